@@ -1,0 +1,57 @@
+//! Runs the peers that generate their parsers at build time.
+
+fn main() {
+    println!("cargo::rerun-if-changed=build.rs");
+    #[cfg(feature = "peers")]
+    peers::generate().expect("the peers' grammars should compile");
+}
+
+#[cfg(feature = "peers")]
+mod peers {
+    use std::error::Error;
+    use std::path::{Path, PathBuf};
+    use std::{env, fs};
+
+    pub fn generate() -> Result<(), Box<dyn Error>> {
+        let out_dir = PathBuf::from(env::var("OUT_DIR")?);
+        for language in ["json", "statements"] {
+            run_lalrpop(language, &out_dir)?;
+            run_lelwel(language, &out_dir)?;
+        }
+        Ok(())
+    }
+
+    fn run_lalrpop(language: &str, out_dir: &Path) -> Result<(), Box<dyn Error>> {
+        lalrpop::Configuration::new()
+            .set_out_dir(out_dir)
+            .emit_rerun_directives(true)
+            .process_file(format!("grammars/{language}.lalrpop"))
+    }
+
+    /// lelwel always names its output `generated.rs` and leaves starter files beside the grammar,
+    /// so it gets a copy of the grammar in a folder of its own.
+    fn run_lelwel(language: &str, out_dir: &Path) -> Result<(), Box<dyn Error>> {
+        let grammar = format!("grammars/{language}.llw");
+        println!("cargo::rerun-if-changed={grammar}");
+
+        let folder = format!("{}/lelwel-{language}", out_dir.display());
+        let copy = format!("{folder}/{language}.llw");
+        fs::create_dir_all(&folder)?;
+        fs::copy(&grammar, &copy)?;
+
+        let (check_only, format, verbosity, graph, short_errors) = (false, false, 0, false, false);
+        if lelwel::compile(
+            &copy,
+            &folder,
+            check_only,
+            format,
+            verbosity,
+            graph,
+            short_errors,
+        )? {
+            Ok(())
+        } else {
+            Err(format!("lelwel rejected {grammar}").into())
+        }
+    }
+}

@@ -1,0 +1,34 @@
+use std::time::Duration;
+
+use super::Contender;
+use crate::inputs::Input;
+
+/// A row for each contender and a column for each input: MB/s, and the ratio to the first row.
+///
+/// `times[i][c]` is what contender `c` took for input `i`.
+pub fn markdown_table(
+    contenders: &[Contender],
+    inputs: &[Input],
+    times: &[Vec<Duration>],
+) -> String {
+    let mut table = String::from("| Contender |");
+    for input in inputs {
+        table += &format!(" {} ({:.2} MB) |", input.name, megabytes(input));
+    }
+    table += &format!("\n|---|{}\n", "--:|".repeat(inputs.len()));
+
+    for (row, contender) in contenders.iter().enumerate() {
+        table += &format!("| {} |", contender.name);
+        for (input, column) in inputs.iter().zip(times) {
+            let speed = megabytes(input) / column[row].as_secs_f64();
+            let ratio = column[0].div_duration_f64(column[row]);
+            table += &format!(" {speed:.0} MB/s, {ratio:.2}x |");
+        }
+        table.push('\n');
+    }
+    table
+}
+
+fn megabytes(input: &Input) -> f64 {
+    input.bytes() as f64 / 1e6
+}

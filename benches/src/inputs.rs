@@ -1,0 +1,105 @@
+//! The texts to parse: read from files, or generated.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::{json, statements};
+
+/// The seed of generated inputs, fixed so that runs can be compared.
+pub const SEED: u64 = 1;
+
+/// The size of a generated input.
+const GENERATED_BYTES: usize = 1_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    Json,
+    Statements,
+    Lua,
+}
+
+/// The text of one parse.
+pub struct Document {
+    pub name: String,
+    pub text: String,
+}
+
+/// Documents that are timed together: one column of a table.
+pub struct Input {
+    pub name: String,
+    pub documents: Vec<Document>,
+}
+
+impl Input {
+    pub fn single(name: &str, text: String) -> Self {
+        let name = name.to_owned();
+        Self {
+            name: name.clone(),
+            documents: vec![Document { name, text }],
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.documents
+            .iter()
+            .map(|document| document.text.len())
+            .sum()
+    }
+}
+
+/// The inputs of every language.
+pub struct Inputs {
+    json: Vec<Input>,
+    statements: Vec<Input>,
+    lua: Option<Input>,
+}
+
+impl Inputs {
+    /// Reads `.json` and `.lua` files. Programs are always generated, and JSON if none is given.
+    pub fn load(paths: &[PathBuf]) -> Result<Self, String> {
+        let mut json = Vec::new();
+        let mut lua_documents = Vec::new();
+        for path in paths {
+            match path.extension().and_then(|extension| extension.to_str()) {
+                Some("json") => {
+                    let name = path.file_name().unwrap_or_default().to_string_lossy();
+                    json.push(Input::single(&name, read(path)?));
+                }
+                Some("lua") => lua_documents.push(Document {
+                    name: path.display().to_string(),
+                    text: read(path)?,
+                }),
+                _ => return Err(format!("{} is not a .json or .lua file", path.display())),
+            }
+        }
+        if json.is_empty() {
+            json = vec![
+                Input::single("records", json::generate::records(GENERATED_BYTES, SEED)),
+                Input::single("points", json::generate::points(GENERATED_BYTES, SEED)),
+            ];
+        }
+        let program = statements::generate::program(GENERATED_BYTES, SEED);
+        // Source files are too small to time one by one.
+        let lua = (!lua_documents.is_empty()).then(|| Input {
+            name: format!("Lua files: {}", lua_documents.len()),
+            documents: lua_documents,
+        });
+        Ok(Self {
+            json,
+            statements: vec![Input::single("program", program)],
+            lua,
+        })
+    }
+
+    pub fn of(&self, language: Language) -> &[Input] {
+        match language {
+            Language::Json => &self.json,
+            Language::Statements => &self.statements,
+            Language::Lua => self.lua.as_slice(),
+        }
+    }
+}
+
+fn read(path: &Path) -> Result<String, String> {
+    fs::read_to_string(path).map_err(|error| format!("cannot read {}: {error}", path.display()))
+}

@@ -1,0 +1,32 @@
+//! LALRPOP in its recursive-ascent form, reading the baseline's logos lexer.
+
+use logos::Logos;
+
+use super::Value;
+use super::baseline::Token;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, unused)]
+    grammar,
+    "/json.rs"
+);
+
+/// The lexer's own error is a byte offset.
+pub type Error = lalrpop_util::ParseError<usize, Token, usize>;
+
+pub fn parse(text: &str) -> Result<Value<'_>, Error> {
+    grammar::ValueParser::new().parse(text, tokens(text))
+}
+
+pub fn recognise(text: &str) -> Result<(), Error> {
+    grammar::SkipValueParser::new().parse(text, tokens(text))
+}
+
+fn tokens(text: &str) -> impl Iterator<Item = Result<(usize, Token, usize), usize>> {
+    Token::lexer(text)
+        .spanned()
+        .map(|(token, span)| match token {
+            Ok(token) => Ok((span.start, token, span.end)),
+            Err(()) => Err(span.start),
+        })
+}

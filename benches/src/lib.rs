@@ -1,0 +1,17 @@
+//! A speed contest between parsers of the same languages.
+//!
+//! [`works`] lists who competes at what, and [`harness`] checks, times and prints them. Each
+//! language has a module with its tree, a generator of inputs and one file for each contender.
+
+pub mod harness;
+pub mod inputs;
+pub mod json;
+pub mod lua;
+pub mod statements;
+pub mod works;
+
+#[cfg(feature = "peers")]
+mod lelwel_glue;
+mod random;
+#[cfg(feature = "peers")]
+mod winnow_glue;
