@@ -1,0 +1,179 @@
+//! The lexer fused into the parser: a decision branches on the next byte, and runs only the part of
+//! the DFA behind it.
+
+use core::marker::PhantomData;
+
+use super::{Parser, Taken};
+use crate::grammar::Grammar;
+use crate::lexer::{INVALID, Kind, Lexeme, Scanner, Status, UNKNOWN, bom_length, byte_at};
+use crate::machine::Stop;
+
+/// The generated scanner of a grammar with one mode and no layout.
+pub trait Scan: Sized {
+    const GRAMMAR: &'static Grammar<'static>;
+    /// Whether a search can run on without bound past the token that it ends up with.
+    const OVERSHOOTS: bool = false;
+
+    /// Whether skipped text can start with this byte.
+    fn may_skip(byte: u8) -> bool;
+
+    /// Moves past the skipped text that may start here.
+    fn skip<E>(p: &mut Parser<'_, Fused<Self>, E>);
+
+    /// Any token, given its first byte.
+    fn scan(bytes: &[u8], at: usize, first: u8) -> (Kind, usize);
+
+    /// The one token that can start with this byte, if descent would branch on the byte alone.
+    fn sole_token(_first: u8) -> Option<Kind> {
+        None
+    }
+}
+
+pub struct Fused<L> {
+    /// The first byte of the next token.
+    byte: u8,
+    /// The token that was last looked at, so that a rule and the one it calls need not both scan it.
+    peeked_kind: Kind,
+    peeked_at: usize,
+    peeked_end: usize,
+    scanner: Scanner,
+    language: PhantomData<L>,
+}
+
+/// A generated part of the DFA: from the input, an offset and the byte there to a kind and an end.
+pub trait Part: Fn(&[u8], usize, u8) -> (Kind, usize) {}
+
+impl<F: Fn(&[u8], usize, u8) -> (Kind, usize)> Part for F {}
+
+impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
+    #[inline(always)]
+    pub fn fused(text: &'input str) -> Self {
+        let (scanner, language) = (Scanner::default(), PhantomData);
+        let source = Fused { byte: 0, peeked_kind: UNKNOWN, peeked_at: usize::MAX, peeked_end: 0, scanner, language };
+        let mut parser = Self::new(source, text, L::GRAMMAR.max_depth);
+        parser.move_to(bom_length(text));
+        L::skip(&mut parser);
+        parser
+    }
+
+    /// The first byte of the next token, or 0xFF at the end.
+    #[inline(always)]
+    pub fn byte(&self) -> u8 {
+        self.source.byte
+    }
+
+    /// The kind of the next token, whose first byte must lead to `part`.
+    #[inline(always)]
+    pub fn peek(&mut self, part: impl Part) -> Kind {
+        if self.source.peeked_at != self.at {
+            (self.source.peeked_kind, self.source.peeked_end) = self.scan(part);
+            self.source.peeked_at = self.at;
+        }
+        self.source.peeked_kind
+    }
+
+    /// Takes the token that `peek` found.
+    #[inline(always)]
+    pub fn bump(&mut self) -> Taken<'input> {
+        self.take(self.source.peeked_end)
+    }
+
+    /// Takes a token of one byte that the caller has seen.
+    #[inline(always)]
+    pub fn bump_byte(&mut self) -> Taken<'input> {
+        self.take(self.at + 1)
+    }
+
+    /// Takes a token of one byte that starts no other token.
+    #[inline(always)]
+    pub fn expect_byte(&mut self, byte: u8) -> Result<Taken<'input>, Stop> {
+        if self.source.byte == byte { Ok(self.bump_byte()) } else { Err(Stop) }
+    }
+
+    /// Takes a token that no decision has to scan, because its first byte tells it from all others.
+    #[inline(always)]
+    pub fn expect_sole(&mut self, part: impl Part, wanted: Kind) -> Result<Taken<'input>, Stop> {
+        let (kind, end) = self.scan(part);
+        if kind == wanted { Ok(self.take(end)) } else { Err(Stop) }
+    }
+
+    /// Takes any other token.
+    #[inline(always)]
+    pub fn expect(&mut self, part: impl Part, wanted: Kind) -> Result<Taken<'input>, Stop> {
+        let kind = self.peek(part);
+        if kind == wanted || L::GRAMMAR.serves_as(kind, wanted) { Ok(self.bump()) } else { Err(Stop) }
+    }
+
+    #[inline(always)]
+    pub fn expect_end(&self) -> Result<(), Stop> {
+        if self.at == self.text.len() { Ok(()) } else { Err(Stop) }
+    }
+
+    /// Moves past text that nothing but skipped text starts like, and tells whether there was any.
+    #[inline(always)]
+    pub fn skip_sole(&mut self, part: impl Part) -> bool {
+        let (kind, end) = self.scan(part);
+        if kind != INVALID {
+            self.move_to(end);
+        }
+        kind != INVALID
+    }
+
+    /// Moves past the next token if it turns out to be skipped text, and tells whether it did.
+    #[inline(always)]
+    pub fn skip_peeked(&mut self, part: impl Part) -> bool {
+        let is_skipped = L::GRAMMAR.token(self.peek(part)).skip;
+        if is_skipped {
+            self.move_to(self.source.peeked_end);
+        }
+        is_skipped
+    }
+
+    /// Takes whatever comes next, for the table back end.
+    #[inline(always)]
+    pub(crate) fn next_token(&mut self) -> Lexeme {
+        let (start, first) = (self.at, self.source.byte);
+        match self.scan(L::scan) {
+            // Descent would choose by the first byte, and so run the actions that come before this token.
+            (INVALID, end) => {
+                Lexeme::new(L::sole_token(first).unwrap_or(INVALID), start, end).with(Status::Malformed(INVALID))
+            }
+            (kind, end) => Lexeme::new(kind, start, self.take(end).span.end),
+        }
+    }
+
+    #[inline(always)]
+    fn scan(&mut self, part: impl Part) -> (Kind, usize) {
+        if !(L::OVERSHOOTS && self.source.scanner.is_wary(self.at)) {
+            let found = part(self.text.as_bytes(), self.at, self.source.byte);
+            if found.0 != UNKNOWN {
+                return found;
+            }
+        }
+        self.scan_by_table()
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn scan_by_table(&mut self) -> (Kind, usize) {
+        let lexeme = self.source.scanner.scan(L::GRAMMAR, 0, self.text, self.at);
+        (lexeme.kind, lexeme.end)
+    }
+
+    #[inline(always)]
+    fn take(&mut self, end: usize) -> Taken<'input> {
+        let token = self.taken(end, 0);
+        self.last_end = end;
+        self.move_to(end);
+        if L::may_skip(self.source.byte) {
+            L::skip(self);
+        }
+        token
+    }
+
+    #[inline(always)]
+    fn move_to(&mut self, at: usize) {
+        self.at = at;
+        self.source.byte = byte_at(self.text.as_bytes(), at);
+    }
+}

@@ -1,0 +1,52 @@
+use super::{Parser, Taken};
+use crate::grammar::Grammar;
+use crate::lexer::{END, Input, Kind, Lexeme, Lexemes};
+use crate::machine::Stop;
+
+/// Tokens one at a time, for a lexer with a state of its own: modes, layout or `extern`.
+pub struct Stream<'a> {
+    grammar: &'a Grammar<'a>,
+    lexemes: Lexemes<'a>,
+    next: Lexeme,
+}
+
+impl<'a, 'input: 'a, E> Parser<'input, Stream<'a>, E> {
+    /// `text` is that of `input`, which may live less long if it is the user's own tokens.
+    pub fn stream(grammar: &'a Grammar<'a>, input: Input<'a>, text: &'input str) -> Self {
+        let mut lexemes = Lexemes::new(grammar, input);
+        let next = lexemes.next_token();
+        Self { at: next.start, ..Self::new(Stream { grammar, lexemes, next }, text, grammar.max_depth) }
+    }
+
+    /// The kind of the next token.
+    #[inline(always)]
+    pub fn kind(&self) -> Kind {
+        self.source.next.kind
+    }
+
+    #[inline]
+    pub fn bump(&mut self) -> Taken<'input> {
+        let token = self.taken(self.source.next.end, self.source.next.index);
+        self.advance();
+        token
+    }
+
+    #[inline]
+    pub fn expect(&mut self, wanted: Kind) -> Result<Taken<'input>, Stop> {
+        let fits = self.kind() == wanted || self.source.grammar.serves_as(self.kind(), wanted);
+        if fits { Ok(self.bump()) } else { Err(Stop) }
+    }
+
+    pub fn expect_end(&self) -> Result<(), Stop> {
+        if self.kind() == END { Ok(()) } else { Err(Stop) }
+    }
+
+    #[inline(never)]
+    fn advance(&mut self) {
+        if self.source.next.end > self.at {
+            self.last_end = self.source.next.end;
+        }
+        self.source.next = self.source.lexemes.next_token();
+        self.at = self.source.next.start;
+    }
+}

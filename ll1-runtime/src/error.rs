@@ -1,0 +1,145 @@
+use alloc::{boxed::Box, string::String, vec::Vec};
+use core::fmt;
+
+use crate::{Position, Span};
+
+/// Why an input was rejected. A parser's `ll1::Error` is this type, with its `Token` for `T` and the
+/// type of its `error` item for `E`.
+///
+/// ```
+/// mod sums {
+///     ll1_macro::grammar! {
+///         skip " ";
+///         token NUMBER = r"[0-9]+";
+///         pub sum = sum "+" term | term;
+///         term = NUMBER | "(" sum ")";
+///     }
+/// }
+/// use sums::ll1::Token;
+///
+/// let error = sums::parse_sum("1 + )").unwrap_err();
+/// assert_eq!(error.to_string(), r#"1:5: expected "(" or NUMBER, found ")""#);
+/// assert_eq!(error.span().range(), 4..5);
+/// assert_eq!(error.expected(), [Token::LeftParen, Token::Number]);
+/// assert!(matches!(error.kind(), ll1_runtime::ErrorKind::UnexpectedToken));
+/// ```
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error<T, E>(pub(crate) Box<Parts<T, E>>);
+
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct Parts<T, E> {
+    pub kind: ErrorKind<E>,
+    pub span: Span,
+    pub position: Position,
+    pub expected: Vec<T>,
+    /// Empty for a failed action, whose error words itself.
+    pub message: String,
+    pub advice: Option<String>,
+    pub unclosed: Option<Span>,
+}
+
+/// What kind of thing went wrong.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind<E> {
+    /// A token that cannot continue the input.
+    UnexpectedToken,
+    /// The input stops too early.
+    UnexpectedEnd,
+    /// Text that is no token of the grammar.
+    InvalidToken,
+    /// A string or comment that is never closed. The span starts where it opens.
+    Unterminated,
+    /// With `layout`, a line indented to no enclosing level.
+    Indentation,
+    /// The input is nested past `max_depth`, or past what the stack can hold.
+    TooDeep,
+    /// The input is too large for a tree, whose offsets have 32 bits.
+    TooLarge,
+    /// An action returned this error.
+    Action(E),
+}
+
+impl<T, E> Error<T, E> {
+    /// What went wrong, to match on.
+    pub fn kind(&self) -> &ErrorKind<E> {
+        &self.0.kind
+    }
+
+    /// The same by value, which gives back an action's own error.
+    pub fn into_kind(self) -> ErrorKind<E> {
+        self.0.kind
+    }
+
+    /// The offending token, or the text of the alternative whose action failed. At the end of the
+    /// input it is empty.
+    pub fn span(&self) -> Span {
+        self.0.span
+    }
+
+    /// The line where the span starts, from 1.
+    pub fn line(&self) -> usize {
+        self.0.position.line
+    }
+
+    /// The column where the span starts, from 1, in characters.
+    pub fn column(&self) -> usize {
+        self.0.position.column
+    }
+
+    /// All and only the tokens that could continue the input read so far. Empty unless the error
+    /// is one of syntax.
+    pub fn expected(&self) -> &[T] {
+        &self.0.expected
+    }
+
+    /// The repair that recovery chose, such as "insert `;`". `parse_x` does not recover, so its
+    /// error has none.
+    pub fn advice(&self) -> Option<&str> {
+        self.0.advice.as_deref()
+    }
+
+    /// The opening bracket, if it is its closing bracket that seems to be missing.
+    pub fn unclosed(&self) -> Option<Span> {
+        self.0.unclosed
+    }
+
+    /// Works out the line and column from the text. A parser over `extern` tokens never sees the
+    /// text, so until then its errors count bytes along line 1.
+    #[must_use]
+    pub fn locate(mut self, text: &str) -> Self {
+        self.0.position = Position::of(text, self.0.span.start);
+        self
+    }
+}
+
+impl<T, E: fmt::Display> Error<T, E> {
+    /// The wording alone, without the position that `Display` puts before it.
+    pub fn message(&self) -> &dyn fmt::Display {
+        match &self.0.kind {
+            ErrorKind::Action(error) => error,
+            _ => &self.0.message,
+        }
+    }
+}
+
+impl<T, E: fmt::Display> fmt::Display for Error<T, E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}: {}", self.line(), self.column(), self.message())
+    }
+}
+
+impl<T: fmt::Debug, E: fmt::Debug> fmt::Debug for Error<T, E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Error")
+            .field("kind", self.kind())
+            .field("span", &self.span().range())
+            .field("line", &self.line())
+            .field("column", &self.column())
+            .field("message", &self.0.message)
+            .field("expected", &self.expected())
+            .finish_non_exhaustive()
+    }
+}
+
+impl<T: fmt::Debug, E: fmt::Debug + fmt::Display> core::error::Error for Error<T, E> {}

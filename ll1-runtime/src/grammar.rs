@@ -1,0 +1,109 @@
+//! The tables that describe one grammar. Generated code holds them in a `static`.
+
+use crate::lexer::{Closer, Kind, Layout, Mode};
+use crate::machine::{Halves, Words};
+
+pub struct Grammar<'t> {
+    /// By [`Kind`]. Past the built-in kinds they are in the order that messages list them.
+    pub tokens: &'t [TokenInfo<'t>],
+    pub rules: &'t [&'t str],
+    pub labels: &'t [Label<'t>],
+    pub modes: &'t [Mode<'t>],
+    pub layout: Option<Layout<'t>>,
+    /// The generated scanner: a faster way to the same token as `modes` gives, or `UNKNOWN`.
+    pub scan: Option<ScanFn>,
+    pub max_depth: u32,
+    /// The parsing table's rows, overlapped. See `Op::Choose`.
+    pub cells: Words<'t>,
+    /// The program that builds trees and finds errors. With `#[recover]` it also runs actions.
+    pub code: Words<'t>,
+    /// The table back end's program: the same choices, with nothing but what actions need.
+    pub value_code: Words<'t>,
+    /// With `#[recover]`: what each action takes and gives.
+    pub signatures: &'t [Signature<'t>],
+    /// With `#[recover]`: a shortest sentence of each such rule, to put in place of skipped text.
+    pub stand_ins: &'t [Halves<'t>],
+}
+
+/// From a mode, the input and an offset in it to a token's kind and end.
+pub type ScanFn = fn(u16, &[u8], usize) -> (Kind, usize);
+
+pub struct TokenInfo<'t> {
+    /// As the grammar spells it.
+    pub name: &'t str,
+    pub label: Option<&'t str>,
+    pub literal: Option<&'t str>,
+    pub skip: bool,
+    /// The token that this soft keyword also serves as.
+    pub serves_as: Option<Kind>,
+    pub pop: bool,
+    pub push: Option<u16>,
+    pub closer: Option<&'t Closer<'t>>,
+    /// The value stack that its value goes on.
+    pub stack: u16,
+}
+
+/// The `#[label]` of a rule.
+pub struct Label<'t> {
+    pub text: &'t str,
+    /// The tokens that the rule can start with.
+    pub first: Halves<'t>,
+}
+
+/// The value stacks that an action pops and pushes.
+pub struct Signature<'t> {
+    pub inputs: &'t [u16],
+    pub output: Option<u16>,
+    /// The action that gives the value when this one cannot.
+    pub stand_in: Option<u32>,
+}
+
+impl Grammar<'_> {
+    pub const EMPTY: Self = Self {
+        tokens: &[],
+        rules: &[],
+        labels: &[],
+        modes: &[],
+        layout: None,
+        scan: None,
+        max_depth: 0,
+        cells: Words::new(&[]),
+        code: Words::new(&[]),
+        value_code: Words::new(&[]),
+        signatures: &[],
+        stand_ins: &[],
+    };
+
+    #[inline]
+    pub(crate) fn token(&self, kind: Kind) -> &TokenInfo<'_> {
+        &self.tokens[usize::from(kind)]
+    }
+
+    /// Whether a token that is not of the wanted kind is a soft keyword that will do.
+    #[inline]
+    pub(crate) fn serves_as(&self, kind: Kind, wanted: Kind) -> bool {
+        self.tokens.get(usize::from(kind)).is_some_and(|token| token.serves_as == Some(wanted))
+    }
+}
+
+impl<'t> TokenInfo<'t> {
+    pub const EMPTY: Self = Self {
+        name: "",
+        label: None,
+        literal: None,
+        skip: false,
+        serves_as: None,
+        pop: false,
+        push: None,
+        closer: None,
+        stack: 0,
+    };
+
+    pub(crate) fn wording(&self) -> &'t str {
+        self.label.unwrap_or(self.name)
+    }
+}
+
+impl Signature<'_> {
+    pub const EMPTY: Self = Self { inputs: &[], output: None, stand_in: None };
+}

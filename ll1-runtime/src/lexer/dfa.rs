@@ -1,0 +1,49 @@
+use super::Kind;
+use crate::machine::{Halves, Words};
+
+/// A DFA over classes of characters. State 0 is dead and state 1 is the start.
+pub struct Dfa<'t> {
+    pub class_count: usize,
+    pub ascii_classes: &'t [u8],
+    /// The rest of Unicode, as the sorted first code points of ranges and each range's class.
+    pub range_starts: Words<'t>,
+    pub range_classes: Halves<'t>,
+    /// A row of `class_count` states for each state.
+    pub edges: Halves<'t>,
+    /// For each state its token, or `NOT_ACCEPTING` plus the nearest token that it leads to.
+    pub tokens: Halves<'t>,
+}
+
+pub const NOT_ACCEPTING: Kind = 0x8000;
+pub(super) const DEAD: u16 = 0;
+pub(super) const START: u16 = 1;
+
+impl Dfa<'_> {
+    pub const EMPTY: Self = Self {
+        class_count: 0,
+        ascii_classes: &[],
+        range_starts: Words::new(&[]),
+        range_classes: Halves::new(&[]),
+        edges: Halves::new(&[]),
+        tokens: Halves::new(&[]),
+    };
+
+    #[inline]
+    pub(super) fn step(&self, state: u16, c: char) -> u16 {
+        let class = match self.ascii_classes.get(c as usize) {
+            Some(&class) => u16::from(class),
+            None => self.range_classes.get(self.range_starts.count_up_to(c.into()) - 1),
+        };
+        self.edges.get(usize::from(state) * self.class_count + usize::from(class))
+    }
+
+    #[inline]
+    pub(super) fn accepts(&self, state: u16) -> bool {
+        self.tokens.get(state.into()) < NOT_ACCEPTING
+    }
+
+    #[inline]
+    pub(super) fn token(&self, state: u16) -> Kind {
+        self.tokens.get(state.into()) % NOT_ACCEPTING
+    }
+}

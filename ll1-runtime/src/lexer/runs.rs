@@ -1,0 +1,114 @@
+//! The loops that a DFA state with an edge to itself turns into.
+
+/// The byte at `at`, or at the end of the input 0xFF, which UTF-8 never holds.
+#[inline(always)]
+pub fn byte_at(bytes: &[u8], at: usize) -> u8 {
+    if at < bytes.len() { bytes[at] } else { 0xFF }
+}
+
+/// The end of the run of bytes that have the bit `class` in `table`.
+///
+/// Names, numbers and blanks are short, so a loop with one bounds check for eight bytes beats vectors.
+#[inline(always)]
+pub fn run_in_class(bytes: &[u8], mut at: usize, table: &[u8; 256], class: u8) -> usize {
+    while let Some(chunk) = bytes.get(at..).and_then(<[u8]>::first_chunk::<8>) {
+        for (offset, &byte) in chunk.iter().enumerate() {
+            if table[usize::from(byte)] & class == 0 {
+                return at + offset;
+            }
+        }
+        at += 8;
+    }
+    last_run_in_class(bytes, at, table, class)
+}
+
+#[cold]
+fn last_run_in_class(bytes: &[u8], mut at: usize, table: &[u8; 256], class: u8) -> usize {
+    while at < bytes.len() && table[usize::from(bytes[at])] & class != 0 {
+        at += 1;
+    }
+    at
+}
+
+/// The offset of the first byte that is one of `stops` or less than `below`, else the end of the input.
+#[inline(always)]
+pub fn run_until<const N: usize>(bytes: &[u8], mut at: usize, stops: [u8; N], below: u8) -> usize {
+    while let Some(chunk) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
+        match find_stop(chunk, stops, below) {
+            Some(offset) => return at + offset,
+            None => at += chunk.len(),
+        }
+    }
+    last_run_until(bytes, at, &stops, below)
+}
+
+#[cold]
+fn last_run_until(bytes: &[u8], mut at: usize, stops: &[u8], below: u8) -> usize {
+    while at < bytes.len() && bytes[at] >= below && stops.iter().all(|&stop| stop != bytes[at]) {
+        at += 1;
+    }
+    at
+}
+
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[allow(unsafe_code)]
+#[inline(always)]
+fn find_stop<const N: usize>(chunk: &[u8; 16], stops: [u8; N], below: u8) -> Option<usize> {
+    use core::arch::x86_64::*;
+    // SAFETY: SSE2 is enabled for this build, and the unaligned load reads exactly the 16 bytes of `chunk`.
+    let mask = unsafe {
+        let bytes = _mm_loadu_si128(chunk.as_ptr().cast());
+        let mut hits = match below.checked_sub(1) {
+            Some(last) => _mm_cmpeq_epi8(_mm_min_epu8(bytes, _mm_set1_epi8(last.cast_signed())), bytes),
+            None => _mm_setzero_si128(),
+        };
+        for stop in stops {
+            hits = _mm_or_si128(hits, _mm_cmpeq_epi8(bytes, _mm_set1_epi8(stop.cast_signed())));
+        }
+        _mm_movemask_epi8(hits)
+    };
+    (mask != 0).then(|| mask.trailing_zeros() as usize)
+}
+
+#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+use find_stop_portably as find_stop;
+
+#[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
+#[inline(always)]
+fn find_stop_portably<const N: usize>(chunk: &[u8; 16], stops: [u8; N], below: u8) -> Option<usize> {
+    // Without an early exit the compiler can use whatever vectors the target has.
+    let hits = chunk.map(|byte| u8::from(stops.iter().fold(byte < below, |hit, &stop| hit | (byte == stop))));
+    let mask = u128::from_le_bytes(hits);
+    (mask != 0).then(|| mask.trailing_zeros() as usize / 8)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn vectors_and_the_fallback_find_every_byte_in_every_lane() {
+        for below in [0, 1, 0x20] {
+            for (lane, byte) in (0..16).flat_map(|lane| (0..=255).map(move |byte| (lane, byte))) {
+                let mut chunk = [0xC3; 16];
+                chunk[lane] = byte;
+                let expected = (byte < below || byte == b'"' || byte == b'\\').then_some(lane);
+                assert_eq!(find_stop(&chunk, *b"\"\\", below), expected);
+                assert_eq!(find_stop_portably(&chunk, *b"\"\\", below), expected);
+            }
+        }
+    }
+
+    #[test]
+    fn runs_end_at_the_stop_or_the_end_for_every_length() {
+        let mut table = [0; 256];
+        table[usize::from(b'a')] = 2;
+        for length in 0..40 {
+            for tail in ["", "b", "baaaaaaaaaaaaaaaaaaaa"] {
+                let text = alloc::format!("b{}{tail}", "a".repeat(length));
+                assert_eq!(run_in_class(text.as_bytes(), 1, &table, 2), 1 + length);
+                assert_eq!(run_until(text.as_bytes(), 1, [b'b'], 0), 1 + length);
+            }
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! What parsers made by the `ll1` parser generator run on.
+//!
+//! A generated parser names the types of this crate in its module `ll1`: its `Error` is an [`Error`]
+//! and its `Tree` a [`Tree`]. The crate is `no_std`, needs `alloc`, and has no required dependency.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `render` | `Error::render`, which draws source lines and carets |
+//! | `miette` | `miette::Diagnostic` for [`Error`] |
+
+#![no_std]
+#![deny(unsafe_code)]
+#![warn(missing_docs)]
+
+extern crate alloc;
+
+#[doc(hidden)]
+mod descent;
+mod error;
+mod explain;
+#[doc(hidden)]
+mod grammar;
+#[doc(hidden)]
+mod language;
+#[doc(hidden)]
+mod lexer;
+mod lines;
+#[doc(hidden)]
+mod machine;
+#[cfg(feature = "miette")]
+mod miette;
+mod recovery;
+#[cfg(feature = "render")]
+mod render;
+mod span;
+mod tree;
+#[doc(hidden)]
+mod values;
+
+pub use error::{Error, ErrorKind};
+pub use lines::{LineIndex, Position};
+pub use span::{Span, Spanned};
+pub use tree::{Node, Tree};
+
+/// Includes the parser that `ll1_gen::build` made from the grammar file with this stem.
+///
+/// ```ignore
+/// mod json { ll1_runtime::include_parser!("json"); }
+/// ```
+#[macro_export]
+macro_rules! include_parser {
+    ($stem:literal) => {
+        ::core::include!(::core::concat!(::core::env!("OUT_DIR"), "/", $stem, ".rs"));
+    };
+}
+
+/// All that generated code names. Users commit that code, so this module only ever grows: tables
+/// are built with `..EMPTY` so that they can gain fields, and a change of meaning needs a `v2`.
+#[doc(hidden)]
+pub mod v1 {
+    pub use crate::descent::{Fused, Parser, Pending, Scan, Stream, Taken};
+    pub use crate::grammar::{Grammar, Label, Signature, TokenInfo};
+    pub use crate::language::Language;
+    pub use crate::lexer::{Capture, Closer, Dfa, Foreign, Input, Keyword, Keywords, Layout, Mode};
+    pub use crate::lexer::{Kind, UNKNOWN, byte_at, run_in_class, run_until};
+    pub use crate::machine::{Halves, Stop, Words};
+    pub use crate::values::{Stacks, pop, push_last, remove};
+    pub use crate::{Span, Spanned};
+    pub use alloc::boxed::Box;
+    pub use alloc::vec::Vec;
+    pub use core::option::Option::{self, None, Some};
+    pub use core::result::Result::{self, Err, Ok};
+
+    /// The result of a descent function.
+    pub type Step<T> = Result<T, Stop>;
+}
+
+/// What the generator shares with the runtime in order to write its tables. No generated code names it.
+#[doc(hidden)]
+pub mod encoding {
+    pub use crate::descent::MAX_HELD;
+    pub use crate::lexer::{BLANK, END, INVALID, NOT_ACCEPTING};
+    pub use crate::machine::Op;
+    pub use crate::tree::MAX_KINDS;
+}

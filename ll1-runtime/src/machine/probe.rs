@@ -1,0 +1,96 @@
+use alloc::{collections::VecDeque, vec::Vec};
+
+use super::driver::{Driver, Frames, Halt, Sink};
+use crate::grammar::Grammar;
+use crate::lexer::{Kind, Lexeme};
+
+/// A recogniser that is cheap to copy, for asking what would happen if a token came next.
+pub(crate) struct Probe<'g> {
+    driver: Driver<'g, Overlay<'g>>,
+    /// The outermost labelled rule that the last token started.
+    pub label: Option<usize>,
+}
+
+/// A stack on top of a borrowed one, so that a copy does not cost the depth of the input.
+#[derive(Default)]
+struct Overlay<'base> {
+    base: &'base [u32],
+    top: Vec<u32>,
+}
+
+impl Frames for Overlay<'_> {
+    fn push(&mut self, frame: u32) {
+        self.top.push(frame);
+    }
+
+    fn pop(&mut self) -> u32 {
+        self.top.pop().or_else(|| self.base.split_off_last().copied()).unwrap_or(0)
+    }
+}
+
+struct Labels<'g> {
+    grammar: &'g Grammar<'g>,
+    token: Kind,
+    found: Option<usize>,
+}
+
+impl Sink for Labels<'_> {
+    const BUILDS: bool = false;
+
+    fn label(&mut self, label: usize) {
+        if self.found.is_none() && self.grammar.labels[label].first.iter().any(|first| first == self.token) {
+            self.found = Some(label);
+        }
+    }
+}
+
+impl<'g> Probe<'g> {
+    pub fn new(grammar: &'g Grammar<'g>, entry: usize) -> Self {
+        Self { driver: Driver::new(grammar, grammar.code, entry), label: None }
+    }
+
+    /// A copy that shares this probe's stack, which must not itself be shared.
+    pub fn fork(&self) -> Probe<'_> {
+        debug_assert!(self.driver.frames.base.is_empty());
+        self.with_frames(Overlay { base: &self.driver.frames.top, top: Vec::new() })
+    }
+
+    /// A copy of a fork.
+    pub fn copy(&self) -> Self {
+        self.with_frames(Overlay { base: self.driver.frames.base, top: self.driver.frames.top.clone() })
+    }
+
+    /// Goes back to the state of another fork, without allocating.
+    pub fn reset_to(&mut self, other: &Self) {
+        let (this, other) = (&mut self.driver, &other.driver);
+        (this.ip, this.room, this.frames.base) = (other.ip, other.room, other.frames.base);
+        this.frames.top.clone_from(&other.frames.top);
+    }
+
+    /// What may come next does not depend on how deep the input is.
+    pub fn lift_depth_limit(&mut self) {
+        self.driver.room = i64::MAX / 2;
+    }
+
+    #[inline(never)]
+    pub fn feed(&mut self, token: Kind) -> Result<(), Halt> {
+        let mut labels = Labels { grammar: self.driver.grammar, token, found: None };
+        let result = self.driver.feed(Lexeme::new(token, 0, 0), &mut labels);
+        self.label = labels.found;
+        result
+    }
+
+    /// Takes the next token of the shortest way to the end of the input.
+    pub fn invent(&mut self) -> Result<Kind, Halt> {
+        let mut labels = Labels { grammar: self.driver.grammar, token: 0, found: Some(0) };
+        self.driver.invent(Lexeme::new(0, 0, 0), &mut labels)
+    }
+
+    fn with_frames<'a>(&self, frames: Overlay<'a>) -> Probe<'a>
+    where
+        'g: 'a,
+    {
+        let Driver { grammar, code, ip, room, .. } = self.driver;
+        Probe { driver: Driver { grammar, code, ip, room, frames, held: VecDeque::new() }, label: None }
+    }
+}

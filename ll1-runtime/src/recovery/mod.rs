@@ -1,0 +1,179 @@
+//! Recovery, in two passes. The first only recognises: at each error it chooses an [`Edit`] of the
+//! tokens. The second replays the edited tokens, which now form a sentence, into a sink. So trees and
+//! actions never meet a parser in a broken state, and backing up undoes nothing.
+
+mod advice;
+mod layout;
+mod salvage;
+mod search;
+
+use alloc::vec::Vec;
+
+pub(crate) use salvage::Salvage;
+use search::Search;
+
+use crate::explain::{Brackets, Problem};
+use crate::grammar::Grammar;
+use crate::lexer::{END, Input, Kind, Lexeme, Lexemes, Status};
+use crate::machine::{Driver, Halt, Probe, Sink};
+
+/// At the token with index `at`, skip some tokens and put others in.
+#[derive(Default)]
+struct Edit {
+    at: usize,
+    skip: usize,
+    insert: Vec<Kind>,
+    /// How many tokens of the shortest way to the end of the input to put in.
+    invent: usize,
+    /// Whether the skipped text lies between two `#[recover]` nodes, where no node misses it.
+    is_between_nodes: bool,
+}
+
+impl Edit {
+    /// Skips the rest of the input and finishes every open rule.
+    fn giving_up(tokens: &[Lexeme], at: usize) -> Self {
+        Self { at, skip: tokens.len() - 1 - at, invent: usize::MAX, ..Self::default() }
+    }
+}
+
+pub(crate) struct Recovery<'a> {
+    grammar: &'a Grammar<'a>,
+    entry: usize,
+    input: Input<'a>,
+    /// With layout: the line breaks at which to give up on open brackets.
+    forced_breaks: Vec<usize>,
+    edits: Vec<Edit>,
+    pub problems: Vec<Problem>,
+}
+
+impl<'a> Recovery<'a> {
+    pub fn plan(grammar: &'a Grammar<'a>, entry: usize, input: Input<'a>) -> Self {
+        let mut recovery =
+            Self { grammar, entry, input, forced_breaks: Vec::new(), edits: Vec::new(), problems: Vec::new() };
+        recovery.choose_edits(&recovery.tokens());
+        if let Some(layout) = &grammar.layout {
+            recovery.retry_with_brackets_closed(layout);
+        }
+        recovery
+    }
+
+    pub fn replay(&self, sink: &mut impl Sink) {
+        self.try_replay(sink).expect("the edited tokens form a sentence");
+    }
+
+    fn lexemes(&self) -> Lexemes<'_> {
+        Lexemes::new(self.grammar, self.input).closing_brackets_at(&self.forced_breaks)
+    }
+
+    fn tokens(&self) -> Vec<Lexeme> {
+        let (mut lexemes, mut tokens) = (self.lexemes(), Vec::<Lexeme>::new());
+        while tokens.last().is_none_or(|last| last.kind != END) {
+            tokens.push(lexemes.next_token());
+        }
+        tokens
+    }
+
+    fn choose_edits(&mut self, tokens: &[Lexeme]) {
+        let (grammar, text) = (self.grammar, self.input.text());
+        // The machine and the brackets after the edited tokens before `at`.
+        let (mut state, mut brackets, mut at) = (Probe::new(grammar, self.entry), Brackets::default(), 0);
+        let mut search = Search::new(grammar, tokens);
+        while let Some((error, halt)) = first_refused(state.fork(), tokens, at) {
+            let earliest = at.max(error.saturating_sub(search::MAX_BACK));
+            advance(grammar, &mut state, &mut brackets, &tokens[at..earliest]);
+
+            let window = search.window(&state, earliest..error);
+            let mut problem = Problem::too_deep(tokens[error].span());
+            let mut edit = Edit::giving_up(tokens, error);
+            let mut seen = brackets.innermost();
+            tokens[earliest..error].iter().for_each(|&token| seen.pass(grammar, token));
+            if halt != Halt::TooDeep {
+                problem = Problem::syntax(grammar, text, window.last(), &seen, tokens[error]);
+                edit = search.best_edit(&window);
+            }
+            drop(window);
+
+            advance(grammar, &mut state, &mut brackets, &tokens[earliest..edit.at]);
+            let mut added = edit.insert.clone();
+            added.iter().for_each(|&kind| state.feed(kind).expect("the search tried this"));
+            let mut invented = 0;
+            while invented < edit.invent && added.last() != Some(&END) {
+                added.push(state.invent().expect("every state has a way to the end"));
+                invented += 1;
+            }
+            if halt != Halt::TooDeep {
+                advice::add(&mut problem, grammar, text, tokens, &edit, &added, &brackets);
+            }
+            added.iter().for_each(|&kind| brackets.pass(grammar, Lexeme::new(kind, 0, 0)));
+
+            at = edit.at + edit.skip;
+            if added.last() == Some(&END) {
+                at = tokens.len();
+            }
+            let is_deletion = added.is_empty();
+            let edit = Edit { invent: invented, ..edit };
+            self.edits.push(if is_deletion { search.with_stand_in(&mut state, edit) } else { edit });
+            self.problems.push(problem);
+        }
+    }
+
+    fn try_replay(&self, sink: &mut impl Sink) -> Result<(), Halt> {
+        let mut driver: Driver<'_> = Driver::new(self.grammar, self.grammar.code, self.entry);
+        let (mut lexemes, mut edits) = (self.lexemes(), self.edits.iter().peekable());
+        let mut next = |sink: &mut dyn FnMut(Lexeme)| loop {
+            match lexemes.next() {
+                lexeme if self.grammar.token(lexeme.kind).skip => sink(lexeme),
+                token => return token,
+            }
+        };
+        let (mut index, mut last_end, mut status) = (0, 0, Status::Sound);
+        loop {
+            let Some(edit) = edits.next_if(|edit| edit.at == index) else {
+                let token = next(&mut |text| sink.trivia(text));
+                driver.feed(token.with(core::mem::replace(&mut status, Status::Sound)), sink)?;
+                if token.kind == END {
+                    return Ok(());
+                }
+                (index, last_end) = (index + 1, token.end);
+                continue;
+            };
+
+            let mut place = Lexeme::new(END, last_end, last_end).with(Status::Missing);
+            for count in 0..edit.skip {
+                let token = next(&mut |text| sink.trivia(text));
+                sink.trivia(token.with(Status::Skipped));
+                let start = if count == 0 { token.start } else { place.start };
+                (place, last_end) = (Lexeme::new(END, start, token.end).with(Status::Replacing), token.end);
+            }
+            index += edit.skip;
+            for count in 0..edit.insert.len() + edit.invent {
+                match edit.insert.get(count) {
+                    Some(&kind) => driver.feed(Lexeme { kind, ..place }, sink)?,
+                    // The end itself is read from the input, behind the last skipped text.
+                    None if driver.invent(place, sink)? == END => {
+                        let end = next(&mut |text| sink.trivia(text));
+                        sink.token(end, false);
+                        return Ok(());
+                    }
+                    None => {}
+                }
+                place = Lexeme::new(END, last_end, last_end).with(Status::Missing);
+            }
+            if place.status == Status::Replacing && !edit.is_between_nodes {
+                status = Status::AfterSkipped;
+            }
+        }
+    }
+}
+
+/// The index of the first token from `at` on that the machine does not take.
+fn first_refused(mut probe: Probe<'_>, tokens: &[Lexeme], at: usize) -> Option<(usize, Halt)> {
+    (at..tokens.len()).find_map(|index| Some((index, probe.feed(tokens[index].kind).err()?)))
+}
+
+fn advance(grammar: &Grammar<'_>, state: &mut Probe<'_>, brackets: &mut Brackets, tokens: &[Lexeme]) {
+    for &token in tokens {
+        state.feed(token.kind).expect("these tokens come before the error");
+        brackets.pass(grammar, token);
+    }
+}

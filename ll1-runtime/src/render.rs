@@ -1,0 +1,83 @@
+use alloc::{format, string::String, string::ToString, vec::Vec};
+use core::fmt::Display;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
+use crate::{Error, Span};
+
+/// How many characters of a line are shown on each side of a marked place.
+const CONTEXT: usize = 60;
+/// How far above the error an opening bracket is still shown in the same snippet, in bytes.
+const NEARBY: usize = 4096;
+
+impl<T, E: Display> Error<T, E> {
+    /// The error with its source lines and carets. `name` is what to call the input, such as its path.
+    ///
+    /// ```
+    /// mod list {
+    ///     ll1_macro::grammar! { skip " "; pub list = "[" "x" ** "," "]"; }
+    /// }
+    /// let text = "[x x]";
+    /// let rendered = list::tree_list(text).errors()[0].render("a.list", text);
+    /// assert!(rendered.contains("1 | [x x]\n  |    ^"));
+    /// assert!(rendered.contains("help: insert `,`"));
+    /// ```
+    pub fn render(&self, name: &str, text: &str) -> String {
+        self.render_with(&Renderer::plain(), name, text)
+    }
+
+    /// The same with ANSI colours, for a terminal.
+    pub fn render_colored(&self, name: &str, text: &str) -> String {
+        self.render_with(&Renderer::styled(), name, text)
+    }
+
+    /// Only a window of the text goes to the renderer, whose time grows with all that it is given.
+    fn render_with(&self, renderer: &Renderer, name: &str, text: &str) -> String {
+        let here = visible(text, self.span());
+        let opener = self.unclosed().map(|span| visible(text, span)).filter(|span| span.start <= here.start);
+        let nearby = opener.filter(|span| here.start - span.start <= NEARBY);
+        let first = nearby.map_or(here.start, |span| span.start);
+        let window = Span { start: window_start(text, first), end: window_end(text, here.end) };
+        let within = |span: Span| span.start - window.start..span.end.min(window.end) - window.start;
+
+        let lines_above = text[window.start..here.start].matches('\n').count();
+        let mut snippet = Snippet::source(&text[window.range()])
+            .line_start(self.line().saturating_sub(lines_above).max(1))
+            .annotation(AnnotationKind::Primary.span(within(here)));
+        if let Some(span) = nearby {
+            snippet = snippet.annotation(AnnotationKind::Context.span(within(span)).label("this is not closed"));
+        }
+
+        let mut notes = Vec::new();
+        if let (Some(span), None) = (opener, nearby) {
+            let crate::Position { line, column } = crate::Position::of(text, span.start);
+            let note = format!("the `{}` at {line}:{column} is not closed", &text[span.range()]);
+            notes.push(Level::NOTE.message(note));
+        }
+        notes.extend(self.advice().map(|advice| Level::HELP.message(advice)));
+
+        let group = Group::with_title(Level::ERROR.primary_title(self.message().to_string()))
+            .element(Origin::path(name).line(self.line()).char_column(self.column()))
+            .element(snippet)
+            .elements(notes);
+        renderer.render(&[group])
+    }
+}
+
+/// The part of a span that is drawn: within the text, whatever text the caller passed, and short.
+fn visible(text: &str, span: Span) -> Span {
+    let boundary = |at: usize| (0..=at.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
+    let start = boundary(span.start).max(if text.starts_with('\u{feff}') { 3 } else { 0 });
+    Span { start, end: boundary(span.end.min(start + 8 * CONTEXT)).max(start) }
+}
+
+fn window_start(text: &str, at: usize) -> usize {
+    let before = text[..at].char_indices().rev().take(CONTEXT);
+    let on_line = before.take_while(|&(_, c)| c != '\n' && c != '\u{feff}');
+    on_line.last().map_or(at, |(start, _)| start)
+}
+
+fn window_end(text: &str, at: usize) -> usize {
+    let on_line = text[at..].chars().take(CONTEXT).take_while(|c| !matches!(c, '\r' | '\n'));
+    at + on_line.map(char::len_utf8).sum::<usize>()
+}

@@ -1,0 +1,87 @@
+use alloc::vec::Vec;
+use core::fmt::{self, Debug, Display, Formatter, Write};
+
+use super::{Node, Tree};
+
+/// Past this depth an outline stops indenting, or a long chain would print in quadratic space.
+const MAX_INDENT: usize = 60;
+
+impl<R: Copy, T: Copy> Node<'_, '_, R, T> {
+    /// Each descendant, with its depth below this node.
+    fn outline(self) -> impl Iterator<Item = (usize, Self)> {
+        let mut ends = Vec::new();
+        self.descendants().map(move |node| {
+            while ends.pop_if(|end| *end as usize <= node.index).is_some() {}
+            ends.push(node.element().next);
+            (ends.len() - 1, node)
+        })
+    }
+}
+
+/// `(sum (atom "1") "+" (atom "2"))`, without trivia. What recovery did shows as `(!missing NAME)`
+/// and `(!skipped "text")`.
+impl<R: Copy, T: Copy> Display for Node<'_, '_, R, T> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let mut open = 0;
+        for (depth, node) in self.outline().filter(|(depth, node)| *depth == 0 || !node.is_trivia()) {
+            (depth..open).try_for_each(|_| f.write_char(')'))?;
+            open = depth + usize::from(node.is_rule());
+            f.write_str(if depth > 0 { " " } else { "" })?;
+            match node {
+                _ if node.is_rule() => write!(f, "({}", node.name())?,
+                _ if node.is_missing() => write!(f, "(!missing {})", node.name())?,
+                _ if node.is_skipped() => write!(f, "(!skipped {})", Json(node.text()))?,
+                _ => Json(node.text()).fmt(f)?,
+            }
+        }
+        (0..open).try_for_each(|_| f.write_char(')'))
+    }
+}
+
+/// A line for each descendant: its name, its span, and a leaf's text.
+impl<R: Copy, T: Copy> Debug for Node<'_, '_, R, T> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        for (depth, node) in self.outline() {
+            let (line_break, indent) = (if depth > 0 { "\n" } else { "" }, 2 * depth.min(MAX_INDENT));
+            write!(f, "{line_break}{:indent$}{} {:?}", "", node.name(), node.span().range())?;
+            match node {
+                _ if node.is_rule() => {}
+                _ if node.is_missing() => f.write_str(" (missing)")?,
+                _ => write!(f, " {:?}{}", node.text(), if node.is_skipped() { " (skipped)" } else { "" })?,
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<R: Copy, T: Copy, E> Display for Tree<'_, R, T, E> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        Display::fmt(&self.root(), f)
+    }
+}
+
+impl<R: Copy, T: Copy, E> Debug for Tree<'_, R, T, E> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        Debug::fmt(&self.root(), f)?;
+        self.errors()
+            .iter()
+            .try_for_each(|error| write!(f, "\nerror {}:{}: {}", error.line(), error.column(), error.0.message))
+    }
+}
+
+/// Text as a JSON string.
+struct Json<'a>(&'a str);
+
+impl Display for Json<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_char('"')?;
+        self.0.chars().try_for_each(|c| match c {
+            '"' | '\\' | '\n' | '\r' | '\t' => write!(f, "{}", c.escape_default()),
+            '\x08' => f.write_str("\\b"),
+            '\x0C' => f.write_str("\\f"),
+            ..' ' => write!(f, "\\u{:04x}", u32::from(c)),
+            _ => f.write_char(c),
+        })?;
+        f.write_char('"')
+    }
+}

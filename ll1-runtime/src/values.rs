@@ -1,0 +1,96 @@
+//! Runs the user's typed actions from the machine, with a stack for each type.
+
+use alloc::vec::Vec;
+
+use crate::Span;
+use crate::descent::{Cause, Taken};
+use crate::lexer::{Kind, Lexeme};
+use crate::machine::{Halt, Sink};
+
+/// The generated struct of value stacks.
+pub trait Stacks<'input> {
+    /// Pushes the value of a token.
+    fn keep(&mut self, kind: Kind, token: Taken<'input>);
+    /// Drops the value on a stack that has `depth` values above it.
+    fn discard(&mut self, stack: u16, depth: usize);
+}
+
+/// The generator has checked that every action finds its arguments.
+#[inline(always)]
+pub fn pop<T>(stack: &mut Vec<T>) -> T {
+    stack.pop().expect("an action's argument is on its stack")
+}
+
+/// Appends to the list on top of a stack.
+#[inline(always)]
+pub fn push_last<T>(lists: &mut [Vec<T>], item: T) {
+    lists.last_mut().expect("a repetition's list is on its stack").push(item);
+}
+
+pub fn remove<T>(stack: &mut Vec<T>, depth: usize) {
+    stack.remove(stack.len() - 1 - depth);
+}
+
+/// The table back end's sink. It stops at the first action that fails.
+pub(crate) struct Values<'v, 'input, V, A, E> {
+    text: &'input str,
+    pub stacks: &'v mut V,
+    pub act: A,
+    marks: Vec<usize>,
+    last_end: usize,
+    pub cause: Cause<E>,
+}
+
+impl<'v, 'input, V, A, E> Values<'v, 'input, V, A, E> {
+    #[inline]
+    pub fn new(text: &'input str, stacks: &'v mut V, act: A) -> Self {
+        Self { text, stacks, act, marks: Vec::new(), last_end: 0, cause: Cause::Input }
+    }
+
+    #[inline(always)]
+    pub fn span(&self) -> Span {
+        Span::of_node(self.marks.last().copied().unwrap_or(0), self.last_end)
+    }
+}
+
+impl<'input, V, A, E> Sink for Values<'_, 'input, V, A, E>
+where
+    V: Stacks<'input>,
+    A: FnMut(&mut V, u32, Span) -> Result<(), E>,
+{
+    #[inline(always)]
+    fn token(&mut self, token: Lexeme, keep: bool) {
+        if token.end > token.start {
+            self.last_end = token.end;
+        }
+        if keep {
+            self.stacks.keep(token.kind, Taken { input: self.text, span: token.span(), index: token.index });
+        }
+    }
+
+    #[inline(always)]
+    fn mark(&mut self, next_token_start: usize) {
+        self.marks.push(next_token_start);
+    }
+
+    #[inline(always)]
+    fn unmark(&mut self, depth: usize) {
+        match depth {
+            0 => drop(self.marks.pop()),
+            _ => remove(&mut self.marks, depth),
+        }
+    }
+
+    #[inline(always)]
+    fn act(&mut self, action: u32, on_span: bool) -> Result<(), Halt> {
+        let span = if on_span { self.span() } else { Span::default() };
+        (self.act)(self.stacks, action, span).map_err(|error| {
+            self.cause = Cause::Action(span, error);
+            Halt::Action
+        })
+    }
+
+    fn discard(&mut self, stack: u16, depth: usize) {
+        self.stacks.discard(stack, depth);
+    }
+}
