@@ -1,0 +1,241 @@
+//! What is wrong with a grammar, as data.
+
+/// A place in a grammar: bytes of its file, or tokens of the macro's input.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(start: usize, end: usize) -> Self {
+        Self { start: start as u32, end: end as u32 }
+    }
+
+    pub fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end }
+    }
+
+    pub fn contains(self, inner: Span) -> bool {
+        self.start <= inner.start && inner.end <= self.end
+    }
+
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+    Note,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Note => "note",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Code {
+    Encoding,
+    Syntax,
+    Attribute,
+    Undefined,
+    Duplicate,
+    Arguments,
+    NoEntry,
+    Unproductive,
+    Type,
+    Pattern,
+    Conflict,
+    Cycle,
+    LeftRecursion,
+    Limit,
+    UnusedRule,
+    UnusedToken,
+    ShadowedToken,
+    UnusedGreedy,
+    Compact,
+}
+
+impl Code {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Encoding => "encoding",
+            Self::Syntax => "syntax",
+            Self::Attribute => "attribute",
+            Self::Undefined => "undefined",
+            Self::Duplicate => "duplicate",
+            Self::Arguments => "arguments",
+            Self::NoEntry => "no_entry",
+            Self::Unproductive => "unproductive",
+            Self::Type => "type",
+            Self::Pattern => "pattern",
+            Self::Conflict => "conflict",
+            Self::Cycle => "cycle",
+            Self::LeftRecursion => "left_recursion",
+            Self::Limit => "limit",
+            Self::UnusedRule => "unused_rule",
+            Self::UnusedToken => "unused_token",
+            Self::ShadowedToken => "shadowed_token",
+            Self::UnusedGreedy => "unused_greedy",
+            Self::Compact => "compact",
+        }
+    }
+
+    /// The warnings that `#[allow(name)]` turns off.
+    pub fn allowed_by(name: &str) -> Vec<Code> {
+        let warnings = [Self::UnusedRule, Self::UnusedToken, Self::UnusedGreedy, Self::ShadowedToken];
+        let is_named = |code: &Code| code.name() == name || code.name().split('_').next() == Some(name);
+        warnings.into_iter().filter(is_named).collect()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub code: Code,
+    pub message: String,
+    /// The first is the primary one.
+    pub labels: Vec<(Span, String)>,
+    pub notes: Vec<String>,
+    pub help: Option<String>,
+    pub conflict: Option<ConflictFacts>,
+}
+
+/// What a conflict has beside its wording, with names as the grammar spells them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ConflictFacts {
+    pub rule: String,
+    pub tokens: Vec<String>,
+    /// An input that reaches the choice, up to the token in doubt.
+    pub example: Vec<String>,
+    /// Two trees of one input, if the search found them.
+    pub trees: Option<[String; 2]>,
+}
+
+impl Diagnostic {
+    pub fn error(code: Code, span: Span, message: impl Into<String>) -> Self {
+        let (message, labels) = (message.into(), vec![(span, String::new())]);
+        Self { severity: Severity::Error, code, message, labels, notes: Vec::new(), help: None, conflict: None }
+    }
+
+    pub fn warning(code: Code, span: Span, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(code, span, message) }
+    }
+
+    /// Words the primary place.
+    pub fn here(mut self, label: impl Into<String>) -> Self {
+        self.labels[0].1 = label.into();
+        self
+    }
+
+    pub fn also(mut self, span: Span, label: impl Into<String>) -> Self {
+        self.labels.push((span, label.into()));
+        self
+    }
+
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    pub fn span(&self) -> Span {
+        self.labels[0].0
+    }
+}
+
+/// What the stages have reported so far.
+#[derive(Default)]
+pub struct Diagnostics {
+    list: Vec<Diagnostic>,
+    errors: usize,
+    /// Each `#[allow]`, with the item that it covers.
+    allowed: Vec<(Code, Span)>,
+}
+
+impl Diagnostics {
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        let is_error = diagnostic.severity == Severity::Error;
+        let shown = if is_error { self.errors } else { self.list.len() };
+        self.errors += usize::from(is_error);
+        let allows = |&(code, item): &(Code, Span)| code == diagnostic.code && item.contains(diagnostic.span());
+        // A rule with parameters repeats its faults in each instance.
+        if shown < super::limits::DIAGNOSTICS && !self.allowed.iter().any(allows) && !self.list.contains(&diagnostic) {
+            self.list.push(diagnostic);
+        }
+    }
+
+    pub fn allow(&mut self, code: Code, item: Span) {
+        self.allowed.push((code, item));
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.errors > 0
+    }
+
+    /// Whether further errors would not be shown, so that costly advice is wasted.
+    pub fn is_full(&self) -> bool {
+        self.errors >= super::limits::DIAGNOSTICS
+    }
+
+    /// All of them, in the order of the grammar.
+    pub fn finish(mut self) -> Vec<Diagnostic> {
+        self.list.sort_by_key(|diagnostic| diagnostic.span().start);
+        self.list
+    }
+}
+
+/// `a`, `a or b`, `a, b or c`, cut short if there are many.
+pub fn list(words: impl IntoIterator<Item = impl AsRef<str>>, conjunction: &str) -> String {
+    const SHOWN: usize = 8;
+    let mut words: Vec<String> = words.into_iter().map(|word| word.as_ref().to_owned()).collect();
+    if words.len() > SHOWN + 1 {
+        let more = words.drain(SHOWN..).count();
+        words.push(format!("{more} more"));
+    }
+    match words.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} {conjunction} {last}", rest.join(", ")),
+        _ => words.concat(),
+    }
+}
+
+/// The candidate that `name` is most likely a misspelling of.
+pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let letters = |word: &str| word.chars().flat_map(char::to_lowercase).collect::<Vec<_>>();
+    let wanted = letters(name);
+    let bound = (wanted.len() / 3).clamp(1, 3);
+    let close =
+        candidates.into_iter().filter(|other| other.len().abs_diff(name.len()) <= 2 * bound && other.len() < 100);
+    let scored = close.map(|other| (edit_distance(&wanted, &letters(other)), other));
+    scored.filter(|&(distance, _)| distance <= bound).min().map(|(_, other)| other)
+}
+
+/// Insertions, deletions, replacements and swaps of neighbours.
+fn edit_distance(a: &[char], b: &[char]) -> usize {
+    let (mut older, mut above): (Vec<usize>, Vec<usize>) = (Vec::new(), (0..=b.len()).collect());
+    for i in 0..a.len() {
+        let mut row = vec![i + 1];
+        for j in 0..b.len() {
+            let mut best = (above[j] + usize::from(a[i] != b[j])).min(above[j + 1] + 1).min(row[j] + 1);
+            if i > 0 && j > 0 && a[i] == b[j - 1] && a[i - 1] == b[j] {
+                best = best.min(older[j - 1] + 1);
+            }
+            row.push(best);
+        }
+        older = std::mem::replace(&mut above, row);
+    }
+    above[b.len()]
+}

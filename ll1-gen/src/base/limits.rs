@@ -1,0 +1,37 @@
+//! What keeps any grammar within seconds and a modest amount of memory. All are counts, never the
+//! clock, so a grammar that passes on one machine passes on all. docs/grammar.md lists them.
+
+/// Bytes in a grammar file.
+pub const FILE_SIZE: usize = 4 << 20;
+/// Nesting of groups, operators and rule arguments, and of brackets in Rust code.
+pub const NESTING: usize = 64;
+/// Tokens, and rules as written. A tree's tags and the parsing table have room for no more.
+pub const KINDS: usize = ll1_runtime::encoding::MAX_KINDS - 384;
+/// Alternatives of one rule or group.
+pub const ALTERNATIVES: usize = 10_000;
+/// Items in one alternative.
+pub const ITEMS: usize = 2_000;
+/// Instances of rules with parameters.
+pub const INSTANCES: usize = 5_000;
+/// Characters in the name of such an instance, or in a type.
+pub const SPELLING: usize = 2_000;
+/// Steps in all productions, before and after left recursion is removed.
+pub const STEPS: usize = 1_000_000;
+/// Rules, with those made up for groups and repetitions.
+pub const RULES: usize = 60_000;
+/// Tokens in the shortest sentence of a rule. Recovery may have to make one up.
+pub const SHORTEST_SENTENCE: u32 = 100_000;
+/// Precedence levels of one rule.
+pub const LEVELS: usize = 64;
+/// States of a lexer mode's NFA, and of its DFA.
+pub const NFA_STATES: usize = 200_000;
+pub const DFA_STATES: usize = 50_000;
+/// NFA states visited, plus table cells filled, while a DFA is built.
+pub const DFA_WORK: usize = 20_000_000;
+/// Steps copied while one rule is factored, and while all are.
+pub const RULE_WORK: usize = 1_500_000;
+pub const FACTORING_WORK: usize = 30_000_000;
+/// Conflicts reported in one run.
+pub const CONFLICTS: usize = 20;
+/// Diagnostics shown in one run.
+pub const DIAGNOSTICS: usize = 100;

@@ -1,0 +1,1 @@
+//! The `ll1` command: arguments, files and printing.

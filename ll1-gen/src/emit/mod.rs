@@ -1,0 +1,3 @@
+//! Prints a plan as Rust. Nothing here can fail.
+
+mod scanner;

@@ -1,0 +1,1 @@
+//! Prints the lexer: its tables, and the functions that are shortcuts through them.

@@ -1,0 +1,269 @@
+//! What a grammar means: plain data with typed ids. Groups and repetitions are rules here, and
+//! every made-up rule knows the written one that it belongs to.
+//!
+//! Actions and tree nodes are steps of a production that read no input. Analysis passes over them and
+//! transforms carry them along, so they fire in the order of the written tree however it is rewritten.
+
+mod token_set;
+mod tokens;
+mod values;
+
+pub use token_set::TokenSet;
+pub use tokens::{Closer, ExternToken, Layout, Pattern, Token, TokenId};
+pub use values::{Action, Code, Marker, MarkerId, Shape, Type, TypeId, Types};
+
+use crate::base::diagnostic::Span;
+use crate::base::graph::Graph;
+use crate::base::ids::{IdVec, id};
+use crate::syntax::ast::{Name, Notation};
+use crate::syntax::rust::Rust;
+
+id!(RuleId);
+id! {
+    /// A rule as it is written, and so a kind of node in the tree.
+    NodeId
+}
+id!(SetId);
+
+/// How a parser runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Backend {
+    /// A function for each rule. The fastest.
+    #[default]
+    Descent,
+    /// A static table and a driver that keeps its stack on the heap, so it reaches any depth.
+    Table,
+}
+
+#[derive(Clone)]
+pub struct Grammar {
+    pub notation: Notation,
+    pub backend: Backend,
+    pub is_strict: bool,
+    pub ignores_case: bool,
+    pub max_depth: u32,
+
+    pub uses: Vec<Rust>,
+    pub error_type: Option<Rust>,
+    pub params: Vec<(Name, Rust)>,
+
+    pub tokens: IdVec<TokenId, Token>,
+    /// The names of the lexer's modes. The first is `main`.
+    pub modes: Vec<String>,
+    pub layout: Option<Layout>,
+    /// The user's own token type.
+    pub extern_type: Option<Rust>,
+
+    pub nodes: IdVec<NodeId, Node>,
+    pub rules: IdVec<RuleId, Rule>,
+    pub entries: Vec<RuleId>,
+    pub markers: IdVec<MarkerId, Marker>,
+    pub types: Types,
+    /// The sets that steps refer to.
+    pub sets: IdVec<SetId, TokenSet>,
+}
+
+#[derive(Clone)]
+pub struct Node {
+    pub name: String,
+    pub docs: Vec<String>,
+    /// Its alternatives as written, without bindings and actions.
+    pub outline: Vec<String>,
+    pub label: Option<String>,
+    /// Its `#[greedy]` tokens, each with its place unless it comes from the command line.
+    pub greedy: Vec<(TokenId, Option<Span>)>,
+    /// The first of the rules that are left-recursive through each other, else itself. They become one
+    /// loop, so they share their `greedy` tokens.
+    pub family: NodeId,
+    /// Of its name.
+    pub span: Span,
+    /// Of the whole item.
+    pub extent: Span,
+}
+
+#[derive(Clone)]
+pub struct Rule {
+    /// `sum`, `list<sum>`, or for a made-up rule what it stands for: `("," sum)*`.
+    pub name: String,
+    pub owner: NodeId,
+    pub origin: Origin,
+    pub span: Span,
+    pub productions: Vec<Production>,
+    /// The values that it takes from its caller. Only a loop has any.
+    pub inputs: Vec<TypeId>,
+    pub output: TypeId,
+    /// The action of `#[recover]`.
+    pub stand_in: Option<MarkerId>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    /// A written rule, or an instance of one with parameters.
+    Written,
+    /// A written rule with only the operators from this precedence level up.
+    Level(u32),
+    /// The alternatives of a rule with precedence that are no operators, or its prefix operators.
+    Operand,
+    /// The loop that left recursion becomes. It goes on with its caller's node.
+    Tail,
+    /// `x*` with a value. Where nothing competes with it, it may start with this marker's empty list
+    /// and run this loop, instead of taking its first item apart.
+    List(MarkerId, RuleId),
+    /// Any other part of an alternative: a group, an option, a repetition or `@x`.
+    Part,
+}
+
+#[derive(Clone)]
+pub struct Production {
+    pub steps: Vec<Step>,
+    pub span: Span,
+    pub precedence: Option<Precedence>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Precedence {
+    pub level: u32,
+    /// `None` for `#[prec]`.
+    pub associativity: Option<Associativity>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Associativity {
+    Left,
+    Right,
+    None,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Symbol {
+    Token(TokenId),
+    Rule(RuleId),
+}
+
+/// The written alternative `l:sum "+" r:term { … }` is `Begin sum "+" Drop term Reduce End`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Step {
+    /// Reads a symbol, and pushes its value unless that is `()`.
+    Read(Symbol, Place),
+    /// Drops the top value.
+    Drop,
+    /// Pushes a mark: a node starts here.
+    Begin,
+    /// Replaces the marker's inputs by its output, and closes its node at the top mark.
+    Reduce(MarkerId),
+    /// Pops a mark.
+    End,
+    /// The operand before this step has the first claim on these tokens, not the operator loop after it.
+    Climb(SetId),
+    /// The next token must not be one of these: `#[nonassoc]`.
+    Reject(SetId),
+    /// Only while factoring: a `greedy` rule that was opened up ends here.
+    Exit(NodeId),
+    /// Only while factoring: a token that was held back takes its place.
+    Release(TokenId),
+}
+
+/// Where a step was written. It takes no part in comparisons, so that equal steps from two places merge.
+#[derive(Clone, Copy, Debug, Eq)]
+pub struct Place(pub Span);
+
+impl PartialEq for Place {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Ord for Place {
+    fn cmp(&self, _: &Self) -> std::cmp::Ordering {
+        std::cmp::Ordering::Equal
+    }
+}
+
+impl PartialOrd for Place {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl std::hash::Hash for Place {
+    fn hash<H: std::hash::Hasher>(&self, _: &mut H) {}
+}
+
+impl Step {
+    pub fn call(rule: RuleId, span: Span) -> Self {
+        Self::Read(Symbol::Rule(rule), Place(span))
+    }
+
+    pub fn symbol(&self) -> Option<Symbol> {
+        match *self {
+            Self::Read(symbol, _) => Some(symbol),
+            _ => None,
+        }
+    }
+}
+
+impl Production {
+    pub fn new(steps: Vec<Step>, span: Span) -> Self {
+        Self { steps, span, precedence: None }
+    }
+
+    pub fn symbols(&self) -> impl DoubleEndedIterator<Item = Symbol> + Clone + '_ {
+        self.steps.iter().filter_map(Step::symbol)
+    }
+
+    pub fn rules(&self) -> impl Iterator<Item = RuleId> + '_ {
+        self.symbols().filter_map(|symbol| if let Symbol::Rule(rule) = symbol { Some(rule) } else { None })
+    }
+}
+
+impl Rule {
+    /// Whether the user would call it by its name.
+    pub fn is_named(&self) -> bool {
+        matches!(self.origin, Origin::Written | Origin::Level(_))
+    }
+
+    /// A rule made up for this one, with no productions yet.
+    pub fn helper(&self, origin: Origin) -> Rule {
+        let (name, productions, inputs) = (self.name.clone(), Vec::new(), Vec::new());
+        Rule { name, origin, productions, inputs, stand_in: None, ..*self }
+    }
+}
+
+impl Grammar {
+    pub fn name(&self, symbol: Symbol) -> &str {
+        match symbol {
+            Symbol::Token(token) => &self.tokens[token].name,
+            Symbol::Rule(rule) => &self.rules[rule].name,
+        }
+    }
+
+    /// The written rule that a rule is, or is part of.
+    pub fn owner(&self, rule: RuleId) -> &Node {
+        &self.nodes[self.rules[rule].owner]
+    }
+
+    pub fn type_of(&self, symbol: Symbol) -> TypeId {
+        match symbol {
+            Symbol::Token(token) => self.tokens[token].ty,
+            Symbol::Rule(rule) => self.rules[rule].output,
+        }
+    }
+
+    /// The rules that each rule names.
+    pub fn calls(&self) -> Graph<RuleId> {
+        self.rules.map(|rule| rule.productions.iter().flat_map(Production::rules).collect())
+    }
+
+    /// The `greedy` tokens of each written rule, shared within its family.
+    pub fn greedy_tokens(&self) -> IdVec<NodeId, TokenSet> {
+        let mut by_family = self.nodes.map(|_| TokenSet::default());
+        self.nodes.iter().for_each(|node| by_family[node.family].extend(node.greedy.iter().map(|&(token, _)| token)));
+        self.nodes.map(|node| by_family[node.family].clone())
+    }
+
+    pub fn recovers(&self) -> bool {
+        self.rules.iter().any(|rule| rule.stand_in.is_some())
+    }
+}

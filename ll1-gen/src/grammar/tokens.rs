@@ -1,0 +1,86 @@
+use ll1_runtime::encoding;
+
+use super::TypeId;
+use crate::base::diagnostic::Span;
+use crate::base::ids::id;
+use crate::syntax::ast::Str;
+use crate::syntax::rust::Rust;
+
+id! {
+    /// The runtime's kinds come first, then the grammar's tokens in the order of their spelling.
+    TokenId
+}
+
+impl TokenId {
+    pub const END: Self = Self(encoding::END as u32);
+    pub const INVALID: Self = Self(encoding::INVALID as u32);
+    pub const BLANK: Self = Self(encoding::BLANK as u32);
+
+    /// Its number in the runtime.
+    pub fn kind(self) -> u16 {
+        self.0 as u16
+    }
+}
+
+#[derive(Clone)]
+pub struct Token {
+    /// As the grammar spells it: `NUMBER`, `"+"`, or in textbook notation `+`.
+    pub name: String,
+    /// Whether `name` is an identifier that the user chose.
+    pub is_named: bool,
+    pub label: Option<String>,
+    pub pattern: Pattern,
+    pub closer: Option<Closer>,
+    pub is_skip: bool,
+    /// The token that this soft keyword also serves as.
+    pub serves_as: Option<TokenId>,
+    /// Indices of the modes that have it.
+    pub modes: Vec<usize>,
+    pub push: Option<usize>,
+    pub pop: bool,
+    pub ty: TypeId,
+    /// How to recognise it among the user's own tokens.
+    pub external: Option<ExternToken>,
+    /// Its declaration or first use. Of two regular expressions that match alike, the earlier wins.
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub enum Pattern {
+    Literal(String),
+    Regex(Str),
+    /// The runtime or the user's lexer makes it.
+    None,
+}
+
+/// The end of `opener .. closer`.
+#[derive(Clone)]
+pub struct Closer {
+    pub text: Str,
+    pub is_nested: bool,
+}
+
+#[derive(Clone)]
+pub struct ExternToken {
+    pub pattern: Rust,
+    /// The pattern's variable that is the token's value.
+    pub variable: Option<proc_macro2::Ident>,
+}
+
+#[derive(Clone)]
+pub struct Layout {
+    pub newline: TokenId,
+    pub indent: TokenId,
+    pub dedent: TokenId,
+    pub brackets: Vec<[TokenId; 2]>,
+}
+
+impl Token {
+    /// Its text, if it always has the same.
+    pub fn literal(&self) -> Option<&str> {
+        match (&self.pattern, &self.closer) {
+            (Pattern::Literal(text), None) => Some(text),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! What the command shows of a grammar without compiling it.

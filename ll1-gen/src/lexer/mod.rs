@@ -1,0 +1,1 @@
+//! From patterns to a minimal DFA for each mode.

@@ -1,0 +1,188 @@
+//! From what was typed to what it means: names resolved, types worked out, and groups, repetitions
+//! and parameters expanded into plain rules.
+
+mod attributes;
+mod instances;
+mod names;
+mod rules;
+mod tokens;
+mod types;
+mod unused;
+
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
+use crate::base::ids::{Id, IdVec};
+use crate::grammar::{Backend, Grammar, Node, NodeId, Types};
+use crate::syntax::ast::{self, Argument, File};
+use attributes::Attributes;
+use names::{Meaning, Names};
+
+/// What the command line or the build script says, over what the grammar says.
+#[derive(Clone, Debug, Default)]
+pub struct Overrides {
+    pub backend: Option<Backend>,
+    pub strict: bool,
+    /// The one entry point, in place of the `pub` rules.
+    pub rule: Option<String>,
+    /// Tokens that every rule is greedy for.
+    pub greedy: Vec<String>,
+}
+
+/// The grammar, and whether its rules are whole. Its tokens are, so that the lexer can be checked in
+/// the same run as rules with errors.
+pub fn lower(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) -> (Grammar, bool) {
+    let mut grammar = options(file, overrides, diagnostics);
+    let mut names = Names::new(file);
+    tokens::declare(file, &mut grammar, &mut names, diagnostics);
+    let stand_ins = declare_rules(file, &mut grammar, &mut names, diagnostics);
+    let is_resolved = names.check_uses(file, &grammar, diagnostics) && !file.has_gaps;
+
+    for name in &overrides.greedy {
+        let spelled = grammar.tokens.entries().find(|(_, token)| token.name == *name || token.literal() == Some(name));
+        match spelled {
+            Some((token, _)) => grammar.nodes.iter_mut().for_each(|node| node.greedy.push((token, None))),
+            None => diagnostics.push(unknown_option(
+                "--greedy",
+                "token",
+                name,
+                grammar.tokens.iter().map(|token| &token.name[..]),
+            )),
+        }
+    }
+    let entries = entries(file, overrides, &names, diagnostics);
+    if is_resolved && overrides.rule.is_none() && !entries.is_empty() {
+        unused::report(file, &grammar, &names, &entries, diagnostics);
+    }
+    let is_whole = rules::expand(file, &mut grammar, &names, &stand_ins, &entries, diagnostics);
+    (grammar, is_whole && is_resolved && !entries.is_empty())
+}
+
+fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) -> Grammar {
+    const DEFAULT_DEPTH: u32 = 1000;
+    let known = ["backend", "strict", "ignore_case", "max_depth"];
+    let mut options = Attributes::new(&file.options, "a grammar", &known, Span::new(0, u32::MAX as usize), diagnostics);
+    let backend = options.one("backend", "#![backend(descent)]` or `#![backend(table)]", |argument| match argument {
+        Argument::Name(name) if name.text == "descent" => Some(Backend::Descent),
+        Argument::Name(name) if name.text == "table" => Some(Backend::Table),
+        _ => None,
+    });
+    let grammar = Grammar {
+        notation: file.notation,
+        backend: overrides.backend.or(backend).unwrap_or_default(),
+        is_strict: options.flag("strict") || overrides.strict,
+        ignores_case: options.flag("ignore_case"),
+        max_depth: options.number("max_depth", "#![max_depth(1000)]").unwrap_or(DEFAULT_DEPTH),
+        uses: file.uses.clone(),
+        error_type: file.errors.first().cloned(),
+        params: file.params.clone(),
+        tokens: IdVec::default(),
+        modes: vec!["main".into()],
+        layout: None,
+        extern_type: file.externs.first().map(|block| block.ty.clone()),
+        nodes: IdVec::default(),
+        rules: IdVec::default(),
+        entries: Vec::new(),
+        markers: IdVec::default(),
+        types: Types::default(),
+        sets: IdVec::default(),
+    };
+
+    let errors = file.errors.iter().map(|ty| ("`error`".to_owned(), ty.span));
+    let layouts = file.layouts.iter().map(|layout| ("`layout`".to_owned(), layout.span));
+    let externs = file.externs.iter().map(|block| ("`extern`".to_owned(), block.ty.span));
+    let params = file.params.iter().map(|(name, _)| (format!("the param `{}`", name.text), name.span));
+    names::report_repeats(errors.chain(layouts).chain(externs).chain(params), diagnostics);
+    for (name, _) in file
+        .params
+        .iter()
+        .filter(|(name, _)| matches!(&name.text[..], "span" | "self" | "Self" | "super" | "crate" | "_"))
+    {
+        let message = format!("`{}` cannot name a param", name.text);
+        diagnostics.push(
+            Diagnostic::error(Code::Duplicate, name.span, message)
+                .help("it means something else in an action; rename it"),
+        );
+    }
+    grammar
+}
+
+/// Makes a node of each written rule, and returns the expression of each `#[recover]`.
+fn declare_rules<'a>(
+    file: &'a File,
+    grammar: &mut Grammar,
+    names: &mut Names<'a>,
+    diagnostics: &mut Diagnostics,
+) -> IdVec<NodeId, Option<&'a crate::syntax::rust::Rust>> {
+    names::check_count(file.rules.iter().map(|rule| rule.name.span), "rules", diagnostics);
+    for (index, rule) in file.rules.iter().enumerate() {
+        names.define(&rule.name, Meaning::Rule(NodeId::new(index)), diagnostics);
+        names::report_repeats(
+            rule.parameters.iter().map(|name| (format!("the parameter `{}`", name.text), name.span)),
+            diagnostics,
+        );
+    }
+    let declare = |rule: &'a ast::Rule| {
+        let mut attributes =
+            Attributes::new(&rule.attributes, "a rule", &["greedy", "label", "recover"], rule.span, diagnostics);
+        let label = attributes.label();
+        let greedy = attributes.many("greedy", "#[greedy(\"else\")]", attributes::symbol);
+        let stand_in = attributes.one("recover", "#[recover(Stmt::Broken(span))]", |argument| match argument {
+            Argument::Rust(expression) => Some(expression),
+            _ => None,
+        });
+        let greedy =
+            greedy.iter().filter_map(|symbol| Some((names.token(symbol, diagnostics)?, Some(symbol.span)))).collect();
+        let outline = rule.alternatives.iter().map(ToString::to_string).collect();
+        let (name, docs, family) = (rule.name.text.clone(), rule.docs.clone(), NodeId::new(grammar.nodes.len()));
+        grammar.nodes.push(Node {
+            name,
+            docs,
+            outline,
+            label,
+            greedy,
+            family,
+            span: rule.name.span,
+            extent: rule.span,
+        });
+        stand_in
+    };
+    file.rules.iter().map(declare).collect()
+}
+
+fn entries(file: &File, overrides: &Overrides, names: &Names<'_>, diagnostics: &mut Diagnostics) -> Vec<NodeId> {
+    let rules = file.rules.iter().enumerate().map(|(index, rule)| (NodeId::new(index), rule));
+    let is_entry = |rule: &ast::Rule| {
+        overrides.rule.as_ref().map_or(rule.is_public, |name| rule.name.text == name.replace(['’', '′'], "'"))
+    };
+    let mut entries = Vec::new();
+    for (node, rule) in rules.filter(|(_, rule)| is_entry(rule)) {
+        if !rule.parameters.is_empty() {
+            let message = format!("`{}` has parameters, so it cannot be an entry point", rule.name.text);
+            let help = "make a `pub` rule that uses it with arguments";
+            diagnostics.push(Diagnostic::error(Code::Arguments, rule.name.span, message).help(help));
+        } else if names.meaning(&rule.name.text) == Some(Meaning::Rule(node)) {
+            entries.push(node);
+        }
+    }
+    match (&overrides.rule, file.rules.first()) {
+        _ if file.has_gaps || file.rules.iter().any(is_entry) => {}
+        (Some(name), _) => {
+            diagnostics.push(unknown_option("--rule", "rule", name, file.rules.iter().map(|rule| &rule.name.text[..])))
+        }
+        (None, None) => diagnostics.push(
+            Diagnostic::error(Code::NoEntry, Span::default(), "the grammar has no rule").help("write at least one"),
+        ),
+        (None, Some(first)) => {
+            let help = format!("mark the rule to start from: `pub {} …`", first.name.text);
+            diagnostics
+                .push(Diagnostic::error(Code::NoEntry, first.name.span, "the grammar has no entry point").help(help));
+        }
+    }
+    entries
+}
+
+fn unknown_option<'a>(option: &str, what: &str, name: &str, candidates: impl Iterator<Item = &'a str>) -> Diagnostic {
+    let help = nearest(name, candidates)
+        .map_or_else(|| "spell it as the grammar does".to_owned(), |near| format!("did you mean `{near}`?"));
+    Diagnostic::error(Code::Undefined, Span::default(), format!("`{option} {name}` names no {what} of the grammar"))
+        .help(help)
+}

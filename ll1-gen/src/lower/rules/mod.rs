@@ -1,0 +1,213 @@
+//! Turns each written rule, and each instance of one with parameters, into productions.
+
+mod parts;
+mod typing;
+
+use std::collections::{HashMap, VecDeque};
+use std::mem::Discriminant;
+
+use super::attributes::Attributes;
+use super::instances;
+use super::names::{Meaning, Names};
+use crate::base::diagnostic::{Code as Fault, Diagnostic, Diagnostics, Span};
+use crate::base::ids::{Id, IdVec};
+use crate::base::limits;
+use crate::grammar::{
+    Action, Associativity, Code, Grammar, Marker, MarkerId, NodeId, Origin, Precedence, Production, Rule, RuleId, Step,
+    TypeId,
+};
+use crate::syntax::ast::{Alternative, Expr, File};
+use crate::syntax::rust::Rust;
+
+/// Lowering cannot go on with this alternative. The cause has been reported.
+struct Broken;
+
+type Lowered<T> = Result<T, Broken>;
+
+struct Lowering<'a> {
+    file: &'a File,
+    names: &'a Names<'a>,
+    grammar: &'a mut Grammar,
+    diagnostics: &'a mut Diagnostics,
+    /// Each written rule and instance, by its spelling.
+    instances: HashMap<String, RuleId>,
+    /// Those whose productions are still to be made, with their arguments.
+    queue: VecDeque<(RuleId, Vec<Expr>)>,
+    /// Markers that build lists and options are shared, so that `x* a | x* b` agree on them.
+    shared_markers: HashMap<(Discriminant<Action>, Vec<TypeId>, TypeId), MarkerId>,
+    /// The rule being lowered.
+    owner: NodeId,
+    /// The expressions that instances have added.
+    expansion: usize,
+}
+
+/// Tells whether every alternative could be lowered.
+pub fn expand(
+    file: &File,
+    grammar: &mut Grammar,
+    names: &Names<'_>,
+    stand_ins: &IdVec<NodeId, Option<&Rust>>,
+    entries: &[NodeId],
+    diagnostics: &mut Diagnostics,
+) -> bool {
+    let (instances, queue, shared_markers) = Default::default();
+    let mut lowering = Lowering {
+        file,
+        names,
+        grammar,
+        diagnostics,
+        instances,
+        queue,
+        shared_markers,
+        owner: NodeId::new(0),
+        expansion: 0,
+    };
+    let mut is_whole = true;
+    for (node, rule) in (0..).map(NodeId::new).zip(&file.rules) {
+        if rule.parameters.is_empty() && names.meaning(&rule.name.text) == Some(Meaning::Rule(node)) {
+            is_whole &= lowering.instance(node, &rule.name.text, &[], rule.name.span).is_ok();
+        }
+    }
+    lowering.grammar.entries = entries
+        .iter()
+        .filter_map(|node| lowering.instances.get(&file.rules[node.index()].name.text).copied())
+        .collect();
+
+    while let Some((rule, arguments)) = lowering.queue.pop_front() {
+        is_whole &= lowering.fill(rule, &arguments, stand_ins);
+    }
+    is_whole
+}
+
+impl Lowering<'_> {
+    fn fail<T>(&mut self, diagnostic: Diagnostic) -> Lowered<T> {
+        self.diagnostics.push(diagnostic);
+        Err(Broken)
+    }
+
+    /// The rule for `node` with these arguments.
+    fn instance(&mut self, node: NodeId, name: &str, arguments: &[Expr], used_at: Span) -> Lowered<RuleId> {
+        if let Some(&rule) = self.instances.get(name) {
+            return Ok(rule);
+        }
+        let written = &self.file.rules[node.index()];
+        if !arguments.is_empty() {
+            self.expansion += instances::size(&written.alternatives, arguments);
+            let is_large =
+                name.len() > limits::SPELLING || arguments.iter().any(|argument| argument.depth() > limits::NESTING);
+            if is_large
+                || self.instances.len() > self.file.rules.len() + limits::INSTANCES
+                || self.expansion > limits::STEPS
+            {
+                self.queue.clear();
+                let message = format!("the instances of `{}` grow past the limit", written.name.text);
+                let help = "a rule that passes itself a larger argument than it got expands without end";
+                return self.fail(Diagnostic::error(Fault::Limit, used_at, message).help(help));
+            }
+        }
+        let output = self.instance_type(written, arguments)?;
+        let (productions, inputs) = (Vec::new(), Vec::new());
+        let rule = Rule {
+            name: name.into(),
+            owner: node,
+            origin: Origin::Written,
+            span: written.name.span,
+            productions,
+            inputs,
+            output,
+            stand_in: None,
+        };
+        let rule = self.grammar.rules.push(rule);
+        self.instances.insert(name.into(), rule);
+        self.queue.push_back((rule, arguments.to_vec()));
+        Ok(rule)
+    }
+
+    fn fill(&mut self, rule: RuleId, arguments: &[Expr], stand_ins: &IdVec<NodeId, Option<&Rust>>) -> bool {
+        self.owner = self.grammar.rules[rule].owner;
+        let written = &self.file.rules[self.owner.index()];
+        self.grammar.rules[rule].stand_in = stand_ins[self.owner].map(|body| {
+            let (action, output) = (self.code(body, Vec::new()), self.grammar.rules[rule].output);
+            self.grammar.markers.push(Marker {
+                node: None,
+                action,
+                inputs: Vec::new(),
+                output,
+                stand_in: None,
+                span: body.span,
+            })
+        });
+        let alternatives = instances::substitute(&written.alternatives, &written.parameters, arguments);
+        let productions: Vec<_> =
+            alternatives.iter().filter_map(|alternative| self.production(rule, alternative).ok()).collect();
+        self.grammar.rules[rule].productions = productions;
+        self.grammar.rules[rule].productions.len() == alternatives.len()
+    }
+
+    fn production(&mut self, rule: RuleId, alternative: &Alternative) -> Lowered<Production> {
+        let Rule { output, stand_in, .. } = self.grammar.rules[rule];
+        let precedence = self.precedence(alternative);
+        let is_used = match &alternative.action {
+            Some(_) => alternative
+                .items
+                .iter()
+                .map(|item| item.binding.as_ref().is_some_and(|pattern| pattern.text != "_"))
+                .collect(),
+            None => self.default_items(alternative, output != TypeId::UNIT)?,
+        };
+        let mut steps = vec![Step::Begin];
+        let inputs = self.sequence(alternative, &is_used, &mut steps)?;
+        let action = match &alternative.action {
+            Some(body) => {
+                let used = alternative.items.iter().zip(&is_used).filter(|(_, is_used)| **is_used);
+                self.code(body, used.filter_map(|(item, _)| item.binding.clone()).collect())
+            }
+            None => self.default_action(&inputs, output, alternative.span, Some(rule)),
+        };
+        let marker = Marker { node: Some(self.owner), action, inputs, output, stand_in, span: alternative.span };
+        steps.extend([Step::Reduce(self.grammar.markers.push(marker)), Step::End]);
+        Ok(Production { steps, span: alternative.span, precedence })
+    }
+
+    /// Appends the items, and returns the types of those whose values are used.
+    fn sequence(&mut self, alternative: &Alternative, is_used: &[bool], steps: &mut Vec<Step>) -> Lowered<Vec<TypeId>> {
+        let mut types = Vec::new();
+        for (expr, &is_used) in alternative.exprs().zip(is_used) {
+            let ty = self.append(expr, is_used, steps)?;
+            types.extend(is_used.then_some(ty));
+        }
+        Ok(types)
+    }
+
+    fn code(&self, body: &Rust, bindings: Vec<Rust>) -> Action {
+        let is_shadowed = bindings.iter().any(|pattern| pattern.mention("span").is_some());
+        let span = body.mention("span").filter(|_| !is_shadowed);
+        Action::Code(Code { body: body.clone(), bindings, may_fail: body.may_fail(), span, owner: self.owner })
+    }
+
+    fn precedence(&mut self, alternative: &Alternative) -> Option<Precedence> {
+        let kinds = [
+            ("left", Some(Associativity::Left)),
+            ("right", Some(Associativity::Right)),
+            ("nonassoc", Some(Associativity::None)),
+            ("prec", None),
+        ];
+        let mut attributes = Attributes::new(
+            &alternative.attributes,
+            "an alternative",
+            &kinds.map(|kind| kind.0),
+            alternative.span,
+            self.diagnostics,
+        );
+        let read = |(name, associativity)| {
+            let level = attributes.number(name, &format!("#[{name}(1)]"))?;
+            Some(Precedence { level, associativity, span: attributes.span_of(name)? })
+        };
+        let all: Vec<_> = kinds.into_iter().filter_map(read).collect();
+        super::names::report_repeats(
+            all.iter().map(|precedence| ("this alternative's precedence".into(), precedence.span)),
+            self.diagnostics,
+        );
+        all.first().copied()
+    }
+}

@@ -1,0 +1,3 @@
+//! Every decision about the parser, as data.
+
+pub mod scanner;

@@ -1,0 +1,236 @@
+//! The parser's place in the tokens, and how it cuts Rust code out of them.
+
+use std::ops::Range;
+
+use proc_macro2::{TokenStream, TokenTree};
+
+use super::ast::{Name, Str, quoted};
+use super::rust::{Role, Rust};
+use super::token::{Kind, Token};
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
+use crate::base::limits;
+
+/// Where the tokens came from.
+#[derive(Clone, Copy)]
+pub enum Origin<'a> {
+    Text(&'a str),
+    Macro(&'a [Option<TokenTree>]),
+}
+
+/// A syntax error has been reported, and the rest of the item is to be skipped.
+pub struct Reported;
+
+pub type Parsed<T> = Result<T, Reported>;
+
+pub struct Cursor<'a> {
+    tokens: Vec<Token>,
+    /// For each opening bracket, the index of its closing one.
+    closers: Vec<Option<usize>>,
+    origin: Origin<'a>,
+    pub at: usize,
+    diagnostics: &'a mut Diagnostics,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(tokens: Vec<Token>, origin: Origin<'a>, diagnostics: &'a mut Diagnostics) -> Self {
+        let (mut closers, mut open) = (vec![None; tokens.len()], Vec::new());
+        for (index, token) in tokens.iter().enumerate() {
+            match token.kind {
+                Kind::Punct('(') => open.push((index, ')')),
+                Kind::Punct('[') => open.push((index, ']')),
+                Kind::Punct('{') => open.push((index, '}')),
+                // A bracket left open inside braces must not hide where the action ends.
+                Kind::Punct(closer @ (')' | ']' | '}')) => {
+                    if let Some(depth) =
+                        open.iter().rev().take(limits::NESTING).position(|&(_, wanted)| wanted == closer)
+                    {
+                        closers[open[open.len() - 1 - depth].0] = Some(index);
+                        open.truncate(open.len() - 1 - depth);
+                    }
+                }
+                _ => {}
+            }
+        }
+        Self { tokens, closers, origin, at: 0, diagnostics }
+    }
+
+    pub fn kind(&self, ahead: usize) -> &Kind {
+        &self.token(self.at + ahead).kind
+    }
+
+    pub fn span(&self) -> Span {
+        self.token(self.at).span
+    }
+
+    /// From `start` to the last token that was read.
+    pub fn since(&self, start: Span) -> Span {
+        start.to(self.token(self.at.saturating_sub(1)).span)
+    }
+
+    pub fn is(&self, ahead: usize, mark: char) -> bool {
+        matches!(*self.kind(ahead), Kind::Punct(found) | Kind::Joint(found) if found == mark)
+    }
+
+    pub fn is_word(&self, ahead: usize) -> bool {
+        matches!(self.kind(ahead), Kind::Word(_))
+    }
+
+    pub fn is_keyword(&self, word: &str) -> bool {
+        matches!(self.kind(0), Kind::Word(found) if found == word)
+    }
+
+    /// How far ahead the token after the brackets that open here is.
+    pub fn past_brackets(&self) -> Option<usize> {
+        Some(self.closers.get(self.at).copied()?? + 1 - self.at)
+    }
+
+    pub fn eat(&mut self, mark: char) -> bool {
+        let found = self.is(0, mark);
+        self.at += usize::from(found);
+        found
+    }
+
+    /// Takes a doubled mark, such as `**`.
+    pub fn eat_twice(&mut self, mark: char) -> bool {
+        let found = *self.kind(0) == Kind::Joint(mark) && self.is(1, mark);
+        self.at += 2 * usize::from(found);
+        found
+    }
+
+    pub fn expect(&mut self, mark: char, help: &str) -> Parsed<()> {
+        if self.eat(mark) { Ok(()) } else { self.expected(&format!("`{mark}`"), help) }
+    }
+
+    pub fn name(&mut self, help: &str) -> Parsed<Name> {
+        let Kind::Word(text) = self.kind(0) else { return self.expected("a name", help) };
+        let name = Name { text: text.clone(), span: self.span() };
+        self.at += 1;
+        Ok(name)
+    }
+
+    pub fn string(&mut self, help: &str) -> Parsed<Str> {
+        let Kind::Str { value, is_raw } = self.kind(0) else { return self.expected("a string", help) };
+        let string = Str { value: value.clone(), is_raw: *is_raw, span: self.span() };
+        self.at += 1;
+        Ok(string)
+    }
+
+    pub fn expected<T>(&mut self, what: &str, help: &str) -> Parsed<T> {
+        let (found, help) = match self.kind(0) {
+            Kind::Invalid => return Err(Reported),
+            Kind::Word(word) => (format!("`{word}`"), help),
+            Kind::Punct(mark) | Kind::Joint(mark) => (format!("`{mark}`"), help),
+            Kind::Str { value, .. } => (quoted(value), help),
+            Kind::Number(_) => ("a number".into(), help),
+            Kind::Doc(_) => ("a doc comment".into(), help),
+            Kind::Rust => ("a Rust literal".into(), "text to match goes between double quotes, even one character"),
+            Kind::End => ("the end of the grammar".into(), help),
+        };
+        self.fail(Diagnostic::error(Code::Syntax, self.span(), format!("expected {what}, found {found}")).help(help))
+    }
+
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        self.diagnostics.push(diagnostic);
+    }
+
+    pub fn fail<T>(&mut self, diagnostic: Diagnostic) -> Parsed<T> {
+        self.report(diagnostic);
+        Err(Reported)
+    }
+
+    /// Moves past the semicolon that ends the item that began at `start`.
+    pub fn skip_item(&mut self, start: usize) {
+        let failed_at = std::mem::replace(&mut self.at, start);
+        while *self.kind(0) != Kind::End && !(self.at >= failed_at && self.eat(';')) {
+            let is_action = self.is(0, '{') || self.is(0, '[');
+            self.at += self.past_brackets().filter(|_| is_action).unwrap_or(1);
+        }
+    }
+
+    /// The code up to the first of `stops` outside brackets of any kind.
+    pub fn rust_until(&mut self, stops: &[char], role: Role) -> Parsed<Rust> {
+        let (start, mut angles) = (self.at, 0_usize);
+        let is_stop =
+            |cursor: &Self, angles| stops.iter().any(|&stop| cursor.is(0, stop) && (angles == 0 || stop == ';'));
+        while *self.kind(0) != Kind::End && !is_stop(self, angles) && !self.is(0, '}') && !self.is(0, ')') {
+            if role == Role::Type && self.is(0, '<') {
+                angles += 1;
+            } else if self.is(0, '>') && self.token(self.at - 1).kind != Kind::Joint('-') {
+                angles = angles.saturating_sub(1);
+            }
+            self.at += self.past_brackets().unwrap_or(1);
+        }
+        if self.at == start {
+            return self.expected(&format!("a Rust {}", role.name()), "something is missing here");
+        }
+        self.rust(start..self.at, role)
+    }
+
+    /// The next `count` tokens as code.
+    pub fn rust_ahead(&mut self, count: usize, role: Role) -> Parsed<Rust> {
+        self.at += count;
+        self.rust(self.at - count..self.at, role)
+    }
+
+    fn rust(&mut self, range: Range<usize>, role: Role) -> Parsed<Rust> {
+        let span = self.tokens[range.start].span.to(self.tokens[range.end - 1].span);
+        self.check_brackets(range.clone())?;
+        let invalid = |why: &dyn std::fmt::Display| {
+            Diagnostic::error(Code::Syntax, span, format!("this {} is not valid Rust: {why}", role.name())).help(
+                match role {
+                    Role::Type => "a rule is written `name: Type = alternatives;`",
+                    _ => "it goes into the generated code as it is",
+                },
+            )
+        };
+        let (tokens, text) = match self.origin {
+            Origin::Text(text) => match text[span.range()].parse() {
+                Ok(tokens) => (tokens, text[span.range()].to_owned()),
+                Err(_) => return self.fail(invalid(&"it has a malformed token")),
+            },
+            Origin::Macro(trees) => {
+                let next = |&at: &usize| Some(self.closers[at].unwrap_or(at) + 1).filter(|at| range.contains(at));
+                let tokens: TokenStream =
+                    std::iter::successors(Some(range.start), next).filter_map(|at| trees[at].clone()).collect();
+                let text = super::rust::spell(&tokens);
+                (tokens, text)
+            }
+        };
+        let rust = Rust { tokens, text, span };
+        // Inside a macro, rustc itself points at the very token of an action.
+        let is_left_to_rustc = role == Role::Block && matches!(self.origin, Origin::Macro(_));
+        match if is_left_to_rustc { Ok(()) } else { rust.check(role) } {
+            Ok(()) => Ok(rust),
+            Err(error) => self.fail(invalid(&error)),
+        }
+    }
+
+    fn check_brackets(&mut self, range: Range<usize>) -> Parsed<()> {
+        let mut open = Vec::new();
+        for index in range {
+            let Token { kind, span } = &self.tokens[index];
+            let (code, message) = match (kind, self.closers[index]) {
+                (Kind::Invalid, _) => return Err(Reported),
+                (_, Some(_)) if open.len() == limits::NESTING => {
+                    (Code::Limit, format!("this Rust code is nested past the limit of {} brackets", limits::NESTING))
+                }
+                (_, Some(closer)) => {
+                    open.push(closer);
+                    continue;
+                }
+                (Kind::Punct(')' | ']' | '}'), _) if open.pop_if(|closer| *closer == index).is_some() => continue,
+                (Kind::Punct(bracket @ ('(' | '[' | '{' | ')' | ']' | '}')), _) => {
+                    (Code::Syntax, format!("this `{bracket}` has no partner"))
+                }
+                _ => continue,
+            };
+            let help = if code == Code::Limit { "move some of it into a function" } else { "balance the brackets" };
+            return self.fail(Diagnostic::error(code, *span, message).help(help));
+        }
+        Ok(())
+    }
+
+    fn token(&self, index: usize) -> &Token {
+        &self.tokens[index.min(self.tokens.len() - 1)]
+    }
+}

@@ -1,0 +1,198 @@
+//! Parses the items of a grammar. No word is reserved: what follows it tells a keyword from a rule's name.
+
+use super::ast::{Argument, Attribute, ExprKind, Extern, ExternToken, File, Layout, Name, TokenItem};
+use super::cursor::{Cursor, Parsed};
+use super::rules;
+use super::rust::Role;
+use super::token::Kind;
+use crate::base::diagnostic::{Code, Diagnostic, Span};
+
+pub const BNF_HINT: &str = "a rule is written `name = alternatives;`; textbook notation goes in a `.bnf` file";
+const TOKEN_HELP: &str = "a token is written `token NAME = \"text\";` or `token NAME = r\"regex\";`";
+const SKIP_HELP: &str = "skipped text is written `skip r\"regex\";` or `skip \"opener\" .. \"closer\";`";
+const LAYOUT_HELP: &str = "layout is written `layout NEWLINE INDENT DEDENT except \"(\" .. \")\";`";
+const EXTERN_HELP: &str = "an extern token is written `\"+\" = Tok::Plus;` or `INT: i64 = Tok::Int(value);`";
+const ATTRIBUTE_HELP: &str = "an attribute is written `#[name]` or `#[name(arguments)]`";
+
+pub fn file(mut cursor: Cursor<'_>) -> File {
+    let mut file = File::default();
+    while *cursor.kind(0) != Kind::End {
+        let (start, mut names) = (cursor.at, Vec::new());
+        if item(&mut cursor, &mut file, &mut names).is_err() {
+            file.broken.extend(names);
+            file.has_gaps = true;
+            cursor.skip_item(start);
+        }
+    }
+    file
+}
+
+/// `names` gets the names that the item defines, as soon as they are known.
+fn item(cursor: &mut Cursor<'_>, file: &mut File, names: &mut Vec<Name>) -> Parsed<()> {
+    if cursor.is(0, '#') && cursor.is(1, '!') {
+        file.options.extend(attribute(cursor, &mut Vec::new())?);
+        return Ok(());
+    }
+    let (start, mut docs) = (cursor.span(), Vec::new());
+    let attributes = attributes(cursor, &mut docs)?;
+    let is_path = *cursor.kind(1) == Kind::Joint(':') && cursor.is(2, ':');
+    let is_rule = cursor.is(1, '=') || cursor.is(1, '<') || cursor.is(1, ':') && !is_path;
+    let keyword = match cursor.kind(0) {
+        Kind::Word(word) if !is_rule && word != "pub" => word.clone(),
+        _ => String::new(),
+    };
+    if let ("use" | "error" | "param" | "extern", Some(attribute)) = (&keyword[..], attributes.first()) {
+        let message = format!("`{keyword}` takes no attribute");
+        cursor.report(Diagnostic::error(Code::Attribute, attribute.span, message).help("remove it"));
+    }
+    if matches!(&keyword[..], "use" | "error" | "param" | "token" | "skip" | "layout" | "extern") {
+        cursor.at += 1;
+    }
+    match &keyword[..] {
+        "use" => file.uses.push(cursor.rust_until(&[';'], Role::UseTree)?),
+        "error" => file.errors.push(cursor.rust_until(&[';'], Role::Type)?),
+        "param" => {
+            let help = "a parameter is written `param name: Type;`";
+            let name = cursor.name(help)?;
+            cursor.expect(':', help)?;
+            file.params.push((name, cursor.rust_until(&[';'], Role::Type)?));
+        }
+        "token" | "skip" => file.tokens.push(token(cursor, start, attributes, keyword == "skip", names)?),
+        "layout" => file.layouts.push(layout(cursor, start, attributes, names)?),
+        "extern" => return extern_block(cursor, file),
+        _ => file.rules.push(rules::rule(cursor, start, docs, attributes, names)?),
+    }
+    end_of_item(cursor)
+}
+
+/// An item that lacks only its semicolon is kept, and so is the next.
+fn end_of_item(cursor: &mut Cursor<'_>) -> Parsed<()> {
+    if cursor.eat(';') {
+        return Ok(());
+    } else if !rules::starts_an_item(cursor) && *cursor.kind(0) != Kind::End {
+        return cursor.expected("`;`", "each item ends with a semicolon");
+    }
+    cursor.at -= 1;
+    let last = cursor.span();
+    cursor.at += 1;
+    cursor.report(
+        Diagnostic::error(Code::Syntax, last, "expected `;` after this").help("each item ends with a semicolon"),
+    );
+    Ok(())
+}
+
+pub fn attributes(cursor: &mut Cursor<'_>, docs: &mut Vec<String>) -> Parsed<Vec<Attribute>> {
+    let mut attributes = Vec::new();
+    loop {
+        if let Kind::Doc(line) = cursor.kind(0) {
+            docs.push(line.clone());
+            cursor.at += 1;
+        } else if cursor.is(0, '#') {
+            attributes.extend(attribute(cursor, docs)?);
+        } else {
+            return Ok(attributes);
+        }
+    }
+}
+
+/// `None` for a doc comment, which reaches a macro as `#[doc = "…"]`.
+fn attribute(cursor: &mut Cursor<'_>, docs: &mut Vec<String>) -> Parsed<Option<Attribute>> {
+    let start = cursor.span();
+    cursor.at += 1;
+    cursor.eat('!');
+    cursor.expect('[', "comments start with `//`; an attribute is written `#[name]`")?;
+    let (name, mut arguments) = (cursor.name(ATTRIBUTE_HELP)?, Vec::new());
+    if name.text == "doc" && cursor.eat('=') {
+        docs.push(cursor.string(ATTRIBUTE_HELP)?.value);
+        return cursor.expect(']', ATTRIBUTE_HELP).map(|()| None);
+    }
+    if cursor.eat('(') {
+        while !cursor.eat(')') {
+            arguments.push(match *cursor.kind(0) {
+                _ if name.text == "recover" => Argument::Rust(cursor.rust_until(&[')'], Role::Expression)?),
+                Kind::Word(_) => Argument::Name(cursor.name(ATTRIBUTE_HELP)?),
+                Kind::Str { .. } => Argument::Str(cursor.string(ATTRIBUTE_HELP)?),
+                Kind::Number(number) => {
+                    cursor.at += 1;
+                    Argument::Number(number)
+                }
+                _ => return cursor.expected("a name, a string or a number", ATTRIBUTE_HELP),
+            });
+            if !cursor.is(0, ')') {
+                cursor.expect(',', ATTRIBUTE_HELP)?;
+            }
+        }
+    }
+    cursor.expect(']', ATTRIBUTE_HELP)?;
+    Ok(Some(Attribute { name, arguments, span: cursor.since(start) }))
+}
+
+fn token(
+    cursor: &mut Cursor<'_>,
+    start: Span,
+    attributes: Vec<Attribute>,
+    is_skip: bool,
+    names: &mut Vec<Name>,
+) -> Parsed<TokenItem> {
+    let help = if is_skip { SKIP_HELP } else { TOKEN_HELP };
+    if !is_skip || cursor.is_word(0) {
+        names.push(cursor.name(help)?);
+        cursor.expect('=', help)?;
+    }
+    let pattern = cursor.string(help)?;
+    let closer = if cursor.eat_twice('.') { Some(cursor.string(help)?) } else { None };
+    Ok(TokenItem { attributes, is_skip, name: names.first().cloned(), pattern, closer, span: cursor.since(start) })
+}
+
+fn layout(cursor: &mut Cursor<'_>, start: Span, attributes: Vec<Attribute>, names: &mut Vec<Name>) -> Parsed<Layout> {
+    let mut name = || cursor.name(LAYOUT_HELP).inspect(|name| names.push(name.clone()));
+    let (names, mut brackets) = ([name()?, name()?, name()?], Vec::new());
+    if cursor.is_keyword("except") {
+        cursor.at += 1;
+        while brackets.is_empty() || cursor.eat(',') && !cursor.is(0, ';') {
+            let opener = rules::symbol(cursor, LAYOUT_HELP)?;
+            if !cursor.eat_twice('.') {
+                return cursor.expected("`..`", LAYOUT_HELP);
+            }
+            brackets.push([opener, rules::symbol(cursor, LAYOUT_HELP)?]);
+        }
+    }
+    Ok(Layout { attributes, names, brackets, span: cursor.since(start) })
+}
+
+fn extern_block(cursor: &mut Cursor<'_>, file: &mut File) -> Parsed<()> {
+    let mut block = Extern { ty: cursor.rust_until(&['{', ';'], Role::Type)?, tokens: Vec::new() };
+    let Some(end) = cursor.past_brackets().map(|length| cursor.at + length - 1) else {
+        return cursor.expected("`{ … }`", "the tokens are listed between braces");
+    };
+    cursor.at += 1;
+    while cursor.at < end {
+        let start = cursor.at;
+        match extern_token(cursor, &mut file.broken) {
+            Ok(token) => block.tokens.push(token),
+            Err(_) => {
+                file.has_gaps = true;
+                cursor.skip_item(start);
+            }
+        }
+    }
+    cursor.at = end + 1;
+    cursor.eat(';');
+    file.externs.push(block);
+    Ok(())
+}
+
+fn extern_token(cursor: &mut Cursor<'_>, broken: &mut Vec<Name>) -> Parsed<ExternToken> {
+    let start = cursor.span();
+    let attributes = attributes(cursor, &mut Vec::new())?;
+    let symbol = rules::symbol(cursor, EXTERN_HELP)?;
+    broken.push(Name { text: symbol.to_string(), span: symbol.span });
+    let ty = if cursor.eat(':') { Some(cursor.rust_until(&['=', ';'], Role::Type)?) } else { None };
+    cursor.expect('=', EXTERN_HELP)?;
+    let pattern = cursor.rust_until(&[';'], Role::Pattern)?;
+    if !cursor.is(0, '}') {
+        cursor.expect(';', EXTERN_HELP)?;
+    }
+    let name = broken.pop().filter(|_| matches!(symbol.kind, ExprKind::Name(..)));
+    Ok(ExternToken { attributes, symbol, name, ty, pattern, span: cursor.since(start) })
+}

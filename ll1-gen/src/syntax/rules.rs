@@ -1,0 +1,188 @@
+//! Parses a rule and its alternatives.
+
+use super::ast::{Alternative, Attribute, Expr, ExprKind, Item, Name, Rule};
+use super::cursor::{Cursor, Parsed};
+use super::items::{BNF_HINT, attributes};
+use super::rust::{Role, Rust};
+use super::token::Kind;
+use crate::base::diagnostic::{Code, Diagnostic, Span};
+use crate::base::limits;
+
+const RULE_HELP: &str = "a rule is written `name: Type = alternatives;`";
+const ITEM_HELP: &str = "an item is a \"literal\", a name or a (group), with `?`, `*`, `+`, `**` or `++` after it";
+
+pub fn rule(
+    cursor: &mut Cursor<'_>,
+    start: Span,
+    docs: Vec<String>,
+    attributes: Vec<Attribute>,
+    names: &mut Vec<Name>,
+) -> Parsed<Rule> {
+    let is_public = cursor.is_keyword("pub") && cursor.is_word(1);
+    cursor.at += usize::from(is_public);
+    let name = cursor.name(RULE_HELP)?;
+    names.push(name.clone());
+    let parameters = angle_list(cursor, |cursor| cursor.name("parameters are written `list<T>`"))?;
+    if cursor.is(0, '-') || cursor.is(0, ':') && cursor.is(1, ':') && cursor.is(2, '=') {
+        return cursor.expected("`=`", BNF_HINT);
+    }
+    let ty = if cursor.eat(':') { Some(cursor.rust_until(&['=', ';'], Role::Type)?) } else { None };
+    cursor.expect('=', RULE_HELP)?;
+    let alternatives = alternatives(cursor, 0)?;
+    Ok(Rule { docs, attributes, is_public, name, parameters, ty, alternatives, span: cursor.since(start) })
+}
+
+/// Whether what comes next is surely a new item, so that a semicolon is missing before it.
+pub fn starts_an_item(cursor: &Cursor<'_>) -> bool {
+    let is_introduced = ["pub", "token", "skip"].iter().any(|word| cursor.is_keyword(word)) && cursor.is_word(1);
+    let name = usize::from(is_introduced);
+    // No `=` can stand among a rule's items, so one behind `name: Type` belongs to the next rule.
+    let is_type = |&ahead: &usize| match *cursor.kind(ahead) {
+        Kind::Word(_) => !cursor.is_word(ahead - 1) || matches!(cursor.kind(ahead - 2), Kind::Rust),
+        Kind::Rust => true,
+        _ => "<>&,:()".chars().any(|mark| cursor.is(ahead, mark)),
+    };
+    let header =
+        if cursor.is(name + 1, ':') { (name + 2..name + 40).find(|ahead| !is_type(ahead)) } else { Some(name + 1) };
+    matches!(cursor.kind(0), Kind::Doc(_))
+        || cursor.is(0, '#')
+        || cursor.is_word(name) && header.is_some_and(|end| cursor.is(end, '='))
+}
+
+/// A literal or a name alone.
+pub fn symbol(cursor: &mut Cursor<'_>, help: &str) -> Parsed<Expr> {
+    let span = cursor.span();
+    let kind = match cursor.kind(0) {
+        Kind::Word(name) => ExprKind::Name(name.clone(), Vec::new()),
+        Kind::Str { value, is_raw: false } => ExprKind::Literal(value.clone()),
+        Kind::Str { .. } => {
+            let help = "give it a name, `token NAME = r\"…\";`, and use that; plain text is a string without `r`";
+            return cursor
+                .fail(Diagnostic::error(Code::Syntax, span, "a regular expression cannot stand in a rule").help(help));
+        }
+        _ => return cursor.expected("a literal or a name", help),
+    };
+    cursor.at += 1;
+    Ok(Expr { kind, span })
+}
+
+fn alternatives(cursor: &mut Cursor<'_>, depth: usize) -> Parsed<Vec<Alternative>> {
+    let (start, mut list) = (cursor.span(), Vec::new());
+    // An attribute may stand on either side of the bar.
+    let mut pending = attributes(cursor, &mut Vec::new())?;
+    cursor.eat('|');
+    loop {
+        pending.extend(attributes(cursor, &mut Vec::new())?);
+        list.push(alternative(cursor, pending, depth)?);
+        let after = cursor.at;
+        pending = attributes(cursor, &mut Vec::new())?;
+        if !cursor.eat('|') {
+            cursor.at = after;
+            return within_limit(cursor, list, start, limits::ALTERNATIVES, "alternatives");
+        }
+    }
+}
+
+fn within_limit<T>(cursor: &mut Cursor<'_>, list: Vec<T>, start: Span, limit: usize, what: &str) -> Parsed<Vec<T>> {
+    if list.len() <= limit {
+        return Ok(list);
+    }
+    let message = format!("there are more {what} here than the limit of {limit}");
+    cursor.fail(Diagnostic::error(Code::Limit, start, message).help("move some of them into another rule"))
+}
+
+fn alternative(cursor: &mut Cursor<'_>, attributes: Vec<Attribute>, depth: usize) -> Parsed<Alternative> {
+    let (start, mut items) = (cursor.span(), Vec::new());
+    let is_over = |cursor: &Cursor<'_>| "|;){".chars().any(|mark| cursor.is(0, mark)) || *cursor.kind(0) == Kind::End;
+    while !is_over(cursor) && !starts_an_item(cursor) {
+        items.push(Item { binding: binding(cursor)?, expr: expr(cursor, depth)? });
+    }
+    let span = if items.is_empty() { start } else { cursor.since(start) };
+    let items = within_limit(cursor, items, start, limits::ITEMS, "items")?;
+    let action = match cursor.past_brackets() {
+        _ if !cursor.is(0, '{') => None,
+        Some(length) => Some(cursor.rust_ahead(length, Role::Block)?),
+        None => {
+            return cursor.fail(
+                Diagnostic::error(Code::Syntax, cursor.span(), "this action is never closed").help("close it with `}`"),
+            );
+        }
+    };
+    Ok(Alternative { attributes, items, action, span })
+}
+
+/// `name:`, `mut name:` or `(a, b):`
+fn binding(cursor: &mut Cursor<'_>) -> Parsed<Option<Rust>> {
+    let length = match cursor.past_brackets() {
+        Some(length) => length,
+        None if cursor.is_keyword("mut") && cursor.is_word(1) => 2,
+        None => usize::from(cursor.is_word(0)),
+    };
+    if length == 0 || !cursor.is(length, ':') {
+        return Ok(None);
+    }
+    let pattern = cursor.rust_ahead(length, Role::Pattern)?;
+    cursor.at += 1;
+    Ok(Some(pattern))
+}
+
+/// `@` binds tighter than the operators after an item, so `@x*` is a list of spanned values.
+fn expr(cursor: &mut Cursor<'_>, mut depth: usize) -> Parsed<Expr> {
+    let mut expr = operand(cursor, depth)?;
+    loop {
+        let (start, item) = (expr.span, Box::new(expr));
+        let may_be_empty = cursor.is(0, '*');
+        let kind = if cursor.eat_twice('*') || cursor.eat_twice('+') {
+            ExprKind::Repeat { item, separator: Some(Box::new(operand(cursor, depth + 1)?)), may_be_empty }
+        } else if cursor.eat('*') || cursor.eat('+') {
+            ExprKind::Repeat { item, separator: None, may_be_empty }
+        } else if cursor.eat('?') {
+            ExprKind::Optional(item)
+        } else {
+            return Ok(*item);
+        };
+        expr = Expr { kind, span: cursor.since(start) };
+        depth = depth.max(expr.depth());
+        check_depth(cursor, depth)?;
+    }
+}
+
+fn operand(cursor: &mut Cursor<'_>, depth: usize) -> Parsed<Expr> {
+    check_depth(cursor, depth)?;
+    let start = cursor.span();
+    let kind = if cursor.eat('@') {
+        ExprKind::Spanned(Box::new(operand(cursor, depth + 1)?))
+    } else if cursor.eat('(') {
+        let alternatives = alternatives(cursor, depth + 1)?;
+        cursor.expect(')', "a group is written `( alternatives )`")?;
+        ExprKind::Group(alternatives)
+    } else {
+        let help = if cursor.is(0, '[') { "an optional part is written `( … )?`" } else { ITEM_HELP };
+        match symbol(cursor, help)?.kind {
+            ExprKind::Name(name, _) => ExprKind::Name(name, angle_list(cursor, |cursor| expr(cursor, depth + 1))?),
+            literal => literal,
+        }
+    };
+    Ok(Expr { kind, span: cursor.since(start) })
+}
+
+fn check_depth(cursor: &mut Cursor<'_>, depth: usize) -> Parsed<()> {
+    if depth <= limits::NESTING {
+        return Ok(());
+    }
+    let message = format!("this is nested past the limit of {} levels", limits::NESTING);
+    cursor
+        .fail(Diagnostic::error(Code::Limit, cursor.span(), message).help("move the inner part into a rule of its own"))
+}
+
+/// `<a, b>`, or nothing.
+fn angle_list<T>(cursor: &mut Cursor<'_>, mut element: impl FnMut(&mut Cursor<'_>) -> Parsed<T>) -> Parsed<Vec<T>> {
+    let mut list = Vec::new();
+    if cursor.eat('<') {
+        while list.is_empty() || cursor.eat(',') && !cursor.is(0, '>') {
+            list.push(element(cursor)?);
+        }
+        cursor.expect('>', "an argument of several items goes in brackets: `list<(a b)>`")?;
+    }
+    Ok(list)
+}

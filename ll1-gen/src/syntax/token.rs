@@ -1,0 +1,42 @@
+//! The tokens that both tokenizers give the parser.
+
+use crate::base::diagnostic::Span;
+
+pub struct Token {
+    pub kind: Kind,
+    pub span: Span,
+}
+
+#[derive(PartialEq)]
+pub enum Kind {
+    /// Without the `r#` of a raw identifier.
+    Word(String),
+    /// A bracket or any other mark.
+    Punct(char),
+    /// A mark that another follows with no space between, like the first of `**`.
+    Joint(char),
+    Str {
+        value: String,
+        is_raw: bool,
+    },
+    Number(u64),
+    /// One line of a doc comment.
+    Doc(String),
+    /// What only Rust code may hold: a lifetime, a character, a float, a byte string.
+    Rust,
+    /// What the tokenizer has already reported.
+    Invalid,
+    End,
+}
+
+/// A Rust literal, from its text.
+pub fn literal(text: &str) -> Kind {
+    match syn::parse_str(text) {
+        Ok(syn::Lit::Str(string)) if string.suffix().is_empty() => {
+            Kind::Str { value: string.value(), is_raw: text.starts_with('r') }
+        }
+        Ok(syn::Lit::Int(number)) => number.base10_parse().map_or(Kind::Number(u64::MAX), Kind::Number),
+        Ok(_) => Kind::Rust,
+        Err(_) => Kind::Invalid,
+    }
+}

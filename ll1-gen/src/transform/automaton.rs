@@ -1,0 +1,96 @@
+//! The rewritten grammar. It is LL(1), and says exactly what happens to two stacks: one of values, and
+//! one of marks, the places where open nodes began.
+
+use crate::base::graph::Graph;
+use crate::base::ids::{IdVec, id};
+use crate::grammar::{MarkerId, NodeId, RuleId, TokenId, TokenSet, TypeId};
+
+id!(StateId);
+
+pub struct Automaton {
+    pub states: IdVec<StateId, State>,
+    /// One for each entry point of the grammar.
+    pub entries: Vec<StateId>,
+    pub rewrites: Vec<Rewrite>,
+}
+
+/// A rule of the rewritten grammar.
+pub struct State {
+    /// The rule of [`super::Rewritten::grammar`] that it is, or is the rest of.
+    pub rule: RuleId,
+    /// Whether that rule starts here.
+    pub is_root: bool,
+    /// The values that it takes over from its caller, bottom first.
+    pub inputs: Vec<TypeId>,
+    /// How many of its caller's marks it takes over, and so removes.
+    pub marks: usize,
+    /// Whether it goes on with the node at the mark below those, which stays its caller's.
+    pub borrows_mark: bool,
+    pub output: TypeId,
+    pub branches: Vec<Branch>,
+    /// The branch for a token that is in no set.
+    pub default: Option<usize>,
+}
+
+pub struct Branch {
+    /// The next tokens that choose it. The empty branch needs none, since it is the default.
+    pub on: TokenSet,
+    pub ops: Vec<Op>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// Takes a token, and pushes its value if it is kept.
+    Token {
+        token: TokenId,
+        keep: bool,
+    },
+    /// Takes a token and holds it back, while it is unknown which markers come before it.
+    Hold(TokenId),
+    /// Passes on the oldest held token.
+    Release {
+        token: TokenId,
+        keep: bool,
+    },
+    Call(StateId),
+    /// Pushes a mark.
+    Mark,
+    /// Removes the mark that has this many above it.
+    Unmark(usize),
+    /// Replaces the top values by the marker's output, and closes its node at the top mark.
+    Reduce(MarkerId),
+    /// Drops the value that has this many above it.
+    Discard(usize),
+    /// A rule with a `#[label]` can start here.
+    Label(NodeId),
+    /// `#[nonassoc]` refuses the next token.
+    Fail,
+}
+
+/// Something that was done to a written rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Rewrite {
+    pub node: NodeId,
+    pub kind: RewriteKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum RewriteKind {
+    /// It is unreachable or unproductive, and was left out.
+    Useless,
+    Precedence,
+    LeftRecursion,
+    Factored,
+}
+
+impl Branch {
+    pub fn calls(&self) -> impl Iterator<Item = StateId> + '_ {
+        self.ops.iter().filter_map(|op| if let Op::Call(state) = *op { Some(state) } else { None })
+    }
+}
+
+impl Automaton {
+    pub fn calls(&self) -> Graph<StateId> {
+        self.states.map(|state| state.branches.iter().flat_map(Branch::calls).collect())
+    }
+}
