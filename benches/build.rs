@@ -40,15 +40,7 @@ mod peers {
         fs::copy(&grammar, &copy)?;
 
         let (check_only, format, verbosity, graph, short_errors) = (false, false, 0, false, false);
-        if lelwel::compile(
-            &copy,
-            &folder,
-            check_only,
-            format,
-            verbosity,
-            graph,
-            short_errors,
-        )? {
+        if lelwel::compile(&copy, &folder, check_only, format, verbosity, graph, short_errors)? {
             Ok(())
         } else {
             Err(format!("lelwel rejected {grammar}").into())

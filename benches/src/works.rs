@@ -20,14 +20,7 @@ pub const BASELINE: &str = "logos + hand-written";
 
 /// Every work that has a contender in this build.
 pub fn all() -> Vec<Work> {
-    let mut works = vec![
-        json_value(),
-        json_recognise(),
-        statements_ast(),
-        json_cst(),
-        statements_cst(),
-        lua(),
-    ];
+    let mut works = vec![json_value(), json_recognise(), statements_ast(), json_cst(), statements_cst(), lua()];
     works.retain(|work| !work.contenders.is_empty());
     works
 }
@@ -110,11 +103,7 @@ fn statements_cst() -> Work {
         language: Language::Statements,
         contenders: vec![
             #[cfg(feature = "peers")]
-            contender!(
-                "lelwel",
-                statements::lelwel::parse,
-                statements::lelwel::token_spans
-            ),
+            contender!("lelwel", statements::lelwel::parse, statements::lelwel::token_spans),
         ],
     }
 }
@@ -127,11 +116,7 @@ fn lua() -> Work {
         language: Language::Lua,
         contenders: vec![
             #[cfg(feature = "peers")]
-            contender!(
-                "full_moon",
-                crate::lua::full_moon::parse,
-                crate::harness::accepted
-            ),
+            contender!("full_moon", crate::lua::full_moon::parse, crate::harness::accepted),
         ],
     }
 }

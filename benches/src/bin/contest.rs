@@ -27,10 +27,7 @@ struct Options {
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    if arguments
-        .iter()
-        .any(|argument| argument == "-h" || argument == "--help")
-    {
+    if arguments.iter().any(|argument| argument == "-h" || argument == "--help") {
         println!("{USAGE}");
         return ExitCode::SUCCESS;
     }
@@ -48,12 +45,7 @@ fn main() -> ExitCode {
 }
 
 fn parse_options(arguments: Vec<String>) -> Result<Options, String> {
-    let mut options = Options {
-        files: Vec::new(),
-        only: String::new(),
-        work: String::new(),
-        rounds: 21,
-    };
+    let mut options = Options { files: Vec::new(), only: String::new(), work: String::new(), rounds: 21 };
     let mut arguments = arguments.into_iter();
     while let Some(argument) = arguments.next() {
         let mut value = || arguments.next().ok_or(format!("{argument} needs a value"));
@@ -80,16 +72,12 @@ fn run(options: &Options) -> Result<(), String> {
 
     for work in &works {
         for input in inputs.of(work.language) {
-            check_agreement(&work.contenders, input)
-                .map_err(|message| format!("{}: {message}", work.name))?;
+            check_agreement(&work.contenders, input).map_err(|message| format!("{}: {message}", work.name))?;
         }
     }
     for work in &works {
         let inputs = inputs.of(work.language);
-        let times: Vec<_> = inputs
-            .iter()
-            .map(|input| median_times(&work.contenders, input, options.rounds))
-            .collect();
+        let times: Vec<_> = inputs.iter().map(|input| median_times(&work.contenders, input, options.rounds)).collect();
         println!("### {}\n\n{}\n", work.name, work.description);
         println!("{}", markdown_table(&work.contenders, inputs, &times));
     }

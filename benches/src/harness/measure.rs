@@ -55,9 +55,7 @@ fn outcome(contender: &Contender, document: &Document) -> Result<String, String>
 
 fn time(contender: &Contender, input: &Input) -> Duration {
     let documents = input.documents.iter();
-    documents
-        .map(|document| (contender.time)(&document.text))
-        .sum()
+    documents.map(|document| (contender.time)(&document.text)).sum()
 }
 
 fn median(mut samples: Vec<Duration>) -> Duration {

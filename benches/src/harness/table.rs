@@ -6,11 +6,7 @@ use crate::inputs::Input;
 /// A row for each contender and a column for each input: MB/s, and the ratio to the first row.
 ///
 /// `times[i][c]` is what contender `c` took for input `i`.
-pub fn markdown_table(
-    contenders: &[Contender],
-    inputs: &[Input],
-    times: &[Vec<Duration>],
-) -> String {
+pub fn markdown_table(contenders: &[Contender], inputs: &[Input], times: &[Vec<Duration>]) -> String {
     let mut table = String::from("| Contender |");
     for input in inputs {
         table += &format!(" {} ({:.2} MB) |", input.name, megabytes(input));

@@ -51,9 +51,7 @@ fn record(random: &mut Random) -> String {
     let note = random.phrase(WORDS, 0, 30);
     let paid = random.pick(&["true", "false", "null"]);
     let (units, cents) = (random.below(500), random.below(100));
-    let shelves: Vec<String> = (0..random.below(5))
-        .map(|_| random.below(90).to_string())
-        .collect();
+    let shelves: Vec<String> = (0..random.below(5)).map(|_| random.below(90).to_string()).collect();
     let shelves = shelves.join(", ");
     format!(
         r#"
@@ -72,9 +70,8 @@ fn record(random: &mut Random) -> String {
 }
 
 fn outline(random: &mut Random) -> String {
-    let points: Vec<String> = (0..random.between(4, 60))
-        .map(|_| format!("[{},{}]", coordinate(random), coordinate(random)))
-        .collect();
+    let points: Vec<String> =
+        (0..random.between(4, 60)).map(|_| format!("[{},{}]", coordinate(random), coordinate(random))).collect();
     format!("\n[{}]", points.join(","))
 }
 

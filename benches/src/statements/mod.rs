@@ -93,10 +93,7 @@ impl<'a> Stmt<'a> {
     /// `expr;`, or `expr = assigned;`.
     pub fn simple(expr: Expr<'a>, assigned: Option<Expr<'a>>) -> Self {
         match assigned {
-            Some(value) => Self::Assign {
-                target: expr,
-                value,
-            },
+            Some(value) => Self::Assign { target: expr, value },
             None => Self::Expr(expr),
         }
     }

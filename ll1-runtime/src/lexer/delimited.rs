@@ -11,6 +11,8 @@ pub struct Closer<'t> {
     pub capture: Option<Capture<'t>>,
     /// Whether openers inside count. They are those with the same text as the first.
     pub nested: bool,
+    /// Whether ASCII letters match in any case.
+    pub fold_case: bool,
     /// Called through a pointer so that a parser without delimited tokens does not link it.
     pub find: fn(&Closer<'_>, &str, Range<usize>) -> Option<usize>,
 }
@@ -23,16 +25,21 @@ pub struct Capture<'t> {
 }
 
 impl Closer<'_> {
-    pub const EMPTY: Self = Self { parts: &[], capture: None, nested: false, find: find_end };
+    pub const EMPTY: Self = Self { parts: &[], capture: None, nested: false, fold_case: false, find: find_end };
 
     /// The end of the closer if it stands at `at`.
     fn end_at(&self, bytes: &[u8], mut at: usize, group: &str) -> Option<usize> {
         for (index, part) in self.parts.iter().enumerate() {
             for piece in [if index > 0 { group } else { "" }, part] {
-                at += bytes[at..].starts_with(piece.as_bytes()).then_some(piece.len())?;
+                at += self.stands_at(bytes, at, piece).then_some(piece.len())?;
             }
         }
         Some(at)
+    }
+
+    fn stands_at(&self, bytes: &[u8], at: usize, text: &str) -> bool {
+        let Some(found) = bytes[at..].get(..text.len()) else { return false };
+        if self.fold_case { found.eq_ignore_ascii_case(text.as_bytes()) } else { found == text.as_bytes() }
     }
 }
 
@@ -42,7 +49,9 @@ fn find_end(closer: &Closer<'_>, text: &str, opener: Range<usize>) -> Option<usi
     let Some(first) = closer.parts.iter().flat_map(|part| [*part, group]).find_map(|piece| piece.bytes().next()) else {
         return Some(at);
     };
-    let stops = [first, if closer.nested { opener.as_bytes()[0] } else { first }];
+    let second = if closer.nested { opener.as_bytes()[0] } else { first };
+    let other_case = |byte: u8| if closer.fold_case && byte.is_ascii_alphabetic() { byte ^ 0x20 } else { byte };
+    let stops = [first, other_case(first), second, other_case(second)];
     let mut open = 1_usize;
     while open > 0 {
         at = run_until(bytes, at, stops, 0);
@@ -50,7 +59,7 @@ fn find_end(closer: &Closer<'_>, text: &str, opener: Range<usize>) -> Option<usi
             return None;
         } else if let Some(end) = closer.end_at(bytes, at, group) {
             (open, at) = (open - 1, end);
-        } else if closer.nested && bytes[at..].starts_with(opener.as_bytes()) {
+        } else if closer.nested && closer.stands_at(bytes, at, opener) {
             (open, at) = (open + 1, at + opener.len());
         } else {
             at += 1;

@@ -1,0 +1,72 @@
+use std::collections::VecDeque;
+
+use super::alphabet::Alphabet;
+use super::budget::{Budget, TooLarge};
+use super::minimise::minimise;
+use super::pattern::Pattern;
+use super::{Losses, subsets};
+use crate::base::graph::Graph;
+use crate::base::ids::{IdVec, id};
+use crate::grammar::TokenId;
+
+id!(StateId);
+
+impl StateId {
+    pub const START: Self = Self(0);
+}
+
+/// A minimal DFA. Every edge leads on to some token.
+pub struct Dfa {
+    pub alphabet: Alphabet,
+    pub states: IdVec<StateId, State>,
+}
+
+#[derive(Default)]
+pub struct State {
+    pub token: Option<TokenId>,
+    /// From a class of characters, sorted by it.
+    pub edges: Vec<(usize, StateId)>,
+}
+
+impl Dfa {
+    /// Of two `patterns` that match the same text, the earlier wins.
+    pub(super) fn new(patterns: &[&Pattern<'_>], losses: &mut Losses, budget: &mut Budget) -> Result<Self, TooLarge> {
+        let mut dfa = subsets::determinise(patterns, losses, budget)?;
+        let nearest = dfa.nearest_tokens();
+        dfa.states.iter_mut().for_each(|state| state.edges.retain(|&(_, to)| nearest[to].is_some()));
+        Ok(Self { states: minimise(&dfa.states), ..dfa })
+    }
+
+    pub fn step(&self, from: StateId, class: usize) -> Option<StateId> {
+        let edges = &self.states[from].edges;
+        edges.binary_search_by_key(&class, |&(class, _)| class).ok().map(|index| edges[index].1)
+    }
+
+    pub fn successors(&self) -> Graph<StateId> {
+        self.states.map(|state| {
+            let mut targets: Vec<_> = state.edges.iter().map(|&(_, to)| to).collect();
+            targets.sort_unstable();
+            targets.dedup();
+            targets
+        })
+    }
+
+    /// For each state, the token that the fewest further characters complete.
+    pub(super) fn nearest_tokens(&self) -> IdVec<StateId, Option<TokenId>> {
+        let mut sources = self.states.map(|_| Vec::new());
+        for (from, state) in self.states.entries() {
+            state.edges.iter().for_each(|&(_, to)| sources[to].push(from));
+        }
+        let mut nearest = self.states.map(|state| state.token);
+        let mut queue: VecDeque<_> = nearest.ids().filter(|&state| nearest[state].is_some()).collect();
+        while let Some(state) = queue.pop_front() {
+            for &source in &sources[state] {
+                if nearest[source].is_none() {
+                    nearest[source] = nearest[state];
+                    queue.push_back(source);
+                }
+            }
+        }
+        nearest
+    }
+}
