@@ -62,7 +62,7 @@ pub mod v1 {
     pub use crate::grammar::{Grammar, Label, Signature, TokenInfo};
     pub use crate::language::Language;
     pub use crate::lexer::{Capture, Closer, Dfa, Foreign, Input, Keyword, Keywords, Layout, Mode};
-    pub use crate::lexer::{Kind, UNKNOWN, byte_at, run_in_class, run_until};
+    pub use crate::lexer::{Kind, UNKNOWN, byte_at, has_text, run_in_class, run_until};
     pub use crate::machine::{Halves, Stop, Words};
     pub use crate::values::{Stacks, pop, push_last, remove};
     pub use crate::{Span, Spanned};

@@ -17,7 +17,7 @@ pub use dfa::{Dfa, NOT_ACCEPTING};
 pub use foreign::Foreign;
 pub use keywords::{Keyword, Keywords};
 pub use layout::Layout;
-pub use runs::{byte_at, run_in_class, run_until};
+pub use runs::{byte_at, has_text, run_in_class, run_until};
 pub use scanner::Mode;
 pub(crate) use scanner::Scanner;
 

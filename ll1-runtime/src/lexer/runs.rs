@@ -6,6 +6,12 @@ pub fn byte_at(bytes: &[u8], at: usize) -> u8 {
     if at < bytes.len() { bytes[at] } else { 0xFF }
 }
 
+/// Whether `text` stands at `at`.
+#[inline(always)]
+pub fn has_text<const N: usize>(bytes: &[u8], at: usize, text: &[u8; N]) -> bool {
+    bytes.get(at..).and_then(<[u8]>::first_chunk) == Some(text)
+}
+
 /// The end of the run of bytes that have the bit `class` in `table`.
 ///
 /// Names, numbers and blanks are short, so a loop with one bounds check for eight bytes beats vectors.

@@ -1,0 +1,128 @@
+//! The parts of the DFA, each as a function.
+
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{format_ident, quote};
+
+use super::{KindPath, byte_pattern, tables};
+use crate::base::diagnostic::list;
+use crate::base::ids::Id;
+use crate::grammar::Grammar;
+use crate::plan::scanner::{Exit, Label, PartId, Run, Scanner, Step};
+
+/// Each class of bytes is one bit of a table.
+const CLASSES_PER_TABLE: usize = 8;
+
+pub fn part_name(scanner: &Scanner, part: PartId) -> Ident {
+    format_ident!("{}_{}", scanner.parts[part].name, part.index())
+}
+
+pub fn items(grammar: &Grammar, scanner: &Scanner, kind: KindPath<'_>) -> TokenStream {
+    let parts = scanner.parts.entries().map(|(id, part)| {
+        let names = list(part.tokens.iter().map(|token| &grammar.tokens[token].name), "or");
+        let plain =
+            |c: char| if c == ' ' || c.is_ascii_graphic() { c.to_string() } else { c.escape_default().collect() };
+        let doc = format!(
+            " Finds {}.",
+            if names.is_empty() { "no token".into() } else { String::from_iter(names.chars().map(plain)) }
+        );
+        let (name, body) = (part_name(scanner, id), Printer { kind, mode: part.mode }.steps(&part.steps));
+        quote! {
+            #[doc = #doc]
+            #[allow(unused, non_snake_case)]
+            #[inline]
+            pub(crate) fn #name(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+                let mut at = start;
+                #body
+            }
+        }
+    });
+    let tables = scanner.classes.chunks(CLASSES_PER_TABLE).enumerate().map(|(index, classes)| {
+        let mut table = [0; 256];
+        for (bit, class) in classes.iter().enumerate() {
+            class.iter().for_each(|&byte| table[usize::from(byte)] |= 1 << bit);
+        }
+        let (name, table) = (class_table(index), Literal::byte_string(&table));
+        quote!(static #name: [u8; 256] = *#table;)
+    });
+    parts.chain(tables).collect()
+}
+
+struct Printer<'a> {
+    kind: KindPath<'a>,
+    mode: usize,
+}
+
+impl Printer<'_> {
+    fn steps(&self, steps: &[Step]) -> TokenStream {
+        steps.iter().map(|step| self.step(step)).collect()
+    }
+
+    fn step(&self, step: &Step) -> TokenStream {
+        match step {
+            Step::Byte => quote!(at += 1;),
+            Step::Char => quote!(at += rt::byte_at(bytes, at).leading_ones() as usize;),
+            Step::Text(text) => {
+                let (length, text) = (Literal::usize_unsuffixed(text.len()), Literal::byte_string(text));
+                let defer = self.exit(Exit::Defer);
+                quote!(if !rt::has_text(bytes, at, #text) { #defer; } at += #length;)
+            }
+            Step::Run(Run::InClass(class)) => {
+                let table = class_table(class.index() / CLASSES_PER_TABLE);
+                let bit = Literal::u8_unsuffixed(1 << (class.index() % CLASSES_PER_TABLE));
+                quote!(at = rt::run_in_class(bytes, at, &#table, #bit);)
+            }
+            Step::Run(Run::Until { stops, below }) => {
+                let (stops, below) = (Literal::byte_string(stops), Literal::u8_unsuffixed(*below));
+                quote!(at = rt::run_until(bytes, at, *#stops, #below);)
+            }
+            Step::Branch { is_first, arms, otherwise } => {
+                let byte = if *is_first { quote!(first) } else { quote!(rt::byte_at(bytes, at)) };
+                let patterns = arms.iter().map(|(bytes, _)| byte_pattern(bytes));
+                let (bodies, otherwise) = (arms.iter().map(|(_, steps)| self.steps(steps)), self.exit(*otherwise));
+                quote!(match #byte { #(#patterns => { #bodies })* _ => #otherwise, })
+            }
+            Step::Block(label, body) => {
+                let (label, body) = (lifetime("to", *label), self.steps(body));
+                quote!(#label: { #body })
+            }
+            Step::Break(label) => {
+                let label = lifetime("to", *label);
+                quote!(break #label;)
+            }
+            Step::Loop(label, body) => {
+                let (label, body) = (lifetime("state", *label), self.steps(body));
+                quote!(#label: loop { #body })
+            }
+            Step::Continue(label) => {
+                let label = lifetime("state", *label);
+                quote!(continue #label;)
+            }
+            Step::Return(exit) => {
+                let exit = self.exit(*exit);
+                quote!(#exit;)
+            }
+        }
+    }
+
+    fn exit(&self, exit: Exit) -> TokenStream {
+        let kind = match exit {
+            Exit::Token(token) => (self.kind)(token),
+            Exit::KeywordOr(token) => {
+                let (keywords, host) = (tables::keywords_name(self.mode), (self.kind)(token));
+                quote!(#keywords.find(bytes, start, at, #host))
+            }
+            Exit::Defer => quote!(rt::UNKNOWN),
+        };
+        quote!(return (#kind, at))
+    }
+}
+
+fn class_table(index: usize) -> Ident {
+    format_ident!("CLASSES_{index}")
+}
+
+fn lifetime(prefix: &str, label: Label) -> TokenStream {
+    let tick = proc_macro2::Punct::new('\'', proc_macro2::Spacing::Joint);
+    let name = Ident::new(&format!("{prefix}_{}", label.index()), Span::call_site());
+    quote!(#tick #name)
+}

@@ -1,0 +1,78 @@
+//! The lexer's tables. Each ends in `..EMPTY`, so that later runtimes can add fields.
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+
+use super::KindPath;
+use crate::base::ids::Id;
+use crate::lexer::{Dfa, Keywords, Lexer, Mode, Tables};
+
+pub fn keywords_name(mode: usize) -> Ident {
+    format_ident!("KEYWORDS_{mode}")
+}
+
+pub fn modes(modes: &[Mode], kind: KindPath<'_>) -> TokenStream {
+    let names: Vec<_> = (0..modes.len()).map(keywords_name).collect();
+    let keywords = modes.iter().map(|mode| keywords(&mode.keywords, kind));
+    let dfas = modes.iter().map(|mode| dfa(&mode.dfa));
+    quote! {
+        #(static #names: rt::Keywords<'static> = #keywords;)*
+        pub(crate) static MODES: &[rt::Mode<'static>] = &[#(rt::Mode { dfa: #dfas, keywords: &#names, ..rt::Mode::EMPTY }),*];
+    }
+}
+
+pub fn closers(lexer: &Lexer) -> TokenStream {
+    let closers = lexer.closers.entries().filter_map(|(token, closer)| {
+        let (name, closer) = (format_ident!("CLOSER_{}", token.index()), closer.as_ref()?);
+        let (parts, nested, fold_case) = (&closer.parts, closer.is_nested, closer.ignores_case);
+        let capture = closer.capture.as_ref().map(|pieces| {
+            let [before, group, after] = pieces.each_ref().map(dfa);
+            quote!(capture: Some(rt::Capture { before: #before, group: #group, after: #after }),)
+        });
+        Some(quote! {
+            pub(crate) static #name: rt::Closer<'static> =
+                rt::Closer { parts: &[#(#parts),*], #capture nested: #nested, fold_case: #fold_case, ..rt::Closer::EMPTY };
+        })
+    });
+    closers.collect()
+}
+
+fn dfa(dfa: &Dfa) -> TokenStream {
+    let Tables { class_count, ascii_classes, range_starts, range_classes, edges, tokens } = dfa.tables();
+    let class_count = Literal::usize_unsuffixed(class_count);
+    let [ascii_classes, range_starts, range_classes, edges, tokens] =
+        [ascii_classes, range_starts, range_classes, edges, tokens].map(|bytes| Literal::byte_string(&bytes));
+    quote! {
+        rt::Dfa {
+            class_count: #class_count,
+            ascii_classes: #ascii_classes,
+            range_starts: rt::Words::new(#range_starts),
+            range_classes: rt::Halves::new(#range_classes),
+            edges: rt::Halves::new(#edges),
+            tokens: rt::Halves::new(#tokens),
+            ..rt::Dfa::EMPTY
+        }
+    }
+}
+
+fn keywords(keywords: &Keywords, kind: KindPath<'_>) -> TokenStream {
+    if keywords.words.is_empty() {
+        return quote!(rt::Keywords::EMPTY);
+    }
+    let texts = keywords.words.iter().map(|word| &word.text);
+    let kinds = keywords.words.iter().map(|word| kind(word.token));
+    let (hash, slots, fold_case) = (&keywords.hash, Literal::byte_string(&keywords.slots()), keywords.folds_case);
+    let [multiplier, shift, probes] =
+        [hash.multiplier, hash.shift.into(), hash.probes as u64].map(Literal::u64_unsuffixed);
+    quote! {
+        rt::Keywords {
+            entries: &[rt::Keyword::NONE, #(rt::Keyword::new(#texts, #kinds)),*],
+            slots: rt::Halves::new(#slots),
+            multiplier: #multiplier,
+            shift: #shift,
+            probes: #probes,
+            fold_case: #fold_case,
+            ..rt::Keywords::EMPTY
+        }
+    }
+}

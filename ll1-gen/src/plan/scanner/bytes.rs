@@ -1,0 +1,100 @@
+//! A mode's DFA as code sees it: by bytes. The input is valid UTF-8, so a state that treats all
+//! characters past ASCII alike needs no decoding. Any other defers on them.
+
+use std::collections::BTreeMap;
+
+use super::Exit;
+use crate::grammar::{Grammar, TokenId};
+use crate::lexer::{Mode, StateId};
+
+pub struct ByteDfa<'a> {
+    grammar: &'a Grammar,
+    pub mode: &'a Mode,
+    /// For each byte, the classes of the characters that start with it.
+    classes: Vec<Vec<usize>>,
+    /// The classes of all characters past ASCII.
+    wide_classes: Vec<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Edge {
+    Byte(StateId),
+    /// Over a character of several bytes.
+    Char(StateId),
+    Defer,
+}
+
+impl<'a> ByteDfa<'a> {
+    pub fn new(grammar: &'a Grammar, mode: &'a Mode) -> Self {
+        let ranges = &mode.dfa.alphabet.ranges;
+        let ends = ranges[1..].iter().filter_map(|&(next, _)| ('\0'..next).next_back()).chain([char::MAX]);
+        let mut classes = vec![Vec::new(); 256];
+        for (&(first, class), last) in ranges.iter().zip(ends) {
+            classes[first_byte(first).into()..=first_byte(last).into()].iter_mut().for_each(|list| list.push(class));
+        }
+        let mut wide_classes = classes[0x80..].concat();
+        for list in classes.iter_mut().chain([&mut wide_classes]) {
+            list.sort_unstable();
+            list.dedup();
+        }
+        Self { grammar, mode, classes, wide_classes }
+    }
+
+    /// The states that a character with this first byte can lead to.
+    pub fn targets(&self, from: StateId, byte: u8) -> impl Iterator<Item = StateId> {
+        self.classes[usize::from(byte)].iter().filter_map(move |&class| self.mode.dfa.step(from, class))
+    }
+
+    /// Each edge with its bytes, in their order. A loop over all of non-ASCII takes it byte by byte.
+    pub fn edges(&self, from: StateId) -> Vec<(Vec<u8>, Edge)> {
+        let wide = self.wide_target(from).map(|to| match self.wide_target(to) == Some(to) {
+            true => Edge::Byte(to),
+            false => Edge::Char(to),
+        });
+        let mut bytes_of: BTreeMap<Edge, Vec<u8>> = BTreeMap::new();
+        for byte in 0..=LAST_BYTE {
+            let edge = match (self.targets(from, byte).next(), wide) {
+                (target, _) if byte.is_ascii() => target.map(Edge::Byte),
+                (target, None) => target.map(|_| Edge::Defer),
+                (_, wide) => wide,
+            };
+            edge.into_iter().for_each(|edge| bytes_of.entry(edge).or_default().push(byte));
+        }
+        let mut edges: Vec<_> = bytes_of.into_iter().map(|(edge, bytes)| (bytes, edge)).collect();
+        edges.sort();
+        edges
+    }
+
+    /// What to do in this state when no edge fits.
+    pub fn exit(&self, state: StateId) -> Exit {
+        match self.mode.dfa.states[state].token {
+            Some(token) if self.mode.keywords.hosts.contains(token) => Exit::KeywordOr(token),
+            Some(token) if self.grammar.tokens[token].closer.is_none() => Exit::Token(token),
+            _ => Exit::Defer,
+        }
+    }
+
+    pub fn is_last(&self, state: StateId) -> bool {
+        self.mode.dfa.states[state].edges.is_empty()
+    }
+
+    /// The token that this byte is, whatever follows.
+    pub fn whole_token(&self, byte: u8) -> Option<TokenId> {
+        let state =
+            self.targets(StateId::START, byte).next().filter(|&state| byte.is_ascii() && self.is_last(state))?;
+        if let Exit::Token(token) = self.exit(state) { Some(token) } else { None }
+    }
+
+    fn wide_target(&self, from: StateId) -> Option<StateId> {
+        let mut targets = self.wide_classes.iter().map(|&class| self.mode.dfa.step(from, class));
+        let first = targets.next()??;
+        targets.all(|target| target == Some(first)).then_some(first)
+    }
+}
+
+/// The highest byte of UTF-8. The end of the input reads as a higher one.
+pub const LAST_BYTE: u8 = 0xF4;
+
+fn first_byte(c: char) -> u8 {
+    c.encode_utf8(&mut [0; 4]).as_bytes()[0]
+}

@@ -1,0 +1,236 @@
+//! Turns a part of the DFA into loops and labelled blocks, with each state written once (Ramsey,
+//! "Beyond Relooper", ICFP 2022). A state goes where its only predecessor branches to it, or else after
+//! a block in its dominator. The rare edge that enters a cycle from the side defers to the tables.
+
+use super::ClassId;
+use super::bytes::{ByteDfa, Edge, LAST_BYTE};
+use crate::base::graph::{Graph, depth_first};
+use crate::base::ids::{Id, IdVec, id};
+use crate::grammar::TokenId;
+use crate::lexer::StateId;
+
+/// What keeps a part light for rustc. States past either bound are left to the tables.
+const MAX_STATES: usize = 128;
+const MAX_NESTING: usize = 24;
+/// The most bytes that a vector loop compares with.
+const MAX_STOPS: usize = 4;
+
+id! {
+    /// A state of a part.
+    Label
+}
+
+/// A list of steps never runs off its end, except in an arm of a branch.
+pub enum Step {
+    /// Moves past one byte.
+    Byte,
+    /// Moves past one character of several bytes.
+    Char,
+    /// Moves past this text, or defers.
+    Text(Vec<u8>),
+    Run(Run),
+    /// On the next byte, which at the start the caller has read.
+    Branch {
+        is_first: bool,
+        arms: Vec<(Vec<u8>, Vec<Step>)>,
+        otherwise: Exit,
+    },
+    Block(Label, Vec<Step>),
+    Break(Label),
+    Loop(Label, Vec<Step>),
+    Continue(Label),
+    Return(Exit),
+}
+
+/// A state's edge to itself.
+pub enum Run {
+    InClass(ClassId),
+    /// Up to one of the `stops`, or a byte that is less than `below`.
+    Until {
+        stops: Vec<u8>,
+        below: u8,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Exit {
+    Token(TokenId),
+    KeywordOr(TokenId),
+    Defer,
+}
+
+struct Node {
+    /// The bytes that lead back to it.
+    run: Vec<u8>,
+    arms: Vec<(Vec<u8>, Edge, Target)>,
+    exit: Exit,
+}
+
+#[derive(Clone, Copy)]
+enum Target {
+    Node(Label),
+    Exit(Exit),
+}
+
+struct Shaper<'a> {
+    nodes: IdVec<Label, Node>,
+    /// Each node's place in reverse postorder. Only an edge that closes a cycle goes to a lower one.
+    ranks: IdVec<Label, usize>,
+    dominators: IdVec<Label, Label>,
+    /// How many arms lead forwards to each node.
+    entries: IdVec<Label, usize>,
+    is_loop: IdVec<Label, bool>,
+    classes: &'a mut IdVec<ClassId, Vec<u8>>,
+}
+
+const ROOT: Label = Label(0);
+
+pub fn of(dfa: &ByteDfa<'_>, first_bytes: &[u8], classes: &mut IdVec<ClassId, Vec<u8>>) -> Vec<Step> {
+    Shaper::new(nodes(dfa, first_bytes), classes).steps(ROOT, 0)
+}
+
+/// The root is a copy of the start state that takes only `first_bytes`.
+fn nodes(dfa: &ByteDfa<'_>, first_bytes: &[u8]) -> IdVec<Label, Node> {
+    let (mut states, mut nodes) = (vec![StateId::START], IdVec::default());
+    while let Some(&state) = states.get(nodes.len()) {
+        let mut node = Node { run: Vec::new(), arms: Vec::new(), exit: dfa.exit(state) };
+        for (mut bytes, edge) in dfa.edges(state) {
+            if nodes.is_empty() {
+                bytes.retain(|byte| first_bytes.contains(byte));
+            } else if edge == Edge::Byte(state) {
+                node.run = std::mem::take(&mut bytes);
+            }
+            let target = match edge {
+                _ if bytes.is_empty() => continue,
+                Edge::Defer if node.exit == Exit::Defer => continue,
+                Edge::Defer => Target::Exit(Exit::Defer),
+                Edge::Byte(to) | Edge::Char(to) if dfa.is_last(to) => Target::Exit(dfa.exit(to)),
+                Edge::Byte(to) | Edge::Char(to) => match states[1..].iter().position(|&known| known == to) {
+                    Some(index) => Target::Node(Label::new(index + 1)),
+                    None if states.len() == MAX_STATES => Target::Exit(Exit::Defer),
+                    None => {
+                        states.push(to);
+                        Target::Node(Label::new(states.len() - 1))
+                    }
+                },
+            };
+            node.arms.push((bytes, edge, target));
+        }
+        nodes.push(node);
+    }
+    nodes
+}
+
+impl<'a> Shaper<'a> {
+    fn new(nodes: IdVec<Label, Node>, classes: &'a mut IdVec<ClassId, Vec<u8>>) -> Self {
+        let graph: Graph<Label> = nodes.map(|node| node.arms.iter().filter_map(|arm| arm.2.node()).collect());
+        let order: Vec<_> = depth_first(&graph, [ROOT], |_, _| {}).into_iter().rev().collect();
+        let mut ranks = nodes.map(|_| 0);
+        order.iter().enumerate().for_each(|(rank, &label)| ranks[label] = rank);
+        let (dominators, entries, is_loop) = (nodes.map(|_| ROOT), nodes.map(|_| 0), nodes.map(|_| false));
+        let mut shaper = Self { nodes, ranks, dominators, entries, is_loop, classes };
+        for (from, &to) in order.into_iter().flat_map(|from| graph[from].iter().map(move |to| (from, to))) {
+            if shaper.ranks[to] > shaper.ranks[from] {
+                shaper.entries[to] += 1;
+                let so_far = if shaper.entries[to] == 1 { from } else { shaper.dominators[to] };
+                shaper.dominators[to] = shaper.common_dominator(from, so_far);
+            } else {
+                shaper.is_loop[to] |= shaper.common_dominator(from, to) == to;
+            }
+        }
+        shaper
+    }
+
+    fn common_dominator(&self, mut a: Label, mut b: Label) -> Label {
+        while a != b {
+            let later = if self.ranks[a] > self.ranks[b] { &mut a } else { &mut b };
+            *later = self.dominators[*later];
+        }
+        a
+    }
+
+    /// The code of a node and of all that it dominates.
+    fn steps(&mut self, label: Label, nesting: usize) -> Vec<Step> {
+        let is_join = |&other: &Label| self.entries[other] > 1 && self.dominators[other] == label;
+        let mut joins: Vec<Label> = self.nodes.ids().filter(is_join).collect();
+        joins.sort_by_key(|&join| self.ranks[join]);
+        let nesting = nesting + joins.len() + usize::from(self.is_loop[label]);
+        if nesting > MAX_NESTING {
+            return vec![Step::Return(Exit::Defer)];
+        }
+        let mut steps = self.own_steps(label, nesting);
+        for join in joins {
+            steps = vec![Step::Block(join, steps)];
+            steps.extend(self.steps(join, nesting));
+        }
+        if self.is_loop[label] { vec![Step::Loop(label, steps)] } else { steps }
+    }
+
+    fn own_steps(&mut self, label: Label, nesting: usize) -> Vec<Step> {
+        let Node { run, arms, exit } = &mut self.nodes[label];
+        let (run, arms, otherwise) = (std::mem::take(run), std::mem::take(arms), *exit);
+        let mut steps = Vec::from_iter((!run.is_empty()).then(|| Step::Run(self.run(run))));
+
+        // A lone way on follows the branch instead of nesting in it.
+        let is_nested = |target: Target| target.node().is_some_and(|to| self.is_only_entry(label, to));
+        let nested: Vec<_> = (0..arms.len()).filter(|&index| is_nested(arms[index].2)).collect();
+        let way_on = if arms.len() == 1 { Some(0) } else { nested.first().copied().filter(|_| nested.len() == 1) };
+        let mut rest = way_on.map_or(Vec::new(), |index| self.jump(label, arms[index].2, nesting));
+        match &arms[..] {
+            [] => steps.push(Step::Return(otherwise)),
+            [(bytes, Edge::Byte(_), _)] if bytes.len() == 1 && otherwise == Exit::Defer && label != ROOT => {
+                match rest.first_mut() {
+                    Some(Step::Text(text)) => text.insert(0, bytes[0]),
+                    _ => steps.push(Step::Text(bytes.clone())),
+                }
+            }
+            _ => {
+                let arms = arms.into_iter().enumerate().map(|(index, (bytes, edge, target))| {
+                    let mut steps = match edge {
+                        Edge::Byte(_) => vec![Step::Byte],
+                        Edge::Char(_) => vec![Step::Char],
+                        Edge::Defer => return (bytes, vec![Step::Return(Exit::Defer)]),
+                    };
+                    if way_on != Some(index) {
+                        steps.extend(self.jump(label, target, nesting + 1));
+                    }
+                    (bytes, steps)
+                });
+                steps.push(Step::Branch { is_first: label == ROOT, arms: arms.collect(), otherwise });
+            }
+        }
+        steps.append(&mut rest);
+        steps
+    }
+
+    fn is_only_entry(&self, from: Label, to: Label) -> bool {
+        self.ranks[to] > self.ranks[from] && self.entries[to] == 1
+    }
+
+    fn jump(&mut self, from: Label, target: Target, nesting: usize) -> Vec<Step> {
+        vec![match target {
+            Target::Exit(exit) => Step::Return(exit),
+            Target::Node(to) if self.is_only_entry(from, to) => return self.steps(to, nesting),
+            Target::Node(to) if self.ranks[to] > self.ranks[from] => Step::Break(to),
+            Target::Node(to) if self.common_dominator(from, to) == to => Step::Continue(to),
+            Target::Node(_) => Step::Return(Exit::Defer),
+        }]
+    }
+
+    /// Text that only a few bytes end, such as a string or a comment, tends to be long enough for vectors.
+    fn run(&mut self, bytes: Vec<u8>) -> Run {
+        let below = bytes[0];
+        let stops: Vec<u8> = (below..=LAST_BYTE).filter(|byte| bytes.binary_search(byte).is_err()).collect();
+        if stops.len() <= MAX_STOPS {
+            return Run::Until { stops, below };
+        }
+        let known = self.classes.iter().position(|class| *class == bytes);
+        Run::InClass(known.map_or_else(|| self.classes.push(bytes), ClassId::new))
+    }
+}
+
+impl Target {
+    fn node(self) -> Option<Label> {
+        if let Self::Node(label) = self { Some(label) } else { None }
+    }
+}
