@@ -159,7 +159,7 @@ pub enum Step {
     Climb(SetId),
     /// The next token must not be one of these: `#[nonassoc]`.
     Reject(SetId),
-    /// Only while factoring: a `greedy` rule that was opened up ends here.
+    /// A `greedy` rule ends here.
     Exit(NodeId),
     /// Only while factoring: a token that was held back takes its place.
     Release(TokenId),

@@ -15,8 +15,9 @@ pub struct Automaton {
 }
 
 /// A rule of the rewritten grammar.
+#[derive(Clone)]
 pub struct State {
-    /// The rule of [`super::Rewritten::grammar`] that it is, or is the rest of.
+    /// The rule of the rewritten grammar that it is, or is the rest of.
     pub rule: RuleId,
     /// Whether that rule starts here.
     pub is_root: bool,
@@ -32,6 +33,7 @@ pub struct State {
     pub default: Option<usize>,
 }
 
+#[derive(Clone)]
 pub struct Branch {
     /// The next tokens that choose it. The empty branch needs none, since it is the default.
     pub on: TokenSet,
@@ -92,5 +94,13 @@ impl Branch {
 impl Automaton {
     pub fn calls(&self) -> Graph<StateId> {
         self.states.map(|state| state.branches.iter().flat_map(Branch::calls).collect())
+    }
+}
+
+impl State {
+    /// A state that takes nothing from its caller, and has no branch yet.
+    pub(super) fn new(rule: RuleId, output: TypeId) -> Self {
+        let (inputs, branches) = (Vec::new(), Vec::new());
+        Self { rule, is_root: false, inputs, marks: 0, borrows_mark: false, output, branches, default: None }
     }
 }

@@ -1,0 +1,169 @@
+//! Which readings are alive for which next token.
+
+use std::collections::BTreeMap;
+
+use super::Context;
+use super::reading::{Reading, symbols};
+use crate::grammar::{RuleId, Step, Symbol, TokenId, TokenSet};
+
+/// What comes after a call, as far as the callee must give way to it.
+pub struct After {
+    pub first: TokenSet,
+    /// If the rule can end there too: the tokens that greedy rules keep from what follows it.
+    pub passes_all_but: Option<TokenSet>,
+}
+
+impl Context<'_> {
+    /// FIRST, with `END` if the steps can be empty.
+    pub fn ahead(&self, steps: &[Step]) -> TokenSet {
+        let (mut first, is_nullable) = self.sets.first_of(symbols(steps));
+        first.extend(is_nullable.then_some(TokenId::END));
+        first
+    }
+
+    pub fn after(&self, steps: &[Step]) -> After {
+        let (mut first, mut greedy, mut climbed) = (TokenSet::default(), TokenSet::default(), None);
+        for step in steps.iter().rev() {
+            match *step {
+                Step::Exit(node) => drop(greedy.add(&self.greedy[node])),
+                Step::Climb(set) => climbed = Some(&self.grammar.sets[set]),
+                Step::Read(symbol, _) => {
+                    let tokens = self.sets.first_of([symbol]).0.difference(&greedy);
+                    first.add(&climbed.take().map_or(tokens.clone(), |climbed| tokens.difference(climbed)));
+                    if !self.sets.shortest.is_nullable(symbol) {
+                        return After { first, passes_all_but: None };
+                    }
+                }
+                _ => {}
+            }
+        }
+        After { first, passes_all_but: Some(greedy) }
+    }
+
+    /// The tokens that the `Exit` or `Climb` which starts these steps leaves to the readings that
+    /// have yet to reach it.
+    pub fn claimed(&self, steps: &[Step], readings: &[Reading]) -> TokenSet {
+        let wanted = match steps.last() {
+            Some(&Step::Exit(node)) => &self.greedy[node],
+            Some(&Step::Climb(set)) => &self.grammar.sets[set],
+            _ => return TokenSet::default(),
+        };
+        self.spend(readings.len());
+        let mut taken = TokenSet::default();
+        for other in readings {
+            if let Some(inside) = other.steps.strip_prefix(steps) {
+                taken.add(&self.sets.first_of(symbols(inside)).0.intersection(&other.ahead));
+            }
+        }
+        taken.intersection(wanted)
+    }
+
+    /// Applies the `greedy` and precedence steps that stand before the next symbol, and drops the
+    /// readings that no token is left for.
+    pub fn give_way(&self, readings: &mut Vec<Reading>) {
+        let waiting =
+            |index: usize| (readings[index].remainder().len()..readings[index].steps.len()).map(move |at| (index, at));
+        let bars: Vec<_> = (0..readings.len())
+            .flat_map(waiting)
+            .filter(|&(index, at)| {
+                matches!(readings[index].steps[at], Step::Exit(_) | Step::Climb(_) | Step::Reject(_))
+            })
+            .map(|(index, at)| (index, at, self.claimed(&readings[index].steps[..=at], readings)))
+            .collect();
+        for (index, at, claimed) in bars.iter().rev() {
+            let reading = &mut readings[*index];
+            let (step, before) = (reading.steps[*at], reading.ahead.clone());
+            let barred = if let Step::Reject(set) = step { &self.grammar.sets[set] } else { claimed };
+            reading.ahead = before.difference(barred);
+            match step {
+                Step::Exit(_) => drop(reading.yielded.add(claimed)),
+                // Only the operator loop gives way, not what comes after it.
+                Step::Climb(_) if before.intersects(claimed) => {
+                    let mut past_loop = reading.clone();
+                    past_loop.steps.remove(past_loop.remainder().len() - 1);
+                    past_loop.ahead = self.ahead(&past_loop.steps).intersection(&before).intersection(claimed);
+                    readings.push(past_loop);
+                }
+                _ => {}
+            }
+        }
+        if !bars.is_empty() {
+            let is_applied = |step: &Step| matches!(step, Step::Exit(_) | Step::Climb(_));
+            readings.iter_mut().for_each(|reading| reading.remove_waiting(is_applied));
+        }
+        readings.retain(|reading| !reading.ahead.is_empty());
+    }
+
+    /// Puts the alternatives of `rule` in its place, in the readings that it comes next in.
+    pub fn open(&self, readings: Vec<Reading>, rule: RuleId) -> Vec<Reading> {
+        let mut opened = Vec::new();
+        for reading in readings {
+            if reading.next_symbol() != Some(Symbol::Rule(rule)) {
+                opened.push(reading);
+                continue;
+            }
+            let at = reading.remainder().len() - 1;
+            for (_, production) in self.productions(rule) {
+                let mut child = Reading { label: reading.label.or(self.label(rule)), ..reading.clone() };
+                child.steps.splice(at..=at, production.steps.iter().rev().copied());
+                child.ahead = self.ahead(&child.steps).intersection(&reading.ahead);
+                self.spend(child.steps.len());
+                opened.extend((!child.ahead.is_empty()).then_some(child));
+            }
+            if self.is_spent() {
+                break;
+            }
+        }
+        self.give_way(&mut opened);
+        opened
+    }
+
+    /// Sorts readings into classes, each alive for its own tokens and agreeing on its next symbol.
+    /// Rules are opened only for the tokens that need it.
+    pub fn split(&self, readings: Vec<Reading>) -> Vec<Vec<Reading>> {
+        let (mut classes, mut open) = (Vec::new(), self.by_token(readings));
+        while let Some(class) = open.pop().filter(|_| !self.is_spent()) {
+            let next = class[0].next_symbol();
+            match self.outermost(&class).filter(|_| class.iter().any(|other| other.next_symbol() != next)) {
+                Some(rule) => open.extend(self.by_token(self.open(class, rule))),
+                None => classes.push(class),
+            }
+        }
+        classes.reverse();
+        classes.sort_by_key(|class| class.iter().map(|reading| reading.source.0).min());
+        classes
+    }
+
+    fn by_token(&self, readings: Vec<Reading>) -> Vec<Vec<Reading>> {
+        let (mut seen, mut shared) = (TokenSet::default(), TokenSet::default());
+        for reading in &readings {
+            shared.add(&reading.ahead.intersection(&seen));
+            seen.add(&reading.ahead);
+        }
+        let mut alive = BTreeMap::<TokenId, Vec<usize>>::new();
+        let mut classes = BTreeMap::<Vec<usize>, TokenSet>::new();
+        for (index, reading) in readings.iter().enumerate() {
+            reading.ahead.intersection(&shared).iter().for_each(|token| alive.entry(token).or_default().push(index));
+            classes.insert(vec![index], reading.ahead.difference(&shared));
+        }
+        for (token, members) in alive {
+            self.spend(members.len() / 8);
+            classes.entry(members).or_default().insert(token);
+        }
+        let narrowed = |index: usize, tokens: &TokenSet| {
+            self.spend(readings[index].steps.len());
+            Reading { ahead: tokens.clone(), ..readings[index].clone() }
+        };
+        let classes = classes.iter().filter(|(_, tokens)| !tokens.is_empty()).take_while(|_| !self.is_spent());
+        classes.map(|(members, tokens)| members.iter().map(|&index| narrowed(index, tokens)).collect()).collect()
+    }
+
+    /// The next rule to open: one that has to be empty here, else one that none of the others starts with.
+    fn outermost(&self, class: &[Reading]) -> Option<RuleId> {
+        let rules = class.iter().filter_map(|reading| match reading.next_symbol()? {
+            Symbol::Rule(rule) => Some(rule),
+            Symbol::Token(_) => None,
+        });
+        rules.max_by_key(|&rule| (!self.sets.first[rule].intersects(&class[0].ahead), self.height[rule]))
+    }
+}
