@@ -94,3 +94,14 @@ impl<'g> Probe<'g> {
         Probe { driver: Driver { grammar, code, ip, room, frames, held: VecDeque::new() }, label: None }
     }
 }
+
+/// Two forks of one probe are equal if they will take the same tokens for the same reasons.
+impl PartialEq for Probe<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        let (this, that) = (&self.driver.frames, &other.driver.frames);
+        let shared = this.base.len().min(that.base.len());
+        self.driver.ip == other.driver.ip
+            && this.base.len() + this.top.len() == that.base.len() + that.top.len()
+            && this.base[shared..].iter().chain(&this.top).eq(that.base[shared..].iter().chain(&that.top))
+    }
+}

@@ -21,7 +21,7 @@ pub(super) fn add(
     added: &[Kind],
     brackets: &Brackets,
 ) {
-    let added = added.strip_suffix(&[END]).unwrap_or(added);
+    let added = if edit.is_between_nodes { &[] } else { added.strip_suffix(&[END]).unwrap_or(added) };
     let skipped = &tokens[edit.at..edit.at + edit.skip];
     problem.unclosed = problem.unclosed.or_else(|| added.iter().find_map(|&kind| brackets.closed_by(grammar, kind)));
     let is_in_words = matches!(problem.kind, ErrorKind::Unterminated | ErrorKind::Indentation);

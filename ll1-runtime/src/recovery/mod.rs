@@ -4,6 +4,7 @@
 
 mod advice;
 mod layout;
+mod race;
 mod salvage;
 mod search;
 
@@ -110,9 +111,7 @@ impl<'a> Recovery<'a> {
             if added.last() == Some(&END) {
                 at = tokens.len();
             }
-            let is_deletion = added.is_empty();
-            let edit = Edit { invent: invented, ..edit };
-            self.edits.push(if is_deletion { search.with_stand_in(&mut state, edit) } else { edit });
+            self.edits.push(Edit { invent: invented, ..edit });
             self.problems.push(problem);
         }
     }

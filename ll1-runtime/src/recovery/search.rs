@@ -1,27 +1,26 @@
 //! Chooses the edit at an error. Small repairs (insert, delete or replace, here or a little earlier)
-//! compete on how far the input then parses. If none gets anywhere, panic mode skips tokens until one
-//! that an open rule can go on with (Röhrich, Acta Informatica 1980).
+//! come first. If none is convincing, panic mode skips tokens until one that an open rule can go on
+//! with (Röhrich, Acta Informatica 1980).
 
 use alloc::{vec, vec::Vec};
-use core::ops::Range;
+use core::ops::{Range, RangeInclusive};
 
 use super::Edit;
+use super::race::Race;
 use crate::grammar::Grammar;
 use crate::lexer::{BLANK, END, Kind, Lexeme};
 use crate::machine::Probe;
 
 /// How many tokens before the error a repair may start.
 pub(super) const MAX_BACK: usize = 3;
-/// A repair that parses this far is not judged further.
-const HORIZON: usize = 20_000;
-/// How many tokens must parse after an edit for it to be believed.
-const CONVINCING: usize = 3;
-/// How many tokens panic mode puts in, at most, to finish open rules.
+/// How many tokens a repair may skip. More could swallow the next error.
+const MAX_SKIPPED: usize = 2;
+/// How many tokens an edit puts in, at most, to finish open rules.
 const MAX_INVENTED: usize = 48;
 /// How many more tokens panic mode tries to skip once it has found a way on.
 const PATIENCE: usize = 8;
 /// The tokens that trials may read: at first, and more for each token passed. Without any, only panic
-/// mode runs, and takes the first way on. This keeps a file of noise linear, and cheap.
+/// mode runs, and takes the first way on. This keeps a file of noise cheap.
 const FUEL: (usize, usize) = (4_000_000, 40);
 
 pub(super) struct Search<'a> {
@@ -41,70 +40,21 @@ pub(super) struct Window<'p> {
 
 impl<'p> Window<'p> {
     pub fn last(&self) -> &Probe<'p> {
-        &self.states[self.states.len() - 1]
-    }
-}
-
-/// The edit that parses furthest. Of equals the first stays, so edits are offered in order of preference.
-struct Contest<'s, 'p> {
-    tokens: &'s [Lexeme],
-    spent: usize,
-    trial: Probe<'p>,
-    /// No trial reads this token or any later one.
-    limit: usize,
-    best: Option<Edit>,
-    reach: usize,
-}
-
-impl<'s, 'p> Contest<'s, 'p> {
-    fn new(tokens: &'s [Lexeme], window: &Window<'p>, limit: usize) -> Self {
-        let (trial, limit) = (window.last().copy(), limit.min(tokens.len()));
-        Self { tokens, spent: 0, trial, limit, best: None, reach: window.error }
+        self.before(self.error)
     }
 
-    /// `state` is the machine before the token `at`, with `invent` tokens already put in.
-    fn offer(&mut self, state: &Probe<'p>, at: usize, skip: usize, insert: &[Kind], invent: usize) {
-        if self.reach >= self.limit || at + skip >= self.tokens.len() {
-            return;
-        }
-        self.trial.reset_to(state);
-        self.spent += 2;
-        if insert.iter().any(|&kind| self.trial.feed(kind).is_err()) {
-            return;
-        }
-        let rest = &self.tokens[at + skip..self.limit.max(at + skip)];
-        let taken = rest.iter().take_while(|token| self.trial.feed(token.kind).is_ok()).count();
-        self.spent += taken;
-        if taken > 0 && at + skip + taken > self.reach {
-            self.reach = at + skip + taken;
-            self.best = Some(Edit { at, skip, insert: insert.to_vec(), invent, is_between_nodes: false });
-        }
+    fn before(&self, at: usize) -> &Probe<'p> {
+        &self.states[self.states.len() - 1 - (self.error - at)]
     }
 
-    fn offer_completions(&mut self, completions: &[Probe<'p>], at: usize, skip: usize) {
-        completions.iter().enumerate().for_each(|(invent, state)| self.offer(state, at, skip, &[], invent));
+    /// The machine after none, one, two and more tokens of the shortest way to the end.
+    pub fn completions(&self) -> Vec<Probe<'p>> {
+        let next = |last: &Probe<'p>| {
+            let mut next = last.copy();
+            next.invent().is_ok_and(|kind| kind != END).then_some(next)
+        };
+        core::iter::successors(Some(self.last().copy()), next).take(MAX_INVENTED + 1).collect()
     }
-}
-
-/// The machine after none, one, two and more tokens of the shortest way to the end.
-fn completions<'p>(state: &Probe<'p>) -> Vec<Probe<'p>> {
-    let next = |last: &Probe<'p>| {
-        let mut next = last.copy();
-        next.invent().is_ok_and(|kind| kind != END).then_some(next)
-    };
-    core::iter::successors(Some(state.copy()), next).take(MAX_INVENTED + 1).collect()
-}
-
-/// How many tokens lie between the error and the first place where one of the completions can go on.
-fn fewest_to_skip<'p>(tokens: &[Lexeme], window: &Window<'p>, completions: &[Probe<'p>]) -> usize {
-    let mut trial = window.last().copy();
-    let resumes_at = |at: &usize| {
-        completions.iter().any(|state| {
-            trial.reset_to(state);
-            tokens[*at..].iter().take(CONVINCING).all(|token| trial.feed(token.kind).is_ok())
-        })
-    };
-    (window.error..tokens.len()).find(resumes_at).unwrap_or(tokens.len() - 1) - window.error
 }
 
 impl<'a> Search<'a> {
@@ -133,54 +83,61 @@ impl<'a> Search<'a> {
     }
 
     pub fn best_edit(&mut self, window: &Window<'_>) -> Edit {
-        let (tokens, error) = (self.tokens, window.error);
-        let has_fuel = self.spent < FUEL.0.saturating_add(FUEL.1.saturating_mul(error));
-        let mut contest = Contest::new(tokens, window, error + HORIZON);
-
-        for (at, state) in (0..=error).rev().zip(window.states.iter().rev()).filter(|_| has_fuel) {
-            self.punctuation.iter().for_each(|&kind| contest.offer(state, at, 0, &[kind], 0));
-            contest.offer(state, at, 1, &[], 0);
-            self.others.iter().for_each(|&kind| contest.offer(state, at, 0, &[kind], 0));
-            self.punctuation.iter().chain(&self.others).for_each(|&kind| contest.offer(state, at, 1, &[kind], 0));
+        let has_fuel = self.spent < FUEL.0.saturating_add(FUEL.1.saturating_mul(window.error));
+        let completions = window.completions();
+        let repair = if has_fuel { self.repair(window, &completions) } else { None };
+        match repair.or_else(|| self.panic(window, &completions, if has_fuel { PATIENCE } else { 0 })) {
+            Some(edit) if edit.insert.is_empty() && edit.invent == 0 => self.with_stand_in(window, edit),
+            Some(edit) => edit,
+            // The end of the input needs more than `MAX_INVENTED` tokens before it.
+            None => Edit::giving_up(self.tokens, window.error),
         }
+    }
 
-        if contest.reach < contest.limit {
-            let completions = completions(window.last());
-            // A larger edit must not swallow the next error, so it may skip little if a repair got that far.
-            let skips = match contest.reach >= error + CONVINCING {
-                true => 0..=1,
-                false => {
-                    let fewest = fewest_to_skip(tokens, window, &completions);
-                    contest.limit = tokens.len().min(error + fewest + if has_fuel { HORIZON } else { CONVINCING });
-                    fewest..=fewest + if has_fuel { PATIENCE } else { 0 }
-                }
-            };
-            skips.for_each(|skip| contest.offer_completions(&completions, error, skip));
+    fn repair<'p>(&mut self, window: &Window<'p>, completions: &[Probe<'p>]) -> Option<Edit> {
+        let mut race = Race::new(self.tokens, window.error, window.last(), &mut self.spent);
+        for (at, state) in (0..=window.error).rev().zip(window.states.iter().rev()) {
+            self.punctuation.iter().for_each(|&kind| race.enter(state, at, 0, &[kind], 0));
+            race.enter(state, at, 1, &[], 0);
+            self.others.iter().for_each(|&kind| race.enter(state, at, 0, &[kind], 0));
+            self.punctuation.iter().chain(&self.others).for_each(|&kind| race.enter(state, at, 1, &[kind], 0));
         }
-        self.spent += contest.spent;
-        // The end of the input may need more than `MAX_INVENTED` tokens before it.
-        let is_stuck = contest.reach < tokens.len().min(error + CONVINCING);
-        contest.best.filter(|_| !is_stuck).unwrap_or_else(|| Edit::giving_up(tokens, error))
+        enter_completions(&mut race, completions, window.error, 0..=MAX_SKIPPED);
+        race.winner()
+    }
+
+    fn panic<'p>(&mut self, window: &Window<'p>, completions: &[Probe<'p>], patience: usize) -> Option<Edit> {
+        let mut race = Race::new(self.tokens, window.error, window.last(), &mut self.spent);
+        let fewest = (0..self.tokens.len() - window.error).find(|&skip| {
+            enter_completions(&mut race, completions, window.error, skip..=skip);
+            race.has_runners()
+        })?;
+        enter_completions(&mut race, completions, window.error, fewest + 1..=fewest + patience);
+        race.winner()
     }
 
     /// If a deletion is where a `#[recover]` rule could stand, and is more than a stray literal, puts a
     /// sentence of that rule there, so that the result shows that something is lost.
-    pub fn with_stand_in(&self, state: &mut Probe<'_>, mut edit: Edit) -> Edit {
-        let (skipped, rest) = self.tokens[edit.at..].split_at(edit.skip);
-        let reach = |mut trial: Probe<'_>| {
-            rest.iter().take(CONVINCING).take_while(|token| trial.feed(token.kind).is_ok()).count()
-        };
-        let fits = |sentence: &&crate::machine::Halves<'_>| {
-            let mut trial = state.fork();
-            sentence.iter().all(|kind| trial.feed(kind).is_ok()) && reach(trial) >= reach(state.fork())
-        };
-        if let Some(sentence) = self.grammar.stand_ins.iter().find(fits) {
-            edit.is_between_nodes = true;
-            if skipped.len() > 1 || skipped.iter().any(|token| self.grammar.token(token.kind).literal.is_none()) {
-                edit.insert = sentence.iter().collect();
-                edit.insert.iter().for_each(|&kind| state.feed(kind).expect("this was just tried"));
-            }
+    fn with_stand_in(&mut self, window: &Window<'_>, deletion: Edit) -> Edit {
+        let (at, skip, state) = (deletion.at, deletion.skip, window.before(deletion.at));
+        let mut race = Race::new(self.tokens, window.error, state, &mut self.spent);
+        for sentence in self.grammar.stand_ins {
+            race.enter(state, at, skip, &sentence.iter().collect::<Vec<_>>(), 0);
         }
-        edit
+        if race.has_runners() {
+            race.enter(state, at, skip, &[], 0);
+        }
+        let is_stray =
+            matches!(self.tokens[at..at + skip], [token] if self.grammar.token(token.kind).literal.is_some());
+        match race.winner().filter(|edit| !edit.insert.is_empty()) {
+            Some(edit) => Edit { is_between_nodes: true, ..if is_stray { deletion } else { edit } },
+            None => deletion,
+        }
+    }
+}
+
+fn enter_completions<'p>(race: &mut Race<'_, 'p>, completions: &[Probe<'p>], at: usize, skips: RangeInclusive<usize>) {
+    for skip in skips {
+        completions.iter().enumerate().for_each(|(invent, state)| race.enter(state, at, skip, &[], invent));
     }
 }
