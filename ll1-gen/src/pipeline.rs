@@ -1,17 +1,31 @@
 //! The stages in order, as the command, the build helper and the macro all run them.
 
+use ll1_runtime::v1::Language;
+
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, NodeId, TokenId};
+use crate::lexer::{self, Lexer};
 use crate::lower::{Overrides, lower};
+use crate::plan::{self, Plan};
 use crate::syntax::bnf::Spacing;
 use crate::syntax::{self, bnf};
+use crate::transform::{self, Automaton};
 
 /// A grammar as it is written.
 pub struct Written {
     pub grammar: Grammar,
     /// Whether every rule could be lowered. If not, that has been reported.
     pub is_whole: bool,
+}
+
+/// A grammar that a parser can be made of.
+pub struct Compiled {
+    /// As rewritten. Tokens and nodes have the ids that they have as written.
+    pub grammar: Grammar,
+    pub automaton: Automaton,
+    pub lexer: Lexer,
+    pub plan: Plan,
 }
 
 /// Reads a grammar file. Its name tells the notation.
@@ -31,4 +45,24 @@ pub fn read(
     };
     let (grammar, is_whole) = lower(&file, overrides, diagnostics);
     Written { grammar, is_whole }
+}
+
+/// Returns `None` if any stage so far has reported an error.
+pub fn compile(written: &Written, diagnostics: &mut Diagnostics) -> Option<Compiled> {
+    let lexer = lexer::build(&written.grammar, diagnostics);
+    let (grammar, automaton) = written.is_whole.then(|| transform::rewrite(&written.grammar, diagnostics))??;
+    let plan = Plan::new(&written.grammar, &grammar, &automaton, diagnostics)?;
+    let lexer = lexer.filter(|_| !diagnostics.has_errors())?;
+    Some(Compiled { grammar, automaton, lexer, plan })
+}
+
+impl Compiled {
+    /// Lends a parser that builds trees and finds errors, without compiling anything.
+    pub fn interpret<R>(&self, f: impl FnOnce(&Language<'_, NodeId, TokenId>) -> R) -> R {
+        let (rules, tokens): (Vec<_>, Vec<_>) =
+            (self.grammar.nodes.ids().collect(), self.grammar.tokens.ids().collect());
+        plan::with_parser(&self.grammar, &self.lexer, &self.plan.machine, |grammar| {
+            f(&Language { grammar, rules: &rules, tokens: &tokens })
+        })
+    }
 }

@@ -1,3 +1,40 @@
 //! Every decision about the parser, as data.
 
+mod flow;
+mod lend;
+pub mod machine;
+mod marks;
 pub mod scanner;
+mod splice;
+
+pub use flow::{Flow, Link};
+pub use lend::{with_parser, with_tokens};
+
+use crate::base::diagnostic::Diagnostics;
+use crate::base::ids::IdVec;
+use crate::grammar::Grammar;
+use crate::transform::{Automaton, State, StateId};
+use machine::Machine;
+
+/// What all engines share, so that they agree.
+pub struct Plan {
+    pub flow: Flow,
+    /// The states with nothing but what actions need. See [`marks`].
+    pub value_states: IdVec<StateId, State>,
+    pub machine: Machine,
+}
+
+impl Plan {
+    /// `grammar` is the rewritten form of `written`.
+    pub fn new(
+        written: &Grammar,
+        grammar: &Grammar,
+        automaton: &Automaton,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Self> {
+        let flow = Flow::new(grammar, splice::straight_states(grammar, automaton));
+        let value_states = marks::for_values(grammar, &flow.automaton);
+        let machine = Machine::new(written, grammar, &flow, &value_states).map_err(|error| diagnostics.push(*error));
+        Some(Self { machine: machine.ok()?, flow, value_states })
+    }
+}

@@ -3,7 +3,7 @@
 
 use crate::base::graph::Graph;
 use crate::base::ids::{IdVec, id};
-use crate::grammar::{MarkerId, NodeId, RuleId, TokenId, TokenSet, TypeId};
+use crate::grammar::{Grammar, MarkerId, NodeId, RuleId, TokenId, TokenSet, TypeId};
 
 id!(StateId);
 
@@ -83,6 +83,21 @@ pub enum RewriteKind {
     Precedence,
     LeftRecursion,
     Factored,
+}
+
+impl Op {
+    /// Does to a stack of types what the op does to the values.
+    pub fn apply(self, grammar: &Grammar, states: &IdVec<StateId, State>, types: &mut Vec<TypeId>) {
+        let (inputs, output) = match self {
+            Self::Token { token, keep: true } | Self::Release { token, keep: true } => (0, grammar.tokens[token].ty),
+            Self::Call(callee) => (states[callee].inputs.len(), states[callee].output),
+            Self::Reduce(marker) => (grammar.markers[marker].operands().count(), grammar.markers[marker].output),
+            Self::Discard(depth) => return _ = types.remove(types.len() - 1 - depth),
+            _ => return,
+        };
+        types.truncate(types.len() - inputs);
+        types.extend((output != TypeId::UNIT).then_some(output));
+    }
 }
 
 impl Branch {

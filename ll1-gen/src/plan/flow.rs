@@ -1,0 +1,179 @@
+//! Which calls are loops, which count towards `max_depth`, and which states get a function.
+//!
+//! A call is *last* if only markers follow it. A cycle of last calls within one written rule is a loop.
+//! Every other cycle has a call that nests. All engines take both from here, so they refuse alike.
+
+use std::collections::HashSet;
+
+use crate::base::graph::{Components, Graph, depth_first};
+use crate::base::ids::IdVec;
+use crate::grammar::{Grammar, Origin};
+use crate::transform::{Automaton, Op, State, StateId};
+
+/// How many states may stand inside each other in one function.
+const MAX_NESTING: usize = 10;
+/// How many ops the copies of a state may have together.
+const MAX_COPIED: usize = 40;
+
+pub struct Flow {
+    pub automaton: Automaton,
+    /// The loops. A state that is in none is a component by itself.
+    pub loops: Components<StateId>,
+    pub roles: IdVec<StateId, Role>,
+    /// The last calls that go round a loop.
+    repeats: Graph<StateId>,
+    /// The pairs of components whose calls nest.
+    guarded: HashSet<(usize, usize)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Link {
+    Plain,
+    Nest,
+    Repeat,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Role {
+    /// Whether a round of its loop can start here. A loop's other states are written out in its heads.
+    pub is_head: bool,
+    /// Whether it is an entry point, or has a call that is no repeat.
+    pub is_entered: bool,
+    /// Whether it, or its whole loop, is written out where it is called.
+    pub is_inlined: bool,
+}
+
+impl Flow {
+    pub fn new(grammar: &Grammar, automaton: Automaton) -> Self {
+        let repeats = automaton.states.map(|state| {
+            let last_calls = state.branches.iter().filter_map(|branch| last_call(&branch.ops));
+            last_calls.filter(|&callee| may_repeat(grammar, state, &automaton.states[callee])).collect()
+        });
+        let mut flow = Self::with_repeats(grammar, automaton, repeats);
+
+        // A loop has one type of result. The rare one that would need two is cut between them.
+        let output = |state: StateId| flow.automaton.states[state].output;
+        let is_mixed = |members: &Vec<StateId>| {
+            let heads: Vec<_> = members.iter().filter(|&&member| flow.roles[member].is_head).collect();
+            heads.iter().any(|&&head| output(head) != output(*heads[0]))
+        };
+        let is_mixed: Vec<_> = flow.loops.members.iter().map(is_mixed).collect();
+        if is_mixed.contains(&true) {
+            let mut repeats = flow.repeats.clone();
+            for caller in repeats.ids().filter(|&caller| is_mixed[flow.loops.of[caller]]) {
+                repeats[caller].retain(|&callee| output(callee) == output(caller));
+            }
+            flow = Self::with_repeats(grammar, flow.automaton, repeats);
+        }
+        flow
+    }
+
+    /// How `caller` calls `callee`, where `rest` follows in its branch.
+    pub fn link(&self, caller: StateId, callee: StateId, rest: &[Op]) -> Link {
+        if self.repeats[caller].binary_search(&callee).is_ok() && !rest.iter().any(reads) {
+            Link::Repeat
+        } else if self.guarded.contains(&(self.loops.of[caller], self.loops.of[callee])) {
+            Link::Nest
+        } else {
+            Link::Plain
+        }
+    }
+
+    /// The heads of the loop that `state` is in. None if it is in no loop.
+    pub fn heads(&self, state: StateId) -> Vec<StateId> {
+        let members = self.loops.members[self.loops.of[state]].iter().copied();
+        members.filter(|&member| self.roles[member].is_head).collect()
+    }
+
+    fn with_repeats(grammar: &Grammar, automaton: Automaton, mut repeats: Graph<StateId>) -> Self {
+        let loops = Components::new(&repeats);
+        for caller in repeats.ids() {
+            repeats[caller].retain(|&callee| loops.of[callee] == loops.of[caller]);
+            repeats[caller].sort();
+        }
+        let roles = automaton.states.map(|_| Role::default());
+        let mut flow = Self { automaton, loops, roles, repeats, guarded: HashSet::new() };
+        let entering: Graph<StateId> = flow.repeats.ids().map(|caller| flow.entering_calls(caller)).collect();
+        flow.guard_cycles(&entering);
+        flow.assign_roles(grammar, &entering);
+        flow
+    }
+
+    /// The calls of a state that are no repeats.
+    fn entering_calls(&self, caller: StateId) -> Vec<StateId> {
+        let mut calls = Vec::new();
+        for ops in self.automaton.states[caller].branches.iter().map(|branch| &branch.ops) {
+            for (at, op) in ops.iter().enumerate() {
+                if let Op::Call(callee) = *op
+                    && self.link(caller, callee, &ops[at + 1..]) != Link::Repeat
+                {
+                    calls.push(callee);
+                }
+            }
+        }
+        calls
+    }
+
+    fn guard_cycles(&mut self, entering: &Graph<StateId>) {
+        let loops = &self.loops;
+        let leader = |state: StateId| loops.members[loops.of[state]][0];
+        let mut calls = entering.map(|_| Vec::new());
+        for (caller, callees) in entering.entries() {
+            calls[leader(caller)].extend(callees.iter().copied().map(leader));
+        }
+        depth_first(&calls, self.automaton.entries.iter().copied().map(leader), |caller, callee| {
+            self.guarded.insert((loops.of[caller], loops.of[callee]));
+        });
+    }
+
+    /// Goes from callers to callees, counting how often and how deep each state would be written out.
+    fn assign_roles(&mut self, grammar: &Grammar, entering: &Graph<StateId>) {
+        let (calls, entries) = (self.automaton.calls(), &self.automaton.entries);
+        let mut ways_in = vec![0; self.loops.members.len()];
+        for &callee in entering.iter().flatten().chain(entries) {
+            self.roles[callee].is_entered = true;
+            ways_in[self.loops.of[callee]] += 1;
+        }
+        let mut closes_cycle = calls.map(|_| false);
+        let order = depth_first(&calls, entries.iter().copied(), |_, callee| closes_cycle[callee] = true);
+
+        let (mut copies, mut depth) = (calls.map(|_| 0), calls.map(|_| 0));
+        for &id in order.iter().rev() {
+            let (state, role) = (&self.automaton.states[id], &mut self.roles[id]);
+            let size: usize = state.branches.iter().map(|branch| 1 + branch.ops.len()).sum();
+            let may_inline = depth[id] < MAX_NESTING && !(state.is_root && grammar.rules[state.rule].is_named());
+            let fits = may_inline && !closes_cycle[id] && (copies[id] == 1 || copies[id] * size <= MAX_COPIED);
+            if self.repeats[id].is_empty() {
+                role.is_inlined = fits;
+            } else if role.is_entered || !fits {
+                role.is_head = true;
+                role.is_inlined = may_inline && role.is_entered && ways_in[self.loops.of[id]] == 1 && copies[id] == 1;
+            } else {
+                role.is_inlined = true;
+            }
+            if !role.is_inlined {
+                (copies[id], depth[id]) = (1, if role.is_entered { 0 } else { depth[id].min(MAX_NESTING / 2) });
+            }
+            for &callee in &calls[id] {
+                copies[callee] += copies[id];
+                depth[callee] = depth[callee].max(depth[id] + 1);
+            }
+        }
+    }
+}
+
+/// Whether an op looks at the input.
+pub fn reads(op: &Op) -> bool {
+    matches!(op, Op::Token { .. } | Op::Hold(_) | Op::Call(_) | Op::Fail)
+}
+
+fn last_call(ops: &[Op]) -> Option<StateId> {
+    if let Op::Call(callee) = *ops.iter().rfind(|op| reads(op))? { Some(callee) } else { None }
+}
+
+/// The operand of an operator with a precedence nests: a loop around each would slow all expressions.
+fn may_repeat(grammar: &Grammar, caller: &State, callee: &State) -> bool {
+    let rule = &grammar.rules[callee.rule];
+    let is_operand = callee.is_root && matches!(rule.origin, Origin::Level(_) | Origin::Operand);
+    grammar.rules[caller.rule].owner == rule.owner && !is_operand
+}

@@ -1,0 +1,138 @@
+//! The tables of the runtime's machine. Trees, errors and recovery run on them in every back end.
+
+mod cells;
+mod program;
+mod shortest;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Flow;
+use crate::analysis::Sets;
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::ids::IdVec;
+use crate::grammar::{Backend, Grammar, MarkerId, NodeId, Symbol, TokenSet, TypeId};
+use crate::transform::{Op, State, StateId};
+use cells::Cells;
+use program::{Assembler, Purpose};
+
+/// An instruction has 24 bits for a place in its program or in the cells.
+const MAX_WORDS: usize = 1 << 23;
+
+/// The fields of the runtime's `Grammar` that describe rules, with numbers as bytes.
+pub struct Machine {
+    pub cells: Vec<u8>,
+    pub code: Vec<u8>,
+    /// Empty unless the back end is the table.
+    pub value_code: Vec<u8>,
+    /// Each `#[label]` of a rule, with the tokens that the rule can start with.
+    pub labels: Vec<(String, Vec<u8>)>,
+    pub stand_ins: Vec<Vec<u8>>,
+    /// The markers that can fire, with their stand-ins. An action's number is its index here.
+    pub actions: Vec<MarkerId>,
+    /// The types of values. A value stack's number is its index here.
+    pub stacks: Vec<TypeId>,
+}
+
+impl Machine {
+    pub fn new(
+        written: &Grammar,
+        grammar: &Grammar,
+        flow: &Flow,
+        value_states: &IdVec<StateId, State>,
+    ) -> Result<Self, Box<Diagnostic>> {
+        let states = &flow.automaton.states;
+        let shortest = shortest::branches(states).map_err(|state| endless(grammar, &states[state]))?;
+        let Cells { words, rows } = Cells::new(states, MAX_WORDS).ok_or_else(|| too_large(grammar, states))?;
+        let (actions, stacks) = actions_and_stacks(grammar, states);
+        let (labels, stand_ins) = hints(written);
+        let labelled: Vec<_> = labels.keys().copied().collect();
+
+        let assembler =
+            Assembler { grammar, flow, rows: &rows, shortest: &shortest, actions: &actions, stacks: &stacks, labelled };
+        let code = assembler.assemble(states, if grammar.recovers() { Purpose::Both } else { Purpose::Tree });
+        let value_code = match grammar.backend {
+            Backend::Table => assembler.assemble(value_states, Purpose::Values),
+            Backend::Descent => Vec::new(),
+        };
+        if code.len().max(value_code.len()) > MAX_WORDS {
+            return Err(too_large(grammar, states));
+        }
+        let [cells, code, value_code] =
+            [words, code, value_code].map(|words| words.into_iter().flat_map(u32::to_le_bytes).collect());
+        Ok(Self { cells, code, value_code, labels: labels.into_values().collect(), stand_ins, actions, stacks })
+    }
+
+    pub fn action(&self, marker: MarkerId) -> usize {
+        number(&self.actions, marker)
+    }
+
+    pub fn stack(&self, ty: TypeId) -> usize {
+        number(&self.stacks, ty)
+    }
+}
+
+fn number<T: Ord>(sorted: &[T], item: T) -> usize {
+    sorted.partition_point(|other| *other < item)
+}
+
+fn actions_and_stacks(grammar: &Grammar, states: &IdVec<StateId, State>) -> (Vec<MarkerId>, Vec<TypeId>) {
+    let (mut actions, mut stacks) = (BTreeSet::new(), BTreeSet::new());
+    for op in states.iter().flat_map(|state| &state.branches).flat_map(|branch| &branch.ops) {
+        match *op {
+            Op::Token { token, keep: true } | Op::Release { token, keep: true } => {
+                stacks.insert(grammar.tokens[token].ty);
+            }
+            Op::Reduce(marker) => {
+                actions.extend(grammar.markers[marker].stand_in.into_iter().chain([marker]));
+                stacks.insert(grammar.markers[marker].output);
+            }
+            _ => {}
+        }
+    }
+    stacks.remove(&TypeId::UNIT);
+    (actions.into_iter().collect(), stacks.into_iter().collect())
+}
+
+type Labels = BTreeMap<NodeId, (String, Vec<u8>)>;
+
+/// What messages and recovery know of the rules as written: labels, and sentences for `#[recover]`.
+fn hints(written: &Grammar) -> (Labels, Vec<Vec<u8>>) {
+    if !written.recovers() && written.nodes.iter().all(|node| node.label.is_none()) {
+        return Default::default();
+    }
+    let (sets, mut firsts, mut stand_ins) = (Sets::new(written), BTreeMap::<_, TokenSet>::new(), Vec::new());
+    for (id, rule) in written.rules.entries().filter(|(_, rule)| rule.is_named()) {
+        firsts.entry(rule.owner).or_default().add(&sets.first[id]);
+        if rule.stand_in.is_some() {
+            let sentence = sets.shortest.sentence(written, [Symbol::Rule(id)].into_iter());
+            stand_ins.push(sentence.iter().flat_map(|token| token.kind().to_le_bytes()).collect());
+        }
+    }
+    let label = |(node, first): (NodeId, TokenSet)| {
+        let text = written.nodes[node].label.clone()?;
+        let starts = |&token: &_| {
+            first.contains(token) || written.tokens[token].serves_as.is_some_and(|host| first.contains(host))
+        };
+        Some((node, (text, written.tokens.ids().filter(starts).flat_map(|token| token.kind().to_le_bytes()).collect())))
+    };
+    (firsts.into_iter().filter_map(label).collect(), stand_ins)
+}
+
+fn endless(grammar: &Grammar, state: &State) -> Box<Diagnostic> {
+    let node = grammar.owner(state.rule);
+    let message = format!("some input leaves `{}` with no way to end", node.name);
+    let help = "a `greedy` rule or an operator takes a token that must be left for what follows it";
+    Box::new(Diagnostic::error(Code::Unproductive, node.span, message).help(help))
+}
+
+fn too_large(grammar: &Grammar, states: &IdVec<StateId, State>) -> Box<Diagnostic> {
+    let mut sizes = grammar.nodes.map(|_| 0);
+    for state in states.iter() {
+        let size: usize = state.branches.iter().map(|branch| branch.on.len() + branch.ops.len()).sum();
+        sizes[grammar.rules[state.rule].owner] += size;
+    }
+    let node = grammar.nodes.entries().max_by_key(|&(id, _)| sizes[id]).map(|(_, node)| node);
+    let (name, span) = node.map_or(("", Default::default()), |node| (&node.name[..], node.span));
+    let message = format!("the parsing table is larger than the limit of {MAX_WORDS} cells, most of all for `{name}`");
+    Box::new(Diagnostic::error(Code::Limit, span, message).help("split it into several grammars"))
+}
