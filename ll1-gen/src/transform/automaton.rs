@@ -92,7 +92,10 @@ impl Op {
             Self::Token { token, keep: true } | Self::Release { token, keep: true } => (0, grammar.tokens[token].ty),
             Self::Call(callee) => (states[callee].inputs.len(), states[callee].output),
             Self::Reduce(marker) => (grammar.markers[marker].operands().count(), grammar.markers[marker].output),
-            Self::Discard(depth) => return _ = types.remove(types.len() - 1 - depth),
+            Self::Discard(depth) => {
+                types.remove(types.len() - 1 - depth);
+                return;
+            }
             _ => return,
         };
         types.truncate(types.len() - inputs);
