@@ -82,4 +82,13 @@ pub mod encoding {
     pub use crate::lexer::{BLANK, END, INVALID, NOT_ACCEPTING};
     pub use crate::machine::Op;
     pub use crate::tree::MAX_KINDS;
+
+    use crate::v1::{Grammar, Input, Kind, Span};
+
+    /// The tokens of an input, without skipped text. The last is `END`.
+    pub fn tokens<'a>(grammar: &'a Grammar<'a>, input: Input<'a>) -> impl Iterator<Item = (Kind, Span)> {
+        let mut lexemes = crate::lexer::Lexemes::new(grammar, input);
+        core::iter::successors(Some(lexemes.next_token()), move |last| (last.kind != END).then(|| lexemes.next_token()))
+            .map(|lexeme| (lexeme.kind, lexeme.span()))
+    }
 }

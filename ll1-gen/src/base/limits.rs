@@ -35,3 +35,15 @@ pub const FACTORING_WORK: usize = 30_000_000;
 pub const CONFLICTS: usize = 20;
 /// Diagnostics shown in one run.
 pub const DIAGNOSTICS: usize = 100;
+/// Passes that `sets --steps` shows.
+#[cfg(feature = "cli")]
+pub const PASSES: usize = 100;
+/// Symbols in the JSON of `trace`, each of whose steps has all the input that is left.
+#[cfg(feature = "cli")]
+pub const TRACED_SYMBOLS: usize = 10_000_000;
+/// Links in the forest of `parse --all`, and in one of its trees.
+#[cfg(feature = "cli")]
+pub const FOREST_WORK: usize = 3_000_000;
+/// Tokens that `sample` spells in search of one sentence.
+#[cfg(feature = "cli")]
+pub const SAMPLE_WORK: usize = 500_000;

@@ -1,1 +1,85 @@
 //! The `ll1` command: arguments, files and printing.
+
+mod args;
+mod console;
+mod generate;
+mod input;
+mod parse;
+mod session;
+mod transform;
+mod workbench;
+
+use std::ffi::OsString;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use args::{Cli, Command};
+use console::{Console, Failure, Status, Stream};
+
+/// What a run of the command did.
+#[derive(Debug, PartialEq)]
+pub struct Outcome {
+    pub status: u8,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+/// Runs the command on this process's arguments and streams.
+pub fn main() -> ExitCode {
+    let allows_color = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
+    let console = Console {
+        stdin: &mut io::stdin(),
+        out: Stream {
+            colored: allows_color && io::stdout().is_terminal(),
+            sink: &mut BufWriter::new(io::stdout().lock()),
+        },
+        err: Stream { colored: allows_color && io::stderr().is_terminal(), sink: &mut io::stderr() },
+    };
+    ExitCode::from(execute(std::env::args_os().skip(1), console) as u8)
+}
+
+/// Runs the command within this process, for tests. `args` are without the program's name.
+pub fn run(args: &[&str], mut stdin: &[u8]) -> Outcome {
+    let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
+    let (out, err) = (Stream { colored: false, sink: &mut stdout }, Stream { colored: false, sink: &mut stderr });
+    let status = execute(args.iter().map(OsString::from), Console { stdin: &mut stdin, out, err }) as u8;
+    let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
+    Outcome { status, stdout: text(&stdout), stderr: text(&stderr) }
+}
+
+fn execute(args: impl Iterator<Item = OsString>, mut console: Console<'_>) -> Status {
+    let result = match Cli::try_parse_from([OsString::from("ll1")].into_iter().chain(args)) {
+        Ok(cli) => {
+            console.choose_color(cli.color);
+            dispatch(&cli.command, &mut console)
+        }
+        Err(usage) => console.usage(&usage),
+    };
+    match result.and_then(|status| Ok(console.out.sink.flush().map(|()| status)?)) {
+        Ok(status) => status,
+        Err(failure) => console.fail(failure),
+    }
+}
+
+fn dispatch(command: &Command, console: &mut Console<'_>) -> Result<Status, Failure> {
+    match command {
+        Command::Check(args) => generate::check(args, console),
+        Command::Parse(args) => parse::parse(args, console),
+        Command::Sets(args) => workbench::sets(args, console),
+        Command::Table(args) => workbench::table(args, console),
+        Command::Transform(args) => transform::transform(args, console),
+        Command::Trace(args) => workbench::trace(args, console),
+        Command::Sample(args) => workbench::sample(args, console),
+        Command::Report(args) => workbench::report(args, console),
+        Command::Completions { shell } => {
+            // clap_complete panics if it cannot write.
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Cli::command(), "ll1", &mut script);
+            console.out.sink.write_all(&script)?;
+            Ok(Status::Success)
+        }
+    }
+}

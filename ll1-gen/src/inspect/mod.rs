@@ -1,1 +1,11 @@
-//! What the command shows of a grammar without compiling it.
+//! Seeing and trying a grammar without compiling anything. Only the command needs this.
+
+pub mod forest;
+pub mod outline;
+pub mod passes;
+pub mod sample;
+pub mod show;
+pub mod table;
+pub mod textbook;
+pub mod tokens;
+pub mod trace;

@@ -1,0 +1,269 @@
+//! The command line. Doc comments here are the text of `--help`.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, value_parser};
+
+/// An LL(1) parser generator for Rust, and a workbench for grammars
+#[derive(Parser)]
+#[command(
+    name = "ll1",
+    version,
+    after_help = "\
+Example:
+  ll1 parse calc.ll1 --text '1 + 2'
+
+Exit status: 0 for success, 1 for a rejected grammar or input, 2 for wrong usage or an unreadable file."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// When to use colour; `auto` means on a terminal, unless NO_COLOR is set
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
+    pub color: ColorChoice,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Tell whether a parser can be made, and what has to be rewritten for it
+    #[command(after_help = "Example:\n  ll1 check calc.ll1")]
+    Check(Check),
+    /// Parse input and print its tree, without compiling anything
+    #[command(after_help = "Example:\n  ll1 parse expr.bnf --text 'id + id' --format tree")]
+    Parse(Parse),
+    /// Show which rules are nullable, and the FIRST, FOLLOW and SELECT sets
+    #[command(after_help = "Example:\n  ll1 sets expr.bnf --steps")]
+    Sets(Sets),
+    /// Show the predictive parsing table
+    #[command(after_help = "Example:\n  ll1 table expr.bnf --format markdown")]
+    Table(Table),
+    /// Print the grammar without useless rules, left recursion and common prefixes
+    #[command(after_help = "Example:\n  ll1 transform indirect.bnf --only left-recursion --order R,Q,S")]
+    Transform(Transform),
+    /// Show a parse step by step: stack, input and action
+    #[command(after_help = "Example:\n  ll1 trace expr.bnf --text '+ id * + id' --recover panic")]
+    Trace(Trace),
+    /// Print random sentences
+    #[command(after_help = "Example:\n  ll1 sample calc.ll1 --count 5 --seed 42")]
+    Sample(Sample),
+    /// Write an HTML page with diagrams, sets, the table and conflicts
+    #[command(after_help = "Example:\n  ll1 report calc.ll1 -o calc.html")]
+    Report(Report),
+    /// Print a script that completes this command in a shell
+    #[command(after_help = "Example:\n  source <(ll1 completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct GrammarArgs {
+    /// A .ll1 file, or a .bnf file in textbook notation
+    #[arg(value_name = "GRAMMAR")]
+    pub path: PathBuf,
+    /// Start from this rule [default: the first `pub` rule]
+    #[arg(long, value_name = "NAME", help_heading = "Grammar")]
+    pub rule: Option<String>,
+    /// Rewrite nothing: the grammar must be LL(1) as written
+    #[arg(long, help_heading = "Grammar")]
+    pub strict: bool,
+    /// Let no rule end before this token if it can take it (repeatable)
+    #[arg(long, value_name = "TOKEN", allow_hyphen_values = true, help_heading = "Grammar")]
+    pub greedy: Vec<String>,
+    /// Read each character of a .bnf file as a symbol, as in E→TE'
+    #[arg(long, conflicts_with = "spaced", help_heading = "Grammar")]
+    pub compact: bool,
+    /// Read each word of a .bnf file as a symbol, as in E -> T E'
+    #[arg(long, help_heading = "Grammar")]
+    pub spaced: bool,
+}
+
+impl GrammarArgs {
+    /// Without its folder, so that what is written does not depend on where the command runs.
+    pub fn file_name(&self) -> String {
+        self.path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+}
+
+#[derive(Args)]
+pub struct InputArgs {
+    /// The input; with none, or with -, standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// The input itself, in place of files
+    #[arg(long, allow_hyphen_values = true, conflicts_with = "files")]
+    pub text: Option<OsString>,
+}
+
+#[derive(Args)]
+pub struct Generate {
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    /// Where to write it [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// How the parser runs [default: as the grammar says, else descent]
+    #[arg(long)]
+    pub backend: Option<Backend>,
+    /// Write nothing, but fail if FILE is stale
+    #[arg(long, requires = "output")]
+    pub check: bool,
+}
+
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    /// How to print the result
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+}
+
+#[derive(Args)]
+pub struct Parse {
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    #[command(flatten)]
+    pub input: InputArgs,
+    /// How to print a tree
+    #[arg(long, default_value = "sexp")]
+    pub format: TreeFormat,
+    /// Print no tree
+    #[arg(short, long)]
+    pub quiet: bool,
+    /// Count and print every tree, even if the grammar is ambiguous
+    #[arg(long)]
+    pub all: bool,
+    /// The most trees that --all prints
+    #[arg(long, value_name = "N", default_value_t = 100, requires = "all")]
+    pub limit: usize,
+}
+
+#[derive(Args)]
+pub struct Sets {
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    /// Also show each pass that it takes to reach FIRST and FOLLOW
+    #[arg(long)]
+    pub steps: bool,
+    /// How to print the sets
+    #[arg(long, default_value = "text")]
+    pub format: GridFormat,
+}
+
+#[derive(Args)]
+pub struct Table {
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    /// Also show the synch cells of this kind of recovery
+    #[arg(long, value_name = "KIND")]
+    pub recover: Option<Recovery>,
+    /// How to print the table
+    #[arg(long, default_value = "text")]
+    pub format: GridFormat,
+}
+
+#[derive(Args)]
+pub struct Transform {
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    /// Make just this rewrite
+    #[arg(long, value_name = "REWRITE")]
+    pub only: Option<Rewrite>,
+    /// The order in which left recursion takes the rules [default: as written]
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',')]
+    pub order: Vec<String>,
+    /// How to print the rules
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+}
+
+#[derive(Args)]
+pub struct Trace {
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    #[command(flatten)]
+    pub input: InputArgs,
+    /// Go on after an error
+    #[arg(long, value_name = "KIND")]
+    pub recover: Option<Recovery>,
+    /// Try each alternative in turn, and use no table
+    #[arg(long, conflicts_with = "recover")]
+    pub backtrack: bool,
+    /// The most steps to take
+    #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = value_parser!(u32).range(1..=1_000_000))]
+    pub limit: u32,
+    /// How to print the steps
+    #[arg(long, default_value = "text")]
+    pub format: GridFormat,
+}
+
+#[derive(Args)]
+pub struct Sample {
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    /// How many sentences to print
+    #[arg(short = 'n', long, value_name = "N", default_value_t = 10)]
+    pub count: u64,
+    /// The same seed gives the same sentences
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub seed: u64,
+    /// The most tokens that a sentence has beyond the shortest
+    #[arg(long, value_name = "N", default_value_t = 30, value_parser = value_parser!(u32).range(..=100_000))]
+    pub size: u32,
+    /// How to print a sentence
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+}
+
+#[derive(Args)]
+pub struct Report {
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    /// Where to write it [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Backend {
+    Descent,
+    Table,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum GridFormat {
+    Text,
+    #[value(alias = "md")]
+    Markdown,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum TreeFormat {
+    Sexp,
+    Tree,
+    Json,
+    Dot,
+    Derivation,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Recovery {
+    Panic,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Rewrite {
+    Useless,
+    LeftRecursion,
+    LeftFactor,
+}

@@ -1,0 +1,127 @@
+//! The three streams, and how a run ends.
+
+use std::fmt::Display;
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use clap::ColorChoice;
+
+use super::args::GridFormat;
+use crate::base::files::write_if_changed;
+use crate::inspect::show::grid::{Grid, Tone};
+use crate::inspect::show::printable;
+
+pub struct Console<'a> {
+    pub stdin: &'a mut dyn Read,
+    pub out: Stream<'a>,
+    pub err: Stream<'a>,
+}
+
+pub struct Stream<'a> {
+    pub sink: &'a mut dyn Write,
+    pub colored: bool,
+}
+
+/// The exit status. Of several inputs, the worst counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Success = 0,
+    Rejected = 1,
+    /// Wrong usage, or a file that cannot be read or written.
+    Trouble = 2,
+}
+
+/// Why a command stops early.
+pub enum Failure {
+    /// The cause has been printed.
+    Reported(Status),
+    Trouble(String),
+    Stdout(io::Error),
+}
+
+impl Status {
+    pub fn of(is_ok: bool) -> Self {
+        if is_ok { Self::Success } else { Self::Rejected }
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Stdout(error)
+    }
+}
+
+impl Console<'_> {
+    pub fn choose_color(&mut self, choice: ColorChoice) {
+        if choice != ColorChoice::Auto {
+            self.out.colored = choice == ColorChoice::Always;
+            self.err.colored = choice == ColorChoice::Always;
+        }
+    }
+
+    pub fn print(&mut self, result: impl Display) -> io::Result<()> {
+        write!(self.out.sink, "{result}")
+    }
+
+    pub fn print_line(&mut self, result: impl Display) -> io::Result<()> {
+        writeln!(self.out.sink, "{result}")
+    }
+
+    pub fn print_grids(&mut self, grids: impl IntoIterator<Item = Grid>, format: GridFormat) -> io::Result<()> {
+        let text =
+            |grid: Grid| if format == GridFormat::Markdown { grid.markdown() } else { grid.text(self.out.colored) };
+        self.print(grids.into_iter().map(text).collect::<Vec<_>>().join("\n"))
+    }
+
+    /// To a file, all at once or not at all; without a path, to standard output.
+    pub fn save(&mut self, path: Option<&Path>, text: &str, grammar: &Path) -> Result<Status, Failure> {
+        match path.filter(|&path| path != Path::new("-")) {
+            Some(path) if path.canonicalize().is_ok_and(|path| Some(path) == grammar.canonicalize().ok()) => {
+                return Err(Failure::Trouble(format!("{} is the grammar: write to another file", path.display())));
+            }
+            Some(path) => write_if_changed(path, text)
+                .map_err(|error| Failure::Trouble(format!("cannot write {}: {error}", path.display())))?,
+            None => self.print(text)?,
+        }
+        Ok(Status::Success)
+    }
+
+    /// A line on standard error, after the results so far. If it cannot be written, nothing can say so.
+    pub fn tell(&mut self, message: impl Display) {
+        _ = self.out.sink.flush();
+        _ = self.err.sink.write_all(format!("{message}\n").as_bytes());
+    }
+
+    pub fn error(&mut self, message: &str) {
+        self.tell(format_args!("{}: {}", Tone::Bad.paint("error", self.err.colored), printable(message)));
+    }
+
+    /// `kind` is `help` or `note`.
+    pub fn remark(&mut self, kind: &str, message: &str) {
+        self.tell(format_args!("{}: {}", Tone::Strong.paint(kind, self.err.colored), printable(message)));
+    }
+
+    /// Prints what clap has to say, which may be the help that was asked for.
+    pub fn usage(&mut self, usage: &clap::Error) -> Result<Status, Failure> {
+        let text = |stream: &Stream<'_>| {
+            if stream.colored { usage.render().ansi().to_string() } else { usage.render().to_string() }
+        };
+        if usage.use_stderr() {
+            self.tell(text(&self.err).trim_end());
+            return Ok(Status::Trouble);
+        }
+        self.print(text(&self.out))?;
+        Ok(Status::Success)
+    }
+
+    pub fn fail(&mut self, failure: Failure) -> Status {
+        match failure {
+            Failure::Reported(status) => return status,
+            // The reader has seen enough.
+            Failure::Stdout(error) if error.kind() == io::ErrorKind::BrokenPipe => return Status::Success,
+            Failure::Stdout(error) => self.error(&format!("cannot write to standard output: {error}")),
+            Failure::Trouble(message) => self.error(&message),
+        }
+        Status::Trouble
+    }
+}

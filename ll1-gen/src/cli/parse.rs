@@ -1,0 +1,175 @@
+//! `ll1 parse`
+
+use std::convert::Infallible;
+use std::io;
+
+use ll1_runtime::{ErrorKind, Span, v1};
+
+use super::args::{Parse, TreeFormat};
+use super::console::{Console, Failure, Status};
+use super::input::{self, Fault, Input};
+use super::session::Session;
+use crate::analysis::Sets;
+use crate::base::diagnostic::Code;
+use crate::grammar::{Grammar, NodeId, TokenId};
+use crate::inspect::forest::{self, Count, Forest};
+use crate::inspect::outline::Outline;
+use crate::inspect::show::json::{Fields, Json};
+use crate::inspect::show::{counted, printable, trees};
+use crate::inspect::tokens::{Lexeme, in_order, tokenize, unexpected, with_input};
+use crate::{pipeline, plan};
+
+type Error = ll1_runtime::Error<TokenId, Infallible>;
+
+/// The errors of an input that are drawn with their source. Each further one gets a line.
+const DRAWN_ERRORS: usize = 100;
+
+pub fn parse(args: &Parse, console: &mut Console<'_>) -> Result<Status, Failure> {
+    let (mut session, written) = Session::open(&args.grammar, args.format == TreeFormat::Json)?;
+    let grammar = &written.grammar;
+    if args.all {
+        let (lexer, sets) = (session.lexer(&written, console)?, Sets::new(grammar));
+        return plan::with_tokens(grammar, &lexer, |lexer| {
+            input::for_each(&args.input, &mut session, console, no_trees, |input, session, console| {
+                all_trees(args, grammar, &sets, &tokenize(grammar, lexer, &input.text), input, session, console)
+            })
+        });
+    }
+    let compiled = pipeline::compile(&written, &mut session.diagnostics);
+    session.accept(compiled, console)?.interpret(|language| {
+        let no_tree = || vec![("tree", Json::null())];
+        input::for_each(&args.input, &mut session, console, no_tree, |input, session, console| {
+            one_tree(args, grammar, language, input, session, console)
+        })
+    })
+}
+
+fn one_tree(
+    args: &Parse,
+    grammar: &Grammar,
+    language: &v1::Language<'_, NodeId, TokenId>,
+    input: &Input,
+    session: &mut Session,
+    console: &mut Console<'_>,
+) -> io::Result<Status> {
+    let text = &input.text;
+    let tree = with_input(grammar, text, |tokens| language.tree(0, tokens, text));
+    let outline = (!args.quiet).then(|| Outline::of_tree(grammar, text, tree.root()));
+    if session.is_json {
+        let fault = |error: &Error| Fault {
+            expected: error.expected().iter().map(|&token| grammar.tokens[token].name.clone()).collect(),
+            advice: error.advice().map(Into::into),
+            ..Fault::new(Code::Syntax, error.span(), error.message().to_string())
+        };
+        let result = vec![("tree", outline.map(|outline| Json::raw(trees::json(&outline))).into())];
+        session.print_json(input.json(result, &tree.errors().iter().map(fault).collect::<Vec<_>>()), console)?;
+    } else {
+        show_errors(grammar, tree.errors(), input, console);
+        outline.map_or(Ok(()), |outline| print_tree(&outline, args.format, console))?;
+    }
+    Ok(Status::of(tree.errors().is_empty()))
+}
+
+fn show_errors(grammar: &Grammar, errors: &[Error], input: &Input, console: &mut Console<'_>) {
+    let (name, (drawn, listed)) = (printable(&input.name), errors.split_at(errors.len().min(DRAWN_ERRORS)));
+    for error in drawn {
+        // A parser over `extern` tokens has not seen the text.
+        let error = if grammar.extern_type.is_some() { error.clone().locate(&input.text) } else { error.clone() };
+        let render = if console.err.colored { Error::render_colored } else { Error::render };
+        console.tell(render(&error, &name, &input.text) + "\n");
+    }
+    for errors in listed.chunks(DRAWN_ERRORS) {
+        console.tell(errors.iter().map(|error| format!("{name}:{error}")).collect::<Vec<_>>().join("\n"));
+    }
+    let mut invalid = errors.iter().filter(|error| *error.kind() == ErrorKind::InvalidToken);
+    if let Some(hint) = invalid.find_map(|error| input.hint(error.span())) {
+        console.remark("help", hint);
+    }
+}
+
+fn all_trees(
+    args: &Parse,
+    grammar: &Grammar,
+    sets: &Sets,
+    tokens: &[Lexeme],
+    input: &Input,
+    session: &mut Session,
+    console: &mut Console<'_>,
+) -> io::Result<Status> {
+    let forest = match Forest::parse(grammar, sets, tokens) {
+        Ok(forest) => forest,
+        Err(failure) => return reject(forest_fault(grammar, tokens, input, failure), input, session, console),
+    };
+    let (count, limit) = (forest.count(), if args.quiet { 0 } else { args.limit });
+    if !session.is_json {
+        let file = if args.input.files.len() > 1 { printable(&input.name) + ": " } else { String::new() };
+        let comment = if args.format == TreeFormat::Dot { "// " } else { "" };
+        console.print_line(format_args!("{comment}{file}{}", count_in_words(count, limit)))?;
+    }
+    let mut json = Vec::new();
+    for tree in forest.trees(grammar, &input.text, tokens).take(limit) {
+        let Some(tree) = tree else {
+            let fault = Fault::new(Code::Limit, Span::default(), "a tree is larger than the limit of `--all`".into());
+            return reject(fault, input, session, console);
+        };
+        if matches!(args.format, TreeFormat::Tree | TreeFormat::Derivation) {
+            console.print_line("")?;
+        }
+        match session.is_json {
+            true => json.push(Json::raw(trees::json(&tree))),
+            false => print_tree(&tree, args.format, console)?,
+        }
+    }
+    if session.is_json {
+        let number = if let Count::Exactly(count) = count { Json::raw(count) } else { Json::null() };
+        let result =
+            vec![("count", number), ("infinite", (count == Count::Endless).into()), ("trees", Json::array(json))];
+        session.print_json(input.json(result, &[]), console)?;
+    }
+    Ok(Status::Success)
+}
+
+fn count_in_words(count: Count, limit: usize) -> String {
+    match count {
+        Count::Exactly(count) if limit == 0 || count <= limit as u128 => counted(count, "tree"),
+        Count::Exactly(count) => format!("{count} trees, of which `--limit` shows {limit}"),
+        Count::Vast => "more than 10^38 trees".into(),
+        Count::Endless => "infinitely many trees, since a rule derives itself".into(),
+    }
+}
+
+fn forest_fault(grammar: &Grammar, tokens: &[Lexeme], input: &Input, failure: forest::Failure) -> Fault {
+    match failure {
+        forest::Failure::Unexpected(at, expected) => Fault {
+            expected: in_order(&expected).map(|token| grammar.tokens[token].name.clone()).collect(),
+            advice: input.hint(tokens[at].span).filter(|_| tokens[at].token == TokenId::INVALID).map(Into::into),
+            ..Fault::new(Code::Syntax, tokens[at].span, unexpected(grammar, &expected, tokens[at], &input.text))
+        },
+        forest::Failure::Limit(at) => Fault {
+            advice: Some("try a shorter input, or leave `--all` out".into()),
+            ..Fault::new(Code::Limit, tokens[at].span, "the search for all trees reached its limit here".into())
+        },
+    }
+}
+
+fn reject(fault: Fault, input: &Input, session: &mut Session, console: &mut Console<'_>) -> io::Result<Status> {
+    match session.is_json {
+        true => session.print_json(input.json(no_trees(), &[fault]), console)?,
+        false => input.show(&fault, console),
+    }
+    Ok(Status::Rejected)
+}
+
+fn no_trees() -> Fields {
+    vec![("count", 0.into()), ("infinite", false.into()), ("trees", Json::raw("[]"))]
+}
+
+fn print_tree(tree: &Outline<'_>, format: TreeFormat, console: &mut Console<'_>) -> io::Result<()> {
+    match format {
+        TreeFormat::Sexp => console.print_line(trees::sexp(tree)),
+        TreeFormat::Json => console.print_line(trees::json(tree)),
+        TreeFormat::Tree => console.print(trees::drawn(tree)),
+        TreeFormat::Dot => console.print(trees::dot(tree)),
+        TreeFormat::Derivation => console.print(trees::derivation(tree)),
+    }
+}

@@ -1,0 +1,86 @@
+//! A grammar file, and what the stages have to say about it.
+
+use std::io;
+
+use super::args::GrammarArgs;
+use super::console::{Console, Failure, Status};
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
+use crate::base::files::read_grammar;
+use crate::base::source::Source;
+use crate::inspect::show::json::{self, Fields, Json};
+use crate::lexer::{self, Lexer};
+use crate::lower::Overrides;
+use crate::pipeline::{self, Written};
+use crate::syntax::bnf::Spacing;
+
+pub struct Session {
+    pub source: Source,
+    /// Those that have not been printed.
+    pub diagnostics: Diagnostics,
+    /// Whether they go into the JSON of the result, and not to standard error.
+    pub is_json: bool,
+}
+
+impl Session {
+    /// What is wrong with the grammar is kept for [`Self::accept`], so that later stages can add to it.
+    pub fn open(args: &GrammarArgs, is_json: bool) -> Result<(Self, Written), Failure> {
+        let name = args.path.display().to_string();
+        let bytes =
+            read_grammar(&args.path).map_err(|error| Failure::Trouble(format!("cannot read {name}: {error}")))?;
+        let (source, mut diagnostics) = (Source::new(name, bytes), Diagnostics::default());
+        let spacing = args.compact.then_some(Spacing::Compact).or(args.spaced.then_some(Spacing::Spaced));
+        let overrides =
+            Overrides { backend: None, strict: args.strict, rule: args.rule.clone(), greedy: args.greedy.clone() };
+        let written = pipeline::read(&source, spacing, &overrides, &mut diagnostics);
+        Ok((Self { source, diagnostics, is_json }, written))
+    }
+
+    /// The lexer, for a command that runs the rules as they are written.
+    pub fn lexer(&mut self, written: &Written, console: &mut Console<'_>) -> Result<Lexer, Failure> {
+        let lexer = lexer::build(&written.grammar, &mut self.diagnostics);
+        self.accept(lexer.filter(|_| written.is_whole), console)
+    }
+
+    /// Ends the command if a stage gave no result, or if any has found an error.
+    pub fn accept<T>(&mut self, result: Option<T>, console: &mut Console<'_>) -> Result<T, Failure> {
+        let Some(result) = result.filter(|_| !self.diagnostics.has_errors()) else {
+            let diagnostics = self.take_diagnostics()?;
+            match self.is_json {
+                true => console.print_line(Json::object([("ok", false.into()), self.json_field(&diagnostics)]))?,
+                false => self.show(&diagnostics, console),
+            }
+            return Err(Failure::Reported(Status::Rejected));
+        };
+        if !self.is_json {
+            let warnings = self.take_diagnostics()?;
+            self.show(&warnings, console);
+        }
+        Ok(result)
+    }
+
+    /// A line of JSON. The first one also carries the warnings, if there are any.
+    pub fn print_json(&mut self, mut fields: Fields, console: &mut Console<'_>) -> io::Result<()> {
+        let warnings = std::mem::take(&mut self.diagnostics).finish();
+        fields.extend((!warnings.is_empty()).then(|| self.json_field(&warnings)));
+        console.print_line(Json::object(fields))
+    }
+
+    /// An undefined name that has no place in the grammar comes from an option, and so is wrong usage.
+    pub fn take_diagnostics(&mut self) -> Result<Vec<Diagnostic>, Failure> {
+        let all = std::mem::take(&mut self.diagnostics).finish();
+        match all.iter().find(|it| it.code == Code::Undefined && it.span() == Span::default()) {
+            Some(Diagnostic { message, help: Some(help), .. }) => Err(Failure::Trouble(format!("{message}; {help}"))),
+            _ => Ok(all),
+        }
+    }
+
+    pub fn show(&self, diagnostics: &[Diagnostic], console: &mut Console<'_>) {
+        for diagnostic in diagnostics {
+            console.tell(self.source.render(diagnostic, console.err.colored) + "\n");
+        }
+    }
+
+    pub fn json_field(&self, diagnostics: &[Diagnostic]) -> (&'static str, Json) {
+        ("diagnostics", Json::array(diagnostics.iter().map(|diagnostic| json::diagnostic(&self.source, diagnostic))))
+    }
+}

@@ -1,0 +1,74 @@
+//! `ll1 transform`
+
+use super::args::{Format, Rewrite, Transform};
+use super::console::{Console, Failure, Status};
+use super::session::Session;
+use crate::grammar::{Grammar, RuleId};
+use crate::inspect::show::json::Json;
+use crate::inspect::table::Table;
+use crate::inspect::textbook::Plain;
+
+pub fn transform(args: &Transform, console: &mut Console<'_>) -> Result<Status, Failure> {
+    let (mut session, written) = Session::open(&args.grammar, args.format == Format::Json)?;
+    if !written.is_whole || session.diagnostics.has_errors() {
+        return session.accept(None, console);
+    }
+    let (grammar, mut plain) = (&written.grammar, Plain::new(&written.grammar));
+    let order = args.order.iter().map(|name| rule_named(grammar, name)).collect::<Result<Vec<_>, _>>()?;
+    let done = match args.only {
+        Some(Rewrite::Useless) => plain.remove_useless(),
+        Some(Rewrite::LeftRecursion) => plain.remove_left_recursion(&order),
+        Some(Rewrite::LeftFactor) => {
+            plain.factor();
+            Ok(())
+        }
+        None => plain.rewrite(&order),
+    };
+    let may_rewrite = || !grammar.is_strict || Table::new(grammar).is_predictive();
+    if args.only.is_some() || done.is_ok() && plain.is_predictive() && may_rewrite() {
+        let done = done.map_err(|failure| session.diagnostics.push(failure.diagnostic(grammar)));
+        session.accept(done.ok(), console)?;
+        return print(&plain, true, &mut session, console);
+    }
+
+    // The generator's own rewriting goes further than the textbook's, and can say what is in the way.
+    match crate::transform::rewrite(grammar, &mut session.diagnostics) {
+        Some((rewritten, automaton)) => {
+            session.accept(Some(()), console)?;
+            let plain = Plain::of_automaton(&rewritten, &automaton);
+            let status = print(&plain, true, &mut session, console)?;
+            if !session.is_json && !plain.is_predictive() {
+                console.remark(
+                    "note",
+                    "the notation cannot show precedence and `greedy`: where a rule can end or go on, it goes on",
+                );
+            }
+            Ok(status)
+        }
+        None if done.is_ok() => print(&plain, false, &mut session, console),
+        None => session.accept(None, console),
+    }
+}
+
+fn rule_named(grammar: &Grammar, name: &str) -> Result<RuleId, Failure> {
+    let spelling = name.trim().replace(['’', '′'], "'");
+    let rule = grammar.rules.entries().find(|(_, rule)| rule.is_named() && rule.name == spelling);
+    rule.map(|(id, _)| id)
+        .ok_or_else(|| Failure::Trouble(format!("`{name}` in `--order` names no rule of the grammar")))
+}
+
+fn print(plain: &Plain<'_>, is_ok: bool, session: &mut Session, console: &mut Console<'_>) -> Result<Status, Failure> {
+    if session.is_json {
+        let rule = |(rule, symbols): &(String, Vec<_>)| {
+            Json::object([("rule", rule.into()), ("symbols", Json::array(symbols))])
+        };
+        let rules = Json::array(plain.productions().iter().map(rule));
+        session
+            .print_json(vec![("ok", is_ok.into()), ("rules", rules), ("text", (&plain.to_bnf()).into())], console)?;
+    } else {
+        console.print(plain.to_bnf())?;
+        let diagnostics = session.take_diagnostics()?;
+        session.show(&diagnostics, console);
+    }
+    Ok(Status::of(is_ok))
+}

@@ -1,0 +1,113 @@
+//! One HTML page about a grammar. It has no script and loads nothing.
+
+use super::diagram::{anchor, svg};
+use super::{counted, html, printable, sets};
+use crate::base::diagnostic::{Diagnostic, Severity};
+use crate::base::source::Source;
+use crate::grammar::{Grammar, Pattern, RuleId, Symbol, Token};
+use crate::inspect::table::Table;
+use crate::syntax::ast::{Notation, quoted};
+
+pub struct Report<'a> {
+    pub source: &'a Source,
+    pub table: &'a Table<'a>,
+    /// Whether a parser can be made, and how.
+    pub summary: &'a str,
+    pub diagnostics: &'a [Diagnostic],
+    /// In `.bnf` notation.
+    pub rewritten: Option<String>,
+}
+
+impl Report<'_> {
+    pub fn page(&self) -> String {
+        let (grammar, title) = (self.table.grammar, text(&self.source.name));
+        let sections = [
+            ("conflicts", "Conflicts and warnings", self.diagnostics()),
+            ("rules", "Rules", self.rules()),
+            ("tokens", "Tokens", tokens(grammar)),
+            ("sets", "FIRST and FOLLOW", sets::first_and_follow(self.table).html()),
+            ("select", "SELECT", sets::select(self.table).html()),
+            ("table", "Parsing table", sets::matrix(self.table, false).html()),
+            ("rewritten", "Rewritten grammar", self.rewritten.as_deref().map(preformatted).unwrap_or_default()),
+        ];
+        let sections = sections.iter().filter(|(_, _, body)| !body.is_empty());
+        let links: String = sections.clone().map(|(id, name, _)| format!("<a href=\"#{id}\">{name}</a>\n")).collect();
+        let section = |(id, name, body): &_| format!("<section id=\"{id}\">\n<h2>{name}</h2>\n{body}</section>\n");
+        let link =
+            |rule| format!("<a href=\"#{}\">{}</a>\n", anchor(Symbol::Rule(rule)), text(self.table.rule_name(rule)));
+        let has_errors = self.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error);
+        format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n\
+             <nav>\n{links}<div class=\"index\">\n{index}</div>\n</nav>\n\
+             <main>\n<h1>{title}</h1>\n<p class=\"faint\">{size}</p>\n<p class=\"summary {tone}\">{summary}</p>\n\
+             {sections}</main>\n</body>\n</html>\n",
+            style = include_str!("report.css"),
+            index = self.named_rules().map(link).collect::<String>(),
+            size = counted(grammar.nodes.len(), "rule"),
+            tone = if has_errors { "bad" } else { "good" },
+            summary = html(self.summary.trim_end()),
+            sections = sections.map(section).collect::<String>(),
+        )
+    }
+
+    fn diagnostics(&self) -> String {
+        match self.diagnostics {
+            [] => "<p>There are none.</p>\n".into(),
+            all => all.iter().map(|diagnostic| preformatted(&self.source.render(diagnostic, false))).collect(),
+        }
+    }
+
+    fn named_rules(&self) -> impl Iterator<Item = RuleId> {
+        self.table.rules().into_iter().filter(|&rule| self.table.grammar.rules[rule].is_named())
+    }
+
+    fn rules(&self) -> String {
+        let grammar = self.table.grammar;
+        let article = |rule| {
+            let node = grammar.owner(rule);
+            let docs =
+                if node.docs.is_empty() { String::new() } else { format!("<p>{}</p>\n", text(&node.docs.join(" "))) };
+            let (id, name) = (anchor(Symbol::Rule(rule)), text(self.table.rule_name(rule)));
+            format!(
+                "<article id=\"{id}\">\n<h3>{name}</h3>\n{docs}<div class=\"wide\">{}</div>\n</article>\n",
+                svg(grammar, rule)
+            )
+        };
+        self.named_rules().map(article).collect()
+    }
+}
+
+/// The tokens that are declared, in the order written.
+fn tokens(grammar: &Grammar) -> String {
+    let is_declared = |token: &Token| token.is_named || token.is_skip && !matches!(token.pattern, Pattern::None);
+    let mut declared: Vec<_> = grammar.tokens.entries().filter(|(_, token)| is_declared(token)).collect();
+    if declared.is_empty() || grammar.notation == Notation::Bnf {
+        return String::new();
+    }
+    declared.sort_by_key(|(_, token)| token.span);
+    let rows = declared.into_iter().map(|(id, token)| {
+        let pattern = match &token.pattern {
+            Pattern::Literal(literal) => quoted(literal),
+            Pattern::Regex(regex) => regex.value.clone(),
+            Pattern::None => if token.external.is_some() { "(extern)" } else { "(layout)" }.into(),
+        };
+        let closer =
+            token.closer.as_ref().map_or_else(String::new, |closer| format!(" .. {}", quoted(&closer.text.value)));
+        let (id, name) = (anchor(Symbol::Token(id)), text(&token.name));
+        format!("<tr id=\"{id}\"><td class=\"strong\">{name}</td><td>{}</td></tr>\n", text(&(pattern + &closer)))
+    });
+    format!(
+        "<div class=\"wide\"><table>\n<tr><th>Token</th><th>Pattern</th></tr>\n{}</table></div>\n",
+        rows.collect::<String>()
+    )
+}
+
+fn preformatted(lines: &str) -> String {
+    format!("<pre>{}</pre>\n", html(lines.trim_end()))
+}
+
+fn text(line: &str) -> String {
+    html(&printable(line))
+}

@@ -1,0 +1,152 @@
+//! The formats of a tree. Each takes space in proportion to the tree, however deep it is.
+
+use std::fmt::{self, Display, Formatter, Write};
+
+use super::json::string;
+use super::{printable, streamed};
+use crate::inspect::outline::{Item, Kind, Outline};
+
+/// The levels that a drawing indents. Deeper nodes are marked with their depth.
+const LEVELS: usize = 40;
+/// The nodes and tokens of a tree whose derivation shows each form whole.
+const WHOLE_FORMS: usize = 5_000;
+/// The symbols that the derivation of a larger one shows on each side of the place where it works.
+const CONTEXT: usize = 12;
+/// The characters of a token's text in a drawing or a graph.
+const LABEL: usize = 80;
+
+/// `(sum (atom "1") "+" (atom "2"))`
+pub fn sexp(tree: &Outline<'_>) -> impl Display {
+    streamed(|f| {
+        nested(tree, f, ")", |f, item, _| {
+            let (space, name, text) =
+                (if item.depth > 0 { " " } else { "" }, tree.name(item), string(tree.text_of(item)));
+            match item.kind {
+                Kind::Rule(_) => write!(f, "{space}({name}"),
+                Kind::Token(_) => write!(f, "{space}{text}"),
+                Kind::Missing(_) => write!(f, "{space}(!missing {name})"),
+                Kind::Skipped(_) => write!(f, "{space}(!skipped {text})"),
+            }
+        })
+    })
+}
+
+pub fn json(tree: &Outline<'_>) -> impl Display {
+    streamed(|f| {
+        nested(tree, f, "]}", |f, item, is_first| {
+            let (name, text, start, end) =
+                (string(tree.name(item)), string(tree.text_of(item)), item.span.start, item.span.end);
+            f.write_str(if is_first { "" } else { "," })?;
+            let flag = match item.kind {
+                Kind::Rule(_) => return write!(f, r#"{{"rule":{name},"span":[{start},{end}],"children":["#),
+                Kind::Token(_) => "",
+                Kind::Missing(_) => r#","missing":true"#,
+                Kind::Skipped(_) => r#","skipped":true"#,
+            };
+            write!(f, r#"{{"token":{name},"text":{text},"span":[{start},{end}]{flag}}}"#)
+        })
+    })
+}
+
+/// `start` writes a leaf or opens a rule, and is told whether that is the first in its parent.
+fn nested(
+    tree: &Outline<'_>,
+    f: &mut Formatter<'_>,
+    closer: &str,
+    start: impl Fn(&mut Formatter<'_>, &Item, bool) -> fmt::Result,
+) -> fmt::Result {
+    let (mut open, mut previous_depth) = (0, None);
+    for item in &tree.items {
+        (item.depth..open).try_for_each(|_| f.write_str(closer))?;
+        start(f, item, previous_depth.replace(item.depth) < Some(item.depth))?;
+        open = item.depth + usize::from(matches!(item.kind, Kind::Rule(_)));
+    }
+    (0..open).try_for_each(|_| f.write_str(closer))
+}
+
+/// A line for each node, with branches drawn.
+pub fn drawn(tree: &Outline<'_>) -> impl Display {
+    streamed(|f| {
+        let (siblings, mut trunks) = (tree.next_siblings(), Vec::new());
+        for (index, item) in tree.items.iter().enumerate() {
+            trunks.truncate(item.depth);
+            trunks
+                .iter()
+                .take(LEVELS)
+                .skip(1)
+                .try_for_each(|&goes_on| f.write_str(if goes_on { "│  " } else { "   " }))?;
+            match item.depth {
+                0 => {}
+                1..=LEVELS => f.write_str(if siblings[index].is_some() { "├─ " } else { "└─ " })?,
+                depth => write!(f, "   [{depth}] ")?,
+            }
+            writeln!(f, "{}{}", label(tree, item), if is_empty_rule(tree, index) { " ε" } else { "" })?;
+            trunks.push(siblings[index].is_some());
+        }
+        Ok(())
+    })
+}
+
+/// For Graphviz.
+pub fn dot(tree: &Outline<'_>) -> impl Display {
+    streamed(|f| {
+        f.write_str("digraph tree {\n  ordering=out;\n  node [shape=plaintext];\n  edge [arrowhead=none];\n")?;
+        let mut path = Vec::new();
+        for (index, item) in tree.items.iter().enumerate() {
+            let style = match item.kind {
+                Kind::Rule(_) => "",
+                Kind::Token(_) => ", shape=box",
+                Kind::Missing(_) | Kind::Skipped(_) => ", shape=box, style=dashed, color=red",
+            };
+            let label = label(tree, item).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+            writeln!(f, "  n{index} [label=\"{label}\"{style}];")?;
+            path.truncate(item.depth);
+            path.last().map_or(Ok(()), |parent| writeln!(f, "  n{parent} -> n{index};"))?;
+            if is_empty_rule(tree, index) {
+                writeln!(f, "  e{index} [label=\"ε\"];\n  n{index} -> e{index};")?;
+            }
+            path.push(index);
+        }
+        f.write_str("}\n")
+    })
+}
+
+/// The leftmost derivation: a line for each sentential form.
+pub fn derivation(tree: &Outline<'_>) -> impl Display {
+    streamed(|f| {
+        let (siblings, mut done, mut stack, mut arrow) = (tree.next_siblings(), Vec::new(), vec![0], "");
+        let context = if tree.items.len() <= WHOLE_FORMS { usize::MAX } else { CONTEXT };
+        loop {
+            done.extend(std::iter::from_fn(|| stack.pop_if(|&mut top| !matches!(tree.items[top].kind, Kind::Rule(_)))));
+            f.write_str(std::mem::replace(&mut arrow, "=> "))?;
+            let name = |&index: &usize| printable(tree.name(&tree.items[index]));
+            let cut = |symbols: &[usize]| (symbols.len() > context).then(|| "…".to_owned());
+            let before = cut(&done).into_iter().chain(done[done.len().saturating_sub(context)..].iter().map(name));
+            let form: Vec<_> = before.chain(stack.iter().rev().take(context).map(name)).chain(cut(&stack)).collect();
+            f.write_str(&if form.is_empty() { "ε".into() } else { form.join(" ") })?;
+            f.write_char('\n')?;
+
+            let Some(rule) = stack.pop() else { return Ok(()) };
+            let children: Vec<_> = std::iter::successors(tree.first_child(rule), |&child| siblings[child]).collect();
+            stack.extend(
+                children.into_iter().rev().filter(|&child| !matches!(tree.items[child].kind, Kind::Skipped(_))),
+            );
+        }
+    })
+}
+
+fn is_empty_rule(tree: &Outline<'_>, index: usize) -> bool {
+    matches!(tree.items[index].kind, Kind::Rule(_)) && tree.first_child(index).is_none()
+}
+
+fn label(tree: &Outline<'_>, item: &Item) -> String {
+    let (name, text) = (tree.name(item), tree.text_of(item));
+    let short = || text.char_indices().nth(LABEL).map_or(text.to_owned(), |(cut, _)| format!("{}…", &text[..cut]));
+    printable(&match item.kind {
+        Kind::Rule(_) => name.to_owned(),
+        Kind::Token(token) if tree.grammar.tokens[token].is_named => format!("{name} {}", string(&short())),
+        Kind::Token(_) => string(&short()).to_string(),
+        Kind::Missing(_) => format!("{name} (missing)"),
+        Kind::Skipped(_) => format!("{} (skipped)", string(&short())),
+    })
+}

@@ -1,0 +1,63 @@
+//! The tokens of an input. A grammar with `extern` tokens has no lexer, so its input is a list of
+//! words, each the name of a token or the text of a literal.
+
+use std::collections::HashMap;
+
+use ll1_runtime::v1::{self, Foreign, Input};
+use ll1_runtime::{Span, encoding};
+
+use crate::base::diagnostic::list;
+use crate::base::ids::Id;
+use crate::grammar::{Grammar, TokenId, TokenSet};
+
+#[derive(Clone, Copy)]
+pub struct Lexeme {
+    pub token: TokenId,
+    pub span: Span,
+}
+
+/// Without skipped text. The last is the end of the input.
+pub fn tokenize(grammar: &Grammar, lexer: &v1::Grammar<'_>, text: &str) -> Vec<Lexeme> {
+    let lexeme = |(kind, span)| Lexeme { token: TokenId::new(usize::from(kind)), span };
+    with_input(grammar, text, |input| encoding::tokens(lexer, input).map(lexeme).collect())
+}
+
+/// Gives `f` the text as the runtime takes it.
+pub fn with_input<R>(grammar: &Grammar, text: &str, f: impl FnOnce(Input<'_>) -> R) -> R {
+    if grammar.extern_type.is_none() {
+        return f(Input::Text(text));
+    }
+    let external = grammar.tokens.entries().filter(|(_, token)| token.external.is_some());
+    let kinds: HashMap<_, _> =
+        external.map(|(id, token)| (token.literal().unwrap_or(&token.name), id.kind())).collect();
+    let words = text.trim_start_matches('\u{feff}').split_whitespace().map(|word| {
+        let start = word.as_ptr().addr() - text.as_ptr().addr();
+        (Ok::<_, ()>(word), start..start + word.len())
+    });
+    f(Foreign::collect(words, |word| kinds.get(word).copied()).0.input())
+}
+
+/// The tokens that `found` can be taken for: itself first, then what a soft keyword serves as.
+pub fn readings(grammar: &Grammar, found: TokenId) -> impl Iterator<Item = TokenId> + use<> {
+    [found].into_iter().chain(grammar.tokens[found].serves_as)
+}
+
+/// In the order that lists show them: the end of the input last.
+pub fn in_order(tokens: &TokenSet) -> impl Iterator<Item = TokenId> {
+    let end = tokens.contains(TokenId::END).then_some(TokenId::END);
+    tokens.iter().filter(|&token| token != TokenId::END).chain(end)
+}
+
+/// `expected a or b, found "c"`
+pub fn unexpected(grammar: &Grammar, expected: &TokenSet, found: Lexeme, text: &str) -> String {
+    const QUOTED: usize = 40;
+    let wording = |token: TokenId| grammar.tokens[token].label.as_deref().unwrap_or(&grammar.tokens[token].name);
+    let found = match &text[found.span.range()] {
+        "" => wording(found.token).to_owned(),
+        text => format!("{:?}", text.chars().take(QUOTED).collect::<String>()),
+    };
+    match expected.is_empty() {
+        true => format!("unexpected {found}"),
+        false => format!("expected {}, found {found}", list(in_order(expected).map(wording), "or")),
+    }
+}
