@@ -1,13 +1,27 @@
-//! The `ll1` parser generator.
+//! An LL(1) parser generator that accepts left recursion and shared prefixes.
+//!
+//! This library is the build helper. With `ll1-runtime` as a dependency, and this crate as a build
+//! dependency without its default features, one line of `build.rs` makes a parser:
+//!
+//! ```no_run
+//! ll1_gen::build("src/json.ll1");
+//! ```
+//!
+//! and `mod json { ll1_runtime::include_parser!("json"); }` includes it. The default feature `cli` adds
+//! the `ll1` command.
 
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
 #![allow(dead_code, unused_imports)]
 
 mod analysis;
 mod base;
+mod builder;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod emit;
+mod expand;
 mod grammar;
 #[cfg(feature = "cli")]
 mod inspect;
@@ -18,7 +32,7 @@ mod plan;
 mod syntax;
 mod transform;
 
+pub use builder::{BuildError, Builder, build};
 #[doc(hidden)]
-pub fn expand(input: proc_macro2::TokenStream) -> proc_macro2::TokenStream {
-    input
-}
+pub use expand::expand;
+pub use grammar::Backend;

@@ -1,9 +1,11 @@
 //! The stages in order, as the command, the build helper and the macro all run them.
 
 use ll1_runtime::v1::Language;
+use proc_macro2::TokenStream;
 
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
+use crate::emit::{self, Target};
 use crate::grammar::{Grammar, NodeId, TokenId};
 use crate::lexer::{self, Lexer};
 use crate::lower::{Overrides, lower};
@@ -57,6 +59,15 @@ pub fn compile(written: &Written, diagnostics: &mut Diagnostics) -> Option<Compi
 }
 
 impl Compiled {
+    /// The parser as the text of a Rust file.
+    pub fn source(&self, grammar_file_name: &str) -> String {
+        emit::source(&self.grammar, &self.lexer, &self.plan, grammar_file_name)
+    }
+
+    pub fn tokens(&self, target: Target<'_>) -> TokenStream {
+        emit::tokens(&self.grammar, &self.lexer, &self.plan, target)
+    }
+
     /// Lends a parser that builds trees and finds errors, without compiling anything.
     pub fn interpret<R>(&self, f: impl FnOnce(&Language<'_, NodeId, TokenId>) -> R) -> R {
         let (rules, tokens): (Vec<_>, Vec<_>) =

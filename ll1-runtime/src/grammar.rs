@@ -104,6 +104,10 @@ impl<'t> TokenInfo<'t> {
     }
 }
 
+impl Label<'_> {
+    pub const EMPTY: Self = Self { text: "", first: Halves::new(&[]) };
+}
+
 impl Signature<'_> {
     pub const EMPTY: Self = Self { inputs: &[], output: None, stand_in: None };
 }

@@ -64,7 +64,7 @@ pub mod v1 {
     pub use crate::lexer::{Capture, Closer, Dfa, Foreign, Input, Keyword, Keywords, Layout, Mode};
     pub use crate::lexer::{Kind, UNKNOWN, byte_at, has_text, run_in_class, run_until};
     pub use crate::machine::{Halves, Stop, Words};
-    pub use crate::values::{Stacks, pop, push_last, remove};
+    pub use crate::values::{Stacks, last, list_of, pop, remove};
     pub use crate::{Span, Spanned};
     pub use alloc::boxed::Box;
     pub use alloc::vec::Vec;

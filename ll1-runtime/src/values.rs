@@ -21,10 +21,17 @@ pub fn pop<T>(stack: &mut Vec<T>) -> T {
     stack.pop().expect("an action's argument is on its stack")
 }
 
-/// Appends to the list on top of a stack.
 #[inline(always)]
-pub fn push_last<T>(lists: &mut [Vec<T>], item: T) {
-    lists.last_mut().expect("a repetition's list is on its stack").push(item);
+pub fn last<T>(stack: &mut [T]) -> &mut T {
+    stack.last_mut().expect("a repetition's list is on its stack")
+}
+
+/// A list with its first item, and with the room that pushing it on an empty one would give.
+#[inline(always)]
+pub fn list_of<T>(item: T) -> Vec<T> {
+    let mut list = Vec::with_capacity(if size_of::<T>() <= 1024 { 4 } else { 1 });
+    list.push(item);
+    list
 }
 
 pub fn remove<T>(stack: &mut Vec<T>, depth: usize) {

@@ -111,6 +111,14 @@ impl Source {
         renderer.render(&[group.elements(notes.chain(help))])
     }
 
+    /// The diagnostic on one line, for Cargo.
+    pub fn render_line(&self, diagnostic: &Diagnostic) -> String {
+        let (Position { line, column }, Diagnostic { message, code, .. }) =
+            (self.position(diagnostic.span()), diagnostic);
+        let help = diagnostic.help.as_ref().map(|help| format!("; help: {help}")).unwrap_or_default();
+        format!("{}:{line}:{column}: {message} [{}]{help}", self.name, code.name()).replace(['\n', '\r'], " ")
+    }
+
     /// `None` if the lines are too long to be worth drawing.
     fn snippet<'a>(&'a self, diagnostic: &'a Diagnostic) -> Option<Snippet<'a, annotate_snippets::Annotation<'a>>> {
         const MAX_LINE: usize = 10_000;

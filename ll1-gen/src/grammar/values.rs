@@ -82,6 +82,10 @@ impl Marker {
         }
     }
 
+    pub fn may_fail(&self) -> bool {
+        matches!(&self.action, Action::Code(code) if code.may_fail)
+    }
+
     pub fn acts(&self) -> bool {
         !matches!(self.action, Action::Pass)
     }

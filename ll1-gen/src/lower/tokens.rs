@@ -67,11 +67,23 @@ pub fn declare<'a>(file: &'a File, grammar: &mut Grammar, names: &mut Names<'a>,
             diagnostics.push(
                 Diagnostic::error(Code::Attribute, keyword.span, message).help("list literals, on the token for names"),
             );
+        } else if !gives_value(&grammar.tokens[id], &grammar.tokens[host]) {
+            let message = format!("{keyword} has no value that could be that of `{}`", grammar.tokens[host].name);
+            let help = "give both the same variant, as in `Tok::Word(\"on\")` and `Tok::Word(name)`";
+            diagnostics.push(Diagnostic::error(Code::Type, keyword.span, message).help(help));
         } else {
             grammar.tokens[id].serves_as = Some(host);
         }
     }
     grammar.layout = file.layouts.first().and_then(|layout| resolve_layout(layout, names, diagnostics));
+}
+
+/// Whether a soft keyword has a value for its host. Only one of the user's own tokens can lack it.
+fn gives_value(keyword: &Token, host: &Token) -> bool {
+    let variant = |token: &Token| {
+        token.external.as_ref().and_then(|external| external.pattern.text.split(['(', '{']).next().map(str::to_owned))
+    };
+    host.ty == TypeId::UNIT || host.ty == keyword.ty || variant(host) == variant(keyword)
 }
 
 impl<'a> Draft<'a> {

@@ -1,5 +1,6 @@
 //! Every decision about the parser, as data.
 
+pub mod descent;
 mod flow;
 mod lend;
 pub mod machine;

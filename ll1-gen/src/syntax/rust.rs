@@ -70,6 +70,11 @@ impl Rust {
         })
     }
 
+    pub fn is_block(&self) -> bool {
+        let trees: Vec<_> = self.tokens.clone().into_iter().take(2).collect();
+        matches!(&trees[..], [TokenTree::Group(group)] if group.delimiter() == Delimiter::Brace)
+    }
+
     /// Whether the code may leave its function with an error.
     pub fn may_fail(&self) -> bool {
         let tokens = flat(&self.tokens);

@@ -120,16 +120,19 @@ impl<'input, S, E> Parser<'input, S, E> {
         token
     }
 
-    /// Enters a call that counts towards `max_depth`.
+    /// Makes a call that counts towards `max_depth`.
     #[inline(always)]
-    pub fn nest(&mut self) -> Result<(), Stop> {
+    pub fn nested<T>(&mut self, call: impl FnOnce(&mut Self) -> Result<T, Stop>) -> Result<T, Stop> {
         self.room = self.room.checked_sub(1).ok_or(Stop)?;
-        Ok(())
+        let result = call(self);
+        self.room += 1;
+        result
     }
 
+    /// The next token fits no alternative.
     #[inline(always)]
-    pub fn unnest(&mut self) {
-        self.room += 1;
+    pub fn fail<T>(&self) -> Result<T, Stop> {
+        Err(Stop)
     }
 
     /// A count of calls cannot know how large their frames are.

@@ -1,0 +1,142 @@
+//! The functions that users call.
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+
+use super::names::{self, Names, Scope};
+use super::user::{self, UserCode};
+use super::{Emitter, Target, module};
+use crate::grammar::{Backend, Grammar, RuleId};
+
+/// The bodies of an entry point's functions.
+struct Bodies {
+    parse: TokenStream,
+    tree: TokenStream,
+    recover: TokenStream,
+}
+
+/// Entry points that do nothing, for a grammar with errors, so that its users raise no further ones.
+pub fn stubs(grammar: &Grammar, target: Target<'_>) -> TokenStream {
+    let (user, names, body) = (UserCode::new(grammar, target), Names::new(grammar), quote!(::core::unreachable!()));
+    let bodies = |_| Bodies { parse: body.clone(), tree: body.clone(), recover: body.clone() };
+    let (paths, functions) = (grammar.uses.iter().map(|path| user.code(path)), functions(grammar, &user, bodies));
+    let (allow, types) = (super::allow_all(), module::types(grammar, &names, &user));
+    quote!(#(#[allow(unused_imports)] use #paths;)* #functions #allow pub mod ll1 { #types })
+}
+
+impl Emitter<'_> {
+    pub(super) fn entries(&self) -> TokenStream {
+        functions(self.grammar, &self.user, |index| self.bodies(index))
+    }
+
+    fn bodies(&self, index: usize) -> Bodies {
+        let (entry, is_extern) = (Literal::usize_unsuffixed(index), self.grammar.extern_type.is_some());
+        let params: Vec<_> = self.user.params().into_iter().map(|(name, _)| name).collect();
+        let input = input_name(self.grammar);
+        // These locals are bound all at once, so that none hides a param.
+        let (start, source) = match is_extern {
+            true => (
+                quote! {
+                    let (mut params, (foreign, tokens)) =
+                        ((#(#params,)*), ll1::rt::Foreign::collect(#input, ll1::Actions::token_kind));
+                },
+                quote!(foreign.input(), ""),
+            ),
+            false => {
+                (quote!(let (mut params, text) = ((#(#params,)*), #input);), quote!(ll1::rt::Input::Text(text), text))
+            }
+        };
+        let tokens = is_extern.then(|| quote!(, tokens));
+        let on_stacks = |method: &str| {
+            let method = format_ident!("{method}_{index}");
+            quote!(#start ll1::Tables::#method(#source, &mut params #tokens))
+        };
+        let parse = match self.grammar.backend {
+            Backend::Table => on_stacks("parse"),
+            Backend::Descent => {
+                let (call, input) = (
+                    self.entry_call(index),
+                    match is_extern {
+                        true => quote!(foreign.input()),
+                        false => quote!(ll1::rt::Input::Text(text)),
+                    },
+                );
+                let parser = match self.scanner.is_fused() {
+                    true => quote!(ll1::Parser::fused(text)),
+                    false => quote!(ll1::Parser::stream(&ll1::GRAMMAR, #source)),
+                };
+                let tokens = is_extern.then(|| quote!(let mut tokens = tokens;));
+                quote! {
+                    #start
+                    #tokens
+                    let mut p = #parser;
+                    match #call {
+                        ll1::rt::Ok(value) if p.expect_end().is_ok() => ll1::rt::Ok(value),
+                        _ => ll1::rt::Err(ll1::LANGUAGE.explain(#entry, #input, p)),
+                    }
+                }
+            }
+        };
+        let tree = match is_extern {
+            true => quote! {
+                let (foreign, _) = ll1::rt::Foreign::collect(#input, ll1::Actions::token_kind);
+                ll1::LANGUAGE.tree(#entry, foreign.input(), "")
+            },
+            false => quote!(ll1::LANGUAGE.tree(#entry, ll1::rt::Input::Text(#input), #input)),
+        };
+        Bodies { parse, tree, recover: on_stacks("recover") }
+    }
+}
+
+fn input_name(grammar: &Grammar) -> Ident {
+    let mut scope = Scope::default();
+    grammar.params.iter().for_each(|(name, _)| _ = scope.claim(&name.text, "_"));
+    scope.claim("input", "_")
+}
+
+fn functions(grammar: &Grammar, user: &UserCode<'_>, bodies: impl Fn(usize) -> Bodies) -> TokenStream {
+    let input_type = grammar.extern_type.as_ref().map_or(quote!(&'input str), |ty| {
+        let ty = user.code(ty);
+        quote! {
+            impl ::core::iter::IntoIterator<
+                Item = (ll1::rt::Result<#ty, impl ::core::marker::Sized>, ::core::ops::Range<usize>)
+            >
+        }
+    });
+    let (input, generics, allow) = (input_name(grammar), &user.generics, super::allow_all());
+    let (params, types): (Vec<_>, Vec<_>) = user.params().into_iter().unzip();
+    let mut scope = Scope::default();
+    let entry = |(index, &id): (usize, &RuleId)| {
+        let (rule, Bodies { parse, tree, recover }) = (&grammar.rules[id], bodies(index));
+        let word = scope.claim(&format!("_{}", names::word(&rule.name)), "_");
+        let [parse_x, tree_x, recover_x] = ["parse", "tree", "recover"].map(|verb| format_ident!("{verb}{word}"));
+        let (name, output, written) = (&rule.name, user.ty(rule.output), &grammar.owner(id).docs);
+        let docs = |ours: String| {
+            let gap = (!written.is_empty()).then_some("");
+            user::docs(written.iter().map(String::as_str).chain(gap).chain([&ours[..]]))
+        };
+        let parse_docs = docs(format!(
+            " Parses the whole input as `{name}`.\n\n # Errors\n\n The first syntax error, or the first error of an action."
+        ));
+        let tree_docs = docs(format!(" The lossless tree of the input as `{name}`, with its errors. No action runs."));
+        let recover_docs = docs(format!(" Every error of the input as `{name}`, and the value that can be saved."));
+        let recover = grammar.recovers().then(|| {
+            quote! {
+                #recover_docs #allow #[must_use]
+                pub fn #recover_x #generics(#input: #input_type #(, #params: #types)*)
+                    -> (ll1::rt::Option<#output>, ll1::rt::Vec<ll1::Error>) { #recover }
+            }
+        });
+        quote! {
+            #parse_docs #allow
+            pub fn #parse_x #generics(#input: #input_type #(, #params: #types)*)
+                -> ll1::rt::Result<#output, ll1::Error> { #parse }
+
+            #tree_docs #allow #[must_use]
+            pub fn #tree_x #generics(#input: #input_type) -> ll1::Tree<'input> { #tree }
+
+            #recover
+        }
+    };
+    grammar.entries.iter().enumerate().map(entry).collect()
+}

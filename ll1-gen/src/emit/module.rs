@@ -1,0 +1,130 @@
+//! The module `ll1`: the types that users name, and privately all that needs none of theirs.
+
+use std::collections::BTreeSet;
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+
+use super::names::Names;
+use super::user::{self, UserCode};
+use super::{Emitter, scanner};
+use crate::grammar::{Grammar, TokenId};
+
+impl Emitter<'_> {
+    /// `enums` are the sizes of the `OneOf` types that loops need.
+    pub(super) fn module(&self, enums: &BTreeSet<usize>) -> TokenStream {
+        let (allow, types, tables) = (super::allow_all(), types(self.grammar, &self.names, &self.user), self.tables());
+        let (kinds, numbers) = (self.names.kinds.iter(), (0..self.names.kinds.len()).map(Literal::usize_unsuffixed));
+        let scan = scanner::items(self.grammar, self.lexer, &self.scanner, &|token| {
+            let name = &self.names.kinds[token];
+            quote!(kind::#name)
+        });
+        let parser = match self.scanner.is_fused() {
+            true => quote!(Parser<'input> = rt::Parser<'input, rt::Fused<scan::Lexer>, Failure>),
+            false => quote!(Parser<'input, 'tokens> = rt::Parser<'input, rt::Stream<'tokens>, Failure>),
+        };
+        let enums = enums.iter().map(|&size| {
+            let (name, variants) = (one_of(size), (0..size).map(variant));
+            let types: Vec<_> = (0..size).map(|index| format_ident!("T{index}")).collect();
+            quote!(pub(super) enum #name<#(#types),*> { #(#variants(#types)),* })
+        });
+        quote! {
+            #[doc = " The types of this parser."]
+            #allow
+            pub mod ll1 {
+                #types
+
+                pub(super) struct Rules;
+                pub(super) struct Actions;
+                pub(super) struct Tables;
+                pub(super) type #parser;
+                #(#enums)*
+                #tables
+
+                pub(super) mod kind {
+                    #(pub(crate) const #kinds: super::rt::Kind = #numbers;)*
+                }
+
+                pub(super) mod scan {
+                    use super::{kind, rt};
+                    #scan
+                }
+            }
+        }
+    }
+
+    /// The path of a token's number, from the user's module.
+    pub(super) fn kind(&self, token: TokenId) -> TokenStream {
+        let name = &self.names.kinds[token];
+        quote!(ll1::kind::#name)
+    }
+}
+
+/// An enum that is generic in what each variant holds.
+pub fn one_of(size: usize) -> Ident {
+    format_ident!("OneOf{size}")
+}
+
+pub fn variant(index: usize) -> Ident {
+    format_ident!("V{index}")
+}
+
+/// The public part.
+pub fn types(grammar: &Grammar, names: &Names, user: &UserCode<'_>) -> TokenStream {
+    let failure = user.error_type_from_below();
+    let rules = grammar.nodes.iter().map(|node| &node.name[..]);
+    let rule = named_enum("Rule", " The rules of the grammar, which are the nodes of a tree.", &names.rules, rules);
+    let tokens = grammar.tokens.iter().map(|token| &token.name[..]);
+    let token = named_enum("Token", " The tokens of the grammar.", &names.tokens, tokens);
+    quote! {
+        pub use ::ll1_runtime::{ErrorKind, Span, Spanned};
+        pub(super) use ::ll1_runtime::v1 as rt;
+        pub(super) use failure::Ll1Failure as Failure;
+
+        #[doc = " Why an input was rejected."]
+        pub type Error = ::ll1_runtime::Error<Token, Failure>;
+
+        #[doc = " The lossless tree of an input."]
+        pub type Tree<'input> = ::ll1_runtime::Tree<'input, Rule, Token, Failure>;
+
+        #[doc = " A node or a leaf of a [`Tree`]."]
+        pub type Node<'tree, 'input> = ::ll1_runtime::Node<'tree, 'input, Rule, Token>;
+
+        #rule
+        #token
+
+        mod failure {
+            use super::super::*;
+            pub(crate) type Ll1Failure = #failure;
+        }
+    }
+}
+
+fn named_enum<'n>(name: &str, doc: &str, variants: &[Ident], spellings: impl Iterator<Item = &'n str>) -> TokenStream {
+    let (name, spellings): (_, Vec<_>) = (format_ident!("{name}"), spellings.collect());
+    let docs = spellings.iter().map(|spelling| {
+        let fence = "`".repeat(1 + spelling.matches('`').count());
+        let padding = if fence.len() > 1 { " " } else { "" };
+        user::printable(&format!(" {fence}{padding}{spelling}{padding}{fence}"))
+    });
+    quote! {
+        #[doc = #doc]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum #name { #(#[doc = #docs] #variants,)* }
+
+        impl #name {
+            #[doc = " As the grammar spells it."]
+            #[must_use]
+            pub fn name(self) -> &'static str {
+                static NAMES: &[&str] = &[#(#spellings),*];
+                NAMES[self as usize]
+            }
+        }
+
+        impl ::core::fmt::Display for #name {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                f.pad(self.name())
+            }
+        }
+    }
+}

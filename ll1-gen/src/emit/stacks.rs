@@ -1,0 +1,157 @@
+//! What the machine needs to run typed actions, for the table back end and for `recover_x`: a stack for
+//! each type, and for each action a function that pops its arguments and pushes its value.
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+
+use super::Emitter;
+use crate::grammar::{Action, Backend, MarkerId, TypeId};
+
+impl Emitter<'_> {
+    pub(super) fn stacks(&self) -> TokenStream {
+        let (machine, generics, lifetimes) = (&self.plan.machine, &self.user.generics, &self.user.lifetimes);
+        let fields: Vec<_> = machine.stacks.iter().map(|&ty| self.stack_field(ty)).collect();
+        let (types, numbers) =
+            (machine.stacks.iter().map(|&ty| self.user.ty(ty)), (0..fields.len()).map(Literal::usize_unsuffixed));
+        let tokens: Vec<_> = self.foreign_tokens_type().into_iter().collect();
+        let token_field = tokens.iter().map(|_| quote!(tokens));
+        let (keep, params, allow) = (self.keep(), self.params_type(), super::allow_all());
+        let acting = || machine.actions.iter().filter(|&&marker| self.grammar.markers[marker].acts());
+        let functions = acting().map(|&marker| self.stack_action(marker));
+        let actions = acting().map(|&marker| Literal::usize_unsuffixed(machine.action(marker)));
+        let names = acting().map(|&marker| self.stack_action_name(marker));
+        let entries = (0..self.grammar.entries.len()).map(|index| self.stack_entries(index));
+        quote! {
+            #allow
+            const _: () = {
+                struct Ll1Stacks #generics {
+                    #(#fields: ll1::rt::Vec<#types>,)*
+                    #(tokens: #tokens,)*
+                    lifetimes: ::core::marker::PhantomData<(#(&#lifetimes (),)*)>,
+                }
+
+                impl #generics ll1::rt::Stacks<'input> for Ll1Stacks<#(#lifetimes),*> {
+                    #[inline]
+                    fn keep(&mut self, kind: ll1::rt::Kind, token: ll1::rt::Taken<'input>) { #keep }
+
+                    fn discard(&mut self, stack: u16, depth: usize) {
+                        match stack { #(#numbers => ll1::rt::remove(&mut self.#fields, depth),)* _ => {} }
+                    }
+                }
+
+                impl #generics Ll1Stacks<#(#lifetimes),*> {
+                    fn new(#(tokens: #tokens)*) -> Self {
+                        Self { #(#fields: ll1::rt::Vec::new(),)* #(#token_field,)* lifetimes: ::core::marker::PhantomData }
+                    }
+
+                    #[inline]
+                    fn act(&mut self, action: u32, span: ll1::Span, params: &mut #params)
+                        -> ll1::rt::Result<(), ll1::Failure>
+                    {
+                        match action { #(#actions => self.#names(span, params),)* _ => ll1::rt::Ok(()), }
+                    }
+
+                    #(#functions)*
+                }
+
+                impl ll1::Tables { #(#entries)* }
+            };
+        }
+    }
+
+    /// The tuple in which params travel.
+    pub(super) fn params_type(&self) -> TokenStream {
+        let types = self.user.params().into_iter().map(|(_, ty)| ty);
+        quote!((#(#types,)*))
+    }
+
+    /// Where the tokens of an `extern` lexer wait for actions to take their values.
+    pub(super) fn foreign_tokens_type(&self) -> Option<TokenStream> {
+        let ty = self.user.code(self.grammar.extern_type.as_ref()?);
+        Some(quote!(ll1::rt::Vec<ll1::rt::Option<#ty>>))
+    }
+
+    fn stack_field(&self, ty: TypeId) -> Ident {
+        format_ident!("stack_{}", self.plan.machine.stack(ty))
+    }
+
+    fn stack_action_name(&self, marker: MarkerId) -> Ident {
+        format_ident!("act_{}", self.plan.machine.action(marker))
+    }
+
+    fn keep(&self) -> TokenStream {
+        let has_stack = |ty: TypeId| self.plan.machine.stacks.binary_search(&ty).is_ok();
+        if self.grammar.extern_type.is_none() {
+            let stack = has_stack(TypeId::TEXT).then(|| self.stack_field(TypeId::TEXT)).into_iter();
+            return quote!(#(self.#stack.push(token.text());)*);
+        }
+        let kept = self.grammar.tokens.entries().filter(|(_, token)| token.external.is_some() && has_stack(token.ty));
+        let arms = kept.map(|(id, token)| {
+            let (kind, stack) = (self.kind(id), self.stack_field(token.ty));
+            let value = self.token_value(id, &quote!(token), &quote!(&mut self.tokens));
+            quote!(#kind => self.#stack.push(#value),)
+        });
+        quote!(match kind { #(#arms)* _ => {} })
+    }
+
+    /// One function each, since an unoptimised frame has room for the values of all its arms.
+    fn stack_action(&self, id: MarkerId) -> TokenStream {
+        let (marker, name, params) = (&self.grammar.markers[id], self.stack_action_name(id), self.params_type());
+        let grows_list = matches!(marker.action, Action::NextItem);
+        let operands: Vec<_> =
+            marker.operands().enumerate().map(|(index, ty)| (format_ident!("item_{index}"), ty)).collect();
+        let pops = operands.iter().enumerate().rev().map(|(index, (item, ty))| {
+            let (stack, take) =
+                (self.stack_field(*ty), if grows_list && index == 0 { quote!(last) } else { quote!(pop) });
+            quote!(let #item = ll1::rt::#take(&mut self.#stack);)
+        });
+        let items: Vec<_> = operands.iter().map(|(item, _)| quote!(#item)).collect();
+        let mut value = self.marker_value(id, &items, &quote!(span));
+        value.extend(marker.may_fail().then(|| quote!(?)));
+        if marker.output != TypeId::UNIT && !grows_list {
+            let stack = self.stack_field(marker.output);
+            value = quote!(self.#stack.push(#value));
+        }
+        quote! {
+            #[inline]
+            fn #name(&mut self, span: ll1::Span, params: &mut #params) -> ll1::rt::Result<(), ll1::Failure> {
+                #(#pops)* #value; ll1::rt::Ok(())
+            }
+        }
+    }
+
+    fn stack_entries(&self, index: usize) -> TokenStream {
+        let (ty, entry) = (self.grammar.rules[self.grammar.entries[index]].output, Literal::usize_unsuffixed(index));
+        let (generics, output, params) = (&self.user.generics, self.user.ty(ty), self.params_type());
+        let tokens = self.foreign_tokens_type().map(|ty| quote!(, tokens: #ty));
+        let parameters = quote!((input: ll1::rt::Input<'_>, text: &'input str, params: &mut #params #tokens));
+        let (tokens, stack) = (tokens.map(|_| quote!(tokens)), self.stack_field(ty));
+        let start = quote!(let mut stacks = Ll1Stacks::new(#tokens););
+        let act = quote!(&mut stacks, |stacks, action, span| stacks.act(action, span, params));
+        let value = if ty == TypeId::UNIT { quote!(()) } else { quote!(ll1::rt::pop(&mut stacks.#stack)) };
+
+        let parse = (self.grammar.backend == Backend::Table).then(|| {
+            let name = format_ident!("parse_{index}");
+            let run = match self.scanner.is_fused() {
+                true => quote!(run_fused::<ll1::scan::Lexer, _, _>(#entry, text, #act)),
+                false => quote!(run(#entry, input, text, #act)),
+            };
+            quote! {
+                fn #name #generics #parameters -> ll1::rt::Result<#output, ll1::Error> {
+                    #start ll1::LANGUAGE.#run?; ll1::rt::Ok(#value)
+                }
+            }
+        });
+        let recover = self.grammar.recovers().then(|| {
+            let name = format_ident!("recover_{index}");
+            quote! {
+                fn #name #generics #parameters -> (ll1::rt::Option<#output>, ll1::rt::Vec<ll1::Error>) {
+                    #start
+                    let (has_value, errors) = ll1::LANGUAGE.recover(#entry, input, text, #act);
+                    (has_value.then(|| #value), errors)
+                }
+            }
+        });
+        quote!(#parse #recover)
+    }
+}
