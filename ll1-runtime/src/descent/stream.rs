@@ -10,7 +10,7 @@ pub struct Stream<'a> {
     next: Lexeme,
 }
 
-impl<'a, 'input: 'a, E> Parser<'input, Stream<'a>, E> {
+impl<'a, 'input, E> Parser<'input, Stream<'a>, E> {
     /// `text` is that of `input`, which may live less long if it is the user's own tokens.
     pub fn stream(grammar: &'a Grammar<'a>, input: Input<'a>, text: &'input str) -> Self {
         let mut lexemes = Lexemes::new(grammar, input);
