@@ -12,7 +12,8 @@ const FLAT_WIDTH: usize = 80;
 /// A line break that must not be indented. A grammar's text holds none, since `Source` removes them.
 const FIXED_BREAK: char = '\r';
 /// The words after which a bracket or an operator starts an expression or a pattern.
-const OPENERS: [&str; 12] = ["as", "break", "dyn", "else", "for", "if", "in", "let", "match", "mut", "return", "use"];
+const OPENERS: [&str; 13] =
+    ["as", "break", "dyn", "else", "for", "if", "impl", "in", "let", "match", "mut", "return", "use"];
 
 /// Text to print as it is.
 pub fn verbatim(text: &str) -> TokenStream {
@@ -59,7 +60,8 @@ fn lines(tokens: TokenStream, is_block: bool) -> Vec<String> {
         match tree {
             TokenTree::Punct(mark) if mark.as_char() == '#' => {
                 let Some(TokenTree::Group(group)) = trees.next() else { continue };
-                printer.line += &attribute(&group);
+                let attribute = attribute(&group);
+                printer.line += &if is_block { attribute } else { attribute.replace('\n', " ") };
                 printer.wants_space = false;
             }
             TokenTree::Punct(mark) if mark.as_char() == '\'' => {
@@ -78,7 +80,8 @@ fn lines(tokens: TokenStream, is_block: bool) -> Vec<String> {
                 let starts_anew = match trees.peek() {
                     Some(TokenTree::Ident(word)) => word != "else",
                     Some(TokenTree::Punct(mark)) => matches!(mark.as_char(), '#' | '\''),
-                    _ => false,
+                    Some(TokenTree::Group(next)) => next.delimiter() == Delimiter::Parenthesis,
+                    next => next.is_some(),
                 };
                 let is_body = group.delimiter() == Delimiter::None && printer.line.ends_with('}');
                 if is_block && starts_anew && (group.delimiter() == Delimiter::Brace || is_body) {

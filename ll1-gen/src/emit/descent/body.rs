@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
+use super::tokens::Decision;
 use crate::base::ids::{Id, IdVec};
 use crate::emit::module::{one_of, variant};
 use crate::emit::{Emitter, names};
@@ -132,11 +133,19 @@ impl<'a> Body<'a> {
     }
 
     fn statement(&mut self, variable: Option<VarId>, expr: &'a Expr) -> TokenStream {
-        let value = self.expr(expr, Then::Yield);
-        let Some(id) = variable.filter(|&id| self.function.variables[id].is_used) else { return quote!(#value;) };
-        let (binding, holds) = (self.binding(id), self.function.variables[id].holds);
-        let ty = matches!(holds, Holds::Head(_)).then(|| self.type_of(holds)).into_iter();
-        quote!(let #binding #(: #ty)* = #value;)
+        let (prelude, value) = match expr {
+            Expr::Choose { arms, default } => self.choose(arms, default, Then::Yield),
+            _ => (TokenStream::new(), self.expr(expr, Then::Yield)),
+        };
+        match variable {
+            Some(id) if self.function.variables[id].is_used => {
+                let (binding, holds) = (self.binding(id), self.function.variables[id].holds);
+                let ty = matches!(holds, Holds::Head(_)).then(|| self.type_of(holds)).into_iter();
+                quote!(#prelude let #binding #(: #ty)* = #value;)
+            }
+            None if matches!(expr, Expr::Choose { .. }) => quote!(#prelude #value),
+            _ => quote!(#prelude #value;),
+        }
     }
 
     fn expr(&mut self, expr: &'a Expr, then: Then) -> TokenStream {
@@ -163,7 +172,10 @@ impl<'a> Body<'a> {
             }
             Expr::Act { marker, arguments, start } => return self.act(*marker, arguments, *start, then),
             Expr::Head { index, of, arguments } => self.variant(*index, *of, self.names(arguments)),
-            Expr::Choose { arms, default } => return self.choose(arms, default, then),
+            Expr::Choose { arms, default } => {
+                let (prelude, choice) = self.choose(arms, default, then);
+                return quote!(#prelude #choice);
+            }
             Expr::Block(block) => {
                 let block = self.block(block, then);
                 return quote!({ #block });
@@ -187,18 +199,23 @@ impl<'a> Body<'a> {
         if marker.may_fail() { attempt(then, quote!(p.check(#value, #start))) } else { deliver(then, Some(value)) }
     }
 
-    fn choose(&mut self, arms: &'a [(TokenSet, Block)], default: &'a Block, then: Then) -> TokenStream {
-        let (next, patterns) = self.emitter.decision(&arms.iter().map(|(on, _)| on).collect::<Vec<_>>());
+    /// The prelude of the decision, and the `match`.
+    fn choose(&mut self, arms: &'a [(TokenSet, Block)], default: &'a Block, then: Then) -> (TokenStream, TokenStream) {
+        let Decision { prelude, next, patterns } =
+            self.emitter.decision(&arms.iter().map(|(on, _)| on).collect::<Vec<_>>());
         let blocks = arms.iter().map(|(_, block)| block).chain([default]);
         let bodies = blocks.map(|block| self.arm(block, then));
         let patterns = patterns.into_iter().chain([quote!(_)]);
-        quote!(match #next { #(#patterns => #bodies)* })
+        (prelude, quote!(match #next { #(#patterns => #bodies)* }))
     }
 
     fn arm(&mut self, block: &'a Block, then: Then) -> TokenStream {
         let code = self.block(block, then);
-        let is_statement = |tree| matches!(tree, proc_macro2::TokenTree::Punct(mark) if mark.as_char() == ';');
-        if code.is_empty() || code.clone().into_iter().any(is_statement) { quote!({ #code },) } else { quote!(#code,) }
+        let is_statement = |tree| match tree {
+            TokenTree::Punct(mark) => mark.as_char() == ';',
+            tree => matches!(tree, TokenTree::Ident(word) if word == "match"),
+        };
+        if code.is_empty() || code.clone().into_iter().any(is_statement) { quote!({ #code }) } else { quote!(#code,) }
     }
 
     fn repetition(&mut self, Loop { selector, heads, frames, result }: &'a Loop) -> TokenStream {

@@ -11,6 +11,14 @@ use crate::grammar::{TokenId, TokenSet};
 use crate::plan::descent::Take;
 use crate::plan::scanner::{Access, PartId};
 
+pub struct Decision {
+    /// A statement that has to come first.
+    pub prelude: TokenStream,
+    /// What to `match` on.
+    pub next: TokenStream,
+    pub patterns: Vec<TokenStream>,
+}
+
 impl Emitter<'_> {
     /// An expression that gives the `Taken`, and whether that comes in a `Result`.
     pub(super) fn take(&self, Take { token, is_seen }: Take) -> (TokenStream, bool) {
@@ -35,8 +43,8 @@ impl Emitter<'_> {
         (call, true)
     }
 
-    /// What to `match` on in order to tell these sets apart, and the pattern for each.
-    pub(super) fn decision(&self, sets: &[&TokenSet]) -> (TokenStream, Vec<TokenStream>) {
+    /// How to tell these sets apart.
+    pub(super) fn decision(&self, sets: &[&TokenSet]) -> Decision {
         let by_kind = || {
             let pattern = |set: &&TokenSet| {
                 let kinds = set.iter().map(|token| self.kind(token));
@@ -45,7 +53,7 @@ impl Emitter<'_> {
             sets.iter().map(pattern).collect()
         };
         if !self.scanner.is_fused() {
-            return (quote!(p.kind()), by_kind());
+            return Decision { prelude: TokenStream::new(), next: quote!(p.kind()), patterns: by_kind() };
         }
         let (mut peeked, mut plain) = (BTreeMap::<PartId, Vec<TokenId>>::new(), Vec::new());
         for token in sets.iter().flat_map(|set| set.iter()) {
@@ -55,7 +63,8 @@ impl Emitter<'_> {
             }
         }
         if peeked.is_empty() {
-            return (quote!(p.byte()), sets.iter().map(|set| self.first_bytes(set.iter())).collect());
+            let patterns = sets.iter().map(|set| self.first_bytes(set.iter())).collect();
+            return Decision { prelude: TokenStream::new(), next: quote!(p.byte()), patterns };
         }
         let plain = plain.into_iter().map(|token| (self.first_bytes([token]), self.kind(token)));
         let peeked = peeked.into_iter().map(|(part, tokens)| {
@@ -63,7 +72,8 @@ impl Emitter<'_> {
             (self.first_bytes(tokens), quote!(p.peek(#part)))
         });
         let (bytes, kinds): (Vec<_>, Vec<_>) = plain.chain(peeked).unzip();
-        (quote!(match p.byte() { #(#bytes => #kinds,)* _ => ll1::rt::UNKNOWN, }), by_kind())
+        let prelude = quote!(let next = match p.byte() { #(#bytes => #kinds,)* _ => ll1::rt::UNKNOWN, };);
+        Decision { prelude, next: quote!(next), patterns: by_kind() }
     }
 
     fn first_bytes(&self, tokens: impl IntoIterator<Item = TokenId>) -> TokenStream {
