@@ -38,6 +38,9 @@ pub const DIAGNOSTICS: usize = 100;
 /// Passes that `sets --steps` shows.
 #[cfg(feature = "cli")]
 pub const PASSES: usize = 100;
+/// Tokens in all the sets that those passes show, or that a report does.
+#[cfg(feature = "cli")]
+pub const SHOWN_TOKENS: usize = 1_000_000;
 /// Symbols in the JSON of `trace`, each of whose steps has all the input that is left.
 #[cfg(feature = "cli")]
 pub const TRACED_SYMBOLS: usize = 10_000_000;

@@ -26,6 +26,9 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Write a parser as Rust source
+    #[command(after_help = "Example:\n  ll1 generate calc.ll1 -o src/calc.rs")]
+    Generate(Generate),
     /// Tell whether a parser can be made, and what has to be rewritten for it
     #[command(after_help = "Example:\n  ll1 check calc.ll1")]
     Check(Check),

@@ -11,6 +11,20 @@ use crate::inspect::show::verdict::Verdict;
 use crate::inspect::table::Table;
 use crate::pipeline;
 
+pub fn generate(args: &Generate, console: &mut Console<'_>) -> Result<Status, Failure> {
+    let (mut session, mut written) = Session::open(&args.grammar, false)?;
+    written.grammar.backend = args.backend.map_or(written.grammar.backend, |backend| match backend {
+        args::Backend::Descent => Backend::Descent,
+        args::Backend::Table => Backend::Table,
+    });
+    let compiled = pipeline::compile(&written, &mut session.diagnostics);
+    let code = session.accept(compiled, console)?.source(&args.grammar.file_name());
+    match &args.output {
+        Some(path) if args.check => compare(path, &code, console),
+        path => console.save(path.as_deref(), &code, &args.grammar.path),
+    }
+}
+
 /// A checkout may have changed the line breaks, which makes no difference to rustc.
 fn compare(path: &Path, code: &str, console: &mut Console<'_>) -> Result<Status, Failure> {
     let state = match std::fs::read(path) {

@@ -11,6 +11,7 @@ use super::console::{Console, Failure, Status};
 use super::session::Session;
 use crate::base::diagnostic::{self, Code, Diagnostic};
 use crate::base::source::{Source, Undecodable, decode};
+use crate::inspect::rejection::Rejection;
 use crate::inspect::show::json::{Fields, Json};
 
 /// A tree's offsets have 32 bits.
@@ -20,16 +21,6 @@ pub struct Input {
     /// Its path, or `<text>` or `<stdin>`.
     pub name: String,
     pub text: String,
-}
-
-/// An error in an input.
-pub struct Fault {
-    pub code: Code,
-    pub span: Span,
-    /// As the grammar spells them.
-    pub expected: Vec<String>,
-    pub message: String,
-    pub advice: Option<String>,
 }
 
 /// Gives each input to `work`, and goes on after one that cannot be read or decoded. The JSON for such
@@ -51,26 +42,26 @@ pub fn for_each(
             (None, Some(path)) => (path.display().to_string(), File::open(path).and_then(read)),
             (None, None) => ("<stdin>".into(), read(&mut console.stdin)),
         };
-        let (text, fault, status) = match bytes.map(decode) {
+        let (text, rejection, status) = match bytes.map(decode) {
             Ok(Ok(text)) => {
                 worst = worst.max(work(&Input { name, text }, session, console)?);
                 continue;
             }
             Ok(Err(Undecodable { text, offset, message })) => {
-                let fault = Fault::new(Code::Encoding, Span::from(offset..offset), message);
-                (text, Fault { advice: Some(Undecodable::HELP.into()), ..fault }, Status::Rejected)
+                let rejection = Rejection::new(Code::Encoding, Span::from(offset..offset), message);
+                (text, rejection.advice(Undecodable::HELP), Status::Rejected)
             }
             Err(error) => {
                 let message = format!("cannot read {name}: {error}");
                 console.error(&message);
-                (String::new(), Fault::new(Code::Encoding, Span::default(), message), Status::Trouble)
+                (String::new(), Rejection::new(Code::Encoding, Span::default(), message), Status::Trouble)
             }
         };
         let input = Input { name, text };
         if session.is_json {
-            session.print_json(input.json(nothing(), &[fault]), console)?;
+            session.print_json(input.json(nothing(), &[rejection]), console)?;
         } else if status == Status::Rejected {
-            input.show(&fault, console);
+            input.show(&rejection, console);
         }
         worst = worst.max(status);
     }
@@ -85,53 +76,33 @@ fn read(stream: impl Read) -> io::Result<Vec<u8>> {
     }
 }
 
-impl Fault {
-    pub fn new(code: Code, span: Span, message: String) -> Self {
-        Self { code, span, expected: Vec::new(), message, advice: None }
-    }
-}
-
 impl Input {
     /// The line of JSON for this input.
-    pub fn json(&self, result: Fields, faults: &[Fault]) -> Fields {
-        let lines = LineIndex::new(if faults.is_empty() { "" } else { &self.text });
-        let error = |fault: &Fault| {
-            let Position { line, column } = lines.position(fault.span.start);
+    pub fn json(&self, result: Fields, rejections: &[Rejection]) -> Fields {
+        let lines = LineIndex::new(if rejections.is_empty() { "" } else { &self.text });
+        let error = |rejection: &Rejection| {
+            let Position { line, column } = lines.position(rejection.span.start);
             Json::object([
-                ("span", fault.span.into()),
+                ("span", rejection.span.into()),
                 ("line", line.into()),
                 ("column", column.into()),
-                ("expected", Json::array(&fault.expected)),
-                ("message", (&fault.message).into()),
-                ("advice", fault.advice.as_ref().into()),
+                ("expected", Json::array(&rejection.expected)),
+                ("message", (&rejection.message).into()),
+                ("advice", rejection.advice.as_ref().into()),
             ])
         };
-        let head = [("file", (&self.name).into()), ("ok", faults.is_empty().into())];
-        head.into_iter().chain(result).chain([("errors", Json::array(faults.iter().map(error)))]).collect()
+        let head = [("file", (&self.name).into()), ("ok", rejections.is_empty().into())];
+        head.into_iter().chain(result).chain([("errors", Json::array(rejections.iter().map(error)))]).collect()
     }
 
     /// With its source line.
-    pub fn show(&self, fault: &Fault, console: &mut Console<'_>) {
+    pub fn show(&self, rejection: &Rejection, console: &mut Console<'_>) {
         let text = self.text.strip_prefix('\u{feff}').unwrap_or(&self.text);
-        let [start, end] = [fault.span.start, fault.span.end].map(|at| at.saturating_sub(self.text.len() - text.len()));
-        let mut error = Diagnostic::error(fault.code, diagnostic::Span::new(start, end), &fault.message);
-        error.help = fault.advice.clone();
+        let [start, end] =
+            [rejection.span.start, rejection.span.end].map(|at| at.saturating_sub(self.text.len() - text.len()));
+        let mut error = Diagnostic::error(rejection.code, diagnostic::Span::new(start, end), &rejection.message);
+        error.help = rejection.advice.clone();
         let source = Source { name: self.name.clone(), text: text.into(), fault: None };
         console.tell(source.render(&error, console.err.colored) + "\n");
-    }
-
-    /// The input reaches the parser as it would reach a generated one. If text that is no token comes
-    /// from the way that the file was saved, this says so.
-    pub fn hint(&self, invalid: Span) -> Option<&'static str> {
-        match &self.text[invalid.start..] {
-            _ if self.text.bytes().take(2).any(|byte| byte == 0) => {
-                Some("the file may be UTF-16 without a byte-order mark: save it as UTF-8")
-            }
-            "\n" | "\r\n" => Some(r#"the input ends with a line break: skip it in the grammar, or use `--text`"#),
-            rest if rest.starts_with('\r') => {
-                Some(r#"lines end with a carriage return: add `skip "\r";` to the grammar"#)
-            }
-            _ => None,
-        }
     }
 }

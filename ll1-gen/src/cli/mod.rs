@@ -66,6 +66,7 @@ fn execute(args: impl Iterator<Item = OsString>, mut console: Console<'_>) -> St
 
 fn dispatch(command: &Command, console: &mut Console<'_>) -> Result<Status, Failure> {
     match command {
+        Command::Generate(args) => generate::generate(args, console),
         Command::Check(args) => generate::check(args, console),
         Command::Parse(args) => parse::parse(args, console),
         Command::Sets(args) => workbench::sets(args, console),

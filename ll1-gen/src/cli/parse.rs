@@ -7,16 +7,17 @@ use ll1_runtime::{ErrorKind, Span, v1};
 
 use super::args::{Parse, TreeFormat};
 use super::console::{Console, Failure, Status};
-use super::input::{self, Fault, Input};
+use super::input::{self, Input};
 use super::session::Session;
 use crate::analysis::Sets;
 use crate::base::diagnostic::Code;
 use crate::grammar::{Grammar, NodeId, TokenId};
 use crate::inspect::forest::{self, Count, Forest};
 use crate::inspect::outline::Outline;
+use crate::inspect::rejection::{Rejection, invalid_text_hint};
 use crate::inspect::show::json::{Fields, Json};
 use crate::inspect::show::{counted, printable, trees};
-use crate::inspect::tokens::{Lexeme, in_order, tokenize, unexpected, with_input};
+use crate::inspect::tokens::{Lexeme, tokenize, with_input};
 use crate::{pipeline, plan};
 
 type Error = ll1_runtime::Error<TokenId, Infallible>;
@@ -56,13 +57,13 @@ fn one_tree(
     let tree = with_input(grammar, text, |tokens| language.tree(0, tokens, text));
     let outline = (!args.quiet).then(|| Outline::of_tree(grammar, text, tree.root()));
     if session.is_json {
-        let fault = |error: &Error| Fault {
+        let rejection = |error: &Error| Rejection {
             expected: error.expected().iter().map(|&token| grammar.tokens[token].name.clone()).collect(),
             advice: error.advice().map(Into::into),
-            ..Fault::new(Code::Syntax, error.span(), error.message().to_string())
+            ..Rejection::new(Code::Syntax, error.span(), error.message().to_string())
         };
         let result = vec![("tree", outline.map(|outline| Json::raw(trees::json(&outline))).into())];
-        session.print_json(input.json(result, &tree.errors().iter().map(fault).collect::<Vec<_>>()), console)?;
+        session.print_json(input.json(result, &tree.errors().iter().map(rejection).collect::<Vec<_>>()), console)?;
     } else {
         show_errors(grammar, tree.errors(), input, console);
         outline.map_or(Ok(()), |outline| print_tree(&outline, args.format, console))?;
@@ -82,7 +83,7 @@ fn show_errors(grammar: &Grammar, errors: &[Error], input: &Input, console: &mut
         console.tell(errors.iter().map(|error| format!("{name}:{error}")).collect::<Vec<_>>().join("\n"));
     }
     let mut invalid = errors.iter().filter(|error| *error.kind() == ErrorKind::InvalidToken);
-    if let Some(hint) = invalid.find_map(|error| input.hint(error.span())) {
+    if let Some(hint) = invalid.find_map(|error| invalid_text_hint(&input.text, error.span())) {
         console.remark("help", hint);
     }
 }
@@ -98,7 +99,13 @@ fn all_trees(
 ) -> io::Result<Status> {
     let forest = match Forest::parse(grammar, sets, tokens) {
         Ok(forest) => forest,
-        Err(failure) => return reject(forest_fault(grammar, tokens, input, failure), input, session, console),
+        Err(forest::Failure::Unexpected(at, expected)) => {
+            return reject(Rejection::unexpected(grammar, &expected, tokens[at], &input.text), input, session, console);
+        }
+        Err(forest::Failure::Limit(at)) => {
+            let limit = Rejection::new(Code::Limit, tokens[at].span, "the search for all trees reached its limit here");
+            return reject(limit.advice("try a shorter input, or leave `--all` out"), input, session, console);
+        }
     };
     let (count, limit) = (forest.count(), if args.quiet { 0 } else { args.limit });
     if !session.is_json {
@@ -109,8 +116,8 @@ fn all_trees(
     let mut json = Vec::new();
     for tree in forest.trees(grammar, &input.text, tokens).take(limit) {
         let Some(tree) = tree else {
-            let fault = Fault::new(Code::Limit, Span::default(), "a tree is larger than the limit of `--all`".into());
-            return reject(fault, input, session, console);
+            let rejection = Rejection::new(Code::Limit, Span::default(), "a tree is larger than the limit of `--all`");
+            return reject(rejection, input, session, console);
         };
         if matches!(args.format, TreeFormat::Tree | TreeFormat::Derivation) {
             console.print_line("")?;
@@ -138,24 +145,10 @@ fn count_in_words(count: Count, limit: usize) -> String {
     }
 }
 
-fn forest_fault(grammar: &Grammar, tokens: &[Lexeme], input: &Input, failure: forest::Failure) -> Fault {
-    match failure {
-        forest::Failure::Unexpected(at, expected) => Fault {
-            expected: in_order(&expected).map(|token| grammar.tokens[token].name.clone()).collect(),
-            advice: input.hint(tokens[at].span).filter(|_| tokens[at].token == TokenId::INVALID).map(Into::into),
-            ..Fault::new(Code::Syntax, tokens[at].span, unexpected(grammar, &expected, tokens[at], &input.text))
-        },
-        forest::Failure::Limit(at) => Fault {
-            advice: Some("try a shorter input, or leave `--all` out".into()),
-            ..Fault::new(Code::Limit, tokens[at].span, "the search for all trees reached its limit here".into())
-        },
-    }
-}
-
-fn reject(fault: Fault, input: &Input, session: &mut Session, console: &mut Console<'_>) -> io::Result<Status> {
+fn reject(rejection: Rejection, input: &Input, session: &mut Session, console: &mut Console<'_>) -> io::Result<Status> {
     match session.is_json {
-        true => session.print_json(input.json(no_trees(), &[fault]), console)?,
-        false => input.show(&fault, console),
+        true => session.print_json(input.json(no_trees(), &[rejection]), console)?,
+        false => input.show(&rejection, console),
     }
     Ok(Status::Rejected)
 }

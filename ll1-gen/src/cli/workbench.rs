@@ -6,9 +6,10 @@ use ll1_runtime::v1;
 
 use super::args::{self, Format, GridFormat};
 use super::console::{Console, Failure, Status};
-use super::input::{self, Fault};
+use super::input;
 use super::session::Session;
 use crate::base::diagnostic::{Code, Diagnostics};
+use crate::inspect::rejection::Rejection;
 use crate::inspect::sample::Sampler;
 use crate::inspect::show::json::Json;
 use crate::inspect::show::report::Report;
@@ -59,25 +60,21 @@ pub fn trace(args: &args::Trace, console: &mut Console<'_>) -> Result<Status, Fa
             let tokens = tokenize(table.grammar, lexer, &input.text);
             let trace = trace::trace(table, &tokens, method, args.limit as usize);
             let steps = Steps { table, text: &input.text, input: &tokens, trace: &trace };
-            let mut fault = steps.failure().map(|(lexeme, message, advice)| Fault {
-                expected: table.token_names(&trace.expected()).into_iter().map(Into::into).collect(),
-                advice: advice.map(Into::into),
-                ..Fault::new(Code::Syntax, lexeme.span, message)
-            });
+            let mut rejection = steps.rejection();
             if session.is_json {
                 let result = steps.json().map(|steps| vec![("steps", steps)]).unwrap_or_else(|| {
                     let message = "the steps are too long for JSON: trace a shorter input, or lower `--limit`";
-                    fault = Some(Fault::new(Code::Limit, Default::default(), message.into()));
+                    rejection = Some(Rejection::new(Code::Limit, Default::default(), message));
                     no_steps()
                 });
-                session.print_json(input.json(result, fault.as_slice()), console)?;
+                session.print_json(input.json(result, rejection.as_slice()), console)?;
             } else {
                 let has_several = args.input.files.len() > 1;
                 console.print_grids([steps.grid(if has_several { &input.name } else { "" })], args.format)?;
                 console.print(if has_several { "\n" } else { "" })?;
-                fault.iter().for_each(|fault| input.show(fault, console));
+                rejection.iter().for_each(|rejection| input.show(rejection, console));
             }
-            Ok(Status::of(fault.is_none()))
+            Ok(Status::of(rejection.is_none()))
         })
     })
 }

@@ -3,6 +3,7 @@
 pub mod forest;
 pub mod outline;
 pub mod passes;
+pub mod rejection;
 pub mod sample;
 pub mod show;
 pub mod table;

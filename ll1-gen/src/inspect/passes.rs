@@ -54,12 +54,17 @@ pub fn follow(grammar: &Grammar, sets: &Sets) -> Vec<Pass> {
 }
 
 fn until_stable(grammar: &Grammar, pass: impl Fn(&mut IdVec<RuleId, Set>)) -> Vec<Pass> {
-    let (mut sets, mut passes) = (grammar.rules.map(|_| Set::default()), Vec::<Pass>::new());
+    let (mut sets, mut passes, mut shown) = (grammar.rules.map(|_| Set::default()), Vec::<Pass>::new(), 0);
     while passes.len() < limits::PASSES && passes.last().is_none_or(|changes| !changes.is_empty()) {
         let before = sets.clone();
         pass(&mut sets);
         let changed = sets.entries().filter(|&(rule, set)| *set != before[rule]);
-        passes.push(changed.map(|(rule, set)| (rule, set.clone())).collect());
+        let changes: Pass = changed.map(|(rule, set)| (rule, set.clone())).collect();
+        shown += changes.iter().map(|(_, set)| set.tokens.len()).sum::<usize>();
+        if shown > limits::SHOWN_TOKENS {
+            break;
+        }
+        passes.push(changes);
     }
     passes
 }

@@ -11,7 +11,7 @@ use crate::grammar::{Grammar, RuleId, Symbol, TokenId, TokenSet};
 pub struct Table<'g> {
     pub grammar: &'g Grammar,
     pub sets: Sets,
-    /// The rules that can start with themselves.
+    /// The rules that can start with themselves, sorted.
     pub left_recursive: Vec<RuleId>,
     /// The tokens of each production's cells: its SELECT set, less what `greedy` gives to another.
     cells: IdVec<RuleId, Vec<TokenSet>>,

@@ -6,7 +6,6 @@ use std::collections::HashMap;
 use ll1_runtime::v1::{self, Foreign, Input};
 use ll1_runtime::{Span, encoding};
 
-use crate::base::diagnostic::list;
 use crate::base::ids::Id;
 use crate::grammar::{Grammar, TokenId, TokenSet};
 
@@ -46,18 +45,4 @@ pub fn readings(grammar: &Grammar, found: TokenId) -> impl Iterator<Item = Token
 pub fn in_order(tokens: &TokenSet) -> impl Iterator<Item = TokenId> {
     let end = tokens.contains(TokenId::END).then_some(TokenId::END);
     tokens.iter().filter(|&token| token != TokenId::END).chain(end)
-}
-
-/// `expected a or b, found "c"`
-pub fn unexpected(grammar: &Grammar, expected: &TokenSet, found: Lexeme, text: &str) -> String {
-    const QUOTED: usize = 40;
-    let wording = |token: TokenId| grammar.tokens[token].label.as_deref().unwrap_or(&grammar.tokens[token].name);
-    let found = match &text[found.span.range()] {
-        "" => wording(found.token).to_owned(),
-        text => format!("{:?}", text.chars().take(QUOTED).collect::<String>()),
-    };
-    match expected.is_empty() {
-        true => format!("unexpected {found}"),
-        false => format!("expected {}, found {found}", list(in_order(expected).map(wording), "or")),
-    }
 }

@@ -59,8 +59,11 @@ pub enum Fault {
     Conflict(RuleId, TokenId),
     /// A path from a rule to itself, on which no token is read.
     LeftRecursion(Vec<RuleId>),
-    /// Panic mode reached the end after this many skips and pops.
-    Recovered(usize),
+    /// Panic mode reached the end after this many skips and pops, the first at the token with this index.
+    Recovered {
+        repairs: usize,
+        first: usize,
+    },
     /// Backtracking has no alternative left. It got as far as the token with this index.
     Exhausted(usize),
     Limit(usize),
@@ -98,14 +101,6 @@ pub fn trace(table: &Table<'_>, input: &[Lexeme], method: Method, limit: usize) 
 }
 
 impl Trace {
-    /// The tokens that would have done, if it ends at one that does not.
-    pub fn expected(&self) -> TokenSet {
-        match self.steps.last() {
-            Some(Step { action: Action::Error(Fault::Unexpected(expected)), .. }) => expected.clone(),
-            _ => TokenSet::default(),
-        }
-    }
-
     /// From the top down.
     pub fn stack(&self, state: State) -> impl Iterator<Item = Symbol> {
         successors(Some(state.top), |&frame| self.frames[frame].1).map(|frame| self.frames[frame].0)
@@ -125,14 +120,17 @@ impl Parser<'_> {
         match top {
             Symbol::Token(TokenId::END) if next == TokenId::END => {
                 let is_repair = |step: &&Step| matches!(step.action, Action::Skip | Action::Pop(_));
-                match self.trace.steps.iter().filter(is_repair).count() {
-                    0 => Action::Accept,
-                    repairs => Action::Error(Fault::Recovered(repairs)),
+                let mut repairs = self.trace.steps.iter().filter(is_repair);
+                match repairs.next() {
+                    None => Action::Accept,
+                    Some(first) => {
+                        Action::Error(Fault::Recovered { repairs: 1 + repairs.count(), first: first.state.at })
+                    }
                 }
             }
             Symbol::Token(token) if readings.any(|reading| reading == token) => Action::Match(token),
             Symbol::Token(token) => self.stuck(TokenSet::of(token), (token != TokenId::END).then_some(top)),
-            Symbol::Rule(rule) if self.table.left_recursive.contains(&rule) => self.left_recursion(rule),
+            Symbol::Rule(rule) if self.table.left_recursive.binary_search(&rule).is_ok() => self.left_recursion(rule),
             Symbol::Rule(rule) if self.method == Method::Backtracking => match self.trace.steps.last() {
                 Some(Step { action: Action::Backtrack(_, tried), .. }) => Action::Expand(rule, tried + 1),
                 _ => Action::Expand(rule, 0),

@@ -1,10 +1,12 @@
 //! One HTML page about a grammar. It has no script and loads nothing.
 
 use super::diagram::{anchor, svg};
+use super::grid::Grid;
 use super::{counted, html, printable, sets};
 use crate::base::diagnostic::{Diagnostic, Severity};
+use crate::base::limits;
 use crate::base::source::Source;
-use crate::grammar::{Grammar, Pattern, RuleId, Symbol, Token};
+use crate::grammar::{Grammar, Pattern, RuleId, Symbol, Token, TokenSet};
 use crate::inspect::table::Table;
 use crate::syntax::ast::{Notation, quoted};
 
@@ -21,13 +23,24 @@ pub struct Report<'a> {
 impl Report<'_> {
     pub fn page(&self) -> String {
         let (grammar, title) = (self.table.grammar, text(&self.source.name));
+        let sizes = self.table.rules().into_iter().flat_map(|rule| {
+            let follow = self.table.sets.follow[rule].len();
+            self.table.row(rule).iter().map(TokenSet::len).chain([follow])
+        });
+        let fits = sizes.sum::<usize>() <= limits::SHOWN_TOKENS;
+        let grid = |make: fn(&Table<'_>) -> Grid| match fits {
+            true => make(self.table).html(),
+            false => {
+                "<p>This is too large for a page: run <code>ll1 sets</code> or <code>ll1 table</code>.</p>\n".into()
+            }
+        };
         let sections = [
             ("conflicts", "Conflicts and warnings", self.diagnostics()),
             ("rules", "Rules", self.rules()),
             ("tokens", "Tokens", tokens(grammar)),
-            ("sets", "FIRST and FOLLOW", sets::first_and_follow(self.table).html()),
-            ("select", "SELECT", sets::select(self.table).html()),
-            ("table", "Parsing table", sets::matrix(self.table, false).html()),
+            ("sets", "FIRST and FOLLOW", grid(sets::first_and_follow)),
+            ("select", "SELECT", grid(sets::select)),
+            ("table", "Parsing table", grid(|table| sets::matrix(table, false))),
             ("rewritten", "Rewritten grammar", self.rewritten.as_deref().map(preformatted).unwrap_or_default()),
         ];
         let sections = sections.iter().filter(|(_, _, body)| !body.is_empty());

@@ -5,11 +5,12 @@ use unicode_width::UnicodeWidthStr;
 use super::counted;
 use super::grid::{CELL_WIDTH, Cell, Grid, Tone};
 use super::json::Json;
-use crate::base::diagnostic::list;
+use crate::base::diagnostic::{Code, list};
 use crate::base::limits;
 use crate::grammar::{Symbol, TokenSet};
+use crate::inspect::rejection::Rejection;
 use crate::inspect::table::Table;
-use crate::inspect::tokens::{Lexeme, unexpected};
+use crate::inspect::tokens::Lexeme;
 use crate::inspect::trace::{Action, Fault, Step, Trace};
 
 pub struct Steps<'a> {
@@ -63,21 +64,10 @@ impl Steps<'_> {
         })))
     }
 
-    /// What went wrong, unless the input was accepted: the token where it did, the cause, and advice.
-    pub fn failure(&self) -> Option<(Lexeme, String, Option<&'static str>)> {
+    /// What went wrong, unless the input was accepted.
+    pub fn rejection(&self) -> Option<Rejection> {
         let step @ Step { action: Action::Error(fault), .. } = self.trace.steps.last()? else { return None };
-        let first_repair = || self.trace.steps.iter().find(|step| matches!(step.action, Action::Skip | Action::Pop(_)));
-        let (at, help) = match *fault {
-            Fault::Unexpected(_) => (step.state.at, None),
-            Fault::Conflict(..) => {
-                (step.state.at, Some("try `--greedy` or `--backtrack`, or trace the output of `ll1 transform`"))
-            }
-            Fault::LeftRecursion(_) => (step.state.at, Some("trace the output of `ll1 transform`")),
-            Fault::Recovered(_) => (first_repair()?.state.at, None),
-            Fault::Exhausted(furthest) => (furthest, None),
-            Fault::Limit(_) => (step.state.at, Some("raise `--limit`")),
-        };
-        Some((self.input[at], self.cause(fault, step), help))
+        Some(self.explain(fault, step))
     }
 
     fn wording(&self, step: &Step) -> String {
@@ -89,31 +79,37 @@ impl Steps<'_> {
             Action::Skip => format!("{verb} {}", self.table.name(Symbol::Token(self.input[step.state.at].token))),
             Action::Pop(symbol) => format!("{verb} {}", self.table.name(symbol)),
             Action::Accept => verb.into(),
-            Action::Error(ref fault) => format!("{verb}: {}", self.cause(fault, step)),
+            Action::Error(ref fault) => format!("{verb}: {}", self.explain(fault, step).message),
         }
     }
 
-    fn cause(&self, fault: &Fault, step: &Step) -> String {
-        let table = self.table;
+    fn explain(&self, fault: &Fault, step: &Step) -> Rejection {
+        let (table, next) = (self.table, self.input[step.state.at]);
+        let stuck_at = |at: usize, outcome: &str| {
+            let rejection = Rejection::unexpected(table.grammar, &TokenSet::default(), self.input[at], self.text);
+            Rejection { message: format!("{outcome} {}", rejection.message), ..rejection }
+        };
         match *fault {
-            Fault::Unexpected(ref expected) => {
-                unexpected(table.grammar, expected, self.input[step.state.at], self.text)
-            }
+            Fault::Unexpected(ref expected) => Rejection::unexpected(table.grammar, expected, next, self.text),
             Fault::Conflict(rule, token) => {
-                let rivals: Vec<_> = table.cell(rule, token).into_iter().map(|it| table.production(rule, it)).collect();
+                let rivals = list(table.cell(rule, token).into_iter().map(|it| table.production(rule, it)), "and");
                 let (rule, token) = (table.rule_name(rule), table.name(Symbol::Token(token)));
-                format!("conflict: M[{rule}, {token}] holds {}", list(rivals, "and"))
+                Rejection::new(Code::Conflict, next.span, format!("M[{rule}, {token}] has a conflict: {rivals}"))
+                    .advice("try `--greedy` or `--backtrack`, or trace the output of `ll1 transform`")
             }
             Fault::LeftRecursion(ref path) => {
                 let names: Vec<_> = path.iter().map(|&rule| table.rule_name(rule)).collect();
-                format!("left recursion: {}", names.join(" -> "))
+                Rejection::new(Code::LeftRecursion, next.span, format!("left recursion: {}", names.join(" -> ")))
+                    .advice("trace the output of `ll1 transform`")
             }
-            Fault::Recovered(repairs) => format!("reached the end after {}", counted(repairs, "repair")),
-            Fault::Exhausted(furthest) => {
-                let found = unexpected(table.grammar, &TokenSet::default(), self.input[furthest], self.text);
-                format!("no alternative is left: {found}")
+            Fault::Recovered { repairs, first } => {
+                stuck_at(first, &format!("{}, from the", counted(repairs, "repair")))
             }
-            Fault::Limit(limit) => format!("stopped at the limit of {}", counted(limit, "step")),
+            Fault::Exhausted(furthest) => stuck_at(furthest, "no alternative gets past the"),
+            Fault::Limit(limit) => {
+                Rejection::new(Code::Limit, next.span, format!("stopped at the limit of {}", counted(limit, "step")))
+                    .advice("raise `--limit`")
+            }
         }
     }
 

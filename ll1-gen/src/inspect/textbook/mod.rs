@@ -117,8 +117,10 @@ impl<'g> Plain<'g> {
         rules
     }
 
-    /// A new rule takes the name of the written one that it serves, with as few primes as are free.
+    /// A new rule takes the name of the written one that it serves, with as few primes as are free. More
+    /// than the eye can count are a number: `S'6`.
     fn names(&self) -> HashMap<RuleId, String> {
+        const PRIMES: usize = 5;
         let is_word = |name: &str| !name.contains(|c: char| c.is_whitespace() || c == '"' || c == '|');
         let mut taken: HashSet<_> = self.source.rules.iter().map(|rule| rule.name.clone()).collect();
         let (mut kept, mut latest) = (HashSet::new(), HashMap::new());
@@ -129,11 +131,15 @@ impl<'g> Plain<'g> {
                 return (id, own.clone());
             }
             let stem = &self.source.owner(origin).name;
-            let name = latest.entry(stem).or_insert_with(|| format!("{stem}'"));
-            while !taken.insert(name.clone()) {
-                name.push('\'');
+            let primes = latest.entry(stem).or_insert(0);
+            loop {
+                *primes += 1;
+                let name =
+                    if *primes <= PRIMES { stem.clone() + &"'".repeat(*primes) } else { format!("{stem}'{primes}") };
+                if taken.insert(name.clone()) {
+                    return (id, name);
+                }
             }
-            (id, name.clone())
         };
         self.listed().into_iter().map(name_of).collect()
     }

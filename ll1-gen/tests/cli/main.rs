@@ -1,0 +1,12 @@
+//! The `ll1` command, as its users run it.
+
+mod files;
+mod generate;
+mod manual;
+mod model;
+mod parse;
+mod properties;
+mod report;
+mod support;
+mod textbook;
+mod workbench;

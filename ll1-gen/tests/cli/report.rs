@@ -1,0 +1,41 @@
+use crate::support::*;
+
+/// The values of an attribute.
+fn values<'a>(page: &'a str, attribute: &str) -> Vec<&'a str> {
+    page.split(&format!("{attribute}=\"")).skip(1).map(|rest| rest.split('"').next().unwrap()).collect()
+}
+
+#[test]
+fn the_page_is_whole_and_links_only_to_itself() {
+    let grammar = ll1(CALC);
+    let path = grammar.folder.path("calc.html");
+    assert_eq!(grammar.run_with(&["report", "-o", &path], "").status, 0);
+    let page = std::fs::read_to_string(path).unwrap();
+    assert_eq!(page.matches("<svg").count(), 3);
+    for part in
+        ["FIRST and FOLLOW", "Parsing table", "left recursion removed: sum, product", "sum' -&gt; + product sum' | ε"]
+    {
+        assert!(page.contains(part), "{part}");
+    }
+    let (ids, links) = (values(&page, " id"), values(&page, "href"));
+    assert!(links.len() > 12 && links.iter().all(|link| link.strip_prefix('#').is_some_and(|id| ids.contains(&id))));
+    assert!(!page.contains("src=") && !page.contains("url(") && !page.contains(&grammar.folder.path("")));
+}
+
+#[test]
+fn conflicts_are_shown_and_are_no_failure() {
+    let page = bnf(DANGLING_ELSE).output("report", "");
+    assert!(page.contains("the grammar is ambiguous") && page.contains("<td class=\"bad\">! L -&gt; else S"));
+}
+
+#[test]
+fn grammar_text_stays_text() {
+    let text = r#"token T = r"<script>1";
+        /// <script>docs
+        pub a = "</script><script>" | "</script><script>" | T | list<"<script>">;
+        list<X> = X*;"#;
+    for grammar in [ll1(text), bnf("<script> -> </script> <script> | <script>x")] {
+        let page = grammar.output("report", "");
+        assert!(!page.contains("<script") && !page.contains("</script") && page.contains("&lt;/script&gt;"));
+    }
+}
