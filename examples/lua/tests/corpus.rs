@@ -1,0 +1,100 @@
+//! Real programs, and broken copies of them, with Lua's own compiler as the judge.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+use common::testing::{paths_from, read};
+use lua::{descent, table};
+
+const MUTANTS_A_FILE: usize = 40;
+
+/// Parts of the messages with which `luac` rejects a program for something other than its syntax.
+const NOT_SYNTAX: [&str; 7] = [
+    "no visible label",
+    "already defined",
+    "jumps into the scope",
+    "break outside a loop",
+    "outside a vararg function",
+    "unknown attribute",
+    "attempt to assign to const",
+];
+
+/// Tokens that a mutation may bring in, beside those of the file itself.
+const SPARE_TOKENS: &str = "and break do else elseif end false for function goto if in local nil not or repeat return \
+    then true until while + - * / // % ^ # & ~ | << >> == ~= <= >= < > = ( ) { } [ ] :: ; : , . .. ... x 1 's' [[s]]";
+
+/// The distinct files: the packages link to each from the folders of several versions of Lua.
+fn corpus() -> Vec<PathBuf> {
+    let listed = paths_from(Command::new("dpkg").args(["--listfiles", "lua-penlight", "luarocks"]));
+    let sources = listed.iter().filter(|path| path.extension().is_some_and(|extension| extension == "lua"));
+    let mut paths: Vec<_> = sources.map(|path| path.canonicalize().unwrap()).collect();
+    paths.sort();
+    paths.dedup();
+    assert!(!paths.is_empty());
+    paths
+}
+
+/// The complaint of `luac5.4 -p`, if it has one.
+fn luac(text: &str) -> Result<(), String> {
+    let mut command = Command::new("luac5.4");
+    let mut child = command.args(["-p", "-"]).stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().expect("luac5.4");
+    // It stops reading at the first error, which may close the pipe.
+    let written = child.stdin.take().unwrap().write_all(text.as_bytes());
+    let output = child.wait_with_output().unwrap();
+    if !output.status.success() {
+        return Err(String::from_utf8_lossy(&output.stderr).into_owned());
+    }
+    written.map_err(|error| panic!("{error}"))
+}
+
+/// Copies of a program with one token deleted, inserted or replaced.
+fn mutants(text: &str, random: &mut impl FnMut(usize) -> usize) -> Vec<String> {
+    let tree = descent::tree_chunk(text);
+    let tokens: Vec<_> = tree.root().leaves().filter(|leaf| !leaf.is_trivia()).collect();
+    let spares: Vec<_> = SPARE_TOKENS.split(' ').collect();
+    let mutant = |_| {
+        let span = tokens[random(tokens.len())].span();
+        let other = if random(2) == 0 { spares[random(spares.len())] } else { tokens[random(tokens.len())].text() };
+        let (new, rest) = [("", span.end), (other, span.start), (other, span.end)][random(3)];
+        format!("{} {new} {}", &text[..span.start], &text[rest..])
+    };
+    (0..MUTANTS_A_FILE.min(tokens.len())).map(mutant).collect()
+}
+
+#[test]
+#[ignore = "needs the Debian packages lua-penlight and luarocks: run by .ci/corpora"]
+fn corpus_is_accepted() {
+    let paths = corpus();
+    for path in &paths {
+        let text = lua::blank_shebang(&read(path));
+        let block = descent::parse_chunk(&text).unwrap_or_else(|error| panic!("{}:{error}", path.display()));
+        assert!(table::parse_chunk(&text).is_ok_and(|other| other == block), "{}", path.display());
+    }
+    println!("lua: {} files accepted", paths.len());
+}
+
+#[test]
+#[ignore = "needs the Debian packages lua5.4, lua-penlight and luarocks: run by .ci/corpora"]
+fn corpus_mutants_get_the_verdict_of_luac() {
+    let mut state = 1_u64;
+    let mut random = |bound: usize| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (state >> 33) as usize % bound
+    };
+    let (mut accepted, mut rejected, mut undecided) = (0, 0, 0);
+    for path in corpus() {
+        for mutant in mutants(&lua::blank_shebang(&read(&path)), &mut random) {
+            let ours = descent::parse_chunk(&mutant).err().map(|error| error.to_string());
+            assert_eq!(ours, table::parse_chunk(&mutant).err().map(|error| error.to_string()));
+            match (luac(&mutant), ours) {
+                (Ok(()), None) => accepted += 1,
+                (Err(theirs), _) if NOT_SYNTAX.iter().any(|part| theirs.contains(part)) => undecided += 1,
+                (Err(_), Some(_)) => rejected += 1,
+                (theirs, ours) => panic!("{mutant}\nfrom {}: luac says {theirs:?}, we say {ours:?}", path.display()),
+            }
+        }
+    }
+    assert!(accepted > 0 && rejected > 10 * undecided);
+    println!("lua: of the mutants both accept {accepted} and reject {rejected}; {undecided} fail luac's other checks");
+}
