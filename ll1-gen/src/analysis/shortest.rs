@@ -1,4 +1,4 @@
-//! The shortest sentence of each rule, and the shortest input that reaches it.
+//! The shortest sentence of each rule.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,6 +10,8 @@ pub struct Shortest {
     /// The length of each rule's shortest sentence and the production that gives it, unless it has none.
     /// Following these productions never leads in a circle.
     best: IdVec<RuleId, Option<(u32, usize)>>,
+    /// How many tokens and rules the tree of that sentence has, or 0.
+    pub size: IdVec<RuleId, u32>,
 }
 
 impl Shortest {
@@ -24,10 +26,12 @@ impl Shortest {
                 waiting.push((open, length, id, index));
             }
         }
-        let mut best = grammar.rules.map(|_| None);
+        let (mut best, mut size) = (grammar.rules.map(|_| None), grammar.rules.map(|_| 0));
         while let Some(Reverse((length, rule, index))) = ready.pop() {
             if best[rule].is_none() {
                 best[rule] = Some((length, index));
+                let size_of = |symbol| if let Symbol::Rule(callee) = symbol { size[callee] } else { 1 };
+                size[rule] = grammar.rules[rule].productions[index].symbols().map(size_of).fold(1, u32::saturating_add);
                 for &user in &users[rule] {
                     let (open, total, id, index) = &mut waiting[user];
                     (*open, *total) = (*open - 1, total.saturating_add(length));
@@ -35,7 +39,7 @@ impl Shortest {
                 }
             }
         }
-        Self { best }
+        Self { best, size }
     }
 
     /// `None` if no input matches the symbol.
@@ -69,33 +73,5 @@ impl Shortest {
             }
         }
         tokens
-    }
-
-    /// The shortest input after which `goal` can start.
-    pub fn way_to(&self, grammar: &Grammar, goal: RuleId) -> Vec<TokenId> {
-        // For each rule reached: the production that calls it, and how many symbols come before the call.
-        let mut reached: IdVec<RuleId, Option<Option<(RuleId, usize, usize)>>> = grammar.rules.map(|_| None);
-        let mut queue: BinaryHeap<_> = grammar.entries.iter().map(|&entry| Reverse((0_u32, entry, None))).collect();
-        while let Some(Reverse((distance, rule, call))) = queue.pop().filter(|_| reached[goal].is_none()) {
-            if reached[rule].is_some() {
-                continue;
-            }
-            reached[rule] = Some(call);
-            for (index, production) in grammar.rules[rule].productions.iter().enumerate() {
-                let mut distance = distance;
-                for (before, symbol) in production.symbols().enumerate() {
-                    if let Symbol::Rule(callee) = symbol {
-                        queue.push(Reverse((distance, callee, Some((rule, index, before)))));
-                    }
-                    distance = distance.saturating_add(self.length(symbol).unwrap_or(u32::MAX));
-                }
-            }
-        }
-        let calls: Vec<_> =
-            std::iter::successors(reached[goal].flatten(), |&(caller, ..)| reached[caller].flatten()).collect();
-        let before = |&(rule, index, count): &(RuleId, usize, usize)| {
-            grammar.rules[rule].productions[index].symbols().take(count)
-        };
-        self.sentence(grammar, calls.iter().rev().flat_map(before).collect::<Vec<_>>().into_iter())
     }
 }

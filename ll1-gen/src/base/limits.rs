@@ -19,8 +19,8 @@ pub const SPELLING: usize = 2_000;
 pub const STEPS: usize = 1_000_000;
 /// Rules, with those made up for groups and repetitions.
 pub const RULES: usize = 60_000;
-/// Tokens in the shortest sentence of a rule. Recovery may have to make one up.
-pub const SHORTEST_SENTENCE: u32 = 100_000;
+/// Tokens and nodes in the tree of a rule's shortest sentence. Recovery may have to make one up.
+pub const SMALLEST_TREE: u32 = 100_000;
 /// Precedence levels of one rule.
 pub const LEVELS: usize = 64;
 /// States of a lexer mode's NFA, and of its DFA.

@@ -20,6 +20,8 @@ pub struct Flow {
     /// The loops. A state that is in none is a component by itself.
     pub loops: Components<StateId>,
     pub roles: IdVec<StateId, Role>,
+    /// Of each loop, in id order.
+    heads: Vec<Vec<StateId>>,
     /// The last calls that go round a loop.
     repeats: Graph<StateId>,
     /// The pairs of components whose calls nest.
@@ -53,11 +55,8 @@ impl Flow {
 
         // A loop has one type of result. The rare one that would need two is cut between them.
         let output = |state: StateId| flow.automaton.states[state].output;
-        let is_mixed = |members: &Vec<StateId>| {
-            let heads: Vec<_> = members.iter().filter(|&&member| flow.roles[member].is_head).collect();
-            heads.iter().any(|&&head| output(head) != output(*heads[0]))
-        };
-        let is_mixed: Vec<_> = flow.loops.members.iter().map(is_mixed).collect();
+        let is_mixed = |heads: &Vec<StateId>| heads.iter().any(|&head| output(head) != output(heads[0]));
+        let is_mixed: Vec<_> = flow.heads.iter().map(is_mixed).collect();
         if is_mixed.contains(&true) {
             let mut repeats = flow.repeats.clone();
             for caller in repeats.ids().filter(|&caller| is_mixed[flow.loops.of[caller]]) {
@@ -80,9 +79,8 @@ impl Flow {
     }
 
     /// The heads of the loop that `state` is in. None if it is in no loop.
-    pub fn heads(&self, state: StateId) -> Vec<StateId> {
-        let members = self.loops.members[self.loops.of[state]].iter().copied();
-        members.filter(|&member| self.roles[member].is_head).collect()
+    pub fn heads(&self, state: StateId) -> &[StateId] {
+        &self.heads[self.loops.of[state]]
     }
 
     fn with_repeats(grammar: &Grammar, automaton: Automaton, mut repeats: Graph<StateId>) -> Self {
@@ -92,10 +90,12 @@ impl Flow {
             repeats[caller].sort();
         }
         let roles = automaton.states.map(|_| Role::default());
-        let mut flow = Self { automaton, loops, roles, repeats, guarded: HashSet::new() };
+        let mut flow = Self { automaton, loops, roles, heads: Vec::new(), repeats, guarded: HashSet::new() };
         let entering: Graph<StateId> = flow.repeats.ids().map(|caller| flow.entering_calls(caller)).collect();
         flow.guard_cycles(&entering);
         flow.assign_roles(grammar, &entering);
+        let heads = |members: &Vec<StateId>| members.iter().copied().filter(|&id| flow.roles[id].is_head).collect();
+        flow.heads = flow.loops.members.iter().map(heads).collect();
         flow
     }
 

@@ -20,12 +20,11 @@ pub fn remove(grammar: &mut Grammar, rewrites: &mut Vec<Rewrite>, diagnostics: &
         let help = "give it an alternative that does not lead back to it";
         diagnostics.push(report(Code::Unproductive, rule.span, message).help(help));
     }
-    let is_huge = |rule| shortest.length(Symbol::Rule(rule)).is_some_and(|length| length > limits::SHORTEST_SENTENCE);
-    if let Some(rule) =
-        grammar.rules.ids().filter(|&rule| is_huge(rule)).min_by_key(|&rule| shortest.length(Symbol::Rule(rule)))
-    {
-        let (node, limit) = (grammar.owner(rule), limits::SHORTEST_SENTENCE);
-        let message = format!("the shortest input for `{}` is longer than the limit of {limit} tokens", node.name);
+    let huge = grammar.rules.ids().filter(|&rule| shortest.size[rule] > limits::SMALLEST_TREE);
+    if let Some(rule) = huge.min_by_key(|&rule| shortest.size[rule]) {
+        let (node, limit) = (grammar.owner(rule), limits::SMALLEST_TREE);
+        let message =
+            format!("the smallest tree of `{}` has more than the limit of {limit} tokens and nodes", node.name);
         diagnostics.push(Diagnostic::error(Code::Limit, node.span, message).help("use a repetition: `x+`"));
         return None;
     } else if is_fatal && !causes.is_empty() {

@@ -10,7 +10,7 @@ use crate::base::ids::{Id, IdVec};
 use crate::emit::module::{one_of, variant};
 use crate::emit::{Emitter, names};
 use crate::grammar::{Action, MarkerId, TokenId, TokenSet};
-use crate::plan::descent::{Block, End, Expr, Frame, Function, Holds, Loop, VarId};
+use crate::plan::descent::{Block, End, Expr, Frame, Function, Holds, Loop, VarId, Variable};
 use crate::transform::StateId;
 
 pub struct Body<'a> {
@@ -139,8 +139,9 @@ impl<'a> Body<'a> {
         };
         match variable {
             Some(id) if self.function.variables[id].is_used => {
-                let (binding, holds) = (self.binding(id), self.function.variables[id].holds);
-                let ty = matches!(holds, Holds::Head(_)).then(|| self.type_of(holds)).into_iter();
+                let (binding, Variable { holds, is_mutable, .. }) = (self.binding(id), self.function.variables[id]);
+                // A loop takes its selector apart before rustc has seen each variant made.
+                let ty = (is_mutable && matches!(holds, Holds::Head(_))).then(|| self.type_of(holds)).into_iter();
                 quote!(#prelude let #binding #(: #ty)* = #value;)
             }
             None if matches!(expr, Expr::Choose { .. }) => quote!(#prelude #value),

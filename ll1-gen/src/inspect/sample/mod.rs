@@ -67,9 +67,7 @@ impl<'a> Sampler<'a> {
     /// A sentence of up to `size` tokens more than the shortest. Precedence and `greedy` rule out some
     /// that the rules allow, so `parses` has the last word; after each refusal the next try is smaller.
     pub fn sentence(&mut self, size: usize, parses: impl Fn(&str) -> bool) -> Result<Sentence, Failure> {
-        if self.shortest.length(Symbol::Rule(self.grammar.entries[0])).ok_or(Failure::Empty)?
-            > limits::SHORTEST_SENTENCE
-        {
+        if self.shortest.length(Symbol::Rule(self.grammar.entries[0])).ok_or(Failure::Empty)? > limits::SMALLEST_TREE {
             return Err(Failure::Long);
         }
         let (mut work, mut size) = (0, size);

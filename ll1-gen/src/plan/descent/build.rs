@@ -105,7 +105,7 @@ impl Builder<'_> {
 
     /// A state, or the loop that it starts, written out.
     fn enter(&mut self, state: StateId, arguments: Vec<VarId>, lets: &mut Vec<(Option<VarId>, Expr)>) -> Expr {
-        let variables = match &self.plan.flow.heads(state)[..] {
+        let variables = match self.plan.flow.heads(state) {
             [] => return self.state(state, &self.cursor(state, arguments), &[]),
             [_] => arguments.into_iter().map(|argument| self.own_copy(argument, lets)).collect(),
             _ => vec![self.selector(state, arguments, lets)],
@@ -125,20 +125,20 @@ impl Builder<'_> {
 
     fn selector(&mut self, head: StateId, arguments: Vec<VarId>, lets: &mut Vec<(Option<VarId>, Expr)>) -> VarId {
         let selector = self.variable(Holds::Head(head));
-        lets.push((Some(self.used(selector)), head_value(&self.plan.flow.heads(head), head, arguments)));
+        lets.push((Some(self.used(selector)), head_value(self.plan.flow.heads(head), head, arguments)));
         selector
     }
 
     fn repetition(&mut self, state: StateId, variables: Vec<VarId>) -> Expr {
         let (heads, output) = (self.plan.flow.heads(state), self.plan.value_states[state].output);
         let (selector, result) = ((heads.len() > 1).then(|| variables[0]), self.result(Holds::Value(output), output));
-        self.loops.push(OpenLoop { heads: heads.clone(), variables: variables.clone(), frames: Vec::new(), result });
+        self.loops.push(OpenLoop { heads: heads.to_vec(), variables: variables.clone(), frames: Vec::new(), result });
         let round = |head: StateId| {
             let taken = if selector.is_some() { self.parameters(head) } else { variables.clone() };
             let (value, result) = (self.state(head, &self.cursor(head, taken.clone()), &[]), result);
             (taken, Block { lets: vec![(result, value)], end: End::Value(result) })
         };
-        let heads = heads.into_iter().map(round).collect();
+        let heads = heads.iter().copied().map(round).collect();
         let frames = self.loops.pop().map(|open| open.frames).unwrap_or_default();
         Expr::Loop(Box::new(Loop { selector, heads, frames, result }))
     }

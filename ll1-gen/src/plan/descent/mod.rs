@@ -20,6 +20,7 @@ pub struct Function {
     pub is_leaf: bool,
 }
 
+#[derive(Clone, Copy)]
 pub struct Variable {
     pub holds: Holds,
     pub is_mutable: bool,
@@ -140,6 +141,6 @@ pub fn functions(grammar: &Grammar, plan: &Plan) -> Vec<Function> {
 
 /// The function by which a state is entered, and whether it has to be told the head to start with.
 fn function_of(plan: &Plan, state: StateId) -> (StateId, bool) {
-    let mut entered = plan.flow.heads(state).into_iter().filter(|&head| plan.flow.roles[head].is_entered);
+    let mut entered = plan.flow.heads(state).iter().copied().filter(|&head| plan.flow.roles[head].is_entered);
     (entered.next().unwrap_or(state), entered.next().is_some())
 }

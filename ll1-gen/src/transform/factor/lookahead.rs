@@ -97,6 +97,7 @@ impl Context<'_> {
     /// Puts the alternatives of `rule` in its place, in the readings that it comes next in.
     pub fn open(&self, readings: Vec<Reading>, rule: RuleId) -> Vec<Reading> {
         let mut opened = Vec::new();
+        self.has_opened.set(true);
         for reading in readings {
             if reading.next_symbol() != Some(Symbol::Rule(rule)) {
                 opened.push(reading);

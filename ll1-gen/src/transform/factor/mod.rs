@@ -56,6 +56,8 @@ struct Context<'a> {
     work: Cell<usize>,
     /// The work at which the current rule is given up.
     deadline: usize,
+    /// Whether another rule has been opened in the current one.
+    has_opened: Cell<bool>,
 }
 
 pub fn all(grammar: &Grammar, rewrites: &mut Vec<Rewrite>, diagnostics: &mut Diagnostics) -> Option<Factored> {
@@ -77,6 +79,11 @@ pub fn all(grammar: &Grammar, rewrites: &mut Vec<Rewrite>, diagnostics: &mut Dia
                 continue;
             }
             let Err(stuck) = context.factor(rule, &mut states) else { continue };
+            // Alternatives that were only compared, and never opened, have shown no conflict.
+            if context.is_spent() && !context.has_opened.get() {
+                diagnostics.push(too_much_work(grammar, rule));
+                return None;
+            }
             match context.blame(rule, &stuck) {
                 Some(conflict) => {
                     conflicts.push(conflict);
@@ -126,11 +133,14 @@ impl<'a> Context<'a> {
             settled: grammar.nodes.map(|_| TokenSet::default()),
             work: Cell::new(0),
             deadline: 0,
+            has_opened: Cell::new(false),
         }
     }
 
     fn factor(&mut self, rule: RuleId, states: &mut IdVec<StateId, State>) -> Result<(), Box<Stuck>> {
-        self.deadline = self.work.get() + limits::RULE_WORK;
+        let own_work: usize = self.productions(rule).map(|(_, production)| 2 * production.steps.len().pow(2)).sum();
+        self.deadline = self.work.get() + limits::RULE_WORK + own_work.min(4 * limits::RULE_WORK);
+        self.has_opened.set(false);
         self.outlines[rule] = rule::factor(self, rule, states)?;
         Ok(())
     }

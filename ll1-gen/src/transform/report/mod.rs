@@ -7,7 +7,7 @@ mod wording;
 pub use recursion::endless_recursion;
 pub use wording::conflict;
 
-use crate::analysis::{Sets, overlaps};
+use crate::analysis::{Overlap, Sets, overlaps};
 use crate::base::diagnostic::Diagnostics;
 use crate::base::limits;
 use crate::grammar::{Grammar, RuleId, Step, Symbol, TokenId, TokenSet};
@@ -57,7 +57,12 @@ pub fn strict_conflicts(grammar: &Grammar, sets: &Sets, diagnostics: &mut Diagno
     let follow =
         sets.follow_without(grammar, |rule| grammar.rules[rule].is_named().then(|| &greedy[grammar.rules[rule].owner]));
     let mut found: Vec<_> = overlaps(grammar, sets, &follow).take(limits::DIAGNOSTICS).collect();
-    found.dedup_by(|a, b| (a.rule, &a.tokens) == (b.rule, &b.tokens));
+    // A left-recursive alternative overlaps all the others, for one cause.
+    let is_recursive = |overlap: &Overlap| {
+        let first = |&index: &usize| grammar.rules[overlap.rule].productions[index].symbols().next();
+        overlap.productions.iter().any(|index| first(index) == Some(Symbol::Rule(overlap.rule)))
+    };
+    found.dedup_by(|a, b| a.rule == b.rule && (a.tokens == b.tokens || is_recursive(a) && is_recursive(b)));
     found.truncate(limits::CONFLICTS);
     for overlap in &found {
         let (rule, tokens, choice) = (overlap.rule, overlap.tokens.clone(), Choice::Strict(overlap.productions));

@@ -2,7 +2,7 @@
 
 use super::ambiguity::{self, Ambiguity};
 use super::{Choice, Conflict};
-use crate::analysis::Sets;
+use crate::analysis::{Sets, way_to};
 use crate::base::diagnostic::{Code, ConflictFacts, Diagnostic, Diagnostics, Span, list};
 use crate::grammar::{Grammar, Node, Origin, Place, Production, RuleId, Step, Symbol, TokenId};
 use crate::syntax::ast::Notation;
@@ -22,7 +22,7 @@ pub fn conflict(grammar: &Grammar, sets: &Sets, conflict: &Conflict, diagnostics
         (_, Notation::Ll1) => grammar.tokens[token].name.clone(),
     };
     let wording = Wording { grammar, sets, conflict, tokens: list(conflict.tokens.iter().map(quoted), "or") };
-    let mut example = sets.shortest.way_to(grammar, conflict.rule);
+    let mut example = way_to(grammar, sets, conflict.rule, wording.follower());
     example
         .extend(sets.shortest.sentence(grammar, conflict.before.iter().copied()).into_iter().chain([conflict.token]));
     let is_strict = matches!(conflict.choice, Choice::Strict(_));
@@ -61,6 +61,14 @@ fn sentence(names: &[String]) -> String {
 }
 
 impl<'a> Wording<'a> {
+    /// The token in doubt, if one side of the choice has it only from what follows the rule.
+    fn follower(&self) -> Option<TokenId> {
+        let Conflict { rule, before, token, choice, .. } = self.conflict;
+        let (Choice::Alternatives(sides) | Choice::Strict(sides)) = choice else { return None };
+        let rest = |side: usize| self.grammar.rules[*rule].productions[side].symbols().skip(before.len());
+        sides.iter().any(|&side| !self.sets.first_of(rest(side)).0.contains(*token)).then_some(*token)
+    }
+
     fn alternatives(&self, productions: [usize; 2], is_ambiguous: bool) -> (&'a Node, Diagnostic) {
         let (node, error) = self.between(productions);
         if is_ambiguous {
