@@ -30,7 +30,7 @@ pub const DFA_STATES: usize = 50_000;
 pub const DFA_WORK: usize = 20_000_000;
 /// Steps copied while one rule is factored, and while all are.
 pub const RULE_WORK: usize = 1_500_000;
-pub const FACTORING_WORK: usize = 30_000_000;
+pub const FACTORING_WORK: usize = 15_000_000;
 /// Conflicts reported in one run.
 pub const CONFLICTS: usize = 20;
 /// Diagnostics shown in one run.

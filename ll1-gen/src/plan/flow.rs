@@ -154,9 +154,10 @@ impl Flow {
             if !role.is_inlined {
                 (copies[id], depth[id]) = (1, if role.is_entered { 0 } else { depth[id].min(MAX_NESTING / 2) });
             }
+            let (own_copies, own_depth) = (copies[id], depth[id]);
             for &callee in &calls[id] {
-                copies[callee] += copies[id];
-                depth[callee] = depth[callee].max(depth[id] + 1);
+                copies[callee] += own_copies;
+                depth[callee] = depth[callee].max(own_depth + 1);
             }
         }
     }

@@ -1,4 +1,4 @@
-//! Runs the examples of docs/command-line.md. A block that starts with a comment is the file which
+//! Runs the examples of docs/command-line.md and docs/conflicts.md. A block that starts with a comment is the file which
 //! that names; a `console` block is commands, each with all that it prints.
 
 use std::fs::File;
@@ -7,7 +7,11 @@ use crate::support::Folder;
 
 #[test]
 fn the_examples_print_what_the_manual_says() {
-    let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/command-line.md")).unwrap();
+    ["command-line", "conflicts"].into_iter().for_each(run_examples);
+}
+
+fn run_examples(page: &str) {
+    let manual = std::fs::read_to_string(format!("{}/../docs/{page}.md", env!("CARGO_MANIFEST_DIR"))).unwrap();
     let (folder, mut commands) = (Folder::new(), 0);
     for block in manual.replace("\r\n", "\n").split("```").skip(1).step_by(2) {
         let (language, body) = block.split_once('\n').unwrap();

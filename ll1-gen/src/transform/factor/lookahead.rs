@@ -94,15 +94,15 @@ impl Context<'_> {
         readings.retain(|reading| !reading.ahead.is_empty());
     }
 
-    /// Puts the alternatives of `rule` in its place, in the readings that it comes next in.
-    pub fn open(&self, readings: Vec<Reading>, rule: RuleId) -> Vec<Reading> {
+    /// Puts the alternatives of these sorted rules in their place, in the readings that they come next in.
+    pub fn open(&self, readings: Vec<Reading>, rules: &[RuleId]) -> Vec<Reading> {
         let mut opened = Vec::new();
         self.has_opened.set(true);
         for reading in readings {
-            if reading.next_symbol() != Some(Symbol::Rule(rule)) {
+            let Some(rule) = reading.next_rule().filter(|rule| rules.binary_search(rule).is_ok()) else {
                 opened.push(reading);
                 continue;
-            }
+            };
             let at = reading.remainder().len() - 1;
             for (_, production) in self.productions(rule) {
                 let mut child = Reading { label: reading.label.or(self.label(rule)), ..reading.clone() };
@@ -125,9 +125,11 @@ impl Context<'_> {
         let (mut classes, mut open) = (Vec::new(), self.by_token(readings));
         while let Some(class) = open.pop().filter(|_| !self.is_spent()) {
             let next = class[0].next_symbol();
-            match self.outermost(&class).filter(|_| class.iter().any(|other| other.next_symbol() != next)) {
-                Some(rule) => open.extend(self.by_token(self.open(class, rule))),
-                None => classes.push(class),
+            let rules =
+                if class.iter().all(|other| other.next_symbol() == next) { Vec::new() } else { self.outermost(&class) };
+            match rules.is_empty() {
+                true => classes.push(class),
+                false => open.extend(self.by_token(self.open(class, &rules))),
             }
         }
         classes.reverse();
@@ -159,12 +161,18 @@ impl Context<'_> {
         classes.map(|(members, tokens)| members.iter().map(|&index| narrowed(index, tokens)).collect()).collect()
     }
 
-    /// The next rule to open: one that has to be empty here, else one that none of the others starts with.
-    fn outermost(&self, class: &[Reading]) -> Option<RuleId> {
-        let rules = class.iter().filter_map(|reading| match reading.next_symbol()? {
-            Symbol::Rule(rule) => Some(rule),
-            Symbol::Token(_) => None,
-        });
-        rules.max_by_key(|&rule| (!self.sets.first[rule].intersects(&class[0].ahead), self.height[rule]))
+    /// The next rules to open: one that has to be empty here, else those that none of the others starts with.
+    fn outermost(&self, class: &[Reading]) -> Vec<RuleId> {
+        let is_nullable = |rule| self.sets.shortest.is_nullable(Symbol::Rule(rule));
+        let rank = |rule| (!self.sets.first[rule].intersects(&class[0].ahead), self.height[rule], is_nullable(rule));
+        let mut rules: Vec<_> = class.iter().filter_map(Reading::next_rule).collect();
+        let highest = rules.iter().map(|&rule| rank(rule)).max();
+        rules.retain(|&rule| Some(rank(rule)) == highest);
+        rules.sort();
+        // Behind an empty rule may stand one of the others, which then need not be opened.
+        if rules.first().is_some_and(|&rule| is_nullable(rule)) {
+            rules.truncate(1);
+        }
+        rules
     }
 }

@@ -65,11 +65,12 @@ pub fn all(grammar: &Grammar, rewrites: &mut Vec<Rewrite>, diagnostics: &mut Dia
     let mut states: IdVec<StateId, State> =
         grammar.rules.entries().map(|(id, rule)| State::new(id, rule.output)).collect();
     let (mut conflicts, mut unexplained) = (Vec::<Conflict>::new(), Vec::new());
-    let (mut pending, mut is_first_round) = (context.order.clone(), true);
+    let (mut pending, mut is_first_round, mut exhausted) = (context.order.clone(), true, 0);
     while !pending.is_empty() && conflicts.len() < limits::CONFLICTS {
         pending.reverse();
         while let Some(rule) = pending.pop().filter(|_| conflicts.len() < limits::CONFLICTS) {
-            if context.work.get() > limits::FACTORING_WORK {
+            // Once the grammar is refused, further conflicts are not worth a long wait.
+            if context.work.get() > limits::FACTORING_WORK || exhausted > 1 && !conflicts.is_empty() {
                 if conflicts.is_empty() {
                     diagnostics.push(too_much_work(grammar, rule));
                 }
@@ -84,6 +85,7 @@ pub fn all(grammar: &Grammar, rewrites: &mut Vec<Rewrite>, diagnostics: &mut Dia
                 diagnostics.push(too_much_work(grammar, rule));
                 return None;
             }
+            exhausted += usize::from(context.is_spent());
             match context.blame(rule, &stuck) {
                 Some(conflict) => {
                     conflicts.push(conflict);
@@ -119,8 +121,10 @@ fn too_much_work(grammar: &Grammar, rule: RuleId) -> Diagnostic {
 impl<'a> Context<'a> {
     fn new(grammar: &'a Grammar) -> Self {
         let (sets, mut height) = (Sets::new(grammar), grammar.rules.map(|_| 0));
-        let corners_first = depth_first(&left_corners(grammar, &sets.shortest), grammar.rules.ids(), |_, _| {});
-        corners_first.into_iter().enumerate().for_each(|(index, rule)| height[rule] = index);
+        let corners = left_corners(grammar, &sets.shortest);
+        for rule in depth_first(&corners, grammar.rules.ids(), |_, _| {}) {
+            height[rule] = corners[rule].iter().map(|&corner| height[corner] + 1).max().unwrap_or(0);
+        }
         Self {
             grammar,
             sets,

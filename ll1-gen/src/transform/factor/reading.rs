@@ -1,6 +1,6 @@
 //! One way in which the input so far can go on.
 
-use crate::grammar::{NodeId, Step, Symbol, TokenSet};
+use crate::grammar::{NodeId, RuleId, Step, Symbol, TokenSet};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Reading {
@@ -50,6 +50,10 @@ impl Reading {
 
     pub fn next_symbol(&self) -> Option<Symbol> {
         symbols(&self.steps).next()
+    }
+
+    pub fn next_rule(&self) -> Option<RuleId> {
+        if let Symbol::Rule(rule) = self.next_symbol()? { Some(rule) } else { None }
     }
 
     /// Takes the steps that change nothing but its own view of the stacks.

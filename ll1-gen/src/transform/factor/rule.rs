@@ -137,7 +137,7 @@ impl Factoring<'_> {
                 }
                 Symbol::Rule(rule) => {
                     self.outline.is_factored = true;
-                    position.readings = context.open(position.readings, rule);
+                    position.readings = context.open(position.readings, &[rule]);
                     continue;
                 }
             };
