@@ -1,7 +1,7 @@
 //! Files as people save them, and diagnostics drawn on their lines.
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use ll1_runtime::{LineIndex, Position};
+use ll1_runtime::Position;
 
 use super::diagnostic::{Code, Diagnostic, Severity, Span};
 use super::limits;
@@ -84,10 +84,6 @@ impl Source {
         let line_start = self.text[..span.start as usize].rfind('\n').map_or(0, |at| at + 1);
         let line = &self.text[line_start..span.start as usize];
         Position { line: self.text[..line_start].matches('\n').count() + 1, column: line.chars().count() + 1 }
-    }
-
-    pub fn lines(&self) -> LineIndex<'_> {
-        LineIndex::new(&self.text)
     }
 
     /// The diagnostic with its source lines.

@@ -10,7 +10,7 @@ mod transform;
 mod workbench;
 
 use std::ffi::OsString;
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, BufWriter, IsTerminal};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};

@@ -10,7 +10,7 @@ mod values;
 
 pub use token_set::TokenSet;
 pub use tokens::{Closer, ExternToken, Layout, Pattern, Token, TokenId};
-pub use values::{Action, Code, Marker, MarkerId, Shape, Type, TypeId, Types};
+pub use values::{Action, Code, Marker, MarkerId, Shape, TypeId, Types};
 
 use crate::base::diagnostic::Span;
 use crate::base::graph::Graph;
