@@ -39,10 +39,10 @@ pub fn read(path: &Path) -> String {
     fs::read_to_string(path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
 }
 
-/// The paths that a command prints, one a line. It must succeed and print some.
-pub fn paths_from(command: &mut Command) -> Vec<PathBuf> {
+/// What a command prints. It must succeed and print something.
+pub fn output_of(command: &mut Command) -> String {
     let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let has_worked = output.status.success() && !output.stdout.is_empty();
     assert!(has_worked, "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8_lossy(&output.stdout).lines().map(PathBuf::from).collect()
+    String::from_utf8_lossy(&output.stdout).into_owned()
 }

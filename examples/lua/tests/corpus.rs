@@ -4,17 +4,18 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
-use common::testing::{paths_from, read};
+use common::testing::{output_of, read};
+use ll1_runtime::LineIndex;
 use lua::{descent, table};
 
-const MUTANTS_A_FILE: usize = 40;
+const MUTANTS_A_FILE: usize = 100;
 
 /// Parts of the messages with which `luac` rejects a program for something other than its syntax.
 const NOT_SYNTAX: [&str; 7] = [
     "no visible label",
     "already defined",
     "jumps into the scope",
-    "break outside a loop",
+    "break outside",
     "outside a vararg function",
     "unknown attribute",
     "attempt to assign to const",
@@ -26,26 +27,29 @@ const SPARE_TOKENS: &str = "and break do else elseif end false for function goto
 
 /// The distinct files: the packages link to each from the folders of several versions of Lua.
 fn corpus() -> Vec<PathBuf> {
-    let listed = paths_from(Command::new("dpkg").args(["--listfiles", "lua-penlight", "luarocks"]));
-    let sources = listed.iter().filter(|path| path.extension().is_some_and(|extension| extension == "lua"));
-    let mut paths: Vec<_> = sources.map(|path| path.canonicalize().unwrap()).collect();
+    let listed = output_of(Command::new("dpkg").args(["--listfiles", "lua-penlight", "luarocks"]));
+    let sources = listed.lines().filter(|path| path.ends_with(".lua"));
+    let mut paths: Vec<_> = sources.map(|path| std::fs::canonicalize(path).unwrap()).collect();
     paths.sort();
     paths.dedup();
     assert!(!paths.is_empty());
     paths
 }
 
-/// The complaint of `luac5.4 -p`, if it has one.
-fn luac(text: &str) -> Result<(), String> {
+/// The line and the message of the complaint of `luac5.4 -p`, if it has one.
+fn luac(text: &str) -> Option<(usize, String)> {
     let mut command = Command::new("luac5.4");
     let mut child = command.args(["-p", "-"]).stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().expect("luac5.4");
     // It stops reading at the first error, which may close the pipe.
     let written = child.stdin.take().unwrap().write_all(text.as_bytes());
     let output = child.wait_with_output().unwrap();
-    if !output.status.success() {
-        return Err(String::from_utf8_lossy(&output.stderr).into_owned());
+    if output.status.success() {
+        written.unwrap();
+        return None;
     }
-    written.map_err(|error| panic!("{error}"))
+    let complaint = String::from_utf8_lossy(&output.stderr);
+    let (line, message) = complaint.strip_prefix("luac5.4: stdin:").and_then(|rest| rest.split_once(':')).unwrap();
+    Some((line.parse().unwrap(), message.to_owned()))
 }
 
 /// Copies of a program with one token deleted, inserted or replaced.
@@ -76,7 +80,7 @@ fn corpus_is_accepted() {
 
 #[test]
 #[ignore = "needs the Debian packages lua5.4, lua-penlight and luarocks: run by .ci/corpora"]
-fn corpus_mutants_get_the_verdict_of_luac() {
+fn corpus_mutants_get_the_verdict_and_the_line_of_luac() {
     let mut state = 1_u64;
     let mut random = |bound: usize| {
         state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
@@ -85,12 +89,15 @@ fn corpus_mutants_get_the_verdict_of_luac() {
     let (mut accepted, mut rejected, mut undecided) = (0, 0, 0);
     for path in corpus() {
         for mutant in mutants(&lua::blank_shebang(&read(&path)), &mut random) {
-            let ours = descent::parse_chunk(&mutant).err().map(|error| error.to_string());
-            assert_eq!(ours, table::parse_chunk(&mutant).err().map(|error| error.to_string()));
+            let ours = descent::parse_chunk(&mutant).err();
+            let other = table::parse_chunk(&mutant).err();
+            assert_eq!(ours.as_ref().map(ToString::to_string), other.as_ref().map(ToString::to_string));
+            // luac names the line on which the wrong token ends.
+            let last_line = |span| LineIndex::new(&mutant).positions(span).1.line;
             match (luac(&mutant), ours) {
-                (Ok(()), None) => accepted += 1,
-                (Err(theirs), _) if NOT_SYNTAX.iter().any(|part| theirs.contains(part)) => undecided += 1,
-                (Err(_), Some(_)) => rejected += 1,
+                (None, None) => accepted += 1,
+                (Some((_, message)), _) if NOT_SYNTAX.iter().any(|part| message.contains(part)) => undecided += 1,
+                (Some((line, _)), Some(error)) if line == last_line(error.span()) => rejected += 1,
                 (theirs, ours) => panic!("{mutant}\nfrom {}: luac says {theirs:?}, we say {ours:?}", path.display()),
             }
         }

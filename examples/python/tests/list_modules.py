@@ -1,4 +1,7 @@
-"""Prints the paths of the standard library's UTF-8 modules that `ast` takes for Python 3.8."""
+"""Prints a row for each of the standard library's UTF-8 modules that `ast` takes for Python 3.8.
+
+A row has the path, a tab, and the last line of each function and class, in rising order.
+"""
 
 import ast
 import pathlib
@@ -10,7 +13,8 @@ for path in sorted(pathlib.Path(sysconfig.get_path("stdlib")).rglob("*.py")):
     if "site-packages" in path.parts:
         continue
     try:
-        ast.parse(path.read_text(encoding="utf-8-sig"), feature_version=(3, 8))
+        module = ast.parse(path.read_text(encoding="utf-8-sig"), feature_version=(3, 8))
     except (SyntaxError, ValueError):
         continue
-    print(path)
+    kinds = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
+    print(path, sorted(node.end_lineno for node in ast.walk(module) if isinstance(node, kinds)), sep="\t")

@@ -1,8 +1,8 @@
 use std::process::Command;
 
-use common::testing::{NESTING, nest, on_small_stack, paths_from, read};
-use ll1_runtime::ErrorKind;
-use python::descent::ll1::{Error, Rule};
+use common::testing::{NESTING, nest, on_small_stack, output_of, read};
+use ll1_runtime::{ErrorKind, LineIndex};
+use python::descent::ll1::{Error, Rule, Tree};
 use python::{descent, table};
 
 /// The result on which both back ends agree.
@@ -76,22 +76,40 @@ fn nesting_is_deep_but_bounded() {
     });
 }
 
+/// The last line of each function and class, in rising order. It shows where the `DEDENT`s fell.
+fn ends_of_definitions(tree: &Tree<'_>) -> Vec<usize> {
+    let lines = LineIndex::new(tree.root().text());
+    let definitions =
+        tree.root().descendants().filter(|node| matches!(node.rule(), Some(Rule::Funcdef | Rule::Classdef)));
+    let last_statements =
+        definitions.map(|node| node.descendants().filter(|inner| inner.rule() == Some(Rule::StmtList)).last());
+    let mut ends: Vec<_> = last_statements.map(|last| lines.position(last.unwrap().span().end).line).collect();
+    ends.sort_unstable();
+    ends
+}
+
 #[test]
-#[ignore = "needs python3 and its standard library: run by .ci/corpora"]
+#[ignore = "needs the standard library of Python 3.11: run by .ci/corpora"]
 fn corpus_of_the_standard_library() {
-    let paths = paths_from(Command::new("python3").arg("tests/list_modules.py"));
-    let mut accepted = 0;
-    for path in &paths {
-        let text = read(path);
+    let listing = output_of(Command::new("python3").arg("tests/list_modules.py"));
+    let (mut accepted, mut all) = (0, 0);
+    for (path, ends) in listing.lines().map(|row| row.split_once('\t').unwrap()) {
+        let text = read(path.as_ref());
+        all += 1;
         if let Err(error) = parse(&text) {
-            println!("{}", error.render(&path.display().to_string(), &text));
+            // `feature_version` overlooks `a[b := c]` and `a[*b]`, which Python 3.8 itself refuses.
+            println!("{}", error.render(path, &text));
+            let (before, rest) = text.split_at(error.span().start);
+            let is_in_subscript = before.trim_end_matches(char::is_alphanumeric).ends_with('[');
+            assert!(is_in_subscript && (rest.starts_with(":=") || rest.starts_with('*')), "{path}");
             continue;
         }
         let tree = descent::tree_file(&text);
         let spelled: String = tree.root().leaves().map(|leaf| leaf.text()).collect();
-        assert!(tree.errors().is_empty() && spelled == text, "{}", path.display());
+        assert!(tree.errors().is_empty() && spelled == text, "{path}");
+        assert_eq!(format!("{:?}", ends_of_definitions(&tree)), ends, "{path}");
         accepted += 1;
     }
-    println!("python: {accepted} of {} accepted", paths.len());
-    assert!(accepted * 100 >= paths.len() * 99);
+    println!("python: {accepted} of {all} accepted");
+    assert!(accepted * 100 >= all * 99);
 }
