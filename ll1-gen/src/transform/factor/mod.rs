@@ -13,7 +13,7 @@ mod rule;
 mod stacks;
 
 use std::cell::Cell;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::report::{self, Conflict};
 use super::{Rewrite, RewriteKind, State, StateId};
@@ -22,7 +22,7 @@ use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::graph::depth_first;
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
-use crate::grammar::{Grammar, NodeId, Production, RuleId, TokenSet};
+use crate::grammar::{Grammar, NodeId, Origin, Production, RuleId, TokenSet};
 use outline::{Outline, Stuck};
 
 pub struct Factored {
@@ -98,8 +98,7 @@ pub fn all(grammar: &Grammar, rewrites: &mut Vec<Rewrite>, diagnostics: &mut Dia
             }
         }
         context.extensions = context.find_extensions(true);
-        (pending, is_first_round) =
-            (context.order.iter().copied().filter(|&rule| context.is_stale(rule)).collect(), false);
+        (pending, is_first_round) = (context.stale_rules(), false);
     }
 
     // Such a rule has opened another, and run into a conflict that belongs to that one.
@@ -151,6 +150,20 @@ impl<'a> Context<'a> {
 
     fn is_stale(&self, rule: RuleId) -> bool {
         self.outlines[rule].calls.iter().any(|call| call.after.first.intersects(&self.extensions[call.callee]))
+    }
+
+    /// Callees first. The levels of precedence in one rule share their conflicts, and the lowest goes
+    /// first because it has the shortest example.
+    fn stale_rules(&self) -> Vec<RuleId> {
+        let mut stale: Vec<_> = self.order.iter().copied().filter(|&rule| self.is_stale(rule)).collect();
+        let mut places = HashMap::new();
+        let mut place = |index, rule: RuleId| match self.grammar.rules[rule].origin {
+            Origin::Tail => *places.entry(self.grammar.rules[rule].owner).or_insert(index),
+            _ => index,
+        };
+        let keys: HashMap<_, _> = stale.iter().enumerate().map(|(index, &rule)| (rule, place(index, rule))).collect();
+        stale.sort_by_key(|rule| (keys[rule], *rule));
+        stale
     }
 
     /// A rule is extended by its own endings, and by those of the rules that it can end with.

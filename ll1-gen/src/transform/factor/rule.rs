@@ -129,6 +129,9 @@ impl Factoring<'_> {
                 }
             };
             self.outline.is_factored |= position.readings.len() > 1;
+            if shared.is_none() && position.run_constant(grammar, &mut ops) {
+                continue;
+            }
             let op = match symbol {
                 Symbol::Token(token) if shared.is_none() => Op::Hold(token),
                 Symbol::Token(token) => Op::Token { token, keep: self.has_value(token) },

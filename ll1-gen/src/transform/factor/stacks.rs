@@ -2,7 +2,7 @@
 //! only when all readings agree on it and on what it takes from them.
 
 use super::reading::{Mark, Reading};
-use crate::grammar::{Grammar, Origin, Step, Symbol, TypeId};
+use crate::grammar::{Action, Grammar, Origin, Step, Symbol, TypeId};
 use crate::transform::Op;
 
 /// Where the parser stands in a rule.
@@ -67,6 +67,24 @@ impl Position {
             reading.values.truncate(reading.values.len() - inputs);
             reading.values.extend(result);
         }
+    }
+
+    /// Makes an empty list or a `None` for the readings that come to it next, though the others do not.
+    /// Nobody can tell when that happened, and so it need not hold up `stmt* expr?`.
+    pub fn run_constant(&mut self, grammar: &Grammar, ops: &mut Vec<Op>) -> bool {
+        let constant = self.readings.iter().find_map(|reading| match *reading.steps.last()? {
+            Step::Reduce(id) if matches!(grammar.markers[id].action, Action::EmptyList | Action::None) => Some(id),
+            _ => None,
+        });
+        let Some(marker) = constant else { return false };
+        ops.push(Op::Reduce(marker));
+        for reading in &mut self.readings {
+            if reading.steps.pop_if(|step| *step == Step::Reduce(marker)).is_some() {
+                reading.values.push(self.values.len());
+            }
+        }
+        self.values.push(grammar.markers[marker].output);
+        true
     }
 
     /// Takes each reading's private steps, then removes from the stacks what none needs any more.

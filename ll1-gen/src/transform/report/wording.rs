@@ -135,6 +135,8 @@ impl<'a> Wording<'a> {
             .filter_map(Step::symbol)
             .find(|&symbol| self.sets.first_of([symbol]).0.contains(self.conflict.token));
         let is_operator = is_own_loop(Symbol::Rule(source)) && next.is_some_and(is_own_loop);
+        let (after, can_be_empty) = self.sets.first_of(follows[1..].iter().filter_map(Step::symbol));
+        let is_needed = !can_be_empty && after.difference(&self.conflict.tokens).is_empty();
 
         let what = if is_within_rule { format!("a part of `{}`", node.name) } else { format!("`{}`", node.name) };
         let message = format!("{what} can either end before {tokens} or go on with it");
@@ -152,6 +154,10 @@ impl<'a> Wording<'a> {
                 .to_owned(),
             Notation::Bnf if is_operator => {
                 "give each level of precedence a rule of its own, as in `E -> E + T | T`".into()
+            }
+            // `greedy` would never leave the token to what needs it.
+            _ if is_own_loop(Symbol::Rule(source)) && is_needed => {
+                format!("give what comes before {tokens} here a rule of its own, which does not go on with it")
             }
             _ if is_within_rule => "rewrite the alternative, so that only one of the two places can take it".into(),
             _ if is_ambiguous => self.greedy_advice(node),
