@@ -1,6 +1,6 @@
 //! One way in which the input so far can go on.
 
-use crate::grammar::{NodeId, RuleId, Step, Symbol, TokenSet};
+use crate::grammar::{MarkerId, NodeId, RuleId, Step, Symbol, TokenSet};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Reading {
@@ -54,6 +54,11 @@ impl Reading {
 
     pub fn next_rule(&self) -> Option<RuleId> {
         if let Symbol::Rule(rule) = self.next_symbol()? { Some(rule) } else { None }
+    }
+
+    /// The marker that is its very next step.
+    pub fn next_marker(&self) -> Option<MarkerId> {
+        if let Step::Reduce(marker) = *self.steps.last()? { Some(marker) } else { None }
     }
 
     /// Takes the steps that change nothing but its own view of the stacks.

@@ -129,7 +129,7 @@ impl Factoring<'_> {
                 }
             };
             self.outline.is_factored |= position.readings.len() > 1;
-            if shared.is_none() && position.run_constant(grammar, &mut ops) {
+            if shared.is_none() && position.build_early(grammar, &mut ops) {
                 continue;
             }
             let op = match symbol {

@@ -1,8 +1,10 @@
 //! The two stacks that all readings share. Each holds what any reading still needs, and a step runs
 //! only when all readings agree on it and on what it takes from them.
 
+use std::collections::BTreeSet;
+
 use super::reading::{Mark, Reading};
-use crate::grammar::{Action, Grammar, Origin, Step, Symbol, TypeId};
+use crate::grammar::{Grammar, MarkerId, Origin, Step, Symbol, TypeId};
 use crate::transform::Op;
 
 /// Where the parser stands in a rule.
@@ -69,21 +71,28 @@ impl Position {
         }
     }
 
-    /// Makes an empty list or a `None` for the readings that come to it next, though the others do not.
-    /// Nobody can tell when that happened, and so it need not hold up `stmt* expr?`.
-    pub fn run_constant(&mut self, grammar: &Grammar, ops: &mut Vec<Op>) -> bool {
-        let constant = self.readings.iter().find_map(|reading| match *reading.steps.last()? {
-            Step::Reduce(id) if matches!(grammar.markers[id].action, Action::EmptyList | Action::None) => Some(id),
-            _ => None,
-        });
-        let Some(marker) = constant else { return false };
-        ops.push(Op::Reduce(marker));
-        for reading in &mut self.readings {
-            if reading.steps.pop_if(|step| *step == Step::Reduce(marker)).is_some() {
-                reading.values.push(self.values.len());
-            }
+    /// Builds a list, an option or a tuple for just the readings that come to it next, if the others have
+    /// no use for its parts. Nobody can tell when that happened, so it need not hold up `stmt* expr?`.
+    pub fn build_early(&mut self, grammar: &Grammar, ops: &mut Vec<Op>) -> bool {
+        let is_ready = |id: MarkerId| {
+            let marker = &grammar.markers[id];
+            let first = self.values.len().saturating_sub(marker.operands().count());
+            let parts = |reading: &Reading| reading.values.iter().filter(|&&index| index >= first).count();
+            let wanted =
+                |reading: &Reading| if reading.next_marker() == Some(id) { self.values.len() - first } else { 0 };
+            let is_plain = !marker.is_marked() && marker.output != TypeId::UNIT;
+            is_plain && self.readings.iter().all(|reading| parts(reading) == wanted(reading))
+        };
+        let next: BTreeSet<_> = self.readings.iter().filter_map(Reading::next_marker).collect();
+        let Some(id) = next.into_iter().find(|&id| is_ready(id)) else { return false };
+        let first = self.values.len() - grammar.markers[id].operands().count();
+        for reading in self.readings.iter_mut().filter(|reading| reading.next_marker() == Some(id)) {
+            reading.steps.pop();
+            reading.values.retain(|&index| index < first);
+            reading.values.push(first);
         }
-        self.values.push(grammar.markers[marker].output);
+        self.values.splice(first.., [grammar.markers[id].output]);
+        ops.push(Op::Reduce(id));
         true
     }
 
