@@ -1,4 +1,4 @@
-use alloc::{boxed::Box, string::ToString};
+use alloc::boxed::Box;
 use core::fmt::{Debug, Display};
 
 use miette::{Diagnostic, LabeledSpan};
@@ -12,7 +12,7 @@ impl<T: Debug, E: Debug + Display> Diagnostic for Error<T, E> {
     }
 
     fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
-        let here = LabeledSpan::new_primary_with_span(Some(self.message().to_string()), self.span().range());
+        let here = LabeledSpan::new_primary_with_span(None, self.span().range());
         let opener = self.unclosed().map(|span| LabeledSpan::at(span.range(), "this is not closed"));
         Some(Box::new(core::iter::once(here).chain(opener)))
     }

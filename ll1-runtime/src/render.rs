@@ -1,7 +1,7 @@
 use alloc::{format, string::String, string::ToString, vec::Vec};
 use core::fmt::Display;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::{Error, Span};
 
@@ -9,6 +9,8 @@ use crate::{Error, Span};
 const CONTEXT: usize = 60;
 /// How far above the error an opening bracket is still shown in the same snippet, in bytes.
 const NEARBY: usize = 4096;
+/// What stands for the rest of a long line.
+const CUT: &str = "...";
 
 impl<T, E: Display> Error<T, E> {
     /// The error with its source lines and carets. `name` is what to call the input, such as its path.
@@ -34,16 +36,21 @@ impl<T, E: Display> Error<T, E> {
     /// Only a window of the text goes to the renderer, whose time grows with all that it is given.
     fn render_with(&self, renderer: &Renderer, name: &str, text: &str) -> String {
         let here = visible(text, self.span());
-        let opener = self.unclosed().map(|span| visible(text, span)).filter(|span| span.start <= here.start);
+        let opener = self.unclosed().map(|span| visible(text, span)).filter(|span| span.end <= here.start);
         let nearby = opener.filter(|span| here.start - span.start <= NEARBY);
         let first = nearby.map_or(here.start, |span| span.start);
         let window = Span { start: window_start(text, first), end: window_end(text, here.end) };
-        let within = |span: Span| span.start - window.start..span.end.min(window.end) - window.start;
+        let (before, after) = (&text[..window.start], &text[window.end..]);
+        let head = if matches!(before, "" | "\u{feff}") || before.ends_with('\n') { "" } else { CUT };
+        let tail = if after.is_empty() || after.starts_with(['\r', '\n']) { "" } else { CUT };
+        // The final blank gives an error at the end of the input a line to be shown on.
+        let shown = [head, &text[window.range()], tail, " "].concat();
+        let within = |span: Span| head.len() + span.start - window.start..head.len() + span.end - window.start;
 
-        let lines_above = text[window.start..here.start].matches('\n').count();
-        let mut snippet = Snippet::source(&text[window.range()])
-            .line_start(self.line().saturating_sub(lines_above).max(1))
-            .annotation(AnnotationKind::Primary.span(within(here)));
+        let above = &shown[..within(here).start];
+        let first_line = self.line().saturating_sub(above.matches('\n').count()).max(1);
+        let mut snippet = Snippet::source(&shown).path(name).line_start(first_line);
+        snippet = snippet.annotation(AnnotationKind::Primary.span(within(here)));
         if let Some(span) = nearby {
             snippet = snippet.annotation(AnnotationKind::Context.span(within(span)).label("this is not closed"));
         }
@@ -56,11 +63,13 @@ impl<T, E: Display> Error<T, E> {
         }
         notes.extend(self.advice().map(|advice| Level::HELP.message(advice)));
 
-        let group = Group::with_title(Level::ERROR.primary_title(self.message().to_string()))
-            .element(Origin::path(name).line(self.line()).char_column(self.column()))
-            .element(snippet)
-            .elements(notes);
-        renderer.render(&[group])
+        let title = Level::ERROR.primary_title(self.message().to_string());
+        let rendered = renderer.render(&[Group::with_title(title).element(snippet).elements(notes)]);
+        // The renderer counts columns from the start of the window.
+        let counted = above.chars().rev().take_while(|&c| c != '\n').count() + 1;
+        let [counted, right] = [counted, self.column()].map(|column| format!(":{}:{column}\n", self.line()));
+        let rendered = rendered.replacen(&counted, &right, 1);
+        rendered.lines().map(str::trim_end).collect::<Vec<_>>().join("\n")
     }
 }
 
