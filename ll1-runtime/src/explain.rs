@@ -94,7 +94,7 @@ impl Problem {
                 self.kind = ErrorKind::Indentation;
                 return message.push_str("this line's indentation matches no enclosing block");
             }
-            Status::Malformed(kind) if self.expected.contains(&kind) && grammar.token(kind).literal.is_none() => {
+            Status::Malformed(kind) if is_misspelt(grammar, found, &self.expected) => {
                 self.kind = ErrorKind::InvalidToken;
                 message.push_str("malformed ");
                 message.push_str(without_article(grammar.token(kind).wording()));
@@ -126,6 +126,14 @@ impl Problem {
             }
             _ => message.push_str(token.wording()),
         }
+    }
+}
+
+/// Whether the fault is within the token's own text, so that no edit of the tokens is advice to follow.
+pub(crate) fn is_misspelt(grammar: &Grammar<'_>, token: Lexeme, expected: &[Kind]) -> bool {
+    match token.status {
+        Status::Malformed(like) => expected.contains(&like) && grammar.token(like).literal.is_none(),
+        status => matches!(status, Status::Unterminated(_) | Status::Misindented),
     }
 }
 

@@ -3,10 +3,10 @@
 use alloc::string::String;
 
 use super::Edit;
-use crate::explain::{Brackets, Problem, quote};
+use crate::Span;
+use crate::explain::{Brackets, Problem, is_misspelt, quote};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Kind, Lexeme};
-use crate::{ErrorKind, Span};
 
 /// An edit that skips or adds more tokens than this is panic, and no advice to follow.
 const MAX_ADVISED: usize = 3;
@@ -24,9 +24,9 @@ pub(super) fn add(
     let added = if edit.is_between_nodes { &[] } else { added.strip_suffix(&[END]).unwrap_or(added) };
     let skipped = &tokens[edit.at..edit.at + edit.skip];
     problem.unclosed = problem.unclosed.or_else(|| added.iter().find_map(|&kind| brackets.closed_by(grammar, kind)));
-    let is_in_words = matches!(problem.kind, ErrorKind::Unterminated | ErrorKind::Indentation);
-    let is_about_its_text = problem.message.starts_with("malformed");
-    if is_in_words || is_about_its_text || added.len() > MAX_ADVISED || skipped.len() > MAX_ADVISED {
+    let is_about_its_text = skipped.iter().any(|&token| is_misspelt(grammar, token, &problem.expected));
+    let is_guesswork = added.len() > 1 && added.iter().any(|&kind| grammar.token(kind).literal.is_none());
+    if is_about_its_text || is_guesswork || added.len() > MAX_ADVISED || skipped.len() > MAX_ADVISED {
         return;
     }
 

@@ -3,6 +3,7 @@
 //! actions never meet a parser in a broken state, and backing up undoes nothing.
 
 mod advice;
+mod baseline;
 mod layout;
 mod race;
 mod salvage;
@@ -10,6 +11,7 @@ mod search;
 
 use alloc::vec::Vec;
 
+pub(crate) use baseline::errors_in_panic_mode;
 pub(crate) use salvage::Salvage;
 use search::Search;
 
@@ -67,11 +69,7 @@ impl<'a> Recovery<'a> {
     }
 
     fn tokens(&self) -> Vec<Lexeme> {
-        let (mut lexemes, mut tokens) = (self.lexemes(), Vec::<Lexeme>::new());
-        while tokens.last().is_none_or(|last| last.kind != END) {
-            tokens.push(lexemes.next_token());
-        }
-        tokens
+        all_tokens(self.lexemes())
     }
 
     fn choose_edits(&mut self, tokens: &[Lexeme]) {
@@ -163,6 +161,14 @@ impl<'a> Recovery<'a> {
             }
         }
     }
+}
+
+fn all_tokens(mut lexemes: Lexemes<'_>) -> Vec<Lexeme> {
+    let mut tokens = Vec::<Lexeme>::new();
+    while tokens.last().is_none_or(|last| last.kind != END) {
+        tokens.push(lexemes.next_token());
+    }
+    tokens
 }
 
 /// The index of the first token from `at` on that the machine does not take.

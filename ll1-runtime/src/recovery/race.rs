@@ -8,12 +8,13 @@ use super::Edit;
 use crate::lexer::{Kind, Lexeme};
 use crate::machine::Probe;
 
-/// How many tokens must parse after an edit, and after the error, for the edit to be believed.
 const CONVINCING: usize = 3;
 
 pub(super) struct Race<'s, 'p> {
     tokens: &'s [Lexeme],
     error: usize,
+    /// How many tokens must parse after an edit, and after the error, for the edit to run.
+    pub proof: usize,
     trial: Probe<'p>,
     /// The likeliest first. Of those that get equally far, the first wins.
     runners: Vec<Runner<'p>>,
@@ -31,13 +32,13 @@ struct Runner<'p> {
 impl<'s, 'p> Race<'s, 'p> {
     /// `state` is any of the forks that edits will start from.
     pub fn new(tokens: &'s [Lexeme], error: usize, state: &Probe<'p>, spent: &'s mut usize) -> Self {
-        Self { tokens, error, trial: state.copy(), runners: Vec::new(), spent }
+        Self { tokens, error, proof: CONVINCING, trial: state.copy(), runners: Vec::new(), spent }
     }
 
-    /// Lets an edit run if it is convincing. `state` is the machine before the token `at`, with
+    /// Lets an edit run if it gives proof. `state` is the machine before the token `at`, with
     /// `invent` tokens already put in.
     pub fn enter(&mut self, state: &Probe<'p>, at: usize, skip: usize, insert: &[Kind], invent: usize) {
-        let next = self.tokens.len().min(self.error.max(at + skip) + CONVINCING);
+        let next = self.tokens.len().min(self.error.max(at + skip) + self.proof);
         let Some(rest) = self.tokens.get(at + skip..next).filter(|rest| !rest.is_empty()) else { return };
         self.trial.reset_to(state);
         let mut kinds = insert.iter().copied().chain(rest.iter().map(|token| token.kind)).inspect(|_| *self.spent += 1);

@@ -46,15 +46,6 @@ impl<'p> Window<'p> {
     fn before(&self, at: usize) -> &Probe<'p> {
         &self.states[self.states.len() - 1 - (self.error - at)]
     }
-
-    /// The machine after none, one, two and more tokens of the shortest way to the end.
-    pub fn completions(&self) -> Vec<Probe<'p>> {
-        let next = |last: &Probe<'p>| {
-            let mut next = last.copy();
-            next.invent().is_ok_and(|kind| kind != END).then_some(next)
-        };
-        core::iter::successors(Some(self.last().copy()), next).take(MAX_INVENTED + 1).collect()
-    }
 }
 
 impl<'a> Search<'a> {
@@ -84,7 +75,7 @@ impl<'a> Search<'a> {
 
     pub fn best_edit(&mut self, window: &Window<'_>) -> Edit {
         let has_fuel = self.spent < FUEL.0.saturating_add(FUEL.1.saturating_mul(window.error));
-        let completions = window.completions();
+        let completions = completions(window.last());
         let repair = if has_fuel { self.repair(window, &completions) } else { None };
         match repair.or_else(|| self.panic(window, &completions, if has_fuel { PATIENCE } else { 0 })) {
             Some(edit) if edit.insert.is_empty() && edit.invent == 0 => self.with_stand_in(window, edit),
@@ -102,7 +93,17 @@ impl<'a> Search<'a> {
             self.others.iter().for_each(|&kind| race.enter(state, at, 0, &[kind], 0));
             self.punctuation.iter().chain(&self.others).for_each(|&kind| race.enter(state, at, 1, &[kind], 0));
         }
-        enter_completions(&mut race, completions, window.error, 0..=MAX_SKIPPED);
+        enter_completions(&mut race, completions, window.error, 0..=0);
+        if !race.has_runners() {
+            // The next error may be close. Missing punctuation is likely enough to need less proof.
+            race.proof -= 1;
+            self.punctuation.iter().for_each(|&kind| race.enter(window.last(), window.error, 0, &[kind], 0));
+            if race.has_runners() {
+                return race.winner();
+            }
+            race.proof += 1;
+        }
+        enter_completions(&mut race, completions, window.error, 1..=MAX_SKIPPED);
         race.winner()
     }
 
@@ -127,13 +128,22 @@ impl<'a> Search<'a> {
         if race.has_runners() {
             race.enter(state, at, skip, &[], 0);
         }
-        let is_stray =
-            matches!(self.tokens[at..at + skip], [token] if self.grammar.token(token.kind).literal.is_some());
+        let is_worthless = |token: Lexeme| token.start == token.end || self.grammar.token(token.kind).literal.is_some();
+        let is_stray = matches!(self.tokens[at..at + skip], [token] if is_worthless(token));
         match race.winner().filter(|edit| !edit.insert.is_empty()) {
             Some(edit) => Edit { is_between_nodes: true, ..if is_stray { deletion } else { edit } },
             None => deletion,
         }
     }
+}
+
+/// A fork of the machine after none, one, two and more tokens of the shortest way to the end.
+pub(super) fn completions<'p>(state: &Probe<'p>) -> Vec<Probe<'p>> {
+    let next = |last: &Probe<'p>| {
+        let mut next = last.copy();
+        next.invent().is_ok_and(|kind| kind != END).then_some(next)
+    };
+    core::iter::successors(Some(state.copy()), next).take(MAX_INVENTED + 1).collect()
 }
 
 fn enter_completions<'p>(race: &mut Race<'_, 'p>, completions: &[Probe<'p>], at: usize, skips: RangeInclusive<usize>) {

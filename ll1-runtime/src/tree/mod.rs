@@ -87,6 +87,12 @@ impl<'input, R, T, E> Tree<'input, R, T, E> {
         }
         (offset < self.nodes.end).then_some(Node { nodes: &self.nodes, index: low })
     }
+
+    /// For the recovery benchmark: how many errors plain panic mode reports, from this `pub` rule.
+    #[doc(hidden)]
+    pub fn errors_in_panic_mode(&self, entry: usize) -> usize {
+        crate::recovery::errors_in_panic_mode(self.nodes.language.grammar, entry, self.nodes.text)
+    }
 }
 
 impl<'tree, 'input, R: Copy, T: Copy> Node<'tree, 'input, R, T> {
