@@ -1,0 +1,83 @@
+//! Generates each test grammar in both back ends, and lists their entry points for `tests/engines`.
+
+#[path = "src/model/mod.rs"]
+#[allow(dead_code, reason = "the tests use the rest")]
+mod model;
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use ll1_gen::{Backend, Builder};
+use model::{Features, Grammar};
+
+const BACK_ENDS: [(&str, Backend); 2] = [("descent", Backend::Descent), ("table", Backend::Table)];
+/// How many random grammars are compiled, unless `LL1_COMPILED` says otherwise.
+const COMPILED: usize = 24;
+
+fn main() {
+    let out_dir = PathBuf::from(std::env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR"));
+    let cases = grammars_in("cases");
+    cases.iter().chain(&grammars_in("grammars")).flat_map(|path| builders(path)).for_each(Builder::build);
+    write(&out_dir.join("cases.rs"), &listing(&cases));
+    write(&out_dir.join("random.rs"), &listing(&random_grammars(&out_dir)));
+}
+
+fn grammars_in(folder: &str) -> Vec<PathBuf> {
+    println!("cargo::rerun-if-changed={folder}");
+    let entries = fs::read_dir(folder).expect("the folder should be readable");
+    let mut paths: Vec<_> = entries.map(|entry| entry.expect("the folder should be readable").path()).collect();
+    paths.sort();
+    paths
+}
+
+/// The first that are accepted and have several rules. Each is named after its seed.
+fn random_grammars(out_dir: &Path) -> Vec<PathBuf> {
+    println!("cargo::rerun-if-env-changed=LL1_COMPILED");
+    let count = std::env::var("LL1_COMPILED").map_or(COMPILED, |count| count.parse().expect("a count"));
+    let drawn = (0..100 * count as u64).map(|seed| (seed, Grammar::draw(seed, Features::ALL)));
+    let accepted = drawn.filter(|(_, grammar)| grammar.rules.len() > 1).filter_map(|(seed, grammar)| {
+        let path = out_dir.join(format!("seed_{seed}.ll1"));
+        write(&path, &grammar.to_string());
+        builders(&path).all(|builder| builder.try_build().is_ok()).then_some(path)
+    });
+    accepted.take(count).collect()
+}
+
+fn builders(path: &Path) -> impl Iterator<Item = Builder> + use<> {
+    BACK_ENDS
+        .map(|(name, backend)| Builder::new(path).backend(backend).name(format!("{}_{name}", stem(path))))
+        .into_iter()
+}
+
+/// A module for each parser, and `SUBJECTS`.
+fn listing(paths: &[PathBuf]) -> String {
+    let (mut modules, mut subjects) = (String::new(), String::new());
+    for path in paths {
+        let (stem, source) = (stem(path), fs::read_to_string(path).expect("the grammar should be readable"));
+        let flag = |text, word| if source.contains(text) { word } else { "" };
+        let (log, recovers) = (flag("param log:", "log"), source.contains("#[recover("));
+        let rules = source.lines().filter_map(|line| line.strip_prefix("pub ")?.split([':', ' ']).next());
+        let entries = rules.map(|rule| {
+            let recover = if recovers { format!("recover_{rule}") } else { String::new() };
+            let engine = |(name, _)| format!("engine!({stem}_{name} [{log}] parse_{rule} tree_{rule} {recover})");
+            format!("({rule:?}, [{}]),\n", BACK_ENDS.map(engine).join(", "))
+        });
+        let entries: String = entries.collect();
+        subjects += &format!("Subject {{ name: {stem:?}, source: {source:?}, entries: &[\n{entries}] }},\n");
+        for (name, _) in BACK_ENDS {
+            modules += &format!("mod {stem}_{name} {{ ll1_runtime::include_parser!(\"{stem}_{name}\"); }}\n");
+        }
+    }
+    format!("{modules}const SUBJECTS: &[Subject] = &[\n{subjects}];\n")
+}
+
+fn stem(path: &Path) -> &str {
+    path.file_stem().and_then(|stem| stem.to_str()).expect("a grammar should have a plain name")
+}
+
+/// Cargo watches each grammar, and would run this script again for one that is newer than the run.
+fn write(path: &Path, text: &str) {
+    let backdate = |()| File::options().write(true).open(path)?.set_modified(SystemTime::UNIX_EPOCH);
+    fs::write(path, text).and_then(backdate).expect("OUT_DIR should be writable");
+}

@@ -1,0 +1,5 @@
+ll1_macro::grammar! {
+    pub sum = sum "+" sum | "x";
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+ll1_macro::grammar! {
+    pub list = "[" item* "]"
+    item = "x";
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+ll1_macro::grammar! {
+    pub first = missing;
+    pub first = "x";
+}
+
+fn main() {}

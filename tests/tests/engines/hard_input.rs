@@ -1,0 +1,127 @@
+//! Long and deep inputs, on a stack of 1 MiB.
+
+use ll1_runtime::{Error, ErrorKind};
+
+const LONG: usize = 300_000;
+
+fn on_small_stack(test: impl FnOnce() + Send + 'static) {
+    let thread = std::thread::Builder::new().stack_size(1 << 20).spawn(test).expect("a thread should start");
+    thread.join().expect("the test should pass");
+}
+
+fn nested(depth: usize) -> String {
+    format!("{}0{}", "(".repeat(depth), ")".repeat(depth))
+}
+
+fn is_too_deep<V, T, E>(result: &Result<V, Error<T, E>>) -> bool {
+    result.as_ref().is_err_and(|error| matches!(error.kind(), ErrorKind::TooDeep))
+}
+
+in_both_back_ends!(large, "large_descent", "large_table", {
+    use crate::hard_input::{LONG, is_too_deep, nested, on_small_stack};
+
+    #[test]
+    fn loops_do_not_count_as_depth() {
+        on_small_stack(|| {
+            let joined = |separator| vec!["1"; LONG].join(separator);
+            assert_eq!(parser::parse_list(&joined("")).unwrap(), LONG as u64);
+            assert_eq!(parser::parse_separated(&joined(",")).unwrap(), LONG as u64);
+            assert_eq!(parser::parse_chain(&joined("+")).unwrap(), LONG as u64);
+            assert_eq!(parser::parse_operators(&joined("+")).unwrap(), LONG as u64);
+            assert_eq!(parser::parse_repetition(&joined("")).unwrap(), LONG);
+            assert_eq!(parser::parse_heavy_list(&"1".repeat(20_000)).unwrap()[0], 20_000);
+        });
+    }
+
+    #[test]
+    fn a_tree_of_any_height_is_walked_printed_and_dropped() {
+        on_small_stack(|| {
+            let (list, chain) = ("1".repeat(LONG), vec!["1"; LONG].join("+") + "+");
+            let tree = parser::tree_list(&list);
+            assert_eq!(tree.node_at(LONG - 1).unwrap().ancestors().count(), LONG);
+            assert!(tree.to_string().ends_with(&")".repeat(LONG + 1)));
+            let tree = parser::tree_chain(&chain);
+            assert_eq!(tree.errors()[0].span().start, chain.len());
+            assert_eq!(tree.root().leaves().map(|leaf| leaf.text()).collect::<String>(), chain);
+        });
+    }
+
+    #[test]
+    fn the_default_limit_is_a_thousand() {
+        on_small_stack(|| {
+            // In a debug build, descent may run out of stack a little earlier.
+            assert_eq!(parser::parse_nested(&nested(500)).unwrap(), 500);
+            assert!(parser::tree_nested(&nested(990)).errors().is_empty());
+            assert!(is_too_deep(&parser::parse_nested(&nested(1010))));
+        });
+    }
+
+    #[test]
+    fn a_million_open_brackets_are_one_error() {
+        on_small_stack(|| {
+            let text = "(".repeat(1_000_000);
+            assert!(is_too_deep(&parser::parse_nested(&text)));
+            assert!(is_too_deep(&parser::parse_heavy(&text)));
+            let tree = parser::tree_nested(&text);
+            assert!(matches!(tree.errors(), [error] if matches!(error.kind(), ll1_runtime::ErrorKind::TooDeep)));
+            assert_eq!(tree.root().leaves().map(|leaf| leaf.text()).collect::<String>(), text);
+        });
+    }
+
+    /// Whether these are loops is the generator's choice.
+    #[test]
+    fn operators_that_nest_never_overflow() {
+        on_small_stack(|| {
+            for text in [vec!["1"; LONG].join("^"), "-".repeat(LONG - 1) + "1", "1^-".repeat(LONG / 2 - 1) + "1^1"] {
+                let result = parser::parse_operators(&text);
+                assert!(is_too_deep(&result) || result.unwrap() == LONG as u64);
+            }
+        });
+    }
+
+    #[test]
+    fn values_of_kilobytes_never_overflow() {
+        on_small_stack(|| {
+            assert_eq!(parser::parse_heavy(&nested(5)).unwrap()[0], 5);
+            for depth in [50, 200, 990] {
+                let result = parser::parse_heavy(&nested(depth));
+                assert!(is_too_deep(&result) || result.unwrap()[0] == depth as u64);
+            }
+        });
+    }
+});
+
+in_both_back_ends!(unlimited, "unlimited_descent", "unlimited_table", {
+    use crate::hard_input::{LONG, is_too_deep, nested, on_small_stack};
+
+    #[test]
+    fn only_descent_is_bound_by_the_stack() {
+        on_small_stack(|| {
+            let result = parser::parse_nested(&nested(LONG));
+            match module_path!().ends_with("table") {
+                true => assert_eq!(result.unwrap(), LONG as u64),
+                false => assert!(is_too_deep(&result)),
+            }
+        });
+    }
+
+    #[test]
+    fn recovery_closes_any_number_of_brackets() {
+        on_small_stack(|| {
+            let (value, errors) = parser::recover_nested(&("(".repeat(LONG) + "0"));
+            assert_eq!((value, errors.len()), (Some(LONG as u64), 1));
+        });
+    }
+});
+
+#[test]
+fn the_interpreter_takes_deep_and_long_input() {
+    on_small_stack(|| {
+        let grammar = concat!(env!("CARGO_MANIFEST_DIR"), "/grammars/large.ll1");
+        let run = |rule, text: String| ll1_gen::cli::run(&["parse", grammar, "--rule", rule], text.as_bytes());
+        let long = run("list", "1".repeat(LONG));
+        assert_eq!((long.status, long.stdout.matches("(list").count()), (0, LONG + 1));
+        let deep = run("nested", "(".repeat(1_000_000));
+        assert_eq!((deep.status, deep.stderr.matches("nested too deeply").count()), (1, 1));
+    });
+}

@@ -1,0 +1,10 @@
+//! The tests that run generated parsers. `build.rs` makes each in both back ends.
+
+#[macro_use]
+mod subject;
+
+mod api;
+mod cases;
+mod hard_input;
+mod random_grammars;
+mod rendering;

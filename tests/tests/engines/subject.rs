@@ -1,0 +1,103 @@
+//! A grammar with its three engines, which must agree.
+
+use ll1_tests::command;
+use ll1_tests::observe::{Engine, Fields, interpreted};
+use ll1_tests::seeds::same;
+
+pub struct Subject {
+    pub name: &'static str,
+    pub source: &'static str,
+    /// Each `pub` rule, in descent and in the table back end.
+    pub entries: &'static [(&'static str, [Engine; 2])],
+}
+
+/// An [`Engine`] from a module, `[log]` if its grammar has that param, and a rule's entry points.
+macro_rules! engine {
+    ($module:ident $log:tt $parse:ident $tree:ident $($recover:ident)?) => {
+        |input, fuse| {
+            use ll1_tests::{log::Log, observe};
+            let mut fields = observe::tree(&$module::$tree(input), input);
+            let log = &mut Log::new(fuse);
+            fields.extend(observe::parsed(&engine!(@call $module::$parse, input, log, $log), log));
+            $(
+                let log = &mut Log::new(fuse);
+                fields.extend(observe::recovered(&engine!(@call $module::$recover, input, log, $log), log));
+            )?
+            fields
+        }
+    };
+    (@call $function:path, $input:ident, $log:ident, [log]) => { $function($input, $log) };
+    (@call $function:path, $input:ident, $log:ident, []) => { $function($input) };
+}
+
+/// Checks a body against both back ends of a grammar in `grammars/`, as the module `parser`.
+macro_rules! in_both_back_ends {
+    ($module:ident, $descent:literal, $table:literal, { $($body:item)* }) => {
+        mod $module {
+            in_both_back_ends!(@one descent, $descent, $($body)*);
+            in_both_back_ends!(@one table, $table, $($body)*);
+        }
+    };
+    (@one $back_end:ident, $stem:literal, $($body:item)*) => {
+        mod $back_end {
+            mod parser { ll1_runtime::include_parser!($stem); }
+            $($body)*
+        }
+    };
+}
+
+impl Subject {
+    /// What all three engines say about each input.
+    pub fn run_all(&self, rule: &str, inputs: &[String]) -> Result<Vec<Fields>, String> {
+        let results = command::parse(self.source, &["--rule", rule], inputs);
+        let run = |(input, result): (&String, _)| {
+            let fields = self.run_compiled(rule, input, None)?;
+            interpreter_agrees(&interpreted(result), &fields)
+                .map_err(|fault| format!("on {rule} {input:?}, {fault}"))?;
+            Ok(fields)
+        };
+        inputs.iter().zip(&results).map(run).collect()
+    }
+
+    /// What both back ends say about an input. `fuse` is that of the log.
+    pub fn run_compiled(&self, rule: &str, input: &str, fuse: Option<usize>) -> Result<Fields, String> {
+        let (_, engines) = self.entries.iter().find(|(name, _)| *name == rule).ok_or(format!("no `pub {rule}`"))?;
+        let [descent, table] = engines.map(|engine| engine(input, fuse));
+        let mut names = descent.keys().chain(table.keys());
+        let compared = names
+            .try_for_each(|name| same(&format!("the table back end's {name}"), table.get(name), descent.get(name)));
+        compared
+            .and_then(|()| entry_points_agree(&descent))
+            .map_err(|fault| format!("on {rule} {input:?}, {fault}"))?;
+        Ok(descent)
+    }
+}
+
+fn interpreter_agrees(interpreted: &Fields, compiled: &Fields) -> Result<(), String> {
+    same("the interpreter's errors", &interpreted["syntax"], &compiled["syntax"])?;
+    same("the interpreter's tree", &interpreted["tree"], &compiled["tree"])?;
+    // The command leaves trivia out, which changes the span of the root and of what recovery made up.
+    let [found, wanted] = [interpreted, compiled].map(|fields| fields["outline"].split_once('(').map(|(_, rest)| rest));
+    if compiled["syntax"].is_empty() { same("the interpreter's spans", found, wanted) } else { Ok(()) }
+}
+
+fn entry_points_agree(fields: &Fields) -> Result<(), String> {
+    let first_in_tree = fields["syntax"].lines().next().unwrap_or_default();
+    match fields.get("kind") {
+        None => same("the tree's errors", first_in_tree, "")?,
+        Some(kind) if kind.starts_with("Action") => {}
+        Some(_) => {
+            let error = format!("{} {} {}", fields["error"], fields["span"], fields["expected"]);
+            same("the tree's first error", fields["syntax"].get(..error.len()), Some(&error))?;
+        }
+    }
+    if let Some(recovered) = fields.get("recovered") {
+        same("the recovered syntax errors", &fields["recovered syntax errors"], &fields["errors"])?;
+        same("whether recovery met errors", fields["recovered errors"].is_empty(), fields.contains_key("value"))?;
+        if let Some(value) = fields.get("value") {
+            same("the recovered value", recovered, &format!("Some({value})"))?;
+            same("the recovered log", &fields["recovered log"], &fields["log"])?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,5 @@
+//! The tests that compile no parser.
+
+mod diagnostics;
+mod random_grammars;
+mod random_operators;

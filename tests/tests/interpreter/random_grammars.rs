@@ -1,0 +1,109 @@
+//! `ll1 check` and `ll1 parse` against Earley's parser on the grammar as written.
+
+use ll1_tests::command::{self, elements, text};
+use ll1_tests::model::{Features, Grammar, Token};
+use ll1_tests::observe::interpreted;
+use ll1_tests::oracle::{self, Bnf, END, Earley, Verdict};
+use ll1_tests::seeds::{self, same};
+use serde_json::{Value, json};
+
+#[test]
+fn plain_rules() {
+    check_many(Features { operators: false, actions: false });
+}
+
+#[test]
+fn groups_and_repetitions() {
+    check_many(Features { operators: true, actions: false });
+}
+
+/// A repetition whose value is bound has markers, and so is factored differently.
+#[test]
+fn bound_values() {
+    check_many(Features::ALL);
+}
+
+#[derive(PartialEq)]
+enum Fate {
+    AsWritten,
+    Rewritten,
+    Refused,
+}
+
+fn check_many(features: Features) {
+    let fates = seeds::check_all(seeds::chosen(200), |seed| Grammar::draw(seed, features), check_one);
+    let [as_written, rewritten, refused] =
+        [Fate::AsWritten, Fate::Rewritten, Fate::Refused].map(|fate| fates.iter().filter(|&it| *it == fate).count());
+    println!("{as_written} LL(1), {rewritten} rewritten, {refused} refused");
+    assert!(as_written.min(rewritten).min(refused) >= fates.len() / 50, "too few of one kind to test it");
+}
+
+fn check_one(grammar: &Grammar, seed: u64) -> Result<Fate, String> {
+    let (source, bnf) = (grammar.to_string(), Bnf::new(grammar));
+    let (report, earley, is_ll1) = (command::check(&source), Earley::new(&bnf), bnf.is_ll1());
+    same("`ll1` in the report", &report["ll1"], &json!(is_ll1))?;
+    if report["ok"] == false {
+        let mut errors = elements(&report["diagnostics"]).iter().filter(|it| it["severity"] == "error").peekable();
+        if is_ll1 || errors.peek().is_none() {
+            return Err(format!("it is refused without cause: {report}"));
+        }
+        errors.try_for_each(|error| check_refusal(error, grammar, &earley).map_err(|it| format!("{it}: {error}")))?;
+        return Ok(Fate::Refused);
+    }
+
+    let inputs = oracle::inputs(&earley, &grammar.tokens(), seed);
+    let texts: Vec<_> = inputs.iter().map(|tokens| oracle::text_of(tokens)).collect();
+    for ((tokens, text), result) in inputs.iter().zip(&texts).zip(command::parse(&source, &[], &texts)) {
+        check_input(text, &result, earley.parse(tokens)).map_err(|fault| format!("on {text:?}, {fault}"))?;
+    }
+    Ok(if is_ll1 { Fate::AsWritten } else { Fate::Rewritten })
+}
+
+fn check_refusal(error: &Value, grammar: &Grammar, earley: &Earley<'_>) -> Result<(), &'static str> {
+    match text(&error["code"]) {
+        "conflict" => {}
+        "cycle" | "left_recursion" => return Ok(()),
+        _ => return Err("this is no reason to refuse it"),
+    }
+    let example = tokens_of(&error["example"]);
+    let mut parser = earley.clone();
+    if !(0..grammar.rules.len()).any(|rule| error["rule"] == format!("r{rule}")) {
+        Err("the rule is not a written one")
+    } else if !example.last().is_some_and(|last| tokens_of(&error["tokens"]).contains(last)) {
+        Err("the example does not end with a token in doubt")
+    } else if !example
+        .iter()
+        .all(|&token| if token == END { parser.expected().contains(&END) } else { parser.take(token) })
+    {
+        Err("no sentence starts like the example")
+    } else {
+        Ok(())
+    }
+}
+
+fn check_input(text: &str, result: &Value, verdict: Verdict) -> Result<(), String> {
+    same("the leaves", leaves(&result["tree"]), text.replace(' ', ""))?;
+    match verdict {
+        Verdict::Ambiguous => Err("the input has two trees, but the grammar is accepted".into()),
+        Verdict::Accepted(tree) => {
+            same("the errors", (&result["ok"], elements(&result["errors"])), (&json!(true), &[]))?;
+            same("the tree", &interpreted(result)["outline"], &tree.outline(0))
+        }
+        Verdict::Rejected { at, expected } => {
+            let (error, start) = (&result["errors"][0], text.len().min(2 * at));
+            let mut found = tokens_of(&error["expected"]);
+            found.sort_unstable();
+            same("`ok`", &result["ok"], &json!(false))?;
+            same("the first error's span", &error["span"], &json!([start, text.len().min(start + 1)]))?;
+            same("the expected tokens", found, expected)
+        }
+    }
+}
+
+fn tokens_of(names: &Value) -> Vec<Token> {
+    elements(names).iter().flat_map(|name| text(name).chars()).map(|name| name.to_ascii_lowercase()).collect()
+}
+
+fn leaves(node: &Value) -> String {
+    node["text"].as_str().map_or_else(|| elements(&node["children"]).iter().map(leaves).collect(), str::to_owned)
+}
