@@ -44,8 +44,8 @@ mod parser {
             "[" = Token::Open;
             "]" = Token::Close;
             #[label("a name")] NAME: &'input str = Token::Name(name);
-            INTEGER: i64 = Token::Integer(value);
-            TEXT: &'input str = Token::Text(text);
+            #[label("an integer")] INTEGER: i64 = Token::Integer(value);
+            #[label("a string")] TEXT: &'input str = Token::Text(text);
         }
 
         /// Each name with its value.

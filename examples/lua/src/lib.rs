@@ -9,6 +9,9 @@
 //!
 //! What Lua's compiler checks beyond the grammar is left to a later pass: the targets of `goto` and
 //! `break`, `...` outside a vararg function, attributes, and the range of `\256` or `\u{…}` in a string.
+//!
+//! The tree of a chain such as `1 + 1 + …` is as deep as the chain is long, and is dropped by recursion. For
+//! input that you do not trust, use `tree_chunk`, or drop it in a loop as the example `tiny` does.
 
 pub mod ast;
 

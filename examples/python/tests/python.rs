@@ -82,7 +82,7 @@ fn ends_of_definitions(tree: &Tree<'_>) -> Vec<usize> {
     let definitions =
         tree.root().descendants().filter(|node| matches!(node.rule(), Some(Rule::Funcdef | Rule::Classdef)));
     let last_statements =
-        definitions.map(|node| node.descendants().filter(|inner| inner.rule() == Some(Rule::StmtList)).last());
+        definitions.map(|node| node.descendants().rfind(|inner| inner.rule() == Some(Rule::StmtList)));
     let mut ends: Vec<_> = last_statements.map(|last| lines.position(last.unwrap().span().end).line).collect();
     ends.sort_unstable();
     ends
