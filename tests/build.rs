@@ -24,6 +24,8 @@ fn main() {
 }
 
 fn grammars_in(folder: &str) -> Vec<PathBuf> {
+    // The fuzzer's crate has this build script too.
+    let folder = format!("{}/../tests/{folder}", env!("CARGO_MANIFEST_DIR"));
     println!("cargo::rerun-if-changed={folder}");
     let entries = fs::read_dir(folder).expect("the folder should be readable");
     let mut paths: Vec<_> = entries.map(|entry| entry.expect("the folder should be readable").path()).collect();

@@ -3,6 +3,8 @@
 
 pub mod command;
 pub mod log;
+#[cfg(doctest)]
+mod manual;
 pub mod model;
 pub mod observe;
 pub mod oracle;

@@ -24,6 +24,7 @@ id! {
     NodeId
 }
 id!(SetId);
+id!(LabelId);
 
 /// How a parser runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -62,6 +63,15 @@ pub struct Grammar {
     pub types: Types,
     /// The sets that steps refer to.
     pub sets: IdVec<SetId, TokenSet>,
+    /// Rewriting adds these, since they need the sets of the grammar as written.
+    pub labels: IdVec<LabelId, Label>,
+}
+
+/// What syntax errors say in place of the tokens that a rule can start with.
+#[derive(Clone)]
+pub struct Label {
+    pub text: String,
+    pub first: TokenSet,
 }
 
 #[derive(Clone)]
@@ -95,6 +105,7 @@ pub struct Rule {
     pub output: TypeId,
     /// The action of `#[recover]`.
     pub stand_in: Option<MarkerId>,
+    pub label: Option<LabelId>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -227,7 +238,7 @@ impl Rule {
     /// A rule made up for this one, with no productions yet.
     pub fn helper(&self, origin: Origin) -> Rule {
         let (name, productions, inputs) = (self.name.clone(), Vec::new(), Vec::new());
-        Rule { name, origin, productions, inputs, stand_in: None, ..*self }
+        Rule { name, origin, productions, inputs, stand_in: None, label: None, ..*self }
     }
 }
 

@@ -84,6 +84,7 @@ fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) ->
         markers: IdVec::default(),
         types: Types::default(),
         sets: IdVec::default(),
+        labels: IdVec::default(),
     };
 
     let errors = file.errors.iter().map(|ty| ("`error`".to_owned(), ty.span));

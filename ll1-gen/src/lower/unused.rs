@@ -51,7 +51,11 @@ pub fn report(file: &File, grammar: &Grammar, names: &Names<'_>, entries: &[Node
             && token.serves_as.is_none()
             && names.meaning(&token.name) == Some(Meaning::Token(id))
         {
-            let help = "remove it, or mark it `#[allow(unused)]` to keep its text reserved";
+            let twin = token.literal().and_then(|text| names.literal(text)).filter(|&twin| twin != id);
+            let help = match twin.map(|twin| &grammar.tokens[twin].name) {
+                Some(twin) => format!("in a rule, {twin} is another token, of the mode `main`: write `{}`", token.name),
+                None => "remove it, or mark it `#[allow(unused)]` to keep its text reserved".into(),
+            };
             diagnostics.push(
                 Diagnostic::warning(Code::UnusedToken, token.span, format!("the token `{}` is never used", token.name))
                     .help(help),

@@ -19,9 +19,18 @@ pub fn file(mut cursor: Cursor<'_>) -> File {
     while *cursor.kind(0) != Kind::End {
         let (start, mut names) = (cursor.at, Vec::new());
         if item(&mut cursor, &mut file, &mut names).is_err() {
+            cursor.skip_item(start);
+            // Stray text may have taken the start of the next item along.
+            let end = std::mem::replace(&mut cursor.at, start);
+            while cursor.at < end {
+                let is_defined = cursor.is_word(0) && rules::starts_an_item(&cursor);
+                match is_defined.then(|| cursor.name(BNF_HINT)) {
+                    Some(Ok(name)) => names.push(name),
+                    _ => cursor.at += 1,
+                }
+            }
             file.broken.extend(names);
             file.has_gaps = true;
-            cursor.skip_item(start);
         }
     }
     file

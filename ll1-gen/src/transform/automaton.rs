@@ -3,7 +3,7 @@
 
 use crate::base::graph::Graph;
 use crate::base::ids::{IdVec, id};
-use crate::grammar::{Grammar, MarkerId, NodeId, RuleId, TokenId, TokenSet, TypeId};
+use crate::grammar::{Grammar, LabelId, MarkerId, NodeId, RuleId, TokenId, TokenSet, TypeId};
 
 id!(StateId);
 
@@ -63,8 +63,8 @@ pub enum Op {
     Reduce(MarkerId),
     /// Drops the value that has this many above it.
     Discard(usize),
-    /// A rule with a `#[label]` can start here.
-    Label(NodeId),
+    /// A rule with this label can start here.
+    Label(LabelId),
     /// `#[nonassoc]` refuses the next token.
     Fail,
 }

@@ -13,7 +13,7 @@ pub use automaton::{Automaton, Branch, Op, Rewrite, RewriteKind, State, StateId}
 
 use crate::analysis::Sets;
 use crate::base::diagnostic::Diagnostics;
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, Label};
 
 /// The grammar without precedence attributes and left recursion, and the automaton that parses it.
 /// Tokens, nodes and markers keep their ids.
@@ -27,6 +27,7 @@ pub fn rewrite(written: &Grammar, diagnostics: &mut Diagnostics) -> Option<(Gram
     }
     left_recursion::join_families(&mut grammar, &sets.shortest);
 
+    add_labels(&mut grammar, &sets);
     greedy::mark_exits(&mut grammar);
     precedence::climb(&mut grammar, &sets, &mut rewrites, diagnostics)?;
     left_recursion::remove(&mut grammar, &mut rewrites, diagnostics)?;
@@ -40,4 +41,11 @@ pub fn rewrite(written: &Grammar, diagnostics: &mut Diagnostics) -> Option<(Gram
     rewrites.dedup();
     let automaton = link::link(&grammar, &factored.states, rewrites, diagnostics)?;
     Some((grammar, automaton))
+}
+
+fn add_labels(grammar: &mut Grammar, sets: &Sets) {
+    for (rule, first) in grammar.rules.iter_mut().zip(sets.first.iter()).filter(|(rule, _)| rule.is_named()) {
+        let label = grammar.nodes[rule.owner].label.clone().map(|text| Label { text, first: first.clone() });
+        rule.label = label.map(|label| grammar.labels.push(label));
+    }
 }

@@ -16,8 +16,11 @@ use crate::analysis::Sets;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::limits;
 use crate::grammar::{
-    Action, Associativity, Grammar, Origin, Precedence, Production, Rule, RuleId, Step, Symbol, TokenSet,
+    Action, Associativity, Grammar, Label, Origin, Precedence, Production, Rule, RuleId, Step, Symbol, TokenSet,
 };
+
+/// Syntax errors list the infix operators of a rule with at most this many.
+const LISTED_OPERATORS: usize = 12;
 
 struct Operator {
     /// Without its left operand, if it has one.
@@ -130,6 +133,7 @@ fn split_into_levels(
     let mut level_rules = vec![rule];
     for &level in levels {
         let above = grammar.rules[rule].helper(Origin::Level(level.saturating_add(1)));
+        let above = Rule { label: grammar.rules[rule].label, ..above };
         level_rules.push(grammar.rules.push(above));
     }
     let with_operand = |op: &Operator| {
@@ -162,6 +166,9 @@ fn split_into_levels(
         (level, Step::Reject(grammar.sets.push(first_tokens(refused).difference(&shared))))
     };
     let rejects: HashMap<_, _> = levels.iter().map(reject).collect();
+    let infix = first_tokens(from_floor(0).filter(|op| op.right.is_some()));
+    let label = (infix.len() > LISTED_OPERATORS)
+        .then(|| grammar.labels.push(Label { text: "an operator".into(), first: infix }));
 
     for (floor, &level_rule) in level_rules.iter().enumerate() {
         let tail = (floor < levels.len()).then(|| new_tail(grammar, level_rule, rule));
@@ -178,6 +185,7 @@ fn split_into_levels(
         let with_prefix = lowest_prefix.map(|lowest| start(prefix, Some(climbs[lowest])));
         grammar.rules[level_rule].productions = with_prefix.into_iter().chain([start(primary, None)]).collect();
         let Some(tail) = tail else { continue };
+        grammar.rules[tail].label = label;
         for op in from_floor(floor) {
             let mut steps = with_operand(op);
             if op.precedence.associativity == Some(Associativity::None) {

@@ -116,6 +116,7 @@ impl Lowering<'_> {
             inputs,
             output,
             stand_in: None,
+            label: None,
         };
         let rule = self.grammar.rules.push(rule);
         self.instances.insert(name.into(), rule);

@@ -148,6 +148,7 @@ impl Lowering<'_> {
             inputs,
             output,
             stand_in: None,
+            label: None,
         }))
     }
 

@@ -4,13 +4,13 @@ mod cells;
 mod program;
 mod shortest;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use super::Flow;
-use crate::analysis::Sets;
+use crate::analysis::Shortest;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::ids::IdVec;
-use crate::grammar::{Backend, Grammar, MarkerId, NodeId, Symbol, TokenSet, TypeId};
+use crate::grammar::{Backend, Grammar, Label, MarkerId, Symbol, TokenId, TypeId};
 use crate::transform::{Op, State, StateId};
 use cells::Cells;
 use program::{Assembler, Purpose};
@@ -24,7 +24,7 @@ pub struct Machine {
     pub code: Vec<u8>,
     /// Empty unless the back end is the table.
     pub value_code: Vec<u8>,
-    /// Each `#[label]` of a rule, with the tokens that the rule can start with.
+    /// Each label, with the tokens that its rule can start with.
     pub labels: Vec<(String, Vec<u8>)>,
     pub stand_ins: Vec<Vec<u8>>,
     /// The markers that can fire, with their stand-ins. An action's number is its index here.
@@ -44,11 +44,9 @@ impl Machine {
         let shortest = shortest::branches(states).map_err(|state| endless(grammar, &states[state]))?;
         let Cells { words, rows } = Cells::new(states, MAX_WORDS).ok_or_else(|| too_large(grammar, states))?;
         let (actions, stacks) = actions_and_stacks(grammar, states);
-        let (labels, stand_ins) = hints(written);
-        let labelled: Vec<_> = labels.keys().copied().collect();
 
         let assembler =
-            Assembler { grammar, flow, rows: &rows, shortest: &shortest, actions: &actions, stacks: &stacks, labelled };
+            Assembler { grammar, flow, rows: &rows, shortest: &shortest, actions: &actions, stacks: &stacks };
         let code = assembler.assemble(states, if grammar.recovers() { Purpose::Both } else { Purpose::Tree });
         let value_code = match grammar.backend {
             Backend::Table => assembler.assemble(value_states, Purpose::Values),
@@ -59,7 +57,7 @@ impl Machine {
         }
         let [cells, code, value_code] =
             [words, code, value_code].map(|words| words.into_iter().flat_map(u32::to_le_bytes).collect());
-        Ok(Self { cells, code, value_code, labels: labels.into_values().collect(), stand_ins, actions, stacks })
+        Ok(Self { cells, code, value_code, labels: labels(grammar), stand_ins: stand_ins(written), actions, stacks })
     }
 
     pub fn action(&self, marker: MarkerId) -> usize {
@@ -93,29 +91,25 @@ fn actions_and_stacks(grammar: &Grammar, states: &IdVec<StateId, State>) -> (Vec
     (actions.into_iter().collect(), stacks.into_iter().collect())
 }
 
-type Labels = BTreeMap<NodeId, (String, Vec<u8>)>;
-
-/// What messages and recovery know of the rules as written: labels, and sentences for `#[recover]`.
-fn hints(written: &Grammar) -> (Labels, Vec<Vec<u8>>) {
-    if !written.recovers() && written.nodes.iter().all(|node| node.label.is_none()) {
-        return Default::default();
-    }
-    let (sets, mut firsts, mut stand_ins) = (Sets::new(written), BTreeMap::<_, TokenSet>::new(), Vec::new());
-    for (id, rule) in written.rules.entries().filter(|(_, rule)| rule.is_named()) {
-        firsts.entry(rule.owner).or_default().add(&sets.first[id]);
-        if rule.stand_in.is_some() {
-            let sentence = sets.shortest.sentence(written, [Symbol::Rule(id)].into_iter());
-            stand_ins.push(sentence.iter().flat_map(|token| token.kind().to_le_bytes()).collect());
-        }
-    }
-    let label = |(node, first): (NodeId, TokenSet)| {
-        let text = written.nodes[node].label.clone()?;
-        let starts = |&token: &_| {
-            first.contains(token) || written.tokens[token].serves_as.is_some_and(|host| first.contains(host))
-        };
-        Some((node, (text, written.tokens.ids().filter(starts).flat_map(|token| token.kind().to_le_bytes()).collect())))
+/// Soft keywords start what their hosts do.
+fn labels(grammar: &Grammar) -> Vec<(String, Vec<u8>)> {
+    let soft: Vec<_> = grammar.tokens.entries().filter_map(|(id, token)| Some((id, token.serves_as?))).collect();
+    let label = |Label { text, first }: &Label| {
+        let keywords = soft.iter().filter(|&&(_, host)| first.contains(host)).map(|&(keyword, _)| keyword);
+        (text.clone(), halves(first.iter().chain(keywords)))
     };
-    (firsts.into_iter().filter_map(label).collect(), stand_ins)
+    grammar.labels.iter().map(label).collect()
+}
+
+/// A shortest sentence of each `#[recover]` rule.
+fn stand_ins(written: &Grammar) -> Vec<Vec<u8>> {
+    let shortest = Shortest::new(written);
+    let rules = written.rules.entries().filter(|(_, rule)| rule.stand_in.is_some());
+    rules.map(|(id, _)| halves(shortest.sentence(written, [Symbol::Rule(id)].into_iter()))).collect()
+}
+
+fn halves(tokens: impl IntoIterator<Item = TokenId>) -> Vec<u8> {
+    tokens.into_iter().flat_map(|token| token.kind().to_le_bytes()).collect()
 }
 
 fn endless(grammar: &Grammar, state: &State) -> Box<Diagnostic> {

@@ -5,7 +5,7 @@ use ll1_runtime::encoding::Op as Code;
 use super::cells::chosen_branches;
 use super::number;
 use crate::base::ids::{Id, IdVec};
-use crate::grammar::{Grammar, MarkerId, NodeId, TokenId, TypeId};
+use crate::grammar::{Grammar, MarkerId, TokenId, TypeId};
 use crate::plan::flow::reads;
 use crate::plan::{Flow, Link};
 use crate::transform::{Op, State, StateId};
@@ -25,7 +25,6 @@ pub struct Assembler<'a> {
     pub shortest: &'a IdVec<StateId, usize>,
     pub actions: &'a [MarkerId],
     pub stacks: &'a [TypeId],
-    pub labelled: Vec<NodeId>,
 }
 
 struct Program<'a> {
@@ -88,7 +87,7 @@ impl Program<'_> {
     }
 
     fn branch(&mut self, id: StateId, branch: usize) {
-        let (Assembler { grammar, flow, stacks, labelled, .. }, state) = (self.assembler, &self.states[id]);
+        let (Assembler { grammar, flow, stacks, .. }, state) = (self.assembler, &self.states[id]);
         let (ops, acts) = (&state.branches[branch].ops, self.purpose != Purpose::Tree);
         let mut types = state.inputs.clone();
         for (at, &op) in ops.iter().enumerate() {
@@ -112,7 +111,7 @@ impl Program<'_> {
                     self.words.push(above.iter().filter(|&&other| other == ty).count() as u32);
                 }
                 Op::Discard(_) => {}
-                Op::Label(node) => self.push(Code::LABEL, number(labelled, node)),
+                Op::Label(label) => self.push(Code::LABEL, label.index()),
                 Op::Fail => self.push(Code::FAIL, 0),
             }
             op.apply(grammar, self.states, &mut types);

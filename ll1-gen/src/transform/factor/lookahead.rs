@@ -105,7 +105,7 @@ impl Context<'_> {
             };
             let at = reading.remainder().len() - 1;
             for (_, production) in self.productions(rule) {
-                let mut child = Reading { label: reading.label.or(self.label(rule)), ..reading.clone() };
+                let mut child = Reading { label: reading.label.or(self.grammar.rules[rule].label), ..reading.clone() };
                 child.steps.splice(at..=at, production.steps.iter().rev().copied());
                 child.ahead = self.ahead(&child.steps).intersection(&reading.ahead);
                 self.spend(child.steps.len());

@@ -196,11 +196,6 @@ impl<'a> Context<'a> {
         all.filter(move |&(index, _)| self.dropped.is_empty() || !self.dropped.contains(&(rule, index)))
     }
 
-    fn label(&self, rule: RuleId) -> Option<NodeId> {
-        let rule = &self.grammar.rules[rule];
-        (rule.is_named() && self.grammar.nodes[rule.owner].label.is_some()).then_some(rule.owner)
-    }
-
     fn spend(&self, work: usize) {
         self.work.set(self.work.get() + work);
     }

@@ -1,6 +1,6 @@
 //! One way in which the input so far can go on.
 
-use crate::grammar::{MarkerId, NodeId, RuleId, Step, Symbol, TokenSet};
+use crate::grammar::{LabelId, MarkerId, RuleId, Step, Symbol, TokenSet};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Reading {
@@ -14,7 +14,7 @@ pub struct Reading {
     /// The tokens that it leaves to a greedy rule.
     pub yielded: TokenSet,
     /// The outermost labelled rule that starts with the next token.
-    pub label: Option<NodeId>,
+    pub label: Option<LabelId>,
     pub source: Source,
 }
 

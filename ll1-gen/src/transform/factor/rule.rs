@@ -82,7 +82,7 @@ impl Factoring<'_> {
             values: (0..rule.inputs.len()).collect(),
             marks: Vec::from_iter((rule.origin == Origin::Tail).then_some(Mark::Borrowed)),
             yielded: TokenSet::default(),
-            label: context.label(self.rule),
+            label: rule.label,
             source: Source(index),
         };
         let mut readings = bodies.into_iter().map(reading).collect();

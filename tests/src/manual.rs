@@ -1,0 +1,7 @@
+//! The pages whose Rust examples run as doctests.
+
+#[doc = include_str!("../../README.md")]
+struct Readme;
+
+#[doc = include_str!("../../docs/grammar.md")]
+struct Grammars;
