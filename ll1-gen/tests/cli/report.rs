@@ -12,6 +12,7 @@ fn the_page_is_whole_and_links_only_to_itself() {
     assert_eq!(grammar.run_with(&["report", "-o", &path], "").status, 0);
     let page = std::fs::read_to_string(path).unwrap();
     assert_eq!(page.matches("<svg").count(), 3);
+    assert!(page.split("<svg").skip(1).all(|svg| svg.split('>').next().unwrap().contains(" width=")));
     for part in
         ["FIRST and FOLLOW", "Parsing table", "left recursion removed: sum, product", "sum' -&gt; + product sum' | ε"]
     {

@@ -58,6 +58,13 @@ fn transform_goes_further_than_the_textbook() {
 }
 
 #[test]
+fn transform_spells_out_repetitions() {
+    let grammar = ll1(r#"pub list = "[" ("x" "=") ** "," "]" | ("y" | "z");"#);
+    let rules = "list -> [ list' ] | y | z\nlist' -> list'' list''' | ε\nlist'' -> x =\nlist''' -> , list'' list''' | ε\n";
+    assert_eq!(grammar.output("transform", ""), rules);
+}
+
+#[test]
 fn transformed_rules_read_back() {
     let grammar = ll1(r##"pub a = "|" "a" "eps" "->" "x y" "\"" "\\" "#" "<a>" "a'" b<"ε">; b<T> = T;"##);
     let rewritten = bnf(grammar.output("transform", ""));

@@ -17,7 +17,11 @@ const ROW: i64 = 760;
 pub fn svg(grammar: &Grammar, rule: RuleId) -> String {
     let choices = bodies(grammar, rule).iter().map(|body| sequence(grammar, body)).collect();
     let shapes: Vec<Shape> = vec![Box::new(SimpleStart), choice(choices), Box::new(SimpleEnd)];
-    Diagram::new(Sequence::new(shapes)).to_string()
+    let mut diagram = Diagram::new(Sequence::new(shapes));
+    // Without a size of its own, it would be scaled to the width of the page.
+    let width = diagram.compute_geometry().width;
+    diagram.attr("width".into()).or_insert(width.to_string());
+    diagram.to_string()
 }
 
 /// The HTML id of a rule's diagram or a token's definition.

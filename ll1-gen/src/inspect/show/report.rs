@@ -67,7 +67,8 @@ impl Report<'_> {
 
     fn diagnostics(&self) -> String {
         match self.diagnostics {
-            [] => "<p>There are none.</p>\n".into(),
+            [] if self.table.is_ll1() => "<p>There are none.</p>\n".into(),
+            [] => "<p>None is left in the parser. The tables below mark those of the grammar as written.</p>\n".into(),
             all => all.iter().map(|diagnostic| preformatted(&self.source.render(diagnostic, false))).collect(),
         }
     }
@@ -109,7 +110,7 @@ fn tokens(grammar: &Grammar) -> String {
         let closer =
             token.closer.as_ref().map_or_else(String::new, |closer| format!(" .. {}", quoted(&closer.text.value)));
         let (id, name) = (anchor(Symbol::Token(id)), text(&token.name));
-        format!("<tr id=\"{id}\"><td class=\"strong\">{name}</td><td>{}</td></tr>\n", text(&(pattern + &closer)))
+        format!("<tr id=\"{id}\"><td class=\"strong\">{name}</td><td>{}</td></tr>\n", (pattern + &closer).lines().map(text).collect::<Vec<_>>().join("<br>"))
     });
     format!(
         "<div class=\"wide\"><table>\n<tr><th>Token</th><th>Pattern</th></tr>\n{}</table></div>\n",

@@ -3,6 +3,7 @@
 
 mod bnf;
 mod factor;
+mod inline;
 mod left_recursion;
 mod states;
 
@@ -50,7 +51,9 @@ impl<'g> Plain<'g> {
             let alternatives = rule.productions.iter().map(|production| production.symbols().collect()).collect();
             PlainRule { origin, is_new: !rule.is_named(), alternatives }
         });
-        Self { source, rules: rules.collect(), entries: source.entries.clone() }
+        let mut plain = Self { source, rules: rules.collect(), entries: source.entries.clone() };
+        plain.inline();
+        plain
     }
 
     /// All the rewrites in turn.

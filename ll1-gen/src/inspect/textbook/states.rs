@@ -22,6 +22,7 @@ impl<'g> Plain<'g> {
             plain.rules[rule_of(id)].alternatives = distinct(all);
         }
         plain.keep_reachable(plain.entries.clone());
+        plain.inline();
         plain
     }
 }
