@@ -15,6 +15,9 @@ pub struct Console<'a> {
     pub stdin: &'a mut dyn Read,
     pub out: Stream<'a>,
     pub err: Stream<'a>,
+    /// Whether standard output is a pipe whose reader has seen enough. The command goes on quietly, so
+    /// that its status still tells the verdict.
+    pub is_closed: bool,
 }
 
 pub struct Stream<'a> {
@@ -60,11 +63,21 @@ impl Console<'_> {
     }
 
     pub fn print(&mut self, result: impl Display) -> io::Result<()> {
-        write!(self.out.sink, "{result}")
+        self.write(|sink| write!(sink, "{result}"))
     }
 
     pub fn print_line(&mut self, result: impl Display) -> io::Result<()> {
-        writeln!(self.out.sink, "{result}")
+        self.write(|sink| writeln!(sink, "{result}"))
+    }
+
+    pub fn write(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+        if !self.is_closed {
+            match write(self.out.sink) {
+                Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.is_closed = true,
+                result => result?,
+            }
+        }
+        Ok(())
     }
 
     pub fn print_grids(&mut self, grids: impl IntoIterator<Item = Grid>, format: GridFormat) -> io::Result<()> {
@@ -117,8 +130,6 @@ impl Console<'_> {
     pub fn fail(&mut self, failure: Failure) -> Status {
         match failure {
             Failure::Reported(status) => return status,
-            // The reader has seen enough.
-            Failure::Stdout(error) if error.kind() == io::ErrorKind::BrokenPipe => return Status::Success,
             Failure::Stdout(error) => self.error(&format!("cannot write to standard output: {error}")),
             Failure::Trouble(message) => self.error(&message),
         }

@@ -37,6 +37,7 @@ pub fn main() -> ExitCode {
             sink: &mut BufWriter::new(io::stdout().lock()),
         },
         err: Stream { colored: allows_color && io::stderr().is_terminal(), sink: &mut io::stderr() },
+        is_closed: false,
     };
     ExitCode::from(execute(std::env::args_os().skip(1), console) as u8)
 }
@@ -45,7 +46,8 @@ pub fn main() -> ExitCode {
 pub fn run(args: &[&str], mut stdin: &[u8]) -> Outcome {
     let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
     let (out, err) = (Stream { colored: false, sink: &mut stdout }, Stream { colored: false, sink: &mut stderr });
-    let status = execute(args.iter().map(OsString::from), Console { stdin: &mut stdin, out, err }) as u8;
+    let status =
+        execute(args.iter().map(OsString::from), Console { stdin: &mut stdin, out, err, is_closed: false }) as u8;
     let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
     Outcome { status, stdout: text(&stdout), stderr: text(&stderr) }
 }
@@ -58,9 +60,10 @@ fn execute(args: impl Iterator<Item = OsString>, mut console: Console<'_>) -> St
         }
         Err(usage) => console.usage(&usage),
     };
-    match result.and_then(|status| Ok(console.out.sink.flush().map(|()| status)?)) {
-        Ok(status) => status,
-        Err(failure) => console.fail(failure),
+    let status = result.unwrap_or_else(|failure| console.fail(failure));
+    match console.write(|sink| sink.flush()) {
+        Err(error) if status != Status::Trouble => console.fail(error.into()),
+        _ => status,
     }
 }
 
@@ -79,7 +82,7 @@ fn dispatch(command: &Command, console: &mut Console<'_>) -> Result<Status, Fail
             // clap_complete panics if it cannot write.
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "ll1", &mut script);
-            console.out.sink.write_all(&script)?;
+            console.write(|sink| sink.write_all(&script))?;
             Ok(Status::Success)
         }
     }

@@ -94,6 +94,9 @@ pub fn sample(args: &args::Sample, console: &mut Console<'_>) -> Result<Status, 
             } else {
                 console.print_line(sentence.text)?;
             }
+            if console.is_closed {
+                break;
+            }
         }
         Ok(Status::Success)
     };

@@ -107,12 +107,14 @@ fn colour_is_not_sent_down_a_pipe() {
 }
 
 #[test]
-fn a_closed_pipe_ends_the_command_quietly() {
+fn a_closed_pipe_is_quiet_and_keeps_the_status() {
     let grammar = bnf(EXPR);
-    let mut program = grammar.folder.program();
-    program.args(["sample", "g.bnf", "--count", "1000000000"]).stdout(Stdio::piped()).stderr(Stdio::piped());
-    let mut child = program.spawn().unwrap();
-    child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
-    let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+    grammar.folder.write("broken", "id + ".repeat(5_000));
+    for (line, status) in [("sample g.bnf --count 1000000000", 0), ("parse g.bnf broken --format json", 1)] {
+        let mut program = grammar.folder.program();
+        let mut child = program.args(line.split(' ')).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((output.status.code(), output.stderr), (Some(status), Vec::new()));
+    }
 }

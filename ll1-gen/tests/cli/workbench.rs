@@ -60,7 +60,8 @@ fn transform_goes_further_than_the_textbook() {
 #[test]
 fn transform_spells_out_repetitions() {
     let grammar = ll1(r#"pub list = "[" ("x" "=") ** "," "]" | ("y" | "z");"#);
-    let rules = "list -> [ list' ] | y | z\nlist' -> list'' list''' | ε\nlist'' -> x =\nlist''' -> , list'' list''' | ε\n";
+    let rules =
+        "list -> [ list' ] | y | z\nlist' -> list'' list''' | ε\nlist'' -> x =\nlist''' -> , list'' list''' | ε\n";
     assert_eq!(grammar.output("transform", ""), rules);
 }
 

@@ -110,7 +110,10 @@ fn tokens(grammar: &Grammar) -> String {
         let closer =
             token.closer.as_ref().map_or_else(String::new, |closer| format!(" .. {}", quoted(&closer.text.value)));
         let (id, name) = (anchor(Symbol::Token(id)), text(&token.name));
-        format!("<tr id=\"{id}\"><td class=\"strong\">{name}</td><td>{}</td></tr>\n", (pattern + &closer).lines().map(text).collect::<Vec<_>>().join("<br>"))
+        format!(
+            "<tr id=\"{id}\"><td class=\"strong\">{name}</td><td>{}</td></tr>\n",
+            (pattern + &closer).lines().map(text).collect::<Vec<_>>().join("<br>")
+        )
     });
     format!(
         "<div class=\"wide\"><table>\n<tr><th>Token</th><th>Pattern</th></tr>\n{}</table></div>\n",
