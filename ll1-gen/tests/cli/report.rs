@@ -40,3 +40,10 @@ fn grammar_text_stays_text() {
         assert!(!page.contains("<script") && !page.contains("</script") && page.contains("&lt;/script&gt;"));
     }
 }
+
+#[test]
+fn sets_that_would_swamp_the_reader_are_left_out() {
+    let grammar = bnf((0..1500).map(|n| format!("r{n} -> r{} | t{n}\n", n + 1)).collect::<String>());
+    let page = grammar.output("report", "");
+    assert_eq!((page.matches("<svg").count(), page.matches("too large for a page").count()), (1500, 3));
+}
