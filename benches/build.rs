@@ -1,7 +1,14 @@
-//! Runs the peers that generate their parsers at build time.
+//! Generates our parsers, and those of the peers that do so at build time.
+
+use ll1_gen::{Backend, Builder};
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
+    for name in ["json", "json_recognise", "statements", "overshoot"] {
+        let grammar = format!("grammars/{name}.ll1");
+        Builder::new(&grammar).name(format!("{name}_descent")).build();
+        Builder::new(&grammar).name(format!("{name}_table")).backend(Backend::Table).build();
+    }
     #[cfg(feature = "peers")]
     peers::generate().expect("the peers' grammars should compile");
 }

@@ -59,7 +59,8 @@ impl Inputs {
                     let name = path.file_name().unwrap_or_default().to_string_lossy();
                     json.push(Input::single(&name, read(path)?));
                 }
-                Some("lua") => lua_documents.push(Document { name: path.display().to_string(), text: read(path)? }),
+                Some("lua") => lua_documents
+                    .push(Document { name: path.display().to_string(), text: lua::blank_shebang(&read(path)?) }),
                 _ => return Err(format!("{} is not a .json or .lua file", path.display())),
             }
         }

@@ -1,8 +1,8 @@
 //! Who competes at what. A new contender is one more `contender!` line.
 
-use crate::harness::Contender;
+use crate::harness::{Contender, accepted};
 use crate::inputs::Language;
-use crate::{contender, json, statements};
+use crate::{contender, json, ours, statements};
 
 /// One job that several parsers do on the same inputs.
 pub struct Work {
@@ -18,11 +18,12 @@ pub struct Work {
 /// The name of the baseline: a logos lexer under a hand-written parser.
 pub const BASELINE: &str = "logos + hand-written";
 
-/// Every work that has a contender in this build.
+pub const DESCENT: &str = "ll1 descent";
+pub const TABLE: &str = "ll1 table";
+pub const TREE: &str = "ll1 tree";
+
 pub fn all() -> Vec<Work> {
-    let mut works = vec![json_value(), json_recognise(), statements_ast(), json_cst(), statements_cst(), lua()];
-    works.retain(|work| !work.contenders.is_empty());
-    works
+    vec![json_value(), json_recognise(), statements_ast(), json_cst(), statements_cst(), lua()]
 }
 
 fn json_value() -> Work {
@@ -32,6 +33,8 @@ fn json_value() -> Work {
         language: Language::Json,
         contenders: vec![
             contender!(BASELINE, json::baseline::parse),
+            contender!(DESCENT, ours::json::descent::parse_value),
+            contender!(TABLE, ours::json::table::parse_value),
             #[cfg(feature = "peers")]
             contender!("winnow", json::winnow::parse),
             #[cfg(feature = "peers")]
@@ -51,6 +54,8 @@ fn json_recognise() -> Work {
         language: Language::Json,
         contenders: vec![
             contender!(BASELINE, json::baseline::recognise),
+            contender!(DESCENT, ours::json_recognise::descent::parse_value),
+            contender!(TABLE, ours::json_recognise::table::parse_value),
             contender!("serde_json", json::serde_json::recognise),
             #[cfg(feature = "peers")]
             contender!("winnow", json::winnow::recognise),
@@ -71,6 +76,8 @@ fn statements_ast() -> Work {
         language: Language::Statements,
         contenders: vec![
             contender!(BASELINE, statements::baseline::parse),
+            contender!(DESCENT, ours::statements::descent::parse_program),
+            contender!(TABLE, ours::statements::table::parse_program),
             #[cfg(feature = "peers")]
             contender!("winnow", statements::winnow::parse),
             #[cfg(feature = "peers")]
@@ -91,6 +98,7 @@ fn json_cst() -> Work {
         contenders: vec![
             #[cfg(feature = "peers")]
             contender!("lelwel", json::lelwel::parse, json::lelwel::token_spans),
+            contender!(TREE, ours::json_tree, ours::token_spans),
         ],
     }
 }
@@ -104,6 +112,7 @@ fn statements_cst() -> Work {
         contenders: vec![
             #[cfg(feature = "peers")]
             contender!("lelwel", statements::lelwel::parse, statements::lelwel::token_spans),
+            contender!(TREE, ours::statements_tree, ours::token_spans),
         ],
     }
 }
@@ -112,11 +121,16 @@ fn lua() -> Work {
     Work {
         name: "lua",
         description: "Lua 5.4 files; only acceptance is compared. full_moon builds a typed AST \
-                      that owns every token and comment, each with its line and column.",
+                      that owns every token and comment, each with its line and column. \
+                      Our back ends build a typed AST that borrows its text and drops comments; \
+                      our tree is lossless but untyped.",
         language: Language::Lua,
         contenders: vec![
             #[cfg(feature = "peers")]
-            contender!("full_moon", crate::lua::full_moon::parse, crate::harness::accepted),
+            contender!("full_moon", crate::lua::full_moon::parse, accepted),
+            contender!(DESCENT, lua::descent::parse_chunk, accepted),
+            contender!(TABLE, lua::table::parse_chunk, accepted),
+            contender!(TREE, ours::lua_tree, accepted),
         ],
     }
 }

@@ -1,5 +1,5 @@
 use std::hint::black_box;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// A parser with its result type erased. [`contender!`](crate::contender) makes one.
 pub struct Contender {
@@ -35,11 +35,21 @@ macro_rules! contender {
 
 /// Times one parse. Dropping the result is not counted.
 pub fn timed<'a, T>(text: &'a str, parse: impl FnOnce(&'a str) -> T) -> Duration {
-    let start = Instant::now();
+    let start = cpu_time();
     let result = black_box(parse(black_box(text)));
-    let elapsed = start.elapsed();
+    let elapsed = cpu_time() - start;
     drop(result);
+    // glibc leaves part of the work of freeing to the next large allocation, which must not be a rival's.
+    drop(black_box(Vec::<u8>::with_capacity(1 << 16)));
     elapsed
+}
+
+/// The time for which this thread has run, which leaves out the turns of other processes.
+fn cpu_time() -> Duration {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: the call writes to `time` and nothing else.
+    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
 /// The summary for results that share nothing but the fact that the text was accepted.

@@ -23,22 +23,22 @@ pub fn check_agreement(contenders: &[Contender], input: &Input) -> Result<(), St
     Ok(())
 }
 
-/// Each contender's median time for `input`, over at least one round.
+/// Each contender's shortest time for `input`, over at least one round. Other load only ever adds time.
 ///
 /// All run in every round, and take turns to go first, so that a change in the machine's load or
 /// clock falls on them alike.
-pub fn median_times(contenders: &[Contender], input: &Input, rounds: usize) -> Vec<Duration> {
+pub fn best_times(contenders: &[Contender], input: &Input, rounds: usize) -> Vec<Duration> {
     keep_freed_memory();
-    let mut samples = vec![Vec::with_capacity(rounds); contenders.len()];
+    let mut best = vec![Duration::MAX; contenders.len()];
     for round in 0..rounds {
         for turn in 0..contenders.len() {
             let index = (round + turn) % contenders.len();
             // An uncounted run first, or each would inherit the heap and caches of another.
             time(&contenders[index], input);
-            samples[index].push(time(&contenders[index], input));
+            best[index] = best[index].min(time(&contenders[index], input));
         }
     }
-    samples.into_iter().map(median).collect()
+    best
 }
 
 /// Whether glibc hands freed memory back to the system depends on the largest block freed so far.
@@ -56,9 +56,4 @@ fn outcome(contender: &Contender, document: &Document) -> Result<String, String>
 fn time(contender: &Contender, input: &Input) -> Duration {
     let documents = input.documents.iter();
     documents.map(|document| (contender.time)(&document.text)).sum()
-}
-
-fn median(mut samples: Vec<Duration>) -> Duration {
-    samples.sort_unstable();
-    samples[samples.len() / 2]
 }

@@ -1,9 +1,11 @@
 //! Checks that contenders agree, times them and prints the result.
 
 mod contender;
+mod counting;
 mod measure;
 mod table;
 
 pub use contender::{Contender, accepted, timed};
-pub use measure::{check_agreement, median_times};
+pub use counting::{Allocations, Counting, allocations};
+pub use measure::{best_times, check_agreement};
 pub use table::markdown_table;

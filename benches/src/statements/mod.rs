@@ -91,6 +91,7 @@ pub enum BinaryOp {
 
 impl<'a> Stmt<'a> {
     /// `expr;`, or `expr = assigned;`.
+    #[inline]
     pub fn simple(expr: Expr<'a>, assigned: Option<Expr<'a>>) -> Self {
         match assigned {
             Some(value) => Self::Assign { target: expr, value },
@@ -100,14 +101,17 @@ impl<'a> Stmt<'a> {
 }
 
 impl Expr<'_> {
+    #[inline]
     pub fn unary(op: UnaryOp, operand: Self) -> Self {
         Self::Unary(op, Box::new(operand))
     }
 
+    #[inline]
     pub fn binary(op: BinaryOp, left: Self, right: Self) -> Self {
         Self::Binary(op, Box::new(left), Box::new(right))
     }
 
+    #[inline]
     pub fn call(callee: Self, arguments: Vec<Self>) -> Self {
         Self::Call(Box::new(callee), arguments)
     }

@@ -1,0 +1,45 @@
+//! Prints how much longer each of our parsers takes for ten times the input.
+
+use ll1_benches::harness::{Contender, accepted, best_times};
+use ll1_benches::inputs::{Input, Language, SEED};
+use ll1_benches::works::{self, DESCENT, TABLE, TREE};
+use ll1_benches::{contender, json, ours, statements};
+
+/// Both sizes outgrow a core's own caches, and neither the memory that glibc keeps between parses.
+const SMALL_BYTES: usize = 500_000;
+const ROUNDS: usize = 15;
+
+fn main() {
+    println!("| Work | Parser | {SMALL_BYTES} bytes | Ten times that | Time for ten times the bytes |");
+    println!("|---|---|--:|--:|--:|");
+    for mut work in works::all() {
+        work.contenders.retain(|contender| [DESCENT, TABLE, TREE].contains(&contender.name));
+        match work.language {
+            Language::Json => compare(work.name, &work.contenders, |bytes| json::generate::records(bytes, SEED)),
+            Language::Statements => {
+                compare(work.name, &work.contenders, |bytes| statements::generate::program(bytes, SEED));
+            }
+            Language::Lua => {}
+        }
+    }
+    let contenders = [
+        contender!(DESCENT, ours::overshoot::descent::parse_letters),
+        contender!(TABLE, ours::overshoot::table::parse_letters),
+        contender!(TREE, ours::overshoot_tree, accepted),
+    ];
+    compare("`a*b` beside `a`", &contenders, |bytes| "a".repeat(bytes));
+}
+
+fn compare(work: &str, contenders: &[Contender], generate: impl Fn(usize) -> String) {
+    let inputs = [SMALL_BYTES, 10 * SMALL_BYTES].map(|bytes| Input::single(work, generate(bytes)));
+    for contender in contenders {
+        (contender.outcome)(&inputs[0].documents[0].text).expect("a generated input is valid");
+    }
+    let [small, large] = inputs.each_ref().map(|input| best_times(contenders, input, ROUNDS));
+    // A generator stops at the end of an item, so the sizes are not exactly 1 to 10.
+    let correction = 10.0 * inputs[0].bytes() as f64 / inputs[1].bytes() as f64;
+    for ((contender, small), large) in contenders.iter().zip(small).zip(large) {
+        let ratio = correction * large.div_duration_f64(small);
+        println!("| {work} | {} | {small:.2?} | {large:.2?} | {ratio:.1}x |", contender.name);
+    }
+}
