@@ -1,5 +1,6 @@
 //! The tables that describe one grammar. Generated code holds them in a `static`.
 
+use crate::descent::Depth;
 use crate::lexer::{Closer, Kind, Layout, Mode};
 use crate::machine::{Halves, Words};
 
@@ -73,6 +74,11 @@ impl Grammar<'_> {
         signatures: &[],
         stand_ins: &[],
     };
+
+    /// The depth of an entry point's call.
+    pub const fn depth(&self) -> Depth {
+        Depth(self.max_depth)
+    }
 
     #[inline]
     pub(crate) fn token(&self, kind: Kind) -> &TokenInfo<'_> {

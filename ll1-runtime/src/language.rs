@@ -6,7 +6,7 @@ use crate::descent::{Cause, Fused, Parser, Scan};
 use crate::error::Parts;
 use crate::explain::{Problem, first_problem};
 use crate::grammar::Grammar;
-use crate::lexer::{END, Input, Lexeme, Lexemes};
+use crate::lexer::{Input, Lexeme, Lexemes};
 use crate::machine::{Driver, Sink};
 use crate::recovery::{Recovery, Salvage};
 use crate::values::{Stacks, Values};
@@ -123,15 +123,7 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
 /// Whether the machine takes all the tokens.
 #[inline(always)]
 fn drive(grammar: &Grammar<'_>, entry: usize, mut next: impl FnMut() -> Lexeme, sink: &mut impl Sink) -> bool {
-    let mut driver: Driver<'_> = Driver::new(grammar, grammar.value_code, entry);
-    loop {
-        let token = next();
-        if driver.feed(token, sink).is_err() {
-            return false;
-        } else if token.kind == END {
-            return true;
-        }
-    }
+    Driver::<Vec<u32>>::new(grammar, grammar.value_code, entry).finish(|_| next(), sink).is_ok()
 }
 
 fn failure<T, E>(span: Span, error: E) -> Parts<T, E> {

@@ -58,13 +58,13 @@ macro_rules! include_parser {
 /// are built with `..EMPTY` so that they can gain fields, and a change of meaning needs a `v2`.
 #[doc(hidden)]
 pub mod v1 {
-    pub use crate::descent::{Fused, Parser, Pending, Scan, Stream, Taken};
+    pub use crate::descent::{Depth, Fused, Parser, Pending, Scan, Stream, Taken};
     pub use crate::grammar::{Grammar, Label, Signature, TokenInfo};
     pub use crate::language::Language;
     pub use crate::lexer::{Capture, Closer, Dfa, Foreign, Input, Keyword, Keywords, Layout, Mode};
     pub use crate::lexer::{Kind, UNKNOWN, byte_at, has_text, run_in_class, run_until};
     pub use crate::machine::{Halves, Stop, Words};
-    pub use crate::values::{Stacks, last, list_of, pop, remove};
+    pub use crate::values::{Stacks, last, list_of, pop, push, remove};
     pub use crate::{Span, Spanned};
     pub use alloc::boxed::Box;
     pub use alloc::vec::Vec;

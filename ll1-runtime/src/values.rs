@@ -1,6 +1,7 @@
 //! Runs the user's typed actions from the machine, with a stack for each type.
 
 use alloc::vec::Vec;
+use core::mem::ManuallyDrop;
 
 use crate::Span;
 use crate::descent::{Cause, Taken};
@@ -29,9 +30,25 @@ pub fn last<T>(stack: &mut [T]) -> &mut T {
 /// A list with its first item, and with the room that pushing it on an empty one would give.
 #[inline(always)]
 pub fn list_of<T>(item: T) -> Vec<T> {
+    // As in `push`, nothing may have to drop the item.
+    let item = ManuallyDrop::new(item);
     let mut list = Vec::with_capacity(if size_of::<T>() <= 1024 { 4 } else { 1 });
-    list.push(item);
+    list.push(ManuallyDrop::into_inner(item));
     list
+}
+
+/// `Vec::push`, but the item goes from registers to its place. `Vec::push` has to drop it if growing
+/// fails, and so keeps it in memory, where writing its fields and then copying it whole stalls.
+#[inline(always)]
+pub fn push<T>(list: &mut Vec<T>, item: T) {
+    #[cold]
+    #[inline(never)]
+    fn grow<T>(list: &mut Vec<T>, copy: Option<T>) {
+        if let Some(item) = copy {
+            list.push(item);
+        }
+    }
+    if list.len() == list.capacity() { grow(list, Some(item)) } else { list.push(item) }
 }
 
 pub fn remove<T>(stack: &mut Vec<T>, depth: usize) {

@@ -20,7 +20,7 @@ use crate::ast::{Expr, Function, Op, Stmt};
 pub fn parse_program<'input>(input: &'input str) -> ll1::rt::Result<Vec<Stmt<'input>>, ll1::Error> {
     let (mut params, text) = ((), input);
     let mut p = ll1::Parser::fused(text);
-    match ll1::Rules::program(&mut p) {
+    match ll1::Rules::program(&mut p, ll1::GRAMMAR.depth()) {
         ll1::rt::Ok(value) if p.expect_end().is_ok() => ll1::rt::Ok(value),
         _ => ll1::rt::Err(ll1::LANGUAGE.explain(0, ll1::rt::Input::Text(text), p)),
     }
@@ -196,7 +196,7 @@ impl ll1::Actions {
 )]
 impl ll1::Rules {
     // program = stmt*
-    fn program<'input>(p: &mut ll1::Parser<'input>) -> ll1::rt::Step<Vec<Stmt<'input>>> {
+    fn program<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Vec<Stmt<'input>>> {
         p.check_stack()?;
         let mut value_0 = ll1::rt::Vec::new();
         let value_3 = loop {
@@ -209,8 +209,8 @@ impl ll1::Rules {
             };
             match next {
                 ll1::kind::LEFT_PAREN | ll1::kind::MINUS | ll1::kind::FN | ll1::kind::IF | ll1::kind::LET | ll1::kind::PRINT | ll1::kind::RETURN | ll1::kind::WHILE | ll1::kind::NAME | ll1::kind::NUMBER => {
-                    let stmt_2 = Self::stmt(p)?;
-                    ll1::rt::Vec::push(&mut value_0, stmt_2);
+                    let stmt_2 = Self::stmt(p, depth)?;
+                    ll1::rt::push(&mut value_0, stmt_2);
                 }
                 _ => break value_0,
             }
@@ -219,7 +219,7 @@ impl ll1::Rules {
     }
 
     // block = "{" stmt* "}"
-    fn block<'input>(p: &mut ll1::Parser<'input>) -> ll1::rt::Step<Vec<Stmt<'input>>> {
+    fn block<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Vec<Stmt<'input>>> {
         p.check_stack()?;
         p.expect_byte(b'{')?;
         let mut value_0 = ll1::rt::Vec::new();
@@ -233,8 +233,8 @@ impl ll1::Rules {
             };
             match next {
                 ll1::kind::LEFT_PAREN | ll1::kind::MINUS | ll1::kind::FN | ll1::kind::IF | ll1::kind::LET | ll1::kind::PRINT | ll1::kind::RETURN | ll1::kind::WHILE | ll1::kind::NAME | ll1::kind::NUMBER => {
-                    let stmt_2 = p.nested(|p| Self::stmt(p))?;
-                    ll1::rt::Vec::push(&mut value_0, stmt_2);
+                    let stmt_2 = Self::stmt(p, depth.nested()?)?;
+                    ll1::rt::push(&mut value_0, stmt_2);
                 }
                 _ => break value_0,
             }
@@ -251,7 +251,7 @@ impl ll1::Rules {
     //      | "while" expr block
     //      | "fn" NAME list<NAME> block
     //      | ("if" expr block) ++ "else" ("else" block)?
-    fn stmt<'input>(p: &mut ll1::Parser<'input>) -> ll1::rt::Step<Stmt<'input>> {
+    fn stmt<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Stmt<'input>> {
         p.check_stack()?;
         let next = match p.byte() {
             b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name_8),
@@ -262,14 +262,14 @@ impl ll1::Rules {
                 p.bump();
                 let name_0 = p.expect(ll1::scan::name_8, ll1::kind::NAME)?.text();
                 p.expect(ll1::scan::tokens_6, ll1::kind::EQUAL)?;
-                let expr_1 = Self::expr(p)?;
+                let expr_2 = Self::expr(p, depth, 0)?;
                 p.expect_byte(b';')?;
-                ll1::rt::Ok(ll1::Actions::stmt_5(name_0, expr_1))
+                ll1::rt::Ok(ll1::Actions::stmt_5(name_0, expr_2))
             }
             ll1::kind::NAME => {
-                let start_3 = p.start();
-                let name_4 = p.bump().text();
-                let value_5 = ll1::Spanned { value: name_4, span: p.span(start_3) };
+                let start_4 = p.start();
+                let name_5 = p.bump().text();
+                let value_6 = ll1::Spanned { value: name_5, span: p.span(start_4) };
                 let next = match p.byte() {
                     b'!' => ll1::kind::BANG_EQUAL,
                     b'%' => ll1::kind::PERCENT,
@@ -286,56 +286,56 @@ impl ll1::Rules {
                 match next {
                     ll1::kind::EQUAL => {
                         p.bump();
-                        let expr_6 = Self::expr(p)?;
+                        let expr_8 = Self::expr(p, depth, 0)?;
                         p.expect_byte(b';')?;
-                        ll1::rt::Ok(ll1::Actions::stmt_7(value_5, expr_6))
+                        ll1::rt::Ok(ll1::Actions::stmt_7(value_6, expr_8))
                     }
                     ll1::kind::BANG_EQUAL | ll1::kind::PERCENT | ll1::kind::STAR | ll1::kind::PLUS | ll1::kind::MINUS | ll1::kind::SLASH | ll1::kind::SEMICOLON | ll1::kind::LESS | ll1::kind::LESS_EQUAL | ll1::kind::EQUAL_EQUAL | ll1::kind::GREATER | ll1::kind::GREATER_EQUAL => {
-                        let value_8 = ll1::Actions::expr_25(value_5);
-                        let value_9 = Self::expr_tail(p, value_8)?;
+                        let value_10 = ll1::Actions::expr_25(value_6);
+                        let value_12 = Self::expr_tail(p, depth, value_10, 0)?;
                         p.expect_byte(b';')?;
-                        ll1::rt::Ok(ll1::Actions::stmt_8(value_9))
+                        ll1::rt::Ok(ll1::Actions::stmt_8(value_12))
                     }
                     _ => {
-                        let list_11 = Self::list_expr(p)?;
-                        let value_12 = ll1::Actions::expr_26(value_5, list_11);
-                        let value_13 = Self::expr_tail(p, value_12)?;
+                        let list_14 = Self::list_expr(p, depth)?;
+                        let value_15 = ll1::Actions::expr_26(value_6, list_14);
+                        let value_17 = Self::expr_tail(p, depth, value_15, 0)?;
                         p.expect_byte(b';')?;
-                        ll1::rt::Ok(ll1::Actions::stmt_8(value_13))
+                        ll1::rt::Ok(ll1::Actions::stmt_8(value_17))
                     }
                 }
             }
             ll1::kind::PRINT => {
                 p.bump();
-                let expr_18 = Self::expr(p)?;
+                let expr_24 = Self::expr(p, depth, 0)?;
                 p.expect_byte(b';')?;
-                ll1::rt::Ok(ll1::Actions::stmt_9(expr_18))
+                ll1::rt::Ok(ll1::Actions::stmt_9(expr_24))
             }
             ll1::kind::RETURN => {
                 p.bump();
-                let expr_20 = Self::expr(p)?;
+                let expr_27 = Self::expr(p, depth, 0)?;
                 p.expect_byte(b';')?;
-                ll1::rt::Ok(ll1::Actions::stmt_10(expr_20))
+                ll1::rt::Ok(ll1::Actions::stmt_10(expr_27))
             }
             ll1::kind::WHILE => {
                 p.bump();
-                let expr_22 = Self::expr(p)?;
-                let block_23 = Self::block(p)?;
-                ll1::rt::Ok(ll1::Actions::stmt_11(expr_22, block_23))
+                let expr_30 = Self::expr(p, depth, 0)?;
+                let block_31 = Self::block(p, depth)?;
+                ll1::rt::Ok(ll1::Actions::stmt_11(expr_30, block_31))
             }
             ll1::kind::FN => {
                 p.bump();
-                let name_25 = p.expect(ll1::scan::name_8, ll1::kind::NAME)?.text();
-                let list_26 = Self::list_NAME(p)?;
-                let block_27 = Self::block(p)?;
-                ll1::rt::Ok(ll1::Actions::stmt_12(name_25, list_26, block_27))
+                let name_33 = p.expect(ll1::scan::name_8, ll1::kind::NAME)?.text();
+                let list_34 = Self::list_NAME(p, depth)?;
+                let block_35 = Self::block(p, depth)?;
+                ll1::rt::Ok(ll1::Actions::stmt_12(name_33, list_34, block_35))
             }
             ll1::kind::IF => {
                 p.bump();
-                let expr_29 = Self::expr(p)?;
-                let block_30 = Self::block(p)?;
-                let value_31 = ll1::Actions::group_13(expr_29, block_30);
-                let mut value_32 = ll1::rt::list_of(value_31);
+                let expr_38 = Self::expr(p, depth, 0)?;
+                let block_39 = Self::block(p, depth)?;
+                let value_40 = ll1::Actions::group_13(expr_38, block_39);
+                let mut value_41 = ll1::rt::list_of(value_40);
                 ll1::rt::Ok(loop {
                     let next = match p.byte() {
                         b'e' => p.peek(ll1::scan::name_8),
@@ -351,15 +351,15 @@ impl ll1::Rules {
                             match next {
                                 ll1::kind::IF => {
                                     p.bump();
-                                    let expr_39 = Self::expr(p)?;
-                                    let block_40 = Self::block(p)?;
-                                    let value_41 = ll1::Actions::group_13(expr_39, block_40);
-                                    ll1::rt::Vec::push(&mut value_32, value_41);
+                                    let expr_49 = Self::expr(p, depth, 0)?;
+                                    let block_50 = Self::block(p, depth)?;
+                                    let value_51 = ll1::Actions::group_13(expr_49, block_50);
+                                    ll1::rt::push(&mut value_41, value_51);
                                 }
                                 _ => {
-                                    let block_42 = Self::block(p)?;
-                                    let value_43 = ll1::rt::Some(block_42);
-                                    break ll1::Actions::stmt_18(value_32, value_43)
+                                    let block_52 = Self::block(p, depth)?;
+                                    let value_53 = ll1::rt::Some(block_52);
+                                    break ll1::Actions::stmt_18(value_41, value_53)
                                 }
                             }
                         }
@@ -368,23 +368,23 @@ impl ll1::Rules {
                                 b'e' => p.peek(ll1::scan::name_8),
                                 _ => ll1::rt::UNKNOWN,
                             };
-                            let value_37 = match next {
+                            let value_46 = match next {
                                 ll1::kind::ELSE => {
                                     p.bump();
-                                    let block_34 = Self::block(p)?;
-                                    ll1::rt::Some(block_34)
+                                    let block_43 = Self::block(p, depth)?;
+                                    ll1::rt::Some(block_43)
                                 }
                                 _ => ll1::rt::None,
                             };
-                            break ll1::Actions::stmt_18(value_32, value_37)
+                            break ll1::Actions::stmt_18(value_41, value_46)
                         }
                     }
                 })
             }
             _ => {
-                let expr_16 = Self::expr(p)?;
+                let expr_21 = Self::expr(p, depth, 0)?;
                 p.expect_byte(b';')?;
-                ll1::rt::Ok(ll1::Actions::stmt_8(expr_16))
+                ll1::rt::Ok(ll1::Actions::stmt_8(expr_21))
             }
         }
     }
@@ -397,112 +397,57 @@ impl ll1::Rules {
     //      | @NAME
     //      | @NAME list<expr>
     //      | "(" expr ")"
-    fn expr<'input>(p: &mut ll1::Parser<'input>) -> ll1::rt::Step<Expr<'input>> {
-        p.check_stack()?;
-        match p.byte() {
-            b'-' => {
-                let start_0 = p.start();
-                p.bump_byte();
-                let expr_1 = Self::expr_from_level_4(p)?;
-                let value_2 = ll1::Actions::expr_23(expr_1, p.span(start_0));
-                Self::expr_tail(p, value_2)
-            }
-            _ => {
-                let value_4 = Self::expr_operand(p)?;
-                Self::expr_tail(p, value_4)
-            }
-        }
-    }
-
-    // With only the operators from level 2 up: expr
-    fn expr_from_level_2<'input>(p: &mut ll1::Parser<'input>) -> ll1::rt::Step<Expr<'input>> {
-        p.check_stack()?;
-        match p.byte() {
-            b'-' => {
-                let start_0 = p.start();
-                p.bump_byte();
-                let expr_1 = Self::expr_from_level_4(p)?;
-                let value_2 = ll1::Actions::expr_23(expr_1, p.span(start_0));
-                Self::expr_tail_2(p, value_2)
-            }
-            _ => {
-                let value_4 = Self::expr_operand(p)?;
-                Self::expr_tail_2(p, value_4)
-            }
-        }
-    }
-
-    // With only the operators from level 3 up: expr
-    fn expr_from_level_3<'input>(p: &mut ll1::Parser<'input>) -> ll1::rt::Step<Expr<'input>> {
-        p.check_stack()?;
-        match p.byte() {
-            b'-' => {
-                let start_0 = p.start();
-                p.bump_byte();
-                let expr_1 = Self::expr_from_level_4(p)?;
-                let value_2 = ll1::Actions::expr_23(expr_1, p.span(start_0));
-                Self::expr_tail_3(p, value_2)
-            }
-            _ => {
-                let value_4 = Self::expr_operand(p)?;
-                Self::expr_tail_3(p, value_4)
-            }
-        }
-    }
-
-    // With only the operators from level 4 up: expr
-    fn expr_from_level_4<'input>(p: &mut ll1::Parser<'input>) -> ll1::rt::Step<Expr<'input>> {
-        p.check_stack()?;
-        match p.byte() {
-            b'-' => {
-                let start_0 = p.start();
-                p.bump_byte();
-                let expr_1 = p.nested(|p| Self::expr_from_level_4(p))?;
-                ll1::rt::Ok(ll1::Actions::expr_23(expr_1, p.span(start_0)))
-            }
-            _ => Self::expr_operand(p),
-        }
-    }
-
-    // An operand in expr
-    fn expr_operand<'input>(p: &mut ll1::Parser<'input>) -> ll1::rt::Step<Expr<'input>> {
+    fn expr<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth, floor_0: u32) -> ll1::rt::Step<Expr<'input>> {
         p.check_stack()?;
         let next = match p.byte() {
             b'0'..=b'9' => ll1::kind::NUMBER,
             b'(' => ll1::kind::LEFT_PAREN,
+            b'-' => ll1::kind::MINUS,
             b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name_8),
             _ => ll1::rt::UNKNOWN,
         };
-        match next {
+        let value_17 = match next {
             ll1::kind::NUMBER => {
-                let start_0 = p.start();
-                let number_1 = p.expect_sole(ll1::scan::number_4, ll1::kind::NUMBER)?.text();
-                p.check(ll1::Actions::expr_24(number_1), start_0)
+                let start_1 = p.start();
+                let number_2 = p.expect_sole(ll1::scan::number_4, ll1::kind::NUMBER)?.text();
+                p.check(ll1::Actions::expr_24(number_2), start_1)?
             }
             ll1::kind::NAME => {
-                let start_3 = p.start();
-                let name_4 = p.bump().text();
-                let value_5 = ll1::Spanned { value: name_4, span: p.span(start_3) };
+                let start_4 = p.start();
+                let name_5 = p.bump().text();
+                let value_6 = ll1::Spanned { value: name_5, span: p.span(start_4) };
                 match p.byte() {
                     b'(' => {
-                        let list_7 = Self::list_expr(p)?;
-                        ll1::rt::Ok(ll1::Actions::expr_26(value_5, list_7))
+                        let list_8 = Self::list_expr(p, depth)?;
+                        ll1::Actions::expr_26(value_6, list_8)
                     }
-                    _ => ll1::rt::Ok(ll1::Actions::expr_25(value_5)),
+                    _ => ll1::Actions::expr_25(value_6),
                 }
             }
             ll1::kind::LEFT_PAREN => {
                 p.bump_byte();
-                let expr_10 = p.nested(|p| Self::expr(p))?;
+                let expr_12 = Self::expr(p, depth.nested()?, 0)?;
                 p.expect_byte(b')')?;
-                ll1::rt::Ok(expr_10)
+                expr_12
             }
-            _ => p.fail(),
-        }
+            ll1::kind::MINUS => {
+                let start_13 = p.start();
+                p.bump_byte();
+                let expr_15 = Self::expr(p, depth.nested()?, 4)?;
+                ll1::Actions::expr_23(expr_15, p.span(start_13))
+            }
+            _ => return p.fail(),
+        };
+        Self::expr_tail(p, depth, value_17, floor_0)
     }
 
     // What follows a left operand in expr
-    fn expr_tail<'input>(p: &mut ll1::Parser<'input>, mut value_0: Expr<'input>) -> ll1::rt::Step<Expr<'input>> {
+    fn expr_tail<'input>(
+        p: &mut ll1::Parser<'input>,
+        depth: ll1::rt::Depth,
+        mut value_0: Expr<'input>,
+        floor_1: u32
+    ) -> ll1::rt::Step<Expr<'input>> {
         p.check_stack()?;
         ll1::rt::Ok(loop {
             let next = match p.byte() {
@@ -518,12 +463,12 @@ impl ll1::Rules {
                 _ => ll1::rt::UNKNOWN,
             };
             match next {
-                ll1::kind::BANG_EQUAL | ll1::kind::LESS | ll1::kind::LESS_EQUAL | ll1::kind::EQUAL_EQUAL | ll1::kind::GREATER | ll1::kind::GREATER_EQUAL => {
-                    let start_2 = p.start();
-                    let comparison_3 = Self::comparison(p)?;
-                    let value_4 = ll1::Spanned { value: comparison_3, span: p.span(start_2) };
-                    let expr_5 = Self::expr_from_level_2(p)?;
-                    let value_6 = ll1::Actions::expr_20(value_0, value_4, expr_5);
+                ll1::kind::BANG_EQUAL | ll1::kind::LESS | ll1::kind::LESS_EQUAL | ll1::kind::EQUAL_EQUAL | ll1::kind::GREATER | ll1::kind::GREATER_EQUAL if floor_1 <= 0 => {
+                    let start_3 = p.start();
+                    let comparison_4 = Self::comparison(p, depth)?;
+                    let value_5 = ll1::Spanned { value: comparison_4, span: p.span(start_3) };
+                    let expr_7 = Self::expr(p, depth, 2)?;
+                    let value_8 = ll1::Actions::expr_20(value_0, value_5, expr_7);
                     let next = match p.byte() {
                         b'!' => ll1::kind::BANG_EQUAL,
                         b'<' => p.peek(ll1::scan::tokens_5),
@@ -535,81 +480,23 @@ impl ll1::Rules {
                         ll1::kind::BANG_EQUAL | ll1::kind::LESS | ll1::kind::LESS_EQUAL | ll1::kind::EQUAL_EQUAL | ll1::kind::GREATER | ll1::kind::GREATER_EQUAL => return p.fail(),
                         _ => {}
                     }
-                    value_0 = value_6;
+                    value_0 = value_8;
                 }
-                ll1::kind::PLUS | ll1::kind::MINUS => {
-                    let start_7 = p.start();
-                    let addition_8 = Self::addition(p)?;
-                    let value_9 = ll1::Spanned { value: addition_8, span: p.span(start_7) };
-                    let expr_10 = Self::expr_from_level_3(p)?;
-                    let value_11 = ll1::Actions::expr_21(value_0, value_9, expr_10);
-                    value_0 = value_11;
+                ll1::kind::PLUS | ll1::kind::MINUS if floor_1 <= 2 => {
+                    let start_9 = p.start();
+                    let addition_10 = Self::addition(p, depth)?;
+                    let value_11 = ll1::Spanned { value: addition_10, span: p.span(start_9) };
+                    let expr_13 = Self::expr(p, depth, 3)?;
+                    let value_14 = ll1::Actions::expr_21(value_0, value_11, expr_13);
+                    value_0 = value_14;
                 }
-                ll1::kind::PERCENT | ll1::kind::STAR | ll1::kind::SLASH => {
-                    let start_12 = p.start();
-                    let multiplication_13 = Self::multiplication(p)?;
-                    let value_14 = ll1::Spanned { value: multiplication_13, span: p.span(start_12) };
-                    let expr_15 = Self::expr_from_level_4(p)?;
-                    let value_16 = ll1::Actions::expr_22(value_0, value_14, expr_15);
-                    value_0 = value_16;
-                }
-                _ => break value_0,
-            }
-        })
-    }
-
-    // What follows a left operand in expr
-    fn expr_tail_2<'input>(p: &mut ll1::Parser<'input>, mut value_0: Expr<'input>) -> ll1::rt::Step<Expr<'input>> {
-        p.check_stack()?;
-        ll1::rt::Ok(loop {
-            let next = match p.byte() {
-                b'+' => ll1::kind::PLUS,
-                b'-' => ll1::kind::MINUS,
-                b'%' => ll1::kind::PERCENT,
-                b'*' => ll1::kind::STAR,
-                b'/' => p.peek(ll1::scan::tokens_3),
-                _ => ll1::rt::UNKNOWN,
-            };
-            match next {
-                ll1::kind::PLUS | ll1::kind::MINUS => {
-                    let start_2 = p.start();
-                    let addition_3 = Self::addition(p)?;
-                    let value_4 = ll1::Spanned { value: addition_3, span: p.span(start_2) };
-                    let expr_5 = Self::expr_from_level_3(p)?;
-                    let value_6 = ll1::Actions::expr_21(value_0, value_4, expr_5);
-                    value_0 = value_6;
-                }
-                ll1::kind::PERCENT | ll1::kind::STAR | ll1::kind::SLASH => {
-                    let start_7 = p.start();
-                    let multiplication_8 = Self::multiplication(p)?;
-                    let value_9 = ll1::Spanned { value: multiplication_8, span: p.span(start_7) };
-                    let expr_10 = Self::expr_from_level_4(p)?;
-                    let value_11 = ll1::Actions::expr_22(value_0, value_9, expr_10);
-                    value_0 = value_11;
-                }
-                _ => break value_0,
-            }
-        })
-    }
-
-    // What follows a left operand in expr
-    fn expr_tail_3<'input>(p: &mut ll1::Parser<'input>, mut value_0: Expr<'input>) -> ll1::rt::Step<Expr<'input>> {
-        p.check_stack()?;
-        ll1::rt::Ok(loop {
-            let next = match p.byte() {
-                b'%' => ll1::kind::PERCENT,
-                b'*' => ll1::kind::STAR,
-                b'/' => p.peek(ll1::scan::tokens_3),
-                _ => ll1::rt::UNKNOWN,
-            };
-            match next {
-                ll1::kind::PERCENT | ll1::kind::STAR | ll1::kind::SLASH => {
-                    let start_2 = p.start();
-                    let multiplication_3 = Self::multiplication(p)?;
-                    let value_4 = ll1::Spanned { value: multiplication_3, span: p.span(start_2) };
-                    let expr_5 = Self::expr_from_level_4(p)?;
-                    let value_6 = ll1::Actions::expr_22(value_0, value_4, expr_5);
-                    value_0 = value_6;
+                ll1::kind::PERCENT | ll1::kind::STAR | ll1::kind::SLASH if floor_1 <= 3 => {
+                    let start_15 = p.start();
+                    let multiplication_16 = Self::multiplication(p, depth)?;
+                    let value_17 = ll1::Spanned { value: multiplication_16, span: p.span(start_15) };
+                    let expr_19 = Self::expr(p, depth, 4)?;
+                    let value_20 = ll1::Actions::expr_22(value_0, value_17, expr_19);
+                    value_0 = value_20;
                 }
                 _ => break value_0,
             }
@@ -622,7 +509,8 @@ impl ll1::Rules {
     //            | "<="
     //            | ">"
     //            | ">="
-    fn comparison<'input>(p: &mut ll1::Parser<'input>) -> ll1::rt::Step<Op> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn comparison<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Op> {
         let next = match p.byte() {
             b'!' => ll1::kind::BANG_EQUAL,
             b'<' => p.peek(ll1::scan::tokens_5),
@@ -661,7 +549,8 @@ impl ll1::Rules {
 
     // addition = "+"
     //          | "-"
-    fn addition<'input>(p: &mut ll1::Parser<'input>) -> ll1::rt::Step<Op> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn addition<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Op> {
         match p.byte() {
             b'+' => {
                 p.bump_byte();
@@ -678,7 +567,8 @@ impl ll1::Rules {
     // multiplication = "*"
     //                | "/"
     //                | "%"
-    fn multiplication<'input>(p: &mut ll1::Parser<'input>) -> ll1::rt::Step<Op> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn multiplication<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Op> {
         let next = match p.byte() {
             b'*' => ll1::kind::STAR,
             b'%' => ll1::kind::PERCENT,
@@ -703,7 +593,7 @@ impl ll1::Rules {
     }
 
     // list = "(" T ** "," ")"
-    fn list_NAME<'input>(p: &mut ll1::Parser<'input>) -> ll1::rt::Step<Vec<&'input str>> {
+    fn list_NAME<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Vec<&'input str>> {
         p.expect_byte(b'(')?;
         let next = match p.byte() {
             b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name_8),
@@ -718,7 +608,7 @@ impl ll1::Rules {
                         b',' => {
                             p.bump_byte();
                             let name_3 = p.expect(ll1::scan::name_8, ll1::kind::NAME)?.text();
-                            ll1::rt::Vec::push(&mut value_1, name_3);
+                            ll1::rt::push(&mut value_1, name_3);
                         }
                         _ => break value_1,
                     }
@@ -731,7 +621,7 @@ impl ll1::Rules {
     }
 
     // list = "(" T ** "," ")"
-    fn list_expr<'input>(p: &mut ll1::Parser<'input>) -> ll1::rt::Step<Vec<Expr<'input>>> {
+    fn list_expr<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Vec<Expr<'input>>> {
         p.check_stack()?;
         p.expect_byte(b'(')?;
         let next = match p.byte() {
@@ -741,25 +631,25 @@ impl ll1::Rules {
             b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name_8),
             _ => ll1::rt::UNKNOWN,
         };
-        let value_6 = match next {
+        let value_8 = match next {
             ll1::kind::LEFT_PAREN | ll1::kind::MINUS | ll1::kind::NAME | ll1::kind::NUMBER => {
-                let expr_0 = p.nested(|p| Self::expr(p))?;
-                let mut value_1 = ll1::rt::list_of(expr_0);
+                let expr_1 = Self::expr(p, depth.nested()?, 0)?;
+                let mut value_2 = ll1::rt::list_of(expr_1);
                 loop {
                     match p.byte() {
                         b',' => {
                             p.bump_byte();
-                            let expr_3 = p.nested(|p| Self::expr(p))?;
-                            ll1::rt::Vec::push(&mut value_1, expr_3);
+                            let expr_5 = Self::expr(p, depth.nested()?, 0)?;
+                            ll1::rt::push(&mut value_2, expr_5);
                         }
-                        _ => break value_1,
+                        _ => break value_2,
                     }
                 }
             }
             _ => ll1::rt::Vec::new(),
         };
         p.expect_byte(b')')?;
-        ll1::rt::Ok(ll1::Actions::list_46(value_6))
+        ll1::rt::Ok(ll1::Actions::list_46(value_8))
     }
 }
 
@@ -793,7 +683,7 @@ const _: () = {
     impl<'input> ll1::rt::Stacks<'input> for Ll1Stacks<'input> {
         #[inline]
         fn keep(&mut self, kind: ll1::rt::Kind, token: ll1::rt::Taken<'input>) {
-            self.stack_0.push(token.text());
+            ll1::rt::push(&mut self.stack_0, token.text());
         }
 
         fn discard(&mut self, stack: u16, depth: usize) {
@@ -897,33 +787,37 @@ const _: () = {
         fn act_0(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_1 = ll1::rt::pop(&mut self.stack_2);
             let item_0 = ll1::rt::last(&mut self.stack_5);
-            ll1::rt::Vec::push(item_0, item_1);
+            ll1::rt::push(item_0, item_1);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_1(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            self.stack_5.push(ll1::rt::Vec::new());
+            let value = ll1::rt::Vec::new();
+            ll1::rt::push(&mut self.stack_5, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_2(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_0 = ll1::rt::pop(&mut self.stack_5);
-            self.stack_1.push(ll1::Actions::program_2(item_0));
+            let value = ll1::Actions::program_2(item_0);
+            ll1::rt::push(&mut self.stack_1, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_3(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_0 = ll1::rt::pop(&mut self.stack_5);
-            self.stack_1.push(ll1::Actions::block_3(item_0));
+            let value = ll1::Actions::block_3(item_0);
+            ll1::rt::push(&mut self.stack_1, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_4(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            self.stack_2.push(ll1::Actions::stmt_4(span));
+            let value = ll1::Actions::stmt_4(span);
+            ll1::rt::push(&mut self.stack_2, value);
             ll1::rt::Ok(())
         }
 
@@ -931,14 +825,16 @@ const _: () = {
         fn act_5(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_1 = ll1::rt::pop(&mut self.stack_3);
             let item_0 = ll1::rt::pop(&mut self.stack_0);
-            self.stack_2.push(ll1::Actions::stmt_5(item_0, item_1));
+            let value = ll1::Actions::stmt_5(item_0, item_1);
+            ll1::rt::push(&mut self.stack_2, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_6(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_0 = ll1::rt::pop(&mut self.stack_0);
-            self.stack_6.push(ll1::Spanned { value: item_0, span: span });
+            let value = ll1::Spanned { value: item_0, span: span };
+            ll1::rt::push(&mut self.stack_6, value);
             ll1::rt::Ok(())
         }
 
@@ -946,28 +842,32 @@ const _: () = {
         fn act_7(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_1 = ll1::rt::pop(&mut self.stack_3);
             let item_0 = ll1::rt::pop(&mut self.stack_6);
-            self.stack_2.push(ll1::Actions::stmt_7(item_0, item_1));
+            let value = ll1::Actions::stmt_7(item_0, item_1);
+            ll1::rt::push(&mut self.stack_2, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_8(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_0 = ll1::rt::pop(&mut self.stack_3);
-            self.stack_2.push(ll1::Actions::stmt_8(item_0));
+            let value = ll1::Actions::stmt_8(item_0);
+            ll1::rt::push(&mut self.stack_2, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_9(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_0 = ll1::rt::pop(&mut self.stack_3);
-            self.stack_2.push(ll1::Actions::stmt_9(item_0));
+            let value = ll1::Actions::stmt_9(item_0);
+            ll1::rt::push(&mut self.stack_2, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_10(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_0 = ll1::rt::pop(&mut self.stack_3);
-            self.stack_2.push(ll1::Actions::stmt_10(item_0));
+            let value = ll1::Actions::stmt_10(item_0);
+            ll1::rt::push(&mut self.stack_2, value);
             ll1::rt::Ok(())
         }
 
@@ -975,7 +875,8 @@ const _: () = {
         fn act_11(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_1 = ll1::rt::pop(&mut self.stack_1);
             let item_0 = ll1::rt::pop(&mut self.stack_3);
-            self.stack_2.push(ll1::Actions::stmt_11(item_0, item_1));
+            let value = ll1::Actions::stmt_11(item_0, item_1);
+            ll1::rt::push(&mut self.stack_2, value);
             ll1::rt::Ok(())
         }
 
@@ -984,7 +885,8 @@ const _: () = {
             let item_2 = ll1::rt::pop(&mut self.stack_1);
             let item_1 = ll1::rt::pop(&mut self.stack_7);
             let item_0 = ll1::rt::pop(&mut self.stack_0);
-            self.stack_2.push(ll1::Actions::stmt_12(item_0, item_1, item_2));
+            let value = ll1::Actions::stmt_12(item_0, item_1, item_2);
+            ll1::rt::push(&mut self.stack_2, value);
             ll1::rt::Ok(())
         }
 
@@ -992,7 +894,8 @@ const _: () = {
         fn act_13(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_1 = ll1::rt::pop(&mut self.stack_1);
             let item_0 = ll1::rt::pop(&mut self.stack_3);
-            self.stack_8.push(ll1::Actions::group_13(item_0, item_1));
+            let value = ll1::Actions::group_13(item_0, item_1);
+            ll1::rt::push(&mut self.stack_8, value);
             ll1::rt::Ok(())
         }
 
@@ -1000,27 +903,30 @@ const _: () = {
         fn act_14(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_1 = ll1::rt::pop(&mut self.stack_8);
             let item_0 = ll1::rt::last(&mut self.stack_9);
-            ll1::rt::Vec::push(item_0, item_1);
+            ll1::rt::push(item_0, item_1);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_15(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_0 = ll1::rt::pop(&mut self.stack_8);
-            self.stack_9.push(ll1::rt::list_of(item_0));
+            let value = ll1::rt::list_of(item_0);
+            ll1::rt::push(&mut self.stack_9, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_16(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_0 = ll1::rt::pop(&mut self.stack_1);
-            self.stack_10.push(ll1::rt::Some(item_0));
+            let value = ll1::rt::Some(item_0);
+            ll1::rt::push(&mut self.stack_10, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_17(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            self.stack_10.push(ll1::rt::None);
+            let value = ll1::rt::None;
+            ll1::rt::push(&mut self.stack_10, value);
             ll1::rt::Ok(())
         }
 
@@ -1028,14 +934,16 @@ const _: () = {
         fn act_18(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_1 = ll1::rt::pop(&mut self.stack_10);
             let item_0 = ll1::rt::pop(&mut self.stack_9);
-            self.stack_2.push(ll1::Actions::stmt_18(item_0, item_1));
+            let value = ll1::Actions::stmt_18(item_0, item_1);
+            ll1::rt::push(&mut self.stack_2, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_19(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_0 = ll1::rt::pop(&mut self.stack_4);
-            self.stack_11.push(ll1::Spanned { value: item_0, span: span });
+            let value = ll1::Spanned { value: item_0, span: span };
+            ll1::rt::push(&mut self.stack_11, value);
             ll1::rt::Ok(())
         }
 
@@ -1044,7 +952,8 @@ const _: () = {
             let item_2 = ll1::rt::pop(&mut self.stack_3);
             let item_1 = ll1::rt::pop(&mut self.stack_11);
             let item_0 = ll1::rt::pop(&mut self.stack_3);
-            self.stack_3.push(ll1::Actions::expr_20(item_0, item_1, item_2));
+            let value = ll1::Actions::expr_20(item_0, item_1, item_2);
+            ll1::rt::push(&mut self.stack_3, value);
             ll1::rt::Ok(())
         }
 
@@ -1053,7 +962,8 @@ const _: () = {
             let item_2 = ll1::rt::pop(&mut self.stack_3);
             let item_1 = ll1::rt::pop(&mut self.stack_11);
             let item_0 = ll1::rt::pop(&mut self.stack_3);
-            self.stack_3.push(ll1::Actions::expr_21(item_0, item_1, item_2));
+            let value = ll1::Actions::expr_21(item_0, item_1, item_2);
+            ll1::rt::push(&mut self.stack_3, value);
             ll1::rt::Ok(())
         }
 
@@ -1062,28 +972,32 @@ const _: () = {
             let item_2 = ll1::rt::pop(&mut self.stack_3);
             let item_1 = ll1::rt::pop(&mut self.stack_11);
             let item_0 = ll1::rt::pop(&mut self.stack_3);
-            self.stack_3.push(ll1::Actions::expr_22(item_0, item_1, item_2));
+            let value = ll1::Actions::expr_22(item_0, item_1, item_2);
+            ll1::rt::push(&mut self.stack_3, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_23(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_0 = ll1::rt::pop(&mut self.stack_3);
-            self.stack_3.push(ll1::Actions::expr_23(item_0, span));
+            let value = ll1::Actions::expr_23(item_0, span);
+            ll1::rt::push(&mut self.stack_3, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_24(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_0 = ll1::rt::pop(&mut self.stack_0);
-            self.stack_3.push(ll1::Actions::expr_24(item_0)?);
+            let value = ll1::Actions::expr_24(item_0)?;
+            ll1::rt::push(&mut self.stack_3, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_25(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_0 = ll1::rt::pop(&mut self.stack_6);
-            self.stack_3.push(ll1::Actions::expr_25(item_0));
+            let value = ll1::Actions::expr_25(item_0);
+            ll1::rt::push(&mut self.stack_3, value);
             ll1::rt::Ok(())
         }
 
@@ -1091,73 +1005,85 @@ const _: () = {
         fn act_26(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_1 = ll1::rt::pop(&mut self.stack_12);
             let item_0 = ll1::rt::pop(&mut self.stack_6);
-            self.stack_3.push(ll1::Actions::expr_26(item_0, item_1));
+            let value = ll1::Actions::expr_26(item_0, item_1);
+            ll1::rt::push(&mut self.stack_3, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_28(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            self.stack_4.push(ll1::Actions::comparison_28());
+            let value = ll1::Actions::comparison_28();
+            ll1::rt::push(&mut self.stack_4, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_29(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            self.stack_4.push(ll1::Actions::comparison_29());
+            let value = ll1::Actions::comparison_29();
+            ll1::rt::push(&mut self.stack_4, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_30(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            self.stack_4.push(ll1::Actions::comparison_30());
+            let value = ll1::Actions::comparison_30();
+            ll1::rt::push(&mut self.stack_4, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_31(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            self.stack_4.push(ll1::Actions::comparison_31());
+            let value = ll1::Actions::comparison_31();
+            ll1::rt::push(&mut self.stack_4, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_32(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            self.stack_4.push(ll1::Actions::comparison_32());
+            let value = ll1::Actions::comparison_32();
+            ll1::rt::push(&mut self.stack_4, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_33(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            self.stack_4.push(ll1::Actions::comparison_33());
+            let value = ll1::Actions::comparison_33();
+            ll1::rt::push(&mut self.stack_4, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_34(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            self.stack_4.push(ll1::Actions::addition_34());
+            let value = ll1::Actions::addition_34();
+            ll1::rt::push(&mut self.stack_4, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_35(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            self.stack_4.push(ll1::Actions::addition_35());
+            let value = ll1::Actions::addition_35();
+            ll1::rt::push(&mut self.stack_4, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_36(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            self.stack_4.push(ll1::Actions::multiplication_36());
+            let value = ll1::Actions::multiplication_36();
+            ll1::rt::push(&mut self.stack_4, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_37(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            self.stack_4.push(ll1::Actions::multiplication_37());
+            let value = ll1::Actions::multiplication_37();
+            ll1::rt::push(&mut self.stack_4, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_38(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            self.stack_4.push(ll1::Actions::multiplication_38());
+            let value = ll1::Actions::multiplication_38();
+            ll1::rt::push(&mut self.stack_4, value);
             ll1::rt::Ok(())
         }
 
@@ -1165,27 +1091,30 @@ const _: () = {
         fn act_39(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_1 = ll1::rt::pop(&mut self.stack_0);
             let item_0 = ll1::rt::last(&mut self.stack_13);
-            ll1::rt::Vec::push(item_0, item_1);
+            ll1::rt::push(item_0, item_1);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_40(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_0 = ll1::rt::pop(&mut self.stack_0);
-            self.stack_13.push(ll1::rt::list_of(item_0));
+            let value = ll1::rt::list_of(item_0);
+            ll1::rt::push(&mut self.stack_13, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_41(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            self.stack_13.push(ll1::rt::Vec::new());
+            let value = ll1::rt::Vec::new();
+            ll1::rt::push(&mut self.stack_13, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_42(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_0 = ll1::rt::pop(&mut self.stack_13);
-            self.stack_7.push(ll1::Actions::list_42(item_0));
+            let value = ll1::Actions::list_42(item_0);
+            ll1::rt::push(&mut self.stack_7, value);
             ll1::rt::Ok(())
         }
 
@@ -1193,27 +1122,30 @@ const _: () = {
         fn act_43(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_1 = ll1::rt::pop(&mut self.stack_3);
             let item_0 = ll1::rt::last(&mut self.stack_14);
-            ll1::rt::Vec::push(item_0, item_1);
+            ll1::rt::push(item_0, item_1);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_44(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_0 = ll1::rt::pop(&mut self.stack_3);
-            self.stack_14.push(ll1::rt::list_of(item_0));
+            let value = ll1::rt::list_of(item_0);
+            ll1::rt::push(&mut self.stack_14, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_45(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            self.stack_14.push(ll1::rt::Vec::new());
+            let value = ll1::rt::Vec::new();
+            ll1::rt::push(&mut self.stack_14, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
         fn act_46(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let item_0 = ll1::rt::pop(&mut self.stack_14);
-            self.stack_12.push(ll1::Actions::list_46(item_0));
+            let value = ll1::Actions::list_46(item_0);
+            ll1::rt::push(&mut self.stack_12, value);
             ll1::rt::Ok(())
         }
     }
@@ -1473,8 +1405,8 @@ pub mod ll1 {
         modes: scan::MODES,
         scan: scan::SCAN,
         max_depth: 1000,
-        cells: rt::Words::new(b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x01\0\x05\0\x03\0\x04\0\0\0\0\0\x01\0\x05\0\x01\0\x07\0\x01\0\n\0\x01\0\n\0\x01\0\x08\0\x02\0\x0B\0\x02\0\n\0\0\0\0\0\0\0\0\0\x01\0\t\0\0\0\0\0\0\0\0\0\x01\0\x14\0\x01\0\x15\0\x01\0\x16\0\x01\0\x17\0\x01\0\x18\0\x01\0\x19\0\x01\0\x13\0\x01\0\x15\0\x01\0\x1C\0\x01\0\x1D\0\x06\0\x14\0\x07\0\x15\0\x01\0\x16\0\x03\0\x17\0\x04\0\x18\0\x05\0\x19\0\x02\0\x03\0\x02\0\x04\0\x02\0\x1C\0\x01\0\x1C\0\x02\0\x07\0\x02\0\x08\0\0\0\0\0\x02\0\n\0\x02\0\x0B\0\x02\0\x0C\0\x02\0\r\0\x02\0\x0E\0\x01\0\x0F\0\x02\0\x10\0\x02\0\x11\0\x02\0\x12\0\x01\0\x03\0\x03\0\x04\0\0\0\0\0\x03\0\x05\0\x03\0\x07\0\x02\0\x08\0\x01\0\x03\0\x02\0\n\0\x03\0\x0B\0\0\0\0\0\x01\0\r\0\x01\0\x0E\0\0\0\0\0\x01\0\x10\0\x01\0\x11\0\x01\0\x12\0\x01\0\r\0\x01\0\x0E\0\x02\0\x03\0\x01\0\x10\0\x01\0\x11\0\x01\0\x12\0\0\0\0\0\0\0\0\0\0\0\0\0\x01\0\x05\0\x02\0\x1C\0\x01\0\x1D\0\x03\0\r\0\x04\0\x0E\0\x01\0\n\0\x01\0\x10\0\x05\0\x11\0\x06\0\x12\0\x02\0\x04\0\0\0\0\0\x01\0\x04\0\x02\0\x07\0\x01\0\x08\0\x01\0\x07\0\x01\0\n\0\x02\0\x0B\0\0\0\0\0\x01\0\x0B\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x01\0\x1C\0\x01\0\x1D\0"),
-        code: rt::Words::new(b"\0\0\0\0\t\x02\0\0\x06\x05\0\0\x01\0\0\0\0\0\0\0\x0B\0\0\0\x0E\x01\0\0\x08\x0C\0\0\x0F\x02\0\0\r\0\0\0\x0C\0\0\0\n\0\0\0\x05\x01\0\0\x10\0\0\0\x10\0\0\0\x11\0\0\0\n\0\0\0\x06\x14\0\0\x0E\0\0\0\t\x0C\0\0\x05\x0B\0\x001\0\0\0\x1E\0\0\0&\0\0\x001\0\0\x006\0\0\0?\0\0\0H\0\0\0Q\0\0\0[\0\0\0\x11\0\0\0\x0B\0\0\0\x06c\0\0\x01\x0C\0\0\x0F\x08\0\0\r\x02\0\0\x0C\0\0\0\n\0\0\0\x11\0\0\0\x0B\0\0\0\x01\x16\0\0\x02\x1C\0\0\x01\x0F\0\0\x06c\0\0\x01\x0C\0\0\x0F\x05\0\0\r\x02\0\0\x0C\0\0\0\n\0\0\0\x11\0\0\0\x0B\0\0\0\x02\x1C\0\0\x0F\x06\0\0\tx\0\0\x11\0\0\0\x0B\0\0\0\x01\x17\0\0\x06c\0\0\x01\x0C\0\0\x0F\t\0\0\r\x02\0\0\x0C\0\0\0\n\0\0\0\x11\0\0\0\x0B\0\0\0\x01\x18\0\0\x06c\0\0\x01\x0C\0\0\x0F\n\0\0\r\x02\0\0\x0C\0\0\0\n\0\0\0\x11\0\0\0\x0B\0\0\0\x01\x19\0\0\x06c\0\0\x08\x95\0\0\x0F\x0B\0\0\r\x02\0\0\x0C\0\0\0\n\0\0\0\x11\0\0\0\x0B\0\0\0\x01\x14\0\0\x02\x1C\0\0\x06\x9E\0\0\x08\x95\0\0\x0F\x0C\0\0\r\x02\0\0\x0C\0\0\0\n\0\0\0\x11\0\0\0\x0B\0\0\0\x01\x15\0\0\x06c\0\0\x06\x95\0\0\x0E\r\0\0\x0E\x0F\0\0\t\xA6\0\0\x05\x02\0\0g\0\0\0g\0\0\0m\0\0\0\x11\x01\0\0\x0B\0\0\0\x06\xD1\0\0\x08\xB1\0\0\x0C\0\0\0\n\0\0\0\x11\x01\0\0\x0B\0\0\0\x0B\0\0\0\x01\n\0\0\x06\x8B\x01\0\x0F\x17\0\0\r\x03\0\0\x0C\0\0\0\x08\xB1\0\0\x0C\0\0\0\n\0\0\0\x05\"\0\0\x8D\0\0\0}\0\0\0\x86\0\0\0\x8D\0\0\0\x06\xE9\0\0\x0F\x1A\0\0\r\x03\0\0\x06\xB1\0\0\x01\x0C\0\0\x0F\x08\0\0\r\x02\0\0\x0C\0\0\0\n\0\0\0\x01\x0F\0\0\x06c\0\0\x01\x0C\0\0\x0F\x07\0\0\r\x02\0\0\x0C\0\0\0\n\0\0\0\x0F\x19\0\0\r\x03\0\0\x06\xB1\0\0\x01\x0C\0\0\x0F\x08\0\0\r\x02\0\0\x0C\0\0\0\n\0\0\0\x0B\0\0\0\x01\x1A\0\0\x0E\x01\0\0\x06\xCA\x01\0\x01\x1B\0\0\x0F\x03\0\0\r\x01\0\0\x0C\0\0\0\n\0\0\0\x0B\0\0\0\x01\x05\0\0\x06\xF1\0\0\x01\x06\0\0\x0F*\0\0\r\x07\0\0\x0C\0\0\0\n\0\0\0\x05\x08\0\0\xAA\0\0\0\xAA\0\0\0\xAF\0\0\0\x08\xFA\0\0\x0F\x12\0\0\r\x02\0\0\x0C\0\0\0\n\0\0\0\x01\x13\0\0\t\x04\x01\0\x052\0\0\xB7\0\0\0\xB7\0\0\0\xB8\0\0\0\xC1\0\0\0\xC9\0\0\0\n\0\0\0\x0B\0\0\0\x060\x01\0\x0F\x13\0\0\x0C\0\0\0\x06\x1B\x01\0\x0F\x14\0\0\r\x03\0\0\x06\x14\x01\0\t\xB1\0\0\x0B\0\0\0\x06x\x01\0\x0F\x13\0\0\x0C\0\0\0\x06c\x01\0\x0F\x15\0\0\r\x03\0\0\t\xB1\0\0\x0B\0\0\0\x06\x99\x01\0\x0F\x13\0\0\x0C\0\0\0\x06\x8B\x01\0\x0F\x16\0\0\r\x03\0\0\t\xB1\0\0\x053\0\0\xD7\0\0\0\0\0\0\0\xD7\0\0\0\xDD\0\0\0\xE1\0\0\0\x0B\0\0\0\x02\x1D\0\0\x0F\x18\0\0\r\x03\0\0\x0C\0\0\0\n\0\0\0\x0B\0\0\0\x02\x1C\0\0\x0F\x06\0\0\t\xB4\x01\0\x0B\0\0\0\x01\x05\0\0\x07c\0\0\x01\x06\0\0\x0F\x1B\0\0\r\x03\0\0\x0C\0\0\0\n\0\0\0\x0B\0\0\0\x01\x05\0\0\x06\xC1\x01\0\x01\x06\0\0\x0F.\0\0\r\x07\0\0\x0C\0\0\0\n\0\0\0\x05\x0C\0\0\xF5\0\0\0\xF5\0\0\0\xF7\0\0\0\x0E)\0\0\n\0\0\0\x02\x1C\0\0\x0E(\0\0\t\xD2\x01\0\x05\x08\0\0\xFE\0\0\0\xFE\0\0\0\0\x01\0\0\x0E\x11\0\0\n\0\0\0\x01\x13\0\0\x08\x95\0\0\x0E\x10\0\0\n\0\0\0\x05\x07\0\0\x08\x01\0\0\x08\x01\0\0\x0E\x01\0\0\x08\x95\0\0\x0E\x10\0\0\x0F\x12\0\0\r\x02\0\0\x0C\0\0\0\n\0\0\0\x01\x15\0\0\x06c\0\0\x06\x95\0\0\x0E\r\0\0\x0E\x0E\0\0\t\xA6\0\0\x058\0\0\x18\x01\0\0\x18\x01\0\0\x19\x01\0\0\n\0\0\0\0\0\0\0\n\0\0\0\x05\x02\0\0\x1F\x01\0\0\x1F\x01\0\0%\x01\0\0\x11\x01\0\0\x0B\0\0\0\x06\xD1\0\0\x08\xDB\x01\0\x0C\0\0\0\n\0\0\0\x11\x01\0\0\x0B\0\0\0\x0B\0\0\0\x01\n\0\0\x06\x8B\x01\0\x0F\x17\0\0\r\x03\0\0\x0C\0\0\0\x08\xDB\x01\0\x0C\0\0\0\n\0\0\0\x05D\0\09\x01\0\0\0\0\0\09\x01\0\0@\x01\0\0G\x01\0\0N\x01\0\0U\x01\0\0\\\x01\0\0\x11\x02\0\0\x0B\0\0\0\x01\x10\0\0\x0F\x1C\0\0\r\x04\0\0\x0C\0\0\0\n\0\0\0\x11\x02\0\0\x0B\0\0\0\x01\x03\0\0\x0F\x1D\0\0\r\x04\0\0\x0C\0\0\0\n\0\0\0\x11\x02\0\0\x0B\0\0\0\x01\r\0\0\x0F\x1E\0\0\r\x04\0\0\x0C\0\0\0\n\0\0\0\x11\x02\0\0\x0B\0\0\0\x01\x0E\0\0\x0F\x1F\0\0\r\x04\0\0\x0C\0\0\0\n\0\0\0\x11\x02\0\0\x0B\0\0\0\x01\x11\0\0\x0F \0\0\r\x04\0\0\x0C\0\0\0\n\0\0\0\x11\x02\0\0\x0B\0\0\0\x01\x12\0\0\x0F!\0\0\r\x04\0\0\x0C\0\0\0\n\0\0\0\x05\x02\0\0g\x01\0\0g\x01\0\0m\x01\0\0\x11\x01\0\0\x0B\0\0\0\x06\xD1\0\0\x08\xF1\x01\0\x0C\0\0\0\n\0\0\0\x11\x01\0\0\x0B\0\0\0\x0B\0\0\0\x01\n\0\0\x06\x8B\x01\0\x0F\x17\0\0\r\x03\0\0\x0C\0\0\0\x08\xF1\x01\0\x0C\0\0\0\n\0\0\0\x05\x05\0\0}\x01\0\0\0\0\0\0}\x01\0\0\x84\x01\0\0\x11\x03\0\0\x0B\0\0\0\x01\x08\0\0\x0F\"\0\0\r\x05\0\0\x0C\0\0\0\n\0\0\0\x11\x03\0\0\x0B\0\0\0\x01\n\0\0\x0F#\0\0\r\x05\0\0\x0C\0\0\0\n\0\0\0\x05\x02\0\0\x8F\x01\0\0\x8F\x01\0\0\x91\x01\0\0\x11\x01\0\0\t\xD1\0\0\x11\x01\0\0\x0B\0\0\0\x01\n\0\0\x07\x8B\x01\0\x0F\x17\0\0\r\x03\0\0\x0C\0\0\0\n\0\0\0\x05\x03\0\0\x9F\x01\0\0\0\0\0\0\x9F\x01\0\0\xA6\x01\0\0\xAD\x01\0\0\x11\x04\0\0\x0B\0\0\0\x01\x07\0\0\x0F$\0\0\r\x06\0\0\x0C\0\0\0\n\0\0\0\x11\x04\0\0\x0B\0\0\0\x01\x0B\0\0\x0F%\0\0\r\x06\0\0\x0C\0\0\0\n\0\0\0\x11\x04\0\0\x0B\0\0\0\x01\x04\0\0\x0F&\0\0\r\x06\0\0\x0C\0\0\0\n\0\0\0\x05\x04\0\0\xB8\x01\0\0\xB8\x01\0\0\xBC\x01\0\0\x0F\x19\0\0\r\x03\0\0\x0C\0\0\0\n\0\0\0\x08\xE9\0\0\x0F\x1A\0\0\r\x03\0\0\x0C\0\0\0\n\0\0\0\x05I\0\0\xC5\x01\0\0\xC5\x01\0\0\xC7\x01\0\0\x0E-\0\0\n\0\0\0\x07c\0\0\x0E,\0\0\t\xFE\x01\0\x05\x01\0\0\xCE\x01\0\0\xCE\x01\0\0\xCF\x01\0\0\n\0\0\0\x07\x14\0\0\x0E\0\0\0\t\xCA\x01\0\x05\t\0\0\xD6\x01\0\0\xD6\x01\0\0\xD7\x01\0\0\n\0\0\0\x01\t\0\0\x02\x1C\0\0\x0E'\0\0\t\xD2\x01\0\x05S\0\0\xE0\x01\0\0\xE0\x01\0\0\xE1\x01\0\0\xE9\x01\0\0\n\0\0\0\x0B\0\0\0\x06x\x01\0\x0F\x13\0\0\x0C\0\0\0\x06c\x01\0\x0F\x15\0\0\r\x03\0\0\t\xDB\x01\0\x0B\0\0\0\x06\x99\x01\0\x0F\x13\0\0\x0C\0\0\0\x06\x8B\x01\0\x0F\x16\0\0\r\x03\0\0\t\xDB\x01\0\x05U\0\0\xF5\x01\0\0\xF5\x01\0\0\xF6\x01\0\0\n\0\0\0\x0B\0\0\0\x06\x99\x01\0\x0F\x13\0\0\x0C\0\0\0\x06\x8B\x01\0\x0F\x16\0\0\r\x03\0\0\t\xF1\x01\0\x05\t\0\0\x02\x02\0\0\x02\x02\0\0\x03\x02\0\0\n\0\0\0\x01\t\0\0\x07c\0\0\x0E+\0\0\t\xFE\x01\0"),
+        cells: rt::Words::new(b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x01\0\x05\0\x01\0\x04\0\0\0\0\0\x02\0\x04\0\x01\0\x07\0\x01\0\n\0\x02\0\x07\0\x01\0\x08\0\x01\0\x0B\0\x01\0\n\0\x02\0\x0B\0\x01\0\x08\0\x01\0\x05\0\x02\0\n\0\0\0\0\0\x01\0\x14\0\x01\0\x15\0\x01\0\x16\0\x01\0\x17\0\x01\0\x18\0\x01\0\x19\0\x01\0\x13\0\x01\0\x15\0\x01\0\x1C\0\x01\0\x1D\0\x06\0\x14\0\x07\0\x15\0\x01\0\x16\0\x03\0\x17\0\x04\0\x18\0\x05\0\x19\0\x02\0\x03\0\x02\0\x04\0\x02\0\x1C\0\x01\0\x1C\0\x02\0\x07\0\x02\0\x08\0\0\0\0\0\x02\0\n\0\x02\0\x0B\0\x02\0\x0C\0\x02\0\r\0\x02\0\x0E\0\x01\0\x0F\0\x02\0\x10\0\x02\0\x11\0\x02\0\x12\0\x01\0\x03\0\x03\0\x04\0\x01\0\t\0\0\0\0\0\x03\0\x07\0\x02\0\x08\0\x01\0\x03\0\x02\0\n\0\x03\0\x0B\0\0\0\0\0\x01\0\r\0\x01\0\x0E\0\x02\0\x03\0\x01\0\x10\0\x01\0\x11\0\x01\0\x12\0\x01\0\r\0\x01\0\x0E\0\0\0\0\0\x01\0\x10\0\x01\0\x11\0\x01\0\x12\0\x03\0\r\0\x04\0\x0E\0\x01\0\x05\0\x01\0\x10\0\x05\0\x11\0\x06\0\x12\0\x03\0\x04\0\x01\0\n\0\0\0\0\0\x01\0\x07\0\x03\0\x05\0\0\0\0\0\0\0\0\0\x02\0\x0B\0\0\0\0\0\x04\0\n\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x01\0\x1C\0\x01\0\x1D\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x02\0\x1C\0\x01\0\x1D\0"),
+        code: rt::Words::new(b"\0\0\0\0C\x02\0\0@\x05\0\0\x80\0\0\0\0\0\0\0\x02\0\0\0\"\x01\0\0B\x0C\0\0\x05\x02\0\0\x04\0\0\0\x03\0\0\0!\0\0\0 \x01\0\0\x10\0\0\0\x10\0\0\0\x11\0\0\0!\0\0\0@\x14\0\0\"\0\0\0C\x0C\0\0 \x0B\0\x001\0\0\0\x1E\0\0\0&\0\0\x001\0\0\x006\0\0\0?\0\0\0H\0\0\0Q\0\0\0[\0\0\0\x07\0\0\0\x02\0\0\0@c\0\0\x80\x0C\0\0\x05\x08\0\0\x04\x02\0\0\x03\0\0\0!\0\0\0\x07\0\0\0\x02\0\0\0\x80\x16\0\0\x81\x1C\0\0\x80\x0F\0\0@c\0\0\x80\x0C\0\0\x05\x05\0\0\x04\x02\0\0\x03\0\0\0!\0\0\0\x07\0\0\0\x02\0\0\0\x81\x1C\0\0\x05\x06\0\0C{\0\0\x07\0\0\0\x02\0\0\0\x80\x17\0\0@c\0\0\x80\x0C\0\0\x05\t\0\0\x04\x02\0\0\x03\0\0\0!\0\0\0\x07\0\0\0\x02\0\0\0\x80\x18\0\0@c\0\0\x80\x0C\0\0\x05\n\0\0\x04\x02\0\0\x03\0\0\0!\0\0\0\x07\0\0\0\x02\0\0\0\x80\x19\0\0@c\0\0B\x98\0\0\x05\x0B\0\0\x04\x02\0\0\x03\0\0\0!\0\0\0\x07\0\0\0\x02\0\0\0\x80\x14\0\0\x81\x1C\0\0@\xA1\0\0B\x98\0\0\x05\x0C\0\0\x04\x02\0\0\x03\0\0\0!\0\0\0\x07\0\0\0\x02\0\0\0\x80\x15\0\0@c\0\0@\x98\0\0\"\r\0\0\"\x0F\0\0C\xA9\0\0\x07\x01\0\0\x02\0\0\0@\xBB\x01\0B\xB4\0\0\x03\0\0\0!\0\0\0\x07\x01\0\0\x02\0\0\0@\xBB\x01\0B\xD4\0\0\x03\0\0\0!\0\0\0\x07\x01\0\0\x02\0\0\0@\xBB\x01\0B\xEA\0\0\x03\0\0\0!\0\0\0\x07\x01\0\0\x02\0\0\0@\xBB\x01\0B\xF7\0\0\x03\0\0\0!\0\0\0 \"\0\0\x90\0\0\0\x80\0\0\0\x89\0\0\0\x90\0\0\0@\xF8\0\0\x05\x1A\0\0\x04\x03\0\0@\xB4\0\0\x80\x0C\0\0\x05\x08\0\0\x04\x02\0\0\x03\0\0\0!\0\0\0\x80\x0F\0\0@c\0\0\x80\x0C\0\0\x05\x07\0\0\x04\x02\0\0\x03\0\0\0!\0\0\0\x05\x19\0\0\x04\x03\0\0@\xB4\0\0\x80\x0C\0\0\x05\x08\0\0\x04\x02\0\0\x03\0\0\0!\0\0\0\x02\0\0\0\x80\x1A\0\0\"\x01\0\0@\xA1\x01\0\x80\x1B\0\0\x05\x03\0\0\x04\x01\0\0\x03\0\0\0!\0\0\0\x02\0\0\0\x80\x05\0\0@\0\x01\0\x80\x06\0\0\x05*\0\0\x04\x07\0\0\x03\0\0\0!\0\0\0 \x08\0\0\xAD\0\0\0\xAD\0\0\0\xB2\0\0\0B\t\x01\0\x05\x12\0\0\x04\x02\0\0\x03\0\0\0!\0\0\0\x80\x13\0\0C\x13\x01\0 2\0\0\xBA\0\0\0\xBA\0\0\0\xBB\0\0\0\xC4\0\0\0\xCC\0\0\0!\0\0\0\x02\0\0\0@*\x01\0\x05\x13\0\0\x03\0\0\0@i\0\0\x05\x14\0\0\x04\x03\0\0@#\x01\0C\xB4\0\0\x02\0\0\0@]\x01\0\x05\x13\0\0\x03\0\0\0@o\0\0\x05\x15\0\0\x04\x03\0\0C\xB4\0\0\x02\0\0\0@p\x01\0\x05\x13\0\0\x03\0\0\0@u\0\0\x05\x16\0\0\x04\x03\0\0C\xB4\0\0 \x05\0\0\xD9\0\0\0\xD9\0\0\0\xDA\0\0\0\xE2\0\0\0!\0\0\0\x02\0\0\0@]\x01\0\x05\x13\0\0\x03\0\0\0@o\0\0\x05\x15\0\0\x04\x03\0\0C\xD4\0\0\x02\0\0\0@p\x01\0\x05\x13\0\0\x03\0\0\0@u\0\0\x05\x16\0\0\x04\x03\0\0C\xD4\0\0 \x03\0\0\xEE\0\0\0\xEE\0\0\0\xEF\0\0\0!\0\0\0\x02\0\0\0@p\x01\0\x05\x13\0\0\x03\0\0\0@u\0\0\x05\x16\0\0\x04\x03\0\0C\xEA\0\0!\0\0\0\x02\0\0\0\x80\x05\0\0@\x98\x01\0\x80\x06\0\0\x05.\0\0\x04\x07\0\0\x03\0\0\0!\0\0\0 \x0C\0\0\x04\x01\0\0\x04\x01\0\0\x06\x01\0\0\")\0\0!\0\0\0\x81\x1C\0\0\"(\0\0C\xA9\x01\0 \x08\0\0\r\x01\0\0\r\x01\0\0\x0F\x01\0\0\"\x11\0\0!\0\0\0\x80\x13\0\0B\x98\0\0\"\x10\0\0!\0\0\0 \x07\0\0\x17\x01\0\0\x17\x01\0\0\x1D\x01\0\0B\x98\0\0\"\x10\0\0\x05\x12\0\0\x04\x02\0\0\x03\0\0\0!\0\0\0\x80\x15\0\0@c\0\0@\x98\0\0\"\r\0\0\"\x0E\0\0C\xA9\0\0 8\0\0'\x01\0\0'\x01\0\0(\x01\0\0!\0\0\0\0\0\0\0!\0\0\0 >\0\x003\x01\0\0\0\0\0\x003\x01\0\0:\x01\0\0A\x01\0\0H\x01\0\0O\x01\0\0V\x01\0\0\x07\x02\0\0\x02\0\0\0\x80\x10\0\0\x05\x1C\0\0\x04\x04\0\0\x03\0\0\0!\0\0\0\x07\x02\0\0\x02\0\0\0\x80\x03\0\0\x05\x1D\0\0\x04\x04\0\0\x03\0\0\0!\0\0\0\x07\x02\0\0\x02\0\0\0\x80\r\0\0\x05\x1E\0\0\x04\x04\0\0\x03\0\0\0!\0\0\0\x07\x02\0\0\x02\0\0\0\x80\x0E\0\0\x05\x1F\0\0\x04\x04\0\0\x03\0\0\0!\0\0\0\x07\x02\0\0\x02\0\0\0\x80\x11\0\0\x05 \0\0\x04\x04\0\0\x03\0\0\0!\0\0\0\x07\x02\0\0\x02\0\0\0\x80\x12\0\0\x05!\0\0\x04\x04\0\0\x03\0\0\0!\0\0\0 \t\0\0b\x01\0\0\0\0\0\0b\x01\0\0i\x01\0\0\x07\x03\0\0\x02\0\0\0\x80\x08\0\0\x05\"\0\0\x04\x05\0\0\x03\0\0\0!\0\0\0\x07\x03\0\0\x02\0\0\0\x80\n\0\0\x05#\0\0\x04\x05\0\0\x03\0\0\0!\0\0\0 M\0\0v\x01\0\0\0\0\0\0v\x01\0\0}\x01\0\0\x84\x01\0\0\x07\x04\0\0\x02\0\0\0\x80\x07\0\0\x05$\0\0\x04\x06\0\0\x03\0\0\0!\0\0\0\x07\x04\0\0\x02\0\0\0\x80\x0B\0\0\x05%\0\0\x04\x06\0\0\x03\0\0\0!\0\0\0\x07\x04\0\0\x02\0\0\0\x80\x04\0\0\x05&\0\0\x04\x06\0\0\x03\0\0\0!\0\0\0 \r\0\0\x8F\x01\0\0\x8F\x01\0\0\x93\x01\0\0\x05\x19\0\0\x04\x03\0\0\x03\0\0\0!\0\0\0B\xF8\0\0\x05\x1A\0\0\x04\x03\0\0\x03\0\0\0!\0\0\0 H\0\0\x9C\x01\0\0\x9C\x01\0\0\x9E\x01\0\0\"-\0\0!\0\0\0Ac\0\0\",\0\0C\xB2\x01\0 \x01\0\0\xA5\x01\0\0\xA5\x01\0\0\xA6\x01\0\0!\0\0\0A\x14\0\0\"\0\0\0C\xA1\x01\0 .\0\0\xAD\x01\0\0\xAD\x01\0\0\xAE\x01\0\0!\0\0\0\x80\t\0\0\x81\x1C\0\0\"'\0\0C\xA9\x01\0 .\0\0\xB6\x01\0\0\xB6\x01\0\0\xB7\x01\0\0!\0\0\0\x80\t\0\0Ac\0\0\"+\0\0C\xB2\x01\0 P\0\0\xC2\x01\0\0\0\0\0\0\xC2\x01\0\0\xC8\x01\0\0\xCC\x01\0\0\xD4\x01\0\0\x02\0\0\0\x81\x1D\0\0\x05\x18\0\0\x04\x03\0\0\x03\0\0\0!\0\0\0\x02\0\0\0\x81\x1C\0\0\x05\x06\0\0C\x8B\x01\0\x02\0\0\0\x80\x05\0\0Ac\0\0\x80\x06\0\0\x05\x1B\0\0\x04\x03\0\0\x03\0\0\0!\0\0\0\x02\0\0\0\x80\n\0\0Au\0\0\x05\x17\0\0\x04\x03\0\0\x03\0\0\0!\0\0\0"),
         value_code: rt::Words::new(b""),
         signatures: &[
             rt::Signature { inputs: &[5, 2], output: Some(5), ..rt::Signature::EMPTY },
@@ -1605,6 +1537,12 @@ pub mod ll1 {
         impl rt::Scan for Lexer {
             const GRAMMAR: &'static rt::Grammar<'static> = &super::GRAMMAR;
             const OVERSHOOTS: bool = false;
+            const HAS_BLANKS: bool = true;
+
+            #[inline(always)]
+            fn blanks_end(bytes: &[u8], at: usize) -> usize {
+                rt::run_in_class(bytes, at, &CLASSES_0, 1, [*b"\t\n", *b"\r\r", *b"  "])
+            }
 
             #[inline(always)]
             fn may_skip(byte: u8) -> bool {
@@ -1614,6 +1552,7 @@ pub mod ll1 {
                 }
             }
 
+            #[inline(never)]
             fn skip<E>(p: &mut rt::Parser<'_, rt::Fused<Self>, E>) {
                 loop {
                     let skipped = match p.byte() {
@@ -1654,13 +1593,11 @@ pub mod ll1 {
         #[inline]
         pub(crate) fn skipped_1(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
             let mut at = start;
-            match first {
-                b'\t' | b'\n' | b'\r' | b' ' => {
-                    at += 1;
-                }
-                _ => return (rt::UNKNOWN, at),
+            if CLASSES_0[first as usize] & 1 == 0 {
+                return (rt::UNKNOWN, at);
             }
-            at = rt::run_in_class(bytes, at, &CLASSES_0, 1);
+            at += 1;
+            at = rt::run_in_class(bytes, at, &CLASSES_0, 1, [*b"\t\n", *b"\r\r", *b"  "]);
             return (kind::SKIP, at);
         }
 
@@ -1714,7 +1651,7 @@ pub mod ll1 {
                 }
                 _ => return (rt::UNKNOWN, at),
             }
-            at = rt::run_in_class(bytes, at, &CLASSES_0, 2);
+            at = rt::run_in_class(bytes, at, &CLASSES_0, 2, [*b"09"]);
             return (kind::NUMBER, at);
         }
 
@@ -1783,17 +1720,15 @@ pub mod ll1 {
         #[inline]
         pub(crate) fn name_8(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
             let mut at = start;
-            match first {
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    at += 1;
-                }
-                _ => return (rt::UNKNOWN, at),
+            if CLASSES_0[first as usize] & 8 == 0 {
+                return (rt::UNKNOWN, at);
             }
-            at = rt::run_in_class(bytes, at, &CLASSES_0, 4);
+            at += 1;
+            at = rt::run_in_class(bytes, at, &CLASSES_0, 4, [*b"09", *b"AZ", *b"__", *b"az"]);
             return (KEYWORDS_0.find(bytes, start, at, kind::NAME), at);
         }
 
-        static CLASSES_0: [u8; 256] = *b"\0\0\0\0\0\0\0\0\0\x01\x01\0\0\x01\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x01\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x06\x06\x06\x06\x06\x06\x06\x06\x06\x06\0\0\0\0\0\0\0\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\0\0\0\0\x04\0\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\x04\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0";
+        static CLASSES_0: [u8; 256] = *b"\0\0\0\0\0\0\0\0\0\x01\x01\0\0\x01\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x01\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x06\x06\x06\x06\x06\x06\x06\x06\x06\x06\0\0\0\0\0\0\0\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\0\0\0\0\x0C\0\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0";
 
         static KEYWORDS_0: rt::Keywords<'static> = rt::Keywords {
             entries: &[
@@ -1802,10 +1737,11 @@ pub mod ll1 {
                 rt::Keyword::new("fn", kind::FN), rt::Keyword::new("if", kind::IF),
                 rt::Keyword::new("else", kind::ELSE)
             ],
-            slots: rt::Halves::new(b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x02\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x04\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x07\0\0\0\0\0\0\0\0\0\0\0\x01\0\0\0\0\0\0\0\0\0\0\0\x05\0\0\0\0\0\0\0\0\0\x03\0\0\0\x06\0"),
+            slots: rt::Halves::new(b"\0\0\0\0\0\0\0\0\0\0\x01\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x05\0\0\0\0\0\0\0\x07\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x03\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x06\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x04\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x02\0\0\0"),
             multiplier: 11400714819323198485,
             shift: 58,
             probes: 1,
+            longest: 6,
             fold_case: false,
             ..rt::Keywords::EMPTY
         };

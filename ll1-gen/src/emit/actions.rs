@@ -47,7 +47,7 @@ impl Emitter<'_> {
             Action::Some => quote!(ll1::rt::Some),
             Action::EmptyList => quote!(ll1::rt::Vec::new),
             Action::FirstItem => quote!(ll1::rt::list_of),
-            Action::NextItem => quote!(ll1::rt::Vec::push),
+            Action::NextItem => quote!(ll1::rt::push),
             Action::Spanned => return quote!(ll1::Spanned { value: #(#inputs)*, span: #span }),
             Action::Gather | Action::Code(_) => {
                 if let Action::Code(code) = &marker.action {

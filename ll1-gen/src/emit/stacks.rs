@@ -83,7 +83,7 @@ impl Emitter<'_> {
         let has_stack = |ty: TypeId| self.plan.machine.stacks.binary_search(&ty).is_ok();
         if self.grammar.extern_type.is_none() {
             let stack = has_stack(TypeId::TEXT).then(|| self.stack_field(TypeId::TEXT)).into_iter();
-            return quote!(#(self.#stack.push(token.text());)*);
+            return quote!(#(ll1::rt::push(&mut self.#stack, token.text());)*);
         }
         let kept = self.grammar.tokens.entries().filter(|(_, token)| token.external.is_some() && has_stack(token.ty));
         let arms = kept.map(|(id, token)| {
@@ -110,7 +110,7 @@ impl Emitter<'_> {
         value.extend(marker.may_fail().then(|| quote!(?)));
         if marker.output != TypeId::UNIT && !grows_list {
             let stack = self.stack_field(marker.output);
-            value = quote!(self.#stack.push(#value));
+            value = quote!(let value = #value; ll1::rt::push(&mut self.#stack, value));
         }
         quote! {
             #[inline]

@@ -63,6 +63,10 @@ impl Keywords {
         Self { hash: Hash::of(&keywords.entries()[1..]), ..keywords }
     }
 
+    pub fn longest(&self) -> usize {
+        self.words.iter().map(|word| word.text.len()).max().unwrap_or(0)
+    }
+
     pub(super) fn entries(&self) -> Vec<rt::Keyword> {
         let words = self.words.iter().map(|word| rt::Keyword::new(&word.text, word.token.kind()));
         [rt::Keyword::NONE].into_iter().chain(words).collect()

@@ -78,7 +78,8 @@ impl Keywords {
 
     fn borrow<'a>(&self, entries: &'a [rt::Keyword], slots: &'a [u8]) -> rt::Keywords<'a> {
         let (multiplier, shift, probes) = (self.hash.multiplier, self.hash.shift, self.hash.probes);
-        rt::Keywords { entries, slots: rt::Halves::new(slots), multiplier, shift, probes, fold_case: self.folds_case }
+        let (slots, longest) = (rt::Halves::new(slots), self.longest());
+        rt::Keywords { entries, slots, multiplier, shift, probes, longest, fold_case: self.folds_case }
     }
 }
 

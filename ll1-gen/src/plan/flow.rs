@@ -3,12 +3,12 @@
 //! A call is *last* if only markers follow it. A cycle of last calls within one written rule is a loop.
 //! Every other cycle has a call that nests. All engines take both from here, so they refuse alike.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use crate::base::graph::{Components, Graph, depth_first};
 use crate::base::ids::IdVec;
 use crate::grammar::{Grammar, Origin};
-use crate::transform::{Automaton, Op, State, StateId};
+use crate::transform::{Automaton, Floor, Op, State, StateId};
 
 /// How many states may stand inside each other in one function.
 const MAX_NESTING: usize = 10;
@@ -24,6 +24,8 @@ pub struct Flow {
     heads: Vec<Vec<StateId>>,
     /// The last calls that go round a loop.
     repeats: Graph<StateId>,
+    /// See [`starts`].
+    starts: IdVec<StateId, StateId>,
     /// The pairs of components whose calls nest.
     guarded: HashSet<(usize, usize)>,
 }
@@ -67,14 +69,13 @@ impl Flow {
         flow
     }
 
-    /// How `caller` calls `callee`, where `rest` follows in its branch.
-    pub fn link(&self, caller: StateId, callee: StateId, rest: &[Op]) -> Link {
-        if self.repeats[caller].binary_search(&callee).is_ok() && !rest.iter().any(reads) {
-            Link::Repeat
-        } else if self.guarded.contains(&(self.loops.of[caller], self.loops.of[callee])) {
-            Link::Nest
-        } else {
-            Link::Plain
+    /// How `caller` calls `callee`, which is op number `at` of a branch.
+    pub fn link(&self, caller: StateId, callee: StateId, ops: &[Op], at: usize) -> Link {
+        let is_guarded = |callee| self.guarded.contains(&(self.loops.of[caller], self.loops.of[callee]));
+        match floor_of(ops, at) {
+            None if self.repeats[caller].binary_search(&callee).is_ok() && is_last(ops, at) => Link::Repeat,
+            floor if self.guards_of(callee, floor).any(is_guarded) => Link::Nest,
+            _ => Link::Plain,
         }
     }
 
@@ -89,37 +90,45 @@ impl Flow {
             repeats[caller].retain(|&callee| loops.of[callee] == loops.of[caller]);
             repeats[caller].sort();
         }
-        let roles = automaton.states.map(|_| Role::default());
-        let mut flow = Self { automaton, loops, roles, heads: Vec::new(), repeats, guarded: HashSet::new() };
-        let entering: Graph<StateId> = flow.repeats.ids().map(|caller| flow.entering_calls(caller)).collect();
-        flow.guard_cycles(&entering);
-        flow.assign_roles(grammar, &entering);
+        let (roles, starts) = (automaton.states.map(|_| Role::default()), starts(grammar, &automaton));
+        let mut flow = Self { automaton, loops, roles, heads: Vec::new(), repeats, starts, guarded: HashSet::new() };
+        flow.guard_cycles();
+        flow.assign_roles(grammar);
         let heads = |members: &Vec<StateId>| members.iter().copied().filter(|&id| flow.roles[id].is_head).collect();
         flow.heads = flow.loops.members.iter().map(heads).collect();
         flow
     }
 
     /// The calls of a state that are no repeats.
-    fn entering_calls(&self, caller: StateId) -> Vec<StateId> {
+    fn entering_calls(&self, caller: StateId) -> Vec<(StateId, Option<Floor>)> {
         let mut calls = Vec::new();
         for ops in self.automaton.states[caller].branches.iter().map(|branch| &branch.ops) {
             for (at, op) in ops.iter().enumerate() {
                 if let Op::Call(callee) = *op
-                    && self.link(caller, callee, &ops[at + 1..]) != Link::Repeat
+                    && self.link(caller, callee, ops, at) != Link::Repeat
                 {
-                    calls.push(callee);
+                    calls.push((callee, floor_of(ops, at)));
                 }
             }
         }
         calls
     }
 
-    fn guard_cycles(&mut self, entering: &Graph<StateId>) {
+    /// The states that a call counts as a call of, in the search for cycles. One that climbs counts as none.
+    /// In its place, any other that sets a floor also counts as a call of the start of the rule.
+    fn guards_of(&self, callee: StateId, floor: Option<Floor>) -> impl Iterator<Item = StateId> {
+        let climbs = floor.is_some_and(|floor| floor.climbs);
+        [callee].into_iter().chain(floor.map(|_| self.starts[callee])).filter(move |_| !climbs)
+    }
+
+    fn guard_cycles(&mut self) {
         let loops = &self.loops;
         let leader = |state: StateId| loops.members[loops.of[state]][0];
-        let mut calls = entering.map(|_| Vec::new());
-        for (caller, callees) in entering.entries() {
-            calls[leader(caller)].extend(callees.iter().copied().map(leader));
+        let mut calls = self.repeats.map(|_| Vec::new());
+        for caller in calls.ids() {
+            for (callee, floor) in self.entering_calls(caller) {
+                calls[leader(caller)].extend(self.guards_of(callee, floor).map(leader));
+            }
         }
         depth_first(&calls, self.automaton.entries.iter().copied().map(leader), |caller, callee| {
             self.guarded.insert((loops.of[caller], loops.of[callee]));
@@ -127,15 +136,19 @@ impl Flow {
     }
 
     /// Goes from callers to callees, counting how often and how deep each state would be written out.
-    fn assign_roles(&mut self, grammar: &Grammar, entering: &Graph<StateId>) {
+    fn assign_roles(&mut self, grammar: &Grammar) {
         let (calls, entries) = (self.automaton.calls(), &self.automaton.entries);
         let mut ways_in = vec![0; self.loops.members.len()];
-        for &callee in entering.iter().flatten().chain(entries) {
+        let entering: Vec<_> = calls.ids().flat_map(|caller| self.entering_calls(caller)).collect();
+        for &callee in entering.iter().map(|(callee, _)| callee).chain(entries) {
             self.roles[callee].is_entered = true;
             ways_in[self.loops.of[callee]] += 1;
         }
         let mut closes_cycle = calls.map(|_| false);
         let order = depth_first(&calls, entries.iter().copied(), |_, callee| closes_cycle[callee] = true);
+        // Only a function's call can count towards the depth.
+        let nested = self.guarded.iter().map(|&(_, callee)| self.loops.members[callee][0]);
+        nested.filter(|&id| self.repeats[id].is_empty()).for_each(|id| closes_cycle[id] = true);
 
         let (mut copies, mut depth) = (calls.map(|_| 0), calls.map(|_| 0));
         for &id in order.iter().rev() {
@@ -163,13 +176,27 @@ impl Flow {
     }
 }
 
-/// Whether an op looks at the input.
-pub fn reads(op: &Op) -> bool {
-    matches!(op, Op::Token { .. } | Op::Hold(_) | Op::Call(_) | Op::Fail)
+/// The floor that the call at `at` sets.
+pub fn floor_of(ops: &[Op], at: usize) -> Option<Floor> {
+    if let Op::Floor(floor) = *ops[..at].last()? { Some(floor) } else { None }
 }
 
+pub fn is_last(ops: &[Op], at: usize) -> bool {
+    !ops[at + 1..].iter().any(Op::reads)
+}
+
+/// One that sets a floor is left out: a loop keeps its floor.
 fn last_call(ops: &[Op]) -> Option<StateId> {
-    if let Op::Call(callee) = *ops.iter().rfind(|op| reads(op))? { Some(callee) } else { None }
+    let at = ops.iter().rposition(Op::reads).filter(|&at| floor_of(ops, at).is_none())?;
+    if let Op::Call(callee) = ops[at] { Some(callee) } else { None }
+}
+
+/// For each state that takes a floor, the one that starts its written rule. For any other, itself.
+fn starts(grammar: &Grammar, automaton: &Automaton) -> IdVec<StateId, StateId> {
+    let (states, rule) = (&automaton.states, |id: StateId| &grammar.rules[automaton.states[id].rule]);
+    let is_start = |&id: &StateId| states[id].takes_floor && states[id].is_root && rule(id).origin == Origin::Written;
+    let starts: HashMap<_, _> = states.ids().filter(is_start).map(|id| (rule(id).owner, id)).collect();
+    states.ids().map(|id| *starts.get(&rule(id).owner).filter(|_| states[id].takes_floor).unwrap_or(&id)).collect()
 }
 
 /// The operand of an operator with a precedence nests: a loop around each would slow all expressions.

@@ -3,6 +3,7 @@
 pub mod descent;
 mod flow;
 mod lend;
+mod levels;
 pub mod machine;
 mod marks;
 pub mod scanner;
@@ -33,7 +34,7 @@ impl Plan {
         automaton: &Automaton,
         diagnostics: &mut Diagnostics,
     ) -> Option<Self> {
-        let flow = Flow::new(grammar, splice::straight_states(grammar, automaton));
+        let flow = Flow::new(grammar, splice::straight_states(grammar, &levels::folded(grammar, automaton)));
         let value_states = marks::for_values(grammar, &flow.automaton);
         let machine = Machine::new(written, grammar, &flow, &value_states).map_err(|error| diagnostics.push(*error));
         Some(Self { machine: machine.ok()?, flow, value_states })

@@ -10,7 +10,8 @@ const SMALL: usize = 8;
 
 pub fn straight_states(grammar: &Grammar, automaton: &Automaton) -> Automaton {
     let is_straight = automaton.states.map(|state| {
-        state.branches.len() == 1 && !(state.is_root && grammar.rules[state.rule].origin == Origin::Written)
+        let is_written = state.is_root && grammar.rules[state.rule].origin == Origin::Written;
+        state.branches.len() == 1 && !is_written && !state.takes_floor
     });
     let (mut calls, mut uses) = (automaton.calls(), automaton.states.map(|_| 0));
     calls.iter().flatten().for_each(|&callee| uses[callee] += 1);

@@ -27,6 +27,8 @@ pub struct State {
     pub marks: usize,
     /// Whether it goes on with the node at the mark below those, which stays its caller's.
     pub borrows_mark: bool,
+    /// Only in a plan: whether it serves for several levels of precedence. See [`Op::Floor`].
+    pub takes_floor: bool,
     pub output: TypeId,
     pub branches: Vec<Branch>,
     /// The branch for a token that is in no set.
@@ -67,6 +69,18 @@ pub enum Op {
     Label(LabelId),
     /// `#[nonassoc]` refuses the next token.
     Fail,
+    /// Only in a plan: the floor of the call that follows. Without one, a state passes on its own.
+    Floor(Floor),
+    /// Only in a plan, and first in its branch: at a floor above this, the default branch runs instead.
+    Ceiling(u32),
+}
+
+/// The lowest level of precedence that a call may read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Floor {
+    pub level: u32,
+    /// Whether it is above any that the caller can have here, so that such calls cannot go on for ever.
+    pub climbs: bool,
 }
 
 /// Something that was done to a written rule.
@@ -86,6 +100,11 @@ pub enum RewriteKind {
 }
 
 impl Op {
+    /// Whether it looks at the input.
+    pub fn reads(&self) -> bool {
+        matches!(self, Self::Token { .. } | Self::Hold(_) | Self::Call(_) | Self::Fail)
+    }
+
     /// Does to a stack of types what the op does to the values.
     pub fn apply(self, grammar: &Grammar, states: &IdVec<StateId, State>, types: &mut Vec<TypeId>) {
         let (inputs, output) = match self {
@@ -104,6 +123,10 @@ impl Op {
 }
 
 impl Branch {
+    pub fn ceiling(&self) -> Option<u32> {
+        if let Some(&Op::Ceiling(level)) = self.ops.first() { Some(level) } else { None }
+    }
+
     pub fn calls(&self) -> impl Iterator<Item = StateId> + '_ {
         self.ops.iter().filter_map(|op| if let Op::Call(state) = *op { Some(state) } else { None })
     }
@@ -119,6 +142,16 @@ impl State {
     /// A state that takes nothing from its caller, and has no branch yet.
     pub(super) fn new(rule: RuleId, output: TypeId) -> Self {
         let (inputs, branches) = (Vec::new(), Vec::new());
-        Self { rule, is_root: false, inputs, marks: 0, borrows_mark: false, output, branches, default: None }
+        Self {
+            rule,
+            is_root: false,
+            inputs,
+            marks: 0,
+            borrows_mark: false,
+            takes_floor: false,
+            output,
+            branches,
+            default: None,
+        }
     }
 }

@@ -9,7 +9,7 @@ mod precedence;
 mod report;
 mod useless;
 
-pub use automaton::{Automaton, Branch, Op, Rewrite, RewriteKind, State, StateId};
+pub use automaton::{Automaton, Branch, Floor, Op, Rewrite, RewriteKind, State, StateId};
 
 use crate::analysis::Sets;
 use crate::base::diagnostic::Diagnostics;

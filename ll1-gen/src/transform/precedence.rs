@@ -171,20 +171,13 @@ fn split_into_levels(
         .then(|| grammar.labels.push(Label { text: "an operator".into(), first: infix }));
 
     for (floor, &level_rule) in level_rules.iter().enumerate() {
-        let tail = (floor < levels.len()).then(|| new_tail(grammar, level_rule, rule));
+        let tail = new_tail(grammar, level_rule, rule);
         let start = |operand, climb: Option<Step>| {
-            let steps = match tail {
-                Some(tail) => {
-                    let head = [Step::Begin, Step::call(operand, span)];
-                    head.into_iter().chain(climb).chain([Step::call(tail, span), Step::End]).collect()
-                }
-                None => vec![Step::call(operand, span)],
-            };
-            Production::new(steps, span)
+            let head = [Step::Begin, Step::call(operand, span)].into_iter();
+            Production::new(head.chain(climb).chain([Step::call(tail, span), Step::End]).collect(), span)
         };
         let with_prefix = lowest_prefix.map(|lowest| start(prefix, Some(climbs[lowest])));
         grammar.rules[level_rule].productions = with_prefix.into_iter().chain([start(primary, None)]).collect();
-        let Some(tail) = tail else { continue };
         grammar.rules[tail].label = label;
         for op in from_floor(floor) {
             let mut steps = with_operand(op);

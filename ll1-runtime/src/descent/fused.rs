@@ -14,6 +14,14 @@ pub trait Scan: Sized {
     /// Whether a search can run on without bound past the token that it ends up with.
     const OVERSHOOTS: bool = false;
 
+    /// Whether there are blanks: the space, and any bytes like it, which can be skipped one by one.
+    const HAS_BLANKS: bool = false;
+
+    /// Where the blanks that may start here end.
+    fn blanks_end(_bytes: &[u8], at: usize) -> usize {
+        at
+    }
+
     /// Whether skipped text can start with this byte.
     fn may_skip(byte: u8) -> bool;
 
@@ -41,16 +49,15 @@ pub struct Fused<L> {
 }
 
 /// A generated part of the DFA: from the input, an offset and the byte there to a kind and an end.
-pub trait Part: Fn(&[u8], usize, u8) -> (Kind, usize) {}
-
-impl<F: Fn(&[u8], usize, u8) -> (Kind, usize)> Part for F {}
+/// Inlining makes the call direct, and unlike `impl Fn` puts no function in between.
+type Part = fn(&[u8], usize, u8) -> (Kind, usize);
 
 impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     #[inline(always)]
     pub fn fused(text: &'input str) -> Self {
         let (scanner, language) = (Scanner::default(), PhantomData);
         let source = Fused { byte: 0, peeked_kind: UNKNOWN, peeked_at: usize::MAX, peeked_end: 0, scanner, language };
-        let mut parser = Self::new(source, text, L::GRAMMAR.max_depth);
+        let mut parser = Self::new(source, text);
         parser.move_to(bom_length(text));
         L::skip(&mut parser);
         parser
@@ -64,7 +71,7 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
 
     /// The kind of the next token, whose first byte must lead to `part`.
     #[inline(always)]
-    pub fn peek(&mut self, part: impl Part) -> Kind {
+    pub fn peek(&mut self, part: Part) -> Kind {
         if self.source.peeked_at != self.at {
             (self.source.peeked_kind, self.source.peeked_end) = self.scan(part);
             self.source.peeked_at = self.at;
@@ -92,14 +99,17 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
 
     /// Takes a token that no decision has to scan, because its first byte tells it from all others.
     #[inline(always)]
-    pub fn expect_sole(&mut self, part: impl Part, wanted: Kind) -> Result<Taken<'input>, Stop> {
-        let (kind, end) = self.scan(part);
+    pub fn expect_sole(&mut self, part: Part, wanted: Kind) -> Result<Taken<'input>, Stop> {
+        let (mut kind, mut end) = self.scan_by_code(part);
+        if kind != wanted {
+            (kind, end) = self.scan_by_table();
+        }
         if kind == wanted { Ok(self.take(end)) } else { Err(Stop) }
     }
 
     /// Takes any other token.
     #[inline(always)]
-    pub fn expect(&mut self, part: impl Part, wanted: Kind) -> Result<Taken<'input>, Stop> {
+    pub fn expect(&mut self, part: Part, wanted: Kind) -> Result<Taken<'input>, Stop> {
         let kind = self.peek(part);
         if kind == wanted || L::GRAMMAR.serves_as(kind, wanted) { Ok(self.bump()) } else { Err(Stop) }
     }
@@ -111,7 +121,7 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
 
     /// Moves past text that nothing but skipped text starts like, and tells whether there was any.
     #[inline(always)]
-    pub fn skip_sole(&mut self, part: impl Part) -> bool {
+    pub fn skip_sole(&mut self, part: Part) -> bool {
         let (kind, end) = self.scan(part);
         if kind != INVALID {
             self.move_to(end);
@@ -121,7 +131,7 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
 
     /// Moves past the next token if it turns out to be skipped text, and tells whether it did.
     #[inline(always)]
-    pub fn skip_peeked(&mut self, part: impl Part) -> bool {
+    pub fn skip_peeked(&mut self, part: Part) -> bool {
         let is_skipped = L::GRAMMAR.token(self.peek(part)).skip;
         if is_skipped {
             self.move_to(self.source.peeked_end);
@@ -143,14 +153,15 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     }
 
     #[inline(always)]
-    fn scan(&mut self, part: impl Part) -> (Kind, usize) {
-        if !(L::OVERSHOOTS && self.source.scanner.is_wary(self.at)) {
-            let found = part(self.text.as_bytes(), self.at, self.source.byte);
-            if found.0 != UNKNOWN {
-                return found;
-            }
-        }
-        self.scan_by_table()
+    fn scan(&mut self, part: Part) -> (Kind, usize) {
+        let found = self.scan_by_code(part);
+        if found.0 == UNKNOWN { self.scan_by_table() } else { found }
+    }
+
+    #[inline(always)]
+    fn scan_by_code(&self, part: Part) -> (Kind, usize) {
+        let is_wary = L::OVERSHOOTS && self.source.scanner.is_wary(self.at);
+        if is_wary { (UNKNOWN, self.at) } else { part(self.text.as_bytes(), self.at, self.source.byte) }
     }
 
     #[cold]
@@ -160,15 +171,31 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
         (lexeme.kind, lexeme.end)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn take(&mut self, end: usize) -> Taken<'input> {
         let token = self.taken(end, 0);
         self.last_end = end;
         self.move_to(end);
         if L::may_skip(self.source.byte) {
-            L::skip(self);
+            // Most skipped text is one space, which is not worth a call.
+            if L::HAS_BLANKS && self.source.byte == b' ' {
+                self.move_to(end + 1);
+                if !L::may_skip(self.source.byte) {
+                    return token;
+                }
+            }
+            self.skip();
         }
         token
+    }
+
+    /// Without comments this needs no frame.
+    #[inline(never)]
+    fn skip(&mut self) {
+        self.move_to(L::blanks_end(self.text.as_bytes(), self.at));
+        if L::may_skip(self.source.byte) {
+            L::skip(self);
+        }
     }
 
     #[inline(always)]

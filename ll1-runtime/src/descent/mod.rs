@@ -26,12 +26,22 @@ pub struct Parser<'input, S, E> {
     at: usize,
     /// Where the last token that was not empty ended.
     last_end: usize,
-    /// How many more calls may nest.
-    room: u32,
     stack_limit: usize,
     held: [Taken<'input>; MAX_HELD],
     held_count: usize,
     pub(crate) cause: Cause<E>,
+}
+
+/// How many more calls may nest.
+#[derive(Clone, Copy)]
+pub struct Depth(pub(crate) u32);
+
+impl Depth {
+    /// The depth for a call that counts towards `max_depth`.
+    #[inline(always)]
+    pub fn nested(self) -> Result<Self, Stop> {
+        if self.0 > 0 { Ok(Self(self.0 - 1)) } else { Err(Stop) }
+    }
 }
 
 /// Why a parser stopped.
@@ -64,19 +74,9 @@ impl<'input> Taken<'input> {
 
 impl<'input, S, E> Parser<'input, S, E> {
     #[inline(always)]
-    fn new(source: S, text: &'input str, max_depth: u32) -> Self {
+    fn new(source: S, text: &'input str) -> Self {
         let (held, stack_limit) = (Default::default(), stack_address().saturating_sub(STACK_BUDGET));
-        Self {
-            source,
-            text,
-            at: 0,
-            last_end: 0,
-            room: max_depth,
-            stack_limit,
-            held,
-            held_count: 0,
-            cause: Cause::Input,
-        }
+        Self { source, text, at: 0, last_end: 0, stack_limit, held, held_count: 0, cause: Cause::Input }
     }
 
     /// Where a node that begins now starts.
@@ -118,15 +118,6 @@ impl<'input, S, E> Parser<'input, S, E> {
             self.last_end = token.span.end;
         }
         token
-    }
-
-    /// Makes a call that counts towards `max_depth`.
-    #[inline(always)]
-    pub fn nested<T>(&mut self, call: impl FnOnce(&mut Self) -> Result<T, Stop>) -> Result<T, Stop> {
-        self.room = self.room.checked_sub(1).ok_or(Stop)?;
-        let result = call(self);
-        self.room += 1;
-        result
     }
 
     /// The next token fits no alternative.

@@ -15,7 +15,7 @@ impl<'a, 'input, E> Parser<'input, Stream<'a>, E> {
     pub fn stream(grammar: &'a Grammar<'a>, input: Input<'a>, text: &'input str) -> Self {
         let mut lexemes = Lexemes::new(grammar, input);
         let next = lexemes.next_token();
-        Self { at: next.start, ..Self::new(Stream { grammar, lexemes, next }, text, grammar.max_depth) }
+        Self { at: next.start, ..Self::new(Stream { grammar, lexemes, next }, text) }
     }
 
     /// The kind of the next token.

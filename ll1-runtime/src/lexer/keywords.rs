@@ -1,4 +1,7 @@
+use core::hint::select_unpredictable;
+
 use super::Kind;
+use super::runs::chunk_at;
 use crate::machine::Halves;
 
 /// A hash table of keywords of at most 16 bytes. One loop for any name and then one look-up beats
@@ -11,6 +14,8 @@ pub struct Keywords<'t> {
     pub multiplier: u64,
     pub shift: u32,
     pub probes: usize,
+    /// The length of the longest entry.
+    pub longest: usize,
     /// Whether ASCII letters match in any case. The entries are then in lower case.
     pub fold_case: bool,
 }
@@ -19,27 +24,47 @@ pub struct Keywords<'t> {
 pub struct Keyword {
     /// The first eight bytes, padded with zeros.
     head: u64,
-    /// The last eight bytes of a longer word.
+    /// The last eight bytes. For a shorter word, its head.
     tail: u64,
     len: u8,
     kind: Kind,
 }
 
+/// For each length up to eight, the bits of that many bytes.
+const MASKS: [u64; 9] = {
+    let (mut masks, mut len) = ([0; 9], 1);
+    while len <= 8 {
+        masks[len] = u64::MAX >> (64 - 8 * len);
+        len += 1;
+    }
+    masks
+};
+
 impl Keywords<'_> {
-    pub const EMPTY: Self =
-        Self { entries: &[], slots: Halves::new(&[]), multiplier: 0, shift: 0, probes: 0, fold_case: false };
+    pub const EMPTY: Self = Self {
+        entries: &[],
+        slots: Halves::new(&[]),
+        multiplier: 0,
+        shift: 0,
+        probes: 0,
+        longest: 0,
+        fold_case: false,
+    };
 
     /// The keyword that `bytes[start..end]` spells, else `otherwise`.
     #[inline(always)]
     pub fn find(&self, bytes: &[u8], start: usize, end: usize, otherwise: Kind) -> Kind {
+        // Nothing here may branch on the length, which cannot be predicted.
         let len = end - start;
-        let mut word = match bytes.get(start..).and_then(<[u8]>::first_chunk) {
-            Some(&head) if len <= 8 => {
-                let head = u64::from_le_bytes(head) & (u64::MAX >> (64 - 8 * len));
-                Keyword { head, tail: 0, len: len as u8, kind: otherwise }
-            }
-            _ if len > Keyword::MAX_LEN => return otherwise,
-            _ => Keyword::from_bytes(&bytes[start..end], otherwise),
+        let (mask, tail_start) =
+            (MASKS[len.min(8)], if self.longest > 8 { start + len.saturating_sub(8) } else { start });
+        let mut word = match (chunk_at(bytes, start), chunk_at(bytes, tail_start)) {
+            (Some(&head), Some(&tail)) => Keyword {
+                head: u64::from_le_bytes(head) & mask,
+                tail: u64::from_le_bytes(tail) & mask,
+                ..Keyword::NONE
+            },
+            _ => Keyword::at_the_end(&bytes[start..end]),
         };
         if self.fold_case {
             (word.head, word.tail) = (lower_case(word.head), lower_case(word.tail));
@@ -48,9 +73,9 @@ impl Keywords<'_> {
         let mut kind = otherwise;
         for probe in 0..self.probes {
             let entry = &self.entries[usize::from(self.slots.get(slot + probe))];
-            if (entry.head == word.head) & (entry.tail == word.tail) & (entry.len == word.len) {
-                kind = entry.kind;
-            }
+            let tails_differ = if self.longest > 8 { entry.tail ^ word.tail } else { 0 };
+            let difference = (entry.head ^ word.head) | tails_differ | (usize::from(entry.len) ^ len) as u64;
+            kind = select_unpredictable(difference == 0, entry.kind, kind);
         }
         kind
     }
@@ -66,20 +91,24 @@ impl Keyword {
 
     #[inline]
     pub const fn slot(&self, multiplier: u64, shift: u32) -> usize {
-        ((self.head ^ self.tail.rotate_left(29)).wrapping_mul(multiplier) >> shift) as usize
+        (self.head.wrapping_add(self.tail.rotate_left(29)).wrapping_mul(multiplier) >> shift) as usize
     }
 
-    #[inline]
+    #[cold]
+    fn at_the_end(bytes: &[u8]) -> Self {
+        Self::from_bytes(bytes, 0)
+    }
+
     const fn from_bytes(bytes: &[u8], kind: Kind) -> Self {
         let (head, tail) = match (bytes.first_chunk(), bytes.last_chunk()) {
-            (Some(head), Some(tail)) if bytes.len() > 8 => (u64::from_le_bytes(*head), u64::from_le_bytes(*tail)),
+            (Some(head), Some(tail)) => (u64::from_le_bytes(*head), u64::from_le_bytes(*tail)),
             _ => {
                 let (mut head, mut at) = (0, 0);
                 while at < bytes.len() {
                     head |= (bytes[at] as u64) << (8 * at);
                     at += 1;
                 }
-                (head, 0)
+                (head, head)
             }
         };
         Self { head, tail, len: bytes.len() as u8, kind }

@@ -9,21 +9,34 @@ pub fn byte_at(bytes: &[u8], at: usize) -> u8 {
 /// Whether `text` stands at `at`.
 #[inline(always)]
 pub fn has_text<const N: usize>(bytes: &[u8], at: usize, text: &[u8; N]) -> bool {
-    bytes.get(at..).and_then(<[u8]>::first_chunk) == Some(text)
+    chunk_at(bytes, at) == Some(text)
 }
 
-/// The end of the run of bytes that have the bit `class` in `table`.
-///
-/// Names, numbers and blanks are short, so a loop with one bounds check for eight bytes beats vectors.
 #[inline(always)]
-pub fn run_in_class(bytes: &[u8], mut at: usize, table: &[u8; 256], class: u8) -> usize {
-    while let Some(chunk) = bytes.get(at..).and_then(<[u8]>::first_chunk::<8>) {
-        for (offset, &byte) in chunk.iter().enumerate() {
-            if table[usize::from(byte)] & class == 0 {
-                return at + offset;
-            }
+pub(super) fn chunk_at<const N: usize>(bytes: &[u8], at: usize) -> Option<&[u8; N]> {
+    bytes.get(at..at.wrapping_add(N))?.first_chunk()
+}
+
+/// The end of the run of bytes that have the bit `class` in `table`. Any `ranges` hold the same bytes.
+///
+/// Even for a short name vectors win, since a loop over bytes ends at a branch that cannot be predicted.
+#[inline(always)]
+pub fn run_in_class<const N: usize>(
+    bytes: &[u8],
+    mut at: usize,
+    table: &[u8; 256],
+    class: u8,
+    ranges: [[u8; 2]; N],
+) -> usize {
+    while let Some(chunk) = chunk_at(bytes, at) {
+        match if N > 0 {
+            find_other(chunk, ranges, table, class)
+        } else {
+            find_other_portably(chunk, ranges, table, class)
+        } {
+            Some(offset) => return at + offset,
+            None => at += chunk.len(),
         }
-        at += 8;
     }
     last_run_in_class(bytes, at, table, class)
 }
@@ -39,7 +52,7 @@ fn last_run_in_class(bytes: &[u8], mut at: usize, table: &[u8; 256], class: u8) 
 /// The offset of the first byte that is one of `stops` or less than `below`, else the end of the input.
 #[inline(always)]
 pub fn run_until<const N: usize>(bytes: &[u8], mut at: usize, stops: [u8; N], below: u8) -> usize {
-    while let Some(chunk) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
+    while let Some(chunk) = chunk_at(bytes, at) {
         match find_stop(chunk, stops, below) {
             Some(offset) => return at + offset,
             None => at += chunk.len(),
@@ -76,8 +89,43 @@ fn find_stop<const N: usize>(chunk: &[u8; 16], stops: [u8; N], below: u8) -> Opt
     (mask != 0).then(|| mask.trailing_zeros() as usize)
 }
 
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[allow(unsafe_code)]
+#[inline(always)]
+fn find_other<const N: usize>(chunk: &[u8; 16], ranges: [[u8; 2]; N], _: &[u8; 256], _: u8) -> Option<usize> {
+    use core::arch::x86_64::*;
+    // SAFETY: as in `find_stop`.
+    let mask = unsafe {
+        let (bytes, all) = (_mm_loadu_si128(chunk.as_ptr().cast()), |byte: u8| _mm_set1_epi8(byte.cast_signed()));
+        let mut hits = _mm_setzero_si128();
+        for [first, last] in ranges {
+            // SSE2 compares only signed bytes, so the range is moved to their top end.
+            let shift = 127_u8.wrapping_sub(last);
+            let inside = match first == last {
+                true => _mm_cmpeq_epi8(bytes, all(first)),
+                false => {
+                    _mm_cmpgt_epi8(_mm_add_epi8(bytes, all(shift)), all(first.wrapping_add(shift).wrapping_sub(1)))
+                }
+            };
+            hits = _mm_or_si128(hits, inside);
+        }
+        _mm_movemask_epi8(hits)
+    };
+    (mask != 0xFFFF).then(|| mask.trailing_ones() as usize)
+}
+
 #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
-use find_stop_portably as find_stop;
+use {find_other_portably as find_other, find_stop_portably as find_stop};
+
+#[inline(always)]
+fn find_other_portably<const N: usize>(
+    chunk: &[u8; 16],
+    _: [[u8; 2]; N],
+    table: &[u8; 256],
+    class: u8,
+) -> Option<usize> {
+    chunk.iter().position(|&byte| table[usize::from(byte)] & class == 0)
+}
 
 #[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
 #[inline(always)]
@@ -106,13 +154,30 @@ mod tests {
     }
 
     #[test]
+    fn vectors_and_the_fallback_know_every_range() {
+        for (first, last) in (0..=0xF4).flat_map(|first| (first..=0xF4).step_by(7).map(move |last| (first, last))) {
+            let ranges = [[first, last], *b"__"];
+            let table =
+                core::array::from_fn(|byte| u8::from((first..=last).contains(&(byte as u8)) || byte as u8 == b'_'));
+            for byte in [0, first.wrapping_sub(1), first, last, last + 1, 0x7F, 0x80, 0xFF] {
+                let (mut chunk, lane) = ([b'_'; 16], usize::from(first % 16));
+                chunk[lane] = byte;
+                let expected = (table[usize::from(byte)] == 0).then_some(lane);
+                assert_eq!(find_other(&chunk, ranges, &table, 1), expected);
+                assert_eq!(find_other_portably(&chunk, ranges, &table, 1), expected);
+            }
+        }
+    }
+
+    #[test]
     fn runs_end_at_the_stop_or_the_end_for_every_length() {
         let mut table = [0; 256];
         table[usize::from(b'a')] = 2;
         for length in 0..40 {
             for tail in ["", "b", "baaaaaaaaaaaaaaaaaaaa"] {
                 let text = alloc::format!("b{}{tail}", "a".repeat(length));
-                assert_eq!(run_in_class(text.as_bytes(), 1, &table, 2), 1 + length);
+                assert_eq!(run_in_class(text.as_bytes(), 1, &table, 2, []), 1 + length);
+                assert_eq!(run_in_class(text.as_bytes(), 1, &table, 2, [*b"aa"]), 1 + length);
                 assert_eq!(run_until(text.as_bytes(), 1, [b'b'], 0), 1 + length);
             }
         }

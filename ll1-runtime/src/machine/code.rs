@@ -55,36 +55,36 @@ pub struct Op;
 impl Op {
     pub const FAIL: u8 = 0;
     /// Takes a token of this kind.
-    pub const TOKEN: u8 = 1;
+    pub const TOKEN: u8 = 0x80;
     /// Takes a token of this kind and pushes its value.
-    pub const KEEP: u8 = 2;
+    pub const KEEP: u8 = 0x81;
     /// Takes a token of this kind and holds it back, while it is unknown which actions come before it.
-    pub const HOLD: u8 = 3;
+    pub const HOLD: u8 = 0x82;
     /// Passes on the oldest held token. Argument 1 pushes its value.
-    pub const RELEASE: u8 = 4;
+    pub const RELEASE: u8 = 1;
     /// Branches on the next token. The argument plus the token's kind is the index of a cell. If the
     /// cell's high half is that kind, its low half is the branch; else the branch is 0. The next word
     /// is where the shortest way on starts, and the words after it are where each branch starts.
-    pub const CHOOSE: u8 = 5;
-    pub const CALL: u8 = 6;
+    pub const CHOOSE: u8 = 0x20;
+    pub const CALL: u8 = 0x40;
     /// A call that counts towards `max_depth`.
-    pub const NEST: u8 = 7;
+    pub const NEST: u8 = 0x41;
     /// A call that only actions follow, so that a recogniser need not come back.
-    pub const LOOP: u8 = 8;
-    pub const GOTO: u8 = 9;
-    pub const RETURN: u8 = 10;
+    pub const LOOP: u8 = 0x42;
+    pub const GOTO: u8 = 0x43;
+    pub const RETURN: u8 = 0x21;
     /// Pushes a mark.
-    pub const MARK: u8 = 11;
+    pub const MARK: u8 = 2;
     /// Removes the mark that has this many above it.
-    pub const UNMARK: u8 = 12;
+    pub const UNMARK: u8 = 3;
     /// Makes a node of this rule from the top mark to here.
-    pub const CLOSE: u8 = 13;
+    pub const CLOSE: u8 = 4;
     /// Runs this action.
-    pub const ACT: u8 = 14;
+    pub const ACT: u8 = 0x22;
     /// Runs this action with the span from the top mark to here.
-    pub const ACT_ON_SPAN: u8 = 15;
+    pub const ACT_ON_SPAN: u8 = 5;
     /// Drops the value on this stack that has as many above it as the next word says.
-    pub const DISCARD: u8 = 16;
+    pub const DISCARD: u8 = 6;
     /// The rule with this label can start here.
-    pub const LABEL: u8 = 17;
+    pub const LABEL: u8 = 7;
 }

@@ -2,22 +2,22 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use proc_macro2::{Ident, TokenStream, TokenTree};
+use proc_macro2::{Ident, Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
 use super::tokens::Decision;
 use crate::base::ids::{Id, IdVec};
 use crate::emit::module::{one_of, variant};
 use crate::emit::{Emitter, names};
-use crate::grammar::{Action, MarkerId, TokenId, TokenSet};
-use crate::plan::descent::{Block, End, Expr, Frame, Function, Holds, Loop, VarId, Variable};
+use crate::grammar::{Action, MarkerId, TokenId};
+use crate::plan::descent::{Arm, Block, End, Expr, Frame, Function, Holds, Loop, VarId, Variable};
 use crate::transform::StateId;
 
 pub struct Body<'a> {
     emitter: &'a Emitter<'a>,
     function: &'a Function,
     functions: &'a HashMap<StateId, Ident>,
-    variables: IdVec<VarId, Ident>,
+    variables: IdVec<VarId, TokenTree>,
     enums: &'a mut BTreeSet<usize>,
     /// Those of the innermost loop.
     frames: &'a [Frame],
@@ -49,9 +49,11 @@ impl<'a> Body<'a> {
                 }
                 Holds::Rule(_) | Holds::Value(_) => "value".into(),
                 Holds::Mark => "start".into(),
+                Holds::Floor => "floor".into(),
+                Holds::Level(level) => return Literal::u32_unsuffixed(level).into(),
                 Holds::Head(_) => "next".into(),
             };
-            format_ident!("{stem}_{}", id.index())
+            format_ident!("{stem}_{}", id.index()).into()
         };
         Self {
             emitter,
@@ -91,6 +93,7 @@ impl<'a> Body<'a> {
             Holds::Rule(rule) => user.ty(grammar.rules[rule].output).clone(),
             Holds::Value(ty) => user.ty(ty).clone(),
             Holds::Mark => quote!(usize),
+            Holds::Floor | Holds::Level(_) => quote!(u32),
             Holds::Head(state) => {
                 let heads = plan.flow.heads(state);
                 let taken = |&head: &StateId| tuple(plan.parameters(head).map(|holds| self.type_of(holds)).collect());
@@ -167,9 +170,8 @@ impl<'a> Body<'a> {
             Expr::Call { function, arguments, nests } => {
                 let (name, context, arguments) =
                     (&self.functions[function], self.emitter.context_names(), self.names(arguments));
-                let call = quote!(Self::#name(#(#context),* #(, #arguments)*));
-                let call = if *nests { quote!(p.nested(|p| #call)) } else { call };
-                return attempt(then, call);
+                let depth = if *nests { quote!(depth.nested()?) } else { quote!(depth) };
+                return attempt(then, quote!(Self::#name(#(#context,)* #depth #(, #arguments)*)));
             }
             Expr::Act { marker, arguments, start } => return self.act(*marker, arguments, *start, then),
             Expr::Head { index, of, arguments } => self.variant(*index, *of, self.names(arguments)),
@@ -201,12 +203,16 @@ impl<'a> Body<'a> {
     }
 
     /// The prelude of the decision, and the `match`.
-    fn choose(&mut self, arms: &'a [(TokenSet, Block)], default: &'a Block, then: Then) -> (TokenStream, TokenStream) {
+    fn choose(&mut self, arms: &'a [Arm], default: &'a Block, then: Then) -> (TokenStream, TokenStream) {
         let Decision { prelude, next, patterns } =
-            self.emitter.decision(&arms.iter().map(|(on, _)| on).collect::<Vec<_>>());
-        let blocks = arms.iter().map(|(_, block)| block).chain([default]);
-        let bodies = blocks.map(|block| self.arm(block, then));
-        let patterns = patterns.into_iter().chain([quote!(_)]);
+            self.emitter.decision(&arms.iter().map(|arm| &arm.on).collect::<Vec<_>>());
+        let guarded = |(pattern, arm): (TokenStream, &Arm)| {
+            let Some((floor, level)) = arm.ceiling else { return pattern };
+            let (floor, level) = (&self.variables[floor], Literal::u32_unsuffixed(level));
+            quote!(#pattern if #floor <= #level)
+        };
+        let patterns: Vec<_> = patterns.into_iter().zip(arms).map(guarded).chain([quote!(_)]).collect();
+        let bodies = arms.iter().map(|arm| &arm.block).chain([default]).map(|block| self.arm(block, then));
         (prelude, quote!(match #next { #(#patterns => #bodies)* }))
     }
 
@@ -240,7 +246,7 @@ impl<'a> Body<'a> {
             .zip(frames)
             .map(|(index, frame)| self.case(index, frames.len(), &frame.captures, &frame.body, Then::Yield));
         let arms: Vec<_> = arms.collect();
-        let result = result.map_or(format_ident!("done"), |id| self.variables[id].clone());
+        let result = result.map_or(format_ident!("done").into(), |id| self.variables[id].clone());
         quote!({
             let mut pending = ll1::rt::Pending::EMPTY;
             let mut #result = loop { #round };

@@ -28,7 +28,8 @@ impl Emitter<'_> {
     /// The call of an entry point's rule, from a function that has `p`, `params` and `tokens`.
     pub(super) fn entry_call(&self, index: usize) -> TokenStream {
         let (name, context) = (&self.names.entries[index], self.context_names());
-        quote!(ll1::Rules::#name(#(&mut #context),*))
+        let floor = self.plan.value_states[self.plan.flow.automaton.entries[index]].takes_floor.then(|| quote!(, 0));
+        quote!(ll1::Rules::#name(#(&mut #context,)* ll1::GRAMMAR.depth() #floor))
     }
 
     /// What every function takes and passes on.
@@ -76,11 +77,14 @@ impl Emitter<'_> {
             (self.context_names(), [parser].into_iter().chain(params).chain(self.foreign_tokens_type()));
         let mut body = Body::new(self, function, names, enums);
         let (parameters, statements) = (body.parameters(), body.statements());
-        let (comment, check) =
-            (self.user.comment(self.outline(function.state)), (!function.is_leaf).then(|| quote!(p.check_stack()?;)));
+        let (comment, check) = (
+            self.user.comment(self.outline(function.state)),
+            function.checks_stack().then(|| quote!(p.check_stack()?;)),
+        );
+        let inline = function.is_inlined.then(super::inline_when_optimised);
         quote! {
-            #comment
-            fn #name #generics(#(#context: &mut #types),* #(, #parameters)*) -> ll1::rt::Step<#output> {
+            #comment #inline
+            fn #name #generics(#(#context: &mut #types,)* depth: ll1::rt::Depth #(, #parameters)*) -> ll1::rt::Step<#output> {
                 #check #statements
             }
         }

@@ -76,6 +76,14 @@ fn fused(grammar: &Grammar, scanner: &Scanner, kind: KindPath<'_>) -> TokenStrea
     let soles = soles.map(|token| (scanner.first_bytes(token), token)).filter(|(bytes, _)| !bytes.is_empty());
     let (sole_bytes, sole_kinds): (Vec<_>, Vec<_>) =
         soles.map(|(bytes, token)| (byte_pattern(&bytes), kind(token))).unzip();
+    let blanks = scanner.blanks.as_ref().map(parts::run_end).map(|end| {
+        quote! {
+            const HAS_BLANKS: bool = true;
+
+            #[inline(always)]
+            fn blanks_end(bytes: &[u8], at: usize) -> usize { #end }
+        }
+    });
     let overshoots = scanner.overshoots;
     quote! {
         pub(crate) struct Lexer;
@@ -83,12 +91,14 @@ fn fused(grammar: &Grammar, scanner: &Scanner, kind: KindPath<'_>) -> TokenStrea
         impl rt::Scan for Lexer {
             const GRAMMAR: &'static rt::Grammar<'static> = &super::GRAMMAR;
             const OVERSHOOTS: bool = #overshoots;
+            #blanks
 
             #[inline(always)]
             fn may_skip(byte: u8) -> bool {
                 match byte { #(#may_skip => true,)* _ => false }
             }
 
+            #[inline(never)]
             fn skip<E>(p: &mut rt::Parser<'_, rt::Fused<Self>, E>) {
                 loop {
                     let skipped = match p.byte() { #(#skips)* _ => false };

@@ -7,7 +7,7 @@ use super::{KindPath, byte_pattern, tables};
 use crate::base::diagnostic::list;
 use crate::base::ids::Id;
 use crate::grammar::Grammar;
-use crate::plan::scanner::{Exit, Label, PartId, Run, Scanner, Step};
+use crate::plan::scanner::{ClassId, Exit, Label, PartId, Run, Scanner, Step};
 
 /// Each class of bytes is one bit of a table.
 const CLASSES_PER_TABLE: usize = 8;
@@ -66,17 +66,16 @@ impl Printer<'_> {
                 let defer = self.exit(Exit::Defer);
                 quote!(if !rt::has_text(bytes, at, #text) { #defer; } at += #length;)
             }
-            Step::Run(Run::InClass(class)) => {
-                let table = class_table(class.index() / CLASSES_PER_TABLE);
-                let bit = Literal::u8_unsuffixed(1 << (class.index() % CLASSES_PER_TABLE));
-                quote!(at = rt::run_in_class(bytes, at, &#table, #bit);)
+            Step::InClass { class, is_first } => {
+                let (byte, (table, bit), defer) = (next_byte(*is_first), class_bit(*class), self.exit(Exit::Defer));
+                quote!(if #table[#byte as usize] & #bit == 0 { #defer; } at += 1;)
             }
-            Step::Run(Run::Until { stops, below }) => {
-                let (stops, below) = (Literal::byte_string(stops), Literal::u8_unsuffixed(*below));
-                quote!(at = rt::run_until(bytes, at, *#stops, #below);)
+            Step::Run(run) => {
+                let end = run_end(run);
+                quote!(at = #end;)
             }
             Step::Branch { is_first, arms, otherwise } => {
-                let byte = if *is_first { quote!(first) } else { quote!(rt::byte_at(bytes, at)) };
+                let byte = next_byte(*is_first);
                 let patterns = arms.iter().map(|(bytes, _)| byte_pattern(bytes));
                 let (bodies, otherwise) = (arms.iter().map(|(_, steps)| self.steps(steps)), self.exit(*otherwise));
                 quote!(match #byte { #(#patterns => { #bodies })* _ => #otherwise, })
@@ -115,6 +114,28 @@ impl Printer<'_> {
         };
         quote!(return (#kind, at))
     }
+}
+
+/// Where the run that starts at `at` of `bytes` ends.
+pub fn run_end(run: &Run) -> TokenStream {
+    match run {
+        Run::InClass(class, ranges) => {
+            let ((table, bit), ranges) = (class_bit(*class), ranges.iter().map(|range| Literal::byte_string(range)));
+            quote!(rt::run_in_class(bytes, at, &#table, #bit, [#(*#ranges),*]))
+        }
+        Run::Until { stops, below } => {
+            let (stops, below) = (Literal::byte_string(stops), Literal::u8_unsuffixed(*below));
+            quote!(rt::run_until(bytes, at, *#stops, #below))
+        }
+    }
+}
+
+fn next_byte(is_first: bool) -> TokenStream {
+    if is_first { quote!(first) } else { quote!(rt::byte_at(bytes, at)) }
+}
+
+fn class_bit(class: ClassId) -> (Ident, Literal) {
+    (class_table(class.index() / CLASSES_PER_TABLE), Literal::u8_unsuffixed(1 << (class.index() % CLASSES_PER_TABLE)))
 }
 
 fn class_table(index: usize) -> Ident {

@@ -62,8 +62,9 @@ fn keywords(keywords: &Keywords, kind: KindPath<'_>) -> TokenStream {
     let texts = keywords.words.iter().map(|word| &word.text);
     let kinds = keywords.words.iter().map(|word| kind(word.token));
     let (hash, slots, fold_case) = (&keywords.hash, Literal::byte_string(&keywords.slots()), keywords.folds_case);
-    let [multiplier, shift, probes] =
-        [hash.multiplier, hash.shift.into(), hash.probes as u64].map(Literal::u64_unsuffixed);
+    let [multiplier, shift, probes, longest] =
+        [hash.multiplier, hash.shift.into(), hash.probes as u64, keywords.longest() as u64]
+            .map(Literal::u64_unsuffixed);
     quote! {
         rt::Keywords {
             entries: &[rt::Keyword::NONE, #(rt::Keyword::new(#texts, #kinds)),*],
@@ -71,6 +72,7 @@ fn keywords(keywords: &Keywords, kind: KindPath<'_>) -> TokenStream {
             multiplier: #multiplier,
             shift: #shift,
             probes: #probes,
+            longest: #longest,
             fold_case: #fold_case,
             ..rt::Keywords::EMPTY
         }

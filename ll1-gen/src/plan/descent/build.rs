@@ -1,6 +1,6 @@
 //! Runs the ops of a state on stacks of variables, and notes what it does.
 
-use super::{Block, End, Expr, Frame, Function, Holds, Loop, Take, VarId, Variable, function_of};
+use super::{Arm, Block, End, Expr, Frame, Function, Holds, Loop, Take, VarId, Variable, function_of};
 use crate::base::graph::depth_first;
 use crate::base::ids::{Id, IdVec};
 use crate::grammar::{Action, Grammar, MarkerId, TokenId, TypeId};
@@ -14,7 +14,9 @@ struct Builder<'a> {
     variables: IdVec<VarId, Variable>,
     /// The loops that are being built, innermost last.
     loops: Vec<OpenLoop>,
-    is_leaf: bool,
+    calls: Vec<StateId>,
+    has_loop: bool,
+    size: usize,
 }
 
 struct OpenLoop {
@@ -30,6 +32,7 @@ struct OpenLoop {
 struct Cursor {
     values: Vec<VarId>,
     marks: Vec<VarId>,
+    floor: Option<VarId>,
     held: usize,
     is_seen: bool,
 }
@@ -55,7 +58,8 @@ pub fn held_tokens(plan: &Plan) -> IdVec<StateId, usize> {
 }
 
 pub fn function(grammar: &Grammar, plan: &Plan, held: &IdVec<StateId, usize>, state: StateId) -> Function {
-    let mut builder = Builder { grammar, plan, held, variables: IdVec::default(), loops: Vec::new(), is_leaf: true };
+    let (variables, loops, calls) = Default::default();
+    let mut builder = Builder { grammar, plan, held, variables, loops, calls, has_loop: false, size: 0 };
     let (output, mut lets) = (plan.value_states[state].output, Vec::new());
     let (parameters, value) = if function_of(plan, state).1 {
         let selector = builder.variable(Holds::Head(state));
@@ -67,7 +71,8 @@ pub fn function(grammar: &Grammar, plan: &Plan, held: &IdVec<StateId, usize>, st
     let result = builder.result(Holds::Value(output), output);
     lets.push((result, value));
     let body = Block { lets, end: End::Value(result.map(|result| builder.used(result))) };
-    Function { state, parameters, output, body, variables: builder.variables, is_leaf: builder.is_leaf }
+    let Builder { variables, calls, has_loop, size, .. } = builder;
+    Function { state, parameters, output, body, variables, is_inlined: false, calls, has_loop, size }
 }
 
 impl Builder<'_> {
@@ -84,7 +89,7 @@ impl Builder<'_> {
         variable
     }
 
-    /// New variables for what a state takes: its values, then its marks.
+    /// New variables for what a state takes.
     fn parameters(&mut self, state: StateId) -> Vec<VarId> {
         self.plan.parameters(state).map(|holds| self.variable(holds)).collect()
     }
@@ -95,12 +100,14 @@ impl Builder<'_> {
         let mut arguments = cursor.values.split_off(cursor.values.len() - state.inputs.len());
         let marks = cursor.marks.split_off(cursor.marks.len() - state.marks);
         arguments.extend(cursor.marks.last().filter(|_| state.borrows_mark).into_iter().chain(&marks));
+        arguments.extend(cursor.floor.filter(|_| state.takes_floor));
         arguments.into_iter().map(|argument| self.used(argument)).collect()
     }
 
     fn cursor(&self, state: StateId, mut arguments: Vec<VarId>) -> Cursor {
+        let floor = arguments.pop_if(|_| self.plan.value_states[state].takes_floor);
         let marks = arguments.split_off(self.plan.value_states[state].inputs.len());
-        Cursor { values: arguments, marks, held: self.held[state], is_seen: false }
+        Cursor { values: arguments, marks, floor, held: self.held[state], is_seen: false }
     }
 
     /// A state, or the loop that it starts, written out.
@@ -132,6 +139,7 @@ impl Builder<'_> {
     fn repetition(&mut self, state: StateId, variables: Vec<VarId>) -> Expr {
         let (heads, output) = (self.plan.flow.heads(state), self.plan.value_states[state].output);
         let (selector, result) = ((heads.len() > 1).then(|| variables[0]), self.result(Holds::Value(output), output));
+        self.has_loop = true;
         self.loops.push(OpenLoop { heads: heads.to_vec(), variables: variables.clone(), frames: Vec::new(), result });
         let round = |head: StateId| {
             let taken = if selector.is_some() { self.parameters(head) } else { variables.clone() };
@@ -151,7 +159,11 @@ impl Builder<'_> {
             let is_seen = state.default != Some(index);
             let block = self.block(id, &branch.ops, Cursor { is_seen, ..cursor.clone() }, after);
             match is_seen {
-                true => arms.extend((!branch.on.is_empty()).then(|| (branch.on.clone(), block))),
+                true if branch.on.is_empty() => {}
+                true => {
+                    let ceiling = branch.ceiling().and_then(|level| Some((self.used(cursor.floor?), level)));
+                    arms.push(Arm { on: branch.on.clone(), ceiling, block });
+                }
                 false => default = block,
             }
         }
@@ -159,7 +171,8 @@ impl Builder<'_> {
     }
 
     fn block(&mut self, state: StateId, ops: &[Op], mut cursor: Cursor, after: &[Op]) -> Block {
-        let mut lets = Vec::new();
+        let (mut lets, own_floor) = (Vec::new(), cursor.floor);
+        self.size += 1 + ops.len();
         for (at, &op) in ops.iter().enumerate() {
             let (result, expr) = match op {
                 Op::Token { token, keep } => {
@@ -175,8 +188,7 @@ impl Builder<'_> {
                     (self.token_value(token, keep), Expr::Release { token, keep })
                 }
                 Op::Call(callee) => {
-                    let (link, role) =
-                        (self.plan.flow.link(state, callee, &ops[at + 1..]), self.plan.flow.roles[callee]);
+                    let (link, role) = (self.plan.flow.link(state, callee, ops, at), self.plan.flow.roles[callee]);
                     let expr = match link {
                         Link::Repeat if role.is_head => {
                             return Block { lets, end: self.repeat(callee, cursor, &[&ops[at + 1..], after].concat()) };
@@ -188,7 +200,7 @@ impl Builder<'_> {
                         }
                         _ => self.call(callee, link == Link::Nest, &mut cursor, &mut lets),
                     };
-                    (cursor.held, cursor.is_seen) = (0, false);
+                    (cursor.held, cursor.is_seen, cursor.floor) = (0, false, own_floor);
                     let callee = &self.plan.value_states[callee];
                     (self.result(Holds::Rule(callee.rule), callee.output), expr)
                 }
@@ -207,7 +219,11 @@ impl Builder<'_> {
                     cursor.values.remove(cursor.values.len() - 1 - depth);
                     continue;
                 }
-                Op::Label(_) => continue,
+                Op::Floor(floor) => {
+                    cursor.floor = Some(self.variable(Holds::Level(floor.level)));
+                    continue;
+                }
+                Op::Label(_) | Op::Ceiling(_) => continue,
                 Op::Fail => return Block { lets, end: End::Fail },
             };
             cursor.values.extend(result);
@@ -236,7 +252,7 @@ impl Builder<'_> {
         if takes_head {
             arguments = vec![self.selector(callee, arguments, lets)];
         }
-        self.is_leaf = false;
+        self.calls.push(function);
         Expr::Call { function, arguments, nests }
     }
 
@@ -298,10 +314,10 @@ impl Block {
 }
 
 impl Plan {
-    /// What a state takes: its values, then its marks.
+    /// What a state takes: its values, its marks, and its floor.
     pub fn parameters(&self, state: StateId) -> impl Iterator<Item = Holds> + '_ {
         let state = &self.value_states[state];
         let marks = std::iter::repeat_n(Holds::Mark, usize::from(state.borrows_mark) + state.marks);
-        state.inputs.iter().map(|&ty| Holds::Value(ty)).chain(marks)
+        state.inputs.iter().map(|&ty| Holds::Value(ty)).chain(marks).chain(state.takes_floor.then_some(Holds::Floor))
     }
 }

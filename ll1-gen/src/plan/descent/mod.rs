@@ -1,12 +1,16 @@
 //! The descent back end's functions. The two stacks of the states become local variables.
 
 mod build;
+mod inlining;
+
+use std::collections::HashMap;
 
 use super::Plan;
-use crate::base::ids::{IdVec, id};
+use crate::base::ids::{Id, IdVec, id};
 use crate::grammar::{Grammar, MarkerId, RuleId, TokenId, TokenSet, TypeId};
 use crate::transform::StateId;
 
+id!(FunctionId);
 id!(VarId);
 
 pub struct Function {
@@ -16,8 +20,20 @@ pub struct Function {
     pub output: TypeId,
     pub body: Block,
     pub variables: IdVec<VarId, Variable>,
-    /// A function that calls no other need not check the stack.
-    pub is_leaf: bool,
+    /// Whether rustc has to inline it. See [`inlining`].
+    pub is_inlined: bool,
+    /// An entry for each call in it.
+    calls: Vec<StateId>,
+    has_loop: bool,
+    /// About how many statements it has.
+    size: usize,
+}
+
+impl Function {
+    /// Every cycle of calls has a function that is not inlined.
+    pub fn checks_stack(&self) -> bool {
+        !self.calls.is_empty() && !self.is_inlined
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -35,6 +51,10 @@ pub enum Holds {
     Value(TypeId),
     /// Where a node starts.
     Mark,
+    /// The lowest level of precedence that may be read.
+    Floor,
+    /// A floor that is known. It is no variable in the code, but a number.
+    Level(u32),
     /// Which head of this state's loop runs next, with what it takes.
     Head(StateId),
 }
@@ -93,12 +113,19 @@ pub enum Expr {
         arguments: Vec<VarId>,
     },
     Choose {
-        arms: Vec<(TokenSet, Block)>,
+        arms: Vec<Arm>,
         default: Box<Block>,
     },
     /// The ops of a state that chooses nothing.
     Block(Box<Block>),
     Loop(Box<Loop>),
+}
+
+pub struct Arm {
+    pub on: TokenSet,
+    /// The floor, and the highest at which this arm is taken.
+    pub ceiling: Option<(VarId, u32)>,
+    pub block: Block,
 }
 
 #[derive(Clone, Copy)]
@@ -125,7 +152,7 @@ pub struct Frame {
 }
 
 /// In the order of the grammar.
-pub fn functions(grammar: &Grammar, plan: &Plan) -> Vec<Function> {
+pub fn functions(grammar: &Grammar, plan: &Plan) -> IdVec<FunctionId, Function> {
     let has_function = |&state: &StateId| {
         let role = plan.flow.roles[state];
         role.is_entered && !role.is_inlined && function_of(plan, state).0 == state
@@ -136,7 +163,11 @@ pub fn functions(grammar: &Grammar, plan: &Plan) -> Vec<Function> {
         (grammar.rules[state.rule].owner, state.rule, !state.is_root)
     });
     let held = build::held_tokens(plan);
-    states.into_iter().map(|state| build::function(grammar, plan, &held, state)).collect()
+    let ids: HashMap<_, _> = states.iter().enumerate().map(|(index, &state)| (state, FunctionId::new(index))).collect();
+    let mut functions: IdVec<_, _> = states.iter().map(|&state| build::function(grammar, plan, &held, state)).collect();
+    let calls = functions.map(|function: &Function| function.calls.iter().map(|callee| ids[callee]).collect());
+    inlining::choose(&mut functions, &calls);
+    functions
 }
 
 /// The function by which a state is entered, and whether it has to be told the head to start with.

@@ -1,12 +1,14 @@
 //! States as instructions. `ll1_runtime::encoding::Op` says what each does.
 
+use std::collections::HashMap;
+
 use ll1_runtime::encoding::Op as Code;
 
 use super::cells::chosen_branches;
-use super::number;
+use super::{Instance, number};
 use crate::base::ids::{Id, IdVec};
 use crate::grammar::{Grammar, MarkerId, TokenId, TypeId};
-use crate::plan::flow::reads;
+use crate::plan::flow::is_last;
 use crate::plan::{Flow, Link};
 use crate::transform::{Op, State, StateId};
 
@@ -18,11 +20,12 @@ pub enum Purpose {
     Both,
 }
 
-pub struct Assembler<'a> {
+pub(super) struct Assembler<'a> {
     pub grammar: &'a Grammar,
     pub flow: &'a Flow,
-    pub rows: &'a IdVec<StateId, usize>,
-    pub shortest: &'a IdVec<StateId, usize>,
+    pub instances: Vec<Instance>,
+    pub rows: HashMap<Instance, usize>,
+    pub shortest: IdVec<StateId, usize>,
     pub actions: &'a [MarkerId],
     pub stacks: &'a [TypeId],
 }
@@ -33,7 +36,7 @@ struct Program<'a> {
     purpose: Purpose,
     words: Vec<u32>,
     /// The instructions that still lack the place of their state.
-    calls: Vec<(usize, StateId)>,
+    calls: Vec<(usize, Instance)>,
 }
 
 impl Assembler<'_> {
@@ -43,13 +46,14 @@ impl Assembler<'_> {
         program.push(Code::FAIL, 0);
         (0..entries.len()).for_each(|index| program.push(Code::GOTO, 1 + entries.len() + 3 * index));
         for &entry in entries {
-            program.call(Code::CALL, entry);
+            program.call(Code::CALL, Instance::entry(entry));
             program.push(Code::TOKEN, TokenId::END.index());
             program.push(Code::FAIL, 0);
         }
-        let places: IdVec<StateId, usize> = states.ids().map(|state| program.state(state)).collect();
-        for (at, state) in program.calls {
-            program.words[at] |= (places[state] as u32) << 8;
+        let places: HashMap<_, _> =
+            self.instances.iter().map(|&instance| (instance, program.state(instance))).collect();
+        for (at, callee) in program.calls {
+            program.words[at] |= (places[&callee] as u32) << 8;
         }
         program.words
     }
@@ -60,25 +64,25 @@ impl Program<'_> {
         self.words.push(u32::from(code) | (argument as u32) << 8);
     }
 
-    fn call(&mut self, code: u8, state: StateId) {
-        self.calls.push((self.words.len(), state));
+    fn call(&mut self, code: u8, callee: Instance) {
+        self.calls.push((self.words.len(), callee));
         self.push(code, 0);
     }
 
     /// Returns where the state starts.
-    fn state(&mut self, id: StateId) -> usize {
-        let (state, start) = (&self.states[id], self.words.len());
-        if state.branches.len() == 1 {
-            self.branch(id, 0);
+    fn state(&mut self, id: Instance) -> usize {
+        let (state, start) = (&self.states[id.state], self.words.len());
+        let order: Vec<_> = [state.default].into_iter().chain(chosen_branches(state, id.floor).map(Some)).collect();
+        if let [Some(only)] = order[..] {
+            self.branch(id, only);
             return start;
         }
-        let order: Vec<_> = [state.default].into_iter().chain(chosen_branches(state).map(Some)).collect();
-        self.push(Code::CHOOSE, self.assembler.rows[id]);
+        self.push(Code::CHOOSE, self.assembler.rows[&id]);
         // A missing default stays 0, the place of `FAIL`.
         self.words.resize(start + 2 + order.len(), 0);
         for (slot, branch) in order.into_iter().enumerate().filter_map(|(slot, branch)| Some((slot, branch?))) {
             self.words[start + 2 + slot] = self.words.len() as u32;
-            if branch == self.assembler.shortest[id] {
+            if branch == self.assembler.shortest[id.state] {
                 self.words[start + 1] = self.words.len() as u32;
             }
             self.branch(id, branch);
@@ -86,8 +90,8 @@ impl Program<'_> {
         start
     }
 
-    fn branch(&mut self, id: StateId, branch: usize) {
-        let (Assembler { grammar, flow, stacks, .. }, state) = (self.assembler, &self.states[id]);
+    fn branch(&mut self, id: Instance, branch: usize) {
+        let (Assembler { grammar, flow, stacks, .. }, state) = (self.assembler, &self.states[id.state]);
         let (ops, acts) = (&state.branches[branch].ops, self.purpose != Purpose::Tree);
         let mut types = state.inputs.clone();
         for (at, &op) in ops.iter().enumerate() {
@@ -97,11 +101,14 @@ impl Program<'_> {
                 }
                 Op::Hold(token) => self.push(Code::HOLD, token.index()),
                 Op::Release { keep, .. } => self.push(Code::RELEASE, usize::from(keep && acts)),
-                Op::Call(callee) => match flow.link(id, callee, &ops[at + 1..]) {
-                    Link::Nest => self.call(Code::NEST, callee),
-                    _ if ops[at + 1..].iter().any(reads) => self.call(Code::CALL, callee),
-                    _ => self.call(Code::LOOP, callee),
-                },
+                Op::Call(callee) => {
+                    let code = match flow.link(id.state, callee, ops, at) {
+                        Link::Nest => Code::NEST,
+                        _ if is_last(ops, at) => Code::LOOP,
+                        _ => Code::CALL,
+                    };
+                    id.callee(self.states, ops, at).into_iter().for_each(|callee| self.call(code, callee));
+                }
                 Op::Mark => self.push(Code::MARK, 0),
                 Op::Unmark(depth) => self.push(Code::UNMARK, depth),
                 Op::Reduce(marker) => self.reduce(marker),
@@ -110,7 +117,7 @@ impl Program<'_> {
                     self.push(Code::DISCARD, number(stacks, ty));
                     self.words.push(above.iter().filter(|&&other| other == ty).count() as u32);
                 }
-                Op::Discard(_) => {}
+                Op::Discard(_) | Op::Floor(_) | Op::Ceiling(_) => {}
                 Op::Label(label) => self.push(Code::LABEL, label.index()),
                 Op::Fail => self.push(Code::FAIL, 0),
             }

@@ -85,6 +85,16 @@ impl<'a> ByteDfa<'a> {
         if let Exit::Token(token) = self.exit(state) { Some(token) } else { None }
     }
 
+    /// The space and the other bytes like it: any run of them is skipped text, however it is cut up.
+    pub fn blanks(&self) -> Option<Vec<u8>> {
+        let (dfa, step) = (&self.mode.dfa, |byte| self.targets(StateId::START, byte).next());
+        let state = step(b' ')?;
+        let is_skip = matches!(self.exit(state), Exit::Token(token) if self.grammar.tokens[token].is_skip);
+        let starts_anew = |&(class, to): &_| to == state && dfa.step(StateId::START, class) == Some(state);
+        let is_blank = is_skip && dfa.states[state].edges.iter().all(starts_anew);
+        is_blank.then(|| (0..0x80).filter(|&byte| step(byte) == Some(state)).collect())
+    }
+
     fn wide_target(&self, from: StateId) -> Option<StateId> {
         let mut targets = self.wide_classes.iter().map(|&class| self.mode.dfa.step(from, class));
         let first = targets.next()??;

@@ -7,7 +7,7 @@ mod shape;
 #[cfg(test)]
 mod tests;
 
-pub use shape::{Exit, Label, Run, Step};
+pub use shape::{Exit, Label, Run, Step, ranges};
 
 use crate::base::graph::{Components, reachable};
 use crate::base::ids::{IdVec, id};
@@ -29,6 +29,8 @@ pub struct Scanner {
     pub modes: Vec<Vec<(Vec<u8>, Start)>>,
     /// The first bytes of the main mode's skipped text.
     pub skips: Vec<Skip>,
+    /// The main mode's [`ByteDfa::blanks`], unless it has none.
+    pub blanks: Option<Run>,
     pub classes: IdVec<ClassId, Vec<u8>>,
     /// Whether a search can run on without bound past the token that it ends up with.
     pub overshoots: bool,
@@ -82,6 +84,9 @@ impl Scanner {
         scanner.tokens = grammar.tokens.map(|_| (Access::Sole(nothing), Vec::new()));
         for (index, mode) in modes.iter().enumerate() {
             let dfa = ByteDfa::new(grammar, mode);
+            if scanner.is_fused {
+                scanner.blanks = dfa.blanks().map(|bytes| Run::new(bytes, &mut scanner.classes));
+            }
             let starters = families::starters(grammar, &dfa);
             let mut starts = Vec::new();
             for family in families::of(grammar, &starters) {

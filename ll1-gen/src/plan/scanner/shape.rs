@@ -14,6 +14,8 @@ const MAX_STATES: usize = 128;
 const MAX_NESTING: usize = 24;
 /// The most bytes that a vector loop compares with.
 const MAX_STOPS: usize = 4;
+/// The most ranges that one does.
+const MAX_RANGES: usize = 6;
 
 id! {
     /// A state of a part.
@@ -28,6 +30,11 @@ pub enum Step {
     Char,
     /// Moves past this text, or defers.
     Text(Vec<u8>),
+    /// Moves past a byte of this class, or defers.
+    InClass {
+        class: ClassId,
+        is_first: bool,
+    },
     Run(Run),
     /// On the next byte, which at the start the caller has read.
     Branch {
@@ -44,12 +51,10 @@ pub enum Step {
 
 /// A state's edge to itself.
 pub enum Run {
-    InClass(ClassId),
+    /// With the first and last bytes of its ranges, if they are few enough for vectors.
+    InClass(ClassId, Vec<[u8; 2]>),
     /// Up to one of the `stops`, or a byte that is less than `below`.
-    Until {
-        stops: Vec<u8>,
-        below: u8,
-    },
+    Until { stops: Vec<u8>, below: u8 },
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -169,7 +174,7 @@ impl<'a> Shaper<'a> {
     fn own_steps(&mut self, label: Label, nesting: usize) -> Vec<Step> {
         let Node { run, arms, exit } = &mut self.nodes[label];
         let (run, arms, otherwise) = (std::mem::take(run), std::mem::take(arms), *exit);
-        let mut steps = Vec::from_iter((!run.is_empty()).then(|| Step::Run(self.run(run))));
+        let mut steps = Vec::from_iter((!run.is_empty()).then(|| Step::Run(Run::new(run, self.classes))));
 
         // A lone way on follows the branch instead of nesting in it.
         let is_nested = |target: Target| target.node().is_some_and(|to| self.is_only_entry(label, to));
@@ -183,6 +188,9 @@ impl<'a> Shaper<'a> {
                     Some(Step::Text(text)) => text.insert(0, bytes[0]),
                     _ => steps.push(Step::Text(bytes.clone())),
                 }
+            }
+            [(bytes, Edge::Byte(_), _)] if ranges(bytes).len() > 1 && otherwise == Exit::Defer => {
+                steps.push(Step::InClass { class: class_of(bytes, self.classes), is_first: label == ROOT });
             }
             _ => {
                 let arms = arms.into_iter().enumerate().map(|(index, (bytes, edge, target))| {
@@ -216,17 +224,29 @@ impl<'a> Shaper<'a> {
             Target::Node(_) => Step::Return(Exit::Defer),
         }]
     }
+}
 
+impl Run {
     /// Text that only a few bytes end, such as a string or a comment, tends to be long enough for vectors.
-    fn run(&mut self, bytes: Vec<u8>) -> Run {
+    pub(super) fn new(bytes: Vec<u8>, classes: &mut IdVec<ClassId, Vec<u8>>) -> Self {
         let below = bytes[0];
         let stops: Vec<u8> = (below..=LAST_BYTE).filter(|byte| bytes.binary_search(byte).is_err()).collect();
         if stops.len() <= MAX_STOPS {
-            return Run::Until { stops, below };
+            return Self::Until { stops, below };
         }
-        let known = self.classes.iter().position(|class| *class == bytes);
-        Run::InClass(known.map_or_else(|| self.classes.push(bytes), ClassId::new))
+        let ranges = Some(ranges(&bytes)).filter(|ranges| ranges.len() <= MAX_RANGES);
+        Self::InClass(class_of(&bytes, classes), ranges.unwrap_or_default())
     }
+}
+
+fn class_of(bytes: &[u8], classes: &mut IdVec<ClassId, Vec<u8>>) -> ClassId {
+    classes.iter().position(|class| class == bytes).map_or_else(|| classes.push(bytes.to_vec()), ClassId::new)
+}
+
+/// The first and the last byte of each run of these sorted bytes.
+pub fn ranges(bytes: &[u8]) -> Vec<[u8; 2]> {
+    let runs = bytes.chunk_by(|&byte, &next| byte.checked_add(1) == Some(next));
+    runs.map(|run| [run[0], run[run.len() - 1]]).collect()
 }
 
 impl Target {

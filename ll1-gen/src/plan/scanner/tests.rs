@@ -20,9 +20,13 @@ impl Cursor<'_> {
                 Step::Byte => self.at += 1,
                 Step::Char => self.at += byte.leading_ones() as usize,
                 Step::Text(text) => self.at += rest.starts_with(text).then_some(text.len()).ok_or(Exit::Defer)?,
+                Step::InClass { class, .. } => {
+                    self.at += self.scanner.classes[*class].contains(&byte).then_some(1).ok_or(Exit::Defer)?;
+                }
                 Step::Run(run) => {
                     let goes_on = |byte: &&u8| match run {
-                        Run::InClass(class) => self.scanner.classes[*class].contains(byte),
+                        Run::InClass(class, ranges) if ranges.is_empty() => self.scanner.classes[*class].contains(byte),
+                        Run::InClass(_, ranges) => ranges.iter().any(|[first, last]| (first..=last).contains(byte)),
                         Run::Until { stops, below } => *byte >= below && !stops.contains(byte),
                     };
                     self.at += rest.iter().take_while(goes_on).count();
@@ -118,6 +122,17 @@ fn common_tokens_need_no_tables() {
 fn a_huge_part_defers_its_far_states() {
     let (grammar, lexer, scanner) = plan(r#"token A = r"[ab]{1,300}";"#).unwrap();
     assert_eq!(check(&grammar, &lexer, &scanner, &"a".repeat(400)), (1, 1));
+}
+
+#[test]
+fn blanks_are_only_what_can_be_skipped_piecemeal() {
+    let has_blanks = |declarations| plan(declarations).unwrap().2.blanks.is_some();
+    assert!(has_blanks(r#"skip r"\s+"; skip r"//.*"; token A = "/";"#));
+    assert!(has_blanks(r#"skip " "; token A = "a";"#));
+    assert!(!has_blanks(r#"skip " "; token A = " a";"#));
+    assert!(!has_blanks(r#"skip r" [ a]*"; token A = "a";"#));
+    assert!(!has_blanks(r#"skip r"(  )+"; token A = "a";"#));
+    assert!(!has_blanks(r#"token A = r" +";"#));
 }
 
 #[test]
