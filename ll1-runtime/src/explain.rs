@@ -4,7 +4,7 @@ use alloc::{string::String, vec::Vec};
 use core::convert::Infallible;
 
 use crate::grammar::Grammar;
-use crate::lexer::{END, INVALID, Input, Kind, Lexeme, Lexemes, Status, line_end};
+use crate::lexer::{BLANK, END, INVALID, Input, Kind, Lexeme, Lexemes, Status, line_end};
 use crate::machine::{Halt, Probe};
 use crate::{ErrorKind, Span};
 
@@ -64,9 +64,9 @@ impl Problem {
         let mut takes = |kind| {
             trial.reset_to(state);
             trial.lift_depth_limit();
-            trial.feed(kind).ok().map(|()| trial.label)
+            trial.feed_labelled(kind).ok()
         };
-        for kind in (INVALID + 1..grammar.tokens.len() as Kind).chain([END]) {
+        for kind in (BLANK + 1..grammar.tokens.len() as Kind).chain([END]) {
             let Some(label) = takes(kind) else { continue };
             problem.expected.push(kind);
             let token = grammar.token(kind);

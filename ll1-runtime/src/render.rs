@@ -73,11 +73,13 @@ impl<T, E: Display> Error<T, E> {
     }
 }
 
-/// The part of a span that is drawn: within the text, whatever text the caller passed, and short.
+/// The part of a span that is drawn: within the text, whatever text the caller passed, short, and
+/// without a final line break.
 fn visible(text: &str, span: Span) -> Span {
     let boundary = |at: usize| (0..=at.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
     let start = boundary(span.start).max(if text.starts_with('\u{feff}') { 3 } else { 0 });
-    Span { start, end: boundary(span.end.min(start + 8 * CONTEXT)).max(start) }
+    let end = boundary(span.end.min(start + 8 * CONTEXT)).max(start);
+    Span { start, end: start + text[start..end].trim_end_matches(['\r', '\n']).len() }
 }
 
 fn window_start(text: &str, at: usize) -> usize {

@@ -2,13 +2,11 @@ use alloc::{collections::VecDeque, vec::Vec};
 
 use super::driver::{Driver, Frames, Halt, Sink};
 use crate::grammar::Grammar;
-use crate::lexer::{Kind, Lexeme};
+use crate::lexer::{BLANK, Kind, Lexeme};
 
 /// A recogniser that is cheap to copy, for asking what would happen if a token came next.
 pub(crate) struct Probe<'g> {
     driver: Driver<'g, Overlay<'g>>,
-    /// The outermost labelled rule that the last token started.
-    pub label: Option<usize>,
 }
 
 /// A stack on top of a borrowed one, so that a copy does not cost the depth of the input.
@@ -26,6 +24,12 @@ impl Frames for Overlay<'_> {
     fn pop(&mut self) -> u32 {
         self.top.pop().or_else(|| self.base.split_off_last().copied()).unwrap_or(0)
     }
+}
+
+struct Nothing;
+
+impl Sink for Nothing {
+    const BUILDS: bool = false;
 }
 
 struct Labels<'g> {
@@ -46,7 +50,7 @@ impl Sink for Labels<'_> {
 
 impl<'g> Probe<'g> {
     pub fn new(grammar: &'g Grammar<'g>, entry: usize) -> Self {
-        Self { driver: Driver::new(grammar, grammar.code, entry), label: None }
+        Self { driver: Driver::new(grammar, grammar.code, entry) }
     }
 
     /// A copy that shares this probe's stack, which must not itself be shared.
@@ -72,18 +76,21 @@ impl<'g> Probe<'g> {
         self.driver.room = i64::MAX / 2;
     }
 
+    /// `BLANK` stands for a token that recovery has struck out.
     #[inline(never)]
     pub fn feed(&mut self, token: Kind) -> Result<(), Halt> {
+        if token == BLANK { Ok(()) } else { self.driver.feed(Lexeme::new(token, 0, 0), &mut Nothing) }
+    }
+
+    /// Also gives the outermost labelled rule that the token starts.
+    pub fn feed_labelled(&mut self, token: Kind) -> Result<Option<usize>, Halt> {
         let mut labels = Labels { grammar: self.driver.grammar, token, found: None };
-        let result = self.driver.feed(Lexeme::new(token, 0, 0), &mut labels);
-        self.label = labels.found;
-        result
+        self.driver.feed(Lexeme::new(token, 0, 0), &mut labels).map(|()| labels.found)
     }
 
     /// Takes the next token of the shortest way to the end of the input.
     pub fn invent(&mut self) -> Result<Kind, Halt> {
-        let mut labels = Labels { grammar: self.driver.grammar, token: 0, found: Some(0) };
-        self.driver.invent(Lexeme::new(0, 0, 0), &mut labels)
+        self.driver.invent(Lexeme::new(0, 0, 0), &mut Nothing)
     }
 
     fn with_frames<'a>(&self, frames: Overlay<'a>) -> Probe<'a>
@@ -91,7 +98,7 @@ impl<'g> Probe<'g> {
         'g: 'a,
     {
         let Driver { grammar, code, ip, room, .. } = self.driver;
-        Probe { driver: Driver { grammar, code, ip, room, frames, held: VecDeque::new() }, label: None }
+        Probe { driver: Driver { grammar, code, ip, room, frames, held: VecDeque::new() } }
     }
 }
 

@@ -26,7 +26,9 @@ pub(super) fn add(
     problem.unclosed = problem.unclosed.or_else(|| added.iter().find_map(|&kind| brackets.closed_by(grammar, kind)));
     let is_about_its_text = skipped.iter().any(|&token| is_misspelt(grammar, token, &problem.expected));
     let is_guesswork = added.len() > 1 && added.iter().any(|&kind| grammar.token(kind).literal.is_none());
-    if is_about_its_text || is_guesswork || added.len() > MAX_ADVISED || skipped.len() > MAX_ADVISED {
+    let spans_lines =
+        matches!(skipped, [first, .., last] if text.get(first.start..last.end).is_some_and(|text| text.contains('\n')));
+    if is_about_its_text || spans_lines || is_guesswork || added.len() > MAX_ADVISED || skipped.len() > MAX_ADVISED {
         return;
     }
 

@@ -13,7 +13,7 @@ use alloc::vec::Vec;
 
 pub(crate) use baseline::errors_in_panic_mode;
 pub(crate) use salvage::Salvage;
-use search::Search;
+use search::{Search, Window};
 
 use crate::explain::{Brackets, Problem};
 use crate::grammar::Grammar;
@@ -45,15 +45,17 @@ pub(crate) struct Recovery<'a> {
     input: Input<'a>,
     /// With layout: the line breaks at which to give up on open brackets.
     forced_breaks: Vec<usize>,
+    /// With layout: the indices of the dedents whose indents are skipped, in order.
+    orphans: Vec<usize>,
     edits: Vec<Edit>,
     pub problems: Vec<Problem>,
 }
 
 impl<'a> Recovery<'a> {
     pub fn plan(grammar: &'a Grammar<'a>, entry: usize, input: Input<'a>) -> Self {
-        let mut recovery =
-            Self { grammar, entry, input, forced_breaks: Vec::new(), edits: Vec::new(), problems: Vec::new() };
-        recovery.choose_edits(&recovery.tokens());
+        let (forced_breaks, orphans, edits, problems) = Default::default();
+        let mut recovery = Self { grammar, entry, input, forced_breaks, orphans, edits, problems };
+        recovery.choose_edits(&mut recovery.tokens());
         if let Some(layout) = &grammar.layout {
             recovery.retry_with_brackets_closed(layout);
         }
@@ -72,16 +74,16 @@ impl<'a> Recovery<'a> {
         all_tokens(self.lexemes())
     }
 
-    fn choose_edits(&mut self, tokens: &[Lexeme]) {
+    fn choose_edits(&mut self, tokens: &mut [Lexeme]) {
         let (grammar, text) = (self.grammar, self.input.text());
         // The machine and the brackets after the edited tokens before `at`.
         let (mut state, mut brackets, mut at) = (Probe::new(grammar, self.entry), Brackets::default(), 0);
-        let mut search = Search::new(grammar, tokens);
+        let mut search = Search::new(grammar);
         while let Some((error, halt)) = first_refused(state.fork(), tokens, at) {
             let earliest = at.max(error.saturating_sub(search::MAX_BACK));
             advance(grammar, &mut state, &mut brackets, &tokens[at..earliest]);
 
-            let window = search.window(&state, earliest..error);
+            let window = Window::new(&state, tokens, earliest..error);
             let mut problem = Problem::too_deep(tokens[error].span());
             let mut edit = Edit::giving_up(tokens, error);
             let mut seen = brackets.innermost();
@@ -109,9 +111,13 @@ impl<'a> Recovery<'a> {
             if added.last() == Some(&END) {
                 at = tokens.len();
             }
+            if let Some(layout) = &grammar.layout {
+                self.orphans.extend(layout::strike_orphans(layout, tokens, edit.at..edit.at + edit.skip, &added));
+            }
             self.edits.push(Edit { invent: invented, ..edit });
             self.problems.push(problem);
         }
+        self.orphans.sort_unstable();
     }
 
     fn try_replay(&self, sink: &mut impl Sink) -> Result<(), Halt> {
@@ -127,7 +133,10 @@ impl<'a> Recovery<'a> {
         loop {
             let Some(edit) = edits.next_if(|edit| edit.at == index) else {
                 let token = next(&mut |text| sink.trivia(text));
-                driver.feed(token.with(core::mem::replace(&mut status, Status::Sound)), sink)?;
+                match self.orphans.binary_search(&index) {
+                    Ok(_) => sink.trivia(token.with(Status::Skipped)),
+                    Err(_) => driver.feed(token.with(core::mem::replace(&mut status, Status::Sound)), sink)?,
+                }
                 if token.kind == END {
                     return Ok(());
                 }

@@ -11,7 +11,7 @@ use crate::machine::Probe;
 const CONVINCING: usize = 3;
 
 pub(super) struct Race<'s, 'p> {
-    tokens: &'s [Lexeme],
+    tokens: &'p [Lexeme],
     error: usize,
     /// How many tokens must parse after an edit, and after the error, for the edit to run.
     pub proof: usize,
@@ -31,7 +31,7 @@ struct Runner<'p> {
 
 impl<'s, 'p> Race<'s, 'p> {
     /// `state` is any of the forks that edits will start from.
-    pub fn new(tokens: &'s [Lexeme], error: usize, state: &Probe<'p>, spent: &'s mut usize) -> Self {
+    pub fn new(tokens: &'p [Lexeme], error: usize, state: &Probe<'p>, spent: &'s mut usize) -> Self {
         Self { tokens, error, proof: CONVINCING, trial: state.copy(), runners: Vec::new(), spent }
     }
 

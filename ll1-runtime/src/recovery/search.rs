@@ -12,20 +12,28 @@ use crate::lexer::{BLANK, END, Kind, Lexeme};
 use crate::machine::Probe;
 
 /// How many tokens before the error a repair may start.
-pub(super) const MAX_BACK: usize = 3;
+pub(super) const MAX_BACK: usize = 8;
 /// How many tokens a repair may skip. More could swallow the next error.
 const MAX_SKIPPED: usize = 2;
-/// How many tokens an edit puts in, at most, to finish open rules.
-const MAX_INVENTED: usize = 48;
-/// How many more tokens panic mode tries to skip once it has found a way on.
-const PATIENCE: usize = 8;
-/// The tokens that trials may read: at first, and more for each token passed. Without any, only panic
-/// mode runs, and takes the first way on. This keeps a file of noise cheap.
-const FUEL: (usize, usize) = (4_000_000, 40);
+/// The tokens that trials may read: at first, and more for each token passed. Without any, the search
+/// is hasty. This keeps a file of noise cheap.
+const FUEL: (usize, usize) = (4_000_000, 10);
+
+/// How hard a search tries.
+pub(super) struct Effort {
+    /// Whether it tries every small repair, or only missing punctuation.
+    repairs: bool,
+    /// How many tokens an edit puts in, at most, to finish open rules.
+    invented: usize,
+    /// How many more tokens panic mode tries to skip once it has found a way on.
+    patience: usize,
+}
+
+pub(super) const THOROUGH: Effort = Effort { repairs: true, invented: 48, patience: 8 };
+const HASTY: Effort = Effort { repairs: false, invented: 6, patience: 0 };
 
 pub(super) struct Search<'a> {
     grammar: &'a Grammar<'a>,
-    tokens: &'a [Lexeme],
     /// The tokens to try inserting, the likeliest first.
     punctuation: Vec<Kind>,
     others: Vec<Kind>,
@@ -34,38 +42,16 @@ pub(super) struct Search<'a> {
 
 /// The machine before each of the last tokens up to the refused one.
 pub(super) struct Window<'p> {
+    tokens: &'p [Lexeme],
     error: usize,
     states: Vec<Probe<'p>>,
 }
 
 impl<'p> Window<'p> {
-    pub fn last(&self) -> &Probe<'p> {
-        self.before(self.error)
-    }
-
-    fn before(&self, at: usize) -> &Probe<'p> {
-        &self.states[self.states.len() - 1 - (self.error - at)]
-    }
-}
-
-impl<'a> Search<'a> {
-    pub fn new(grammar: &'a Grammar<'a>, tokens: &'a [Lexeme]) -> Self {
-        let kinds = (BLANK + 1..grammar.tokens.len() as Kind).filter(|&kind| !grammar.token(kind).skip);
-        let is_punctuation = |&kind: &Kind| {
-            let ends_a_line = grammar.layout.as_ref().is_some_and(|layout| layout.newline == kind);
-            ends_a_line || matches!(grammar.token(kind).literal, Some("," | ";" | ":" | ")" | "]" | "}"))
-        };
-        let (punctuation, rest): (Vec<_>, Vec<_>) = kinds.partition(is_punctuation);
-        let (mut others, literals): (Vec<_>, Vec<_>) =
-            rest.iter().partition(|&&kind| grammar.token(kind).literal.is_none());
-        others.extend(literals);
-        Self { grammar, tokens, punctuation, others, spent: 0 }
-    }
-
     /// `state` is the machine before the first of the tokens `good`, which end at the error.
-    pub fn window<'p>(&self, state: &'p Probe<'_>, good: Range<usize>) -> Window<'p> {
-        let mut window = Window { error: good.end, states: vec![state.fork()] };
-        for token in &self.tokens[good] {
+    pub fn new(state: &'p Probe<'_>, tokens: &'p [Lexeme], good: Range<usize>) -> Self {
+        let mut window = Self { tokens, error: good.end, states: vec![state.fork()] };
+        for token in &tokens[good] {
             let mut next = window.last().copy();
             next.feed(token.kind).expect("these tokens come before the error");
             window.states.push(next);
@@ -73,22 +59,54 @@ impl<'a> Search<'a> {
         window
     }
 
+    pub fn last(&self) -> &Probe<'p> {
+        self.before(self.error)
+    }
+
+    fn before(&self, at: usize) -> &Probe<'p> {
+        &self.states[self.states.len() - 1 - (self.error - at)]
+    }
+
+    fn race<'s>(&self, spent: &'s mut usize) -> Race<'s, 'p> {
+        Race::new(self.tokens, self.error, self.last(), spent)
+    }
+}
+
+impl<'a> Search<'a> {
+    pub fn new(grammar: &'a Grammar<'a>) -> Self {
+        let kinds = (BLANK + 1..grammar.tokens.len() as Kind).filter(|&kind| !grammar.token(kind).skip);
+        let is_punctuation = |&kind: &Kind| {
+            let ends_a_line = grammar.layout.as_ref().is_some_and(|layout| layout.newline == kind);
+            ends_a_line || matches!(grammar.token(kind).literal, Some("," | ";" | ":" | ")" | "]" | "}"))
+        };
+        let (punctuation, mut others): (Vec<_>, Vec<_>) = kinds.partition(is_punctuation);
+        others.sort_by_key(|&kind| grammar.token(kind).literal.is_some());
+        Self { grammar, punctuation, others, spent: 0 }
+    }
+
     pub fn best_edit(&mut self, window: &Window<'_>) -> Edit {
+        if self.grammar.layout.as_ref().is_some_and(|layout| layout.indent == window.tokens[window.error].kind) {
+            return Edit { at: window.error, skip: 1, is_between_nodes: true, ..Edit::default() };
+        }
         let has_fuel = self.spent < FUEL.0.saturating_add(FUEL.1.saturating_mul(window.error));
-        let completions = completions(window.last());
-        let repair = if has_fuel { self.repair(window, &completions) } else { None };
-        match repair.or_else(|| self.panic(window, &completions, if has_fuel { PATIENCE } else { 0 })) {
+        let effort = if has_fuel { &THOROUGH } else { &HASTY };
+        let completions = completions(window.last(), effort);
+        match self.repair(window, &completions, effort).or_else(|| self.panic(window, &completions, effort)) {
             Some(edit) if edit.insert.is_empty() && edit.invent == 0 => self.with_stand_in(window, edit),
             Some(edit) => edit,
-            // The end of the input needs more than `MAX_INVENTED` tokens before it.
-            None => Edit::giving_up(self.tokens, window.error),
+            // The end of the input needs more tokens before it than the effort allows.
+            None => Edit::giving_up(window.tokens, window.error),
         }
     }
 
-    fn repair<'p>(&mut self, window: &Window<'p>, completions: &[Probe<'p>]) -> Option<Edit> {
-        let mut race = Race::new(self.tokens, window.error, window.last(), &mut self.spent);
-        for (at, state) in (0..=window.error).rev().zip(window.states.iter().rev()) {
+    fn repair<'p>(&mut self, window: &Window<'p>, completions: &[Probe<'p>], effort: &Effort) -> Option<Edit> {
+        let is_at_keyword = self.is_at_keyword(window);
+        let mut race = window.race(&mut self.spent);
+        for (at, state) in (0..=window.error).rev().zip(window.states.iter().rev()).filter(|_| effort.repairs) {
             self.punctuation.iter().for_each(|&kind| race.enter(state, at, 0, &[kind], 0));
+            if at == window.error && is_at_keyword {
+                enter_completions(&mut race, completions, at, 0..=0);
+            }
             race.enter(state, at, 1, &[], 0);
             self.others.iter().for_each(|&kind| race.enter(state, at, 0, &[kind], 0));
             self.punctuation.iter().chain(&self.others).for_each(|&kind| race.enter(state, at, 1, &[kind], 0));
@@ -107,13 +125,20 @@ impl<'a> Search<'a> {
         race.winner()
     }
 
-    fn panic<'p>(&mut self, window: &Window<'p>, completions: &[Probe<'p>], patience: usize) -> Option<Edit> {
-        let mut race = Race::new(self.tokens, window.error, window.last(), &mut self.spent);
-        let fewest = (0..self.tokens.len() - window.error).find(|&skip| {
+    /// Unless it is doubled, a keyword is seldom stray: what comes before it is likelier unfinished.
+    fn is_at_keyword(&self, window: &Window<'_>) -> bool {
+        let kind = window.tokens[window.error].kind;
+        let is_word = self.grammar.token(kind).literal.is_some_and(|text| text.starts_with(char::is_alphabetic));
+        is_word && window.tokens[..window.error].last().is_none_or(|previous| previous.kind != kind)
+    }
+
+    fn panic<'p>(&mut self, window: &Window<'p>, completions: &[Probe<'p>], effort: &Effort) -> Option<Edit> {
+        let mut race = window.race(&mut self.spent);
+        let fewest = (MAX_SKIPPED + 1..window.tokens.len() - window.error).find(|&skip| {
             enter_completions(&mut race, completions, window.error, skip..=skip);
             race.has_runners()
         })?;
-        enter_completions(&mut race, completions, window.error, fewest + 1..=fewest + patience);
+        enter_completions(&mut race, completions, window.error, fewest + 1..=fewest + effort.patience);
         race.winner()
     }
 
@@ -121,7 +146,7 @@ impl<'a> Search<'a> {
     /// sentence of that rule there, so that the result shows that something is lost.
     fn with_stand_in(&mut self, window: &Window<'_>, deletion: Edit) -> Edit {
         let (at, skip, state) = (deletion.at, deletion.skip, window.before(deletion.at));
-        let mut race = Race::new(self.tokens, window.error, state, &mut self.spent);
+        let mut race = window.race(&mut self.spent);
         for sentence in self.grammar.stand_ins {
             race.enter(state, at, skip, &sentence.iter().collect::<Vec<_>>(), 0);
         }
@@ -129,7 +154,7 @@ impl<'a> Search<'a> {
             race.enter(state, at, skip, &[], 0);
         }
         let is_worthless = |token: Lexeme| token.start == token.end || self.grammar.token(token.kind).literal.is_some();
-        let is_stray = matches!(self.tokens[at..at + skip], [token] if is_worthless(token));
+        let is_stray = matches!(window.tokens[at..at + skip], [token] if is_worthless(token));
         match race.winner().filter(|edit| !edit.insert.is_empty()) {
             Some(edit) => Edit { is_between_nodes: true, ..if is_stray { deletion } else { edit } },
             None => deletion,
@@ -138,12 +163,12 @@ impl<'a> Search<'a> {
 }
 
 /// A fork of the machine after none, one, two and more tokens of the shortest way to the end.
-pub(super) fn completions<'p>(state: &Probe<'p>) -> Vec<Probe<'p>> {
+pub(super) fn completions<'p>(state: &Probe<'p>, effort: &Effort) -> Vec<Probe<'p>> {
     let next = |last: &Probe<'p>| {
         let mut next = last.copy();
         next.invent().is_ok_and(|kind| kind != END).then_some(next)
     };
-    core::iter::successors(Some(state.copy()), next).take(MAX_INVENTED + 1).collect()
+    core::iter::successors(Some(state.copy()), next).take(effort.invented + 1).collect()
 }
 
 fn enter_completions<'p>(race: &mut Race<'_, 'p>, completions: &[Probe<'p>], at: usize, skips: RangeInclusive<usize>) {

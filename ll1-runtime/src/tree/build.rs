@@ -122,7 +122,7 @@ impl Sink for Builder {
         if token.start == token.end {
             return self.leaf(class, token.kind, self.end, self.end);
         }
-        if self.end < start {
+        if self.end < start || !self.trivia.is_empty() {
             self.flush_trivia(start);
         }
         self.store.push(Element::new(class, token.kind, start, self.store.len()));
