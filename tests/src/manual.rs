@@ -5,3 +5,6 @@ struct Readme;
 
 #[doc = include_str!("../../docs/grammar.md")]
 struct Grammars;
+
+#[doc = include_str!("../../docs/errors.md")]
+struct Errors;
