@@ -19,8 +19,8 @@ fn main() {
     let out_dir = PathBuf::from(std::env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR"));
     let cases = grammars_in("cases");
     cases.iter().chain(&grammars_in("grammars")).flat_map(|path| builders(path)).for_each(Builder::build);
-    write(&out_dir.join("cases.rs"), &listing(&cases));
-    write(&out_dir.join("random.rs"), &listing(&random_grammars(&out_dir)));
+    write(&out_dir.join("cases.rs"), &listing(&cases, true));
+    write(&out_dir.join("random.rs"), &listing(&random_grammars(&out_dir), false));
 }
 
 fn grammars_in(folder: &str) -> Vec<PathBuf> {
@@ -52,8 +52,9 @@ fn builders(path: &Path) -> impl Iterator<Item = Builder> + use<> {
         .into_iter()
 }
 
-/// A module for each parser, and `SUBJECTS`.
-fn listing(paths: &[PathBuf]) -> String {
+/// A module for each parser, and `SUBJECTS`. The macro reads grammars in a way of its own, so it can
+/// make one of the two.
+fn listing(paths: &[PathBuf], by_macro: bool) -> String {
     let (mut modules, mut subjects) = (String::new(), String::new());
     for path in paths {
         let (stem, source) = (stem(path), fs::read_to_string(path).expect("the grammar should be readable"));
@@ -67,8 +68,12 @@ fn listing(paths: &[PathBuf]) -> String {
         });
         let entries: String = entries.collect();
         subjects += &format!("Subject {{ name: {stem:?}, source: {source:?}, entries: &[\n{entries}] }},\n");
-        for (name, _) in BACK_ENDS {
-            modules += &format!("mod {stem}_{name} {{ ll1_runtime::include_parser!(\"{stem}_{name}\"); }}\n");
+        for (name, backend) in BACK_ENDS {
+            let parser = match by_macro && backend == Backend::Descent {
+                true => format!("ll1_macro::grammar! {{\n{source}}}"),
+                false => format!("ll1_runtime::include_parser!(\"{stem}_{name}\");"),
+            };
+            modules += &format!("mod {stem}_{name} {{ {parser} }}\n");
         }
     }
     format!("{modules}const SUBJECTS: &[Subject] = &[\n{subjects}];\n")

@@ -31,6 +31,8 @@ macro_rules! among_own_names {
 
 among_own_names!(descent, ll1_runtime::include_parser!("everything_descent"););
 among_own_names!(table, ll1_runtime::include_parser!("everything_table"););
+among_own_names!(hostile_descent, ll1_runtime::include_parser!("hostile_descent"););
+among_own_names!(hostile_table, ll1_runtime::include_parser!("hostile_table"););
 
 /// Entry points that nobody calls are no dead code.
 mod private {

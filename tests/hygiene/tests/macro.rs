@@ -19,6 +19,13 @@ fn each_route_gives_the_same_parser() {
 }
 
 #[test]
+fn hostile_text_stays_text() {
+    let text = "\u{202e}\u{202e}\"*/\u{2067}skipped\u{2069}*/\n\u{202d}\n*/\r";
+    assert_eq!(parsers::hostile_descent::parse_marks(text).unwrap(), 3);
+    assert_eq!(parsers::hostile_table::parse_marks(text).unwrap(), 3);
+}
+
+#[test]
 fn errors_point_at_the_users_own_tokens() {
     trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
 }

@@ -63,6 +63,15 @@ impl Tree {
         Span { start: end.min(2 * self.start), end }
     }
 
+    /// `r0(Ar1(B))`
+    pub fn shape(&self) -> String {
+        let children: String = self.children.iter().map(|child| child.tree.shape()).collect();
+        match self.symbol {
+            Label::Token(token) => token.to_ascii_uppercase().into(),
+            Label::Alternative { rule, .. } => format!("r{rule}({children})"),
+        }
+    }
+
     /// `r0@0..3(A@0..1 r1@2..3(B@2..3))`. In a tree, an empty node also stays within its parent.
     pub fn outline(&self, parent_start: usize) -> String {
         let (start, end) = (self.span().start.max(parent_start), self.span().end.max(parent_start));

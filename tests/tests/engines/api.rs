@@ -121,3 +121,11 @@ in_both_back_ends!(params, "params_descent", "params_table", {
         assert_eq!(format!("{:?}", parser::tree_sum("a+")), outline.join("\n"));
     }
 });
+
+in_both_back_ends!(textbook, "textbook_descent", "textbook_table", {
+    #[test]
+    fn a_bnf_file_gives_a_parser() {
+        assert_eq!(parser::tree_E("id! + id").to_string(), r#"(E (E (T "id" (T' "!"))) "+" (T "id" (T')))"#);
+        assert_eq!(parser::parse_E("id +").unwrap_err().to_string(), "1:5: expected ( or id, found end of input");
+    }
+});

@@ -7,4 +7,5 @@ mod api;
 mod cases;
 mod hard_input;
 mod random_grammars;
+mod recovery;
 mod rendering;

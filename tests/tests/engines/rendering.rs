@@ -63,6 +63,17 @@ fn an_unclosed_bracket_is_shown_where_it_opened() {
 }
 
 #[test]
+fn a_line_break_is_one_caret() {
+    mod lines {
+        ll1_macro::grammar! { token BREAK = r"\r?\n"; pub lines = ("a" "b" BREAK)*; }
+    }
+    for text in ["a\nab\n", "a\r\nab\r\n"] {
+        let rendered = lines::parse_lines(text).unwrap_err().render("", text);
+        assert!(rendered.ends_with("  |\n1 | a\n  |  ^"), "{rendered}");
+    }
+}
+
+#[test]
 fn a_long_line_is_cut_but_keeps_its_column() {
     let items = "ab, ".repeat(100_000);
     let middle = format!("1 | ...{}a b, {}ab...", &items[..60].replacen("ab", "", 1), &items[..56]);

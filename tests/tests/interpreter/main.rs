@@ -1,5 +1,6 @@
 //! The tests that compile no parser.
 
+mod builder;
 mod diagnostics;
 mod random_grammars;
 mod random_operators;

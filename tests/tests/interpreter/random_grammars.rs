@@ -54,7 +54,9 @@ fn check_one(grammar: &Grammar, seed: u64) -> Result<Fate, String> {
     let inputs = oracle::inputs(&earley, &grammar.tokens(), seed);
     let texts: Vec<_> = inputs.iter().map(|tokens| oracle::text_of(tokens)).collect();
     for ((tokens, text), result) in inputs.iter().zip(&texts).zip(command::parse(&source, &[], &texts)) {
-        check_input(text, &result, earley.parse(tokens)).map_err(|fault| format!("on {text:?}, {fault}"))?;
+        check_input(text, &result, earley.parse(tokens))
+            .and_then(|()| check_mended(&result["tree"], &earley))
+            .map_err(|fault| format!("on {text:?}, {fault}"))?;
     }
     Ok(if is_ll1 { Fate::AsWritten } else { Fate::Rewritten })
 }
@@ -97,6 +99,24 @@ fn check_input(text: &str, result: &Value, verdict: Verdict) -> Result<(), Strin
             same("the first error's span", &error["span"], &json!([start, text.len().min(start + 1)]))?;
             same("the expected tokens", found, expected)
         }
+    }
+}
+
+/// Whatever recovery did, the tree is that of the sentence it made.
+fn check_mended(tree: &Value, earley: &Earley<'_>) -> Result<(), String> {
+    let shape = mended_shape(tree);
+    let tokens: Vec<_> = shape.chars().filter(char::is_ascii_uppercase).map(|name| name.to_ascii_lowercase()).collect();
+    match earley.parse(&tokens) {
+        Verdict::Accepted(wanted) => same("the mended tree", shape, wanted.shape()),
+        verdict => Err(format!("recovery made {shape}, which is {verdict:?}")),
+    }
+}
+
+fn mended_shape(node: &Value) -> String {
+    match node["rule"].as_str() {
+        Some(rule) => format!("{rule}({})", elements(&node["children"]).iter().map(mended_shape).collect::<String>()),
+        None if node["skipped"] == true => String::new(),
+        None => text(&node["token"]).to_owned(),
     }
 }
 
