@@ -11,6 +11,8 @@ pub const KINDS: usize = ll1_runtime::encoding::MAX_KINDS - 384;
 pub const ALTERNATIVES: usize = 10_000;
 /// Items in one alternative.
 pub const ITEMS: usize = 2_000;
+/// Params, and lifetimes in types. Every generated function repeats them.
+pub const PARAMS: usize = 64;
 /// Instances of rules with parameters.
 pub const INSTANCES: usize = 5_000;
 /// Characters in the name of such an instance, or in a type.

@@ -9,10 +9,14 @@ mod tokens;
 mod types;
 mod unused;
 
+use std::collections::HashSet;
+
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
 use crate::base::ids::{Id, IdVec};
+use crate::base::limits;
 use crate::grammar::{Backend, Grammar, Node, NodeId, Types};
 use crate::syntax::ast::{self, Argument, File};
+use crate::syntax::rust::{Rust, lifetimes};
 use attributes::Attributes;
 use names::{Meaning, Names};
 
@@ -31,6 +35,7 @@ pub struct Overrides {
 /// the same run as rules with errors.
 pub fn lower(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) -> (Grammar, bool) {
     let mut grammar = options(file, overrides, diagnostics);
+    check_signatures(file, diagnostics);
     let mut names = Names::new(file);
     tokens::declare(file, &mut grammar, &mut names, diagnostics);
     let stand_ins = declare_rules(file, &mut grammar, &mut names, diagnostics);
@@ -106,14 +111,25 @@ fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) ->
     grammar
 }
 
+fn check_signatures(file: &File, diagnostics: &mut Diagnostics) {
+    names::check_count(file.params.iter().map(|(name, _)| name.span), limits::PARAMS, "params", diagnostics);
+    let tokens =
+        file.externs.iter().flat_map(|block| block.tokens.iter().flat_map(|token| &token.ty).chain([&block.ty]));
+    let types = file.params.iter().map(|(_, ty)| ty).chain(tokens).chain(file.rules.iter().flat_map(|rule| &rule.ty));
+    let mut seen = HashSet::new();
+    let named = types.flat_map(|ty| lifetimes(&ty.tokens).into_iter().map(|name| (name, ty.span)));
+    let distinct = named.filter_map(|(name, span)| seen.insert(name).then_some(span));
+    names::check_count(distinct, limits::PARAMS, "lifetimes", diagnostics);
+}
+
 /// Makes a node of each written rule, and returns the expression of each `#[recover]`.
 fn declare_rules<'a>(
     file: &'a File,
     grammar: &mut Grammar,
     names: &mut Names<'a>,
     diagnostics: &mut Diagnostics,
-) -> IdVec<NodeId, Option<&'a crate::syntax::rust::Rust>> {
-    names::check_count(file.rules.iter().map(|rule| rule.name.span), "rules", diagnostics);
+) -> IdVec<NodeId, Option<&'a Rust>> {
+    names::check_count(file.rules.iter().map(|rule| rule.name.span), limits::KINDS, "rules", diagnostics);
     for (index, rule) in file.rules.iter().enumerate() {
         names.define(&rule.name, Meaning::Rule(NodeId::new(index)), diagnostics);
         names::report_repeats(

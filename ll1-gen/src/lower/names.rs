@@ -4,7 +4,6 @@ use std::collections::{HashMap, HashSet};
 
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
 use crate::base::ids::Id;
-use crate::base::limits;
 use crate::grammar::{Grammar, NodeId, TokenId};
 use crate::syntax::ast::{Expr, ExprKind, File, Name, Rule, quoted};
 
@@ -154,9 +153,9 @@ fn twice(what: &str, first: Span, second: Span) -> Diagnostic {
         .also(first, "first defined here")
 }
 
-pub fn check_count(mut things: impl Iterator<Item = Span>, what: &str, diagnostics: &mut Diagnostics) {
-    if let Some(span) = things.nth(limits::KINDS) {
-        let message = format!("the grammar has more {what} than the limit of {}", limits::KINDS);
+pub fn check_count(mut things: impl Iterator<Item = Span>, limit: usize, what: &str, diagnostics: &mut Diagnostics) {
+    if let Some(span) = things.nth(limit) {
+        let message = format!("the grammar has more {what} than the limit of {limit}");
         diagnostics.push(Diagnostic::error(Code::Limit, span, message).help("split it into several grammars"));
     }
 }

@@ -6,6 +6,7 @@ use super::attributes::{self, Attributes};
 use super::names::{self, Meaning, Names, literal_key};
 use super::types;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
+use crate::base::limits;
 use crate::grammar::{Closer, ExternToken, Grammar, Layout, Pattern, Token, TypeId};
 use crate::syntax::ast::{self, Argument, Expr, ExprKind, File, Name, Notation, quoted};
 
@@ -34,7 +35,7 @@ pub fn declare<'a>(file: &'a File, grammar: &mut Grammar, names: &mut Names<'a>,
         drafts.extend(block.tokens.iter().map(|item| external(item, grammar, diagnostics)));
     }
     add_literals(file, grammar, &mut drafts, diagnostics);
-    names::check_count(drafts.iter().map(|draft| draft.token.span), "tokens", diagnostics);
+    names::check_count(drafts.iter().map(|draft| draft.token.span), limits::KINDS, "tokens", diagnostics);
 
     // Messages list tokens in the order of their ids.
     drafts.sort_by(|a, b| a.token.name.cmp(&b.token.name));

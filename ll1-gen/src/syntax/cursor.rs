@@ -196,6 +196,10 @@ impl<'a> Cursor<'a> {
                 (tokens, text)
             }
         };
+        if role == Role::Type && text.len() > limits::SPELLING {
+            let message = format!("this type is longer than the limit of {} characters", limits::SPELLING);
+            return self.fail(Diagnostic::error(Code::Limit, span, message).help("give it a name with `type`"));
+        }
         let rust = Rust { tokens, text, span };
         // Inside a macro, rustc itself points at the very token of an action.
         let is_left_to_rustc = role == Role::Block && matches!(self.origin, Origin::Macro(_));

@@ -2,5 +2,6 @@
 
 mod builder;
 mod diagnostics;
+mod limits;
 mod random_grammars;
 mod random_operators;
