@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use ll1_benches::harness::{best_times, check_agreement, markdown_table};
+use ll1_benches::harness::{check_agreement, markdown_table, race};
 use ll1_benches::inputs::Inputs;
 use ll1_benches::works::{self, Work};
 
@@ -15,7 +15,7 @@ FILES are .json and .lua files. Without a .json file, JSON is generated.
 Options:
   --only TEXT[,TEXT]  Contenders whose name contains a TEXT; a work's reference always runs
   --work TEXT         Works whose name contains TEXT
-  --rounds N          Rounds to take the best of [default: 21]
+  --rounds N          Rounds to take the median of [default: 21]
   -h, --help          This text";
 
 struct Options {
@@ -77,7 +77,8 @@ fn run(options: &Options) -> Result<(), String> {
     }
     for work in &works {
         let inputs = inputs.of(work.language);
-        let times: Vec<_> = inputs.iter().map(|input| best_times(&work.contenders, input, options.rounds)).collect();
+        let entries = |input| Vec::from_iter(work.contenders.iter().map(|contender| (contender, input)));
+        let times: Vec<_> = inputs.iter().map(|input| race(&entries(input), options.rounds)).collect();
         println!("### {}\n\n{}\n", work.name, work.description);
         println!("{}", markdown_table(&work.contenders, inputs, &times));
     }

@@ -1,6 +1,6 @@
 //! Prints how much longer each of our parsers takes for ten times the input.
 
-use ll1_benches::harness::{Contender, accepted, best_times};
+use ll1_benches::harness::{Contender, accepted, race};
 use ll1_benches::inputs::{Input, Language, SEED};
 use ll1_benches::works::{self, DESCENT, TABLE, TREE};
 use ll1_benches::{contender, json, ours, statements};
@@ -32,14 +32,12 @@ fn main() {
 
 fn compare(work: &str, contenders: &[Contender], generate: impl Fn(usize) -> String) {
     let inputs = [SMALL_BYTES, 10 * SMALL_BYTES].map(|bytes| Input::single(work, generate(bytes)));
-    for contender in contenders {
-        (contender.outcome)(&inputs[0].documents[0].text).expect("a generated input is valid");
-    }
-    let [small, large] = inputs.each_ref().map(|input| best_times(contenders, input, ROUNDS));
     // A generator stops at the end of an item, so the sizes are not exactly 1 to 10.
     let correction = 10.0 * inputs[0].bytes() as f64 / inputs[1].bytes() as f64;
-    for ((contender, small), large) in contenders.iter().zip(small).zip(large) {
-        let ratio = correction * large.div_duration_f64(small);
+    for contender in contenders {
+        (contender.outcome)(&inputs[0].documents[0].text).expect("a generated input is valid");
+        let times = race(&inputs.each_ref().map(|input| (contender, input)), ROUNDS);
+        let (small, large, ratio) = (times[0].median(), times[1].median(), correction * times[1].ratio_to(&times[0]));
         println!("| {work} | {} | {small:.2?} | {large:.2?} | {ratio:.1}x |", contender.name);
     }
 }

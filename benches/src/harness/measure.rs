@@ -23,22 +23,41 @@ pub fn check_agreement(contenders: &[Contender], input: &Input) -> Result<(), St
     Ok(())
 }
 
-/// Each contender's shortest time for `input`, over at least one round. Other load only ever adds time.
-///
-/// All run in every round, and take turns to go first, so that a change in the machine's load or
-/// clock falls on them alike.
-pub fn best_times(contenders: &[Contender], input: &Input, rounds: usize) -> Vec<Duration> {
+/// What a contender took in each round.
+pub struct Times(Vec<Duration>);
+
+impl Times {
+    pub fn median(&self) -> Duration {
+        Duration::from_secs_f64(median(self.0.iter().map(Duration::as_secs_f64)))
+    }
+
+    /// How many times as long as `other` it took. Comparing round by round cancels the changes in a
+    /// shared machine's speed, which outlast a round.
+    pub fn ratio_to(&self, other: &Self) -> f64 {
+        median(self.0.iter().zip(&other.0).map(|(own, other)| own.div_duration_f64(*other)))
+    }
+}
+
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<_> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+/// Times each contender on its input, for at least one round. All run in every round, and take turns to go first.
+pub fn race(entries: &[(&Contender, &Input)], rounds: usize) -> Vec<Times> {
     keep_freed_memory();
-    let mut best = vec![Duration::MAX; contenders.len()];
+    let mut times: Vec<_> = entries.iter().map(|_| Times(Vec::with_capacity(rounds))).collect();
     for round in 0..rounds {
-        for turn in 0..contenders.len() {
-            let index = (round + turn) % contenders.len();
+        for turn in 0..entries.len() {
+            let index = (round + turn) % entries.len();
+            let (contender, input) = entries[index];
             // An uncounted run first, or each would inherit the heap and caches of another.
-            time(&contenders[index], input);
-            best[index] = best[index].min(time(&contenders[index], input));
+            time(contender, input);
+            times[index].0.push(time(contender, input));
         }
     }
-    best
+    times
 }
 
 /// Whether glibc hands freed memory back to the system depends on the largest block freed so far.

@@ -7,5 +7,5 @@ mod table;
 
 pub use contender::{Contender, accepted, timed};
 pub use counting::{Allocations, Counting, allocations};
-pub use measure::{best_times, check_agreement};
+pub use measure::{Times, check_agreement, race};
 pub use table::markdown_table;

@@ -1,12 +1,10 @@
-use std::time::Duration;
-
-use super::Contender;
+use super::{Contender, Times};
 use crate::inputs::Input;
 
 /// A row for each contender and a column for each input: MB/s, and the ratio to the first row.
 ///
 /// `times[i][c]` is what contender `c` took for input `i`.
-pub fn markdown_table(contenders: &[Contender], inputs: &[Input], times: &[Vec<Duration>]) -> String {
+pub fn markdown_table(contenders: &[Contender], inputs: &[Input], times: &[Vec<Times>]) -> String {
     let mut table = String::from("| Contender |");
     for input in inputs {
         table += &format!(" {} ({:.2} MB) |", input.name, megabytes(input));
@@ -16,8 +14,8 @@ pub fn markdown_table(contenders: &[Contender], inputs: &[Input], times: &[Vec<D
     for (row, contender) in contenders.iter().enumerate() {
         table += &format!("| {} |", contender.name);
         for (input, column) in inputs.iter().zip(times) {
-            let speed = megabytes(input) / column[row].as_secs_f64();
-            let ratio = column[0].div_duration_f64(column[row]);
+            let speed = megabytes(input) / column[row].median().as_secs_f64();
+            let ratio = column[0].ratio_to(&column[row]);
             table += &format!(" {speed:.0} MB/s, {ratio:.2}x |");
         }
         table.push('\n');
