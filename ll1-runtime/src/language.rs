@@ -6,8 +6,8 @@ use crate::descent::{Cause, Fused, Parser, Scan};
 use crate::error::Parts;
 use crate::explain::{Problem, first_problem};
 use crate::grammar::Grammar;
-use crate::lexer::{Input, Lexeme, Lexemes};
-use crate::machine::{Driver, Sink};
+use crate::lexer::{Input, Lexemes};
+use crate::machine::{Driver, Sink, Source};
 use crate::recovery::{Recovery, Salvage};
 use crate::values::{Stacks, Values};
 use crate::{Error, ErrorKind, LineIndex, Position, Span, Tree, tree};
@@ -36,7 +36,7 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
     ) -> Result<(), Error<T, E>> {
         let mut lexer = Parser::<Fused<L>, ()>::fused(text);
         let mut values = Values::new(text, stacks, act);
-        match drive(L::GRAMMAR, entry, || lexer.next_token(), &mut values) {
+        match drive(L::GRAMMAR, entry, &mut lexer, &mut values) {
             true => Ok(()),
             false => Err(self.error_of(entry, Input::Text(text), values.cause)),
         }
@@ -53,7 +53,7 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
     ) -> Result<(), Error<T, E>> {
         let mut lexemes = Lexemes::new(self.grammar, input);
         let mut values = Values::new(text, stacks, act);
-        match drive(self.grammar, entry, || lexemes.next_token(), &mut values) {
+        match drive(self.grammar, entry, &mut lexemes, &mut values) {
             true => Ok(()),
             false => Err(self.error_of(entry, input, values.cause)),
         }
@@ -122,8 +122,8 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
 
 /// Whether the machine takes all the tokens.
 #[inline(always)]
-fn drive(grammar: &Grammar<'_>, entry: usize, mut next: impl FnMut() -> Lexeme, sink: &mut impl Sink) -> bool {
-    Driver::<Vec<u32>>::new(grammar, grammar.value_code, entry).finish(|_| next(), sink).is_ok()
+fn drive(grammar: &Grammar<'_>, entry: usize, tokens: &mut impl Source, sink: &mut impl Sink) -> bool {
+    Driver::<Vec<u32>>::new(grammar, grammar.value_code, entry).finish(tokens, sink).is_ok()
 }
 
 fn failure<T, E>(span: Span, error: E) -> Parts<T, E> {

@@ -10,6 +10,9 @@ use crate::machine::{Halt, Sink};
 
 /// The generated struct of value stacks.
 pub trait Stacks<'input> {
+    /// Whether any action needs its span.
+    const NEEDS_SPANS: bool = true;
+
     /// Pushes the value of a token.
     fn keep(&mut self, kind: Kind, token: Taken<'input>);
     /// Drops the value on a stack that has `depth` values above it.
@@ -44,8 +47,10 @@ pub fn push<T>(list: &mut Vec<T>, item: T) {
     #[cold]
     #[inline(never)]
     fn grow<T>(list: &mut Vec<T>, copy: Option<T>) {
-        if let Some(item) = copy {
-            list.push(item);
+        match copy {
+            Some(item) if list.capacity() == 0 => *list = list_of(item),
+            Some(item) => list.push(item),
+            None => {}
         }
     }
     if list.len() == list.capacity() { grow(list, Some(item)) } else { list.push(item) }
@@ -84,7 +89,7 @@ where
 {
     #[inline(always)]
     fn token(&mut self, token: Lexeme, keep: bool) {
-        if token.end > token.start {
+        if V::NEEDS_SPANS && token.end > token.start {
             self.last_end = token.end;
         }
         if keep {
@@ -94,7 +99,7 @@ where
 
     #[inline(always)]
     fn mark(&mut self, next_token_start: usize) {
-        self.marks.push(next_token_start);
+        push(&mut self.marks, next_token_start);
     }
 
     #[inline(always)]
@@ -107,7 +112,7 @@ where
 
     #[inline(always)]
     fn act(&mut self, action: u32, on_span: bool) -> Result<(), Halt> {
-        let span = if on_span { self.span() } else { Span::default() };
+        let span = if V::NEEDS_SPANS && on_span { self.span() } else { Span::default() };
         (self.act)(self.stacks, action, span).map_err(|error| {
             self.cause = Cause::Action(span, error);
             Halt::Action

@@ -20,6 +20,7 @@ impl Emitter<'_> {
         let functions = acting().map(|&marker| self.stack_action(marker));
         let actions = acting().map(|&marker| Literal::usize_unsuffixed(machine.action(marker)));
         let names = acting().map(|&marker| self.stack_action_name(marker));
+        let needs_spans = self.grammar.recovers() || acting().any(|&marker| self.grammar.markers[marker].needs_span());
         let entries = (0..self.grammar.entries.len()).map(|index| self.stack_entries(index));
         quote! {
             #allow
@@ -31,6 +32,8 @@ impl Emitter<'_> {
                 }
 
                 impl #generics ll1::rt::Stacks<'input> for Ll1Stacks<#(#lifetimes),*> {
+                    const NEEDS_SPANS: bool = #needs_spans;
+
                     #[inline]
                     fn keep(&mut self, kind: ll1::rt::Kind, token: ll1::rt::Taken<'input>) { #keep }
 

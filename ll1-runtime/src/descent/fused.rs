@@ -5,8 +5,8 @@ use core::marker::PhantomData;
 
 use super::{Parser, Taken};
 use crate::grammar::Grammar;
-use crate::lexer::{INVALID, Kind, Lexeme, Scanner, Status, UNKNOWN, bom_length, byte_at};
-use crate::machine::Stop;
+use crate::lexer::{INVALID, Kind, Lexeme, Scanner, UNKNOWN, bom_length, byte_at};
+use crate::machine::{Halt, Sink, Source, Stop};
 
 /// The generated scanner of a grammar with one mode and no layout.
 pub trait Scan: Sized {
@@ -72,14 +72,23 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     /// The kind of the next token, whose first byte must lead to `part`.
     #[inline(always)]
     pub fn peek(&mut self, part: Part) -> Kind {
-        if self.source.peeked_at != self.at {
-            (self.source.peeked_kind, self.source.peeked_end) = self.scan(part);
-            self.source.peeked_at = self.at;
+        if self.source.peeked_at == self.at {
+            return self.source.peeked_kind;
         }
-        self.source.peeked_kind
+        let kind = self.glance(part);
+        (self.source.peeked_kind, self.source.peeked_at) = (kind, self.at);
+        kind
     }
 
-    /// Takes the token that `peek` found.
+    /// The same for a part that is cheaper to run again than to remember.
+    #[inline(always)]
+    pub fn glance(&mut self, part: Part) -> Kind {
+        let kind;
+        (kind, self.source.peeked_end) = self.scan(part);
+        kind
+    }
+
+    /// Takes the token that `peek` or `glance` found.
     #[inline(always)]
     pub fn bump(&mut self) -> Taken<'input> {
         self.take(self.source.peeked_end)
@@ -97,7 +106,7 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
         if self.source.byte == byte { Ok(self.bump_byte()) } else { Err(Stop) }
     }
 
-    /// Takes a token that no decision has to scan, because its first byte tells it from all others.
+    /// Takes a token that no decision can have peeked at.
     #[inline(always)]
     pub fn expect_sole(&mut self, part: Part, wanted: Kind) -> Result<Taken<'input>, Stop> {
         let (mut kind, mut end) = self.scan_by_code(part);
@@ -139,19 +148,6 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
         is_skipped
     }
 
-    /// Takes whatever comes next, for the table back end.
-    #[inline(always)]
-    pub(crate) fn next_token(&mut self) -> Lexeme {
-        let (start, first) = (self.at, self.source.byte);
-        match self.scan(L::scan) {
-            // Descent would choose by the first byte, and so run the actions that come before this token.
-            (INVALID, end) => {
-                Lexeme::new(L::sole_token(first).unwrap_or(INVALID), start, end).with(Status::Malformed(INVALID))
-            }
-            (kind, end) => Lexeme::new(kind, start, self.take(end).span.end),
-        }
-    }
-
     #[inline(always)]
     fn scan(&mut self, part: Part) -> (Kind, usize) {
         let found = self.scan_by_code(part);
@@ -173,29 +169,32 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn take(&mut self, end: usize) -> Taken<'input> {
-        let token = self.taken(end, 0);
-        self.last_end = end;
-        self.move_to(end);
-        if L::may_skip(self.source.byte) {
+        let (token, bytes) = (self.taken(end, 0), self.text.as_bytes());
+        let (mut at, mut byte) = (end, byte_at(bytes, end));
+        if L::may_skip(byte) {
             // Most skipped text is one space, which is not worth a call.
-            if L::HAS_BLANKS && self.source.byte == b' ' {
-                self.move_to(end + 1);
-                if !L::may_skip(self.source.byte) {
-                    return token;
-                }
+            if L::HAS_BLANKS && byte == b' ' {
+                (at, byte) = (at + 1, byte_at(bytes, at + 1));
             }
-            self.skip();
+            if L::may_skip(byte) {
+                (at, byte) = self.skip(at);
+            }
         }
+        (self.last_end, self.at, self.source.byte) = (end, at, byte);
         token
     }
 
-    /// Without comments this needs no frame.
+    /// Where the next token starts, and its first byte. They travel in registers, since all else waits for them.
     #[inline(never)]
-    fn skip(&mut self) {
-        self.move_to(L::blanks_end(self.text.as_bytes(), self.at));
-        if L::may_skip(self.source.byte) {
-            L::skip(self);
+    fn skip(&mut self, at: usize) -> (usize, u8) {
+        let at = L::blanks_end(self.text.as_bytes(), at);
+        let byte = byte_at(self.text.as_bytes(), at);
+        if !L::may_skip(byte) {
+            return (at, byte);
         }
+        self.move_to(at);
+        L::skip(self);
+        (self.at, self.source.byte)
     }
 
     #[inline(always)]
@@ -204,3 +203,25 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
         self.source.byte = byte_at(self.text.as_bytes(), at);
     }
 }
+
+/// For the table back end.
+impl<L: Scan> Source for Parser<'_, Fused<L>, ()> {
+    #[inline(always)]
+    fn next(&mut self, _: &mut impl Sink) -> Result<Lexeme, Halt> {
+        let (start, (mut kind, mut end)) = (self.at, self.scan_by_code(L::scan));
+        if kind == UNKNOWN {
+            // Descent chooses by the first byte, and so runs the actions that come before a broken token.
+            // To do the same, the machine gets the token that it was meant to be, and is stopped after it.
+            let first = core::mem::replace(&mut self.source.byte, BROKEN);
+            (kind, end) = if first == BROKEN { return Err(Halt::Syntax) } else { self.scan_by_table() };
+            if kind == INVALID {
+                return Ok(Lexeme::new(L::sole_token(first).unwrap_or(INVALID), start, end));
+            }
+        }
+        self.take(end);
+        Ok(Lexeme::new(kind, start, end))
+    }
+}
+
+/// Stands for the first byte after a broken token. UTF-8 never holds it.
+const BROKEN: u8 = 0xFE;

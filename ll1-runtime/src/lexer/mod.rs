@@ -22,7 +22,7 @@ pub use scanner::Mode;
 pub(crate) use scanner::Scanner;
 
 use crate::Span;
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, ScanFn};
 use layout::Lines;
 
 /// A token's index in [`Grammar::tokens`].
@@ -109,6 +109,8 @@ pub(crate) struct Lexemes<'a> {
     input: Input<'a>,
     /// An offset in the text, or an index into the tokens.
     at: usize,
+    /// The generated scanner and the text, while nothing else has a say in what the next token is.
+    shortcut: Option<(ScanFn, &'a [u8])>,
     scanner: Scanner,
     /// The modes pushed on top of `main`.
     modes: Vec<u16>,
@@ -118,7 +120,7 @@ pub(crate) struct Lexemes<'a> {
 impl<'a> Lexemes<'a> {
     pub fn new(grammar: &'a Grammar<'a>, input: Input<'a>) -> Self {
         let lines = Lines::new(bom_length(input.text()));
-        Self { grammar, input, at: 0, scanner: Scanner::default(), modes: Vec::new(), lines }
+        Self { grammar, input, at: 0, shortcut: None, scanner: Scanner::default(), modes: Vec::new(), lines }
     }
 
     /// With `layout`, forgets the open brackets at the line breaks that end at these sorted offsets.
@@ -127,8 +129,36 @@ impl<'a> Lexemes<'a> {
         self
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self) -> Lexeme {
+        if let Some((scan, bytes)) = self.shortcut {
+            let (kind, end) = scan(0, bytes, self.at);
+            if kind != UNKNOWN {
+                return Lexeme::new(kind, core::mem::replace(&mut self.at, end), end);
+            }
+        }
+        self.next_in_any_state()
+    }
+
+    /// The next lexeme that is not skipped text.
+    #[inline]
+    pub fn next_token(&mut self) -> Lexeme {
+        self.next_token_after(drop)
+    }
+
+    /// The same, after passing on the skipped text.
+    #[inline(always)]
+    pub fn next_token_after(&mut self, mut skipped: impl FnMut(Lexeme)) -> Lexeme {
+        loop {
+            match self.next() {
+                lexeme if self.grammar.token(lexeme.kind).skip => skipped(lexeme),
+                token => return token,
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn next_in_any_state(&mut self) -> Lexeme {
         match self.input {
             Input::Tokens(tokens) => {
                 self.at = tokens.len().min(self.at + 1);
@@ -137,19 +167,13 @@ impl<'a> Lexemes<'a> {
             Input::Text(text) if self.at == 0 && bom_length(text) > 0 => self.blank(bom_length(text)),
             Input::Text(text) => match &self.grammar.layout {
                 Some(layout) => layout.next(self, text),
-                None => self.scan(text),
+                None => {
+                    let lexeme = self.scan(text);
+                    let is_plain = self.grammar.modes.len() == 1 && !self.scanner.is_wary(self.at);
+                    self.shortcut = self.grammar.scan.filter(|_| is_plain).map(|scan| (scan, text.as_bytes()));
+                    lexeme
+                }
             },
-        }
-    }
-
-    /// The next lexeme that is not skipped text.
-    #[inline]
-    pub fn next_token(&mut self) -> Lexeme {
-        loop {
-            let lexeme = self.next();
-            if !self.grammar.token(lexeme.kind).skip {
-                return lexeme;
-            }
         }
     }
 

@@ -97,21 +97,15 @@ fn find_other<const N: usize>(chunk: &[u8; 16], ranges: [[u8; 2]; N], _: &[u8; 2
     // SAFETY: as in `find_stop`.
     let mask = unsafe {
         let (bytes, all) = (_mm_loadu_si128(chunk.as_ptr().cast()), |byte: u8| _mm_set1_epi8(byte.cast_signed()));
-        let mut hits = _mm_setzero_si128();
+        let mut misses = all(0xFF);
         for [first, last] in ranges {
-            // SSE2 compares only signed bytes, so the range is moved to their top end.
-            let shift = 127_u8.wrapping_sub(last);
-            let inside = match first == last {
-                true => _mm_cmpeq_epi8(bytes, all(first)),
-                false => {
-                    _mm_cmpgt_epi8(_mm_add_epi8(bytes, all(shift)), all(first.wrapping_add(shift).wrapping_sub(1)))
-                }
-            };
-            hits = _mm_or_si128(hits, inside);
+            // SSE2 compares only signed bytes, so the range is moved to their low end.
+            let moved = _mm_add_epi8(bytes, all(128_u8.wrapping_sub(first)));
+            misses = _mm_and_si128(misses, _mm_cmpgt_epi8(moved, all((last - first) ^ 128)));
         }
-        _mm_movemask_epi8(hits)
+        _mm_movemask_epi8(misses)
     };
-    (mask != 0xFFFF).then(|| mask.trailing_ones() as usize)
+    (mask != 0).then(|| mask.trailing_zeros() as usize)
 }
 
 #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]

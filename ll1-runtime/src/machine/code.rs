@@ -53,38 +53,97 @@ impl<'t> Halves<'t> {
 pub struct Op;
 
 impl Op {
-    pub const FAIL: u8 = 0;
+    // Each of the high bits stands for a group, which the driver passes over with one test.
+    pub(crate) const TAKES: u8 = 0x80;
+    pub(crate) const JUMPS: u8 = 0x40;
+    pub(crate) const REDUCES: u8 = 0x20;
+    pub(crate) const IS_RARE: u8 = 0x10;
+
     /// Takes a token of this kind.
-    pub const TOKEN: u8 = 0x80;
+    pub const TOKEN: u8 = Self::TAKES;
     /// Takes a token of this kind and pushes its value.
-    pub const KEEP: u8 = 0x81;
+    pub const KEEP: u8 = Self::TAKES | 1;
     /// Takes a token of this kind and holds it back, while it is unknown which actions come before it.
-    pub const HOLD: u8 = 0x82;
-    /// Passes on the oldest held token. Argument 1 pushes its value.
-    pub const RELEASE: u8 = 1;
-    /// Branches on the next token. The argument plus the token's kind is the index of a cell. If the
-    /// cell's high half is that kind, its low half is the branch; else the branch is 0. The next word
-    /// is where the shortest way on starts, and the words after it are where each branch starts.
-    pub const CHOOSE: u8 = 0x20;
-    pub const CALL: u8 = 0x40;
+    pub const HOLD: u8 = Self::TAKES | 2;
+
+    pub const CALL: u8 = Self::JUMPS;
     /// A call that counts towards `max_depth`.
-    pub const NEST: u8 = 0x41;
+    pub const NEST: u8 = Self::JUMPS | 1;
     /// A call that only actions follow, so that a recogniser need not come back.
-    pub const LOOP: u8 = 0x42;
-    pub const GOTO: u8 = 0x43;
-    pub const RETURN: u8 = 0x21;
-    /// Pushes a mark.
-    pub const MARK: u8 = 2;
-    /// Removes the mark that has this many above it.
-    pub const UNMARK: u8 = 3;
-    /// Makes a node of this rule from the top mark to here.
-    pub const CLOSE: u8 = 4;
+    pub const LOOP: u8 = Self::JUMPS | 2;
+    pub const GOTO: u8 = Self::JUMPS | 4;
+
     /// Runs this action.
-    pub const ACT: u8 = 0x22;
+    pub const ACT: u8 = Self::REDUCES;
     /// Runs this action with the span from the top mark to here.
-    pub const ACT_ON_SPAN: u8 = 5;
+    pub const ACT_ON_SPAN: u8 = Self::REDUCES | 1;
+    /// Makes a node of this rule from the top mark to here.
+    pub const CLOSE: u8 = Self::REDUCES | 2;
+    /// Removes the mark that has this many above it.
+    pub const UNMARK: u8 = Self::REDUCES | 3;
+
+    /// Branches on the next token. The argument plus the token's kind is the index of a cell. If the cell's
+    /// low half is the complement of that kind, its high half is the signed distance to the branch. The next
+    /// two words are where the default branch starts, and where the shortest way on does.
+    pub const CHOOSE: u8 = 1;
+    /// The same before a call, for copies of the callee's short branches. Its default is the call, and it has
+    /// no shortest way. Where no more calls may nest it always takes the default.
+    pub const SHORTCUT: u8 = 9;
+    pub const RETURN: u8 = 2;
+    /// Pushes a mark.
+    pub const MARK: u8 = 3;
+
+    pub const FAIL: u8 = Self::IS_RARE;
+    /// Passes on the oldest held token. Argument 1 pushes its value.
+    pub const RELEASE: u8 = Self::IS_RARE | 1;
     /// Drops the value on this stack that has as many above it as the next word says.
-    pub const DISCARD: u8 = 6;
+    pub const DISCARD: u8 = Self::IS_RARE | 2;
     /// The rule with this label can start here.
-    pub const LABEL: u8 = 7;
+    pub const LABEL: u8 = Self::IS_RARE | 3;
+}
+
+/// A place in a program, with the instruction there.
+#[derive(Clone, Copy)]
+pub(super) struct Cursor<'t> {
+    code: Words<'t>,
+    pub at: usize,
+    word: u32,
+}
+
+impl<'t> Cursor<'t> {
+    #[inline(always)]
+    pub fn new(code: Words<'t>, at: usize) -> Self {
+        Self { code, at, word: code.get(at) }
+    }
+
+    #[inline(always)]
+    pub fn go_to(&mut self, at: usize) {
+        *self = Self::new(self.code, at);
+    }
+
+    #[inline(always)]
+    pub fn advance(&mut self) {
+        self.go_to(self.at + 1);
+    }
+
+    #[inline(always)]
+    pub fn op(self) -> u8 {
+        self.word as u8
+    }
+
+    #[inline(always)]
+    pub fn is_in(self, group: u8) -> bool {
+        self.op() & group != 0
+    }
+
+    #[inline(always)]
+    pub fn argument(self) -> usize {
+        (self.word >> 8) as usize
+    }
+
+    /// One of the words that follow the instruction.
+    #[inline(always)]
+    pub fn operand(self, index: usize) -> usize {
+        self.code.get(self.at + 1 + index) as usize
+    }
 }

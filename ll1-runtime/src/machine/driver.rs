@@ -1,8 +1,9 @@
 use alloc::{collections::VecDeque, vec::Vec};
 
+use super::code::Cursor;
 use super::{Op, Words};
 use crate::grammar::Grammar;
-use crate::lexer::{END, Kind, Lexeme, Status, UNKNOWN};
+use crate::lexer::{END, Kind, Lexeme, Lexemes, Status};
 
 /// What a run of the machine builds. Tokens arrive in order, between the events of their nodes.
 pub(crate) trait Sink {
@@ -20,6 +21,27 @@ pub(crate) trait Sink {
     }
     fn discard(&mut self, _stack: u16, _depth: usize) {}
     fn label(&mut self, _label: usize) {}
+}
+
+/// Where the machine gets its tokens.
+pub(crate) trait Source {
+    /// Skipped text before the token may go to the sink.
+    fn next(&mut self, sink: &mut impl Sink) -> Result<Lexeme, Halt>;
+}
+
+impl Source for Lexeme {
+    #[inline(always)]
+    fn next(&mut self, _: &mut impl Sink) -> Result<Lexeme, Halt> {
+        Ok(*self)
+    }
+}
+
+impl Source for Lexemes<'_> {
+    #[inline(always)]
+    fn next(&mut self, sink: &mut impl Sink) -> Result<Lexeme, Halt> {
+        // The machine refuses a broken token by its kind. A status that is constant need not be copied.
+        Ok(self.next_token_after(|text| sink.trivia(text.with(Status::Sound))).with(Status::Sound))
+    }
 }
 
 /// Why the machine did not take a token.
@@ -69,99 +91,120 @@ impl<'g, F: Frames + Default> Driver<'g, F> {
     /// Runs until the token is taken. After an error the machine is of no further use.
     #[inline(always)]
     pub fn feed(&mut self, token: Lexeme, sink: &mut impl Sink) -> Result<(), Halt> {
-        self.run(Pace::OneToken, |_| token, sink).map(drop)
+        self.run(Pace::OneToken, &mut { token }, sink).map(drop)
     }
 
-    /// Runs to the end of the input. `next` may pass skipped text to the sink.
+    /// Runs to the end of the input.
     #[inline(always)]
-    pub fn finish<S: Sink>(mut self, next: impl FnMut(&mut S) -> Lexeme, sink: &mut S) -> Result<(), Halt> {
-        self.run(Pace::AllTokens, next, sink).map(drop)
+    pub fn finish(mut self, tokens: &mut impl Source, sink: &mut impl Sink) -> Result<(), Halt> {
+        self.run(Pace::AllTokens, tokens, sink).map(drop)
     }
 
     /// Takes the shortest way to the end of the input as far as one token, which stands at `place`.
     pub fn invent(&mut self, place: Lexeme, sink: &mut impl Sink) -> Result<Kind, Halt> {
-        self.run(Pace::Invent, |_| Lexeme { kind: UNKNOWN, ..place }, sink)
+        self.run(Pace::Invent, &mut { place }, sink)
     }
 
-    /// The common instructions are tried in the order in which they tend to come. Branches that each have
-    /// their own place in the code are cheaper than one jump through a table for each instruction.
+    /// Instructions are tried in the order in which they tend to come, so that one round does several.
+    /// That is cheaper than a jump through a table for each.
     #[inline(always)]
-    fn run<S: Sink>(&mut self, pace: Pace, mut next: impl FnMut(&mut S) -> Lexeme, sink: &mut S) -> Result<Kind, Halt> {
-        let Self { grammar, code, mut ip, mut room, .. } = *self;
+    fn run<S: Sink>(&mut self, pace: Pace, tokens: &mut impl Source, sink: &mut S) -> Result<Kind, Halt> {
+        let (grammar, mut here, mut room) = (self.grammar, Cursor::new(self.code, self.ip), self.room);
         let (cells, invents) = (grammar.cells, pace == Pace::Invent);
         loop {
-            let token = next(sink);
-            let mut word = Word(code.get(ip));
-            while !word.takes_token() {
-                if word.op() == Op::ACT {
-                    sink.act(word.argument() as u32, false)?;
-                    ip += 1;
-                    word = Word(code.get(ip));
+            let token = tokens.next(sink)?;
+            while !here.is_in(Op::TAKES) {
+                if here.is_in(Op::REDUCES) {
+                    reduce(&mut here, sink)?;
                 }
-                if word.op() == Op::RETURN {
+                if here.op() == Op::RETURN {
                     let frame = self.frames.pop();
                     room += i64::from(frame % 2);
-                    ip = frame as usize / 2;
-                    word = Word(code.get(ip));
+                    here.go_to(frame as usize / 2);
                 }
-                if word.jumps() {
-                    let nests = word.op() == Op::NEST;
-                    if word.op() != Op::GOTO && (S::BUILDS || word.op() != Op::LOOP) {
+                if here.is_in(Op::JUMPS) {
+                    if here.op() != Op::GOTO && (S::BUILDS || here.op() != Op::LOOP) {
+                        let nests = here.op() & (Op::NEST ^ Op::CALL);
                         room -= i64::from(nests);
-                        if room < 0 && nests && !invents {
+                        if room < 0 && nests != 0 && !invents {
                             return Err(Halt::TooDeep);
                         }
-                        self.frames.push(2 * (ip as u32 + 1) + u32::from(nests));
+                        self.frames.push(2 * (here.at as u32 + 1) + u32::from(nests));
                     }
-                    ip = word.argument();
-                    word = Word(code.get(ip));
+                    here.go_to(here.argument());
                 }
-                if word.op() == Op::CHOOSE {
-                    let cell = cells.get_or_zero(word.argument() + usize::from(token.kind));
-                    let branch = if cell >> 16 == u32::from(token.kind) { cell & 0xFFFF } else { 0 };
-                    ip = code.get(if invents { ip + 1 } else { ip + 2 + branch as usize }) as usize;
-                    word = Word(code.get(ip));
-                } else if word.is_rare() {
-                    ip += 1;
-                    let argument = word.argument();
-                    match word.op() {
-                        Op::RELEASE => {
-                            if let Some(held) = self.held.pop_front() {
-                                sink.token(held, argument == 1);
-                            }
+                if here.op() | (Op::CHOOSE ^ Op::SHORTCUT) == Op::SHORTCUT {
+                    let cell = cells.get_or_zero(here.argument() + usize::from(token.kind));
+                    if cell as Kind == !token.kind && (room > 0 || here.op() == Op::CHOOSE) && !invents {
+                        here.go_to(here.at.wrapping_add_signed((cell.cast_signed() >> 16) as isize));
+                        if here.is_in(Op::TAKES) {
+                            break;
                         }
-                        Op::MARK => sink.mark(self.held.front().map_or(token.start, |held| held.start)),
-                        Op::UNMARK => sink.unmark(argument),
-                        Op::CLOSE => sink.close(argument as u16),
-                        Op::ACT_ON_SPAN => sink.act(argument as u32, true)?,
-                        Op::DISCARD => {
-                            sink.discard(argument as u16, code.get(ip) as usize);
-                            ip += 1;
-                        }
-                        Op::LABEL => sink.label(argument),
-                        _ => return Err(Halt::Syntax),
+                    } else {
+                        here.go_to(here.operand(invents.into()));
                     }
-                    word = Word(code.get(ip));
+                }
+                if here.op() == Op::MARK {
+                    sink.mark(self.held.front().map_or(token.start, |held| held.start));
+                    here.advance();
+                }
+                if here.is_in(Op::IS_RARE) {
+                    self.do_rare(&mut here, sink)?;
                 }
             }
 
-            let kind = word.argument() as Kind;
-            let fits = invents || token.kind == kind || grammar.serves_as(token.kind, kind);
-            if !fits || matches!(token.status, Status::Malformed(_)) {
+            let kind = here.argument() as Kind;
+            if !(invents || token.kind == kind || grammar.serves_as(token.kind, kind)) {
                 return Err(Halt::Syntax);
             }
-            if word.op() != Op::HOLD {
-                sink.token(Lexeme { kind, ..token }, word.op() == Op::KEEP);
+            if here.op() != Op::HOLD {
+                sink.token(Lexeme { kind, ..token }, here.op() == Op::KEEP);
             } else if S::BUILDS {
                 self.held.push_back(Lexeme { kind, ..token });
             }
-            ip += 1;
             if pace != Pace::AllTokens || kind == END {
-                (self.ip, self.room) = (ip, room);
+                (self.ip, self.room) = (here.at + 1, room);
                 return Ok(kind);
             }
+            here.advance();
         }
     }
+
+    #[inline(always)]
+    fn do_rare(&mut self, here: &mut Cursor<'_>, sink: &mut impl Sink) -> Result<(), Halt> {
+        match here.op() {
+            Op::LABEL => sink.label(here.argument()),
+            Op::RELEASE => {
+                if let Some(held) = self.held.pop_front() {
+                    sink.token(held, here.argument() == 1);
+                }
+            }
+            Op::DISCARD => {
+                sink.discard(here.argument() as u16, here.operand(0));
+                here.advance();
+            }
+            _ => return Err(Halt::Syntax),
+        }
+        here.advance();
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn reduce(here: &mut Cursor<'_>, sink: &mut impl Sink) -> Result<(), Halt> {
+    while matches!(here.op(), Op::ACT | Op::ACT_ON_SPAN) {
+        sink.act(here.argument() as u32, here.op() == Op::ACT_ON_SPAN)?;
+        here.advance();
+    }
+    if here.op() == Op::CLOSE {
+        sink.close(here.argument() as u16);
+        here.advance();
+    }
+    if here.op() == Op::UNMARK {
+        sink.unmark(here.argument());
+        here.advance();
+    }
+    Ok(())
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -169,30 +212,4 @@ enum Pace {
     OneToken,
     AllTokens,
     Invent,
-}
-
-#[derive(Clone, Copy)]
-struct Word(u32);
-
-impl Word {
-    #[inline(always)]
-    fn op(self) -> u8 {
-        self.0 as u8
-    }
-    #[inline(always)]
-    fn argument(self) -> usize {
-        (self.0 >> 8) as usize
-    }
-    #[inline(always)]
-    fn takes_token(self) -> bool {
-        self.0 & 0x80 != 0
-    }
-    #[inline(always)]
-    fn jumps(self) -> bool {
-        self.0 & 0x40 != 0
-    }
-    #[inline(always)]
-    fn is_rare(self) -> bool {
-        self.op() < 16
-    }
 }

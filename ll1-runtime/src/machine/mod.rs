@@ -5,7 +5,7 @@ mod driver;
 mod probe;
 
 pub use code::{Halves, Op, Words};
-pub(crate) use driver::{Driver, Halt, Sink};
+pub(crate) use driver::{Driver, Halt, Sink, Source};
 pub(crate) use probe::Probe;
 
 /// Parsing cannot go on. Why is worked out afterwards, off the hot path.

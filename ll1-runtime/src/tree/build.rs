@@ -1,7 +1,7 @@
 //! Builds a tree from the machine's events. A node is known only when it closes, so the elements
-//! are written in postorder and then moved into preorder in place.
+//! are written in postorder and then moved into preorder.
 
-use alloc::{collections::VecDeque, vec, vec::Vec};
+use alloc::{vec, vec::Vec};
 
 use super::store::{Class, Element, Store};
 use crate::explain::Problem;
@@ -9,6 +9,7 @@ use crate::grammar::Grammar;
 use crate::lexer::{BLANK, END, Input, Lexeme, Lexemes, Status};
 use crate::machine::{Driver, Sink};
 use crate::recovery::Recovery;
+use crate::values::push;
 use crate::{ErrorKind, Span};
 
 pub(crate) fn build(grammar: &Grammar<'_>, entry: usize, input: Input<'_>) -> (Store, Vec<Problem>) {
@@ -21,7 +22,7 @@ pub(crate) fn build(grammar: &Grammar<'_>, entry: usize, input: Input<'_>) -> (S
             builder
         });
         if u32::try_from(builder.store.len()).is_ok() {
-            return (into_preorder(builder.store), problems);
+            return (builder.store.into_preorder(), problems);
         }
     }
     let mut store = Store::default();
@@ -30,19 +31,8 @@ pub(crate) fn build(grammar: &Grammar<'_>, entry: usize, input: Input<'_>) -> (S
 }
 
 fn without_errors(grammar: &Grammar<'_>, entry: usize, input: Input<'_>) -> Option<Builder> {
-    let mut driver: Driver<'_> = Driver::new(grammar, grammar.code, entry);
-    let (mut lexemes, mut builder) = (Lexemes::new(grammar, input), Builder::default());
-    loop {
-        let lexeme = lexemes.next();
-        if grammar.token(lexeme.kind).skip {
-            builder.trivia(lexeme);
-        } else {
-            driver.feed(lexeme, &mut builder).ok()?;
-            if lexeme.kind == END {
-                return Some(builder);
-            }
-        }
-    }
+    let (driver, mut builder) = (Driver::<Vec<u32>>::new(grammar, grammar.code, entry), Builder::default());
+    driver.finish(&mut Lexemes::new(grammar, input), &mut builder).ok().map(|()| builder)
 }
 
 #[derive(Default)]
@@ -53,24 +43,51 @@ struct Builder {
     /// How many of the marks are older than the last token.
     old_marks: usize,
     /// Skipped text that waits for the next token, because nodes neither start nor end with it.
-    trivia: VecDeque<Lexeme>,
+    /// Each piece comes with its end.
+    trivia: Vec<(Element, u32)>,
     /// Where the leaves so far end.
     end: usize,
 }
 
 impl Builder {
+    #[inline(always)]
+    fn real_token(&mut self, class: Class, kind: u16, span: Span) {
+        if self.end < span.start || !self.trivia.is_empty() {
+            self.flush_trivia(span.start);
+        }
+        self.store.push_leaf(Element::new(class, kind, span.start, 0));
+        (self.end, self.old_marks) = (span.end, self.marks.len());
+    }
+
+    /// A token that is empty, or that recovery had a hand in.
+    #[inline(never)]
+    fn odd_token(&mut self, kind: u16, status: Status, span: Span) {
+        let (class, start) = match status {
+            Status::Missing | Status::Replacing => (Class::Missing, span.end),
+            _ => (Class::Token, span.start),
+        };
+        if kind == END {
+            self.flush_trivia(span.end);
+        } else if span.is_empty() {
+            // An empty token, such as a dedent, stays with the one before it.
+            self.store.push_leaf(Element::new(class, kind, self.end, 0));
+        } else {
+            self.real_token(class, kind, Span { start, ..span });
+        }
+    }
+
     /// Writes the skipped text before `limit`, outside the nodes that have no token yet.
-    #[inline]
+    #[inline(always)]
     fn flush_trivia(&mut self, limit: usize) {
         let before = self.store.len();
-        while let Some(text) = self.trivia.front().copied().filter(|text| text.end <= limit) {
-            let class = if text.status == Status::Skipped { Class::Skipped } else { Class::Token };
-            self.leaf(class, text.kind, text.start, text.end);
-            self.trivia.pop_front();
+        match self.trivia[..] {
+            [(text, end)] if (text.start as usize, end as usize) == (self.end, limit) => {
+                self.store.push_leaf(text);
+                self.trivia.clear();
+            }
+            _ => self.write_trivia(limit),
         }
-        if self.end < limit {
-            self.leaf(Class::Token, BLANK, limit, limit);
-        }
+        self.end = self.end.max(limit);
 
         let count = self.store.len() - before;
         let new_marks = &mut self.marks[self.old_marks..];
@@ -78,6 +95,22 @@ impl Builder {
         new_marks.iter_mut().for_each(|mark| *mark = mark.wrapping_add(count as u32));
         if first < before && count > 0 {
             self.move_empty_elements(first..before, count);
+        }
+    }
+
+    #[inline(never)]
+    fn write_trivia(&mut self, limit: usize) {
+        let count = self.trivia.iter().take_while(|&&(_, end)| end as usize <= limit).count();
+        let pieces = self.trivia.drain(..count).map(|(text, end)| (Some(text), text.start as usize, end as usize));
+        for (text, start, end) in pieces.chain([(None, limit, limit)]) {
+            // The user's own lexer does not say what it skips.
+            if self.end < start {
+                self.store.push_leaf(Element::new(Class::Token, BLANK, self.end, 0));
+            }
+            if let Some(text) = text {
+                self.store.push_leaf(text);
+            }
+            self.end = end;
         }
     }
 
@@ -94,53 +127,29 @@ impl Builder {
             self.store[index] = element;
         }
     }
-
-    #[inline]
-    fn leaf(&mut self, class: Class, kind: u16, start: usize, end: usize) {
-        // The user's own lexer does not say what it skips.
-        if self.end < start {
-            self.store.push(Element::new(Class::Token, BLANK, self.end, self.store.len()));
-        }
-        if start < end || kind != BLANK {
-            self.store.push(Element::new(class, kind, start, self.store.len()));
-        }
-        self.end = end;
-    }
 }
 
 impl Sink for Builder {
-    #[inline]
+    #[inline(always)]
     fn token(&mut self, token: Lexeme, _keep: bool) {
-        let (class, start) = match token.status {
-            Status::Missing | Status::Replacing => (Class::Missing, token.end),
-            _ => (Class::Token, token.start),
-        };
-        if token.kind == END {
-            return self.flush_trivia(token.end);
+        if token.start == token.end || token.status != Status::Sound {
+            return self.odd_token(token.kind, token.status, token.span());
         }
-        // An empty token, such as a dedent, stays with the one before it.
-        if token.start == token.end {
-            return self.leaf(class, token.kind, self.end, self.end);
-        }
-        if self.end < start || !self.trivia.is_empty() {
-            self.flush_trivia(start);
-        }
-        self.store.push(Element::new(class, token.kind, start, self.store.len()));
-        self.end = token.end;
-        self.old_marks = self.marks.len();
+        self.real_token(Class::Token, token.kind, token.span());
     }
 
-    #[inline]
+    #[inline(always)]
     fn trivia(&mut self, text: Lexeme) {
-        self.trivia.push_back(text);
+        let class = if text.status == Status::Skipped { Class::Skipped } else { Class::Token };
+        push(&mut self.trivia, (Element::new(class, text.kind, text.start, 0), text.end as u32));
     }
 
-    #[inline]
+    #[inline(always)]
     fn mark(&mut self, _next_token_start: usize) {
         self.marks.push(self.store.len() as u32);
     }
 
-    #[inline]
+    #[inline(always)]
     fn unmark(&mut self, depth: usize) {
         let index = self.marks.len() - 1 - depth;
         match depth {
@@ -150,45 +159,17 @@ impl Sink for Builder {
         self.old_marks -= usize::from(index < self.old_marks);
     }
 
-    #[inline]
+    #[inline(always)]
     fn close(&mut self, rule: u16) {
         let first = self.marks.last().map_or(0, |&mark| mark as usize);
-        self.store.push(Element::new(Class::Node, rule, self.end, first));
-    }
-}
-
-/// Goes from the last element to the first. A node is written once all its descendants are, and so
-/// nothing is overwritten before it has been read.
-fn into_preorder(mut store: Store) -> Store {
-    // The root also holds the skipped text before and after it.
-    let len = store.len();
-    let last_node = (0..len).rfind(|&index| store[index].class() == Class::Node).unwrap_or(0);
-    let root = Element { next: 0, ..store[last_node] };
-    for index in last_node..len - 1 {
-        store[index] = store[index + 1];
-    }
-    store[len - 1] = root;
-
-    // The nodes that hold the element being read. Each has its final `next`, and in `parent` for
-    // now the index of its first descendant.
-    let mut open: Vec<Element> = Vec::new();
-    let mut written = len;
-    for read in (0..len).rev() {
-        let mut element = store[read];
-        // In preorder a node's index is that of its first descendant in postorder, plus its depth.
-        let parent = open.last().map_or(0, |node| node.parent + open.len() as u32 - 1);
-        if element.class() == Class::Node && element.next as usize != read {
-            open.push(Element { parent: element.next, next: written as u32, ..element });
-            continue;
+        let mut node = Element::new(Class::Node, rule, self.end, first);
+        if first < self.store.len() {
+            let first = &mut self.store[first];
+            node.start = first.start;
+            first.parent += 1;
+        } else {
+            node.parent = 1;
         }
-        (element.next, element.parent) = (written as u32, parent);
-        written -= 1;
-        store[written] = element;
-        while let Some(node) = open.pop_if(|node| node.parent as usize == read) {
-            let parent = open.last().map_or(0, |node| node.parent + open.len() as u32 - 1);
-            written -= 1;
-            store[written] = Element { start: element.start, parent, ..node };
-        }
+        self.store.push(node);
     }
-    store
 }

@@ -1,5 +1,8 @@
-use alloc::vec::Vec;
+use alloc::{vec, vec::Vec};
+use core::mem::take;
 use core::ops::{Index, IndexMut};
+
+use crate::values::push;
 
 /// The most rules, and the most tokens, that an element's tag can tell apart.
 pub const MAX_KINDS: usize = 1 << 14;
@@ -13,6 +16,7 @@ pub(crate) struct Element {
     pub start: u32,
     /// The index after its last descendant. While the tree is in postorder: its first descendant.
     pub next: u32,
+    /// While the tree is in postorder: how many nodes start with it.
     pub parent: u32,
 }
 
@@ -32,7 +36,12 @@ impl Element {
 
     #[inline]
     pub fn class(self) -> Class {
-        [Class::Node, Class::Token, Class::Missing, Class::Skipped][usize::from(self.tag % 4)]
+        match self.tag % 4 {
+            0 => Class::Node,
+            1 => Class::Token,
+            2 => Class::Missing,
+            _ => Class::Skipped,
+        }
     }
 
     /// The index of its rule or its token.
@@ -46,28 +55,83 @@ impl Element {
 pub(crate) struct Store {
     full: Vec<Vec<Element>>,
     last: Vec<Element>,
+    /// How many elements the full chunks hold.
+    base: usize,
 }
 
-const CHUNK: usize = 4096;
+const CHUNK: usize = 1024;
 
 impl Store {
     #[inline]
     pub fn len(&self) -> usize {
-        self.full.len() * CHUNK + self.last.len()
+        self.base + self.last.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, element: Element) {
-        if self.last.len() == CHUNK {
-            self.start_chunk();
+        if self.last.len() == self.last.capacity() {
+            self.make_room();
         }
-        self.last.push(element);
+        push(&mut self.last, element);
+    }
+
+    /// In postorder a leaf is its own first descendant.
+    #[inline(always)]
+    pub fn push_leaf(&mut self, leaf: Element) {
+        self.push(Element { next: self.len() as u32, ..leaf });
     }
 
     #[cold]
-    fn start_chunk(&mut self) {
-        self.full.push(core::mem::replace(&mut self.last, Vec::with_capacity(CHUNK)));
+    fn make_room(&mut self) {
+        if self.last.len() == CHUNK {
+            self.full.push(take(&mut self.last));
+            self.base += CHUNK;
+        }
+        self.last.reserve_exact(self.len().clamp(16, CHUNK));
     }
+
+    /// A node's index in preorder is that of its first descendant in postorder, plus its depth. This goes from
+    /// the last element to the first, with no branch on what they are, and fills the chunks that it has read.
+    pub fn into_preorder(mut self) -> Self {
+        let len = self.len();
+        // The root also holds the skipped text before and after it, so it moves to the end.
+        let last_node = (0..len).rfind(|&index| self[index].class() == Class::Node).unwrap_or(0);
+        let root = self[last_node];
+        self[root.next as usize].parent -= 1;
+        for index in last_node..len - 1 {
+            self[index] = Element { next: index as u32, ..self[index + 1] };
+        }
+        self[len - 1] = Element { start: 0, next: 0, parent: 0, ..root };
+
+        self.full.push(take(&mut self.last));
+        let (mut chunks, mut spare) = (vec![Vec::new(); self.full.len()], Vec::new());
+        // The new indices of the nodes that hold the element being read, after one for the root's parent.
+        let (mut open, mut depth, mut read) = (Vec::new(), 0, len);
+        for chunk in self.full.into_iter().rev() {
+            open.resize(open.len().max(depth + chunk.len() + 1), 0);
+            for element in chunk.iter().rev() {
+                let (first, size) = (element.next as usize, read - element.next as usize);
+                let (at, parent) = (first + depth, open[depth]);
+                if at % CHUNK >= chunks[at / CHUNK].len() {
+                    chunks[at / CHUNK] = reused(&mut spare, CHUNK.min(len - at / CHUNK * CHUNK));
+                }
+                chunks[at / CHUNK][at % CHUNK] = Element { next: (at + size) as u32, parent, ..*element };
+                open[depth + 1] = at as u32;
+                depth = depth + usize::from(element.class() == Class::Node) - element.parent as usize;
+                read -= 1;
+            }
+            spare.push(chunk);
+        }
+        Self { last: chunks.pop().unwrap_or_default(), full: chunks, base: self.base }
+    }
+}
+
+#[cold]
+fn reused(spare: &mut Vec<Vec<Element>>, len: usize) -> Vec<Element> {
+    let mut chunk = spare.pop().unwrap_or_default();
+    chunk.reserve_exact(len.saturating_sub(chunk.len()));
+    chunk.resize(len, Element::default());
+    chunk
 }
 
 impl Index<usize> for Store {

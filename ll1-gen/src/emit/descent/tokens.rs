@@ -31,13 +31,13 @@ impl Emitter<'_> {
                 let byte = Literal::byte_character(byte);
                 quote!(p.expect_byte(#byte))
             }
-            Some(Access::Sole(part)) => {
-                let part = self.part(part);
-                quote!(p.expect_sole(#part, #kind))
-            }
-            Some(Access::Peek(part)) => {
+            Some(Access::Peek(part)) if !self.scanner.parts[part].is_short => {
                 let part = self.part(part);
                 quote!(p.expect(#part, #kind))
+            }
+            Some(Access::Sole(part) | Access::Peek(part)) => {
+                let part = self.part(part);
+                quote!(p.expect_sole(#part, #kind))
             }
         };
         (call, true)
@@ -67,9 +67,14 @@ impl Emitter<'_> {
             return Decision { prelude: TokenStream::new(), next: quote!(p.byte()), patterns };
         }
         let plain = plain.into_iter().map(|token| (self.first_bytes([token]), self.kind(token)));
-        let peeked = peeked.into_iter().map(|(part, tokens)| {
-            let part = self.part(part);
-            (self.first_bytes(tokens), quote!(p.peek(#part)))
+        let peeked = peeked.into_iter().map(|(id, tokens)| {
+            let (part, name) = (&self.scanner.parts[id], self.part(id));
+            match tokens.len() {
+                _ if part.is_short => (self.first_bytes(tokens), quote!(p.glance(#name))),
+                1 => (self.first_bytes(tokens), quote!(p.peek(#name))),
+                // The token will be scanned anyway, and one branch on its kind beats one on its first byte before that.
+                _ => (byte_pattern(&part.first_bytes), quote!(p.peek(#name))),
+            }
         });
         let (bytes, kinds): (Vec<_>, Vec<_>) = plain.chain(peeked).unzip();
         let prelude = quote!(let next = match p.byte() { #(#bytes => #kinds,)* _ => ll1::rt::UNKNOWN, };);

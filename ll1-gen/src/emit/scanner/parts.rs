@@ -26,10 +26,11 @@ pub fn items(grammar: &Grammar, scanner: &Scanner, kind: KindPath<'_>) -> TokenS
             if names.is_empty() { "no token".into() } else { String::from_iter(names.chars().map(plain)) }
         );
         let (name, body) = (part_name(scanner, id), Printer { kind, mode: part.mode }.steps(&part.steps));
+        let inline = if part.is_short { crate::emit::inline_when_optimised() } else { quote!(#[inline]) };
         quote! {
             #[doc = #doc]
             #[allow(unused, non_snake_case)]
-            #[inline]
+            #inline
             pub(crate) fn #name(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
                 let mut at = start;
                 #body

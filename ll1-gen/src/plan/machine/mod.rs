@@ -7,13 +7,12 @@ mod shortest;
 use std::collections::BTreeSet;
 
 use super::Flow;
-use super::flow::floor_of;
 use crate::analysis::Shortest;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::ids::IdVec;
 use crate::grammar::{Backend, Grammar, Label, MarkerId, Symbol, TokenId, TypeId};
 use crate::transform::{Op, State, StateId};
-use cells::{Cells, chosen_branches};
+use cells::Cells;
 use program::{Assembler, Purpose};
 
 /// An instruction has 24 bits for a place in its program or in the cells.
@@ -34,42 +33,6 @@ pub struct Machine {
     pub stacks: Vec<TypeId>,
 }
 
-/// A state at one floor. The machine has code and a row for each, and so needs no floor at run time.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Instance {
-    state: StateId,
-    floor: u32,
-}
-
-impl Instance {
-    fn entry(state: StateId) -> Self {
-        Self { state, floor: 0 }
-    }
-
-    /// What op number `at` of one of its branches calls.
-    fn callee(self, states: &IdVec<StateId, State>, ops: &[Op], at: usize) -> Option<Self> {
-        let Op::Call(state) = ops[at] else { return None };
-        let floor = floor_of(ops, at).map_or(self.floor, |floor| floor.level);
-        Some(Self { state, floor: if states[state].takes_floor { floor } else { 0 } })
-    }
-}
-
-fn instances(flow: &Flow) -> Vec<Instance> {
-    let (states, mut found) = (&flow.automaton.states, BTreeSet::new());
-    let mut wanted: Vec<_> = flow.automaton.entries.iter().copied().map(Instance::entry).collect();
-    while let Some(instance) = wanted.pop() {
-        let state = &states[instance.state];
-        if found.insert(instance) {
-            for ops in
-                chosen_branches(state, instance.floor).chain(state.default).map(|index| &state.branches[index].ops)
-            {
-                wanted.extend((0..ops.len()).filter_map(|at| instance.callee(states, ops, at)));
-            }
-        }
-    }
-    found.into_iter().collect()
-}
-
 impl Machine {
     pub fn new(
         written: &Grammar,
@@ -79,22 +42,20 @@ impl Machine {
     ) -> Result<Self, Box<Diagnostic>> {
         let states = &flow.automaton.states;
         let shortest = shortest::branches(states).map_err(|state| endless(grammar, &states[state]))?;
-        let instances = instances(flow);
-        let Cells { words, rows } =
-            Cells::new(states, &instances, MAX_WORDS).ok_or_else(|| too_large(grammar, states))?;
         let (actions, stacks) = actions_and_stacks(grammar, states);
 
-        let assembler = Assembler { grammar, flow, instances, rows, shortest, actions: &actions, stacks: &stacks };
-        let code = assembler.assemble(states, if grammar.recovers() { Purpose::Both } else { Purpose::Tree });
+        let (assembler, mut cells) =
+            (Assembler { grammar, flow, shortest, actions: &actions, stacks: &stacks }, Cells::default());
+        let mut assemble = |states, purpose| {
+            assembler.assemble(states, purpose, &mut cells).ok_or_else(|| too_large(grammar, &flow.automaton.states))
+        };
+        let code = assemble(states, if grammar.recovers() { Purpose::Both } else { Purpose::Tree })?;
         let value_code = match grammar.backend {
-            Backend::Table => assembler.assemble(value_states, Purpose::Values),
+            Backend::Table => assemble(value_states, Purpose::Values)?,
             Backend::Descent => Vec::new(),
         };
-        if code.len().max(value_code.len()) > MAX_WORDS {
-            return Err(too_large(grammar, states));
-        }
         let [cells, code, value_code] =
-            [words, code, value_code].map(|words| words.into_iter().flat_map(u32::to_le_bytes).collect());
+            [cells.words, code, value_code].map(|words| words.into_iter().flat_map(u32::to_le_bytes).collect());
         Ok(Self { cells, code, value_code, labels: labels(grammar), stand_ins: stand_ins(written), actions, stacks })
     }
 

@@ -16,6 +16,9 @@ use crate::lexer::{Dfa, Lexer, StateId};
 use bytes::ByteDfa;
 use families::Family;
 
+/// The most that a short part may cost.
+const MAX_SHORT: usize = 16;
+
 id!(PartId);
 id! {
     /// A set of bytes that a loop looks up in a table.
@@ -61,6 +64,9 @@ pub struct Part {
     pub name: String,
     pub mode: usize,
     pub tokens: TokenSet,
+    pub first_bytes: Vec<u8>,
+    /// Whether it is cheaper to run again than to remember what it found, as for a few operators.
+    pub is_short: bool,
     pub steps: Vec<Step>,
 }
 
@@ -80,7 +86,8 @@ impl Scanner {
             ..Self::default()
         };
         let (name, steps) = ("nothing".into(), vec![Step::Return(Exit::Defer)]);
-        let nothing = scanner.parts.push(Part { name, mode: 0, tokens: TokenSet::default(), steps });
+        let (tokens, first_bytes) = Default::default();
+        let nothing = scanner.parts.push(Part { name, mode: 0, tokens, first_bytes, is_short: true, steps });
         scanner.tokens = grammar.tokens.map(|_| (Access::Sole(nothing), Vec::new()));
         for (index, mode) in modes.iter().enumerate() {
             let dfa = ByteDfa::new(grammar, mode);
@@ -126,7 +133,9 @@ impl Scanner {
         let unnamed = if members().all(|token| token.is_skip) { "skipped" } else { "tokens" };
         let name = named.map_or(unnamed.into(), |token| token.name.to_lowercase());
         let steps = shape::of(dfa, &family.first_bytes, &mut self.classes);
-        Start::Part(self.parts.push(Part { name, mode, tokens: family.tokens.clone(), steps }))
+        let is_short = shape::cost(&steps) <= MAX_SHORT && members().all(|token| token.serves_as.is_none());
+        let (tokens, first_bytes) = (family.tokens.clone(), family.first_bytes.clone());
+        Start::Part(self.parts.push(Part { name, mode, tokens, first_bytes, is_short, steps }))
     }
 
     /// Notes how the parser gets at the members of a family.

@@ -94,6 +94,18 @@ pub fn of(dfa: &ByteDfa<'_>, first_bytes: &[u8], classes: &mut IdVec<ClassId, Ve
     Shaper::new(nodes(dfa, first_bytes), classes).steps(ROOT, 0)
 }
 
+/// About how many statements these steps are. Anything that loops or looks up a keyword counts for many.
+pub fn cost(steps: &[Step]) -> usize {
+    let of_step = |step: &Step| match step {
+        Step::Run(_) | Step::Loop(..) | Step::Return(Exit::KeywordOr(_)) => MAX_STATES,
+        Step::Branch { otherwise: Exit::KeywordOr(_), .. } => MAX_STATES,
+        Step::Branch { arms, .. } => 1 + arms.iter().map(|(_, steps)| cost(steps)).sum::<usize>(),
+        Step::Block(_, steps) => cost(steps),
+        _ => 1,
+    };
+    steps.iter().map(of_step).sum()
+}
+
 /// The root is a copy of the start state that takes only `first_bytes`.
 fn nodes(dfa: &ByteDfa<'_>, first_bytes: &[u8]) -> IdVec<Label, Node> {
     let (mut states, mut nodes) = (vec![StateId::START], IdVec::default());
