@@ -60,8 +60,6 @@ pub(crate) enum Status {
     Replacing,
     /// Passed over by recovery.
     Skipped,
-    /// Sound, but recovery skipped text before it that the enclosing node may have needed.
-    AfterSkipped,
 }
 
 impl Lexeme {

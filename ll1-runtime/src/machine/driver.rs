@@ -13,6 +13,8 @@ pub(crate) trait Sink {
     fn token(&mut self, _token: Lexeme, _keep: bool) {}
     /// Skipped text. It arrives before the next token does, maybe ahead of held ones.
     fn trivia(&mut self, _text: Lexeme) {}
+    /// Recovery skipped tokens after this many, which no node was put in for. It may arrive ahead of held ones.
+    fn gap(&mut self, _position: usize, _is_stray: bool) {}
     fn mark(&mut self, _next_token_start: usize) {}
     fn unmark(&mut self, _depth: usize) {}
     fn close(&mut self, _rule: u16) {}

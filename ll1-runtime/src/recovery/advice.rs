@@ -2,7 +2,7 @@
 
 use alloc::string::String;
 
-use super::Edit;
+use super::{Edit, Loss};
 use crate::Span;
 use crate::explain::{Brackets, Problem, is_misspelt, quote};
 use crate::grammar::Grammar;
@@ -21,7 +21,7 @@ pub(super) fn add(
     added: &[Kind],
     brackets: &Brackets,
 ) {
-    let added = if edit.is_between_nodes { &[] } else { added.strip_suffix(&[END]).unwrap_or(added) };
+    let added = if edit.loss == Loss::Nothing { &[] } else { added.strip_suffix(&[END]).unwrap_or(added) };
     let skipped = &tokens[edit.at..edit.at + edit.skip];
     problem.unclosed = problem.unclosed.or_else(|| added.iter().find_map(|&kind| brackets.closed_by(grammar, kind)));
     let is_about_its_text = skipped.iter().any(|&token| is_misspelt(grammar, token, &problem.expected));

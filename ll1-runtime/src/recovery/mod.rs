@@ -28,8 +28,19 @@ struct Edit {
     insert: Vec<Kind>,
     /// How many tokens of the shortest way to the end of the input to put in.
     invent: usize,
-    /// Whether the skipped text lies between two `#[recover]` nodes, where no node misses it.
-    is_between_nodes: bool,
+    loss: Loss,
+}
+
+/// What the skipped tokens of an edit mean for the values around them.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Loss {
+    /// The node that holds them, or what is put in their place, is spoilt.
+    #[default]
+    Inside,
+    /// They may also belong to a node that they touch.
+    Gap { is_stray: bool },
+    /// They lie between two `#[recover]` nodes, where no node misses them.
+    Nothing,
 }
 
 impl Edit {
@@ -114,7 +125,12 @@ impl<'a> Recovery<'a> {
             if let Some(layout) = &grammar.layout {
                 self.orphans.extend(layout::strike_orphans(layout, tokens, edit.at..edit.at + edit.skip, &added));
             }
-            self.edits.push(Edit { invent: invented, ..edit });
+            let is_gap = edit.skip > 0 && added.first().is_none_or(|&kind| is_punctuation(grammar, kind));
+            let loss = match edit.loss {
+                Loss::Inside if is_gap => Loss::Gap { is_stray: is_stray(grammar, &tokens[edit.at..][..edit.skip]) },
+                loss => loss,
+            };
+            self.edits.push(Edit { invent: invented, loss, ..edit });
             self.problems.push(problem);
         }
         self.orphans.sort_unstable();
@@ -129,13 +145,15 @@ impl<'a> Recovery<'a> {
                 token => return token,
             }
         };
-        let (mut index, mut last_end, mut status) = (0, 0, Status::Sound);
+        let (mut index, mut fed, mut last_end) = (0, 0, 0);
         loop {
             let Some(edit) = edits.next_if(|edit| edit.at == index) else {
                 let token = next(&mut |text| sink.trivia(text));
-                match self.orphans.binary_search(&index) {
-                    Ok(_) => sink.trivia(token.with(Status::Skipped)),
-                    Err(_) => driver.feed(token.with(core::mem::replace(&mut status, Status::Sound)), sink)?,
+                if self.orphans.binary_search(&index).is_ok() {
+                    sink.trivia(token.with(Status::Skipped));
+                } else {
+                    driver.feed(token, sink)?;
+                    fed += 1;
                 }
                 if token.kind == END {
                     return Ok(());
@@ -151,7 +169,10 @@ impl<'a> Recovery<'a> {
                 let start = if count == 0 { token.start } else { place.start };
                 (place, last_end) = (Lexeme::new(END, start, token.end).with(Status::Replacing), token.end);
             }
-            index += edit.skip;
+            if let Loss::Gap { is_stray } = edit.loss {
+                sink.gap(fed, is_stray);
+            }
+            (index, fed) = (index + edit.skip, fed + edit.insert.len() + edit.invent);
             for count in 0..edit.insert.len() + edit.invent {
                 match edit.insert.get(count) {
                     Some(&kind) => driver.feed(Lexeme { kind, ..place }, sink)?,
@@ -165,11 +186,19 @@ impl<'a> Recovery<'a> {
                 }
                 place = Lexeme::new(END, last_end, last_end).with(Status::Missing);
             }
-            if place.status == Status::Replacing && !edit.is_between_nodes {
-                status = Status::AfterSkipped;
-            }
         }
     }
+}
+
+/// Whether it is a token that ends or separates things, and so is easily forgotten.
+fn is_punctuation(grammar: &Grammar<'_>, kind: Kind) -> bool {
+    let ends_a_line = grammar.layout.as_ref().is_some_and(|layout| layout.newline == kind);
+    ends_a_line || matches!(grammar.token(kind).literal, Some("," | ";" | ":" | ")" | "]" | "}"))
+}
+
+/// Whether these are one token that has no value of its own.
+fn is_stray(grammar: &Grammar<'_>, skipped: &[Lexeme]) -> bool {
+    matches!(skipped, [token] if token.start == token.end || grammar.token(token.kind).literal.is_some())
 }
 
 fn all_tokens(mut lexemes: Lexemes<'_>) -> Vec<Lexeme> {

@@ -43,7 +43,7 @@ impl<'s, 'p> Race<'s, 'p> {
         self.trial.reset_to(state);
         let mut kinds = insert.iter().copied().chain(rest.iter().map(|token| token.kind)).inspect(|_| *self.spent += 1);
         if kinds.all(|kind| self.trial.feed(kind).is_ok()) && !is_among(&self.runners, &self.trial, next) {
-            let edit = Edit { at, skip, insert: insert.to_vec(), invent, is_between_nodes: false };
+            let edit = Edit { at, skip, insert: insert.to_vec(), invent, ..Edit::default() };
             self.runners.push(Runner { edit, state: self.trial.copy(), next });
         }
     }

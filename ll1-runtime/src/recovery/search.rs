@@ -5,8 +5,8 @@
 use alloc::{vec, vec::Vec};
 use core::ops::{Range, RangeInclusive};
 
-use super::Edit;
 use super::race::Race;
+use super::{Edit, Loss, is_punctuation, is_stray};
 use crate::grammar::Grammar;
 use crate::lexer::{BLANK, END, Kind, Lexeme};
 use crate::machine::Probe;
@@ -75,18 +75,14 @@ impl<'p> Window<'p> {
 impl<'a> Search<'a> {
     pub fn new(grammar: &'a Grammar<'a>) -> Self {
         let kinds = (BLANK + 1..grammar.tokens.len() as Kind).filter(|&kind| !grammar.token(kind).skip);
-        let is_punctuation = |&kind: &Kind| {
-            let ends_a_line = grammar.layout.as_ref().is_some_and(|layout| layout.newline == kind);
-            ends_a_line || matches!(grammar.token(kind).literal, Some("," | ";" | ":" | ")" | "]" | "}"))
-        };
-        let (punctuation, mut others): (Vec<_>, Vec<_>) = kinds.partition(is_punctuation);
+        let (punctuation, mut others): (Vec<_>, Vec<_>) = kinds.partition(|&kind| is_punctuation(grammar, kind));
         others.sort_by_key(|&kind| grammar.token(kind).literal.is_some());
         Self { grammar, punctuation, others, spent: 0 }
     }
 
     pub fn best_edit(&mut self, window: &Window<'_>) -> Edit {
         if self.grammar.layout.as_ref().is_some_and(|layout| layout.indent == window.tokens[window.error].kind) {
-            return Edit { at: window.error, skip: 1, is_between_nodes: true, ..Edit::default() };
+            return Edit { at: window.error, skip: 1, loss: Loss::Nothing, ..Edit::default() };
         }
         let has_fuel = self.spent < FUEL.0.saturating_add(FUEL.1.saturating_mul(window.error));
         let effort = if has_fuel { &THOROUGH } else { &HASTY };
@@ -100,11 +96,11 @@ impl<'a> Search<'a> {
     }
 
     fn repair<'p>(&mut self, window: &Window<'p>, completions: &[Probe<'p>], effort: &Effort) -> Option<Edit> {
-        let is_at_keyword = self.is_at_keyword(window);
+        let is_at_boundary = self.is_at_boundary(window);
         let mut race = window.race(&mut self.spent);
         for (at, state) in (0..=window.error).rev().zip(window.states.iter().rev()).filter(|_| effort.repairs) {
             self.punctuation.iter().for_each(|&kind| race.enter(state, at, 0, &[kind], 0));
-            if at == window.error && is_at_keyword {
+            if at == window.error && is_at_boundary {
                 enter_completions(&mut race, completions, at, 0..=0);
             }
             race.enter(state, at, 1, &[], 0);
@@ -125,11 +121,13 @@ impl<'a> Search<'a> {
         race.winner()
     }
 
-    /// Unless it is doubled, a keyword is seldom stray: what comes before it is likelier unfinished.
-    fn is_at_keyword(&self, window: &Window<'_>) -> bool {
+    /// Unless it is doubled, a keyword or punctuation is seldom stray. Likelier, what comes before it is
+    /// unfinished, and removing it would join that to a healthy neighbour.
+    fn is_at_boundary(&self, window: &Window<'_>) -> bool {
         let kind = window.tokens[window.error].kind;
         let is_word = self.grammar.token(kind).literal.is_some_and(|text| text.starts_with(char::is_alphabetic));
-        is_word && window.tokens[..window.error].last().is_none_or(|previous| previous.kind != kind)
+        let is_doubled = window.tokens[..window.error].last().is_some_and(|previous| previous.kind == kind);
+        (is_word || is_punctuation(self.grammar, kind)) && !is_doubled
     }
 
     fn panic<'p>(&mut self, window: &Window<'p>, completions: &[Probe<'p>], effort: &Effort) -> Option<Edit> {
@@ -147,16 +145,18 @@ impl<'a> Search<'a> {
     fn with_stand_in(&mut self, window: &Window<'_>, deletion: Edit) -> Edit {
         let (at, skip, state) = (deletion.at, deletion.skip, window.before(deletion.at));
         let mut race = window.race(&mut self.spent);
-        for sentence in self.grammar.stand_ins {
-            race.enter(state, at, skip, &sentence.iter().collect::<Vec<_>>(), 0);
+        // The last token may be the separator that has to follow the rule.
+        for skip in (1..=skip).rev().take(2) {
+            for sentence in self.grammar.stand_ins {
+                race.enter(state, at, skip, &sentence.iter().collect::<Vec<_>>(), 0);
+            }
         }
         if race.has_runners() {
             race.enter(state, at, skip, &[], 0);
         }
-        let is_worthless = |token: Lexeme| token.start == token.end || self.grammar.token(token.kind).literal.is_some();
-        let is_stray = matches!(window.tokens[at..at + skip], [token] if is_worthless(token));
+        let is_stray = is_stray(self.grammar, &window.tokens[at..at + skip]);
         match race.winner().filter(|edit| !edit.insert.is_empty()) {
-            Some(edit) => Edit { is_between_nodes: true, ..if is_stray { deletion } else { edit } },
+            Some(edit) => Edit { loss: Loss::Nothing, ..if is_stray { deletion } else { edit } },
             None => deletion,
         }
     }
