@@ -29,7 +29,7 @@ impl Emitter<'_> {
                 clippy::needless_pass_by_value, clippy::option_option, clippy::ptr_arg, clippy::ref_option,
                 clippy::result_large_err, clippy::semicolon_if_nothing_returned, clippy::too_many_arguments,
                 clippy::trivially_copy_pass_by_ref, clippy::type_complexity, clippy::unnecessary_box_returns,
-                clippy::unnecessary_wraps, clippy::unused_unit, clippy::vec_box
+                clippy::unnecessary_wraps, clippy::unused_unit, clippy::no_effect_underscore_binding, clippy::vec_box
             )]
             impl ll1::Actions { #(#actions)* #externs }
         }
@@ -104,15 +104,28 @@ impl Emitter<'_> {
         let parameters: Vec<_> = bindings.chain(extras).collect();
 
         let body = self.user.code(&code.body);
+        let aliases: TokenStream = code.aliases.iter().map(|(name, ty)| self.alias(name, *ty)).collect();
         let (output, body) = match code.may_fail {
             true => (
                 quote!(ll1::rt::Result<#output, ll1::Failure>),
-                quote!({ let value: #output = #body; #[allow(unreachable_code)] { ll1::rt::Ok(value) } }),
+                quote!({
+                    #aliases
+                    let _value: #output = #body;
+                    #[allow(unreachable_code, clippy::used_underscore_binding)] { ll1::rt::Ok(_value) }
+                }),
             ),
+            false if !aliases.is_empty() => (output.clone(), quote!({ #aliases #[allow(unused_braces)] { #body } })),
             false if code.body.is_block() => (output.clone(), body),
             false => (output.clone(), quote!({ #body })),
         };
         quote!(#[inline] fn #name #generics(#(#parameters),*) -> #output #body)
+    }
+
+    /// A rule's parameter as a type. Where it is used, rustc infers the lifetimes.
+    fn alias(&self, name: &Ident, ty: TypeId) -> TokenStream {
+        let lifetimes = self.grammar.types.all[ty].text.contains('\'').then_some(&self.user.lifetimes);
+        let (lifetimes, ty) = (lifetimes.map(|all| quote!(<#(#all),*>)), self.user.ty(ty));
+        quote!(#[allow(unused, nonstandard_style)] type #name #lifetimes = #ty;)
     }
 
     /// Only rustc can tell whether two spellings are one type. It is to blame the alternative.

@@ -49,10 +49,11 @@ impl Emitter<'_> {
         let tokens = is_extern.then(|| quote!(, tokens));
         let on_stacks = |method: &str| {
             let method = format_ident!("{method}_{index}");
-            quote!(#start ll1::Tables::#method(#source, &mut params #tokens))
+            quote!(ll1::Tables::#method(#source, &mut params #tokens))
         };
+        let (driven, recover) = (on_stacks("parse"), on_stacks("recover"));
         let parse = match self.grammar.backend {
-            Backend::Table => on_stacks("parse"),
+            Backend::Table => quote!(#start #driven),
             Backend::Descent => {
                 let (call, input) = (
                     self.entry_call(index),
@@ -66,14 +67,17 @@ impl Emitter<'_> {
                     false => quote!(ll1::Parser::stream(&ll1::GRAMMAR, #source)),
                 };
                 let tokens = is_extern.then(|| quote!(let mut tokens = tokens;));
-                quote! {
-                    #start
+                let descend = quote! {
                     #tokens
                     let mut p = #parser;
                     match #call {
                         ll1::rt::Ok(value) if p.expect_end().is_ok() => ll1::rt::Ok(value),
                         _ => ll1::rt::Err(ll1::LANGUAGE.explain(#entry, #input, p)),
                     }
+                };
+                match self.plan.drives_values() {
+                    true => quote!(#start if ll1::Rules::NEED_HEAP { #driven } else { #descend }),
+                    false => quote!(#start #descend),
                 }
             }
         };
@@ -84,7 +88,7 @@ impl Emitter<'_> {
             },
             false => quote!(ll1::LANGUAGE.tree(#entry, ll1::rt::Input::Text(#input), #input)),
         };
-        Bodies { parse, tree, recover: on_stacks("recover") }
+        Bodies { parse, tree, recover: quote!(#start #recover) }
     }
 }
 

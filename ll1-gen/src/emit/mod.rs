@@ -50,7 +50,7 @@ pub fn tokens(grammar: &Grammar, lexer: &Lexer, plan: &Plan, target: Target<'_>)
     let emitter = Emitter { grammar, lexer, plan, scanner, names, user };
     let (uses, entries, actions) = (emitter.user.uses(), emitter.entries(), emitter.actions());
     let (rules, enums) = if grammar.backend == Backend::Descent { emitter.descent() } else { Default::default() };
-    let stacks = (grammar.backend == Backend::Table || grammar.recovers()).then(|| emitter.stacks());
+    let stacks = (plan.drives_values() || grammar.recovers()).then(|| emitter.stacks());
     let module = emitter.module(&enums);
     quote!(#uses #entries #actions #rules #stacks #module)
 }

@@ -63,6 +63,7 @@ impl Names {
         }
         let tokens: IdVec<_, _> = variants.iter().flatten().cloned().collect();
         let [mut kinds, mut rules, mut functions]: [Scope; 3] = Default::default();
+        functions.claim("NEED_HEAP", "_");
         Self {
             kinds: tokens.map(|variant: &Ident| kinds.claim(&snake(&variant.to_string()).to_ascii_uppercase(), "_")),
             rules: grammar.nodes.map(|node| rules.claim(&camel(&word(&node.name), "Rule"), "")),

@@ -5,7 +5,7 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::Emitter;
-use crate::grammar::{Action, Backend, MarkerId, TypeId};
+use crate::grammar::{Action, MarkerId, TypeId};
 
 impl Emitter<'_> {
     pub(super) fn stacks(&self) -> TokenStream {
@@ -133,7 +133,7 @@ impl Emitter<'_> {
         let act = quote!(&mut stacks, |stacks, action, span| stacks.act(action, span, params));
         let value = if ty == TypeId::UNIT { quote!(()) } else { quote!(ll1::rt::pop(&mut stacks.#stack)) };
 
-        let parse = (self.grammar.backend == Backend::Table).then(|| {
+        let parse = self.plan.drives_values().then(|| {
             let name = format_ident!("parse_{index}");
             let run = match self.scanner.is_fused() {
                 true => quote!(run_fused::<ll1::scan::Lexer, _, _>(#entry, text, #act)),

@@ -56,6 +56,8 @@ pub struct Code {
     pub body: Rust,
     /// A pattern for each input.
     pub bindings: Vec<Rust>,
+    /// The parameters of its rule that it names, each with the type of its argument.
+    pub aliases: Vec<(proc_macro2::Ident, TypeId)>,
     pub may_fail: bool,
     /// The identifier by which it names its span, if it does.
     pub span: Option<proc_macro2::Ident>,

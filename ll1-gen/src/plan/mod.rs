@@ -12,9 +12,11 @@ mod splice;
 pub use flow::{Flow, Link};
 pub use lend::{with_parser, with_tokens};
 
+use std::collections::BTreeSet;
+
 use crate::base::diagnostic::Diagnostics;
 use crate::base::ids::IdVec;
-use crate::grammar::Grammar;
+use crate::grammar::{Backend, Grammar, TypeId};
 use crate::transform::{Automaton, State, StateId};
 use machine::Machine;
 
@@ -24,6 +26,8 @@ pub struct Plan {
     /// The states with nothing but what actions need. See [`marks`].
     pub value_states: IdVec<StateId, State>,
     pub machine: Machine,
+    /// For descent, the types that may be too large for it. See [`descent::frames`].
+    pub suspects: BTreeSet<TypeId>,
 }
 
 impl Plan {
@@ -36,7 +40,14 @@ impl Plan {
     ) -> Option<Self> {
         let flow = Flow::new(grammar, splice::straight_states(grammar, &levels::folded(grammar, automaton)));
         let value_states = marks::for_values(grammar, &flow.automaton);
-        let machine = Machine::new(written, grammar, &flow, &value_states).map_err(|error| diagnostics.push(*error));
-        Some(Self { machine: machine.ok()?, flow, value_states })
+        let suspects = descent::frames::suspects(grammar, &value_states);
+        let driven = (grammar.backend == Backend::Table || !suspects.is_empty()).then_some(&value_states);
+        let machine = Machine::new(written, grammar, &flow, driven).map_err(|error| diagnostics.push(*error)).ok()?;
+        Some(Self { flow, value_states, machine, suspects })
+    }
+
+    /// Whether `parse_x` may run on the machine.
+    pub fn drives_values(&self) -> bool {
+        !self.machine.value_code.is_empty()
     }
 }

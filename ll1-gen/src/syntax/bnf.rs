@@ -58,6 +58,11 @@ pub fn parse(text: &str, spacing: Option<Spacing>, diagnostics: &mut Diagnostics
                         .help("protect a terminal with straight quotes: \"|\""),
                 );
             }
+            ExprKind::Literal(terminal) if terminal == "$" => diagnostics.push(Diagnostic {
+                severity: Severity::Note,
+                ..Diagnostic::error(Code::Syntax, expr.span, "this `$` is a terminal, which the input has to hold")
+                    .help("the end of the input needs no symbol: leave it out, if that is what it stands for")
+            }),
             ExprKind::Literal(terminal) if spacing == Spacing::Compact && !terminals.contains(terminal) => {
                 terminals.push(terminal.clone())
             }

@@ -8,7 +8,7 @@
 //! So an operand costs one call however many levels there are. As it stands this is ambiguous: a `*`
 //! after the operand could also go on with the outer tail. A `Climb` step says that it may not.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::left_recursion::{new_tail, without_leading_marks};
 use super::{Rewrite, RewriteKind};
@@ -55,7 +55,7 @@ pub fn climb(
             diagnostics.push(Diagnostic::error(Code::Limit, node.span, message).help("split it into several rules"));
             return None;
         }
-        is_valid &= operators.len() == marked.len();
+        is_valid &= operators.len() == marked.len() && has_one_direction_a_level(&operators, diagnostics);
         if is_valid && !operators.is_empty() {
             split_into_levels(grammar, rule, primaries, &operators, &levels);
             rewrites.push(Rewrite { node: grammar.rules[rule].owner, kind: RewriteKind::Precedence });
@@ -98,6 +98,17 @@ fn operator(
     };
     diagnostics.push(Diagnostic::error(Code::Attribute, precedence.span, fault).help(help));
     None
+}
+
+fn has_one_direction_a_level(operators: &[Operator], diagnostics: &mut Diagnostics) -> bool {
+    let with =
+        |direction| operators.iter().map(|op| op.precedence).filter(move |it| it.associativity == Some(direction));
+    let lefts: HashMap<_, _> = with(Associativity::Left).map(|left| (left.level, left.span)).collect();
+    let Some(right) = with(Associativity::Right).find(|right| lefts.contains_key(&right.level)) else { return true };
+    let message = format!("level {} groups both to the left and to the right", right.level);
+    let error = Diagnostic::error(Code::Attribute, right.span, message).also(lefts[&right.level], "to the left here");
+    diagnostics.push(error.help("give the two operators different levels"));
+    false
 }
 
 /// The steps of `@x`, so that `l:@expr` is an operand like any other.
@@ -161,9 +172,14 @@ fn split_into_levels(
     }
     let claim = |floor: usize| first_tokens(from_floor(floor.min(lowest_prefix.unwrap_or(floor)))).difference(&shared);
     let climbs: Vec<_> = (0..=levels.len()).map(|floor| Step::Climb(grammar.sets.push(claim(floor)))).collect();
+    // After a `nonassoc` operator another of its level is refused by its first token. If that could also
+    // start some other operator, the loop goes on without the refused ones instead.
+    let is_refused =
+        |op: &Operator, level| op.precedence.level == level && op.precedence.associativity == Some(Associativity::None);
     let reject = |&level: &u32| {
-        let refused = at_level(level).filter(|op| op.precedence.associativity == Some(Associativity::None));
-        (level, Step::Reject(grammar.sets.push(first_tokens(refused).difference(&shared))))
+        let [refused, allowed] =
+            [true, false].map(|side| first_tokens(from_floor(0).filter(|op| is_refused(op, level) == side)));
+        (level, (Step::Reject(grammar.sets.push(refused.difference(&allowed))), refused.intersects(&allowed)))
     };
     let rejects: HashMap<_, _> = levels.iter().map(reject).collect();
     let infix = first_tokens(from_floor(0).filter(|op| op.right.is_some()));
@@ -178,16 +194,23 @@ fn split_into_levels(
         };
         let with_prefix = lowest_prefix.map(|lowest| start(prefix, Some(climbs[lowest])));
         grammar.rules[level_rule].productions = with_prefix.into_iter().chain([start(primary, None)]).collect();
-        grammar.rules[tail].label = label;
-        for op in from_floor(floor) {
-            let mut steps = with_operand(op);
-            if op.precedence.associativity == Some(Associativity::None) {
-                steps.push(rejects[&op.precedence.level]);
+        let narrowed = levels[floor..].iter().filter(|level| rejects[level].1);
+        let narrowed: BTreeMap<_, _> = narrowed.map(|&level| (level, new_tail(grammar, level_rule, rule))).collect();
+        let production = |op: &Operator| {
+            let (mut steps, mut next, level) = (with_operand(op), tail, op.precedence.level);
+            if is_refused(op, level) {
+                steps.push(rejects[&level].0);
+                next = narrowed.get(&level).copied().unwrap_or(tail);
             }
-            steps.extend(op.right.map(|_| climbs[floor_of(op)]).into_iter().chain([Step::call(tail, op.span)]));
-            grammar.rules[tail].productions.push(Production::new(steps, op.span));
+            steps.extend(op.right.map(|_| climbs[floor_of(op)]).into_iter().chain([Step::call(next, op.span)]));
+            Production::new(steps, op.span)
+        };
+        for (without, tail) in narrowed.iter().map(|(&level, &tail)| (Some(level), tail)).chain([(None, tail)]) {
+            let allowed = from_floor(floor).filter(|op| without.is_none_or(|level| !is_refused(op, level)));
+            grammar.rules[tail].productions =
+                allowed.map(production).chain([Production::new(Vec::new(), span)]).collect();
+            grammar.rules[tail].label = label;
         }
-        grammar.rules[tail].productions.push(Production::new(Vec::new(), span));
     }
 }
 

@@ -18,6 +18,21 @@ pub const MAX_HELD: usize = 8;
 /// for the frames between two checks.
 const STACK_BUDGET: usize = 640 * 1024;
 
+/// Whether a function's frame could be too large to descend with, given for each type its size and how
+/// many variables have it. Unoptimised code takes about four times their bytes.
+#[must_use]
+pub const fn fill_frame(mut loads: &[(usize, usize)]) -> bool {
+    while let [(size, count), rest @ ..] = loads {
+        // Many copies of a large value would not overflow sooner, but would leave little depth.
+        let limit = if *size > 256 && *count > 8 { 16 } else { 64 } * 1024;
+        if size.saturating_mul(*count) > limit {
+            return true;
+        }
+        loads = rest;
+    }
+    false
+}
+
 /// `S` is where the tokens come from: [`Fused`] or [`Stream`].
 pub struct Parser<'input, S, E> {
     source: S,

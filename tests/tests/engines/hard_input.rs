@@ -91,6 +91,16 @@ in_both_back_ends!(large, "large_descent", "large_table", {
     }
 });
 
+in_both_back_ends!(crowded, "crowded_descent", "crowded_table", {
+    #[test]
+    fn a_rule_full_of_large_values_still_nests() {
+        crate::hard_input::on_small_stack(|| {
+            let text = "1+(".repeat(200) + "1" + &")".repeat(200);
+            assert_eq!(parser::parse_e(&text).unwrap()[0], 201);
+        });
+    }
+});
+
 in_both_back_ends!(unlimited, "unlimited_descent", "unlimited_table", {
     use crate::hard_input::{LONG, is_too_deep, nested, on_small_stack};
 

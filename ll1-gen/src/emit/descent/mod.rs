@@ -5,7 +5,7 @@ mod tokens;
 
 use std::collections::{BTreeSet, HashMap};
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::Emitter;
@@ -20,9 +20,29 @@ impl Emitter<'_> {
     pub(super) fn descent(&self) -> (TokenStream, BTreeSet<usize>) {
         let functions = descent::functions(self.grammar, self.plan);
         let (names, mut enums) = (self.function_names(&functions), BTreeSet::new());
+        let need_heap = self.plan.drives_values().then(|| self.need_heap(&functions));
         let functions: Vec<_> = functions.iter().map(|function| self.function(function, &names, &mut enums)).collect();
         let allow = super::allow_all();
-        (quote!(#allow impl ll1::Rules { #(#functions)* }), enums)
+        (quote!(#allow impl ll1::Rules { #(#functions)* #need_heap }), enums)
+    }
+
+    /// The function is there to declare the lifetimes that types may name.
+    fn need_heap(&self, functions: &[Function]) -> TokenStream {
+        let loads = descent::frames::loads(self.grammar, functions, &self.plan.suspects);
+        let (types, counts) =
+            (loads.keys().map(|&ty| self.user.ty(ty)), loads.values().copied().map(Literal::usize_unsuffixed));
+        let comment =
+            self.user.comment(["Values that would make these frames too large go on the table's stacks.".into()]);
+        let generics = &self.user.generics;
+        quote! {
+            #comment
+            const NEED_HEAP: bool = {
+                const fn check #generics() -> bool {
+                    ll1::rt::fill_frame(&[#((::core::mem::size_of::<#types>(), #counts)),*])
+                }
+                check()
+            };
+        }
     }
 
     /// The call of an entry point's rule, from a function that has `p`, `params` and `tokens`.

@@ -16,7 +16,7 @@ use crate::grammar::{
     Action, Associativity, Code, Grammar, Marker, MarkerId, NodeId, Origin, Precedence, Production, Rule, RuleId, Step,
     TypeId,
 };
-use crate::syntax::ast::{Alternative, Expr, File};
+use crate::syntax::ast::{Alternative, Expr, File, Name};
 use crate::syntax::rust::Rust;
 
 /// Lowering cannot go on with this alternative. The cause has been reported.
@@ -37,6 +37,8 @@ struct Lowering<'a> {
     shared_markers: HashMap<(Discriminant<Action>, Vec<TypeId>, TypeId), MarkerId>,
     /// The rule being lowered.
     owner: NodeId,
+    /// Its arguments, if it is an instance.
+    arguments: Vec<Expr>,
     /// The expressions that instances have added.
     expansion: usize,
 }
@@ -60,6 +62,7 @@ pub fn expand(
         queue,
         shared_markers,
         owner: NodeId::new(0),
+        arguments: Vec::new(),
         expansion: 0,
     };
     let mut is_whole = true;
@@ -125,7 +128,7 @@ impl Lowering<'_> {
     }
 
     fn fill(&mut self, rule: RuleId, arguments: &[Expr], stand_ins: &IdVec<NodeId, Option<&Rust>>) -> bool {
-        self.owner = self.grammar.rules[rule].owner;
+        (self.owner, self.arguments) = (self.grammar.rules[rule].owner, arguments.to_vec());
         let written = &self.file.rules[self.owner.index()];
         self.grammar.rules[rule].stand_in = stand_ins[self.owner].map(|body| {
             let (action, output) = (self.code(body, Vec::new()), self.grammar.rules[rule].output);
@@ -180,10 +183,19 @@ impl Lowering<'_> {
         Ok(types)
     }
 
-    fn code(&self, body: &Rust, bindings: Vec<Rust>) -> Action {
+    fn code(&mut self, body: &Rust, bindings: Vec<Rust>) -> Action {
+        let variables = bindings.iter().map(|pattern| (pattern.text.trim_start_matches("mut ").trim(), pattern.span));
+        let variables = variables.filter(|(name, _)| name.starts_with(|c: char| c != '('));
+        super::names::report_repeats(
+            variables.map(|(name, span)| (format!("the binding `{name}`"), span)),
+            self.diagnostics,
+        );
+        let (parameters, arguments) = (&self.file.rules[self.owner.index()].parameters, self.arguments.clone());
+        let alias = |(name, argument): (&Name, &Expr)| Some((body.mention(&name.text)?, self.type_of(argument).ok()?));
+        let aliases = parameters.iter().zip(&arguments).filter_map(alias).collect();
         let is_shadowed = bindings.iter().any(|pattern| pattern.mention("span").is_some());
         let span = body.mention("span").filter(|_| !is_shadowed);
-        Action::Code(Code { body: body.clone(), bindings, may_fail: body.may_fail(), span, owner: self.owner })
+        Action::Code(Code { body: body.clone(), bindings, aliases, may_fail: body.may_fail(), span, owner: self.owner })
     }
 
     fn precedence(&mut self, alternative: &Alternative) -> Option<Precedence> {

@@ -1,6 +1,7 @@
 //! The descent back end's functions. The two stacks of the states become local variables.
 
 mod build;
+pub mod frames;
 mod inlining;
 
 use std::collections::HashMap;

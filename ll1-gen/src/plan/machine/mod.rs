@@ -10,7 +10,7 @@ use super::Flow;
 use crate::analysis::Shortest;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::ids::IdVec;
-use crate::grammar::{Backend, Grammar, Label, MarkerId, Symbol, TokenId, TypeId};
+use crate::grammar::{Grammar, Label, MarkerId, Symbol, TokenId, TypeId};
 use crate::transform::{Op, State, StateId};
 use cells::Cells;
 use program::{Assembler, Purpose};
@@ -22,7 +22,7 @@ const MAX_WORDS: usize = 1 << 23;
 pub struct Machine {
     pub cells: Vec<u8>,
     pub code: Vec<u8>,
-    /// Empty unless the back end is the table.
+    /// Empty if `parse_x` never runs on the machine.
     pub value_code: Vec<u8>,
     /// Each label, with the tokens that its rule can start with.
     pub labels: Vec<(String, Vec<u8>)>,
@@ -38,7 +38,7 @@ impl Machine {
         written: &Grammar,
         grammar: &Grammar,
         flow: &Flow,
-        value_states: &IdVec<StateId, State>,
+        value_states: Option<&IdVec<StateId, State>>,
     ) -> Result<Self, Box<Diagnostic>> {
         let states = &flow.automaton.states;
         let shortest = shortest::branches(states).map_err(|state| endless(grammar, &states[state]))?;
@@ -50,10 +50,7 @@ impl Machine {
             assembler.assemble(states, purpose, &mut cells).ok_or_else(|| too_large(grammar, &flow.automaton.states))
         };
         let code = assemble(states, if grammar.recovers() { Purpose::Both } else { Purpose::Tree })?;
-        let value_code = match grammar.backend {
-            Backend::Table => assemble(value_states, Purpose::Values)?,
-            Backend::Descent => Vec::new(),
-        };
+        let value_code = value_states.map_or(Ok(Vec::new()), |states| assemble(states, Purpose::Values))?;
         let [cells, code, value_code] =
             [cells.words, code, value_code].map(|words| words.into_iter().flat_map(u32::to_le_bytes).collect());
         Ok(Self { cells, code, value_code, labels: labels(grammar), stand_ins: stand_ins(written), actions, stacks })

@@ -1,0 +1,60 @@
+//! A frame has room for several copies of every value in its function, so one with values of kilobytes
+//! can be larger than the stack. Only rustc knows sizes. Where they may be large, a descent parser also
+//! gets the table back end's stacks, and a constant in the generated code says which to run.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{Function, Holds};
+use crate::grammar::{Grammar, Shape, TypeId};
+use crate::transform::{Op, State};
+
+/// With more ops than this in one rule, even small values add up.
+const MANY_OPS: usize = 2_000;
+
+/// The types whose values may make a frame too large.
+pub fn suspects(grammar: &Grammar, states: &[State]) -> BTreeSet<TypeId> {
+    let (mut ops, mut types) = (grammar.nodes.map(|_| 0), BTreeSet::new());
+    for state in states {
+        for op in state.branches.iter().flat_map(|branch| &branch.ops) {
+            ops[grammar.rules[state.rule].owner] += 1;
+            match *op {
+                Op::Token { token, keep: true } | Op::Release { token, keep: true } => {
+                    types.insert(grammar.tokens[token].ty);
+                }
+                Op::Reduce(marker) => _ = types.insert(grammar.markers[marker].output),
+                _ => {}
+            }
+        }
+    }
+    let is_crowded = ops.iter().any(|&count| count > MANY_OPS);
+    types.retain(|&ty| ty != TypeId::UNIT && (is_crowded || !is_small(&grammar.types.all[ty].shape)));
+    types
+}
+
+/// For each suspect, the most variables that one function has of it.
+pub fn loads(grammar: &Grammar, functions: &[Function], suspects: &BTreeSet<TypeId>) -> BTreeMap<TypeId, usize> {
+    let mut most = BTreeMap::new();
+    for function in functions {
+        let mut counts = BTreeMap::<TypeId, usize>::new();
+        let types = function.variables.iter().filter_map(|variable| match variable.holds {
+            Holds::Token(token) => Some(grammar.tokens[token].ty),
+            Holds::Rule(rule) => Some(grammar.rules[rule].output),
+            Holds::Value(ty) => Some(ty),
+            _ => None,
+        });
+        types.filter(|ty| suspects.contains(ty)).for_each(|ty| *counts.entry(ty).or_default() += 1);
+        for (ty, count) in counts {
+            most.insert(ty, count.max(most.get(&ty).copied().unwrap_or(0)));
+        }
+    }
+    most
+}
+
+fn is_small(shape: &Shape) -> bool {
+    match shape {
+        Shape::Standard(name, Some(item)) if name == "Option" || name == "Spanned" => is_small(item),
+        Shape::Text | Shape::Standard(..) => true,
+        Shape::Tuple(items) => items.iter().all(is_small),
+        Shape::Unknown { .. } => false,
+    }
+}
