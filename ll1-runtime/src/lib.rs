@@ -81,7 +81,7 @@ pub mod encoding {
     pub use crate::descent::MAX_HELD;
     pub use crate::lexer::{BLANK, END, INVALID, NOT_ACCEPTING};
     pub use crate::machine::Op;
-    pub use crate::tree::MAX_KINDS;
+    pub use crate::tree::{Json, MAX_KINDS};
 
     use crate::v1::{Grammar, Input, Kind, Span};
 

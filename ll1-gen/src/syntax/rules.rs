@@ -18,6 +18,11 @@ pub fn rule(
     attributes: Vec<Attribute>,
     names: &mut Vec<Name>,
 ) -> Parsed<Rule> {
+    if cursor.is_keyword("pub") && cursor.is(1, '(') {
+        cursor.at += 1;
+        return cursor
+            .expected("a name", "an entry point is plain `pub`: narrow the module around the grammar instead");
+    }
     let is_public = cursor.is_keyword("pub") && cursor.is_word(1);
     cursor.at += usize::from(is_public);
     let name = cursor.name(RULE_HELP)?;
@@ -59,6 +64,17 @@ pub fn symbol(cursor: &mut Cursor<'_>, help: &str) -> Parsed<Expr> {
             let help = "give it a name, `token NAME = r\"…\";`, and use that; plain text is a string without `r`";
             return cursor
                 .fail(Diagnostic::error(Code::Syntax, span, "a regular expression cannot stand in a rule").help(help));
+        }
+        // What other generators write.
+        _ if cursor.is(0, '=') && cursor.is(1, '>') => {
+            return cursor.expected("an item", "an action is `{ … }`, with no `=>`");
+        }
+        _ if cursor.is(0, '<') => return cursor.expected("an item", "a binding is `name:item`, with no `<…>`"),
+        _ if cursor.is(0, '/') => {
+            return cursor.expected("an item", "`|` separates alternatives, whose order never matters");
+        }
+        _ if cursor.is(0, '~') => {
+            return cursor.expected("an item", "items follow each other with nothing between them");
         }
         _ => return cursor.expected("a literal or a name", help),
     };

@@ -8,6 +8,7 @@ use alloc::vec::Vec;
 use core::iter::successors;
 
 pub(crate) use build::build;
+pub use print::Json;
 pub use store::MAX_KINDS;
 use store::{Class, Element, Store};
 

@@ -70,7 +70,8 @@ impl<R: Copy, T: Copy, E> Debug for Tree<'_, R, T, E> {
 }
 
 /// Text as a JSON string.
-struct Json<'a>(&'a str);
+#[doc(hidden)]
+pub struct Json<'a>(pub &'a str);
 
 impl Display for Json<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

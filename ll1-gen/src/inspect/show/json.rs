@@ -1,10 +1,9 @@
 //! JSON as finished text, so that no tree of values is built, walked or dropped.
 
-use std::fmt::{self, Display, Formatter, Write};
+use std::fmt::{self, Display, Formatter};
 
 use ll1_runtime::Span;
 
-use super::streamed;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Source;
 
@@ -43,17 +42,7 @@ impl Json {
 }
 
 pub fn string(text: &str) -> impl Display {
-    streamed(move |f| {
-        f.write_char('"')?;
-        text.chars().try_for_each(|c| match c {
-            '"' | '\\' | '\n' | '\r' | '\t' => write!(f, "{}", c.escape_default()),
-            '\x08' => f.write_str("\\b"),
-            '\x0C' => f.write_str("\\f"),
-            ..' ' => write!(f, "\\u{:04x}", u32::from(c)),
-            _ => f.write_char(c),
-        })?;
-        f.write_char('"')
-    })
+    ll1_runtime::encoding::Json(text)
 }
 
 pub fn diagnostic(source: &Source, diagnostic: &Diagnostic) -> Json {
