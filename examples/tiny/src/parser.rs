@@ -400,6 +400,7 @@ impl ll1::Rules {
     //      | @NAME
     //      | @NAME list<expr>
     //      | "(" expr ")"
+    // It climbs precedence, and leaves the operators below `floor` to its caller.
     fn expr<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth, floor_0: u32) -> ll1::rt::Step<Expr<'input>> {
         p.check_stack()?;
         let next = match p.byte() {

@@ -2,12 +2,15 @@
 
 pub mod descent;
 mod flow;
+mod ladders;
 mod lend;
 mod levels;
 pub mod machine;
 mod marks;
 pub mod scanner;
 mod splice;
+#[cfg(test)]
+mod tests;
 
 pub use flow::{Flow, Link};
 pub use lend::{with_parser, with_tokens};
@@ -23,7 +26,7 @@ use machine::Machine;
 /// What all engines share, so that they agree.
 pub struct Plan {
     pub flow: Flow,
-    /// The states with nothing but what actions need. See [`marks`].
+    /// The states with nothing but what actions need. See [`marks`] and [`ladders`].
     pub value_states: IdVec<StateId, State>,
     pub machine: Machine,
     /// For descent, the types that may be too large for it. See [`descent::frames`].
@@ -39,7 +42,8 @@ impl Plan {
         diagnostics: &mut Diagnostics,
     ) -> Option<Self> {
         let flow = Flow::new(grammar, splice::straight_states(grammar, &levels::folded(grammar, automaton)));
-        let value_states = marks::for_values(grammar, &flow.automaton);
+        let mut value_states = marks::for_values(grammar, &flow.automaton);
+        ladders::fold(&flow, &mut value_states);
         let suspects = descent::frames::suspects(grammar, &value_states);
         let driven = (grammar.backend == Backend::Table || !suspects.is_empty()).then_some(&value_states);
         let machine = Machine::new(written, grammar, &flow, driven).map_err(|error| diagnostics.push(*error)).ok()?;

@@ -122,7 +122,9 @@ impl Emitter<'_> {
                     0 => format!("{} = {alternative}", node.name),
                     _ => format!("{indent} | {alternative}"),
                 };
-                return node.outline.iter().enumerate().map(line).map(|line| line.trim_end().into()).collect();
+                let lines = node.outline.iter().enumerate().map(line).map(|line| line.trim_end().into());
+                let floor = "It climbs precedence, and leaves the operators below `floor` to its caller.";
+                return lines.chain(state.takes_floor.then(|| floor.into())).collect();
             }
             Origin::Level(level) => format!("With only the operators from level {level} up:"),
             Origin::Operand => "An operand in".into(),
