@@ -21,8 +21,15 @@ impl Context<'_> {
         Some(overlap(self.grammar, &self.sets, rule, [first, second]))
     }
 
-    /// The last resort: the rule as a whole.
+    /// The last resort: the production that was left and one that starts like it, else the rule as a whole.
     pub fn blame_rule(&self, rule: RuleId, stuck: &Stuck) -> Conflict {
+        let first = |index: usize| self.sets.first_of(self.grammar.rules[rule].productions[index].symbols()).0;
+        if let Some(&left) = stuck.sources.first()
+            && let Some((other, _)) =
+                self.productions(rule).find(|&(at, _)| at != left && first(at).intersects(&first(left)))
+        {
+            return overlap(self.grammar, &self.sets, rule, [other.min(left), other.max(left)]);
+        }
         let mut before = self.sets.shortest.sentence(self.grammar, stuck.outline.symbols(stuck.trail).into_iter());
         let token = before.pop().or(self.sets.first[rule].iter().next()).unwrap_or(TokenId::END);
         let before = before.into_iter().map(Symbol::Token).collect();

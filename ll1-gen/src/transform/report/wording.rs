@@ -75,7 +75,14 @@ impl<'a> Wording<'a> {
             return (node, error.help("change one of them, so that no input matches both"));
         }
         let note = "they cannot be factored: they stay alike for too long, with different rules ending on the way";
-        let help = "let both use the same rule for what they share, and tell them apart after it or in an action";
+        let rule = self.conflict.rule;
+        let repeats = |&index: &usize| {
+            self.grammar.rules[rule].productions[index].symbols().next_back() == Some(Symbol::Rule(rule))
+        };
+        let help = match productions.iter().any(repeats) {
+            true => "write the list as a repetition, or with left recursion",
+            false => "let both use the same rule for what they share, and tell them apart after it or in an action",
+        };
         (node, error.note(note).help(help))
     }
 
