@@ -4,7 +4,7 @@ use ll1_gen::{Backend, Builder};
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    for name in ["json", "json_recognise", "statements", "overshoot"] {
+    for name in ["json", "json_recognise", "statements", "statements_levels", "overshoot"] {
         let grammar = format!("grammars/{name}.ll1");
         Builder::new(&grammar).name(format!("{name}_descent")).build();
         Builder::new(&grammar).name(format!("{name}_table")).backend(Backend::Table).build();

@@ -20,6 +20,7 @@ macro_rules! both_back_ends {
 both_back_ends!(json, "json_descent", "json_table");
 both_back_ends!(json_recognise, "json_recognise_descent", "json_recognise_table");
 both_back_ends!(statements, "statements_descent", "statements_table");
+both_back_ends!(statements_levels, "statements_levels_descent", "statements_levels_table");
 both_back_ends!(overshoot, "overshoot_descent", "overshoot_table");
 
 pub fn json_tree(text: &str) -> Result<json::descent::ll1::Tree<'_>, String> {

@@ -78,6 +78,8 @@ fn statements_ast() -> Work {
             contender!(BASELINE, statements::baseline::parse),
             contender!(DESCENT, ours::statements::descent::parse_program),
             contender!(TABLE, ours::statements::table::parse_program),
+            contender!("ll1 descent, a rule a level", ours::statements_levels::descent::parse_program),
+            contender!("ll1 table, a rule a level", ours::statements_levels::table::parse_program),
             #[cfg(feature = "peers")]
             contender!("winnow", statements::winnow::parse),
             #[cfg(feature = "peers")]
