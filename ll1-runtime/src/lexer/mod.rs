@@ -148,10 +148,11 @@ impl<'a> Lexemes<'a> {
     #[inline(always)]
     pub fn next_token_after(&mut self, mut skipped: impl FnMut(Lexeme)) -> Lexeme {
         loop {
-            match self.next() {
-                lexeme if self.grammar.token(lexeme.kind).skip => skipped(lexeme),
-                token => return token,
+            let lexeme = self.next();
+            if !self.grammar.token(lexeme.kind).skip {
+                return lexeme;
             }
+            skipped(lexeme);
         }
     }
 

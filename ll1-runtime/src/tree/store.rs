@@ -105,24 +105,44 @@ impl Store {
 
         self.full.push(take(&mut self.last));
         let (mut chunks, mut spare) = (vec![Vec::new(); self.full.len()], Vec::new());
-        // The new indices of the nodes that hold the element being read, after one for the root's parent.
-        let (mut open, mut depth, mut read) = (Vec::new(), 0, len);
+        let mut walk = Walk { open: Vec::new(), depth: 0, read: len };
         for chunk in self.full.into_iter().rev() {
-            open.resize(open.len().max(depth + chunk.len() + 1), 0);
-            for element in chunk.iter().rev() {
-                let (first, size) = (element.next as usize, read - element.next as usize);
-                let (at, parent) = (first + depth, open[depth]);
-                if at % CHUNK >= chunks[at / CHUNK].len() {
-                    chunks[at / CHUNK] = reused(&mut spare, CHUNK.min(len - at / CHUNK * CHUNK));
-                }
-                chunks[at / CHUNK][at % CHUNK] = Element { next: (at + size) as u32, parent, ..*element };
-                open[depth + 1] = at as u32;
-                depth = depth + usize::from(element.class() == Class::Node) - element.parent as usize;
-                read -= 1;
+            walk.open.resize(walk.open.len().max(walk.depth + chunk.len() + 1), 0);
+            let mut rest = &chunk[..];
+            while let Some(missing) = walk.copy(&mut rest, &mut chunks) {
+                chunks[missing] = reused(&mut spare, CHUNK.min(len - missing * CHUNK));
             }
             spare.push(chunk);
         }
         Self { last: chunks.pop().unwrap_or_default(), full: chunks, base: self.base }
+    }
+}
+
+/// Goes through a tree in postorder from its end.
+struct Walk {
+    /// The new indices of the nodes that hold the element being read, after one for the root's parent.
+    open: Vec<u32>,
+    depth: usize,
+    /// How many elements are still to read.
+    read: usize,
+}
+
+impl Walk {
+    /// Copies elements to their places in preorder, or stops at the index of a chunk that has to be made first.
+    #[inline(never)]
+    fn copy(&mut self, elements: &mut &[Element], chunks: &mut [Vec<Element>]) -> Option<usize> {
+        let (open, mut depth, mut read, mut rest) = (&mut self.open[..], self.depth, self.read, *elements);
+        let missing = loop {
+            let Some((element, earlier)) = rest.split_last() else { break None };
+            let at = element.next as usize + depth;
+            let Some(place) = chunks[at / CHUNK].get_mut(at % CHUNK) else { break Some(at / CHUNK) };
+            *place = Element { next: (read + depth) as u32, parent: open[depth], ..*element };
+            open[depth + 1] = at as u32;
+            depth = depth + usize::from(element.class() == Class::Node) - element.parent as usize;
+            (read, rest) = (read - 1, earlier);
+        };
+        (self.depth, self.read, *elements) = (depth, read, rest);
+        missing
     }
 }
 
@@ -146,6 +166,9 @@ impl Index<usize> for Store {
 impl IndexMut<usize> for Store {
     #[inline]
     fn index_mut(&mut self, index: usize) -> &mut Element {
-        &mut self.full.get_mut(index / CHUNK).unwrap_or(&mut self.last)[index % CHUNK]
+        match self.last.get_mut(index.wrapping_sub(self.base)) {
+            Some(element) => element,
+            None => &mut self.full[index / CHUNK][index % CHUNK],
+        }
     }
 }
