@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Instant;
 
-use ll1_benches::harness::{Counting, allocations};
+use ll1_benches::harness::{Counting, allocations, timed};
 use ll1_benches::inputs::SEED;
 use ll1_benches::random::Random;
 use ll1_runtime::Tree;
@@ -150,9 +149,9 @@ fn noise(corpora: &[Corpus]) -> bool {
     println!("\n| Noise | 1 MB | 10 MB | Time | Peak memory |\n|---|--:|--:|--:|--:|");
     let row = |corpus: &Corpus| {
         let [(short_time, short_peak), (long_time, long_peak)] = NOISE_BYTES.map(|bytes| {
-            let (text, start) = (corpus.noise(bytes), Instant::now());
-            let (_, allocated) = allocations(|| (corpus.language.read)(&text, Wanted::Nothing));
-            (start.elapsed().as_secs_f64(), allocated.peak as f64 / 1e6)
+            let (text, read) = (corpus.noise(bytes), |text: &str| (corpus.language.read)(text, Wanted::Nothing));
+            let (time, allocated) = allocations(|| timed(&text, read).min(timed(&text, read)));
+            (time.as_secs_f64(), allocated.peak as f64 / 1e6)
         });
         let (name, time, memory) = (corpus.language.name, long_time / short_time, long_peak / short_peak);
         println!(

@@ -23,6 +23,33 @@ fn bound_values() {
     check_many(Features::ALL);
 }
 
+/// `greedy` gives up some sentences and chooses among trees, but it must make none up.
+#[test]
+fn greedy_rules() {
+    let draw = |seed| Grammar::draw(seed, Features { operators: true, actions: false });
+    let settled = seeds::check_all(seeds::chosen(120), draw, |grammar, seed| {
+        let names: Vec<_> = grammar.tokens().iter().map(|token| token.to_ascii_uppercase().to_string()).collect();
+        let mark = format!("#[allow(unused_greedy)] #[greedy({})]", names.join(", "));
+        let plain = grammar.to_string();
+        let source = plain.replace("\nr", &format!("\n{mark} r")).replace("\npub", &format!("\n{mark} pub"));
+        if command::check(&source)["ok"] == false {
+            return same("`ok` without `greedy`", &command::check(&plain)["ok"], &json!(false)).map(|()| false);
+        }
+        let bnf = Bnf::new(grammar);
+        let earley = Earley::new(&bnf);
+        let inputs = oracle::inputs(&earley, &grammar.tokens(), seed);
+        let texts: Vec<_> = inputs.iter().map(|tokens| oracle::text_of(tokens)).collect();
+        for ((tokens, text), result) in inputs.iter().zip(&texts).zip(command::parse(&source, &[], &texts)) {
+            let verdict = earley.parse(tokens);
+            if result["ok"] == true && !matches!(verdict, Verdict::Ambiguous) {
+                check_input(text, &result, verdict).map_err(|fault| format!("on {text:?}, {fault}"))?;
+            }
+        }
+        Ok(command::check(&plain)["ok"] == false)
+    });
+    assert!(settled.iter().filter(|&&is_needed| is_needed).count() >= settled.len() / 20);
+}
+
 #[derive(PartialEq)]
 enum Fate {
     AsWritten,
