@@ -69,8 +69,10 @@ fn corpus_conformance() {
     // Bytes that are not UTF-8 never reach a parser. The two back ends may give up at different depths.
     let accepts = |path| {
         String::from_utf8(fs::read(path).unwrap()).is_ok_and(|text| {
-            let is_valid = descent::parse_value(&text).is_ok();
-            assert_eq!(is_valid, table::parse_value(&text).is_ok());
+            let (result, is_valid) = (descent::parse_value(&text), table::parse_value(&text).is_ok());
+            let is_too_deep =
+                result.as_ref().is_err_and(|error| matches!(error.kind(), ll1_runtime::ErrorKind::TooDeep));
+            assert!(is_too_deep || result.is_ok() == is_valid);
             is_valid
         })
     };

@@ -53,7 +53,7 @@ pub struct Fused<L> {
 type Part = fn(&[u8], usize, u8) -> (Kind, usize);
 
 impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fused(text: &'input str) -> Self {
         let (scanner, language) = (Scanner::default(), PhantomData);
         let source = Fused { byte: 0, peeked_kind: UNKNOWN, peeked_at: usize::MAX, peeked_end: 0, scanner, language };
@@ -64,13 +64,13 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     }
 
     /// The first byte of the next token, or 0xFF at the end.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn byte(&self) -> u8 {
         self.source.byte
     }
 
     /// The kind of the next token, whose first byte must lead to `part`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn peek(&mut self, part: Part) -> Kind {
         if self.source.peeked_at == self.at {
             return self.source.peeked_kind;
@@ -81,7 +81,7 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     }
 
     /// The same for a part that is cheaper to run again than to remember.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn glance(&mut self, part: Part) -> Kind {
         let kind;
         (kind, self.source.peeked_end) = self.scan(part);
@@ -89,25 +89,25 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     }
 
     /// Takes the token that `peek` or `glance` found.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn bump(&mut self) -> Taken<'input> {
         self.take(self.source.peeked_end)
     }
 
     /// Takes a token of one byte that the caller has seen.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn bump_byte(&mut self) -> Taken<'input> {
         self.take(self.at + 1)
     }
 
     /// Takes a token of one byte that starts no other token.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn expect_byte(&mut self, byte: u8) -> Result<Taken<'input>, Stop> {
         if self.source.byte == byte { Ok(self.bump_byte()) } else { Err(Stop) }
     }
 
     /// Takes a token that no decision can have peeked at.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn expect_sole(&mut self, part: Part, wanted: Kind) -> Result<Taken<'input>, Stop> {
         let (mut kind, mut end) = self.scan_by_code(part);
         if kind != wanted {
@@ -117,19 +117,19 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     }
 
     /// Takes any other token.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn expect(&mut self, part: Part, wanted: Kind) -> Result<Taken<'input>, Stop> {
         let kind = self.peek(part);
         if kind == wanted || L::GRAMMAR.serves_as(kind, wanted) { Ok(self.bump()) } else { Err(Stop) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn expect_end(&self) -> Result<(), Stop> {
         if self.at == self.text.len() { Ok(()) } else { Err(Stop) }
     }
 
     /// Moves past text that nothing but skipped text starts like, and tells whether there was any.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn skip_sole(&mut self, part: Part) -> bool {
         let (kind, end) = self.scan(part);
         if kind != INVALID {
@@ -139,7 +139,7 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     }
 
     /// Moves past the next token if it turns out to be skipped text, and tells whether it did.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn skip_peeked(&mut self, part: Part) -> bool {
         let is_skipped = L::GRAMMAR.token(self.peek(part)).skip;
         if is_skipped {
@@ -148,13 +148,13 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
         is_skipped
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn scan(&mut self, part: Part) -> (Kind, usize) {
         let found = self.scan_by_code(part);
         if found.0 == UNKNOWN { self.scan_by_table() } else { found }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn scan_by_code(&self, part: Part) -> (Kind, usize) {
         let is_wary = L::OVERSHOOTS && self.source.scanner.is_wary(self.at);
         if is_wary { (UNKNOWN, self.at) } else { part(self.text.as_bytes(), self.at, self.source.byte) }
@@ -197,7 +197,7 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
         (self.at, self.source.byte)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn move_to(&mut self, at: usize) {
         self.at = at;
         self.source.byte = byte_at(self.text.as_bytes(), at);
@@ -206,7 +206,7 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
 
 /// For the table back end.
 impl<L: Scan> Source for Parser<'_, Fused<L>, ()> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next(&mut self, _: &mut impl Sink) -> Result<Lexeme, Halt> {
         let (start, (mut kind, mut end)) = (self.at, self.scan_by_code(L::scan));
         if kind == UNKNOWN {

@@ -1,4 +1,6 @@
 //! The state that recursive-descent functions share.
+//!
+//! Nothing here is inlined in a debug build, where it would only add to the frames and so take from the depth.
 
 mod fused;
 mod pending;
@@ -53,7 +55,7 @@ pub struct Depth(pub(crate) u32);
 
 impl Depth {
     /// The depth for a call that counts towards `max_depth`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn nested(self) -> Result<Self, Stop> {
         if self.0 > 0 { Ok(Self(self.0 - 1)) } else { Err(Stop) }
     }
@@ -76,7 +78,7 @@ pub struct Taken<'input> {
 }
 
 impl<'input> Taken<'input> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn text(self) -> &'input str {
         self.input.get(self.span.start..self.span.end).unwrap_or_default()
     }
@@ -88,14 +90,14 @@ impl<'input> Taken<'input> {
 }
 
 impl<'input, S, E> Parser<'input, S, E> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn new(source: S, text: &'input str) -> Self {
         let (held, stack_limit) = (Default::default(), stack_address().saturating_sub(STACK_BUDGET));
         Self { source, text, at: 0, last_end: 0, stack_limit, held, held_count: 0, cause: Cause::Input }
     }
 
     /// Where a node that begins now starts.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn start(&self) -> usize {
         self.at
     }
@@ -107,13 +109,13 @@ impl<'input, S, E> Parser<'input, S, E> {
     }
 
     /// The span of the node that began at `start` and ends here.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn span(&self, start: usize) -> Span {
         Span::of_node(start, self.last_end)
     }
 
     /// Takes a token with `take`, but lets spans end before it until it is released.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn hold(&mut self, take: impl FnOnce(&mut Self) -> Result<Taken<'input>, Stop>) -> Result<(), Stop> {
         let last_end = self.last_end;
         self.held[self.held_count] = take(self)?;
@@ -136,13 +138,13 @@ impl<'input, S, E> Parser<'input, S, E> {
     }
 
     /// The next token fits no alternative.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fail<T>(&self) -> Result<T, Stop> {
         Err(Stop)
     }
 
     /// A count of calls cannot know how large their frames are.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn check_stack(&mut self) -> Result<(), Stop> {
         if stack_address() < self.stack_limit { Err(self.out_of_stack()) } else { Ok(()) }
     }
@@ -154,7 +156,7 @@ impl<'input, S, E> Parser<'input, S, E> {
     }
 
     /// Passes on the value of an action that can fail.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn check<T>(&mut self, result: Result<T, E>, start: usize) -> Result<T, Stop> {
         result.map_err(|error| self.action_failed(error, start))
     }
@@ -165,14 +167,14 @@ impl<'input, S, E> Parser<'input, S, E> {
         Stop
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn taken(&self, end: usize, index: u32) -> Taken<'input> {
         Taken { input: self.text, span: Span { start: self.at, end }, index }
     }
 }
 
 /// Stacks grow downwards on every target that Rust supports.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn stack_address() -> usize {
     let local = core::mem::MaybeUninit::<u8>::uninit();
     local.as_ptr() as usize

@@ -10,7 +10,7 @@ pub struct Pending<T> {
 impl<T> Pending<T> {
     pub const EMPTY: Self = Self { first: None, rest: Vec::new() };
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push(&mut self, entry: T) {
         match self.first {
             None => self.first = Some(entry),
@@ -18,7 +18,7 @@ impl<T> Pending<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn pop(&mut self) -> Option<T> {
         self.first.as_ref()?;
         self.rest.pop().or_else(|| self.first.take())

@@ -19,7 +19,7 @@ impl<'a, 'input, E> Parser<'input, Stream<'a>, E> {
     }
 
     /// The kind of the next token.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn kind(&self) -> Kind {
         self.source.next.kind
     }
