@@ -1,8 +1,6 @@
 //! The shortest sentence of each rule.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
+use crate::base::graph::shortest_ways;
 use crate::base::ids::IdVec;
 use crate::grammar::{Grammar, RuleId, Symbol, TokenId};
 
@@ -15,29 +13,18 @@ pub struct Shortest {
 }
 
 impl Shortest {
-    /// Knuth's generalisation of Dijkstra's algorithm: a production is ready once all its rules are.
     pub fn new(grammar: &Grammar) -> Self {
-        let (mut waiting, mut users, mut ready) = (Vec::new(), grammar.rules.map(|_| Vec::new()), BinaryHeap::new());
-        for (id, rule) in grammar.rules.entries() {
-            for (index, production) in rule.productions.iter().enumerate() {
-                let open = production.rules().inspect(|&callee| users[callee].push(waiting.len())).count();
-                let length = (production.symbols().count() - open) as u32;
-                ready.extend((open == 0).then_some(Reverse((length, id, index))));
-                waiting.push((open, length, id, index));
-            }
-        }
+        let ways = grammar.rules.entries().flat_map(|(id, rule)| {
+            rule.productions.iter().enumerate().map(move |(index, production)| {
+                let tokens = production.symbols().filter(|symbol| matches!(symbol, Symbol::Token(_)));
+                (id, index, tokens.count() as u32, production.rules())
+            })
+        });
         let (mut best, mut size) = (grammar.rules.map(|_| None), grammar.rules.map(|_| 0));
-        while let Some(Reverse((length, rule, index))) = ready.pop() {
-            if best[rule].is_none() {
-                best[rule] = Some((length, index));
-                let size_of = |symbol| if let Symbol::Rule(callee) = symbol { size[callee] } else { 1 };
-                size[rule] = grammar.rules[rule].productions[index].symbols().map(size_of).fold(1, u32::saturating_add);
-                for &user in &users[rule] {
-                    let (open, total, id, index) = &mut waiting[user];
-                    (*open, *total) = (*open - 1, total.saturating_add(length));
-                    ready.extend((*open == 0).then_some(Reverse((*total, *id, *index))));
-                }
-            }
+        for (rule, index, length) in shortest_ways(grammar.rules.len(), ways) {
+            best[rule] = Some((length, index));
+            let size_of = |symbol| if let Symbol::Rule(callee) = symbol { size[callee] } else { 1 };
+            size[rule] = grammar.rules[rule].productions[index].symbols().map(size_of).fold(1, u32::saturating_add);
         }
         Self { best, size }
     }

@@ -1,6 +1,7 @@
 //! Walks of directed graphs. None recurses, since a grammar can be a chain of thousands of rules.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
 
 use super::ids::{Id, IdVec};
 
@@ -107,4 +108,31 @@ pub fn shortest_path<I: Id>(graph: &Graph<I>, from: I, is_goal: impl Fn(I) -> bo
         }
     }
     None
+}
+
+/// Knuth's generalisation of Dijkstra's algorithm. A way to complete a node is that node, the way's index,
+/// its own length, and the nodes that it needs. Returns the shortest way of each node that has one, as the
+/// node, the index and the whole length. Each comes after all that it needs.
+pub fn shortest_ways<I: Id + Ord>(
+    nodes: usize,
+    ways: impl IntoIterator<Item = (I, usize, u32, impl IntoIterator<Item = I>)>,
+) -> Vec<(I, usize, u32)> {
+    let (mut waiting, mut users, mut ready) = (Vec::new(), vec![Vec::new(); nodes], BinaryHeap::new());
+    for (node, index, length, needs) in ways {
+        let open = needs.into_iter().inspect(|need| users[need.index()].push(waiting.len())).count();
+        ready.extend((open == 0).then_some(Reverse((length, node, index))));
+        waiting.push((open, length, node, index));
+    }
+    let (mut is_settled, mut best) = (vec![false; nodes], Vec::new());
+    while let Some(Reverse((length, node, index))) = ready.pop() {
+        if !std::mem::replace(&mut is_settled[node.index()], true) {
+            best.push((node, index, length));
+            for &user in &users[node.index()] {
+                let (open, total, node, index) = &mut waiting[user];
+                (*open, *total) = (*open - 1, total.saturating_add(length));
+                ready.extend((*open == 0).then_some(Reverse((*total, *node, *index))));
+            }
+        }
+    }
+    best
 }

@@ -109,7 +109,7 @@ fn functions(grammar: &Grammar, user: &UserCode<'_>, bodies: impl Fn(usize) -> B
     });
     let (input, generics, allow) = (input_name(grammar), &user.generics, super::allow_all());
     let (params, types): (Vec<_>, Vec<_>) = user.params().into_iter().unzip();
-    let mut scope = Scope::default();
+    let (mut scope, recovers) = (Scope::default(), grammar.recovers());
     let entry = |(index, &id): (usize, &RuleId)| {
         let (rule, Bodies { parse, tree, recover }) = (&grammar.rules[id], bodies(index));
         let word = scope.claim(&format!("_{}", names::word(&rule.name)), "_");
@@ -124,7 +124,7 @@ fn functions(grammar: &Grammar, user: &UserCode<'_>, bodies: impl Fn(usize) -> B
         ));
         let tree_docs = docs(format!(" The lossless tree of the input as `{name}`, with its errors. No action runs."));
         let recover_docs = docs(format!(" Every error of the input as `{name}`, and the value that can be saved."));
-        let recover = grammar.recovers().then(|| {
+        let recover = recovers.then(|| {
             quote! {
                 #recover_docs #allow #[must_use]
                 pub fn #recover_x #generics(#input: #input_type #(, #params: #types)*)

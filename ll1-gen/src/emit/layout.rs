@@ -111,7 +111,7 @@ impl Printer {
     fn operator(&mut self, operator: &str) {
         let is_infix = self.is_after_operand;
         let (before, after) = match operator {
-            // We print no comparison, so these are brackets.
+            // The only comparison that we print is `<=`, so these are brackets.
             "<" => {
                 self.open_angles += 1;
                 (false, false)

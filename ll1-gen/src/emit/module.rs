@@ -15,10 +15,7 @@ impl Emitter<'_> {
     pub(super) fn module(&self, enums: &BTreeSet<usize>) -> TokenStream {
         let (allow, types, tables) = (super::allow_all(), types(self.grammar, &self.names, &self.user), self.tables());
         let (kinds, numbers) = (self.names.kinds.iter(), (0..self.names.kinds.len()).map(Literal::usize_unsuffixed));
-        let scan = scanner::items(self.grammar, self.lexer, &self.scanner, &|token| {
-            let name = &self.names.kinds[token];
-            quote!(kind::#name)
-        });
+        let scan = scanner::items(self.grammar, self.lexer, &self.scanner, &|token| self.own_kind(token));
         let parser = match self.scanner.is_fused() {
             true => quote!(Parser<'input> = rt::Parser<'input, rt::Fused<scan::Lexer>, Failure>),
             false => quote!(Parser<'input, 'tokens> = rt::Parser<'input, rt::Stream<'tokens>, Failure>),

@@ -20,8 +20,9 @@ impl Emitter<'_> {
         let functions = acting().map(|&marker| self.stack_action(marker));
         let actions = acting().map(|&marker| Literal::usize_unsuffixed(machine.action(marker)));
         let names = acting().map(|&marker| self.stack_action_name(marker));
-        let needs_spans = self.grammar.recovers() || acting().any(|&marker| self.grammar.markers[marker].needs_span());
-        let entries = (0..self.grammar.entries.len()).map(|index| self.stack_entries(index));
+        let recovers = self.grammar.recovers();
+        let needs_spans = recovers || acting().any(|&marker| self.grammar.markers[marker].needs_span());
+        let entries = (0..self.grammar.entries.len()).map(|index| self.stack_entries(index, recovers));
         quote! {
             #allow
             const _: () = {
@@ -123,7 +124,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn stack_entries(&self, index: usize) -> TokenStream {
+    fn stack_entries(&self, index: usize, recovers: bool) -> TokenStream {
         let (ty, entry) = (self.grammar.rules[self.grammar.entries[index]].output, Literal::usize_unsuffixed(index));
         let (generics, output, params) = (&self.user.generics, self.user.ty(ty), self.params_type());
         let tokens = self.foreign_tokens_type().map(|ty| quote!(, tokens: #ty));
@@ -145,7 +146,7 @@ impl Emitter<'_> {
                 }
             }
         });
-        let recover = self.grammar.recovers().then(|| {
+        let recover = recovers.then(|| {
             let name = format_ident!("recover_{index}");
             quote! {
                 fn #name #generics #parameters -> (ll1::rt::Option<#output>, ll1::rt::Vec<ll1::Error>) {

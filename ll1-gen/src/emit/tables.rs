@@ -61,7 +61,8 @@ impl Emitter<'_> {
         }
     }
 
-    fn own_kind(&self, token: TokenId) -> TokenStream {
+    /// The path of a token's number, from within `ll1`.
+    pub(super) fn own_kind(&self, token: TokenId) -> TokenStream {
         let name = &self.names.kinds[token];
         quote!(kind::#name)
     }

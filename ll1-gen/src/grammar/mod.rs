@@ -274,6 +274,11 @@ impl Grammar {
         self.nodes.map(|node| by_family[node.family].clone())
     }
 
+    /// Each with the token that it also serves as.
+    pub fn soft_keywords(&self) -> Vec<(TokenId, TokenId)> {
+        self.tokens.entries().filter_map(|(id, token)| Some((id, token.serves_as?))).collect()
+    }
+
     pub fn recovers(&self) -> bool {
         self.rules.iter().any(|rule| rule.stand_in.is_some())
     }

@@ -16,6 +16,22 @@ impl TokenSet {
         Self { offset: token.index() / 64, words: vec![1 << (token.index() % 64)] }
     }
 
+    pub fn union<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Self {
+        let mut all = Self::default();
+        sets.into_iter().for_each(|set| _ = all.add(set));
+        all
+    }
+
+    /// The tokens that are in more than one of the sets.
+    pub fn shared<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Self {
+        let (mut once, mut twice) = (Self::default(), Self::default());
+        for set in sets {
+            twice.add(&once.intersection(set));
+            once.add(set);
+        }
+        twice
+    }
+
     pub fn is_empty(&self) -> bool {
         self.words.is_empty()
     }

@@ -61,12 +61,12 @@ impl<'g> Table<'g> {
 
     /// The tokens whose cells hold a production.
     pub fn filled(&self, rule: RuleId) -> TokenSet {
-        union(&self.cells[rule])
+        TokenSet::union(&self.cells[rule])
     }
 
     /// The tokens whose cells hold several.
     pub fn conflicts(&self, rule: RuleId) -> TokenSet {
-        shared(&self.cells[rule])
+        TokenSet::shared(&self.cells[rule])
     }
 
     /// The tokens at which panic mode gives the rule up.
@@ -108,22 +108,6 @@ impl<'g> Table<'g> {
     }
 }
 
-pub fn union<'a>(sets: impl IntoIterator<Item = &'a TokenSet>) -> TokenSet {
-    let mut all = TokenSet::default();
-    sets.into_iter().for_each(|set| _ = all.add(set));
-    all
-}
-
-/// The tokens that are in more than one of the sets.
-pub fn shared(sets: &[TokenSet]) -> TokenSet {
-    let (mut once, mut twice) = (TokenSet::default(), TokenSet::default());
-    for set in sets {
-        twice.add(&once.intersection(set));
-        once.add(set);
-    }
-    twice
-}
-
 /// An empty reading loses a token to a production that starts with it, if the token follows only by
 /// way of ending a rule that is greedy for it.
 fn cells(grammar: &Grammar, sets: &Sets) -> IdVec<RuleId, Vec<TokenSet>> {
@@ -134,7 +118,9 @@ fn cells(grammar: &Grammar, sets: &Sets) -> IdVec<RuleId, Vec<TokenSet>> {
         let yielded = sets.first[rule].difference(&firm_follow[rule]);
         let follow = sets.follow[rule].difference(&yielded);
         let starts = grammar.rules[rule].productions.iter().map(|production| sets.first_of(production.symbols()));
-        starts.map(|(first, is_nullable)| if is_nullable { union([&first, &follow]) } else { first }).collect()
+        starts
+            .map(|(first, is_nullable)| if is_nullable { TokenSet::union([&first, &follow]) } else { first })
+            .collect()
     };
     grammar.rules.ids().map(row).collect()
 }

@@ -10,7 +10,6 @@
 use std::collections::HashSet;
 
 use super::{Flow, Link};
-use crate::base::graph::depth_first;
 use crate::base::ids::IdVec;
 use crate::grammar::TokenSet;
 use crate::transform::{Branch, Floor, Op, State, StateId};
@@ -31,7 +30,7 @@ struct Rung {
 /// `states` are those for values. `flow` stays true of them.
 pub fn fold(flow: &Flow, states: &mut States) {
     let (automaton, mut seen, mut tops) = (&flow.automaton, HashSet::new(), HashSet::new());
-    for top in depth_first(&automaton.calls(), automaton.entries.iter().copied(), |_, _| {}).into_iter().rev() {
+    for top in automaton.callees_first().into_iter().rev() {
         let (mut ladder, mut next, mut operators) = (Vec::<Rung>::new(), top, TokenSet::default());
         while let Some(rung) =
             Rung::at(flow, states, next).filter(|_| !seen.contains(&next) && ladder.len() < MAX_RUNGS)

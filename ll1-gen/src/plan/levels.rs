@@ -7,6 +7,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use super::flow::is_last;
 use crate::base::ids::IdVec;
 use crate::grammar::{Grammar, NodeId, Origin};
 use crate::transform::{Automaton, Branch, Floor, Op, State, StateId};
@@ -133,7 +134,7 @@ impl Folding {
                 match (op, own) {
                     _ if *self.keeps_floor.entry((low, index, at)).or_insert(op != own) != (op != own) => return None,
                     _ if op == own => {}
-                    (Op::Call(a), Op::Call(b)) if !ops[at + 1..].iter().any(Op::reads) => pairs.push((a, b)),
+                    (Op::Call(a), Op::Call(b)) if is_last(ops, at) => pairs.push((a, b)),
                     _ => return None,
                 }
             }
@@ -155,7 +156,7 @@ impl Folding {
                 };
                 let top = top.filter(|_| owner(callee) == owner(id));
                 // A branch of the loosest operators has no twin to tell by, and only ever runs at floor 0.
-                let is_loosest = top == Some(0) && level == 0 && !branch.ops[at + 1..].iter().any(Op::reads);
+                let is_loosest = top == Some(0) && level == 0 && is_last(&branch.ops, at);
                 if !self.keeps_floor.get(&(id, index, at)).copied().unwrap_or(is_loosest) {
                     ops.push(Op::Floor(Floor { level, climbs: top.is_some_and(|top| level > top) }));
                 }

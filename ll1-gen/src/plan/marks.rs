@@ -1,7 +1,6 @@
 //! Strips from the states what only trees and messages need: labels, markers without an action, and
 //! the marks that no action takes a span from.
 
-use crate::base::graph::depth_first;
 use crate::base::ids::IdVec;
 use crate::grammar::Grammar;
 use crate::transform::{Automaton, Branch, Op, State, StateId};
@@ -11,7 +10,7 @@ type Needs = IdVec<StateId, Vec<bool>>;
 
 pub fn for_values(grammar: &Grammar, automaton: &Automaton) -> IdVec<StateId, State> {
     let mut needs: Needs = automaton.states.map(|state| vec![false; 1 + state.marks]);
-    let callees_first = depth_first(&automaton.calls(), automaton.entries.iter().copied(), |_, _| {});
+    let callees_first = automaton.callees_first();
     let mut is_growing = true;
     while std::mem::take(&mut is_growing) {
         for &state in &callees_first {

@@ -1,7 +1,7 @@
 //! The rewritten grammar. It is LL(1), and says exactly what happens to two stacks: one of values, and
 //! one of marks, the places where open nodes began.
 
-use crate::base::graph::Graph;
+use crate::base::graph::{Graph, depth_first};
 use crate::base::ids::{IdVec, id};
 use crate::grammar::{Grammar, LabelId, MarkerId, NodeId, RuleId, TokenId, TokenSet, TypeId};
 
@@ -105,6 +105,16 @@ impl Op {
         matches!(self, Self::Token { .. } | Self::Hold(_) | Self::Call(_) | Self::Fail)
     }
 
+    /// The type of the value that it makes, if it makes one. A call only passes one on.
+    pub fn makes(self, grammar: &Grammar) -> Option<TypeId> {
+        let ty = match self {
+            Self::Token { token, keep: true } | Self::Release { token, keep: true } => grammar.tokens[token].ty,
+            Self::Reduce(marker) => grammar.markers[marker].output,
+            _ => return None,
+        };
+        (ty != TypeId::UNIT).then_some(ty)
+    }
+
     /// Does to a stack of types what the op does to the values.
     pub fn apply(self, grammar: &Grammar, states: &IdVec<StateId, State>, types: &mut Vec<TypeId>) {
         let (inputs, output) = match self {
@@ -135,6 +145,11 @@ impl Branch {
 impl Automaton {
     pub fn calls(&self) -> Graph<StateId> {
         self.states.map(|state| state.branches.iter().flat_map(Branch::calls).collect())
+    }
+
+    /// The states in use, callees first as far as cycles allow.
+    pub fn callees_first(&self) -> Vec<StateId> {
+        depth_first(&self.calls(), self.entries.iter().copied(), |_, _| {})
     }
 }
 

@@ -20,7 +20,7 @@ pub fn link(
     rewrites: Vec<Rewrite>,
     diagnostics: &mut Diagnostics,
 ) -> Option<Automaton> {
-    let soft: Vec<_> = grammar.tokens.entries().filter_map(|(id, token)| Some((id, token.serves_as?))).collect();
+    let soft = grammar.soft_keywords();
     let extensions = if soft.is_empty() { IdVec::default() } else { extensions(drafts) };
     let (mut ids, mut wanted) = (HashMap::new(), Vec::new());
     let mut id_of = |draft: StateId, stops: &TokenSet, wanted: &mut Vec<_>| {
@@ -80,9 +80,7 @@ fn catch_all(state: &State) -> Option<usize> {
 }
 
 fn first(state: &State) -> TokenSet {
-    let mut first = TokenSet::default();
-    state.branches.iter().for_each(|branch| _ = first.add(&branch.on));
-    first
+    TokenSet::union(state.branches.iter().map(|branch| &branch.on))
 }
 
 /// Turns the tokens that can come after `op` into those that can come at it.

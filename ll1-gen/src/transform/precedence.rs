@@ -165,11 +165,7 @@ fn split_into_levels(
     // operators of two levels is claimed by neither: the next one must tell them apart.
     let lowest_prefix = prefixes().map(floor_of).min();
     let at_level = |level| from_floor(0).filter(move |op| op.precedence.level == level);
-    let (mut seen, mut shared) = (TokenSet::default(), TokenSet::default());
-    for first in levels.iter().map(|&level| first_tokens(at_level(level))) {
-        shared.add(&seen.intersection(&first));
-        seen.add(&first);
-    }
+    let shared = TokenSet::shared(&Vec::from_iter(levels.iter().map(|&level| first_tokens(at_level(level)))));
     let claim = |floor: usize| first_tokens(from_floor(floor.min(lowest_prefix.unwrap_or(floor)))).difference(&shared);
     let climbs: Vec<_> = (0..=levels.len()).map(|floor| Step::Climb(grammar.sets.push(claim(floor)))).collect();
     // After a `nonassoc` operator another of its level is refused by its first token. If that could also

@@ -7,7 +7,7 @@ use crate::base::diagnostic::list;
 use crate::base::ids::IdVec;
 use crate::grammar::{RuleId, Symbol, TokenId, TokenSet};
 use crate::inspect::passes::{self, Pass, Set};
-use crate::inspect::table::{Table, shared, union};
+use crate::inspect::table::Table;
 use crate::inspect::tokens::in_order;
 
 /// A table that is wider than this, in characters or in tokens, is shown as a list of its entries.
@@ -83,7 +83,7 @@ fn conflict_heading(is_sound: bool) -> Option<&'static str> {
 }
 
 fn push_productions(grid: &mut Grid, table: &Table<'_>, rule: RuleId, sets: &[TokenSet]) {
-    let in_doubt = shared(sets);
+    let in_doubt = TokenSet::shared(sets);
     for (index, tokens) in sets.iter().enumerate() {
         let own = tokens.intersection(&in_doubt);
         grid.push([
@@ -103,7 +103,7 @@ pub fn verdict(table: &Table<'_>) -> Vec<String> {
     }
     let mut notes = vec!["The grammar is not LL(1) as written.".to_owned()];
     let conflicts: IdVec<RuleId, _> = table.grammar.rules.ids().map(|rule| table.conflicts(rule)).collect();
-    if !union(conflicts.iter()).is_empty() {
+    if !TokenSet::union(conflicts.iter()).is_empty() {
         let cells = counted(conflicts.iter().map(TokenSet::len).sum::<usize>(), "cell");
         let rules = table.rules().into_iter().filter(|&rule| !conflicts[rule].is_empty());
         let rules = list(rules.map(|rule| table.rule_name(rule)), "and");

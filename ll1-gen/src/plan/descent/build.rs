@@ -1,7 +1,6 @@
 //! Runs the ops of a state on stacks of variables, and notes what it does.
 
 use super::{Arm, Block, End, Expr, Frame, Function, Holds, Loop, Take, VarId, Variable, function_of};
-use crate::base::graph::depth_first;
 use crate::base::ids::{Id, IdVec};
 use crate::grammar::{Action, Grammar, MarkerId, TokenId, TypeId};
 use crate::plan::{Link, Plan};
@@ -41,7 +40,7 @@ struct Cursor {
 pub fn held_tokens(plan: &Plan) -> IdVec<StateId, usize> {
     let automaton = &plan.flow.automaton;
     let mut held = automaton.states.map(|_| 0);
-    for state in depth_first(&automaton.calls(), automaton.entries.iter().copied(), |_, _| {}).into_iter().rev() {
+    for state in automaton.callees_first().into_iter().rev() {
         for branch in &automaton.states[state].branches {
             let mut count = held[state];
             for op in &branch.ops {

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Function, Holds};
 use crate::grammar::{Grammar, Shape, TypeId};
-use crate::transform::{Op, State};
+use crate::transform::State;
 
 /// With more ops than this in one rule, even small values add up.
 const MANY_OPS: usize = 2_000;
@@ -17,17 +17,11 @@ pub fn suspects(grammar: &Grammar, states: &[State]) -> BTreeSet<TypeId> {
     for state in states {
         for op in state.branches.iter().flat_map(|branch| &branch.ops) {
             ops[grammar.rules[state.rule].owner] += 1;
-            match *op {
-                Op::Token { token, keep: true } | Op::Release { token, keep: true } => {
-                    types.insert(grammar.tokens[token].ty);
-                }
-                Op::Reduce(marker) => _ = types.insert(grammar.markers[marker].output),
-                _ => {}
-            }
+            types.extend(op.makes(grammar));
         }
     }
     let is_crowded = ops.iter().any(|&count| count > MANY_OPS);
-    types.retain(|&ty| ty != TypeId::UNIT && (is_crowded || !is_small(&grammar.types.all[ty].shape)));
+    types.retain(|&ty| is_crowded || !is_small(&grammar.types.all[ty].shape));
     types
 }
 

@@ -72,24 +72,17 @@ fn number<T: Ord>(sorted: &[T], item: T) -> usize {
 fn actions_and_stacks(grammar: &Grammar, states: &IdVec<StateId, State>) -> (Vec<MarkerId>, Vec<TypeId>) {
     let (mut actions, mut stacks) = (BTreeSet::new(), BTreeSet::new());
     for op in states.iter().flat_map(|state| &state.branches).flat_map(|branch| &branch.ops) {
-        match *op {
-            Op::Token { token, keep: true } | Op::Release { token, keep: true } => {
-                stacks.insert(grammar.tokens[token].ty);
-            }
-            Op::Reduce(marker) => {
-                actions.extend(grammar.markers[marker].stand_in.into_iter().chain([marker]));
-                stacks.insert(grammar.markers[marker].output);
-            }
-            _ => {}
+        stacks.extend(op.makes(grammar));
+        if let Op::Reduce(marker) = *op {
+            actions.extend(grammar.markers[marker].stand_in.into_iter().chain([marker]));
         }
     }
-    stacks.remove(&TypeId::UNIT);
     (actions.into_iter().collect(), stacks.into_iter().collect())
 }
 
 /// Soft keywords start what their hosts do.
 fn labels(grammar: &Grammar) -> Vec<(String, Vec<u8>)> {
-    let soft: Vec<_> = grammar.tokens.entries().filter_map(|(id, token)| Some((id, token.serves_as?))).collect();
+    let soft = grammar.soft_keywords();
     let label = |Label { text, first }: &Label| {
         let keywords = soft.iter().filter(|&&(_, host)| first.contains(host)).map(|&(keyword, _)| keyword);
         (text.clone(), halves(first.iter().chain(keywords)))
@@ -99,6 +92,9 @@ fn labels(grammar: &Grammar) -> Vec<(String, Vec<u8>)> {
 
 /// A shortest sentence of each `#[recover]` rule.
 fn stand_ins(written: &Grammar) -> Vec<Vec<u8>> {
+    if !written.recovers() {
+        return Vec::new();
+    }
     let shortest = Shortest::new(written);
     let rules = written.rules.entries().filter(|(_, rule)| rule.stand_in.is_some());
     rules.map(|(id, _)| halves(shortest.sentence(written, [Symbol::Rule(id)].into_iter()))).collect()

@@ -138,11 +138,7 @@ impl Context<'_> {
     }
 
     fn by_token(&self, readings: Vec<Reading>) -> Vec<Vec<Reading>> {
-        let (mut seen, mut shared) = (TokenSet::default(), TokenSet::default());
-        for reading in &readings {
-            shared.add(&reading.ahead.intersection(&seen));
-            seen.add(&reading.ahead);
-        }
+        let shared = TokenSet::shared(readings.iter().map(|reading| &reading.ahead));
         let mut alive = BTreeMap::<TokenId, Vec<usize>>::new();
         let mut classes = BTreeMap::<Vec<usize>, TokenSet>::new();
         for (index, reading) in readings.iter().enumerate() {

@@ -35,8 +35,7 @@ pub fn factor(context: &Context<'_>, rule: RuleId, states: &mut IdVec<StateId, S
     let mut factoring = Factoring { context, rule, states, known, queue, choices, outline };
     let start = factoring.start();
     let mut root = factoring.state(&start);
-    let mut on = TokenSet::default();
-    start.readings.iter().for_each(|reading| _ = on.add(&reading.ahead));
+    let on = TokenSet::union(start.readings.iter().map(|reading| &reading.ahead));
     add_branch(&mut root, on, factoring.follow(start, Trail::default())?);
     while let Some(Reverse((_, state))) = factoring.queue.pop() {
         let (classes, trail) = factoring.choices.remove(&state).unwrap_or_default();
