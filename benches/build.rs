@@ -4,10 +4,21 @@ use ll1_gen::{Backend, Builder};
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    for name in ["json", "json_recognise", "statements", "statements_levels", "overshoot"] {
+    for name in [
+        "json",
+        "json_recognise",
+        "statements",
+        "statements_levels",
+        "overshoot",
+    ] {
         let grammar = format!("grammars/{name}.ll1");
-        Builder::new(&grammar).name(format!("{name}_descent")).build();
-        Builder::new(&grammar).name(format!("{name}_table")).backend(Backend::Table).build();
+        Builder::new(&grammar)
+            .name(format!("{name}_descent"))
+            .build();
+        Builder::new(&grammar)
+            .name(format!("{name}_table"))
+            .backend(Backend::Table)
+            .build();
     }
     #[cfg(feature = "peers")]
     peers::generate().expect("the peers' grammars should compile");
@@ -46,8 +57,20 @@ mod peers {
         fs::create_dir_all(&folder)?;
         fs::copy(&grammar, &copy)?;
 
-        let (check_only, format, verbosity, graph, short_errors) = (false, false, 0, false, false);
-        if lelwel::compile(&copy, &folder, check_only, format, verbosity, graph, short_errors)? {
+        let check_only = false;
+        let format = false;
+        let verbosity = 0;
+        let graph = false;
+        let short_errors = false;
+        if lelwel::compile(
+            &copy,
+            &folder,
+            check_only,
+            format,
+            verbosity,
+            graph,
+            short_errors,
+        )? {
             Ok(())
         } else {
             Err(format!("lelwel rejected {grammar}").into())

@@ -18,9 +18,16 @@ const COMPILED: usize = 24;
 fn main() {
     let out_dir = PathBuf::from(std::env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR"));
     let cases = grammars_in("cases");
-    cases.iter().chain(&grammars_in("grammars")).flat_map(|path| builders(path)).for_each(Builder::build);
+    cases
+        .iter()
+        .chain(&grammars_in("grammars"))
+        .flat_map(|path| builders(path))
+        .for_each(Builder::build);
     write(&out_dir.join("cases.rs"), &listing(&cases, true));
-    write(&out_dir.join("random.rs"), &listing(&random_grammars(&out_dir), false));
+    write(
+        &out_dir.join("random.rs"),
+        &listing(&random_grammars(&out_dir), false),
+    );
 }
 
 fn grammars_in(folder: &str) -> Vec<PathBuf> {
@@ -28,7 +35,9 @@ fn grammars_in(folder: &str) -> Vec<PathBuf> {
     let folder = format!("{}/../tests/{folder}", env!("CARGO_MANIFEST_DIR"));
     println!("cargo::rerun-if-changed={folder}");
     let entries = fs::read_dir(folder).expect("the folder should be readable");
-    let mut paths: Vec<_> = entries.map(|entry| entry.expect("the folder should be readable").path()).collect();
+    let mut paths: Vec<_> = entries
+        .map(|entry| entry.expect("the folder should be readable").path())
+        .collect();
     paths.sort();
     paths
 }
@@ -36,38 +45,60 @@ fn grammars_in(folder: &str) -> Vec<PathBuf> {
 /// The first that are accepted and have several rules. Each is named after its seed.
 fn random_grammars(out_dir: &Path) -> Vec<PathBuf> {
     println!("cargo::rerun-if-env-changed=LL1_COMPILED");
-    let count = std::env::var("LL1_COMPILED").map_or(COMPILED, |count| count.parse().expect("a count"));
+    let count =
+        std::env::var("LL1_COMPILED").map_or(COMPILED, |count| count.parse().expect("a count"));
     let drawn = (0..100 * count as u64).map(|seed| (seed, Grammar::draw(seed, Features::ALL)));
-    let accepted = drawn.filter(|(_, grammar)| grammar.rules.len() > 1).filter_map(|(seed, grammar)| {
-        let path = out_dir.join(format!("seed_{seed}.ll1"));
-        write(&path, &grammar.to_string());
-        builders(&path).all(|builder| builder.try_build().is_ok()).then_some(path)
-    });
+    let accepted = drawn
+        .filter(|(_, grammar)| grammar.rules.len() > 1)
+        .filter_map(|(seed, grammar)| {
+            let path = out_dir.join(format!("seed_{seed}.ll1"));
+            write(&path, &grammar.to_string());
+            builders(&path)
+                .all(|builder| builder.try_build().is_ok())
+                .then_some(path)
+        });
     accepted.take(count).collect()
 }
 
 fn builders(path: &Path) -> impl Iterator<Item = Builder> + use<> {
     BACK_ENDS
-        .map(|(name, backend)| Builder::new(path).backend(backend).name(format!("{}_{name}", stem(path))))
+        .map(|(name, backend)| {
+            Builder::new(path)
+                .backend(backend)
+                .name(format!("{}_{name}", stem(path)))
+        })
         .into_iter()
 }
 
 /// A module for each parser, and `SUBJECTS`. The macro reads grammars in a way of its own, so it can
 /// make one of the two.
 fn listing(paths: &[PathBuf], by_macro: bool) -> String {
-    let (mut modules, mut subjects) = (String::new(), String::new());
+    let mut modules = String::new();
+    let mut subjects = String::new();
     for path in paths {
-        let (stem, source) = (stem(path), fs::read_to_string(path).expect("the grammar should be readable"));
+        let stem = stem(path);
+        let source = fs::read_to_string(path).expect("the grammar should be readable");
         let flag = |text, word| if source.contains(text) { word } else { "" };
-        let (log, recovers) = (flag("param log:", "log"), source.contains("#[recover("));
-        let rules = source.lines().filter_map(|line| line.strip_prefix("pub ")?.split([':', ' ']).next());
+        let log = flag("param log:", "log");
+        let recovers = source.contains("#[recover(");
+        let rules = source
+            .lines()
+            .filter_map(|line| line.strip_prefix("pub ")?.split([':', ' ']).next());
         let entries = rules.map(|rule| {
-            let recover = if recovers { format!("recover_{rule}") } else { String::new() };
-            let engine = |(name, _)| format!("engine!({stem}_{name} [{log}] parse_{rule} tree_{rule} {recover})");
+            let recover = if recovers {
+                format!("recover_{rule}")
+            } else {
+                String::new()
+            };
+            let engine = |(name, _)| {
+                format!("engine!({stem}_{name} [{log}] parse_{rule} tree_{rule} {recover})")
+            };
             format!("({rule:?}, [{}]),\n", BACK_ENDS.map(engine).join(", "))
         });
         let entries: String = entries.collect();
-        subjects += &format!("Subject {{ name: {stem:?}, source: {source:?}, entries: &[\n{entries}] }},\n");
+        subjects += &format!(
+            "Subject {{ name: {stem:?}, source: {source:?}, entries: &[\n{entries}] }},\n"
+        );
         for (name, backend) in BACK_ENDS {
             let parser = match by_macro && backend == Backend::Descent {
                 true => format!("ll1_macro::grammar! {{\n{source}}}"),
@@ -80,11 +111,20 @@ fn listing(paths: &[PathBuf], by_macro: bool) -> String {
 }
 
 fn stem(path: &Path) -> &str {
-    path.file_stem().and_then(|stem| stem.to_str()).expect("a grammar should have a plain name")
+    path.file_stem()
+        .and_then(|stem| stem.to_str())
+        .expect("a grammar should have a plain name")
 }
 
 /// Cargo watches each grammar, and would run this script again for one that is newer than the run.
 fn write(path: &Path, text: &str) {
-    let backdate = |()| File::options().write(true).open(path)?.set_modified(SystemTime::UNIX_EPOCH);
-    fs::write(path, text).and_then(backdate).expect("OUT_DIR should be writable");
+    let backdate = |()| {
+        File::options()
+            .write(true)
+            .open(path)?
+            .set_modified(SystemTime::UNIX_EPOCH)
+    };
+    fs::write(path, text)
+        .and_then(backdate)
+        .expect("OUT_DIR should be writable");
 }

@@ -33,11 +33,17 @@ pub struct Input {
 impl Input {
     pub fn single(name: &str, text: String) -> Self {
         let name = name.to_owned();
-        Self { name: name.clone(), documents: vec![Document { name, text }] }
+        Self {
+            name: name.clone(),
+            documents: vec![Document { name, text }],
+        }
     }
 
     pub fn bytes(&self) -> usize {
-        self.documents.iter().map(|document| document.text.len()).sum()
+        self.documents
+            .iter()
+            .map(|document| document.text.len())
+            .sum()
     }
 }
 
@@ -59,8 +65,10 @@ impl Inputs {
                     let name = path.file_name().unwrap_or_default().to_string_lossy();
                     json.push(Input::single(&name, read(path)?));
                 }
-                Some("lua") => lua_documents
-                    .push(Document { name: path.display().to_string(), text: lua::blank_shebang(&read(path)?) }),
+                Some("lua") => lua_documents.push(Document {
+                    name: path.display().to_string(),
+                    text: lua::blank_shebang(&read(path)?),
+                }),
                 _ => return Err(format!("{} is not a .json or .lua file", path.display())),
             }
         }
@@ -72,9 +80,15 @@ impl Inputs {
         }
         let program = statements::generate::program(GENERATED_BYTES, SEED);
         // Source files are too small to time one by one.
-        let lua = (!lua_documents.is_empty())
-            .then(|| Input { name: format!("Lua files: {}", lua_documents.len()), documents: lua_documents });
-        Ok(Self { json, statements: vec![Input::single("program", program)], lua })
+        let lua = (!lua_documents.is_empty()).then(|| Input {
+            name: format!("Lua files: {}", lua_documents.len()),
+            documents: lua_documents,
+        });
+        Ok(Self {
+            json,
+            statements: vec![Input::single("program", program)],
+            lua,
+        })
     }
 
     pub fn of(&self, language: Language) -> &[Input] {

@@ -16,7 +16,11 @@ macro_rules! lelwel_parser {
         pub fn parse(text: &str) -> Result<Cst<'_>, Vec<Span>> {
             let mut errors = Vec::new();
             let tree = Parser::new(text, &mut errors).parse(&mut errors);
-            if errors.is_empty() { Ok(tree) } else { Err(errors) }
+            if errors.is_empty() {
+                Ok(tree)
+            } else {
+                Err(errors)
+            }
         }
 
         /// The byte ranges of the tree's tokens in order, without white space and comments.
@@ -25,7 +29,9 @@ macro_rules! lelwel_parser {
                 match tree.get(node) {
                     Node::Token($skipped, _) => {}
                     Node::Token(..) => spans.push(tree.span(node)),
-                    Node::Rule(..) => tree.children(node).for_each(|child| visit(tree, child, spans)),
+                    Node::Rule(..) => tree
+                        .children(node)
+                        .for_each(|child| visit(tree, child, spans)),
                 }
             }
             let mut spans = Vec::new();
@@ -37,8 +43,13 @@ macro_rules! lelwel_parser {
             type Diagnostic = Span;
             type Context = ();
 
-            fn create_tokens(_: &mut (), text: &'a str, errors: &mut Vec<Span>) -> (Vec<Token>, Vec<Span>) {
-                let (mut tokens, mut spans) = (Vec::new(), Vec::new());
+            fn create_tokens(
+                _: &mut (),
+                text: &'a str,
+                errors: &mut Vec<Span>,
+            ) -> (Vec<Token>, Vec<Span>) {
+                let mut tokens = Vec::new();
+                let mut spans = Vec::new();
                 for (token, span) in logos::Lexer::<Token>::new(text).spanned() {
                     tokens.push(token.unwrap_or_else(|()| {
                         errors.push(span.clone());

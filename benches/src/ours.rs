@@ -18,9 +18,17 @@ macro_rules! both_back_ends {
 }
 
 both_back_ends!(json, "json_descent", "json_table");
-both_back_ends!(json_recognise, "json_recognise_descent", "json_recognise_table");
+both_back_ends!(
+    json_recognise,
+    "json_recognise_descent",
+    "json_recognise_table"
+);
 both_back_ends!(statements, "statements_descent", "statements_table");
-both_back_ends!(statements_levels, "statements_levels_descent", "statements_levels_table");
+both_back_ends!(
+    statements_levels,
+    "statements_levels_descent",
+    "statements_levels_table"
+);
 both_back_ends!(overshoot, "overshoot_descent", "overshoot_table");
 
 pub fn json_tree(text: &str) -> Result<json::descent::ll1::Tree<'_>, String> {
@@ -42,11 +50,16 @@ pub fn lua_tree(text: &str) -> Result<lua::descent::ll1::Tree<'_>, String> {
 /// The byte ranges of the tree's tokens in order, without white space and comments.
 pub fn token_spans<R: Copy, T: Copy, E>(tree: &Tree<'_, R, T, E>) -> Vec<Range<usize>> {
     let tokens = tree.root().leaves().filter(|leaf| !leaf.is_trivia());
-    tokens.map(|token| token.span().start..token.span().end).collect()
+    tokens
+        .map(|token| token.span().start..token.span().end)
+        .collect()
 }
 
 fn without_errors<R: Copy, T: Copy, E: std::fmt::Display>(
     tree: Tree<'_, R, T, E>,
 ) -> Result<Tree<'_, R, T, E>, String> {
-    tree.errors().first().map(ToString::to_string).map_or(Ok(tree), Err)
+    tree.errors()
+        .first()
+        .map(ToString::to_string)
+        .map_or(Ok(tree), Err)
 }

@@ -10,7 +10,10 @@ impl Random {
 
     /// A number in `0..limit`.
     pub fn below(&mut self, limit: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        self.0 = self
+            .0
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1);
         // The low bits have short periods.
         (self.0 >> 33) as usize % limit
     }

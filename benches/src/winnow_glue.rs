@@ -14,7 +14,10 @@ pub fn parse_all<'a, T>(
     text: &'a str,
     mut parser: impl Parser<Input<'a>, T, EmptyError>,
 ) -> std::result::Result<T, usize> {
-    let input = Input { input: text.as_bytes(), state: text };
+    let input = Input {
+        input: text.as_bytes(),
+        state: text,
+    };
     parser.parse(input).map_err(|error| error.offset())
 }
 

@@ -23,7 +23,14 @@ pub const TABLE: &str = "ll1 table";
 pub const TREE: &str = "ll1 tree";
 
 pub fn all() -> Vec<Work> {
-    vec![json_value(), json_recognise(), statements_ast(), json_cst(), statements_cst(), lua()]
+    vec![
+        json_value(),
+        json_recognise(),
+        statements_ast(),
+        json_cst(),
+        statements_cst(),
+        lua(),
+    ]
 }
 
 fn json_value() -> Work {
@@ -78,8 +85,14 @@ fn statements_ast() -> Work {
             contender!(BASELINE, statements::baseline::parse),
             contender!(DESCENT, ours::statements::descent::parse_program),
             contender!(TABLE, ours::statements::table::parse_program),
-            contender!("ll1 descent, a rule a level", ours::statements_levels::descent::parse_program),
-            contender!("ll1 table, a rule a level", ours::statements_levels::table::parse_program),
+            contender!(
+                "ll1 descent, a rule a level",
+                ours::statements_levels::descent::parse_program
+            ),
+            contender!(
+                "ll1 table, a rule a level",
+                ours::statements_levels::table::parse_program
+            ),
             #[cfg(feature = "peers")]
             contender!("winnow", statements::winnow::parse),
             #[cfg(feature = "peers")]
@@ -113,7 +126,11 @@ fn statements_cst() -> Work {
         language: Language::Statements,
         contenders: vec![
             #[cfg(feature = "peers")]
-            contender!("lelwel", statements::lelwel::parse, statements::lelwel::token_spans),
+            contender!(
+                "lelwel",
+                statements::lelwel::parse,
+                statements::lelwel::token_spans
+            ),
             contender!(TREE, ours::statements_tree, ours::token_spans),
         ],
     }

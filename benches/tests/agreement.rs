@@ -86,9 +86,18 @@ fn statement_contenders_read_the_same_language() {
 
 #[test]
 fn baselines_report_where_they_stop() {
-    assert_eq!(json::baseline::parse("[1, ?]"), Err(json::baseline::Error(4)));
-    assert_eq!(json::baseline::recognise("[1 "), Err(json::baseline::Error(3)));
-    assert_eq!(statements::baseline::parse("a = ;"), Err(statements::baseline::Error(4)));
+    assert_eq!(
+        json::baseline::parse("[1, ?]"),
+        Err(json::baseline::Error(4))
+    );
+    assert_eq!(
+        json::baseline::recognise("[1 "),
+        Err(json::baseline::Error(3))
+    );
+    assert_eq!(
+        statements::baseline::parse("a = ;"),
+        Err(statements::baseline::Error(4))
+    );
 }
 
 #[test]
@@ -109,12 +118,22 @@ fn check(language: Language, valid: &[&str], invalid: &[&str]) {
     for work in works::all().iter().filter(|work| work.language == language) {
         for text in valid {
             let input = Input::single(&format!("`{text:.80}`"), text.to_string());
-            assert_eq!(check_agreement(&work.contenders, &input), Ok(()), "{}", work.name);
+            assert_eq!(
+                check_agreement(&work.contenders, &input),
+                Ok(()),
+                "{}",
+                work.name
+            );
         }
         for contender in &work.contenders {
             for text in invalid {
                 let outcome = (contender.outcome)(text);
-                assert!(outcome.is_err(), "{}: {} accepts {text:?}", work.name, contender.name);
+                assert!(
+                    outcome.is_err(),
+                    "{}: {} accepts {text:?}",
+                    work.name,
+                    contender.name
+                );
             }
         }
     }

@@ -25,21 +25,30 @@ pub fn try_grammar(file_name: &str, bytes: &[u8]) -> bool {
         &["check", "--format", "json"],
     ]);
     ll1(workbench[0], &workbench[1..], "");
-    let generated = ll1("generate", pick(&[&["--backend", "descent"], &["--backend", "table"], &[]]), "");
+    let generated = ll1(
+        "generate",
+        pick(&[&["--backend", "descent"], &["--backend", "table"], &[]]),
+        "",
+    );
     if generated.status != 0 {
         assert!(generated.stderr.contains("error"), "{generated:?}");
         return false;
     }
     // syn recurses on the user's code, which may be deep.
     if bytes.len() < 600 {
-        syn::parse_file(&generated.stdout).unwrap_or_else(|error| panic!("{error} in\n{}", generated.stdout));
+        syn::parse_file(&generated.stdout)
+            .unwrap_or_else(|error| panic!("{error} in\n{}", generated.stdout));
     }
 
     let sample = ll1("sample", &["--count", "1"], "");
     if let Some(sentence) = sample.stdout.strip_suffix('\n') {
         let parsed = ll1("parse", &["--text", sentence], "");
         assert_eq!(parsed.status, 0, "{sentence:?}: {parsed:?}");
-        let broken: String = sentence.chars().rev().chain(sentence.chars().skip(1)).collect();
+        let broken: String = sentence
+            .chars()
+            .rev()
+            .chain(sentence.chars().skip(1))
+            .collect();
         let command = pick(&[
             &["parse"],
             &["parse", "--all"],

@@ -55,7 +55,12 @@ pub enum BuildError {
 impl Builder {
     /// Starts with the path of the grammar file.
     pub fn new(grammar: impl AsRef<Path>) -> Self {
-        Self { grammar: grammar.as_ref().into(), overrides: Overrides::default(), name: None, out_dir: None }
+        Self {
+            grammar: grammar.as_ref().into(),
+            overrides: Overrides::default(),
+            name: None,
+            out_dir: None,
+        }
     }
 
     /// Overrides the grammar's `#![backend]`.
@@ -103,27 +108,47 @@ impl Builder {
     /// See [`BuildError`]. An earlier parser at the same path is left as it was.
     pub fn try_build(self) -> Result<PathBuf, BuildError> {
         println!("cargo::rerun-if-changed={}", self.grammar.display());
-        let bytes =
-            files::read_grammar(&self.grammar).map_err(|error| BuildError::Read(self.grammar.clone(), error))?;
-        let (source, mut diagnostics) =
-            (Source::new(self.grammar.display().to_string(), bytes), Diagnostics::default());
-        let compiled =
-            pipeline::compile(&pipeline::read(&source, None, &self.overrides, &mut diagnostics), &mut diagnostics);
-        let (errors, warnings): (Vec<_>, Vec<_>) =
-            diagnostics.finish().into_iter().partition(|diagnostic| diagnostic.severity == Severity::Error);
+        let bytes = files::read_grammar(&self.grammar)
+            .map_err(|error| BuildError::Read(self.grammar.clone(), error))?;
+        let source = Source::new(self.grammar.display().to_string(), bytes);
+        let mut diagnostics = Diagnostics::default();
+        let compiled = pipeline::compile(
+            &pipeline::read(&source, None, &self.overrides, &mut diagnostics),
+            &mut diagnostics,
+        );
+        let (errors, warnings): (Vec<_>, Vec<_>) = diagnostics
+            .finish()
+            .into_iter()
+            .partition(|diagnostic| diagnostic.severity == Severity::Error);
         for warning in warnings {
             println!("cargo::warning={}", source.render_line(&warning));
         }
         let Some(compiled) = compiled else {
             let render = |error: &Diagnostic| source.render(error, false);
-            return Err(BuildError::Grammar(errors.iter().map(render).collect::<Vec<_>>().join("\n\n")));
+            return Err(BuildError::Grammar(
+                errors.iter().map(render).collect::<Vec<_>>().join("\n\n"),
+            ));
         };
 
-        let directory = self.out_dir.or_else(|| std::env::var_os("OUT_DIR").map(PathBuf::from));
-        let (directory, stem) = (directory.ok_or(BuildError::NoOutDir)?, self.grammar.file_stem().unwrap_or_default());
-        let path = directory.join(format!("{}.rs", self.name.unwrap_or_else(|| stem.to_string_lossy().into())));
-        let code = compiled.source(&self.grammar.file_name().unwrap_or_default().to_string_lossy());
-        match std::fs::create_dir_all(&directory).and_then(|()| files::write_if_changed(&path, &code)) {
+        let directory = self
+            .out_dir
+            .or_else(|| std::env::var_os("OUT_DIR").map(PathBuf::from));
+        let directory = directory.ok_or(BuildError::NoOutDir)?;
+        let stem = self.grammar.file_stem().unwrap_or_default();
+        let path = directory.join(format!(
+            "{}.rs",
+            self.name.unwrap_or_else(|| stem.to_string_lossy().into())
+        ));
+        let code = compiled.source(
+            &self
+                .grammar
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy(),
+        );
+        match std::fs::create_dir_all(&directory)
+            .and_then(|()| files::write_if_changed(&path, &code))
+        {
             Ok(()) => Ok(path),
             Err(error) => Err(BuildError::Write(path, error)),
         }
@@ -135,8 +160,12 @@ impl fmt::Display for BuildError {
         match self {
             Self::Read(path, error) => write!(f, "error: cannot read {}: {error}", path.display()),
             Self::Grammar(errors) => f.write_str(errors),
-            Self::NoOutDir => f.write_str("error: OUT_DIR is not set: call this from build.rs, or give `out_dir`"),
-            Self::Write(path, error) => write!(f, "error: cannot write {}: {error}", path.display()),
+            Self::NoOutDir => {
+                f.write_str("error: OUT_DIR is not set: call this from build.rs, or give `out_dir`")
+            }
+            Self::Write(path, error) => {
+                write!(f, "error: cannot write {}: {error}", path.display())
+            }
         }
     }
 }

@@ -26,17 +26,32 @@ fn inline(input: TokenStream) -> TokenStream {
     let mut diagnostics = Diagnostics::default();
     let (file, spans) = syntax::parse_tokens(input, &mut diagnostics);
     let (grammar, is_whole) = lower(&file, &Overrides::default(), &mut diagnostics);
-    let (written, target) = (Written { grammar, is_whole }, Target::Tokens(&spans));
+    let written = Written { grammar, is_whole };
+    let target = Target::Tokens(&spans);
     let mut output = match pipeline::compile(&written, &mut diagnostics) {
         Some(compiled) => compiled.tokens(target),
         None => emit::stubs(&written.grammar, target),
     };
-    let span = |offset: u32| spans.get(offset as usize).copied().unwrap_or_else(Span::call_site);
+    let span = |offset: u32| {
+        spans
+            .get(offset as usize)
+            .copied()
+            .unwrap_or_else(Span::call_site)
+    };
     for diagnostic in diagnostics.finish() {
-        let ends = |place: crate::base::diagnostic::Span| [span(place.start), span(place.end.max(place.start + 1) - 1)];
-        output.extend(report(&diagnostic, &wording(&diagnostic), ends(diagnostic.span())));
+        let ends = |place: crate::base::diagnostic::Span| {
+            [span(place.start), span(place.end.max(place.start + 1) - 1)]
+        };
+        output.extend(report(
+            &diagnostic,
+            &wording(&diagnostic),
+            ends(diagnostic.span()),
+        ));
         // An error has one place in a macro, so each further one gets its own.
-        for (place, label) in diagnostic.labels[1..].iter().filter(|_| diagnostic.severity == Severity::Error) {
+        for (place, label) in diagnostic.labels[1..]
+            .iter()
+            .filter(|_| diagnostic.severity == Severity::Error)
+        {
             output.extend(report(&diagnostic, &format!("… {label}"), ends(*place)));
         }
     }
@@ -49,20 +64,28 @@ fn from_file(name: &str, span: Span) -> TokenStream {
     let source = match files::read_grammar(&path) {
         Ok(bytes) => Source::new(name, bytes),
         Err(error) => {
-            let message = format!("cannot read {name}: {error}\nhelp: the path is relative to the crate's Cargo.toml");
+            let message = format!(
+                "cannot read {name}: {error}\nhelp: the path is relative to the crate's Cargo.toml"
+            );
             return quote_spanned!(span=> ::core::compile_error! { #message });
         }
     };
     let mut diagnostics = Diagnostics::default();
     let written = pipeline::read(&source, None, &Overrides::default(), &mut diagnostics);
     let mut output = match pipeline::compile(&written, &mut diagnostics) {
-        Some(compiled) => through_file(&compiled, &path).unwrap_or_else(|| compiled.tokens(Target::Tokens(&[]))),
+        Some(compiled) => {
+            through_file(&compiled, &path).unwrap_or_else(|| compiled.tokens(Target::Tokens(&[])))
+        }
         None => emit::stubs(&written.grammar, Target::Tokens(&[])),
     };
     for diagnostic in diagnostics.finish() {
         // rustc puts its own word before the text.
         let text = source.render(&diagnostic, false);
-        output.extend(report(&diagnostic, text.split_once(": ").map_or(&text, |(_, rest)| rest), [span; 2]));
+        output.extend(report(
+            &diagnostic,
+            text.split_once(": ").map_or(&text, |(_, rest)| rest),
+            [span; 2],
+        ));
     }
     let tracked = path.to_string_lossy();
     quote!(#output const _: &[u8] = ::core::include_bytes!(#tracked);)
@@ -71,23 +94,38 @@ fn from_file(name: &str, span: Span) -> TokenStream {
 /// Tokens made from a file's text all have the span of the macro. If the parser is instead included from
 /// rustc's own output directory, an error or a lint in an action shows that action's lines.
 fn through_file(compiled: &Compiled, grammar: &Path) -> Option<TokenStream> {
-    let directory = std::env::args_os().skip_while(|argument| argument != "--out-dir").nth(1)?;
-    let (mut hasher, name) = (DefaultHasher::new(), grammar.file_name()?.to_str()?);
+    let directory = std::env::args_os()
+        .skip_while(|argument| argument != "--out-dir")
+        .nth(1)?;
+    let mut hasher = DefaultHasher::new();
+    let name = grammar.file_name()?.to_str()?;
     (grammar, env!("CARGO_PKG_VERSION")).hash(&mut hasher);
-    let path = std::path::absolute(directory).ok()?.join(format!("{name}-{:08x}.rs", hasher.finish() as u32));
+    let path = std::path::absolute(directory)
+        .ok()?
+        .join(format!("{name}-{:08x}.rs", hasher.finish() as u32));
     files::write_if_changed(&path, &compiled.source(name)).ok()?;
     // Cargo would build again for a file that is younger than the build.
     let age = grammar.metadata().and_then(|file| file.modified()).ok()?;
-    std::fs::File::options().write(true).open(&path).and_then(|file| file.set_modified(age)).ok()?;
+    std::fs::File::options()
+        .write(true)
+        .open(&path)
+        .and_then(|file| file.set_modified(age))
+        .ok()?;
     let path = path.to_str()?;
     Some(quote!(::core::include! { #path }))
 }
 
 fn wording(diagnostic: &Diagnostic) -> String {
     let mut text = format!("{} [{}]", diagnostic.message, diagnostic.code.name());
-    let label = Some(&diagnostic.labels[0].1).filter(|label| !label.is_empty()).map(|label| ("here", label));
+    let label = Some(&diagnostic.labels[0].1)
+        .filter(|label| !label.is_empty())
+        .map(|label| ("here", label));
     let notes = diagnostic.notes.iter().map(|note| ("note", note));
-    for (kind, line) in label.into_iter().chain(notes).chain(diagnostic.help.iter().map(|help| ("help", help))) {
+    for (kind, line) in label
+        .into_iter()
+        .chain(notes)
+        .chain(diagnostic.help.iter().map(|help| ("help", help)))
+    {
         text += &format!("\n{kind}: {line}");
     }
     text
@@ -97,7 +135,8 @@ fn wording(diagnostic: &Diagnostic) -> String {
 fn report(diagnostic: &Diagnostic, text: &str, [first, last]: [Span; 2]) -> TokenStream {
     match diagnostic.severity {
         Severity::Error => {
-            let (path, message) = (quote_spanned!(first=> ::core::compile_error!), quote_spanned!(last=> { #text }));
+            let path = quote_spanned!(first=> ::core::compile_error!);
+            let message = quote_spanned!(last=> { #text });
             quote!(#path #message)
         }
         // On stable Rust a macro can warn only by using something deprecated.

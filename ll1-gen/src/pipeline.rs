@@ -39,7 +39,10 @@ pub fn read(
 ) -> Written {
     let file = if let Some(fault) = &source.fault {
         diagnostics.push(fault.clone());
-        syntax::ast::File { has_gaps: true, ..Default::default() }
+        syntax::ast::File {
+            has_gaps: true,
+            ..Default::default()
+        }
     } else if source.name.to_lowercase().ends_with(".bnf") {
         bnf::parse(&source.text, spacing, diagnostics)
     } else {
@@ -52,10 +55,17 @@ pub fn read(
 /// Returns `None` if any stage so far has reported an error.
 pub fn compile(written: &Written, diagnostics: &mut Diagnostics) -> Option<Compiled> {
     let lexer = lexer::build(&written.grammar, diagnostics);
-    let (grammar, automaton) = written.is_whole.then(|| transform::rewrite(&written.grammar, diagnostics))??;
+    let (grammar, automaton) = written
+        .is_whole
+        .then(|| transform::rewrite(&written.grammar, diagnostics))??;
     let plan = Plan::new(&written.grammar, &grammar, &automaton, diagnostics)?;
     let lexer = lexer.filter(|_| !diagnostics.has_errors())?;
-    Some(Compiled { grammar, automaton, lexer, plan })
+    Some(Compiled {
+        grammar,
+        automaton,
+        lexer,
+        plan,
+    })
 }
 
 impl Compiled {
@@ -70,10 +80,16 @@ impl Compiled {
 
     /// Lends a parser that builds trees and finds errors, without compiling anything.
     pub fn interpret<R>(&self, f: impl FnOnce(&Language<'_, NodeId, TokenId>) -> R) -> R {
-        let (rules, tokens): (Vec<_>, Vec<_>) =
-            (self.grammar.nodes.ids().collect(), self.grammar.tokens.ids().collect());
+        let (rules, tokens): (Vec<_>, Vec<_>) = (
+            self.grammar.nodes.ids().collect(),
+            self.grammar.tokens.ids().collect(),
+        );
         plan::with_parser(&self.grammar, &self.lexer, &self.plan.machine, |grammar| {
-            f(&Language { grammar, rules: &rules, tokens: &tokens })
+            f(&Language {
+                grammar,
+                rules: &rules,
+                tokens: &tokens,
+            })
         })
     }
 }

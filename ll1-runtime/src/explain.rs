@@ -22,9 +22,15 @@ pub(crate) struct Problem {
 const QUOTED: usize = 40;
 
 /// Reads the input again, without actions, as far as its first error.
-pub(crate) fn first_problem(grammar: &Grammar<'_>, entry: usize, input: Input<'_>) -> Option<Problem> {
+pub(crate) fn first_problem(
+    grammar: &Grammar<'_>,
+    entry: usize,
+    input: Input<'_>,
+) -> Option<Problem> {
     // A token that is refused has already changed the stack, so one pass only counts the good ones.
-    let (mut probe, mut lexemes, mut good) = (Probe::new(grammar, entry), Lexemes::new(grammar, input), 0_usize);
+    let mut probe = Probe::new(grammar, entry);
+    let mut lexemes = Lexemes::new(grammar, input);
+    let mut good = 0_usize;
     let (token, halt) = loop {
         let token = lexemes.next_token();
         match probe.feed(token.kind) {
@@ -43,12 +49,25 @@ pub(crate) fn first_problem(grammar: &Grammar<'_>, entry: usize, input: Input<'_
         probe.feed(token.kind).ok()?;
         brackets.pass(grammar, token);
     }
-    Some(Problem::syntax(grammar, input.text(), &probe.fork(), &brackets, token))
+    Some(Problem::syntax(
+        grammar,
+        input.text(),
+        &probe.fork(),
+        &brackets,
+        token,
+    ))
 }
 
 impl Problem {
     pub fn new(kind: ErrorKind<Infallible>, span: Span, message: &str) -> Self {
-        Self { kind, span, expected: Vec::new(), message: message.into(), advice: None, unclosed: None }
+        Self {
+            kind,
+            span,
+            expected: Vec::new(),
+            message: message.into(),
+            advice: None,
+            unclosed: None,
+        }
     }
 
     pub fn too_deep(span: Span) -> Self {
@@ -57,7 +76,13 @@ impl Problem {
 
     /// `state` is the machine after the last good token. What it would take from there is exact,
     /// where FOLLOW sets would give too much.
-    pub fn syntax(grammar: &Grammar<'_>, text: &str, state: &Probe<'_>, brackets: &Brackets, found: Lexeme) -> Self {
+    pub fn syntax(
+        grammar: &Grammar<'_>,
+        text: &str,
+        state: &Probe<'_>,
+        brackets: &Brackets,
+        found: Lexeme,
+    ) -> Self {
         let mut problem = Self::new(ErrorKind::UnexpectedToken, found.span(), "");
         let mut wordings = Vec::new();
         let mut trial = state.copy();
@@ -114,9 +139,16 @@ impl Problem {
             });
             message.push_str(wording);
         }
-        message.push_str(if expected.is_empty() { "unexpected " } else { ", found " });
+        message.push_str(if expected.is_empty() {
+            "unexpected "
+        } else {
+            ", found "
+        });
         let token = grammar.token(found.kind);
-        match text.get(found.span().range()).filter(|text| !text.trim_ascii().is_empty() || found.kind == INVALID) {
+        match text
+            .get(found.span().range())
+            .filter(|text| !text.trim_ascii().is_empty() || found.kind == INVALID)
+        {
             Some(text) if !text.is_empty() => {
                 if token.literal.is_none() && found.kind != INVALID {
                     message.push_str(token.wording());
@@ -132,14 +164,19 @@ impl Problem {
 /// Whether the fault is within the token's own text, so that no edit of the tokens is advice to follow.
 pub(crate) fn is_misspelt(grammar: &Grammar<'_>, token: Lexeme, expected: &[Kind]) -> bool {
     match token.status {
-        Status::Malformed(like) => expected.contains(&like) && grammar.token(like).literal.is_none(),
+        Status::Malformed(like) => {
+            expected.contains(&like) && grammar.token(like).literal.is_none()
+        }
         status => matches!(status, Status::Unterminated(_) | Status::Misindented),
     }
 }
 
 /// A label such as "a string" has to fit after an adjective too.
 fn without_article(label: &str) -> &str {
-    label.strip_prefix("a ").or_else(|| label.strip_prefix("an ")).unwrap_or(label)
+    label
+        .strip_prefix("a ")
+        .or_else(|| label.strip_prefix("an "))
+        .unwrap_or(label)
 }
 
 /// Appends the start of `text` between two `mark`s, with nothing in it that could upset a terminal.
@@ -180,10 +217,16 @@ impl Brackets {
     }
 
     pub fn pass(&mut self, grammar: &Grammar<'_>, token: Lexeme) {
-        if closes(grammar, token.kind).is_some_and(|closer| self.0.last().is_some_and(|open| open.0 == closer)) {
+        if closes(grammar, token.kind)
+            .is_some_and(|closer| self.0.last().is_some_and(|open| open.0 == closer))
+        {
             self.0.pop();
         }
-        match grammar.token(token.kind).literal.and_then(|text| text.bytes().last()) {
+        match grammar
+            .token(token.kind)
+            .literal
+            .and_then(|text| text.bytes().last())
+        {
             Some(b'(') => self.0.push((b')', token.span())),
             Some(b'[') => self.0.push((b']', token.span())),
             Some(b'{') => self.0.push((b'}', token.span())),
@@ -200,12 +243,24 @@ impl Brackets {
     /// The innermost open bracket, if the input ends inside it or closes it with another kind.
     fn unclosed(&self, grammar: &Grammar<'_>, expected: &[Kind], found: Kind) -> Option<Span> {
         match found {
-            END => self.0.last().map(|&(_, span)| span).filter(|span| !span.is_empty()),
-            _ => closes(grammar, found).and(expected.iter().find_map(|&kind| self.closed_by(grammar, kind))),
+            END => self
+                .0
+                .last()
+                .map(|&(_, span)| span)
+                .filter(|span| !span.is_empty()),
+            _ => closes(grammar, found).and(
+                expected
+                    .iter()
+                    .find_map(|&kind| self.closed_by(grammar, kind)),
+            ),
         }
     }
 }
 
 fn closes(grammar: &Grammar<'_>, kind: Kind) -> Option<u8> {
-    grammar.token(kind).literal?.bytes().find(|byte| matches!(byte, b')' | b']' | b'}'))
+    grammar
+        .token(kind)
+        .literal?
+        .bytes()
+        .find(|byte| matches!(byte, b')' | b']' | b'}'))
 }

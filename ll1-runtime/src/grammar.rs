@@ -88,7 +88,9 @@ impl Grammar<'_> {
     /// Whether a token that is not of the wanted kind is a soft keyword that will do.
     #[inline]
     pub(crate) fn serves_as(&self, kind: Kind, wanted: Kind) -> bool {
-        self.tokens.get(usize::from(kind)).is_some_and(|token| token.serves_as == Some(wanted))
+        self.tokens
+            .get(usize::from(kind))
+            .is_some_and(|token| token.serves_as == Some(wanted))
     }
 }
 
@@ -111,9 +113,16 @@ impl<'t> TokenInfo<'t> {
 }
 
 impl Label<'_> {
-    pub const EMPTY: Self = Self { text: "", first: Halves::new(&[]) };
+    pub const EMPTY: Self = Self {
+        text: "",
+        first: Halves::new(&[]),
+    };
 }
 
 impl Signature<'_> {
-    pub const EMPTY: Self = Self { inputs: &[], output: None, stand_in: None };
+    pub const EMPTY: Self = Self {
+        inputs: &[],
+        output: None,
+        stand_in: None,
+    };
 }

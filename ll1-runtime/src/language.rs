@@ -21,7 +21,12 @@ pub struct Language<'t, R, T> {
 
 impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
     /// The error of a descent parser that stopped.
-    pub fn explain<S, E>(&self, entry: usize, input: Input<'_>, parser: Parser<'_, S, E>) -> Error<T, E> {
+    pub fn explain<S, E>(
+        &self,
+        entry: usize,
+        input: Input<'_>,
+        parser: Parser<'_, S, E>,
+    ) -> Error<T, E> {
         self.error_of(entry, input, parser.cause)
     }
 
@@ -71,20 +76,38 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
         let recovery = Recovery::plan(self.grammar, entry, input);
         let mut salvage = Salvage::new(self.grammar, Values::new(text, stacks, act));
         recovery.replay(&mut salvage);
-        let syntax = recovery.problems.into_iter().map(|problem| self.parts(problem));
-        let mut errors: Vec<_> =
-            salvage.failures.into_iter().map(|(span, error)| failure(span, error)).chain(syntax).collect();
+        let syntax = recovery
+            .problems
+            .into_iter()
+            .map(|problem| self.parts(problem));
+        let mut errors: Vec<_> = salvage
+            .failures
+            .into_iter()
+            .map(|(span, error)| failure(span, error))
+            .chain(syntax)
+            .collect();
         errors.sort_by_key(|error| error.span.start);
         (salvage.has_value, locate_all(input, errors))
     }
 
     /// `text` is that of `input`.
-    pub fn tree<'input, E>(&self, entry: usize, input: Input<'_>, text: &'input str) -> Tree<'input, R, T, E>
+    pub fn tree<'input, E>(
+        &self,
+        entry: usize,
+        input: Input<'_>,
+        text: &'input str,
+    ) -> Tree<'input, R, T, E>
     where
         't: 'input,
     {
         let (elements, problems) = tree::build(self.grammar, entry, input);
-        let errors = locate_all(input, problems.into_iter().map(|problem| self.parts(problem)).collect());
+        let errors = locate_all(
+            input,
+            problems
+                .into_iter()
+                .map(|problem| self.parts(problem))
+                .collect(),
+        );
         Tree::new(Language { ..*self }, text, input.len(), elements, errors)
     }
 
@@ -99,13 +122,21 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
         let problem = match cause {
             Cause::Action(span, error) => return locate(input, failure(span, error)),
             Cause::OutOfStack(at) => Problem::too_deep(Span::from(at..at)),
-            Cause::Input => first_problem(self.grammar, entry, input).expect("all engines reject the same inputs"),
+            Cause::Input => first_problem(self.grammar, entry, input)
+                .expect("all engines reject the same inputs"),
         };
         locate(input, self.parts(problem))
     }
 
     fn parts<E>(&self, problem: Problem) -> Parts<T, E> {
-        let Problem { kind, span, expected, message, advice, unclosed } = problem;
+        let Problem {
+            kind,
+            span,
+            expected,
+            message,
+            advice,
+            unclosed,
+        } = problem;
         let kind = match kind {
             ErrorKind::UnexpectedToken => ErrorKind::UnexpectedToken,
             ErrorKind::UnexpectedEnd => ErrorKind::UnexpectedEnd,
@@ -115,24 +146,54 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
             ErrorKind::TooDeep => ErrorKind::TooDeep,
             ErrorKind::TooLarge => ErrorKind::TooLarge,
         };
-        let expected = expected.iter().map(|&kind| self.tokens[usize::from(kind)]).collect();
-        Parts { kind, span, position: without_text(span), expected, message, advice, unclosed }
+        let expected = expected
+            .iter()
+            .map(|&kind| self.tokens[usize::from(kind)])
+            .collect();
+        Parts {
+            kind,
+            span,
+            position: without_text(span),
+            expected,
+            message,
+            advice,
+            unclosed,
+        }
     }
 }
 
 /// Whether the machine takes all the tokens.
 #[inline(always)]
-fn drive(grammar: &Grammar<'_>, entry: usize, tokens: &mut impl Source, sink: &mut impl Sink) -> bool {
-    Driver::<Vec<u32>>::new(grammar, grammar.value_code, entry).finish(tokens, sink).is_ok()
+fn drive(
+    grammar: &Grammar<'_>,
+    entry: usize,
+    tokens: &mut impl Source,
+    sink: &mut impl Sink,
+) -> bool {
+    Driver::<Vec<u32>>::new(grammar, grammar.value_code, entry)
+        .finish(tokens, sink)
+        .is_ok()
 }
 
 fn failure<T, E>(span: Span, error: E) -> Parts<T, E> {
-    let (kind, position) = (ErrorKind::Action(error), without_text(span));
-    Parts { kind, span, position, expected: Vec::new(), message: String::new(), advice: None, unclosed: None }
+    let kind = ErrorKind::Action(error);
+    let position = without_text(span);
+    Parts {
+        kind,
+        span,
+        position,
+        expected: Vec::new(),
+        message: String::new(),
+        advice: None,
+        unclosed: None,
+    }
 }
 
 fn without_text(span: Span) -> Position {
-    Position { line: 1, column: span.start.saturating_add(1) }
+    Position {
+        line: 1,
+        column: span.start.saturating_add(1),
+    }
 }
 
 fn locate<T, E>(input: Input<'_>, parts: Parts<T, E>) -> Error<T, E> {
@@ -145,7 +206,12 @@ fn locate<T, E>(input: Input<'_>, parts: Parts<T, E>) -> Error<T, E> {
 fn locate_all<T, E>(input: Input<'_>, mut errors: Vec<Parts<T, E>>) -> Vec<Error<T, E>> {
     if let (Input::Text(text), false) = (input, errors.is_empty()) {
         let index = LineIndex::new(text);
-        errors.iter_mut().for_each(|error| error.position = index.position(error.span.start));
+        errors
+            .iter_mut()
+            .for_each(|error| error.position = index.position(error.span.start));
     }
-    errors.into_iter().map(|parts| Error(Box::new(parts))).collect()
+    errors
+        .into_iter()
+        .map(|parts| Error(Box::new(parts)))
+        .collect()
 }

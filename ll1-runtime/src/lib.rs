@@ -86,9 +86,14 @@ pub mod encoding {
     use crate::v1::{Grammar, Input, Kind, Span};
 
     /// The tokens of an input, without skipped text. The last is `END`.
-    pub fn tokens<'a>(grammar: &'a Grammar<'a>, input: Input<'a>) -> impl Iterator<Item = (Kind, Span)> {
+    pub fn tokens<'a>(
+        grammar: &'a Grammar<'a>,
+        input: Input<'a>,
+    ) -> impl Iterator<Item = (Kind, Span)> {
         let mut lexemes = crate::lexer::Lexemes::new(grammar, input);
-        core::iter::successors(Some(lexemes.next_token()), move |last| (last.kind != END).then(|| lexemes.next_token()))
-            .map(|lexeme| (lexeme.kind, lexeme.span()))
+        core::iter::successors(Some(lexemes.next_token()), move |last| {
+            (last.kind != END).then(|| lexemes.next_token())
+        })
+        .map(|lexeme| (lexeme.kind, lexeme.span()))
     }
 }

@@ -57,17 +57,27 @@ impl<'text> LineIndex<'text> {
 impl Position {
     /// One position without an index.
     pub(crate) fn of(text: &str, offset: usize) -> Self {
-        Self::before(text).after(&text.as_bytes()[..offset.min(text.len())]).visible()
+        Self::before(text)
+            .after(&text.as_bytes()[..offset.min(text.len())])
+            .visible()
     }
 
     fn before(text: &str) -> Self {
-        Self { line: 1, column: usize::from(!text.starts_with('\u{feff}')) }
+        Self {
+            line: 1,
+            column: usize::from(!text.starts_with('\u{feff}')),
+        }
     }
 
     fn after(mut self, bytes: &[u8]) -> Self {
         for &byte in bytes {
             match byte {
-                b'\n' => self = Self { line: self.line + 1, column: 1 },
+                b'\n' => {
+                    self = Self {
+                        line: self.line + 1,
+                        column: 1,
+                    }
+                }
                 0x80..0xC0 => {}
                 _ => self.column += 1,
             }
@@ -77,6 +87,9 @@ impl Position {
 
     /// Column 0 is the byte-order mark itself.
     fn visible(self) -> Self {
-        Self { column: self.column.max(1), ..self }
+        Self {
+            column: self.column.max(1),
+            ..self
+        }
     }
 }

@@ -13,7 +13,9 @@ impl<T: Debug, E: Debug + Display> Diagnostic for Error<T, E> {
 
     fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
         let here = LabeledSpan::new_primary_with_span(None, self.span().range());
-        let opener = self.unclosed().map(|span| LabeledSpan::at(span.range(), "this is not closed"));
+        let opener = self
+            .unclosed()
+            .map(|span| LabeledSpan::at(span.range(), "this is not closed"));
         Some(Box::new(core::iter::once(here).chain(opener)))
     }
 }

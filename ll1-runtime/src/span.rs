@@ -33,7 +33,10 @@ impl Span {
     /// The span of a node. One that took no token would start at the next token, after `end`.
     #[inline]
     pub(crate) fn of_node(start: usize, end: usize) -> Self {
-        Self { start: start.min(end), end }
+        Self {
+            start: start.min(end),
+            end,
+        }
     }
 }
 

@@ -27,7 +27,9 @@ pub fn pop<T>(stack: &mut Vec<T>) -> T {
 
 #[inline(always)]
 pub fn last<T>(stack: &mut [T]) -> &mut T {
-    stack.last_mut().expect("a repetition's list is on its stack")
+    stack
+        .last_mut()
+        .expect("a repetition's list is on its stack")
 }
 
 /// A list with its first item, and with the room that pushing it on an empty one would give.
@@ -53,7 +55,11 @@ pub fn push<T>(list: &mut Vec<T>, item: T) {
             None => {}
         }
     }
-    if list.len() == list.capacity() { grow(list, Some(item)) } else { list.push(item) }
+    if list.len() == list.capacity() {
+        grow(list, Some(item))
+    } else {
+        list.push(item)
+    }
 }
 
 pub fn remove<T>(stack: &mut Vec<T>, depth: usize) {
@@ -73,7 +79,14 @@ pub(crate) struct Values<'v, 'input, V, A, E> {
 impl<'v, 'input, V, A, E> Values<'v, 'input, V, A, E> {
     #[inline]
     pub fn new(text: &'input str, stacks: &'v mut V, act: A) -> Self {
-        Self { text, stacks, act, marks: Vec::new(), last_end: 0, cause: Cause::Input }
+        Self {
+            text,
+            stacks,
+            act,
+            marks: Vec::new(),
+            last_end: 0,
+            cause: Cause::Input,
+        }
     }
 
     #[inline(always)]
@@ -93,7 +106,14 @@ where
             self.last_end = token.end;
         }
         if keep {
-            self.stacks.keep(token.kind, Taken { input: self.text, span: token.span(), index: token.index });
+            self.stacks.keep(
+                token.kind,
+                Taken {
+                    input: self.text,
+                    span: token.span(),
+                    index: token.index,
+                },
+            );
         }
     }
 
@@ -112,7 +132,11 @@ where
 
     #[inline(always)]
     fn act(&mut self, action: u32, on_span: bool) -> Result<(), Halt> {
-        let span = if V::NEEDS_SPANS && on_span { self.span() } else { Span::default() };
+        let span = if V::NEEDS_SPANS && on_span {
+            self.span()
+        } else {
+            Span::default()
+        };
         (self.act)(self.stacks, action, span).map_err(|error| {
             self.cause = Cause::Action(span, error);
             Halt::Action

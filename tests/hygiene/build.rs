@@ -16,14 +16,31 @@ const HOSTILE: &str = "
 fn main() {
     for stem in ["everything", "lints"] {
         let builder = || Builder::new(format!("src/{stem}.ll1"));
-        builder().backend(Backend::Descent).name(format!("{stem}_descent")).build();
-        builder().backend(Backend::Table).name(format!("{stem}_table")).build();
+        builder()
+            .backend(Backend::Descent)
+            .name(format!("{stem}_descent"))
+            .build();
+        builder()
+            .backend(Backend::Table)
+            .name(format!("{stem}_table"))
+            .build();
     }
 
     let path = format!("{}/hostile.ll1", std::env::var("OUT_DIR").unwrap());
     std::fs::write(&path, HOSTILE).unwrap();
     // Cargo would run this script again for a grammar that is newer than the run.
-    std::fs::File::options().write(true).open(&path).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
-    Builder::new(&path).backend(Backend::Descent).name("hostile_descent").build();
-    Builder::new(&path).backend(Backend::Table).name("hostile_table").build();
+    std::fs::File::options()
+        .write(true)
+        .open(&path)
+        .unwrap()
+        .set_modified(std::time::UNIX_EPOCH)
+        .unwrap();
+    Builder::new(&path)
+        .backend(Backend::Descent)
+        .name("hostile_descent")
+        .build();
+    Builder::new(&path)
+        .backend(Backend::Table)
+        .name("hostile_table")
+        .build();
 }

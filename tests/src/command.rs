@@ -12,7 +12,11 @@ pub struct Folder(PathBuf);
 impl Folder {
     pub fn create() -> Self {
         static COUNT: AtomicUsize = AtomicUsize::new(0);
-        let name = format!("ll1-tests-{}-{}", process::id(), COUNT.fetch_add(1, Ordering::Relaxed));
+        let name = format!(
+            "ll1-tests-{}-{}",
+            process::id(),
+            COUNT.fetch_add(1, Ordering::Relaxed)
+        );
         let path = env::temp_dir().join(name);
         fs::create_dir_all(&path).expect("the temporary folder should be writable");
         Self(path)
@@ -40,7 +44,15 @@ impl Drop for Folder {
 /// What `ll1 check --format json` prints for this `.ll1` text.
 pub fn check(grammar: &str) -> Value {
     let folder = Folder::create();
-    let outcome = ll1_gen::cli::run(&["check", &folder.write("grammar.ll1", grammar), "--format", "json"], &[]);
+    let outcome = ll1_gen::cli::run(
+        &[
+            "check",
+            &folder.write("grammar.ll1", grammar),
+            "--format",
+            "json",
+        ],
+        &[],
+    );
     let report: Value = serde_json::from_str(&outcome.stdout).expect("`check` should print JSON");
     assert_eq!(outcome.status, u8::from(report["ok"] == false), "{report}");
     report
@@ -50,18 +62,31 @@ pub fn check(grammar: &str) -> Value {
 pub fn parse(grammar: &str, options: &[&str], inputs: &[impl AsRef<str>]) -> Vec<Value> {
     let folder = Folder::create();
     let grammar = folder.write("grammar.ll1", grammar);
-    let files: Vec<_> =
-        inputs.iter().enumerate().map(|(at, text)| folder.write(&at.to_string(), text.as_ref())).collect();
+    let files: Vec<_> = inputs
+        .iter()
+        .enumerate()
+        .map(|(at, text)| folder.write(&at.to_string(), text.as_ref()))
+        .collect();
     let mut arguments = [&["parse", &grammar, "--format", "json"], options].concat();
     arguments.extend(files.iter().map(String::as_str));
     let outcome = ll1_gen::cli::run(&arguments, &[]);
     let read = |line| {
         let mut reader = serde_json::Deserializer::from_str(line);
         reader.disable_recursion_limit();
-        reader.into_iter().next().and_then(Result::ok).expect("`parse` should print a line of JSON an input")
+        reader
+            .into_iter()
+            .next()
+            .and_then(Result::ok)
+            .expect("`parse` should print a line of JSON an input")
     };
     let results: Vec<Value> = outcome.stdout.lines().map(read).collect();
-    assert_eq!(results.len(), inputs.len(), "{}{}", outcome.stdout, outcome.stderr);
+    assert_eq!(
+        results.len(),
+        inputs.len(),
+        "{}{}",
+        outcome.stdout,
+        outcome.stderr
+    );
     results
 }
 
@@ -71,5 +96,7 @@ pub fn elements(array: &Value) -> &[Value] {
 }
 
 pub fn text(string: &Value) -> &str {
-    string.as_str().unwrap_or_else(|| panic!("{string} should be a string"))
+    string
+        .as_str()
+        .unwrap_or_else(|| panic!("{string} should be a string"))
 }

@@ -14,7 +14,10 @@ pub struct Log {
 
 impl Log {
     pub fn new(fuse: Option<usize>) -> Self {
-        Self { entries: Vec::new(), fuse }
+        Self {
+            entries: Vec::new(),
+            fuse,
+        }
     }
 
     /// Logs a value and returns its text.
@@ -29,12 +32,22 @@ impl Log {
 
     /// The action of a random grammar.
     pub fn node(&mut self, name: &str, span: Option<Span>, bindings: &[&dyn Words]) -> String {
-        let words: Vec<_> = bindings.iter().flat_map(|binding| binding.words()).collect();
-        let place = span.map(|span| format!("@{:?}", span.range())).unwrap_or_default();
+        let words: Vec<_> = bindings
+            .iter()
+            .flat_map(|binding| binding.words())
+            .collect();
+        let place = span
+            .map(|span| format!("@{:?}", span.range()))
+            .unwrap_or_default();
         self.note(format_args!("{name}{place}({})", words.join(" ")))
     }
 
-    pub fn try_node(&mut self, name: &str, span: Option<Span>, bindings: &[&dyn Words]) -> Result<String, Fault> {
+    pub fn try_node(
+        &mut self,
+        name: &str,
+        span: Option<Span>,
+        bindings: &[&dyn Words],
+    ) -> Result<String, Fault> {
         match self.fuse {
             Some(fuse) if self.entries.len() >= fuse => Err(Fault::Refused),
             _ => Ok(self.node(name, span, bindings)),

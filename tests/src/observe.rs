@@ -24,22 +24,33 @@ pub type Fields = BTreeMap<&'static str, String>;
 /// Runs the entry points of one rule in one back end, on an input and with the fuse of a [`Log`].
 pub type Engine = fn(&str, Option<usize>) -> Fields;
 
-pub fn parsed<V: Debug, T: Display, E: Debug + Display>(result: &Result<V, Error<T, E>>, log: &Log) -> Fields {
+pub fn parsed<V: Debug, T: Display, E: Debug + Display>(
+    result: &Result<V, Error<T, E>>,
+    log: &Log,
+) -> Fields {
     let mut fields = match result {
         Ok(value) => Fields::from([("value", format!("{value:?}"))]),
         Err(error) => Fields::from([
             ("error", error.to_string()),
             ("kind", format!("{:?}", error.kind())),
             ("span", format!("{:?}", error.span().range())),
-            ("expected", sorted(error.expected().iter().map(T::to_string))),
+            (
+                "expected",
+                sorted(error.expected().iter().map(T::to_string)),
+            ),
         ]),
     };
     fields.insert("log", log.entries.join(" "));
     fields
 }
 
-pub fn recovered<V: Debug, T, E: Display>((value, errors): &(Option<V>, Vec<Error<T, E>>), log: &Log) -> Fields {
-    let syntax = errors.iter().filter(|error| !matches!(error.kind(), ErrorKind::Action(_)));
+pub fn recovered<V: Debug, T, E: Display>(
+    (value, errors): &(Option<V>, Vec<Error<T, E>>),
+    log: &Log,
+) -> Fields {
+    let syntax = errors
+        .iter()
+        .filter(|error| !matches!(error.kind(), ErrorKind::Action(_)));
     Fields::from([
         ("recovered", format!("{value:?}")),
         ("recovered errors", lines(errors.iter().map(with_advice))),
@@ -50,21 +61,48 @@ pub fn recovered<V: Debug, T, E: Display>((value, errors): &(Option<V>, Vec<Erro
 
 /// # Panics
 /// If the tree is not lossless, or its links disagree.
-pub fn tree<R: Copy, T: Copy + Display, E: Display>(tree: &Tree<'_, R, T, E>, input: &str) -> Fields {
-    assert_eq!(tree.root().leaves().map(Node::text).collect::<String>(), input, "{tree:?}");
-    assert_eq!((tree.root().span(), tree.root().parent()), (Span::from(0..input.len()), None), "{tree:?}");
+pub fn tree<R: Copy, T: Copy + Display, E: Display>(
+    tree: &Tree<'_, R, T, E>,
+    input: &str,
+) -> Fields {
+    assert_eq!(
+        tree.root().leaves().map(Node::text).collect::<String>(),
+        input,
+        "{tree:?}"
+    );
+    assert_eq!(
+        (tree.root().span(), tree.root().parent()),
+        (Span::from(0..input.len()), None),
+        "{tree:?}"
+    );
     for node in tree.root().descendants() {
         let texts: String = node.children().map(Node::text).collect();
         assert!(node.rule().is_none() || texts == node.text(), "{tree:?}");
-        assert!(node.children().all(|child| child.parent() == Some(node)), "{tree:?}");
-        assert!(node.rule().is_some() || node.span().range().all(|at| tree.node_at(at) == Some(node)), "{tree:?}");
+        assert!(
+            node.children().all(|child| child.parent() == Some(node)),
+            "{tree:?}"
+        );
+        assert!(
+            node.rule().is_some() || node.span().range().all(|at| tree.node_at(at) == Some(node)),
+            "{tree:?}"
+        );
     }
-    assert!(tree.errors().is_sorted_by_key(|error| error.span().start), "{tree:?}");
-    let is_mended = tree.root().leaves().any(|leaf| leaf.is_missing() || leaf.is_skipped());
+    assert!(
+        tree.errors().is_sorted_by_key(|error| error.span().start),
+        "{tree:?}"
+    );
+    let is_mended = tree
+        .root()
+        .leaves()
+        .any(|leaf| leaf.is_missing() || leaf.is_skipped());
     assert_eq!(is_mended, !tree.errors().is_empty(), "{tree:?}");
 
     let syntax = |error: &Error<T, E>| {
-        format!("{error} {:?} {}", error.span().range(), sorted(error.expected().iter().map(T::to_string)))
+        format!(
+            "{error} {:?} {}",
+            error.span().range(),
+            sorted(error.expected().iter().map(T::to_string))
+        )
     };
     Fields::from([
         ("tree", tree.to_string()),
@@ -77,8 +115,18 @@ pub fn tree<R: Copy, T: Copy + Display, E: Display>(tree: &Tree<'_, R, T, E>, in
 /// The fields that a line of `ll1 parse --format json` has.
 pub fn interpreted(result: &Value) -> Fields {
     let syntax = |error: &Value| {
-        let expected = sorted(elements(&error["expected"]).iter().map(|token| text(token).to_owned()));
-        format!("{}:{}: {} {} {expected}", error["line"], error["column"], text(&error["message"]), json_span(error))
+        let expected = sorted(
+            elements(&error["expected"])
+                .iter()
+                .map(|token| text(token).to_owned()),
+        );
+        format!(
+            "{}:{}: {} {} {expected}",
+            error["line"],
+            error["column"],
+            text(&error["message"]),
+            json_span(error)
+        )
     };
     let errors = elements(&result["errors"]);
     assert_eq!(result["ok"], errors.is_empty());
@@ -91,13 +139,25 @@ pub fn interpreted(result: &Value) -> Fields {
 }
 
 fn outline<R: Copy, T: Copy>(node: Node<'_, '_, R, T>) -> String {
-    let children: Vec<_> = node.children().filter(|child| !child.is_trivia()).map(outline).collect();
+    let children: Vec<_> = node
+        .children()
+        .filter(|child| !child.is_trivia())
+        .map(outline)
+        .collect();
     let children = node.rule().map(|_| format!("({})", children.join(" ")));
-    format!("{}@{:?}{}", node.name(), node.span().range(), children.unwrap_or_default())
+    format!(
+        "{}@{:?}{}",
+        node.name(),
+        node.span().range(),
+        children.unwrap_or_default()
+    )
 }
 
 fn json_outline(node: &Value) -> String {
-    let children: Vec<_> = elements(&node["children"]).iter().map(json_outline).collect();
+    let children: Vec<_> = elements(&node["children"])
+        .iter()
+        .map(json_outline)
+        .collect();
     match node["rule"].as_str() {
         Some(rule) => format!("{rule}@{}({})", json_span(node), children.join(" ")),
         None => format!("{}@{}", text(&node["token"]), json_span(node)),
@@ -119,8 +179,14 @@ fn json_span(object: &Value) -> String {
 }
 
 fn with_advice<T, E: Display>(error: &Error<T, E>) -> String {
-    let opener = error.unclosed().map(|span| format!("opened at {:?}", span.range()));
-    error.advice().into_iter().chain(opener.as_deref()).fold(error.to_string(), |line, note| format!("{line} [{note}]"))
+    let opener = error
+        .unclosed()
+        .map(|span| format!("opened at {:?}", span.range()));
+    error
+        .advice()
+        .into_iter()
+        .chain(opener.as_deref())
+        .fold(error.to_string(), |line, note| format!("{line} [{note}]"))
 }
 
 /// Names in order, with the end of the input last.

@@ -18,17 +18,35 @@ macro_rules! test_items {
         fn $name() {
             let mut count = 0;
             let text = "é = 1 + (#.. + 3); /* /* */ */ b! on \"x\", [=[y]=];";
-            assert_eq!($parser::parse_items(text, &mut count).unwrap(), ["É=6", "b@32", "\"x\"[=[y]=]"]);
+            assert_eq!(
+                $parser::parse_items(text, &mut count).unwrap(),
+                ["É=6", "b@32", "\"x\"[=[y]=]"]
+            );
             assert_eq!(count, 1);
 
             let error = $parser::parse_items("a = ;", &mut count).unwrap_err();
-            assert_eq!(error.to_string(), r##"1:5: expected "#", "(" or a number, found ";""##);
-            assert_eq!($parser::parse_items("a = 300;", &mut count).unwrap_err().span().range(), 4..7);
+            assert_eq!(
+                error.to_string(),
+                r##"1:5: expected "#", "(" or a number, found ";""##
+            );
+            assert_eq!(
+                $parser::parse_items("a = 300;", &mut count)
+                    .unwrap_err()
+                    .span()
+                    .range(),
+                4..7
+            );
 
             let tree = $parser::tree_items("a = 1");
-            assert_eq!(tree.to_string(), r#"(items (item (key "a") "=" (sum "1") (!missing ";")))"#);
+            assert_eq!(
+                tree.to_string(),
+                r#"(items (item (key "a") "=" (sum "1") (!missing ";")))"#
+            );
             let (items, errors) = $parser::recover_items("a = ; b = 2; c = 300;", &mut count);
-            assert_eq!((items.unwrap().join(" "), errors.len()), ("?0..5 B=2 ?13..21".into(), 2));
+            assert_eq!(
+                (items.unwrap().join(" "), errors.len()),
+                ("?0..5 B=2 ?13..21".into(), 2)
+            );
         }
     };
 }
@@ -38,13 +56,32 @@ test_items!(table, items_table);
 
 #[test]
 fn layout_and_modes() {
-    assert_eq!(blocks_descent::parse_block(":\n  (< a >\n)\n(<b>)").unwrap(), "[ a ],b");
-    assert_eq!(blocks_descent::parse_block(":\n(<a>)").unwrap_err().line(), 2);
+    assert_eq!(
+        blocks_descent::parse_block(":\n  (< a >\n)\n(<b>)").unwrap(),
+        "[ a ],b"
+    );
+    assert_eq!(
+        blocks_descent::parse_block(":\n(<a>)").unwrap_err().line(),
+        2
+    );
 }
 
 #[test]
 fn tokens_of_the_users_own() {
-    let spanned = |tokens: Vec<Option<u8>>| (0..).zip(tokens).map(|(at, token)| (Ok::<_, ()>(token), at..at + 1));
-    assert_eq!(external_table::parse_sum(spanned(vec![Some(1), None, Some(2)])).unwrap(), 3);
-    assert_eq!(external_table::parse_sum(spanned(vec![None])).unwrap_err().span().range(), 0..1);
+    let spanned = |tokens: Vec<Option<u8>>| {
+        (0..)
+            .zip(tokens)
+            .map(|(at, token)| (Ok::<_, ()>(token), at..at + 1))
+    };
+    assert_eq!(
+        external_table::parse_sum(spanned(vec![Some(1), None, Some(2)])).unwrap(),
+        3
+    );
+    assert_eq!(
+        external_table::parse_sum(spanned(vec![None]))
+            .unwrap_err()
+            .span()
+            .range(),
+        0..1
+    );
 }

@@ -27,7 +27,10 @@ struct Options {
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    if arguments.iter().any(|argument| argument == "-h" || argument == "--help") {
+    if arguments
+        .iter()
+        .any(|argument| argument == "-h" || argument == "--help")
+    {
         println!("{USAGE}");
         return ExitCode::SUCCESS;
     }
@@ -45,7 +48,12 @@ fn main() -> ExitCode {
 }
 
 fn parse_options(arguments: Vec<String>) -> Result<Options, String> {
-    let mut options = Options { files: Vec::new(), only: String::new(), work: String::new(), rounds: 21 };
+    let mut options = Options {
+        files: Vec::new(),
+        only: String::new(),
+        work: String::new(),
+        rounds: 21,
+    };
     let mut arguments = arguments.into_iter();
     while let Some(argument) = arguments.next() {
         let mut value = || arguments.next().ok_or(format!("{argument} needs a value"));
@@ -72,13 +80,18 @@ fn run(options: &Options) -> Result<(), String> {
 
     for work in &works {
         for input in inputs.of(work.language) {
-            check_agreement(&work.contenders, input).map_err(|message| format!("{}: {message}", work.name))?;
+            check_agreement(&work.contenders, input)
+                .map_err(|message| format!("{}: {message}", work.name))?;
         }
     }
     for work in &works {
         let inputs = inputs.of(work.language);
-        let entries = |input| Vec::from_iter(work.contenders.iter().map(|contender| (contender, input)));
-        let times: Vec<_> = inputs.iter().map(|input| race(&entries(input), options.rounds)).collect();
+        let entries =
+            |input| Vec::from_iter(work.contenders.iter().map(|contender| (contender, input)));
+        let times: Vec<_> = inputs
+            .iter()
+            .map(|input| race(&entries(input), options.rounds))
+            .collect();
         println!("### {}\n\n{}\n", work.name, work.description);
         println!("{}", markdown_table(&work.contenders, inputs, &times));
     }

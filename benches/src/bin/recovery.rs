@@ -32,15 +32,31 @@ struct Language {
 }
 
 const LANGUAGES: [Language; 5] = [
-    Language { name: "JSON", extension: "json", read: |text, wanted| read(&json::descent::tree_value(text), wanted) },
-    Language { name: "tiny", extension: "tiny", read: |text, wanted| read(&tiny::parser::tree_program(text), wanted) },
-    Language { name: "Lua", extension: "lua", read: |text, wanted| read(&lua::descent::tree_chunk(text), wanted) },
+    Language {
+        name: "JSON",
+        extension: "json",
+        read: |text, wanted| read(&json::descent::tree_value(text), wanted),
+    },
+    Language {
+        name: "tiny",
+        extension: "tiny",
+        read: |text, wanted| read(&tiny::parser::tree_program(text), wanted),
+    },
+    Language {
+        name: "Lua",
+        extension: "lua",
+        read: |text, wanted| read(&lua::descent::tree_chunk(text), wanted),
+    },
     Language {
         name: "GraphQL",
         extension: "graphql",
         read: |text, wanted| read(&graphql::descent::tree_document(text), wanted),
     },
-    Language { name: "Python", extension: "py", read: |text, wanted| read(&python::descent::tree_file(text), wanted) },
+    Language {
+        name: "Python",
+        extension: "py",
+        read: |text, wanted| read(&python::descent::tree_file(text), wanted),
+    },
 ];
 
 /// What to work out beside the number of errors.
@@ -62,12 +78,24 @@ struct Reading {
 }
 
 fn read<R: Copy, T: Copy, E>(tree: &Tree<'_, R, T, E>, wanted: Wanted) -> Reading {
-    let mut reading = Reading { errors: tree.errors().len(), ..Reading::default() };
+    let mut reading = Reading {
+        errors: tree.errors().len(),
+        ..Reading::default()
+    };
     if wanted == Wanted::Tokens {
-        let tokens = tree.root().leaves().filter(|leaf| !leaf.is_trivia() && !leaf.text().trim().is_empty());
-        reading.tokens = tokens.map(|leaf| (leaf.name().to_owned(), leaf.span().range())).collect();
+        let tokens = tree
+            .root()
+            .leaves()
+            .filter(|leaf| !leaf.is_trivia() && !leaf.text().trim().is_empty());
+        reading.tokens = tokens
+            .map(|leaf| (leaf.name().to_owned(), leaf.span().range()))
+            .collect();
     } else if wanted == Wanted::PanicMode {
-        reading.skipped = tree.root().leaves().filter(|leaf| leaf.is_skipped()).count();
+        reading.skipped = tree
+            .root()
+            .leaves()
+            .filter(|leaf| leaf.is_skipped())
+            .count();
         reading.errors_in_panic_mode = tree.errors_in_panic_mode(0);
     }
     reading
@@ -84,32 +112,51 @@ struct Corpus {
 fn main() -> ExitCode {
     let paths: Vec<PathBuf> = std::env::args_os().skip(1).map(PathBuf::from).collect();
     match load(&paths) {
-        Ok(corpora) if !corpora.is_empty() => ExitCode::from(u8::from(!(faults(&corpora) & noise(&corpora)))),
+        Ok(corpora) if !corpora.is_empty() => {
+            ExitCode::from(u8::from(!(faults(&corpora) & noise(&corpora))))
+        }
         result => {
-            eprintln!("error: {}\n\n{USAGE}", result.err().unwrap_or("no files".into()));
+            eprintln!(
+                "error: {}\n\n{USAGE}",
+                result.err().unwrap_or("no files".into())
+            );
             ExitCode::from(2)
         }
     }
 }
 
 fn load(paths: &[PathBuf]) -> Result<Vec<Corpus>, String> {
-    let is_in = |path: &PathBuf, language: &Language| path.extension().is_some_and(|it| it == language.extension);
-    if let Some(path) = paths.iter().find(|path| !LANGUAGES.iter().any(|language| is_in(path, language))) {
+    let is_in = |path: &PathBuf, language: &Language| {
+        path.extension().is_some_and(|it| it == language.extension)
+    };
+    if let Some(path) = paths
+        .iter()
+        .find(|path| !LANGUAGES.iter().any(|language| is_in(path, language)))
+    {
         return Err(format!("{} is in none of the languages", path.display()));
     }
     let mut corpora = Vec::new();
     for language in &LANGUAGES {
-        let (mut files, mut kinds) = (Vec::new(), BTreeMap::new());
+        let mut files = Vec::new();
+        let mut kinds = BTreeMap::new();
         for path in paths.iter().filter(|path| is_in(path, language)) {
-            let text =
-                std::fs::read_to_string(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
-            let Reading { errors: 0, tokens, .. } = (language.read)(&text, Wanted::Tokens) else {
+            let text = std::fs::read_to_string(path)
+                .map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+            let Reading {
+                errors: 0, tokens, ..
+            } = (language.read)(&text, Wanted::Tokens)
+            else {
                 return Err(format!("{} is not valid {}", path.display(), language.name));
             };
             for (kind, range) in tokens.iter().filter(|(_, range)| range.len() < 16) {
-                kinds.entry(kind.clone()).or_insert_with(|| text[range.clone()].to_owned());
+                kinds
+                    .entry(kind.clone())
+                    .or_insert_with(|| text[range.clone()].to_owned());
             }
-            files.extend((!tokens.is_empty()).then(|| (text, tokens.into_iter().map(|(_, range)| range).collect())));
+            files.extend(
+                (!tokens.is_empty())
+                    .then(|| (text, tokens.into_iter().map(|(_, range)| range).collect())),
+            );
         }
         corpora.extend((!kinds.is_empty()).then(|| Corpus {
             language,
@@ -128,15 +175,16 @@ fn faults(corpora: &[Corpus]) -> bool {
     println!("|---|--:|--:|--:|--:|--:|");
     let row = |corpus: &Corpus| {
         let mut random = Random::new(SEED);
-        let (single, double) =
-            (corpus.with_faults(1, FAULTS, &mut random), corpus.with_faults(2, FAULTS / 4, &mut random));
+        let single = corpus.with_faults(1, FAULTS, &mut random);
+        let double = corpus.with_faults(2, FAULTS / 4, &mut random);
         let one_error = percent(&single, |reading| reading.errors == 1);
         println!(
             "| {} | {} | {one_error:.1}% | {:.1}% | {:.2} | {:.1}% |",
             corpus.language.name,
             corpus.files.len(),
             percent(&single, |reading| reading.errors_in_panic_mode == 1),
-            single.iter().map(|reading| reading.skipped).sum::<usize>() as f64 / single.len() as f64,
+            single.iter().map(|reading| reading.skipped).sum::<usize>() as f64
+                / single.len() as f64,
             percent(&double, |reading| reading.errors == 2),
         );
         one_error >= TARGET
@@ -149,11 +197,14 @@ fn noise(corpora: &[Corpus]) -> bool {
     println!("\n| Noise | 1 MB | 10 MB | Time | Peak memory |\n|---|--:|--:|--:|--:|");
     let row = |corpus: &Corpus| {
         let [(short_time, short_peak), (long_time, long_peak)] = NOISE_BYTES.map(|bytes| {
-            let (text, read) = (corpus.noise(bytes), |text: &str| (corpus.language.read)(text, Wanted::Nothing));
+            let text = corpus.noise(bytes);
+            let read = |text: &str| (corpus.language.read)(text, Wanted::Nothing);
             let (time, allocated) = allocations(|| timed(&text, read).min(timed(&text, read)));
             (time.as_secs_f64(), allocated.peak as f64 / 1e6)
         });
-        let (name, time, memory) = (corpus.language.name, long_time / short_time, long_peak / short_peak);
+        let name = corpus.language.name;
+        let time = long_time / short_time;
+        let memory = long_peak / short_peak;
         println!(
             "| {name} | {short_time:.2} s, {short_peak:.0} MB | {long_time:.2} s, {long_peak:.0} MB | {time:.1}x | {memory:.1}x |"
         );
@@ -167,29 +218,52 @@ impl Corpus {
     fn with_faults(&self, count: usize, samples: usize, random: &mut Random) -> Vec<Reading> {
         let sample = |_| {
             let (text, tokens) = &self.files[random.below(self.files.len())];
-            let (mut broken, part) = (text.clone(), tokens.len() / count);
+            let mut broken = text.clone();
+            let part = tokens.len() / count;
             for tokens in tokens.chunks_exact(part.max(1)).take(count).rev() {
-                let (range, word) = self.fault(text, tokens[random.below(tokens.len())].clone(), random);
+                let (range, word) =
+                    self.fault(text, tokens[random.below(tokens.len())].clone(), random);
                 let alone = [&text[..range.start], &word, &text[range.end..]].concat();
-                if part == 0 || count > 1 && (self.language.read)(&alone, Wanted::Nothing).errors == 0 {
+                if part == 0
+                    || count > 1 && (self.language.read)(&alone, Wanted::Nothing).errors == 0
+                {
                     return None;
                 }
                 broken.replace_range(range, &word);
             }
-            let wanted = if count == 1 { Wanted::PanicMode } else { Wanted::Nothing };
+            let wanted = if count == 1 {
+                Wanted::PanicMode
+            } else {
+                Wanted::Nothing
+            };
             Some((self.language.read)(&broken, wanted)).filter(|reading| reading.errors > 0)
         };
-        (0..100 * samples).filter_map(sample).take(samples).collect()
+        (0..100 * samples)
+            .filter_map(sample)
+            .take(samples)
+            .collect()
     }
 
     /// Deletes the token, inserts one before it, or replaces it.
-    fn fault(&self, text: &str, token: Range<usize>, random: &mut Random) -> (Range<usize>, String) {
+    fn fault(
+        &self,
+        text: &str,
+        token: Range<usize>,
+        random: &mut Random,
+    ) -> (Range<usize>, String) {
         // Tokens must not run together, and indentation must stay as it is.
-        let gap = if text[..token.start].ends_with(|c: char| !c.is_whitespace()) { " " } else { "" };
+        let gap = if text[..token.start].ends_with(|c: char| !c.is_whitespace()) {
+            " "
+        } else {
+            ""
+        };
         let word = format!("{gap}{} ", self.word(random));
         match random.below(3) {
             0 => {
-                let blanks = text[token.end..].bytes().take_while(|&byte| byte == b' ').count();
+                let blanks = text[token.end..]
+                    .bytes()
+                    .take_while(|&byte| byte == b' ')
+                    .count();
                 (token.start..token.end + blanks, gap.to_owned())
             }
             1 => (token.start..token.start, word),
@@ -198,7 +272,8 @@ impl Corpus {
     }
 
     fn noise(&self, bytes: usize) -> String {
-        let (mut text, mut random) = (String::new(), Random::new(SEED));
+        let mut text = String::new();
+        let mut random = Random::new(SEED);
         while text.len() < bytes {
             text += self.word(&mut random);
             text.push(if random.percent(10) { '\n' } else { ' ' });

@@ -46,7 +46,10 @@ pub fn timed<'a, T>(text: &'a str, parse: impl FnOnce(&'a str) -> T) -> Duration
 
 /// The time for which this thread has run, which leaves out the turns of other processes.
 fn cpu_time() -> Duration {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    let mut time = libc::timespec {
+        tv_sec: 0,
+        tv_nsec: 0,
+    };
     // SAFETY: the call writes to `time` and nothing else.
     unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
     Duration::new(time.tv_sec as u64, time.tv_nsec as u32)

@@ -14,7 +14,10 @@ pub struct Counting;
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         CALLS.fetch_add(1, Relaxed);
-        PEAK.fetch_max(LIVE.fetch_add(layout.size(), Relaxed) + layout.size(), Relaxed);
+        PEAK.fetch_max(
+            LIVE.fetch_add(layout.size(), Relaxed) + layout.size(),
+            Relaxed,
+        );
         unsafe { System.alloc(layout) }
     }
 
@@ -32,8 +35,15 @@ pub struct Allocations {
 
 /// What `work` allocates, in a program whose `#[global_allocator]` is [`Counting`].
 pub fn allocations<T>(work: impl FnOnce() -> T) -> (T, Allocations) {
-    let (calls, live) = (CALLS.load(Relaxed), LIVE.load(Relaxed));
+    let calls = CALLS.load(Relaxed);
+    let live = LIVE.load(Relaxed);
     PEAK.store(live, Relaxed);
     let result = work();
-    (result, Allocations { calls: CALLS.load(Relaxed) - calls, peak: PEAK.load(Relaxed) - live })
+    (
+        result,
+        Allocations {
+            calls: CALLS.load(Relaxed) - calls,
+            peak: PEAK.load(Relaxed) - live,
+        },
+    )
 }

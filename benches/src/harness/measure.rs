@@ -34,7 +34,12 @@ impl Times {
     /// How many times as long as `other` it took. Comparing round by round cancels the changes in a
     /// shared machine's speed, which outlast a round.
     pub fn ratio_to(&self, other: &Self) -> f64 {
-        median(self.0.iter().zip(&other.0).map(|(own, other)| own.div_duration_f64(*other)))
+        median(
+            self.0
+                .iter()
+                .zip(&other.0)
+                .map(|(own, other)| own.div_duration_f64(*other)),
+        )
     }
 }
 
@@ -47,7 +52,10 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
 /// Times each contender on its input, for at least one round. All run in every round, and take turns to go first.
 pub fn race(entries: &[(&Contender, &Input)], rounds: usize) -> Vec<Times> {
     keep_freed_memory();
-    let mut times: Vec<_> = entries.iter().map(|_| Times(Vec::with_capacity(rounds))).collect();
+    let mut times: Vec<_> = entries
+        .iter()
+        .map(|_| Times(Vec::with_capacity(rounds)))
+        .collect();
     for round in 0..rounds {
         for turn in 0..entries.len() {
             let index = (round + turn) % entries.len();
@@ -74,5 +82,7 @@ fn outcome(contender: &Contender, document: &Document) -> Result<String, String>
 
 fn time(contender: &Contender, input: &Input) -> Duration {
     let documents = input.documents.iter();
-    documents.map(|document| (contender.time)(&document.text)).sum()
+    documents
+        .map(|document| (contender.time)(&document.text))
+        .sum()
 }

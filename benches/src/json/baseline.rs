@@ -89,14 +89,17 @@ impl<'a> Parser<'a> {
     fn skip_value(&mut self, first: Token, depth: usize) -> Result<(), Error> {
         match first {
             Token::Null | Token::True | Token::False | Token::Number | Token::String => Ok(()),
-            Token::OpenBracket if depth < MAX_DEPTH => {
-                self.list(Token::CloseBracket, |parser, first| parser.skip_value(first, depth + 1))
+            Token::OpenBracket if depth < MAX_DEPTH => self
+                .list(Token::CloseBracket, |parser, first| {
+                    parser.skip_value(first, depth + 1)
+                }),
+            Token::OpenBrace if depth < MAX_DEPTH => {
+                self.list(Token::CloseBrace, |parser, first| {
+                    parser.key(first)?;
+                    let first = parser.next()?;
+                    parser.skip_value(first, depth + 1)
+                })
             }
-            Token::OpenBrace if depth < MAX_DEPTH => self.list(Token::CloseBrace, |parser, first| {
-                parser.key(first)?;
-                let first = parser.next()?;
-                parser.skip_value(first, depth + 1)
-            }),
             _ => Err(self.error()),
         }
     }
@@ -125,7 +128,11 @@ impl<'a> Parser<'a> {
     #[inline]
     fn key(&mut self, first: Token) -> Result<&'a str, Error> {
         let key = self.0.slice();
-        if first == Token::String && self.next()? == Token::Colon { Ok(key) } else { Err(self.error()) }
+        if first == Token::String && self.next()? == Token::Colon {
+            Ok(key)
+        } else {
+            Err(self.error())
+        }
     }
 
     #[inline]

@@ -50,8 +50,11 @@ fn record(random: &mut Random) -> String {
     let title = random.phrase(WORDS, 1, 4);
     let note = random.phrase(WORDS, 0, 30);
     let paid = random.pick(&["true", "false", "null"]);
-    let (units, cents) = (random.below(500), random.below(100));
-    let shelves: Vec<String> = (0..random.below(5)).map(|_| random.below(90).to_string()).collect();
+    let units = random.below(500);
+    let cents = random.below(100);
+    let shelves: Vec<String> = (0..random.below(5))
+        .map(|_| random.below(90).to_string())
+        .collect();
     let shelves = shelves.join(", ");
     format!(
         r#"
@@ -70,14 +73,16 @@ fn record(random: &mut Random) -> String {
 }
 
 fn outline(random: &mut Random) -> String {
-    let points: Vec<String> =
-        (0..random.between(4, 60)).map(|_| format!("[{},{}]", coordinate(random), coordinate(random))).collect();
+    let points: Vec<String> = (0..random.between(4, 60))
+        .map(|_| format!("[{},{}]", coordinate(random), coordinate(random)))
+        .collect();
     format!("\n[{}]", points.join(","))
 }
 
 fn coordinate(random: &mut Random) -> String {
     let sign = random.pick(&["", "-"]);
-    let (whole, fraction) = (random.below(180), random.below(1_000_000_000));
+    let whole = random.below(180);
+    let fraction = random.below(1_000_000_000);
     let exponent = if random.percent(2) { "e-3" } else { "" };
     format!("{sign}{whole}.{fraction}{exponent}")
 }

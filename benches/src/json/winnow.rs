@@ -54,7 +54,10 @@ fn list<'a, T, Items: Accumulate<T>>(
 ) -> impl Parser<Input<'a>, Items, EmptyError> {
     move |input: &mut Input<'a>| {
         let mut items = Items::initial(None);
-        if preceded((any, multispace0), opt(closer)).parse_next(input)?.is_some() {
+        if preceded((any, multispace0), opt(closer))
+            .parse_next(input)?
+            .is_some()
+        {
             return Ok(items);
         }
         loop {
@@ -80,7 +83,9 @@ fn number(input: &mut Input<'_>) -> Result<()> {
     };
     let fraction = preceded(b'.', digit1);
     let exponent = (one_of([b'e', b'E']), opt(one_of([b'+', b'-'])), digit1).void();
-    (opt(b'-'), whole, opt(fraction), opt(exponent)).void().parse_next(input)
+    (opt(b'-'), whole, opt(fraction), opt(exponent))
+        .void()
+        .parse_next(input)
 }
 
 fn string(input: &mut Input<'_>) -> Result<()> {

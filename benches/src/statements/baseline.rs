@@ -15,7 +15,10 @@ const UNARY_LEVEL: u8 = 7;
 pub struct Error(pub usize);
 
 pub fn parse(text: &str) -> Result<Block<'_>, Error> {
-    let mut parser = Parser { lexer: Token::lexer(text), token: Token::End };
+    let mut parser = Parser {
+        lexer: Token::lexer(text),
+        token: Token::End,
+    };
     parser.advance();
     parser.statements_until(Token::End, 0)
 }
@@ -62,7 +65,11 @@ impl<'a> Parser<'a> {
                     }
                     true => return Err(self.error()),
                 };
-                Ok(Stmt::If { condition, then, otherwise })
+                Ok(Stmt::If {
+                    condition,
+                    then,
+                    otherwise,
+                })
             }
             Token::While => {
                 self.advance();
@@ -89,7 +96,11 @@ impl<'a> Parser<'a> {
             Token::OpenBrace => Ok(Stmt::Block(self.block(depth)?)),
             _ => {
                 let expr = self.expr(0, depth)?;
-                let assigned = if self.eat(Token::Assign) { Some(self.expr(0, depth)?) } else { None };
+                let assigned = if self.eat(Token::Assign) {
+                    Some(self.expr(0, depth)?)
+                } else {
+                    None
+                };
                 self.expect(Token::Semicolon)?;
                 Ok(Stmt::simple(expr, assigned))
             }
@@ -114,7 +125,10 @@ impl<'a> Parser<'a> {
             _ => return Err(self.error()),
         };
         while self.token == Token::OpenParen {
-            left = Expr::call(left, self.parenthesised_list(|parser| parser.expr(0, depth))?);
+            left = Expr::call(
+                left,
+                self.parenthesised_list(|parser| parser.expr(0, depth))?,
+            );
         }
         while let Some((op, level)) = binary_operator(self.token)
             && level >= min_level
@@ -130,7 +144,10 @@ impl<'a> Parser<'a> {
         Ok(Expr::unary(op, self.expr(UNARY_LEVEL, depth)?))
     }
 
-    fn parenthesised_list<T>(&mut self, item: impl Fn(&mut Self) -> Result<T, Error>) -> Result<Vec<T>, Error> {
+    fn parenthesised_list<T>(
+        &mut self,
+        item: impl Fn(&mut Self) -> Result<T, Error>,
+    ) -> Result<Vec<T>, Error> {
         self.expect(Token::OpenParen)?;
         let mut items = Vec::new();
         if self.token != Token::CloseParen {
@@ -150,7 +167,11 @@ impl<'a> Parser<'a> {
     }
 
     fn expect(&mut self, token: Token) -> Result<(), Error> {
-        if self.eat(token) { Ok(()) } else { Err(self.error()) }
+        if self.eat(token) {
+            Ok(())
+        } else {
+            Err(self.error())
+        }
     }
 
     fn eat(&mut self, token: Token) -> bool {
@@ -177,7 +198,11 @@ impl<'a> Parser<'a> {
     }
 
     fn deeper(&self, depth: usize) -> Result<usize, Error> {
-        if depth < MAX_DEPTH { Ok(depth + 1) } else { Err(self.error()) }
+        if depth < MAX_DEPTH {
+            Ok(depth + 1)
+        } else {
+            Err(self.error())
+        }
     }
 
     #[cold]

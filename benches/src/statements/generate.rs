@@ -41,8 +41,8 @@ const FUNCTIONS: &[&str] = &[
     "returns_value",
 ];
 const WORDS: &[&str] = &[
-    "the", "next", "entry", "is", "not", "valid", "until", "every", "row", "has", "been", "read", "so", "skip", "it",
-    "naïve",
+    "the", "next", "entry", "is", "not", "valid", "until", "every", "row", "has", "been", "read",
+    "so", "skip", "it", "naïve",
 ];
 const ARITHMETIC: &[&str] = &["+", "+", "+", "-", "-", "*", "*", "/", "%"];
 const COMPARISONS: &[&str] = &["==", "==", "!=", "<", "<", "<=", ">", ">="];
@@ -52,7 +52,10 @@ const MAX_NESTING: usize = 3;
 
 /// Functions that come to a little over `bytes`.
 pub fn program(bytes: usize, seed: u64) -> String {
-    let mut writer = Writer { random: Random::new(seed), text: String::new() };
+    let mut writer = Writer {
+        random: Random::new(seed),
+        text: String::new(),
+    };
     while writer.text.len() < bytes {
         writer.function();
     }

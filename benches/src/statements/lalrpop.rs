@@ -19,8 +19,10 @@ pub fn parse(text: &str) -> Result<Block<'_>, Error> {
 }
 
 fn tokens(text: &str) -> impl Iterator<Item = Result<(usize, Token, usize), usize>> {
-    Token::lexer(text).spanned().map(|(token, span)| match token {
-        Ok(token) => Ok((span.start, token, span.end)),
-        Err(()) => Err(span.start),
-    })
+    Token::lexer(text)
+        .spanned()
+        .map(|(token, span)| match token {
+            Ok(token) => Ok((span.start, token, span.end)),
+            Err(()) => Err(span.start),
+        })
 }

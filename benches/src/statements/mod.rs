@@ -94,7 +94,10 @@ impl<'a> Stmt<'a> {
     #[inline]
     pub fn simple(expr: Expr<'a>, assigned: Option<Expr<'a>>) -> Self {
         match assigned {
-            Some(value) => Self::Assign { target: expr, value },
+            Some(value) => Self::Assign {
+                target: expr,
+                value,
+            },
             None => Self::Expr(expr),
         }
     }

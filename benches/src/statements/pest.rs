@@ -18,7 +18,10 @@ static OPERATORS: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
         .op(left(Rule::or))
         .op(left(Rule::and))
         .op(left(Rule::equal) | left(Rule::not_equal))
-        .op(left(Rule::less) | left(Rule::less_equal) | left(Rule::greater) | left(Rule::greater_equal))
+        .op(left(Rule::less)
+            | left(Rule::less_equal)
+            | left(Rule::greater)
+            | left(Rule::greater_equal))
         .op(left(Rule::add) | left(Rule::subtract))
         .op(left(Rule::multiply) | left(Rule::divide) | left(Rule::remainder))
         .op(Op::prefix(Rule::negate) | Op::prefix(Rule::not))
@@ -27,7 +30,10 @@ static OPERATORS: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
 
 pub fn parse(text: &str) -> Result<Block<'_>, pest::error::Error<Rule>> {
     let pairs = Grammar::parse(Rule::program, text)?;
-    Ok(pairs.take_while(|pair| pair.as_rule() != Rule::EOI).map(statement).collect())
+    Ok(pairs
+        .take_while(|pair| pair.as_rule() != Rule::EOI)
+        .map(statement)
+        .collect())
 }
 
 fn block(pair: Pair<'_, Rule>) -> Block<'_> {
@@ -38,13 +44,19 @@ fn statement(pair: Pair<'_, Rule>) -> Stmt<'_> {
     let rule = pair.as_rule();
     let parts = &mut pair.into_inner();
     match rule {
-        Rule::let_stmt => Stmt::Let { name: next(parts).as_str(), value: expr(next(parts)) },
+        Rule::let_stmt => Stmt::Let {
+            name: next(parts).as_str(),
+            value: expr(next(parts)),
+        },
         Rule::if_stmt => Stmt::If {
             condition: expr(next(parts)),
             then: block(next(parts)),
             otherwise: parts.next().map(statement).map(Box::new),
         },
-        Rule::while_stmt => Stmt::While { condition: expr(next(parts)), body: block(next(parts)) },
+        Rule::while_stmt => Stmt::While {
+            condition: expr(next(parts)),
+            body: block(next(parts)),
+        },
         Rule::fn_stmt => Stmt::Fn {
             name: next(parts).as_str(),
             params: next(parts).into_inner().map(|name| name.as_str()).collect(),
@@ -69,7 +81,9 @@ fn expr(pair: Pair<'_, Rule>) -> Expr<'_> {
             Rule::negate => Expr::unary(UnaryOp::Negate, operand),
             _ => Expr::unary(UnaryOp::Not, operand),
         })
-        .map_postfix(|callee, arguments| Expr::call(callee, arguments.into_inner().map(expr).collect()))
+        .map_postfix(|callee, arguments| {
+            Expr::call(callee, arguments.into_inner().map(expr).collect())
+        })
         .map_infix(|left, op, right| Expr::binary(binary_op(op.as_rule()), left, right))
         .parse(pair.into_inner())
 }

@@ -3,8 +3,8 @@
 
 use winnow::ascii::{digit1, multispace0};
 use winnow::combinator::{
-    Infix, Postfix, Prefix, alt, delimited, dispatch, expression, fail, opt, peek, preceded, repeat, separated,
-    terminated,
+    Infix, Postfix, Prefix, alt, delimited, dispatch, expression, fail, opt, peek, preceded,
+    repeat, separated, terminated,
 };
 use winnow::error::EmptyError;
 use winnow::prelude::*;
@@ -28,11 +28,15 @@ fn statement<'a>(input: &mut Input<'a>) -> Result<Stmt<'a>> {
             .map(|(name, (), value, ())| Stmt::Let { name, value })
             .parse_next(input),
         Some("if") => after_if(input),
-        Some("while") => (expr, block).map(|(condition, body)| Stmt::While { condition, body }).parse_next(input),
+        Some("while") => (expr, block)
+            .map(|(condition, body)| Stmt::While { condition, body })
+            .parse_next(input),
         Some("fn") => (name, symbol(b'('), rest_of_list(name), block)
             .map(|(name, (), params, body)| Stmt::Fn { name, params, body })
             .parse_next(input),
-        Some("return") => terminated(opt(expr), symbol(b';')).map(Stmt::Return).parse_next(input),
+        Some("return") => terminated(opt(expr), symbol(b';'))
+            .map(Stmt::Return)
+            .parse_next(input),
         None if input.starts_with(b"{") => block(input).map(Stmt::Block),
         _ => {
             input.reset(&start);
@@ -45,8 +49,16 @@ fn statement<'a>(input: &mut Input<'a>) -> Result<Stmt<'a>> {
 
 fn after_if<'a>(input: &mut Input<'a>) -> Result<Stmt<'a>> {
     let branch = alt((block.map(Stmt::Block), preceded(keyword("if"), after_if)));
-    (expr, block, opt(preceded(keyword("else"), branch.map(Box::new))))
-        .map(|(condition, then, otherwise)| Stmt::If { condition, then, otherwise })
+    (
+        expr,
+        block,
+        opt(preceded(keyword("else"), branch.map(Box::new))),
+    )
+        .map(|(condition, then, otherwise)| Stmt::If {
+            condition,
+            then,
+            otherwise,
+        })
         .parse_next(input)
 }
 
@@ -56,7 +68,9 @@ fn expr<'a>(input: &mut Input<'a>) -> Result<Expr<'a>> {
         b'!' => Prefix(7, |_, operand| Ok(Expr::unary(UnaryOp::Not, operand))),
         _ => fail,
     };
-    let call = Postfix(8, |input, callee| Ok(Expr::call(callee, rest_of_list(expr).parse_next(input)?)));
+    let call = Postfix(8, |input, callee| {
+        Ok(Expr::call(callee, rest_of_list(expr).parse_next(input)?))
+    });
     expression(primary)
         .prefix(terminated(prefix, blank))
         .postfix(preceded(symbol(b'('), call))
@@ -68,7 +82,9 @@ fn infix<'a>(input: &mut Input<'a>) -> Result<Infix<Input<'a>, Expr<'a>, EmptyEr
     // `Infix` holds a plain function pointer, so each operator needs a closure of its own.
     macro_rules! left {
         ($level:literal, $op:ident) => {
-            Infix::Left($level, |_, left, right| Ok(Expr::binary(BinaryOp::$op, left, right)))
+            Infix::Left($level, |_, left, right| {
+                Ok(Expr::binary(BinaryOp::$op, left, right))
+            })
         };
     }
     dispatch! { any;
@@ -99,12 +115,15 @@ fn primary<'a>(input: &mut Input<'a>) -> Result<Expr<'a>> {
 }
 
 /// What follows the `(` of a list.
-fn rest_of_list<'a, T>(item: impl Parser<Input<'a>, T, EmptyError>) -> impl Parser<Input<'a>, Vec<T>, EmptyError> {
+fn rest_of_list<'a, T>(
+    item: impl Parser<Input<'a>, T, EmptyError>,
+) -> impl Parser<Input<'a>, Vec<T>, EmptyError> {
     terminated(separated(0.., item, symbol(b',')), symbol(b')'))
 }
 
 fn name<'a>(input: &mut Input<'a>) -> Result<&'a str> {
-    word.verify(|word: &str| !is_keyword(word)).parse_next(input)
+    word.verify(|word: &str| !is_keyword(word))
+        .parse_next(input)
 }
 
 fn keyword<'a>(wanted: &'static str) -> impl Parser<Input<'a>, &'a str, EmptyError> {

@@ -64,12 +64,17 @@ fn call(name: &str, arguments: &[f64]) -> Result<f64, String> {
 
 fn factorial(x: f64) -> Result<f64, String> {
     // 171! is past the largest `f64`.
-    let n = (0..=170).find(|&n| f64::from(n) == x).ok_or("`!` takes a whole number from 0 to 170")?;
+    let n = (0..=170)
+        .find(|&n| f64::from(n) == x)
+        .ok_or("`!` takes a whole number from 0 to 170")?;
     Ok((1..=n).map(f64::from).product())
 }
 
 fn evaluate(text: &str) -> Result<Vec<f64>, parser::ll1::Error> {
-    parser::parse_lines(text, &mut Variables::from([("pi".to_owned(), consts::PI), ("e".to_owned(), consts::E)]))
+    parser::parse_lines(
+        text,
+        &mut Variables::from([("pi".to_owned(), consts::PI), ("e".to_owned(), consts::E)]),
+    )
 }
 
 fn main() -> std::process::ExitCode {
@@ -110,23 +115,38 @@ mod tests {
 
     #[test]
     fn variables_last_from_line_to_line() {
-        assert_eq!(evaluate("x = 2\n\nx\nx = x * x\r\nx + 1\n").unwrap(), [2.0, 5.0]);
+        assert_eq!(
+            evaluate("x = 2\n\nx\nx = x * x\r\nx + 1\n").unwrap(),
+            [2.0, 5.0]
+        );
     }
 
     #[test]
     fn errors_have_a_place() {
         let message = |text| evaluate(text).unwrap_err().to_string();
-        assert_eq!(message("1 + * 2"), r#"1:5: expected an expression, found "*""#);
+        assert_eq!(
+            message("1 + * 2"),
+            r#"1:5: expected an expression, found "*""#
+        );
         assert_eq!(message("1\n2 * y"), "2:5: `y` has no value");
-        assert_eq!(message("1 + 0.5!"), "1:5: `!` takes a whole number from 0 to 170");
+        assert_eq!(
+            message("1 + 0.5!"),
+            "1:5: `!` takes a whole number from 0 to 170"
+        );
     }
 
     #[test]
     fn nesting_is_deep_but_bounded() {
         on_small_stack(|| {
             assert_eq!(evaluate(&nest(NESTING, "(", "1", ")")).unwrap(), [1.0]);
-            assert_eq!(evaluate(&"(".repeat(1_000_000)).unwrap_err().kind(), &ErrorKind::TooDeep);
-            assert_eq!(evaluate(&format!("0{}", "+1".repeat(100_000))).unwrap(), [100_000.0]);
+            assert_eq!(
+                evaluate(&"(".repeat(1_000_000)).unwrap_err().kind(),
+                &ErrorKind::TooDeep
+            );
+            assert_eq!(
+                evaluate(&format!("0{}", "+1".repeat(100_000))).unwrap(),
+                [100_000.0]
+            );
         });
     }
 }

@@ -14,11 +14,17 @@ use ll1_runtime::{Error, LineIndex, Position, Span};
 ///
 /// The exit status is 1 if an error was reported, and 2 if an input could not be read.
 pub fn for_each_input(mut check: impl FnMut(&str, &mut Console<'_>)) -> ExitCode {
-    let files = env::args_os().skip(1).map(|path| (path.display().to_string(), fs::read_to_string(path)));
+    let files = env::args_os()
+        .skip(1)
+        .map(|path| (path.display().to_string(), fs::read_to_string(path)));
     let stdin = (files.len() == 0).then(|| ("<stdin>".to_owned(), io::read_to_string(io::stdin())));
     let statuses = files.chain(stdin).map(|(name, text)| match text {
         Ok(text) => {
-            let mut console = Console { name: &name, text: &text, has_failed: false };
+            let mut console = Console {
+                name: &name,
+                text: &text,
+                has_failed: false,
+            };
             check(&text, &mut console);
             u8::from(console.has_failed)
         }

@@ -14,22 +14,41 @@ pub fn nest(depth: usize, open: &str, inner: &str, close: &str) -> String {
 
 /// Runs a test on a thread with a stack of 1 MiB.
 pub fn on_small_stack(test: impl FnOnce() + Send + 'static) {
-    let thread = thread::Builder::new().stack_size(1 << 20).spawn(test).expect("a thread can be started");
-    thread.join().unwrap_or_else(|failure| panic::resume_unwind(failure));
+    let thread = thread::Builder::new()
+        .stack_size(1 << 20)
+        .spawn(test)
+        .expect("a thread can be started");
+    thread
+        .join()
+        .unwrap_or_else(|failure| panic::resume_unwind(failure));
 }
 
 /// A path in the folder of outside data, which the variable `LL1_DATA` names.
 pub fn data(path: &str) -> PathBuf {
-    Path::new(&env::var_os("LL1_DATA").expect("LL1_DATA names the folder of test data: see .ci/corpora")).join(path)
+    Path::new(
+        &env::var_os("LL1_DATA").expect("LL1_DATA names the folder of test data: see .ci/corpora"),
+    )
+    .join(path)
 }
 
 /// The files of a folder whose names start and end so, in order. There must be some.
 pub fn files(folder: &Path, prefix: &str, suffix: &str) -> Vec<PathBuf> {
-    let entries = fs::read_dir(folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display()));
-    let names = entries.map(|entry| entry.expect("the folder can be listed").file_name().display().to_string());
+    let entries =
+        fs::read_dir(folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display()));
+    let names = entries.map(|entry| {
+        entry
+            .expect("the folder can be listed")
+            .file_name()
+            .display()
+            .to_string()
+    });
     let wanted = names.filter(|name| name.starts_with(prefix) && name.ends_with(suffix));
     let mut paths: Vec<_> = wanted.map(|name| folder.join(name)).collect();
-    assert!(!paths.is_empty(), "{} has no {prefix}*{suffix}", folder.display());
+    assert!(
+        !paths.is_empty(),
+        "{} has no {prefix}*{suffix}",
+        folder.display()
+    );
     paths.sort();
     paths
 }
@@ -41,8 +60,14 @@ pub fn read(path: &Path) -> String {
 
 /// What a command prints. It must succeed and print something.
 pub fn output_of(command: &mut Command) -> String {
-    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let output = command
+        .output()
+        .unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let has_worked = output.status.success() && !output.stdout.is_empty();
-    assert!(has_worked, "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        has_worked,
+        "{command:?}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     String::from_utf8_lossy(&output.stdout).into_owned()
 }

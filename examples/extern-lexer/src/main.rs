@@ -66,7 +66,9 @@ fn parse(text: &str) -> Result<Vec<(&str, Value<'_>)>, parser::ll1::Error> {
 
 fn main() -> std::process::ExitCode {
     common::for_each_input(|text, console| match parse(text) {
-        Ok(settings) => settings.iter().for_each(|(name, value)| console.print(format_args!("{name}: {value:?}"))),
+        Ok(settings) => settings
+            .iter()
+            .for_each(|(name, value)| console.print(format_args!("{name}: {value:?}"))),
         Err(error) => console.error(&error),
     })
 }
@@ -81,12 +83,18 @@ mod tests {
     #[test]
     fn values_come_from_the_tokens() {
         let list = Value::List(vec![Value::Integer(-80), Value::List(Vec::new())]);
-        assert_eq!(parse("a = \"#\" # note\nb = [-80, []]").unwrap(), [("a", Value::Text("#")), ("b", list)]);
+        assert_eq!(
+            parse("a = \"#\" # note\nb = [-80, []]").unwrap(),
+            [("a", Value::Text("#")), ("b", list)]
+        );
     }
 
     #[test]
     fn a_syntax_error_has_the_place_of_its_token() {
-        assert_eq!(parse("a = 1\nb = ]").unwrap_err().to_string(), r#"2:5: expected a value, found "]""#);
+        assert_eq!(
+            parse("a = 1\nb = ]").unwrap_err().to_string(),
+            r#"2:5: expected a value, found "]""#
+        );
     }
 
     #[test]
@@ -100,7 +108,12 @@ mod tests {
     fn nesting_is_deep_but_bounded() {
         on_small_stack(|| {
             parse(&format!("a = {}", nest(NESTING, "[", "1", "]"))).unwrap();
-            assert!(matches!(parse(&format!("a = {}", "[".repeat(1_000_000))).unwrap_err().kind(), ErrorKind::TooDeep));
+            assert!(matches!(
+                parse(&format!("a = {}", "[".repeat(1_000_000)))
+                    .unwrap_err()
+                    .kind(),
+                ErrorKind::TooDeep
+            ));
         });
     }
 }

@@ -45,7 +45,10 @@ pub fn string(quoted: &str) -> Result<Cow<'_, str>, LoneSurrogate> {
 /// Removes the escape that starts `text`, if one does, and returns its UTF-16 code unit.
 fn take_escape(text: &mut &str) -> Option<u16> {
     let (unit, length) = match text.strip_prefix('\\')?.as_bytes()[0] {
-        b'u' => (u16::from_str_radix(&text[2..6], 16).expect("four hex digits follow `\\u`"), 6),
+        b'u' => (
+            u16::from_str_radix(&text[2..6], 16).expect("four hex digits follow `\\u`"),
+            6,
+        ),
         b'b' => (0x08, 2),
         b'f' => (0x0C, 2),
         b'n' => (0x0A, 2),

@@ -12,7 +12,10 @@ pub enum Stat<'a> {
     /// `;`
     Empty,
     /// `a, b.c = 1, 2`
-    Assign { vars: Vec<Var<'a>>, values: Vec<Exp<'a>> },
+    Assign {
+        vars: Vec<Var<'a>>,
+        values: Vec<Exp<'a>>,
+    },
     /// `f(x)`
     Call(Box<Call<'a>>),
     /// `::name::`
@@ -28,17 +31,37 @@ pub enum Stat<'a> {
     /// `repeat … until x`
     Repeat { body: Block<'a>, condition: Exp<'a> },
     /// `if x then … elseif y then … else … end`, with an arm for each condition.
-    If { arms: Vec<(Exp<'a>, Block<'a>)>, otherwise: Option<Block<'a>> },
+    If {
+        arms: Vec<(Exp<'a>, Block<'a>)>,
+        otherwise: Option<Block<'a>>,
+    },
     /// `for i = 1, 9, 2 do … end`
-    NumericFor { name: &'a str, range: Box<Range<'a>>, body: Block<'a> },
+    NumericFor {
+        name: &'a str,
+        range: Box<Range<'a>>,
+        body: Block<'a>,
+    },
     /// `for k, v in pairs(t) do … end`
-    GenericFor { names: Vec<&'a str>, values: Vec<Exp<'a>>, body: Block<'a> },
+    GenericFor {
+        names: Vec<&'a str>,
+        values: Vec<Exp<'a>>,
+        body: Block<'a>,
+    },
     /// `function a.b:c() … end`
-    Function { name: FuncName<'a>, function: Box<Function<'a>> },
+    Function {
+        name: FuncName<'a>,
+        function: Box<Function<'a>>,
+    },
     /// `local function f() … end`
-    LocalFunction { name: &'a str, function: Box<Function<'a>> },
+    LocalFunction {
+        name: &'a str,
+        function: Box<Function<'a>>,
+    },
     /// `local a <const>, b = 1, 2`, with each name's attribute.
-    Local { names: Vec<(&'a str, Option<&'a str>)>, values: Vec<Exp<'a>> },
+    Local {
+        names: Vec<(&'a str, Option<&'a str>)>,
+        values: Vec<Exp<'a>>,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

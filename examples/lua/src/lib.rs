@@ -29,6 +29,10 @@ pub mod table {
 /// Everything else keeps its place.
 pub fn blank_shebang(file: &str) -> String {
     let is_shebang = file.trim_start_matches('\u{feff}').starts_with('#');
-    let end = if is_shebang { file.find('\n').unwrap_or(file.len()) } else { 0 };
+    let end = if is_shebang {
+        file.find('\n').unwrap_or(file.len())
+    } else {
+        0
+    };
     " ".repeat(end) + &file[end..]
 }

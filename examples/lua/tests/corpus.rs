@@ -29,7 +29,9 @@ const SPARE_TOKENS: &str = "and break do else elseif end false for function goto
 fn corpus() -> Vec<PathBuf> {
     let listed = output_of(Command::new("dpkg").args(["--listfiles", "lua-penlight", "luarocks"]));
     let sources = listed.lines().filter(|path| path.ends_with(".lua"));
-    let mut paths: Vec<_> = sources.map(|path| std::fs::canonicalize(path).unwrap()).collect();
+    let mut paths: Vec<_> = sources
+        .map(|path| std::fs::canonicalize(path).unwrap())
+        .collect();
     paths.sort();
     paths.dedup();
     assert!(!paths.is_empty());
@@ -39,7 +41,12 @@ fn corpus() -> Vec<PathBuf> {
 /// The line and the message of the complaint of `luac5.4 -p`, if it has one.
 fn luac(text: &str) -> Option<(usize, String)> {
     let mut command = Command::new("luac5.4");
-    let mut child = command.args(["-p", "-"]).stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().expect("luac5.4");
+    let mut child = command
+        .args(["-p", "-"])
+        .stdin(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .expect("luac5.4");
     // It stops reading at the first error, which may close the pipe.
     let written = child.stdin.take().unwrap().write_all(text.as_bytes());
     let output = child.wait_with_output().unwrap();
@@ -48,18 +55,29 @@ fn luac(text: &str) -> Option<(usize, String)> {
         return None;
     }
     let complaint = String::from_utf8_lossy(&output.stderr);
-    let (line, message) = complaint.strip_prefix("luac5.4: stdin:").and_then(|rest| rest.split_once(':')).unwrap();
+    let (line, message) = complaint
+        .strip_prefix("luac5.4: stdin:")
+        .and_then(|rest| rest.split_once(':'))
+        .unwrap();
     Some((line.parse().unwrap(), message.to_owned()))
 }
 
 /// Copies of a program with one token deleted, inserted or replaced.
 fn mutants(text: &str, random: &mut impl FnMut(usize) -> usize) -> Vec<String> {
     let tree = descent::tree_chunk(text);
-    let tokens: Vec<_> = tree.root().leaves().filter(|leaf| !leaf.is_trivia()).collect();
+    let tokens: Vec<_> = tree
+        .root()
+        .leaves()
+        .filter(|leaf| !leaf.is_trivia())
+        .collect();
     let spares: Vec<_> = SPARE_TOKENS.split(' ').collect();
     let mutant = |_| {
         let span = tokens[random(tokens.len())].span();
-        let other = if random(2) == 0 { spares[random(spares.len())] } else { tokens[random(tokens.len())].text() };
+        let other = if random(2) == 0 {
+            spares[random(spares.len())]
+        } else {
+            tokens[random(tokens.len())].text()
+        };
         let (new, rest) = [("", span.end), (other, span.start), (other, span.end)][random(3)];
         format!("{} {new} {}", &text[..span.start], &text[rest..])
     };
@@ -72,8 +90,13 @@ fn corpus_is_accepted() {
     let paths = corpus();
     for path in &paths {
         let text = lua::blank_shebang(&read(path));
-        let block = descent::parse_chunk(&text).unwrap_or_else(|error| panic!("{}:{error}", path.display()));
-        assert!(table::parse_chunk(&text).is_ok_and(|other| other == block), "{}", path.display());
+        let block = descent::parse_chunk(&text)
+            .unwrap_or_else(|error| panic!("{}:{error}", path.display()));
+        assert!(
+            table::parse_chunk(&text).is_ok_and(|other| other == block),
+            "{}",
+            path.display()
+        );
     }
     println!("lua: {} files accepted", paths.len());
 }
@@ -83,25 +106,39 @@ fn corpus_is_accepted() {
 fn corpus_mutants_get_the_verdict_and_the_line_of_luac() {
     let mut state = 1_u64;
     let mut random = |bound: usize| {
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        state = state
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1);
         (state >> 33) as usize % bound
     };
-    let (mut accepted, mut rejected, mut undecided) = (0, 0, 0);
+    let mut accepted = 0;
+    let mut rejected = 0;
+    let mut undecided = 0;
     for path in corpus() {
         for mutant in mutants(&lua::blank_shebang(&read(&path)), &mut random) {
             let ours = descent::parse_chunk(&mutant).err();
             let other = table::parse_chunk(&mutant).err();
-            assert_eq!(ours.as_ref().map(ToString::to_string), other.as_ref().map(ToString::to_string));
+            assert_eq!(
+                ours.as_ref().map(ToString::to_string),
+                other.as_ref().map(ToString::to_string)
+            );
             // luac names the line on which the wrong token ends.
             let last_line = |span| LineIndex::new(&mutant).positions(span).1.line;
             match (luac(&mutant), ours) {
                 (None, None) => accepted += 1,
-                (Some((_, message)), _) if NOT_SYNTAX.iter().any(|part| message.contains(part)) => undecided += 1,
+                (Some((_, message)), _) if NOT_SYNTAX.iter().any(|part| message.contains(part)) => {
+                    undecided += 1
+                }
                 (Some((line, _)), Some(error)) if line == last_line(error.span()) => rejected += 1,
-                (theirs, ours) => panic!("{mutant}\nfrom {}: luac says {theirs:?}, we say {ours:?}", path.display()),
+                (theirs, ours) => panic!(
+                    "{mutant}\nfrom {}: luac says {theirs:?}, we say {ours:?}",
+                    path.display()
+                ),
             }
         }
     }
     assert!(accepted > 0 && rejected > 10 * undecided);
-    println!("lua: of the mutants both accept {accepted} and reject {rejected}; {undecided} fail luac's other checks");
+    println!(
+        "lua: of the mutants both accept {accepted} and reject {rejected}; {undecided} fail luac's other checks"
+    );
 }

@@ -1,5 +1,7 @@
 //! `python FILE…` reports the syntax errors in Python 3.8 modules.
 
 fn main() -> std::process::ExitCode {
-    common::for_each_input(|text, console| console.errors(python::descent::tree_file(text).errors()))
+    common::for_each_input(|text, console| {
+        console.errors(python::descent::tree_file(text).errors())
+    })
 }

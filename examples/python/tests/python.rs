@@ -8,7 +8,10 @@ use python::{descent, table};
 /// The result on which both back ends agree.
 fn parse(text: &str) -> Result<(), Error> {
     let result = descent::parse_file(text);
-    assert_eq!(result.as_ref().map_err(Error::to_string).err(), table::parse_file(text).err().map(|e| e.to_string()));
+    assert_eq!(
+        result.as_ref().map_err(Error::to_string).err(),
+        table::parse_file(text).err().map(|e| e.to_string())
+    );
     result
 }
 
@@ -16,19 +19,32 @@ fn parse(text: &str) -> Result<(), Error> {
 fn texts(module: &str, rule: Rule) -> Vec<&str> {
     parse(module).unwrap();
     let tree = descent::tree_file(module);
-    tree.root().descendants().filter(|node| node.rule() == Some(rule)).map(|node| node.text().trim()).collect()
+    tree.root()
+        .descendants()
+        .filter(|node| node.rule() == Some(rule))
+        .map(|node| node.text().trim())
+        .collect()
 }
 
 #[test]
 fn indentation_decides_whose_else_it_is() {
-    assert_eq!(texts("if a:\n  if b: c\nelse: d\n", Rule::IfStmt)[1], "if b: c");
-    assert_eq!(texts("if a:\n  if b: c\n  else: d\n", Rule::IfStmt)[1], "if b: c\n  else: d");
+    assert_eq!(
+        texts("if a:\n  if b: c\nelse: d\n", Rule::IfStmt)[1],
+        "if b: c"
+    );
+    assert_eq!(
+        texts("if a:\n  if b: c\n  else: d\n", Rule::IfStmt)[1],
+        "if b: c\n  else: d"
+    );
 }
 
 #[test]
 fn only_some_line_breaks_end_a_statement() {
     let module = "if a:\r\n\r\n      # note\r\n\tb = [1,\r\n2]\r\n\tc = \\\r\n3\r\nd = '''\r\n'''";
-    assert_eq!(texts(module, Rule::AssignmentStmt), ["b = [1,\r\n2]", "c = \\\r\n3", "d = '''\r\n'''"]);
+    assert_eq!(
+        texts(module, Rule::AssignmentStmt),
+        ["b = [1,\r\n2]", "c = \\\r\n3", "d = '''\r\n'''"]
+    );
 }
 
 #[test]
@@ -41,7 +57,17 @@ fn a_dedent_must_reach_an_open_level() {
 fn operators_group_as_the_reference_says() {
     let mut operations = texts("-a ** -b * c - d | e", Rule::Operation);
     operations.retain(|text| text.len() > 1);
-    assert_eq!(operations, ["-a ** -b * c - d | e", "-a ** -b * c - d", "-a ** -b * c", "-a ** -b", "a ** -b", "-b"]);
+    assert_eq!(
+        operations,
+        [
+            "-a ** -b * c - d | e",
+            "-a ** -b * c - d",
+            "-a ** -b * c",
+            "-a ** -b",
+            "a ** -b",
+            "-b"
+        ]
+    );
 }
 
 #[test]
@@ -55,13 +81,26 @@ fn the_syntax_of_3_8_is_accepted() {
         "from ...a import (b as c,); from . import *",
         "é = a[1:, ::2, ...] if rb'\\'' f\"\" else 1_0.e-1j not in 0x_f",
     ] {
-        assert_eq!(parse(valid).map_err(|error| error.to_string()), Ok(()), "{valid}");
+        assert_eq!(
+            parse(valid).map_err(|error| error.to_string()),
+            Ok(()),
+            "{valid}"
+        );
     }
 }
 
 #[test]
 fn other_syntax_is_not() {
-    for invalid in ["print 'a'", "x := 1", "x = 012", "x = '''a'", "def f(**a, b): pass", "try: a", "if a:\nb", " a"] {
+    for invalid in [
+        "print 'a'",
+        "x := 1",
+        "x = 012",
+        "x = '''a'",
+        "def f(**a, b): pass",
+        "try: a",
+        "if a:\nb",
+        " a",
+    ] {
         assert!(parse(invalid).is_err(), "{invalid}");
     }
 }
@@ -69,21 +108,38 @@ fn other_syntax_is_not() {
 #[test]
 fn nesting_is_deep_but_bounded() {
     on_small_stack(|| {
-        for (open, close) in [("(", ")"), ("[", "]"), ("{1: ", "}"), ("f(", ")"), ("a[", "]")] {
+        for (open, close) in [
+            ("(", ")"),
+            ("[", "]"),
+            ("{1: ", "}"),
+            ("f(", ")"),
+            ("a[", "]"),
+        ] {
             parse(&nest(NESTING, open, "1", close)).unwrap();
         }
-        assert_eq!(descent::parse_file(&"(".repeat(1_000_000)).unwrap_err().kind(), &ErrorKind::TooDeep);
+        assert_eq!(
+            descent::parse_file(&"(".repeat(1_000_000))
+                .unwrap_err()
+                .kind(),
+            &ErrorKind::TooDeep
+        );
     });
 }
 
 /// The last line of each function and class, in rising order. It shows where the `DEDENT`s fell.
 fn ends_of_definitions(tree: &Tree<'_>) -> Vec<usize> {
     let lines = LineIndex::new(tree.root().text());
-    let definitions =
-        tree.root().descendants().filter(|node| matches!(node.rule(), Some(Rule::Funcdef | Rule::Classdef)));
-    let last_statements =
-        definitions.map(|node| node.descendants().rfind(|inner| inner.rule() == Some(Rule::StmtList)));
-    let mut ends: Vec<_> = last_statements.map(|last| lines.position(last.unwrap().span().end).line).collect();
+    let definitions = tree
+        .root()
+        .descendants()
+        .filter(|node| matches!(node.rule(), Some(Rule::Funcdef | Rule::Classdef)));
+    let last_statements = definitions.map(|node| {
+        node.descendants()
+            .rfind(|inner| inner.rule() == Some(Rule::StmtList))
+    });
+    let mut ends: Vec<_> = last_statements
+        .map(|last| lines.position(last.unwrap().span().end).line)
+        .collect();
     ends.sort_unstable();
     ends
 }
@@ -92,7 +148,8 @@ fn ends_of_definitions(tree: &Tree<'_>) -> Vec<usize> {
 #[ignore = "needs the standard library of Python 3.11: run by .ci/corpora"]
 fn corpus_of_the_standard_library() {
     let listing = output_of(Command::new("python3").arg("tests/list_modules.py"));
-    let (mut accepted, mut all) = (0, 0);
+    let mut accepted = 0;
+    let mut all = 0;
     for (path, ends) in listing.lines().map(|row| row.split_once('\t').unwrap()) {
         let text = read(path.as_ref());
         all += 1;
@@ -100,8 +157,13 @@ fn corpus_of_the_standard_library() {
             // `feature_version` overlooks `a[b := c]` and `a[*b]`, which Python 3.8 itself refuses.
             println!("{}", error.render(path, &text));
             let (before, rest) = text.split_at(error.span().start);
-            let is_in_subscript = before.trim_end_matches(char::is_alphanumeric).ends_with('[');
-            assert!(is_in_subscript && (rest.starts_with(":=") || rest.starts_with('*')), "{path}");
+            let is_in_subscript = before
+                .trim_end_matches(char::is_alphanumeric)
+                .ends_with('[');
+            assert!(
+                is_in_subscript && (rest.starts_with(":=") || rest.starts_with('*')),
+                "{path}"
+            );
             continue;
         }
         let tree = descent::tree_file(&text);

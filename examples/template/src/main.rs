@@ -58,17 +58,22 @@ fn filter(name: &str, value: &str) -> Result<String, String> {
         "upper" => Ok(value.to_uppercase()),
         "lower" => Ok(value.to_lowercase()),
         "trim" => Ok(value.trim().to_owned()),
-        _ => Err(format!("`{name}` is no filter: there are `upper`, `lower` and `trim`")),
+        _ => Err(format!(
+            "`{name}` is no filter: there are `upper`, `lower` and `trim`"
+        )),
     }
 }
 
 fn main() -> std::process::ExitCode {
-    let variables =
-        std::env::vars_os().map(|(name, value)| (name.display().to_string(), value.display().to_string())).collect();
-    common::for_each_input(|text, console| match parser::parse_template(text, &variables) {
-        Ok(filled) => console.print(filled.strip_suffix('\n').unwrap_or(&filled)),
-        Err(error) => console.error(&error),
-    })
+    let variables = std::env::vars_os()
+        .map(|(name, value)| (name.display().to_string(), value.display().to_string()))
+        .collect();
+    common::for_each_input(
+        |text, console| match parser::parse_template(text, &variables) {
+            Ok(filled) => console.print(filled.strip_suffix('\n').unwrap_or(&filled)),
+            Err(error) => console.error(&error),
+        },
+    )
 }
 
 #[cfg(test)]
@@ -79,26 +84,44 @@ mod tests {
     use super::parser::ll1::{Error, ErrorKind};
 
     fn fill(text: &str) -> Result<String, Error> {
-        super::parser::parse_template(text, &Variables::from([("name".to_owned(), "Ada".to_owned())]))
+        super::parser::parse_template(
+            text,
+            &Variables::from([("name".to_owned(), "Ada".to_owned())]),
+        )
     }
 
     #[test]
     fn what_is_code_inside_is_text_outside() {
-        assert_eq!(fill("name ? `a` : } | ${ name }  $5 \\n").unwrap(), "name ? `a` : } | Ada  $5 \\n");
+        assert_eq!(
+            fill("name ? `a` : } | ${ name }  $5 \\n").unwrap(),
+            "name ? `a` : } | Ada  $5 \\n"
+        );
         assert_eq!(fill(r"\${name} \\${`\` }`}").unwrap(), r"${name} \` }");
     }
 
     #[test]
     fn text_and_code_nest() {
-        assert_eq!(fill("${name ? `dear ${name | upper}` : `stranger`}!").unwrap(), "dear ADA!");
-        assert_eq!(fill("${unset ? name : ` no ${`one`} ` | trim}!").unwrap(), "no one!");
+        assert_eq!(
+            fill("${name ? `dear ${name | upper}` : `stranger`}!").unwrap(),
+            "dear ADA!"
+        );
+        assert_eq!(
+            fill("${unset ? name : ` no ${`one`} ` | trim}!").unwrap(),
+            "no one!"
+        );
     }
 
     #[test]
     fn errors_have_a_place() {
         let message = |text| fill(text).unwrap_err().to_string();
-        assert_eq!(message("a\n${}"), r#"2:3: expected an expression, found "}""#);
-        assert_eq!(message("${name | big}"), "1:3: `big` is no filter: there are `upper`, `lower` and `trim`");
+        assert_eq!(
+            message("a\n${}"),
+            r#"2:3: expected an expression, found "}""#
+        );
+        assert_eq!(
+            message("${name | big}"),
+            "1:3: `big` is no filter: there are `upper`, `lower` and `trim`"
+        );
         assert_eq!(fill("${`a").unwrap_err().kind(), &ErrorKind::UnexpectedEnd);
     }
 
@@ -106,7 +129,10 @@ mod tests {
     fn nesting_is_deep_but_bounded() {
         on_small_stack(|| {
             assert_eq!(fill(&nest(NESTING, "${`", "a", "`}")).unwrap(), "a");
-            assert_eq!(fill(&"${`".repeat(1_000_000)).unwrap_err().kind(), &ErrorKind::TooDeep);
+            assert_eq!(
+                fill(&"${`".repeat(1_000_000)).unwrap_err().kind(),
+                &ErrorKind::TooDeep
+            );
         });
     }
 }

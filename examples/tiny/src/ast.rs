@@ -38,7 +38,9 @@ impl Expr<'_> {
     }
 
     fn take_first(&mut self) -> Option<Self> {
-        let (Self::Binary(first, ..) | Self::Negate(_, first)) = self else { return None };
+        let (Self::Binary(first, ..) | Self::Negate(_, first)) = self else {
+            return None;
+        };
         Some(std::mem::replace(first, Self::Number(0)))
     }
 }

@@ -27,7 +27,10 @@ type Variables<'a> = HashMap<&'a str, i64>;
 
 /// Runs a script, and hands `print` each value that it prints.
 pub fn run(program: &[Stmt<'_>], mut print: impl FnMut(i64)) -> Result<(), Spanned<Fault>> {
-    let mut machine = Machine { functions: HashMap::new(), print: &mut print };
+    let mut machine = Machine {
+        functions: HashMap::new(),
+        print: &mut print,
+    };
     machine.block(program, &mut Variables::new(), 0).map(drop)
 }
 
@@ -38,7 +41,12 @@ struct Machine<'a, 'p> {
 
 impl<'a> Machine<'a, '_> {
     /// Gives the value of the `return` that ended the block, if one did.
-    fn block(&mut self, block: &'a [Stmt<'a>], variables: &mut Variables<'a>, depth: usize) -> Outcome<Option<i64>> {
+    fn block(
+        &mut self,
+        block: &'a [Stmt<'a>],
+        variables: &mut Variables<'a>,
+        depth: usize,
+    ) -> Outcome<Option<i64>> {
         for stmt in block {
             if let Some(returned) = self.stmt(stmt, variables, depth + 1)? {
                 return Ok(Some(returned));
@@ -47,12 +55,21 @@ impl<'a> Machine<'a, '_> {
         Ok(None)
     }
 
-    fn stmt(&mut self, stmt: &'a Stmt<'a>, variables: &mut Variables<'a>, depth: usize) -> Outcome<Option<i64>> {
+    fn stmt(
+        &mut self,
+        stmt: &'a Stmt<'a>,
+        variables: &mut Variables<'a>,
+        depth: usize,
+    ) -> Outcome<Option<i64>> {
         match stmt {
-            Stmt::Let(name, value) => _ = variables.insert(name, self.expr(value, variables, depth)?),
+            Stmt::Let(name, value) => {
+                _ = variables.insert(name, self.expr(value, variables, depth)?)
+            }
             Stmt::Assign(name, value) => {
                 let value = self.expr(value, variables, depth)?;
-                *variables.get_mut(name.value).ok_or(Fault::UnknownVariable.at(name.span))? = value;
+                *variables
+                    .get_mut(name.value)
+                    .ok_or(Fault::UnknownVariable.at(name.span))? = value;
             }
             Stmt::Expr(value) => _ = self.expr(value, variables, depth)?,
             Stmt::Print(value) => {
@@ -82,20 +99,37 @@ impl<'a> Machine<'a, '_> {
     }
 
     fn expr(&mut self, expr: &Expr<'a>, variables: &Variables<'a>, depth: usize) -> Outcome<i64> {
-        let deeper = |span| if depth < MAX_DEPTH { Ok(depth + 1) } else { Err(Fault::TooDeep.at(span)) };
+        let deeper = |span| {
+            if depth < MAX_DEPTH {
+                Ok(depth + 1)
+            } else {
+                Err(Fault::TooDeep.at(span))
+            }
+        };
         match expr {
             Expr::Number(number) => Ok(*number),
-            Expr::Variable(name) => variables.get(name.value).copied().ok_or(Fault::UnknownVariable.at(name.span)),
-            Expr::Call(name, arguments) => self.call(*name, arguments, variables, deeper(name.span)?),
-            Expr::Negate(span, operand) => {
-                self.expr(operand, variables, deeper(*span)?)?.checked_neg().ok_or(Fault::Overflow.at(*span))
+            Expr::Variable(name) => variables
+                .get(name.value)
+                .copied()
+                .ok_or(Fault::UnknownVariable.at(name.span)),
+            Expr::Call(name, arguments) => {
+                self.call(*name, arguments, variables, deeper(name.span)?)
             }
+            Expr::Negate(span, operand) => self
+                .expr(operand, variables, deeper(*span)?)?
+                .checked_neg()
+                .ok_or(Fault::Overflow.at(*span)),
             Expr::Binary(_, op, _) => self.chain(expr, variables, deeper(op.span)?),
         }
     }
 
     /// Follows left operands in a loop, since the tree of `1 + 1 + …` is as deep as the sum is long.
-    fn chain(&mut self, mut first: &Expr<'a>, variables: &Variables<'a>, depth: usize) -> Outcome<i64> {
+    fn chain(
+        &mut self,
+        mut first: &Expr<'a>,
+        variables: &Variables<'a>,
+        depth: usize,
+    ) -> Outcome<i64> {
         let mut rest = Vec::new();
         while let Expr::Binary(left, op, right) = first {
             rest.push((op, right));
@@ -103,7 +137,8 @@ impl<'a> Machine<'a, '_> {
         }
         let mut value = self.expr(first, variables, depth)?;
         while let Some((op, right)) = rest.pop() {
-            value = apply(value, op.value, self.expr(right, variables, depth)?).map_err(|fault| fault.at(op.span))?;
+            value = apply(value, op.value, self.expr(right, variables, depth)?)
+                .map_err(|fault| fault.at(op.span))?;
         }
         Ok(value)
     }
@@ -116,10 +151,15 @@ impl<'a> Machine<'a, '_> {
         variables: &Variables<'a>,
         depth: usize,
     ) -> Outcome<i64> {
-        let Function { parameters, body } =
-            self.functions.get(name.value).ok_or(Fault::UnknownFunction.at(name.span))?;
+        let Function { parameters, body } = self
+            .functions
+            .get(name.value)
+            .ok_or(Fault::UnknownFunction.at(name.span))?;
         if arguments.len() != parameters.len() {
-            return Err(Fault::ArgumentCount { expected: parameters.len() }.at(name.span));
+            return Err(Fault::ArgumentCount {
+                expected: parameters.len(),
+            }
+            .at(name.span));
         }
         let mut locals = Variables::new();
         for (parameter, argument) in parameters.iter().zip(arguments) {
@@ -158,10 +198,16 @@ impl fmt::Display for Fault {
         match self {
             Self::UnknownVariable => write!(f, "no `let` has made this variable"),
             Self::UnknownFunction => write!(f, "no `fn` has made this function"),
-            Self::ArgumentCount { expected } => write!(f, "wrong number of arguments: the function takes {expected}"),
+            Self::ArgumentCount { expected } => write!(
+                f,
+                "wrong number of arguments: the function takes {expected}"
+            ),
             Self::DivisionByZero => write!(f, "division by zero"),
             Self::Overflow => write!(f, "the result does not fit in 64 bits"),
-            Self::TooDeep => write!(f, "calls and operations are nested more than {MAX_DEPTH} deep"),
+            Self::TooDeep => write!(
+                f,
+                "calls and operations are nested more than {MAX_DEPTH} deep"
+            ),
             Self::Broken => write!(f, "this statement has a syntax error"),
         }
     }

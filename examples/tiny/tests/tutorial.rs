@@ -22,14 +22,27 @@ fn each_block_is_an_excerpt_or_a_real_run() {
         match header.split_whitespace().collect::<Vec<_>>()[..] {
             [_language, path] => {
                 let file = read(&Path::new(ROOT).join(path));
-                assert!(unindented(&file).contains(&unindented(body)), "{path} does not have:\n{body}");
+                assert!(
+                    unindented(&file).contains(&unindented(body)),
+                    "{path} does not have:\n{body}"
+                );
             }
             ["console"] => {
-                let (script, shown) = body.strip_prefix("$ cargo run -q -p tiny ").unwrap().split_once('\n').unwrap();
-                let run =
-                    Command::new(env!("CARGO_BIN_EXE_tiny")).arg(script.trim()).current_dir(ROOT).output().unwrap();
+                let (script, shown) = body
+                    .strip_prefix("$ cargo run -q -p tiny ")
+                    .unwrap()
+                    .split_once('\n')
+                    .unwrap();
+                let run = Command::new(env!("CARGO_BIN_EXE_tiny"))
+                    .arg(script.trim())
+                    .current_dir(ROOT)
+                    .output()
+                    .unwrap();
                 let printed = String::from_utf8([run.stdout, run.stderr].concat()).unwrap();
-                assert!(printed.trim_end().lines().eq(shown.lines()), "{script} prints:\n{printed}");
+                assert!(
+                    printed.trim_end().lines().eq(shown.lines()),
+                    "{script} prints:\n{printed}"
+                );
             }
             ["sh"] => assert!(body.lines().all(|line| line.starts_with("ll1 ")), "{body}"),
             _ => panic!("nothing checks this block:\n{block}"),

@@ -19,24 +19,38 @@ pub fn overlaps<'a>(
     follow: &'a IdVec<RuleId, TokenSet>,
 ) -> impl Iterator<Item = Overlap> + 'a {
     grammar.rules.entries().flat_map(move |(id, rule)| {
-        let (mut earlier, mut seen) = (Vec::<(TokenSet, bool)>::new(), TokenSet::default());
-        rule.productions.iter().enumerate().filter_map(move |(second, production)| {
-            let (mut select, is_nullable) = sets.first_of(production.symbols());
-            if is_nullable {
-                select.add(&follow[id]);
-            }
-            // Two empty readings are in doubt before any token, even one that `follow` hides.
-            let shared = |(other, is_too): &(TokenSet, bool)| match is_nullable && *is_too {
-                true => Some(sets.follow[id].clone()).filter(|tokens| !tokens.is_empty()),
-                false => other.intersects(&select).then(|| other.intersection(&select)),
-            };
-            let rivals = if is_nullable || seen.intersects(&select) { &earlier[..] } else { &[] };
-            let overlap = rivals.iter().enumerate().find_map(|(first, other)| {
-                Some(Overlap { rule: id, productions: [first, second], tokens: shared(other)? })
-            });
-            seen.add(&select);
-            earlier.push((select, is_nullable));
-            overlap
-        })
+        let mut earlier = Vec::<(TokenSet, bool)>::new();
+        let mut seen = TokenSet::default();
+        rule.productions
+            .iter()
+            .enumerate()
+            .filter_map(move |(second, production)| {
+                let (mut select, is_nullable) = sets.first_of(production.symbols());
+                if is_nullable {
+                    select.add(&follow[id]);
+                }
+                // Two empty readings are in doubt before any token, even one that `follow` hides.
+                let shared = |(other, is_too): &(TokenSet, bool)| match is_nullable && *is_too {
+                    true => Some(sets.follow[id].clone()).filter(|tokens| !tokens.is_empty()),
+                    false => other
+                        .intersects(&select)
+                        .then(|| other.intersection(&select)),
+                };
+                let rivals = if is_nullable || seen.intersects(&select) {
+                    &earlier[..]
+                } else {
+                    &[]
+                };
+                let overlap = rivals.iter().enumerate().find_map(|(first, other)| {
+                    Some(Overlap {
+                        rule: id,
+                        productions: [first, second],
+                        tokens: shared(other)?,
+                    })
+                });
+                seen.add(&select);
+                earlier.push((select, is_nullable));
+                overlap
+            })
     })
 }

@@ -7,7 +7,10 @@ use crate::grammar::{Grammar, Production, RuleId, Symbol};
 /// The rules that each rule can start with, also behind nullable ones.
 pub fn left_corners(grammar: &Grammar, shortest: &Shortest) -> Graph<RuleId> {
     edges(grammar, |production| {
-        let nullable = production.symbols().take_while(|&symbol| shortest.is_nullable(symbol)).count();
+        let nullable = production
+            .symbols()
+            .take_while(|&symbol| shortest.is_nullable(symbol))
+            .count();
         production.symbols().take(nullable + 1).collect()
     })
 }
@@ -15,7 +18,11 @@ pub fn left_corners(grammar: &Grammar, shortest: &Shortest) -> Graph<RuleId> {
 /// The rules that each rule can be, with nothing else. A cycle here gives an input endlessly many trees.
 pub fn cycles(grammar: &Grammar, shortest: &Shortest) -> Graph<RuleId> {
     edges(grammar, |production| {
-        match production.symbols().filter(|&symbol| !shortest.is_nullable(symbol)).collect::<Vec<_>>() {
+        match production
+            .symbols()
+            .filter(|&symbol| !shortest.is_nullable(symbol))
+            .collect::<Vec<_>>()
+        {
             solid if solid.is_empty() => production.symbols().collect(),
             solid if solid.len() == 1 => solid,
             _ => Vec::new(),
@@ -24,6 +31,18 @@ pub fn cycles(grammar: &Grammar, shortest: &Shortest) -> Graph<RuleId> {
 }
 
 fn edges(grammar: &Grammar, targets: impl Fn(&Production) -> Vec<Symbol>) -> Graph<RuleId> {
-    let rule_of = |symbol| if let Symbol::Rule(rule) = symbol { Some(rule) } else { None };
-    grammar.rules.map(|rule| rule.productions.iter().flat_map(&targets).filter_map(rule_of).collect())
+    let rule_of = |symbol| {
+        if let Symbol::Rule(rule) = symbol {
+            Some(rule)
+        } else {
+            None
+        }
+    };
+    grammar.rules.map(|rule| {
+        rule.productions
+            .iter()
+            .flat_map(&targets)
+            .filter_map(rule_of)
+            .collect()
+    })
 }

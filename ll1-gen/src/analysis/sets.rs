@@ -17,14 +17,27 @@ impl Sets {
     pub fn new(grammar: &Grammar) -> Self {
         let shortest = Shortest::new(grammar);
         let mut first = grammar.rules.map(|rule| {
-            let starts = rule
-                .productions
-                .iter()
-                .filter_map(|production| production.symbols().find(|&symbol| !shortest.is_nullable(symbol)));
-            starts.filter_map(|symbol| if let Symbol::Token(token) = symbol { Some(token) } else { None }).collect()
+            let starts = rule.productions.iter().filter_map(|production| {
+                production
+                    .symbols()
+                    .find(|&symbol| !shortest.is_nullable(symbol))
+            });
+            starts
+                .filter_map(|symbol| {
+                    if let Symbol::Token(token) = symbol {
+                        Some(token)
+                    } else {
+                        None
+                    }
+                })
+                .collect()
         });
         close_sets(&mut first, &left_corners(grammar, &shortest), |_| None);
-        let mut sets = Self { shortest, first, follow: IdVec::default() };
+        let mut sets = Self {
+            shortest,
+            first,
+            follow: IdVec::default(),
+        };
         sets.follow = sets.follow_without(grammar, |_| None);
         sets
     }
@@ -35,11 +48,16 @@ impl Sets {
         grammar: &Grammar,
         hidden: impl Fn(RuleId) -> Option<&'a TokenSet>,
     ) -> IdVec<RuleId, TokenSet> {
-        let (mut follow, mut ends) = (grammar.rules.map(|_| TokenSet::default()), grammar.rules.map(|_| Vec::new()));
-        grammar.entries.iter().for_each(|&entry| follow[entry].insert(TokenId::END));
+        let mut follow = grammar.rules.map(|_| TokenSet::default());
+        let mut ends = grammar.rules.map(|_| Vec::new());
+        grammar
+            .entries
+            .iter()
+            .for_each(|&entry| follow[entry].insert(TokenId::END));
         for (id, rule) in grammar.rules.entries() {
             for production in &rule.productions {
-                let (mut after, mut is_last) = (TokenSet::default(), true);
+                let mut after = TokenSet::default();
+                let mut is_last = true;
                 for symbol in production.symbols().rev() {
                     if let Symbol::Rule(callee) = symbol {
                         follow[callee].add(&after);
@@ -92,8 +110,14 @@ pub fn close_sets<'a, I: Id + Ord>(
 ) {
     for members in Components::new(includes).members {
         // In a cycle that hides nothing, all the sets end up the same.
-        let is_uniform = members.iter().all(|&node| hidden(node).is_none_or(TokenSet::is_empty));
-        let groups = if is_uniform { members.chunks(members.len()) } else { members.chunks(1) };
+        let is_uniform = members
+            .iter()
+            .all(|&node| hidden(node).is_none_or(TokenSet::is_empty));
+        let groups = if is_uniform {
+            members.chunks(members.len())
+        } else {
+            members.chunks(1)
+        };
         let mut is_growing = true;
         while std::mem::take(&mut is_growing) {
             for group in groups.clone() {

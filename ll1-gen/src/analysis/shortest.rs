@@ -15,16 +15,31 @@ pub struct Shortest {
 impl Shortest {
     pub fn new(grammar: &Grammar) -> Self {
         let ways = grammar.rules.entries().flat_map(|(id, rule)| {
-            rule.productions.iter().enumerate().map(move |(index, production)| {
-                let tokens = production.symbols().filter(|symbol| matches!(symbol, Symbol::Token(_)));
-                (id, index, tokens.count() as u32, production.rules())
-            })
+            rule.productions
+                .iter()
+                .enumerate()
+                .map(move |(index, production)| {
+                    let tokens = production
+                        .symbols()
+                        .filter(|symbol| matches!(symbol, Symbol::Token(_)));
+                    (id, index, tokens.count() as u32, production.rules())
+                })
         });
-        let (mut best, mut size) = (grammar.rules.map(|_| None), grammar.rules.map(|_| 0));
+        let mut best = grammar.rules.map(|_| None);
+        let mut size = grammar.rules.map(|_| 0);
         for (rule, index, length) in shortest_ways(grammar.rules.len(), ways) {
             best[rule] = Some((length, index));
-            let size_of = |symbol| if let Symbol::Rule(callee) = symbol { size[callee] } else { 1 };
-            size[rule] = grammar.rules[rule].productions[index].symbols().map(size_of).fold(1, u32::saturating_add);
+            let size_of = |symbol| {
+                if let Symbol::Rule(callee) = symbol {
+                    size[callee]
+                } else {
+                    1
+                }
+            };
+            size[rule] = grammar.rules[rule].productions[index]
+                .symbols()
+                .map(size_of)
+                .fold(1, u32::saturating_add);
         }
         Self { best, size }
     }
@@ -38,7 +53,9 @@ impl Shortest {
     }
 
     pub fn total_length(&self, symbols: impl IntoIterator<Item = Symbol>) -> Option<u32> {
-        symbols.into_iter().try_fold(0_u32, |total, symbol| Some(total.saturating_add(self.length(symbol)?)))
+        symbols.into_iter().try_fold(0_u32, |total, symbol| {
+            Some(total.saturating_add(self.length(symbol)?))
+        })
     }
 
     pub fn is_nullable(&self, symbol: Symbol) -> bool {
@@ -46,7 +63,11 @@ impl Shortest {
     }
 
     /// The shortest sentence of these symbols. One that has none adds nothing.
-    pub fn sentence(&self, grammar: &Grammar, symbols: impl DoubleEndedIterator<Item = Symbol>) -> Vec<TokenId> {
+    pub fn sentence(
+        &self,
+        grammar: &Grammar,
+        symbols: impl DoubleEndedIterator<Item = Symbol>,
+    ) -> Vec<TokenId> {
         let (mut tokens, mut stack): (_, Vec<_>) = (Vec::new(), symbols.rev().collect());
         while let Some(symbol) = stack.pop() {
             match symbol {
@@ -55,7 +76,11 @@ impl Shortest {
                     let productions = self.best[rule]
                         .filter(|&(length, _)| length > 0)
                         .map(|(_, index)| &grammar.rules[rule].productions[index]);
-                    stack.extend(productions.into_iter().flat_map(|production| production.symbols().rev()));
+                    stack.extend(
+                        productions
+                            .into_iter()
+                            .flat_map(|production| production.symbols().rev()),
+                    );
                 }
             }
         }

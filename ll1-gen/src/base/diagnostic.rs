@@ -9,11 +9,17 @@ pub struct Span {
 
 impl Span {
     pub fn new(start: usize, end: usize) -> Self {
-        Self { start: start as u32, end: end as u32 }
+        Self {
+            start: start as u32,
+            end: end as u32,
+        }
     }
 
     pub fn to(self, last: Span) -> Span {
-        Span { start: self.start, end: last.end }
+        Span {
+            start: self.start,
+            end: last.end,
+        }
     }
 
     pub fn contains(self, inner: Span) -> bool {
@@ -92,8 +98,14 @@ impl Code {
 
     /// The warnings that `#[allow(name)]` turns off.
     pub fn allowed_by(name: &str) -> Vec<Code> {
-        let warnings = [Self::UnusedRule, Self::UnusedToken, Self::UnusedGreedy, Self::ShadowedToken];
-        let is_named = |code: &Code| code.name() == name || code.name().split('_').next() == Some(name);
+        let warnings = [
+            Self::UnusedRule,
+            Self::UnusedToken,
+            Self::UnusedGreedy,
+            Self::ShadowedToken,
+        ];
+        let is_named =
+            |code: &Code| code.name() == name || code.name().split('_').next() == Some(name);
         warnings.into_iter().filter(is_named).collect()
     }
 }
@@ -123,12 +135,24 @@ pub struct ConflictFacts {
 
 impl Diagnostic {
     pub fn error(code: Code, span: Span, message: impl Into<String>) -> Self {
-        let (message, labels) = (message.into(), vec![(span, String::new())]);
-        Self { severity: Severity::Error, code, message, labels, notes: Vec::new(), help: None, conflict: None }
+        let message = message.into();
+        let labels = vec![(span, String::new())];
+        Self {
+            severity: Severity::Error,
+            code,
+            message,
+            labels,
+            notes: Vec::new(),
+            help: None,
+            conflict: None,
+        }
     }
 
     pub fn warning(code: Code, span: Span, message: impl Into<String>) -> Self {
-        Self { severity: Severity::Warning, ..Self::error(code, span, message) }
+        Self {
+            severity: Severity::Warning,
+            ..Self::error(code, span, message)
+        }
     }
 
     /// Words the primary place.
@@ -169,11 +193,20 @@ pub struct Diagnostics {
 impl Diagnostics {
     pub fn push(&mut self, diagnostic: Diagnostic) {
         let is_error = diagnostic.severity == Severity::Error;
-        let shown = if is_error { self.errors } else { self.list.len() };
+        let shown = if is_error {
+            self.errors
+        } else {
+            self.list.len()
+        };
         self.errors += usize::from(is_error);
-        let allows = |&(code, item): &(Code, Span)| code == diagnostic.code && item.contains(diagnostic.span());
+        let allows = |&(code, item): &(Code, Span)| {
+            code == diagnostic.code && item.contains(diagnostic.span())
+        };
         // A rule with parameters repeats its faults in each instance.
-        if shown < super::limits::DIAGNOSTICS && !self.allowed.iter().any(allows) && !self.list.contains(&diagnostic) {
+        if shown < super::limits::DIAGNOSTICS
+            && !self.allowed.iter().any(allows)
+            && !self.list.contains(&diagnostic)
+        {
             self.list.push(diagnostic);
         }
     }
@@ -201,26 +234,39 @@ impl Diagnostics {
 /// `a`, `a or b`, `a, b or c`, cut short if there are many.
 pub fn list(words: impl IntoIterator<Item = impl AsRef<str>>, conjunction: &str) -> String {
     const SHOWN: usize = 8;
-    let mut words: Vec<String> = words.into_iter().map(|word| word.as_ref().to_owned()).collect();
+    let mut words: Vec<String> = words
+        .into_iter()
+        .map(|word| word.as_ref().to_owned())
+        .collect();
     if words.len() > SHOWN + 1 {
         let more = words.drain(SHOWN..).count();
         words.push(format!("{more} more"));
     }
     match words.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} {conjunction} {last}", rest.join(", ")),
+        Some((last, rest)) if !rest.is_empty() => {
+            format!("{} {conjunction} {last}", rest.join(", "))
+        }
         _ => words.concat(),
     }
 }
 
 /// The candidate that `name` is most likely a misspelling of.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let letters = |word: &str| word.chars().flat_map(char::to_lowercase).collect::<Vec<_>>();
+    let letters = |word: &str| {
+        word.chars()
+            .flat_map(char::to_lowercase)
+            .collect::<Vec<_>>()
+    };
     let wanted = letters(name);
     let bound = (wanted.len() / 3).clamp(1, 3);
-    let close =
-        candidates.into_iter().filter(|other| other.len().abs_diff(name.len()) <= 2 * bound && other.len() < 100);
+    let close = candidates
+        .into_iter()
+        .filter(|other| other.len().abs_diff(name.len()) <= 2 * bound && other.len() < 100);
     let scored = close.map(|other| (edit_distance(&wanted, &letters(other)), other));
-    scored.filter(|&(distance, _)| distance <= bound).min().map(|(_, other)| other)
+    scored
+        .filter(|&(distance, _)| distance <= bound)
+        .min()
+        .map(|(_, other)| other)
 }
 
 /// Insertions, deletions, replacements and swaps of neighbours.
@@ -229,7 +275,9 @@ fn edit_distance(a: &[char], b: &[char]) -> usize {
     for i in 0..a.len() {
         let mut row = vec![i + 1];
         for j in 0..b.len() {
-            let mut best = (above[j] + usize::from(a[i] != b[j])).min(above[j + 1] + 1).min(row[j] + 1);
+            let mut best = (above[j] + usize::from(a[i] != b[j]))
+                .min(above[j + 1] + 1)
+                .min(row[j] + 1);
             if i > 0 && j > 0 && a[i] == b[j - 1] && a[i - 1] == b[j] {
                 best = best.min(older[j - 1] + 1);
             }

@@ -10,7 +10,9 @@ use super::limits;
 /// Reads no more than it takes to see that a file is past the limit.
 pub fn read_grammar(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    File::open(path)?.take(limits::FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;
+    File::open(path)?
+        .take(limits::FILE_SIZE as u64 + 1)
+        .read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
@@ -26,9 +28,17 @@ pub fn write_if_changed(path: &Path, text: &str) -> io::Result<()> {
     } else if fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
         return Ok(());
     }
-    let draft = path.with_file_name(format!(".ll1-{}-{}", std::process::id(), WRITES.fetch_add(1, Ordering::Relaxed)));
+    let draft = path.with_file_name(format!(
+        ".ll1-{}-{}",
+        std::process::id(),
+        WRITES.fetch_add(1, Ordering::Relaxed)
+    ));
     fs::write(&draft, text)
-        .and_then(|()| existing.map_or(Ok(()), |file| fs::set_permissions(&draft, file.permissions())))
+        .and_then(|()| {
+            existing.map_or(Ok(()), |file| {
+                fs::set_permissions(&draft, file.permissions())
+            })
+        })
         .and_then(|()| fs::rename(&draft, path))
         .inspect_err(|_| drop(fs::remove_file(&draft)))
 }

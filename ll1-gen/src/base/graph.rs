@@ -23,9 +23,16 @@ impl<I: Id + Ord> Components<I> {
         for (from, targets) in graph.entries() {
             targets.iter().for_each(|&to| reversed[to].push(from));
         }
-        let mut components = Self { members: Vec::new(), of: graph.map(|_| usize::MAX) };
-        for root in depth_first(&reversed, graph.ids(), |_, _| {}).into_iter().rev() {
-            let (mut members, mut stack) = (Vec::new(), vec![root]);
+        let mut components = Self {
+            members: Vec::new(),
+            of: graph.map(|_| usize::MAX),
+        };
+        for root in depth_first(&reversed, graph.ids(), |_, _| {})
+            .into_iter()
+            .rev()
+        {
+            let mut members = Vec::new();
+            let mut stack = vec![root];
             while let Some(node) = stack.pop() {
                 if components.of[node] == usize::MAX {
                     components.of[node] = components.members.len();
@@ -43,7 +50,9 @@ impl<I: Id + Ord> Components<I> {
 
     /// The components in which a node can reach itself.
     pub fn cycles<'a>(&'a self, graph: &'a Graph<I>) -> impl Iterator<Item = &'a Vec<I>> {
-        self.members.iter().filter(|members| members.len() > 1 || graph[members[0]].contains(&members[0]))
+        self.members
+            .iter()
+            .filter(|members| members.len() > 1 || graph[members[0]].contains(&members[0]))
     }
 }
 
@@ -60,9 +69,14 @@ pub fn depth_first<I: Id>(
         Open,
         Done,
     }
-    let (mut visits, mut order) = (graph.map(|_| Visit::New), Vec::new());
+    let mut visits = graph.map(|_| Visit::New);
+    let mut order = Vec::new();
     for root in roots {
-        let mut path = if visits[root] == Visit::New { vec![(root, 0)] } else { continue };
+        let mut path = if visits[root] == Visit::New {
+            vec![(root, 0)]
+        } else {
+            continue;
+        };
         while let Some((node, edge)) = path.pop() {
             visits[node] = Visit::Open;
             let Some(&next) = graph[node].get(edge) else {
@@ -84,12 +98,18 @@ pub fn depth_first<I: Id>(
 /// Whether `roots` reach each node.
 pub fn reachable<I: Id>(graph: &Graph<I>, roots: impl IntoIterator<Item = I>) -> IdVec<I, bool> {
     let mut reached = graph.map(|_| false);
-    depth_first(graph, roots, |_, _| {}).into_iter().for_each(|node| reached[node] = true);
+    depth_first(graph, roots, |_, _| {})
+        .into_iter()
+        .for_each(|node| reached[node] = true);
     reached
 }
 
 /// A shortest path, both ends included, from `from` to a node that `is_goal` accepts.
-pub fn shortest_path<I: Id>(graph: &Graph<I>, from: I, is_goal: impl Fn(I) -> bool) -> Option<Vec<I>> {
+pub fn shortest_path<I: Id>(
+    graph: &Graph<I>,
+    from: I,
+    is_goal: impl Fn(I) -> bool,
+) -> Option<Vec<I>> {
     let mut came_from = graph.map(|_| None);
     came_from[from] = Some(from);
     let mut queue = VecDeque::from([from]);
@@ -117,13 +137,19 @@ pub fn shortest_ways<I: Id + Ord>(
     nodes: usize,
     ways: impl IntoIterator<Item = (I, usize, u32, impl IntoIterator<Item = I>)>,
 ) -> Vec<(I, usize, u32)> {
-    let (mut waiting, mut users, mut ready) = (Vec::new(), vec![Vec::new(); nodes], BinaryHeap::new());
+    let mut waiting = Vec::new();
+    let mut users = vec![Vec::new(); nodes];
+    let mut ready = BinaryHeap::new();
     for (node, index, length, needs) in ways {
-        let open = needs.into_iter().inspect(|need| users[need.index()].push(waiting.len())).count();
+        let open = needs
+            .into_iter()
+            .inspect(|need| users[need.index()].push(waiting.len()))
+            .count();
         ready.extend((open == 0).then_some(Reverse((length, node, index))));
         waiting.push((open, length, node, index));
     }
-    let (mut is_settled, mut best) = (vec![false; nodes], Vec::new());
+    let mut is_settled = vec![false; nodes];
+    let mut best = Vec::new();
     while let Some(Reverse((length, node, index))) = ready.pop() {
         if !std::mem::replace(&mut is_settled[node.index()], true) {
             best.push((node, index, length));

@@ -32,58 +32,99 @@ impl Undecodable {
 pub fn decode(bytes: Vec<u8>) -> Result<String, Undecodable> {
     let unit: fn([u8; 2]) -> u16 = match bytes[..] {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
-            return Err(Undecodable { text: String::new(), offset: 0, message: "the file is UTF-32".into() });
+            return Err(Undecodable {
+                text: String::new(),
+                offset: 0,
+                message: "the file is UTF-32".into(),
+            });
         }
         [0xFF, 0xFE, ..] => u16::from_le_bytes,
         [0xFE, 0xFF, ..] => u16::from_be_bytes,
         _ => {
             return String::from_utf8(bytes).map_err(|error| {
-                let (bytes, offset) = (error.as_bytes(), error.utf8_error().valid_up_to());
+                let bytes = error.as_bytes();
+                let offset = error.utf8_error().valid_up_to();
                 let cause = "it may be in a legacy code page such as Windows-1252";
-                let message = format!("the file is not valid UTF-8 (byte 0x{:02X}): {cause}", bytes[offset]);
-                Undecodable { text: String::from_utf8_lossy(bytes).into_owned(), offset, message }
+                let message = format!(
+                    "the file is not valid UTF-8 (byte 0x{:02X}): {cause}",
+                    bytes[offset]
+                );
+                Undecodable {
+                    text: String::from_utf8_lossy(bytes).into_owned(),
+                    offset,
+                    message,
+                }
             });
         }
     };
     let (units, odd_byte) = bytes.as_chunks();
-    let (mut text, mut fault) = (String::new(), None);
+    let mut text = String::new();
+    let mut fault = None;
     for c in char::decode_utf16(units.iter().copied().map(unit)) {
         fault = fault.or(c.is_err().then_some(text.len()));
         text.push(c.unwrap_or(char::REPLACEMENT_CHARACTER));
     }
     match fault.or((!odd_byte.is_empty()).then_some(text.len())) {
-        Some(offset) => {
-            Err(Undecodable { text, offset, message: "the file starts as UTF-16, but is not valid UTF-16".into() })
-        }
+        Some(offset) => Err(Undecodable {
+            text,
+            offset,
+            message: "the file starts as UTF-16, but is not valid UTF-16".into(),
+        }),
         None => Ok(text),
     }
 }
 
 impl Source {
     pub fn new(name: impl Into<String>, bytes: Vec<u8>) -> Self {
-        let clean = |text: &str| text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        let encoding =
-            |at, message: &str| Diagnostic::error(Code::Encoding, Span::new(at, at), message).help(Undecodable::HELP);
+        let clean = |text: &str| {
+            text.trim_start_matches('\u{feff}')
+                .replace("\r\n", "\n")
+                .replace('\r', "\n")
+        };
+        let encoding = |at, message: &str| {
+            Diagnostic::error(Code::Encoding, Span::new(at, at), message).help(Undecodable::HELP)
+        };
         let (text, fault) = if bytes.len() > limits::FILE_SIZE {
-            let message = format!("the file is larger than the limit of {} MiB", limits::FILE_SIZE >> 20);
-            (String::new(), Some(Diagnostic::error(Code::Limit, Span::default(), message)))
+            let message = format!(
+                "the file is larger than the limit of {} MiB",
+                limits::FILE_SIZE >> 20
+            );
+            (
+                String::new(),
+                Some(Diagnostic::error(Code::Limit, Span::default(), message)),
+            )
         } else {
             match decode(bytes) {
                 Ok(text) if text.bytes().take(2).any(|byte| byte == 0) => (
                     String::new(),
-                    Some(encoding(0, "the file holds NUL bytes: it may be UTF-16 without a byte-order mark")),
+                    Some(encoding(
+                        0,
+                        "the file holds NUL bytes: it may be UTF-16 without a byte-order mark",
+                    )),
                 ),
                 Ok(text) => (clean(&text), None),
-                Err(bad) => (clean(&bad.text), Some(encoding(clean(&bad.text[..bad.offset]).len(), &bad.message))),
+                Err(bad) => (
+                    clean(&bad.text),
+                    Some(encoding(clean(&bad.text[..bad.offset]).len(), &bad.message)),
+                ),
             }
         };
-        Self { name: name.into(), text, fault }
+        Self {
+            name: name.into(),
+            text,
+            fault,
+        }
     }
 
     pub fn position(&self, span: Span) -> Position {
-        let line_start = self.text[..span.start as usize].rfind('\n').map_or(0, |at| at + 1);
+        let line_start = self.text[..span.start as usize]
+            .rfind('\n')
+            .map_or(0, |at| at + 1);
         let line = &self.text[line_start..span.start as usize];
-        Position { line: self.text[..line_start].matches('\n').count() + 1, column: line.chars().count() + 1 }
+        Position {
+            line: self.text[..line_start].matches('\n').count() + 1,
+            column: line.chars().count() + 1,
+        }
     }
 
     /// The diagnostic with its source lines.
@@ -93,35 +134,65 @@ impl Source {
             Severity::Warning => Level::WARNING,
             Severity::Note => Level::NOTE,
         };
-        let mut group = Group::with_title(level.primary_title(&diagnostic.message).id(diagnostic.code.name()));
+        let mut group = Group::with_title(
+            level
+                .primary_title(&diagnostic.message)
+                .id(diagnostic.code.name()),
+        );
         group = match self.snippet(diagnostic) {
             Some(snippet) => group.element(snippet),
             None => {
                 let Position { line, column } = self.position(diagnostic.span());
-                group.element(annotate_snippets::Origin::path(&self.name).line(line).char_column(column))
+                group.element(
+                    annotate_snippets::Origin::path(&self.name)
+                        .line(line)
+                        .char_column(column),
+                )
             }
         };
-        let notes = diagnostic.notes.iter().map(|note| Level::NOTE.message(note));
+        let notes = diagnostic
+            .notes
+            .iter()
+            .map(|note| Level::NOTE.message(note));
         let help = diagnostic.help.iter().map(|help| Level::HELP.message(help));
-        let renderer = if colored { Renderer::styled() } else { Renderer::plain() };
+        let renderer = if colored {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
         renderer.render(&[group.elements(notes.chain(help))])
     }
 
     /// The diagnostic on one line, for Cargo.
     pub fn render_line(&self, diagnostic: &Diagnostic) -> String {
-        let (Position { line, column }, Diagnostic { message, code, .. }) =
-            (self.position(diagnostic.span()), diagnostic);
-        let help = diagnostic.help.as_ref().map(|help| format!("; help: {help}")).unwrap_or_default();
-        format!("{}:{line}:{column}: {message} [{}]{help}", self.name, code.name()).replace(['\n', '\r'], " ")
+        let Position { line, column } = self.position(diagnostic.span());
+        let Diagnostic { message, code, .. } = diagnostic;
+        let help = diagnostic
+            .help
+            .as_ref()
+            .map(|help| format!("; help: {help}"))
+            .unwrap_or_default();
+        format!(
+            "{}:{line}:{column}: {message} [{}]{help}",
+            self.name,
+            code.name()
+        )
+        .replace(['\n', '\r'], " ")
     }
 
     /// `None` if the lines are too long to be worth drawing.
-    fn snippet<'a>(&'a self, diagnostic: &'a Diagnostic) -> Option<Snippet<'a, annotate_snippets::Annotation<'a>>> {
+    fn snippet<'a>(
+        &'a self,
+        diagnostic: &'a Diagnostic,
+    ) -> Option<Snippet<'a, annotate_snippets::Annotation<'a>>> {
         const MAX_LINE: usize = 10_000;
         const MAX_LABEL: usize = 1_000;
         let line_of = |at: usize| {
             let start = self.text[..at].rfind('\n').map_or(0, |at| at + 1);
-            start..self.text[at..].find('\n').map_or(self.text.len(), |length| at + length)
+            start
+                ..self.text[at..]
+                    .find('\n')
+                    .map_or(self.text.len(), |length| at + length)
         };
         let lines: Vec<_> = diagnostic
             .labels
@@ -134,14 +205,30 @@ impl Source {
         }
         let start = lines.iter().map(|line| line.start).min()?;
         let end = lines.iter().map(|line| line.end).max()?;
-        let annotations = diagnostic.labels.iter().enumerate().map(|(index, (span, label))| {
-            let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
-            let last =
-                if span.range().len() > MAX_LABEL { line_of(span.start as usize).end } else { span.end as usize };
-            kind.span(span.start as usize - start..last.min(span.end as usize) - start)
-                .label((!label.is_empty()).then_some(label.as_str()))
-        });
+        let annotations = diagnostic
+            .labels
+            .iter()
+            .enumerate()
+            .map(|(index, (span, label))| {
+                let kind = if index == 0 {
+                    AnnotationKind::Primary
+                } else {
+                    AnnotationKind::Context
+                };
+                let last = if span.range().len() > MAX_LABEL {
+                    line_of(span.start as usize).end
+                } else {
+                    span.end as usize
+                };
+                kind.span(span.start as usize - start..last.min(span.end as usize) - start)
+                    .label((!label.is_empty()).then_some(label.as_str()))
+            });
         let first_line = self.position(Span::new(start, start)).line;
-        Some(Snippet::source(&self.text[start..end]).line_start(first_line).path(&self.name).annotations(annotations))
+        Some(
+            Snippet::source(&self.text[start..end])
+                .line_start(first_line)
+                .path(&self.name)
+                .annotations(annotations),
+        )
     }
 }

@@ -20,7 +20,13 @@ pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
     /// When to use colour; `auto` means on a terminal, unless NO_COLOR is set
-    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
+    #[arg(
+        long,
+        global = true,
+        value_name = "WHEN",
+        default_value = "auto",
+        display_order = 100
+    )]
     pub color: ColorChoice,
 }
 
@@ -42,7 +48,9 @@ pub enum Command {
     #[command(after_help = "Example:\n  ll1 table expr.bnf --format markdown")]
     Table(Table),
     /// Print the grammar without useless rules, left recursion and common prefixes
-    #[command(after_help = "Example:\n  ll1 transform indirect.bnf --only left-recursion --order R,Q,S")]
+    #[command(
+        after_help = "Example:\n  ll1 transform indirect.bnf --only left-recursion --order R,Q,S"
+    )]
     Transform(Transform),
     /// Show a parse step by step: stack, input and action
     #[command(after_help = "Example:\n  ll1 trace expr.bnf --text '+ id * + id' --recover panic")]
@@ -73,7 +81,12 @@ pub struct GrammarArgs {
     #[arg(long, help_heading = "Grammar")]
     pub strict: bool,
     /// Let no rule end before this token if it can take it (repeatable)
-    #[arg(long, value_name = "TOKEN", allow_hyphen_values = true, help_heading = "Grammar")]
+    #[arg(
+        long,
+        value_name = "TOKEN",
+        allow_hyphen_values = true,
+        help_heading = "Grammar"
+    )]
     pub greedy: Vec<String>,
     /// Read each character of a .bnf file as a symbol, as in E→TE'
     #[arg(long, conflicts_with = "spaced", help_heading = "Grammar")]
@@ -86,7 +99,11 @@ pub struct GrammarArgs {
 impl GrammarArgs {
     /// Without its folder, so that what is written does not depend on where the command runs.
     pub fn file_name(&self) -> String {
-        self.path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+        self.path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
     }
 }
 

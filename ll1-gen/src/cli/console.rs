@@ -70,7 +70,10 @@ impl Console<'_> {
         self.write(|sink| writeln!(sink, "{result}"))
     }
 
-    pub fn write(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    pub fn write(
+        &mut self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> io::Result<()> {
         if !self.is_closed {
             match write(self.out.sink) {
                 Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.is_closed = true,
@@ -80,20 +83,42 @@ impl Console<'_> {
         Ok(())
     }
 
-    pub fn print_grids(&mut self, grids: impl IntoIterator<Item = Grid>, format: GridFormat) -> io::Result<()> {
-        let text =
-            |grid: Grid| if format == GridFormat::Markdown { grid.markdown() } else { grid.text(self.out.colored) };
+    pub fn print_grids(
+        &mut self,
+        grids: impl IntoIterator<Item = Grid>,
+        format: GridFormat,
+    ) -> io::Result<()> {
+        let text = |grid: Grid| {
+            if format == GridFormat::Markdown {
+                grid.markdown()
+            } else {
+                grid.text(self.out.colored)
+            }
+        };
         self.print(grids.into_iter().map(text).collect::<Vec<_>>().join("\n"))
     }
 
     /// To a file, all at once or not at all; without a path, to standard output.
-    pub fn save(&mut self, path: Option<&Path>, text: &str, grammar: &Path) -> Result<Status, Failure> {
+    pub fn save(
+        &mut self,
+        path: Option<&Path>,
+        text: &str,
+        grammar: &Path,
+    ) -> Result<Status, Failure> {
         match path.filter(|&path| path != Path::new("-")) {
-            Some(path) if path.canonicalize().is_ok_and(|path| Some(path) == grammar.canonicalize().ok()) => {
-                return Err(Failure::Trouble(format!("{} is the grammar: write to another file", path.display())));
+            Some(path)
+                if path
+                    .canonicalize()
+                    .is_ok_and(|path| Some(path) == grammar.canonicalize().ok()) =>
+            {
+                return Err(Failure::Trouble(format!(
+                    "{} is the grammar: write to another file",
+                    path.display()
+                )));
             }
-            Some(path) => write_if_changed(path, text)
-                .map_err(|error| Failure::Trouble(format!("cannot write {}: {error}", path.display())))?,
+            Some(path) => write_if_changed(path, text).map_err(|error| {
+                Failure::Trouble(format!("cannot write {}: {error}", path.display()))
+            })?,
             None => self.print(text)?,
         }
         Ok(Status::Success)
@@ -106,18 +131,30 @@ impl Console<'_> {
     }
 
     pub fn error(&mut self, message: &str) {
-        self.tell(format_args!("{}: {}", Tone::Bad.paint("error", self.err.colored), printable(message)));
+        self.tell(format_args!(
+            "{}: {}",
+            Tone::Bad.paint("error", self.err.colored),
+            printable(message)
+        ));
     }
 
     /// `kind` is `help` or `note`.
     pub fn remark(&mut self, kind: &str, message: &str) {
-        self.tell(format_args!("{}: {}", Tone::Strong.paint(kind, self.err.colored), printable(message)));
+        self.tell(format_args!(
+            "{}: {}",
+            Tone::Strong.paint(kind, self.err.colored),
+            printable(message)
+        ));
     }
 
     /// Prints what clap has to say, which may be the help that was asked for.
     pub fn usage(&mut self, usage: &clap::Error) -> Result<Status, Failure> {
         let text = |stream: &Stream<'_>| {
-            if stream.colored { usage.render().ansi().to_string() } else { usage.render().to_string() }
+            if stream.colored {
+                usage.render().ansi().to_string()
+            } else {
+                usage.render().to_string()
+            }
         };
         if usage.use_stderr() {
             self.tell(text(&self.err).trim_end());
@@ -130,7 +167,9 @@ impl Console<'_> {
     pub fn fail(&mut self, failure: Failure) -> Status {
         match failure {
             Failure::Reported(status) => return status,
-            Failure::Stdout(error) => self.error(&format!("cannot write to standard output: {error}")),
+            Failure::Stdout(error) => {
+                self.error(&format!("cannot write to standard output: {error}"))
+            }
             Failure::Trouble(message) => self.error(&message),
         }
         Status::Trouble

@@ -13,12 +13,16 @@ use crate::pipeline;
 
 pub fn generate(args: &Generate, console: &mut Console<'_>) -> Result<Status, Failure> {
     let (mut session, mut written) = Session::open(&args.grammar, false)?;
-    written.grammar.backend = args.backend.map_or(written.grammar.backend, |backend| match backend {
-        args::Backend::Descent => Backend::Descent,
-        args::Backend::Table => Backend::Table,
-    });
+    written.grammar.backend =
+        args.backend
+            .map_or(written.grammar.backend, |backend| match backend {
+                args::Backend::Descent => Backend::Descent,
+                args::Backend::Table => Backend::Table,
+            });
     let compiled = pipeline::compile(&written, &mut session.diagnostics);
-    let code = session.accept(compiled, console)?.source(&args.grammar.file_name());
+    let code = session
+        .accept(compiled, console)?
+        .source(&args.grammar.file_name());
     match &args.output {
         Some(path) if args.check => compare(path, &code, console),
         path => console.save(path.as_deref(), &code, &args.grammar.path),
@@ -28,12 +32,22 @@ pub fn generate(args: &Generate, console: &mut Console<'_>) -> Result<Status, Fa
 /// A checkout may have changed the line breaks, which makes no difference to rustc.
 fn compare(path: &Path, code: &str, console: &mut Console<'_>) -> Result<Status, Failure> {
     let state = match std::fs::read(path) {
-        Ok(saved) if String::from_utf8_lossy(&saved).trim_start_matches('\u{feff}').lines().eq(code.lines()) => {
+        Ok(saved)
+            if String::from_utf8_lossy(&saved)
+                .trim_start_matches('\u{feff}')
+                .lines()
+                .eq(code.lines()) =>
+        {
             return Ok(Status::Success);
         }
         Ok(_) => "is stale",
         Err(error) if error.kind() == ErrorKind::NotFound => "does not exist",
-        Err(error) => return Err(Failure::Trouble(format!("cannot read {}: {error}", path.display()))),
+        Err(error) => {
+            return Err(Failure::Trouble(format!(
+                "cannot read {}: {error}",
+                path.display()
+            )));
+        }
     };
     console.error(&format!("{} {state}", path.display()));
     console.remark("help", "run the same command without `--check`");
@@ -45,9 +59,16 @@ pub fn check(args: &Check, console: &mut Console<'_>) -> Result<Status, Failure>
     let compiled = pipeline::compile(&written, &mut session.diagnostics);
     let diagnostics = session.take_diagnostics()?;
     let table = written.is_whole.then(|| Table::new(&written.grammar));
-    let verdict = Verdict { table: table.as_ref(), automaton: compiled.as_ref().map(|compiled| &compiled.automaton) };
+    let verdict = Verdict {
+        table: table.as_ref(),
+        automaton: compiled.as_ref().map(|compiled| &compiled.automaton),
+    };
     if session.is_json {
-        let fields = verdict.json().into_iter().chain([session.json_field(&diagnostics)]).collect();
+        let fields = verdict
+            .json()
+            .into_iter()
+            .chain([session.json_field(&diagnostics)])
+            .collect();
         session.print_json(fields, console)?;
     } else {
         session.show(&diagnostics, console);

@@ -32,8 +32,11 @@ pub fn for_each(
     nothing: impl Fn() -> Fields,
     mut work: impl FnMut(&Input, &mut Session, &mut Console<'_>) -> io::Result<Status>,
 ) -> Result<Status, Failure> {
-    let mut paths: Vec<_> =
-        args.files.iter().map(|path| Some(&**path).filter(|&path| path != Path::new("-"))).collect();
+    let mut paths: Vec<_> = args
+        .files
+        .iter()
+        .map(|path| Some(&**path).filter(|&path| path != Path::new("-")))
+        .collect();
     paths.extend(paths.is_empty().then_some(None));
     let mut worst = Status::Success;
     for path in paths {
@@ -47,14 +50,22 @@ pub fn for_each(
                 worst = worst.max(work(&Input { name, text }, session, console)?);
                 continue;
             }
-            Ok(Err(Undecodable { text, offset, message })) => {
+            Ok(Err(Undecodable {
+                text,
+                offset,
+                message,
+            })) => {
                 let rejection = Rejection::new(Code::Encoding, Span::from(offset..offset), message);
                 (text, rejection.advice(Undecodable::HELP), Status::Rejected)
             }
             Err(error) => {
                 let message = format!("cannot read {name}: {error}");
                 console.error(&message);
-                (String::new(), Rejection::new(Code::Encoding, Span::default(), message), Status::Trouble)
+                (
+                    String::new(),
+                    Rejection::new(Code::Encoding, Span::default(), message),
+                    Status::Trouble,
+                )
             }
         };
         let input = Input { name, text };
@@ -79,7 +90,11 @@ fn read(stream: impl Read) -> io::Result<Vec<u8>> {
 impl Input {
     /// The line of JSON for this input.
     pub fn json(&self, result: Fields, rejections: &[Rejection]) -> Fields {
-        let lines = LineIndex::new(if rejections.is_empty() { "" } else { &self.text });
+        let lines = LineIndex::new(if rejections.is_empty() {
+            ""
+        } else {
+            &self.text
+        });
         let error = |rejection: &Rejection| {
             let Position { line, column } = lines.position(rejection.span.start);
             Json::object([
@@ -91,18 +106,32 @@ impl Input {
                 ("advice", rejection.advice.as_ref().into()),
             ])
         };
-        let head = [("file", (&self.name).into()), ("ok", rejections.is_empty().into())];
-        head.into_iter().chain(result).chain([("errors", Json::array(rejections.iter().map(error)))]).collect()
+        let head = [
+            ("file", (&self.name).into()),
+            ("ok", rejections.is_empty().into()),
+        ];
+        head.into_iter()
+            .chain(result)
+            .chain([("errors", Json::array(rejections.iter().map(error)))])
+            .collect()
     }
 
     /// With its source line.
     pub fn show(&self, rejection: &Rejection, console: &mut Console<'_>) {
         let text = self.text.strip_prefix('\u{feff}').unwrap_or(&self.text);
-        let [start, end] =
-            [rejection.span.start, rejection.span.end].map(|at| at.saturating_sub(self.text.len() - text.len()));
-        let mut error = Diagnostic::error(rejection.code, diagnostic::Span::new(start, end), &rejection.message);
+        let [start, end] = [rejection.span.start, rejection.span.end]
+            .map(|at| at.saturating_sub(self.text.len() - text.len()));
+        let mut error = Diagnostic::error(
+            rejection.code,
+            diagnostic::Span::new(start, end),
+            &rejection.message,
+        );
         error.help = rejection.advice.clone();
-        let source = Source { name: self.name.clone(), text: text.into(), fault: None };
+        let source = Source {
+            name: self.name.clone(),
+            text: text.into(),
+            fault: None,
+        };
         console.tell(source.render(&error, console.err.colored) + "\n");
     }
 }

@@ -36,7 +36,10 @@ pub fn main() -> ExitCode {
             colored: allows_color && io::stdout().is_terminal(),
             sink: &mut BufWriter::new(io::stdout().lock()),
         },
-        err: Stream { colored: allows_color && io::stderr().is_terminal(), sink: &mut io::stderr() },
+        err: Stream {
+            colored: allows_color && io::stderr().is_terminal(),
+            sink: &mut io::stderr(),
+        },
         is_closed: false,
     };
     ExitCode::from(execute(std::env::args_os().skip(1), console) as u8)
@@ -44,12 +47,31 @@ pub fn main() -> ExitCode {
 
 /// Runs the command within this process, for tests. `args` are without the program's name.
 pub fn run(args: &[&str], mut stdin: &[u8]) -> Outcome {
-    let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
-    let (out, err) = (Stream { colored: false, sink: &mut stdout }, Stream { colored: false, sink: &mut stderr });
-    let status =
-        execute(args.iter().map(OsString::from), Console { stdin: &mut stdin, out, err, is_closed: false }) as u8;
+    let mut stdout = Vec::new();
+    let mut stderr = Vec::new();
+    let out = Stream {
+        colored: false,
+        sink: &mut stdout,
+    };
+    let err = Stream {
+        colored: false,
+        sink: &mut stderr,
+    };
+    let status = execute(
+        args.iter().map(OsString::from),
+        Console {
+            stdin: &mut stdin,
+            out,
+            err,
+            is_closed: false,
+        },
+    ) as u8;
     let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
-    Outcome { status, stdout: text(&stdout), stderr: text(&stderr) }
+    Outcome {
+        status,
+        stdout: text(&stdout),
+        stderr: text(&stderr),
+    }
 }
 
 fn execute(args: impl Iterator<Item = OsString>, mut console: Console<'_>) -> Status {

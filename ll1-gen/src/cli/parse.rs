@@ -29,19 +29,38 @@ pub fn parse(args: &Parse, console: &mut Console<'_>) -> Result<Status, Failure>
     let (mut session, written) = Session::open(&args.grammar, args.format == TreeFormat::Json)?;
     let grammar = &written.grammar;
     if args.all {
-        let (lexer, sets) = (session.lexer(&written, console)?, Sets::new(grammar));
+        let lexer = session.lexer(&written, console)?;
+        let sets = Sets::new(grammar);
         return plan::with_tokens(grammar, &lexer, |lexer| {
-            input::for_each(&args.input, &mut session, console, no_trees, |input, session, console| {
-                all_trees(args, grammar, &sets, &tokenize(grammar, lexer, &input.text), input, session, console)
-            })
+            input::for_each(
+                &args.input,
+                &mut session,
+                console,
+                no_trees,
+                |input, session, console| {
+                    all_trees(
+                        args,
+                        grammar,
+                        &sets,
+                        &tokenize(grammar, lexer, &input.text),
+                        input,
+                        session,
+                        console,
+                    )
+                },
+            )
         });
     }
     let compiled = pipeline::compile(&written, &mut session.diagnostics);
     session.accept(compiled, console)?.interpret(|language| {
         let no_tree = || vec![("tree", Json::null())];
-        input::for_each(&args.input, &mut session, console, no_tree, |input, session, console| {
-            one_tree(args, grammar, language, input, session, console)
-        })
+        input::for_each(
+            &args.input,
+            &mut session,
+            console,
+            no_tree,
+            |input, session, console| one_tree(args, grammar, language, input, session, console),
+        )
     })
 }
 
@@ -58,12 +77,27 @@ fn one_tree(
     let outline = (!args.quiet).then(|| Outline::of_tree(grammar, text, tree.root()));
     if session.is_json {
         let rejection = |error: &Error| Rejection {
-            expected: error.expected().iter().map(|&token| grammar.tokens[token].name.clone()).collect(),
+            expected: error
+                .expected()
+                .iter()
+                .map(|&token| grammar.tokens[token].name.clone())
+                .collect(),
             advice: error.advice().map(Into::into),
             ..Rejection::new(Code::Syntax, error.span(), error.message().to_string())
         };
-        let result = vec![("tree", outline.map(|outline| Json::raw(trees::json(&outline))).into())];
-        session.print_json(input.json(result, &tree.errors().iter().map(rejection).collect::<Vec<_>>()), console)?;
+        let result = vec![(
+            "tree",
+            outline
+                .map(|outline| Json::raw(trees::json(&outline)))
+                .into(),
+        )];
+        session.print_json(
+            input.json(
+                result,
+                &tree.errors().iter().map(rejection).collect::<Vec<_>>(),
+            ),
+            console,
+        )?;
     } else {
         show_errors(grammar, tree.errors(), input, console);
         outline.map_or(Ok(()), |outline| print_tree(&outline, args.format, console))?;
@@ -72,17 +106,34 @@ fn one_tree(
 }
 
 fn show_errors(grammar: &Grammar, errors: &[Error], input: &Input, console: &mut Console<'_>) {
-    let (name, (drawn, listed)) = (printable(&input.name), errors.split_at(errors.len().min(DRAWN_ERRORS)));
+    let name = printable(&input.name);
+    let (drawn, listed) = errors.split_at(errors.len().min(DRAWN_ERRORS));
     for error in drawn {
         // A parser over `extern` tokens has not seen the text.
-        let error = if grammar.extern_type.is_some() { error.clone().locate(&input.text) } else { error.clone() };
-        let render = if console.err.colored { Error::render_colored } else { Error::render };
+        let error = if grammar.extern_type.is_some() {
+            error.clone().locate(&input.text)
+        } else {
+            error.clone()
+        };
+        let render = if console.err.colored {
+            Error::render_colored
+        } else {
+            Error::render
+        };
         console.tell(render(&error, &name, &input.text) + "\n");
     }
     for errors in listed.chunks(DRAWN_ERRORS) {
-        console.tell(errors.iter().map(|error| format!("{name}:{error}")).collect::<Vec<_>>().join("\n"));
+        console.tell(
+            errors
+                .iter()
+                .map(|error| format!("{name}:{error}"))
+                .collect::<Vec<_>>()
+                .join("\n"),
+        );
     }
-    let mut invalid = errors.iter().filter(|error| *error.kind() == ErrorKind::InvalidToken);
+    let mut invalid = errors
+        .iter()
+        .filter(|error| *error.kind() == ErrorKind::InvalidToken);
     if let Some(hint) = invalid.find_map(|error| invalid_text_hint(&input.text, error.span())) {
         console.remark("help", hint);
     }
@@ -100,23 +151,53 @@ fn all_trees(
     let forest = match Forest::parse(grammar, sets, tokens) {
         Ok(forest) => forest,
         Err(forest::Failure::Unexpected(at, expected)) => {
-            return reject(Rejection::unexpected(grammar, &expected, tokens[at], &input.text), input, session, console);
+            return reject(
+                Rejection::unexpected(grammar, &expected, tokens[at], &input.text),
+                input,
+                session,
+                console,
+            );
         }
         Err(forest::Failure::Limit(at)) => {
-            let limit = Rejection::new(Code::Limit, tokens[at].span, "the search for all trees reached its limit here");
-            return reject(limit.advice("try a shorter input, or leave `--all` out"), input, session, console);
+            let limit = Rejection::new(
+                Code::Limit,
+                tokens[at].span,
+                "the search for all trees reached its limit here",
+            );
+            return reject(
+                limit.advice("try a shorter input, or leave `--all` out"),
+                input,
+                session,
+                console,
+            );
         }
     };
-    let (count, limit) = (forest.count(), if args.quiet { 0 } else { args.limit });
+    let count = forest.count();
+    let limit = if args.quiet { 0 } else { args.limit };
     if !session.is_json {
-        let file = if args.input.files.len() > 1 { printable(&input.name) + ": " } else { String::new() };
-        let comment = if args.format == TreeFormat::Dot { "// " } else { "" };
-        console.print_line(format_args!("{comment}{file}{}", count_in_words(count, limit)))?;
+        let file = if args.input.files.len() > 1 {
+            printable(&input.name) + ": "
+        } else {
+            String::new()
+        };
+        let comment = if args.format == TreeFormat::Dot {
+            "// "
+        } else {
+            ""
+        };
+        console.print_line(format_args!(
+            "{comment}{file}{}",
+            count_in_words(count, limit)
+        ))?;
     }
     let mut json = Vec::new();
     for tree in forest.trees(grammar, &input.text, tokens).take(limit) {
         let Some(tree) = tree else {
-            let rejection = Rejection::new(Code::Limit, Span::default(), "a tree is larger than the limit of `--all`");
+            let rejection = Rejection::new(
+                Code::Limit,
+                Span::default(),
+                "a tree is larger than the limit of `--all`",
+            );
             return reject(rejection, input, session, console);
         };
         if matches!(args.format, TreeFormat::Tree | TreeFormat::Derivation) {
@@ -128,9 +209,16 @@ fn all_trees(
         }
     }
     if session.is_json {
-        let number = if let Count::Exactly(count) = count { Json::raw(count) } else { Json::null() };
-        let result =
-            vec![("count", number), ("infinite", (count == Count::Endless).into()), ("trees", Json::array(json))];
+        let number = if let Count::Exactly(count) = count {
+            Json::raw(count)
+        } else {
+            Json::null()
+        };
+        let result = vec![
+            ("count", number),
+            ("infinite", (count == Count::Endless).into()),
+            ("trees", Json::array(json)),
+        ];
         session.print_json(input.json(result, &[]), console)?;
     }
     Ok(Status::Success)
@@ -145,7 +233,12 @@ fn count_in_words(count: Count, limit: usize) -> String {
     }
 }
 
-fn reject(rejection: Rejection, input: &Input, session: &mut Session, console: &mut Console<'_>) -> io::Result<Status> {
+fn reject(
+    rejection: Rejection,
+    input: &Input,
+    session: &mut Session,
+    console: &mut Console<'_>,
+) -> io::Result<Status> {
     match session.is_json {
         true => session.print_json(input.json(no_trees(), &[rejection]), console)?,
         false => input.show(&rejection, console),
@@ -154,7 +247,11 @@ fn reject(rejection: Rejection, input: &Input, session: &mut Session, console: &
 }
 
 fn no_trees() -> Fields {
-    vec![("count", 0.into()), ("infinite", false.into()), ("trees", Json::raw("[]"))]
+    vec![
+        ("count", 0.into()),
+        ("infinite", false.into()),
+        ("trees", Json::raw("[]")),
+    ]
 }
 
 fn print_tree(tree: &Outline<'_>, format: TreeFormat, console: &mut Console<'_>) -> io::Result<()> {

@@ -25,28 +25,54 @@ impl Session {
     /// What is wrong with the grammar is kept for [`Self::accept`], so that later stages can add to it.
     pub fn open(args: &GrammarArgs, is_json: bool) -> Result<(Self, Written), Failure> {
         let name = args.path.display().to_string();
-        let bytes =
-            read_grammar(&args.path).map_err(|error| Failure::Trouble(format!("cannot read {name}: {error}")))?;
-        let (source, mut diagnostics) = (Source::new(name, bytes), Diagnostics::default());
-        let spacing = args.compact.then_some(Spacing::Compact).or(args.spaced.then_some(Spacing::Spaced));
-        let overrides =
-            Overrides { backend: None, strict: args.strict, rule: args.rule.clone(), greedy: args.greedy.clone() };
+        let bytes = read_grammar(&args.path)
+            .map_err(|error| Failure::Trouble(format!("cannot read {name}: {error}")))?;
+        let source = Source::new(name, bytes);
+        let mut diagnostics = Diagnostics::default();
+        let spacing = args
+            .compact
+            .then_some(Spacing::Compact)
+            .or(args.spaced.then_some(Spacing::Spaced));
+        let overrides = Overrides {
+            backend: None,
+            strict: args.strict,
+            rule: args.rule.clone(),
+            greedy: args.greedy.clone(),
+        };
         let written = pipeline::read(&source, spacing, &overrides, &mut diagnostics);
-        Ok((Self { source, diagnostics, is_json }, written))
+        Ok((
+            Self {
+                source,
+                diagnostics,
+                is_json,
+            },
+            written,
+        ))
     }
 
     /// The lexer, for a command that runs the rules as they are written.
-    pub fn lexer(&mut self, written: &Written, console: &mut Console<'_>) -> Result<Lexer, Failure> {
+    pub fn lexer(
+        &mut self,
+        written: &Written,
+        console: &mut Console<'_>,
+    ) -> Result<Lexer, Failure> {
         let lexer = lexer::build(&written.grammar, &mut self.diagnostics);
         self.accept(lexer.filter(|_| written.is_whole), console)
     }
 
     /// Ends the command if a stage gave no result, or if any has found an error.
-    pub fn accept<T>(&mut self, result: Option<T>, console: &mut Console<'_>) -> Result<T, Failure> {
+    pub fn accept<T>(
+        &mut self,
+        result: Option<T>,
+        console: &mut Console<'_>,
+    ) -> Result<T, Failure> {
         let Some(result) = result.filter(|_| !self.diagnostics.has_errors()) else {
             let diagnostics = self.take_diagnostics()?;
             match self.is_json {
-                true => console.print_line(Json::object([("ok", false.into()), self.json_field(&diagnostics)]))?,
+                true => console.print_line(Json::object([
+                    ("ok", false.into()),
+                    self.json_field(&diagnostics),
+                ]))?,
                 false => self.show(&diagnostics, console),
             }
             return Err(Failure::Reported(Status::Rejected));
@@ -68,8 +94,15 @@ impl Session {
     /// An undefined name that has no place in the grammar comes from an option, and so is wrong usage.
     pub fn take_diagnostics(&mut self) -> Result<Vec<Diagnostic>, Failure> {
         let all = std::mem::take(&mut self.diagnostics).finish();
-        match all.iter().find(|it| it.code == Code::Undefined && it.span() == Span::default()) {
-            Some(Diagnostic { message, help: Some(help), .. }) => Err(Failure::Trouble(format!("{message}; {help}"))),
+        match all
+            .iter()
+            .find(|it| it.code == Code::Undefined && it.span() == Span::default())
+        {
+            Some(Diagnostic {
+                message,
+                help: Some(help),
+                ..
+            }) => Err(Failure::Trouble(format!("{message}; {help}"))),
             _ => Ok(all),
         }
     }
@@ -81,6 +114,13 @@ impl Session {
     }
 
     pub fn json_field(&self, diagnostics: &[Diagnostic]) -> (&'static str, Json) {
-        ("diagnostics", Json::array(diagnostics.iter().map(|diagnostic| json::diagnostic(&self.source, diagnostic))))
+        (
+            "diagnostics",
+            Json::array(
+                diagnostics
+                    .iter()
+                    .map(|diagnostic| json::diagnostic(&self.source, diagnostic)),
+            ),
+        )
     }
 }

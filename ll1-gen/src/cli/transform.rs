@@ -13,8 +13,13 @@ pub fn transform(args: &Transform, console: &mut Console<'_>) -> Result<Status, 
     if !written.is_whole || session.diagnostics.has_errors() {
         return session.accept(None, console);
     }
-    let (grammar, mut plain) = (&written.grammar, Plain::new(&written.grammar));
-    let order = args.order.iter().map(|name| rule_named(grammar, name)).collect::<Result<Vec<_>, _>>()?;
+    let grammar = &written.grammar;
+    let mut plain = Plain::new(&written.grammar);
+    let order = args
+        .order
+        .iter()
+        .map(|name| rule_named(grammar, name))
+        .collect::<Result<Vec<_>, _>>()?;
     let done = match args.only {
         Some(Rewrite::Useless) => plain.remove_useless(),
         Some(Rewrite::LeftRecursion) => plain.remove_left_recursion(&order),
@@ -52,19 +57,36 @@ pub fn transform(args: &Transform, console: &mut Console<'_>) -> Result<Status, 
 
 fn rule_named(grammar: &Grammar, name: &str) -> Result<RuleId, Failure> {
     let spelling = name.trim().replace(['’', '′'], "'");
-    let rule = grammar.rules.entries().find(|(_, rule)| rule.is_named() && rule.name == spelling);
-    rule.map(|(id, _)| id)
-        .ok_or_else(|| Failure::Trouble(format!("`{name}` in `--order` names no rule of the grammar")))
+    let rule = grammar
+        .rules
+        .entries()
+        .find(|(_, rule)| rule.is_named() && rule.name == spelling);
+    rule.map(|(id, _)| id).ok_or_else(|| {
+        Failure::Trouble(format!(
+            "`{name}` in `--order` names no rule of the grammar"
+        ))
+    })
 }
 
-fn print(plain: &Plain<'_>, is_ok: bool, session: &mut Session, console: &mut Console<'_>) -> Result<Status, Failure> {
+fn print(
+    plain: &Plain<'_>,
+    is_ok: bool,
+    session: &mut Session,
+    console: &mut Console<'_>,
+) -> Result<Status, Failure> {
     if session.is_json {
         let rule = |(rule, symbols): &(String, Vec<_>)| {
             Json::object([("rule", rule.into()), ("symbols", Json::array(symbols))])
         };
         let rules = Json::array(plain.productions().iter().map(rule));
-        session
-            .print_json(vec![("ok", is_ok.into()), ("rules", rules), ("text", (&plain.to_bnf()).into())], console)?;
+        session.print_json(
+            vec![
+                ("ok", is_ok.into()),
+                ("rules", rules),
+                ("text", (&plain.to_bnf()).into()),
+            ],
+            console,
+        )?;
     } else {
         console.print(plain.to_bnf())?;
         let diagnostics = session.take_diagnostics()?;

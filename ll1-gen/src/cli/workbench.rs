@@ -30,8 +30,15 @@ pub fn sets(args: &args::Sets, console: &mut Console<'_>) -> Result<Status, Fail
         fields.extend(args.steps.then(|| ("steps", sets::passes_json(&table))));
         session.print_json(fields, console)?;
     } else {
-        let passes = args.steps.then(|| sets::passes(&table)).into_iter().flatten();
-        console.print_grids(passes.chain([sets::first_and_follow(&table), sets::select(&table)]), args.format)?;
+        let passes = args
+            .steps
+            .then(|| sets::passes(&table))
+            .into_iter()
+            .flatten();
+        console.print_grids(
+            passes.chain([sets::first_and_follow(&table), sets::select(&table)]),
+            args.format,
+        )?;
     }
     Ok(Status::Success)
 }
@@ -41,14 +48,17 @@ pub fn table(args: &args::Table, console: &mut Console<'_>) -> Result<Status, Fa
     let table = Table::new(session.accept(written.is_whole.then_some(&written.grammar), console)?);
     match session.is_json {
         true => session.print_json(sets::matrix_json(&table, args.recover.is_some()), console)?,
-        false => console.print_grids([sets::matrix(&table, args.recover.is_some())], args.format)?,
+        false => {
+            console.print_grids([sets::matrix(&table, args.recover.is_some())], args.format)?
+        }
     }
     Ok(Status::Success)
 }
 
 pub fn trace(args: &args::Trace, console: &mut Console<'_>) -> Result<Status, Failure> {
     let (mut session, written) = Session::open(&args.grammar, args.format == GridFormat::Json)?;
-    let (lexer, table) = (session.lexer(&written, console)?, &Table::new(&written.grammar));
+    let lexer = session.lexer(&written, console)?;
+    let table = &Table::new(&written.grammar);
     let method = match args.recover {
         Some(args::Recovery::Panic) => Method::Panic,
         None if args.backtrack => Method::Backtracking,
@@ -56,41 +66,67 @@ pub fn trace(args: &args::Trace, console: &mut Console<'_>) -> Result<Status, Fa
     };
     let no_steps = || vec![("steps", Json::raw("[]"))];
     plan::with_tokens(table.grammar, &lexer, |lexer| {
-        input::for_each(&args.input, &mut session, console, no_steps, |input, session, console| {
-            let tokens = tokenize(table.grammar, lexer, &input.text);
-            let trace = trace::trace(table, &tokens, method, args.limit as usize);
-            let steps = Steps { table, text: &input.text, input: &tokens, trace: &trace };
-            let mut rejection = steps.rejection();
-            if session.is_json {
-                let result = steps.json().map(|steps| vec![("steps", steps)]).unwrap_or_else(|| {
+        input::for_each(
+            &args.input,
+            &mut session,
+            console,
+            no_steps,
+            |input, session, console| {
+                let tokens = tokenize(table.grammar, lexer, &input.text);
+                let trace = trace::trace(table, &tokens, method, args.limit as usize);
+                let steps = Steps {
+                    table,
+                    text: &input.text,
+                    input: &tokens,
+                    trace: &trace,
+                };
+                let mut rejection = steps.rejection();
+                if session.is_json {
+                    let result = steps.json().map(|steps| vec![("steps", steps)]).unwrap_or_else(|| {
                     let message = "the steps are too long for JSON: trace a shorter input, or lower `--limit`";
                     rejection = Some(Rejection::new(Code::Limit, Default::default(), message));
                     no_steps()
                 });
-                session.print_json(input.json(result, rejection.as_slice()), console)?;
-            } else {
-                let has_several = args.input.files.len() > 1;
-                console.print_grids([steps.grid(if has_several { &input.name } else { "" })], args.format)?;
-                console.print(if has_several { "\n" } else { "" })?;
-                rejection.iter().for_each(|rejection| input.show(rejection, console));
-            }
-            Ok(Status::of(rejection.is_none()))
-        })
+                    session.print_json(input.json(result, rejection.as_slice()), console)?;
+                } else {
+                    let has_several = args.input.files.len() > 1;
+                    console.print_grids(
+                        [steps.grid(if has_several { &input.name } else { "" })],
+                        args.format,
+                    )?;
+                    console.print(if has_several { "\n" } else { "" })?;
+                    rejection
+                        .iter()
+                        .for_each(|rejection| input.show(rejection, console));
+                }
+                Ok(Status::of(rejection.is_none()))
+            },
+        )
     })
 }
 
 pub fn sample(args: &args::Sample, console: &mut Console<'_>) -> Result<Status, Failure> {
     let (mut session, written) = Session::open(&args.grammar, args.format == Format::Json)?;
-    let (lexer, grammar) = (session.lexer(&written, console)?, &written.grammar);
+    let lexer = session.lexer(&written, console)?;
+    let grammar = &written.grammar;
     let mut print = |lexer: &v1::Grammar<'_>, parses: &dyn Fn(&str) -> bool| {
         let mut sampler = Sampler::new(grammar, lexer, args.seed);
         for _ in 0..args.count {
             let sentence = sampler.sentence(args.size as usize, parses);
-            let sentence = sentence.map_err(|failure| session.diagnostics.push(failure.diagnostic(grammar)));
+            let sentence =
+                sentence.map_err(|failure| session.diagnostics.push(failure.diagnostic(grammar)));
             let sentence = session.accept(sentence.ok(), console)?;
             if session.is_json {
-                let tokens = Json::array(sentence.tokens.iter().map(|&token| &grammar.tokens[token].name));
-                session.print_json(vec![("text", (&sentence.text).into()), ("tokens", tokens)], console)?;
+                let tokens = Json::array(
+                    sentence
+                        .tokens
+                        .iter()
+                        .map(|&token| &grammar.tokens[token].name),
+                );
+                session.print_json(
+                    vec![("text", (&sentence.text).into()), ("tokens", tokens)],
+                    console,
+                )?;
             } else {
                 console.print_line(sentence.text)?;
             }
@@ -103,8 +139,11 @@ pub fn sample(args: &args::Sample, console: &mut Console<'_>) -> Result<Status, 
     // Without a parser, nothing rules out a sentence that the rules allow.
     match pipeline::compile(&written, &mut Diagnostics::default()) {
         Some(compiled) => compiled.interpret(|language| {
-            let first_error =
-                |text: &str| with_input(grammar, text, |input| language.first_error::<Infallible>(0, input));
+            let first_error = |text: &str| {
+                with_input(grammar, text, |input| {
+                    language.first_error::<Infallible>(0, input)
+                })
+            };
             print(language.grammar, &|text| first_error(text).is_none())
         }),
         None => plan::with_tokens(grammar, &lexer, |lexer| print(lexer, &|_| true)),
@@ -117,7 +156,8 @@ pub fn report(args: &args::Report, console: &mut Console<'_>) -> Result<Status, 
         return session.accept(None, console);
     }
     let compiled = pipeline::compile(&written, &mut session.diagnostics);
-    let (table, mut plain) = (Table::new(&written.grammar), Plain::new(&written.grammar));
+    let table = Table::new(&written.grammar);
+    let mut plain = Plain::new(&written.grammar);
     let is_rewritten = plain.rewrite(&[]).is_ok();
     let rewritten = match &compiled {
         Some(compiled) if !(is_rewritten && plain.is_predictive()) => {
@@ -125,14 +165,19 @@ pub fn report(args: &args::Report, console: &mut Console<'_>) -> Result<Status, 
         }
         _ => is_rewritten.then_some(plain),
     };
-    let (title, automaton) = (args.grammar.file_name(), compiled.as_ref().map(|compiled| &compiled.automaton));
+    let title = args.grammar.file_name();
+    let automaton = compiled.as_ref().map(|compiled| &compiled.automaton);
     // The page may be shared, so it does not say where the file is.
     session.source.name.clone_from(&title);
     let report = Report {
         diagnostics: &session.take_diagnostics()?,
         source: &session.source,
         table: &table,
-        summary: &Verdict { table: Some(&table), automaton }.text(&title),
+        summary: &Verdict {
+            table: Some(&table),
+            automaton,
+        }
+        .text(&title),
         rewritten: rewritten.map(|plain| plain.to_bnf()),
     };
     console.save(args.output.as_deref(), &report.page(), &args.grammar.path)

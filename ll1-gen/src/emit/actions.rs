@@ -37,9 +37,21 @@ impl Emitter<'_> {
 
     /// The value of a marker, from those of its operands. It is a `Result` if the action may fail. The
     /// list of `NextItem` is a `&mut`, and grows in place.
-    pub(super) fn marker_value(&self, id: MarkerId, operands: &[TokenStream], span: &TokenStream) -> TokenStream {
-        let (marker, mut operands) = (&self.grammar.markers[id], operands.iter().cloned());
-        let input = |&ty: &TypeId| if ty == TypeId::UNIT { Some(quote!(())) } else { operands.next() };
+    pub(super) fn marker_value(
+        &self,
+        id: MarkerId,
+        operands: &[TokenStream],
+        span: &TokenStream,
+    ) -> TokenStream {
+        let marker = &self.grammar.markers[id];
+        let mut operands = operands.iter().cloned();
+        let input = |&ty: &TypeId| {
+            if ty == TypeId::UNIT {
+                Some(quote!(()))
+            } else {
+                operands.next()
+            }
+        };
         let mut inputs: Vec<_> = marker.inputs.iter().filter_map(input).collect();
         let function = match &marker.action {
             Action::Pass => return quote!((#(#inputs),*)),
@@ -52,7 +64,10 @@ impl Emitter<'_> {
             Action::Gather | Action::Code(_) => {
                 if let Action::Code(code) = &marker.action {
                     inputs.extend(code.span.as_ref().map(|_| span.clone()));
-                    inputs.extend(self.params_of(code).map(|(index, _)| self.user.lent_param(index).1));
+                    inputs.extend(
+                        self.params_of(code)
+                            .map(|(index, _)| self.user.lent_param(index).1),
+                    );
                 }
                 let name = self.action_name(id);
                 quote!(ll1::Actions::#name)
@@ -62,7 +77,12 @@ impl Emitter<'_> {
     }
 
     /// The value of a token, from the `Taken` that `taken` gives. `tokens` are those of an `extern` lexer.
-    pub(super) fn token_value(&self, token: TokenId, taken: &TokenStream, tokens: &TokenStream) -> TokenStream {
+    pub(super) fn token_value(
+        &self,
+        token: TokenId,
+        taken: &TokenStream,
+        tokens: &TokenStream,
+    ) -> TokenStream {
         match self.grammar.tokens[token].external {
             Some(_) => {
                 let name = self.extractor_name(token);
@@ -74,8 +94,14 @@ impl Emitter<'_> {
 
     fn action_name(&self, id: MarkerId) -> Ident {
         let marker = &self.grammar.markers[id];
-        let owner = if let Action::Code(code) = &marker.action { Some(code.owner) } else { marker.node };
-        let rule = owner.map_or("group".into(), |owner| names::word(&self.grammar.nodes[owner].name));
+        let owner = if let Action::Code(code) = &marker.action {
+            Some(code.owner)
+        } else {
+            marker.node
+        };
+        let rule = owner.map_or("group".into(), |owner| {
+            names::word(&self.grammar.nodes[owner].name)
+        });
         format_ident!("{rule}_{}", self.plan.machine.action(id))
     }
 
@@ -85,26 +111,52 @@ impl Emitter<'_> {
 
     /// The params that an action names, each by its own identifier.
     fn params_of<'c>(&'c self, code: &'c Code) -> impl Iterator<Item = (usize, Ident)> + 'c {
-        self.grammar.params.iter().enumerate().filter_map(|(index, (name, _))| {
-            let is_shadowed = code.bindings.iter().any(|pattern| pattern.mention(&name.text).is_some());
-            code.body.mention(&name.text).filter(|_| !is_shadowed).map(|name| (index, name))
-        })
+        self.grammar
+            .params
+            .iter()
+            .enumerate()
+            .filter_map(|(index, (name, _))| {
+                let is_shadowed = code
+                    .bindings
+                    .iter()
+                    .any(|pattern| pattern.mention(&name.text).is_some());
+                code.body
+                    .mention(&name.text)
+                    .filter(|_| !is_shadowed)
+                    .map(|name| (index, name))
+            })
     }
 
     fn action(&self, id: MarkerId, marker: &Marker, code: &Code) -> TokenStream {
-        let (name, generics, output) = (self.action_name(id), &self.user.generics, self.user.ty(marker.output));
-        let bindings = code.bindings.iter().zip(&marker.inputs).map(|(pattern, &ty)| {
-            let (pattern, ty) = (self.user.code(pattern), self.user.ty(ty));
-            quote!(#pattern: #ty)
-        });
+        let name = self.action_name(id);
+        let generics = &self.user.generics;
+        let output = self.user.ty(marker.output);
+        let bindings = code
+            .bindings
+            .iter()
+            .zip(&marker.inputs)
+            .map(|(pattern, &ty)| {
+                let pattern = self.user.code(pattern);
+                let ty = self.user.ty(ty);
+                quote!(#pattern: #ty)
+            });
         let span = code.span.clone().map(|span| (span, quote!(ll1::Span)));
-        let params = self.params_of(code).map(|(index, name)| (name, self.user.lent_param(index).0));
+        let params = self
+            .params_of(code)
+            .map(|(index, name)| (name, self.user.lent_param(index).0));
         // The name in the action may turn out to be that of a field or of a local.
-        let extras = span.into_iter().chain(params).map(|(name, ty)| quote!(#[allow(unused)] #name: #ty));
+        let extras = span
+            .into_iter()
+            .chain(params)
+            .map(|(name, ty)| quote!(#[allow(unused)] #name: #ty));
         let parameters: Vec<_> = bindings.chain(extras).collect();
 
         let body = self.user.code(&code.body);
-        let aliases: TokenStream = code.aliases.iter().map(|(name, ty)| self.alias(name, *ty)).collect();
+        let aliases: TokenStream = code
+            .aliases
+            .iter()
+            .map(|(name, ty)| self.alias(name, *ty))
+            .collect();
         let (output, body) = match code.may_fail {
             true => (
                 quote!(ll1::rt::Result<#output, ll1::Failure>),
@@ -114,7 +166,10 @@ impl Emitter<'_> {
                     #[allow(unreachable_code, clippy::used_underscore_binding)] { ll1::rt::Ok(_value) }
                 }),
             ),
-            false if !aliases.is_empty() => (output.clone(), quote!({ #aliases #[allow(unused_braces)] { #body } })),
+            false if !aliases.is_empty() => (
+                output.clone(),
+                quote!({ #aliases #[allow(unused_braces)] { #body } }),
+            ),
             false if code.body.is_block() => (output.clone(), body),
             false => (output.clone(), quote!({ #body })),
         };
@@ -123,40 +178,69 @@ impl Emitter<'_> {
 
     /// A rule's parameter as a type. Where it is used, rustc infers the lifetimes.
     fn alias(&self, name: &Ident, ty: TypeId) -> TokenStream {
-        let lifetimes = self.grammar.types.all[ty].text.contains('\'').then_some(&self.user.lifetimes);
-        let (lifetimes, ty) = (lifetimes.map(|all| quote!(<#(#all),*>)), self.user.ty(ty));
+        let lifetimes = self.grammar.types.all[ty]
+            .text
+            .contains('\'')
+            .then_some(&self.user.lifetimes);
+        let lifetimes = lifetimes.map(|all| quote!(<#(#all),*>));
+        let ty = self.user.ty(ty);
         quote!(#[allow(unused, nonstandard_style)] type #name #lifetimes = #ty;)
     }
 
     /// Only rustc can tell whether two spellings are one type. It is to blame the alternative.
     fn gather(&self, id: MarkerId, marker: &Marker) -> TokenStream {
-        let (name, generics, output) = (self.action_name(id), &self.user.generics, self.user.ty(marker.output));
+        let name = self.action_name(id);
+        let generics = &self.user.generics;
+        let output = self.user.ty(marker.output);
         let span = proc_macro2::Span::call_site().located_at(self.user.span(marker.span));
-        let items: Vec<_> = (0..marker.inputs.len()).map(|index| format_ident!("item_{index}", span = span)).collect();
+        let items: Vec<_> = (0..marker.inputs.len())
+            .map(|index| format_ident!("item_{index}", span = span))
+            .collect();
         let types = marker.inputs.iter().map(|&ty| self.user.ty(ty));
-        let value = if let [item] = &items[..] { quote!(#item) } else { quote_spanned!(span=> (#(#items),*)) };
+        let value = if let [item] = &items[..] {
+            quote!(#item)
+        } else {
+            quote_spanned!(span=> (#(#items),*))
+        };
         quote!(#[inline] fn #name #generics(#(#items: #types),*) -> #output { #value })
     }
 
     /// For `extern`: the kind of each of the user's tokens, and the value of those that have one.
     fn extern_functions(&self) -> Option<TokenStream> {
-        let (ty, generics) = (self.user.code(self.grammar.extern_type.as_ref()?), &self.user.generics);
-        let tokens =
-            self.grammar.tokens.entries().filter_map(|(id, token)| Some((id, token, token.external.as_ref()?)));
+        let ty = self.user.code(self.grammar.extern_type.as_ref()?);
+        let generics = &self.user.generics;
+        let tokens = self
+            .grammar
+            .tokens
+            .entries()
+            .filter_map(|(id, token)| Some((id, token, token.external.as_ref()?)));
         let mut tokens: Vec<_> = tokens.collect();
         // `Word("if")` has to be tried before `Word(name)`.
         tokens.sort_by_key(|(_, token, external)| (external.variable.is_some(), token.span));
-        let patterns = tokens.iter().map(|(_, _, external)| self.user.code(&external.pattern));
+        let patterns = tokens
+            .iter()
+            .map(|(_, _, external)| self.user.code(&external.pattern));
         let kinds = tokens.iter().map(|&(id, ..)| self.kind(id));
         let extractor = |&(id, token, _): &(TokenId, &Token, _)| {
-            let (name, output) = (self.extractor_name(id), self.user.ty(token.ty));
+            let name = self.extractor_name(id);
+            let output = self.user.ty(token.ty);
             // A soft keyword gives its text, unless the pattern of its host takes it too.
-            let keywords = tokens.iter().filter(|(_, other, _)| other.serves_as == Some(id) && other.ty == token.ty);
-            let arms = tokens.iter().filter(|(other, ..)| *other == id).chain(keywords).map(|(_, token, external)| {
-                let (pattern, text) = (self.user.code(&external.pattern), token.literal());
-                let value = external.variable.as_ref().map_or_else(|| quote!(#text), |variable| quote!(#variable));
-                quote!(ll1::rt::Some(#pattern) => #value,)
-            });
+            let keywords = tokens
+                .iter()
+                .filter(|(_, other, _)| other.serves_as == Some(id) && other.ty == token.ty);
+            let arms = tokens
+                .iter()
+                .filter(|(other, ..)| *other == id)
+                .chain(keywords)
+                .map(|(_, token, external)| {
+                    let pattern = self.user.code(&external.pattern);
+                    let text = token.literal();
+                    let value = external
+                        .variable
+                        .as_ref()
+                        .map_or_else(|| quote!(#text), |variable| quote!(#variable));
+                    quote!(ll1::rt::Some(#pattern) => #value,)
+                });
             quote! {
                 #[inline]
                 fn #name #generics(token: ll1::rt::Option<#ty>) -> #output {
@@ -164,7 +248,10 @@ impl Emitter<'_> {
                 }
             }
         };
-        let extractors = tokens.iter().filter(|(_, token, _)| token.ty != TypeId::UNIT).map(extractor);
+        let extractors = tokens
+            .iter()
+            .filter(|(_, token, _)| token.ty != TypeId::UNIT)
+            .map(extractor);
         let allow = super::allow_all();
         Some(quote! {
             #allow

@@ -17,10 +17,18 @@ struct Bodies {
 
 /// Entry points that do nothing, for a grammar with errors, so that its users raise no further ones.
 pub fn stubs(grammar: &Grammar, target: Target<'_>) -> TokenStream {
-    let (user, names, body) = (UserCode::new(grammar, target), Names::new(grammar), quote!(::core::unreachable!()));
-    let bodies = |_| Bodies { parse: body.clone(), tree: body.clone(), recover: body.clone() };
-    let (paths, functions) = (grammar.uses.iter().map(|path| user.code(path)), functions(grammar, &user, bodies));
-    let (allow, types) = (super::allow_all(), module::types(grammar, &names, &user));
+    let user = UserCode::new(grammar, target);
+    let names = Names::new(grammar);
+    let body = quote!(::core::unreachable!());
+    let bodies = |_| Bodies {
+        parse: body.clone(),
+        tree: body.clone(),
+        recover: body.clone(),
+    };
+    let paths = grammar.uses.iter().map(|path| user.code(path));
+    let functions = functions(grammar, &user, bodies);
+    let allow = super::allow_all();
+    let types = module::types(grammar, &names, &user);
     quote!(#(#[allow(unused_imports)] use #paths;)* #functions #allow pub mod ll1 { #types })
 }
 
@@ -30,38 +38,44 @@ impl Emitter<'_> {
     }
 
     fn bodies(&self, index: usize) -> Bodies {
-        let (entry, is_extern) = (Literal::usize_unsuffixed(index), self.grammar.extern_type.is_some());
-        let params: Vec<_> = self.user.params().into_iter().map(|(name, _)| name).collect();
+        let entry = Literal::usize_unsuffixed(index);
+        let is_extern = self.grammar.extern_type.is_some();
+        let params: Vec<_> = self
+            .user
+            .params()
+            .into_iter()
+            .map(|(name, _)| name)
+            .collect();
         let input = input_name(self.grammar);
         // These locals are bound all at once, so that none hides a param.
         let (start, source) = match is_extern {
             true => (
                 quote! {
-                    let (mut params, (foreign, tokens)) =
-                        ((#(#params,)*), ll1::rt::Foreign::collect(#input, ll1::Actions::token_kind));
+                    let mut params = (#(#params,)*);
+                    let (foreign, tokens) = ll1::rt::Foreign::collect(#input, ll1::Actions::token_kind);
                 },
                 quote!(foreign.input(), ""),
             ),
-            false => {
-                (quote!(let (mut params, text) = ((#(#params,)*), #input);), quote!(ll1::rt::Input::Text(text), text))
-            }
+            false => (
+                quote!(let (mut params, text) = ((#(#params,)*), #input);),
+                quote!(ll1::rt::Input::Text(text), text),
+            ),
         };
         let tokens = is_extern.then(|| quote!(, tokens));
         let on_stacks = |method: &str| {
             let method = format_ident!("{method}_{index}");
             quote!(ll1::Tables::#method(#source, &mut params #tokens))
         };
-        let (driven, recover) = (on_stacks("parse"), on_stacks("recover"));
+        let driven = on_stacks("parse");
+        let recover = on_stacks("recover");
         let parse = match self.grammar.backend {
             Backend::Table => quote!(#start #driven),
             Backend::Descent => {
-                let (call, input) = (
-                    self.entry_call(index),
-                    match is_extern {
-                        true => quote!(foreign.input()),
-                        false => quote!(ll1::rt::Input::Text(text)),
-                    },
-                );
+                let call = self.entry_call(index);
+                let input = match is_extern {
+                    true => quote!(foreign.input()),
+                    false => quote!(ll1::rt::Input::Text(text)),
+                };
                 let parser = match self.scanner.is_fused() {
                     true => quote!(ll1::Parser::fused(text)),
                     false => quote!(ll1::Parser::stream(&ll1::GRAMMAR, #source)),
@@ -88,17 +102,28 @@ impl Emitter<'_> {
             },
             false => quote!(ll1::LANGUAGE.tree(#entry, ll1::rt::Input::Text(#input), #input)),
         };
-        Bodies { parse, tree, recover: quote!(#start #recover) }
+        Bodies {
+            parse,
+            tree,
+            recover: quote!(#start #recover),
+        }
     }
 }
 
 fn input_name(grammar: &Grammar) -> Ident {
     let mut scope = Scope::default();
-    grammar.params.iter().for_each(|(name, _)| _ = scope.claim(&name.text, "_"));
+    grammar
+        .params
+        .iter()
+        .for_each(|(name, _)| _ = scope.claim(&name.text, "_"));
     scope.claim("input", "_")
 }
 
-fn functions(grammar: &Grammar, user: &UserCode<'_>, bodies: impl Fn(usize) -> Bodies) -> TokenStream {
+fn functions(
+    grammar: &Grammar,
+    user: &UserCode<'_>,
+    bodies: impl Fn(usize) -> Bodies,
+) -> TokenStream {
     let input_type = grammar.extern_type.as_ref().map_or(quote!(&'input str), |ty| {
         let ty = user.code(ty);
         quote! {
@@ -107,23 +132,44 @@ fn functions(grammar: &Grammar, user: &UserCode<'_>, bodies: impl Fn(usize) -> B
             >
         }
     });
-    let (input, generics, allow) = (input_name(grammar), &user.generics, super::allow_all());
+    let input = input_name(grammar);
+    let generics = &user.generics;
+    let allow = super::allow_all();
     let (params, types): (Vec<_>, Vec<_>) = user.params().into_iter().unzip();
-    let (mut scope, recovers) = (Scope::default(), grammar.recovers());
+    let mut scope = Scope::default();
+    let recovers = grammar.recovers();
     let entry = |(index, &id): (usize, &RuleId)| {
-        let (rule, Bodies { parse, tree, recover }) = (&grammar.rules[id], bodies(index));
+        let rule = &grammar.rules[id];
+        let Bodies {
+            parse,
+            tree,
+            recover,
+        } = bodies(index);
         let word = scope.claim(&format!("_{}", names::word(&rule.name)), "_");
-        let [parse_x, tree_x, recover_x] = ["parse", "tree", "recover"].map(|verb| format_ident!("{verb}{word}"));
-        let (name, output, written) = (&rule.name, user.ty(rule.output), &grammar.owner(id).docs);
+        let [parse_x, tree_x, recover_x] =
+            ["parse", "tree", "recover"].map(|verb| format_ident!("{verb}{word}"));
+        let name = &rule.name;
+        let output = user.ty(rule.output);
+        let written = &grammar.owner(id).docs;
         let docs = |ours: String| {
             let gap = (!written.is_empty()).then_some("");
-            user::docs(written.iter().map(String::as_str).chain(gap).chain([&ours[..]]))
+            user::docs(
+                written
+                    .iter()
+                    .map(String::as_str)
+                    .chain(gap)
+                    .chain([&ours[..]]),
+            )
         };
         let parse_docs = docs(format!(
             " Parses the whole input as `{name}`.\n\n # Errors\n\n The first syntax error, or the first error of an action."
         ));
-        let tree_docs = docs(format!(" The lossless tree of the input as `{name}`, with its errors. No action runs."));
-        let recover_docs = docs(format!(" Every error of the input as `{name}`, and the value that can be saved."));
+        let tree_docs = docs(format!(
+            " The lossless tree of the input as `{name}`, with its errors. No action runs."
+        ));
+        let recover_docs = docs(format!(
+            " Every error of the input as `{name}`, and the value that can be saved."
+        ));
         let recover = recovers.then(|| {
             quote! {
                 #recover_docs #allow #[must_use]

@@ -13,15 +13,23 @@ use crate::grammar::{Grammar, TokenId};
 impl Emitter<'_> {
     /// `enums` are the sizes of the `OneOf` types that loops need.
     pub(super) fn module(&self, enums: &BTreeSet<usize>) -> TokenStream {
-        let (allow, types, tables) = (super::allow_all(), types(self.grammar, &self.names, &self.user), self.tables());
-        let (kinds, numbers) = (self.names.kinds.iter(), (0..self.names.kinds.len()).map(Literal::usize_unsuffixed));
-        let scan = scanner::items(self.grammar, self.lexer, &self.scanner, &|token| self.own_kind(token));
+        let allow = super::allow_all();
+        let types = types(self.grammar, &self.names, &self.user);
+        let tables = self.tables();
+        let kinds = self.names.kinds.iter();
+        let numbers = (0..self.names.kinds.len()).map(Literal::usize_unsuffixed);
+        let scan = scanner::items(self.grammar, self.lexer, &self.scanner, &|token| {
+            self.own_kind(token)
+        });
         let parser = match self.scanner.is_fused() {
             true => quote!(Parser<'input> = rt::Parser<'input, rt::Fused<scan::Lexer>, Failure>),
-            false => quote!(Parser<'input, 'tokens> = rt::Parser<'input, rt::Stream<'tokens>, Failure>),
+            false => {
+                quote!(Parser<'input, 'tokens> = rt::Parser<'input, rt::Stream<'tokens>, Failure>)
+            }
         };
         let enums = enums.iter().map(|&size| {
-            let (name, variants) = (one_of(size), (0..size).map(variant));
+            let name = one_of(size);
+            let variants = (0..size).map(variant);
             let types: Vec<_> = (0..size).map(|index| format_ident!("T{index}")).collect();
             quote!(pub(super) enum #name<#(#types),*> { #(#variants(#types)),* })
         });
@@ -70,9 +78,19 @@ pub fn variant(index: usize) -> Ident {
 pub fn types(grammar: &Grammar, names: &Names, user: &UserCode<'_>) -> TokenStream {
     let failure = user.error_type_from_below();
     let rules = grammar.nodes.iter().map(|node| &node.name[..]);
-    let rule = named_enum("Rule", " The rules of the grammar, which are the nodes of a tree.", &names.rules, rules);
+    let rule = named_enum(
+        "Rule",
+        " The rules of the grammar, which are the nodes of a tree.",
+        &names.rules,
+        rules,
+    );
     let tokens = grammar.tokens.iter().map(|token| &token.name[..]);
-    let token = named_enum("Token", " The tokens of the grammar.", &names.tokens, tokens);
+    let token = named_enum(
+        "Token",
+        " The tokens of the grammar.",
+        &names.tokens,
+        tokens,
+    );
     quote! {
         pub use ::ll1_runtime::{ErrorKind, Span, Spanned};
         pub(super) use ::ll1_runtime::v1 as rt;
@@ -97,7 +115,12 @@ pub fn types(grammar: &Grammar, names: &Names, user: &UserCode<'_>) -> TokenStre
     }
 }
 
-fn named_enum<'n>(name: &str, doc: &str, variants: &[Ident], spellings: impl Iterator<Item = &'n str>) -> TokenStream {
+fn named_enum<'n>(
+    name: &str,
+    doc: &str,
+    variants: &[Ident],
+    spellings: impl Iterator<Item = &'n str>,
+) -> TokenStream {
     let (name, spellings): (_, Vec<_>) = (format_ident!("{name}"), spellings.collect());
     let docs = spellings.iter().map(|spelling| {
         let fence = "`".repeat(1 + spelling.matches('`').count());

@@ -44,7 +44,14 @@ impl Scope {
     pub fn claim(&mut self, wish: &str, separator: &str) -> Ident {
         let mut name = wish.to_owned();
         while RESERVED.contains(&&name[..]) || !self.taken.insert(name.clone()) {
-            self.repeated = (wish.into(), if self.repeated.0 == wish { self.repeated.1 + 1 } else { 2 });
+            self.repeated = (
+                wish.into(),
+                if self.repeated.0 == wish {
+                    self.repeated.1 + 1
+                } else {
+                    2
+                },
+            );
             name = format!("{wish}{separator}{}", self.repeated.1);
         }
         ident(&name, Span::call_site())
@@ -56,17 +63,24 @@ impl Names {
         // The names that the user chose come before those that we make of literals.
         let mut order: Vec<_> = grammar.tokens.ids().collect();
         order[BUILT_IN.len()..].sort_by_key(|&token| !grammar.tokens[token].is_named);
-        let (mut scope, mut variants) = (Scope::default(), grammar.tokens.map(|_| None));
+        let mut scope = Scope::default();
+        let mut variants = grammar.tokens.map(|_| None);
         for (index, token) in order.into_iter().enumerate() {
-            let wish = BUILT_IN.get(index).map_or_else(|| token_name(&grammar.tokens[token]), |&name| name.into());
+            let wish = BUILT_IN
+                .get(index)
+                .map_or_else(|| token_name(&grammar.tokens[token]), |&name| name.into());
             variants[token] = Some(scope.claim(&wish, ""));
         }
         let tokens: IdVec<_, _> = variants.iter().flatten().cloned().collect();
         let [mut kinds, mut rules, mut functions]: [Scope; 3] = Default::default();
         functions.claim("NEED_HEAP", "_");
         Self {
-            kinds: tokens.map(|variant: &Ident| kinds.claim(&snake(&variant.to_string()).to_ascii_uppercase(), "_")),
-            rules: grammar.nodes.map(|node| rules.claim(&camel(&word(&node.name), "Rule"), "")),
+            kinds: tokens.map(|variant: &Ident| {
+                kinds.claim(&snake(&variant.to_string()).to_ascii_uppercase(), "_")
+            }),
+            rules: grammar
+                .nodes
+                .map(|node| rules.claim(&camel(&word(&node.name), "Rule"), "")),
             entries: grammar
                 .entries
                 .iter()
@@ -79,22 +93,35 @@ impl Names {
 }
 
 pub fn ident(name: &str, span: Span) -> Ident {
-    if KEYWORDS.split(' ').any(|keyword| keyword == name) { Ident::new_raw(name, span) } else { Ident::new(name, span) }
+    if KEYWORDS.split(' ').any(|keyword| keyword == name) {
+        Ident::new_raw(name, span)
+    } else {
+        Ident::new(name, span)
+    }
 }
 
 /// A name as an identifier. Only one from textbook notation, or of an instance, can be none already.
 pub fn word(name: &str) -> String {
     let name = name.replace('\'', "_prime");
-    let parts: Vec<_> = name.split(|c| !unicode_ident::is_xid_continue(c)).filter(|part| !part.is_empty()).collect();
+    let parts: Vec<_> = name
+        .split(|c| !unicode_ident::is_xid_continue(c))
+        .filter(|part| !part.is_empty())
+        .collect();
     let word = parts.join("_");
-    if word.starts_with(|c| c == '_' || unicode_ident::is_xid_start(c)) { word } else { format!("rule_{word}") }
+    if word.starts_with(|c| c == '_' || unicode_ident::is_xid_start(c)) {
+        word
+    } else {
+        format!("rule_{word}")
+    }
 }
 
 /// `LeftParen` and `LEFT_PAREN` as `left_paren`.
 pub fn snake(word: &str) -> String {
     let mut snake = String::new();
     for (at, c) in word.char_indices() {
-        if c.is_ascii_uppercase() && word[..at].ends_with(|before: char| before.is_ascii_lowercase()) {
+        if c.is_ascii_uppercase()
+            && word[..at].ends_with(|before: char| before.is_ascii_lowercase())
+        {
             snake.push('_');
         }
         snake.push(c.to_ascii_lowercase());
@@ -111,7 +138,11 @@ fn camel(word: &str, prefix: &str) -> String {
         camel.extend(letters.flat_map(char::to_lowercase));
     }
     camel.retain(unicode_ident::is_xid_continue);
-    if camel.starts_with(unicode_ident::is_xid_start) { camel } else { format!("{prefix}{camel}") }
+    if camel.starts_with(unicode_ident::is_xid_start) {
+        camel
+    } else {
+        format!("{prefix}{camel}")
+    }
 }
 
 fn token_name(token: &Token) -> String {
@@ -121,12 +152,22 @@ fn token_name(token: &Token) -> String {
         _ => return "Skip".into(),
     };
     let is_word = text.contains(|c: char| c.is_ascii_alphanumeric());
-    let spell = |c: char| match PUNCTUATION.split(' ').find_map(|entry| entry.strip_prefix(c)) {
+    let spell = |c: char| match PUNCTUATION
+        .split(' ')
+        .find_map(|entry| entry.strip_prefix(c))
+    {
         _ if c.is_ascii_alphanumeric() || is_word && c == '_' => c.to_string(),
         Some(name) => format!("_{name}_"),
         None if c == '\n' => "_Newline_".into(),
         None if c == ' ' => "_Space_".into(),
         None => format!("_U{:x}_", u32::from(c)),
     };
-    camel(&text.chars().take(MAX_LETTERS).map(spell).collect::<String>(), "Token")
+    camel(
+        &text
+            .chars()
+            .take(MAX_LETTERS)
+            .map(spell)
+            .collect::<String>(),
+        "Token",
+    )
 }

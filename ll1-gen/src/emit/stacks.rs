@@ -9,20 +9,35 @@ use crate::grammar::{Action, MarkerId, TypeId};
 
 impl Emitter<'_> {
     pub(super) fn stacks(&self) -> TokenStream {
-        let (machine, generics, lifetimes) = (&self.plan.machine, &self.user.generics, &self.user.lifetimes);
-        let fields: Vec<_> = machine.stacks.iter().map(|&ty| self.stack_field(ty)).collect();
-        let (types, numbers) =
-            (machine.stacks.iter().map(|&ty| self.user.ty(ty)), (0..fields.len()).map(Literal::usize_unsuffixed));
+        let machine = &self.plan.machine;
+        let generics = &self.user.generics;
+        let lifetimes = &self.user.lifetimes;
+        let fields: Vec<_> = machine
+            .stacks
+            .iter()
+            .map(|&ty| self.stack_field(ty))
+            .collect();
+        let types = machine.stacks.iter().map(|&ty| self.user.ty(ty));
+        let numbers = (0..fields.len()).map(Literal::usize_unsuffixed);
         let tokens: Vec<_> = self.foreign_tokens_type().into_iter().collect();
         let token_field = tokens.iter().map(|_| quote!(tokens));
-        let (keep, params, allow) = (self.keep(), self.params_type(), super::allow_all());
-        let acting = || machine.actions.iter().filter(|&&marker| self.grammar.markers[marker].acts());
+        let keep = self.keep();
+        let params = self.params_type();
+        let allow = super::allow_all();
+        let acting = || {
+            machine
+                .actions
+                .iter()
+                .filter(|&&marker| self.grammar.markers[marker].acts())
+        };
         let functions = acting().map(|&marker| self.stack_action(marker));
         let actions = acting().map(|&marker| Literal::usize_unsuffixed(machine.action(marker)));
         let names = acting().map(|&marker| self.stack_action_name(marker));
         let recovers = self.grammar.recovers();
-        let needs_spans = recovers || acting().any(|&marker| self.grammar.markers[marker].needs_span());
-        let entries = (0..self.grammar.entries.len()).map(|index| self.stack_entries(index, recovers));
+        let needs_spans =
+            recovers || acting().any(|&marker| self.grammar.markers[marker].needs_span());
+        let entries =
+            (0..self.grammar.entries.len()).map(|index| self.stack_entries(index, recovers));
         quote! {
             #allow
             const _: () = {
@@ -86,12 +101,19 @@ impl Emitter<'_> {
     fn keep(&self) -> TokenStream {
         let has_stack = |ty: TypeId| self.plan.machine.stacks.binary_search(&ty).is_ok();
         if self.grammar.extern_type.is_none() {
-            let stack = has_stack(TypeId::TEXT).then(|| self.stack_field(TypeId::TEXT)).into_iter();
+            let stack = has_stack(TypeId::TEXT)
+                .then(|| self.stack_field(TypeId::TEXT))
+                .into_iter();
             return quote!(#(ll1::rt::push(&mut self.#stack, token.text());)*);
         }
-        let kept = self.grammar.tokens.entries().filter(|(_, token)| token.external.is_some() && has_stack(token.ty));
+        let kept = self
+            .grammar
+            .tokens
+            .entries()
+            .filter(|(_, token)| token.external.is_some() && has_stack(token.ty));
         let arms = kept.map(|(id, token)| {
-            let (kind, stack) = (self.kind(id), self.stack_field(token.ty));
+            let kind = self.kind(id);
+            let stack = self.stack_field(token.ty);
             let value = self.token_value(id, &quote!(token), &quote!(&mut self.tokens));
             quote!(#kind => self.#stack.push(#value),)
         });
@@ -100,15 +122,28 @@ impl Emitter<'_> {
 
     /// One function each, since an unoptimised frame has room for the values of all its arms.
     fn stack_action(&self, id: MarkerId) -> TokenStream {
-        let (marker, name, params) = (&self.grammar.markers[id], self.stack_action_name(id), self.params_type());
+        let marker = &self.grammar.markers[id];
+        let name = self.stack_action_name(id);
+        let params = self.params_type();
         let grows_list = matches!(marker.action, Action::NextItem);
-        let operands: Vec<_> =
-            marker.operands().enumerate().map(|(index, ty)| (format_ident!("item_{index}"), ty)).collect();
-        let pops = operands.iter().enumerate().rev().map(|(index, (item, ty))| {
-            let (stack, take) =
-                (self.stack_field(*ty), if grows_list && index == 0 { quote!(last) } else { quote!(pop) });
-            quote!(let #item = ll1::rt::#take(&mut self.#stack);)
-        });
+        let operands: Vec<_> = marker
+            .operands()
+            .enumerate()
+            .map(|(index, ty)| (format_ident!("item_{index}"), ty))
+            .collect();
+        let pops = operands
+            .iter()
+            .enumerate()
+            .rev()
+            .map(|(index, (item, ty))| {
+                let stack = self.stack_field(*ty);
+                let take = if grows_list && index == 0 {
+                    quote!(last)
+                } else {
+                    quote!(pop)
+                };
+                quote!(let #item = ll1::rt::#take(&mut self.#stack);)
+            });
         let items: Vec<_> = operands.iter().map(|(item, _)| quote!(#item)).collect();
         let mut value = self.marker_value(id, &items, &quote!(span));
         value.extend(marker.may_fail().then(|| quote!(?)));
@@ -125,14 +160,24 @@ impl Emitter<'_> {
     }
 
     fn stack_entries(&self, index: usize, recovers: bool) -> TokenStream {
-        let (ty, entry) = (self.grammar.rules[self.grammar.entries[index]].output, Literal::usize_unsuffixed(index));
-        let (generics, output, params) = (&self.user.generics, self.user.ty(ty), self.params_type());
+        let ty = self.grammar.rules[self.grammar.entries[index]].output;
+        let entry = Literal::usize_unsuffixed(index);
+        let generics = &self.user.generics;
+        let output = self.user.ty(ty);
+        let params = self.params_type();
         let tokens = self.foreign_tokens_type().map(|ty| quote!(, tokens: #ty));
-        let parameters = quote!((input: ll1::rt::Input<'_>, text: &'input str, params: &mut #params #tokens));
-        let (tokens, stack) = (tokens.map(|_| quote!(tokens)), self.stack_field(ty));
+        let parameters =
+            quote!((input: ll1::rt::Input<'_>, text: &'input str, params: &mut #params #tokens));
+        let tokens = tokens.map(|_| quote!(tokens));
+        let stack = self.stack_field(ty);
         let start = quote!(let mut stacks = Ll1Stacks::new(#tokens););
-        let act = quote!(&mut stacks, |stacks, action, span| stacks.act(action, span, params));
-        let value = if ty == TypeId::UNIT { quote!(()) } else { quote!(ll1::rt::pop(&mut stacks.#stack)) };
+        let act = quote!(&mut stacks, |stacks, action, span| stacks
+            .act(action, span, params));
+        let value = if ty == TypeId::UNIT {
+            quote!(())
+        } else {
+            quote!(ll1::rt::pop(&mut stacks.#stack))
+        };
 
         let parse = self.plan.drives_values().then(|| {
             let name = format_ident!("parse_{index}");

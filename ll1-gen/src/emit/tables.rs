@@ -9,8 +9,12 @@ use crate::grammar::{MarkerId, Token, TokenId, TypeId};
 
 impl Emitter<'_> {
     pub(super) fn tables(&self) -> TokenStream {
-        let (grammar, machine) = (self.grammar, &self.plan.machine);
-        let tokens = grammar.tokens.entries().map(|(id, token)| self.token_info(id, token));
+        let grammar = self.grammar;
+        let machine = &self.plan.machine;
+        let tokens = grammar
+            .tokens
+            .entries()
+            .map(|(id, token)| self.token_info(id, token));
         let rules = grammar.nodes.iter().map(|node| &node.name);
         let labels = machine.labels.iter().map(|(text, first)| {
             let first = Literal::byte_string(first);
@@ -19,8 +23,12 @@ impl Emitter<'_> {
         let layout = grammar.layout.as_ref().map(|layout| {
             let [newline, indent, dedent] =
                 [layout.newline, layout.indent, layout.dedent].map(|token| self.own_kind(token));
-            let [openers, closers] =
-                [0, 1].map(|side| layout.brackets.iter().map(move |pair| self.own_kind(pair[side])));
+            let [openers, closers] = [0, 1].map(|side| {
+                layout
+                    .brackets
+                    .iter()
+                    .map(move |pair| self.own_kind(pair[side]))
+            });
             quote! {
                 layout: Some(rt::Layout {
                     newline: #newline, indent: #indent, dedent: #dedent,
@@ -30,13 +38,17 @@ impl Emitter<'_> {
         });
         let recovery = grammar.recovers().then(|| {
             let signatures = machine.actions.iter().map(|&marker| self.signature(marker));
-            let stand_ins = machine.stand_ins.iter().map(|sentence| Literal::byte_string(sentence));
+            let stand_ins = machine
+                .stand_ins
+                .iter()
+                .map(|sentence| Literal::byte_string(sentence));
             quote!(signatures: &[#(#signatures),*], stand_ins: &[#(rt::Halves::new(#stand_ins)),*],)
         });
         let max_depth = Literal::u32_unsuffixed(grammar.max_depth);
-        let [cells, code, value_code] =
-            [&machine.cells, &machine.code, &machine.value_code].map(|bytes| Literal::byte_string(bytes));
-        let (rule_variants, token_variants) = (self.names.rules.iter(), self.names.tokens.iter());
+        let [cells, code, value_code] = [&machine.cells, &machine.code, &machine.value_code]
+            .map(|bytes| Literal::byte_string(bytes));
+        let rule_variants = self.names.rules.iter();
+        let token_variants = self.names.tokens.iter();
         quote! {
             pub(super) static LANGUAGE: rt::Language<'static, Rule, Token> = rt::Language {
                 grammar: &GRAMMAR,
@@ -72,17 +84,30 @@ impl Emitter<'_> {
     }
 
     fn token_info(&self, id: TokenId, token: &Token) -> TokenStream {
-        let closer = self.lexer.closers[id].as_ref().map(|_| format_ident!("CLOSER_{}", id.index()));
+        let closer = self.lexer.closers[id]
+            .as_ref()
+            .map(|_| format_ident!("CLOSER_{}", id.index()));
         let stack = Some(token.ty).filter(|&ty| ty != TypeId::UNIT && ty != TypeId::TEXT);
         let fields = [
-            token.label.as_ref().map(|label| quote!(label: Some(#label),)),
+            token
+                .label
+                .as_ref()
+                .map(|label| quote!(label: Some(#label),)),
             token.literal().map(|text| quote!(literal: Some(#text),)),
             token.is_skip.then(|| quote!(skip: true,)),
-            token.serves_as.map(|host| self.own_kind(host)).map(|host| quote!(serves_as: Some(#host),)),
+            token
+                .serves_as
+                .map(|host| self.own_kind(host))
+                .map(|host| quote!(serves_as: Some(#host),)),
             token.pop.then(|| quote!(pop: true,)),
-            token.push.map(Literal::usize_unsuffixed).map(|mode| quote!(push: Some(#mode),)),
+            token
+                .push
+                .map(Literal::usize_unsuffixed)
+                .map(|mode| quote!(push: Some(#mode),)),
             closer.map(|closer| quote!(closer: Some(&scan::#closer),)),
-            stack.map(|ty| self.stack_number(ty)).map(|stack| quote!(stack: #stack,)),
+            stack
+                .map(|ty| self.stack_number(ty))
+                .map(|stack| quote!(stack: #stack,)),
         ];
         let name = &token.name;
         quote!(rt::TokenInfo { name: #name, #(#fields)* ..rt::TokenInfo::EMPTY })
@@ -91,8 +116,13 @@ impl Emitter<'_> {
     fn signature(&self, id: MarkerId) -> TokenStream {
         let marker = &self.grammar.markers[id];
         let inputs = marker.operands().map(|ty| self.stack_number(ty));
-        let output = (marker.output != TypeId::UNIT).then(|| self.stack_number(marker.output)).into_iter();
-        let stand_in = marker.stand_in.map(|id| Literal::usize_unsuffixed(self.plan.machine.action(id))).into_iter();
+        let output = (marker.output != TypeId::UNIT)
+            .then(|| self.stack_number(marker.output))
+            .into_iter();
+        let stand_in = marker
+            .stand_in
+            .map(|id| Literal::usize_unsuffixed(self.plan.machine.action(id)))
+            .into_iter();
         quote! {
             rt::Signature {
                 inputs: &[#(#inputs),*], #(output: Some(#output),)* #(stand_in: Some(#stand_in),)* ..rt::Signature::EMPTY

@@ -24,16 +24,33 @@ pub struct UserCode<'a> {
 impl<'a> UserCode<'a> {
     pub fn new(grammar: &'a Grammar, target: Target<'a>) -> Self {
         let params = grammar.params.iter().map(|(_, ty)| ty);
-        let written = params.chain(&grammar.extern_type).map(|ty| (&ty.tokens, &ty.text));
-        let all = grammar.types.all.iter().map(|ty| (&ty.tokens, &ty.text)).chain(written);
-        let (mut names, mut bounds) = (Vec::new(), BTreeSet::new());
+        let written = params
+            .chain(&grammar.extern_type)
+            .map(|ty| (&ty.tokens, &ty.text));
+        let all = grammar
+            .types
+            .all
+            .iter()
+            .map(|ty| (&ty.tokens, &ty.text))
+            .chain(written);
+        let mut names = Vec::new();
+        let mut bounds = BTreeSet::new();
         for (tokens, text) in all.filter(|(_, text)| text.contains('\'')) {
-            let is_free = |name: &String| name != "static" && name != "_" && !text.contains(&format!("for<'{name}"));
+            let is_free = |name: &String| {
+                name != "static" && name != "_" && !text.contains(&format!("for<'{name}"))
+            };
             let named: Vec<_> = lifetimes(tokens).into_iter().filter(is_free).collect();
             // What `&'a T<'b>` implies has to be said where that type is not in a signature.
-            for (at, short) in named.iter().enumerate().filter(|(_, name)| text.contains(&format!("&'{name} "))) {
+            for (at, short) in named
+                .iter()
+                .enumerate()
+                .filter(|(_, name)| text.contains(&format!("&'{name} ")))
+            {
                 bounds.extend(
-                    named[at + 1..].iter().filter(|&long| long != short).map(|long| (long.clone(), short.clone())),
+                    named[at + 1..]
+                        .iter()
+                        .filter(|&long| long != short)
+                        .map(|long| (long.clone(), short.clone())),
                 );
             }
             names.extend(named.into_iter().filter(|name| name != "input"));
@@ -42,15 +59,28 @@ impl<'a> UserCode<'a> {
         names.dedup();
         names.insert(0, "input".into());
         let declare = |name: &String| {
-            let shorter: Vec<_> =
-                bounds.iter().filter(|(long, _)| long == name).map(|(_, short)| lifetime(short)).collect();
-            let (name, colon) = (lifetime(name), (!shorter.is_empty()).then(|| quote!(:)));
+            let shorter: Vec<_> = bounds
+                .iter()
+                .filter(|(long, _)| long == name)
+                .map(|(_, short)| lifetime(short))
+                .collect();
+            let name = lifetime(name);
+            let colon = (!shorter.is_empty()).then(|| quote!(:));
             quote!(#name #colon #(#shorter)+*)
         };
         let declared = names.iter().map(declare);
-        let types = grammar.types.all.map(|ty| piece(target, &ty.tokens, || ty.text.clone()));
+        let types = grammar
+            .types
+            .all
+            .map(|ty| piece(target, &ty.tokens, || ty.text.clone()));
         let lifetimes = names.iter().map(|name| lifetime(name)).collect();
-        Self { grammar, target, types, generics: quote!(<#(#declared),*>), lifetimes }
+        Self {
+            grammar,
+            target,
+            types,
+            generics: quote!(<#(#declared),*>),
+            lifetimes,
+        }
     }
 
     pub fn ty(&self, ty: TypeId) -> &TokenStream {
@@ -68,7 +98,10 @@ impl<'a> UserCode<'a> {
     /// Where rustc should report what goes wrong with this part of the grammar.
     pub fn span(&self, span: diagnostic::Span) -> Span {
         match self.target {
-            Target::Tokens(spans) => spans.get(span.start as usize).copied().unwrap_or_else(Span::call_site),
+            Target::Tokens(spans) => spans
+                .get(span.start as usize)
+                .copied()
+                .unwrap_or_else(Span::call_site),
             Target::Text => Span::call_site(),
         }
     }
@@ -80,7 +113,10 @@ impl<'a> UserCode<'a> {
 
     /// A line of `//` comment for each, if anyone will read them.
     pub fn comment(&self, lines: impl IntoIterator<Item = String>) -> TokenStream {
-        let lines = lines.into_iter().filter(|_| matches!(self.target, Target::Text)).map(|line| printable(&line));
+        let lines = lines
+            .into_iter()
+            .filter(|_| matches!(self.target, Target::Text))
+            .map(|line| printable(&line));
         quote!(#(#[comment = #lines])*)
     }
 
@@ -95,21 +131,35 @@ impl<'a> UserCode<'a> {
 
     /// The type by which an action takes a param, and the way to get it from the tuple `params`.
     pub fn lent_param(&self, index: usize) -> (TokenStream, TokenStream) {
-        let (ty, field) = (&self.grammar.params[index].1, Literal::usize_unsuffixed(index));
+        let ty = &self.grammar.params[index].1;
+        let field = Literal::usize_unsuffixed(index);
         let trees: Vec<_> = ty.tokens.clone().into_iter().collect();
         let is = |at: usize, text: &str| trees.get(at).is_some_and(|tree| tree.to_string() == text);
-        match [1, 3].into_iter().find(|&at| is(0, "&") && is(at, "mut") && (at == 1 || is(1, "'"))) {
+        match [1, 3]
+            .into_iter()
+            .find(|&at| is(0, "&") && is(at, "mut") && (at == 1 || is(1, "'")))
+        {
             // Without its lifetime, which a loan for one action does not have.
-            Some(at) => (self.tokens(&trees[..1].iter().chain(&trees[at..]).cloned().collect()), quote!(params.#field)),
+            Some(at) => (
+                self.tokens(&trees[..1].iter().chain(&trees[at..]).cloned().collect()),
+                quote!(params.#field),
+            ),
             None if is(0, "&") => (self.code(ty), quote!(params.#field)),
-            None => (self.code(ty), quote!(::core::clone::Clone::clone(&params.#field))),
+            None => (
+                self.code(ty),
+                quote!(::core::clone::Clone::clone(&params.#field)),
+            ),
         }
     }
 
     /// The type of `error`, as a module two below the user's names it.
     pub fn error_type_from_below(&self) -> TokenStream {
         let Some(ty) = &self.grammar.error_type else {
-            return quote!(super::rt::Box<dyn ::core::error::Error + ::core::marker::Send + ::core::marker::Sync>);
+            return quote!(
+                super::rt::Box<
+                    dyn ::core::error::Error + ::core::marker::Send + ::core::marker::Sync,
+                >
+            );
         };
         self.tokens(&two_modules_down(ty.tokens.clone()))
     }
@@ -117,7 +167,10 @@ impl<'a> UserCode<'a> {
 
 /// Doc attributes for this text, which may have several lines.
 pub fn docs<'t>(texts: impl IntoIterator<Item = &'t str>) -> TokenStream {
-    let lines = texts.into_iter().flat_map(|text| text.split('\n')).map(printable);
+    let lines = texts
+        .into_iter()
+        .flat_map(|text| text.split('\n'))
+        .map(printable);
     quote!(#(#[doc = #lines])*)
 }
 
@@ -127,7 +180,15 @@ pub fn printable(text: &str) -> String {
         c.is_control() && c != '\t'
             || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2060}' | '\u{AD}')
     };
-    text.chars().map(|c| if is_hidden(c) { c.escape_default().collect() } else { c.to_string() }).collect()
+    text.chars()
+        .map(|c| {
+            if is_hidden(c) {
+                c.escape_default().collect()
+            } else {
+                c.to_string()
+            }
+        })
+        .collect()
 }
 
 fn piece(target: Target<'_>, tokens: &TokenStream, text: impl FnOnce() -> String) -> TokenStream {
@@ -138,21 +199,26 @@ fn piece(target: Target<'_>, tokens: &TokenStream, text: impl FnOnce() -> String
 }
 
 fn lifetime(name: &str) -> TokenStream {
-    let (tick, name) = (proc_macro2::Punct::new('\'', proc_macro2::Spacing::Joint), format_ident!("{name}"));
+    let tick = proc_macro2::Punct::new('\'', proc_macro2::Spacing::Joint);
+    let name = format_ident!("{name}");
     quote!(#tick #name)
 }
 
 fn two_modules_down(tokens: TokenStream) -> TokenStream {
     let mut is_in_path = false;
     let adjust = |tree: TokenTree| {
-        let starts_path =
-            !std::mem::replace(&mut is_in_path, matches!(&tree, TokenTree::Punct(mark) if mark.as_char() == ':'));
+        let starts_path = !std::mem::replace(
+            &mut is_in_path,
+            matches!(&tree, TokenTree::Punct(mark) if mark.as_char() == ':'),
+        );
         match tree {
             TokenTree::Ident(word) if starts_path && word == "self" => quote!(super::super),
             TokenTree::Ident(word) if starts_path && word == "super" => quote!(super::super::super),
-            TokenTree::Group(group) => {
-                TokenTree::Group(proc_macro2::Group::new(group.delimiter(), two_modules_down(group.stream()))).into()
-            }
+            TokenTree::Group(group) => TokenTree::Group(proc_macro2::Group::new(
+                group.delimiter(),
+                two_modules_down(group.stream()),
+            ))
+            .into(),
             tree => tree.into(),
         }
     };

@@ -217,7 +217,11 @@ impl Step {
 
 impl Production {
     pub fn new(steps: Vec<Step>, span: Span) -> Self {
-        Self { steps, span, precedence: None }
+        Self {
+            steps,
+            span,
+            precedence: None,
+        }
     }
 
     pub fn symbols(&self) -> impl DoubleEndedIterator<Item = Symbol> + Clone + '_ {
@@ -225,7 +229,13 @@ impl Production {
     }
 
     pub fn rules(&self) -> impl Iterator<Item = RuleId> + '_ {
-        self.symbols().filter_map(|symbol| if let Symbol::Rule(rule) = symbol { Some(rule) } else { None })
+        self.symbols().filter_map(|symbol| {
+            if let Symbol::Rule(rule) = symbol {
+                Some(rule)
+            } else {
+                None
+            }
+        })
     }
 }
 
@@ -237,8 +247,18 @@ impl Rule {
 
     /// A rule made up for this one, with no productions yet.
     pub fn helper(&self, origin: Origin) -> Rule {
-        let (name, productions, inputs) = (self.name.clone(), Vec::new(), Vec::new());
-        Rule { name, origin, productions, inputs, stand_in: None, label: None, ..*self }
+        let name = self.name.clone();
+        let productions = Vec::new();
+        let inputs = Vec::new();
+        Rule {
+            name,
+            origin,
+            productions,
+            inputs,
+            stand_in: None,
+            label: None,
+            ..*self
+        }
     }
 }
 
@@ -264,19 +284,29 @@ impl Grammar {
 
     /// The rules that each rule names.
     pub fn calls(&self) -> Graph<RuleId> {
-        self.rules.map(|rule| rule.productions.iter().flat_map(Production::rules).collect())
+        self.rules.map(|rule| {
+            rule.productions
+                .iter()
+                .flat_map(Production::rules)
+                .collect()
+        })
     }
 
     /// The `greedy` tokens of each written rule, shared within its family.
     pub fn greedy_tokens(&self) -> IdVec<NodeId, TokenSet> {
         let mut by_family = self.nodes.map(|_| TokenSet::default());
-        self.nodes.iter().for_each(|node| by_family[node.family].extend(node.greedy.iter().map(|&(token, _)| token)));
+        self.nodes.iter().for_each(|node| {
+            by_family[node.family].extend(node.greedy.iter().map(|&(token, _)| token))
+        });
         self.nodes.map(|node| by_family[node.family].clone())
     }
 
     /// Each with the token that it also serves as.
     pub fn soft_keywords(&self) -> Vec<(TokenId, TokenId)> {
-        self.tokens.entries().filter_map(|(id, token)| Some((id, token.serves_as?))).collect()
+        self.tokens
+            .entries()
+            .filter_map(|(id, token)| Some((id, token.serves_as?)))
+            .collect()
     }
 
     pub fn recovers(&self) -> bool {

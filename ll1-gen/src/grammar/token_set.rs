@@ -13,7 +13,10 @@ pub struct TokenSet {
 
 impl TokenSet {
     pub fn of(token: TokenId) -> Self {
-        Self { offset: token.index() / 64, words: vec![1 << (token.index() % 64)] }
+        Self {
+            offset: token.index() / 64,
+            words: vec![1 << (token.index() % 64)],
+        }
     }
 
     pub fn union<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Self {
@@ -24,7 +27,8 @@ impl TokenSet {
 
     /// The tokens that are in more than one of the sets.
     pub fn shared<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Self {
-        let (mut once, mut twice) = (Self::default(), Self::default());
+        let mut once = Self::default();
+        let mut twice = Self::default();
         for set in sets {
             twice.add(&once.intersection(set));
             once.add(set);
@@ -37,7 +41,10 @@ impl TokenSet {
     }
 
     pub fn len(&self) -> usize {
-        self.words.iter().map(|word| word.count_ones() as usize).sum()
+        self.words
+            .iter()
+            .map(|word| word.count_ones() as usize)
+            .sum()
     }
 
     pub fn contains(&self, token: TokenId) -> bool {
@@ -58,11 +65,13 @@ impl TokenSet {
             return grows;
         }
         if other.offset < self.offset {
-            self.words.splice(..0, std::iter::repeat_n(0, self.offset - other.offset));
+            self.words
+                .splice(..0, std::iter::repeat_n(0, self.offset - other.offset));
             self.offset = other.offset;
         }
         let start = other.offset - self.offset;
-        self.words.resize(self.words.len().max(start + other.words.len()), 0);
+        self.words
+            .resize(self.words.len().max(start + other.words.len()), 0);
         let mut new_bits = 0;
         for (word, added) in self.words[start..].iter_mut().zip(&other.words) {
             new_bits |= added & !*word;
@@ -77,7 +86,11 @@ impl TokenSet {
     }
 
     pub fn intersection(&self, other: &Self) -> Self {
-        let (small, large) = if self.words.len() <= other.words.len() { (self, other) } else { (other, self) };
+        let (small, large) = if self.words.len() <= other.words.len() {
+            (self, other)
+        } else {
+            (other, self)
+        };
         small.masked(|index| large.word(index))
     }
 
@@ -95,15 +108,27 @@ impl TokenSet {
     }
 
     fn word(&self, index: usize) -> u64 {
-        self.words.get(index.wrapping_sub(self.offset)).map_or(0, |word| *word)
+        self.words
+            .get(index.wrapping_sub(self.offset))
+            .map_or(0, |word| *word)
     }
 
     fn masked(&self, mask: impl Fn(usize) -> u64) -> Self {
-        let mut words: Vec<u64> = (self.offset..).zip(&self.words).map(|(index, word)| word & mask(index)).collect();
+        let mut words: Vec<u64> = (self.offset..)
+            .zip(&self.words)
+            .map(|(index, word)| word & mask(index))
+            .collect();
         while words.pop_if(|word| *word == 0).is_some() {}
         let leading = words.iter().take_while(|&&word| word == 0).count();
         words.drain(..leading);
-        Self { offset: if words.is_empty() { 0 } else { self.offset + leading }, words }
+        Self {
+            offset: if words.is_empty() {
+                0
+            } else {
+                self.offset + leading
+            },
+            words,
+        }
     }
 }
 

@@ -123,7 +123,10 @@ pub struct Types {
 
 impl Default for Types {
     fn default() -> Self {
-        let mut types = Self { all: IdVec::default(), by_text: HashMap::new() };
+        let mut types = Self {
+            all: IdVec::default(),
+            by_text: HashMap::new(),
+        };
         types.intern(quote!(&'input str), Shape::Text);
         types.intern(quote!(()), Shape::Tuple(Vec::new()));
         types
@@ -133,7 +136,13 @@ impl Default for Types {
 impl Types {
     pub fn intern(&mut self, tokens: TokenStream, shape: Shape) -> TypeId {
         let text = spell(&tokens);
-        *self.by_text.entry(text.clone()).or_insert_with(|| self.all.push(Type { tokens, text, shape }))
+        *self.by_text.entry(text.clone()).or_insert_with(|| {
+            self.all.push(Type {
+                tokens,
+                text,
+                shape,
+            })
+        })
     }
 
     /// As the user would spell it.

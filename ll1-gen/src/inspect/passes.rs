@@ -21,7 +21,10 @@ pub fn first(grammar: &Grammar) -> Vec<Pass> {
             for production in &rule.productions {
                 let is_nullable = production.symbols().all(|symbol| {
                     let start = match symbol {
-                        Symbol::Token(token) => Set { tokens: TokenSet::of(token), has_empty: false },
+                        Symbol::Token(token) => Set {
+                            tokens: TokenSet::of(token),
+                            has_empty: false,
+                        },
                         Symbol::Rule(callee) => first[callee].clone(),
                     };
                     first[id].tokens.add(&start.tokens);
@@ -35,7 +38,10 @@ pub fn first(grammar: &Grammar) -> Vec<Pass> {
 
 pub fn follow(grammar: &Grammar, sets: &Sets) -> Vec<Pass> {
     until_stable(grammar, |follow| {
-        grammar.entries.iter().for_each(|&entry| follow[entry].tokens.insert(TokenId::END));
+        grammar
+            .entries
+            .iter()
+            .for_each(|&entry| follow[entry].tokens.insert(TokenId::END));
         for (id, rule) in grammar.rules.entries() {
             for production in &rule.productions {
                 let mut after = follow[id].tokens.clone();
@@ -54,13 +60,18 @@ pub fn follow(grammar: &Grammar, sets: &Sets) -> Vec<Pass> {
 }
 
 fn until_stable(grammar: &Grammar, pass: impl Fn(&mut IdVec<RuleId, Set>)) -> Vec<Pass> {
-    let (mut sets, mut passes, mut shown) = (grammar.rules.map(|_| Set::default()), Vec::<Pass>::new(), 0);
+    let mut sets = grammar.rules.map(|_| Set::default());
+    let mut passes = Vec::<Pass>::new();
+    let mut shown = 0;
     while passes.len() < limits::PASSES && passes.last().is_none_or(|changes| !changes.is_empty()) {
         let before = sets.clone();
         pass(&mut sets);
         let changed = sets.entries().filter(|&(rule, set)| *set != before[rule]);
         let changes: Pass = changed.map(|(rule, set)| (rule, set.clone())).collect();
-        shown += changes.iter().map(|(_, set)| set.tokens.len()).sum::<usize>();
+        shown += changes
+            .iter()
+            .map(|(_, set)| set.tokens.len())
+            .sum::<usize>();
         if shown > limits::SHOWN_TOKENS {
             break;
         }

@@ -22,24 +22,45 @@ impl<'g> Table<'g> {
     pub fn new(grammar: &'g Grammar) -> Self {
         let sets = Sets::new(grammar);
         let corners = left_corners(grammar, &sets.shortest);
-        let mut left_recursive: Vec<_> = Components::new(&corners).cycles(&corners).flatten().copied().collect();
+        let mut left_recursive: Vec<_> = Components::new(&corners)
+            .cycles(&corners)
+            .flatten()
+            .copied()
+            .collect();
         left_recursive.sort();
-        Self { grammar, cells: cells(grammar, &sets), sets, left_recursive, names: names(grammar) }
+        Self {
+            grammar,
+            cells: cells(grammar, &sets),
+            sets,
+            left_recursive,
+            names: names(grammar),
+        }
     }
 
     /// Whether the grammar meets the LL(1) conditions with no help from `greedy`.
     pub fn is_ll1(&self) -> bool {
-        self.left_recursive.is_empty() && overlaps(self.grammar, &self.sets, &self.sets.follow).next().is_none()
+        self.left_recursive.is_empty()
+            && overlaps(self.grammar, &self.sets, &self.sets.follow)
+                .next()
+                .is_none()
     }
 
     /// Whether the table drives a parser, be it with the help of `greedy`.
     pub fn is_predictive(&self) -> bool {
-        self.left_recursive.is_empty() && self.grammar.rules.ids().all(|rule| self.conflicts(rule).is_empty())
+        self.left_recursive.is_empty()
+            && self
+                .grammar
+                .rules
+                .ids()
+                .all(|rule| self.conflicts(rule).is_empty())
     }
 
     /// Whether `greedy` has taken a production out of a cell.
     pub fn needs_greedy(&self) -> bool {
-        self.grammar.rules.ids().any(|rule| self.select(rule) != self.cells[rule])
+        self.grammar
+            .rules
+            .ids()
+            .any(|rule| self.select(rule) != self.cells[rule])
     }
 
     /// In the order written, each followed by its groups and repetitions.
@@ -56,7 +77,9 @@ impl<'g> Table<'g> {
 
     /// The productions in M[rule, token].
     pub fn cell(&self, rule: RuleId, token: TokenId) -> Vec<usize> {
-        (0..self.cells[rule].len()).filter(|&index| self.cells[rule][index].contains(token)).collect()
+        (0..self.cells[rule].len())
+            .filter(|&index| self.cells[rule][index].contains(token))
+            .collect()
     }
 
     /// The tokens whose cells hold a production.
@@ -75,7 +98,11 @@ impl<'g> Table<'g> {
     }
 
     pub fn select(&self, rule: RuleId) -> Vec<TokenSet> {
-        self.grammar.rules[rule].productions.iter().map(|production| self.sets.select(rule, production)).collect()
+        self.grammar.rules[rule]
+            .productions
+            .iter()
+            .map(|production| self.sets.select(rule, production))
+            .collect()
     }
 
     pub fn is_nullable(&self, rule: RuleId) -> bool {
@@ -94,17 +121,30 @@ impl<'g> Table<'g> {
     }
 
     pub fn token_names(&self, tokens: &TokenSet) -> Vec<&str> {
-        in_order(tokens).map(|token| self.name(Symbol::Token(token))).collect()
+        in_order(tokens)
+            .map(|token| self.name(Symbol::Token(token)))
+            .collect()
     }
 
     pub fn symbol_names(&self, rule: RuleId, production: usize) -> Vec<&str> {
-        self.grammar.rules[rule].productions[production].symbols().map(|symbol| self.name(symbol)).collect()
+        self.grammar.rules[rule].productions[production]
+            .symbols()
+            .map(|symbol| self.name(symbol))
+            .collect()
     }
 
     /// `E' -> + T E'`
     pub fn production(&self, rule: RuleId, production: usize) -> String {
         let symbols = self.symbol_names(rule, production);
-        format!("{} -> {}", self.names[rule], if symbols.is_empty() { "ε".into() } else { symbols.join(" ") })
+        format!(
+            "{} -> {}",
+            self.names[rule],
+            if symbols.is_empty() {
+                "ε".into()
+            } else {
+                symbols.join(" ")
+            }
+        )
     }
 }
 
@@ -112,14 +152,27 @@ impl<'g> Table<'g> {
 /// way of ending a rule that is greedy for it.
 fn cells(grammar: &Grammar, sets: &Sets) -> IdVec<RuleId, Vec<TokenSet>> {
     let greedy = grammar.greedy_tokens();
-    let hidden = |rule: RuleId| grammar.rules[rule].is_named().then(|| &greedy[grammar.rules[rule].owner]);
+    let hidden = |rule: RuleId| {
+        grammar.rules[rule]
+            .is_named()
+            .then(|| &greedy[grammar.rules[rule].owner])
+    };
     let firm_follow = sets.follow_without(grammar, hidden);
     let row = |rule: RuleId| {
         let yielded = sets.first[rule].difference(&firm_follow[rule]);
         let follow = sets.follow[rule].difference(&yielded);
-        let starts = grammar.rules[rule].productions.iter().map(|production| sets.first_of(production.symbols()));
+        let starts = grammar.rules[rule]
+            .productions
+            .iter()
+            .map(|production| sets.first_of(production.symbols()));
         starts
-            .map(|(first, is_nullable)| if is_nullable { TokenSet::union([&first, &follow]) } else { first })
+            .map(|(first, is_nullable)| {
+                if is_nullable {
+                    TokenSet::union([&first, &follow])
+                } else {
+                    first
+                }
+            })
             .collect()
     };
     grammar.rules.ids().map(row).collect()
@@ -131,8 +184,17 @@ fn names(grammar: &Grammar) -> IdVec<RuleId, String> {
     grammar.rules.map(|rule| {
         let count = uses.entry(rule.name.clone()).or_insert(0);
         *count += 1;
-        let is_loose = !rule.is_named() && (rule.name.contains(" ** ") || rule.name.contains(" ++ "));
-        let name = if is_loose { format!("<{}>", rule.name) } else { rule.name.clone() };
-        if *count > 1 { format!("{name}#{count}") } else { name }
+        let is_loose =
+            !rule.is_named() && (rule.name.contains(" ** ") || rule.name.contains(" ++ "));
+        let name = if is_loose {
+            format!("<{}>", rule.name)
+        } else {
+            rule.name.clone()
+        };
+        if *count > 1 {
+            format!("{name}#{count}")
+        } else {
+            name
+        }
     })
 }

@@ -17,8 +17,13 @@ pub struct Lexeme {
 
 /// Without skipped text. The last is the end of the input.
 pub fn tokenize(grammar: &Grammar, lexer: &v1::Grammar<'_>, text: &str) -> Vec<Lexeme> {
-    let lexeme = |(kind, span)| Lexeme { token: TokenId::new(usize::from(kind)), span };
-    with_input(grammar, text, |input| encoding::tokens(lexer, input).map(lexeme).collect())
+    let lexeme = |(kind, span)| Lexeme {
+        token: TokenId::new(usize::from(kind)),
+        span,
+    };
+    with_input(grammar, text, |input| {
+        encoding::tokens(lexer, input).map(lexeme).collect()
+    })
 }
 
 /// Gives `f` the text as the runtime takes it.
@@ -26,14 +31,23 @@ pub fn with_input<R>(grammar: &Grammar, text: &str, f: impl FnOnce(Input<'_>) ->
     if grammar.extern_type.is_none() {
         return f(Input::Text(text));
     }
-    let external = grammar.tokens.entries().filter(|(_, token)| token.external.is_some());
-    let kinds: HashMap<_, _> =
-        external.map(|(id, token)| (token.literal().unwrap_or(&token.name), id.kind())).collect();
-    let words = text.trim_start_matches('\u{feff}').split_whitespace().map(|word| {
-        let start = word.as_ptr().addr() - text.as_ptr().addr();
-        (Ok::<_, ()>(word), start..start + word.len())
-    });
-    f(Foreign::collect(words, |word| kinds.get(word).copied()).0.input())
+    let external = grammar
+        .tokens
+        .entries()
+        .filter(|(_, token)| token.external.is_some());
+    let kinds: HashMap<_, _> = external
+        .map(|(id, token)| (token.literal().unwrap_or(&token.name), id.kind()))
+        .collect();
+    let words = text
+        .trim_start_matches('\u{feff}')
+        .split_whitespace()
+        .map(|word| {
+            let start = word.as_ptr().addr() - text.as_ptr().addr();
+            (Ok::<_, ()>(word), start..start + word.len())
+        });
+    f(Foreign::collect(words, |word| kinds.get(word).copied())
+        .0
+        .input())
 }
 
 /// The tokens that `found` can be taken for: itself first, then what a soft keyword serves as.
@@ -44,5 +58,8 @@ pub fn readings(grammar: &Grammar, found: TokenId) -> impl Iterator<Item = Token
 /// In the order that lists show them: the end of the input last.
 pub fn in_order(tokens: &TokenSet) -> impl Iterator<Item = TokenId> {
     let end = tokens.contains(TokenId::END).then_some(TokenId::END);
-    tokens.iter().filter(|&token| token != TokenId::END).chain(end)
+    tokens
+        .iter()
+        .filter(|&token| token != TokenId::END)
+        .chain(end)
 }

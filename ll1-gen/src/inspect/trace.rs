@@ -83,15 +83,29 @@ struct Parser<'a> {
 pub fn trace(table: &Table<'_>, input: &[Lexeme], method: Method, limit: usize) -> Trace {
     let mut frames = IdVec::default();
     let bottom = frames.push((Symbol::Token(TokenId::END), None));
-    let state = State { top: frames.push((Symbol::Rule(table.grammar.entries[0]), Some(bottom))), at: 0 };
-    let trace = Trace { steps: Vec::new(), frames };
-    let mut parser = Parser { table, input, method, trace, state, choices: Vec::new() };
+    let state = State {
+        top: frames.push((Symbol::Rule(table.grammar.entries[0]), Some(bottom))),
+        at: 0,
+    };
+    let trace = Trace {
+        steps: Vec::new(),
+        frames,
+    };
+    let mut parser = Parser {
+        table,
+        input,
+        method,
+        trace,
+        state,
+        choices: Vec::new(),
+    };
     loop {
         let action = match parser.decide() {
             action if action.is_last() || parser.trace.steps.len() < limit => action,
             _ => Action::Error(Fault::Limit(limit)),
         };
-        let (state, is_last) = (parser.state, action.is_last());
+        let state = parser.state;
+        let is_last = action.is_last();
         parser.apply(&action);
         parser.trace.steps.push(Step { state, action });
         if is_last {
@@ -115,7 +129,8 @@ impl Action {
 
 impl Parser<'_> {
     fn decide(&self) -> Action {
-        let (top, next) = (self.trace.frames[self.state.top].0, self.input[self.state.at].token);
+        let top = self.trace.frames[self.state.top].0;
+        let next = self.input[self.state.at].token;
         let mut readings = readings(self.table.grammar, next);
         match top {
             Symbol::Token(TokenId::END) if next == TokenId::END => {
@@ -123,18 +138,30 @@ impl Parser<'_> {
                 let mut repairs = self.trace.steps.iter().filter(is_repair);
                 match repairs.next() {
                     None => Action::Accept,
-                    Some(first) => {
-                        Action::Error(Fault::Recovered { repairs: 1 + repairs.count(), first: first.state.at })
-                    }
+                    Some(first) => Action::Error(Fault::Recovered {
+                        repairs: 1 + repairs.count(),
+                        first: first.state.at,
+                    }),
                 }
             }
-            Symbol::Token(token) if readings.any(|reading| reading == token) => Action::Match(token),
-            Symbol::Token(token) => self.stuck(TokenSet::of(token), (token != TokenId::END).then_some(top)),
-            Symbol::Rule(rule) if self.table.left_recursive.binary_search(&rule).is_ok() => self.left_recursion(rule),
-            Symbol::Rule(rule) if self.method == Method::Backtracking => match self.trace.steps.last() {
-                Some(Step { action: Action::Backtrack(_, tried), .. }) => Action::Expand(rule, tried + 1),
-                _ => Action::Expand(rule, 0),
-            },
+            Symbol::Token(token) if readings.any(|reading| reading == token) => {
+                Action::Match(token)
+            }
+            Symbol::Token(token) => {
+                self.stuck(TokenSet::of(token), (token != TokenId::END).then_some(top))
+            }
+            Symbol::Rule(rule) if self.table.left_recursive.binary_search(&rule).is_ok() => {
+                self.left_recursion(rule)
+            }
+            Symbol::Rule(rule) if self.method == Method::Backtracking => {
+                match self.trace.steps.last() {
+                    Some(Step {
+                        action: Action::Backtrack(_, tried),
+                        ..
+                    }) => Action::Expand(rule, tried + 1),
+                    _ => Action::Expand(rule, 0),
+                }
+            }
             Symbol::Rule(rule) => self.predict(rule, next),
         }
     }
@@ -147,8 +174,12 @@ impl Parser<'_> {
                 _ => return Action::Error(Fault::Conflict(rule, token)),
             }
         }
-        let follows = readings(self.table.grammar, next).any(|token| self.table.sets.follow[rule].contains(token));
-        self.stuck(self.table.filled(rule), (follows || next == TokenId::END).then_some(Symbol::Rule(rule)))
+        let follows = readings(self.table.grammar, next)
+            .any(|token| self.table.sets.follow[rule].contains(token));
+        self.stuck(
+            self.table.filled(rule),
+            (follows || next == TokenId::END).then_some(Symbol::Rule(rule)),
+        )
     }
 
     /// `popped` is what panic mode gives up here, unless it skips the token.
@@ -156,9 +187,16 @@ impl Parser<'_> {
         match (self.method, self.choices.last()) {
             (Method::Predictive, _) => Action::Error(Fault::Unexpected(expected)),
             (Method::Panic, _) => popped.map_or(Action::Skip, Action::Pop),
-            (Method::Backtracking, Some(&(_, rule, production))) => Action::Backtrack(rule, production),
+            (Method::Backtracking, Some(&(_, rule, production))) => {
+                Action::Backtrack(rule, production)
+            }
             (Method::Backtracking, None) => {
-                let furthest = self.trace.steps.iter().map(|step| step.state.at).fold(self.state.at, usize::max);
+                let furthest = self
+                    .trace
+                    .steps
+                    .iter()
+                    .map(|step| step.state.at)
+                    .fold(self.state.at, usize::max);
                 Action::Error(Fault::Exhausted(furthest))
             }
         }
@@ -167,7 +205,9 @@ impl Parser<'_> {
     fn left_recursion(&self, rule: RuleId) -> Action {
         let corners = left_corners(self.table.grammar, &self.table.sets.shortest);
         let path = shortest_path(&corners, rule, |last| corners[last].contains(&rule));
-        Action::Error(Fault::LeftRecursion(path.into_iter().flatten().chain([rule]).collect()))
+        Action::Error(Fault::LeftRecursion(
+            path.into_iter().flatten().chain([rule]).collect(),
+        ))
     }
 
     fn apply(&mut self, action: &Action) {
@@ -180,9 +220,15 @@ impl Parser<'_> {
                     self.choices.push((self.state, rule, production));
                 }
                 let push = |below, symbol| self.trace.frames.push((symbol, Some(below)));
-                State { top: productions[production].symbols().rev().fold(below, push), at }
+                State {
+                    top: productions[production].symbols().rev().fold(below, push),
+                    at,
+                }
             }
-            Action::Match(_) => State { top: below, at: at + 1 },
+            Action::Match(_) => State {
+                top: below,
+                at: at + 1,
+            },
             Action::Skip => State { top, at: at + 1 },
             Action::Pop(_) => State { top: below, at },
             Action::Backtrack(..) => self.choices.pop().map_or(self.state, |(state, ..)| state),

@@ -14,20 +14,31 @@ pub struct Alphabet {
 
 impl Alphabet {
     /// Also returns the classes that make up each of the `sets`.
-    pub(super) fn new(sets: &[Chars], budget: &mut Budget) -> Result<(Self, Vec<Vec<usize>>), Limit> {
+    pub(super) fn new(
+        sets: &[Chars],
+        budget: &mut Budget,
+    ) -> Result<(Self, Vec<Vec<usize>>), Limit> {
         let after = |last: char| (last..=char::MAX).nth(1);
-        let bounds = sets.iter().flatten().flat_map(|&(first, last)| [Some(first), after(last)]).flatten();
+        let bounds = sets
+            .iter()
+            .flatten()
+            .flat_map(|&(first, last)| [Some(first), after(last)])
+            .flatten();
         let mut starts: Vec<char> = bounds.chain(['\0', '\u{80}']).collect();
         starts.sort_unstable();
         starts.dedup();
         let pieces = |&(first, last): &(char, char)| {
-            starts.partition_point(|&start| start < first)..starts.partition_point(|&start| start <= last)
+            starts.partition_point(|&start| start < first)
+                ..starts.partition_point(|&start| start <= last)
         };
 
         // Each set moves the pieces that it holds out of their class, to a new one for each old one.
-        let (mut classes, mut moved_to, mut members) = (vec![0; starts.len()], vec![0], Vec::new());
+        let mut classes = vec![0; starts.len()];
+        let mut moved_to = vec![0];
+        let mut members = Vec::new();
         for set in sets {
-            let (first_new, held) = (moved_to.len(), set.iter().flat_map(pieces).collect::<Vec<_>>());
+            let first_new = moved_to.len();
+            let held = set.iter().flat_map(pieces).collect::<Vec<_>>();
             budget.spend(held.len())?;
             for &piece in &held {
                 if moved_to[classes[piece]] < first_new {
@@ -39,7 +50,8 @@ impl Alphabet {
             members.push(held);
         }
 
-        let (mut numbers, mut class_count) = (vec![None; moved_to.len()], 0);
+        let mut numbers = vec![None; moved_to.len()];
+        let mut class_count = 0;
         for class in &mut classes {
             *class = *numbers[*class].get_or_insert_with(|| {
                 class_count += 1;
@@ -54,7 +66,13 @@ impl Alphabet {
             held.sort_unstable();
             held.dedup();
         }
-        Ok((Self { ranges: starts.into_iter().zip(classes).collect(), class_count }, members))
+        Ok((
+            Self {
+                ranges: starts.into_iter().zip(classes).collect(),
+                class_count,
+            },
+            members,
+        ))
     }
 
     pub fn class_of(&self, c: char) -> usize {

@@ -23,13 +23,20 @@ pub enum Limit {
 impl Budget {
     pub fn spend(&mut self, work: usize) -> Result<(), Limit> {
         self.0 = self.0.saturating_add(work);
-        if self.0 > limits::DFA_WORK { Err(Limit::Work) } else { Ok(()) }
+        if self.0 > limits::DFA_WORK {
+            Err(Limit::Work)
+        } else {
+            Ok(())
+        }
     }
 }
 
 impl Limit {
     pub fn blame(self, culprit: TokenId) -> TooLarge {
-        TooLarge { culprit, limit: self }
+        TooLarge {
+            culprit,
+            limit: self,
+        }
     }
 }
 

@@ -30,16 +30,28 @@ pub struct State {
 
 impl Dfa {
     /// Of two `patterns` that match the same text, the earlier wins.
-    pub(super) fn new(patterns: &[&Pattern<'_>], losses: &mut Losses, budget: &mut Budget) -> Result<Self, TooLarge> {
+    pub(super) fn new(
+        patterns: &[&Pattern<'_>],
+        losses: &mut Losses,
+        budget: &mut Budget,
+    ) -> Result<Self, TooLarge> {
         let mut dfa = subsets::determinise(patterns, losses, budget)?;
         let nearest = dfa.nearest_tokens();
-        dfa.states.iter_mut().for_each(|state| state.edges.retain(|&(_, to)| nearest[to].is_some()));
-        Ok(Self { states: minimise(&dfa.states), ..dfa })
+        dfa.states
+            .iter_mut()
+            .for_each(|state| state.edges.retain(|&(_, to)| nearest[to].is_some()));
+        Ok(Self {
+            states: minimise(&dfa.states),
+            ..dfa
+        })
     }
 
     pub fn step(&self, from: StateId, class: usize) -> Option<StateId> {
         let edges = &self.states[from].edges;
-        edges.binary_search_by_key(&class, |&(class, _)| class).ok().map(|index| edges[index].1)
+        edges
+            .binary_search_by_key(&class, |&(class, _)| class)
+            .ok()
+            .map(|index| edges[index].1)
     }
 
     pub fn successors(&self) -> Graph<StateId> {
@@ -55,10 +67,16 @@ impl Dfa {
     pub(super) fn nearest_tokens(&self) -> IdVec<StateId, Option<TokenId>> {
         let mut sources = self.states.map(|_| Vec::new());
         for (from, state) in self.states.entries() {
-            state.edges.iter().for_each(|&(_, to)| sources[to].push(from));
+            state
+                .edges
+                .iter()
+                .for_each(|&(_, to)| sources[to].push(from));
         }
         let mut nearest = self.states.map(|state| state.token);
-        let mut queue: VecDeque<_> = nearest.ids().filter(|&state| nearest[state].is_some()).collect();
+        let mut queue: VecDeque<_> = nearest
+            .ids()
+            .filter(|&state| nearest[state].is_some())
+            .collect();
         while let Some(state) = queue.pop_front() {
             for &source in &sources[state] {
                 if nearest[source].is_none() {

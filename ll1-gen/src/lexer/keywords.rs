@@ -35,22 +35,37 @@ pub struct Hash {
 
 impl Keywords {
     /// `others` is the DFA of the `patterns` that are no plain literals.
-    pub(super) fn among(grammar: &Grammar, patterns: &[&Pattern<'_>], others: &Dfa, losses: &mut Losses) -> Self {
+    pub(super) fn among(
+        grammar: &Grammar,
+        patterns: &[&Pattern<'_>],
+        others: &Dfa,
+        losses: &mut Losses,
+    ) -> Self {
         let can_host = |pattern: &Pattern<'_>| {
             let is_endless = matches!(&pattern.body, Body::Regex(hir) if hir.properties().maximum_len().is_none());
             is_endless && !pattern.is_opener && !grammar.tokens[pattern.token].is_skip
         };
-        let candidates: TokenSet = patterns.iter().filter(|pattern| can_host(pattern)).map(|host| host.token).collect();
-        let mut keywords = Self { folds_case: grammar.ignores_case, ..Self::default() };
+        let candidates: TokenSet = patterns
+            .iter()
+            .filter(|pattern| can_host(pattern))
+            .map(|host| host.token)
+            .collect();
+        let mut keywords = Self {
+            folds_case: grammar.ignores_case,
+            ..Self::default()
+        };
         let mut owners = HashMap::new();
         for pattern in patterns {
-            let (Some(text), token) = (pattern.key(), pattern.token) else { continue };
+            let (Some(text), token) = (pattern.key(), pattern.token) else {
+                continue;
+            };
             if let Some(&owner) = owners.get(&text) {
                 losses.entry(token).or_insert(owner);
                 continue;
             }
             owners.insert(text.clone(), token);
-            let fits = text.len() <= rt::Keyword::MAX_LEN && (text.is_ascii() || !keywords.folds_case);
+            let fits =
+                text.len() <= rt::Keyword::MAX_LEN && (text.is_ascii() || !keywords.folds_case);
             if fits
                 && !grammar.tokens[token].is_skip
                 && let Some(hosts) = tokens_of(others, &text, keywords.folds_case)
@@ -60,15 +75,25 @@ impl Keywords {
                 keywords.words.push(Word { text, token });
             }
         }
-        Self { hash: Hash::of(&keywords.entries()[1..]), ..keywords }
+        Self {
+            hash: Hash::of(&keywords.entries()[1..]),
+            ..keywords
+        }
     }
 
     pub fn longest(&self) -> usize {
-        self.words.iter().map(|word| word.text.len()).max().unwrap_or(0)
+        self.words
+            .iter()
+            .map(|word| word.text.len())
+            .max()
+            .unwrap_or(0)
     }
 
     pub(super) fn entries(&self) -> Vec<rt::Keyword> {
-        let words = self.words.iter().map(|word| rt::Keyword::new(&word.text, word.token.kind()));
+        let words = self
+            .words
+            .iter()
+            .map(|word| rt::Keyword::new(&word.text, word.token.kind()));
         [rt::Keyword::NONE].into_iter().chain(words).collect()
     }
 }
@@ -77,12 +102,26 @@ impl Keywords {
 fn tokens_of(dfa: &Dfa, text: &str, folds_case: bool) -> Option<TokenSet> {
     let mut states = vec![StateId::START];
     for c in text.chars() {
-        let classes = [c, if folds_case { c.to_ascii_uppercase() } else { c }].map(|c| dfa.alphabet.class_of(c));
-        states = states.iter().flat_map(|&from| classes.map(|class| dfa.step(from, class))).collect::<Option<_>>()?;
+        let classes = [
+            c,
+            if folds_case {
+                c.to_ascii_uppercase()
+            } else {
+                c
+            },
+        ]
+        .map(|c| dfa.alphabet.class_of(c));
+        states = states
+            .iter()
+            .flat_map(|&from| classes.map(|class| dfa.step(from, class)))
+            .collect::<Option<_>>()?;
         states.sort_unstable();
         states.dedup();
     }
-    states.iter().map(|&state| dfa.states[state].token).collect()
+    states
+        .iter()
+        .map(|&state| dfa.states[state].token)
+        .collect()
 }
 
 impl Hash {
@@ -93,26 +132,42 @@ impl Hash {
             return Self::default();
         }
         let bits = (8 * words.len()).next_power_of_two().ilog2();
-        let (mut best, mut multiplier) = (Self { probes: usize::MAX, ..Self::default() }, 0x9E37_79B9_7F4A_7C15_u64);
+        let mut best = Self {
+            probes: usize::MAX,
+            ..Self::default()
+        };
+        let mut multiplier = 0x9E37_79B9_7F4A_7C15_u64;
         for _ in 0..(INSERTIONS / words.len()).clamp(1, 1_000) {
             best = Self::place(words, multiplier, bits, best.probes - 1).unwrap_or(best);
             if best.probes == 1 {
                 break;
             }
-            multiplier = multiplier.wrapping_mul(0xD134_2543_DE82_EF95).wrapping_add(2);
+            multiplier = multiplier
+                .wrapping_mul(0xD134_2543_DE82_EF95)
+                .wrapping_add(2);
         }
         best
     }
 
     fn place(words: &[rt::Keyword], multiplier: u64, bits: u32, max_probes: usize) -> Option<Self> {
-        let (mut slots, mut probes, shift) = (vec![0; (1 << bits) + words.len()], 1, u64::BITS - bits);
+        let mut slots = vec![0; (1 << bits) + words.len()];
+        let mut probes = 1;
+        let shift = u64::BITS - bits;
         for (index, word) in (1..).zip(words) {
             let home = word.slot(multiplier, shift);
-            let distance = slots[home..].iter().take(max_probes).position(|&slot| slot == 0)?;
+            let distance = slots[home..]
+                .iter()
+                .take(max_probes)
+                .position(|&slot| slot == 0)?;
             slots[home + distance] = index;
             probes = probes.max(distance + 1);
         }
         slots.truncate((1 << bits) + probes - 1);
-        Some(Self { slots, multiplier, shift, probes })
+        Some(Self {
+            slots,
+            multiplier,
+            shift,
+            probes,
+        })
     }
 }

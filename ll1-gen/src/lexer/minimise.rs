@@ -9,7 +9,8 @@ use crate::base::ids::{Id, IdVec};
 /// Merges the states that no input tells apart, and numbers those that the start reaches breadth first.
 pub fn minimise(states: &IdVec<StateId, State>) -> IdVec<StateId, State> {
     let block_of = refine(states).block_of;
-    let (mut ids, mut kept) = (vec![None; states.len()], vec![StateId::START]);
+    let mut ids = vec![None; states.len()];
+    let mut kept = vec![StateId::START];
     ids[block_of[StateId::START.index()]] = Some(StateId::START);
     let mut minimal = IdVec::default();
     while let Some(&state) = kept.get(minimal.len()) {
@@ -20,7 +21,10 @@ pub fn minimise(states: &IdVec<StateId, State>) -> IdVec<StateId, State> {
             });
             (class, *id)
         });
-        minimal.push(State { token: states[state].token, edges: edges.collect() });
+        minimal.push(State {
+            token: states[state].token,
+            edges: edges.collect(),
+        });
     }
     minimal
 }
@@ -28,14 +32,21 @@ pub fn minimise(states: &IdVec<StateId, State>) -> IdVec<StateId, State> {
 fn refine(states: &[State]) -> Partition {
     let mut incoming = vec![Vec::new(); states.len()];
     for (from, state) in states.iter().enumerate() {
-        state.edges.iter().for_each(|&(class, to)| incoming[to.index()].push((class, from)));
+        state
+            .edges
+            .iter()
+            .for_each(|&(class, to)| incoming[to.index()].push((class, from)));
     }
     let mut partition = Partition::by_token(states);
     // A split appends its smaller half, so the blocks from here on are exactly the splitters still to use.
     let mut splitter = 0;
     while let Some(block) = partition.blocks.get(splitter) {
         let members = &partition.states[block.range.clone()];
-        let mut edges: Vec<_> = members.iter().flat_map(|&state| &incoming[state]).copied().collect();
+        let mut edges: Vec<_> = members
+            .iter()
+            .flat_map(|&state| &incoming[state])
+            .copied()
+            .collect();
         edges.sort_unstable_by_key(|&(class, _)| class);
         for same_class in edges.chunk_by(|a, b| a.0 == b.0) {
             partition.split_off(same_class.iter().map(|&(_, from)| from));
@@ -64,16 +75,26 @@ impl Partition {
     fn by_token(states: &[State]) -> Self {
         let mut order: Vec<_> = (0..states.len()).collect();
         order.sort_by_key(|&state| states[state].token);
-        let (mut places, mut block_of, mut blocks) = (vec![0; order.len()], vec![0; order.len()], Vec::new());
+        let mut places = vec![0; order.len()];
+        let mut block_of = vec![0; order.len()];
+        let mut blocks = Vec::new();
         let mut start = 0;
         for members in order.chunk_by(|&a, &b| states[a].token == states[b].token) {
             for (place, &state) in (start..).zip(members) {
                 (places[state], block_of[state]) = (place, blocks.len());
             }
-            blocks.push(Block { range: start..start + members.len(), marked: 0 });
+            blocks.push(Block {
+                range: start..start + members.len(),
+                marked: 0,
+            });
             start += members.len();
         }
-        Self { states: order, places, block_of, blocks }
+        Self {
+            states: order,
+            places,
+            block_of,
+            blocks,
+        }
     }
 
     /// Parts these distinct states from the others in their blocks.
@@ -97,8 +118,13 @@ impl Partition {
             let [smaller, larger] = halves;
             *range = larger;
             if !smaller.is_empty() {
-                self.states[smaller.clone()].iter().for_each(|&state| self.block_of[state] = self.blocks.len());
-                self.blocks.push(Block { range: smaller, marked: 0 });
+                self.states[smaller.clone()]
+                    .iter()
+                    .for_each(|&state| self.block_of[state] = self.blocks.len());
+                self.blocks.push(Block {
+                    range: smaller,
+                    marked: 0,
+                });
             }
         }
     }

@@ -49,11 +49,15 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
 }
 
 fn try_build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Result<Option<Lexer>, TooLarge> {
-    let (mut budget, mut patterns, mut is_sound) = (Budget::default(), Vec::new(), true);
+    let mut budget = Budget::default();
+    let mut patterns = Vec::new();
+    let mut is_sound = true;
     let mut closers = grammar.tokens.map(|_| None);
     for token in grammar.tokens.ids() {
         let checked = Pattern::of(grammar, token, &mut budget).and_then(|pattern| {
-            let Some(pattern) = pattern else { return Ok(()) };
+            let Some(pattern) = pattern else {
+                return Ok(());
+            };
             closers[token] = Closer::of(grammar, &pattern, &mut budget)?;
             patterns.push(pattern);
             Ok(())
@@ -71,15 +75,28 @@ fn try_build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Result<Option<
         return Ok(None);
     }
 
-    patterns
-        .sort_by_key(|pattern| (!pattern.is_opener, pattern.literal().is_none(), grammar.tokens[pattern.token].span));
+    patterns.sort_by_key(|pattern| {
+        (
+            !pattern.is_opener,
+            pattern.literal().is_none(),
+            grammar.tokens[pattern.token].span,
+        )
+    });
     let mut by_mode = vec![Vec::new(); grammar.modes.len()];
     for pattern in &patterns {
-        grammar.tokens[pattern.token].modes.iter().for_each(|&mode| by_mode[mode].push(pattern));
+        grammar.tokens[pattern.token]
+            .modes
+            .iter()
+            .for_each(|&mode| by_mode[mode].push(pattern));
     }
     let mut losses = Losses::new();
-    let modes = by_mode.into_iter().map(|patterns| Mode::new(grammar, patterns, &mut losses, &mut budget));
-    let lexer = Lexer { modes: modes.collect::<Result<_, _>>()?, closers };
+    let modes = by_mode
+        .into_iter()
+        .map(|patterns| Mode::new(grammar, patterns, &mut losses, &mut budget));
+    let lexer = Lexer {
+        modes: modes.collect::<Result<_, _>>()?,
+        closers,
+    };
     if grammar.extern_type.is_none() {
         warn_of_shadows(grammar, &lexer, &losses, diagnostics);
     }
@@ -94,11 +111,31 @@ impl Mode {
         losses: &mut Losses,
         budget: &mut Budget,
     ) -> Result<Self, TooLarge> {
-        let others: Vec<_> = patterns.iter().copied().filter(|pattern| pattern.plain_literal().is_none()).collect();
-        let keywords = Keywords::among(grammar, &patterns, &Dfa::new(&others, &mut Losses::new(), budget)?, losses);
-        let looked_up: HashSet<_> = keywords.words.iter().map(|word| word.text.as_str()).collect();
-        patterns.retain(|pattern| pattern.key().is_none_or(|key| !looked_up.contains(key.as_str())));
-        Ok(Self { dfa: Dfa::new(&patterns, losses, budget)?, keywords })
+        let others: Vec<_> = patterns
+            .iter()
+            .copied()
+            .filter(|pattern| pattern.plain_literal().is_none())
+            .collect();
+        let keywords = Keywords::among(
+            grammar,
+            &patterns,
+            &Dfa::new(&others, &mut Losses::new(), budget)?,
+            losses,
+        );
+        let looked_up: HashSet<_> = keywords
+            .words
+            .iter()
+            .map(|word| word.text.as_str())
+            .collect();
+        patterns.retain(|pattern| {
+            pattern
+                .key()
+                .is_none_or(|key| !looked_up.contains(key.as_str()))
+        });
+        Ok(Self {
+            dfa: Dfa::new(&patterns, losses, budget)?,
+            keywords,
+        })
     }
 
     /// The tokens that some text gives, with repeats.
@@ -108,18 +145,39 @@ impl Mode {
     }
 }
 
-fn warn_of_shadows(grammar: &Grammar, lexer: &Lexer, losses: &Losses, diagnostics: &mut Diagnostics) {
+fn warn_of_shadows(
+    grammar: &Grammar,
+    lexer: &Lexer,
+    losses: &Losses,
+    diagnostics: &mut Diagnostics,
+) {
     let winners: TokenSet = lexer.modes.iter().flat_map(Mode::tokens).collect();
-    for (&loser, &winner) in losses.iter().filter(|&(&loser, _)| !winners.contains(loser)) {
-        let (loser, winner) = (&grammar.tokens[loser], &grammar.tokens[winner]);
+    for (&loser, &winner) in losses
+        .iter()
+        .filter(|&(&loser, _)| !winners.contains(loser))
+    {
+        let loser = &grammar.tokens[loser];
+        let winner = &grammar.tokens[winner];
         let help = match (&winner.closer, winner.literal()) {
-            (Some(_), _) if loser.closer.is_none() => "an opener beats every plain token: change one of the two",
+            (Some(_), _) if loser.closer.is_none() => {
+                "an opener beats every plain token: change one of the two"
+            }
             (None, Some(_)) if loser.literal().is_none() => {
                 "a literal beats a regular expression: remove one of the two"
             }
-            _ => "of two patterns that match alike the earlier wins: declare this one first, or remove it",
+            _ => {
+                "of two patterns that match alike the earlier wins: declare this one first, or remove it"
+            }
         };
-        let warning = Diagnostic::warning(Code::ShadowedToken, loser.span, format!("`{}` can never match", loser.name));
-        diagnostics.push(warning.also(winner.span, format!("`{}` takes its text", winner.name)).help(help));
+        let warning = Diagnostic::warning(
+            Code::ShadowedToken,
+            loser.span,
+            format!("`{}` can never match", loser.name),
+        );
+        diagnostics.push(
+            warning
+                .also(winner.span, format!("`{}` takes its text", winner.name))
+                .help(help),
+        );
     }
 }

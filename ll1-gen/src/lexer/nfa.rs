@@ -33,7 +33,9 @@ impl Nfa {
         for (index, pattern) in patterns.iter().enumerate() {
             let start = nfa.pattern(&pattern.body, budget);
             nfa.owners.resize(nfa.nodes.len(), index);
-            nfa.starts.push(start.map_err(|limit| limit.blame(patterns[commonest(nfa.owners.iter().copied())].token))?);
+            nfa.starts.push(start.map_err(|limit| {
+                limit.blame(patterns[commonest(nfa.owners.iter().copied())].token)
+            })?);
         }
         Ok(nfa)
     }
@@ -51,22 +53,39 @@ impl Nfa {
         budget.spend(1)?;
         match hir.kind() {
             HirKind::Empty | HirKind::Look(_) => Ok(next),
-            HirKind::Literal(literal) => self.text(&String::from_utf8_lossy(&literal.0), false, next, budget),
-            HirKind::Class(Class::Unicode(class)) => self.read(ranges(class), next, budget),
-            HirKind::Class(Class::Bytes(class)) => {
-                self.read(class.iter().map(|range| (range.start().into(), range.end().into())).collect(), next, budget)
+            HirKind::Literal(literal) => {
+                self.text(&String::from_utf8_lossy(&literal.0), false, next, budget)
             }
+            HirKind::Class(Class::Unicode(class)) => self.read(ranges(class), next, budget),
+            HirKind::Class(Class::Bytes(class)) => self.read(
+                class
+                    .iter()
+                    .map(|range| (range.start().into(), range.end().into()))
+                    .collect(),
+                next,
+                budget,
+            ),
             HirKind::Capture(group) => self.regex(&group.sub, next, budget),
-            HirKind::Concat(parts) => parts.iter().try_rfold(next, |next, part| self.regex(part, next, budget)),
+            HirKind::Concat(parts) => parts
+                .iter()
+                .try_rfold(next, |next, part| self.regex(part, next, budget)),
             HirKind::Alternation(choices) => {
-                let starts = choices.iter().map(|choice| self.regex(choice, next, budget)).collect::<Result<_, _>>()?;
+                let starts = choices
+                    .iter()
+                    .map(|choice| self.regex(choice, next, budget))
+                    .collect::<Result<_, _>>()?;
                 self.push(Node::Fork(starts))
             }
             HirKind::Repetition(repetition) => self.repetition(repetition, next, budget),
         }
     }
 
-    fn repetition(&mut self, repetition: &Repetition, next: usize, budget: &mut Budget) -> Result<usize, Limit> {
+    fn repetition(
+        &mut self,
+        repetition: &Repetition,
+        next: usize,
+        budget: &mut Budget,
+    ) -> Result<usize, Limit> {
         let Repetition { min, max, sub, .. } = repetition;
         let (rest, copies) = match max {
             Some(max) => {
@@ -80,15 +99,30 @@ impl Nfa {
                 let fork = self.push(Node::Fork(Vec::new()))?;
                 let body = self.regex(sub, fork, budget)?;
                 self.nodes[fork] = Node::Fork(vec![body, next]);
-                if *min == 0 { (fork, 0) } else { (body, min - 1) }
+                if *min == 0 {
+                    (fork, 0)
+                } else {
+                    (body, min - 1)
+                }
             }
         };
         (0..copies).try_fold(rest, |rest, _| self.regex(sub, rest, budget))
     }
 
-    fn text(&mut self, text: &str, ignores_case: bool, next: usize, budget: &mut Budget) -> Result<usize, Limit> {
-        text.chars()
-            .try_rfold(next, |next, c| self.read(if ignores_case { cases(c) } else { vec![(c, c)] }, next, budget))
+    fn text(
+        &mut self,
+        text: &str,
+        ignores_case: bool,
+        next: usize,
+        budget: &mut Budget,
+    ) -> Result<usize, Limit> {
+        text.chars().try_rfold(next, |next, c| {
+            self.read(
+                if ignores_case { cases(c) } else { vec![(c, c)] },
+                next,
+                budget,
+            )
+        })
     }
 
     fn read(&mut self, chars: Chars, next: usize, budget: &mut Budget) -> Result<usize, Limit> {
@@ -102,7 +136,11 @@ impl Nfa {
 
     fn push(&mut self, node: Node) -> Result<usize, Limit> {
         self.nodes.push(node);
-        if self.nodes.len() > limits::NFA_STATES { Err(Limit::NfaStates) } else { Ok(self.nodes.len() - 1) }
+        if self.nodes.len() > limits::NFA_STATES {
+            Err(Limit::NfaStates)
+        } else {
+            Ok(self.nodes.len() - 1)
+        }
     }
 }
 
@@ -113,13 +151,17 @@ pub fn commonest(owners: impl Iterator<Item = usize>) -> usize {
         counts.resize(counts.len().max(owner + 1), 0_usize);
         counts[owner] += 1;
     }
-    (0..counts.len()).max_by_key(|&owner| counts[owner]).unwrap_or(0)
+    (0..counts.len())
+        .max_by_key(|&owner| counts[owner])
+        .unwrap_or(0)
 }
 
 /// A letter in each case. An ASCII letter has only its two, as in the table of keywords: `k` is no Kelvin sign.
 fn cases(c: char) -> Chars {
     if c.is_ascii_alphabetic() {
-        return [c.to_ascii_uppercase(), c.to_ascii_lowercase()].map(|c| (c, c)).into();
+        return [c.to_ascii_uppercase(), c.to_ascii_lowercase()]
+            .map(|c| (c, c))
+            .into();
     }
     let mut class = ClassUnicode::new([ClassUnicodeRange::new(c, c)]);
     class.case_fold_simple();
@@ -127,5 +169,8 @@ fn cases(c: char) -> Chars {
 }
 
 fn ranges(class: &ClassUnicode) -> Chars {
-    class.iter().map(|range| (range.start(), range.end())).collect()
+    class
+        .iter()
+        .map(|range| (range.start(), range.end()))
+        .collect()
 }

@@ -30,28 +30,45 @@ pub enum Fault {
 impl<'g> Pattern<'g> {
     /// `None` for a token that no text spells. Only the interpreter reads the tokens of an `extern`
     /// grammar from text: each as its literal or name, between blanks.
-    pub fn of(grammar: &'g Grammar, id: TokenId, budget: &mut Budget) -> Result<Option<Self>, Fault> {
-        let (token, is_extern) = (&grammar.tokens[id], grammar.extern_type.is_some());
+    pub fn of(
+        grammar: &'g Grammar,
+        id: TokenId,
+        budget: &mut Budget,
+    ) -> Result<Option<Self>, Fault> {
+        let token = &grammar.tokens[id];
+        let is_extern = grammar.extern_type.is_some();
         let body = match &token.pattern {
             grammar::Pattern::Literal(text) if text.is_empty() => {
                 let error = Diagnostic::error(Code::Pattern, token.span, "this literal is empty");
                 return Err(error.help("a token needs at least one character").into());
             }
-            grammar::Pattern::Literal(text) => Body::Literal { text, ignores_case: grammar.ignores_case },
+            grammar::Pattern::Literal(text) => Body::Literal {
+                text,
+                ignores_case: grammar.ignores_case,
+            },
             grammar::Pattern::Regex(regex) => Body::Regex(read(regex, id, budget)?),
-            grammar::Pattern::None if token.external.is_some() => {
-                Body::Literal { text: &token.name, ignores_case: false }
-            }
+            grammar::Pattern::None if token.external.is_some() => Body::Literal {
+                text: &token.name,
+                ignores_case: false,
+            },
             grammar::Pattern::None if is_extern && id == TokenId::BLANK => {
                 Body::Regex(regex_syntax::parse(r"\s+").expect("the pattern is valid"))
             }
             grammar::Pattern::None => return Ok(None),
         };
-        Ok(Some(Self { token: id, is_opener: token.closer.is_some(), body }))
+        Ok(Some(Self {
+            token: id,
+            is_opener: token.closer.is_some(),
+            body,
+        }))
     }
 
     pub fn literal(&self) -> Option<&'g str> {
-        if let Body::Literal { text, .. } = self.body { Some(text) } else { None }
+        if let Body::Literal { text, .. } = self.body {
+            Some(text)
+        } else {
+            None
+        }
     }
 
     /// Its text, if that is the whole token.
@@ -61,8 +78,20 @@ impl<'g> Pattern<'g> {
 
     /// The same, as a table of keywords holds it.
     pub fn key(&self) -> Option<String> {
-        let folds = matches!(self.body, Body::Literal { ignores_case: true, .. });
-        self.plain_literal().map(|text| if folds { text.to_ascii_lowercase() } else { text.to_owned() })
+        let folds = matches!(
+            self.body,
+            Body::Literal {
+                ignores_case: true,
+                ..
+            }
+        );
+        self.plain_literal().map(|text| {
+            if folds {
+                text.to_ascii_lowercase()
+            } else {
+                text.to_owned()
+            }
+        })
     }
 }
 
@@ -73,7 +102,9 @@ impl From<Diagnostic> for Fault {
 }
 
 fn read(regex: &Str, token: TokenId, budget: &mut Budget) -> Result<Hir, Fault> {
-    let refuse = |message: &str, help: &str| Diagnostic::error(Code::Pattern, regex.span, message).help(help);
+    let refuse = |message: &str, help: &str| {
+        Diagnostic::error(Code::Pattern, regex.span, message).help(help)
+    };
     let invalid = |cause: &dyn std::fmt::Display, span: &ast::Span| {
         let place = regex.value[..span.start.offset].chars().count() + 1;
         let help = "a raw string is a regular expression in the `regex` crate's syntax; a plain string is literal text";
@@ -81,10 +112,16 @@ fn read(regex: &Str, token: TokenId, budget: &mut Budget) -> Result<Hir, Fault> 
             .here(format!("at character {place} of the pattern"))
     };
     // The limit bounds every recursion over a pattern.
-    let mut parser = ast::parse::ParserBuilder::new().nest_limit(2 * limits::NESTING as u32).build();
-    let ast = parser.parse(&regex.value).map_err(|error| invalid(error.kind(), error.span()))?;
+    let mut parser = ast::parse::ParserBuilder::new()
+        .nest_limit(2 * limits::NESTING as u32)
+        .build();
+    let ast = parser
+        .parse(&regex.value)
+        .map_err(|error| invalid(error.kind(), error.span()))?;
     let Ok(cost) = ast::visit(&ast, ClassCost::default());
-    budget.spend(cost).map_err(|limit| Fault::TooLarge(limit.blame(token)))?;
+    budget
+        .spend(cost)
+        .map_err(|limit| Fault::TooLarge(limit.blame(token)))?;
     let translated = hir::translate::Translator::new().translate(&regex.value, &ast);
     let hir = translated.map_err(|error| invalid(error.kind(), error.span()))?;
 
@@ -105,7 +142,10 @@ fn read(regex: &Str, token: TokenId, budget: &mut Budget) -> Result<Hir, Fault> 
             r#"the longest match always wins: to stop at the first closer, write `"/*" .. "*/"`"#,
         )
     } else if !matches(&hir, true) {
-        ("this pattern matches nothing", "one of its character classes is empty")
+        (
+            "this pattern matches nothing",
+            "one of its character classes is empty",
+        )
     } else if matches(&hir, false) {
         (
             "this pattern matches the empty string",
@@ -118,7 +158,8 @@ fn read(regex: &Str, token: TokenId, budget: &mut Budget) -> Result<Hir, Fault> 
 }
 
 fn is_lazy(hir: &Hir) -> bool {
-    matches!(hir.kind(), HirKind::Repetition(repetition) if !repetition.greedy) || hir.kind().subs().iter().any(is_lazy)
+    matches!(hir.kind(), HirKind::Repetition(repetition) if !repetition.greedy)
+        || hir.kind().subs().iter().any(is_lazy)
 }
 
 /// Whether it matches any text, or without `may_read` the empty one.
@@ -147,7 +188,10 @@ impl ast::Visitor for ClassCost {
 
     fn finish(self) -> Result<usize, Infallible> {
         const NAMED_CLASS: usize = 4_000;
-        Ok(self.named.saturating_mul(NAMED_CLASS).saturating_add(if self.folds_case { self.characters } else { 0 }))
+        Ok(self
+            .named
+            .saturating_mul(NAMED_CLASS)
+            .saturating_add(if self.folds_case { self.characters } else { 0 }))
     }
 
     fn visit_pre(&mut self, ast: &Ast) -> Result<(), Infallible> {
@@ -160,7 +204,8 @@ impl ast::Visitor for ClassCost {
             }
             _ => None,
         };
-        self.folds_case |= flags.is_some_and(|flags| flags.flag_state(Flag::CaseInsensitive) == Some(true));
+        self.folds_case |=
+            flags.is_some_and(|flags| flags.flag_state(Flag::CaseInsensitive) == Some(true));
         Ok(())
     }
 
@@ -168,7 +213,9 @@ impl ast::Visitor for ClassCost {
         match item {
             ClassSetItem::Unicode(_) | ClassSetItem::Perl(_) => self.add_named(),
             ClassSetItem::Range(range) => {
-                self.characters = self.characters.saturating_add((range.start.c..=range.end.c).count());
+                self.characters = self
+                    .characters
+                    .saturating_add((range.start.c..=range.end.c).count());
             }
             _ => {}
         }

@@ -15,14 +15,37 @@ use crate::grammar::TokenId;
 const OVERHEAD: usize = 500;
 
 /// Openers must come first among the `patterns`.
-pub fn determinise(patterns: &[&Pattern<'_>], losses: &mut Losses, budget: &mut Budget) -> Result<Dfa, TooLarge> {
+pub fn determinise(
+    patterns: &[&Pattern<'_>],
+    losses: &mut Losses,
+    budget: &mut Budget,
+) -> Result<Dfa, TooLarge> {
     let nfa = Nfa::new(patterns, budget)?;
-    let (subsets, ids, visits) = (Vec::new(), HashMap::new(), vec![0; nfa.nodes.len()]);
-    let mut builder = Builder { nfa: &nfa, patterns, losses, budget, subsets, ids, visits, visit: 0 };
+    let subsets = Vec::new();
+    let ids = HashMap::new();
+    let visits = vec![0; nfa.nodes.len()];
+    let mut builder = Builder {
+        nfa: &nfa,
+        patterns,
+        losses,
+        budget,
+        subsets,
+        ids,
+        visits,
+        visit: 0,
+    };
     builder.run().map_err(|limit| {
-        let owners = builder.subsets.iter().flatten().map(|&node| nfa.owners[node]);
+        let owners = builder
+            .subsets
+            .iter()
+            .flatten()
+            .map(|&node| nfa.owners[node]);
         let culprit = commonest(owners.chain(nfa.owners.iter().copied()));
-        limit.blame(patterns.get(culprit).map_or(TokenId::BLANK, |pattern| pattern.token))
+        limit.blame(
+            patterns
+                .get(culprit)
+                .map_or(TokenId::BLANK, |pattern| pattern.token),
+        )
     })
 }
 
@@ -44,12 +67,15 @@ impl<'a> Builder<'a> {
         let (alphabet, classes_of) = Alphabet::new(&self.nfa.sets, self.budget)?;
         self.budget.spend(OVERHEAD)?;
         self.state_of(&self.nfa.starts)?;
-        let (mut states, mut moves) = (IdVec::default(), vec![Vec::new(); alphabet.class_count]);
+        let mut states = IdVec::default();
+        let mut moves = vec![Vec::new(); alphabet.class_count];
         while let Some(subset) = self.subsets.get(states.len()) {
             self.budget.spend(alphabet.class_count)?;
             let mut classes = Vec::new();
             for &node in subset {
-                let Node::Read { set, next } = self.nfa.nodes[node] else { continue };
+                let Node::Read { set, next } = self.nfa.nodes[node] else {
+                    continue;
+                };
                 self.budget.spend(classes_of[set].len())?;
                 for &class in &classes_of[set] {
                     if moves[class].is_empty() {
@@ -60,7 +86,10 @@ impl<'a> Builder<'a> {
             }
             classes.sort_unstable();
 
-            let mut state = State { token: self.winner(subset).map(|pattern| pattern.token), edges: Vec::new() };
+            let mut state = State {
+                token: self.winner(subset).map(|pattern| pattern.token),
+                edges: Vec::new(),
+            };
             for &class in &classes {
                 let target = match state.edges.last() {
                     Some(&(last, target)) if moves[last] == moves[class] => target,
@@ -80,8 +109,8 @@ impl<'a> Builder<'a> {
             subset.retain(|&node| {
                 let rival = self.patterns[self.nfa.owners[node]];
                 let is_cut_short = winner.is_opener && !rival.is_opener;
-                let loses =
-                    rival.token != winner.token && (is_cut_short || matches!(self.nfa.nodes[node], Node::Accept));
+                let loses = rival.token != winner.token
+                    && (is_cut_short || matches!(self.nfa.nodes[node], Node::Accept));
                 if loses {
                     self.losses.entry(rival.token).or_insert(winner.token);
                 }
@@ -92,11 +121,16 @@ impl<'a> Builder<'a> {
             self.subsets.push(subset.clone());
             StateId::new(self.subsets.len() - 1)
         });
-        if self.subsets.len() > limits::DFA_STATES { Err(Limit::DfaStates) } else { Ok(id) }
+        if self.subsets.len() > limits::DFA_STATES {
+            Err(Limit::DfaStates)
+        } else {
+            Ok(id)
+        }
     }
 
     fn closure(&mut self, nodes: &[usize]) -> Result<Vec<usize>, Limit> {
-        let (mut subset, mut stack) = (Vec::new(), nodes.to_vec());
+        let mut subset = Vec::new();
+        let mut stack = nodes.to_vec();
         self.visit += 1;
         while let Some(node) = stack.pop() {
             self.budget.spend(1)?;
@@ -112,7 +146,9 @@ impl<'a> Builder<'a> {
     }
 
     fn winner(&self, subset: &[usize]) -> Option<&'a Pattern<'a>> {
-        let accept = subset.iter().find(|&&node| matches!(self.nfa.nodes[node], Node::Accept))?;
+        let accept = subset
+            .iter()
+            .find(|&&node| matches!(self.nfa.nodes[node], Node::Accept))?;
         Some(self.patterns[self.nfa.owners[*accept]])
     }
 }

@@ -12,10 +12,18 @@ use crate::lower::Overrides;
 
 /// The lexer of these declarations, and what is said about their patterns.
 pub fn compile(declarations: &str) -> (Grammar, Option<Lexer>, Vec<Diagnostic>) {
-    let source = Source::new("test.ll1", format!("{declarations}\npub start = ;").into_bytes());
+    let source = Source::new(
+        "test.ll1",
+        format!("{declarations}\npub start = ;").into_bytes(),
+    );
     let mut diagnostics = Diagnostics::default();
-    let grammar = crate::pipeline::read(&source, None, &Overrides::default(), &mut diagnostics).grammar;
-    assert!(!diagnostics.has_errors(), "{declarations}: {:?}", diagnostics.finish());
+    let grammar =
+        crate::pipeline::read(&source, None, &Overrides::default(), &mut diagnostics).grammar;
+    assert!(
+        !diagnostics.has_errors(),
+        "{declarations}: {:?}",
+        diagnostics.finish()
+    );
     let mut diagnostics = Diagnostics::default();
     let lexer = build(&grammar, &mut diagnostics);
     (grammar, lexer, diagnostics.finish())
@@ -26,9 +34,18 @@ pub fn tokens(grammar: &Grammar, lexer: &Lexer, text: &str) -> Vec<(TokenId, usi
     lexer.with_runtime(|modes, closers| {
         let infos = grammar.tokens.iter().zip(closers).map(|(token, closer)| {
             let push = token.push.map(|mode| mode as u16);
-            rt::TokenInfo { closer: closer.as_ref(), push, pop: token.pop, ..rt::TokenInfo::EMPTY }
+            rt::TokenInfo {
+                closer: closer.as_ref(),
+                push,
+                pop: token.pop,
+                ..rt::TokenInfo::EMPTY
+            }
         });
-        let tables = rt::Grammar { tokens: &infos.collect::<Vec<_>>(), modes, ..rt::Grammar::EMPTY };
+        let tables = rt::Grammar {
+            tokens: &infos.collect::<Vec<_>>(),
+            modes,
+            ..rt::Grammar::EMPTY
+        };
         let mut parser = rt::Parser::<_, ()>::stream(&tables, rt::Input::Text(text), text);
         let mut found = Vec::new();
         while parser.kind() > TokenId::INVALID.kind() {
@@ -45,7 +62,10 @@ pub struct Random(pub u64);
 
 impl Random {
     pub fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        self.0 = self
+            .0
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1_442_695_040_888_963_407);
         (self.0 >> 33) as usize % bound
     }
 
@@ -54,18 +74,39 @@ impl Random {
     }
 
     pub fn text(&mut self, max_length: usize) -> String {
-        let pieces = ["a", "a", "a", "b", "b", "c", "A", "B", "0", " ", "é", "É", "語", "😀"];
-        (0..=self.below(max_length)).map(|_| self.pick(&pieces)).collect()
+        let pieces = [
+            "a", "a", "a", "b", "b", "c", "A", "B", "0", " ", "é", "É", "語", "😀",
+        ];
+        (0..=self.below(max_length))
+            .map(|_| self.pick(&pieces))
+            .collect()
     }
 
     fn regex(&mut self, depth: usize) -> String {
-        let atoms =
-            ["a", "b", "c", "ab", "é", "[ab]", "[a-cA-C]", "[^a]", "[^b ]", "[0é-語]", ".", "(?i:b)", "(?-u:\\w)"];
+        let atoms = [
+            "a",
+            "b",
+            "c",
+            "ab",
+            "é",
+            "[ab]",
+            "[a-cA-C]",
+            "[^a]",
+            "[^b ]",
+            "[0é-語]",
+            ".",
+            "(?i:b)",
+            "(?-u:\\w)",
+        ];
         match if depth == 0 { 0 } else { self.below(6) } {
             0 => self.pick(&atoms).into(),
             1 | 2 => self.regex(depth - 1) + &self.regex(depth - 1),
             3 => format!("(?:{}|{})", self.regex(depth - 1), self.regex(depth - 1)),
-            _ => format!("(?:{}){}", self.regex(depth - 1), self.pick(&["*", "+", "+", "?", "{2}", "{1,3}", "{2,}"])),
+            _ => format!(
+                "(?:{}){}",
+                self.regex(depth - 1),
+                self.pick(&["*", "+", "+", "?", "{2}", "{1,3}", "{2,}"])
+            ),
         }
     }
 
@@ -80,7 +121,10 @@ impl Random {
             // The names do not follow the order of declaration.
             let name = format!("T{}_{index}", self.below(9));
             if !text.to_lowercase().contains(&pattern.to_lowercase()) {
-                text += &format!("{} {name} = {pattern}{closer};\n", self.pick(&["token", "token", "token", "skip"]));
+                text += &format!(
+                    "{} {name} = {pattern}{closer};\n",
+                    self.pick(&["token", "token", "token", "skip"])
+                );
             }
         }
         text
@@ -88,17 +132,35 @@ impl Random {
 }
 
 /// What the manual says, one pattern at a time.
-fn expected_tokens(grammar: &Grammar, regexes: &[(TokenId, PikeVM)], text: &str) -> Vec<(TokenId, usize)> {
-    let (mut found, mut at) = (Vec::new(), 0);
+fn expected_tokens(
+    grammar: &Grammar,
+    regexes: &[(TokenId, PikeVM)],
+    text: &str,
+) -> Vec<(TokenId, usize)> {
+    let mut found = Vec::new();
+    let mut at = 0;
     loop {
         let matches = regexes.iter().filter_map(|(id, regex)| {
             let input = Input::new(text).range(at..).anchored(Anchored::Yes);
-            let (end, token) = (regex.find(&mut regex.create_cache(), input)?.end(), &grammar.tokens[*id]);
+            let end = regex.find(&mut regex.create_cache(), input)?.end();
+            let token = &grammar.tokens[*id];
             let is_literal = matches!(token.pattern, Pattern::Literal(_));
-            Some((token.closer.is_some(), end, is_literal, std::cmp::Reverse(token.span), *id))
+            Some((
+                token.closer.is_some(),
+                end,
+                is_literal,
+                std::cmp::Reverse(token.span),
+                *id,
+            ))
         });
-        let Some((is_opener, end, _, _, token)) = matches.max() else { return found };
-        let Some(rest) = (if is_opener { text[end..].find('0').map(|at| at + 1) } else { Some(0) }) else {
+        let Some((is_opener, end, _, _, token)) = matches.max() else {
+            return found;
+        };
+        let Some(rest) = (if is_opener {
+            text[end..].find('0').map(|at| at + 1)
+        } else {
+            Some(0)
+        }) else {
             return found;
         };
         at = end + rest;
@@ -114,19 +176,29 @@ fn regexes(grammar: &Grammar) -> Vec<(TokenId, PikeVM)> {
             Pattern::Regex(regex) => regex.value.clone(),
             Pattern::None => return None,
         };
-        Some((id, PikeVM::builder().configure(PikeVM::config().match_kind(MatchKind::All)).build(&regex).unwrap()))
+        Some((
+            id,
+            PikeVM::builder()
+                .configure(PikeVM::config().match_kind(MatchKind::All))
+                .build(&regex)
+                .unwrap(),
+        ))
     });
     regexes.collect()
 }
 
 /// Moore's algorithm: how many states some input tells apart.
 fn distinct_states(dfa: &Dfa) -> usize {
-    let (mut blocks, mut count) = (dfa.states.map(|state| state.token.map_or(0, Id::index)), 0);
+    let mut blocks = dfa.states.map(|state| state.token.map_or(0, Id::index));
+    let mut count = 0;
     loop {
         let mut numbers = BTreeMap::new();
         let refined = dfa.states.entries().map(|(id, state)| {
-            let (edges, next) = (state.edges.iter().map(|&(class, to)| (class, blocks[to])), numbers.len());
-            *numbers.entry((blocks[id], edges.collect::<Vec<_>>())).or_insert(next)
+            let edges = state.edges.iter().map(|&(class, to)| (class, blocks[to]));
+            let next = numbers.len();
+            *numbers
+                .entry((blocks[id], edges.collect::<Vec<_>>()))
+                .or_insert(next)
         });
         blocks = refined.collect();
         if std::mem::replace(&mut count, numbers.len()) == count {
@@ -137,25 +209,46 @@ fn distinct_states(dfa: &Dfa) -> usize {
 
 #[test]
 fn random_lexers_are_minimal_and_agree_with_regex_automata() {
-    let (mut random, mut compared, mut keywords) = (Random(1), 0, 0);
+    let mut random = Random(1);
+    let mut compared = 0;
+    let mut keywords = 0;
     for _ in 0..600 {
         let declarations = random.declarations();
         let (grammar, lexer, diagnostics) = compile(&declarations);
         let regexes = regexes(&grammar);
-        let matches_empty = regexes.iter().any(|(_, regex)| regex.is_match(&mut regex.create_cache(), ""));
-        assert_eq!(lexer.is_none(), matches_empty, "{declarations}{diagnostics:?}");
+        let matches_empty = regexes
+            .iter()
+            .any(|(_, regex)| regex.is_match(&mut regex.create_cache(), ""));
+        assert_eq!(
+            lexer.is_none(),
+            matches_empty,
+            "{declarations}{diagnostics:?}"
+        );
         let Some(lexer) = lexer else { continue };
-        assert_eq!(distinct_states(&lexer.modes[0].dfa), lexer.modes[0].dfa.states.len(), "{declarations}");
+        assert_eq!(
+            distinct_states(&lexer.modes[0].dfa),
+            lexer.modes[0].dfa.states.len(),
+            "{declarations}"
+        );
         keywords += lexer.modes[0].keywords.words.len();
         let literals = grammar.tokens.iter().filter_map(|token| token.literal());
-        let spellings: Vec<_> = literals.flat_map(|text| [text.to_owned(), text.to_uppercase()]).collect();
+        let spellings: Vec<_> = literals
+            .flat_map(|text| [text.to_owned(), text.to_uppercase()])
+            .collect();
         for text in (0..20).map(|_| random.text(24)).chain(spellings) {
             let expected = expected_tokens(&grammar, &regexes, &text);
-            assert_eq!(tokens(&grammar, &lexer, &text), expected, "{declarations}on {text:?}");
+            assert_eq!(
+                tokens(&grammar, &lexer, &text),
+                expected,
+                "{declarations}on {text:?}"
+            );
             compared += expected.len();
         }
     }
-    assert!(compared > 5_000 && keywords > 10, "only {compared} tokens and {keywords} keywords");
+    assert!(
+        compared > 5_000 && keywords > 10,
+        "only {compared} tokens and {keywords} keywords"
+    );
 }
 
 #[track_caller]
@@ -163,20 +256,43 @@ fn check(declarations: &str, text: &str, expected: &str) {
     let (grammar, lexer, diagnostics) = compile(declarations);
     assert_eq!(diagnostics, []);
     let mut start = 0;
-    let found = tokens(&grammar, &lexer.unwrap(), text).into_iter().filter_map(|(token, end)| {
-        let (token, text) = (&grammar.tokens[token], &text[std::mem::replace(&mut start, end)..end]);
-        (!token.is_skip).then(|| format!("{}:{text}", token.name))
-    });
+    let found = tokens(&grammar, &lexer.unwrap(), text)
+        .into_iter()
+        .filter_map(|(token, end)| {
+            let token = &grammar.tokens[token];
+            let text = &text[std::mem::replace(&mut start, end)..end];
+            (!token.is_skip).then(|| format!("{}:{text}", token.name))
+        });
     assert_eq!(found.collect::<Vec<_>>().join(" "), expected);
 }
 
 #[test]
 fn closers_end_their_tokens() {
-    check(r#"skip " "; token C = "/*" .. "*/"; token S = r"[/*]+";"#, "/*/* */ */", "C:/*/* */ S:*/");
-    check(r#"#[nested] token C = "/*" .. "*/";"#, "/*/* */ */", "C:/*/* */ */");
-    check(r#"token L = r"\[(=*)\[" .. "]$1]";"#, "[==[]]]=]]==][[]]", "L:[==[]]]=]]==] L:[[]]");
-    check(r#"token H = r"<<([A-Z]+)\n" .. "\n$1";"#, "<<AB\nx\nA\nAB", "H:<<AB\nx\nA\nAB");
-    check(r#"#![ignore_case] #[nested] token B = "do" .. "end";"#, "Do dO END End", "B:Do dO END End");
+    check(
+        r#"skip " "; token C = "/*" .. "*/"; token S = r"[/*]+";"#,
+        "/*/* */ */",
+        "C:/*/* */ S:*/",
+    );
+    check(
+        r#"#[nested] token C = "/*" .. "*/";"#,
+        "/*/* */ */",
+        "C:/*/* */ */",
+    );
+    check(
+        r#"token L = r"\[(=*)\[" .. "]$1]";"#,
+        "[==[]]]=]]==][[]]",
+        "L:[==[]]]=]]==] L:[[]]",
+    );
+    check(
+        r#"token H = r"<<([A-Z]+)\n" .. "\n$1";"#,
+        "<<AB\nx\nA\nAB",
+        "H:<<AB\nx\nA\nAB",
+    );
+    check(
+        r#"#![ignore_case] #[nested] token B = "do" .. "end";"#,
+        "Do dO END End",
+        "B:Do dO END End",
+    );
 }
 
 #[test]
@@ -188,17 +304,36 @@ fn modes_have_their_own_tokens() {
 
 #[test]
 fn extern_tokens_are_read_as_words() {
-    check(r#"extern Tok { "+" = Tok::Plus; INT = Tok::Int; }"#, "INT +\nINT", r#"INT:INT "+":+ INT:INT"#);
+    check(
+        r#"extern Tok { "+" = Tok::Plus; INT = Tok::Int; }"#,
+        "INT +\nINT",
+        r#"INT:INT "+":+ INT:INT"#,
+    );
 }
 
 #[test]
 fn thousands_of_keywords_stay_out_of_the_dfa() {
-    let words: Vec<_> = (0..2_000).map(|index| format!("wörd{}_{index}", "x".repeat(index % 7))).collect();
-    let declared: String = words.iter().map(|word| format!("token {word} = \"{word}\";")).collect();
-    let declarations = format!(r#"skip " "; token N = r"\p{{XID_Start}}\p{{XID_Continue}}*"; {declared}"#);
-    assert_eq!(compile(&declarations).1.unwrap().modes[0].dfa.states.len(), 3);
-    let text: Vec<_> = words.iter().map(|word| format!("{word} {word}語")).collect();
-    let expected: Vec<_> = words.iter().map(|word| format!("{word}:{word} N:{word}語")).collect();
+    let words: Vec<_> = (0..2_000)
+        .map(|index| format!("wörd{}_{index}", "x".repeat(index % 7)))
+        .collect();
+    let declared: String = words
+        .iter()
+        .map(|word| format!("token {word} = \"{word}\";"))
+        .collect();
+    let declarations =
+        format!(r#"skip " "; token N = r"\p{{XID_Start}}\p{{XID_Continue}}*"; {declared}"#);
+    assert_eq!(
+        compile(&declarations).1.unwrap().modes[0].dfa.states.len(),
+        3
+    );
+    let text: Vec<_> = words
+        .iter()
+        .map(|word| format!("{word} {word}語"))
+        .collect();
+    let expected: Vec<_> = words
+        .iter()
+        .map(|word| format!("{word}:{word} N:{word}語"))
+        .collect();
     check(&declarations, &text.join(" "), &expected.join(" "));
 }
 
@@ -218,14 +353,36 @@ fn faults_are_named() {
         (r#"token A = "a" .. "$1";"#, "one group"),
         (r#"token A = r"a(b)?" .. "$1";"#, "one group"),
         (r#"token A = r"(a)(b)" .. "$1";"#, "one group"),
-        (r#"token A = r"[a-z]+"; token B = r"if|else";"#, "`B` can never match"),
-        (r#"skip "-" .. "\n"; token B = "->";"#, "`B` can never match"),
-        (r#"token N = r"[a-z]+"; #[mode(main)] token A = "if"; skip B = "if";"#, "`B` can never match"),
-        (r#"token A = r"c+"; token B = r"((a{999}){999}){999}";"#, "`B` takes the lexer past its limit"),
-        (r#"token A = r"[ab]+"; token B = r"[ab]*a[ab]{30}";"#, "`B` takes the lexer past its limit"),
+        (
+            r#"token A = r"[a-z]+"; token B = r"if|else";"#,
+            "`B` can never match",
+        ),
+        (
+            r#"skip "-" .. "\n"; token B = "->";"#,
+            "`B` can never match",
+        ),
+        (
+            r#"token N = r"[a-z]+"; #[mode(main)] token A = "if"; skip B = "if";"#,
+            "`B` can never match",
+        ),
+        (
+            r#"token A = r"c+"; token B = r"((a{999}){999}){999}";"#,
+            "`B` takes the lexer past its limit",
+        ),
+        (
+            r#"token A = r"[ab]+"; token B = r"[ab]*a[ab]{30}";"#,
+            "`B` takes the lexer past its limit",
+        ),
     ];
     for (declarations, expected) in cases {
-        let messages: Vec<_> = compile(declarations).2.into_iter().map(|diagnostic| diagnostic.message).collect();
-        assert!(matches!(&messages[..], [message] if message.contains(expected)), "{declarations}: {messages:?}");
+        let messages: Vec<_> = compile(declarations)
+            .2
+            .into_iter()
+            .map(|diagnostic| diagnostic.message)
+            .collect();
+        assert!(
+            matches!(&messages[..], [message] if message.contains(expected)),
+            "{declarations}: {messages:?}"
+        );
     }
 }

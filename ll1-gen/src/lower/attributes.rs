@@ -10,27 +10,50 @@ pub struct Attributes<'a, 'd> {
 
 impl<'a, 'd> Attributes<'a, 'd> {
     /// `known` are the attributes that `what` takes, beside `allow`, which covers `item`.
-    pub fn new(all: &'a [Attribute], what: &str, known: &[&str], item: Span, diagnostics: &'d mut Diagnostics) -> Self {
-        for Attribute { name, .. } in all.iter().filter(|attribute| attribute.name.text != "allow") {
+    pub fn new(
+        all: &'a [Attribute],
+        what: &str,
+        known: &[&str],
+        item: Span,
+        diagnostics: &'d mut Diagnostics,
+    ) -> Self {
+        for Attribute { name, .. } in all
+            .iter()
+            .filter(|attribute| attribute.name.text != "allow")
+        {
             if !known.contains(&&name.text[..]) {
                 let help = match nearest(&name.text, known.iter().copied()) {
                     Some(near) => format!("did you mean `{near}`?"),
                     None => format!(
                         "{what} takes {}",
-                        list(known.iter().chain(&["allow"]).map(|name| format!("`{name}`")), "and")
+                        list(
+                            known
+                                .iter()
+                                .chain(&["allow"])
+                                .map(|name| format!("`{name}`")),
+                            "and"
+                        )
                     ),
                 };
                 let message = format!("`{}` is not an attribute of {what}", name.text);
                 diagnostics.push(Diagnostic::error(Code::Attribute, name.span, message).help(help));
             }
         }
-        let mut attributes = Self { list: all, diagnostics };
+        let mut attributes = Self {
+            list: all,
+            diagnostics,
+        };
         let usage = "#[allow(unused)]`, or with `unused_rule`, `unused_token`, `unused_greedy` or `shadowed_token";
         let codes = attributes.many("allow", usage, |argument| match argument {
-            Argument::Name(name) => Some(Code::allowed_by(&name.text)).filter(|codes| !codes.is_empty()),
+            Argument::Name(name) => {
+                Some(Code::allowed_by(&name.text)).filter(|codes| !codes.is_empty())
+            }
             _ => None,
         });
-        codes.into_iter().flatten().for_each(|code| attributes.diagnostics.allow(code, item));
+        codes
+            .into_iter()
+            .flatten()
+            .for_each(|code| attributes.diagnostics.allow(code, item));
         attributes
     }
 
@@ -39,27 +62,47 @@ impl<'a, 'd> Attributes<'a, 'd> {
     }
 
     pub fn flag(&mut self, name: &str) -> bool {
-        if let Some(attribute) = self.named(name).find(|attribute| !attribute.arguments.is_empty()) {
+        if let Some(attribute) = self
+            .named(name)
+            .find(|attribute| !attribute.arguments.is_empty())
+        {
             let message = format!("`{name}` takes no argument");
-            self.diagnostics
-                .push(Diagnostic::error(Code::Attribute, attribute.span, message).help("remove the brackets"));
+            self.diagnostics.push(
+                Diagnostic::error(Code::Attribute, attribute.span, message)
+                    .help("remove the brackets"),
+            );
         }
         self.span_of(name).is_some()
     }
 
     /// The argument of an attribute that is given once, with one.
-    pub fn one<T>(&mut self, name: &str, usage: &str, read: impl Fn(&'a Argument) -> Option<T>) -> Option<T> {
+    pub fn one<T>(
+        &mut self,
+        name: &str,
+        usage: &str,
+        read: impl Fn(&'a Argument) -> Option<T>,
+    ) -> Option<T> {
         super::names::report_repeats(
-            self.named(name).map(|attribute| (format!("`{name}`"), attribute.span)),
+            self.named(name)
+                .map(|attribute| (format!("`{name}`"), attribute.span)),
             self.diagnostics,
         );
         let attribute = self.named(name).next()?;
-        let value = if let [argument] = &attribute.arguments[..] { read(argument) } else { None };
+        let value = if let [argument] = &attribute.arguments[..] {
+            read(argument)
+        } else {
+            None
+        };
         value.or_else(|| self.misused(attribute, usage))
     }
 
     /// The arguments of an attribute that takes one or more, and may be repeated.
-    pub fn many<T>(&mut self, name: &str, usage: &str, read: impl Fn(&'a Argument) -> Option<T>) -> Vec<T> {
+    pub fn many<T>(
+        &mut self,
+        name: &str,
+        usage: &str,
+        read: impl Fn(&'a Argument) -> Option<T>,
+    ) -> Vec<T> {
         let mut all = Vec::new();
         for attribute in self.named(name) {
             let values: Option<Vec<T>> = attribute.arguments.iter().map(&read).collect();
@@ -75,28 +118,38 @@ impl<'a, 'd> Attributes<'a, 'd> {
     }
 
     pub fn number(&mut self, name: &str, usage: &str) -> Option<u32> {
-        self.one(
-            name,
-            usage,
-            |argument| if let Argument::Number(number) = argument { u32::try_from(*number).ok() } else { None },
-        )
-    }
-
-    pub fn label(&mut self) -> Option<String> {
-        self.one("label", "#[label(\"an expression\")]", |argument| match argument {
-            Argument::Str(text) if !text.value.is_empty() => Some(text.value.clone()),
-            _ => None,
+        self.one(name, usage, |argument| {
+            if let Argument::Number(number) = argument {
+                u32::try_from(*number).ok()
+            } else {
+                None
+            }
         })
     }
 
+    pub fn label(&mut self) -> Option<String> {
+        self.one(
+            "label",
+            "#[label(\"an expression\")]",
+            |argument| match argument {
+                Argument::Str(text) if !text.value.is_empty() => Some(text.value.clone()),
+                _ => None,
+            },
+        )
+    }
+
     fn named<'n>(&self, name: &'n str) -> impl Iterator<Item = &'a Attribute> + use<'a, 'n> {
-        self.list.iter().filter(move |attribute| attribute.name.text == name)
+        self.list
+            .iter()
+            .filter(move |attribute| attribute.name.text == name)
     }
 
     fn misused<T>(&mut self, attribute: &Attribute, usage: &str) -> Option<T> {
         let message = format!("`{}` cannot take these arguments", attribute.name.text);
-        self.diagnostics
-            .push(Diagnostic::error(Code::Attribute, attribute.span, message).help(format!("write it like `{usage}`")));
+        self.diagnostics.push(
+            Diagnostic::error(Code::Attribute, attribute.span, message)
+                .help(format!("write it like `{usage}`")),
+        );
         None
     }
 }
@@ -104,8 +157,14 @@ impl<'a, 'd> Attributes<'a, 'd> {
 /// An argument that stands for a token.
 pub fn symbol(argument: &Argument) -> Option<Expr> {
     match argument {
-        Argument::Name(name) => Some(Expr { kind: ExprKind::Name(name.text.clone(), Vec::new()), span: name.span }),
-        Argument::Str(text) => Some(Expr { kind: ExprKind::Literal(text.value.clone()), span: text.span }),
+        Argument::Name(name) => Some(Expr {
+            kind: ExprKind::Name(name.text.clone(), Vec::new()),
+            span: name.span,
+        }),
+        Argument::Str(text) => Some(Expr {
+            kind: ExprKind::Literal(text.value.clone()),
+            span: text.span,
+        }),
         _ => None,
     }
 }

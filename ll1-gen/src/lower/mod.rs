@@ -42,9 +42,15 @@ pub fn lower(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) 
     let is_resolved = names.check_uses(file, &grammar, diagnostics) && !file.has_gaps;
 
     for name in &overrides.greedy {
-        let spelled = grammar.tokens.entries().find(|(_, token)| token.name == *name || token.literal() == Some(name));
+        let spelled = grammar
+            .tokens
+            .entries()
+            .find(|(_, token)| token.name == *name || token.literal() == Some(name));
         match spelled {
-            Some((token, _)) => grammar.nodes.iter_mut().for_each(|node| node.greedy.push((token, None))),
+            Some((token, _)) => grammar
+                .nodes
+                .iter_mut()
+                .for_each(|node| node.greedy.push((token, None))),
             None => diagnostics.push(unknown_option(
                 "--greedy",
                 "token",
@@ -57,25 +63,44 @@ pub fn lower(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) 
     if is_resolved && overrides.rule.is_none() && !entries.is_empty() {
         unused::report(file, &grammar, &names, &entries, diagnostics);
     }
-    let is_whole = rules::expand(file, &mut grammar, &names, &stand_ins, &entries, diagnostics);
+    let is_whole = rules::expand(
+        file,
+        &mut grammar,
+        &names,
+        &stand_ins,
+        &entries,
+        diagnostics,
+    );
     (grammar, is_whole && is_resolved && !entries.is_empty())
 }
 
 fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) -> Grammar {
     const DEFAULT_DEPTH: u32 = 1000;
     let known = ["backend", "strict", "ignore_case", "max_depth"];
-    let mut options = Attributes::new(&file.options, "a grammar", &known, Span::new(0, u32::MAX as usize), diagnostics);
-    let backend = options.one("backend", "#![backend(descent)]` or `#![backend(table)]", |argument| match argument {
-        Argument::Name(name) if name.text == "descent" => Some(Backend::Descent),
-        Argument::Name(name) if name.text == "table" => Some(Backend::Table),
-        _ => None,
-    });
+    let mut options = Attributes::new(
+        &file.options,
+        "a grammar",
+        &known,
+        Span::new(0, u32::MAX as usize),
+        diagnostics,
+    );
+    let backend = options.one(
+        "backend",
+        "#![backend(descent)]` or `#![backend(table)]",
+        |argument| match argument {
+            Argument::Name(name) if name.text == "descent" => Some(Backend::Descent),
+            Argument::Name(name) if name.text == "table" => Some(Backend::Table),
+            _ => None,
+        },
+    );
     let grammar = Grammar {
         notation: file.notation,
         backend: overrides.backend.or(backend).unwrap_or_default(),
         is_strict: options.flag("strict") || overrides.strict,
         ignores_case: options.flag("ignore_case"),
-        max_depth: options.number("max_depth", "#![max_depth(1000)]").unwrap_or(DEFAULT_DEPTH),
+        max_depth: options
+            .number("max_depth", "#![max_depth(1000)]")
+            .unwrap_or(DEFAULT_DEPTH),
         uses: file.uses.clone(),
         error_type: file.errors.first().cloned(),
         params: file.params.clone(),
@@ -93,15 +118,28 @@ fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) ->
     };
 
     let errors = file.errors.iter().map(|ty| ("`error`".to_owned(), ty.span));
-    let layouts = file.layouts.iter().map(|layout| ("`layout`".to_owned(), layout.span));
-    let externs = file.externs.iter().map(|block| ("`extern`".to_owned(), block.ty.span));
-    let params = file.params.iter().map(|(name, _)| (format!("the param `{}`", name.text), name.span));
-    names::report_repeats(errors.chain(layouts).chain(externs).chain(params), diagnostics);
-    for (name, _) in file
+    let layouts = file
+        .layouts
+        .iter()
+        .map(|layout| ("`layout`".to_owned(), layout.span));
+    let externs = file
+        .externs
+        .iter()
+        .map(|block| ("`extern`".to_owned(), block.ty.span));
+    let params = file
         .params
         .iter()
-        .filter(|(name, _)| matches!(&name.text[..], "span" | "self" | "Self" | "super" | "crate" | "_"))
-    {
+        .map(|(name, _)| (format!("the param `{}`", name.text), name.span));
+    names::report_repeats(
+        errors.chain(layouts).chain(externs).chain(params),
+        diagnostics,
+    );
+    for (name, _) in file.params.iter().filter(|(name, _)| {
+        matches!(
+            &name.text[..],
+            "span" | "self" | "Self" | "super" | "crate" | "_"
+        )
+    }) {
         let message = format!("`{}` cannot name a param", name.text);
         diagnostics.push(
             Diagnostic::error(Code::Duplicate, name.span, message)
@@ -112,12 +150,31 @@ fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) ->
 }
 
 fn check_signatures(file: &File, diagnostics: &mut Diagnostics) {
-    names::check_count(file.params.iter().map(|(name, _)| name.span), limits::PARAMS, "params", diagnostics);
-    let tokens =
-        file.externs.iter().flat_map(|block| block.tokens.iter().flat_map(|token| &token.ty).chain([&block.ty]));
-    let types = file.params.iter().map(|(_, ty)| ty).chain(tokens).chain(file.rules.iter().flat_map(|rule| &rule.ty));
+    names::check_count(
+        file.params.iter().map(|(name, _)| name.span),
+        limits::PARAMS,
+        "params",
+        diagnostics,
+    );
+    let tokens = file.externs.iter().flat_map(|block| {
+        block
+            .tokens
+            .iter()
+            .flat_map(|token| &token.ty)
+            .chain([&block.ty])
+    });
+    let types = file
+        .params
+        .iter()
+        .map(|(_, ty)| ty)
+        .chain(tokens)
+        .chain(file.rules.iter().flat_map(|rule| &rule.ty));
     let mut seen = HashSet::new();
-    let named = types.flat_map(|ty| lifetimes(&ty.tokens).into_iter().map(|name| (name, ty.span)));
+    let named = types.flat_map(|ty| {
+        lifetimes(&ty.tokens)
+            .into_iter()
+            .map(|name| (name, ty.span))
+    });
     let distinct = named.filter_map(|(name, span)| seen.insert(name).then_some(span));
     names::check_count(distinct, limits::PARAMS, "lifetimes", diagnostics);
 }
@@ -129,77 +186,133 @@ fn declare_rules<'a>(
     names: &mut Names<'a>,
     diagnostics: &mut Diagnostics,
 ) -> IdVec<NodeId, Option<&'a Rust>> {
-    names::check_count(file.rules.iter().map(|rule| rule.name.span), limits::KINDS, "rules", diagnostics);
+    names::check_count(
+        file.rules.iter().map(|rule| rule.name.span),
+        limits::KINDS,
+        "rules",
+        diagnostics,
+    );
     for (index, rule) in file.rules.iter().enumerate() {
         names.define(&rule.name, Meaning::Rule(NodeId::new(index)), diagnostics);
         names::report_repeats(
-            rule.parameters.iter().map(|name| (format!("the parameter `{}`", name.text), name.span)),
+            rule.parameters
+                .iter()
+                .map(|name| (format!("the parameter `{}`", name.text), name.span)),
             diagnostics,
         );
     }
-    let declare = |rule: &'a ast::Rule| {
-        let mut attributes =
-            Attributes::new(&rule.attributes, "a rule", &["greedy", "label", "recover"], rule.span, diagnostics);
-        let label = attributes.label();
-        let greedy = attributes.many("greedy", "#[greedy(\"else\")]", attributes::symbol);
-        let stand_in = attributes.one("recover", "#[recover(Stmt::Broken(span))]", |argument| match argument {
-            Argument::Rust(expression) => Some(expression),
-            _ => None,
-        });
-        let greedy =
-            greedy.iter().filter_map(|symbol| Some((names.token(symbol, diagnostics)?, Some(symbol.span)))).collect();
-        let outline = rule.alternatives.iter().map(ToString::to_string).collect();
-        let (name, docs, family) = (rule.name.text.clone(), rule.docs.clone(), NodeId::new(grammar.nodes.len()));
-        grammar.nodes.push(Node {
-            name,
-            docs,
-            outline,
-            label,
-            greedy,
-            family,
-            span: rule.name.span,
-            extent: rule.span,
-        });
-        stand_in
-    };
+    let declare =
+        |rule: &'a ast::Rule| {
+            let mut attributes = Attributes::new(
+                &rule.attributes,
+                "a rule",
+                &["greedy", "label", "recover"],
+                rule.span,
+                diagnostics,
+            );
+            let label = attributes.label();
+            let greedy = attributes.many("greedy", "#[greedy(\"else\")]", attributes::symbol);
+            let stand_in =
+                attributes.one("recover", "#[recover(Stmt::Broken(span))]", |argument| {
+                    match argument {
+                        Argument::Rust(expression) => Some(expression),
+                        _ => None,
+                    }
+                });
+            let greedy = greedy
+                .iter()
+                .filter_map(|symbol| Some((names.token(symbol, diagnostics)?, Some(symbol.span))))
+                .collect();
+            let outline = rule.alternatives.iter().map(ToString::to_string).collect();
+            let name = rule.name.text.clone();
+            let docs = rule.docs.clone();
+            let family = NodeId::new(grammar.nodes.len());
+            grammar.nodes.push(Node {
+                name,
+                docs,
+                outline,
+                label,
+                greedy,
+                family,
+                span: rule.name.span,
+                extent: rule.span,
+            });
+            stand_in
+        };
     file.rules.iter().map(declare).collect()
 }
 
-fn entries(file: &File, overrides: &Overrides, names: &Names<'_>, diagnostics: &mut Diagnostics) -> Vec<NodeId> {
-    let rules = file.rules.iter().enumerate().map(|(index, rule)| (NodeId::new(index), rule));
+fn entries(
+    file: &File,
+    overrides: &Overrides,
+    names: &Names<'_>,
+    diagnostics: &mut Diagnostics,
+) -> Vec<NodeId> {
+    let rules = file
+        .rules
+        .iter()
+        .enumerate()
+        .map(|(index, rule)| (NodeId::new(index), rule));
     let is_entry = |rule: &ast::Rule| {
-        overrides.rule.as_ref().map_or(rule.is_public, |name| rule.name.text == name.replace(['’', '′'], "'"))
+        overrides.rule.as_ref().map_or(rule.is_public, |name| {
+            rule.name.text == name.replace(['’', '′'], "'")
+        })
     };
     let mut entries = Vec::new();
     for (node, rule) in rules.filter(|(_, rule)| is_entry(rule)) {
         if !rule.parameters.is_empty() {
-            let message = format!("`{}` has parameters, so it cannot be an entry point", rule.name.text);
+            let message = format!(
+                "`{}` has parameters, so it cannot be an entry point",
+                rule.name.text
+            );
             let help = "make a `pub` rule that uses it with arguments";
-            diagnostics.push(Diagnostic::error(Code::Arguments, rule.name.span, message).help(help));
+            diagnostics
+                .push(Diagnostic::error(Code::Arguments, rule.name.span, message).help(help));
         } else if names.meaning(&rule.name.text) == Some(Meaning::Rule(node)) {
             entries.push(node);
         }
     }
     match (&overrides.rule, file.rules.first()) {
         _ if file.has_gaps || file.rules.iter().any(is_entry) => {}
-        (Some(name), _) => {
-            diagnostics.push(unknown_option("--rule", "rule", name, file.rules.iter().map(|rule| &rule.name.text[..])))
-        }
+        (Some(name), _) => diagnostics.push(unknown_option(
+            "--rule",
+            "rule",
+            name,
+            file.rules.iter().map(|rule| &rule.name.text[..]),
+        )),
         (None, None) => diagnostics.push(
-            Diagnostic::error(Code::NoEntry, Span::default(), "the grammar has no rule").help("write at least one"),
+            Diagnostic::error(Code::NoEntry, Span::default(), "the grammar has no rule")
+                .help("write at least one"),
         ),
         (None, Some(first)) => {
             let help = format!("mark the rule to start from: `pub {} …`", first.name.text);
-            diagnostics
-                .push(Diagnostic::error(Code::NoEntry, first.name.span, "the grammar has no entry point").help(help));
+            diagnostics.push(
+                Diagnostic::error(
+                    Code::NoEntry,
+                    first.name.span,
+                    "the grammar has no entry point",
+                )
+                .help(help),
+            );
         }
     }
     entries
 }
 
-fn unknown_option<'a>(option: &str, what: &str, name: &str, candidates: impl Iterator<Item = &'a str>) -> Diagnostic {
-    let help = nearest(name, candidates)
-        .map_or_else(|| "spell it as the grammar does".to_owned(), |near| format!("did you mean `{near}`?"));
-    Diagnostic::error(Code::Undefined, Span::default(), format!("`{option} {name}` names no {what} of the grammar"))
-        .help(help)
+fn unknown_option<'a>(
+    option: &str,
+    what: &str,
+    name: &str,
+    candidates: impl Iterator<Item = &'a str>,
+) -> Diagnostic {
+    let help = nearest(name, candidates).map_or_else(
+        || "spell it as the grammar does".to_owned(),
+        |near| format!("did you mean `{near}`?"),
+    );
+    Diagnostic::error(
+        Code::Undefined,
+        Span::default(),
+        format!("`{option} {name}` names no {what} of the grammar"),
+    )
+    .help(help)
 }

@@ -23,23 +23,44 @@ pub struct Names<'a> {
 }
 
 pub fn literal_key(text: &str, ignores_case: bool) -> String {
-    if ignores_case { text.to_lowercase() } else { text.to_owned() }
+    if ignores_case {
+        text.to_lowercase()
+    } else {
+        text.to_owned()
+    }
 }
 
 impl<'a> Names<'a> {
     pub fn new(file: &'a File) -> Self {
         let broken = file.broken.iter().map(|name| &name.text[..]).collect();
-        Self { defined: HashMap::new(), literals: HashMap::new(), ignores_case: false, broken }
+        Self {
+            defined: HashMap::new(),
+            literals: HashMap::new(),
+            ignores_case: false,
+            broken,
+        }
     }
 
     pub fn define(&mut self, name: &'a Name, meaning: Meaning, diagnostics: &mut Diagnostics) {
-        let &mut (first_meaning, first) = self.defined.entry(&name.text).or_insert((meaning, name.span));
+        let &mut (first_meaning, first) = self
+            .defined
+            .entry(&name.text)
+            .or_insert((meaning, name.span));
         if first != name.span {
             let help = match (first_meaning, meaning) {
-                (Meaning::Rule(_), Meaning::Rule(_)) => "rename one, or join their alternatives with `|`",
+                (Meaning::Rule(_), Meaning::Rule(_)) => {
+                    "rename one, or join their alternatives with `|`"
+                }
                 _ => "rename one; tokens and rules share one namespace",
             };
-            diagnostics.push(twice(&format!("`{}`", name.text), first.min(name.span), first.max(name.span)).help(help));
+            diagnostics.push(
+                twice(
+                    &format!("`{}`", name.text),
+                    first.min(name.span),
+                    first.max(name.span),
+                )
+                .help(help),
+            );
         }
     }
 
@@ -48,7 +69,9 @@ impl<'a> Names<'a> {
     }
 
     pub fn literal(&self, text: &str) -> Option<TokenId> {
-        self.literals.get(&literal_key(text, self.ignores_case)).copied()
+        self.literals
+            .get(&literal_key(text, self.ignores_case))
+            .copied()
     }
 
     /// The token that an attribute or `layout` names.
@@ -56,26 +79,43 @@ impl<'a> Names<'a> {
         let token = match &symbol.kind {
             ExprKind::Literal(text) => self.literal(text),
             ExprKind::Name(name, _) if self.broken.contains(&name[..]) => return None,
-            ExprKind::Name(name, _) => self
-                .meaning(name)
-                .and_then(|meaning| if let Meaning::Token(token) = meaning { Some(token) } else { None }),
+            ExprKind::Name(name, _) => self.meaning(name).and_then(|meaning| {
+                if let Meaning::Token(token) = meaning {
+                    Some(token)
+                } else {
+                    None
+                }
+            }),
             _ => None,
         };
         if token.is_none() {
             let help = "name a declared token, or a literal that a rule uses";
             diagnostics.push(
-                Diagnostic::error(Code::Undefined, symbol.span, format!("`{symbol}` is not a token of this grammar"))
-                    .help(help),
+                Diagnostic::error(
+                    Code::Undefined,
+                    symbol.span,
+                    format!("`{symbol}` is not a token of this grammar"),
+                )
+                .help(help),
             );
         }
         token
     }
 
     /// Whether every name in every rule means something that can stand there.
-    pub fn check_uses(&self, file: &File, grammar: &Grammar, diagnostics: &mut Diagnostics) -> bool {
+    pub fn check_uses(
+        &self,
+        file: &File,
+        grammar: &Grammar,
+        diagnostics: &mut Diagnostics,
+    ) -> bool {
         let mut is_resolved = true;
         for rule in &file.rules {
-            for expr in rule.alternatives.iter().flat_map(|alternative| alternative.exprs()) {
+            for expr in rule
+                .alternatives
+                .iter()
+                .flat_map(|alternative| alternative.exprs())
+            {
                 expr.visit(&mut |expr| {
                     let fault = self.fault_of(expr, rule, file, grammar, !diagnostics.is_full());
                     is_resolved &= fault.is_none();
@@ -86,10 +126,21 @@ impl<'a> Names<'a> {
         is_resolved
     }
 
-    fn fault_of(&self, expr: &Expr, rule: &Rule, file: &File, grammar: &Grammar, advise: bool) -> Option<Diagnostic> {
-        let error = |code, message: String, help: String| Some(Diagnostic::error(code, expr.span, message).help(help));
+    fn fault_of(
+        &self,
+        expr: &Expr,
+        rule: &Rule,
+        file: &File,
+        grammar: &Grammar,
+        advise: bool,
+    ) -> Option<Diagnostic> {
+        let error = |code, message: String, help: String| {
+            Some(Diagnostic::error(code, expr.span, message).help(help))
+        };
         let (name, arguments) = match &expr.kind {
-            ExprKind::Name(name, arguments) if !self.broken.contains(&name[..]) => (name, arguments.len()),
+            ExprKind::Name(name, arguments) if !self.broken.contains(&name[..]) => {
+                (name, arguments.len())
+            }
             ExprKind::Literal(text) if text.is_empty() => {
                 return error(
                     Code::Pattern,
@@ -97,7 +148,9 @@ impl<'a> Names<'a> {
                     "an empty alternative is written as nothing: `a | ;`".into(),
                 );
             }
-            ExprKind::Literal(text) if self.literal(text).is_none() && !self.broken.contains(&quoted(text)[..]) => {
+            ExprKind::Literal(text)
+                if self.literal(text).is_none() && !self.broken.contains(&quoted(text)[..]) =>
+            {
                 return error(
                     Code::Undefined,
                     format!("{expr} is not among the `extern` tokens"),
@@ -119,10 +172,14 @@ impl<'a> Names<'a> {
             }
             Some(Meaning::Token(_)) => 0,
             None => {
-                let help = match advise.then(|| nearest(name, self.defined.keys().copied().chain(parameters))).flatten()
+                let help = match advise
+                    .then(|| nearest(name, self.defined.keys().copied().chain(parameters)))
+                    .flatten()
                 {
                     Some(near) => format!("did you mean `{near}`?"),
-                    None => format!("define it as a rule or a token; to match the word itself, write \"{name}\""),
+                    None => format!(
+                        "define it as a rule or a token; to match the word itself, write \"{name}\""
+                    ),
                 };
                 return error(Code::Undefined, format!("`{name}` is not defined"), help);
             }
@@ -130,9 +187,15 @@ impl<'a> Names<'a> {
         if wanted == arguments {
             return None;
         }
-        let message =
-            format!("`{name}` takes {wanted} argument{}, but has {arguments} here", if wanted == 1 { "" } else { "s" });
-        error(Code::Arguments, message, "arguments go in angle brackets, one for each parameter: `list<expr>`".into())
+        let message = format!(
+            "`{name}` takes {wanted} argument{}, but has {arguments} here",
+            if wanted == 1 { "" } else { "s" }
+        );
+        error(
+            Code::Arguments,
+            message,
+            "arguments go in angle brackets, one for each parameter: `list<expr>`".into(),
+        )
     }
 }
 
@@ -153,9 +216,16 @@ fn twice(what: &str, first: Span, second: Span) -> Diagnostic {
         .also(first, "first defined here")
 }
 
-pub fn check_count(mut things: impl Iterator<Item = Span>, limit: usize, what: &str, diagnostics: &mut Diagnostics) {
+pub fn check_count(
+    mut things: impl Iterator<Item = Span>,
+    limit: usize,
+    what: &str,
+    diagnostics: &mut Diagnostics,
+) {
     if let Some(span) = things.nth(limit) {
         let message = format!("the grammar has more {what} than the limit of {limit}");
-        diagnostics.push(Diagnostic::error(Code::Limit, span, message).help("split it into several grammars"));
+        diagnostics.push(
+            Diagnostic::error(Code::Limit, span, message).help("split it into several grammars"),
+        );
     }
 }

@@ -18,12 +18,32 @@ struct Draft<'a> {
     soft: Vec<Expr>,
 }
 
-pub fn declare<'a>(file: &'a File, grammar: &mut Grammar, names: &mut Names<'a>, diagnostics: &mut Diagnostics) {
+pub fn declare<'a>(
+    file: &'a File,
+    grammar: &mut Grammar,
+    names: &mut Names<'a>,
+    diagnostics: &mut Diagnostics,
+) {
     grammar.modes = modes(file);
-    let mut drafts: Vec<_> = file.tokens.iter().map(|item| declared(item, &grammar.modes, diagnostics)).collect();
+    let mut drafts: Vec<_> = file
+        .tokens
+        .iter()
+        .map(|item| declared(item, &grammar.modes, diagnostics))
+        .collect();
     for layout in file.layouts.iter().take(1) {
-        Attributes::new(&layout.attributes, "`layout`", &[], layout.span, diagnostics);
-        drafts.extend(layout.names.iter().map(|name| Draft::named(name, Pattern::None)));
+        Attributes::new(
+            &layout.attributes,
+            "`layout`",
+            &[],
+            layout.span,
+            diagnostics,
+        );
+        drafts.extend(
+            layout
+                .names
+                .iter()
+                .map(|name| Draft::named(name, Pattern::None)),
+        );
     }
     if let Some(block) = file.externs.first() {
         if let Some(own) = drafts.first() {
@@ -32,14 +52,28 @@ pub fn declare<'a>(file: &'a File, grammar: &mut Grammar, names: &mut Names<'a>,
                 .also(block.ty.span, "the tokens come from here");
             diagnostics.push(error.help("remove every `token`, `skip` and `layout`"));
         }
-        drafts.extend(block.tokens.iter().map(|item| external(item, grammar, diagnostics)));
+        drafts.extend(
+            block
+                .tokens
+                .iter()
+                .map(|item| external(item, grammar, diagnostics)),
+        );
     }
     add_literals(file, grammar, &mut drafts, diagnostics);
-    names::check_count(drafts.iter().map(|draft| draft.token.span), limits::KINDS, "tokens", diagnostics);
+    names::check_count(
+        drafts.iter().map(|draft| draft.token.span),
+        limits::KINDS,
+        "tokens",
+        diagnostics,
+    );
 
     // Messages list tokens in the order of their ids.
     drafts.sort_by(|a, b| a.token.name.cmp(&b.token.name));
-    for (name, label) in [("$", "end of input"), ("invalid", "invalid text"), ("skip", "skipped text")] {
+    for (name, label) in [
+        ("$", "end of input"),
+        ("invalid", "invalid text"),
+        ("skip", "skipped text"),
+    ] {
         let token = Token {
             label: Some(label.into()),
             is_skip: name == "skip",
@@ -52,37 +86,61 @@ pub fn declare<'a>(file: &'a File, grammar: &mut Grammar, names: &mut Names<'a>,
     for Draft { token, name, soft } in drafts {
         let key = main_literal(&token, grammar.ignores_case);
         let id = grammar.tokens.push(token);
-        name.into_iter().for_each(|name| names.define(name, Meaning::Token(id), diagnostics));
+        name.into_iter()
+            .for_each(|name| names.define(name, Meaning::Token(id), diagnostics));
         names.literals.extend(key.map(|key| (key, id)));
         hosts.extend(soft.into_iter().map(|keyword| (keyword, id)));
     }
     names::report_repeats(
-        hosts.iter().map(|(keyword, _)| (format!("the soft keyword {keyword}"), keyword.span)),
+        hosts
+            .iter()
+            .map(|(keyword, _)| (format!("the soft keyword {keyword}"), keyword.span)),
         diagnostics,
     );
     for (keyword, host) in hosts {
-        let Some(id) = names.token(&keyword, diagnostics) else { continue };
+        let Some(id) = names.token(&keyword, diagnostics) else {
+            continue;
+        };
         let is_plain = |token: &Token| token.literal().is_some() || token.external.is_some();
-        if id == host || !is_plain(&grammar.tokens[id]) || grammar.tokens[host].serves_as.is_some() {
-            let message = format!("{keyword} cannot be a soft keyword of `{}`", grammar.tokens[host].name);
+        if id == host || !is_plain(&grammar.tokens[id]) || grammar.tokens[host].serves_as.is_some()
+        {
+            let message = format!(
+                "{keyword} cannot be a soft keyword of `{}`",
+                grammar.tokens[host].name
+            );
             diagnostics.push(
-                Diagnostic::error(Code::Attribute, keyword.span, message).help("list literals, on the token for names"),
+                Diagnostic::error(Code::Attribute, keyword.span, message)
+                    .help("list literals, on the token for names"),
             );
         } else if !gives_value(&grammar.tokens[id], &grammar.tokens[host]) {
-            let message = format!("{keyword} has no value that could be that of `{}`", grammar.tokens[host].name);
-            let help = "give both the same variant, as in `Tok::Word(\"on\")` and `Tok::Word(name)`";
+            let message = format!(
+                "{keyword} has no value that could be that of `{}`",
+                grammar.tokens[host].name
+            );
+            let help =
+                "give both the same variant, as in `Tok::Word(\"on\")` and `Tok::Word(name)`";
             diagnostics.push(Diagnostic::error(Code::Type, keyword.span, message).help(help));
         } else {
             grammar.tokens[id].serves_as = Some(host);
         }
     }
-    grammar.layout = file.layouts.first().and_then(|layout| resolve_layout(layout, names, diagnostics));
+    grammar.layout = file
+        .layouts
+        .first()
+        .and_then(|layout| resolve_layout(layout, names, diagnostics));
 }
 
 /// Whether a soft keyword has a value for its host. Only one of the user's own tokens can lack it.
 fn gives_value(keyword: &Token, host: &Token) -> bool {
     let variant = |token: &Token| {
-        token.external.as_ref().and_then(|external| external.pattern.text.split(['(', '{']).next().map(str::to_owned))
+        token.external.as_ref().and_then(|external| {
+            external
+                .pattern
+                .text
+                .split(['(', '{'])
+                .next()
+                .map(str::to_owned)
+        })
     };
     host.ty == TypeId::UNIT || host.ty == keyword.ty || variant(host) == variant(keyword)
 }
@@ -90,7 +148,10 @@ fn gives_value(keyword: &Token, host: &Token) -> bool {
 impl<'a> Draft<'a> {
     fn named(name: &'a Name, pattern: Pattern) -> Self {
         Self {
-            token: Token { is_named: true, ..unnamed(name.text.clone(), pattern, name.span) },
+            token: Token {
+                is_named: true,
+                ..unnamed(name.text.clone(), pattern, name.span)
+            },
             name: Some(name),
             soft: Vec::new(),
         }
@@ -98,7 +159,11 @@ impl<'a> Draft<'a> {
 }
 
 fn unnamed(name: String, pattern: Pattern, span: Span) -> Token {
-    let (label, closer, serves_as, push, external) = (None, None, None, None, None);
+    let label = None;
+    let closer = None;
+    let serves_as = None;
+    let push = None;
+    let external = None;
     Token {
         name,
         is_named: false,
@@ -118,25 +183,51 @@ fn unnamed(name: String, pattern: Pattern, span: Span) -> Token {
 
 /// The key under which a rule's literal finds this token.
 fn main_literal(token: &Token, ignores_case: bool) -> Option<String> {
-    token.literal().filter(|_| !token.is_skip && token.modes.contains(&0)).map(|text| literal_key(text, ignores_case))
+    token
+        .literal()
+        .filter(|_| !token.is_skip && token.modes.contains(&0))
+        .map(|text| literal_key(text, ignores_case))
 }
 
 /// `main`, and each mode that has a token.
 fn modes(file: &File) -> Vec<String> {
-    let attributes =
-        file.tokens.iter().flat_map(|item| &item.attributes).filter(|attribute| attribute.name.text == "mode");
-    let named = attributes.flat_map(|attribute| &attribute.arguments).filter_map(mode_name).map(|name| &name.text[..]);
+    let attributes = file
+        .tokens
+        .iter()
+        .flat_map(|item| &item.attributes)
+        .filter(|attribute| attribute.name.text == "mode");
+    let named = attributes
+        .flat_map(|attribute| &attribute.arguments)
+        .filter_map(mode_name)
+        .map(|name| &name.text[..]);
     let mut seen = HashSet::new();
-    ["main"].into_iter().chain(named).filter(|name| seen.insert(*name)).map(str::to_owned).collect()
+    ["main"]
+        .into_iter()
+        .chain(named)
+        .filter(|name| seen.insert(*name))
+        .map(str::to_owned)
+        .collect()
 }
 
 fn mode_name(argument: &Argument) -> Option<&Name> {
-    if let Argument::Name(name) = argument { Some(name) } else { None }
+    if let Argument::Name(name) = argument {
+        Some(name)
+    } else {
+        None
+    }
 }
 
-fn declared<'a>(item: &'a ast::TokenItem, modes: &[String], diagnostics: &mut Diagnostics) -> Draft<'a> {
+fn declared<'a>(
+    item: &'a ast::TokenItem,
+    modes: &[String],
+    diagnostics: &mut Diagnostics,
+) -> Draft<'a> {
     let known = ["label", "mode", "push", "pop", "nested", "soft"];
-    let (what, known) = if item.is_skip { ("`skip`", &known[..5]) } else { ("a token", &known[..]) };
+    let (what, known) = if item.is_skip {
+        ("`skip`", &known[..5])
+    } else {
+        ("a token", &known[..])
+    };
     let mut attributes = Attributes::new(&item.attributes, what, known, item.span, diagnostics);
     let pattern = if item.pattern.is_raw {
         Pattern::Regex(item.pattern.clone())
@@ -145,19 +236,33 @@ fn declared<'a>(item: &'a ast::TokenItem, modes: &[String], diagnostics: &mut Di
     };
     let mut draft = match &item.name {
         Some(name) => Draft::named(name, pattern),
-        None => Draft { token: unnamed("skip".into(), pattern, item.pattern.span), name: None, soft: Vec::new() },
+        None => Draft {
+            token: unnamed("skip".into(), pattern, item.pattern.span),
+            name: None,
+            soft: Vec::new(),
+        },
     };
-    let (is_nested, nested_at) = (attributes.flag("nested"), attributes.span_of("nested"));
+    let is_nested = attributes.flag("nested");
+    let nested_at = attributes.span_of("nested");
     let mode_of = |name: &Name| modes.iter().position(|mode| *mode == name.text);
-    let own_modes: Vec<_> =
-        attributes.many("mode", "#[mode(text)]", mode_name).into_iter().filter_map(mode_of).collect();
+    let own_modes: Vec<_> = attributes
+        .many("mode", "#[mode(text)]", mode_name)
+        .into_iter()
+        .filter_map(mode_of)
+        .collect();
     let pushed = attributes.one("push", "#[push(text)]", mode_name);
     draft.soft = attributes.many("soft", "#[soft(\"on\")]", attributes::symbol);
     draft.token = Token {
-        label: attributes.label().or_else(|| item.name.is_none().then(|| "comment".into())),
+        label: attributes
+            .label()
+            .or_else(|| item.name.is_none().then(|| "comment".into())),
         closer: item.closer.clone().map(|text| Closer { text, is_nested }),
         is_skip: item.is_skip,
-        modes: if own_modes.is_empty() { vec![0] } else { own_modes },
+        modes: if own_modes.is_empty() {
+            vec![0]
+        } else {
+            own_modes
+        },
         push: pushed.and_then(mode_of),
         pop: attributes.flag("pop"),
         ..draft.token
@@ -169,25 +274,50 @@ fn declared<'a>(item: &'a ast::TokenItem, modes: &[String], diagnostics: &mut Di
             None => format!("put `#[mode({})]` on its tokens", name.text),
         };
         diagnostics.push(
-            Diagnostic::error(Code::Undefined, name.span, format!("the mode `{}` has no token", name.text)).help(help),
+            Diagnostic::error(
+                Code::Undefined,
+                name.span,
+                format!("the mode `{}` has no token", name.text),
+            )
+            .help(help),
         );
     }
     if let (Some(span), None) = (nested_at, &item.closer) {
         let help = "write the pattern as `\"opener\" .. \"closer\"`";
-        diagnostics
-            .push(Diagnostic::error(Code::Attribute, span, "only a token with a closer can be nested").help(help));
+        diagnostics.push(
+            Diagnostic::error(
+                Code::Attribute,
+                span,
+                "only a token with a closer can be nested",
+            )
+            .help(help),
+        );
     }
     draft
 }
 
-fn external<'a>(item: &'a ast::ExternToken, grammar: &mut Grammar, diagnostics: &mut Diagnostics) -> Draft<'a> {
-    let mut attributes =
-        Attributes::new(&item.attributes, "an extern token", &["label", "soft"], item.span, diagnostics);
-    let (label, soft) = (attributes.label(), attributes.many("soft", "#[soft(\"on\")]", attributes::symbol));
+fn external<'a>(
+    item: &'a ast::ExternToken,
+    grammar: &mut Grammar,
+    diagnostics: &mut Diagnostics,
+) -> Draft<'a> {
+    let mut attributes = Attributes::new(
+        &item.attributes,
+        "an extern token",
+        &["label", "soft"],
+        item.span,
+        diagnostics,
+    );
+    let label = attributes.label();
+    let soft = attributes.many("soft", "#[soft(\"on\")]", attributes::symbol);
     let mut draft = match (&item.name, &item.symbol.kind) {
         (Some(name), _) => Draft::named(name, Pattern::None),
         (None, kind) => {
-            let text = if let ExprKind::Literal(text) = kind { text.clone() } else { String::new() };
+            let text = if let ExprKind::Literal(text) = kind {
+                text.clone()
+            } else {
+                String::new()
+            };
             Draft {
                 token: unnamed(quoted(&text), Pattern::Literal(text), item.symbol.span),
                 name: None,
@@ -201,18 +331,34 @@ fn external<'a>(item: &'a ast::ExternToken, grammar: &mut Grammar, diagnostics: 
             .also(ty.span, "but the token has this type");
         diagnostics.push(error.help("name the value, as in `Tok::Int(value)`"));
     }
-    let plain = if draft.name.is_some() { TypeId::UNIT } else { TypeId::TEXT };
-    draft.token.ty = item.ty.as_ref().map_or(plain, |ty| types::written(&mut grammar.types, ty.tokens.clone()));
+    let plain = if draft.name.is_some() {
+        TypeId::UNIT
+    } else {
+        TypeId::TEXT
+    };
+    draft.token.ty = item.ty.as_ref().map_or(plain, |ty| {
+        types::written(&mut grammar.types, ty.tokens.clone())
+    });
     (draft.token.label, draft.soft) = (label, soft);
-    draft.token.external = Some(ExternToken { pattern: item.pattern.clone(), variable });
+    draft.token.external = Some(ExternToken {
+        pattern: item.pattern.clone(),
+        variable,
+    });
     draft
 }
 
 /// A literal that is used declares itself, unless a token of the main mode is that literal.
-fn add_literals(file: &File, grammar: &Grammar, drafts: &mut Vec<Draft<'_>>, diagnostics: &mut Diagnostics) {
+fn add_literals(
+    file: &File,
+    grammar: &Grammar,
+    drafts: &mut Vec<Draft<'_>>,
+    diagnostics: &mut Diagnostics,
+) {
     let mut declared = HashMap::new();
     for token in drafts.iter().map(|draft| &draft.token) {
-        let Some(key) = main_literal(token, grammar.ignores_case) else { continue };
+        let Some(key) = main_literal(token, grammar.ignores_case) else {
+            continue;
+        };
         if let Some(first) = declared.insert(key.clone(), token.span) {
             let error = Diagnostic::error(
                 Code::Duplicate,
@@ -223,15 +369,32 @@ fn add_literals(file: &File, grammar: &Grammar, drafts: &mut Vec<Draft<'_>>, dia
         }
     }
     let soft: Vec<Expr> = drafts.iter().flat_map(|draft| draft.soft.clone()).collect();
-    let in_rules = file.rules.iter().flat_map(|rule| &rule.alternatives).flat_map(ast::Alternative::exprs);
-    let in_layout = file.layouts.iter().flat_map(|layout| layout.brackets.iter().flatten());
-    for expr in in_rules.chain(in_layout).chain(&soft).filter(|_| file.externs.is_empty()) {
+    let in_rules = file
+        .rules
+        .iter()
+        .flat_map(|rule| &rule.alternatives)
+        .flat_map(ast::Alternative::exprs);
+    let in_layout = file
+        .layouts
+        .iter()
+        .flat_map(|layout| layout.brackets.iter().flatten());
+    for expr in in_rules
+        .chain(in_layout)
+        .chain(&soft)
+        .filter(|_| file.externs.is_empty())
+    {
         expr.visit(&mut |expr| match &expr.kind {
             ExprKind::Literal(text)
                 if !text.is_empty()
-                    && declared.insert(literal_key(text, grammar.ignores_case), expr.span).is_none() =>
+                    && declared
+                        .insert(literal_key(text, grammar.ignores_case), expr.span)
+                        .is_none() =>
             {
-                let name = if file.notation == Notation::Bnf { text.clone() } else { quoted(text) };
+                let name = if file.notation == Notation::Bnf {
+                    text.clone()
+                } else {
+                    quoted(text)
+                };
                 drafts.push(Draft {
                     token: unnamed(name, Pattern::Literal(text.clone()), expr.span),
                     name: None,
@@ -243,12 +406,30 @@ fn add_literals(file: &File, grammar: &Grammar, drafts: &mut Vec<Draft<'_>>, dia
     }
 }
 
-fn resolve_layout(layout: &ast::Layout, names: &Names<'_>, diagnostics: &mut Diagnostics) -> Option<Layout> {
-    let [newline, indent, dedent] = layout.names.each_ref().map(|name| match names.meaning(&name.text) {
-        Some(Meaning::Token(token)) => Some(token),
-        _ => None,
+fn resolve_layout(
+    layout: &ast::Layout,
+    names: &Names<'_>,
+    diagnostics: &mut Diagnostics,
+) -> Option<Layout> {
+    let [newline, indent, dedent] =
+        layout
+            .names
+            .each_ref()
+            .map(|name| match names.meaning(&name.text) {
+                Some(Meaning::Token(token)) => Some(token),
+                _ => None,
+            });
+    let pairs = layout.brackets.iter().map(|pair| {
+        pair.each_ref()
+            .map(|symbol| names.token(symbol, diagnostics))
     });
-    let pairs = layout.brackets.iter().map(|pair| pair.each_ref().map(|symbol| names.token(symbol, diagnostics)));
-    let brackets = pairs.filter_map(|[opener, closer]| Some([opener?, closer?])).collect();
-    Some(Layout { newline: newline?, indent: indent?, dedent: dedent?, brackets })
+    let brackets = pairs
+        .filter_map(|[opener, closer]| Some([opener?, closer?]))
+        .collect();
+    Some(Layout {
+        newline: newline?,
+        indent: indent?,
+        dedent: dedent?,
+        brackets,
+    })
 }

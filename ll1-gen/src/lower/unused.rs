@@ -7,14 +7,25 @@ use crate::base::ids::Id;
 use crate::grammar::{Grammar, NodeId, Pattern, TokenSet};
 use crate::syntax::ast::{Alternative, ExprKind, File, Notation};
 
-pub fn report(file: &File, grammar: &Grammar, names: &Names<'_>, entries: &[NodeId], diagnostics: &mut Diagnostics) {
+pub fn report(
+    file: &File,
+    grammar: &Grammar,
+    names: &Names<'_>,
+    entries: &[NodeId],
+    diagnostics: &mut Diagnostics,
+) {
     let (mut calls, mut used): (Graph<NodeId>, _) = (Graph::default(), TokenSet::default());
     for rule in &file.rules {
         let caller = calls.push(Vec::new());
         for expr in rule.alternatives.iter().flat_map(Alternative::exprs) {
             expr.visit(&mut |expr| match &expr.kind {
                 ExprKind::Literal(text) => used.extend(names.literal(text)),
-                ExprKind::Name(name, _) if rule.parameters.iter().all(|parameter| parameter.text != *name) => {
+                ExprKind::Name(name, _)
+                    if rule
+                        .parameters
+                        .iter()
+                        .all(|parameter| parameter.text != *name) =>
+                {
                     match names.meaning(name) {
                         Some(Meaning::Rule(callee)) => calls[caller].push(callee),
                         Some(Meaning::Token(token)) => used.insert(token),
@@ -40,25 +51,40 @@ pub fn report(file: &File, grammar: &Grammar, names: &Names<'_>, entries: &[Node
             Notation::Ll1 => "remove it, or mark it `#[allow(unused)]`",
         };
         diagnostics.push(
-            Diagnostic::warning(Code::UnusedRule, node.span, format!("the rule `{}` is never used", node.name))
-                .help(help),
+            Diagnostic::warning(
+                Code::UnusedRule,
+                node.span,
+                format!("the rule `{}` is never used", node.name),
+            )
+            .help(help),
         );
     }
     for (id, token) in grammar.tokens.entries() {
-        let is_declared = token.is_named && !token.is_skip && !matches!(token.pattern, Pattern::None);
+        let is_declared =
+            token.is_named && !token.is_skip && !matches!(token.pattern, Pattern::None);
         if is_declared
             && !used.contains(id)
             && token.serves_as.is_none()
             && names.meaning(&token.name) == Some(Meaning::Token(id))
         {
-            let twin = token.literal().and_then(|text| names.literal(text)).filter(|&twin| twin != id);
+            let twin = token
+                .literal()
+                .and_then(|text| names.literal(text))
+                .filter(|&twin| twin != id);
             let help = match twin.map(|twin| &grammar.tokens[twin].name) {
-                Some(twin) => format!("in a rule, {twin} is another token, of the mode `main`: write `{}`", token.name),
+                Some(twin) => format!(
+                    "in a rule, {twin} is another token, of the mode `main`: write `{}`",
+                    token.name
+                ),
                 None => "remove it, or mark it `#[allow(unused)]` to keep its text reserved".into(),
             };
             diagnostics.push(
-                Diagnostic::warning(Code::UnusedToken, token.span, format!("the token `{}` is never used", token.name))
-                    .help(help),
+                Diagnostic::warning(
+                    Code::UnusedToken,
+                    token.span,
+                    format!("the token `{}` is never used", token.name),
+                )
+                .help(help),
             );
         }
     }

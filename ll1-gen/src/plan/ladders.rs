@@ -29,14 +29,23 @@ struct Rung {
 
 /// `states` are those for values. `flow` stays true of them.
 pub fn fold(flow: &Flow, states: &mut States) {
-    let (automaton, mut seen, mut tops) = (&flow.automaton, HashSet::new(), HashSet::new());
+    let automaton = &flow.automaton;
+    let mut seen = HashSet::new();
+    let mut tops = HashSet::new();
     for top in automaton.callees_first().into_iter().rev() {
-        let (mut ladder, mut next, mut operators) = (Vec::<Rung>::new(), top, TokenSet::default());
-        while let Some(rung) =
-            Rung::at(flow, states, next).filter(|_| !seen.contains(&next) && ladder.len() < MAX_RUNGS)
+        let mut ladder = Vec::<Rung>::new();
+        let mut next = top;
+        let mut operators = TokenSet::default();
+        while let Some(rung) = Rung::at(flow, states, next)
+            .filter(|_| !seen.contains(&next) && ladder.len() < MAX_RUNGS)
         {
-            let own: TokenSet = rung.branches(states).flat_map(|branch| branch.on.iter()).collect();
-            if own.intersects(&operators) || !rung.nests_nowhere(flow, states, ladder.first().unwrap_or(&rung)) {
+            let own: TokenSet = rung
+                .branches(states)
+                .flat_map(|branch| branch.on.iter())
+                .collect();
+            if own.intersects(&operators)
+                || !rung.nests_nowhere(flow, states, ladder.first().unwrap_or(&rung))
+            {
                 break;
             }
             operators.add(&own);
@@ -49,10 +58,19 @@ pub fn fold(flow: &Flow, states: &mut States) {
             tops.insert(top);
         }
     }
-    for ops in states.iter_mut().flat_map(|state| &mut state.branches).map(|branch| &mut branch.ops) {
+    for ops in states
+        .iter_mut()
+        .flat_map(|state| &mut state.branches)
+        .map(|branch| &mut branch.ops)
+    {
         for op in std::mem::take(ops) {
-            if matches!(op, Op::Call(callee) if tops.contains(&callee)) && !matches!(ops.last(), Some(Op::Floor(_))) {
-                ops.push(Op::Floor(Floor { level: 0, climbs: false }));
+            if matches!(op, Op::Call(callee) if tops.contains(&callee))
+                && !matches!(ops.last(), Some(Op::Floor(_)))
+            {
+                ops.push(Op::Floor(Floor {
+                    level: 0,
+                    climbs: false,
+                }));
             }
             ops.push(op);
         }
@@ -61,63 +79,116 @@ pub fn fold(flow: &Flow, states: &mut States) {
 
 impl Rung {
     fn at(flow: &Flow, states: &States, start: StateId) -> Option<Self> {
-        let [Branch { ops, .. }] = &states[start].branches[..] else { return None };
+        let [Branch { ops, .. }] = &states[start].branches[..] else {
+            return None;
+        };
         let ([Op::Call(operand), Op::Call(operators)]
-        | [Op::Mark, Op::Call(operand), Op::Call(operators), Op::Unmark(0)]) = ops[..]
+        | [
+            Op::Mark,
+            Op::Call(operand),
+            Op::Call(operators),
+            Op::Unmark(0),
+        ]) = ops[..]
         else {
             return None;
         };
-        let (rung, tail, output) = (Self { start, operand, operators }, &states[operators], states[start].output);
-        let takes_nothing = |state: &State| state.inputs.is_empty() && state.marks == 0 && !state.borrows_mark;
-        let is_plain =
-            |id: StateId| takes_nothing(&states[id]) && states[id].output == output && !states[id].takes_floor;
+        let rung = Self {
+            start,
+            operand,
+            operators,
+        };
+        let tail = &states[operators];
+        let output = states[start].output;
+        let takes_nothing =
+            |state: &State| state.inputs.is_empty() && state.marks == 0 && !state.borrows_mark;
+        let is_plain = |id: StateId| {
+            takes_nothing(&states[id]) && states[id].output == output && !states[id].takes_floor
+        };
         // The last operand takes all tighter operators, so the joined loop never meets one after a looser one.
         let repeats = |branch: &Branch| {
             let mut reads = branch.ops.iter().copied().filter(Op::reads).rev();
-            branch.ops.last() == Some(&Op::Call(operators)) && reads.nth(1) == Some(Op::Call(operand))
+            branch.ops.last() == Some(&Op::Call(operators))
+                && reads.nth(1) == Some(Op::Call(operand))
         };
         let is_function = !flow.roles[start].is_inlined && flow.heads(start).is_empty();
-        let is_own_loop = flow.roles[operators].is_inlined && flow.loops.members[flow.loops.of[operators]].len() == 1;
+        let is_own_loop = flow.roles[operators].is_inlined
+            && flow.loops.members[flow.loops.of[operators]].len() == 1;
         let can_end = tail.branches[tail.default?].ops.is_empty() && tail.marks == 0;
         let fits = is_function && is_own_loop && can_end && is_plain(start) && is_plain(operand);
-        (fits && flow.heads(operators) == [operators] && rung.branches(states).all(repeats)).then_some(rung)
+        (fits && flow.heads(operators) == [operators] && rung.branches(states).all(repeats))
+            .then_some(rung)
     }
 
     fn branches(self, states: &States) -> impl Iterator<Item = &Branch> {
-        states[self.operators].branches.iter().filter(|branch| !branch.ops.is_empty())
+        states[self.operators]
+            .branches
+            .iter()
+            .filter(|branch| !branch.ops.is_empty())
     }
 
     /// Whether none of its calls counts towards the depth, nor would if the rung `top` made it.
     fn nests_nowhere(self, flow: &Flow, states: &States, top: &Self) -> bool {
         let is_flat = |callers: [StateId; 2], ops: &[Op]| {
-            let nests = |at, callee| callers.iter().any(|&caller| flow.link(caller, callee, ops, at) == Link::Nest);
-            !ops.iter().enumerate().any(|(at, &op)| matches!(op, Op::Call(callee) if nests(at, callee)))
+            let nests = |at, callee| {
+                callers
+                    .iter()
+                    .any(|&caller| flow.link(caller, callee, ops, at) == Link::Nest)
+            };
+            !ops.iter()
+                .enumerate()
+                .any(|(at, &op)| matches!(op, Op::Call(callee) if nests(at, callee)))
         };
         is_flat([self.start, top.start], &states[self.start].branches[0].ops)
-            && self.branches(states).all(|branch| is_flat([self.operators, top.operators], &branch.ops))
+            && self
+                .branches(states)
+                .all(|branch| is_flat([self.operators, top.operators], &branch.ops))
     }
 }
 
 /// The top rung does the work of all. The others only call it.
 fn join(states: &mut States, ladder: &[Rung]) {
-    let (top, base) = (ladder[0], ladder[ladder.len() - 1].operand);
-    let from_floor = |level| [Op::Floor(Floor { level, climbs: true }), Op::Call(top.start)];
-    let mut branches = vec![Branch { on: TokenSet::default(), ops: Vec::new() }];
+    let top = ladder[0];
+    let base = ladder[ladder.len() - 1].operand;
+    let from_floor = |level| {
+        [
+            Op::Floor(Floor {
+                level,
+                climbs: true,
+            }),
+            Op::Call(top.start),
+        ]
+    };
+    let mut branches = vec![Branch {
+        on: TokenSet::default(),
+        ops: Vec::new(),
+    }];
     for (level, rung) in (0..).zip(ladder) {
         for Branch { on, ops } in rung.branches(states) {
             let mut joined = vec![Op::Ceiling(level)];
             for &op in &ops[..ops.len() - 1] {
-                if op == Op::Call(rung.operand) { joined.extend(from_floor(level + 1)) } else { joined.push(op) }
+                if op == Op::Call(rung.operand) {
+                    joined.extend(from_floor(level + 1))
+                } else {
+                    joined.push(op)
+                }
             }
             joined.push(Op::Call(top.operators));
-            branches.push(Branch { on: on.clone(), ops: joined });
+            branches.push(Branch {
+                on: on.clone(),
+                ops: joined,
+            });
         }
         states[rung.start].branches[0].ops = from_floor(level).into();
     }
-    let borrows_mark = ladder.iter().any(|rung| states[rung.operators].borrows_mark);
+    let borrows_mark = ladder
+        .iter()
+        .any(|rung| states[rung.operators].borrows_mark);
     let calls = [Op::Call(base), Op::Call(top.operators)];
-    states[top.start].branches[0].ops =
-        if borrows_mark { [&[Op::Mark], &calls[..], &[Op::Unmark(0)]].concat() } else { calls.into() };
+    states[top.start].branches[0].ops = if borrows_mark {
+        [&[Op::Mark], &calls[..], &[Op::Unmark(0)]].concat()
+    } else {
+        calls.into()
+    };
     states[top.start].takes_floor = true;
     let operators = &mut states[top.operators];
     (operators.branches, operators.default) = (branches, Some(0));

@@ -7,32 +7,84 @@ use crate::grammar::{Grammar, Token, TokenId};
 use crate::lexer::Lexer;
 
 /// Lends the tokens and the lexer. They are enough to cut an input into tokens, for any grammar.
-pub fn with_tokens<R>(grammar: &Grammar, lexer: &Lexer, f: impl FnOnce(&rt::Grammar<'_>) -> R) -> R {
+pub fn with_tokens<R>(
+    grammar: &Grammar,
+    lexer: &Lexer,
+    f: impl FnOnce(&rt::Grammar<'_>) -> R,
+) -> R {
     lend_tokens(grammar, lexer, |tables| f(&tables))
 }
 
 /// Lends all that trees and errors need.
-pub fn with_parser<R>(grammar: &Grammar, lexer: &Lexer, machine: &Machine, f: impl FnOnce(&rt::Grammar<'_>) -> R) -> R {
-    let rules: Vec<_> = grammar.nodes.iter().map(|node| node.name.as_str()).collect();
-    let labels: Vec<_> =
-        machine.labels.iter().map(|(text, first)| rt::Label { text, first: rt::Halves::new(first) }).collect();
-    let stand_ins: Vec<_> = machine.stand_ins.iter().map(|sentence| rt::Halves::new(sentence)).collect();
-    let (cells, code) = (rt::Words::new(&machine.cells), rt::Words::new(&machine.code));
+pub fn with_parser<R>(
+    grammar: &Grammar,
+    lexer: &Lexer,
+    machine: &Machine,
+    f: impl FnOnce(&rt::Grammar<'_>) -> R,
+) -> R {
+    let rules: Vec<_> = grammar
+        .nodes
+        .iter()
+        .map(|node| node.name.as_str())
+        .collect();
+    let labels: Vec<_> = machine
+        .labels
+        .iter()
+        .map(|(text, first)| rt::Label {
+            text,
+            first: rt::Halves::new(first),
+        })
+        .collect();
+    let stand_ins: Vec<_> = machine
+        .stand_ins
+        .iter()
+        .map(|sentence| rt::Halves::new(sentence))
+        .collect();
+    let cells = rt::Words::new(&machine.cells);
+    let code = rt::Words::new(&machine.code);
     lend_tokens(grammar, lexer, |tables| {
-        f(&rt::Grammar { rules: &rules, labels: &labels, cells, code, stand_ins: &stand_ins, ..tables })
+        f(&rt::Grammar {
+            rules: &rules,
+            labels: &labels,
+            cells,
+            code,
+            stand_ins: &stand_ins,
+            ..tables
+        })
     })
 }
 
 fn lend_tokens<R>(grammar: &Grammar, lexer: &Lexer, f: impl FnOnce(rt::Grammar<'_>) -> R) -> R {
     let brackets = grammar.layout.iter().flat_map(|layout| &layout.brackets);
-    let (openers, closers): (Vec<_>, Vec<_>) = brackets.map(|[open, close]| (open.kind(), close.kind())).unzip();
+    let (openers, closers): (Vec<_>, Vec<_>) = brackets
+        .map(|[open, close]| (open.kind(), close.kind()))
+        .unzip();
     let layout = grammar.layout.as_ref().map(|layout| {
-        let [newline, indent, dedent] = [layout.newline, layout.indent, layout.dedent].map(TokenId::kind);
-        rt::Layout { newline, indent, dedent, openers: &openers, closers: &closers, ..rt::Layout::EMPTY }
+        let [newline, indent, dedent] =
+            [layout.newline, layout.indent, layout.dedent].map(TokenId::kind);
+        rt::Layout {
+            newline,
+            indent,
+            dedent,
+            openers: &openers,
+            closers: &closers,
+            ..rt::Layout::EMPTY
+        }
     });
     lexer.with_runtime(|modes, ends| {
-        let tokens: Vec<_> = grammar.tokens.iter().zip(ends).map(|(token, end)| info(token, end.as_ref())).collect();
-        f(rt::Grammar { tokens: &tokens, modes, layout, max_depth: grammar.max_depth, ..rt::Grammar::EMPTY })
+        let tokens: Vec<_> = grammar
+            .tokens
+            .iter()
+            .zip(ends)
+            .map(|(token, end)| info(token, end.as_ref()))
+            .collect();
+        f(rt::Grammar {
+            tokens: &tokens,
+            modes,
+            layout,
+            max_depth: grammar.max_depth,
+            ..rt::Grammar::EMPTY
+        })
     })
 }
 

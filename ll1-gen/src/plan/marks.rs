@@ -23,10 +23,16 @@ pub fn for_values(grammar: &Grammar, automaton: &Automaton) -> IdVec<StateId, St
         }
     }
     let strip_state = |(id, state): (StateId, &State)| {
-        let strip = |branch: &Branch| Branch { on: branch.on.clone(), ops: strip(grammar, &needs, id, &branch.ops) };
+        let strip = |branch: &Branch| Branch {
+            on: branch.on.clone(),
+            ops: strip(grammar, &needs, id, &branch.ops),
+        };
         State {
             inputs: state.inputs.clone(),
-            marks: needs[id][1..].iter().filter(|&&is_needed| is_needed).count(),
+            marks: needs[id][1..]
+                .iter()
+                .filter(|&&is_needed| is_needed)
+                .count(),
             borrows_mark: needs[id][0],
             branches: state.branches.iter().map(strip).collect(),
             ..*state
@@ -46,10 +52,15 @@ fn live_marks(grammar: &Grammar, needs: &Needs, state: StateId, ops: &[Op]) -> V
                 live.push(false);
             }
             Op::Unmark(depth) => drop(stack.remove(stack.len() - 1 - depth)),
-            Op::Reduce(marker) => live[stack[stack.len() - 1]] |= grammar.markers[marker].needs_span(),
+            Op::Reduce(marker) => {
+                live[stack[stack.len() - 1]] |= grammar.markers[marker].needs_span()
+            }
             Op::Call(callee) => {
                 let borrowed = stack.len() - needs[callee].len();
-                stack[borrowed..].iter().zip(&needs[callee]).for_each(|(&mark, is_needed)| live[mark] |= is_needed);
+                stack[borrowed..]
+                    .iter()
+                    .zip(&needs[callee])
+                    .for_each(|(&mark, is_needed)| live[mark] |= is_needed);
                 stack.truncate(borrowed + 1);
             }
             _ => {}
@@ -63,7 +74,9 @@ fn strip(grammar: &Grammar, needs: &Needs, state: StateId, ops: &[Op]) -> Vec<Op
     // Whether each mark of the full stack is really there.
     let mut stack: Vec<bool> = live.by_ref().take(needs[state].len()).collect();
     let remove = |stack: &mut Vec<bool>, index: usize| {
-        stack.remove(index).then(|| Op::Unmark(stack[index..].iter().filter(|&&is_there| is_there).count()))
+        stack
+            .remove(index)
+            .then(|| Op::Unmark(stack[index..].iter().filter(|&&is_there| is_there).count()))
     };
     let mut kept = Vec::new();
     for &op in ops {
@@ -76,7 +89,10 @@ fn strip(grammar: &Grammar, needs: &Needs, state: StateId, ops: &[Op]) -> Vec<Op
             Op::Unmark(depth) => kept.extend(remove(&mut stack, height - 1 - depth)),
             Op::Call(callee) => {
                 let borrowed = height - needs[callee].len();
-                for slot in (1..needs[callee].len()).rev().filter(|&slot| !needs[callee][slot]) {
+                for slot in (1..needs[callee].len())
+                    .rev()
+                    .filter(|&slot| !needs[callee][slot])
+                {
                     kept.extend(remove(&mut stack, borrowed + slot));
                 }
                 stack.truncate(borrowed + 1);

@@ -41,13 +41,24 @@ impl Plan {
         automaton: &Automaton,
         diagnostics: &mut Diagnostics,
     ) -> Option<Self> {
-        let flow = Flow::new(grammar, splice::straight_states(grammar, &levels::folded(grammar, automaton)));
+        let flow = Flow::new(
+            grammar,
+            splice::straight_states(grammar, &levels::folded(grammar, automaton)),
+        );
         let mut value_states = marks::for_values(grammar, &flow.automaton);
         ladders::fold(&flow, &mut value_states);
         let suspects = descent::frames::suspects(grammar, &value_states);
-        let driven = (grammar.backend == Backend::Table || !suspects.is_empty()).then_some(&value_states);
-        let machine = Machine::new(written, grammar, &flow, driven).map_err(|error| diagnostics.push(*error)).ok()?;
-        Some(Self { flow, value_states, machine, suspects })
+        let driven =
+            (grammar.backend == Backend::Table || !suspects.is_empty()).then_some(&value_states);
+        let machine = Machine::new(written, grammar, &flow, driven)
+            .map_err(|error| diagnostics.push(*error))
+            .ok()?;
+        Some(Self {
+            flow,
+            value_states,
+            machine,
+            suspects,
+        })
     }
 
     /// Whether `parse_x` may run on the machine.

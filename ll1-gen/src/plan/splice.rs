@@ -13,9 +13,12 @@ pub fn straight_states(grammar: &Grammar, automaton: &Automaton) -> Automaton {
         let is_written = state.is_root && grammar.rules[state.rule].origin == Origin::Written;
         state.branches.len() == 1 && !is_written && !state.takes_floor
     });
-    let (mut calls, mut uses) = (automaton.calls(), automaton.states.map(|_| 0));
+    let mut calls = automaton.calls();
+    let mut uses = automaton.states.map(|_| 0);
     calls.iter().flatten().for_each(|&callee| uses[callee] += 1);
-    calls.iter_mut().for_each(|callees| callees.retain(|&callee| is_straight[callee]));
+    calls
+        .iter_mut()
+        .for_each(|callees| callees.retain(|&callee| is_straight[callee]));
 
     let mut states = automaton.states.clone();
     for caller in depth_first(&calls, calls.ids(), |_, _| {}) {
@@ -24,7 +27,10 @@ pub fn straight_states(grammar: &Grammar, automaton: &Automaton) -> Automaton {
             for &op in &states[caller].branches[branch].ops {
                 let body = |callee: StateId| &states[callee].branches[0].ops;
                 match op {
-                    Op::Call(callee) if is_straight[callee] && (uses[callee] == 1 || body(callee).len() <= SMALL) => {
+                    Op::Call(callee)
+                        if is_straight[callee]
+                            && (uses[callee] == 1 || body(callee).len() <= SMALL) =>
+                    {
                         ops.extend(body(callee));
                     }
                     op => ops.push(op),
@@ -33,20 +39,35 @@ pub fn straight_states(grammar: &Grammar, automaton: &Automaton) -> Automaton {
             states[caller].branches[branch].ops = ops;
         }
     }
-    without_unreachable(Automaton { states, entries: automaton.entries.clone(), rewrites: Vec::new() })
+    without_unreachable(Automaton {
+        states,
+        entries: automaton.entries.clone(),
+        rewrites: Vec::new(),
+    })
 }
 
 fn without_unreachable(mut automaton: Automaton) -> Automaton {
     let is_reached = reachable(&automaton.calls(), automaton.entries.iter().copied());
-    let (mut kept, mut new_ids) = (IdVec::default(), is_reached.map(|_| StateId::new(0)));
+    let mut kept = IdVec::default();
+    let mut new_ids = is_reached.map(|_| StateId::new(0));
     for (id, state) in automaton.states.entries().filter(|&(id, _)| is_reached[id]) {
         new_ids[id] = kept.push(state.clone());
     }
-    for op in kept.iter_mut().flat_map(|state| &mut state.branches).flat_map(|branch| &mut branch.ops) {
+    for op in kept
+        .iter_mut()
+        .flat_map(|state| &mut state.branches)
+        .flat_map(|branch| &mut branch.ops)
+    {
         if let Op::Call(callee) = op {
             *callee = new_ids[*callee];
         }
     }
-    automaton.entries.iter_mut().for_each(|entry| *entry = new_ids[*entry]);
-    Automaton { states: kept, ..automaton }
+    automaton
+        .entries
+        .iter_mut()
+        .for_each(|entry| *entry = new_ids[*entry]);
+    Automaton {
+        states: kept,
+        ..automaton
+    }
 }

@@ -145,7 +145,11 @@ pub enum ExprKind {
     /// `x?`
     Optional(Box<Expr>),
     /// `x*`, `x+`, `x ** ","` or `x ++ ","`
-    Repeat { item: Box<Expr>, separator: Option<Box<Expr>>, may_be_empty: bool },
+    Repeat {
+        item: Box<Expr>,
+        separator: Option<Box<Expr>>,
+        may_be_empty: bool,
+    },
     /// `@x`
     Spanned(Box<Expr>),
 }
@@ -156,11 +160,16 @@ impl Expr {
         match &self.kind {
             ExprKind::Literal(_) => Vec::new(),
             ExprKind::Name(_, arguments) => arguments.iter().collect(),
-            ExprKind::Group(alternatives) => alternatives.iter().flat_map(Alternative::exprs).collect(),
-            ExprKind::Optional(item) | ExprKind::Spanned(item) => vec![item],
-            ExprKind::Repeat { item, separator, .. } => {
-                [Some(&**item), separator.as_deref()].into_iter().flatten().collect()
+            ExprKind::Group(alternatives) => {
+                alternatives.iter().flat_map(Alternative::exprs).collect()
             }
+            ExprKind::Optional(item) | ExprKind::Spanned(item) => vec![item],
+            ExprKind::Repeat {
+                item, separator, ..
+            } => [Some(&**item), separator.as_deref()]
+                .into_iter()
+                .flatten()
+                .collect(),
         }
     }
 
@@ -170,7 +179,12 @@ impl Expr {
     }
 
     pub fn depth(&self) -> usize {
-        1 + self.children().into_iter().map(Expr::depth).max().unwrap_or(0)
+        1 + self
+            .children()
+            .into_iter()
+            .map(Expr::depth)
+            .max()
+            .unwrap_or(0)
     }
 }
 
@@ -213,10 +227,16 @@ impl Display for Expr {
                 f.write_str(")")
             }
             ExprKind::Optional(item) => write!(f, "{}?", operand(item)),
-            ExprKind::Repeat { item, separator, may_be_empty } => {
+            ExprKind::Repeat {
+                item,
+                separator,
+                may_be_empty,
+            } => {
                 let sign = if *may_be_empty { '*' } else { '+' };
                 match separator {
-                    Some(separator) => write!(f, "{} {sign}{sign} {}", operand(item), operand(separator)),
+                    Some(separator) => {
+                        write!(f, "{} {sign}{sign} {}", operand(item), operand(separator))
+                    }
                     None => write!(f, "{}{sign}", operand(item)),
                 }
             }
@@ -225,7 +245,11 @@ impl Display for Expr {
     }
 }
 
-fn separated(f: &mut Formatter<'_>, items: impl IntoIterator<Item = impl Display>, separator: &str) -> fmt::Result {
+fn separated(
+    f: &mut Formatter<'_>,
+    items: impl IntoIterator<Item = impl Display>,
+    separator: &str,
+) -> fmt::Result {
     items
         .into_iter()
         .enumerate()

@@ -28,9 +28,16 @@ struct Definition<'a> {
 
 pub fn parse(text: &str, spacing: Option<Spacing>, diagnostics: &mut Diagnostics) -> File {
     let definitions = definitions(text, diagnostics);
-    let names: HashSet<&str> = definitions.iter().map(|definition| &definition.name.text[..]).collect();
+    let names: HashSet<&str> = definitions
+        .iter()
+        .map(|definition| &definition.name.text[..])
+        .collect();
     let spacing = spacing.unwrap_or_else(|| guess(&definitions, &names));
-    let blanks = Str { value: r"\s+".into(), is_raw: true, span: Span::default() };
+    let blanks = Str {
+        value: r"\s+".into(),
+        is_raw: true,
+        span: Span::default(),
+    };
     let skip = TokenItem {
         attributes: Vec::new(),
         is_skip: true,
@@ -70,7 +77,10 @@ pub fn parse(text: &str, spacing: Option<Spacing>, diagnostics: &mut Diagnostics
         }
     }
     if let (Spacing::Compact, Some(first)) = (spacing, file.rules.first()) {
-        let message = format!("read one symbol a character, which gives the terminals {}", terminals.join(" "));
+        let message = format!(
+            "read one symbol a character, which gives the terminals {}",
+            terminals.join(" ")
+        );
         let help = "keep a longer terminal whole with quotes, \"id\", or pass `--spaced`";
         diagnostics.push(Diagnostic {
             severity: Severity::Note,
@@ -81,29 +91,49 @@ pub fn parse(text: &str, spacing: Option<Spacing>, diagnostics: &mut Diagnostics
 }
 
 fn definitions<'a>(text: &'a str, diagnostics: &mut Diagnostics) -> Vec<Definition<'a>> {
-    let (mut definitions, mut next_line) = (Vec::<Definition<'a>>::new(), 0);
+    let mut definitions = Vec::<Definition<'a>>::new();
+    let mut next_line = 0;
     for line in text.split('\n') {
         let content = line.trim();
         let start = next_line + line.len() - line.trim_start().len();
         next_line += line.len() + 1;
-        let arrow = ARROWS.iter().filter_map(|arrow| Some((content.find(arrow)?, arrow.len()))).min();
-        let head = arrow.map(|(at, length)| (content[..at].trim_end(), at + length)).filter(|(name, _)| is_name(name));
+        let arrow = ARROWS
+            .iter()
+            .filter_map(|arrow| Some((content.find(arrow)?, arrow.len())))
+            .min();
+        let head = arrow
+            .map(|(at, length)| (content[..at].trim_end(), at + length))
+            .filter(|(name, _)| is_name(name));
         match (head, definitions.last_mut()) {
             _ if content.is_empty() || content.starts_with('#') => {}
             (Some((name, body)), _) => definitions.push(Definition {
-                name: Name { text: with_plain_primes(name), span: Span::new(start, start + name.len()) },
+                name: Name {
+                    text: with_plain_primes(name),
+                    span: Span::new(start, start + name.len()),
+                },
                 bodies: vec![(start + body, &content[body..])],
                 is_tight: !content.contains(char::is_whitespace),
             }),
-            (None, Some(last)) if content.starts_with('|') || arrow.is_none() && line.starts_with([' ', '\t']) => {
+            (None, Some(last))
+                if content.starts_with('|') || arrow.is_none() && line.starts_with([' ', '\t']) =>
+            {
                 last.bodies.push((start, content))
             }
             _ => {
-                let message =
-                    if arrow.is_some() { "expected one name before the arrow" } else { "this line has no arrow" };
+                let message = if arrow.is_some() {
+                    "expected one name before the arrow"
+                } else {
+                    "this line has no arrow"
+                };
                 let help = "a rule is written `A -> b C | d`, and a line that continues it starts with `|`";
-                diagnostics
-                    .push(Diagnostic::error(Code::Syntax, Span::new(start, start + content.len()), message).help(help));
+                diagnostics.push(
+                    Diagnostic::error(
+                        Code::Syntax,
+                        Span::new(start, start + content.len()),
+                        message,
+                    )
+                    .help(help),
+                );
             }
         }
     }
@@ -111,13 +141,19 @@ fn definitions<'a>(text: &'a str, diagnostics: &mut Diagnostics) -> Vec<Definiti
 }
 
 fn is_name(text: &str) -> bool {
-    let is_word = !text.is_empty() && !text.contains(|c: char| c.is_whitespace() || c == '|' || c == '"');
-    is_word && !EMPTY_WORDS[..2].contains(&text) || angle_name(text).is_some_and(|name| name == text)
+    let is_word =
+        !text.is_empty() && !text.contains(|c: char| c.is_whitespace() || c == '|' || c == '"');
+    is_word && !EMPTY_WORDS[..2].contains(&text)
+        || angle_name(text).is_some_and(|name| name == text)
 }
 
 /// The `<a name>`, with its primes, that `text` starts with.
 fn angle_name(text: &str) -> Option<&str> {
-    let inside = text.strip_prefix('<')?.char_indices().take(200).find(|&(_, c)| c == '<' || c == '>');
+    let inside = text
+        .strip_prefix('<')?
+        .char_indices()
+        .take(200)
+        .find(|&(_, c)| c == '<' || c == '>');
     let (length, _) = inside.filter(|&(length, c)| c == '>' && length > 0)?;
     Some(&text[..text.len() - text[length + 2..].trim_start_matches(PRIMES).len()])
 }
@@ -129,11 +165,16 @@ fn with_plain_primes(text: &str) -> String {
 /// A file is compact if its words are made of one-letter rules. `ELSE` is not made of the rule `E`,
 /// since `L` would have to be a rule too.
 fn guess(definitions: &[Definition<'_>], names: &HashSet<&str>) -> Spacing {
-    if names.iter().any(|name| name.trim_end_matches('\'').chars().count() > 1) {
+    if names
+        .iter()
+        .any(|name| name.trim_end_matches('\'').chars().count() > 1)
+    {
         return Spacing::Spaced;
     }
-    let (spaced, compact) = (rules(definitions, names, Spacing::Spaced), rules(definitions, names, Spacing::Compact));
-    let is_rule = |c: char| names.contains(&c.to_string()[..]) || names.contains(&format!("{c}'")[..]);
+    let spaced = rules(definitions, names, Spacing::Spaced);
+    let compact = rules(definitions, names, Spacing::Compact);
+    let is_rule =
+        |c: char| names.contains(&c.to_string()[..]) || names.contains(&format!("{c}'")[..]);
     let is_made_of_rules = |expr: &Expr| match &expr.kind {
         // A quoted terminal is longer in the file than its text.
         ExprKind::Literal(word) if word.contains('\'') || word.len() == expr.span.range().len() => {
@@ -142,24 +183,44 @@ fn guess(definitions: &[Definition<'_>], names: &HashSet<&str>) -> Spacing {
         _ => false,
     };
     let used = |rules: &[Rule]| {
-        exprs(rules).filter(|expr| matches!(expr.kind, ExprKind::Name(..))).map(Expr::to_string).collect::<HashSet<_>>()
+        exprs(rules)
+            .filter(|expr| matches!(expr.kind, ExprKind::Name(..)))
+            .map(Expr::to_string)
+            .collect::<HashSet<_>>()
     };
-    let has_spaces = spaced.iter().flat_map(|rule| &rule.alternatives).any(|alternative| alternative.items.len() > 1);
+    let has_spaces = spaced
+        .iter()
+        .flat_map(|rule| &rule.alternatives)
+        .any(|alternative| alternative.items.len() > 1);
     let is_compact = match exprs(&spaced).any(is_made_of_rules) {
-        true => !has_spaces || used(&compact).difference(&used(&spaced)).any(|name| *name != definitions[0].name.text),
+        true => {
+            !has_spaces
+                || used(&compact)
+                    .difference(&used(&spaced))
+                    .any(|name| *name != definitions[0].name.text)
+        }
         false => {
-            definitions.iter().all(|definition| definition.is_tight) && exprs(&compact).count() > exprs(&spaced).count()
+            definitions.iter().all(|definition| definition.is_tight)
+                && exprs(&compact).count() > exprs(&spaced).count()
         }
     };
-    if is_compact { Spacing::Compact } else { Spacing::Spaced }
+    if is_compact {
+        Spacing::Compact
+    } else {
+        Spacing::Spaced
+    }
 }
 
 fn exprs(rules: &[Rule]) -> impl Iterator<Item = &Expr> {
-    rules.iter().flat_map(|rule| &rule.alternatives).flat_map(Alternative::exprs)
+    rules
+        .iter()
+        .flat_map(|rule| &rule.alternatives)
+        .flat_map(Alternative::exprs)
 }
 
 fn rules(definitions: &[Definition<'_>], names: &HashSet<&str>, spacing: Spacing) -> Vec<Rule> {
-    let (mut rules, mut index_of) = (Vec::new(), HashMap::new());
+    let mut rules = Vec::new();
+    let mut index_of = HashMap::new();
     for Definition { name, bodies, .. } in definitions {
         let index = *index_of.entry(&name.text).or_insert(rules.len());
         if index == rules.len() {
@@ -175,21 +236,37 @@ fn rules(definitions: &[Definition<'_>], names: &HashSet<&str>, spacing: Spacing
                 span: name.span,
             });
         }
-        let empty = |span| Alternative { attributes: Vec::new(), items: Vec::new(), action: None, span };
+        let empty = |span| Alternative {
+            attributes: Vec::new(),
+            items: Vec::new(),
+            action: None,
+            span,
+        };
         let alternatives = &mut rules[index].alternatives;
         // `A ->` alone on its line, with each alternative after a bar, has no empty alternative.
-        let bar_leads = bodies[0].1.trim().is_empty() && bodies.get(1).is_some_and(|(_, line)| line.starts_with('|'));
+        let bar_leads = bodies[0].1.trim().is_empty()
+            && bodies.get(1).is_some_and(|(_, line)| line.starts_with('|'));
         alternatives.extend((!bar_leads).then(|| empty(name.span)));
         for &(offset, body) in bodies {
             let mut rest = body.trim_start();
             while !rest.is_empty() {
                 let (length, kind) = symbol(rest, names, spacing);
-                let span = Span::new(offset + body.len() - rest.len(), offset + body.len() - rest.len() + length);
+                let span = Span::new(
+                    offset + body.len() - rest.len(),
+                    offset + body.len() - rest.len() + length,
+                );
                 if rest.starts_with('|') {
                     alternatives.push(empty(span));
                 } else if let Some(last) = alternatives.last_mut() {
-                    last.span = if last.items.is_empty() { span } else { last.span.to(span) };
-                    last.items.extend(kind.map(|kind| Item { binding: None, expr: Expr { kind, span } }));
+                    last.span = if last.items.is_empty() {
+                        span
+                    } else {
+                        last.span.to(span)
+                    };
+                    last.items.extend(kind.map(|kind| Item {
+                        binding: None,
+                        expr: Expr { kind, span },
+                    }));
                 }
                 rest = rest[length..].trim_start();
             }
@@ -204,10 +281,20 @@ fn symbol(rest: &str, names: &HashSet<&str>, spacing: Spacing) -> (usize, Option
         return (length, Some(ExprKind::Literal(text)));
     }
     let defined = |text: &str| {
-        angle_name(text).map(str::len).filter(|&length| names.contains(&with_plain_primes(&text[..length])[..]))
+        angle_name(text)
+            .map(str::len)
+            .filter(|&length| names.contains(&with_plain_primes(&text[..length])[..]))
     };
-    let is_end = |&(at, c): &(usize, char)| c.is_whitespace() || c == '|' || defined(&rest[at..]).is_some();
-    let word = |limit| &rest[..rest.char_indices().skip(1).take(limit).find(is_end).map_or(rest.len(), |(at, _)| at)];
+    let is_end =
+        |&(at, c): &(usize, char)| c.is_whitespace() || c == '|' || defined(&rest[at..]).is_some();
+    let word = |limit| {
+        &rest[..rest
+            .char_indices()
+            .skip(1)
+            .take(limit)
+            .find(is_end)
+            .map_or(rest.len(), |(at, _)| at)]
+    };
     let length = match spacing {
         _ if rest.starts_with('|') => return (1, None),
         Spacing::Compact if !EMPTY_WORDS.contains(&word(8)) => {
@@ -217,21 +304,33 @@ fn symbol(rest: &str, names: &HashSet<&str>, spacing: Spacing) -> (usize, Option
         }
         _ => 0,
     };
-    let length = defined(rest).unwrap_or_else(|| if length > 0 { length } else { word(usize::MAX).len() });
+    let length = defined(rest).unwrap_or_else(|| {
+        if length > 0 {
+            length
+        } else {
+            word(usize::MAX).len()
+        }
+    });
     let text = with_plain_primes(&rest[..length]);
     match names.contains(&text[..]) {
         true => (length, Some(ExprKind::Name(text, Vec::new()))),
-        false => (length, (!EMPTY_WORDS.contains(&&text[..])).then_some(ExprKind::Literal(text))),
+        false => (
+            length,
+            (!EMPTY_WORDS.contains(&&text[..])).then_some(ExprKind::Literal(text)),
+        ),
     }
 }
 
 /// `"text"`, in which `\"` is a quote and `\\` a backslash.
 fn quoted_terminal(rest: &str) -> Option<(usize, String)> {
-    let (mut chars, mut text) = (rest.strip_prefix('"')?.chars(), String::new());
+    let mut chars = rest.strip_prefix('"')?.chars();
+    let mut text = String::new();
     loop {
         match chars.next()? {
             '"' if !text.is_empty() => return Some((rest.len() - chars.as_str().len(), text)),
-            '\\' if chars.as_str().starts_with(['"', '\\']) && chars.as_str()[1..].contains('"') => {
+            '\\' if chars.as_str().starts_with(['"', '\\'])
+                && chars.as_str()[1..].contains('"') =>
+            {
                 text.extend(chars.next())
             }
             c => text.push(c),

@@ -33,7 +33,8 @@ pub struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(tokens: Vec<Token>, origin: Origin<'a>, diagnostics: &'a mut Diagnostics) -> Self {
-        let (mut closers, mut open) = (vec![None; tokens.len()], Vec::new());
+        let mut closers = vec![None; tokens.len()];
+        let mut open = Vec::new();
         for (index, token) in tokens.iter().enumerate() {
             match token.kind {
                 Kind::Punct('(') => open.push((index, ')')),
@@ -41,8 +42,11 @@ impl<'a> Cursor<'a> {
                 Kind::Punct('{') => open.push((index, '}')),
                 // A bracket left open inside braces must not hide where the action ends.
                 Kind::Punct(closer @ (')' | ']' | '}')) => {
-                    if let Some(depth) =
-                        open.iter().rev().take(limits::NESTING).position(|&(_, wanted)| wanted == closer)
+                    if let Some(depth) = open
+                        .iter()
+                        .rev()
+                        .take(limits::NESTING)
+                        .position(|&(_, wanted)| wanted == closer)
                     {
                         closers[open[open.len() - 1 - depth].0] = Some(index);
                         open.truncate(open.len() - 1 - depth);
@@ -51,7 +55,13 @@ impl<'a> Cursor<'a> {
                 _ => {}
             }
         }
-        Self { tokens, closers, origin, at: 0, diagnostics }
+        Self {
+            tokens,
+            closers,
+            origin,
+            at: 0,
+            diagnostics,
+        }
     }
 
     pub fn kind(&self, ahead: usize) -> &Kind {
@@ -98,19 +108,34 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn expect(&mut self, mark: char, help: &str) -> Parsed<()> {
-        if self.eat(mark) { Ok(()) } else { self.expected(&format!("`{mark}`"), help) }
+        if self.eat(mark) {
+            Ok(())
+        } else {
+            self.expected(&format!("`{mark}`"), help)
+        }
     }
 
     pub fn name(&mut self, help: &str) -> Parsed<Name> {
-        let Kind::Word(text) = self.kind(0) else { return self.expected("a name", help) };
-        let name = Name { text: text.clone(), span: self.span() };
+        let Kind::Word(text) = self.kind(0) else {
+            return self.expected("a name", help);
+        };
+        let name = Name {
+            text: text.clone(),
+            span: self.span(),
+        };
         self.at += 1;
         Ok(name)
     }
 
     pub fn string(&mut self, help: &str) -> Parsed<Str> {
-        let Kind::Str { value, is_raw } = self.kind(0) else { return self.expected("a string", help) };
-        let string = Str { value: value.clone(), is_raw: *is_raw, span: self.span() };
+        let Kind::Str { value, is_raw } = self.kind(0) else {
+            return self.expected("a string", help);
+        };
+        let string = Str {
+            value: value.clone(),
+            is_raw: *is_raw,
+            span: self.span(),
+        };
         self.at += 1;
         Ok(string)
     }
@@ -123,10 +148,20 @@ impl<'a> Cursor<'a> {
             Kind::Str { value, .. } => (quoted(value), help),
             Kind::Number(_) => ("a number".into(), help),
             Kind::Doc(_) => ("a doc comment".into(), help),
-            Kind::Rust => ("a Rust literal".into(), "text to match goes between double quotes, even one character"),
+            Kind::Rust => (
+                "a Rust literal".into(),
+                "text to match goes between double quotes, even one character",
+            ),
             Kind::End => ("the end of the grammar".into(), help),
         };
-        self.fail(Diagnostic::error(Code::Syntax, self.span(), format!("expected {what}, found {found}")).help(help))
+        self.fail(
+            Diagnostic::error(
+                Code::Syntax,
+                self.span(),
+                format!("expected {what}, found {found}"),
+            )
+            .help(help),
+        )
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) {
@@ -149,10 +184,18 @@ impl<'a> Cursor<'a> {
 
     /// The code up to the first of `stops` outside brackets of any kind.
     pub fn rust_until(&mut self, stops: &[char], role: Role) -> Parsed<Rust> {
-        let (start, mut angles) = (self.at, 0_usize);
-        let is_stop =
-            |cursor: &Self, angles| stops.iter().any(|&stop| cursor.is(0, stop) && (angles == 0 || stop == ';'));
-        while *self.kind(0) != Kind::End && !is_stop(self, angles) && !self.is(0, '}') && !self.is(0, ')') {
+        let start = self.at;
+        let mut angles = 0_usize;
+        let is_stop = |cursor: &Self, angles| {
+            stops
+                .iter()
+                .any(|&stop| cursor.is(0, stop) && (angles == 0 || stop == ';'))
+        };
+        while *self.kind(0) != Kind::End
+            && !is_stop(self, angles)
+            && !self.is(0, '}')
+            && !self.is(0, ')')
+        {
             if role == Role::Type && self.is(0, '<') {
                 angles += 1;
             } else if self.is(0, '>') && self.token(self.at - 1).kind != Kind::Joint('-') {
@@ -161,7 +204,10 @@ impl<'a> Cursor<'a> {
             self.at += self.past_brackets().unwrap_or(1);
         }
         if self.at == start {
-            return self.expected(&format!("a Rust {}", role.name()), "something is missing here");
+            return self.expected(
+                &format!("a Rust {}", role.name()),
+                "something is missing here",
+            );
         }
         self.rust(start..self.at, role)
     }
@@ -173,15 +219,20 @@ impl<'a> Cursor<'a> {
     }
 
     fn rust(&mut self, range: Range<usize>, role: Role) -> Parsed<Rust> {
-        let span = self.tokens[range.start].span.to(self.tokens[range.end - 1].span);
+        let span = self.tokens[range.start]
+            .span
+            .to(self.tokens[range.end - 1].span);
         self.check_brackets(range.clone())?;
         let invalid = |why: &dyn std::fmt::Display| {
-            Diagnostic::error(Code::Syntax, span, format!("this {} is not valid Rust: {why}", role.name())).help(
-                match role {
-                    Role::Type => "a rule is written `name: Type = alternatives;`",
-                    _ => "it goes into the generated code as it is",
-                },
+            Diagnostic::error(
+                Code::Syntax,
+                span,
+                format!("this {} is not valid Rust: {why}", role.name()),
             )
+            .help(match role {
+                Role::Type => "a rule is written `name: Type = alternatives;`",
+                _ => "it goes into the generated code as it is",
+            })
         };
         let (tokens, text) = match self.origin {
             Origin::Text(text) => match text[span.range()].parse() {
@@ -189,21 +240,33 @@ impl<'a> Cursor<'a> {
                 Err(_) => return self.fail(invalid(&"it has a malformed token")),
             },
             Origin::Macro(trees) => {
-                let next = |&at: &usize| Some(self.closers[at].unwrap_or(at) + 1).filter(|at| range.contains(at));
-                let tokens: TokenStream =
-                    std::iter::successors(Some(range.start), next).filter_map(|at| trees[at].clone()).collect();
+                let next = |&at: &usize| {
+                    Some(self.closers[at].unwrap_or(at) + 1).filter(|at| range.contains(at))
+                };
+                let tokens: TokenStream = std::iter::successors(Some(range.start), next)
+                    .filter_map(|at| trees[at].clone())
+                    .collect();
                 let text = super::rust::spell(&tokens);
                 (tokens, text)
             }
         };
         if role == Role::Type && text.len() > limits::SPELLING {
-            let message = format!("this type is longer than the limit of {} characters", limits::SPELLING);
-            return self.fail(Diagnostic::error(Code::Limit, span, message).help("give it a name with `type`"));
+            let message = format!(
+                "this type is longer than the limit of {} characters",
+                limits::SPELLING
+            );
+            return self.fail(
+                Diagnostic::error(Code::Limit, span, message).help("give it a name with `type`"),
+            );
         }
         let rust = Rust { tokens, text, span };
         // Inside a macro, rustc itself points at the very token of an action.
         let is_left_to_rustc = role == Role::Block && matches!(self.origin, Origin::Macro(_));
-        match if is_left_to_rustc { Ok(()) } else { rust.check(role) } {
+        match if is_left_to_rustc {
+            Ok(())
+        } else {
+            rust.check(role)
+        } {
             Ok(()) => Ok(rust),
             Err(error) => self.fail(invalid(&error)),
         }
@@ -215,20 +278,32 @@ impl<'a> Cursor<'a> {
             let Token { kind, span } = &self.tokens[index];
             let (code, message) = match (kind, self.closers[index]) {
                 (Kind::Invalid, _) => return Err(Reported),
-                (_, Some(_)) if open.len() == limits::NESTING => {
-                    (Code::Limit, format!("this Rust code is nested past the limit of {} brackets", limits::NESTING))
-                }
+                (_, Some(_)) if open.len() == limits::NESTING => (
+                    Code::Limit,
+                    format!(
+                        "this Rust code is nested past the limit of {} brackets",
+                        limits::NESTING
+                    ),
+                ),
                 (_, Some(closer)) => {
                     open.push(closer);
                     continue;
                 }
-                (Kind::Punct(')' | ']' | '}'), _) if open.pop_if(|closer| *closer == index).is_some() => continue,
+                (Kind::Punct(')' | ']' | '}'), _)
+                    if open.pop_if(|closer| *closer == index).is_some() =>
+                {
+                    continue;
+                }
                 (Kind::Punct(bracket @ ('(' | '[' | '{' | ')' | ']' | '}')), _) => {
                     (Code::Syntax, format!("this `{bracket}` has no partner"))
                 }
                 _ => continue,
             };
-            let help = if code == Code::Limit { "move some of it into a function" } else { "balance the brackets" };
+            let help = if code == Code::Limit {
+                "move some of it into a function"
+            } else {
+                "balance the brackets"
+            };
             return self.fail(Diagnostic::error(code, *span, message).help(help));
         }
         Ok(())

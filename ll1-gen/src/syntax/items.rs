@@ -1,23 +1,30 @@
 //! Parses the items of a grammar. No word is reserved: what follows it tells a keyword from a rule's name.
 
-use super::ast::{Argument, Attribute, ExprKind, Extern, ExternToken, File, Layout, Name, TokenItem};
+use super::ast::{
+    Argument, Attribute, ExprKind, Extern, ExternToken, File, Layout, Name, TokenItem,
+};
 use super::cursor::{Cursor, Parsed};
 use super::rules;
 use super::rust::Role;
 use super::token::Kind;
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 
-pub const BNF_HINT: &str = "a rule is written `name = alternatives;`; textbook notation goes in a `.bnf` file";
-const TOKEN_HELP: &str = "a token is written `token NAME = \"text\";` or `token NAME = r\"regex\";`";
-const SKIP_HELP: &str = "skipped text is written `skip r\"regex\";` or `skip \"opener\" .. \"closer\";`";
+pub const BNF_HINT: &str =
+    "a rule is written `name = alternatives;`; textbook notation goes in a `.bnf` file";
+const TOKEN_HELP: &str =
+    "a token is written `token NAME = \"text\";` or `token NAME = r\"regex\";`";
+const SKIP_HELP: &str =
+    "skipped text is written `skip r\"regex\";` or `skip \"opener\" .. \"closer\";`";
 const LAYOUT_HELP: &str = "layout is written `layout NEWLINE INDENT DEDENT except \"(\" .. \")\";`";
-const EXTERN_HELP: &str = "an extern token is written `\"+\" = Tok::Plus;` or `INT: i64 = Tok::Int(value);`";
+const EXTERN_HELP: &str =
+    "an extern token is written `\"+\" = Tok::Plus;` or `INT: i64 = Tok::Int(value);`";
 const ATTRIBUTE_HELP: &str = "an attribute is written `#[name]` or `#[name(arguments)]`";
 
 pub fn file(mut cursor: Cursor<'_>) -> File {
     let mut file = File::default();
     while *cursor.kind(0) != Kind::End {
-        let (start, mut names) = (cursor.at, Vec::new());
+        let start = cursor.at;
+        let mut names = Vec::new();
         if item(&mut cursor, &mut file, &mut names).is_err() {
             cursor.skip_item(start);
             // Stray text may have taken the start of the next item along.
@@ -42,7 +49,8 @@ fn item(cursor: &mut Cursor<'_>, file: &mut File, names: &mut Vec<Name>) -> Pars
         file.options.extend(attribute(cursor, &mut Vec::new())?);
         return Ok(());
     }
-    let (start, mut docs) = (cursor.span(), Vec::new());
+    let start = cursor.span();
+    let mut docs = Vec::new();
     let attributes = attributes(cursor, &mut docs)?;
     let is_path = *cursor.kind(1) == Kind::Joint(':') && cursor.is(2, ':');
     let is_rule = cursor.is(1, '=') || cursor.is(1, '<') || cursor.is(1, ':') && !is_path;
@@ -50,11 +58,17 @@ fn item(cursor: &mut Cursor<'_>, file: &mut File, names: &mut Vec<Name>) -> Pars
         Kind::Word(word) if !is_rule && word != "pub" => word.clone(),
         _ => String::new(),
     };
-    if let ("use" | "error" | "param" | "extern", Some(attribute)) = (&keyword[..], attributes.first()) {
+    if let ("use" | "error" | "param" | "extern", Some(attribute)) =
+        (&keyword[..], attributes.first())
+    {
         let message = format!("`{keyword}` takes no attribute");
-        cursor.report(Diagnostic::error(Code::Attribute, attribute.span, message).help("remove it"));
+        cursor
+            .report(Diagnostic::error(Code::Attribute, attribute.span, message).help("remove it"));
     }
-    if matches!(&keyword[..], "use" | "error" | "param" | "token" | "skip" | "layout" | "extern") {
+    if matches!(
+        &keyword[..],
+        "use" | "error" | "param" | "token" | "skip" | "layout" | "extern"
+    ) {
         cursor.at += 1;
     }
     match &keyword[..] {
@@ -64,12 +78,18 @@ fn item(cursor: &mut Cursor<'_>, file: &mut File, names: &mut Vec<Name>) -> Pars
             let help = "a parameter is written `param name: Type;`";
             let name = cursor.name(help)?;
             cursor.expect(':', help)?;
-            file.params.push((name, cursor.rust_until(&[';'], Role::Type)?));
+            file.params
+                .push((name, cursor.rust_until(&[';'], Role::Type)?));
         }
-        "token" | "skip" => file.tokens.push(token(cursor, start, attributes, keyword == "skip", names)?),
+        "token" | "skip" => {
+            file.tokens
+                .push(token(cursor, start, attributes, keyword == "skip", names)?)
+        }
         "layout" => file.layouts.push(layout(cursor, start, attributes, names)?),
         "extern" => return extern_block(cursor, file),
-        _ => file.rules.push(rules::rule(cursor, start, docs, attributes, names)?),
+        _ => file
+            .rules
+            .push(rules::rule(cursor, start, docs, attributes, names)?),
     }
     end_of_item(cursor)
 }
@@ -85,7 +105,8 @@ fn end_of_item(cursor: &mut Cursor<'_>) -> Parsed<()> {
     let last = cursor.span();
     cursor.at += 1;
     cursor.report(
-        Diagnostic::error(Code::Syntax, last, "expected `;` after this").help("each item ends with a semicolon"),
+        Diagnostic::error(Code::Syntax, last, "expected `;` after this")
+            .help("each item ends with a semicolon"),
     );
     Ok(())
 }
@@ -109,8 +130,12 @@ fn attribute(cursor: &mut Cursor<'_>, docs: &mut Vec<String>) -> Parsed<Option<A
     let start = cursor.span();
     cursor.at += 1;
     cursor.eat('!');
-    cursor.expect('[', "comments start with `//`; an attribute is written `#[name]`")?;
-    let (name, mut arguments) = (cursor.name(ATTRIBUTE_HELP)?, Vec::new());
+    cursor.expect(
+        '[',
+        "comments start with `//`; an attribute is written `#[name]`",
+    )?;
+    let name = cursor.name(ATTRIBUTE_HELP)?;
+    let mut arguments = Vec::new();
     if name.text == "doc" && cursor.eat('=') {
         docs.push(cursor.string(ATTRIBUTE_HELP)?.value);
         return cursor.expect(']', ATTRIBUTE_HELP).map(|()| None);
@@ -118,7 +143,9 @@ fn attribute(cursor: &mut Cursor<'_>, docs: &mut Vec<String>) -> Parsed<Option<A
     if cursor.eat('(') {
         while !cursor.eat(')') {
             arguments.push(match *cursor.kind(0) {
-                _ if name.text == "recover" => Argument::Rust(cursor.rust_until(&[')'], Role::Expression)?),
+                _ if name.text == "recover" => {
+                    Argument::Rust(cursor.rust_until(&[')'], Role::Expression)?)
+                }
                 Kind::Word(_) => Argument::Name(cursor.name(ATTRIBUTE_HELP)?),
                 Kind::Str { .. } => Argument::Str(cursor.string(ATTRIBUTE_HELP)?),
                 Kind::Number(number) => {
@@ -133,7 +160,11 @@ fn attribute(cursor: &mut Cursor<'_>, docs: &mut Vec<String>) -> Parsed<Option<A
         }
     }
     cursor.expect(']', ATTRIBUTE_HELP)?;
-    Ok(Some(Attribute { name, arguments, span: cursor.since(start) }))
+    Ok(Some(Attribute {
+        name,
+        arguments,
+        span: cursor.since(start),
+    }))
 }
 
 fn token(
@@ -149,13 +180,34 @@ fn token(
         cursor.expect('=', help)?;
     }
     let pattern = cursor.string(help)?;
-    let closer = if cursor.eat_twice('.') { Some(cursor.string(help)?) } else { None };
-    Ok(TokenItem { attributes, is_skip, name: names.first().cloned(), pattern, closer, span: cursor.since(start) })
+    let closer = if cursor.eat_twice('.') {
+        Some(cursor.string(help)?)
+    } else {
+        None
+    };
+    Ok(TokenItem {
+        attributes,
+        is_skip,
+        name: names.first().cloned(),
+        pattern,
+        closer,
+        span: cursor.since(start),
+    })
 }
 
-fn layout(cursor: &mut Cursor<'_>, start: Span, attributes: Vec<Attribute>, names: &mut Vec<Name>) -> Parsed<Layout> {
-    let mut name = || cursor.name(LAYOUT_HELP).inspect(|name| names.push(name.clone()));
-    let (names, mut brackets) = ([name()?, name()?, name()?], Vec::new());
+fn layout(
+    cursor: &mut Cursor<'_>,
+    start: Span,
+    attributes: Vec<Attribute>,
+    names: &mut Vec<Name>,
+) -> Parsed<Layout> {
+    let mut name = || {
+        cursor
+            .name(LAYOUT_HELP)
+            .inspect(|name| names.push(name.clone()))
+    };
+    let names = [name()?, name()?, name()?];
+    let mut brackets = Vec::new();
     if cursor.is_keyword("except") {
         cursor.at += 1;
         while brackets.is_empty() || cursor.eat(',') && !cursor.is(0, ';') {
@@ -166,11 +218,19 @@ fn layout(cursor: &mut Cursor<'_>, start: Span, attributes: Vec<Attribute>, name
             brackets.push([opener, rules::symbol(cursor, LAYOUT_HELP)?]);
         }
     }
-    Ok(Layout { attributes, names, brackets, span: cursor.since(start) })
+    Ok(Layout {
+        attributes,
+        names,
+        brackets,
+        span: cursor.since(start),
+    })
 }
 
 fn extern_block(cursor: &mut Cursor<'_>, file: &mut File) -> Parsed<()> {
-    let mut block = Extern { ty: cursor.rust_until(&['{', ';'], Role::Type)?, tokens: Vec::new() };
+    let mut block = Extern {
+        ty: cursor.rust_until(&['{', ';'], Role::Type)?,
+        tokens: Vec::new(),
+    };
     let Some(end) = cursor.past_brackets().map(|length| cursor.at + length - 1) else {
         return cursor.expected("`{ … }`", "the tokens are listed between braces");
     };
@@ -195,13 +255,29 @@ fn extern_token(cursor: &mut Cursor<'_>, broken: &mut Vec<Name>) -> Parsed<Exter
     let start = cursor.span();
     let attributes = attributes(cursor, &mut Vec::new())?;
     let symbol = rules::symbol(cursor, EXTERN_HELP)?;
-    broken.push(Name { text: symbol.to_string(), span: symbol.span });
-    let ty = if cursor.eat(':') { Some(cursor.rust_until(&['=', ';'], Role::Type)?) } else { None };
+    broken.push(Name {
+        text: symbol.to_string(),
+        span: symbol.span,
+    });
+    let ty = if cursor.eat(':') {
+        Some(cursor.rust_until(&['=', ';'], Role::Type)?)
+    } else {
+        None
+    };
     cursor.expect('=', EXTERN_HELP)?;
     let pattern = cursor.rust_until(&[';'], Role::Pattern)?;
     if !cursor.is(0, '}') {
         cursor.expect(';', EXTERN_HELP)?;
     }
-    let name = broken.pop().filter(|_| matches!(symbol.kind, ExprKind::Name(..)));
-    Ok(ExternToken { attributes, symbol, name, ty, pattern, span: cursor.since(start) })
+    let name = broken
+        .pop()
+        .filter(|_| matches!(symbol.kind, ExprKind::Name(..)));
+    Ok(ExternToken {
+        attributes,
+        symbol,
+        name,
+        ty,
+        pattern,
+        span: cursor.since(start),
+    })
 }

@@ -15,7 +15,11 @@ use cursor::{Cursor, Origin};
 
 /// Reads a `.ll1` file.
 pub fn parse_text(text: &str, diagnostics: &mut Diagnostics) -> ast::File {
-    items::file(Cursor::new(text::tokenize(text, diagnostics), Origin::Text(text), diagnostics))
+    items::file(Cursor::new(
+        text::tokenize(text, diagnostics),
+        Origin::Text(text),
+        diagnostics,
+    ))
 }
 
 /// Reads the input of `grammar!`. Also returns the compiler's span for each offset that ours can hold.
@@ -24,16 +28,27 @@ pub fn parse_tokens(
     diagnostics: &mut Diagnostics,
 ) -> (ast::File, Vec<proc_macro2::Span>) {
     let flat = stream::flatten(input);
-    (items::file(Cursor::new(flat.tokens, Origin::Macro(&flat.trees), diagnostics)), flat.spans)
+    (
+        items::file(Cursor::new(
+            flat.tokens,
+            Origin::Macro(&flat.trees),
+            diagnostics,
+        )),
+        flat.spans,
+    )
 }
 
 /// The value of a string literal, as the macro's only token.
 pub fn lone_string(input: &proc_macro2::TokenStream) -> Option<(String, proc_macro2::Span)> {
     let mut flat = stream::flatten(input.clone().into_iter().take(2).collect());
     match &mut flat.tokens[..] {
-        [token::Token { kind: token::Kind::Str { value, .. }, .. }, _end] => {
-            Some((std::mem::take(value), flat.spans[0]))
-        }
+        [
+            token::Token {
+                kind: token::Kind::Str { value, .. },
+                ..
+            },
+            _end,
+        ] => Some((std::mem::take(value), flat.spans[0])),
         _ => None,
     }
 }

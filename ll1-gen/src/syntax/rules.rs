@@ -9,7 +9,8 @@ use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::base::limits;
 
 const RULE_HELP: &str = "a rule is written `name: Type = alternatives;`";
-const ITEM_HELP: &str = "an item is a \"literal\", a name or a (group), with `?`, `*`, `+`, `**` or `++` after it";
+const ITEM_HELP: &str =
+    "an item is a \"literal\", a name or a (group), with `?`, `*`, `+`, `**` or `++` after it";
 
 pub fn rule(
     cursor: &mut Cursor<'_>,
@@ -20,26 +21,46 @@ pub fn rule(
 ) -> Parsed<Rule> {
     if cursor.is_keyword("pub") && cursor.is(1, '(') {
         cursor.at += 1;
-        return cursor
-            .expected("a name", "an entry point is plain `pub`: narrow the module around the grammar instead");
+        return cursor.expected(
+            "a name",
+            "an entry point is plain `pub`: narrow the module around the grammar instead",
+        );
     }
     let is_public = cursor.is_keyword("pub") && cursor.is_word(1);
     cursor.at += usize::from(is_public);
     let name = cursor.name(RULE_HELP)?;
     names.push(name.clone());
-    let parameters = angle_list(cursor, |cursor| cursor.name("parameters are written `list<T>`"))?;
+    let parameters = angle_list(cursor, |cursor| {
+        cursor.name("parameters are written `list<T>`")
+    })?;
     if cursor.is(0, '-') || cursor.is(0, ':') && cursor.is(1, ':') && cursor.is(2, '=') {
         return cursor.expected("`=`", BNF_HINT);
     }
-    let ty = if cursor.eat(':') { Some(cursor.rust_until(&['=', ';'], Role::Type)?) } else { None };
+    let ty = if cursor.eat(':') {
+        Some(cursor.rust_until(&['=', ';'], Role::Type)?)
+    } else {
+        None
+    };
     cursor.expect('=', RULE_HELP)?;
     let alternatives = alternatives(cursor, 0)?;
-    Ok(Rule { docs, attributes, is_public, name, parameters, ty, alternatives, span: cursor.since(start) })
+    Ok(Rule {
+        docs,
+        attributes,
+        is_public,
+        name,
+        parameters,
+        ty,
+        alternatives,
+        span: cursor.since(start),
+    })
 }
 
 /// Whether what comes next is surely a new item, so that a semicolon is missing before it.
 pub fn starts_an_item(cursor: &Cursor<'_>) -> bool {
-    let is_introduced = ["pub", "token", "skip"].iter().any(|word| cursor.is_keyword(word)) && cursor.is_word(1);
+    let is_introduced = ["pub", "token", "skip"]
+        .iter()
+        .any(|word| cursor.is_keyword(word))
+        && cursor.is_word(1);
     let name = usize::from(is_introduced);
     // No `=` can stand among a rule's items, so one behind `name: Type` belongs to the next rule.
     let is_type = |&ahead: &usize| match *cursor.kind(ahead) {
@@ -47,8 +68,11 @@ pub fn starts_an_item(cursor: &Cursor<'_>) -> bool {
         Kind::Rust => true,
         _ => "<>&,:()".chars().any(|mark| cursor.is(ahead, mark)),
     };
-    let header =
-        if cursor.is(name + 1, ':') { (name + 2..name + 40).find(|ahead| !is_type(ahead)) } else { Some(name + 1) };
+    let header = if cursor.is(name + 1, ':') {
+        (name + 2..name + 40).find(|ahead| !is_type(ahead))
+    } else {
+        Some(name + 1)
+    };
     matches!(cursor.kind(0), Kind::Doc(_))
         || cursor.is(0, '#')
         || cursor.is_word(name) && header.is_some_and(|end| cursor.is(end, '='))
@@ -59,22 +83,39 @@ pub fn symbol(cursor: &mut Cursor<'_>, help: &str) -> Parsed<Expr> {
     let span = cursor.span();
     let kind = match cursor.kind(0) {
         Kind::Word(name) => ExprKind::Name(name.clone(), Vec::new()),
-        Kind::Str { value, is_raw: false } => ExprKind::Literal(value.clone()),
+        Kind::Str {
+            value,
+            is_raw: false,
+        } => ExprKind::Literal(value.clone()),
         Kind::Str { .. } => {
             let help = "give it a name, `token NAME = r\"…\";`, and use that; plain text is a string without `r`";
-            return cursor
-                .fail(Diagnostic::error(Code::Syntax, span, "a regular expression cannot stand in a rule").help(help));
+            return cursor.fail(
+                Diagnostic::error(
+                    Code::Syntax,
+                    span,
+                    "a regular expression cannot stand in a rule",
+                )
+                .help(help),
+            );
         }
         // What other generators write.
         _ if cursor.is(0, '=') && cursor.is(1, '>') => {
             return cursor.expected("an item", "an action is `{ … }`, with no `=>`");
         }
-        _ if cursor.is(0, '<') => return cursor.expected("an item", "a binding is `name:item`, with no `<…>`"),
+        _ if cursor.is(0, '<') => {
+            return cursor.expected("an item", "a binding is `name:item`, with no `<…>`");
+        }
         _ if cursor.is(0, '/') => {
-            return cursor.expected("an item", "`|` separates alternatives, whose order never matters");
+            return cursor.expected(
+                "an item",
+                "`|` separates alternatives, whose order never matters",
+            );
         }
         _ if cursor.is(0, '~') => {
-            return cursor.expected("an item", "items follow each other with nothing between them");
+            return cursor.expected(
+                "an item",
+                "items follow each other with nothing between them",
+            );
         }
         _ => return cursor.expected("a literal or a name", help),
     };
@@ -83,7 +124,8 @@ pub fn symbol(cursor: &mut Cursor<'_>, help: &str) -> Parsed<Expr> {
 }
 
 fn alternatives(cursor: &mut Cursor<'_>, depth: usize) -> Parsed<Vec<Alternative>> {
-    let (start, mut list) = (cursor.span(), Vec::new());
+    let start = cursor.span();
+    let mut list = Vec::new();
     // An attribute may stand on either side of the bar.
     let mut pending = attributes(cursor, &mut Vec::new())?;
     cursor.eat('|');
@@ -99,32 +141,60 @@ fn alternatives(cursor: &mut Cursor<'_>, depth: usize) -> Parsed<Vec<Alternative
     }
 }
 
-fn within_limit<T>(cursor: &mut Cursor<'_>, list: Vec<T>, start: Span, limit: usize, what: &str) -> Parsed<Vec<T>> {
+fn within_limit<T>(
+    cursor: &mut Cursor<'_>,
+    list: Vec<T>,
+    start: Span,
+    limit: usize,
+    what: &str,
+) -> Parsed<Vec<T>> {
     if list.len() <= limit {
         return Ok(list);
     }
     let message = format!("there are more {what} here than the limit of {limit}");
-    cursor.fail(Diagnostic::error(Code::Limit, start, message).help("move some of them into another rule"))
+    cursor.fail(
+        Diagnostic::error(Code::Limit, start, message).help("move some of them into another rule"),
+    )
 }
 
-fn alternative(cursor: &mut Cursor<'_>, attributes: Vec<Attribute>, depth: usize) -> Parsed<Alternative> {
-    let (start, mut items) = (cursor.span(), Vec::new());
-    let is_over = |cursor: &Cursor<'_>| "|;){".chars().any(|mark| cursor.is(0, mark)) || *cursor.kind(0) == Kind::End;
+fn alternative(
+    cursor: &mut Cursor<'_>,
+    attributes: Vec<Attribute>,
+    depth: usize,
+) -> Parsed<Alternative> {
+    let start = cursor.span();
+    let mut items = Vec::new();
+    let is_over = |cursor: &Cursor<'_>| {
+        "|;){".chars().any(|mark| cursor.is(0, mark)) || *cursor.kind(0) == Kind::End
+    };
     while !is_over(cursor) && !starts_an_item(cursor) {
-        items.push(Item { binding: binding(cursor)?, expr: expr(cursor, depth)? });
+        items.push(Item {
+            binding: binding(cursor)?,
+            expr: expr(cursor, depth)?,
+        });
     }
-    let span = if items.is_empty() { start } else { cursor.since(start) };
+    let span = if items.is_empty() {
+        start
+    } else {
+        cursor.since(start)
+    };
     let items = within_limit(cursor, items, start, limits::ITEMS, "items")?;
     let action = match cursor.past_brackets() {
         _ if !cursor.is(0, '{') => None,
         Some(length) => Some(cursor.rust_ahead(length, Role::Block)?),
         None => {
             return cursor.fail(
-                Diagnostic::error(Code::Syntax, cursor.span(), "this action is never closed").help("close it with `}`"),
+                Diagnostic::error(Code::Syntax, cursor.span(), "this action is never closed")
+                    .help("close it with `}`"),
             );
         }
     };
-    Ok(Alternative { attributes, items, action, span })
+    Ok(Alternative {
+        attributes,
+        items,
+        action,
+        span,
+    })
 }
 
 /// `name:`, `mut name:` or `(a, b):`
@@ -146,18 +216,30 @@ fn binding(cursor: &mut Cursor<'_>) -> Parsed<Option<Rust>> {
 fn expr(cursor: &mut Cursor<'_>, mut depth: usize) -> Parsed<Expr> {
     let mut expr = operand(cursor, depth)?;
     loop {
-        let (start, item) = (expr.span, Box::new(expr));
+        let start = expr.span;
+        let item = Box::new(expr);
         let may_be_empty = cursor.is(0, '*');
         let kind = if cursor.eat_twice('*') || cursor.eat_twice('+') {
-            ExprKind::Repeat { item, separator: Some(Box::new(operand(cursor, depth + 1)?)), may_be_empty }
+            ExprKind::Repeat {
+                item,
+                separator: Some(Box::new(operand(cursor, depth + 1)?)),
+                may_be_empty,
+            }
         } else if cursor.eat('*') || cursor.eat('+') {
-            ExprKind::Repeat { item, separator: None, may_be_empty }
+            ExprKind::Repeat {
+                item,
+                separator: None,
+                may_be_empty,
+            }
         } else if cursor.eat('?') {
             ExprKind::Optional(item)
         } else {
             return Ok(*item);
         };
-        expr = Expr { kind, span: cursor.since(start) };
+        expr = Expr {
+            kind,
+            span: cursor.since(start),
+        };
         depth = depth.max(expr.depth());
         check_depth(cursor, depth)?;
     }
@@ -173,32 +255,52 @@ fn operand(cursor: &mut Cursor<'_>, depth: usize) -> Parsed<Expr> {
         cursor.expect(')', "a group is written `( alternatives )`")?;
         ExprKind::Group(alternatives)
     } else {
-        let help = if cursor.is(0, '[') { "an optional part is written `( … )?`" } else { ITEM_HELP };
+        let help = if cursor.is(0, '[') {
+            "an optional part is written `( … )?`"
+        } else {
+            ITEM_HELP
+        };
         match symbol(cursor, help)?.kind {
-            ExprKind::Name(name, _) => ExprKind::Name(name, angle_list(cursor, |cursor| expr(cursor, depth + 1))?),
+            ExprKind::Name(name, _) => {
+                ExprKind::Name(name, angle_list(cursor, |cursor| expr(cursor, depth + 1))?)
+            }
             literal => literal,
         }
     };
-    Ok(Expr { kind, span: cursor.since(start) })
+    Ok(Expr {
+        kind,
+        span: cursor.since(start),
+    })
 }
 
 fn check_depth(cursor: &mut Cursor<'_>, depth: usize) -> Parsed<()> {
     if depth <= limits::NESTING {
         return Ok(());
     }
-    let message = format!("this is nested past the limit of {} levels", limits::NESTING);
-    cursor
-        .fail(Diagnostic::error(Code::Limit, cursor.span(), message).help("move the inner part into a rule of its own"))
+    let message = format!(
+        "this is nested past the limit of {} levels",
+        limits::NESTING
+    );
+    cursor.fail(
+        Diagnostic::error(Code::Limit, cursor.span(), message)
+            .help("move the inner part into a rule of its own"),
+    )
 }
 
 /// `<a, b>`, or nothing.
-fn angle_list<T>(cursor: &mut Cursor<'_>, mut element: impl FnMut(&mut Cursor<'_>) -> Parsed<T>) -> Parsed<Vec<T>> {
+fn angle_list<T>(
+    cursor: &mut Cursor<'_>,
+    mut element: impl FnMut(&mut Cursor<'_>) -> Parsed<T>,
+) -> Parsed<Vec<T>> {
     let mut list = Vec::new();
     if cursor.eat('<') {
         while list.is_empty() || cursor.eat(',') && !cursor.is(0, '>') {
             list.push(element(cursor)?);
         }
-        cursor.expect('>', "an argument of several items goes in brackets: `list<(a b)>`")?;
+        cursor.expect(
+            '>',
+            "an argument of several items goes in brackets: `list<(a b)>`",
+        )?;
     }
     Ok(list)
 }

@@ -40,8 +40,18 @@ impl Role {
 const MAX_CHECKED_DEPTH: usize = 100;
 
 /// Macros that cannot hide a `return` or a `?`.
-const PLAIN_MACROS: &[&str] =
-    &["vec", "format", "matches", "assert", "assert_eq", "debug_assert", "panic", "unreachable", "println", "eprintln"];
+const PLAIN_MACROS: &[&str] = &[
+    "vec",
+    "format",
+    "matches",
+    "assert",
+    "assert_eq",
+    "debug_assert",
+    "panic",
+    "unreachable",
+    "println",
+    "eprintln",
+];
 
 impl Rust {
     pub fn check(&self, role: Role) -> syn::Result<()> {
@@ -50,7 +60,9 @@ impl Rust {
             _ if depth_bound(tokens.clone()) > MAX_CHECKED_DEPTH => Ok(()),
             Role::Block => syn::parse2::<syn::Block>(tokens).map(drop),
             Role::Expression => syn::parse2::<syn::Expr>(tokens).map(drop),
-            Role::Pattern => syn::Pat::parse_multi_with_leading_vert.parse2(tokens).map(drop),
+            Role::Pattern => syn::Pat::parse_multi_with_leading_vert
+                .parse2(tokens)
+                .map(drop),
             Role::Type => syn::parse2::<syn::Type>(tokens).map(drop),
             Role::UseTree => syn::parse2::<syn::ItemUse>(quote::quote!(use #tokens;)).map(drop),
         }
@@ -59,15 +71,22 @@ impl Rust {
     /// The identifier by which the code names `name`, also from inside a format string. It has the
     /// code's own hygiene.
     pub fn mention(&self, name: &str) -> Option<Ident> {
-        let (tokens, placeholder) = (flat(&self.tokens), format!("{{{name}"));
-        tokens.iter().enumerate().find_map(|(at, token)| match token {
-            TokenTree::Ident(word) if word.to_string().trim_start_matches("r#") == name => {
-                let is_field = is_mark(&tokens, at.wrapping_sub(1), '.') && !is_mark(&tokens, at.wrapping_sub(2), '.');
-                (!is_field).then(|| word.clone())
-            }
-            TokenTree::Literal(text) if text.to_string().contains(&placeholder) => Some(Ident::new(name, text.span())),
-            _ => None,
-        })
+        let tokens = flat(&self.tokens);
+        let placeholder = format!("{{{name}");
+        tokens
+            .iter()
+            .enumerate()
+            .find_map(|(at, token)| match token {
+                TokenTree::Ident(word) if word.to_string().trim_start_matches("r#") == name => {
+                    let is_field = is_mark(&tokens, at.wrapping_sub(1), '.')
+                        && !is_mark(&tokens, at.wrapping_sub(2), '.');
+                    (!is_field).then(|| word.clone())
+                }
+                TokenTree::Literal(text) if text.to_string().contains(&placeholder) => {
+                    Some(Ident::new(name, text.span()))
+                }
+                _ => None,
+            })
     }
 
     pub fn is_block(&self) -> bool {
@@ -81,8 +100,10 @@ impl Rust {
         tokens.iter().enumerate().any(|(at, token)| match token {
             TokenTree::Punct(mark) => mark.as_char() == '?',
             TokenTree::Ident(word) => {
-                let is_macro = is_mark(&tokens, at + 1, '!') && matches!(tokens.get(at + 2), Some(TokenTree::Group(_)));
-                word == "return" || is_macro && word != "if" && !PLAIN_MACROS.iter().any(|plain| word == plain)
+                let is_macro = is_mark(&tokens, at + 1, '!')
+                    && matches!(tokens.get(at + 2), Some(TokenTree::Group(_)));
+                word == "return"
+                    || is_macro && word != "if" && !PLAIN_MACROS.iter().any(|plain| word == plain)
             }
             _ => false,
         })
@@ -91,14 +112,19 @@ impl Rust {
     /// The variable that a pattern binds: `value`, else its last name in lower case.
     pub fn variable(&self) -> Option<Ident> {
         let tokens = flat(&self.tokens);
-        let last = tokens.iter().enumerate().rev().find_map(|(at, token)| match token {
-            TokenTree::Ident(word)
-                if word.to_string().starts_with(char::is_lowercase) && !is_mark(&tokens, at + 1, ':') =>
-            {
-                Some(word.clone())
-            }
-            _ => None,
-        });
+        let last = tokens
+            .iter()
+            .enumerate()
+            .rev()
+            .find_map(|(at, token)| match token {
+                TokenTree::Ident(word)
+                    if word.to_string().starts_with(char::is_lowercase)
+                        && !is_mark(&tokens, at + 1, ':') =>
+                {
+                    Some(word.clone())
+                }
+                _ => None,
+            });
         self.mention("value").or(last)
     }
 }
@@ -106,20 +132,28 @@ impl Rust {
 /// The lifetimes that the tokens name, without their quote.
 pub fn lifetimes(tokens: &TokenStream) -> Vec<String> {
     let tokens = flat(tokens);
-    (1..tokens.len()).filter(|&at| is_mark(&tokens, at - 1, '\'')).map(|at| tokens[at].to_string()).collect()
+    (1..tokens.len())
+        .filter(|&at| is_mark(&tokens, at - 1, '\''))
+        .map(|at| tokens[at].to_string())
+        .collect()
 }
 
 /// Puts other tokens in place of each name that `replacement` knows, unless it is part of a path.
-pub fn substitute(tokens: TokenStream, replacement: &impl Fn(&str) -> Option<TokenStream>) -> TokenStream {
+pub fn substitute(
+    tokens: TokenStream,
+    replacement: &impl Fn(&str) -> Option<TokenStream>,
+) -> TokenStream {
     let trees: Vec<_> = tokens.into_iter().collect();
     let replace = |(at, tree): (usize, &TokenTree)| match tree {
         TokenTree::Group(group) => {
-            let mut replaced = proc_macro2::Group::new(group.delimiter(), substitute(group.stream(), replacement));
+            let mut replaced =
+                proc_macro2::Group::new(group.delimiter(), substitute(group.stream(), replacement));
             replaced.set_span(group.span());
             TokenTree::Group(replaced).into()
         }
         TokenTree::Ident(word)
-            if !is_mark(&trees, at.wrapping_sub(1), ':') && !is_mark(&trees, at.wrapping_sub(1), '\'') =>
+            if !is_mark(&trees, at.wrapping_sub(1), ':')
+                && !is_mark(&trees, at.wrapping_sub(1), '\'') =>
         {
             replacement(&word.to_string()).unwrap_or_else(|| tree.clone().into())
         }
@@ -158,7 +192,8 @@ pub fn spell(tokens: &TokenStream) -> String {
 
 /// Every tree, each group followed by what it holds.
 fn flat(tokens: &TokenStream) -> Vec<TokenTree> {
-    let (mut all, mut open) = (Vec::new(), vec![tokens.clone().into_iter()]);
+    let mut all = Vec::new();
+    let mut open = vec![tokens.clone().into_iter()];
     while let Some(trees) = open.last_mut() {
         let Some(tree) = trees.next() else {
             open.pop();
@@ -178,10 +213,19 @@ fn is_mark(tokens: &[TokenTree], at: usize, wanted: char) -> bool {
 
 /// Within a statement, each token may start a nested expression.
 fn depth_bound(tokens: TokenStream) -> usize {
-    let (mut deepest, mut run) = (0, 0);
+    let mut deepest = 0;
+    let mut run = 0;
     for tree in tokens {
-        run = if is_mark(std::slice::from_ref(&tree), 0, ';') { 0 } else { run + 1 };
-        let inside = if let TokenTree::Group(group) = tree { 2 + depth_bound(group.stream()) } else { 0 };
+        run = if is_mark(std::slice::from_ref(&tree), 0, ';') {
+            0
+        } else {
+            run + 1
+        };
+        let inside = if let TokenTree::Group(group) = tree {
+            2 + depth_bound(group.stream())
+        } else {
+            0
+        };
         deepest = deepest.max(run + inside);
     }
     deepest

@@ -7,20 +7,29 @@ use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 const MARKS: &str = "!#$%&*+,-./:;<=>?@^|~";
 
 pub fn tokenize(text: &str, diagnostics: &mut Diagnostics) -> Vec<Token> {
-    let (mut tokens, mut at) = (Vec::new(), 0);
+    let mut tokens = Vec::new();
+    let mut at = 0;
     while at < text.len() {
         let rest = &text[at..];
         let (length, kind) = next(rest).unwrap_or_else(|fault| {
             let shown = fault.length.min(rest.find('\n').unwrap_or(rest.len()));
-            diagnostics
-                .push(Diagnostic::error(Code::Syntax, Span::new(at, at + shown), fault.message).help(fault.help));
+            diagnostics.push(
+                Diagnostic::error(Code::Syntax, Span::new(at, at + shown), fault.message)
+                    .help(fault.help),
+            );
             (fault.length, Some(Kind::Invalid))
         });
-        tokens.extend(kind.map(|kind| Token { kind, span: Span::new(at, at + length) }));
+        tokens.extend(kind.map(|kind| Token {
+            kind,
+            span: Span::new(at, at + length),
+        }));
         at += length;
     }
     let end = text.trim_end().len();
-    tokens.push(Token { kind: Kind::End, span: Span::new(end, end) });
+    tokens.push(Token {
+        kind: Kind::End,
+        span: Span::new(end, end),
+    });
     tokens
 }
 
@@ -31,7 +40,11 @@ struct Fault {
 }
 
 fn fault<T>(length: usize, message: impl Into<String>, help: &'static str) -> Result<T, Fault> {
-    Err(Fault { length, message: message.into(), help })
+    Err(Fault {
+        length,
+        message: message.into(),
+        help,
+    })
 }
 
 /// The length of what `rest` starts with, and its token unless it is blank or a comment.
@@ -41,41 +54,77 @@ fn next(rest: &str) -> Result<(usize, Option<Kind>), Fault> {
     let (length, kind) = match first {
         _ if first.is_whitespace() => return Ok((first.len_utf8(), None)),
         '/' if rest.starts_with("//") => {
-            let doc = rest[..line()].strip_prefix("///").filter(|doc| !doc.starts_with('/'));
+            let doc = rest[..line()]
+                .strip_prefix("///")
+                .filter(|doc| !doc.starts_with('/'));
             return Ok((line(), doc.map(|doc| Kind::Doc(doc.into()))));
         }
         '/' if rest.starts_with("/*") => {
             let length = block_comment(rest)?;
-            let doc = rest[..length - 2].strip_prefix("/**").filter(|doc| !doc.is_empty() && !doc.starts_with('*'));
+            let doc = rest[..length - 2]
+                .strip_prefix("/**")
+                .filter(|doc| !doc.is_empty() && !doc.starts_with('*'));
             return Ok((length, doc.map(|doc| Kind::Doc(doc.into()))));
         }
         '"' => string(rest, 0)?,
         '\'' => (character_or_lifetime(rest), Kind::Rust),
         '0'..='9' => {
             let length = word_length(rest);
-            (length, Some(literal(&rest[..length])).filter(|kind| *kind != Kind::Invalid).unwrap_or(Kind::Rust))
+            (
+                length,
+                Some(literal(&rest[..length]))
+                    .filter(|kind| *kind != Kind::Invalid)
+                    .unwrap_or(Kind::Rust),
+            )
         }
         _ if first == '_' || unicode_ident::is_xid_start(first) => word_or_prefixed_literal(rest)?,
         '(' | ')' | '[' | ']' | '{' | '}' => (1, Kind::Punct(first)),
-        _ if MARKS.contains(first) && rest[1..].starts_with(|next| MARKS.contains(next)) => (1, Kind::Joint(first)),
+        _ if MARKS.contains(first) && rest[1..].starts_with(|next| MARKS.contains(next)) => {
+            (1, Kind::Joint(first))
+        }
         _ if MARKS.contains(first) => (1, Kind::Punct(first)),
         '“' | '”' | '„' | '‘' | '’' | '«' | '»' => {
-            let inside = rest[first.len_utf8()..].char_indices().take(200).take_while(|&(_, c)| c != '\n');
-            let closer = inside.filter(|&(_, c)| "“”‘’»".contains(c)).map(|(at, c)| at + c.len_utf8()).next();
+            let inside = rest[first.len_utf8()..]
+                .char_indices()
+                .take(200)
+                .take_while(|&(_, c)| c != '\n');
+            let closer = inside
+                .filter(|&(_, c)| "“”‘’»".contains(c))
+                .map(|(at, c)| at + c.len_utf8())
+                .next();
             let message = format!("`{first}` is a curly quote, as a word processor makes them");
-            return fault(first.len_utf8() + closer.unwrap_or(0), message, "write text between straight quotes: \"…\"");
+            return fault(
+                first.len_utf8() + closer.unwrap_or(0),
+                message,
+                "write text between straight quotes: \"…\"",
+            );
         }
-        '→' | 'ε' => return fault(first.len_utf8(), format!("unexpected `{first}`"), super::items::BNF_HINT),
+        '→' | 'ε' => {
+            return fault(
+                first.len_utf8(),
+                format!("unexpected `{first}`"),
+                super::items::BNF_HINT,
+            );
+        }
         _ => {
-            let message = format!("unexpected character `{}` (U+{:04X})", first.escape_debug(), u32::from(first));
-            return fault(first.len_utf8(), message, "text to match goes between double quotes");
+            let message = format!(
+                "unexpected character `{}` (U+{:04X})",
+                first.escape_debug(),
+                u32::from(first)
+            );
+            return fault(
+                first.len_utf8(),
+                message,
+                "text to match goes between double quotes",
+            );
         }
     };
     Ok((length, Some(kind)))
 }
 
 fn word_length(text: &str) -> usize {
-    text.find(|c| !unicode_ident::is_xid_continue(c)).unwrap_or(text.len())
+    text.find(|c| !unicode_ident::is_xid_continue(c))
+        .unwrap_or(text.len())
 }
 
 fn word_or_prefixed_literal(rest: &str) -> Result<(usize, Kind), Fault> {
@@ -85,7 +134,8 @@ fn word_or_prefixed_literal(rest: &str) -> Result<(usize, Kind), Fault> {
         "b" | "c" if after.starts_with('"') => string(rest, 1),
         "b" if after.starts_with('\'') => Ok((1 + character_or_lifetime(after), Kind::Rust)),
         "r" | "br" | "cr" if after[hashes..].starts_with('"') => {
-            let (start, closer) = (word.len() + hashes + 1, format!("\"{}", &after[..hashes]));
+            let start = word.len() + hashes + 1;
+            let closer = format!("\"{}", &after[..hashes]);
             let Some(length) = rest[start..].find(&closer) else {
                 return fault(
                     rest.len(),
@@ -96,10 +146,19 @@ fn word_or_prefixed_literal(rest: &str) -> Result<(usize, Kind), Fault> {
             let value = rest[start..start + length].to_owned();
             Ok((
                 start + length + closer.len(),
-                if word == "r" { Kind::Str { value, is_raw: true } } else { Kind::Rust },
+                if word == "r" {
+                    Kind::Str {
+                        value,
+                        is_raw: true,
+                    }
+                } else {
+                    Kind::Rust
+                },
             ))
         }
-        "r" if hashes == 1 && after[1..].starts_with(|c| c == '_' || unicode_ident::is_xid_start(c)) => {
+        "r" if hashes == 1
+            && after[1..].starts_with(|c| c == '_' || unicode_ident::is_xid_start(c)) =>
+        {
             let name = &after[1..][..word_length(&after[1..])];
             Ok((2 + name.len(), Kind::Word(name.into())))
         }
@@ -109,7 +168,8 @@ fn word_or_prefixed_literal(rest: &str) -> Result<(usize, Kind), Fault> {
 
 /// A string whose opening quote is at `quote`.
 fn string(rest: &str, quote: usize) -> Result<(usize, Kind), Fault> {
-    let (bytes, mut at) = (rest.as_bytes(), quote + 1);
+    let bytes = rest.as_bytes();
+    let mut at = quote + 1;
     while bytes.get(at).is_some_and(|&byte| byte != b'"') {
         at += if bytes[at] == b'\\' { 2 } else { 1 };
     }
@@ -123,10 +183,21 @@ fn string(rest: &str, quote: usize) -> Result<(usize, Kind), Fault> {
     // Inside a macro the compiler's own lexer would report a bad escape, in the wrong place.
     if let Some(escape) = bad_escape(&rest[quote + 1..at], quote > 0) {
         let help = "a regular expression is a raw string, r\"…\"; a backslash in plain text is written `\\\\`";
-        return fault(at + 1, format!("`\\{}` is not an escape of a Rust string", escape.escape_debug()), help);
+        return fault(
+            at + 1,
+            format!(
+                "`\\{}` is not an escape of a Rust string",
+                escape.escape_debug()
+            ),
+            help,
+        );
     }
     match literal(&rest[..=at]) {
-        Kind::Invalid => fault(at + 1, "this is not a valid Rust string", "check its escapes"),
+        Kind::Invalid => fault(
+            at + 1,
+            "this is not a valid Rust string",
+            "check its escapes",
+        ),
         kind => Ok((at + 1, kind)),
     }
 }
@@ -138,10 +209,15 @@ fn bad_escape(content: &str, is_bytes: bool) -> Option<char> {
         rest = &escape[letter.len_utf8()..];
         let hex = |digits: &str| u32::from_str_radix(&digits.replace('_', ""), 16).ok();
         let is_valid = match letter {
-            'x' => rest.get(..2).and_then(hex).is_some_and(|code| is_bytes || code < 0x80),
-            'u' => {
-                rest.strip_prefix('{').and_then(|rest| hex(rest.split_once('}')?.0)).and_then(char::from_u32).is_some()
-            }
+            'x' => rest
+                .get(..2)
+                .and_then(hex)
+                .is_some_and(|code| is_bytes || code < 0x80),
+            'u' => rest
+                .strip_prefix('{')
+                .and_then(|rest| hex(rest.split_once('}')?.0))
+                .and_then(char::from_u32)
+                .is_some(),
             _ => "nrt\\0'\"\n".contains(letter),
         };
         if !is_valid {
@@ -154,14 +230,18 @@ fn bad_escape(content: &str, is_bytes: bool) -> Option<char> {
 fn character_or_lifetime(rest: &str) -> usize {
     let mut chars = rest.char_indices().skip(1);
     match (chars.next(), chars.next()) {
-        (Some((_, '\\')), Some(_)) => chars.take(10).find(|&(_, c)| c == '\'').map_or(1, |(at, _)| at + 1),
+        (Some((_, '\\')), Some(_)) => chars
+            .take(10)
+            .find(|&(_, c)| c == '\'')
+            .map_or(1, |(at, _)| at + 1),
         (Some(_), Some((at, '\''))) => at + 1,
         _ => 1 + word_length(&rest[1..]),
     }
 }
 
 fn block_comment(rest: &str) -> Result<usize, Fault> {
-    let (mut depth, mut at) = (0, 0);
+    let mut depth = 0;
+    let mut at = 0;
     while let Some(pair) = rest.as_bytes().get(at..at + 2) {
         (depth, at) = match pair {
             b"/*" => (depth + 1, at + 2),
@@ -172,5 +252,9 @@ fn block_comment(rest: &str) -> Result<usize, Fault> {
             return Ok(at);
         }
     }
-    fault(rest.len(), "this comment is never closed", "close it with `*/`; comments nest, as in Rust")
+    fault(
+        rest.len(),
+        "this comment is never closed",
+        "close it with `*/`; comments nest, as in Rust",
+    )
 }

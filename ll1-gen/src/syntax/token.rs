@@ -32,10 +32,13 @@ pub enum Kind {
 /// A Rust literal, from its text.
 pub fn literal(text: &str) -> Kind {
     match syn::parse_str(text) {
-        Ok(syn::Lit::Str(string)) if string.suffix().is_empty() => {
-            Kind::Str { value: string.value(), is_raw: text.starts_with('r') }
-        }
-        Ok(syn::Lit::Int(number)) => number.base10_parse().map_or(Kind::Number(u64::MAX), Kind::Number),
+        Ok(syn::Lit::Str(string)) if string.suffix().is_empty() => Kind::Str {
+            value: string.value(),
+            is_raw: text.starts_with('r'),
+        },
+        Ok(syn::Lit::Int(number)) => number
+            .base10_parse()
+            .map_or(Kind::Number(u64::MAX), Kind::Number),
         Ok(_) => Kind::Rust,
         Err(_) => Kind::Invalid,
     }

@@ -102,13 +102,18 @@ pub enum RewriteKind {
 impl Op {
     /// Whether it looks at the input.
     pub fn reads(&self) -> bool {
-        matches!(self, Self::Token { .. } | Self::Hold(_) | Self::Call(_) | Self::Fail)
+        matches!(
+            self,
+            Self::Token { .. } | Self::Hold(_) | Self::Call(_) | Self::Fail
+        )
     }
 
     /// The type of the value that it makes, if it makes one. A call only passes one on.
     pub fn makes(self, grammar: &Grammar) -> Option<TypeId> {
         let ty = match self {
-            Self::Token { token, keep: true } | Self::Release { token, keep: true } => grammar.tokens[token].ty,
+            Self::Token { token, keep: true } | Self::Release { token, keep: true } => {
+                grammar.tokens[token].ty
+            }
             Self::Reduce(marker) => grammar.markers[marker].output,
             _ => return None,
         };
@@ -118,9 +123,14 @@ impl Op {
     /// Does to a stack of types what the op does to the values.
     pub fn apply(self, grammar: &Grammar, states: &IdVec<StateId, State>, types: &mut Vec<TypeId>) {
         let (inputs, output) = match self {
-            Self::Token { token, keep: true } | Self::Release { token, keep: true } => (0, grammar.tokens[token].ty),
+            Self::Token { token, keep: true } | Self::Release { token, keep: true } => {
+                (0, grammar.tokens[token].ty)
+            }
             Self::Call(callee) => (states[callee].inputs.len(), states[callee].output),
-            Self::Reduce(marker) => (grammar.markers[marker].operands().count(), grammar.markers[marker].output),
+            Self::Reduce(marker) => (
+                grammar.markers[marker].operands().count(),
+                grammar.markers[marker].output,
+            ),
             Self::Discard(depth) => {
                 types.remove(types.len() - 1 - depth);
                 return;
@@ -134,17 +144,28 @@ impl Op {
 
 impl Branch {
     pub fn ceiling(&self) -> Option<u32> {
-        if let Some(&Op::Ceiling(level)) = self.ops.first() { Some(level) } else { None }
+        if let Some(&Op::Ceiling(level)) = self.ops.first() {
+            Some(level)
+        } else {
+            None
+        }
     }
 
     pub fn calls(&self) -> impl Iterator<Item = StateId> + '_ {
-        self.ops.iter().filter_map(|op| if let Op::Call(state) = *op { Some(state) } else { None })
+        self.ops.iter().filter_map(|op| {
+            if let Op::Call(state) = *op {
+                Some(state)
+            } else {
+                None
+            }
+        })
     }
 }
 
 impl Automaton {
     pub fn calls(&self) -> Graph<StateId> {
-        self.states.map(|state| state.branches.iter().flat_map(Branch::calls).collect())
+        self.states
+            .map(|state| state.branches.iter().flat_map(Branch::calls).collect())
     }
 
     /// The states in use, callees first as far as cycles allow.
@@ -156,7 +177,8 @@ impl Automaton {
 impl State {
     /// A state that takes nothing from its caller, and has no branch yet.
     pub(super) fn new(rule: RuleId, output: TypeId) -> Self {
-        let (inputs, branches) = (Vec::new(), Vec::new());
+        let inputs = Vec::new();
+        let branches = Vec::new();
         Self {
             rule,
             is_root: false,

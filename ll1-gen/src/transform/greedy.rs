@@ -9,9 +9,18 @@ use crate::grammar::{Grammar, RuleId, Step, TokenSet};
 /// so the rule stays greedy however it is rewritten.
 pub fn mark_exits(grammar: &mut Grammar) {
     let greedy = grammar.greedy_tokens();
-    for rule in grammar.rules.iter_mut().filter(|rule| rule.is_named() && !greedy[rule.owner].is_empty()) {
-        for steps in rule.productions.iter_mut().map(|production| &mut production.steps) {
-            let (end, exit) = (steps.len() - usize::from(steps.last() == Some(&Step::End)), Step::Exit(rule.owner));
+    for rule in grammar
+        .rules
+        .iter_mut()
+        .filter(|rule| rule.is_named() && !greedy[rule.owner].is_empty())
+    {
+        for steps in rule
+            .productions
+            .iter_mut()
+            .map(|production| &mut production.steps)
+        {
+            let end = steps.len() - usize::from(steps.last() == Some(&Step::End));
+            let exit = Step::Exit(rule.owner);
             if steps[..end].last() != Some(&exit) {
                 steps.insert(end, exit);
             }
@@ -27,23 +36,40 @@ pub fn report_unused(
     extensions: &IdVec<RuleId, TokenSet>,
     diagnostics: &mut Diagnostics,
 ) {
-    let mut by_family = grammar.nodes.map(|_| (TokenSet::default(), TokenSet::default()));
+    let mut by_family = grammar
+        .nodes
+        .map(|_| (TokenSet::default(), TokenSet::default()));
     for (id, rule) in grammar.rules.entries().filter(|(_, rule)| rule.is_named()) {
         let (takes, follows) = &mut by_family[grammar.nodes[rule.owner].family];
         takes.add(&extensions[id]);
-        follows.add(written.follow.get(id.index()).unwrap_or(&TokenSet::default()));
+        follows.add(
+            written
+                .follow
+                .get(id.index())
+                .unwrap_or(&TokenSet::default()),
+        );
     }
     for node in grammar.nodes.iter() {
         let (takes, follows) = &by_family[node.family];
         for &(token, span) in &node.greedy {
-            let (Some(span), name) = (span, &grammar.tokens[token].name) else { continue };
+            let (Some(span), name) = (span, &grammar.tokens[token].name) else {
+                continue;
+            };
             let reason = match (takes.contains(token), follows.contains(token)) {
                 (true, true) => continue,
                 (false, _) => format!("where `{}` can end, it cannot also take {name}", node.name),
                 (_, false) => format!("{name} never follows `{}`", node.name),
             };
-            let warning = Diagnostic::warning(Code::UnusedGreedy, span, format!("`greedy` settles nothing for {name}"));
-            diagnostics.push(warning.here(reason).help("remove it, or mark the rule `#[allow(unused_greedy)]`"));
+            let warning = Diagnostic::warning(
+                Code::UnusedGreedy,
+                span,
+                format!("`greedy` settles nothing for {name}"),
+            );
+            diagnostics.push(
+                warning
+                    .here(reason)
+                    .help("remove it, or mark the rule `#[allow(unused_greedy)]`"),
+            );
         }
     }
 }

@@ -24,19 +24,32 @@ pub fn join_families(grammar: &mut Grammar, shortest: &Shortest) {
     let corners = left_corners(grammar, shortest);
     for members in Components::new(&corners).cycles(&corners) {
         let family = grammar.owner(members[0]).family;
-        members.iter().for_each(|&member| grammar.nodes[grammar.rules[member].owner].family = family);
+        members
+            .iter()
+            .for_each(|&member| grammar.nodes[grammar.rules[member].owner].family = family);
     }
 }
 
 /// No left recursion may hide behind a nullable prefix.
-pub fn remove(grammar: &mut Grammar, rewrites: &mut Vec<Rewrite>, diagnostics: &mut Diagnostics) -> Option<()> {
+pub fn remove(
+    grammar: &mut Grammar,
+    rewrites: &mut Vec<Rewrite>,
+    diagnostics: &mut Diagnostics,
+) -> Option<()> {
     let corners = left_corners(grammar, &Shortest::new(grammar));
     let components = Components::new(&corners);
     // A rule that is only ever the left corner of its own cycle needs no loop of its own.
     let mut is_goal = grammar.rules.map(|_| false);
-    grammar.entries.iter().for_each(|&entry| is_goal[entry] = true);
+    grammar
+        .entries
+        .iter()
+        .for_each(|&entry| is_goal[entry] = true);
     for (caller, rule) in grammar.rules.entries() {
-        for (at, symbol) in rule.productions.iter().flat_map(|production| production.symbols().enumerate()) {
+        for (at, symbol) in rule
+            .productions
+            .iter()
+            .flat_map(|production| production.symbols().enumerate())
+        {
             if let Symbol::Rule(callee) = symbol {
                 is_goal[callee] |= at > 0 || components.of[callee] != components.of[caller];
             }
@@ -45,24 +58,41 @@ pub fn remove(grammar: &mut Grammar, rewrites: &mut Vec<Rewrite>, diagnostics: &
 
     let mut steps = 0;
     for members in components.cycles(&corners) {
-        let take = |&member: &RuleId| (member, std::mem::take(&mut grammar.rules[member].productions));
+        let take = |&member: &RuleId| {
+            (
+                member,
+                std::mem::take(&mut grammar.rules[member].productions),
+            )
+        };
         let cycle: Vec<_> = members.iter().map(take).collect();
-        let size: usize = cycle.iter().flat_map(|(_, all)| all).map(|production| production.steps.len() + 3).sum();
+        let size: usize = cycle
+            .iter()
+            .flat_map(|(_, all)| all)
+            .map(|production| production.steps.len() + 3)
+            .sum();
         for &goal in members.iter().filter(|&&member| is_goal[member]) {
             steps += size;
             if steps > limits::STEPS || grammar.rules.len() + members.len() > 2 * limits::RULES {
                 let node = grammar.owner(goal);
-                let message =
-                    format!("removing the left recursion of `{}` grows the grammar past the limit", node.name);
-                let note = format!("{} rules are left-recursive through each other", members.len());
+                let message = format!(
+                    "removing the left recursion of `{}` grows the grammar past the limit",
+                    node.name
+                );
+                let note = format!(
+                    "{} rules are left-recursive through each other",
+                    members.len()
+                );
                 let error = Diagnostic::error(Code::Limit, node.span, message).note(note);
-                diagnostics.push(error.help("break the cycle, or write a part of it as a repetition"));
+                diagnostics
+                    .push(error.help("break the cycle, or write a part of it as a repetition"));
                 return None;
             }
             grow(grammar, goal, &cycle);
         }
-        let rewrite =
-            |&member: &RuleId| Rewrite { node: grammar.rules[member].owner, kind: RewriteKind::LeftRecursion };
+        let rewrite = |&member: &RuleId| Rewrite {
+            node: grammar.rules[member].owner,
+            kind: RewriteKind::LeftRecursion,
+        };
         rewrites.extend(members.iter().map(rewrite));
     }
     Some(())
@@ -72,7 +102,10 @@ fn grow(grammar: &mut Grammar, goal: RuleId, cycle: &[(RuleId, Vec<Production>)]
     if let Origin::List(..) = grammar.rules[goal].origin {
         grammar.rules[goal].origin = Origin::Part;
     }
-    let tails: HashMap<_, _> = cycle.iter().map(|&(seen, _)| (seen, new_tail(grammar, goal, seen))).collect();
+    let tails: HashMap<_, _> = cycle
+        .iter()
+        .map(|&(seen, _)| (seen, new_tail(grammar, goal, seen)))
+        .collect();
     for (member, productions) in cycle {
         for production in productions {
             let mut steps = without_leading_marks(&production.steps);
@@ -85,7 +118,9 @@ fn grow(grammar: &mut Grammar, goal: RuleId, cycle: &[(RuleId, Vec<Production>)]
                 Some(&tail) => (tail, steps.split_off(1)),
                 None => (goal, [&[Step::Begin], &steps[..], &[Step::End]].concat()),
             };
-            grammar.rules[rule].productions.push(Production::new(steps, production.span));
+            grammar.rules[rule]
+                .productions
+                .push(Production::new(steps, production.span));
         }
     }
     let end = Production::new(Vec::new(), grammar.rules[goal].span);
@@ -95,7 +130,8 @@ fn grow(grammar: &mut Grammar, goal: RuleId, cycle: &[(RuleId, Vec<Production>)]
 /// A loop, without productions yet, from the value of `seen` to that of `goal`.
 pub fn new_tail(grammar: &mut Grammar, goal: RuleId, seen: RuleId) -> RuleId {
     let mut tail = grammar.rules[goal].helper(Origin::Tail);
-    tail.inputs.extend(Some(grammar.rules[seen].output).filter(|&ty| ty != TypeId::UNIT));
+    tail.inputs
+        .extend(Some(grammar.rules[seen].output).filter(|&ty| ty != TypeId::UNIT));
     grammar.rules.push(tail)
 }
 
@@ -114,5 +150,10 @@ pub fn without_leading_marks(steps: &[Step]) -> Vec<Step> {
         }
         _ => true,
     };
-    steps.iter().skip_while(|&&step| step == Step::Begin).filter(is_kept).copied().collect()
+    steps
+        .iter()
+        .skip_while(|&&step| step == Step::Begin)
+        .filter(is_kept)
+        .copied()
+        .collect()
 }

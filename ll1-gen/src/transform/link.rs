@@ -21,27 +21,47 @@ pub fn link(
     diagnostics: &mut Diagnostics,
 ) -> Option<Automaton> {
     let soft = grammar.soft_keywords();
-    let extensions = if soft.is_empty() { IdVec::default() } else { extensions(drafts) };
-    let (mut ids, mut wanted) = (HashMap::new(), Vec::new());
+    let extensions = if soft.is_empty() {
+        IdVec::default()
+    } else {
+        extensions(drafts)
+    };
+    let mut ids = HashMap::new();
+    let mut wanted = Vec::new();
     let mut id_of = |draft: StateId, stops: &TokenSet, wanted: &mut Vec<_>| {
-        let matters =
-            |&&(keyword, host): &&(TokenId, TokenId)| stops.contains(keyword) && extensions[draft].contains(host);
-        let key: (StateId, TokenSet) = (draft, soft.iter().filter(matters).map(|&(keyword, _)| keyword).collect());
+        let matters = |&&(keyword, host): &&(TokenId, TokenId)| {
+            stops.contains(keyword) && extensions[draft].contains(host)
+        };
+        let key: (StateId, TokenSet) = (
+            draft,
+            soft.iter()
+                .filter(matters)
+                .map(|&(keyword, _)| keyword)
+                .collect(),
+        );
         *ids.entry(key.clone()).or_insert_with(|| {
             wanted.push(key);
             StateId::new(wanted.len() - 1)
         })
     };
-    let entries =
-        grammar.entries.iter().map(|&rule| id_of(root_state(rule), &TokenSet::default(), &mut wanted)).collect();
+    let entries = grammar
+        .entries
+        .iter()
+        .map(|&rule| id_of(root_state(rule), &TokenSet::default(), &mut wanted))
+        .collect();
 
     let mut states = IdVec::default();
     while let Some((draft, stops)) = wanted.get(states.len()).cloned() {
         let mut state = drafts[draft].clone();
         if states.len() > drafts.len() + limits::RULES {
             let node = grammar.owner(state.rule);
-            let message = format!("the soft keywords that can follow `{}` grow the grammar past the limit", node.name);
-            diagnostics.push(Diagnostic::error(Code::Limit, node.span, message).help("make fewer keywords soft"));
+            let message = format!(
+                "the soft keywords that can follow `{}` grow the grammar past the limit",
+                node.name
+            );
+            diagnostics.push(
+                Diagnostic::error(Code::Limit, node.span, message).help("make fewer keywords soft"),
+            );
             return None;
         }
         for branch in &mut state.branches {
@@ -58,25 +78,43 @@ pub fn link(
         }
         let taken = first(&state);
         for &(keyword, host) in &soft {
-            let stays_keyword = taken.contains(keyword) || state.default.is_some() && stops.contains(keyword);
-            if let Some(branch) = state.branches.iter_mut().find(|branch| !stays_keyword && branch.on.contains(host)) {
+            let stays_keyword =
+                taken.contains(keyword) || state.default.is_some() && stops.contains(keyword);
+            if let Some(branch) = state
+                .branches
+                .iter_mut()
+                .find(|branch| !stays_keyword && branch.on.contains(host))
+            {
                 branch.on.insert(keyword);
             }
         }
         state.default = state.default.or_else(|| catch_all(&state));
         states.push(state);
     }
-    Some(Automaton { states, entries, rewrites })
+    Some(Automaton {
+        states,
+        entries,
+        rewrites,
+    })
 }
 
 /// A branch that starts with a call refuses a wrong token by itself, so the largest needs no test.
 fn catch_all(state: &State) -> Option<usize> {
     let starts_with_call = |branch: &Branch| {
-        let mut ops = branch.ops.iter().filter(|op| !matches!(op, Op::Mark | Op::Label(_)));
+        let mut ops = branch
+            .ops
+            .iter()
+            .filter(|op| !matches!(op, Op::Mark | Op::Label(_)));
         state.branches.len() == 1 || matches!(ops.next(), Some(Op::Call(_)))
     };
-    let candidates = state.branches.iter().enumerate().filter(|(_, branch)| starts_with_call(branch));
-    candidates.max_by_key(|(_, branch)| branch.on.len()).map(|(index, _)| index)
+    let candidates = state
+        .branches
+        .iter()
+        .enumerate()
+        .filter(|(_, branch)| starts_with_call(branch));
+    candidates
+        .max_by_key(|(_, branch)| branch.on.len())
+        .map(|(index, _)| index)
 }
 
 fn first(state: &State) -> TokenSet {
@@ -98,7 +136,11 @@ fn extensions(drafts: &IdVec<StateId, State>) -> IdVec<StateId, TokenSet> {
     let last_calls = |branch: &Branch| {
         let mut calls = Vec::new();
         for op in branch.ops.iter().rev() {
-            calls.extend(if let Op::Call(callee) = *op { Some(callee) } else { None });
+            calls.extend(if let Op::Call(callee) = *op {
+                Some(callee)
+            } else {
+                None
+            });
             match *op {
                 Op::Token { .. } | Op::Hold(_) => break,
                 Op::Call(callee) if drafts[callee].default.is_none() => break,
@@ -108,6 +150,10 @@ fn extensions(drafts: &IdVec<StateId, State>) -> IdVec<StateId, TokenSet> {
         calls
     };
     let mut sets = drafts.map(|state| state.default.map(|_| first(state)).unwrap_or_default());
-    close_sets(&mut sets, &drafts.map(|state| state.branches.iter().flat_map(last_calls).collect()), |_| None);
+    close_sets(
+        &mut sets,
+        &drafts.map(|state| state.branches.iter().flat_map(last_calls).collect()),
+        |_| None,
+    );
     sets
 }

@@ -18,7 +18,8 @@ use crate::grammar::{Grammar, Label};
 /// The grammar without precedence attributes and left recursion, and the automaton that parses it.
 /// Tokens, nodes and markers keep their ids.
 pub fn rewrite(written: &Grammar, diagnostics: &mut Diagnostics) -> Option<(Grammar, Automaton)> {
-    let (mut grammar, mut rewrites) = (written.clone(), Vec::new());
+    let mut grammar = written.clone();
+    let mut rewrites = Vec::new();
     useless::remove(&mut grammar, &mut rewrites, diagnostics)?;
     let sets = Sets::new(&grammar);
     report::endless_recursion(&grammar, &sets.shortest, diagnostics)?;
@@ -44,8 +45,16 @@ pub fn rewrite(written: &Grammar, diagnostics: &mut Diagnostics) -> Option<(Gram
 }
 
 fn add_labels(grammar: &mut Grammar, sets: &Sets) {
-    for (rule, first) in grammar.rules.iter_mut().zip(sets.first.iter()).filter(|(rule, _)| rule.is_named()) {
-        let label = grammar.nodes[rule.owner].label.clone().map(|text| Label { text, first: first.clone() });
+    for (rule, first) in grammar
+        .rules
+        .iter_mut()
+        .zip(sets.first.iter())
+        .filter(|(rule, _)| rule.is_named())
+    {
+        let label = grammar.nodes[rule.owner].label.clone().map(|text| Label {
+            text,
+            first: first.clone(),
+        });
         rule.label = label.map(|label| grammar.labels.push(label));
     }
 }

@@ -4,22 +4,36 @@ use serde_json::json;
 
 use crate::support::*;
 
-const NAMES: &str =
-    "skip r\"\\s+\";\n// Prénoms\ntoken MOT = r\"\\pL+\";\npub liste = élément ++ \",\";\nélément = MOT;\n";
+const NAMES: &str = "skip r\"\\s+\";\n// Prénoms\ntoken MOT = r\"\\pL+\";\npub liste = élément ++ \",\";\nélément = MOT;\n";
 
 fn as_saved(text: &str) -> Vec<Vec<u8>> {
     let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
     let utf16 = |bytes: fn(u16) -> [u8; 2]| marked.encode_utf16().flat_map(bytes).collect();
-    let utf8 = [&marked, &text.replace('\n', "\r\n"), text.trim_end(), &text.replace(' ', "\t")];
-    utf8.map(Vec::from).into_iter().chain([utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]).collect()
+    let utf8 = [
+        &marked,
+        &text.replace('\n', "\r\n"),
+        text.trim_end(),
+        &text.replace(' ', "\t"),
+    ];
+    utf8.map(Vec::from)
+        .into_iter()
+        .chain([utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)])
+        .collect()
 }
 
 #[test]
 fn grammars_give_the_same_results() {
-    for (name, text, input) in [("mes règles.ll1", NAMES, "Zoë, José"), ("MY RULES.BNF", EXPR, "id + id")] {
-        let results = |grammar: Grammar| ["parse", "sets", "generate"].map(|command| grammar.output(command, input));
+    for (name, text, input) in [
+        ("mes règles.ll1", NAMES, "Zoë, José"),
+        ("MY RULES.BNF", EXPR, "id + id"),
+    ] {
+        let results = |grammar: Grammar| {
+            ["parse", "sets", "generate"].map(|command| grammar.output(command, input))
+        };
         let clean = results(Grammar::new(name, text));
-        as_saved(text).into_iter().for_each(|bytes| assert_eq!(results(Grammar::new(name, bytes)), clean));
+        as_saved(text)
+            .into_iter()
+            .for_each(|bytes| assert_eq!(results(Grammar::new(name, bytes)), clean));
     }
 }
 
@@ -28,12 +42,21 @@ fn inputs_give_the_same_trees_and_positions() {
     let grammar = ll1(NAMES);
     for command in ["parse", "parse --all", "trace"] {
         let clean = grammar.output(command, "Zoë,\n José\n");
-        as_saved("Zoë,\n José\n").into_iter().for_each(|bytes| assert_eq!(grammar.output(command, bytes), clean));
+        as_saved("Zoë,\n José\n")
+            .into_iter()
+            .for_each(|bytes| assert_eq!(grammar.output(command, bytes), clean));
         for (text, line, column) in [("Zoë José\n", 1, 5), ("Zoë,\n é ,,x\n", 2, 5)] {
             for bytes in as_saved(text) {
                 let error = &grammar.json(command, &bytes)["errors"][0];
-                assert_eq!((&error["line"], &error["column"]), (&json!(line), &json!(column)));
-                assert_fails(&grammar.run(command, bytes), 1, &format!("<stdin>:{line}:{column}"));
+                assert_eq!(
+                    (&error["line"], &error["column"]),
+                    (&json!(line), &json!(column))
+                );
+                assert_fails(
+                    &grammar.run(command, bytes),
+                    1,
+                    &format!("<stdin>:{line}:{column}"),
+                );
             }
         }
     }
@@ -42,19 +65,35 @@ fn inputs_give_the_same_trees_and_positions() {
 #[test]
 fn other_encodings_are_named_with_their_place() {
     let latin1 = |text: &str| text.chars().map(|c| c as u8).collect::<Vec<_>>();
-    for (outcome, place) in
-        [(ll1(latin1(NAMES)).run("check", ""), "g.ll1:2:6"), (ll1(NAMES).run("parse", latin1("a,\nZoë")), ":2:3")]
-    {
+    for (outcome, place) in [
+        (ll1(latin1(NAMES)).run("check", ""), "g.ll1:2:6"),
+        (ll1(NAMES).run("parse", latin1("a,\nZoë")), ":2:3"),
+    ] {
         assert_fails(&outcome, 1, "legacy code page");
         assert_fails(&outcome, 1, place);
     }
-    assert_eq!(ll1(NAMES).json("parse", latin1("Zoë"))["errors"][0]["column"], 3);
-    assert_fails(&ll1(NAMES).run("parse", b"a\0,\0b\0"), 1, "UTF-16 without a byte-order mark");
+    assert_eq!(
+        ll1(NAMES).json("parse", latin1("Zoë"))["errors"][0]["column"],
+        3
+    );
+    assert_fails(
+        &ll1(NAMES).run("parse", b"a\0,\0b\0"),
+        1,
+        "UTF-16 without a byte-order mark",
+    );
     assert_fails(&ll1("pub a = “x”;").run("check", ""), 1, "curly");
 }
 
 #[test]
 fn line_breaks_that_the_grammar_does_not_skip_are_explained() {
-    assert_fails(&ll1(r#"pub a = "x";"#).run("parse", "x\n"), 1, "ends with a line break");
-    assert_fails(&ll1(r#"skip "\n"; pub a = "x"*;"#).run("parse", "x\r\nx\r\n"), 1, "carriage return");
+    assert_fails(
+        &ll1(r#"pub a = "x";"#).run("parse", "x\n"),
+        1,
+        "ends with a line break",
+    );
+    assert_fails(
+        &ll1(r#"skip "\n"; pub a = "x"*;"#).run("parse", "x\r\nx\r\n"),
+        1,
+        "carriage return",
+    );
 }

@@ -19,15 +19,27 @@ impl Model {
     pub fn random(seed: u64) -> Self {
         let mut state = seed.wrapping_mul(0x9E37_79B9_7F4A_7C15) | 1;
         let mut below = |bound: usize| {
-            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+            state = state
+                .wrapping_mul(6_364_136_223_846_793_005)
+                .wrapping_add(1_442_695_040_888_963_407);
             (state >> 33) as usize % bound
         };
-        let (rules, mut all) = (&["S", "A", "B", "C"][..1 + below(4)], Vec::new());
+        let rules = &["S", "A", "B", "C"][..1 + below(4)];
+        let mut all = Vec::new();
         for rule in rules {
             for _ in 0..1 + below(3) {
                 let length = [0, 1, 1, 2, 2, 2, 3, 3, 4][below(9)];
-                let symbol = |_| if below(5) < 2 { rules[below(rules.len())] } else { ["a", "b", "c"][below(3)] };
-                all.push((rule.to_string(), (0..length).map(symbol).map(String::from).collect()));
+                let symbol = |_| {
+                    if below(5) < 2 {
+                        rules[below(rules.len())]
+                    } else {
+                        ["a", "b", "c"][below(3)]
+                    }
+                };
+                all.push((
+                    rule.to_string(),
+                    (0..length).map(symbol).map(String::from).collect(),
+                ));
             }
         }
         Self(all)
@@ -37,18 +49,34 @@ impl Model {
         let mut all = Vec::new();
         for line in bnf.replace("\n    |", " |").lines() {
             let (rule, alternatives) = line.split_once(" -> ").unwrap();
-            let symbols = |text: &str| text.split(' ').filter(|&word| word != "ε").map(String::from).collect();
-            all.extend(alternatives.split(" | ").map(|text| (rule.to_owned(), symbols(text))));
+            let symbols = |text: &str| {
+                text.split(' ')
+                    .filter(|&word| word != "ε")
+                    .map(String::from)
+                    .collect()
+            };
+            all.extend(
+                alternatives
+                    .split(" | ")
+                    .map(|text| (rule.to_owned(), symbols(text))),
+            );
         }
         Self(all)
     }
 
     pub fn bnf(&self) -> String {
-        self.0.iter().map(|(rule, symbols)| format!("{rule} -> {}\n", symbols.join(" "))).collect()
+        self.0
+            .iter()
+            .map(|(rule, symbols)| format!("{rule} -> {}\n", symbols.join(" ")))
+            .collect()
     }
 
     pub fn sentences(&self) -> BTreeSet<String> {
-        self.languages(1).remove(&self.0[0].0[..]).unwrap().into_keys().collect()
+        self.languages(1)
+            .remove(&self.0[0].0[..])
+            .unwrap()
+            .into_keys()
+            .collect()
     }
 
     pub fn tree_counts(&self) -> BTreeMap<String, u64> {
@@ -57,7 +85,11 @@ impl Model {
 
     /// The least solution of the grammar's equations, counting up to `most`.
     fn languages(&self, most: u64) -> Languages<'_> {
-        let empty: Languages<'_> = self.0.iter().map(|(rule, _)| (&rule[..], BTreeMap::new())).collect();
+        let empty: Languages<'_> = self
+            .0
+            .iter()
+            .map(|(rule, _)| (&rule[..], BTreeMap::new()))
+            .collect();
         let add = |language: &mut BTreeMap<String, u64>, sentence, count: u64| {
             let total = language.entry(sentence).or_default();
             *total = most.min(*total + count);
@@ -71,12 +103,15 @@ impl Model {
                     let terminal = BTreeMap::from([(symbol.clone(), 1)]);
                     for (start, count) in std::mem::take(&mut starts) {
                         let ends = known.get(&symbol[..]).unwrap_or(&terminal).iter();
-                        for (end, ways) in ends.filter(|(end, _)| start.len() + end.len() <= LENGTH) {
+                        for (end, ways) in ends.filter(|(end, _)| start.len() + end.len() <= LENGTH)
+                        {
                             add(&mut starts, start.clone() + end, count * ways);
                         }
                     }
                 }
-                starts.into_iter().for_each(|(sentence, count)| add(next.get_mut(&rule[..]).unwrap(), sentence, count));
+                starts.into_iter().for_each(|(sentence, count)| {
+                    add(next.get_mut(&rule[..]).unwrap(), sentence, count)
+                });
             }
             if std::mem::replace(&mut known, next) == known {
                 return known;
@@ -86,14 +121,27 @@ impl Model {
 
     pub fn is_left_recursive(&self) -> bool {
         let languages = self.languages(1);
-        let is_nullable =
-            |symbol: &&String| languages.get(&symbol[..]).is_some_and(|language| language.contains_key(""));
+        let is_nullable = |symbol: &&String| {
+            languages
+                .get(&symbol[..])
+                .is_some_and(|language| language.contains_key(""))
+        };
         let corners = |rule: &str| -> Vec<_> {
-            let own = self.0.iter().filter(|(name, _)| name == rule).map(|(_, symbols)| symbols);
-            own.flat_map(|symbols| symbols.iter().take(symbols.iter().take_while(is_nullable).count() + 1)).collect()
+            let own = self
+                .0
+                .iter()
+                .filter(|(name, _)| name == rule)
+                .map(|(_, symbols)| symbols);
+            own.flat_map(|symbols| {
+                symbols
+                    .iter()
+                    .take(symbols.iter().take_while(is_nullable).count() + 1)
+            })
+            .collect()
         };
         languages.keys().any(|&rule| {
-            let (mut seen, mut stack) = (BTreeSet::new(), corners(rule));
+            let mut seen = BTreeSet::new();
+            let mut stack = corners(rule);
             while let Some(symbol) = stack.pop() {
                 if seen.insert(&symbol[..]) {
                     stack.extend(corners(symbol));
@@ -104,13 +152,27 @@ impl Model {
     }
 
     pub fn has_common_prefix(&self) -> bool {
-        self.0.iter().map(|(rule, symbols)| (rule, symbols.first())).collect::<BTreeSet<_>>().len() < self.0.len()
+        self.0
+            .iter()
+            .map(|(rule, symbols)| (rule, symbols.first()))
+            .collect::<BTreeSet<_>>()
+            .len()
+            < self.0.len()
     }
 }
 
 /// Every string of terminals up to a length.
 pub fn strings(length: usize) -> Vec<String> {
-    let longer =
-        |shorter: &Vec<String>| Some(shorter.iter().flat_map(|it| ["a", "b", "c"].map(|c| it.clone() + c)).collect());
-    std::iter::successors(Some(vec![String::new()]), longer).take(length + 1).flatten().collect()
+    let longer = |shorter: &Vec<String>| {
+        Some(
+            shorter
+                .iter()
+                .flat_map(|it| ["a", "b", "c"].map(|c| it.clone() + c))
+                .collect(),
+        )
+    };
+    std::iter::successors(Some(vec![String::new()]), longer)
+        .take(length + 1)
+        .flatten()
+        .collect()
 }

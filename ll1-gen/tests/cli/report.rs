@@ -2,7 +2,10 @@ use crate::support::*;
 
 /// The values of an attribute.
 fn values<'a>(page: &'a str, attribute: &str) -> Vec<&'a str> {
-    page.split(&format!("{attribute}=\"")).skip(1).map(|rest| rest.split('"').next().unwrap()).collect()
+    page.split(&format!("{attribute}=\""))
+        .skip(1)
+        .map(|rest| rest.split('"').next().unwrap())
+        .collect()
 }
 
 #[test]
@@ -12,21 +15,41 @@ fn the_page_is_whole_and_links_only_to_itself() {
     assert_eq!(grammar.run_with(&["report", "-o", &path], "").status, 0);
     let page = std::fs::read_to_string(path).unwrap();
     assert_eq!(page.matches("<svg").count(), 3);
-    assert!(page.split("<svg").skip(1).all(|svg| svg.split('>').next().unwrap().contains(" width=")));
-    for part in
-        ["FIRST and FOLLOW", "Parsing table", "left recursion removed: sum, product", "sum' -&gt; + product sum' | ε"]
-    {
+    assert!(
+        page.split("<svg")
+            .skip(1)
+            .all(|svg| svg.split('>').next().unwrap().contains(" width="))
+    );
+    for part in [
+        "FIRST and FOLLOW",
+        "Parsing table",
+        "left recursion removed: sum, product",
+        "sum' -&gt; + product sum' | ε",
+    ] {
         assert!(page.contains(part), "{part}");
     }
-    let (ids, links) = (values(&page, " id"), values(&page, "href"));
-    assert!(links.len() > 12 && links.iter().all(|link| link.strip_prefix('#').is_some_and(|id| ids.contains(&id))));
-    assert!(!page.contains("src=") && !page.contains("url(") && !page.contains(&grammar.folder.path("")));
+    let ids = values(&page, " id");
+    let links = values(&page, "href");
+    assert!(
+        links.len() > 12
+            && links
+                .iter()
+                .all(|link| link.strip_prefix('#').is_some_and(|id| ids.contains(&id)))
+    );
+    assert!(
+        !page.contains("src=")
+            && !page.contains("url(")
+            && !page.contains(&grammar.folder.path(""))
+    );
 }
 
 #[test]
 fn conflicts_are_shown_and_are_no_failure() {
     let page = bnf(DANGLING_ELSE).output("report", "");
-    assert!(page.contains("the grammar is ambiguous") && page.contains("<td class=\"bad\">! L -&gt; else S"));
+    assert!(
+        page.contains("the grammar is ambiguous")
+            && page.contains("<td class=\"bad\">! L -&gt; else S")
+    );
 }
 
 #[test]
@@ -37,13 +60,25 @@ fn grammar_text_stays_text() {
         list<X> = X*;"#;
     for grammar in [ll1(text), bnf("<script> -> </script> <script> | <script>x")] {
         let page = grammar.output("report", "");
-        assert!(!page.contains("<script") && !page.contains("</script") && page.contains("&lt;/script&gt;"));
+        assert!(
+            !page.contains("<script")
+                && !page.contains("</script")
+                && page.contains("&lt;/script&gt;")
+        );
     }
 }
 
 #[test]
 fn sets_that_would_swamp_the_reader_are_left_out() {
-    let grammar = bnf((0..1500).map(|n| format!("r{n} -> r{} | t{n}\n", n + 1)).collect::<String>());
+    let grammar = bnf((0..1500)
+        .map(|n| format!("r{n} -> r{} | t{n}\n", n + 1))
+        .collect::<String>());
     let page = grammar.output("report", "");
-    assert_eq!((page.matches("<svg").count(), page.matches("too large for a page").count()), (1500, 3));
+    assert_eq!(
+        (
+            page.matches("<svg").count(),
+            page.matches("too large for a page").count()
+        ),
+        (1500, 3)
+    );
 }

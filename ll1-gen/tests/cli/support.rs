@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use ll1_gen::cli::{Outcome, run};
 use serde_json::Value;
 
-pub const EXPR: &str = "E -> T E'\nE' -> + T E' | ε\nT -> F T'\nT' -> * F T' | ε\nF -> ( E ) | id\n";
+pub const EXPR: &str =
+    "E -> T E'\nE' -> + T E' | ε\nT -> F T'\nT' -> * F T' | ε\nF -> ( E ) | id\n";
 pub const EXPR_LEFT_RECURSIVE: &str = "E -> E + T | T\nT -> T * F | F\nF -> ( E ) | id\n";
 pub const EXPR_AMBIGUOUS: &str = "E -> E * E | E + E | ( E ) | int\n";
 pub const DANGLING_ELSE: &str = "S -> I | other\nI -> if ( E ) S L\nL -> else S | ε\nE -> 0 | 1\n";
@@ -22,7 +23,11 @@ pub struct Folder(pub PathBuf);
 impl Folder {
     pub fn new() -> Self {
         static COUNT: AtomicUsize = AtomicUsize::new(0);
-        let name = format!("cli {} {}", std::process::id(), COUNT.fetch_add(1, Ordering::Relaxed));
+        let name = format!(
+            "cli {} {}",
+            std::process::id(),
+            COUNT.fetch_add(1, Ordering::Relaxed)
+        );
         let path = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name);
         std::fs::create_dir_all(&path).unwrap();
         Self(path)
@@ -68,7 +73,10 @@ pub fn ll1(text: impl AsRef<[u8]>) -> Grammar {
 impl Grammar {
     pub fn new(name: &str, text: impl AsRef<[u8]>) -> Self {
         let folder = Folder::new();
-        Self { path: folder.write(name, text), folder }
+        Self {
+            path: folder.write(name, text),
+            folder,
+        }
     }
 
     /// Runs the words of `line` on this grammar, with `input` on standard input.
@@ -77,14 +85,21 @@ impl Grammar {
     }
 
     pub fn run_with(&self, args: &[&str], input: impl AsRef<[u8]>) -> Outcome {
-        run(&[&[args[0], &self.path], &args[1..]].concat(), input.as_ref())
+        run(
+            &[&[args[0], &self.path], &args[1..]].concat(),
+            input.as_ref(),
+        )
     }
 
     /// The output of a run that must succeed.
     #[track_caller]
     pub fn output(&self, line: &str, input: impl AsRef<[u8]>) -> String {
         let outcome = self.run(line, input);
-        assert_eq!(outcome.status, 0, "{line}: {}{}", outcome.stdout, outcome.stderr);
+        assert_eq!(
+            outcome.status, 0,
+            "{line}: {}{}",
+            outcome.stdout, outcome.stderr
+        );
         outcome.stdout
     }
 
@@ -104,12 +119,18 @@ pub fn items(array: &Value) -> &[Value] {
 }
 
 pub fn words(array: &Value) -> Vec<&str> {
-    items(array).iter().map(|word| word.as_str().unwrap()).collect()
+    items(array)
+        .iter()
+        .map(|word| word.as_str().unwrap())
+        .collect()
 }
 
 /// One field of each object.
 pub fn column(array: &Value, field: &str) -> Value {
-    items(array).iter().map(|item| item[field].clone()).collect()
+    items(array)
+        .iter()
+        .map(|item| item[field].clone())
+        .collect()
 }
 
 #[track_caller]

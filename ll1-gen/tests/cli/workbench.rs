@@ -28,7 +28,10 @@ value = NAME | LONG | "(" value ** "," ")" | OPEN (TEXT | HOLE value FILLED)* CL
 #[test]
 fn tokens_and_parts_are_spelled_as_in_the_grammar() {
     let sets = ll1(r#"token N = "1"; pub list = "[" (N ",")* "]";"#).json("sets", "");
-    assert_eq!(sets["first"], json!({"list": ["\"[\""], "(N \",\")*": ["N"], "(N \",\")": ["N"]}));
+    assert_eq!(
+        sets["first"],
+        json!({"list": ["\"[\""], "(N \",\")*": ["N"], "(N \",\")": ["N"]})
+    );
     assert_eq!(sets["follow"]["list"], json!(["$"]));
 }
 
@@ -37,9 +40,15 @@ fn markdown_keeps_its_columns_and_its_text() {
     let grammar = bnf("S -> \"|\" S | <b> | * | `");
     for command in ["sets", "sets --steps", "table", "trace"] {
         let output = grammar.output(&format!("{command} --format markdown"), "| <b>");
-        assert!(output.contains("&lt;b>") && !output.contains("<b>"), "{output}");
+        assert!(
+            output.contains("&lt;b>") && !output.contains("<b>"),
+            "{output}"
+        );
         for table in output.split("\n\n").filter(|block| block.starts_with('|')) {
-            let bars: BTreeSet<_> = table.lines().map(|row| row.replace("\\|", "").matches('|').count()).collect();
+            let bars: BTreeSet<_> = table
+                .lines()
+                .map(|row| row.replace("\\|", "").matches('|').count())
+                .collect();
             assert_eq!(bars.len(), 1, "{table}");
         }
     }
@@ -50,47 +59,77 @@ fn transform_goes_further_than_the_textbook() {
     let grammar = bnf("S -> A | B\nA -> x a\nB -> x b");
     let rewritten = bnf(grammar.output("transform", ""));
     assert_eq!(rewritten.json("check", "")["ll1"], true);
-    assert_eq!(["x a", "x b", "x"].map(|text| rewritten.run("parse", text).status), [0, 0, 1]);
+    assert_eq!(
+        ["x a", "x b", "x"].map(|text| rewritten.run("parse", text).status),
+        [0, 0, 1]
+    );
 
     let outcome = ll1(OPERATORS).run("transform", "");
     assert_fails(&outcome, 0, "cannot show precedence");
-    assert_eq!(bnf(outcome.stdout).json("parse --all", "N + - N < N")["ok"], true);
+    assert_eq!(
+        bnf(outcome.stdout).json("parse --all", "N + - N < N")["ok"],
+        true
+    );
 }
 
 #[test]
 fn transform_spells_out_repetitions() {
     let grammar = ll1(r#"pub list = "[" ("x" "=") ** "," "]" | ("y" | "z");"#);
-    let rules =
-        "list -> [ list' ] | y | z\nlist' -> list'' list''' | ε\nlist'' -> x =\nlist''' -> , list'' list''' | ε\n";
+    let rules = "list -> [ list' ] | y | z\nlist' -> list'' list''' | ε\nlist'' -> x =\nlist''' -> , list'' list''' | ε\n";
     assert_eq!(grammar.output("transform", ""), rules);
 }
 
 #[test]
 fn transformed_rules_read_back() {
-    let grammar = ll1(r##"pub a = "|" "a" "eps" "->" "x y" "\"" "\\" "#" "<a>" "a'" b<"ε">; b<T> = T;"##);
+    let grammar =
+        ll1(r##"pub a = "|" "a" "eps" "->" "x y" "\"" "\\" "#" "<a>" "a'" b<"ε">; b<T> = T;"##);
     let rewritten = bnf(grammar.output("transform", ""));
     let tree = rewritten.json("parse", r#"| a eps -> x y " \ # <a> a' ε"#)["tree"].clone();
-    let texts = json!(["|", "a", "eps", "->", "x y", "\"", "\\", "#", "<a>", "a'", null]);
+    let texts = json!([
+        "|", "a", "eps", "->", "x y", "\"", "\\", "#", "<a>", "a'", null
+    ]);
     assert_eq!(column(&tree["children"], "text"), texts);
 }
 
 #[test]
 fn samples_parse_and_depend_on_the_seed_alone() {
-    let keywords = r#"skip r"\s+"; token NAME = r"[fi]{1,2}"; pub s = ("if" NAME | "<" | "<=" | "=")+;"#;
+    let keywords =
+        r#"skip r"\s+"; token NAME = r"[fi]{1,2}"; pub s = ("if" NAME | "<" | "<=" | "=")+;"#;
     let unspaced = r#"token A = r"a+"; token B = r"b+"; pub s = (A | B)+;"#;
     for text in [CALC, OPERATORS, BLOCKS, keywords, unspaced] {
         let grammar = ll1(text);
-        let sample = |seed| grammar.output(&format!("sample --count 30 --seed {seed} --format json"), "");
+        let sample = |seed| {
+            grammar.output(
+                &format!("sample --count 30 --seed {seed} --format json"),
+                "",
+            )
+        };
         assert!(sample(1) == sample(1) && sample(1) != sample(2));
-        let lines: Value = sample(1).lines().map(|line| serde_json::from_str::<Value>(line).unwrap()).collect();
+        let lines: Value = sample(1)
+            .lines()
+            .map(|line| serde_json::from_str::<Value>(line).unwrap())
+            .collect();
         let texts = column(&lines, "text");
-        assert!(items(&texts).len() == 30 && BTreeSet::from_iter(words(&texts)).len() > 10, "{texts}");
-        words(&texts).into_iter().for_each(|text| _ = grammar.output("parse", text));
+        assert!(
+            items(&texts).len() == 30 && BTreeSet::from_iter(words(&texts)).len() > 10,
+            "{texts}"
+        );
+        words(&texts)
+            .into_iter()
+            .for_each(|text| _ = grammar.output("parse", text));
     }
 }
 
 #[test]
 fn sample_says_when_there_is_no_sentence() {
-    assert_fails(&bnf("S -> a S").run("sample", ""), 1, "no input matches `S`");
-    assert_fails(&ll1(r#"token A = r"a+"; pub s = A A;"#).run("sample", ""), 1, "found no text");
+    assert_fails(
+        &bnf("S -> a S").run("sample", ""),
+        1,
+        "no input matches `S`",
+    );
+    assert_fails(
+        &ll1(r#"token A = r"a+"; pub s = A A;"#).run("sample", ""),
+        1,
+        "found no text",
+    );
 }

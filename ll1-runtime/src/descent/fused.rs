@@ -55,8 +55,16 @@ type Part = fn(&[u8], usize, u8) -> (Kind, usize);
 impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fused(text: &'input str) -> Self {
-        let (scanner, language) = (Scanner::default(), PhantomData);
-        let source = Fused { byte: 0, peeked_kind: UNKNOWN, peeked_at: usize::MAX, peeked_end: 0, scanner, language };
+        let scanner = Scanner::default();
+        let language = PhantomData;
+        let source = Fused {
+            byte: 0,
+            peeked_kind: UNKNOWN,
+            peeked_at: usize::MAX,
+            peeked_end: 0,
+            scanner,
+            language,
+        };
         let mut parser = Self::new(source, text);
         parser.move_to(bom_length(text));
         L::skip(&mut parser);
@@ -103,7 +111,11 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     /// Takes a token of one byte that starts no other token.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn expect_byte(&mut self, byte: u8) -> Result<Taken<'input>, Stop> {
-        if self.source.byte == byte { Ok(self.bump_byte()) } else { Err(Stop) }
+        if self.source.byte == byte {
+            Ok(self.bump_byte())
+        } else {
+            Err(Stop)
+        }
     }
 
     /// Takes a token that no decision can have peeked at.
@@ -113,19 +125,31 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
         if kind != wanted {
             (kind, end) = self.scan_by_table();
         }
-        if kind == wanted { Ok(self.take(end)) } else { Err(Stop) }
+        if kind == wanted {
+            Ok(self.take(end))
+        } else {
+            Err(Stop)
+        }
     }
 
     /// Takes any other token.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn expect(&mut self, part: Part, wanted: Kind) -> Result<Taken<'input>, Stop> {
         let kind = self.peek(part);
-        if kind == wanted || L::GRAMMAR.serves_as(kind, wanted) { Ok(self.bump()) } else { Err(Stop) }
+        if kind == wanted || L::GRAMMAR.serves_as(kind, wanted) {
+            Ok(self.bump())
+        } else {
+            Err(Stop)
+        }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn expect_end(&self) -> Result<(), Stop> {
-        if self.at == self.text.len() { Ok(()) } else { Err(Stop) }
+        if self.at == self.text.len() {
+            Ok(())
+        } else {
+            Err(Stop)
+        }
     }
 
     /// Moves past text that nothing but skipped text starts like, and tells whether there was any.
@@ -151,13 +175,21 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn scan(&mut self, part: Part) -> (Kind, usize) {
         let found = self.scan_by_code(part);
-        if found.0 == UNKNOWN { self.scan_by_table() } else { found }
+        if found.0 == UNKNOWN {
+            self.scan_by_table()
+        } else {
+            found
+        }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn scan_by_code(&self, part: Part) -> (Kind, usize) {
         let is_wary = L::OVERSHOOTS && self.source.scanner.is_wary(self.at);
-        if is_wary { (UNKNOWN, self.at) } else { part(self.text.as_bytes(), self.at, self.source.byte) }
+        if is_wary {
+            (UNKNOWN, self.at)
+        } else {
+            part(self.text.as_bytes(), self.at, self.source.byte)
+        }
     }
 
     #[cold]
@@ -169,8 +201,10 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn take(&mut self, end: usize) -> Taken<'input> {
-        let (token, bytes) = (self.taken(end, 0), self.text.as_bytes());
-        let (mut at, mut byte) = (end, byte_at(bytes, end));
+        let token = self.taken(end, 0);
+        let bytes = self.text.as_bytes();
+        let mut at = end;
+        let mut byte = byte_at(bytes, end);
         if L::may_skip(byte) {
             // Most skipped text is one space, which is not worth a call.
             if L::HAS_BLANKS && byte == b' ' {
@@ -208,14 +242,23 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
 impl<L: Scan> Source for Parser<'_, Fused<L>, ()> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn next(&mut self, _: &mut impl Sink) -> Result<Lexeme, Halt> {
-        let (start, (mut kind, mut end)) = (self.at, self.scan_by_code(L::scan));
+        let start = self.at;
+        let (mut kind, mut end) = self.scan_by_code(L::scan);
         if kind == UNKNOWN {
             // Descent chooses by the first byte, and so runs the actions that come before a broken token.
             // To do the same, the machine gets the token that it was meant to be, and is stopped after it.
             let first = core::mem::replace(&mut self.source.byte, BROKEN);
-            (kind, end) = if first == BROKEN { return Err(Halt::Syntax) } else { self.scan_by_table() };
+            (kind, end) = if first == BROKEN {
+                return Err(Halt::Syntax);
+            } else {
+                self.scan_by_table()
+            };
             if kind == INVALID {
-                return Ok(Lexeme::new(L::sole_token(first).unwrap_or(INVALID), start, end));
+                return Ok(Lexeme::new(
+                    L::sole_token(first).unwrap_or(INVALID),
+                    start,
+                    end,
+                ));
             }
         }
         self.take(end);

@@ -57,7 +57,11 @@ impl Depth {
     /// The depth for a call that counts towards `max_depth`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn nested(self) -> Result<Self, Stop> {
-        if self.0 > 0 { Ok(Self(self.0 - 1)) } else { Err(Stop) }
+        if self.0 > 0 {
+            Ok(Self(self.0 - 1))
+        } else {
+            Err(Stop)
+        }
     }
 }
 
@@ -80,7 +84,9 @@ pub struct Taken<'input> {
 impl<'input> Taken<'input> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn text(self) -> &'input str {
-        self.input.get(self.span.start..self.span.end).unwrap_or_default()
+        self.input
+            .get(self.span.start..self.span.end)
+            .unwrap_or_default()
     }
 
     /// Moves this token out of the user's own tokens.
@@ -92,8 +98,18 @@ impl<'input> Taken<'input> {
 impl<'input, S, E> Parser<'input, S, E> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn new(source: S, text: &'input str) -> Self {
-        let (held, stack_limit) = (Default::default(), stack_address().saturating_sub(STACK_BUDGET));
-        Self { source, text, at: 0, last_end: 0, stack_limit, held, held_count: 0, cause: Cause::Input }
+        let held = Default::default();
+        let stack_limit = stack_address().saturating_sub(STACK_BUDGET);
+        Self {
+            source,
+            text,
+            at: 0,
+            last_end: 0,
+            stack_limit,
+            held,
+            held_count: 0,
+            cause: Cause::Input,
+        }
     }
 
     /// Where a node that begins now starts.
@@ -116,7 +132,10 @@ impl<'input, S, E> Parser<'input, S, E> {
 
     /// Takes a token with `take`, but lets spans end before it until it is released.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn hold(&mut self, take: impl FnOnce(&mut Self) -> Result<Taken<'input>, Stop>) -> Result<(), Stop> {
+    pub fn hold(
+        &mut self,
+        take: impl FnOnce(&mut Self) -> Result<Taken<'input>, Stop>,
+    ) -> Result<(), Stop> {
         let last_end = self.last_end;
         self.held[self.held_count] = take(self)?;
         self.held_count += 1;
@@ -146,7 +165,11 @@ impl<'input, S, E> Parser<'input, S, E> {
     /// A count of calls cannot know how large their frames are.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn check_stack(&mut self) -> Result<(), Stop> {
-        if stack_address() < self.stack_limit { Err(self.out_of_stack()) } else { Ok(()) }
+        if stack_address() < self.stack_limit {
+            Err(self.out_of_stack())
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]
@@ -169,7 +192,14 @@ impl<'input, S, E> Parser<'input, S, E> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn taken(&self, end: usize, index: u32) -> Taken<'input> {
-        Taken { input: self.text, span: Span { start: self.at, end }, index }
+        Taken {
+            input: self.text,
+            span: Span {
+                start: self.at,
+                end,
+            },
+            index,
+        }
     }
 }
 

@@ -8,7 +8,10 @@ pub struct Pending<T> {
 }
 
 impl<T> Pending<T> {
-    pub const EMPTY: Self = Self { first: None, rest: Vec::new() };
+    pub const EMPTY: Self = Self {
+        first: None,
+        rest: Vec::new(),
+    };
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push(&mut self, entry: T) {

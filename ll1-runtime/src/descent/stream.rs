@@ -15,7 +15,17 @@ impl<'a, 'input, E> Parser<'input, Stream<'a>, E> {
     pub fn stream(grammar: &'a Grammar<'a>, input: Input<'a>, text: &'input str) -> Self {
         let mut lexemes = Lexemes::new(grammar, input);
         let next = lexemes.next_token();
-        Self { at: next.start, ..Self::new(Stream { grammar, lexemes, next }, text) }
+        Self {
+            at: next.start,
+            ..Self::new(
+                Stream {
+                    grammar,
+                    lexemes,
+                    next,
+                },
+                text,
+            )
+        }
     }
 
     /// The kind of the next token.
@@ -38,7 +48,11 @@ impl<'a, 'input, E> Parser<'input, Stream<'a>, E> {
     }
 
     pub fn expect_end(&self) -> Result<(), Stop> {
-        if self.kind() == END { Ok(()) } else { Err(Stop) }
+        if self.kind() == END {
+            Ok(())
+        } else {
+            Err(Stop)
+        }
     }
 
     #[inline(never)]

@@ -15,7 +15,8 @@ pub(super) fn lexeme(
     read: Range<usize>,
     mut is_stray: impl FnMut(usize) -> bool,
 ) -> Lexeme {
-    let (bytes, start) = (text.as_bytes(), read.start);
+    let bytes = text.as_bytes();
+    let start = read.start;
     let broken = |end, status| Lexeme::new(INVALID, start, end).with(status);
 
     if let (quote @ (b'"' | b'\'' | b'`'), false) = (bytes[start], read.is_empty()) {
@@ -23,8 +24,12 @@ pub(super) fn lexeme(
         loop {
             at = run_until(bytes, at, [quote, b'\\', b'\n', b'\r'], 0);
             match byte_at(bytes, at) {
-                b'\\' => at += 1 + usize::from(!matches!(byte_at(bytes, at + 1), b'\n' | b'\r' | 0xFF)),
-                byte if byte == quote && read.end < text.len() => return broken(at + 1, Status::Malformed(like)),
+                b'\\' => {
+                    at += 1 + usize::from(!matches!(byte_at(bytes, at + 1), b'\n' | b'\r' | 0xFF))
+                }
+                byte if byte == quote && read.end < text.len() => {
+                    return broken(at + 1, Status::Malformed(like));
+                }
                 _ => return broken(line_end(text, at), Status::Unterminated(like)),
             }
         }
@@ -43,5 +48,8 @@ pub(super) fn lexeme(
         }
         end += c.len_utf8();
     }
-    broken(end, Status::Malformed(if read.is_empty() { INVALID } else { like }))
+    broken(
+        end,
+        Status::Malformed(if read.is_empty() { INVALID } else { like }),
+    )
 }

@@ -25,7 +25,13 @@ pub struct Capture<'t> {
 }
 
 impl Closer<'_> {
-    pub const EMPTY: Self = Self { parts: &[], capture: None, nested: false, fold_case: false, find: find_end };
+    pub const EMPTY: Self = Self {
+        parts: &[],
+        capture: None,
+        nested: false,
+        fold_case: false,
+        find: find_end,
+    };
 
     /// The end of the closer if it stands at `at`.
     fn end_at(&self, bytes: &[u8], mut at: usize, group: &str) -> Option<usize> {
@@ -38,19 +44,46 @@ impl Closer<'_> {
     }
 
     fn stands_at(&self, bytes: &[u8], at: usize, text: &str) -> bool {
-        let Some(found) = bytes[at..].get(..text.len()) else { return false };
-        if self.fold_case { found.eq_ignore_ascii_case(text.as_bytes()) } else { found == text.as_bytes() }
+        let Some(found) = bytes[at..].get(..text.len()) else {
+            return false;
+        };
+        if self.fold_case {
+            found.eq_ignore_ascii_case(text.as_bytes())
+        } else {
+            found == text.as_bytes()
+        }
     }
 }
 
 fn find_end(closer: &Closer<'_>, text: &str, opener: Range<usize>) -> Option<usize> {
-    let (bytes, mut at, opener) = (text.as_bytes(), opener.end, &text[opener]);
-    let group = closer.capture.as_ref().and_then(|capture| capture.group_of(opener)).unwrap_or("");
-    let Some(first) = closer.parts.iter().flat_map(|part| [*part, group]).find_map(|piece| piece.bytes().next()) else {
+    let bytes = text.as_bytes();
+    let mut at = opener.end;
+    let opener = &text[opener];
+    let group = closer
+        .capture
+        .as_ref()
+        .and_then(|capture| capture.group_of(opener))
+        .unwrap_or("");
+    let Some(first) = closer
+        .parts
+        .iter()
+        .flat_map(|part| [*part, group])
+        .find_map(|piece| piece.bytes().next())
+    else {
         return Some(at);
     };
-    let second = if closer.nested { opener.as_bytes()[0] } else { first };
-    let other_case = |byte: u8| if closer.fold_case && byte.is_ascii_alphabetic() { byte ^ 0x20 } else { byte };
+    let second = if closer.nested {
+        opener.as_bytes()[0]
+    } else {
+        first
+    };
+    let other_case = |byte: u8| {
+        if closer.fold_case && byte.is_ascii_alphabetic() {
+            byte ^ 0x20
+        } else {
+            byte
+        }
+    };
     let stops = [first, other_case(first), second, other_case(second)];
     let mut open = 1_usize;
     while open > 0 {
@@ -71,11 +104,19 @@ fn find_end(closer: &Closer<'_>, text: &str, opener: Range<usize>) -> Option<usi
 impl Capture<'_> {
     /// Like a greedy regex, tries the longest reading of each piece first.
     fn group_of<'a>(&self, opener: &'a str) -> Option<&'a str> {
-        match_ends(&self.before, opener).into_iter().rev().find_map(|start| {
-            let rest = &opener[start..];
-            let fits = |&end: &usize| match_ends(&self.after, &rest[end..]).last() == Some(&(rest.len() - end));
-            match_ends(&self.group, rest).into_iter().rfind(fits).map(|end| &rest[..end])
-        })
+        match_ends(&self.before, opener)
+            .into_iter()
+            .rev()
+            .find_map(|start| {
+                let rest = &opener[start..];
+                let fits = |&end: &usize| {
+                    match_ends(&self.after, &rest[end..]).last() == Some(&(rest.len() - end))
+                };
+                match_ends(&self.group, rest)
+                    .into_iter()
+                    .rfind(fits)
+                    .map(|end| &rest[..end])
+            })
     }
 }
 
@@ -85,5 +126,10 @@ fn match_ends(dfa: &Dfa<'_>, text: &str) -> alloc::vec::Vec<usize> {
         *state = dfa.step(*state, c);
         (*state != DEAD).then_some((*state, at + c.len_utf8()))
     });
-    [(START, 0)].into_iter().chain(states).filter(|&(state, _)| dfa.accepts(state)).map(|(_, end)| end).collect()
+    [(START, 0)]
+        .into_iter()
+        .chain(states)
+        .filter(|&(state, _)| dfa.accepts(state))
+        .map(|(_, end)| end)
+        .collect()
 }

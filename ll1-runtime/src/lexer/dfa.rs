@@ -32,9 +32,12 @@ impl Dfa<'_> {
     pub(super) fn step(&self, state: u16, c: char) -> u16 {
         let class = match self.ascii_classes.get(c as usize) {
             Some(&class) => u16::from(class),
-            None => self.range_classes.get(self.range_starts.count_up_to(c.into()) - 1),
+            None => self
+                .range_classes
+                .get(self.range_starts.count_up_to(c.into()) - 1),
         };
-        self.edges.get(usize::from(state) * self.class_count + usize::from(class))
+        self.edges
+            .get(usize::from(state) * self.class_count + usize::from(class))
     }
 
     #[inline]

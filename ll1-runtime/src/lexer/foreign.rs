@@ -15,14 +15,19 @@ impl Foreign {
         tokens: impl IntoIterator<Item = (Result<Token, Failure>, Range<usize>)>,
         kind_of: impl Fn(&Token) -> Option<Kind>,
     ) -> (Self, Vec<Option<Token>>) {
-        let (mut lexemes, mut values, mut end) = (Vec::new(), Vec::new(), 0);
+        let mut lexemes = Vec::new();
+        let mut values = Vec::new();
+        let mut end = 0;
         for (index, (token, span)) in (0..u32::MAX).zip(tokens) {
             // Trees rely on spans that are in order, whatever the lexer says.
             let start = span.start.max(end);
             end = span.end.max(start);
             let token = token.ok();
             lexemes.push(match token.as_ref().and_then(&kind_of) {
-                Some(kind) => Lexeme { index, ..Lexeme::new(kind, start, end) },
+                Some(kind) => Lexeme {
+                    index,
+                    ..Lexeme::new(kind, start, end)
+                },
                 None => Lexeme::new(INVALID, start, end).with(Status::Malformed(INVALID)),
             });
             values.push(token);

@@ -32,7 +32,8 @@ pub struct Keyword {
 
 /// For each length up to eight, the bits of that many bytes.
 const MASKS: [u64; 9] = {
-    let (mut masks, mut len) = ([0; 9], 1);
+    let mut masks = [0; 9];
+    let mut len = 1;
     while len <= 8 {
         masks[len] = u64::MAX >> (64 - 8 * len);
         len += 1;
@@ -56,8 +57,12 @@ impl Keywords<'_> {
     pub fn find(&self, bytes: &[u8], start: usize, end: usize, otherwise: Kind) -> Kind {
         // Nothing here may branch on the length, which cannot be predicted.
         let len = end - start;
-        let (mask, tail_start) =
-            (MASKS[len.min(8)], if self.longest > 8 { start + len.saturating_sub(8) } else { start });
+        let mask = MASKS[len.min(8)];
+        let tail_start = if self.longest > 8 {
+            start + len.saturating_sub(8)
+        } else {
+            start
+        };
         let mut word = match (chunk_at(bytes, start), chunk_at(bytes, tail_start)) {
             (Some(&head), Some(&tail)) => Keyword {
                 head: u64::from_le_bytes(head) & mask,
@@ -73,8 +78,13 @@ impl Keywords<'_> {
         let mut kind = otherwise;
         for probe in 0..self.probes {
             let entry = &self.entries[usize::from(self.slots.get(slot + probe))];
-            let tails_differ = if self.longest > 8 { entry.tail ^ word.tail } else { 0 };
-            let difference = (entry.head ^ word.head) | tails_differ | (usize::from(entry.len) ^ len) as u64;
+            let tails_differ = if self.longest > 8 {
+                entry.tail ^ word.tail
+            } else {
+                0
+            };
+            let difference =
+                (entry.head ^ word.head) | tails_differ | (usize::from(entry.len) ^ len) as u64;
             kind = select_unpredictable(difference == 0, entry.kind, kind);
         }
         kind
@@ -91,7 +101,11 @@ impl Keyword {
 
     #[inline]
     pub const fn slot(&self, multiplier: u64, shift: u32) -> usize {
-        (self.head.wrapping_add(self.tail.rotate_left(29)).wrapping_mul(multiplier) >> shift) as usize
+        (self
+            .head
+            .wrapping_add(self.tail.rotate_left(29))
+            .wrapping_mul(multiplier)
+            >> shift) as usize
     }
 
     #[cold]
@@ -103,7 +117,8 @@ impl Keyword {
         let (head, tail) = match (bytes.first_chunk(), bytes.last_chunk()) {
             (Some(head), Some(tail)) => (u64::from_le_bytes(*head), u64::from_le_bytes(*tail)),
             _ => {
-                let (mut head, mut at) = (0, 0);
+                let mut head = 0;
+                let mut at = 0;
                 while at < bytes.len() {
                     head |= (bytes[at] as u64) << (8 * at);
                     at += 1;
@@ -111,7 +126,12 @@ impl Keyword {
                 (head, head)
             }
         };
-        Self { head, tail, len: bytes.len() as u8, kind }
+        Self {
+            head,
+            tail,
+            len: bytes.len() as u8,
+            kind,
+        }
     }
 }
 

@@ -39,8 +39,14 @@ struct Level {
 }
 
 impl Layout<'_> {
-    pub const EMPTY: Self =
-        Self { newline: END, indent: END, dedent: END, openers: &[], closers: &[], hook: Hook(next_lexeme) };
+    pub const EMPTY: Self = Self {
+        newline: END,
+        indent: END,
+        dedent: END,
+        openers: &[],
+        closers: &[],
+        hook: Hook(next_lexeme),
+    };
 
     #[inline]
     pub(super) fn next(&self, lexemes: &mut Lexemes<'_>, text: &str) -> Lexeme {
@@ -52,7 +58,9 @@ fn next_lexeme(layout: &Layout<'_>, lexemes: &mut Lexemes<'_>, text: &str) -> Le
     if let Some(lexeme) = lexemes.lines.ready.pop_front() {
         return lexeme;
     }
-    let (bytes, at, in_main) = (text.as_bytes(), lexemes.at, lexemes.modes.is_empty());
+    let bytes = text.as_bytes();
+    let at = lexemes.at;
+    let in_main = lexemes.modes.is_empty();
     let lines = &mut lexemes.lines;
 
     // Line breaks, and the blanks on each side of one, come before what the grammar skips.
@@ -61,13 +69,24 @@ fn next_lexeme(layout: &Layout<'_>, lexemes: &mut Lexemes<'_>, text: &str) -> Le
         while is_blank(byte_at(bytes, lines.blanks_end)) {
             lines.blanks_end += 1;
         }
-        let (end, after_break) = (lines.blanks_end, at > 0 && is_break(bytes[at - 1]));
-        if end > at && (after_break || lines.fresh_line == Some(at) || is_break(byte_at(bytes, end))) {
+        let end = lines.blanks_end;
+        let after_break = at > 0 && is_break(bytes[at - 1]);
+        if end > at
+            && (after_break || lines.fresh_line == Some(at) || is_break(byte_at(bytes, end)))
+        {
             return lexemes.blank(end);
         }
         if is_break(byte_at(bytes, at)) {
-            lexemes.at += if bytes[at..].starts_with(b"\r\n") { 2 } else { 1 };
-            let kind = if lines.break_ends_a_line(lexemes.at) { layout.newline } else { BLANK };
+            lexemes.at += if bytes[at..].starts_with(b"\r\n") {
+                2
+            } else {
+                1
+            };
+            let kind = if lines.break_ends_a_line(lexemes.at) {
+                layout.newline
+            } else {
+                BLANK
+            };
             return Lexeme::new(kind, at, lexemes.at);
         }
     }
@@ -88,13 +107,25 @@ fn next_lexeme(layout: &Layout<'_>, lexemes: &mut Lexemes<'_>, text: &str) -> Le
 
 impl Lines<'_> {
     pub fn new(start: usize) -> Self {
-        let (levels, ready) = (Vec::new(), VecDeque::new());
-        Self { fresh_line: Some(start), blanks_end: 0, open_brackets: 0, levels, ready, forced_breaks: &[] }
+        let levels = Vec::new();
+        let ready = VecDeque::new();
+        Self {
+            fresh_line: Some(start),
+            blanks_end: 0,
+            open_brackets: 0,
+            levels,
+            ready,
+            forced_breaks: &[],
+        }
     }
 
     /// Whether the line break that ends at `end` ends a line with tokens on it.
     fn break_ends_a_line(&mut self, end: usize) -> bool {
-        if let Some((&forced, rest)) = self.forced_breaks.split_first().filter(|&(&forced, _)| forced <= end) {
+        if let Some((&forced, rest)) = self
+            .forced_breaks
+            .split_first()
+            .filter(|&(&forced, _)| forced <= end)
+        {
             self.forced_breaks = rest;
             self.open_brackets *= usize::from(forced != end);
         }
@@ -109,7 +140,8 @@ impl Lines<'_> {
                 if self.fresh_line.replace(token.start).is_none() {
                     self.ready.push_back(empty(layout.newline));
                 }
-                self.ready.extend(self.levels.drain(..).map(|_| empty(layout.dedent)));
+                self.ready
+                    .extend(self.levels.drain(..).map(|_| empty(layout.dedent)));
             }
         } else if let Some(line) = self.fresh_line.take() {
             let level = Level::of(&bytes[line..token.start]);
@@ -117,14 +149,19 @@ impl Lines<'_> {
                 self.levels.pop();
                 self.ready.push_back(empty(layout.dedent));
             }
-            match (level.wide.cmp(&self.level().wide), level.narrow.cmp(&self.level().narrow)) {
+            match (
+                level.wide.cmp(&self.level().wide),
+                level.narrow.cmp(&self.level().narrow),
+            ) {
                 (Ordering::Equal, Ordering::Equal) => {}
                 (Ordering::Greater, Ordering::Greater) => {
                     self.levels.push(level);
                     self.ready.push_back(empty(layout.indent));
                 }
                 // The line stays in the innermost block that it could belong to.
-                _ => self.ready.push_back(empty(INVALID).with(Status::Misindented)),
+                _ => self
+                    .ready
+                    .push_back(empty(INVALID).with(Status::Misindented)),
             }
         }
 
@@ -155,8 +192,14 @@ impl Level {
     fn of(line: &[u8]) -> Self {
         let blanks = line.iter().take_while(|&&byte| is_blank(byte));
         blanks.fold(Self::default(), |Self { wide, narrow }, byte| match byte {
-            b' ' => Self { wide: wide + 1, narrow: narrow + 1 },
-            b'\t' => Self { wide: wide + 8 - wide % 8, narrow: narrow + 1 },
+            b' ' => Self {
+                wide: wide + 1,
+                narrow: narrow + 1,
+            },
+            b'\t' => Self {
+                wide: wide + 8 - wide % 8,
+                narrow: narrow + 1,
+            },
             _ => Self::default(),
         })
     }

@@ -65,7 +65,13 @@ pub(crate) enum Status {
 impl Lexeme {
     #[inline]
     pub(crate) fn new(kind: Kind, start: usize, end: usize) -> Self {
-        Self { start, end, index: 0, kind, status: Status::Sound }
+        Self {
+            start,
+            end,
+            index: 0,
+            kind,
+            status: Status::Sound,
+        }
     }
 
     pub(crate) fn with(self, status: Status) -> Self {
@@ -73,7 +79,10 @@ impl Lexeme {
     }
 
     pub(crate) fn span(&self) -> Span {
-        Span { start: self.start, end: self.end }
+        Span {
+            start: self.start,
+            end: self.end,
+        }
     }
 }
 
@@ -118,7 +127,15 @@ pub(crate) struct Lexemes<'a> {
 impl<'a> Lexemes<'a> {
     pub fn new(grammar: &'a Grammar<'a>, input: Input<'a>) -> Self {
         let lines = Lines::new(bom_length(input.text()));
-        Self { grammar, input, at: 0, shortcut: None, scanner: Scanner::default(), modes: Vec::new(), lines }
+        Self {
+            grammar,
+            input,
+            at: 0,
+            shortcut: None,
+            scanner: Scanner::default(),
+            modes: Vec::new(),
+            lines,
+        }
     }
 
     /// With `layout`, forgets the open brackets at the line breaks that end at these sorted offsets.
@@ -163,13 +180,19 @@ impl<'a> Lexemes<'a> {
                 self.at = tokens.len().min(self.at + 1);
                 tokens[self.at - 1]
             }
-            Input::Text(text) if self.at == 0 && bom_length(text) > 0 => self.blank(bom_length(text)),
+            Input::Text(text) if self.at == 0 && bom_length(text) > 0 => {
+                self.blank(bom_length(text))
+            }
             Input::Text(text) => match &self.grammar.layout {
                 Some(layout) => layout.next(self, text),
                 None => {
                     let lexeme = self.scan(text);
                     let is_plain = self.grammar.modes.len() == 1 && !self.scanner.is_wary(self.at);
-                    self.shortcut = self.grammar.scan.filter(|_| is_plain).map(|scan| (scan, text.as_bytes()));
+                    self.shortcut = self
+                        .grammar
+                        .scan
+                        .filter(|_| is_plain)
+                        .map(|scan| (scan, text.as_bytes()));
                     lexeme
                 }
             },
@@ -182,12 +205,17 @@ impl<'a> Lexemes<'a> {
 
     #[inline]
     fn scan(&mut self, text: &str) -> Lexeme {
-        let (at, mode) = (self.at, self.modes.last().copied().unwrap_or(0));
-        let lexeme =
-            match self.grammar.scan.filter(|_| !self.scanner.is_wary(at)).map(|scan| scan(mode, text.as_bytes(), at)) {
-                Some((kind, end)) if kind != UNKNOWN => Lexeme::new(kind, at, end),
-                _ => self.scanner.scan(self.grammar, mode, text, at),
-            };
+        let at = self.at;
+        let mode = self.modes.last().copied().unwrap_or(0);
+        let lexeme = match self
+            .grammar
+            .scan
+            .filter(|_| !self.scanner.is_wary(at))
+            .map(|scan| scan(mode, text.as_bytes(), at))
+        {
+            Some((kind, end)) if kind != UNKNOWN => Lexeme::new(kind, at, end),
+            _ => self.scanner.scan(self.grammar, mode, text, at),
+        };
         self.at = lexeme.end;
         if self.grammar.modes.len() > 1 {
             let token = self.grammar.token(lexeme.kind);
@@ -201,7 +229,11 @@ impl<'a> Lexemes<'a> {
 }
 
 pub(crate) fn bom_length(text: &str) -> usize {
-    if text.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 }
+    if text.starts_with('\u{feff}') {
+        '\u{feff}'.len_utf8()
+    } else {
+        0
+    }
 }
 
 /// Where the line that holds `at` ends, before its line break.

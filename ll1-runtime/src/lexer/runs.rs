@@ -78,11 +78,17 @@ fn find_stop<const N: usize>(chunk: &[u8; 16], stops: [u8; N], below: u8) -> Opt
     let mask = unsafe {
         let bytes = _mm_loadu_si128(chunk.as_ptr().cast());
         let mut hits = match below.checked_sub(1) {
-            Some(last) => _mm_cmpeq_epi8(_mm_min_epu8(bytes, _mm_set1_epi8(last.cast_signed())), bytes),
+            Some(last) => _mm_cmpeq_epi8(
+                _mm_min_epu8(bytes, _mm_set1_epi8(last.cast_signed())),
+                bytes,
+            ),
             None => _mm_setzero_si128(),
         };
         for stop in stops {
-            hits = _mm_or_si128(hits, _mm_cmpeq_epi8(bytes, _mm_set1_epi8(stop.cast_signed())));
+            hits = _mm_or_si128(
+                hits,
+                _mm_cmpeq_epi8(bytes, _mm_set1_epi8(stop.cast_signed())),
+            );
         }
         _mm_movemask_epi8(hits)
     };
@@ -92,11 +98,17 @@ fn find_stop<const N: usize>(chunk: &[u8; 16], stops: [u8; N], below: u8) -> Opt
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[allow(unsafe_code)]
 #[inline(always)]
-fn find_other<const N: usize>(chunk: &[u8; 16], ranges: [[u8; 2]; N], _: &[u8; 256], _: u8) -> Option<usize> {
+fn find_other<const N: usize>(
+    chunk: &[u8; 16],
+    ranges: [[u8; 2]; N],
+    _: &[u8; 256],
+    _: u8,
+) -> Option<usize> {
     use core::arch::x86_64::*;
     // SAFETY: as in `find_stop`.
     let mask = unsafe {
-        let (bytes, all) = (_mm_loadu_si128(chunk.as_ptr().cast()), |byte: u8| _mm_set1_epi8(byte.cast_signed()));
+        let bytes = _mm_loadu_si128(chunk.as_ptr().cast());
+        let all = |byte: u8| _mm_set1_epi8(byte.cast_signed());
         let mut misses = all(0xFF);
         for [first, last] in ranges {
             // SSE2 compares only signed bytes, so the range is moved to their low end.
@@ -118,14 +130,26 @@ fn find_other_portably<const N: usize>(
     table: &[u8; 256],
     class: u8,
 ) -> Option<usize> {
-    chunk.iter().position(|&byte| table[usize::from(byte)] & class == 0)
+    chunk
+        .iter()
+        .position(|&byte| table[usize::from(byte)] & class == 0)
 }
 
 #[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
 #[inline(always)]
-fn find_stop_portably<const N: usize>(chunk: &[u8; 16], stops: [u8; N], below: u8) -> Option<usize> {
+fn find_stop_portably<const N: usize>(
+    chunk: &[u8; 16],
+    stops: [u8; N],
+    below: u8,
+) -> Option<usize> {
     // Without an early exit the compiler can use whatever vectors the target has.
-    let hits = chunk.map(|byte| u8::from(stops.iter().fold(byte < below, |hit, &stop| hit | (byte == stop))));
+    let hits = chunk.map(|byte| {
+        u8::from(
+            stops
+                .iter()
+                .fold(byte < below, |hit, &stop| hit | (byte == stop)),
+        )
+    });
     let mask = u128::from_le_bytes(hits);
     (mask != 0).then(|| mask.trailing_zeros() as usize / 8)
 }
@@ -149,12 +173,25 @@ mod tests {
 
     #[test]
     fn vectors_and_the_fallback_know_every_range() {
-        for (first, last) in (0..=0xF4).flat_map(|first| (first..=0xF4).step_by(7).map(move |last| (first, last))) {
+        for (first, last) in
+            (0..=0xF4).flat_map(|first| (first..=0xF4).step_by(7).map(move |last| (first, last)))
+        {
             let ranges = [[first, last], *b"__"];
-            let table =
-                core::array::from_fn(|byte| u8::from((first..=last).contains(&(byte as u8)) || byte as u8 == b'_'));
-            for byte in [0, first.wrapping_sub(1), first, last, last + 1, 0x7F, 0x80, 0xFF] {
-                let (mut chunk, lane) = ([b'_'; 16], usize::from(first % 16));
+            let table = core::array::from_fn(|byte| {
+                u8::from((first..=last).contains(&(byte as u8)) || byte as u8 == b'_')
+            });
+            for byte in [
+                0,
+                first.wrapping_sub(1),
+                first,
+                last,
+                last + 1,
+                0x7F,
+                0x80,
+                0xFF,
+            ] {
+                let mut chunk = [b'_'; 16];
+                let lane = usize::from(first % 16);
                 chunk[lane] = byte;
                 let expected = (table[usize::from(byte)] == 0).then_some(lane);
                 assert_eq!(find_other(&chunk, ranges, &table, 1), expected);
@@ -171,7 +208,10 @@ mod tests {
             for tail in ["", "b", "baaaaaaaaaaaaaaaaaaaa"] {
                 let text = alloc::format!("b{}{tail}", "a".repeat(length));
                 assert_eq!(run_in_class(text.as_bytes(), 1, &table, 2, []), 1 + length);
-                assert_eq!(run_in_class(text.as_bytes(), 1, &table, 2, [*b"aa"]), 1 + length);
+                assert_eq!(
+                    run_in_class(text.as_bytes(), 1, &table, 2, [*b"aa"]),
+                    1 + length
+                );
                 assert_eq!(run_until(text.as_bytes(), 1, [b'b'], 0), 1 + length);
             }
         }

@@ -15,7 +15,10 @@ pub struct Mode<'t> {
 }
 
 impl Mode<'_> {
-    pub const EMPTY: Self = Self { dfa: Dfa::EMPTY, keywords: &Keywords::EMPTY };
+    pub const EMPTY: Self = Self {
+        dfa: Dfa::EMPTY,
+        keywords: &Keywords::EMPTY,
+    };
 }
 
 /// Longest match may read far past the token it ends up with, and do so again for each next token.
@@ -63,7 +66,13 @@ impl Scanner {
         let (state, end) = search.best;
         if end == at {
             let is_stray = |at| self.search(dfa, mode, text, at).best.1 == at;
-            return broken::lexeme(grammar, dfa.token(search.last_state), text, at..search.stop, is_stray);
+            return broken::lexeme(
+                grammar,
+                dfa.token(search.last_state),
+                text,
+                at..search.stop,
+                is_stray,
+            );
         }
         let kind: Kind = dfa.token(state);
         match grammar.token(kind).closer {
@@ -76,9 +85,14 @@ impl Scanner {
     }
 
     fn search(&mut self, dfa: &Dfa<'_>, mode: u16, text: &str, at: usize) -> Search {
-        let mut search = Search { best: (START, at), last_state: START, stop: at };
+        let mut search = Search {
+            best: (START, at),
+            last_state: START,
+            stop: at,
+        };
         for c in text[at..].chars() {
-            let (state, end) = (dfa.step(search.last_state, c), search.stop + c.len_utf8());
+            let state = dfa.step(search.last_state, c);
+            let end = search.stop + c.len_utf8();
             if state == DEAD {
                 break;
             }
@@ -109,13 +123,18 @@ impl Scanner {
 
     #[cold]
     fn remember(&mut self, dfa: &Dfa<'_>, mode: u16, text: &str, search: &Search) {
-        self.blocks.resize(self.blocks.len().max(search.stop / BLOCK + 1), 0);
+        self.blocks
+            .resize(self.blocks.len().max(search.stop / BLOCK + 1), 0);
         let (mut state, mut at) = search.best;
         for c in text[at..search.stop].chars() {
             let block = (at + c.len_utf8()) / BLOCK;
             state = dfa.step(state, c);
             if block != at / BLOCK && !self.is_dead_end(block, mode, state) {
-                self.dead_ends.push(DeadEnd { mode, state, next: self.blocks[block] });
+                self.dead_ends.push(DeadEnd {
+                    mode,
+                    state,
+                    next: self.blocks[block],
+                });
                 self.blocks[block] = self.dead_ends.len();
             }
             at += c.len_utf8();

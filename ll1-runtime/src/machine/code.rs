@@ -21,12 +21,17 @@ impl<'t> Words<'t> {
 
     #[inline(always)]
     pub(crate) fn get_or_zero(self, index: usize) -> u32 {
-        if index < self.0.len() { self.get(index) } else { 0 }
+        if index < self.0.len() {
+            self.get(index)
+        } else {
+            0
+        }
     }
 
     /// How many of these sorted words are at most `limit`.
     pub(crate) fn count_up_to(self, limit: u32) -> usize {
-        self.0.partition_point(|&word| u32::from_le_bytes(word) <= limit)
+        self.0
+            .partition_point(|&word| u32::from_le_bytes(word) <= limit)
     }
 }
 
@@ -113,7 +118,11 @@ pub(super) struct Cursor<'t> {
 impl<'t> Cursor<'t> {
     #[inline(always)]
     pub fn new(code: Words<'t>, at: usize) -> Self {
-        Self { code, at, word: code.get(at) }
+        Self {
+            code,
+            at,
+            word: code.get(at),
+        }
     }
 
     #[inline(always)]

@@ -42,7 +42,9 @@ impl Source for Lexemes<'_> {
     #[inline(always)]
     fn next(&mut self, sink: &mut impl Sink) -> Result<Lexeme, Halt> {
         // The machine refuses a broken token by its kind. A status that is constant need not be copied.
-        Ok(self.next_token_after(|text| sink.trivia(text.with(Status::Sound))).with(Status::Sound))
+        Ok(self
+            .next_token_after(|text| sink.trivia(text.with(Status::Sound)))
+            .with(Status::Sound))
     }
 }
 
@@ -87,7 +89,14 @@ impl<'g, F: Frames + Default> Driver<'g, F> {
     #[inline]
     pub fn new(grammar: &'g Grammar<'g>, code: Words<'g>, entry: usize) -> Self {
         let room = grammar.max_depth.into();
-        Self { grammar, code, ip: 1 + entry, room, frames: F::default(), held: VecDeque::new() }
+        Self {
+            grammar,
+            code,
+            ip: 1 + entry,
+            room,
+            frames: F::default(),
+            held: VecDeque::new(),
+        }
     }
 
     /// Runs until the token is taken. After an error the machine is of no further use.
@@ -110,9 +119,17 @@ impl<'g, F: Frames + Default> Driver<'g, F> {
     /// Instructions are tried in the order in which they tend to come, so that one round does several.
     /// That is cheaper than a jump through a table for each.
     #[inline(always)]
-    fn run<S: Sink>(&mut self, pace: Pace, tokens: &mut impl Source, sink: &mut S) -> Result<Kind, Halt> {
-        let (grammar, mut here, mut room) = (self.grammar, Cursor::new(self.code, self.ip), self.room);
-        let (cells, invents) = (grammar.cells, pace == Pace::Invent);
+    fn run<S: Sink>(
+        &mut self,
+        pace: Pace,
+        tokens: &mut impl Source,
+        sink: &mut S,
+    ) -> Result<Kind, Halt> {
+        let grammar = self.grammar;
+        let mut here = Cursor::new(self.code, self.ip);
+        let mut room = self.room;
+        let cells = grammar.cells;
+        let invents = pace == Pace::Invent;
         loop {
             let token = tokens.next(sink)?;
             while !here.is_in(Op::TAKES) {
@@ -131,14 +148,21 @@ impl<'g, F: Frames + Default> Driver<'g, F> {
                         if room < 0 && nests != 0 && !invents {
                             return Err(Halt::TooDeep);
                         }
-                        self.frames.push(2 * (here.at as u32 + 1) + u32::from(nests));
+                        self.frames
+                            .push(2 * (here.at as u32 + 1) + u32::from(nests));
                     }
                     here.go_to(here.argument());
                 }
                 if here.op() | (Op::CHOOSE ^ Op::SHORTCUT) == Op::SHORTCUT {
                     let cell = cells.get_or_zero(here.argument() + usize::from(token.kind));
-                    if cell as Kind == !token.kind && (room > 0 || here.op() == Op::CHOOSE) && !invents {
-                        here.go_to(here.at.wrapping_add_signed((cell.cast_signed() >> 16) as isize));
+                    if cell as Kind == !token.kind
+                        && (room > 0 || here.op() == Op::CHOOSE)
+                        && !invents
+                    {
+                        here.go_to(
+                            here.at
+                                .wrapping_add_signed((cell.cast_signed() >> 16) as isize),
+                        );
                         if here.is_in(Op::TAKES) {
                             break;
                         }

@@ -21,20 +21,43 @@ pub(super) fn add(
     added: &[Kind],
     brackets: &Brackets,
 ) {
-    let added = if edit.loss == Loss::Nothing { &[] } else { added.strip_suffix(&[END]).unwrap_or(added) };
+    let added = if edit.loss == Loss::Nothing {
+        &[]
+    } else {
+        added.strip_suffix(&[END]).unwrap_or(added)
+    };
     let skipped = &tokens[edit.at..edit.at + edit.skip];
-    problem.unclosed = problem.unclosed.or_else(|| added.iter().find_map(|&kind| brackets.closed_by(grammar, kind)));
-    let is_about_its_text = skipped.iter().any(|&token| is_misspelt(grammar, token, &problem.expected));
-    let is_guesswork = added.len() > 1 && added.iter().any(|&kind| grammar.token(kind).literal.is_none());
-    let spans_lines =
-        matches!(skipped, [first, .., last] if text.get(first.start..last.end).is_some_and(|text| text.contains('\n')));
-    if is_about_its_text || spans_lines || is_guesswork || added.len() > MAX_ADVISED || skipped.len() > MAX_ADVISED {
+    problem.unclosed = problem.unclosed.or_else(|| {
+        added
+            .iter()
+            .find_map(|&kind| brackets.closed_by(grammar, kind))
+    });
+    let is_about_its_text = skipped
+        .iter()
+        .any(|&token| is_misspelt(grammar, token, &problem.expected));
+    let is_guesswork = added.len() > 1
+        && added
+            .iter()
+            .any(|&kind| grammar.token(kind).literal.is_none());
+    let spans_lines = matches!(skipped, [first, .., last] if text.get(first.start..last.end).is_some_and(|text| text.contains('\n')));
+    if is_about_its_text
+        || spans_lines
+        || is_guesswork
+        || added.len() > MAX_ADVISED
+        || skipped.len() > MAX_ADVISED
+    {
         return;
     }
 
     let shown = |advice: &mut String, tokens: &[Lexeme]| {
-        let span = Span { start: tokens[0].start, end: tokens[tokens.len() - 1].end };
-        match text.get(span.range()).filter(|text| !text.trim_ascii().is_empty()) {
+        let span = Span {
+            start: tokens[0].start,
+            end: tokens[tokens.len() - 1].end,
+        };
+        match text
+            .get(span.range())
+            .filter(|text| !text.trim_ascii().is_empty())
+        {
             Some(text) => quote(advice, text, '`'),
             None => advice.push_str(grammar.token(tokens[0].kind).wording()),
         }
@@ -44,7 +67,11 @@ pub(super) fn add(
         ([], []) => return,
         ([], _) => advice.push_str("insert"),
         _ => {
-            advice.push_str(if added.is_empty() { "remove " } else { "replace " });
+            advice.push_str(if added.is_empty() {
+                "remove "
+            } else {
+                "replace "
+            });
             shown(&mut advice, skipped);
             advice.push_str(if added.is_empty() { "" } else { " with" });
         }

@@ -17,7 +17,9 @@ impl Recovery<'_> {
             return;
         }
         let mut tokens = self.tokens();
-        while let Some(line) = line_after_unclosed(layout, self.input.text(), &tokens, &self.forced_breaks) {
+        while let Some(line) =
+            line_after_unclosed(layout, self.input.text(), &tokens, &self.forced_breaks)
+        {
             self.forced_breaks.push(line);
             tokens = self.tokens();
             if self.forced_breaks.len() == MAX_RETRIES {
@@ -33,7 +35,11 @@ impl Recovery<'_> {
         self.orphans.clear();
         let mut first = core::mem::take(&mut self.problems).swap_remove(0);
         self.choose_edits(&mut tokens);
-        let covered = self.problems.iter().take_while(|problem| problem.span.start <= first.span.start).count();
+        let covered = self
+            .problems
+            .iter()
+            .take_while(|problem| problem.span.start <= first.span.start)
+            .count();
         if let Some(retried) = self.problems.drain(..covered).next() {
             (first.advice, first.unclosed) = (retried.advice, retried.unclosed.or(first.unclosed));
         }
@@ -49,9 +55,13 @@ pub(super) fn strike_orphans(
     added: &[Kind],
 ) -> Vec<usize> {
     let rise = |kind| isize::from(kind == layout.indent) - isize::from(kind == layout.dedent);
-    let mut lost = tokens[skipped.clone()].iter().map(|token| rise(token.kind)).sum::<isize>()
+    let mut lost = tokens[skipped.clone()]
+        .iter()
+        .map(|token| rise(token.kind))
+        .sum::<isize>()
         - added.iter().map(|&kind| rise(kind)).sum::<isize>();
-    let (mut orphans, mut depth) = (Vec::new(), 0);
+    let mut orphans = Vec::new();
+    let mut depth = 0;
     for (index, token) in tokens.iter_mut().enumerate().skip(skipped.end) {
         if lost <= 0 {
             break;
@@ -68,10 +78,19 @@ pub(super) fn strike_orphans(
 /// The start of the first line that seems to be outside the outermost bracket that is still open at the
 /// end: it is indented no further than the bracket's line, or follows a `:`. `forced` are such lines
 /// found before.
-fn line_after_unclosed(layout: &Layout<'_>, text: &str, tokens: &[Lexeme], forced: &[usize]) -> Option<usize> {
+fn line_after_unclosed(
+    layout: &Layout<'_>,
+    text: &str,
+    tokens: &[Lexeme],
+    forced: &[usize],
+) -> Option<usize> {
     let resumed = forced.last().copied().unwrap_or(0);
     let mut open = Vec::new();
-    for (index, token) in tokens.iter().enumerate().filter(|(_, token)| token.start >= resumed) {
+    for (index, token) in tokens
+        .iter()
+        .enumerate()
+        .filter(|(_, token)| token.start >= resumed)
+    {
         if layout.openers.contains(&token.kind) {
             open.push(index);
         } else if layout.closers.contains(&token.kind) {
@@ -79,7 +98,8 @@ fn line_after_unclosed(layout: &Layout<'_>, text: &str, tokens: &[Lexeme], force
         }
     }
     let opener = *open.first()?;
-    let line_start = |from: usize, to: usize| text[from..to].rfind(['\n', '\r']).map(|at| from + at + 1);
+    let line_start =
+        |from: usize, to: usize| text[from..to].rfind(['\n', '\r']).map(|at| from + at + 1);
     let line = &text[line_start(0, tokens[opener].start).unwrap_or(0)..];
     let indent = line.len() - line.trim_start_matches([' ', '\t']).len();
     tokens[opener..].windows(2).find_map(|pair| {

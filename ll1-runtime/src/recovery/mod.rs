@@ -46,7 +46,12 @@ enum Loss {
 impl Edit {
     /// Skips the rest of the input and finishes every open rule.
     fn giving_up(tokens: &[Lexeme], at: usize) -> Self {
-        Self { at, skip: tokens.len() - 1 - at, invent: usize::MAX, ..Self::default() }
+        Self {
+            at,
+            skip: tokens.len() - 1 - at,
+            invent: usize::MAX,
+            ..Self::default()
+        }
     }
 }
 
@@ -65,7 +70,15 @@ pub(crate) struct Recovery<'a> {
 impl<'a> Recovery<'a> {
     pub fn plan(grammar: &'a Grammar<'a>, entry: usize, input: Input<'a>) -> Self {
         let (forced_breaks, orphans, edits, problems) = Default::default();
-        let mut recovery = Self { grammar, entry, input, forced_breaks, orphans, edits, problems };
+        let mut recovery = Self {
+            grammar,
+            entry,
+            input,
+            forced_breaks,
+            orphans,
+            edits,
+            problems,
+        };
         recovery.choose_edits(&mut recovery.tokens());
         if let Some(layout) = &grammar.layout {
             recovery.retry_with_brackets_closed(layout);
@@ -74,7 +87,8 @@ impl<'a> Recovery<'a> {
     }
 
     pub fn replay(&self, sink: &mut impl Sink) {
-        self.try_replay(sink).expect("the edited tokens form a sentence");
+        self.try_replay(sink)
+            .expect("the edited tokens form a sentence");
     }
 
     fn lexemes(&self) -> Lexemes<'_> {
@@ -86,9 +100,12 @@ impl<'a> Recovery<'a> {
     }
 
     fn choose_edits(&mut self, tokens: &mut [Lexeme]) {
-        let (grammar, text) = (self.grammar, self.input.text());
+        let grammar = self.grammar;
+        let text = self.input.text();
         // The machine and the brackets after the edited tokens before `at`.
-        let (mut state, mut brackets, mut at) = (Probe::new(grammar, self.entry), Brackets::default(), 0);
+        let mut state = Probe::new(grammar, self.entry);
+        let mut brackets = Brackets::default();
+        let mut at = 0;
         let mut search = Search::new(grammar);
         while let Some((error, halt)) = first_refused(state.fork(), tokens, at) {
             let earliest = at.max(error.saturating_sub(search::MAX_BACK));
@@ -98,39 +115,72 @@ impl<'a> Recovery<'a> {
             let mut problem = Problem::too_deep(tokens[error].span());
             let mut edit = Edit::giving_up(tokens, error);
             let mut seen = brackets.innermost();
-            tokens[earliest..error].iter().for_each(|&token| seen.pass(grammar, token));
+            tokens[earliest..error]
+                .iter()
+                .for_each(|&token| seen.pass(grammar, token));
             if halt != Halt::TooDeep {
                 problem = Problem::syntax(grammar, text, window.last(), &seen, tokens[error]);
                 edit = search.best_edit(&window);
             }
             drop(window);
 
-            advance(grammar, &mut state, &mut brackets, &tokens[earliest..edit.at]);
+            advance(
+                grammar,
+                &mut state,
+                &mut brackets,
+                &tokens[earliest..edit.at],
+            );
             let mut added = edit.insert.clone();
-            added.iter().for_each(|&kind| state.feed(kind).expect("the search tried this"));
+            added
+                .iter()
+                .for_each(|&kind| state.feed(kind).expect("the search tried this"));
             let mut invented = 0;
             while invented < edit.invent && added.last() != Some(&END) {
                 added.push(state.invent().expect("every state has a way to the end"));
                 invented += 1;
             }
             if halt != Halt::TooDeep {
-                advice::add(&mut problem, grammar, text, tokens, &edit, &added, &brackets);
+                advice::add(
+                    &mut problem,
+                    grammar,
+                    text,
+                    tokens,
+                    &edit,
+                    &added,
+                    &brackets,
+                );
             }
-            added.iter().for_each(|&kind| brackets.pass(grammar, Lexeme::new(kind, 0, 0)));
+            added
+                .iter()
+                .for_each(|&kind| brackets.pass(grammar, Lexeme::new(kind, 0, 0)));
 
             at = edit.at + edit.skip;
             if added.last() == Some(&END) {
                 at = tokens.len();
             }
             if let Some(layout) = &grammar.layout {
-                self.orphans.extend(layout::strike_orphans(layout, tokens, edit.at..edit.at + edit.skip, &added));
+                self.orphans.extend(layout::strike_orphans(
+                    layout,
+                    tokens,
+                    edit.at..edit.at + edit.skip,
+                    &added,
+                ));
             }
-            let is_gap = edit.skip > 0 && added.first().is_none_or(|&kind| is_punctuation(grammar, kind));
+            let is_gap = edit.skip > 0
+                && added
+                    .first()
+                    .is_none_or(|&kind| is_punctuation(grammar, kind));
             let loss = match edit.loss {
-                Loss::Inside if is_gap => Loss::Gap { is_stray: is_stray(grammar, &tokens[edit.at..][..edit.skip]) },
+                Loss::Inside if is_gap => Loss::Gap {
+                    is_stray: is_stray(grammar, &tokens[edit.at..][..edit.skip]),
+                },
                 loss => loss,
             };
-            self.edits.push(Edit { invent: invented, loss, ..edit });
+            self.edits.push(Edit {
+                invent: invented,
+                loss,
+                ..edit
+            });
             self.problems.push(problem);
         }
         self.orphans.sort_unstable();
@@ -138,14 +188,17 @@ impl<'a> Recovery<'a> {
 
     fn try_replay(&self, sink: &mut impl Sink) -> Result<(), Halt> {
         let mut driver: Driver<'_> = Driver::new(self.grammar, self.grammar.code, self.entry);
-        let (mut lexemes, mut edits) = (self.lexemes(), self.edits.iter().peekable());
+        let mut lexemes = self.lexemes();
+        let mut edits = self.edits.iter().peekable();
         let mut next = |sink: &mut dyn FnMut(Lexeme)| loop {
             match lexemes.next() {
                 lexeme if self.grammar.token(lexeme.kind).skip => sink(lexeme),
                 token => return token,
             }
         };
-        let (mut index, mut fed, mut last_end) = (0, 0, 0);
+        let mut index = 0;
+        let mut fed = 0;
+        let mut last_end = 0;
         loop {
             let Some(edit) = edits.next_if(|edit| edit.at == index) else {
                 let token = next(&mut |text| sink.trivia(text));
@@ -167,7 +220,10 @@ impl<'a> Recovery<'a> {
                 let token = next(&mut |text| sink.trivia(text));
                 sink.trivia(token.with(Status::Skipped));
                 let start = if count == 0 { token.start } else { place.start };
-                (place, last_end) = (Lexeme::new(END, start, token.end).with(Status::Replacing), token.end);
+                (place, last_end) = (
+                    Lexeme::new(END, start, token.end).with(Status::Replacing),
+                    token.end,
+                );
             }
             if let Loss::Gap { is_stray } = edit.loss {
                 sink.gap(fed, is_stray);
@@ -192,8 +248,15 @@ impl<'a> Recovery<'a> {
 
 /// Whether it is a token that ends or separates things, and so is easily forgotten.
 fn is_punctuation(grammar: &Grammar<'_>, kind: Kind) -> bool {
-    let ends_a_line = grammar.layout.as_ref().is_some_and(|layout| layout.newline == kind);
-    ends_a_line || matches!(grammar.token(kind).literal, Some("," | ";" | ":" | ")" | "]" | "}"))
+    let ends_a_line = grammar
+        .layout
+        .as_ref()
+        .is_some_and(|layout| layout.newline == kind);
+    ends_a_line
+        || matches!(
+            grammar.token(kind).literal,
+            Some("," | ";" | ":" | ")" | "]" | "}")
+        )
 }
 
 /// Whether these are one token that has no value of its own.
@@ -214,9 +277,16 @@ fn first_refused(mut probe: Probe<'_>, tokens: &[Lexeme], at: usize) -> Option<(
     (at..tokens.len()).find_map(|index| Some((index, probe.feed(tokens[index].kind).err()?)))
 }
 
-fn advance(grammar: &Grammar<'_>, state: &mut Probe<'_>, brackets: &mut Brackets, tokens: &[Lexeme]) {
+fn advance(
+    grammar: &Grammar<'_>,
+    state: &mut Probe<'_>,
+    brackets: &mut Brackets,
+    tokens: &[Lexeme],
+) {
     for &token in tokens {
-        state.feed(token.kind).expect("these tokens come before the error");
+        state
+            .feed(token.kind)
+            .expect("these tokens come before the error");
         brackets.pass(grammar, token);
     }
 }

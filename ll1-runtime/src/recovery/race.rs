@@ -31,20 +31,64 @@ struct Runner<'p> {
 
 impl<'s, 'p> Race<'s, 'p> {
     /// `state` is any of the forks that edits will start from.
-    pub fn new(tokens: &'p [Lexeme], error: usize, state: &Probe<'p>, spent: &'s mut usize) -> Self {
-        Self { tokens, error, proof: CONVINCING, trial: state.copy(), runners: Vec::new(), spent }
+    pub fn new(
+        tokens: &'p [Lexeme],
+        error: usize,
+        state: &Probe<'p>,
+        spent: &'s mut usize,
+    ) -> Self {
+        Self {
+            tokens,
+            error,
+            proof: CONVINCING,
+            trial: state.copy(),
+            runners: Vec::new(),
+            spent,
+        }
     }
 
     /// Lets an edit run if it gives proof. `state` is the machine before the token `at`, with
     /// `invent` tokens already put in.
-    pub fn enter(&mut self, state: &Probe<'p>, at: usize, skip: usize, insert: &[Kind], invent: usize) {
-        let next = self.tokens.len().min(self.error.max(at + skip) + self.proof);
-        let Some(rest) = self.tokens.get(at + skip..next).filter(|rest| !rest.is_empty()) else { return };
+    pub fn enter(
+        &mut self,
+        state: &Probe<'p>,
+        at: usize,
+        skip: usize,
+        insert: &[Kind],
+        invent: usize,
+    ) {
+        let next = self
+            .tokens
+            .len()
+            .min(self.error.max(at + skip) + self.proof);
+        let Some(rest) = self
+            .tokens
+            .get(at + skip..next)
+            .filter(|rest| !rest.is_empty())
+        else {
+            return;
+        };
         self.trial.reset_to(state);
-        let mut kinds = insert.iter().copied().chain(rest.iter().map(|token| token.kind)).inspect(|_| *self.spent += 1);
-        if kinds.all(|kind| self.trial.feed(kind).is_ok()) && !is_among(&self.runners, &self.trial, next) {
-            let edit = Edit { at, skip, insert: insert.to_vec(), invent, ..Edit::default() };
-            self.runners.push(Runner { edit, state: self.trial.copy(), next });
+        let mut kinds = insert
+            .iter()
+            .copied()
+            .chain(rest.iter().map(|token| token.kind))
+            .inspect(|_| *self.spent += 1);
+        if kinds.all(|kind| self.trial.feed(kind).is_ok())
+            && !is_among(&self.runners, &self.trial, next)
+        {
+            let edit = Edit {
+                at,
+                skip,
+                insert: insert.to_vec(),
+                invent,
+                ..Edit::default()
+            };
+            self.runners.push(Runner {
+                edit,
+                state: self.trial.copy(),
+                next,
+            });
         }
     }
 
@@ -70,7 +114,11 @@ impl<'s, 'p> Race<'s, 'p> {
                 }
             }
             for index in (1..runners.len()).rev() {
-                if is_among(&runners[..index], &runners[index].state, runners[index].next) {
+                if is_among(
+                    &runners[..index],
+                    &runners[index].state,
+                    runners[index].next,
+                ) {
                     runners.remove(index);
                 }
             }
@@ -80,5 +128,7 @@ impl<'s, 'p> Race<'s, 'p> {
 }
 
 fn is_among<'p>(runners: &[Runner<'p>], state: &Probe<'p>, next: usize) -> bool {
-    runners.iter().any(|runner| runner.next == next && runner.state == *state)
+    runners
+        .iter()
+        .any(|runner| runner.next == next && runner.state == *state)
 }

@@ -57,7 +57,10 @@ impl Counts {
 
 /// The innermost marks, as far as they are at this position.
 fn marks_at(marks: &mut [Mark], position: usize) -> impl Iterator<Item = &mut Mark> {
-    marks.iter_mut().rev().take_while(move |mark| mark.counts.position() == position)
+    marks
+        .iter_mut()
+        .rev()
+        .take_while(move |mark| mark.counts.position() == position)
 }
 
 impl<'a, 'input, V, A, E> Salvage<'a, 'input, V, A, E>
@@ -67,25 +70,44 @@ where
 {
     pub fn new(grammar: &'a Grammar<'a>, values: Values<'a, 'input, V, A, E>) -> Self {
         let (present, now, marks, gaps, failures) = Default::default();
-        Self { grammar, values, present, now, marks, gaps, is_after_literal: false, failures, has_value: false }
+        Self {
+            grammar,
+            values,
+            present,
+            now,
+            marks,
+            gaps,
+            is_after_literal: false,
+            failures,
+            has_value: false,
+        }
     }
 
     fn presence(&mut self, stack: u16) -> &mut Vec<bool> {
-        self.present.resize_with(self.present.len().max(usize::from(stack) + 1), Vec::new);
+        self.present
+            .resize_with(self.present.len().max(usize::from(stack) + 1), Vec::new);
         &mut self.present[usize::from(stack)]
     }
 
     /// Lets the `#[recover]` node that ends now take the gaps that it touches. Tells whether they spoil it.
     fn absorb_gaps(&mut self) -> bool {
         let mut is_spoilt = false;
-        if let Some(&Mark { counts, stray_before: Some(is_stray) }) = self.marks.last() {
+        if let Some(&Mark {
+            counts,
+            stray_before: Some(is_stray),
+        }) = self.marks.last()
+        {
             for mark in marks_at(&mut self.marks, counts.position()) {
                 mark.counts.faults -= usize::from(mark.stray_before.take().is_some());
             }
             self.now.faults -= 1;
             is_spoilt = !is_stray;
         }
-        if let Some(gap) = self.gaps.last_mut().filter(|gap| gap.position == self.now.position() && !gap.is_settled) {
+        if let Some(gap) = self
+            .gaps
+            .last_mut()
+            .filter(|gap| gap.position == self.now.position() && !gap.is_settled)
+        {
             gap.is_settled = true;
             // A node that ends with a literal is as a rule complete.
             is_spoilt |= !gap.is_stray && !self.is_after_literal;
@@ -96,7 +118,9 @@ where
     fn run(&mut self, action: u32) -> bool {
         let span = self.values.span();
         let result = (self.values.act)(self.values.stacks, action, span);
-        result.map_err(|error| self.failures.push((span, error))).is_ok()
+        result
+            .map_err(|error| self.failures.push((span, error)))
+            .is_ok()
     }
 }
 
@@ -110,20 +134,27 @@ where
         let is_missing = matches!(token.status, Status::Missing | Status::Replacing);
         let position = self.now.position();
         match self.gaps.pop_if(|gap| gap.position == position) {
-            Some(Gap { is_settled: true, .. }) => {}
+            Some(Gap {
+                is_settled: true, ..
+            }) => {}
             _ if token.status == Status::Replacing => self.now.faults += 1,
             Some(Gap { is_stray, .. }) => {
                 // The nodes that start with this token do not hold the gap.
                 self.now.faults += 1;
                 for mark in marks_at(&mut self.marks, position) {
-                    (mark.counts.faults, mark.stray_before) = (mark.counts.faults + 1, Some(is_stray));
+                    (mark.counts.faults, mark.stray_before) =
+                        (mark.counts.faults + 1, Some(is_stray));
                 }
             }
             None => {}
         }
         self.now.faults += usize::from(is_missing && (keep || info.literal.is_none()));
         self.is_after_literal = info.literal.is_some();
-        *if is_missing { &mut self.now.missing } else { &mut self.now.read } += 1;
+        *if is_missing {
+            &mut self.now.missing
+        } else {
+            &mut self.now.read
+        } += 1;
         self.values.token(token, keep && !is_missing);
         if keep {
             self.presence(info.stack).push(!is_missing);
@@ -133,13 +164,23 @@ where
     fn gap(&mut self, position: usize, is_stray: bool) {
         match self.gaps.first_mut().filter(|gap| gap.position == position) {
             Some(gap) => gap.is_stray = false,
-            None => self.gaps.insert(0, Gap { position, is_stray, is_settled: false }),
+            None => self.gaps.insert(
+                0,
+                Gap {
+                    position,
+                    is_stray,
+                    is_settled: false,
+                },
+            ),
         }
     }
 
     fn mark(&mut self, next_token_start: usize) {
         self.values.mark(next_token_start);
-        self.marks.push(Mark { counts: self.now, stray_before: None });
+        self.marks.push(Mark {
+            counts: self.now,
+            stray_before: None,
+        });
     }
 
     fn unmark(&mut self, depth: usize) {
@@ -150,12 +191,21 @@ where
     fn act(&mut self, action: u32, on_span: bool) -> Result<(), Halt> {
         let signature = &self.grammar.signatures[action as usize];
         let is_spoilt = signature.stand_in.is_some() && self.absorb_gaps();
-        let mark = self.marks.last().map(|mark| mark.counts).filter(|_| on_span);
+        let mark = self
+            .marks
+            .last()
+            .map(|mark| mark.counts)
+            .filter(|_| on_span);
         // A missing literal does no harm, unless it is all that a node has.
-        let is_made_up = |mark: Counts| mark.read == self.now.read && mark.missing < self.now.missing;
-        let is_poisoned = is_spoilt || mark.is_some_and(|mark| mark.faults < self.now.faults || is_made_up(mark));
-        let arguments: Vec<_> =
-            signature.inputs.iter().map(|&stack| (stack, self.presence(stack).pop() == Some(true))).collect();
+        let is_made_up =
+            |mark: Counts| mark.read == self.now.read && mark.missing < self.now.missing;
+        let is_poisoned =
+            is_spoilt || mark.is_some_and(|mark| mark.faults < self.now.faults || is_made_up(mark));
+        let arguments: Vec<_> = signature
+            .inputs
+            .iter()
+            .map(|&stack| (stack, self.presence(stack).pop() == Some(true)))
+            .collect();
 
         if is_poisoned || arguments.iter().any(|&(_, is_present)| !is_present) {
             arguments
@@ -167,7 +217,9 @@ where
             self.has_value = self.run(action);
         }
         if !self.has_value {
-            self.has_value = signature.stand_in.is_some_and(|stand_in| self.run(stand_in));
+            self.has_value = signature
+                .stand_in
+                .is_some_and(|stand_in| self.run(stand_in));
             self.now.faults = match mark {
                 Some(mark) if self.has_value => mark.faults,
                 _ => self.now.faults + 1,
@@ -183,7 +235,10 @@ where
     fn discard(&mut self, stack: u16, depth: usize) {
         let present = self.presence(stack);
         let index = present.len() - 1 - depth;
-        let above = present[index + 1..].iter().filter(|&&is_present| is_present).count();
+        let above = present[index + 1..]
+            .iter()
+            .filter(|&&is_present| is_present)
+            .count();
         if present.remove(index) {
             self.values.discard(stack, above);
         }

@@ -12,11 +12,16 @@ use crate::recovery::Recovery;
 use crate::values::push;
 use crate::{ErrorKind, Span};
 
-pub(crate) fn build(grammar: &Grammar<'_>, entry: usize, input: Input<'_>) -> (Store, Vec<Problem>) {
+pub(crate) fn build(
+    grammar: &Grammar<'_>,
+    entry: usize,
+    input: Input<'_>,
+) -> (Store, Vec<Problem>) {
     if u32::try_from(input.len()).is_ok() {
         let mut problems = Vec::new();
         let builder = without_errors(grammar, entry, input).unwrap_or_else(|| {
-            let (recovery, mut builder) = (Recovery::plan(grammar, entry, input), Builder::default());
+            let recovery = Recovery::plan(grammar, entry, input);
+            let mut builder = Builder::default();
             recovery.replay(&mut builder);
             problems = recovery.problems;
             builder
@@ -27,12 +32,23 @@ pub(crate) fn build(grammar: &Grammar<'_>, entry: usize, input: Input<'_>) -> (S
     }
     let mut store = Store::default();
     store.push(Element::new(Class::Skipped, BLANK, 0, 1));
-    (store, vec![Problem::new(ErrorKind::TooLarge, Span::default(), "the input is too large for a tree (4 GiB)")])
+    (
+        store,
+        vec![Problem::new(
+            ErrorKind::TooLarge,
+            Span::default(),
+            "the input is too large for a tree (4 GiB)",
+        )],
+    )
 }
 
 fn without_errors(grammar: &Grammar<'_>, entry: usize, input: Input<'_>) -> Option<Builder> {
-    let (driver, mut builder) = (Driver::<Vec<u32>>::new(grammar, grammar.code, entry), Builder::default());
-    driver.finish(&mut Lexemes::new(grammar, input), &mut builder).ok().map(|()| builder)
+    let driver = Driver::<Vec<u32>>::new(grammar, grammar.code, entry);
+    let mut builder = Builder::default();
+    driver
+        .finish(&mut Lexemes::new(grammar, input), &mut builder)
+        .ok()
+        .map(|()| builder)
 }
 
 #[derive(Default)]
@@ -55,7 +71,8 @@ impl Builder {
         if self.end < span.start || !self.trivia.is_empty() {
             self.flush_trivia(span.start);
         }
-        self.store.push_leaf(Element::new(class, kind, span.start, 0));
+        self.store
+            .push_leaf(Element::new(class, kind, span.start, 0));
         (self.end, self.old_marks) = (span.end, self.marks.len());
     }
 
@@ -92,7 +109,9 @@ impl Builder {
         let count = self.store.len() - before;
         let new_marks = &mut self.marks[self.old_marks..];
         let first = new_marks.first().map_or(before, |&mark| mark as usize);
-        new_marks.iter_mut().for_each(|mark| *mark = mark.wrapping_add(count as u32));
+        new_marks
+            .iter_mut()
+            .for_each(|mark| *mark = mark.wrapping_add(count as u32));
         if first < before && count > 0 {
             self.move_empty_elements(first..before, count);
         }
@@ -100,12 +119,20 @@ impl Builder {
 
     #[inline(never)]
     fn write_trivia(&mut self, limit: usize) {
-        let count = self.trivia.iter().take_while(|&&(_, end)| end as usize <= limit).count();
-        let pieces = self.trivia.drain(..count).map(|(text, end)| (Some(text), text.start as usize, end as usize));
+        let count = self
+            .trivia
+            .iter()
+            .take_while(|&&(_, end)| end as usize <= limit)
+            .count();
+        let pieces = self
+            .trivia
+            .drain(..count)
+            .map(|(text, end)| (Some(text), text.start as usize, end as usize));
         for (text, start, end) in pieces.chain([(None, limit, limit)]) {
             // The user's own lexer does not say what it skips.
             if self.end < start {
-                self.store.push_leaf(Element::new(Class::Token, BLANK, self.end, 0));
+                self.store
+                    .push_leaf(Element::new(Class::Token, BLANK, self.end, 0));
             }
             if let Some(text) = text {
                 self.store.push_leaf(text);
@@ -119,11 +146,14 @@ impl Builder {
     fn move_empty_elements(&mut self, empty: core::ops::Range<usize>, count: usize) {
         let moved: Vec<_> = empty.clone().map(|index| self.store[index]).collect();
         for offset in 0..count {
-            self.store[empty.start + offset] =
-                Element { next: (empty.start + offset) as u32, ..self.store[empty.end + offset] };
+            self.store[empty.start + offset] = Element {
+                next: (empty.start + offset) as u32,
+                ..self.store[empty.end + offset]
+            };
         }
         for (index, mut element) in (empty.start + count..).zip(moved) {
-            (element.start, element.next) = (self.end as u32, element.next.wrapping_add(count as u32));
+            (element.start, element.next) =
+                (self.end as u32, element.next.wrapping_add(count as u32));
             self.store[index] = element;
         }
     }
@@ -140,8 +170,18 @@ impl Sink for Builder {
 
     #[inline(always)]
     fn trivia(&mut self, text: Lexeme) {
-        let class = if text.status == Status::Skipped { Class::Skipped } else { Class::Token };
-        push(&mut self.trivia, (Element::new(class, text.kind, text.start, 0), text.end as u32));
+        let class = if text.status == Status::Skipped {
+            Class::Skipped
+        } else {
+            Class::Token
+        };
+        push(
+            &mut self.trivia,
+            (
+                Element::new(class, text.kind, text.start, 0),
+                text.end as u32,
+            ),
+        );
     }
 
     #[inline(always)]

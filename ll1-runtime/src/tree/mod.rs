@@ -66,12 +66,23 @@ impl<'input, R, T, E> Tree<'input, R, T, E> {
         store: Store,
         errors: Vec<Error<T, E>>,
     ) -> Self {
-        Self { nodes: Nodes { language, text, store, end }, errors }
+        Self {
+            nodes: Nodes {
+                language,
+                text,
+                store,
+                end,
+            },
+            errors,
+        }
     }
 
     /// The node of the entry rule. It spans the whole input, with the skipped text at both ends.
     pub fn root(&self) -> Node<'_, 'input, R, T> {
-        Node { nodes: &self.nodes, index: 0 }
+        Node {
+            nodes: &self.nodes,
+            index: 0,
+        }
     }
 
     /// The syntax errors, in the order of the input.
@@ -81,12 +92,20 @@ impl<'input, R, T, E> Tree<'input, R, T, E> {
 
     /// The leaf that holds the byte at `offset`, or `None` past the end.
     pub fn node_at(&self, offset: usize) -> Option<Node<'_, 'input, R, T>> {
-        let (mut low, mut high) = (0, self.nodes.store.len());
+        let mut low = 0;
+        let mut high = self.nodes.store.len();
         while high - low > 1 {
             let middle = low.midpoint(high);
-            if self.nodes.store[middle].start as usize <= offset { low = middle } else { high = middle }
+            if self.nodes.store[middle].start as usize <= offset {
+                low = middle
+            } else {
+                high = middle
+            }
         }
-        (offset < self.nodes.end).then_some(Node { nodes: &self.nodes, index: low })
+        (offset < self.nodes.end).then_some(Node {
+            nodes: &self.nodes,
+            index: low,
+        })
     }
 
     /// For the recovery benchmark: how many errors plain panic mode reports, from this `pub` rule.
@@ -99,7 +118,8 @@ impl<'input, R, T, E> Tree<'input, R, T, E> {
 impl<'tree, 'input, R: Copy, T: Copy> Node<'tree, 'input, R, T> {
     /// Its rule, or `None` for a leaf.
     pub fn rule(self) -> Option<R> {
-        self.is_rule().then(|| self.nodes.language.rules[self.element().kind()])
+        self.is_rule()
+            .then(|| self.nodes.language.rules[self.element().kind()])
     }
 
     /// Its token, or `None` for a rule's node.
@@ -109,13 +129,19 @@ impl<'tree, 'input, R: Copy, T: Copy> Node<'tree, 'input, R, T> {
 
     /// Its rule or token as the grammar spells it.
     pub fn name(self) -> &'input str {
-        let (grammar, kind) = (self.nodes.language.grammar, self.element().kind());
-        if self.is_rule() { grammar.rules[kind] } else { grammar.tokens[kind].name }
+        let grammar = self.nodes.language.grammar;
+        let kind = self.element().kind();
+        if self.is_rule() {
+            grammar.rules[kind]
+        } else {
+            grammar.tokens[kind].name
+        }
     }
 
     /// Whether it is text that the grammar skips, such as white space or a comment.
     pub fn is_trivia(self) -> bool {
-        self.element().class() == Class::Token && self.nodes.language.grammar.tokens[self.element().kind()].skip
+        self.element().class() == Class::Token
+            && self.nodes.language.grammar.tokens[self.element().kind()].skip
     }
 
     /// Whether it is a token that recovery put in. Its span is empty.
@@ -130,9 +156,17 @@ impl<'tree, 'input, R: Copy, T: Copy> Node<'tree, 'input, R, T> {
 
     /// From its first token to its last.
     pub fn span(self) -> Span {
-        let (store, next) = (&self.nodes.store, self.element().next as usize);
-        let end = if next < store.len() { store[next].start as usize } else { self.nodes.end };
-        Span { start: self.element().start as usize, end }
+        let store = &self.nodes.store;
+        let next = self.element().next as usize;
+        let end = if next < store.len() {
+            store[next].start as usize
+        } else {
+            self.nodes.end
+        };
+        Span {
+            start: self.element().start as usize,
+            end,
+        }
     }
 
     /// The text of its span. Empty if the tree is over `extern` tokens.
@@ -153,7 +187,9 @@ impl<'tree, 'input, R: Copy, T: Copy> Node<'tree, 'input, R, T> {
     /// What it holds directly, in order, trivia included.
     pub fn children(self) -> impl Iterator<Item = Self> {
         let within = move |index| (index < self.element().next as usize).then(|| self.at(index));
-        successors(within(self.index + 1), move |child| within(child.element().next as usize))
+        successors(within(self.index + 1), move |child| {
+            within(child.element().next as usize)
+        })
     }
 
     /// Itself and all that it holds, each node before its children.

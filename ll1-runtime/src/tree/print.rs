@@ -23,7 +23,10 @@ impl<R: Copy, T: Copy> Node<'_, '_, R, T> {
 impl<R: Copy, T: Copy> Display for Node<'_, '_, R, T> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let mut open = 0;
-        for (depth, node) in self.outline().filter(|(depth, node)| *depth == 0 || !node.is_trivia()) {
+        for (depth, node) in self
+            .outline()
+            .filter(|(depth, node)| *depth == 0 || !node.is_trivia())
+        {
             (depth..open).try_for_each(|_| f.write_char(')'))?;
             open = depth + usize::from(node.is_rule());
             f.write_str(if depth > 0 { " " } else { "" })?;
@@ -42,12 +45,24 @@ impl<R: Copy, T: Copy> Display for Node<'_, '_, R, T> {
 impl<R: Copy, T: Copy> Debug for Node<'_, '_, R, T> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         for (depth, node) in self.outline() {
-            let (line_break, indent) = (if depth > 0 { "\n" } else { "" }, 2 * depth.min(MAX_INDENT));
-            write!(f, "{line_break}{:indent$}{} {:?}", "", node.name(), node.span().range())?;
+            let line_break = if depth > 0 { "\n" } else { "" };
+            let indent = 2 * depth.min(MAX_INDENT);
+            write!(
+                f,
+                "{line_break}{:indent$}{} {:?}",
+                "",
+                node.name(),
+                node.span().range()
+            )?;
             match node {
                 _ if node.is_rule() => {}
                 _ if node.is_missing() => f.write_str(" (missing)")?,
-                _ => write!(f, " {:?}{}", node.text(), if node.is_skipped() { " (skipped)" } else { "" })?,
+                _ => write!(
+                    f,
+                    " {:?}{}",
+                    node.text(),
+                    if node.is_skipped() { " (skipped)" } else { "" }
+                )?,
             }
         }
         Ok(())
@@ -63,9 +78,15 @@ impl<R: Copy, T: Copy, E> Display for Tree<'_, R, T, E> {
 impl<R: Copy, T: Copy, E> Debug for Tree<'_, R, T, E> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         Debug::fmt(&self.root(), f)?;
-        self.errors()
-            .iter()
-            .try_for_each(|error| write!(f, "\nerror {}:{}: {}", error.line(), error.column(), error.0.message))
+        self.errors().iter().try_for_each(|error| {
+            write!(
+                f,
+                "\nerror {}:{}: {}",
+                error.line(),
+                error.column(),
+                error.0.message
+            )
+        })
     }
 }
 

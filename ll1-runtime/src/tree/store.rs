@@ -31,7 +31,12 @@ pub(crate) enum Class {
 impl Element {
     #[inline]
     pub fn new(class: Class, kind: u16, start: usize, next: usize) -> Self {
-        Self { tag: kind << 2 | class as u16, start: start as u32, next: next as u32, parent: 0 }
+        Self {
+            tag: kind << 2 | class as u16,
+            start: start as u32,
+            next: next as u32,
+            parent: 0,
+        }
     }
 
     #[inline]
@@ -78,7 +83,10 @@ impl Store {
     /// In postorder a leaf is its own first descendant.
     #[inline(always)]
     pub fn push_leaf(&mut self, leaf: Element) {
-        self.push(Element { next: self.len() as u32, ..leaf });
+        self.push(Element {
+            next: self.len() as u32,
+            ..leaf
+        });
     }
 
     #[cold]
@@ -95,26 +103,46 @@ impl Store {
     pub fn into_preorder(mut self) -> Self {
         let len = self.len();
         // The root also holds the skipped text before and after it, so it moves to the end.
-        let last_node = (0..len).rfind(|&index| self[index].class() == Class::Node).unwrap_or(0);
+        let last_node = (0..len)
+            .rfind(|&index| self[index].class() == Class::Node)
+            .unwrap_or(0);
         let root = self[last_node];
         self[root.next as usize].parent -= 1;
         for index in last_node..len - 1 {
-            self[index] = Element { next: index as u32, ..self[index + 1] };
+            self[index] = Element {
+                next: index as u32,
+                ..self[index + 1]
+            };
         }
-        self[len - 1] = Element { start: 0, next: 0, parent: 0, ..root };
+        self[len - 1] = Element {
+            start: 0,
+            next: 0,
+            parent: 0,
+            ..root
+        };
 
         self.full.push(take(&mut self.last));
-        let (mut chunks, mut spare) = (vec![Vec::new(); self.full.len()], Vec::new());
-        let mut walk = Walk { open: Vec::new(), depth: 0, read: len };
+        let mut chunks = vec![Vec::new(); self.full.len()];
+        let mut spare = Vec::new();
+        let mut walk = Walk {
+            open: Vec::new(),
+            depth: 0,
+            read: len,
+        };
         for chunk in self.full.into_iter().rev() {
-            walk.open.resize(walk.open.len().max(walk.depth + chunk.len() + 1), 0);
+            walk.open
+                .resize(walk.open.len().max(walk.depth + chunk.len() + 1), 0);
             let mut rest = &chunk[..];
             while let Some(missing) = walk.copy(&mut rest, &mut chunks) {
                 chunks[missing] = reused(&mut spare, CHUNK.min(len - missing * CHUNK));
             }
             spare.push(chunk);
         }
-        Self { last: chunks.pop().unwrap_or_default(), full: chunks, base: self.base }
+        Self {
+            last: chunks.pop().unwrap_or_default(),
+            full: chunks,
+            base: self.base,
+        }
     }
 }
 
@@ -131,12 +159,23 @@ impl Walk {
     /// Copies elements to their places in preorder, or stops at the index of a chunk that has to be made first.
     #[inline(never)]
     fn copy(&mut self, elements: &mut &[Element], chunks: &mut [Vec<Element>]) -> Option<usize> {
-        let (open, mut depth, mut read, mut rest) = (&mut self.open[..], self.depth, self.read, *elements);
+        let open = &mut self.open[..];
+        let mut depth = self.depth;
+        let mut read = self.read;
+        let mut rest = *elements;
         let missing = loop {
-            let Some((element, earlier)) = rest.split_last() else { break None };
+            let Some((element, earlier)) = rest.split_last() else {
+                break None;
+            };
             let at = element.next as usize + depth;
-            let Some(place) = chunks[at / CHUNK].get_mut(at % CHUNK) else { break Some(at / CHUNK) };
-            *place = Element { next: (read + depth) as u32, parent: open[depth], ..*element };
+            let Some(place) = chunks[at / CHUNK].get_mut(at % CHUNK) else {
+                break Some(at / CHUNK);
+            };
+            *place = Element {
+                next: (read + depth) as u32,
+                parent: open[depth],
+                ..*element
+            };
             open[depth + 1] = at as u32;
             depth = depth + usize::from(element.class() == Class::Node) - element.parent as usize;
             (read, rest) = (read - 1, earlier);

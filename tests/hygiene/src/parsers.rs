@@ -1,7 +1,14 @@
 //! One grammar, by each route and among names that shadow the prelude's.
 
 #![forbid(unsafe_code)]
-#![deny(warnings, missing_docs, unused_qualifications, unused_results, rust_2018_idioms, clippy::pedantic)]
+#![deny(
+    warnings,
+    missing_docs,
+    unused_qualifications,
+    unused_results,
+    rust_2018_idioms,
+    clippy::pedantic
+)]
 
 /// A value of the grammar.
 #[derive(Debug, PartialEq)]

@@ -11,7 +11,12 @@ mod from_file {
 #[test]
 fn each_route_gives_the_same_parser() {
     let text = "on ([[a]], \"b\"), u; é = 1 + -#.. /* /* */ */; if x! else y! z = ;";
-    let wanted = Some(vec![Item::Count(2), Item::Set("é", -1), Item::Set("x", 0), Item::Broken]);
+    let wanted = Some(vec![
+        Item::Count(2),
+        Item::Set("é", -1),
+        Item::Set("x", 0),
+        Item::Broken,
+    ]);
     assert_eq!(descent::recover_items(text, &mut 0).0, wanted);
     assert_eq!(table::recover_items(text, &mut 0).0, wanted);
     assert_eq!(from_file::recover_items(text, &mut 0).0, wanted);

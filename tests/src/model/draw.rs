@@ -10,7 +10,10 @@ pub struct Features {
 }
 
 impl Features {
-    pub const ALL: Self = Self { operators: true, actions: true };
+    pub const ALL: Self = Self {
+        operators: true,
+        actions: true,
+    };
 }
 
 struct Drawing {
@@ -25,11 +28,20 @@ struct Drawing {
 impl Grammar {
     pub fn draw(seed: u64, features: Features) -> Self {
         let mut random = Random(seed);
-        let (rule_count, token_count) = (1 + random.below(5), 2 + random.below(7));
-        let mut drawing = Drawing { random, features, rule_count, token_count, drawn: Vec::new() };
+        let rule_count = 1 + random.below(5);
+        let token_count = 2 + random.below(7);
+        let mut drawing = Drawing {
+            random,
+            features,
+            rule_count,
+            token_count,
+            drawn: Vec::new(),
+        };
         loop {
             drawing.drawn.clear();
-            let grammar = Self { rules: (0..rule_count).map(|index| drawing.rule(index)).collect() };
+            let grammar = Self {
+                rules: (0..rule_count).map(|index| drawing.rule(index)).collect(),
+            };
             if grammar.is_reachable() && grammar.is_productive() {
                 return grammar;
             }
@@ -39,7 +51,9 @@ impl Grammar {
     fn is_reachable(&self) -> bool {
         let mut reached = vec![0];
         for next in 0..self.rules.len() {
-            let Some(&rule) = reached.get(next) else { return false };
+            let Some(&rule) = reached.get(next) else {
+                return false;
+            };
             self.rules[rule].visit(&mut |item| match *item {
                 Item::Rule(callee) if !reached.contains(&callee) => reached.push(callee),
                 _ => {}
@@ -51,8 +65,17 @@ impl Grammar {
     fn is_productive(&self) -> bool {
         let mut known = vec![false; self.rules.len()];
         for _ in &self.rules {
-            let ends = |alternative: &Alternative| alternative.items.iter().all(|(item, _)| item.is_productive(&known));
-            known = self.rules.iter().map(|rule| rule.alternatives.iter().any(ends)).collect();
+            let ends = |alternative: &Alternative| {
+                alternative
+                    .items
+                    .iter()
+                    .all(|(item, _)| item.is_productive(&known))
+            };
+            known = self
+                .rules
+                .iter()
+                .map(|rule| rule.alternatives.iter().any(ends))
+                .collect();
         }
         !known.contains(&false)
     }
@@ -63,17 +86,21 @@ impl Item {
         match self {
             Item::Token(_) | Item::Optional(_) => true,
             Item::Rule(rule) => rules[*rule],
-            Item::Group(alternatives) => {
-                alternatives.iter().any(|run| run.iter().all(|item| item.is_productive(rules)))
-            }
-            Item::Repeat { item, may_be_empty, .. } => *may_be_empty || item.is_productive(rules),
+            Item::Group(alternatives) => alternatives
+                .iter()
+                .any(|run| run.iter().all(|item| item.is_productive(rules))),
+            Item::Repeat {
+                item, may_be_empty, ..
+            } => *may_be_empty || item.is_productive(rules),
         }
     }
 
     /// The alternatives of a group may differ in type, and then it has no value.
     fn has_value(&self) -> bool {
         let mut has_choice = false;
-        self.visit(&mut |item| has_choice |= matches!(item, Item::Group(alternatives) if alternatives.len() > 1));
+        self.visit(&mut |item| {
+            has_choice |= matches!(item, Item::Group(alternatives) if alternatives.len() > 1)
+        });
         !has_choice
     }
 }
@@ -81,21 +108,32 @@ impl Item {
 impl Drawing {
     fn rule(&mut self, index: usize) -> Rule {
         let has_actions = self.features.actions && self.random.percent(85);
-        let mut runs: Vec<_> = (0..*self.random.pick(&[1, 2, 2, 2, 3, 3, 4])).map(|_| self.run(index)).collect();
+        let mut runs: Vec<_> = (0..*self.random.pick(&[1, 2, 2, 2, 3, 3, 4]))
+            .map(|_| self.run(index))
+            .collect();
         // An empty alternative cannot come first, because a leading `|` means nothing.
         if self.random.percent(25) {
             runs.push(Vec::new());
         }
         let alternative = |run: Vec<Item>| Alternative {
             items: (run.into_iter())
-                .map(|item| (has_actions && item.has_value() && self.random.percent(75), item))
+                .map(|item| {
+                    (
+                        has_actions && item.has_value() && self.random.percent(75),
+                        item,
+                    )
+                })
                 .map(|(is_bound, item)| (item, is_bound))
                 .collect(),
             uses_span: self.random.percent(50),
             may_fail: self.random.percent(25),
         };
         let alternatives = runs.into_iter().map(alternative).collect();
-        Rule { has_actions, recovers: has_actions && self.random.percent(25), alternatives }
+        Rule {
+            has_actions,
+            recovers: has_actions && self.random.percent(25),
+            alternatives,
+        }
     }
 
     fn run(&mut self, rule: usize) -> Vec<Item> {
@@ -118,20 +156,32 @@ impl Drawing {
         if !self.features.operators || depth > 1 || self.random.percent(72) {
             return self.symbol();
         }
-        let operand = Box::new(if self.random.percent(30) { self.group(depth) } else { self.symbol() });
+        let operand = Box::new(if self.random.percent(30) {
+            self.group(depth)
+        } else {
+            self.symbol()
+        });
         match self.random.below(8) {
             0 => self.group(depth),
             1..4 => Item::Optional(operand),
             _ => {
                 let separator = self.random.percent(35).then(|| self.token());
-                Item::Repeat { item: operand, separator, may_be_empty: self.random.percent(50) }
+                Item::Repeat {
+                    item: operand,
+                    separator,
+                    may_be_empty: self.random.percent(50),
+                }
             }
         }
     }
 
     fn group(&mut self, depth: usize) -> Item {
         let count = 1 + self.random.below(2);
-        let run = |_| (0..1 + self.random.below(2)).map(|_| self.item(depth + 1)).collect();
+        let run = |_| {
+            (0..1 + self.random.below(2))
+                .map(|_| self.item(depth + 1))
+                .collect()
+        };
         Item::Group((0..count).map(run).collect())
     }
 

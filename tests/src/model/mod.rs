@@ -39,7 +39,11 @@ pub enum Item {
     Rule(usize),
     Group(Vec<Vec<Item>>),
     Optional(Box<Item>),
-    Repeat { item: Box<Item>, separator: Option<Token>, may_be_empty: bool },
+    Repeat {
+        item: Box<Item>,
+        separator: Option<Token>,
+        may_be_empty: bool,
+    },
 }
 
 impl Grammar {
@@ -48,7 +52,11 @@ impl Grammar {
         let mut tokens = Vec::new();
         self.rules.iter().for_each(|rule| {
             rule.visit(&mut |item| match *item {
-                Item::Token(token) | Item::Repeat { separator: Some(token), .. } => tokens.push(token),
+                Item::Token(token)
+                | Item::Repeat {
+                    separator: Some(token),
+                    ..
+                } => tokens.push(token),
                 _ => {}
             });
         });
@@ -60,7 +68,10 @@ impl Grammar {
 
 impl Rule {
     fn visit(&self, visitor: &mut impl FnMut(&Item)) {
-        self.alternatives.iter().flat_map(|alternative| &alternative.items).for_each(|(item, _)| item.visit(visitor));
+        self.alternatives
+            .iter()
+            .flat_map(|alternative| &alternative.items)
+            .for_each(|(item, _)| item.visit(visitor));
     }
 }
 
@@ -69,7 +80,10 @@ impl Item {
         visitor(self);
         match self {
             Item::Token(_) | Item::Rule(_) => {}
-            Item::Group(alternatives) => alternatives.iter().flatten().for_each(|item| item.visit(visitor)),
+            Item::Group(alternatives) => alternatives
+                .iter()
+                .flatten()
+                .for_each(|item| item.visit(visitor)),
             Item::Optional(item) | Item::Repeat { item, .. } => item.visit(visitor),
         }
     }
@@ -78,7 +92,9 @@ impl Item {
 impl Display for Grammar {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.write_str("skip \" \";")?;
-        self.tokens().iter().try_for_each(|token| write!(f, " token {} = \"{token}\";", token.to_ascii_uppercase()))?;
+        self.tokens().iter().try_for_each(|token| {
+            write!(f, " token {} = \"{token}\";", token.to_ascii_uppercase())
+        })?;
         f.write_str("\nparam log: &mut ll1_tests::log::Log;\n")?;
         for (index, rule) in self.rules.iter().enumerate() {
             if rule.recovers {
@@ -102,9 +118,20 @@ impl Display for Grammar {
                     }
                 }
                 if rule.has_actions {
-                    let span = if alternative.uses_span { "Some(span)" } else { "None" };
-                    let (method, end) = if alternative.may_fail { ("try_node", "?") } else { ("node", "") };
-                    write!(f, " {{ log.{method}(\"r{index}.{number}\", {span}, &[{bindings}]){end} }}")?;
+                    let span = if alternative.uses_span {
+                        "Some(span)"
+                    } else {
+                        "None"
+                    };
+                    let (method, end) = if alternative.may_fail {
+                        ("try_node", "?")
+                    } else {
+                        ("node", "")
+                    };
+                    write!(
+                        f,
+                        " {{ log.{method}(\"r{index}.{number}\", {span}, &[{bindings}]){end} }}"
+                    )?;
                 }
             }
             f.write_str(";\n")?;
@@ -119,14 +146,30 @@ impl Display for Item {
             Item::Token(token) => write!(f, "{}", token.to_ascii_uppercase()),
             Item::Rule(rule) => write!(f, "r{rule}"),
             Item::Group(alternatives) => {
-                let run = |items: &Vec<Item>| items.iter().map(Item::to_string).collect::<Vec<_>>().join(" ");
-                write!(f, "({})", alternatives.iter().map(run).collect::<Vec<_>>().join(" | "))
+                let run = |items: &Vec<Item>| {
+                    items
+                        .iter()
+                        .map(Item::to_string)
+                        .collect::<Vec<_>>()
+                        .join(" ")
+                };
+                write!(
+                    f,
+                    "({})",
+                    alternatives.iter().map(run).collect::<Vec<_>>().join(" | ")
+                )
             }
             Item::Optional(item) => write!(f, "{item}?"),
-            Item::Repeat { item, separator, may_be_empty } => {
+            Item::Repeat {
+                item,
+                separator,
+                may_be_empty,
+            } => {
                 let operator = if *may_be_empty { '*' } else { '+' };
                 match separator {
-                    Some(separator) => write!(f, "{item} {operator}{operator} {}", Item::Token(*separator)),
+                    Some(separator) => {
+                        write!(f, "{item} {operator}{operator} {}", Item::Token(*separator))
+                    }
                     None => write!(f, "{item}{operator}"),
                 }
             }

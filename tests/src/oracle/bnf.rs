@@ -30,11 +30,22 @@ const EMPTY: Token = 'ε';
 
 impl Bnf {
     pub fn new(grammar: &Grammar) -> Self {
-        let mut bnf = Self { productions: Vec::new(), rule_count: grammar.rules.len() };
+        let mut bnf = Self {
+            productions: Vec::new(),
+            rule_count: grammar.rules.len(),
+        };
         for (rule, written) in grammar.rules.iter().enumerate() {
             for (number, alternative) in written.alternatives.iter().enumerate() {
-                let symbols = alternative.items.iter().map(|(item, is_bound)| (bnf.symbol(item), *is_bound)).collect();
-                bnf.productions.push(Production { rule, label: Some(Label::Alternative { rule, number }), symbols });
+                let symbols = alternative
+                    .items
+                    .iter()
+                    .map(|(item, is_bound)| (bnf.symbol(item), *is_bound))
+                    .collect();
+                bnf.productions.push(Production {
+                    rule,
+                    label: Some(Label::Alternative { rule, number }),
+                    symbols,
+                });
             }
         }
         bnf
@@ -51,7 +62,11 @@ impl Bnf {
                 first[*rule].extend(first_of(symbols, &before.0, &BTreeSet::from([EMPTY])));
                 for (index, (symbol, _)) in symbols.iter().enumerate() {
                     if let Symbol::Rule(callee) = *symbol {
-                        follow[callee].extend(first_of(&symbols[index + 1..], &before.0, &before.1[*rule]));
+                        follow[callee].extend(first_of(
+                            &symbols[index + 1..],
+                            &before.0,
+                            &before.1[*rule],
+                        ));
                     }
                 }
             }
@@ -60,9 +75,13 @@ impl Bnf {
             }
         }
         let mut cells = BTreeSet::new();
-        self.productions.iter().all(|Production { rule, symbols, .. }| {
-            first_of(symbols, &first, &follow[*rule]).into_iter().all(|token| cells.insert((*rule, token)))
-        })
+        self.productions
+            .iter()
+            .all(|Production { rule, symbols, .. }| {
+                first_of(symbols, &first, &follow[*rule])
+                    .into_iter()
+                    .all(|token| cells.insert((*rule, token)))
+            })
     }
 
     fn symbol(&mut self, item: &Item) -> Symbol {
@@ -70,7 +89,9 @@ impl Bnf {
             Item::Token(token) => Symbol::Token(*token),
             Item::Rule(rule) => Symbol::Rule(*rule),
             Item::Group(alternatives) => {
-                let run = |items: &Vec<Item>| items.iter().map(|item| (self.symbol(item), true)).collect();
+                let run = |items: &Vec<Item>| {
+                    items.iter().map(|item| (self.symbol(item), true)).collect()
+                };
                 let runs = alternatives.iter().map(run).collect();
                 self.add_rule(runs)
             }
@@ -78,12 +99,24 @@ impl Bnf {
                 let item = (self.symbol(item), true);
                 self.add_rule(vec![vec![item], vec![]])
             }
-            Item::Repeat { item, separator, may_be_empty } => {
+            Item::Repeat {
+                item,
+                separator,
+                may_be_empty,
+            } => {
                 let item = (self.symbol(item), true);
                 let separator = separator.map(|token| (Symbol::Token(token), false));
                 let more = (Symbol::Rule(self.rule_count), true);
-                self.add_rule(vec![separator.into_iter().chain([item, more]).collect(), vec![]]);
-                self.add_rule([vec![item, more]].into_iter().chain(may_be_empty.then(Vec::new)).collect())
+                self.add_rule(vec![
+                    separator.into_iter().chain([item, more]).collect(),
+                    vec![],
+                ]);
+                self.add_rule(
+                    [vec![item, more]]
+                        .into_iter()
+                        .chain(may_be_empty.then(Vec::new))
+                        .collect(),
+                )
             }
         }
     }
@@ -91,13 +124,22 @@ impl Bnf {
     fn add_rule(&mut self, runs: Vec<Vec<(Symbol, bool)>>) -> Symbol {
         let rule = self.rule_count;
         self.rule_count += 1;
-        self.productions.extend(runs.into_iter().map(|symbols| Production { rule, label: None, symbols }));
+        self.productions
+            .extend(runs.into_iter().map(|symbols| Production {
+                rule,
+                label: None,
+                symbols,
+            }));
         Symbol::Rule(rule)
     }
 }
 
 /// The tokens that `symbols` can start with, and those of `after` if they can be empty.
-fn first_of(symbols: &[(Symbol, bool)], first: &[BTreeSet<Token>], after: &BTreeSet<Token>) -> BTreeSet<Token> {
+fn first_of(
+    symbols: &[(Symbol, bool)],
+    first: &[BTreeSet<Token>],
+    after: &BTreeSet<Token>,
+) -> BTreeSet<Token> {
     let mut tokens = BTreeSet::new();
     for (symbol, _) in symbols {
         match *symbol {

@@ -15,7 +15,9 @@ const STRAY: Token = 'z';
 pub fn inputs(start: &Earley<'_>, tokens: &[Token], seed: u64) -> Vec<Vec<Token>> {
     let mut viable = vec![(Vec::new(), start.clone())];
     for index in 0..SHORT {
-        let Some((prefix, parser)) = viable.get(index).cloned() else { break };
+        let Some((prefix, parser)) = viable.get(index).cloned() else {
+            break;
+        };
         for &token in tokens {
             let mut next = parser.clone();
             if viable.len() < SHORT && prefix.len() < WALK_LENGTH && next.take(token) {
@@ -43,7 +45,8 @@ pub fn inputs(start: &Earley<'_>, tokens: &[Token], seed: u64) -> Vec<Vec<Token>
 
 /// Takes random tokens. Returns them all, and the longest sentence on the way.
 fn walk(mut parser: Earley<'_>, random: &mut Random) -> [Vec<Token>; 2] {
-    let (mut tokens, mut sentence) = (Vec::new(), 0);
+    let mut tokens = Vec::new();
+    let mut sentence = 0;
     for _ in 0..=random.below(WALK_LENGTH) {
         let mut expected = parser.expected();
         if expected.contains(&END) {

@@ -19,7 +19,11 @@ pub const END: Token = '$';
 
 /// An input is its tokens with a space between each two, so token `i` starts at byte `2 * i`.
 pub fn text_of(tokens: &[Token]) -> String {
-    tokens.iter().map(Token::to_string).collect::<Vec<_>>().join(" ")
+    tokens
+        .iter()
+        .map(Token::to_string)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 #[derive(Debug)]
@@ -60,12 +64,19 @@ impl Tree {
     /// In bytes: from its first token to its last, or empty after the previous token.
     pub fn span(&self) -> Span {
         let end = (2 * self.end).saturating_sub(1);
-        Span { start: end.min(2 * self.start), end }
+        Span {
+            start: end.min(2 * self.start),
+            end,
+        }
     }
 
     /// `r0(Ar1(B))`
     pub fn shape(&self) -> String {
-        let children: String = self.children.iter().map(|child| child.tree.shape()).collect();
+        let children: String = self
+            .children
+            .iter()
+            .map(|child| child.tree.shape())
+            .collect();
         match self.symbol {
             Label::Token(token) => token.to_ascii_uppercase().into(),
             Label::Alternative { rule, .. } => format!("r{rule}({children})"),
@@ -74,11 +85,18 @@ impl Tree {
 
     /// `r0@0..3(A@0..1 r1@2..3(B@2..3))`. In a tree, an empty node also stays within its parent.
     pub fn outline(&self, parent_start: usize) -> String {
-        let (start, end) = (self.span().start.max(parent_start), self.span().end.max(parent_start));
-        let children: Vec<_> = self.children.iter().map(|child| child.tree.outline(start)).collect();
+        let start = self.span().start.max(parent_start);
+        let end = self.span().end.max(parent_start);
+        let children: Vec<_> = self
+            .children
+            .iter()
+            .map(|child| child.tree.outline(start))
+            .collect();
         match self.symbol {
             Label::Token(token) => format!("{}@{start}..{end}", token.to_ascii_uppercase()),
-            Label::Alternative { rule, .. } => format!("r{rule}@{start}..{end}({})", children.join(" ")),
+            Label::Alternative { rule, .. } => {
+                format!("r{rule}@{start}..{end}({})", children.join(" "))
+            }
         }
     }
 }

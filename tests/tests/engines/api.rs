@@ -22,7 +22,9 @@ fn lex(text: &str) -> impl Iterator<Item = (Result<Tok<'_>, ()>, Range<usize>)> 
             "(" => Ok(Tok::Open),
             ")" => Ok(Tok::Close),
             "-" => Ok(Tok::Int(-1)),
-            "'" => Ok(Tok::Text { owned: "text".into() }),
+            "'" => Ok(Tok::Text {
+                owned: "text".into(),
+            }),
             "%" => Ok(Tok::NotInTheGrammar),
             "?" => Err(()),
             _ => Ok(word.parse().map_or(Tok::Name(word), Tok::Int)),
@@ -38,30 +40,52 @@ in_both_back_ends!(external, "external_descent", "external_table", {
 
     #[test]
     fn tokens_give_their_values_and_spans() {
-        assert_eq!(parser::parse_sum(lex("1 + (x + ')")).unwrap(), "1+x@5..6+text");
+        assert_eq!(
+            parser::parse_sum(lex("1 + (x + ')")).unwrap(),
+            "1+x@5..6+text"
+        );
     }
 
     #[test]
     fn errors_are_exact() {
         use parser::ll1::Token;
         let error = parser::parse_sum(lex("1 + )")).unwrap_err();
-        assert_eq!(error.expected(), [Token::LeftParen, Token::Int, Token::Name, Token::Text]);
-        assert_eq!(error.to_string(), r#"1:5: expected "(", INT, NAME or a text, found ")""#);
+        assert_eq!(
+            error.expected(),
+            [Token::LeftParen, Token::Int, Token::Name, Token::Text]
+        );
+        assert_eq!(
+            error.to_string(),
+            r#"1:5: expected "(", INT, NAME or a text, found ")""#
+        );
         assert_eq!(error.locate("1\n+ )").to_string().get(..4), Some("2:3:"));
-        assert_eq!(parser::parse_sum(lex("1 +")).unwrap_err().span().range(), 3..3);
+        assert_eq!(
+            parser::parse_sum(lex("1 +")).unwrap_err().span().range(),
+            3..3
+        );
         for text in ["1 ?", "1 %"] {
             let error = parser::parse_sum(lex(text)).unwrap_err();
-            assert!(matches!(error.kind(), ErrorKind::InvalidToken) && error.span().range() == (2..3), "{error:?}");
+            assert!(
+                matches!(error.kind(), ErrorKind::InvalidToken) && error.span().range() == (2..3),
+                "{error:?}"
+            );
         }
         let error = parser::parse_sum(lex("1 + -")).unwrap_err();
-        assert!(matches!(error.kind(), ErrorKind::Action(_)) && error.span().range() == (4..5), "{error:?}");
+        assert!(
+            matches!(error.kind(), ErrorKind::Action(_)) && error.span().range() == (4..5),
+            "{error:?}"
+        );
     }
 
     #[test]
     fn trees_and_recovery_work_on_spans() {
         let tree = parser::tree_sum(lex(" 1 + ( 2"));
-        let leaves: Vec<_> =
-            tree.root().leaves().filter(|leaf| !leaf.is_trivia()).map(|leaf| leaf.span().range()).collect();
+        let leaves: Vec<_> = tree
+            .root()
+            .leaves()
+            .filter(|leaf| !leaf.is_trivia())
+            .map(|leaf| leaf.span().range())
+            .collect();
         assert_eq!(leaves, [1..2, 3..4, 5..6, 7..8, 8..8]);
         assert_eq!(tree.errors()[0].advice(), Some("insert `)`"));
         let (value, errors) = parser::recover_sum(lex("1 + (2 +) + 3"));
@@ -76,17 +100,30 @@ in_both_back_ends!(params, "params_descent", "params_table", {
 
     #[test]
     fn params_follow_the_input_in_order() {
-        let (mut names, values) = (Vec::new(), HashMap::from([("a", 1)]));
+        let mut names = Vec::new();
+        let values = HashMap::from([("a", 1)]);
         let length = |name: &str| name.len() as i32;
-        assert_eq!(parser::parse_sum("a + four", &mut names, &values, 10, &length).unwrap(), 50);
-        assert_eq!(parser::recover_sum("+ + +", &mut names, &values, 10, &length).0, Some(-10));
+        assert_eq!(
+            parser::parse_sum("a + four", &mut names, &values, 10, &length).unwrap(),
+            50
+        );
+        assert_eq!(
+            parser::recover_sum("+ + +", &mut names, &values, 10, &length).0,
+            Some(-10)
+        );
         assert_eq!(names, ["a", "four"]);
     }
 
     #[test]
     fn an_error_outlives_its_input_and_crosses_threads() {
-        let error: Error =
-            parser::parse_sum(&String::from("a +"), &mut Vec::new(), &HashMap::new(), 1, &|_| 0).unwrap_err();
+        let error: Error = parser::parse_sum(
+            &String::from("a +"),
+            &mut Vec::new(),
+            &HashMap::new(),
+            1,
+            &|_| 0,
+        )
+        .unwrap_err();
         let boxed: Box<dyn std::error::Error + Send + Sync + 'static> = Box::new(error);
         assert_eq!(boxed.to_string(), "1:4: expected NAME, found end of input");
     }
@@ -94,16 +131,33 @@ in_both_back_ends!(params, "params_descent", "params_table", {
     #[test]
     fn a_tree_is_navigated() {
         let tree: Tree<'_> = parser::tree_sum(" a + b");
-        let children: Vec<_> = tree.root().children().map(|child| (child.rule(), child.text())).collect();
+        let children: Vec<_> = tree
+            .root()
+            .children()
+            .map(|child| (child.rule(), child.text()))
+            .collect();
         assert_eq!(
             children,
-            [(None, " "), (Some(Rule::Sum), "a"), (None, " "), (None, "+"), (None, " "), (Some(Rule::Name), "b")]
+            [
+                (None, " "),
+                (Some(Rule::Sum), "a"),
+                (None, " "),
+                (None, "+"),
+                (None, " "),
+                (Some(Rule::Name), "b")
+            ]
         );
         let leaf = tree.node_at(1).unwrap();
         assert_eq!((leaf.token(), leaf.is_trivia()), (Some(Token::Name), false));
-        assert_eq!(leaf.ancestors().map(|node| node.name()).collect::<Vec<_>>(), ["name", "sum", "sum"]);
+        assert_eq!(
+            leaf.ancestors().map(|node| node.name()).collect::<Vec<_>>(),
+            ["name", "sum", "sum"]
+        );
         assert!(tree.node_at(0).unwrap().is_trivia() && tree.node_at(6).is_none());
-        assert_eq!((Rule::Sum.to_string(), Token::Plus.to_string()), ("sum".into(), "\"+\"".into()));
+        assert_eq!(
+            (Rule::Sum.to_string(), Token::Plus.to_string()),
+            ("sum".into(), "\"+\"".into())
+        );
     }
 
     #[test]
@@ -125,7 +179,13 @@ in_both_back_ends!(params, "params_descent", "params_table", {
 in_both_back_ends!(textbook, "textbook_descent", "textbook_table", {
     #[test]
     fn a_bnf_file_gives_a_parser() {
-        assert_eq!(parser::tree_E("id! + id").to_string(), r#"(E (E (T "id" (T' "!"))) "+" (T "id" (T')))"#);
-        assert_eq!(parser::parse_E("id +").unwrap_err().to_string(), "1:5: expected ( or id, found end of input");
+        assert_eq!(
+            parser::tree_E("id! + id").to_string(),
+            r#"(E (E (T "id" (T' "!"))) "+" (T "id" (T')))"#
+        );
+        assert_eq!(
+            parser::parse_E("id +").unwrap_err().to_string(),
+            "1:5: expected ( or id, found end of input"
+        );
     }
 });

@@ -30,7 +30,11 @@ fn each_gives_what_it_says() {
         for case in cases_of(subject) {
             let found = subject.run_all(case.rule, std::slice::from_ref(&case.input));
             let fault = found.and_then(|found| case.check(&found[0])).err();
-            faults.extend(fault.map(|fault| format!("{}: {} {:?}: {fault}", subject.name, case.rule, case.input)));
+            faults.extend(
+                fault.map(|fault| {
+                    format!("{}: {} {:?}: {fault}", subject.name, case.rule, case.input)
+                }),
+            );
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n\n"));
@@ -43,11 +47,21 @@ fn engines_agree_on_damaged_inputs() {
     for subject in SUBJECTS {
         let cases = cases_of(subject);
         for (rule, _) in subject.entries {
-            let texts: Vec<Vec<char>> =
-                cases.iter().filter(|case| case.rule == *rule).map(|case| case.input.chars().collect()).collect();
+            let texts: Vec<Vec<char>> = cases
+                .iter()
+                .filter(|case| case.rule == *rule)
+                .map(|case| case.input.chars().collect())
+                .collect();
             assert!(!texts.is_empty(), "{}: `{rule}` has no case", subject.name);
-            let inputs: Vec<_> = seeds::chosen(40).map(|seed| splice(&texts, &mut Random(seed))).collect();
-            faults.extend(subject.run_all(rule, &inputs).err().map(|fault| format!("{}: {fault}", subject.name)));
+            let inputs: Vec<_> = seeds::chosen(40)
+                .map(|seed| splice(&texts, &mut Random(seed)))
+                .collect();
+            faults.extend(
+                subject
+                    .run_all(rule, &inputs)
+                    .err()
+                    .map(|fault| format!("{}: {fault}", subject.name)),
+            );
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n\n"));
@@ -70,22 +84,45 @@ fn splice(texts: &[Vec<char>], random: &mut Random) -> String {
 fn cases_of(subject: &Subject) -> Vec<Case> {
     let mut cases = Vec::<Case>::new();
     for line in subject.source.lines() {
-        if let Some((rule, input)) = line.strip_prefix("//> ").and_then(|rest| rest.split_once(' ')) {
-            let input = serde_json::from_str(input).unwrap_or_else(|error| panic!("{line}: {error}"));
-            cases.push(Case { rule, input, wanted: BTreeMap::new() });
-        } else if let Some((field, text)) = line.strip_prefix("//  ").and_then(|rest| rest.split_once(':')) {
-            cases.last_mut().expect("a field follows a case").wanted.entry(field).or_default().push(text.trim());
+        if let Some((rule, input)) = line
+            .strip_prefix("//> ")
+            .and_then(|rest| rest.split_once(' '))
+        {
+            let input =
+                serde_json::from_str(input).unwrap_or_else(|error| panic!("{line}: {error}"));
+            cases.push(Case {
+                rule,
+                input,
+                wanted: BTreeMap::new(),
+            });
+        } else if let Some((field, text)) = line
+            .strip_prefix("//  ")
+            .and_then(|rest| rest.split_once(':'))
+        {
+            cases
+                .last_mut()
+                .expect("a field follows a case")
+                .wanted
+                .entry(field)
+                .or_default()
+                .push(text.trim());
         }
     }
-    assert!(cases.iter().all(|case| !case.wanted.is_empty()), "{}: a case states nothing", subject.name);
+    assert!(
+        cases.iter().all(|case| !case.wanted.is_empty()),
+        "{}: a case states nothing",
+        subject.name
+    );
     cases
 }
 
 impl Case {
     fn check(&self, found: &Fields) -> Result<(), String> {
-        self.wanted.iter().try_for_each(|(field, lines)| match found.get(field) {
-            Some(text) => same(field, text, &lines.join("\n")),
-            None => Err(format!("there is no {field} in {found:#?}")),
-        })
+        self.wanted
+            .iter()
+            .try_for_each(|(field, lines)| match found.get(field) {
+                Some(text) => same(field, text, &lines.join("\n")),
+                None => Err(format!("there is no {field} in {found:#?}")),
+            })
     }
 }

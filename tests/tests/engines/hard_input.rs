@@ -5,7 +5,10 @@ use ll1_runtime::{Error, ErrorKind};
 const LONG: usize = 300_000;
 
 fn on_small_stack(test: impl FnOnce() + Send + 'static) {
-    let thread = std::thread::Builder::new().stack_size(1 << 20).spawn(test).expect("a thread should start");
+    let thread = std::thread::Builder::new()
+        .stack_size(1 << 20)
+        .spawn(test)
+        .expect("a thread should start");
     thread.join().expect("the test should pass");
 }
 
@@ -14,7 +17,9 @@ fn nested(depth: usize) -> String {
 }
 
 fn is_too_deep<V, T, E>(result: &Result<V, Error<T, E>>) -> bool {
-    result.as_ref().is_err_and(|error| matches!(error.kind(), ErrorKind::TooDeep))
+    result
+        .as_ref()
+        .is_err_and(|error| matches!(error.kind(), ErrorKind::TooDeep))
 }
 
 in_both_back_ends!(large, "large_descent", "large_table", {
@@ -29,20 +34,30 @@ in_both_back_ends!(large, "large_descent", "large_table", {
             assert_eq!(parser::parse_chain(&joined("+")).unwrap(), LONG as u64);
             assert_eq!(parser::parse_operators(&joined("+")).unwrap(), LONG as u64);
             assert_eq!(parser::parse_repetition(&joined("")).unwrap(), LONG);
-            assert_eq!(parser::parse_heavy_list(&"1".repeat(20_000)).unwrap()[0], 20_000);
+            assert_eq!(
+                parser::parse_heavy_list(&"1".repeat(20_000)).unwrap()[0],
+                20_000
+            );
         });
     }
 
     #[test]
     fn a_tree_of_any_height_is_walked_printed_and_dropped() {
         on_small_stack(|| {
-            let (list, chain) = ("1".repeat(LONG), vec!["1"; LONG].join("+") + "+");
+            let list = "1".repeat(LONG);
+            let chain = vec!["1"; LONG].join("+") + "+";
             let tree = parser::tree_list(&list);
             assert_eq!(tree.node_at(LONG - 1).unwrap().ancestors().count(), LONG);
             assert!(tree.to_string().ends_with(&")".repeat(LONG + 1)));
             let tree = parser::tree_chain(&chain);
             assert_eq!(tree.errors()[0].span().start, chain.len());
-            assert_eq!(tree.root().leaves().map(|leaf| leaf.text()).collect::<String>(), chain);
+            assert_eq!(
+                tree.root()
+                    .leaves()
+                    .map(|leaf| leaf.text())
+                    .collect::<String>(),
+                chain
+            );
         });
     }
 
@@ -63,8 +78,16 @@ in_both_back_ends!(large, "large_descent", "large_table", {
             assert!(is_too_deep(&parser::parse_nested(&text)));
             assert!(is_too_deep(&parser::parse_heavy(&text)));
             let tree = parser::tree_nested(&text);
-            assert!(matches!(tree.errors(), [error] if matches!(error.kind(), ll1_runtime::ErrorKind::TooDeep)));
-            assert_eq!(tree.root().leaves().map(|leaf| leaf.text()).collect::<String>(), text);
+            assert!(
+                matches!(tree.errors(), [error] if matches!(error.kind(), ll1_runtime::ErrorKind::TooDeep))
+            );
+            assert_eq!(
+                tree.root()
+                    .leaves()
+                    .map(|leaf| leaf.text())
+                    .collect::<String>(),
+                text
+            );
         });
     }
 
@@ -72,7 +95,11 @@ in_both_back_ends!(large, "large_descent", "large_table", {
     #[test]
     fn operators_that_nest_never_overflow() {
         on_small_stack(|| {
-            for text in [vec!["1"; LONG].join("^"), "-".repeat(LONG - 1) + "1", "1^-".repeat(LONG / 2 - 1) + "1^1"] {
+            for text in [
+                vec!["1"; LONG].join("^"),
+                "-".repeat(LONG - 1) + "1",
+                "1^-".repeat(LONG / 2 - 1) + "1^1",
+            ] {
                 let result = parser::parse_operators(&text);
                 assert!(is_too_deep(&result) || result.unwrap() == LONG as u64);
             }
@@ -128,10 +155,21 @@ in_both_back_ends!(unlimited, "unlimited_descent", "unlimited_table", {
 fn the_interpreter_takes_deep_and_long_input() {
     on_small_stack(|| {
         let grammar = concat!(env!("CARGO_MANIFEST_DIR"), "/grammars/large.ll1");
-        let run = |rule, text: String| ll1_gen::cli::run(&["parse", grammar, "--rule", rule], text.as_bytes());
+        let run = |rule, text: String| {
+            ll1_gen::cli::run(&["parse", grammar, "--rule", rule], text.as_bytes())
+        };
         let long = run("list", "1".repeat(LONG));
-        assert_eq!((long.status, long.stdout.matches("(list").count()), (0, LONG + 1));
+        assert_eq!(
+            (long.status, long.stdout.matches("(list").count()),
+            (0, LONG + 1)
+        );
         let deep = run("nested", "(".repeat(1_000_000));
-        assert_eq!((deep.status, deep.stderr.matches("nested too deeply").count()), (1, 1));
+        assert_eq!(
+            (
+                deep.status,
+                deep.stderr.matches("nested too deeply").count()
+            ),
+            (1, 1)
+        );
     });
 }

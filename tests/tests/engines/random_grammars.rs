@@ -19,9 +19,19 @@ fn actions_follow_the_written_tree() {
     let seed_of = |subject: &Subject| subject.name["seed_".len()..].parse().expect("a seed");
     let draw = |seed| Grammar::draw(seed, Features::ALL);
     let sentences = seeds::check_all(SUBJECTS.iter().map(seed_of), draw, |grammar, seed| {
-        check(SUBJECTS.iter().find(|subject| seed_of(subject) == seed).expect("its subject"), grammar, seed)
+        check(
+            SUBJECTS
+                .iter()
+                .find(|subject| seed_of(subject) == seed)
+                .expect("its subject"),
+            grammar,
+            seed,
+        )
     });
-    assert!(sentences.len() >= 20 && sentences.iter().sum::<usize>() > 5 * sentences.len(), "{sentences:?}");
+    assert!(
+        sentences.len() >= 20 && sentences.iter().sum::<usize>() > 5 * sentences.len(),
+        "{sentences:?}"
+    );
 }
 
 /// Returns how many of the inputs were sentences.
@@ -29,9 +39,16 @@ fn check(subject: &Subject, grammar: &Grammar, seed: u64) -> Result<usize, Strin
     let bnf = Bnf::new(grammar);
     let earley = Earley::new(&bnf);
     let inputs = oracle::inputs(&earley, &grammar.tokens(), seed);
-    let texts: Vec<_> = inputs.iter().map(|tokens| oracle::text_of(tokens)).collect();
+    let texts: Vec<_> = inputs
+        .iter()
+        .map(|tokens| oracle::text_of(tokens))
+        .collect();
     let mut sentences = 0;
-    for ((tokens, text), found) in inputs.iter().zip(&texts).zip(subject.run_all("r0", &texts)?) {
+    for ((tokens, text), found) in inputs
+        .iter()
+        .zip(&texts)
+        .zip(subject.run_all("r0", &texts)?)
+    {
         let Verdict::Accepted(tree) = earley.parse(tokens) else {
             same(&format!("the value of {text:?}"), found.get("value"), None)?;
             continue;
@@ -40,7 +57,11 @@ fn check(subject: &Subject, grammar: &Grammar, seed: u64) -> Result<usize, Strin
         for fuse in [None, Some(0), Some(tokens.len() / 2)] {
             let found = subject.run_compiled("r0", text, fuse)?;
             for (name, wanted) in wanted(grammar, &tree, fuse) {
-                same(&format!("the {name} of {text:?} with the fuse {fuse:?}"), found.get(name), Some(&wanted))?;
+                same(
+                    &format!("the {name} of {text:?} with the fuse {fuse:?}"),
+                    found.get(name),
+                    Some(&wanted),
+                )?;
             }
         }
     }
@@ -48,17 +69,30 @@ fn check(subject: &Subject, grammar: &Grammar, seed: u64) -> Result<usize, Strin
 }
 
 fn wanted(grammar: &Grammar, tree: &Tree, fuse: Option<usize>) -> Fields {
-    let mut walk = Walk { grammar, log: Log::new(fuse), first_failure: None };
-    let value = walk.value(tree).map(|value| value.map_or("()".into(), |text| format!("{text:?}")));
+    let mut walk = Walk {
+        grammar,
+        log: Log::new(fuse),
+        first_failure: None,
+    };
+    let value = walk
+        .value(tree)
+        .map(|value| value.map_or("()".into(), |text| format!("{text:?}")));
     let entries = &walk.log.entries;
     let mut fields = match walk.first_failure {
-        Some((span, count)) => {
-            Fields::from([("span", format!("{:?}", span.range())), ("log", entries[..count].join(" "))])
-        }
-        None => Fields::from([("value", value.clone().unwrap_or_default()), ("log", entries.join(" "))]),
+        Some((span, count)) => Fields::from([
+            ("span", format!("{:?}", span.range())),
+            ("log", entries[..count].join(" ")),
+        ]),
+        None => Fields::from([
+            ("value", value.clone().unwrap_or_default()),
+            ("log", entries.join(" ")),
+        ]),
     };
     if grammar.rules.iter().any(|rule| rule.recovers) {
-        fields.insert("recovered", value.map_or("None".into(), |value| format!("Some({value})")));
+        fields.insert(
+            "recovered",
+            value.map_or("None".into(), |value| format!("Some({value})")),
+        );
         fields.insert("recovered log", entries.join(" "));
     }
     fields
@@ -80,24 +114,35 @@ impl Walk<'_> {
             Label::Alternative { rule, number } => (rule, number),
         };
         let rule = &self.grammar.rules[index];
-        let children: Vec<_> =
-            tree.children.iter().map(|child| Some(self.value(&child.tree)?.filter(|_| child.is_bound))).collect();
-        let value = children.into_iter().collect::<Option<Vec<_>>>().and_then(|bound| match rule.has_actions {
-            true => self.act(index, number, tree.span(), &bound).map(Some),
-            false => Some(None),
-        });
-        value.or_else(|| rule.recovers.then(|| Some(self.log.node(&format!("r{index}!"), Some(tree.span()), &[]))))
+        let children: Vec<_> = tree
+            .children
+            .iter()
+            .map(|child| Some(self.value(&child.tree)?.filter(|_| child.is_bound)))
+            .collect();
+        let value = children
+            .into_iter()
+            .collect::<Option<Vec<_>>>()
+            .and_then(|bound| match rule.has_actions {
+                true => self.act(index, number, tree.span(), &bound).map(Some),
+                false => Some(None),
+            });
+        value.or_else(|| {
+            rule.recovers
+                .then(|| Some(self.log.node(&format!("r{index}!"), Some(tree.span()), &[])))
+        })
     }
 
     fn act(&mut self, rule: usize, number: usize, span: Span, bound: &dyn Words) -> Option<String> {
         let alternative = &self.grammar.rules[rule].alternatives[number];
-        let (name, shown) = (format!("r{rule}.{number}"), alternative.uses_span.then_some(span));
+        let name = format!("r{rule}.{number}");
+        let shown = alternative.uses_span.then_some(span);
         if !alternative.may_fail {
             return Some(self.log.node(&name, shown, &[bound]));
         }
         let value = self.log.try_node(&name, shown, &[bound]).ok();
         if value.is_none() {
-            self.first_failure.get_or_insert((span, self.log.entries.len()));
+            self.first_failure
+                .get_or_insert((span, self.log.entries.len()));
         }
         value
     }

@@ -11,7 +11,11 @@ mod parser {
 /// The last error of the text.
 #[track_caller]
 fn assert_renders(text: &str, lines: &[&str]) {
-    let rendered = parser::tree_list(text).errors().last().expect("an error").render("a.list", text);
+    let rendered = parser::tree_list(text)
+        .errors()
+        .last()
+        .expect("an error")
+        .render("a.list", text);
     assert!(rendered == lines.join("\n"), "\n{rendered}\n");
 }
 
@@ -76,14 +80,30 @@ fn a_line_break_is_one_caret() {
 #[test]
 fn a_long_line_is_cut_but_keeps_its_column() {
     let items = "ab, ".repeat(100_000);
-    let middle = format!("1 | ...{}a b, {}ab...", &items[..60].replacen("ab", "", 1), &items[..56]);
+    let middle = format!(
+        "1 | ...{}a b, {}ab...",
+        &items[..60].replacen("ab", "", 1),
+        &items[..56]
+    );
     let caret = format!("  |{}^", " ".repeat(64));
     let title = r#"error: expected "," or "]", found NAME "b""#;
-    let lines = [title, " --> a.list:1:400004", "  |", &middle, &caret, "  |", "  = help: insert `,`"];
+    let lines = [
+        title,
+        " --> a.list:1:400004",
+        "  |",
+        &middle,
+        &caret,
+        "  |",
+        "  = help: insert `,`",
+    ];
     assert_renders(&format!("[{items}a b, {items}c]"), &lines);
 
     let text = format!("\n [{items}a");
-    assert!(parser::tree_list(&text).errors()[0].render("", &text).contains("note: the `[` at 2:2 is not closed"));
+    assert!(
+        parser::tree_list(&text).errors()[0]
+            .render("", &text)
+            .contains("note: the `[` at 2:2 is not closed")
+    );
 }
 
 #[test]
@@ -99,15 +119,38 @@ fn nothing_in_the_input_reaches_the_terminal_as_a_command() {
 #[test]
 fn any_error_is_drawn_at_its_position() {
     let mut random = Random(0);
-    let pieces =
-        ["[", "]", ",", " ", "\t", "\n", "\r\n", "\r", "a", "語", "e\u{301}", "🦀", "\u{feff}", "\0", &"x".repeat(70)];
-    let mut draw = || (0..random.below(14)).map(|_| *random.pick(&pieces)).collect::<String>();
+    let pieces = [
+        "[",
+        "]",
+        ",",
+        " ",
+        "\t",
+        "\n",
+        "\r\n",
+        "\r",
+        "a",
+        "語",
+        "e\u{301}",
+        "🦀",
+        "\u{feff}",
+        "\0",
+        &"x".repeat(70),
+    ];
+    let mut draw = || {
+        (0..random.below(14))
+            .map(|_| *random.pick(&pieces))
+            .collect::<String>()
+    };
     for _ in 0..1500 {
-        let (text, other) = (draw(), draw());
+        let text = draw();
+        let other = draw();
         for error in parser::tree_list(&text).errors() {
             let rendered = error.render("a.list", &text);
             let place = format!("--> a.list:{}:{}\n", error.line(), error.column());
-            assert!(rendered.contains(&place) && rendered.contains('^'), "{text:?}\n{error}\n{rendered}");
+            assert!(
+                rendered.contains(&place) && rendered.contains('^'),
+                "{text:?}\n{error}\n{rendered}"
+            );
             assert!(error.render("a.list", &other).starts_with("error: "));
         }
     }
@@ -119,10 +162,15 @@ fn miette_gets_the_labels_and_the_advice() {
     let (_, mut errors) = parser::recover_list(text);
     let report = Report::new(errors.remove(0)).with_source_code(NamedSource::new("a.list", text));
     let mut told = String::new();
-    NarratableReportHandler::new().render_report(&mut told, report.as_ref()).unwrap();
-    for part in
-        ["found end of input", "label at line 1, column 1: this is not closed", "label at line 2", "help: insert `]`"]
-    {
+    NarratableReportHandler::new()
+        .render_report(&mut told, report.as_ref())
+        .unwrap();
+    for part in [
+        "found end of input",
+        "label at line 1, column 1: this is not closed",
+        "label at line 2",
+        "help: insert `]`",
+    ] {
         assert!(told.contains(part), "{told}");
     }
 }
@@ -130,14 +178,30 @@ fn miette_gets_the_labels_and_the_advice() {
 #[test]
 fn the_line_index_agrees_with_counting() {
     let mut random = Random(0);
-    let (long, mut text) = ("語".repeat(200), String::new());
-    text.extend((0..400).map(|_| *random.pick(&["a", "\t", "é", "🦀", "\n", "\r\n", "a", "b", &long])));
-    let (index, mut counted) = (LineIndex::new(&text), Position { line: 1, column: 1 });
+    let long = "語".repeat(200);
+    let mut text = String::new();
+    text.extend(
+        (0..400).map(|_| *random.pick(&["a", "\t", "é", "🦀", "\n", "\r\n", "a", "b", &long])),
+    );
+    let index = LineIndex::new(&text);
+    let mut counted = Position { line: 1, column: 1 };
     for (offset, c) in text.char_indices() {
         assert_eq!(index.position(offset), counted);
         let Position { line, column } = counted;
-        counted =
-            if c == '\n' { Position { line: line + 1, column: 1 } } else { Position { line, column: column + 1 } };
+        counted = if c == '\n' {
+            Position {
+                line: line + 1,
+                column: 1,
+            }
+        } else {
+            Position {
+                line,
+                column: column + 1,
+            }
+        };
     }
-    assert_eq!([index.position(text.len()), index.position(usize::MAX)], [counted; 2]);
+    assert_eq!(
+        [index.position(text.len()), index.position(usize::MAX)],
+        [counted; 2]
+    );
 }

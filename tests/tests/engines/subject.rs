@@ -60,12 +60,26 @@ impl Subject {
     }
 
     /// What both back ends say about an input. `fuse` is that of the log.
-    pub fn run_compiled(&self, rule: &str, input: &str, fuse: Option<usize>) -> Result<Fields, String> {
-        let (_, engines) = self.entries.iter().find(|(name, _)| *name == rule).ok_or(format!("no `pub {rule}`"))?;
+    pub fn run_compiled(
+        &self,
+        rule: &str,
+        input: &str,
+        fuse: Option<usize>,
+    ) -> Result<Fields, String> {
+        let (_, engines) = self
+            .entries
+            .iter()
+            .find(|(name, _)| *name == rule)
+            .ok_or(format!("no `pub {rule}`"))?;
         let [descent, table] = engines.map(|engine| engine(input, fuse));
         let mut names = descent.keys().chain(table.keys());
-        let compared = names
-            .try_for_each(|name| same(&format!("the table back end's {name}"), table.get(name), descent.get(name)));
+        let compared = names.try_for_each(|name| {
+            same(
+                &format!("the table back end's {name}"),
+                table.get(name),
+                descent.get(name),
+            )
+        });
         compared
             .and_then(|()| entry_points_agree(&descent))
             .map_err(|fault| format!("on {rule} {input:?}, {fault}"))?;
@@ -74,11 +88,24 @@ impl Subject {
 }
 
 fn interpreter_agrees(interpreted: &Fields, compiled: &Fields) -> Result<(), String> {
-    same("the interpreter's errors", &interpreted["syntax"], &compiled["syntax"])?;
-    same("the interpreter's tree", &interpreted["tree"], &compiled["tree"])?;
+    same(
+        "the interpreter's errors",
+        &interpreted["syntax"],
+        &compiled["syntax"],
+    )?;
+    same(
+        "the interpreter's tree",
+        &interpreted["tree"],
+        &compiled["tree"],
+    )?;
     // The command leaves trivia out, which changes the span of the root and of what recovery made up.
-    let [found, wanted] = [interpreted, compiled].map(|fields| fields["outline"].split_once('(').map(|(_, rest)| rest));
-    if compiled["syntax"].is_empty() { same("the interpreter's spans", found, wanted) } else { Ok(()) }
+    let [found, wanted] = [interpreted, compiled]
+        .map(|fields| fields["outline"].split_once('(').map(|(_, rest)| rest));
+    if compiled["syntax"].is_empty() {
+        same("the interpreter's spans", found, wanted)
+    } else {
+        Ok(())
+    }
 }
 
 fn entry_points_agree(fields: &Fields) -> Result<(), String> {
@@ -87,16 +114,35 @@ fn entry_points_agree(fields: &Fields) -> Result<(), String> {
         None => same("the tree's errors", first_in_tree, "")?,
         Some(kind) if kind.starts_with("Action") => {}
         Some(_) => {
-            let error = format!("{} {} {}", fields["error"], fields["span"], fields["expected"]);
-            same("the tree's first error", fields["syntax"].get(..error.len()), Some(&error))?;
+            let error = format!(
+                "{} {} {}",
+                fields["error"], fields["span"], fields["expected"]
+            );
+            same(
+                "the tree's first error",
+                fields["syntax"].get(..error.len()),
+                Some(&error),
+            )?;
         }
     }
     if let Some(recovered) = fields.get("recovered") {
-        same("the recovered syntax errors", &fields["recovered syntax errors"], &fields["errors"])?;
-        same("whether recovery met errors", fields["recovered errors"].is_empty(), fields.contains_key("value"))?;
+        same(
+            "the recovered syntax errors",
+            &fields["recovered syntax errors"],
+            &fields["errors"],
+        )?;
+        same(
+            "whether recovery met errors",
+            fields["recovered errors"].is_empty(),
+            fields.contains_key("value"),
+        )?;
         if let Some(value) = fields.get("value") {
             same("the recovered value", recovered, &format!("Some({value})"))?;
-            same("the recovered log", &fields["recovered log"], &fields["log"])?;
+            same(
+                "the recovered log",
+                &fields["recovered log"],
+                &fields["log"],
+            )?;
         }
     }
     Ok(())

@@ -9,17 +9,31 @@ use ll1_tests::command::Folder;
 #[test]
 fn a_parser_is_written_only_when_it_changes() {
     let folder = Folder::create();
-    let build =
-        |grammar| Builder::new(folder.write("my list.ll1", grammar)).out_dir(folder.path().join("out")).try_build();
+    let build = |grammar| {
+        Builder::new(folder.write("my list.ll1", grammar))
+            .out_dir(folder.path().join("out"))
+            .try_build()
+    };
     let path = build("pub a = \"x\";").unwrap();
     assert_eq!(path, folder.path().join("out/my list.rs"));
-    File::options().write(true).open(&path).unwrap().set_modified(SystemTime::UNIX_EPOCH).unwrap();
-    let is_untouched = || fs::metadata(&path).unwrap().modified().unwrap() == SystemTime::UNIX_EPOCH;
+    File::options()
+        .write(true)
+        .open(&path)
+        .unwrap()
+        .set_modified(SystemTime::UNIX_EPOCH)
+        .unwrap();
+    let is_untouched =
+        || fs::metadata(&path).unwrap().modified().unwrap() == SystemTime::UNIX_EPOCH;
 
     build("\u{feff}pub a =\r\n\t\"x\"; // The same.").unwrap();
     assert!(is_untouched());
-    let Err(BuildError::Grammar(errors)) = build("pub a = b\n    c;") else { panic!("it should be refused") };
-    assert!(errors.contains("1 | pub a = b") && errors.contains("2 |     c;"), "{errors}");
+    let Err(BuildError::Grammar(errors)) = build("pub a = b\n    c;") else {
+        panic!("it should be refused")
+    };
+    assert!(
+        errors.contains("1 | pub a = b") && errors.contains("2 |     c;"),
+        "{errors}"
+    );
     assert!(is_untouched());
     build("pub a = \"y\";").unwrap();
     assert!(!is_untouched());
@@ -30,19 +44,27 @@ fn a_parser_is_written_only_when_it_changes() {
 fn options_overrule_the_grammar() {
     let folder = Folder::create();
     let rules = "pub a = a \"x\" | \"y\";";
-    let builder =
-        |attribute: &str| Builder::new(folder.write("a.ll1", format!("{attribute} {rules}"))).out_dir(folder.path());
+    let builder = |attribute: &str| {
+        Builder::new(folder.write("a.ll1", format!("{attribute} {rules}"))).out_dir(folder.path())
+    };
     let source = |builder: Builder| fs::read_to_string(builder.try_build().unwrap()).unwrap();
-    let (descent, table) = (source(builder("")), source(builder("#![backend(table)]")));
+    let descent = source(builder(""));
+    let table = source(builder("#![backend(table)]"));
     assert!(descent != table);
     assert!(source(builder("#![backend(table)]").backend(Backend::Descent)) == descent);
     assert!(source(builder("").backend(Backend::Table)) == table);
-    assert!(matches!(builder("").strict(true).try_build(), Err(BuildError::Grammar(_))));
+    assert!(matches!(
+        builder("").strict(true).try_build(),
+        Err(BuildError::Grammar(_))
+    ));
 }
 
 #[test]
 fn a_folder_that_cannot_be_made_is_an_error() {
     let folder = Folder::create();
     let grammar = folder.write("a.ll1", "pub a = \"x\";");
-    assert!(matches!(Builder::new(&grammar).out_dir(&grammar).try_build(), Err(BuildError::Write(..))));
+    assert!(matches!(
+        Builder::new(&grammar).out_dir(&grammar).try_build(),
+        Err(BuildError::Write(..))
+    ));
 }

@@ -9,12 +9,18 @@ use serde_json::{Value, json};
 
 #[test]
 fn plain_rules() {
-    check_many(Features { operators: false, actions: false });
+    check_many(Features {
+        operators: false,
+        actions: false,
+    });
 }
 
 #[test]
 fn groups_and_repetitions() {
-    check_many(Features { operators: true, actions: false });
+    check_many(Features {
+        operators: true,
+        actions: false,
+    });
 }
 
 /// A repetition whose value is bound has markers, and so is factored differently.
@@ -26,23 +32,51 @@ fn bound_values() {
 /// `greedy` gives up some sentences and chooses among trees, but it must make none up.
 #[test]
 fn greedy_rules() {
-    let draw = |seed| Grammar::draw(seed, Features { operators: true, actions: false });
+    let draw = |seed| {
+        Grammar::draw(
+            seed,
+            Features {
+                operators: true,
+                actions: false,
+            },
+        )
+    };
     let settled = seeds::check_all(seeds::chosen(120), draw, |grammar, seed| {
-        let names: Vec<_> = grammar.tokens().iter().map(|token| token.to_ascii_uppercase().to_string()).collect();
+        let names: Vec<_> = grammar
+            .tokens()
+            .iter()
+            .map(|token| token.to_ascii_uppercase().to_string())
+            .collect();
         let mark = format!("#[allow(unused_greedy)] #[greedy({})]", names.join(", "));
         let plain = grammar.to_string();
-        let source = plain.replace("\nr", &format!("\n{mark} r")).replace("\npub", &format!("\n{mark} pub"));
+        let source = plain
+            .replace("\nr", &format!("\n{mark} r"))
+            .replace("\npub", &format!("\n{mark} pub"));
         if command::check(&source)["ok"] == false {
-            return same("`ok` without `greedy`", &command::check(&plain)["ok"], &json!(false)).map(|()| false);
+            return same(
+                "`ok` without `greedy`",
+                &command::check(&plain)["ok"],
+                &json!(false),
+            )
+            .map(|()| false);
         }
         let bnf = Bnf::new(grammar);
         let earley = Earley::new(&bnf);
         let inputs = oracle::inputs(&earley, &grammar.tokens(), seed);
-        let texts: Vec<_> = inputs.iter().map(|tokens| oracle::text_of(tokens)).collect();
-        for ((tokens, text), result) in inputs.iter().zip(&texts).zip(command::parse(&source, &[], &texts)) {
+        let texts: Vec<_> = inputs
+            .iter()
+            .map(|tokens| oracle::text_of(tokens))
+            .collect();
+        for ((tokens, text), result) in
+            inputs
+                .iter()
+                .zip(&texts)
+                .zip(command::parse(&source, &[], &texts))
+        {
             let verdict = earley.parse(tokens);
             if result["ok"] == true && !matches!(verdict, Verdict::Ambiguous) {
-                check_input(text, &result, verdict).map_err(|fault| format!("on {text:?}, {fault}"))?;
+                check_input(text, &result, verdict)
+                    .map_err(|fault| format!("on {text:?}, {fault}"))?;
             }
         }
         Ok(command::check(&plain)["ok"] == false)
@@ -58,37 +92,68 @@ enum Fate {
 }
 
 fn check_many(features: Features) {
-    let fates = seeds::check_all(seeds::chosen(200), |seed| Grammar::draw(seed, features), check_one);
-    let [as_written, rewritten, refused] =
-        [Fate::AsWritten, Fate::Rewritten, Fate::Refused].map(|fate| fates.iter().filter(|&it| *it == fate).count());
+    let fates = seeds::check_all(
+        seeds::chosen(200),
+        |seed| Grammar::draw(seed, features),
+        check_one,
+    );
+    let [as_written, rewritten, refused] = [Fate::AsWritten, Fate::Rewritten, Fate::Refused]
+        .map(|fate| fates.iter().filter(|&it| *it == fate).count());
     println!("{as_written} LL(1), {rewritten} rewritten, {refused} refused");
-    assert!(as_written.min(rewritten).min(refused) >= fates.len() / 50, "too few of one kind to test it");
+    assert!(
+        as_written.min(rewritten).min(refused) >= fates.len() / 50,
+        "too few of one kind to test it"
+    );
 }
 
 fn check_one(grammar: &Grammar, seed: u64) -> Result<Fate, String> {
-    let (source, bnf) = (grammar.to_string(), Bnf::new(grammar));
-    let (report, earley, is_ll1) = (command::check(&source), Earley::new(&bnf), bnf.is_ll1());
+    let source = grammar.to_string();
+    let bnf = Bnf::new(grammar);
+    let report = command::check(&source);
+    let earley = Earley::new(&bnf);
+    let is_ll1 = bnf.is_ll1();
     same("`ll1` in the report", &report["ll1"], &json!(is_ll1))?;
     if report["ok"] == false {
-        let mut errors = elements(&report["diagnostics"]).iter().filter(|it| it["severity"] == "error").peekable();
+        let mut errors = elements(&report["diagnostics"])
+            .iter()
+            .filter(|it| it["severity"] == "error")
+            .peekable();
         if is_ll1 || errors.peek().is_none() {
             return Err(format!("it is refused without cause: {report}"));
         }
-        errors.try_for_each(|error| check_refusal(error, grammar, &earley).map_err(|it| format!("{it}: {error}")))?;
+        errors.try_for_each(|error| {
+            check_refusal(error, grammar, &earley).map_err(|it| format!("{it}: {error}"))
+        })?;
         return Ok(Fate::Refused);
     }
 
     let inputs = oracle::inputs(&earley, &grammar.tokens(), seed);
-    let texts: Vec<_> = inputs.iter().map(|tokens| oracle::text_of(tokens)).collect();
-    for ((tokens, text), result) in inputs.iter().zip(&texts).zip(command::parse(&source, &[], &texts)) {
+    let texts: Vec<_> = inputs
+        .iter()
+        .map(|tokens| oracle::text_of(tokens))
+        .collect();
+    for ((tokens, text), result) in
+        inputs
+            .iter()
+            .zip(&texts)
+            .zip(command::parse(&source, &[], &texts))
+    {
         check_input(text, &result, earley.parse(tokens))
             .and_then(|()| check_mended(&result["tree"], &earley))
             .map_err(|fault| format!("on {text:?}, {fault}"))?;
     }
-    Ok(if is_ll1 { Fate::AsWritten } else { Fate::Rewritten })
+    Ok(if is_ll1 {
+        Fate::AsWritten
+    } else {
+        Fate::Rewritten
+    })
 }
 
-fn check_refusal(error: &Value, grammar: &Grammar, earley: &Earley<'_>) -> Result<(), &'static str> {
+fn check_refusal(
+    error: &Value,
+    grammar: &Grammar,
+    earley: &Earley<'_>,
+) -> Result<(), &'static str> {
     match text(&error["code"]) {
         "conflict" => {}
         "cycle" | "left_recursion" => return Ok(()),
@@ -98,12 +163,18 @@ fn check_refusal(error: &Value, grammar: &Grammar, earley: &Earley<'_>) -> Resul
     let mut parser = earley.clone();
     if !(0..grammar.rules.len()).any(|rule| error["rule"] == format!("r{rule}")) {
         Err("the rule is not a written one")
-    } else if !example.last().is_some_and(|last| tokens_of(&error["tokens"]).contains(last)) {
-        Err("the example does not end with a token in doubt")
     } else if !example
-        .iter()
-        .all(|&token| if token == END { parser.expected().contains(&END) } else { parser.take(token) })
+        .last()
+        .is_some_and(|last| tokens_of(&error["tokens"]).contains(last))
     {
+        Err("the example does not end with a token in doubt")
+    } else if !example.iter().all(|&token| {
+        if token == END {
+            parser.expected().contains(&END)
+        } else {
+            parser.take(token)
+        }
+    }) {
         Err("no sentence starts like the example")
     } else {
         Ok(())
@@ -115,15 +186,28 @@ fn check_input(text: &str, result: &Value, verdict: Verdict) -> Result<(), Strin
     match verdict {
         Verdict::Ambiguous => Err("the input has two trees, but the grammar is accepted".into()),
         Verdict::Accepted(tree) => {
-            same("the errors", (&result["ok"], elements(&result["errors"])), (&json!(true), &[]))?;
-            same("the tree", &interpreted(result)["outline"], &tree.outline(0))
+            same(
+                "the errors",
+                (&result["ok"], elements(&result["errors"])),
+                (&json!(true), &[]),
+            )?;
+            same(
+                "the tree",
+                &interpreted(result)["outline"],
+                &tree.outline(0),
+            )
         }
         Verdict::Rejected { at, expected } => {
-            let (error, start) = (&result["errors"][0], text.len().min(2 * at));
+            let error = &result["errors"][0];
+            let start = text.len().min(2 * at);
             let mut found = tokens_of(&error["expected"]);
             found.sort_unstable();
             same("`ok`", &result["ok"], &json!(false))?;
-            same("the first error's span", &error["span"], &json!([start, text.len().min(start + 1)]))?;
+            same(
+                "the first error's span",
+                &error["span"],
+                &json!([start, text.len().min(start + 1)]),
+            )?;
             same("the expected tokens", found, expected)
         }
     }
@@ -132,7 +216,11 @@ fn check_input(text: &str, result: &Value, verdict: Verdict) -> Result<(), Strin
 /// Whatever recovery did, the tree is that of the sentence it made.
 fn check_mended(tree: &Value, earley: &Earley<'_>) -> Result<(), String> {
     let shape = mended_shape(tree);
-    let tokens: Vec<_> = shape.chars().filter(char::is_ascii_uppercase).map(|name| name.to_ascii_lowercase()).collect();
+    let tokens: Vec<_> = shape
+        .chars()
+        .filter(char::is_ascii_uppercase)
+        .map(|name| name.to_ascii_lowercase())
+        .collect();
     match earley.parse(&tokens) {
         Verdict::Accepted(wanted) => same("the mended tree", shape, wanted.shape()),
         verdict => Err(format!("recovery made {shape}, which is {verdict:?}")),
@@ -141,16 +229,29 @@ fn check_mended(tree: &Value, earley: &Earley<'_>) -> Result<(), String> {
 
 fn mended_shape(node: &Value) -> String {
     match node["rule"].as_str() {
-        Some(rule) => format!("{rule}({})", elements(&node["children"]).iter().map(mended_shape).collect::<String>()),
+        Some(rule) => format!(
+            "{rule}({})",
+            elements(&node["children"])
+                .iter()
+                .map(mended_shape)
+                .collect::<String>()
+        ),
         None if node["skipped"] == true => String::new(),
         None => text(&node["token"]).to_owned(),
     }
 }
 
 fn tokens_of(names: &Value) -> Vec<Token> {
-    elements(names).iter().flat_map(|name| text(name).chars()).map(|name| name.to_ascii_lowercase()).collect()
+    elements(names)
+        .iter()
+        .flat_map(|name| text(name).chars())
+        .map(|name| name.to_ascii_lowercase())
+        .collect()
 }
 
 fn leaves(node: &Value) -> String {
-    node["text"].as_str().map_or_else(|| elements(&node["children"]).iter().map(leaves).collect(), str::to_owned)
+    node["text"].as_str().map_or_else(
+        || elements(&node["children"]).iter().map(leaves).collect(),
+        str::to_owned,
+    )
 }

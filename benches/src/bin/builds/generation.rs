@@ -10,7 +10,11 @@ const UNICODE_NAME: &str = r"\p{XID_Start}\p{XID_Continue}*";
 pub fn times(scratch: &Scratch) -> Result<()> {
     let example = |name| fs::read_to_string(format!("{REPOSITORY}/examples/{name}/src/{name}.ll1"));
     let grammars = [
-        ("Lua", example("lua")?, r#"#[path = "$REPOSITORY/examples/lua/src/ast.rs"] pub mod ast;"#),
+        (
+            "Lua",
+            example("lua")?,
+            r#"#[path = "$REPOSITORY/examples/lua/src/ast.rs"] pub mod ast;"#,
+        ),
         ("Python", example("python")?, ""),
         ("200 rules", commands(200, ASCII_NAME), ""),
         ("200 rules, Unicode names", commands(200, UNICODE_NAME), ""),
@@ -20,11 +24,14 @@ pub fn times(scratch: &Scratch) -> Result<()> {
         let dependencies = "[dependencies]\nll1-runtime.path = '$REPOSITORY/ll1-runtime'";
         scratch.write_crate(name, dependencies, &[("src/lib.rs", library)])?;
         let debug = run(scratch.cargo(name, "grammars").arg("build"))?;
-        run(scratch.cargo(name, "grammars").args(["build", "--release"])).map(|release| (debug.cpu, release.cpu))
+        run(scratch.cargo(name, "grammars").args(["build", "--release"]))
+            .map(|release| (debug.cpu, release.cpu))
     };
     build("runtime-only", "")?;
 
-    println!("| Grammar | Generator, unoptimised | Output | rustc, debug | rustc, release |\n|---|--:|--:|--:|--:|");
+    println!(
+        "| Grammar | Generator, unoptimised | Output | rustc, debug | rustc, release |\n|---|--:|--:|--:|--:|"
+    );
     for (index, (title, grammar, items)) in grammars.iter().enumerate() {
         fs::write(scratch.path("grammar.ll1"), grammar)?;
         let generator = scratch.generate("grammar.ll1", "parser.rs")?.cpu;
@@ -39,7 +46,8 @@ pub fn times(scratch: &Scratch) -> Result<()> {
 
 /// A language of commands that nest like a binary tree. Each rule has its own keyword and two actions.
 fn commands(rules: usize, name: &str) -> String {
-    let mut grammar = format!(r#"skip r"\s+"; token NAME = r"{name}"; pub start: usize = command0;"#);
+    let mut grammar =
+        format!(r#"skip r"\s+"; token NAME = r"{name}"; pub start: usize = command0;"#);
     for rule in 0..rules {
         let [left, right] = [1, 2].map(|child| (2 * rule + child) % rules);
         grammar += &format!(

@@ -19,14 +19,22 @@ Tables (by default all):
 type Table = fn(&Scratch) -> Result<()>;
 
 fn main() -> ExitCode {
-    let tables: [(&str, Table); 3] =
-        [("clean", users::clean_builds), ("size", users::sizes), ("generate", generation::times)];
+    let tables: [(&str, Table); 3] = [
+        ("clean", users::clean_builds),
+        ("size", users::sizes),
+        ("generate", generation::times),
+    ];
     let wanted: Vec<String> = std::env::args().skip(1).collect();
-    if wanted.iter().any(|word| tables.iter().all(|(name, _)| name != word)) {
+    if wanted
+        .iter()
+        .any(|word| tables.iter().all(|(name, _)| name != word))
+    {
         eprintln!("{USAGE}");
         return ExitCode::from(2);
     }
-    let mut chosen = tables.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name));
+    let mut chosen = tables
+        .iter()
+        .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name));
     match Scratch::new().and_then(|scratch| chosen.try_for_each(|(_, print)| print(&scratch))) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {

@@ -30,11 +30,21 @@ impl Scratch {
     }
 
     /// Writes a crate and fetches its dependencies. In all text, `$REPOSITORY` stands for that path.
-    pub fn write_crate(&self, name: &str, dependencies: &str, files: &[(&str, &str)]) -> Result<()> {
-        let manifest = format!("[package]\nname = \"{name}\"\nedition = \"2024\"\n[workspace]\n{dependencies}");
+    pub fn write_crate(
+        &self,
+        name: &str,
+        dependencies: &str,
+        files: &[(&str, &str)],
+    ) -> Result<()> {
+        let manifest = format!(
+            "[package]\nname = \"{name}\"\nedition = \"2024\"\n[workspace]\n{dependencies}"
+        );
         fs::create_dir_all(self.path(name).join("src"))?;
         for (file, text) in files.iter().chain([&("Cargo.toml", &*manifest)]) {
-            fs::write(self.path(name).join(file), text.replace("$REPOSITORY", REPOSITORY))?;
+            fs::write(
+                self.path(name).join(file),
+                text.replace("$REPOSITORY", REPOSITORY),
+            )?;
         }
         run(self.cargo(name, name).arg("fetch")).map(drop)
     }
@@ -42,14 +52,18 @@ impl Scratch {
     /// Cargo in a crate's folder. Commands with the same `target` share what they build.
     pub fn cargo(&self, name: &str, target: &str) -> Command {
         let mut command = Command::new(env!("CARGO"));
-        command.current_dir(self.path(name)).env("CARGO_TARGET_DIR", self.path("target").join(target));
+        command
+            .current_dir(self.path(name))
+            .env("CARGO_TARGET_DIR", self.path("target").join(target));
         command
     }
 
     /// `ll1 generate`, unoptimised as build scripts and macros run the generator.
     pub fn generate(&self, grammar: &str, output: &str) -> Result<Time> {
         let manifest = format!("{REPOSITORY}/ll1-gen/Cargo.toml");
-        run(self.cargo("", "ll1").args(["build", "--manifest-path", &manifest]))?;
+        run(self
+            .cargo("", "ll1")
+            .args(["build", "--manifest-path", &manifest]))?;
         run(Command::new(self.path("target/ll1/debug/ll1"))
             .current_dir(&self.0)
             .args(["generate", grammar, "-o", output]))
@@ -65,12 +79,22 @@ impl Drop for Scratch {
 }
 
 pub fn run(command: &mut Command) -> Result<Time> {
-    let (cpu, start) = (cpu_time_of_children(), Instant::now());
-    let output = command.output().map_err(|error| format!("{command:?}: {error}"))?;
+    let cpu = cpu_time_of_children();
+    let start = Instant::now();
+    let output = command
+        .output()
+        .map_err(|error| format!("{command:?}: {error}"))?;
     if !output.status.success() {
-        return Err(format!("{command:?} failed:\n{}", String::from_utf8_lossy(&output.stderr)).into());
+        return Err(format!(
+            "{command:?} failed:\n{}",
+            String::from_utf8_lossy(&output.stderr)
+        )
+        .into());
     }
-    Ok(Time { cpu: cpu_time_of_children() - cpu, wall: start.elapsed().as_secs_f64() })
+    Ok(Time {
+        cpu: cpu_time_of_children() - cpu,
+        wall: start.elapsed().as_secs_f64(),
+    })
 }
 
 fn cpu_time_of_children() -> f64 {
@@ -80,5 +104,8 @@ fn cpu_time_of_children() -> f64 {
         libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
         usage
     };
-    [usage.ru_utime, usage.ru_stime].iter().map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6).sum()
+    [usage.ru_utime, usage.ru_stime]
+        .iter()
+        .map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6)
+        .sum()
 }

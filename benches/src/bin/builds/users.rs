@@ -75,8 +75,13 @@ pub fn clean_builds(scratch: &Scratch) -> Result<()> {
     println!("| Clean debug build | CPU time | Wall time |\n|---|--:|--:|");
     for user in [LALRPOP, BY_MACRO, BY_BUILD_SCRIPT, PEG, COMMITTED] {
         user.write(scratch)?;
-        let time = run(scratch.cargo(user.name, user.name).args(["build", "--offline"]))?;
-        println!("| {} | {:.1} s | {:.1} s |", user.title, time.cpu, time.wall);
+        let time = run(scratch
+            .cargo(user.name, user.name)
+            .args(["build", "--offline"]))?;
+        println!(
+            "| {} | {:.1} s | {:.1} s |",
+            user.title, time.cpu, time.wall
+        );
     }
     println!();
     Ok(())
@@ -85,7 +90,12 @@ pub fn clean_builds(scratch: &Scratch) -> Result<()> {
 pub fn sizes(scratch: &Scratch) -> Result<()> {
     let size_of = |user: &User| -> Result<u64> {
         user.write(scratch)?;
-        run(scratch.cargo(user.name, "sizes").args(["build", "--release", "--config", "profile.release.strip=true"]))?;
+        run(scratch.cargo(user.name, "sizes").args([
+            "build",
+            "--release",
+            "--config",
+            "profile.release.strip=true",
+        ]))?;
         Ok(fs::metadata(scratch.path("target/sizes/release").join(user.name))?.len())
     };
     let empty = size_of(&NOTHING)?;
@@ -100,7 +110,10 @@ pub fn sizes(scratch: &Scratch) -> Result<()> {
 impl User {
     fn write(&self, scratch: &Scratch) -> Result<()> {
         if self.name == COMMITTED.name {
-            scratch.generate(&format!("{REPOSITORY}/benches/grammars/json.ll1"), "json.rs")?;
+            scratch.generate(
+                &format!("{REPOSITORY}/benches/grammars/json.ll1"),
+                "json.rs",
+            )?;
         }
         let main = r#"#![allow(dead_code)]
             mod json;
@@ -108,8 +121,13 @@ impl User {
                 let text = std::io::read_to_string(std::io::stdin()).unwrap();
                 println!("{}", std::hint::black_box(json::parse(&text)).is_ok());
             }"#;
-        let json = format!(r#"include!("$REPOSITORY/benches/src/json/value.rs"); {}"#, self.parser);
-        let build_script = self.build_script.map(|body| format!("fn main() {{ {body} }}"));
+        let json = format!(
+            r#"include!("$REPOSITORY/benches/src/json/value.rs"); {}"#,
+            self.parser
+        );
+        let build_script = self
+            .build_script
+            .map(|body| format!("fn main() {{ {body} }}"));
         let mut files = vec![("src/main.rs", main), ("src/json.rs", &json)];
         files.extend(build_script.as_deref().map(|text| ("build.rs", text)));
         scratch.write_crate(self.name, self.dependencies, &files)

@@ -67,7 +67,8 @@ impl<'a> Body<'a> {
 
     pub fn parameters(&mut self) -> Vec<TokenStream> {
         let parameter = |&id: &VarId| {
-            let (binding, ty) = (self.binding(id), self.type_of(self.function.variables[id].holds));
+            let binding = self.binding(id);
+            let ty = self.type_of(self.function.variables[id].holds);
             quote!(#binding: #ty)
         };
         self.function.parameters.iter().map(parameter).collect()
@@ -79,15 +80,28 @@ impl<'a> Body<'a> {
 
     fn binding(&self, id: VarId) -> TokenStream {
         let name = &self.variables[id];
-        if self.function.variables[id].is_mutable { quote!(mut #name) } else { quote!(#name) }
+        if self.function.variables[id].is_mutable {
+            quote!(mut #name)
+        } else {
+            quote!(#name)
+        }
     }
 
     fn names(&self, variables: &[VarId]) -> Vec<TokenStream> {
-        variables.iter().map(|&id| &self.variables[id]).map(|name| quote!(#name)).collect()
+        variables
+            .iter()
+            .map(|&id| &self.variables[id])
+            .map(|name| quote!(#name))
+            .collect()
     }
 
     fn type_of(&self, holds: Holds) -> TokenStream {
-        let Emitter { grammar, plan, user, .. } = self.emitter;
+        let Emitter {
+            grammar,
+            plan,
+            user,
+            ..
+        } = self.emitter;
         match holds {
             Holds::Token(token) => user.ty(grammar.tokens[token].ty).clone(),
             Holds::Rule(rule) => user.ty(grammar.rules[rule].output).clone(),
@@ -96,8 +110,15 @@ impl<'a> Body<'a> {
             Holds::Floor | Holds::Level(_) => quote!(u32),
             Holds::Head(state) => {
                 let heads = plan.flow.heads(state);
-                let taken = |&head: &StateId| tuple(plan.parameters(head).map(|holds| self.type_of(holds)).collect());
-                let (name, types) = (one_of(heads.len()), heads.iter().map(taken));
+                let taken = |&head: &StateId| {
+                    tuple(
+                        plan.parameters(head)
+                            .map(|holds| self.type_of(holds))
+                            .collect(),
+                    )
+                };
+                let name = one_of(heads.len());
+                let types = heads.iter().map(taken);
                 quote!(ll1::#name<#(#types),*>)
             }
         }
@@ -105,16 +126,25 @@ impl<'a> Body<'a> {
 
     /// The variant `index` of an enum with `size` of them. One alone needs no enum.
     fn variant(&mut self, index: usize, size: usize, fields: Vec<TokenStream>) -> TokenStream {
-        let (name, variant, fields) = (one_of(size), variant(index), tuple(fields));
+        let name = one_of(size);
+        let variant = variant(index);
+        let fields = tuple(fields);
         self.enums.extend((size > 1).then_some(size));
-        if size > 1 { quote!(ll1::#name::#variant(#fields)) } else { fields }
+        if size > 1 {
+            quote!(ll1::#name::#variant(#fields))
+        } else {
+            fields
+        }
     }
 
     fn block(&mut self, block: &'a Block, then: Then) -> TokenStream {
         let is_value = |(variable, expr): &(Option<VarId>, Expr)| match block.end {
             End::Value(None) => {
                 variable.is_none()
-                    && !matches!(expr, Expr::Take { .. } | Expr::Hold(_) | Expr::Release { .. } | Expr::Act { .. })
+                    && !matches!(
+                        expr,
+                        Expr::Take { .. } | Expr::Hold(_) | Expr::Release { .. } | Expr::Act { .. }
+                    )
             }
             End::Value(value) => value == *variable,
             _ => false,
@@ -123,7 +153,10 @@ impl<'a> Body<'a> {
             Some((last, others)) if is_value(last) => (Some(&last.1), others),
             _ => (None, &block.lets[..]),
         };
-        let mut code: TokenStream = lets.iter().map(|(variable, expr)| self.statement(*variable, expr)).collect();
+        let mut code: TokenStream = lets
+            .iter()
+            .map(|(variable, expr)| self.statement(*variable, expr))
+            .collect();
         code.extend(match (last, &block.end) {
             (Some(Expr::Block(inner)), _) => self.block(inner, then),
             (Some(expr), _) => self.expr(expr, then),
@@ -142,9 +175,14 @@ impl<'a> Body<'a> {
         };
         match variable {
             Some(id) if self.function.variables[id].is_used => {
-                let (binding, Variable { holds, is_mutable, .. }) = (self.binding(id), self.function.variables[id]);
+                let binding = self.binding(id);
+                let Variable {
+                    holds, is_mutable, ..
+                } = self.function.variables[id];
                 // A loop takes its selector apart before rustc has seen each variant made.
-                let ty = (is_mutable && matches!(holds, Holds::Head(_))).then(|| self.type_of(holds)).into_iter();
+                let ty = (is_mutable && matches!(holds, Holds::Head(_)))
+                    .then(|| self.type_of(holds))
+                    .into_iter();
                 quote!(#prelude let #binding #(: #ty)* = #value;)
             }
             None if matches!(expr, Expr::Choose { .. }) => quote!(#prelude #value),
@@ -167,14 +205,34 @@ impl<'a> Body<'a> {
                 (taken, false) => quote!(p.hold(|p| ll1::rt::Ok(#taken))?),
             },
             Expr::Release { token, keep } => self.kept(*token, *keep, quote!(p.release())),
-            Expr::Call { function, arguments, nests } => {
-                let (name, context, arguments) =
-                    (&self.functions[function], self.emitter.context_names(), self.names(arguments));
-                let depth = if *nests { quote!(depth.nested()?) } else { quote!(depth) };
-                return attempt(then, quote!(Self::#name(#(#context,)* #depth #(, #arguments)*)));
+            Expr::Call {
+                function,
+                arguments,
+                nests,
+            } => {
+                let name = &self.functions[function];
+                let context = self.emitter.context_names();
+                let arguments = self.names(arguments);
+                let depth = if *nests {
+                    quote!(depth.nested()?)
+                } else {
+                    quote!(depth)
+                };
+                return attempt(
+                    then,
+                    quote!(Self::#name(#(#context,)* #depth #(, #arguments)*)),
+                );
             }
-            Expr::Act { marker, arguments, start } => return self.act(*marker, arguments, *start, then),
-            Expr::Head { index, of, arguments } => self.variant(*index, *of, self.names(arguments)),
+            Expr::Act {
+                marker,
+                arguments,
+                start,
+            } => return self.act(*marker, arguments, *start, then),
+            Expr::Head {
+                index,
+                of,
+                arguments,
+            } => self.variant(*index, *of, self.names(arguments)),
             Expr::Choose { arms, default } => {
                 let (prelude, choice) = self.choose(arms, default, then);
                 return quote!(#prelude #choice);
@@ -189,30 +247,69 @@ impl<'a> Body<'a> {
     }
 
     fn kept(&self, token: TokenId, keep: bool, taken: TokenStream) -> TokenStream {
-        if keep { self.emitter.token_value(token, &taken, &quote!(tokens)) } else { taken }
+        if keep {
+            self.emitter.token_value(token, &taken, &quote!(tokens))
+        } else {
+            taken
+        }
     }
 
-    fn act(&self, id: MarkerId, arguments: &[VarId], start: Option<VarId>, then: Then) -> TokenStream {
-        let (marker, start, mut operands) =
-            (&self.emitter.grammar.markers[id], start.map(|id| &self.variables[id]), self.names(arguments));
+    fn act(
+        &self,
+        id: MarkerId,
+        arguments: &[VarId],
+        start: Option<VarId>,
+        then: Then,
+    ) -> TokenStream {
+        let marker = &self.emitter.grammar.markers[id];
+        let start = start.map(|id| &self.variables[id]);
+        let mut operands = self.names(arguments);
         if let (Action::NextItem, Some(list)) = (&marker.action, operands.first_mut()) {
             *list = quote!(&mut #list);
         }
-        let value = self.emitter.marker_value(id, &operands, &quote!(p.span(#start)));
-        if marker.may_fail() { attempt(then, quote!(p.check(#value, #start))) } else { deliver(then, Some(value)) }
+        let value = self
+            .emitter
+            .marker_value(id, &operands, &quote!(p.span(#start)));
+        if marker.may_fail() {
+            attempt(then, quote!(p.check(#value, #start)))
+        } else {
+            deliver(then, Some(value))
+        }
     }
 
     /// The prelude of the decision, and the `match`.
-    fn choose(&mut self, arms: &'a [Arm], default: &'a Block, then: Then) -> (TokenStream, TokenStream) {
-        let Decision { prelude, next, patterns } =
-            self.emitter.decision(&arms.iter().map(|arm| &arm.on).collect::<Vec<_>>());
+    fn choose(
+        &mut self,
+        arms: &'a [Arm],
+        default: &'a Block,
+        then: Then,
+    ) -> (TokenStream, TokenStream) {
+        let Decision {
+            prelude,
+            next,
+            patterns,
+        } = self
+            .emitter
+            .decision(&arms.iter().map(|arm| &arm.on).collect::<Vec<_>>());
         let guarded = |(pattern, arm): (TokenStream, &Arm)| {
-            let Some((floor, level)) = arm.ceiling else { return pattern };
-            let (floor, level) = (&self.variables[floor], Literal::u32_unsuffixed(level));
+            let Some((floor, level)) = arm.ceiling else {
+                return pattern;
+            };
+            let floor = &self.variables[floor];
+            let level = Literal::u32_unsuffixed(level);
             quote!(#pattern if #floor <= #level)
         };
-        let patterns: Vec<_> = patterns.into_iter().zip(arms).map(guarded).chain([quote!(_)]).collect();
-        let bodies = arms.iter().map(|arm| &arm.block).chain([default]).map(|block| self.arm(block, then));
+        let patterns: Vec<_> = patterns
+            .into_iter()
+            .zip(arms)
+            .map(guarded)
+            .chain([quote!(_)])
+            .collect();
+        let bodies = arms
+            .iter()
+            .map(|arm| &arm.block)
+            .chain([default])
+            .map(|block| self.arm(block, then));
         (prelude, quote!(match #next { #(#patterns => #bodies)* }))
     }
 
@@ -222,16 +319,30 @@ impl<'a> Body<'a> {
             TokenTree::Punct(mark) => mark.as_char() == ';',
             tree => matches!(tree, TokenTree::Ident(word) if word == "match"),
         };
-        if code.is_empty() || code.clone().into_iter().any(is_statement) { quote!({ #code }) } else { quote!(#code,) }
+        if code.is_empty() || code.clone().into_iter().any(is_statement) {
+            quote!({ #code })
+        } else {
+            quote!(#code,)
+        }
     }
 
-    fn repetition(&mut self, Loop { selector, heads, frames, result }: &'a Loop) -> TokenStream {
+    fn repetition(
+        &mut self,
+        Loop {
+            selector,
+            heads,
+            frames,
+            result,
+        }: &'a Loop,
+    ) -> TokenStream {
         let outer = std::mem::replace(&mut self.frames, frames);
         let round = match selector {
             Some(selector) => {
                 let arms: Vec<_> = (0..)
                     .zip(heads)
-                    .map(|(index, (taken, block))| self.case(index, heads.len(), taken, block, Then::Break))
+                    .map(|(index, (taken, block))| {
+                        self.case(index, heads.len(), taken, block, Then::Break)
+                    })
                     .collect();
                 let selector = &self.variables[*selector];
                 quote!(match #selector { #(#arms)* })
@@ -242,11 +353,19 @@ impl<'a> Body<'a> {
         if frames.is_empty() {
             return quote!(loop { #round });
         }
-        let arms = (0..)
-            .zip(frames)
-            .map(|(index, frame)| self.case(index, frames.len(), &frame.captures, &frame.body, Then::Yield));
+        let arms = (0..).zip(frames).map(|(index, frame)| {
+            self.case(
+                index,
+                frames.len(),
+                &frame.captures,
+                &frame.body,
+                Then::Yield,
+            )
+        });
         let arms: Vec<_> = arms.collect();
-        let result = result.map_or(format_ident!("done").into(), |id| self.variables[id].clone());
+        let result = result.map_or(format_ident!("done").into(), |id| {
+            self.variables[id].clone()
+        });
         quote!({
             let mut pending = ll1::rt::Pending::EMPTY;
             let mut #result = loop { #round };
@@ -256,19 +375,42 @@ impl<'a> Body<'a> {
     }
 
     /// An arm that takes a variant apart.
-    fn case(&mut self, index: usize, size: usize, fields: &[VarId], block: &'a Block, then: Then) -> TokenStream {
-        let pattern = self.variant(index, size, fields.iter().map(|&id| self.binding(id)).collect());
+    fn case(
+        &mut self,
+        index: usize,
+        size: usize,
+        fields: &[VarId],
+        block: &'a Block,
+        then: Then,
+    ) -> TokenStream {
+        let pattern = self.variant(
+            index,
+            size,
+            fields.iter().map(|&id| self.binding(id)).collect(),
+        );
         let body = self.arm(block, then);
         quote!(#pattern => #body)
     }
 
-    fn repeat(&mut self, frame: Option<usize>, updates: &'a [(VarId, Expr)], then: Then) -> TokenStream {
+    fn repeat(
+        &mut self,
+        frame: Option<usize>,
+        updates: &'a [(VarId, Expr)],
+        then: Then,
+    ) -> TokenStream {
         let frames = self.frames;
-        let frame =
-            frame.map(|index| self.variant(index, frames.len(), self.names(&frames[index].captures))).into_iter();
+        let frame = frame
+            .map(|index| self.variant(index, frames.len(), self.names(&frames[index].captures)))
+            .into_iter();
         let assignment = (!updates.is_empty()).then(|| {
-            let values = tuple(updates.iter().map(|(_, value)| self.expr(value, Then::Yield)).collect());
-            let variables = tuple(self.names(&updates.iter().map(|&(id, _)| id).collect::<Vec<_>>()));
+            let values = tuple(
+                updates
+                    .iter()
+                    .map(|(_, value)| self.expr(value, Then::Yield))
+                    .collect(),
+            );
+            let variables =
+                tuple(self.names(&updates.iter().map(|&(id, _)| id).collect::<Vec<_>>()));
             quote!(#variables = #values;)
         });
         let jump = (then != Then::Break).then(|| quote!(continue;));
@@ -288,9 +430,17 @@ fn deliver(then: Then, value: Option<TokenStream>) -> TokenStream {
 
 /// The same for a `Result`.
 fn attempt(then: Then, result: TokenStream) -> TokenStream {
-    if then == Then::Finish { result } else { deliver(then, Some(quote!(#result?))) }
+    if then == Then::Finish {
+        result
+    } else {
+        deliver(then, Some(quote!(#result?)))
+    }
 }
 
 fn tuple(mut items: Vec<TokenStream>) -> TokenStream {
-    if items.len() == 1 { items.remove(0) } else { quote!((#(#items),*)) }
+    if items.len() == 1 {
+        items.remove(0)
+    } else {
+        quote!((#(#items),*))
+    }
 }

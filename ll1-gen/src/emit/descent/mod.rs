@@ -19,20 +19,31 @@ impl Emitter<'_> {
     /// The functions, and the sizes of the `OneOf` types that they use.
     pub(super) fn descent(&self) -> (TokenStream, BTreeSet<usize>) {
         let functions = descent::functions(self.grammar, self.plan);
-        let (names, mut enums) = (self.function_names(&functions), BTreeSet::new());
-        let need_heap = self.plan.drives_values().then(|| self.need_heap(&functions));
-        let functions: Vec<_> = functions.iter().map(|function| self.function(function, &names, &mut enums)).collect();
+        let names = self.function_names(&functions);
+        let mut enums = BTreeSet::new();
+        let need_heap = self
+            .plan
+            .drives_values()
+            .then(|| self.need_heap(&functions));
+        let functions: Vec<_> = functions
+            .iter()
+            .map(|function| self.function(function, &names, &mut enums))
+            .collect();
         let allow = super::allow_all();
-        (quote!(#allow impl ll1::Rules { #(#functions)* #need_heap }), enums)
+        (
+            quote!(#allow impl ll1::Rules { #(#functions)* #need_heap }),
+            enums,
+        )
     }
 
     /// The function is there to declare the lifetimes that types may name.
     fn need_heap(&self, functions: &[Function]) -> TokenStream {
         let loads = descent::frames::loads(self.grammar, functions, &self.plan.suspects);
-        let (types, counts) =
-            (loads.keys().map(|&ty| self.user.ty(ty)), loads.values().copied().map(Literal::usize_unsuffixed));
-        let comment =
-            self.user.comment(["Values that would make these frames too large go on the table's stacks.".into()]);
+        let types = loads.keys().map(|&ty| self.user.ty(ty));
+        let counts = loads.values().copied().map(Literal::usize_unsuffixed);
+        let comment = self.user.comment([
+            "Values that would make these frames too large go on the table's stacks.".into(),
+        ]);
         let generics = &self.user.generics;
         quote! {
             #comment
@@ -47,8 +58,11 @@ impl Emitter<'_> {
 
     /// The call of an entry point's rule, from a function that has `p`, `params` and `tokens`.
     pub(super) fn entry_call(&self, index: usize) -> TokenStream {
-        let (name, context) = (&self.names.entries[index], self.context_names());
-        let floor = self.plan.value_states[self.plan.flow.automaton.entries[index]].takes_floor.then(|| quote!(, 0));
+        let name = &self.names.entries[index];
+        let context = self.context_names();
+        let floor = self.plan.value_states[self.plan.flow.automaton.entries[index]]
+            .takes_floor
+            .then(|| quote!(, 0));
         quote!(ll1::Rules::#name(#(&mut #context,)* ll1::GRAMMAR.depth() #floor))
     }
 
@@ -56,7 +70,12 @@ impl Emitter<'_> {
     fn context_names(&self) -> Vec<Ident> {
         let params = (!self.grammar.params.is_empty()).then_some("params");
         let tokens = self.grammar.extern_type.as_ref().map(|_| "tokens");
-        ["p"].into_iter().chain(params).chain(tokens).map(|name| format_ident!("{name}")).collect()
+        ["p"]
+            .into_iter()
+            .chain(params)
+            .chain(tokens)
+            .map(|name| format_ident!("{name}"))
+            .collect()
     }
 
     fn function_names(&self, functions: &[Function]) -> HashMap<StateId, Ident> {
@@ -65,7 +84,8 @@ impl Emitter<'_> {
         let mut names: HashMap<_, _> = entries.zip(self.names.entries.iter().cloned()).collect();
         let wish = |function: &Function| {
             let state = &self.plan.value_states[function.state];
-            let (rule, owner) = (&self.grammar.rules[state.rule], names::word(&self.grammar.owner(state.rule).name));
+            let rule = &self.grammar.rules[state.rule];
+            let owner = names::word(&self.grammar.owner(state.rule).name);
             match rule.origin {
                 _ if !state.is_root => (1, format!("{owner}_rest")),
                 Origin::Written => (0, names::word(&rule.name)),
@@ -75,10 +95,15 @@ impl Emitter<'_> {
                 Origin::List(..) | Origin::Part => (1, format!("{owner}_part")),
             }
         };
-        let mut wishes: Vec<_> = functions.iter().map(|function| (wish(function), function.state)).collect();
+        let mut wishes: Vec<_> = functions
+            .iter()
+            .map(|function| (wish(function), function.state))
+            .collect();
         wishes.sort();
         for ((_, wish), state) in wishes {
-            names.entry(state).or_insert_with(|| scope.claim(&wish, "_"));
+            names
+                .entry(state)
+                .or_insert_with(|| scope.claim(&wish, "_"));
         }
         names
     }
@@ -89,18 +114,25 @@ impl Emitter<'_> {
         names: &HashMap<StateId, Ident>,
         enums: &mut BTreeSet<usize>,
     ) -> TokenStream {
-        let (name, generics, output) = (&names[&function.state], &self.user.generics, self.user.ty(function.output));
-        let parser =
-            if self.scanner.is_fused() { quote!(ll1::Parser<'input>) } else { quote!(ll1::Parser<'input, '_>) };
+        let name = &names[&function.state];
+        let generics = &self.user.generics;
+        let output = self.user.ty(function.output);
+        let parser = if self.scanner.is_fused() {
+            quote!(ll1::Parser<'input>)
+        } else {
+            quote!(ll1::Parser<'input, '_>)
+        };
         let params = (!self.grammar.params.is_empty()).then(|| self.params_type());
-        let (context, types) =
-            (self.context_names(), [parser].into_iter().chain(params).chain(self.foreign_tokens_type()));
+        let context = self.context_names();
+        let types = [parser]
+            .into_iter()
+            .chain(params)
+            .chain(self.foreign_tokens_type());
         let mut body = Body::new(self, function, names, enums);
-        let (parameters, statements) = (body.parameters(), body.statements());
-        let (comment, check) = (
-            self.user.comment(self.outline(function.state)),
-            function.checks_stack().then(|| quote!(p.check_stack()?;)),
-        );
+        let parameters = body.parameters();
+        let statements = body.statements();
+        let comment = self.user.comment(self.outline(function.state));
+        let check = function.checks_stack().then(|| quote!(p.check_stack()?;));
         let inline = function.is_inlined.then(super::inline_when_optimised);
         quote! {
             #comment #inline
@@ -113,7 +145,8 @@ impl Emitter<'_> {
     /// The rule as it is written, or which part of it a function reads.
     fn outline(&self, state: StateId) -> Vec<String> {
         let state = &self.plan.value_states[state];
-        let (rule, node) = (&self.grammar.rules[state.rule], self.grammar.owner(state.rule));
+        let rule = &self.grammar.rules[state.rule];
+        let node = self.grammar.owner(state.rule);
         let part = match rule.origin {
             _ if !state.is_root => "The rest of".into(),
             Origin::Written => {
@@ -122,9 +155,17 @@ impl Emitter<'_> {
                     0 => format!("{} = {alternative}", node.name),
                     _ => format!("{indent} | {alternative}"),
                 };
-                let lines = node.outline.iter().enumerate().map(line).map(|line| line.trim_end().into());
-                let floor = "It climbs precedence, and leaves the operators below `floor` to its caller.";
-                return lines.chain(state.takes_floor.then(|| floor.into())).collect();
+                let lines = node
+                    .outline
+                    .iter()
+                    .enumerate()
+                    .map(line)
+                    .map(|line| line.trim_end().into());
+                let floor =
+                    "It climbs precedence, and leaves the operators below `floor` to its caller.";
+                return lines
+                    .chain(state.takes_floor.then(|| floor.into()))
+                    .collect();
             }
             Origin::Level(level) => format!("With only the operators from level {level} up:"),
             Origin::Operand => "An operand in".into(),

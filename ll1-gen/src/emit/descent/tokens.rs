@@ -53,9 +53,14 @@ impl Emitter<'_> {
             sets.iter().map(pattern).collect()
         };
         if !self.scanner.is_fused() {
-            return Decision { prelude: TokenStream::new(), next: quote!(p.kind()), patterns: by_kind() };
+            return Decision {
+                prelude: TokenStream::new(),
+                next: quote!(p.kind()),
+                patterns: by_kind(),
+            };
         }
-        let (mut peeked, mut plain) = (BTreeMap::<PartId, Vec<TokenId>>::new(), Vec::new());
+        let mut peeked = BTreeMap::<PartId, Vec<TokenId>>::new();
+        let mut plain = Vec::new();
         for token in sets.iter().flat_map(|set| set.iter()) {
             match self.scanner.access(token) {
                 Access::Peek(part) => peeked.entry(part).or_default().push(token),
@@ -63,12 +68,22 @@ impl Emitter<'_> {
             }
         }
         if peeked.is_empty() {
-            let patterns = sets.iter().map(|set| self.first_bytes(set.iter())).collect();
-            return Decision { prelude: TokenStream::new(), next: quote!(p.byte()), patterns };
+            let patterns = sets
+                .iter()
+                .map(|set| self.first_bytes(set.iter()))
+                .collect();
+            return Decision {
+                prelude: TokenStream::new(),
+                next: quote!(p.byte()),
+                patterns,
+            };
         }
-        let plain = plain.into_iter().map(|token| (self.first_bytes([token]), self.kind(token)));
+        let plain = plain
+            .into_iter()
+            .map(|token| (self.first_bytes([token]), self.kind(token)));
         let peeked = peeked.into_iter().map(|(id, tokens)| {
-            let (part, name) = (&self.scanner.parts[id], self.part(id));
+            let part = &self.scanner.parts[id];
+            let name = self.part(id);
             match tokens.len() {
                 _ if part.is_short => (self.first_bytes(tokens), quote!(p.glance(#name))),
                 1 => (self.first_bytes(tokens), quote!(p.peek(#name))),
@@ -77,12 +92,20 @@ impl Emitter<'_> {
             }
         });
         let (bytes, kinds): (Vec<_>, Vec<_>) = plain.chain(peeked).unzip();
-        let prelude = quote!(let next = match p.byte() { #(#bytes => #kinds,)* _ => ll1::rt::UNKNOWN, };);
-        Decision { prelude, next: quote!(next), patterns: by_kind() }
+        let prelude =
+            quote!(let next = match p.byte() { #(#bytes => #kinds,)* _ => ll1::rt::UNKNOWN, };);
+        Decision {
+            prelude,
+            next: quote!(next),
+            patterns: by_kind(),
+        }
     }
 
     fn first_bytes(&self, tokens: impl IntoIterator<Item = TokenId>) -> TokenStream {
-        let mut bytes: Vec<_> = tokens.into_iter().flat_map(|token| self.scanner.first_bytes(token)).collect();
+        let mut bytes: Vec<_> = tokens
+            .into_iter()
+            .flat_map(|token| self.scanner.first_bytes(token))
+            .collect();
         bytes.sort_unstable();
         bytes.dedup();
         byte_pattern(&bytes)

@@ -18,7 +18,12 @@ use crate::plan::scanner::{Access, Scanner, Start};
 type KindPath<'a> = &'a dyn Fn(TokenId) -> TokenStream;
 
 /// The items of the module `scan`. They name `rt` and `super::GRAMMAR`.
-pub fn items(grammar: &Grammar, lexer: &Lexer, scanner: &Scanner, kind: KindPath<'_>) -> TokenStream {
+pub fn items(
+    grammar: &Grammar,
+    lexer: &Lexer,
+    scanner: &Scanner,
+    kind: KindPath<'_>,
+) -> TokenStream {
     let scan = scan(scanner, kind);
     let fused = scanner.is_fused().then(|| fused(grammar, scanner, kind));
     let parts = parts::items(grammar, scanner, kind);
@@ -30,8 +35,12 @@ pub fn items(grammar: &Grammar, lexer: &Lexer, scanner: &Scanner, kind: KindPath
 /// A function for each mode that finds any token, and `SCAN` to choose among them.
 fn scan(scanner: &Scanner, kind: KindPath<'_>) -> TokenStream {
     let ty = quote!(Option<fn(u16, &[u8], usize) -> (rt::Kind, usize)>);
-    let names: Vec<_> = (0..scanner.modes.len()).map(|mode| format_ident!("mode_{mode}_token")).collect();
-    let Some((main, others)) = names.split_first() else { return quote!(pub(crate) const SCAN: #ty = None;) };
+    let names: Vec<_> = (0..scanner.modes.len())
+        .map(|mode| format_ident!("mode_{mode}_token"))
+        .collect();
+    let Some((main, others)) = names.split_first() else {
+        return quote!(pub(crate) const SCAN: #ty = None;);
+    };
     let numbers = (1..names.len()).map(Literal::usize_unsuffixed);
     let functions = scanner.modes.iter().zip(&names).map(|(starts, name)| {
         let arms = starts.iter().map(|(bytes, start)| {
@@ -65,17 +74,34 @@ fn scan(scanner: &Scanner, kind: KindPath<'_>) -> TokenStream {
 }
 
 fn fused(grammar: &Grammar, scanner: &Scanner, kind: KindPath<'_>) -> TokenStream {
-    let mut skip_bytes: Vec<u8> = scanner.skips.iter().flat_map(|skip| skip.first_bytes.clone()).collect();
+    let mut skip_bytes: Vec<u8> = scanner
+        .skips
+        .iter()
+        .flat_map(|skip| skip.first_bytes.clone())
+        .collect();
     skip_bytes.sort_unstable();
-    let may_skip = (!skip_bytes.is_empty()).then(|| byte_pattern(&skip_bytes)).into_iter();
+    let may_skip = (!skip_bytes.is_empty())
+        .then(|| byte_pattern(&skip_bytes))
+        .into_iter();
     let skips = scanner.skips.iter().map(|skip| {
-        let (pattern, part) = (byte_pattern(&skip.first_bytes), part_name(scanner, skip.part));
-        if skip.is_shared { quote!(#pattern => p.skip_peeked(#part),) } else { quote!(#pattern => p.skip_sole(#part),) }
+        let pattern = byte_pattern(&skip.first_bytes);
+        let part = part_name(scanner, skip.part);
+        if skip.is_shared {
+            quote!(#pattern => p.skip_peeked(#part),)
+        } else {
+            quote!(#pattern => p.skip_sole(#part),)
+        }
     });
-    let soles = grammar.tokens.ids().filter(|&token| matches!(scanner.access(token), Access::Sole(_)));
-    let soles = soles.map(|token| (scanner.first_bytes(token), token)).filter(|(bytes, _)| !bytes.is_empty());
-    let (sole_bytes, sole_kinds): (Vec<_>, Vec<_>) =
-        soles.map(|(bytes, token)| (byte_pattern(&bytes), kind(token))).unzip();
+    let soles = grammar
+        .tokens
+        .ids()
+        .filter(|&token| matches!(scanner.access(token), Access::Sole(_)));
+    let soles = soles
+        .map(|token| (scanner.first_bytes(token), token))
+        .filter(|(bytes, _)| !bytes.is_empty());
+    let (sole_bytes, sole_kinds): (Vec<_>, Vec<_>) = soles
+        .map(|(bytes, token)| (byte_pattern(&bytes), kind(token)))
+        .unzip();
     let blanks = scanner.blanks.as_ref().map(parts::run_end).map(|end| {
         quote! {
             const HAS_BLANKS: bool = true;

@@ -18,15 +18,36 @@ pub fn part_name(scanner: &Scanner, part: PartId) -> Ident {
 
 pub fn items(grammar: &Grammar, scanner: &Scanner, kind: KindPath<'_>) -> TokenStream {
     let parts = scanner.parts.entries().map(|(id, part)| {
-        let names = list(part.tokens.iter().map(|token| &grammar.tokens[token].name), "or");
-        let plain =
-            |c: char| if c == ' ' || c.is_ascii_graphic() { c.to_string() } else { c.escape_default().collect() };
+        let names = list(
+            part.tokens.iter().map(|token| &grammar.tokens[token].name),
+            "or",
+        );
+        let plain = |c: char| {
+            if c == ' ' || c.is_ascii_graphic() {
+                c.to_string()
+            } else {
+                c.escape_default().collect()
+            }
+        };
         let doc = format!(
             " Finds {}.",
-            if names.is_empty() { "no token".into() } else { String::from_iter(names.chars().map(plain)) }
+            if names.is_empty() {
+                "no token".into()
+            } else {
+                String::from_iter(names.chars().map(plain))
+            }
         );
-        let (name, body) = (part_name(scanner, id), Printer { kind, mode: part.mode }.steps(&part.steps));
-        let inline = if part.is_short { crate::emit::inline_when_optimised() } else { quote!(#[inline]) };
+        let name = part_name(scanner, id);
+        let body = Printer {
+            kind,
+            mode: part.mode,
+        }
+        .steps(&part.steps);
+        let inline = if part.is_short {
+            crate::emit::inline_when_optimised()
+        } else {
+            quote!(#[inline])
+        };
         quote! {
             #[doc = #doc]
             #[allow(unused, non_snake_case)]
@@ -37,14 +58,21 @@ pub fn items(grammar: &Grammar, scanner: &Scanner, kind: KindPath<'_>) -> TokenS
             }
         }
     });
-    let tables = scanner.classes.chunks(CLASSES_PER_TABLE).enumerate().map(|(index, classes)| {
-        let mut table = [0; 256];
-        for (bit, class) in classes.iter().enumerate() {
-            class.iter().for_each(|&byte| table[usize::from(byte)] |= 1 << bit);
-        }
-        let (name, table) = (class_table(index), Literal::byte_string(&table));
-        quote!(static #name: [u8; 256] = *#table;)
-    });
+    let tables = scanner
+        .classes
+        .chunks(CLASSES_PER_TABLE)
+        .enumerate()
+        .map(|(index, classes)| {
+            let mut table = [0; 256];
+            for (bit, class) in classes.iter().enumerate() {
+                class
+                    .iter()
+                    .for_each(|&byte| table[usize::from(byte)] |= 1 << bit);
+            }
+            let name = class_table(index);
+            let table = Literal::byte_string(&table);
+            quote!(static #name: [u8; 256] = *#table;)
+        });
     parts.chain(tables).collect()
 }
 
@@ -63,26 +91,35 @@ impl Printer<'_> {
             Step::Byte => quote!(at += 1;),
             Step::Char => quote!(at += rt::byte_at(bytes, at).leading_ones() as usize;),
             Step::Text(text) => {
-                let (length, text) = (Literal::usize_unsuffixed(text.len()), Literal::byte_string(text));
+                let length = Literal::usize_unsuffixed(text.len());
+                let text = Literal::byte_string(text);
                 let defer = self.exit(Exit::Defer);
                 quote!(if !rt::has_text(bytes, at, #text) { #defer; } at += #length;)
             }
             Step::InClass { class, is_first } => {
-                let (byte, (table, bit), defer) = (next_byte(*is_first), class_bit(*class), self.exit(Exit::Defer));
+                let byte = next_byte(*is_first);
+                let (table, bit) = class_bit(*class);
+                let defer = self.exit(Exit::Defer);
                 quote!(if #table[#byte as usize] & #bit == 0 { #defer; } at += 1;)
             }
             Step::Run(run) => {
                 let end = run_end(run);
                 quote!(at = #end;)
             }
-            Step::Branch { is_first, arms, otherwise } => {
+            Step::Branch {
+                is_first,
+                arms,
+                otherwise,
+            } => {
                 let byte = next_byte(*is_first);
                 let patterns = arms.iter().map(|(bytes, _)| byte_pattern(bytes));
-                let (bodies, otherwise) = (arms.iter().map(|(_, steps)| self.steps(steps)), self.exit(*otherwise));
+                let bodies = arms.iter().map(|(_, steps)| self.steps(steps));
+                let otherwise = self.exit(*otherwise);
                 quote!(match #byte { #(#patterns => { #bodies })* _ => #otherwise, })
             }
             Step::Block(label, body) => {
-                let (label, body) = (lifetime("to", *label), self.steps(body));
+                let label = lifetime("to", *label);
+                let body = self.steps(body);
                 quote!(#label: { #body })
             }
             Step::Break(label) => {
@@ -90,7 +127,8 @@ impl Printer<'_> {
                 quote!(break #label;)
             }
             Step::Loop(label, body) => {
-                let (label, body) = (lifetime("state", *label), self.steps(body));
+                let label = lifetime("state", *label);
+                let body = self.steps(body);
                 quote!(#label: loop { #body })
             }
             Step::Continue(label) => {
@@ -108,7 +146,8 @@ impl Printer<'_> {
         let kind = match exit {
             Exit::Token(token) => (self.kind)(token),
             Exit::KeywordOr(token) => {
-                let (keywords, host) = (tables::keywords_name(self.mode), (self.kind)(token));
+                let keywords = tables::keywords_name(self.mode);
+                let host = (self.kind)(token);
                 quote!(#keywords.find(bytes, start, at, #host))
             }
             Exit::Defer => quote!(rt::UNKNOWN),
@@ -121,22 +160,31 @@ impl Printer<'_> {
 pub fn run_end(run: &Run) -> TokenStream {
     match run {
         Run::InClass(class, ranges) => {
-            let ((table, bit), ranges) = (class_bit(*class), ranges.iter().map(|range| Literal::byte_string(range)));
+            let (table, bit) = class_bit(*class);
+            let ranges = ranges.iter().map(|range| Literal::byte_string(range));
             quote!(rt::run_in_class(bytes, at, &#table, #bit, [#(*#ranges),*]))
         }
         Run::Until { stops, below } => {
-            let (stops, below) = (Literal::byte_string(stops), Literal::u8_unsuffixed(*below));
+            let stops = Literal::byte_string(stops);
+            let below = Literal::u8_unsuffixed(*below);
             quote!(rt::run_until(bytes, at, *#stops, #below))
         }
     }
 }
 
 fn next_byte(is_first: bool) -> TokenStream {
-    if is_first { quote!(first) } else { quote!(rt::byte_at(bytes, at)) }
+    if is_first {
+        quote!(first)
+    } else {
+        quote!(rt::byte_at(bytes, at))
+    }
 }
 
 fn class_bit(class: ClassId) -> (Ident, Literal) {
-    (class_table(class.index() / CLASSES_PER_TABLE), Literal::u8_unsuffixed(1 << (class.index() % CLASSES_PER_TABLE)))
+    (
+        class_table(class.index() / CLASSES_PER_TABLE),
+        Literal::u8_unsuffixed(1 << (class.index() % CLASSES_PER_TABLE)),
+    )
 }
 
 fn class_table(index: usize) -> Ident {

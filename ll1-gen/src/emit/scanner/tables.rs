@@ -23,8 +23,11 @@ pub fn modes(modes: &[Mode], kind: KindPath<'_>) -> TokenStream {
 
 pub fn closers(lexer: &Lexer) -> TokenStream {
     let closers = lexer.closers.entries().filter_map(|(token, closer)| {
-        let (name, closer) = (format_ident!("CLOSER_{}", token.index()), closer.as_ref()?);
-        let (parts, nested, fold_case) = (&closer.parts, closer.is_nested, closer.ignores_case);
+        let name = format_ident!("CLOSER_{}", token.index());
+        let closer = closer.as_ref()?;
+        let parts = &closer.parts;
+        let nested = closer.is_nested;
+        let fold_case = closer.ignores_case;
         let capture = closer.capture.as_ref().map(|pieces| {
             let [before, group, after] = pieces.each_ref().map(dfa);
             quote!(capture: Some(rt::Capture { before: #before, group: #group, after: #after }),)
@@ -38,10 +41,18 @@ pub fn closers(lexer: &Lexer) -> TokenStream {
 }
 
 fn dfa(dfa: &Dfa) -> TokenStream {
-    let Tables { class_count, ascii_classes, range_starts, range_classes, edges, tokens } = dfa.tables();
+    let Tables {
+        class_count,
+        ascii_classes,
+        range_starts,
+        range_classes,
+        edges,
+        tokens,
+    } = dfa.tables();
     let class_count = Literal::usize_unsuffixed(class_count);
     let [ascii_classes, range_starts, range_classes, edges, tokens] =
-        [ascii_classes, range_starts, range_classes, edges, tokens].map(|bytes| Literal::byte_string(&bytes));
+        [ascii_classes, range_starts, range_classes, edges, tokens]
+            .map(|bytes| Literal::byte_string(&bytes));
     quote! {
         rt::Dfa {
             class_count: #class_count,
@@ -61,10 +72,16 @@ fn keywords(keywords: &Keywords, kind: KindPath<'_>) -> TokenStream {
     }
     let texts = keywords.words.iter().map(|word| &word.text);
     let kinds = keywords.words.iter().map(|word| kind(word.token));
-    let (hash, slots, fold_case) = (&keywords.hash, Literal::byte_string(&keywords.slots()), keywords.folds_case);
-    let [multiplier, shift, probes, longest] =
-        [hash.multiplier, hash.shift.into(), hash.probes as u64, keywords.longest() as u64]
-            .map(Literal::u64_unsuffixed);
+    let hash = &keywords.hash;
+    let slots = Literal::byte_string(&keywords.slots());
+    let fold_case = keywords.folds_case;
+    let [multiplier, shift, probes, longest] = [
+        hash.multiplier,
+        hash.shift.into(),
+        hash.probes as u64,
+        keywords.longest() as u64,
+    ]
+    .map(Literal::u64_unsuffixed);
     quote! {
         rt::Keywords {
             entries: &[rt::Keyword::NONE, #(rt::Keyword::new(#texts, #kinds)),*],

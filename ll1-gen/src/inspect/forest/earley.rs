@@ -40,22 +40,47 @@ struct Chart<'a> {
     shelved: Vec<(Item, PartId)>,
 }
 
-pub fn parse(grammar: &Grammar, sets: &Sets, input: &[Lexeme]) -> Result<(IdVec<PartId, Part>, PartId), Failure> {
+pub fn parse(
+    grammar: &Grammar,
+    sets: &Sets,
+    input: &[Lexeme],
+) -> Result<(IdVec<PartId, Part>, PartId), Failure> {
     let bodies = grammar.rules.map(|rule| {
-        let all = rule.productions.iter().map(|production| production.symbols().collect::<Vec<_>>());
-        all.filter(|body| sets.shortest.total_length(body.iter().copied()).is_some()).collect()
+        let all = rule
+            .productions
+            .iter()
+            .map(|production| production.symbols().collect::<Vec<_>>());
+        all.filter(|body| sets.shortest.total_length(body.iter().copied()).is_some())
+            .collect()
     });
     let (parts, waiting, items, agenda, complete, scanning, shelved) = Default::default();
-    let mut chart =
-        Chart { grammar, sets, bodies, parts, waiting, work: 0, at: 0, items, agenda, complete, scanning, shelved };
+    let mut chart = Chart {
+        grammar,
+        sets,
+        bodies,
+        parts,
+        waiting,
+        work: 0,
+        at: 0,
+        items,
+        agenda,
+        complete,
+        scanning,
+        shelved,
+    };
     let start = grammar.entries[0];
     chart.predict(start);
     loop {
         let next: TokenSet = readings(grammar, input[chart.at].token).collect();
         chart.close(Some(&next))?;
-        if let (true, Some(&root)) = (next.contains(TokenId::END), chart.complete.get(&(start, 0))) {
+        if let (true, Some(&root)) = (next.contains(TokenId::END), chart.complete.get(&(start, 0)))
+        {
             return Ok((chart.parts, root));
-        } else if chart.scanning.iter().any(|&(token, ..)| next.contains(token)) {
+        } else if chart
+            .scanning
+            .iter()
+            .any(|&(token, ..)| next.contains(token))
+        {
             chart.scan(&next);
         } else {
             return Err(Failure::Unexpected(chart.at, chart.expected(start)?));
@@ -74,12 +99,17 @@ impl Chart<'_> {
                 Some(&Symbol::Token(token)) => self.scanning.push((token, item, part)),
                 Some(&Symbol::Rule(rule)) => {
                     self.predict(rule);
-                    self.waiting.entry((rule, self.at)).or_default().push((item, part));
+                    self.waiting
+                        .entry((rule, self.at))
+                        .or_default()
+                        .push((item, part));
                     if let Some(&empty) = self.complete.get(&(rule, self.at)) {
                         self.advance(item, part, empty);
                     }
                 }
-                None if next.is_none_or(|next| self.sets.follow[item.rule].intersects(next)) => self.finish(item, part),
+                None if next.is_none_or(|next| self.sets.follow[item.rule].intersects(next)) => {
+                    self.finish(item, part)
+                }
                 None => self.shelved.push((item, part)),
             }
         }
@@ -90,19 +120,35 @@ impl Chart<'_> {
         if !self.waiting.contains_key(&(rule, self.at)) {
             self.waiting.entry((rule, self.at)).or_default();
             for production in (0..self.bodies[rule].len()).rev() {
-                self.add(Item { rule, production, dot: 0, origin: self.at }, [None, None]);
+                self.add(
+                    Item {
+                        rule,
+                        production,
+                        dot: 0,
+                        origin: self.at,
+                    },
+                    [None, None],
+                );
             }
         }
     }
 
     fn finish(&mut self, item: Item, part: PartId) {
-        let (key, way) = ((item.rule, item.origin), [Some(part), None]);
+        let key = (item.rule, item.origin);
+        let way = [Some(part), None];
         if let Some(&whole) = self.complete.get(&key) {
             return self.parts[whole].ways.push(way);
         }
         let rule = &self.grammar.rules[item.rule];
-        let meaning = if rule.is_named() { Meaning::Node(rule.owner) } else { Meaning::Run };
-        let whole = self.parts.push(Part { meaning, ways: vec![way] });
+        let meaning = if rule.is_named() {
+            Meaning::Node(rule.owner)
+        } else {
+            Meaning::Run
+        };
+        let whole = self.parts.push(Part {
+            meaning,
+            ways: vec![way],
+        });
         self.complete.insert(key, whole);
         for (caller, before) in self.waiting[&key].clone() {
             self.advance(caller, before, whole);
@@ -113,7 +159,10 @@ impl Chart<'_> {
         (self.items, self.complete, self.shelved) = Default::default();
         for (token, item, before) in std::mem::take(&mut self.scanning) {
             if next.contains(token) {
-                let leaf = self.parts.push(Part { meaning: Meaning::Token(self.at, token), ways: vec![[None, None]] });
+                let leaf = self.parts.push(Part {
+                    meaning: Meaning::Token(self.at, token),
+                    ways: vec![[None, None]],
+                });
                 self.advance(item, before, leaf);
             }
         }
@@ -121,7 +170,13 @@ impl Chart<'_> {
     }
 
     fn advance(&mut self, item: Item, before: PartId, symbol: PartId) {
-        self.add(Item { dot: item.dot + 1, ..item }, [Some(before), Some(symbol)]);
+        self.add(
+            Item {
+                dot: item.dot + 1,
+                ..item
+            },
+            [Some(before), Some(symbol)],
+        );
     }
 
     fn add(&mut self, item: Item, way: [Option<PartId>; 2]) {
@@ -129,7 +184,10 @@ impl Chart<'_> {
         match self.items.get(&item) {
             Some(&part) => self.parts[part].ways.push(way),
             None => {
-                let part = self.parts.push(Part { meaning: Meaning::Run, ways: vec![way] });
+                let part = self.parts.push(Part {
+                    meaning: Meaning::Run,
+                    ways: vec![way],
+                });
                 self.items.insert(item, part);
                 self.agenda.push((item, part));
             }
@@ -141,8 +199,14 @@ impl Chart<'_> {
         self.agenda = std::mem::take(&mut self.shelved);
         self.close(None)?;
         let mut wanted: TokenSet = self.scanning.iter().map(|&(token, ..)| token).collect();
-        wanted.extend(self.complete.contains_key(&(start, 0)).then_some(TokenId::END));
-        let is_wanted = |&token: &TokenId| readings(self.grammar, token).any(|reading| wanted.contains(reading));
+        wanted.extend(
+            self.complete
+                .contains_key(&(start, 0))
+                .then_some(TokenId::END),
+        );
+        let is_wanted = |&token: &TokenId| {
+            readings(self.grammar, token).any(|reading| wanted.contains(reading))
+        };
         Ok(self.grammar.tokens.ids().filter(is_wanted).collect())
     }
 }

@@ -57,18 +57,30 @@ impl Forest {
         let (mut parts, root) = earley::parse(grammar, sets, input)?;
         let graph = parts.map(|part| part.ways.iter().flatten().flatten().copied().collect());
         let components = Components::new(&graph);
-        let (mut counts, mut is_cyclic) = (parts.map(|_| 0_u128), parts.map(|_| false));
+        let mut counts = parts.map(|_| 0_u128);
+        let mut is_cyclic = parts.map(|_| false);
         for members in &components.members {
             for &part in members {
                 // Within a cycle only the ways back to older parts stay, which breaks it.
-                let goes_round = |&inner: &PartId| components.of[inner] == components.of[part] && inner >= part;
-                parts[part].ways.retain(|way| !way.iter().flatten().any(goes_round));
+                let goes_round =
+                    |&inner: &PartId| components.of[inner] == components.of[part] && inner >= part;
+                parts[part]
+                    .ways
+                    .retain(|way| !way.iter().flatten().any(goes_round));
                 let ways = parts[part].ways.iter();
-                counts[part] = ways.map(|way| count_of(way, &counts)).fold(0, u128::saturating_add);
-                is_cyclic[part] = members.len() > 1 || graph[part].iter().any(|&inner| is_cyclic[inner]);
+                counts[part] = ways
+                    .map(|way| count_of(way, &counts))
+                    .fold(0, u128::saturating_add);
+                is_cyclic[part] =
+                    members.len() > 1 || graph[part].iter().any(|&inner| is_cyclic[inner]);
             }
         }
-        Ok(Self { parts, counts, root, is_endless: is_cyclic[root] })
+        Ok(Self {
+            parts,
+            counts,
+            root,
+            is_endless: is_cyclic[root],
+        })
     }
 
     pub fn count(&self) -> Count {
@@ -86,24 +98,47 @@ impl Forest {
         text: &'a str,
         input: &'a [Lexeme],
     ) -> impl Iterator<Item = Option<Outline<'a>>> {
-        (0..self.counts[self.root]).map(move |rank| Some(Outline::new(grammar, text, self.tree(rank, input)?)))
+        (0..self.counts[self.root])
+            .map(move |rank| Some(Outline::new(grammar, text, self.tree(rank, input)?)))
     }
 
     /// The tree with this number, or `None` if it is too large: empty rules can double at each level.
     fn tree(&self, rank: u128, input: &[Lexeme]) -> Option<Vec<Item>> {
-        let (mut items, mut stack) = (Vec::new(), vec![(self.root, rank, 0)]);
+        let mut items = Vec::new();
+        let mut stack = vec![(self.root, rank, 0)];
         for _ in 0..crate::base::limits::FOREST_WORK {
-            let Some((part, mut rank, mut depth)) = stack.pop() else { return Some(items) };
+            let Some((part, mut rank, mut depth)) = stack.pop() else {
+                return Some(items);
+            };
             match self.parts[part].meaning {
                 Meaning::Node(node) => {
-                    items.push(Item { kind: Kind::Rule(node), depth, span: Default::default() });
+                    items.push(Item {
+                        kind: Kind::Rule(node),
+                        depth,
+                        span: Default::default(),
+                    });
                     depth += 1;
                 }
-                Meaning::Token(at, token) => items.push(Item { kind: Kind::Token(token), depth, span: input[at].span }),
+                Meaning::Token(at, token) => items.push(Item {
+                    kind: Kind::Token(token),
+                    depth,
+                    span: input[at].span,
+                }),
                 Meaning::Run => {}
             }
-            let holds_rank = |way: &&_| rank.checked_sub(count_of(way, &self.counts)).map(|rest| rank = rest).is_none();
-            for &inner in self.parts[part].ways.iter().find(holds_rank)?.iter().flatten().rev() {
+            let holds_rank = |way: &&_| {
+                rank.checked_sub(count_of(way, &self.counts))
+                    .map(|rest| rank = rest)
+                    .is_none()
+            };
+            for &inner in self.parts[part]
+                .ways
+                .iter()
+                .find(holds_rank)?
+                .iter()
+                .flatten()
+                .rev()
+            {
                 stack.push((inner, rank % self.counts[inner], depth));
                 rank /= self.counts[inner];
             }
@@ -113,5 +148,8 @@ impl Forest {
 }
 
 fn count_of(way: &[Option<PartId>; 2], counts: &IdVec<PartId, u128>) -> u128 {
-    way.iter().flatten().map(|&part| counts[part]).fold(1, u128::saturating_mul)
+    way.iter()
+        .flatten()
+        .map(|&part| counts[part])
+        .fold(1, u128::saturating_mul)
 }

@@ -25,7 +25,9 @@ impl<'g> Words<'g> {
     pub fn new(token: &'g Token) -> Self {
         let pattern = match &token.pattern {
             Pattern::Literal(text) => Hir::literal(text.as_bytes()),
-            Pattern::Regex(regex) => regex_syntax::parse(&regex.value).unwrap_or_else(|_| Hir::fail()),
+            Pattern::Regex(regex) => {
+                regex_syntax::parse(&regex.value).unwrap_or_else(|_| Hir::fail())
+            }
             Pattern::None if token.external.is_some() => Hir::literal(token.name.as_bytes()),
             Pattern::None => Hir::empty(),
         };
@@ -41,10 +43,16 @@ impl<'g> Words<'g> {
     }
 
     fn write(&self, random: Option<&mut Random>) -> String {
-        let mut writer = Writer { random, text: String::new(), group: String::new() };
+        let mut writer = Writer {
+            random,
+            text: String::new(),
+            group: String::new(),
+        };
         writer.walk(&self.pattern);
         if let Some(closer) = &self.token.closer {
-            let body = writer.random.and_then(|random| random.pick(&["", "a", "b c", "42"]));
+            let body = writer
+                .random
+                .and_then(|random| random.pick(&["", "a", "b c", "42"]));
             writer.text.extend(body.copied());
             writer.text += &closer.text.value.replace("$1", &writer.group);
         }
@@ -59,12 +67,20 @@ impl Writer<'_> {
             HirKind::Empty | HirKind::Look(_) => {}
             HirKind::Literal(literal) => self.text += &String::from_utf8_lossy(&literal.0),
             HirKind::Class(Class::Unicode(class)) => self.character(class.ranges()),
-            HirKind::Class(Class::Bytes(class)) => {
-                class.to_unicode_class().into_iter().for_each(|class| self.character(class.ranges()))
-            }
+            HirKind::Class(Class::Bytes(class)) => class
+                .to_unicode_class()
+                .into_iter()
+                .for_each(|class| self.character(class.ranges())),
             HirKind::Repetition(repetition) => {
-                let room = repetition.max.map_or(3, |max| (max - repetition.min).min(3)) as usize;
-                let extra = self.below(if self.text.len() < ENOUGH { room + 1 } else { 1 });
+                let room = repetition
+                    .max
+                    .map_or(3, |max| (max - repetition.min).min(3))
+                    as usize;
+                let extra = self.below(if self.text.len() < ENOUGH {
+                    room + 1
+                } else {
+                    1
+                });
                 (0..repetition.min as usize + extra).for_each(|_| self.walk(&repetition.sub));
             }
             HirKind::Capture(capture) => {
@@ -82,13 +98,26 @@ impl Writer<'_> {
 
     /// Prefers what is easy to read, and what keeps a sentence on one line.
     fn character(&mut self, ranges: &[ClassUnicodeRange]) {
-        let has = |c: &char| ranges.iter().any(|range| (range.start()..=range.end()).contains(c));
+        let has = |c: &char| {
+            ranges
+                .iter()
+                .any(|range| (range.start()..=range.end()).contains(c))
+        };
         let is_eager = self.below(4) > 0;
-        let alphanumeric: Vec<_> = ('0'..='z').filter(|c| is_eager && c.is_alphanumeric()).filter(has).collect();
+        let alphanumeric: Vec<_> = ('0'..='z')
+            .filter(|c| is_eager && c.is_alphanumeric())
+            .filter(has)
+            .collect();
         let printable = (' '..='~').filter(has).collect();
-        let others = ranges.iter().flat_map(|range| (range.start()..=range.end()).take(32)).take(1024);
+        let others = ranges
+            .iter()
+            .flat_map(|range| (range.start()..=range.end()).take(32))
+            .take(1024);
         let (controls, others) = others.partition(|c| c.is_control());
-        if let Some(choices) = [alphanumeric, printable, others, controls].iter().find(|choices| !choices.is_empty()) {
+        if let Some(choices) = [alphanumeric, printable, others, controls]
+            .iter()
+            .find(|choices| !choices.is_empty())
+        {
             let choice = self.below(choices.len());
             self.text.push(choices[choice]);
         }

@@ -1,8 +1,8 @@
 //! Railroad diagrams. Groups and repetitions are drawn in place; a rule's name links to its diagram.
 
 use railroad::{
-    Choice, Diagram, Empty, Link, Node, NonTerminal, Optional, Repeat, Sequence, SimpleEnd, SimpleStart, Stack,
-    Terminal,
+    Choice, Diagram, Empty, Link, Node, NonTerminal, Optional, Repeat, Sequence, SimpleEnd,
+    SimpleStart, Stack, Terminal,
 };
 
 use super::printable;
@@ -15,7 +15,10 @@ type Shape = Box<dyn Node>;
 const ROW: i64 = 760;
 
 pub fn svg(grammar: &Grammar, rule: RuleId) -> String {
-    let choices = bodies(grammar, rule).iter().map(|body| sequence(grammar, body)).collect();
+    let choices = bodies(grammar, rule)
+        .iter()
+        .map(|body| sequence(grammar, body))
+        .collect();
     let shapes: Vec<Shape> = vec![Box::new(SimpleStart), choice(choices), Box::new(SimpleEnd)];
     let mut diagram = Diagram::new(Sequence::new(shapes));
     // Without a size of its own, it would be scaled to the width of the page.
@@ -34,11 +37,16 @@ pub fn anchor(symbol: Symbol) -> String {
 
 /// Groups nest no deeper than the grammar's reader allows.
 fn symbol(grammar: &Grammar, symbol: Symbol) -> Shape {
-    let (name, link) = (printable(grammar.name(symbol)), format!("#{}", anchor(symbol)));
+    let name = printable(grammar.name(symbol));
+    let link = format!("#{}", anchor(symbol));
     match symbol {
-        Symbol::Token(token) if grammar.tokens[token].is_named => Box::new(Link::new(Terminal::new(name), link)),
+        Symbol::Token(token) if grammar.tokens[token].is_named => {
+            Box::new(Link::new(Terminal::new(name), link))
+        }
         Symbol::Token(_) => Box::new(Terminal::new(name)),
-        Symbol::Rule(rule) if grammar.rules[rule].is_named() => Box::new(Link::new(NonTerminal::new(name), link)),
+        Symbol::Rule(rule) if grammar.rules[rule].is_named() => {
+            Box::new(Link::new(NonTerminal::new(name), link))
+        }
         Symbol::Rule(rule) => part(grammar, rule),
     }
 }
@@ -49,17 +57,28 @@ fn part(grammar: &Grammar, rule: RuleId) -> Shape {
     }
     let (empty, others): (Vec<_>, _) = bodies(grammar, rule).into_iter().partition(Vec::is_empty);
     let shape = choice(others.iter().map(|body| sequence(grammar, body)).collect());
-    if empty.is_empty() { shape } else { Box::new(Optional::new(shape)) }
+    if empty.is_empty() {
+        shape
+    } else {
+        Box::new(Optional::new(shape))
+    }
 }
 
 fn sequence(grammar: &Grammar, symbols: &[Symbol]) -> Shape {
     // `x ++ s` is `x` and then a loop of `s x`.
     if let [item, rest] = *symbols
-        && let Some(separator) = round(grammar, rest).as_ref().and_then(|round| round.strip_suffix(&[item]))
+        && let Some(separator) = round(grammar, rest)
+            .as_ref()
+            .and_then(|round| round.strip_suffix(&[item]))
     {
-        return Box::new(Repeat::new(symbol(grammar, item), sequence(grammar, separator)));
+        return Box::new(Repeat::new(
+            symbol(grammar, item),
+            sequence(grammar, separator),
+        ));
     }
-    let (mut rows, mut row, mut width) = (Vec::new(), Vec::new(), 0);
+    let mut rows = Vec::new();
+    let mut row = Vec::new();
+    let mut width = 0;
     for shape in symbols.iter().map(|&each| symbol(grammar, each)) {
         let own = shape.compute_geometry().width;
         if width + own > ROW && !row.is_empty() {
@@ -72,21 +91,33 @@ fn sequence(grammar: &Grammar, symbols: &[Symbol]) -> Shape {
     match (rows.is_empty(), row.is_empty()) {
         (true, true) => Box::new(Empty),
         (true, false) => Box::new(Sequence::new(row)),
-        (false, _) => Box::new(Stack::new(rows.into_iter().chain([Sequence::new(row)]).collect())),
+        (false, _) => Box::new(Stack::new(
+            rows.into_iter().chain([Sequence::new(row)]).collect(),
+        )),
     }
 }
 
 fn choice(mut shapes: Vec<Shape>) -> Shape {
-    if shapes.len() > 1 { Box::new(Choice::new(shapes)) } else { shapes.pop().unwrap_or_else(|| Box::new(Empty)) }
+    if shapes.len() > 1 {
+        Box::new(Choice::new(shapes))
+    } else {
+        shapes.pop().unwrap_or_else(|| Box::new(Empty))
+    }
 }
 
 /// What one round reads, if the symbol is the loop of a repetition: `loop = round loop | ε`.
 fn round(grammar: &Grammar, symbol: Symbol) -> Option<Vec<Symbol>> {
-    let Symbol::Rule(rule) = symbol else { return None };
+    let Symbol::Rule(rule) = symbol else {
+        return None;
+    };
     let mut first: Vec<_> = grammar.rules[rule].productions.first()?.symbols().collect();
     (!grammar.rules[rule].is_named() && first.pop() == Some(symbol)).then_some(first)
 }
 
 fn bodies(grammar: &Grammar, rule: RuleId) -> Vec<Vec<Symbol>> {
-    grammar.rules[rule].productions.iter().map(|production| production.symbols().collect()).collect()
+    grammar.rules[rule]
+        .productions
+        .iter()
+        .map(|production| production.symbols().collect())
+        .collect()
 }

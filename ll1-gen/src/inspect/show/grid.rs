@@ -44,7 +44,13 @@ impl Cell {
 
     /// One entry above the other.
     pub fn stacked(entries: impl IntoIterator<Item = impl AsRef<str>>, tone: Tone) -> Self {
-        Self { entries: entries.into_iter().map(|entry| printable(entry.as_ref())).collect(), tone }
+        Self {
+            entries: entries
+                .into_iter()
+                .map(|entry| printable(entry.as_ref()))
+                .collect(),
+            tone,
+        }
     }
 
     fn lines(&self) -> Vec<String> {
@@ -86,34 +92,55 @@ impl Tone {
 
 impl Grid {
     pub fn new<'a>(title: &str, heading: impl IntoIterator<Item = &'a str>) -> Self {
-        let heading = heading.into_iter().map(|text| Cell::new(text, Tone::Strong)).collect();
-        Self { title: printable(title), rows: vec![heading], notes: Vec::new() }
+        let heading = heading
+            .into_iter()
+            .map(|text| Cell::new(text, Tone::Strong))
+            .collect();
+        Self {
+            title: printable(title),
+            rows: vec![heading],
+            notes: Vec::new(),
+        }
     }
 
     pub fn push(&mut self, row: impl IntoIterator<Item = Cell>) {
-        self.rows.push(row.into_iter().take(self.rows[0].len()).collect());
+        self.rows
+            .push(row.into_iter().take(self.rows[0].len()).collect());
     }
 
     /// In a terminal's columns.
     pub fn width(&self) -> usize {
-        self.widths().iter().map(|width| width + GUTTER).sum::<usize>() - GUTTER
+        self.widths()
+            .iter()
+            .map(|width| width + GUTTER)
+            .sum::<usize>()
+            - GUTTER
     }
 
     /// A word that is wider than a cell pushes its own line out, not its whole column.
     fn widths(&self) -> Vec<usize> {
         let mut widths = vec![0; self.rows[0].len()];
         for (width, cell) in self.rows.iter().flat_map(|row| row.iter().enumerate()) {
-            widths[width] =
-                cell.entries.iter().map(|entry| entry.width().min(CELL_WIDTH)).fold(widths[width], usize::max);
+            widths[width] = cell
+                .entries
+                .iter()
+                .map(|entry| entry.width().min(CELL_WIDTH))
+                .fold(widths[width], usize::max);
         }
         widths
     }
 
     pub fn text(&self, colored: bool) -> String {
         let widths = self.widths();
-        let rule: Vec<_> = widths.iter().map(|&width| Cell::new("─".repeat(width), Tone::Faint)).collect();
-        let mut text =
-            if self.title.is_empty() { String::new() } else { Tone::Strong.paint(&self.title, colored) + "\n\n" };
+        let rule: Vec<_> = widths
+            .iter()
+            .map(|&width| Cell::new("─".repeat(width), Tone::Faint))
+            .collect();
+        let mut text = if self.title.is_empty() {
+            String::new()
+        } else {
+            Tone::Strong.paint(&self.title, colored) + "\n\n"
+        };
         for row in [&self.rows[0], &rule].into_iter().chain(&self.rows[1..]) {
             let cells: Vec<_> = row.iter().map(Cell::lines).collect();
             for index in 0..cells.iter().map(Vec::len).fold(1, usize::max) {
@@ -135,13 +162,33 @@ impl Grid {
         let cell = |cell: &Cell| {
             let mark = if cell.tone == Tone::Bad { "**" } else { "" };
             let entries = cell.entries.iter().filter(|entry| !entry.is_empty());
-            entries.map(|entry| format!("{mark}{}{mark}", markdown(entry))).collect::<Vec<_>>().join("<br>")
+            entries
+                .map(|entry| format!("{mark}{}{mark}", markdown(entry)))
+                .collect::<Vec<_>>()
+                .join("<br>")
         };
-        let row = |row: &Vec<Cell>| format!("| {} |\n", row.iter().map(cell).collect::<Vec<_>>().join(" | "));
-        let mut text = if self.title.is_empty() { String::new() } else { format!("## {}\n\n", markdown(&self.title)) };
-        text += &format!("{}|{}\n", row(&self.rows[0]), "---|".repeat(self.rows[0].len()));
+        let row = |row: &Vec<Cell>| {
+            format!(
+                "| {} |\n",
+                row.iter().map(cell).collect::<Vec<_>>().join(" | ")
+            )
+        };
+        let mut text = if self.title.is_empty() {
+            String::new()
+        } else {
+            format!("## {}\n\n", markdown(&self.title))
+        };
+        text += &format!(
+            "{}|{}\n",
+            row(&self.rows[0]),
+            "---|".repeat(self.rows[0].len())
+        );
         text.extend(self.rows[1..].iter().map(row));
-        text.extend(self.notes.iter().map(|note| format!("\n{}\n", markdown(&printable(note)))));
+        text.extend(
+            self.notes
+                .iter()
+                .map(|note| format!("\n{}\n", markdown(&printable(note)))),
+        );
         text
     }
 
@@ -149,15 +196,26 @@ impl Grid {
     pub fn html(&self) -> String {
         let row = |tag: &str, row: &Vec<Cell>| {
             let cell = |cell: &Cell| {
-                let class = cell.tone.spellings().map_or_else(String::new, |(_, class)| format!(" class=\"{class}\""));
+                let class = cell
+                    .tone
+                    .spellings()
+                    .map_or_else(String::new, |(_, class)| format!(" class=\"{class}\""));
                 let entries: Vec<_> = cell.entries.iter().map(|entry| html(entry)).collect();
                 format!("<{tag}{class}>{}</{tag}>", entries.join("<br>"))
             };
             format!("<tr>{}</tr>\n", row.iter().map(cell).collect::<String>())
         };
-        let (heading, body) = (row("th", &self.rows[0]), self.rows[1..].iter().map(|cells| row("td", cells)));
-        let notes: String = self.notes.iter().map(|note| format!("<p>{}</p>\n", html(&printable(note)))).collect();
-        format!("<div class=\"wide\"><table>\n{heading}{}</table></div>\n{notes}", body.collect::<String>())
+        let heading = row("th", &self.rows[0]);
+        let body = self.rows[1..].iter().map(|cells| row("td", cells));
+        let notes: String = self
+            .notes
+            .iter()
+            .map(|note| format!("<p>{}</p>\n", html(&printable(note))))
+            .collect();
+        format!(
+            "<div class=\"wide\"><table>\n{heading}{}</table></div>\n{notes}",
+            body.collect::<String>()
+        )
     }
 }
 

@@ -27,7 +27,13 @@ impl Json {
     }
 
     pub fn object<'a>(fields: impl IntoIterator<Item = (&'a str, Json)>) -> Self {
-        Self::joined('{', fields.into_iter().map(|(key, value)| format!("{}:{value}", string(key))), '}')
+        Self::joined(
+            '{',
+            fields
+                .into_iter()
+                .map(|(key, value)| format!("{}:{value}", string(key))),
+            '}',
+        )
     }
 
     fn joined(opener: char, parts: impl Iterator<Item = String>, closer: char) -> Self {

@@ -22,17 +22,24 @@ pub struct Report<'a> {
 
 impl Report<'_> {
     pub fn page(&self) -> String {
-        let (grammar, title) = (self.table.grammar, text(&self.source.name));
+        let grammar = self.table.grammar;
+        let title = text(&self.source.name);
         let sizes = self.table.rules().into_iter().flat_map(|rule| {
             let follow = self.table.sets.follow[rule].len();
-            self.table.row(rule).iter().map(TokenSet::len).chain([follow])
+            self.table
+                .row(rule)
+                .iter()
+                .map(TokenSet::len)
+                .chain([follow])
         });
         let fits = sizes.sum::<usize>() <= limits::SHOWN_TOKENS;
-        let grid = |make: fn(&Table<'_>) -> Grid| match fits {
+        let grid = |make: fn(&Table<'_>) -> Grid| {
+            match fits {
             true => make(self.table).html(),
             false => {
                 "<p>This is too large for a page: run <code>ll1 sets</code> or <code>ll1 table</code>.</p>\n".into()
             }
+        }
         };
         let sections = [
             ("conflicts", "Conflicts and warnings", self.diagnostics()),
@@ -40,15 +47,39 @@ impl Report<'_> {
             ("tokens", "Tokens", tokens(grammar)),
             ("sets", "FIRST and FOLLOW", grid(sets::first_and_follow)),
             ("select", "SELECT", grid(sets::select)),
-            ("table", "Parsing table", grid(|table| sets::matrix(table, false))),
-            ("rewritten", "Rewritten grammar", self.rewritten.as_deref().map(preformatted).unwrap_or_default()),
+            (
+                "table",
+                "Parsing table",
+                grid(|table| sets::matrix(table, false)),
+            ),
+            (
+                "rewritten",
+                "Rewritten grammar",
+                self.rewritten
+                    .as_deref()
+                    .map(preformatted)
+                    .unwrap_or_default(),
+            ),
         ];
         let sections = sections.iter().filter(|(_, _, body)| !body.is_empty());
-        let links: String = sections.clone().map(|(id, name, _)| format!("<a href=\"#{id}\">{name}</a>\n")).collect();
-        let section = |(id, name, body): &_| format!("<section id=\"{id}\">\n<h2>{name}</h2>\n{body}</section>\n");
-        let link =
-            |rule| format!("<a href=\"#{}\">{}</a>\n", anchor(Symbol::Rule(rule)), text(self.table.rule_name(rule)));
-        let has_errors = self.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error);
+        let links: String = sections
+            .clone()
+            .map(|(id, name, _)| format!("<a href=\"#{id}\">{name}</a>\n"))
+            .collect();
+        let section = |(id, name, body): &_| {
+            format!("<section id=\"{id}\">\n<h2>{name}</h2>\n{body}</section>\n")
+        };
+        let link = |rule| {
+            format!(
+                "<a href=\"#{}\">{}</a>\n",
+                anchor(Symbol::Rule(rule)),
+                text(self.table.rule_name(rule))
+            )
+        };
+        let has_errors = self
+            .diagnostics
+            .iter()
+            .any(|diagnostic| diagnostic.severity == Severity::Error);
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -74,16 +105,23 @@ impl Report<'_> {
     }
 
     fn named_rules(&self) -> impl Iterator<Item = RuleId> {
-        self.table.rules().into_iter().filter(|&rule| self.table.grammar.rules[rule].is_named())
+        self.table
+            .rules()
+            .into_iter()
+            .filter(|&rule| self.table.grammar.rules[rule].is_named())
     }
 
     fn rules(&self) -> String {
         let grammar = self.table.grammar;
         let article = |rule| {
             let node = grammar.owner(rule);
-            let docs =
-                if node.docs.is_empty() { String::new() } else { format!("<p>{}</p>\n", text(&node.docs.join(" "))) };
-            let (id, name) = (anchor(Symbol::Rule(rule)), text(self.table.rule_name(rule)));
+            let docs = if node.docs.is_empty() {
+                String::new()
+            } else {
+                format!("<p>{}</p>\n", text(&node.docs.join(" ")))
+            };
+            let id = anchor(Symbol::Rule(rule));
+            let name = text(self.table.rule_name(rule));
             format!(
                 "<article id=\"{id}\">\n<h3>{name}</h3>\n{docs}<div class=\"wide\">{}</div>\n</article>\n",
                 svg(grammar, rule)
@@ -95,8 +133,13 @@ impl Report<'_> {
 
 /// The tokens that are declared, in the order written.
 fn tokens(grammar: &Grammar) -> String {
-    let is_declared = |token: &Token| token.is_named || token.is_skip && !matches!(token.pattern, Pattern::None);
-    let mut declared: Vec<_> = grammar.tokens.entries().filter(|(_, token)| is_declared(token)).collect();
+    let is_declared =
+        |token: &Token| token.is_named || token.is_skip && !matches!(token.pattern, Pattern::None);
+    let mut declared: Vec<_> = grammar
+        .tokens
+        .entries()
+        .filter(|(_, token)| is_declared(token))
+        .collect();
     if declared.is_empty() || grammar.notation == Notation::Bnf {
         return String::new();
     }
@@ -105,14 +148,25 @@ fn tokens(grammar: &Grammar) -> String {
         let pattern = match &token.pattern {
             Pattern::Literal(literal) => quoted(literal),
             Pattern::Regex(regex) => regex.value.clone(),
-            Pattern::None => if token.external.is_some() { "(extern)" } else { "(layout)" }.into(),
+            Pattern::None => if token.external.is_some() {
+                "(extern)"
+            } else {
+                "(layout)"
+            }
+            .into(),
         };
-        let closer =
-            token.closer.as_ref().map_or_else(String::new, |closer| format!(" .. {}", quoted(&closer.text.value)));
-        let (id, name) = (anchor(Symbol::Token(id)), text(&token.name));
+        let closer = token.closer.as_ref().map_or_else(String::new, |closer| {
+            format!(" .. {}", quoted(&closer.text.value))
+        });
+        let id = anchor(Symbol::Token(id));
+        let name = text(&token.name);
         format!(
             "<tr id=\"{id}\"><td class=\"strong\">{name}</td><td>{}</td></tr>\n",
-            (pattern + &closer).lines().map(text).collect::<Vec<_>>().join("<br>")
+            (pattern + &closer)
+                .lines()
+                .map(text)
+                .collect::<Vec<_>>()
+                .join("<br>")
         )
     });
     format!(

@@ -42,19 +42,32 @@ impl Steps<'_> {
 
     /// `None` if it is too long. Each step has its whole stack and all the input that is left.
     pub fn json(&self) -> Option<Json> {
-        let mut names = self.trace.steps.iter().flat_map(|step| self.stack(step).chain(self.rest(step)));
+        let mut names = self
+            .trace
+            .steps
+            .iter()
+            .flat_map(|step| self.stack(step).chain(self.rest(step)));
         if names.nth(limits::TRACED_SYMBOLS).is_some() {
             return None;
         }
         Some(Json::array(self.trace.steps.iter().map(|step| {
             let (rule, production) = match step.action {
-                Action::Expand(rule, index) | Action::Backtrack(rule, index) => (Some(rule), Some(index)),
-                Action::Pop(Symbol::Rule(rule)) | Action::Error(Fault::Conflict(rule, _)) => (Some(rule), None),
+                Action::Expand(rule, index) | Action::Backtrack(rule, index) => {
+                    (Some(rule), Some(index))
+                }
+                Action::Pop(Symbol::Rule(rule)) | Action::Error(Fault::Conflict(rule, _)) => {
+                    (Some(rule), None)
+                }
                 _ => (None, None),
             };
-            let symbols = rule.zip(production).map(|(rule, index)| Json::array(self.table.symbol_names(rule, index)));
+            let symbols = rule
+                .zip(production)
+                .map(|(rule, index)| Json::array(self.table.symbol_names(rule, index)));
             Json::object([
-                ("stack", Json::array(self.stack(step).collect::<Vec<_>>().into_iter().rev())),
+                (
+                    "stack",
+                    Json::array(self.stack(step).collect::<Vec<_>>().into_iter().rev()),
+                ),
                 ("input", Json::array(self.rest(step))),
                 ("action", verb(&step.action).into()),
                 ("rule", rule.map(|rule| self.table.rule_name(rule)).into()),
@@ -66,7 +79,13 @@ impl Steps<'_> {
 
     /// What went wrong, unless the input was accepted.
     pub fn rejection(&self) -> Option<Rejection> {
-        let step @ Step { action: Action::Error(fault), .. } = self.trace.steps.last()? else { return None };
+        let step @ Step {
+            action: Action::Error(fault),
+            ..
+        } = self.trace.steps.last()?
+        else {
+            return None;
+        };
         Some(self.explain(fault, step))
     }
 
@@ -74,9 +93,15 @@ impl Steps<'_> {
         let verb = verb(&step.action);
         match step.action {
             Action::Expand(rule, index) => format!("{verb} {}", self.table.production(rule, index)),
-            Action::Backtrack(rule, index) => format!("{verb}: undo {}", self.table.production(rule, index)),
+            Action::Backtrack(rule, index) => {
+                format!("{verb}: undo {}", self.table.production(rule, index))
+            }
             Action::Match(token) => format!("{verb} {}", self.table.name(Symbol::Token(token))),
-            Action::Skip => format!("{verb} {}", self.table.name(Symbol::Token(self.input[step.state.at].token))),
+            Action::Skip => format!(
+                "{verb} {}",
+                self.table
+                    .name(Symbol::Token(self.input[step.state.at].token))
+            ),
             Action::Pop(symbol) => format!("{verb} {}", self.table.name(symbol)),
             Action::Accept => verb.into(),
             Action::Error(ref fault) => format!("{verb}: {}", self.explain(fault, step).message),
@@ -84,42 +109,74 @@ impl Steps<'_> {
     }
 
     fn explain(&self, fault: &Fault, step: &Step) -> Rejection {
-        let (table, next) = (self.table, self.input[step.state.at]);
+        let table = self.table;
+        let next = self.input[step.state.at];
         let stuck_at = |at: usize, outcome: &str| {
-            let rejection = Rejection::unexpected(table.grammar, &TokenSet::default(), self.input[at], self.text);
-            Rejection { message: format!("{outcome} {}", rejection.message), ..rejection }
+            let rejection = Rejection::unexpected(
+                table.grammar,
+                &TokenSet::default(),
+                self.input[at],
+                self.text,
+            );
+            Rejection {
+                message: format!("{outcome} {}", rejection.message),
+                ..rejection
+            }
         };
         match *fault {
-            Fault::Unexpected(ref expected) => Rejection::unexpected(table.grammar, expected, next, self.text),
+            Fault::Unexpected(ref expected) => {
+                Rejection::unexpected(table.grammar, expected, next, self.text)
+            }
             Fault::Conflict(rule, token) => {
-                let rivals = list(table.cell(rule, token).into_iter().map(|it| table.production(rule, it)), "and");
-                let (rule, token) = (table.rule_name(rule), table.name(Symbol::Token(token)));
-                Rejection::new(Code::Conflict, next.span, format!("M[{rule}, {token}] has a conflict: {rivals}"))
-                    .advice("try `--greedy` or `--backtrack`, or trace the output of `ll1 transform`")
+                let rivals = list(
+                    table
+                        .cell(rule, token)
+                        .into_iter()
+                        .map(|it| table.production(rule, it)),
+                    "and",
+                );
+                let rule = table.rule_name(rule);
+                let token = table.name(Symbol::Token(token));
+                Rejection::new(
+                    Code::Conflict,
+                    next.span,
+                    format!("M[{rule}, {token}] has a conflict: {rivals}"),
+                )
+                .advice("try `--greedy` or `--backtrack`, or trace the output of `ll1 transform`")
             }
             Fault::LeftRecursion(ref path) => {
                 let names: Vec<_> = path.iter().map(|&rule| table.rule_name(rule)).collect();
-                Rejection::new(Code::LeftRecursion, next.span, format!("left recursion: {}", names.join(" -> ")))
-                    .advice("trace the output of `ll1 transform`")
+                Rejection::new(
+                    Code::LeftRecursion,
+                    next.span,
+                    format!("left recursion: {}", names.join(" -> ")),
+                )
+                .advice("trace the output of `ll1 transform`")
             }
             Fault::Recovered { repairs, first } => {
                 stuck_at(first, &format!("{}, from the", counted(repairs, "repair")))
             }
             Fault::Exhausted(furthest) => stuck_at(furthest, "no alternative gets past the"),
-            Fault::Limit(limit) => {
-                Rejection::new(Code::Limit, next.span, format!("stopped at the limit of {}", counted(limit, "step")))
-                    .advice("raise `--limit`")
-            }
+            Fault::Limit(limit) => Rejection::new(
+                Code::Limit,
+                next.span,
+                format!("stopped at the limit of {}", counted(limit, "step")),
+            )
+            .advice("raise `--limit`"),
         }
     }
 
     /// From the top down.
     fn stack(&self, step: &Step) -> impl Iterator<Item = &str> {
-        self.trace.stack(step.state).map(|symbol| self.table.name(symbol))
+        self.trace
+            .stack(step.state)
+            .map(|symbol| self.table.name(symbol))
     }
 
     fn rest(&self, step: &Step) -> impl Iterator<Item = &str> {
-        self.input[step.state.at..].iter().map(|lexeme| self.table.name(Symbol::Token(lexeme.token)))
+        self.input[step.state.at..]
+            .iter()
+            .map(|lexeme| self.table.name(Symbol::Token(lexeme.token)))
     }
 }
 
@@ -137,7 +194,8 @@ fn verb(action: &Action) -> &'static str {
 
 /// As many names as fit in a cell, but at least one, and then `…` if there are more.
 fn fitting<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
-    let (mut shown, mut width) = (Vec::new(), "…".width());
+    let mut shown = Vec::new();
+    let mut width = "…".width();
     for name in names {
         width += 1 + name.width();
         if width > CELL_WIDTH && !shown.is_empty() {

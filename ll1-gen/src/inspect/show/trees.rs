@@ -19,8 +19,9 @@ const LABEL: usize = 80;
 pub fn sexp(tree: &Outline<'_>) -> impl Display {
     streamed(|f| {
         nested(tree, f, ")", |f, item, _| {
-            let (space, name, text) =
-                (if item.depth > 0 { " " } else { "" }, tree.name(item), string(tree.text_of(item)));
+            let space = if item.depth > 0 { " " } else { "" };
+            let name = tree.name(item);
+            let text = string(tree.text_of(item));
             match item.kind {
                 Kind::Rule(_) => write!(f, "{space}({name}"),
                 Kind::Token(_) => write!(f, "{space}{text}"),
@@ -34,16 +35,23 @@ pub fn sexp(tree: &Outline<'_>) -> impl Display {
 pub fn json(tree: &Outline<'_>) -> impl Display {
     streamed(|f| {
         nested(tree, f, "]}", |f, item, is_first| {
-            let (name, text, start, end) =
-                (string(tree.name(item)), string(tree.text_of(item)), item.span.start, item.span.end);
+            let name = string(tree.name(item));
+            let text = string(tree.text_of(item));
+            let start = item.span.start;
+            let end = item.span.end;
             f.write_str(if is_first { "" } else { "," })?;
             let flag = match item.kind {
-                Kind::Rule(_) => return write!(f, r#"{{"rule":{name},"span":[{start},{end}],"children":["#),
+                Kind::Rule(_) => {
+                    return write!(f, r#"{{"rule":{name},"span":[{start},{end}],"children":["#);
+                }
                 Kind::Token(_) => "",
                 Kind::Missing(_) => r#","missing":true"#,
                 Kind::Skipped(_) => r#","skipped":true"#,
             };
-            write!(f, r#"{{"token":{name},"text":{text},"span":[{start},{end}]{flag}}}"#)
+            write!(
+                f,
+                r#"{{"token":{name},"text":{text},"span":[{start},{end}]{flag}}}"#
+            )
         })
     })
 }
@@ -55,10 +63,15 @@ fn nested(
     closer: &str,
     start: impl Fn(&mut Formatter<'_>, &Item, bool) -> fmt::Result,
 ) -> fmt::Result {
-    let (mut open, mut previous_depth) = (0, None);
+    let mut open = 0;
+    let mut previous_depth = None;
     for item in &tree.items {
         (item.depth..open).try_for_each(|_| f.write_str(closer))?;
-        start(f, item, previous_depth.replace(item.depth) < Some(item.depth))?;
+        start(
+            f,
+            item,
+            previous_depth.replace(item.depth) < Some(item.depth),
+        )?;
         open = item.depth + usize::from(matches!(item.kind, Kind::Rule(_)));
     }
     (0..open).try_for_each(|_| f.write_str(closer))
@@ -67,7 +80,8 @@ fn nested(
 /// A line for each node, with branches drawn.
 pub fn drawn(tree: &Outline<'_>) -> impl Display {
     streamed(|f| {
-        let (siblings, mut trunks) = (tree.next_siblings(), Vec::new());
+        let siblings = tree.next_siblings();
+        let mut trunks = Vec::new();
         for (index, item) in tree.items.iter().enumerate() {
             trunks.truncate(item.depth);
             trunks
@@ -77,10 +91,23 @@ pub fn drawn(tree: &Outline<'_>) -> impl Display {
                 .try_for_each(|&goes_on| f.write_str(if goes_on { "│  " } else { "   " }))?;
             match item.depth {
                 0 => {}
-                1..=LEVELS => f.write_str(if siblings[index].is_some() { "├─ " } else { "└─ " })?,
+                1..=LEVELS => f.write_str(if siblings[index].is_some() {
+                    "├─ "
+                } else {
+                    "└─ "
+                })?,
                 depth => write!(f, "   [{depth}] ")?,
             }
-            writeln!(f, "{}{}", label(tree, item), if is_empty_rule(tree, index) { " ε" } else { "" })?;
+            writeln!(
+                f,
+                "{}{}",
+                label(tree, item),
+                if is_empty_rule(tree, index) {
+                    " ε"
+                } else {
+                    ""
+                }
+            )?;
             trunks.push(siblings[index].is_some());
         }
         Ok(())
@@ -98,10 +125,14 @@ pub fn dot(tree: &Outline<'_>) -> impl Display {
                 Kind::Token(_) => ", shape=box",
                 Kind::Missing(_) | Kind::Skipped(_) => ", shape=box, style=dashed, color=red",
             };
-            let label = label(tree, item).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+            let label = label(tree, item)
+                .replace('\\', "\\\\")
+                .replace('"', "\\\"")
+                .replace('&', "&amp;");
             writeln!(f, "  n{index} [label=\"{label}\"{style}];")?;
             path.truncate(item.depth);
-            path.last().map_or(Ok(()), |parent| writeln!(f, "  n{parent} -> n{index};"))?;
+            path.last()
+                .map_or(Ok(()), |parent| writeln!(f, "  n{parent} -> n{index};"))?;
             if is_empty_rule(tree, index) {
                 writeln!(f, "  e{index} [label=\"ε\"];\n  n{index} -> e{index};")?;
             }
@@ -114,22 +145,46 @@ pub fn dot(tree: &Outline<'_>) -> impl Display {
 /// The leftmost derivation: a line for each sentential form.
 pub fn derivation(tree: &Outline<'_>) -> impl Display {
     streamed(|f| {
-        let (siblings, mut done, mut stack, mut arrow) = (tree.next_siblings(), Vec::new(), vec![0], "");
-        let context = if tree.items.len() <= WHOLE_FORMS { usize::MAX } else { CONTEXT };
+        let siblings = tree.next_siblings();
+        let mut done = Vec::new();
+        let mut stack = vec![0];
+        let mut arrow = "";
+        let context = if tree.items.len() <= WHOLE_FORMS {
+            usize::MAX
+        } else {
+            CONTEXT
+        };
         loop {
-            done.extend(std::iter::from_fn(|| stack.pop_if(|&mut top| !matches!(tree.items[top].kind, Kind::Rule(_)))));
+            done.extend(std::iter::from_fn(|| {
+                stack.pop_if(|&mut top| !matches!(tree.items[top].kind, Kind::Rule(_)))
+            }));
             f.write_str(std::mem::replace(&mut arrow, "=> "))?;
             let name = |&index: &usize| printable(tree.name(&tree.items[index]));
             let cut = |symbols: &[usize]| (symbols.len() > context).then(|| "…".to_owned());
-            let before = cut(&done).into_iter().chain(done[done.len().saturating_sub(context)..].iter().map(name));
-            let form: Vec<_> = before.chain(stack.iter().rev().take(context).map(name)).chain(cut(&stack)).collect();
-            f.write_str(&if form.is_empty() { "ε".into() } else { form.join(" ") })?;
+            let before = cut(&done)
+                .into_iter()
+                .chain(done[done.len().saturating_sub(context)..].iter().map(name));
+            let form: Vec<_> = before
+                .chain(stack.iter().rev().take(context).map(name))
+                .chain(cut(&stack))
+                .collect();
+            f.write_str(&if form.is_empty() {
+                "ε".into()
+            } else {
+                form.join(" ")
+            })?;
             f.write_char('\n')?;
 
-            let Some(rule) = stack.pop() else { return Ok(()) };
-            let children: Vec<_> = std::iter::successors(tree.first_child(rule), |&child| siblings[child]).collect();
+            let Some(rule) = stack.pop() else {
+                return Ok(());
+            };
+            let children: Vec<_> =
+                std::iter::successors(tree.first_child(rule), |&child| siblings[child]).collect();
             stack.extend(
-                children.into_iter().rev().filter(|&child| !matches!(tree.items[child].kind, Kind::Skipped(_))),
+                children
+                    .into_iter()
+                    .rev()
+                    .filter(|&child| !matches!(tree.items[child].kind, Kind::Skipped(_))),
             );
         }
     })
@@ -140,11 +195,18 @@ fn is_empty_rule(tree: &Outline<'_>, index: usize) -> bool {
 }
 
 fn label(tree: &Outline<'_>, item: &Item) -> String {
-    let (name, text) = (tree.name(item), tree.text_of(item));
-    let short = || text.char_indices().nth(LABEL).map_or(text.to_owned(), |(cut, _)| format!("{}…", &text[..cut]));
+    let name = tree.name(item);
+    let text = tree.text_of(item);
+    let short = || {
+        text.char_indices()
+            .nth(LABEL)
+            .map_or(text.to_owned(), |(cut, _)| format!("{}…", &text[..cut]))
+    };
     printable(&match item.kind {
         Kind::Rule(_) => name.to_owned(),
-        Kind::Token(token) if tree.grammar.tokens[token].is_named => format!("{name} {}", string(&short())),
+        Kind::Token(token) if tree.grammar.tokens[token].is_named => {
+            format!("{name} {}", string(&short()))
+        }
         Kind::Token(_) => string(&short()).to_string(),
         Kind::Missing(_) => format!("{name} (missing)"),
         Kind::Skipped(_) => format!("{} (skipped)", string(&short())),

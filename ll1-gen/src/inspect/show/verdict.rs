@@ -16,8 +16,16 @@ pub struct Verdict<'a> {
 const REWRITES: [(RewriteKind, &str, &str); 4] = [
     (RewriteKind::Useless, "useless", "useless rules left out"),
     (RewriteKind::Precedence, "precedence", "precedence applied"),
-    (RewriteKind::LeftRecursion, "left-recursion", "left recursion removed"),
-    (RewriteKind::Factored, "left-factor", "shared prefixes factored"),
+    (
+        RewriteKind::LeftRecursion,
+        "left-recursion",
+        "left recursion removed",
+    ),
+    (
+        RewriteKind::Factored,
+        "left-factor",
+        "shared prefixes factored",
+    ),
 ];
 
 impl Verdict<'_> {
@@ -31,15 +39,22 @@ impl Verdict<'_> {
         let mut text = printable(&format!("{file} {state}.")) + "\n";
         for (kind, _, wording) in REWRITES {
             let rules = self.rules(kind).collect::<Vec<_>>().join(", ");
-            text.extend((!rules.is_empty()).then(|| format!("  {wording}: {}\n", printable(&rules))));
+            text.extend(
+                (!rules.is_empty()).then(|| format!("  {wording}: {}\n", printable(&rules))),
+            );
         }
         let needs_greedy = self.automaton.is_some() && self.table.is_some_and(Table::needs_greedy);
-        text + if needs_greedy { "  conflicts settled by `greedy`\n" } else { "" }
+        text + if needs_greedy {
+            "  conflicts settled by `greedy`\n"
+        } else {
+            ""
+        }
     }
 
     pub fn json(&self) -> Fields {
         let rewrites = REWRITES.into_iter().flat_map(|(kind, name, _)| {
-            self.rules(kind).map(move |rule| Json::object([("rule", rule.into()), ("kind", name.into())]))
+            self.rules(kind)
+                .map(move |rule| Json::object([("rule", rule.into()), ("kind", name.into())]))
         });
         vec![
             ("ok", self.automaton.is_some().into()),
@@ -49,9 +64,15 @@ impl Verdict<'_> {
     }
 
     fn rules(&self, kind: RewriteKind) -> impl Iterator<Item = &str> {
-        self.table.zip(self.automaton).into_iter().flat_map(move |(table, automaton)| {
-            let rewrites = automaton.rewrites.iter().filter(move |rewrite| rewrite.kind == kind);
-            rewrites.map(|rewrite| &table.grammar.nodes[rewrite.node].name[..])
-        })
+        self.table
+            .zip(self.automaton)
+            .into_iter()
+            .flat_map(move |(table, automaton)| {
+                let rewrites = automaton
+                    .rewrites
+                    .iter()
+                    .filter(move |rewrite| rewrite.kind == kind);
+                rewrites.map(|rewrite| &table.grammar.nodes[rewrite.node].name[..])
+            })
     }
 }

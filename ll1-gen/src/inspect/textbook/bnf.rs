@@ -12,19 +12,34 @@ const LINE: usize = 100;
 impl Plain<'_> {
     pub fn to_bnf(&self) -> String {
         let names = self.names();
-        let stems = names.values().flat_map(|name| [name, name.trim_end_matches('\'')]).collect();
+        let stems = names
+            .values()
+            .flat_map(|name| [name, name.trim_end_matches('\'')])
+            .collect();
         let terminals = self.source.tokens.map(|token| terminal(token, &stems));
         let spell = |symbols: &Alternative| {
             let words = symbols.iter().map(|symbol| match symbol {
                 Symbol::Rule(rule) => &names[rule][..],
                 Symbol::Token(token) => &terminals[*token],
             });
-            if symbols.is_empty() { "ε".to_owned() } else { words.collect::<Vec<_>>().join(" ") }
+            if symbols.is_empty() {
+                "ε".to_owned()
+            } else {
+                words.collect::<Vec<_>>().join(" ")
+            }
         };
         let line = |rule| {
             let alternatives: Vec<_> = self.rules[rule].alternatives.iter().map(spell).collect();
-            let is_long = alternatives.iter().map(|text| text.len() + " | ".len()).sum::<usize>() > LINE;
-            format!("{} -> {}\n", names[&rule], alternatives.join(if is_long { "\n    | " } else { " | " }))
+            let is_long = alternatives
+                .iter()
+                .map(|text| text.len() + " | ".len())
+                .sum::<usize>()
+                > LINE;
+            format!(
+                "{} -> {}\n",
+                names[&rule],
+                alternatives.join(if is_long { "\n    | " } else { " | " })
+            )
         };
         self.listed().into_iter().map(line).collect()
     }
@@ -36,11 +51,14 @@ impl Plain<'_> {
             Symbol::Rule(rule) => names[rule].clone(),
             Symbol::Token(_) => self.source.name(*symbol).to_owned(),
         };
-        let all = self
-            .listed()
-            .into_iter()
-            .flat_map(|rule| self.rules[rule].alternatives.iter().zip([rule].into_iter().cycle()));
-        all.map(|(symbols, rule)| (names[&rule].clone(), symbols.iter().map(name).collect())).collect()
+        let all = self.listed().into_iter().flat_map(|rule| {
+            self.rules[rule]
+                .alternatives
+                .iter()
+                .zip([rule].into_iter().cycle())
+        });
+        all.map(|(symbols, rule)| (names[&rule].clone(), symbols.iter().map(name).collect()))
+            .collect()
     }
 }
 
@@ -49,12 +67,23 @@ impl Plain<'_> {
 fn terminal(token: &Token, rules: &HashSet<&str>) -> String {
     let text = token.literal().unwrap_or(&token.name);
     let is_special = |c: char| c.is_whitespace() || c.is_control() || "|\"“”’′".contains(c);
-    let holds_rule = text.split_inclusive(|_| true).any(|letter| rules.contains(letter))
+    let holds_rule = text
+        .split_inclusive(|_| true)
+        .any(|letter| rules.contains(letter))
         || text.contains('<') && rules.iter().any(|rule| rule.starts_with('<'));
-    if !(text.contains(is_special) || holds_rule || rules.contains(text) || EMPTY_WORDS.contains(&text)) {
+    if !(text.contains(is_special)
+        || holds_rule
+        || rules.contains(text)
+        || EMPTY_WORDS.contains(&text))
+    {
         return text.to_owned();
     }
-    let escape =
-        |c: char| if c.is_control() || c == '"' || c == '\\' { c.escape_default().collect() } else { c.to_string() };
+    let escape = |c: char| {
+        if c.is_control() || c == '"' || c == '\\' {
+            c.escape_default().collect()
+        } else {
+            c.to_string()
+        }
+    };
     format!("\"{}\"", text.chars().map(escape).collect::<String>())
 }

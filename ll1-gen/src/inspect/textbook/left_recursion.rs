@@ -49,21 +49,37 @@ impl<'g> Plain<'g> {
     fn cycles(&self) -> Vec<Vec<RuleId>> {
         let grammar = self.to_grammar();
         let corners = left_corners(&grammar, &Shortest::new(&grammar));
-        Components::new(&corners).cycles(&corners).cloned().collect()
+        Components::new(&corners)
+            .cycles(&corners)
+            .cloned()
+            .collect()
     }
 }
 
 impl<'g> Removal<'g> {
     fn new(plain: Plain<'g>) -> Self {
         let shortest = Shortest::new(&plain.to_grammar());
-        let is_nullable = plain.rules.ids().map(|rule| shortest.is_nullable(Symbol::Rule(rule))).collect();
-        Self { plain, is_nullable, solid: HashMap::new(), unfilled: Vec::new(), work: 0 }
+        let is_nullable = plain
+            .rules
+            .ids()
+            .map(|rule| shortest.is_nullable(Symbol::Rule(rule)))
+            .collect();
+        Self {
+            plain,
+            is_nullable,
+            solid: HashMap::new(),
+            unfilled: Vec::new(),
+            work: 0,
+        }
     }
 
     fn paull(&mut self, order: &[RuleId]) -> Result<(), Failure> {
         let rank: HashMap<_, _> = order.iter().zip(0..).collect();
         for mut cycle in self.plain.cycles() {
-            cycle.sort_by_key(|&rule| rank.get(&self.plain.rules[rule].origin).map_or(order.len(), |&rank| rank));
+            cycle.sort_by_key(|&rule| {
+                rank.get(&self.plain.rules[rule].origin)
+                    .map_or(order.len(), |&rank| rank)
+            });
             let mut done = HashMap::new();
             for rule in cycle {
                 self.substitute(rule, &done)?;
@@ -75,13 +91,29 @@ impl<'g> Removal<'g> {
     }
 
     /// Opens up the `earlier` rules, each once and in their order, where `rule` starts with them.
-    fn substitute(&mut self, rule: RuleId, earlier: &HashMap<Symbol, (usize, RuleId)>) -> Result<(), Failure> {
+    fn substitute(
+        &mut self,
+        rule: RuleId,
+        earlier: &HashMap<Symbol, (usize, RuleId)>,
+    ) -> Result<(), Failure> {
         let written = std::mem::take(&mut self.plain.rules[rule].alternatives);
-        let (mut stack, mut result): (Vec<_>, _) = (written.into_iter().rev().map(|it| (it, 0)).collect(), Vec::new());
+        let (mut stack, mut result): (Vec<_>, _) = (
+            written.into_iter().rev().map(|it| (it, 0)).collect(),
+            Vec::new(),
+        );
         while let Some((symbols, lowest)) = stack.pop() {
-            match symbols.first().and_then(|first| earlier.get(first)).filter(|(rank, _)| *rank >= lowest) {
+            match symbols
+                .first()
+                .and_then(|first| earlier.get(first))
+                .filter(|(rank, _)| *rank >= lowest)
+            {
                 Some(&(rank, first)) => {
-                    for start in self.plain.rules[first].alternatives.clone().into_iter().rev() {
+                    for start in self.plain.rules[first]
+                        .alternatives
+                        .clone()
+                        .into_iter()
+                        .rev()
+                    {
                         let longer = [&start[..], &symbols[1..]].concat();
                         self.spend(rule, &longer)?;
                         stack.push((longer, rank + 1));
@@ -95,7 +127,8 @@ impl<'g> Removal<'g> {
     }
 
     fn remove_direct(&mut self, rule: RuleId) -> Result<(), Failure> {
-        let (mut seeds, mut rounds) = (Vec::new(), Vec::new());
+        let mut seeds = Vec::new();
+        let mut rounds = Vec::new();
         for symbols in std::mem::take(&mut self.plain.rules[rule].alternatives) {
             match symbols.strip_prefix(&[Symbol::Rule(rule)]) {
                 // A round that reads nothing is a cycle, and adds nothing to the language.
@@ -108,7 +141,10 @@ impl<'g> Removal<'g> {
         }
         if !rounds.is_empty() {
             let tail = self.add_rule(rule, true);
-            seeds.iter_mut().chain(&mut rounds).for_each(|symbols| symbols.push(Symbol::Rule(tail)));
+            seeds
+                .iter_mut()
+                .chain(&mut rounds)
+                .for_each(|symbols| symbols.push(Symbol::Rule(tail)));
             self.plain.rules[tail].alternatives = distinct(rounds.into_iter().chain([Vec::new()]));
         }
         self.plain.rules[rule].alternatives = seeds;
@@ -117,8 +153,12 @@ impl<'g> Removal<'g> {
 
     /// Makes each left-recursive alternative start with a symbol that cannot be empty.
     fn expose(&mut self) -> Result<(), Failure> {
-        let (nullable, others): (Vec<_>, _) =
-            self.plain.cycles().into_iter().flatten().partition(|&rule| self.is_nullable[rule]);
+        let (nullable, others): (Vec<_>, _) = self
+            .plain
+            .cycles()
+            .into_iter()
+            .flatten()
+            .partition(|&rule| self.is_nullable[rule]);
         for rule in others {
             self.plain.rules[rule].alternatives = self.solid_alternatives(rule)?;
         }
@@ -131,7 +171,11 @@ impl<'g> Removal<'g> {
     }
 
     /// `B C d`, where `B` and `C` are nullable, gives `B' C d | C' d | d`.
-    fn without_empty(&mut self, rule: RuleId, symbols: &[Symbol]) -> Result<Vec<Alternative>, Failure> {
+    fn without_empty(
+        &mut self,
+        rule: RuleId,
+        symbols: &[Symbol],
+    ) -> Result<Vec<Alternative>, Failure> {
         let mut alternatives = Vec::new();
         for (at, &symbol) in symbols.iter().enumerate() {
             self.spend(rule, &symbols[at..])?;
@@ -183,6 +227,10 @@ impl<'g> Removal<'g> {
 
     fn spend(&mut self, rule: RuleId, symbols: &[Symbol]) -> Result<(), Failure> {
         self.work += 1 + symbols.len();
-        if self.work > limits::STEPS { Err(Failure::Growth(self.plain.rules[rule].origin)) } else { Ok(()) }
+        if self.work > limits::STEPS {
+            Err(Failure::Growth(self.plain.rules[rule].origin))
+        } else {
+            Ok(())
+        }
     }
 }

@@ -48,10 +48,22 @@ pub enum Failure {
 impl<'g> Plain<'g> {
     pub fn new(source: &'g Grammar) -> Self {
         let rules = source.rules.entries().map(|(origin, rule)| {
-            let alternatives = rule.productions.iter().map(|production| production.symbols().collect()).collect();
-            PlainRule { origin, is_new: !rule.is_named(), alternatives }
+            let alternatives = rule
+                .productions
+                .iter()
+                .map(|production| production.symbols().collect())
+                .collect();
+            PlainRule {
+                origin,
+                is_new: !rule.is_named(),
+                alternatives,
+            }
         });
-        let mut plain = Self { source, rules: rules.collect(), entries: source.entries.clone() };
+        let mut plain = Self {
+            source,
+            rules: rules.collect(),
+            entries: source.entries.clone(),
+        };
         plain.inline();
         plain
     }
@@ -79,15 +91,23 @@ impl<'g> Plain<'g> {
     fn remove_unproductive(&mut self) -> Result<(), Failure> {
         let shortest = Shortest::new(&self.to_grammar());
         for rule in self.rules.iter_mut() {
-            rule.alternatives.retain(|symbols| shortest.total_length(symbols.iter().copied()).is_some());
+            rule.alternatives
+                .retain(|symbols| shortest.total_length(symbols.iter().copied()).is_some());
         }
-        let empty = self.entries.iter().map(|&entry| &self.rules[entry]).find(|rule| rule.alternatives.is_empty());
+        let empty = self
+            .entries
+            .iter()
+            .map(|&entry| &self.rules[entry])
+            .find(|rule| rule.alternatives.is_empty());
         empty.map_or(Ok(()), |rule| Err(Failure::Empty(rule.origin)))
     }
 
     fn keep_reachable(&mut self, roots: Vec<RuleId>) {
         let reached = reachable(&self.calls(), roots);
-        self.rules.ids().filter(|&rule| !reached[rule]).for_each(|rule| self.rules[rule].alternatives.clear());
+        self.rules
+            .ids()
+            .filter(|&rule| !reached[rule])
+            .for_each(|rule| self.rules[rule].alternatives.clear());
     }
 
     fn calls(&self) -> Graph<RuleId> {
@@ -96,7 +116,11 @@ impl<'g> Plain<'g> {
 
     /// A new rule on behalf of this one, with no alternatives yet.
     fn add_rule(&mut self, parent: RuleId) -> RuleId {
-        self.rules.push(PlainRule { origin: self.rules[parent].origin, is_new: true, alternatives: Vec::new() })
+        self.rules.push(PlainRule {
+            origin: self.rules[parent].origin,
+            is_new: true,
+            alternatives: Vec::new(),
+        })
     }
 
     /// The same rules with the same ids, for the analysis.
@@ -104,19 +128,43 @@ impl<'g> Plain<'g> {
         let rules = self.rules.map(|rule| {
             let origin = &self.source.rules[rule.origin];
             let read = |&symbol: &Symbol| Step::Read(symbol, Place(origin.span));
-            let production = |symbols: &Alternative| Production::new(symbols.iter().map(read).collect(), origin.span);
-            let kind = if rule.is_new { Origin::Part } else { Origin::Written };
-            Rule { productions: rule.alternatives.iter().map(production).collect(), ..origin.helper(kind) }
+            let production = |symbols: &Alternative| {
+                Production::new(symbols.iter().map(read).collect(), origin.span)
+            };
+            let kind = if rule.is_new {
+                Origin::Part
+            } else {
+                Origin::Written
+            };
+            Rule {
+                productions: rule.alternatives.iter().map(production).collect(),
+                ..origin.helper(kind)
+            }
         });
-        Grammar { rules, entries: self.entries.clone(), ..self.source.clone() }
+        Grammar {
+            rules,
+            entries: self.entries.clone(),
+            ..self.source.clone()
+        }
     }
 
     /// The rules that are left: the start first, then as written, each followed by those made for it.
     fn listed(&self) -> Vec<RuleId> {
         let owner = |rule: RuleId| self.source.rules[self.rules[rule].origin].owner;
         let start = self.entries[0];
-        let mut rules: Vec<_> = self.rules.ids().filter(|&rule| !self.rules[rule].alternatives.is_empty()).collect();
-        rules.sort_by_key(|&rule| (rule != start, owner(rule) != owner(start), owner(rule), self.rules[rule].is_new));
+        let mut rules: Vec<_> = self
+            .rules
+            .ids()
+            .filter(|&rule| !self.rules[rule].alternatives.is_empty())
+            .collect();
+        rules.sort_by_key(|&rule| {
+            (
+                rule != start,
+                owner(rule) != owner(start),
+                owner(rule),
+                self.rules[rule].is_new,
+            )
+        });
         rules
     }
 
@@ -124,21 +172,34 @@ impl<'g> Plain<'g> {
     /// than the eye can count are a number: `S'6`.
     fn names(&self) -> HashMap<RuleId, String> {
         const PRIMES: usize = 5;
-        let is_word = |name: &str| !name.contains(|c: char| c.is_whitespace() || c == '"' || c == '|');
-        let mut taken: HashSet<_> = self.source.rules.iter().map(|rule| rule.name.clone()).collect();
-        let (mut kept, mut latest) = (HashSet::new(), HashMap::new());
+        let is_word =
+            |name: &str| !name.contains(|c: char| c.is_whitespace() || c == '"' || c == '|');
+        let mut taken: HashSet<_> = self
+            .source
+            .rules
+            .iter()
+            .map(|rule| rule.name.clone())
+            .collect();
+        let mut kept = HashSet::new();
+        let mut latest = HashMap::new();
         let name_of = |id: RuleId| {
             let PlainRule { origin, is_new, .. } = self.rules[id];
             let own = &self.source.rules[origin].name;
-            if !is_new && (self.source.notation == Notation::Bnf || is_word(own)) && kept.insert(own) {
+            if !is_new
+                && (self.source.notation == Notation::Bnf || is_word(own))
+                && kept.insert(own)
+            {
                 return (id, own.clone());
             }
             let stem = &self.source.owner(origin).name;
             let primes = latest.entry(stem).or_insert(0);
             loop {
                 *primes += 1;
-                let name =
-                    if *primes <= PRIMES { stem.clone() + &"'".repeat(*primes) } else { format!("{stem}'{primes}") };
+                let name = if *primes <= PRIMES {
+                    stem.clone() + &"'".repeat(*primes)
+                } else {
+                    format!("{stem}'{primes}")
+                };
                 if taken.insert(name.clone()) {
                     return (id, name);
                 }
@@ -153,13 +214,19 @@ impl Failure {
         let (Self::Empty(rule) | Self::Growth(rule)) = *self;
         let node = source.owner(rule);
         match self {
-            Self::Empty(_) => {
-                Diagnostic::error(Code::Unproductive, node.span, format!("no input matches `{}`", node.name))
-                    .help("give it an alternative that does not lead back to it")
-            }
+            Self::Empty(_) => Diagnostic::error(
+                Code::Unproductive,
+                node.span,
+                format!("no input matches `{}`", node.name),
+            )
+            .help("give it an alternative that does not lead back to it"),
             Self::Growth(_) => {
-                let message = format!("substituting into `{}` makes the grammar grow past the limit", node.name);
-                Diagnostic::error(Code::Limit, node.span, message).help("another `--order` may do better")
+                let message = format!(
+                    "substituting into `{}` makes the grammar grow past the limit",
+                    node.name
+                );
+                Diagnostic::error(Code::Limit, node.span, message)
+                    .help("another `--order` may do better")
             }
         }
     }
@@ -167,5 +234,8 @@ impl Failure {
 
 fn distinct(alternatives: impl IntoIterator<Item = Alternative>) -> Vec<Alternative> {
     let mut seen = HashSet::new();
-    alternatives.into_iter().filter(|symbols| seen.insert(symbols.clone())).collect()
+    alternatives
+        .into_iter()
+        .filter(|symbols| seen.insert(symbols.clone()))
+        .collect()
 }

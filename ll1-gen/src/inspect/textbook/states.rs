@@ -15,10 +15,15 @@ impl<'g> Plain<'g> {
             alternatives: branches(state).map(|(branch, _)| symbols(branch)).collect(),
         });
         let entries = automaton.entries.iter().copied().map(rule_of).collect();
-        let mut plain = Self { source, rules: rules.collect(), entries };
+        let mut plain = Self {
+            source,
+            rules: rules.collect(),
+            entries,
+        };
         let sets = Sets::new(&plain.to_grammar());
         for (id, state) in automaton.states.entries() {
-            let all = branches(state).flat_map(|(branch, is_default)| narrowed(automaton, &sets, branch, is_default));
+            let all = branches(state)
+                .flat_map(|(branch, is_default)| narrowed(automaton, &sets, branch, is_default));
             plain.rules[rule_of(id)].alternatives = distinct(all);
         }
         plain.keep_reachable(plain.entries.clone());
@@ -29,8 +34,14 @@ impl<'g> Plain<'g> {
 
 /// A branch may call a state for only some of the tokens which that can start with. A rule cannot say
 /// so, and takes the state's branches for those tokens in place of the call.
-fn narrowed(automaton: &Automaton, sets: &Sets, branch: &Branch, is_default: bool) -> Vec<Alternative> {
-    let (mut alternatives, mut stack) = (Vec::new(), vec![(symbols(branch), branch.on.clone(), is_default)]);
+fn narrowed(
+    automaton: &Automaton,
+    sets: &Sets,
+    branch: &Branch,
+    is_default: bool,
+) -> Vec<Alternative> {
+    let mut alternatives = Vec::new();
+    let mut stack = vec![(symbols(branch), branch.on.clone(), is_default)];
     while let Some((body, on, may_be_empty)) = stack.pop() {
         let (first, is_nullable) = sets.first_of(body.iter().copied());
         if first.difference(&on).is_empty() && (may_be_empty || !is_nullable) {
@@ -39,11 +50,22 @@ fn narrowed(automaton: &Automaton, sets: &Sets, branch: &Branch, is_default: boo
             && (first.intersects(&on) || is_nullable && may_be_empty)
         {
             let state = &automaton.states[StateId::new(rule.index())];
-            let unclaimed = state.branches.iter().fold(on.clone(), |left, inner| left.difference(&inner.on));
+            let unclaimed = state
+                .branches
+                .iter()
+                .fold(on.clone(), |left, inner| left.difference(&inner.on));
             stack.extend(branches(state).rev().map(|(inner, is_default)| {
-                let mut tokens = if is_default { unclaimed.clone() } else { TokenSet::default() };
+                let mut tokens = if is_default {
+                    unclaimed.clone()
+                } else {
+                    TokenSet::default()
+                };
                 tokens.add(&on.intersection(&inner.on));
-                ([&symbols(inner), rest].concat(), tokens, may_be_empty && is_default)
+                (
+                    [&symbols(inner), rest].concat(),
+                    tokens,
+                    may_be_empty && is_default,
+                )
             }));
         }
     }
@@ -52,7 +74,11 @@ fn narrowed(automaton: &Automaton, sets: &Sets, branch: &Branch, is_default: boo
 
 /// Those that do not fail, each with whether it is the default.
 fn branches(state: &State) -> impl DoubleEndedIterator<Item = (&Branch, bool)> {
-    let all = state.branches.iter().enumerate().map(|(index, branch)| (branch, state.default == Some(index)));
+    let all = state
+        .branches
+        .iter()
+        .enumerate()
+        .map(|(index, branch)| (branch, state.default == Some(index)));
     all.filter(|(branch, _)| !branch.ops.contains(&Op::Fail))
 }
 

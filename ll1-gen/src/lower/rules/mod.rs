@@ -13,8 +13,8 @@ use crate::base::diagnostic::{Code as Fault, Diagnostic, Diagnostics, Span};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
 use crate::grammar::{
-    Action, Associativity, Code, Grammar, Marker, MarkerId, NodeId, Origin, Precedence, Production, Rule, RuleId, Step,
-    TypeId,
+    Action, Associativity, Code, Grammar, Marker, MarkerId, NodeId, Origin, Precedence, Production,
+    Rule, RuleId, Step, TypeId,
 };
 use crate::syntax::ast::{Alternative, Expr, File, Name};
 use crate::syntax::rust::Rust;
@@ -67,13 +67,21 @@ pub fn expand(
     };
     let mut is_whole = true;
     for (node, rule) in (0..).map(NodeId::new).zip(&file.rules) {
-        if rule.parameters.is_empty() && names.meaning(&rule.name.text) == Some(Meaning::Rule(node)) {
-            is_whole &= lowering.instance(node, &rule.name.text, &[], rule.name.span).is_ok();
+        if rule.parameters.is_empty() && names.meaning(&rule.name.text) == Some(Meaning::Rule(node))
+        {
+            is_whole &= lowering
+                .instance(node, &rule.name.text, &[], rule.name.span)
+                .is_ok();
         }
     }
     lowering.grammar.entries = entries
         .iter()
-        .filter_map(|node| lowering.instances.get(&file.rules[node.index()].name.text).copied())
+        .filter_map(|node| {
+            lowering
+                .instances
+                .get(&file.rules[node.index()].name.text)
+                .copied()
+        })
         .collect();
 
     while let Some((rule, arguments)) = lowering.queue.pop_front() {
@@ -89,27 +97,40 @@ impl Lowering<'_> {
     }
 
     /// The rule for `node` with these arguments.
-    fn instance(&mut self, node: NodeId, name: &str, arguments: &[Expr], used_at: Span) -> Lowered<RuleId> {
+    fn instance(
+        &mut self,
+        node: NodeId,
+        name: &str,
+        arguments: &[Expr],
+        used_at: Span,
+    ) -> Lowered<RuleId> {
         if let Some(&rule) = self.instances.get(name) {
             return Ok(rule);
         }
         let written = &self.file.rules[node.index()];
         if !arguments.is_empty() {
             self.expansion += instances::size(&written.alternatives, arguments);
-            let is_large =
-                name.len() > limits::SPELLING || arguments.iter().any(|argument| argument.depth() > limits::NESTING);
+            let is_large = name.len() > limits::SPELLING
+                || arguments
+                    .iter()
+                    .any(|argument| argument.depth() > limits::NESTING);
             if is_large
                 || self.instances.len() > self.file.rules.len() + limits::INSTANCES
                 || self.expansion > limits::STEPS
             {
                 self.queue.clear();
-                let message = format!("the instances of `{}` grow past the limit", written.name.text);
-                let help = "a rule that passes itself a larger argument than it got expands without end";
+                let message = format!(
+                    "the instances of `{}` grow past the limit",
+                    written.name.text
+                );
+                let help =
+                    "a rule that passes itself a larger argument than it got expands without end";
                 return self.fail(Diagnostic::error(Fault::Limit, used_at, message).help(help));
             }
         }
         let output = self.instance_type(written, arguments)?;
-        let (productions, inputs) = (Vec::new(), Vec::new());
+        let productions = Vec::new();
+        let inputs = Vec::new();
         let rule = Rule {
             name: name.into(),
             owner: node,
@@ -127,11 +148,17 @@ impl Lowering<'_> {
         Ok(rule)
     }
 
-    fn fill(&mut self, rule: RuleId, arguments: &[Expr], stand_ins: &IdVec<NodeId, Option<&Rust>>) -> bool {
+    fn fill(
+        &mut self,
+        rule: RuleId,
+        arguments: &[Expr],
+        stand_ins: &IdVec<NodeId, Option<&Rust>>,
+    ) -> bool {
         (self.owner, self.arguments) = (self.grammar.rules[rule].owner, arguments.to_vec());
         let written = &self.file.rules[self.owner.index()];
         self.grammar.rules[rule].stand_in = stand_ins[self.owner].map(|body| {
-            let (action, output) = (self.code(body, Vec::new()), self.grammar.rules[rule].output);
+            let action = self.code(body, Vec::new());
+            let output = self.grammar.rules[rule].output;
             self.grammar.markers.push(Marker {
                 node: None,
                 action,
@@ -141,21 +168,30 @@ impl Lowering<'_> {
                 span: body.span,
             })
         });
-        let alternatives = instances::substitute(&written.alternatives, &written.parameters, arguments);
-        let productions: Vec<_> =
-            alternatives.iter().filter_map(|alternative| self.production(rule, alternative).ok()).collect();
+        let alternatives =
+            instances::substitute(&written.alternatives, &written.parameters, arguments);
+        let productions: Vec<_> = alternatives
+            .iter()
+            .filter_map(|alternative| self.production(rule, alternative).ok())
+            .collect();
         self.grammar.rules[rule].productions = productions;
         self.grammar.rules[rule].productions.len() == alternatives.len()
     }
 
     fn production(&mut self, rule: RuleId, alternative: &Alternative) -> Lowered<Production> {
-        let Rule { output, stand_in, .. } = self.grammar.rules[rule];
+        let Rule {
+            output, stand_in, ..
+        } = self.grammar.rules[rule];
         let precedence = self.precedence(alternative);
         let is_used = match &alternative.action {
             Some(_) => alternative
                 .items
                 .iter()
-                .map(|item| item.binding.as_ref().is_some_and(|pattern| pattern.text != "_"))
+                .map(|item| {
+                    item.binding
+                        .as_ref()
+                        .is_some_and(|pattern| pattern.text != "_")
+                })
                 .collect(),
             None => self.default_items(alternative, output != TypeId::UNIT)?,
         };
@@ -163,18 +199,41 @@ impl Lowering<'_> {
         let inputs = self.sequence(alternative, &is_used, &mut steps)?;
         let action = match &alternative.action {
             Some(body) => {
-                let used = alternative.items.iter().zip(&is_used).filter(|(_, is_used)| **is_used);
-                self.code(body, used.filter_map(|(item, _)| item.binding.clone()).collect())
+                let used = alternative
+                    .items
+                    .iter()
+                    .zip(&is_used)
+                    .filter(|(_, is_used)| **is_used);
+                self.code(
+                    body,
+                    used.filter_map(|(item, _)| item.binding.clone()).collect(),
+                )
             }
             None => self.default_action(&inputs, output, alternative.span, Some(rule)),
         };
-        let marker = Marker { node: Some(self.owner), action, inputs, output, stand_in, span: alternative.span };
+        let marker = Marker {
+            node: Some(self.owner),
+            action,
+            inputs,
+            output,
+            stand_in,
+            span: alternative.span,
+        };
         steps.extend([Step::Reduce(self.grammar.markers.push(marker)), Step::End]);
-        Ok(Production { steps, span: alternative.span, precedence })
+        Ok(Production {
+            steps,
+            span: alternative.span,
+            precedence,
+        })
     }
 
     /// Appends the items, and returns the types of those whose values are used.
-    fn sequence(&mut self, alternative: &Alternative, is_used: &[bool], steps: &mut Vec<Step>) -> Lowered<Vec<TypeId>> {
+    fn sequence(
+        &mut self,
+        alternative: &Alternative,
+        is_used: &[bool],
+        steps: &mut Vec<Step>,
+    ) -> Lowered<Vec<TypeId>> {
         let mut types = Vec::new();
         for (expr, &is_used) in alternative.exprs().zip(is_used) {
             let ty = self.append(expr, is_used, steps)?;
@@ -184,18 +243,36 @@ impl Lowering<'_> {
     }
 
     fn code(&mut self, body: &Rust, bindings: Vec<Rust>) -> Action {
-        let variables = bindings.iter().map(|pattern| (pattern.text.trim_start_matches("mut ").trim(), pattern.span));
+        let variables = bindings
+            .iter()
+            .map(|pattern| (pattern.text.trim_start_matches("mut ").trim(), pattern.span));
         let variables = variables.filter(|(name, _)| name.starts_with(|c: char| c != '('));
         super::names::report_repeats(
             variables.map(|(name, span)| (format!("the binding `{name}`"), span)),
             self.diagnostics,
         );
-        let (parameters, arguments) = (&self.file.rules[self.owner.index()].parameters, self.arguments.clone());
-        let alias = |(name, argument): (&Name, &Expr)| Some((body.mention(&name.text)?, self.type_of(argument).ok()?));
-        let aliases = parameters.iter().zip(&arguments).filter_map(alias).collect();
-        let is_shadowed = bindings.iter().any(|pattern| pattern.mention("span").is_some());
+        let parameters = &self.file.rules[self.owner.index()].parameters;
+        let arguments = self.arguments.clone();
+        let alias = |(name, argument): (&Name, &Expr)| {
+            Some((body.mention(&name.text)?, self.type_of(argument).ok()?))
+        };
+        let aliases = parameters
+            .iter()
+            .zip(&arguments)
+            .filter_map(alias)
+            .collect();
+        let is_shadowed = bindings
+            .iter()
+            .any(|pattern| pattern.mention("span").is_some());
         let span = body.mention("span").filter(|_| !is_shadowed);
-        Action::Code(Code { body: body.clone(), bindings, aliases, may_fail: body.may_fail(), span, owner: self.owner })
+        Action::Code(Code {
+            body: body.clone(),
+            bindings,
+            aliases,
+            may_fail: body.may_fail(),
+            span,
+            owner: self.owner,
+        })
     }
 
     fn precedence(&mut self, alternative: &Alternative) -> Option<Precedence> {
@@ -214,11 +291,16 @@ impl Lowering<'_> {
         );
         let read = |(name, associativity)| {
             let level = attributes.number(name, &format!("#[{name}(1)]"))?;
-            Some(Precedence { level, associativity, span: attributes.span_of(name)? })
+            Some(Precedence {
+                level,
+                associativity,
+                span: attributes.span_of(name)?,
+            })
         };
         let all: Vec<_> = kinds.into_iter().filter_map(read).collect();
         super::names::report_repeats(
-            all.iter().map(|precedence| ("this alternative's precedence".into(), precedence.span)),
+            all.iter()
+                .map(|precedence| ("this alternative's precedence".into(), precedence.span)),
             self.diagnostics,
         );
         all.first().copied()

@@ -5,7 +5,9 @@ use super::{Broken, Lowered, Lowering};
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::base::ids::Id;
 use crate::base::limits;
-use crate::grammar::{Action, Marker, Origin, Place, Production, Rule, RuleId, Step, Symbol, TypeId};
+use crate::grammar::{
+    Action, Marker, Origin, Place, Production, Rule, RuleId, Step, Symbol, TypeId,
+};
 use crate::lower::names::Meaning;
 use crate::syntax::ast::{Alternative, Expr, ExprKind};
 
@@ -19,15 +21,26 @@ impl Lowering<'_> {
             ExprKind::Literal(text) => self.names.literal(text).map(Symbol::Token).ok_or(Broken),
             ExprKind::Name(name, arguments) => match self.names.meaning(name).ok_or(Broken)? {
                 Meaning::Token(token) => Ok(Symbol::Token(token)),
-                Meaning::Rule(node) if self.file.rules[node.index()].parameters.len() != arguments.len() => Err(Broken),
-                Meaning::Rule(node) => self.instance(node, &expr.to_string(), arguments, expr.span).map(Symbol::Rule),
+                Meaning::Rule(node)
+                    if self.file.rules[node.index()].parameters.len() != arguments.len() =>
+                {
+                    Err(Broken)
+                }
+                Meaning::Rule(node) => self
+                    .instance(node, &expr.to_string(), arguments, expr.span)
+                    .map(Symbol::Rule),
             },
             _ => Err(Broken),
         }
     }
 
     /// Appends the steps that read `expr`, and returns the type that they leave: `()` unless `is_used`.
-    pub(super) fn append(&mut self, expr: &Expr, is_used: bool, steps: &mut Vec<Step>) -> Lowered<TypeId> {
+    pub(super) fn append(
+        &mut self,
+        expr: &Expr,
+        is_used: bool,
+        steps: &mut Vec<Step>,
+    ) -> Lowered<TypeId> {
         let symbol = match &expr.kind {
             ExprKind::Literal(_) | ExprKind::Name(..) => self.symbol(expr)?,
             ExprKind::Spanned(item) if !is_used => return self.append(item, false, steps),
@@ -40,30 +53,46 @@ impl Lowering<'_> {
     }
 
     fn part(&mut self, expr: &Expr, is_used: bool) -> Lowered<RuleId> {
-        let output = if is_used { self.type_of(expr)? } else { TypeId::UNIT };
+        let output = if is_used {
+            self.type_of(expr)?
+        } else {
+            TypeId::UNIT
+        };
         let rule = self.new_part(expr.to_string(), expr.span, output)?;
         let mut first = Vec::new();
         let bodies = match &expr.kind {
             ExprKind::Group(alternatives) => {
-                let productions: Vec<_> =
-                    alternatives.iter().map(|alternative| self.in_group(alternative, is_used, output)).collect();
-                self.grammar.rules[rule].productions = productions.into_iter().collect::<Lowered<_>>()?;
+                let productions: Vec<_> = alternatives
+                    .iter()
+                    .map(|alternative| self.in_group(alternative, is_used, output))
+                    .collect();
+                self.grammar.rules[rule].productions =
+                    productions.into_iter().collect::<Lowered<_>>()?;
                 return Ok(rule);
             }
             ExprKind::Spanned(item) => {
                 first.push(Step::Begin);
                 let item = self.append(item, true, &mut first)?;
-                first.extend(self.reduce(Action::Spanned, &[item], output).into_iter().chain([Step::End]));
+                first.extend(
+                    self.reduce(Action::Spanned, &[item], output)
+                        .into_iter()
+                        .chain([Step::End]),
+                );
                 vec![first]
             }
             ExprKind::Optional(item) => {
                 let item = self.append(item, is_used, &mut first)?;
                 first.extend(self.reduce(Action::Some, &[item], output));
-                vec![first, Vec::from_iter(self.reduce(Action::None, &[], output))]
+                vec![
+                    first,
+                    Vec::from_iter(self.reduce(Action::None, &[], output)),
+                ]
             }
-            ExprKind::Repeat { item, separator, may_be_empty } => {
-                self.repetition(rule, item, separator.as_deref(), *may_be_empty)?
-            }
+            ExprKind::Repeat {
+                item,
+                separator,
+                may_be_empty,
+            } => self.repetition(rule, item, separator.as_deref(), *may_be_empty)?,
             ExprKind::Literal(_) | ExprKind::Name(..) => return Err(Broken),
         };
         self.set_bodies(rule, bodies);
@@ -80,7 +109,9 @@ impl Lowering<'_> {
         may_be_empty: bool,
     ) -> Lowered<Vec<Vec<Step>>> {
         let Rule { output, span, .. } = self.grammar.rules[rule];
-        let (is_used, mut first, mut again) = (output != TypeId::UNIT, Vec::new(), Vec::new());
+        let is_used = output != TypeId::UNIT;
+        let mut first = Vec::new();
+        let mut again = Vec::new();
         let item_type = self.append(item, is_used, &mut first)?;
         let is_plain_star = may_be_empty && separator.is_none();
         if is_plain_star && !is_used {
@@ -89,38 +120,77 @@ impl Lowering<'_> {
         }
 
         let rest = self.new_part(format!("{}'", self.grammar.rules[rule].name), span, output)?;
-        self.grammar.rules[rest].inputs.extend(is_used.then_some(output));
+        self.grammar.rules[rest]
+            .inputs
+            .extend(is_used.then_some(output));
         if let Some(separator) = separator {
             self.append(separator, false, &mut again)?;
         }
         again.extend(&first);
         again.extend(
-            self.reduce(Action::NextItem, &[output, item_type], output).into_iter().chain([Step::call(rest, span)]),
+            self.reduce(Action::NextItem, &[output, item_type], output)
+                .into_iter()
+                .chain([Step::call(rest, span)]),
         );
         self.set_bodies(rest, vec![again, Vec::new()]);
 
-        first.extend(self.reduce(Action::FirstItem, &[item_type], output).into_iter().chain([Step::call(rest, span)]));
+        first.extend(
+            self.reduce(Action::FirstItem, &[item_type], output)
+                .into_iter()
+                .chain([Step::call(rest, span)]),
+        );
         let empty = self.reduce(Action::EmptyList, &[], output);
         if let (true, Some(Step::Reduce(empty))) = (is_plain_star, empty) {
             self.grammar.rules[rule].origin = Origin::List(empty, rest);
         }
-        Ok([first].into_iter().chain(may_be_empty.then(|| Vec::from_iter(empty))).collect())
+        Ok([first]
+            .into_iter()
+            .chain(may_be_empty.then(|| Vec::from_iter(empty)))
+            .collect())
     }
 
-    fn in_group(&mut self, alternative: &Alternative, is_used: bool, output: TypeId) -> Lowered<Production> {
-        let binding =
-            alternative.items.iter().find_map(|item| item.binding.as_ref()).map(|pattern| ("a binding", pattern.span));
-        let action = alternative.action.as_ref().map(|body| ("an action", body.span));
-        let attribute = alternative.attributes.first().map(|attribute| ("an attribute", attribute.span));
+    fn in_group(
+        &mut self,
+        alternative: &Alternative,
+        is_used: bool,
+        output: TypeId,
+    ) -> Lowered<Production> {
+        let binding = alternative
+            .items
+            .iter()
+            .find_map(|item| item.binding.as_ref())
+            .map(|pattern| ("a binding", pattern.span));
+        let action = alternative
+            .action
+            .as_ref()
+            .map(|body| ("an action", body.span));
+        let attribute = alternative
+            .attributes
+            .first()
+            .map(|attribute| ("an attribute", attribute.span));
         if let Some((what, span)) = action.or(binding).or(attribute) {
             let help = "bind the whole group, as in `(a, b):(x y)`, or make it a rule of its own";
-            return self
-                .fail(Diagnostic::error(Code::Syntax, span, format!("{what} cannot stand inside a group")).help(help));
+            return self.fail(
+                Diagnostic::error(
+                    Code::Syntax,
+                    span,
+                    format!("{what} cannot stand inside a group"),
+                )
+                .help(help),
+            );
         }
-        let (is_used, mut steps) = (self.default_items(alternative, is_used)?, Vec::new());
+        let is_used = self.default_items(alternative, is_used)?;
+        let mut steps = Vec::new();
         let inputs = self.sequence(alternative, &is_used, &mut steps)?;
-        if let action @ Action::Gather = self.default_action(&inputs, output, alternative.span, None) {
-            steps.push(Step::Reduce(self.shared_marker(action, &inputs, output, alternative.span)));
+        if let action @ Action::Gather =
+            self.default_action(&inputs, output, alternative.span, None)
+        {
+            steps.push(Step::Reduce(self.shared_marker(
+                action,
+                &inputs,
+                output,
+                alternative.span,
+            )));
         }
         Ok(Production::new(steps, alternative.span))
     }
@@ -128,8 +198,10 @@ impl Lowering<'_> {
     fn new_part(&mut self, mut name: String, span: Span, output: TypeId) -> Lowered<RuleId> {
         if self.grammar.rules.len() >= limits::RULES {
             self.queue.clear();
-            let message =
-                format!("the grammar has more rules, groups and repetitions than the limit of {}", limits::RULES);
+            let message = format!(
+                "the grammar has more rules, groups and repetitions than the limit of {}",
+                limits::RULES
+            );
             return self.fail(
                 Diagnostic::error(Code::Limit, self.grammar.nodes[self.owner].span, message)
                     .help("split it into several grammars"),
@@ -138,7 +210,8 @@ impl Lowering<'_> {
         if let Some((cut, _)) = name.char_indices().nth(MAX_NAME) {
             name.replace_range(cut.., "…");
         }
-        let (productions, inputs) = (Vec::new(), Vec::new());
+        let productions = Vec::new();
+        let inputs = Vec::new();
         Ok(self.grammar.rules.push(Rule {
             name,
             owner: self.owner,
@@ -154,12 +227,16 @@ impl Lowering<'_> {
 
     fn set_bodies(&mut self, rule: RuleId, bodies: Vec<Vec<Step>>) {
         let rule = &mut self.grammar.rules[rule];
-        rule.productions = bodies.into_iter().map(|steps| Production::new(steps, rule.span)).collect();
+        rule.productions = bodies
+            .into_iter()
+            .map(|steps| Production::new(steps, rule.span))
+            .collect();
     }
 
     /// The step that makes `output`, unless nobody uses it.
     fn reduce(&mut self, action: Action, inputs: &[TypeId], output: TypeId) -> Option<Step> {
-        (output != TypeId::UNIT).then(|| Step::Reduce(self.shared_marker(action, inputs, output, Span::default())))
+        (output != TypeId::UNIT)
+            .then(|| Step::Reduce(self.shared_marker(action, inputs, output, Span::default())))
     }
 
     fn shared_marker(
@@ -170,7 +247,17 @@ impl Lowering<'_> {
         span: Span,
     ) -> crate::grammar::MarkerId {
         let key = (std::mem::discriminant(&action), inputs.to_vec(), output);
-        let marker = Marker { node: None, action, inputs: inputs.to_vec(), output, stand_in: None, span };
-        *self.shared_markers.entry(key).or_insert_with(|| self.grammar.markers.push(marker))
+        let marker = Marker {
+            node: None,
+            action,
+            inputs: inputs.to_vec(),
+            output,
+            stand_in: None,
+            span,
+        };
+        *self
+            .shared_markers
+            .entry(key)
+            .or_insert_with(|| self.grammar.markers.push(marker))
     }
 }

@@ -29,34 +29,71 @@ impl Lowering<'_> {
     }
 
     /// The rule's type, in which a parameter stands for the type of its argument.
-    pub(super) fn instance_type(&mut self, rule: &ast::Rule, arguments: &[Expr]) -> Lowered<TypeId> {
-        let Some(ty) = &rule.ty else { return Ok(TypeId::UNIT) };
+    pub(super) fn instance_type(
+        &mut self,
+        rule: &ast::Rule,
+        arguments: &[Expr],
+    ) -> Lowered<TypeId> {
+        let Some(ty) = &rule.ty else {
+            return Ok(TypeId::UNIT);
+        };
         let mut known = Vec::new();
-        for (parameter, argument) in
-            rule.parameters.iter().zip(arguments).filter(|(parameter, _)| ty.mention(&parameter.text).is_some())
+        for (parameter, argument) in rule
+            .parameters
+            .iter()
+            .zip(arguments)
+            .filter(|(parameter, _)| ty.mention(&parameter.text).is_some())
         {
             let argument_type = self.type_of(argument)?;
-            self.check_spelling(&vec![argument_type; ty.text.matches(&parameter.text).count()], argument.span)?;
-            known.push((&parameter.text, self.grammar.types.all[argument_type].tokens.clone()));
+            self.check_spelling(
+                &vec![argument_type; ty.text.matches(&parameter.text).count()],
+                argument.span,
+            )?;
+            known.push((
+                &parameter.text,
+                self.grammar.types.all[argument_type].tokens.clone(),
+            ));
         }
-        let replacement =
-            |name: &str| known.iter().find(|(parameter, _)| *parameter == name).map(|(_, tokens)| tokens.clone());
-        Ok(types::written(&mut self.grammar.types, substitute(ty.tokens.clone(), &replacement)))
+        let replacement = |name: &str| {
+            known
+                .iter()
+                .find(|(parameter, _)| *parameter == name)
+                .map(|(_, tokens)| tokens.clone())
+        };
+        Ok(types::written(
+            &mut self.grammar.types,
+            substitute(ty.tokens.clone(), &replacement),
+        ))
     }
 
     /// Which items make up the value of an alternative without an action, if that value is wanted.
-    pub(super) fn default_items(&mut self, alternative: &Alternative, is_wanted: bool) -> Lowered<Vec<bool>> {
+    pub(super) fn default_items(
+        &mut self,
+        alternative: &Alternative,
+        is_wanted: bool,
+    ) -> Lowered<Vec<bool>> {
         match is_wanted {
-            true => Ok(self.default_types(alternative)?.iter().map(Option::is_some).collect()),
+            true => Ok(self
+                .default_types(alternative)?
+                .iter()
+                .map(Option::is_some)
+                .collect()),
             false => Ok(vec![false; alternative.items.len()]),
         }
     }
 
     /// For each item its type, or `None` for a `()` or a literal that is not alone.
     fn default_types(&mut self, alternative: &Alternative) -> Lowered<Vec<Option<TypeId>>> {
-        let counts = |expr: &Expr| alternative.items.len() == 1 || !matches!(expr.kind, ExprKind::Literal(_));
-        let type_of =
-            |expr| Ok(if counts(expr) { Some(self.type_of(expr)?).filter(|&ty| ty != TypeId::UNIT) } else { None });
+        let counts = |expr: &Expr| {
+            alternative.items.len() == 1 || !matches!(expr.kind, ExprKind::Literal(_))
+        };
+        let type_of = |expr| {
+            Ok(if counts(expr) {
+                Some(self.type_of(expr)?).filter(|&ty| ty != TypeId::UNIT)
+            } else {
+                None
+            })
+        };
         alternative.exprs().map(type_of).collect()
     }
 
@@ -73,7 +110,8 @@ impl Lowering<'_> {
         if found == wanted && inputs.len() <= 1 {
             return Action::Pass;
         } else if types::differ(&types.all[found].shape, &types.all[wanted].shape) {
-            let (found, wanted) = (types.name(found), types.name(wanted));
+            let found = types.name(found);
+            let wanted = types.name(wanted);
             let error = match rule.map(|rule| &self.grammar.rules[rule]) {
                 Some(rule) => Diagnostic::error(
                     Code::Type,
@@ -88,19 +126,30 @@ impl Lowering<'_> {
                 )
                 .help("make the group a rule of its own, with a type and actions"),
             };
-            self.diagnostics.push(error.note("without an action, the value is made of the items other than literals"));
+            self.diagnostics.push(
+                error.note("without an action, the value is made of the items other than literals"),
+            );
         }
         Action::Gather
     }
 
     /// Types that hold each other twice double in size at each level.
     fn check_spelling(&mut self, parts: &[TypeId], span: Span) -> Result<(), Broken> {
-        if parts.iter().map(|&part| self.grammar.types.all[part].text.len()).sum::<usize>() <= limits::SPELLING {
+        if parts
+            .iter()
+            .map(|&part| self.grammar.types.all[part].text.len())
+            .sum::<usize>()
+            <= limits::SPELLING
+        {
             return Ok(());
         }
-        let message = format!("the type of this is longer than the limit of {} characters", limits::SPELLING);
+        let message = format!(
+            "the type of this is longer than the limit of {} characters",
+            limits::SPELLING
+        );
         self.fail(
-            Diagnostic::error(Code::Limit, span, message).help("make it a rule of its own, with a type and an action"),
+            Diagnostic::error(Code::Limit, span, message)
+                .help("make it a rule of its own, with a type and an action"),
         )
     }
 }

@@ -13,7 +13,8 @@ const MANY_OPS: usize = 2_000;
 
 /// The types whose values may make a frame too large.
 pub fn suspects(grammar: &Grammar, states: &[State]) -> BTreeSet<TypeId> {
-    let (mut ops, mut types) = (grammar.nodes.map(|_| 0), BTreeSet::new());
+    let mut ops = grammar.nodes.map(|_| 0);
+    let mut types = BTreeSet::new();
     for state in states {
         for op in state.branches.iter().flat_map(|branch| &branch.ops) {
             ops[grammar.rules[state.rule].owner] += 1;
@@ -26,17 +27,26 @@ pub fn suspects(grammar: &Grammar, states: &[State]) -> BTreeSet<TypeId> {
 }
 
 /// For each suspect, the most variables that one function has of it.
-pub fn loads(grammar: &Grammar, functions: &[Function], suspects: &BTreeSet<TypeId>) -> BTreeMap<TypeId, usize> {
+pub fn loads(
+    grammar: &Grammar,
+    functions: &[Function],
+    suspects: &BTreeSet<TypeId>,
+) -> BTreeMap<TypeId, usize> {
     let mut most = BTreeMap::new();
     for function in functions {
         let mut counts = BTreeMap::<TypeId, usize>::new();
-        let types = function.variables.iter().filter_map(|variable| match variable.holds {
-            Holds::Token(token) => Some(grammar.tokens[token].ty),
-            Holds::Rule(rule) => Some(grammar.rules[rule].output),
-            Holds::Value(ty) => Some(ty),
-            _ => None,
-        });
-        types.filter(|ty| suspects.contains(ty)).for_each(|ty| *counts.entry(ty).or_default() += 1);
+        let types = function
+            .variables
+            .iter()
+            .filter_map(|variable| match variable.holds {
+                Holds::Token(token) => Some(grammar.tokens[token].ty),
+                Holds::Rule(rule) => Some(grammar.rules[rule].output),
+                Holds::Value(ty) => Some(ty),
+                _ => None,
+            });
+        types
+            .filter(|ty| suspects.contains(ty))
+            .for_each(|ty| *counts.entry(ty).or_default() += 1);
         for (ty, count) in counts {
             most.insert(ty, count.max(most.get(&ty).copied().unwrap_or(0)));
         }
@@ -46,7 +56,9 @@ pub fn loads(grammar: &Grammar, functions: &[Function], suspects: &BTreeSet<Type
 
 fn is_small(shape: &Shape) -> bool {
     match shape {
-        Shape::Standard(name, Some(item)) if name == "Option" || name == "Spanned" => is_small(item),
+        Shape::Standard(name, Some(item)) if name == "Option" || name == "Spanned" => {
+            is_small(item)
+        }
         Shape::Text | Shape::Standard(..) => true,
         Shape::Tuple(items) => items.iter().all(is_small),
         Shape::Unknown { .. } => false,

@@ -17,10 +17,23 @@ const MAX_COPIED: usize = 160;
 pub fn choose(functions: &mut IdVec<FunctionId, Function>, calls: &Graph<FunctionId>) {
     let mut uses = calls.map(|_| 0);
     calls.iter().flatten().for_each(|&callee| uses[callee] += 1);
-    let candidates = calls.map(|callees| callees.iter().copied().filter(|&id| !functions[id].has_loop).collect());
-    let (mut closes_cycle, mut sizes) = (calls.map(|_| false), calls.map(|_| 0));
-    for id in depth_first(&candidates, calls.ids(), |_, callee| closes_cycle[callee] = true) {
-        let inside: usize = calls[id].iter().filter(|&&id| functions[id].is_inlined).map(|&id| sizes[id]).sum();
+    let candidates = calls.map(|callees| {
+        callees
+            .iter()
+            .copied()
+            .filter(|&id| !functions[id].has_loop)
+            .collect()
+    });
+    let mut closes_cycle = calls.map(|_| false);
+    let mut sizes = calls.map(|_| 0);
+    for id in depth_first(&candidates, calls.ids(), |_, callee| {
+        closes_cycle[callee] = true
+    }) {
+        let inside: usize = calls[id]
+            .iter()
+            .filter(|&&id| functions[id].is_inlined)
+            .map(|&id| sizes[id])
+            .sum();
         sizes[id] = functions[id].size + inside;
         let is_small = sizes[id] <= MAX_SIZE && uses[id] * sizes[id] <= MAX_COPIED;
         functions[id].is_inlined = is_small && !functions[id].has_loop && !closes_cycle[id];

@@ -164,15 +164,28 @@ pub fn functions(grammar: &Grammar, plan: &Plan) -> IdVec<FunctionId, Function> 
         (grammar.rules[state.rule].owner, state.rule, !state.is_root)
     });
     let held = build::held_tokens(plan);
-    let ids: HashMap<_, _> = states.iter().enumerate().map(|(index, &state)| (state, FunctionId::new(index))).collect();
-    let mut functions: IdVec<_, _> = states.iter().map(|&state| build::function(grammar, plan, &held, state)).collect();
-    let calls = functions.map(|function: &Function| function.calls.iter().map(|callee| ids[callee]).collect());
+    let ids: HashMap<_, _> = states
+        .iter()
+        .enumerate()
+        .map(|(index, &state)| (state, FunctionId::new(index)))
+        .collect();
+    let mut functions: IdVec<_, _> = states
+        .iter()
+        .map(|&state| build::function(grammar, plan, &held, state))
+        .collect();
+    let calls = functions
+        .map(|function: &Function| function.calls.iter().map(|callee| ids[callee]).collect());
     inlining::choose(&mut functions, &calls);
     functions
 }
 
 /// The function by which a state is entered, and whether it has to be told the head to start with.
 fn function_of(plan: &Plan, state: StateId) -> (StateId, bool) {
-    let mut entered = plan.flow.heads(state).iter().copied().filter(|&head| plan.flow.roles[head].is_entered);
+    let mut entered = plan
+        .flow
+        .heads(state)
+        .iter()
+        .copied()
+        .filter(|&head| plan.flow.roles[head].is_entered);
     (entered.next().unwrap_or(state), entered.next().is_some())
 }

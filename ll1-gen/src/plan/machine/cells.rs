@@ -24,13 +24,22 @@ pub struct Cells {
 impl Cells {
     /// Returns where the row starts.
     pub fn place(&mut self, row: Row) -> usize {
-        let Self { words, rows, starts, last } = self;
+        let Self {
+            words,
+            rows,
+            starts,
+            last,
+        } = self;
         *rows.entry(row).or_insert_with_key(|row| {
             let first = row.first().map_or(0, |(token, _)| token.index());
             let is_free = |at: usize| words.get(at).is_none_or(|&word| word == 0);
-            let fits =
-                |start: &usize| row.iter().all(|(token, _)| is_free(start + token.index())) && !starts.contains(start);
-            let start = (last.saturating_sub(WINDOW + first)..).find(fits).unwrap_or_default();
+            let fits = |start: &usize| {
+                row.iter().all(|(token, _)| is_free(start + token.index()))
+                    && !starts.contains(start)
+            };
+            let start = (last.saturating_sub(WINDOW + first)..)
+                .find(fits)
+                .unwrap_or_default();
             for &(token, distance) in row {
                 words.resize(words.len().max(start + token.index() + 1), 0);
                 words[start + token.index()] = (distance as u32) << 16 | u32::from(!token.kind());

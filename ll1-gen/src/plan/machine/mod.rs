@@ -41,19 +41,44 @@ impl Machine {
         value_states: Option<&IdVec<StateId, State>>,
     ) -> Result<Self, Box<Diagnostic>> {
         let states = &flow.automaton.states;
-        let shortest = shortest::branches(states).map_err(|state| endless(grammar, &states[state]))?;
+        let shortest =
+            shortest::branches(states).map_err(|state| endless(grammar, &states[state]))?;
         let (actions, stacks) = actions_and_stacks(grammar, states);
 
-        let (assembler, mut cells) =
-            (Assembler { grammar, flow, shortest, actions: &actions, stacks: &stacks }, Cells::default());
-        let mut assemble = |states, purpose| {
-            assembler.assemble(states, purpose, &mut cells).ok_or_else(|| too_large(grammar, &flow.automaton.states))
+        let assembler = Assembler {
+            grammar,
+            flow,
+            shortest,
+            actions: &actions,
+            stacks: &stacks,
         };
-        let code = assemble(states, if grammar.recovers() { Purpose::Both } else { Purpose::Tree })?;
-        let value_code = value_states.map_or(Ok(Vec::new()), |states| assemble(states, Purpose::Values))?;
-        let [cells, code, value_code] =
-            [cells.words, code, value_code].map(|words| words.into_iter().flat_map(u32::to_le_bytes).collect());
-        Ok(Self { cells, code, value_code, labels: labels(grammar), stand_ins: stand_ins(written), actions, stacks })
+        let mut cells = Cells::default();
+        let mut assemble = |states, purpose| {
+            assembler
+                .assemble(states, purpose, &mut cells)
+                .ok_or_else(|| too_large(grammar, &flow.automaton.states))
+        };
+        let code = assemble(
+            states,
+            if grammar.recovers() {
+                Purpose::Both
+            } else {
+                Purpose::Tree
+            },
+        )?;
+        let value_code =
+            value_states.map_or(Ok(Vec::new()), |states| assemble(states, Purpose::Values))?;
+        let [cells, code, value_code] = [cells.words, code, value_code]
+            .map(|words| words.into_iter().flat_map(u32::to_le_bytes).collect());
+        Ok(Self {
+            cells,
+            code,
+            value_code,
+            labels: labels(grammar),
+            stand_ins: stand_ins(written),
+            actions,
+            stacks,
+        })
     }
 
     pub fn action(&self, marker: MarkerId) -> usize {
@@ -69,9 +94,17 @@ fn number<T: Ord>(sorted: &[T], item: T) -> usize {
     sorted.partition_point(|other| *other < item)
 }
 
-fn actions_and_stacks(grammar: &Grammar, states: &IdVec<StateId, State>) -> (Vec<MarkerId>, Vec<TypeId>) {
-    let (mut actions, mut stacks) = (BTreeSet::new(), BTreeSet::new());
-    for op in states.iter().flat_map(|state| &state.branches).flat_map(|branch| &branch.ops) {
+fn actions_and_stacks(
+    grammar: &Grammar,
+    states: &IdVec<StateId, State>,
+) -> (Vec<MarkerId>, Vec<TypeId>) {
+    let mut actions = BTreeSet::new();
+    let mut stacks = BTreeSet::new();
+    for op in states
+        .iter()
+        .flat_map(|state| &state.branches)
+        .flat_map(|branch| &branch.ops)
+    {
         stacks.extend(op.makes(grammar));
         if let Op::Reduce(marker) = *op {
             actions.extend(grammar.markers[marker].stand_in.into_iter().chain([marker]));
@@ -84,7 +117,10 @@ fn actions_and_stacks(grammar: &Grammar, states: &IdVec<StateId, State>) -> (Vec
 fn labels(grammar: &Grammar) -> Vec<(String, Vec<u8>)> {
     let soft = grammar.soft_keywords();
     let label = |Label { text, first }: &Label| {
-        let keywords = soft.iter().filter(|&&(_, host)| first.contains(host)).map(|&(keyword, _)| keyword);
+        let keywords = soft
+            .iter()
+            .filter(|&&(_, host)| first.contains(host))
+            .map(|&(keyword, _)| keyword);
         (text.clone(), halves(first.iter().chain(keywords)))
     };
     grammar.labels.iter().map(label).collect()
@@ -96,12 +132,20 @@ fn stand_ins(written: &Grammar) -> Vec<Vec<u8>> {
         return Vec::new();
     }
     let shortest = Shortest::new(written);
-    let rules = written.rules.entries().filter(|(_, rule)| rule.stand_in.is_some());
-    rules.map(|(id, _)| halves(shortest.sentence(written, [Symbol::Rule(id)].into_iter()))).collect()
+    let rules = written
+        .rules
+        .entries()
+        .filter(|(_, rule)| rule.stand_in.is_some());
+    rules
+        .map(|(id, _)| halves(shortest.sentence(written, [Symbol::Rule(id)].into_iter())))
+        .collect()
 }
 
 fn halves(tokens: impl IntoIterator<Item = TokenId>) -> Vec<u8> {
-    tokens.into_iter().flat_map(|token| token.kind().to_le_bytes()).collect()
+    tokens
+        .into_iter()
+        .flat_map(|token| token.kind().to_le_bytes())
+        .collect()
 }
 
 fn endless(grammar: &Grammar, state: &State) -> Box<Diagnostic> {
@@ -114,11 +158,21 @@ fn endless(grammar: &Grammar, state: &State) -> Box<Diagnostic> {
 fn too_large(grammar: &Grammar, states: &IdVec<StateId, State>) -> Box<Diagnostic> {
     let mut sizes = grammar.nodes.map(|_| 0);
     for state in states.iter() {
-        let size: usize = state.branches.iter().map(|branch| branch.on.len() + branch.ops.len()).sum();
+        let size: usize = state
+            .branches
+            .iter()
+            .map(|branch| branch.on.len() + branch.ops.len())
+            .sum();
         sizes[grammar.rules[state.rule].owner] += size;
     }
-    let node = grammar.nodes.entries().max_by_key(|&(id, _)| sizes[id]).map(|(_, node)| node);
+    let node = grammar
+        .nodes
+        .entries()
+        .max_by_key(|&(id, _)| sizes[id])
+        .map(|(_, node)| node);
     let (name, span) = node.map_or(("", Default::default()), |node| (&node.name[..], node.span));
-    let message = format!("the parsing table is larger than the limit of {MAX_WORDS} cells, most of all for `{name}`");
+    let message = format!(
+        "the parsing table is larger than the limit of {MAX_WORDS} cells, most of all for `{name}`"
+    );
     Box::new(Diagnostic::error(Code::Limit, span, message).help("split it into several grammars"))
 }

@@ -55,12 +55,26 @@ struct Program<'a> {
 
 impl Assembler<'_> {
     /// `None` if the program or the cells would be too large.
-    pub fn assemble(&self, states: &IdVec<StateId, State>, purpose: Purpose, cells: &mut Cells) -> Option<Vec<u32>> {
+    pub fn assemble(
+        &self,
+        states: &IdVec<StateId, State>,
+        purpose: Purpose,
+        cells: &mut Cells,
+    ) -> Option<Vec<u32>> {
         let entries = &self.flow.automaton.entries;
         let (words, calls, shortcuts) = Default::default();
-        let mut program = Program { assembler: self, states, purpose, words, cells, calls, shortcuts };
+        let mut program = Program {
+            assembler: self,
+            states,
+            purpose,
+            words,
+            cells,
+            calls,
+            shortcuts,
+        };
         program.push(Code::FAIL, 0);
-        (0..entries.len()).for_each(|index| program.push(Code::GOTO, 1 + entries.len() + 3 * index));
+        (0..entries.len())
+            .for_each(|index| program.push(Code::GOTO, 1 + entries.len() + 3 * index));
         for &state in entries {
             program.call(Code::CALL, Instance { state, floor: 0 });
             program.push(Code::TOKEN, TokenId::END.index());
@@ -68,9 +82,13 @@ impl Assembler<'_> {
         }
         let mut places = HashMap::new();
         while let Some((at, callee)) = program.calls.pop() {
-            let place = *places.entry(callee).or_insert_with(|| program.state(callee));
+            let place = *places
+                .entry(callee)
+                .or_insert_with(|| program.state(callee));
             program.words[at] |= (place as u32) << 8;
-            take(&mut program.shortcuts).into_iter().for_each(|(at, callee)| program.copy_leaves(at, callee));
+            take(&mut program.shortcuts)
+                .into_iter()
+                .for_each(|(at, callee)| program.copy_leaves(at, callee));
             if program.words.len().max(program.cells.words.len()) > MAX_WORDS {
                 return None;
             }
@@ -98,8 +116,14 @@ impl Program<'_> {
     /// Returns where the state starts. A choice stands after its branches, so that a loop runs into it.
     fn state(&mut self, id: Instance) -> usize {
         let state = &self.states[id.state];
-        let is_open = |&index: &usize| state.branches[index].ceiling().is_none_or(|ceiling| id.floor <= ceiling);
-        let chosen = (0..state.branches.len()).filter(|&index| Some(index) != state.default).filter(is_open);
+        let is_open = |&index: &usize| {
+            state.branches[index]
+                .ceiling()
+                .is_none_or(|ceiling| id.floor <= ceiling)
+        };
+        let chosen = (0..state.branches.len())
+            .filter(|&index| Some(index) != state.default)
+            .filter(is_open);
         let start = |index| (index, self.branch(id, index));
         let mut starts: Vec<_> = state.default.into_iter().chain(chosen).map(start).collect();
         if let [(_, only)] = starts[..]
@@ -109,10 +133,18 @@ impl Program<'_> {
         }
 
         // Place 0 holds `FAIL`.
-        let place = |branch| starts.iter().find(|&&(index, _)| Some(index) == branch).map_or(0, |&(_, at)| at as u32);
+        let place = |branch| {
+            starts
+                .iter()
+                .find(|&&(index, _)| Some(index) == branch)
+                .map_or(0, |&(_, at)| at as u32)
+        };
         let exits = [state.default, Some(self.assembler.shortest[id.state])].map(place);
         starts.retain(|&(index, _)| Some(index) != state.default);
-        if starts.first().is_some_and(|&(_, first)| self.words.len() - first > i16::MAX as usize) {
+        if starts
+            .first()
+            .is_some_and(|&(_, first)| self.words.len() - first > i16::MAX as usize)
+        {
             for (_, start) in &mut starts {
                 self.push(Code::GOTO, replace(start, self.words.len()));
             }
@@ -120,7 +152,8 @@ impl Program<'_> {
             self.calls.pop();
             self.words.pop();
         }
-        let (here, row) = (self.words.len(), self.row(state, self.words.len(), &starts));
+        let here = self.words.len();
+        let row = self.row(state, self.words.len(), &starts);
         self.push(Code::CHOOSE, row);
         self.words.extend(exits);
         here
@@ -131,7 +164,12 @@ impl Program<'_> {
         let mut row = Row::new();
         for &(index, start) in starts {
             if let Ok(distance) = i16::try_from(start as isize - here as isize) {
-                row.extend(state.branches[index].on.iter().map(|token| (token, distance)));
+                row.extend(
+                    state.branches[index]
+                        .on
+                        .iter()
+                        .map(|token| (token, distance)),
+                );
             }
         }
         row.sort_unstable();
@@ -143,18 +181,30 @@ impl Program<'_> {
         let state = &self.states[id.state];
         let is_leaf = |&index: &usize| {
             let branch = &state.branches[index];
-            branch.ops.len() <= MAX_COPIED && branch.ceiling().is_none() && branch.calls().next().is_none()
+            branch.ops.len() <= MAX_COPIED
+                && branch.ceiling().is_none()
+                && branch.calls().next().is_none()
         };
-        let candidates = (0..state.branches.len().min(4 * MAX_SHORTCUTS)).filter(|&index| Some(index) != state.default);
+        let candidates = (0..state.branches.len().min(4 * MAX_SHORTCUTS))
+            .filter(|&index| Some(index) != state.default);
         let leaves: Vec<_> = candidates.filter(is_leaf).collect();
-        let tokens: usize = leaves.iter().map(|&index| state.branches[index].on.len()).sum();
-        if self.purpose == Purpose::Values && tokens <= MAX_SHORTCUTS { leaves } else { Vec::new() }
+        let tokens: usize = leaves
+            .iter()
+            .map(|&index| state.branches[index].on.len())
+            .sum();
+        if self.purpose == Purpose::Values && tokens <= MAX_SHORTCUTS {
+            leaves
+        } else {
+            Vec::new()
+        }
     }
 
     /// Completes the `SHORTCUT` at `at`. Each copy goes on as the call after that would.
     fn copy_leaves(&mut self, at: usize, callee: Instance) {
-        let (call, mut starts) = (at + 2, Vec::new());
-        let returns = self.words[call] as u8 == Code::GOTO || self.words[call + 1] as u8 == Code::RETURN;
+        let call = at + 2;
+        let mut starts = Vec::new();
+        let returns =
+            self.words[call] as u8 == Code::GOTO || self.words[call + 1] as u8 == Code::RETURN;
         for index in self.leaves(callee) {
             starts.push((index, self.words.len()));
             self.ops(callee, index, false);
@@ -197,29 +247,57 @@ impl Program<'_> {
     }
 
     fn ops(&mut self, id: Instance, branch: usize, may_copy: bool) {
-        let (Assembler { grammar, flow, stacks, .. }, state) = (self.assembler, &self.states[id.state]);
-        let (ops, acts) = (&state.branches[branch].ops, self.purpose != Purpose::Tree);
+        let Assembler {
+            grammar,
+            flow,
+            stacks,
+            ..
+        } = self.assembler;
+        let state = &self.states[id.state];
+        let ops = &state.branches[branch].ops;
+        let acts = self.purpose != Purpose::Tree;
         let mut types = state.inputs.clone();
         for (at, &op) in ops.iter().enumerate() {
             match op {
                 Op::Token { token, keep } => {
-                    self.push(if keep && acts { Code::KEEP } else { Code::TOKEN }, token.index());
+                    self.push(
+                        if keep && acts {
+                            Code::KEEP
+                        } else {
+                            Code::TOKEN
+                        },
+                        token.index(),
+                    );
                 }
                 Op::Hold(token) => self.push(Code::HOLD, token.index()),
                 Op::Release { keep, .. } => self.push(Code::RELEASE, usize::from(keep && acts)),
                 Op::Call(callee) => {
                     let floor = floor_of(ops, at).map_or(id.floor, |floor| floor.level);
-                    let floor = if self.states[callee].takes_floor { floor } else { 0 };
+                    let floor = if self.states[callee].takes_floor {
+                        floor
+                    } else {
+                        0
+                    };
                     let link = flow.link(id.state, callee, ops, at);
-                    self.enter(Instance { state: callee, floor }, link, is_last(ops, at), may_copy);
+                    self.enter(
+                        Instance {
+                            state: callee,
+                            floor,
+                        },
+                        link,
+                        is_last(ops, at),
+                        may_copy,
+                    );
                 }
                 Op::Mark => self.push(Code::MARK, 0),
                 Op::Unmark(depth) => self.push(Code::UNMARK, depth),
                 Op::Reduce(marker) => self.reduce(marker),
                 Op::Discard(depth) if acts => {
-                    let (ty, above) = (types[types.len() - 1 - depth], &types[types.len() - depth..]);
+                    let ty = types[types.len() - 1 - depth];
+                    let above = &types[types.len() - depth..];
                     self.push(Code::DISCARD, number(stacks, ty));
-                    self.words.push(above.iter().filter(|&&other| other == ty).count() as u32);
+                    self.words
+                        .push(above.iter().filter(|&&other| other == ty).count() as u32);
                 }
                 Op::Discard(_) | Op::Floor(_) | Op::Ceiling(_) => {}
                 Op::Label(label) => self.push(Code::LABEL, label.index()),
@@ -234,9 +312,23 @@ impl Program<'_> {
         let action = number(self.assembler.actions, id);
         match self.purpose {
             Purpose::Tree => {}
-            Purpose::Values => self.push(if marker.needs_span() { Code::ACT_ON_SPAN } else { Code::ACT }, action),
+            Purpose::Values => self.push(
+                if marker.needs_span() {
+                    Code::ACT_ON_SPAN
+                } else {
+                    Code::ACT
+                },
+                action,
+            ),
             // Recovery has to hear of every node, to know which hold an error.
-            Purpose::Both => self.push(if marker.is_marked() { Code::ACT_ON_SPAN } else { Code::ACT }, action),
+            Purpose::Both => self.push(
+                if marker.is_marked() {
+                    Code::ACT_ON_SPAN
+                } else {
+                    Code::ACT
+                },
+                action,
+            ),
         }
         if let Some(node) = marker.node.filter(|_| self.purpose != Purpose::Values) {
             self.push(Code::CLOSE, node.index());

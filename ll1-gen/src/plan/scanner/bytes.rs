@@ -27,30 +27,44 @@ pub enum Edge {
 impl<'a> ByteDfa<'a> {
     pub fn new(grammar: &'a Grammar, mode: &'a Mode) -> Self {
         let ranges = &mode.dfa.alphabet.ranges;
-        let ends = ranges[1..].iter().filter_map(|&(next, _)| ('\0'..next).next_back()).chain([char::MAX]);
+        let ends = ranges[1..]
+            .iter()
+            .filter_map(|&(next, _)| ('\0'..next).next_back())
+            .chain([char::MAX]);
         let mut classes = vec![Vec::new(); 256];
         for (&(first, class), last) in ranges.iter().zip(ends) {
-            classes[first_byte(first).into()..=first_byte(last).into()].iter_mut().for_each(|list| list.push(class));
+            classes[first_byte(first).into()..=first_byte(last).into()]
+                .iter_mut()
+                .for_each(|list| list.push(class));
         }
         let mut wide_classes = classes[0x80..].concat();
         for list in classes.iter_mut().chain([&mut wide_classes]) {
             list.sort_unstable();
             list.dedup();
         }
-        Self { grammar, mode, classes, wide_classes }
+        Self {
+            grammar,
+            mode,
+            classes,
+            wide_classes,
+        }
     }
 
     /// The states that a character with this first byte can lead to.
     pub fn targets(&self, from: StateId, byte: u8) -> impl Iterator<Item = StateId> {
-        self.classes[usize::from(byte)].iter().filter_map(move |&class| self.mode.dfa.step(from, class))
+        self.classes[usize::from(byte)]
+            .iter()
+            .filter_map(move |&class| self.mode.dfa.step(from, class))
     }
 
     /// Each edge with its bytes, in their order. A loop over all of non-ASCII takes it byte by byte.
     pub fn edges(&self, from: StateId) -> Vec<(Vec<u8>, Edge)> {
-        let wide = self.wide_target(from).map(|to| match self.wide_target(to) == Some(to) {
-            true => Edge::Byte(to),
-            false => Edge::Char(to),
-        });
+        let wide = self
+            .wide_target(from)
+            .map(|to| match self.wide_target(to) == Some(to) {
+                true => Edge::Byte(to),
+                false => Edge::Char(to),
+            });
         let mut bytes_of: BTreeMap<Edge, Vec<u8>> = BTreeMap::new();
         for byte in 0..=LAST_BYTE {
             let edge = match (self.targets(from, byte).next(), wide) {
@@ -58,9 +72,13 @@ impl<'a> ByteDfa<'a> {
                 (target, None) => target.map(|_| Edge::Defer),
                 (_, wide) => wide,
             };
-            edge.into_iter().for_each(|edge| bytes_of.entry(edge).or_default().push(byte));
+            edge.into_iter()
+                .for_each(|edge| bytes_of.entry(edge).or_default().push(byte));
         }
-        let mut edges: Vec<_> = bytes_of.into_iter().map(|(edge, bytes)| (bytes, edge)).collect();
+        let mut edges: Vec<_> = bytes_of
+            .into_iter()
+            .map(|(edge, bytes)| (bytes, edge))
+            .collect();
         edges.sort();
         edges
     }
@@ -80,23 +98,39 @@ impl<'a> ByteDfa<'a> {
 
     /// The token that this byte is, whatever follows.
     pub fn whole_token(&self, byte: u8) -> Option<TokenId> {
-        let state =
-            self.targets(StateId::START, byte).next().filter(|&state| byte.is_ascii() && self.is_last(state))?;
-        if let Exit::Token(token) = self.exit(state) { Some(token) } else { None }
+        let state = self
+            .targets(StateId::START, byte)
+            .next()
+            .filter(|&state| byte.is_ascii() && self.is_last(state))?;
+        if let Exit::Token(token) = self.exit(state) {
+            Some(token)
+        } else {
+            None
+        }
     }
 
     /// The space and the other bytes like it: any run of them is skipped text, however it is cut up.
     pub fn blanks(&self) -> Option<Vec<u8>> {
-        let (dfa, step) = (&self.mode.dfa, |byte| self.targets(StateId::START, byte).next());
+        let dfa = &self.mode.dfa;
+        let step = |byte| self.targets(StateId::START, byte).next();
         let state = step(b' ')?;
-        let is_skip = matches!(self.exit(state), Exit::Token(token) if self.grammar.tokens[token].is_skip);
-        let starts_anew = |&(class, to): &_| to == state && dfa.step(StateId::START, class) == Some(state);
+        let is_skip =
+            matches!(self.exit(state), Exit::Token(token) if self.grammar.tokens[token].is_skip);
+        let starts_anew =
+            |&(class, to): &_| to == state && dfa.step(StateId::START, class) == Some(state);
         let is_blank = is_skip && dfa.states[state].edges.iter().all(starts_anew);
-        is_blank.then(|| (0..0x80).filter(|&byte| step(byte) == Some(state)).collect())
+        is_blank.then(|| {
+            (0..0x80)
+                .filter(|&byte| step(byte) == Some(state))
+                .collect()
+        })
     }
 
     fn wide_target(&self, from: StateId) -> Option<StateId> {
-        let mut targets = self.wide_classes.iter().map(|&class| self.mode.dfa.step(from, class));
+        let mut targets = self
+            .wide_classes
+            .iter()
+            .map(|&class| self.mode.dfa.step(from, class));
         let first = targets.next()??;
         targets.all(|target| target == Some(first)).then_some(first)
     }

@@ -16,24 +16,41 @@ pub struct Family {
 
 /// For each byte, the tokens that it can start, and those that these serve as.
 pub fn starters(grammar: &Grammar, dfa: &ByteDfa<'_>) -> Vec<TokenSet> {
-    let (states, keywords, graph) = (&dfa.mode.dfa.states, &dfa.mode.keywords, dfa.mode.dfa.successors());
+    let states = &dfa.mode.dfa.states;
+    let keywords = &dfa.mode.keywords;
+    let graph = dfa.mode.dfa.successors();
     let mut known: HashMap<Vec<StateId>, TokenSet> = HashMap::new();
     let tokens_from = |byte| {
-        let tokens = known.entry(dfa.targets(StateId::START, byte).collect()).or_insert_with_key(|roots| {
-            let reached = depth_first(&graph, roots.iter().copied(), |_, _| {});
-            reached.into_iter().filter_map(|state| states[state].token).collect()
-        });
+        let tokens = known
+            .entry(dfa.targets(StateId::START, byte).collect())
+            .or_insert_with_key(|roots| {
+                let reached = depth_first(&graph, roots.iter().copied(), |_, _| {});
+                reached
+                    .into_iter()
+                    .filter_map(|state| states[state].token)
+                    .collect()
+            });
         tokens.clone()
     };
     let mut starters: Vec<TokenSet> = (0..=u8::MAX).map(tokens_from).collect();
     for word in &keywords.words {
         let first = word.text.as_bytes()[0];
-        for byte in [first, if keywords.folds_case { first.to_ascii_uppercase() } else { first }] {
+        for byte in [
+            first,
+            if keywords.folds_case {
+                first.to_ascii_uppercase()
+            } else {
+                first
+            },
+        ] {
             starters[usize::from(byte)].insert(word.token);
         }
     }
     for tokens in &mut starters {
-        let hosts: TokenSet = tokens.iter().filter_map(|token| grammar.tokens[token].serves_as).collect();
+        let hosts: TokenSet = tokens
+            .iter()
+            .filter_map(|token| grammar.tokens[token].serves_as)
+            .collect();
         tokens.add(&hosts);
     }
     starters
@@ -42,12 +59,24 @@ pub fn starters(grammar: &Grammar, dfa: &ByteDfa<'_>) -> Vec<TokenSet> {
 /// All first bytes of a token are in one family. Those of skipped text need not be, since no decision
 /// asks for it: blanks get a part of their own even if some rare one starts like a name.
 pub fn of(grammar: &Grammar, starters: &[TokenSet]) -> Vec<Family> {
-    let skips: TokenSet = grammar.tokens.ids().filter(|&token| grammar.tokens[token].is_skip).collect();
+    let skips: TokenSet = grammar
+        .tokens
+        .ids()
+        .filter(|&token| grammar.tokens[token].is_skip)
+        .collect();
     let mut families: Vec<Family> = Vec::new();
-    for (byte, tokens) in (0..=u8::MAX).zip(starters).filter(|(_, tokens)| !tokens.is_empty()) {
+    for (byte, tokens) in (0..=u8::MAX)
+        .zip(starters)
+        .filter(|(_, tokens)| !tokens.is_empty())
+    {
         let kept = tokens.difference(&skips);
-        let mut joined = Family { first_bytes: vec![byte], tokens: tokens.clone() };
-        for family in families.extract_if(.., |family| family.tokens == *tokens || family.tokens.intersects(&kept)) {
+        let mut joined = Family {
+            first_bytes: vec![byte],
+            tokens: tokens.clone(),
+        };
+        for family in families.extract_if(.., |family| {
+            family.tokens == *tokens || family.tokens.intersects(&kept)
+        }) {
             joined.first_bytes.extend(family.first_bytes);
             joined.tokens.add(&family.tokens);
         }

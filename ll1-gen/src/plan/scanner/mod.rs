@@ -79,20 +79,34 @@ pub struct Skip {
 
 impl Scanner {
     pub fn new(grammar: &Grammar, lexer: &Lexer) -> Self {
-        let modes = if grammar.extern_type.is_some() { &[] } else { &lexer.modes[..] };
+        let modes = if grammar.extern_type.is_some() {
+            &[]
+        } else {
+            &lexer.modes[..]
+        };
         let mut scanner = Self {
             is_fused: modes.len() == 1 && grammar.layout.is_none(),
             overshoots: modes.iter().any(|mode| overshoots(&mode.dfa)),
             ..Self::default()
         };
-        let (name, steps) = ("nothing".into(), vec![Step::Return(Exit::Defer)]);
+        let name = "nothing".into();
+        let steps = vec![Step::Return(Exit::Defer)];
         let (tokens, first_bytes) = Default::default();
-        let nothing = scanner.parts.push(Part { name, mode: 0, tokens, first_bytes, is_short: true, steps });
+        let nothing = scanner.parts.push(Part {
+            name,
+            mode: 0,
+            tokens,
+            first_bytes,
+            is_short: true,
+            steps,
+        });
         scanner.tokens = grammar.tokens.map(|_| (Access::Sole(nothing), Vec::new()));
         for (index, mode) in modes.iter().enumerate() {
             let dfa = ByteDfa::new(grammar, mode);
             if scanner.is_fused {
-                scanner.blanks = dfa.blanks().map(|bytes| Run::new(bytes, &mut scanner.classes));
+                scanner.blanks = dfa
+                    .blanks()
+                    .map(|bytes| Run::new(bytes, &mut scanner.classes));
             }
             let starters = families::starters(grammar, &dfa);
             let mut starts = Vec::new();
@@ -122,20 +136,41 @@ impl Scanner {
         self.tokens[token].1.clone()
     }
 
-    fn start(&mut self, grammar: &Grammar, dfa: &ByteDfa<'_>, mode: usize, family: &Family) -> Start {
+    fn start(
+        &mut self,
+        grammar: &Grammar,
+        dfa: &ByteDfa<'_>,
+        mode: usize,
+        family: &Family,
+    ) -> Start {
         if let ([byte], 1) = (&family.first_bytes[..], family.tokens.len())
-            && let Some(token) = dfa.whole_token(*byte).filter(|&token| !grammar.tokens[token].is_skip)
+            && let Some(token) = dfa
+                .whole_token(*byte)
+                .filter(|&token| !grammar.tokens[token].is_skip)
         {
             return Start::Token(token);
         }
         let members = || family.tokens.iter().map(|token| &grammar.tokens[token]);
         let named = members().find(|token| token.is_named && token.name.is_ascii());
-        let unnamed = if members().all(|token| token.is_skip) { "skipped" } else { "tokens" };
+        let unnamed = if members().all(|token| token.is_skip) {
+            "skipped"
+        } else {
+            "tokens"
+        };
         let name = named.map_or(unnamed.into(), |token| token.name.to_lowercase());
         let steps = shape::of(dfa, &family.first_bytes, &mut self.classes);
-        let is_short = shape::cost(&steps) <= MAX_SHORT && members().all(|token| token.serves_as.is_none());
-        let (tokens, first_bytes) = (family.tokens.clone(), family.first_bytes.clone());
-        Start::Part(self.parts.push(Part { name, mode, tokens, first_bytes, is_short, steps }))
+        let is_short =
+            shape::cost(&steps) <= MAX_SHORT && members().all(|token| token.serves_as.is_none());
+        let tokens = family.tokens.clone();
+        let first_bytes = family.first_bytes.clone();
+        Start::Part(self.parts.push(Part {
+            name,
+            mode,
+            tokens,
+            first_bytes,
+            is_short,
+            steps,
+        }))
     }
 
     /// Notes how the parser gets at the members of a family.
@@ -156,7 +191,11 @@ impl Scanner {
             first_bytes.extend(tokens.iter().any(is_skip).then_some(byte));
         }
         if let (Start::Part(part), false) = (start, first_bytes.is_empty()) {
-            self.skips.push(Skip { first_bytes, part, is_shared: !family.tokens.iter().all(is_skip) });
+            self.skips.push(Skip {
+                first_bytes,
+                part,
+                is_shared: !family.tokens.iter().all(is_skip),
+            });
         }
     }
 }
@@ -165,7 +204,11 @@ impl Scanner {
 fn overshoots(dfa: &Dfa) -> bool {
     let accepts = |state: StateId| dfa.states[state].token.is_some();
     let mut graph = dfa.successors();
-    graph.iter_mut().for_each(|targets| targets.retain(|&target| !accepts(target)));
+    graph
+        .iter_mut()
+        .for_each(|targets| targets.retain(|&target| !accepts(target)));
     let follows_a_token = reachable(&graph, graph.ids().filter(|&state| accepts(state)));
-    Components::new(&graph).cycles(&graph).any(|cycle| follows_a_token[cycle[0]])
+    Components::new(&graph)
+        .cycles(&graph)
+        .any(|cycle| follows_a_token[cycle[0]])
 }

@@ -90,7 +90,11 @@ struct Shaper<'a> {
 
 const ROOT: Label = Label(0);
 
-pub fn of(dfa: &ByteDfa<'_>, first_bytes: &[u8], classes: &mut IdVec<ClassId, Vec<u8>>) -> Vec<Step> {
+pub fn of(
+    dfa: &ByteDfa<'_>,
+    first_bytes: &[u8],
+    classes: &mut IdVec<ClassId, Vec<u8>>,
+) -> Vec<Step> {
     Shaper::new(nodes(dfa, first_bytes), classes).steps(ROOT, 0)
 }
 
@@ -98,7 +102,10 @@ pub fn of(dfa: &ByteDfa<'_>, first_bytes: &[u8], classes: &mut IdVec<ClassId, Ve
 pub fn cost(steps: &[Step]) -> usize {
     let of_step = |step: &Step| match step {
         Step::Run(_) | Step::Loop(..) | Step::Return(Exit::KeywordOr(_)) => MAX_STATES,
-        Step::Branch { otherwise: Exit::KeywordOr(_), .. } => MAX_STATES,
+        Step::Branch {
+            otherwise: Exit::KeywordOr(_),
+            ..
+        } => MAX_STATES,
         Step::Branch { arms, .. } => 1 + arms.iter().map(|(_, steps)| cost(steps)).sum::<usize>(),
         Step::Block(_, steps) => cost(steps),
         _ => 1,
@@ -108,9 +115,14 @@ pub fn cost(steps: &[Step]) -> usize {
 
 /// The root is a copy of the start state that takes only `first_bytes`.
 fn nodes(dfa: &ByteDfa<'_>, first_bytes: &[u8]) -> IdVec<Label, Node> {
-    let (mut states, mut nodes) = (vec![StateId::START], IdVec::default());
+    let mut states = vec![StateId::START];
+    let mut nodes = IdVec::default();
     while let Some(&state) = states.get(nodes.len()) {
-        let mut node = Node { run: Vec::new(), arms: Vec::new(), exit: dfa.exit(state) };
+        let mut node = Node {
+            run: Vec::new(),
+            arms: Vec::new(),
+            exit: dfa.exit(state),
+        };
         for (mut bytes, edge) in dfa.edges(state) {
             if nodes.is_empty() {
                 bytes.retain(|byte| first_bytes.contains(byte));
@@ -122,14 +134,16 @@ fn nodes(dfa: &ByteDfa<'_>, first_bytes: &[u8]) -> IdVec<Label, Node> {
                 Edge::Defer if node.exit == Exit::Defer => continue,
                 Edge::Defer => Target::Exit(Exit::Defer),
                 Edge::Byte(to) | Edge::Char(to) if dfa.is_last(to) => Target::Exit(dfa.exit(to)),
-                Edge::Byte(to) | Edge::Char(to) => match states[1..].iter().position(|&known| known == to) {
-                    Some(index) => Target::Node(Label::new(index + 1)),
-                    None if states.len() == MAX_STATES => Target::Exit(Exit::Defer),
-                    None => {
-                        states.push(to);
-                        Target::Node(Label::new(states.len() - 1))
+                Edge::Byte(to) | Edge::Char(to) => {
+                    match states[1..].iter().position(|&known| known == to) {
+                        Some(index) => Target::Node(Label::new(index + 1)),
+                        None if states.len() == MAX_STATES => Target::Exit(Exit::Defer),
+                        None => {
+                            states.push(to);
+                            Target::Node(Label::new(states.len() - 1))
+                        }
                     }
-                },
+                }
             };
             node.arms.push((bytes, edge, target));
         }
@@ -140,16 +154,39 @@ fn nodes(dfa: &ByteDfa<'_>, first_bytes: &[u8]) -> IdVec<Label, Node> {
 
 impl<'a> Shaper<'a> {
     fn new(nodes: IdVec<Label, Node>, classes: &'a mut IdVec<ClassId, Vec<u8>>) -> Self {
-        let graph: Graph<Label> = nodes.map(|node| node.arms.iter().filter_map(|arm| arm.2.node()).collect());
-        let order: Vec<_> = depth_first(&graph, [ROOT], |_, _| {}).into_iter().rev().collect();
+        let graph: Graph<Label> =
+            nodes.map(|node| node.arms.iter().filter_map(|arm| arm.2.node()).collect());
+        let order: Vec<_> = depth_first(&graph, [ROOT], |_, _| {})
+            .into_iter()
+            .rev()
+            .collect();
         let mut ranks = nodes.map(|_| 0);
-        order.iter().enumerate().for_each(|(rank, &label)| ranks[label] = rank);
-        let (dominators, entries, is_loop) = (nodes.map(|_| ROOT), nodes.map(|_| 0), nodes.map(|_| false));
-        let mut shaper = Self { nodes, ranks, dominators, entries, is_loop, classes };
-        for (from, &to) in order.into_iter().flat_map(|from| graph[from].iter().map(move |to| (from, to))) {
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(rank, &label)| ranks[label] = rank);
+        let dominators = nodes.map(|_| ROOT);
+        let entries = nodes.map(|_| 0);
+        let is_loop = nodes.map(|_| false);
+        let mut shaper = Self {
+            nodes,
+            ranks,
+            dominators,
+            entries,
+            is_loop,
+            classes,
+        };
+        for (from, &to) in order
+            .into_iter()
+            .flat_map(|from| graph[from].iter().map(move |to| (from, to)))
+        {
             if shaper.ranks[to] > shaper.ranks[from] {
                 shaper.entries[to] += 1;
-                let so_far = if shaper.entries[to] == 1 { from } else { shaper.dominators[to] };
+                let so_far = if shaper.entries[to] == 1 {
+                    from
+                } else {
+                    shaper.dominators[to]
+                };
                 shaper.dominators[to] = shaper.common_dominator(from, so_far);
             } else {
                 shaper.is_loop[to] |= shaper.common_dominator(from, to) == to;
@@ -160,7 +197,11 @@ impl<'a> Shaper<'a> {
 
     fn common_dominator(&self, mut a: Label, mut b: Label) -> Label {
         while a != b {
-            let later = if self.ranks[a] > self.ranks[b] { &mut a } else { &mut b };
+            let later = if self.ranks[a] > self.ranks[b] {
+                &mut a
+            } else {
+                &mut b
+            };
             *later = self.dominators[*later];
         }
         a
@@ -180,43 +221,72 @@ impl<'a> Shaper<'a> {
             steps = vec![Step::Block(join, steps)];
             steps.extend(self.steps(join, nesting));
         }
-        if self.is_loop[label] { vec![Step::Loop(label, steps)] } else { steps }
+        if self.is_loop[label] {
+            vec![Step::Loop(label, steps)]
+        } else {
+            steps
+        }
     }
 
     fn own_steps(&mut self, label: Label, nesting: usize) -> Vec<Step> {
         let Node { run, arms, exit } = &mut self.nodes[label];
-        let (run, arms, otherwise) = (std::mem::take(run), std::mem::take(arms), *exit);
-        let mut steps = Vec::from_iter((!run.is_empty()).then(|| Step::Run(Run::new(run, self.classes))));
+        let run = std::mem::take(run);
+        let arms = std::mem::take(arms);
+        let otherwise = *exit;
+        let mut steps =
+            Vec::from_iter((!run.is_empty()).then(|| Step::Run(Run::new(run, self.classes))));
 
         // A lone way on follows the branch instead of nesting in it.
-        let is_nested = |target: Target| target.node().is_some_and(|to| self.is_only_entry(label, to));
-        let nested: Vec<_> = (0..arms.len()).filter(|&index| is_nested(arms[index].2)).collect();
-        let way_on = if arms.len() == 1 { Some(0) } else { nested.first().copied().filter(|_| nested.len() == 1) };
+        let is_nested = |target: Target| {
+            target
+                .node()
+                .is_some_and(|to| self.is_only_entry(label, to))
+        };
+        let nested: Vec<_> = (0..arms.len())
+            .filter(|&index| is_nested(arms[index].2))
+            .collect();
+        let way_on = if arms.len() == 1 {
+            Some(0)
+        } else {
+            nested.first().copied().filter(|_| nested.len() == 1)
+        };
         let mut rest = way_on.map_or(Vec::new(), |index| self.jump(label, arms[index].2, nesting));
         match &arms[..] {
             [] => steps.push(Step::Return(otherwise)),
-            [(bytes, Edge::Byte(_), _)] if bytes.len() == 1 && otherwise == Exit::Defer && label != ROOT => {
+            [(bytes, Edge::Byte(_), _)]
+                if bytes.len() == 1 && otherwise == Exit::Defer && label != ROOT =>
+            {
                 match rest.first_mut() {
                     Some(Step::Text(text)) => text.insert(0, bytes[0]),
                     _ => steps.push(Step::Text(bytes.clone())),
                 }
             }
             [(bytes, Edge::Byte(_), _)] if ranges(bytes).len() > 1 && otherwise == Exit::Defer => {
-                steps.push(Step::InClass { class: class_of(bytes, self.classes), is_first: label == ROOT });
+                steps.push(Step::InClass {
+                    class: class_of(bytes, self.classes),
+                    is_first: label == ROOT,
+                });
             }
             _ => {
-                let arms = arms.into_iter().enumerate().map(|(index, (bytes, edge, target))| {
-                    let mut steps = match edge {
-                        Edge::Byte(_) => vec![Step::Byte],
-                        Edge::Char(_) => vec![Step::Char],
-                        Edge::Defer => return (bytes, vec![Step::Return(Exit::Defer)]),
-                    };
-                    if way_on != Some(index) {
-                        steps.extend(self.jump(label, target, nesting + 1));
-                    }
-                    (bytes, steps)
+                let arms = arms
+                    .into_iter()
+                    .enumerate()
+                    .map(|(index, (bytes, edge, target))| {
+                        let mut steps = match edge {
+                            Edge::Byte(_) => vec![Step::Byte],
+                            Edge::Char(_) => vec![Step::Char],
+                            Edge::Defer => return (bytes, vec![Step::Return(Exit::Defer)]),
+                        };
+                        if way_on != Some(index) {
+                            steps.extend(self.jump(label, target, nesting + 1));
+                        }
+                        (bytes, steps)
+                    });
+                steps.push(Step::Branch {
+                    is_first: label == ROOT,
+                    arms: arms.collect(),
+                    otherwise,
                 });
-                steps.push(Step::Branch { is_first: label == ROOT, arms: arms.collect(), otherwise });
             }
         }
         steps.append(&mut rest);
@@ -242,7 +312,9 @@ impl Run {
     /// Text that only a few bytes end, such as a string or a comment, tends to be long enough for vectors.
     pub(super) fn new(bytes: Vec<u8>, classes: &mut IdVec<ClassId, Vec<u8>>) -> Self {
         let below = bytes[0];
-        let stops: Vec<u8> = (below..=LAST_BYTE).filter(|byte| bytes.binary_search(byte).is_err()).collect();
+        let stops: Vec<u8> = (below..=LAST_BYTE)
+            .filter(|byte| bytes.binary_search(byte).is_err())
+            .collect();
         if stops.len() <= MAX_STOPS {
             return Self::Until { stops, below };
         }
@@ -252,7 +324,10 @@ impl Run {
 }
 
 fn class_of(bytes: &[u8], classes: &mut IdVec<ClassId, Vec<u8>>) -> ClassId {
-    classes.iter().position(|class| class == bytes).map_or_else(|| classes.push(bytes.to_vec()), ClassId::new)
+    classes
+        .iter()
+        .position(|class| class == bytes)
+        .map_or_else(|| classes.push(bytes.to_vec()), ClassId::new)
 }
 
 /// The first and the last byte of each run of these sorted bytes.
@@ -263,6 +338,10 @@ pub fn ranges(bytes: &[u8]) -> Vec<[u8; 2]> {
 
 impl Target {
     fn node(self) -> Option<Label> {
-        if let Self::Node(label) = self { Some(label) } else { None }
+        if let Self::Node(label) = self {
+            Some(label)
+        } else {
+            None
+        }
     }
 }

@@ -15,32 +15,52 @@ impl Cursor<'_> {
     /// The step that leaves this list, if one does.
     fn follow<'s>(&mut self, steps: &'s [Step]) -> Result<Option<&'s Step>, Exit> {
         for step in steps {
-            let (byte, rest) = (rt::byte_at(self.bytes, self.at), &self.bytes[self.at..]);
+            let byte = rt::byte_at(self.bytes, self.at);
+            let rest = &self.bytes[self.at..];
             match step {
                 Step::Byte => self.at += 1,
                 Step::Char => self.at += byte.leading_ones() as usize,
-                Step::Text(text) => self.at += rest.starts_with(text).then_some(text.len()).ok_or(Exit::Defer)?,
+                Step::Text(text) => {
+                    self.at += rest
+                        .starts_with(text)
+                        .then_some(text.len())
+                        .ok_or(Exit::Defer)?
+                }
                 Step::InClass { class, .. } => {
-                    self.at += self.scanner.classes[*class].contains(&byte).then_some(1).ok_or(Exit::Defer)?;
+                    self.at += self.scanner.classes[*class]
+                        .contains(&byte)
+                        .then_some(1)
+                        .ok_or(Exit::Defer)?;
                 }
                 Step::Run(run) => {
                     let goes_on = |byte: &&u8| match run {
-                        Run::InClass(class, ranges) if ranges.is_empty() => self.scanner.classes[*class].contains(byte),
-                        Run::InClass(_, ranges) => ranges.iter().any(|[first, last]| (first..=last).contains(byte)),
+                        Run::InClass(class, ranges) if ranges.is_empty() => {
+                            self.scanner.classes[*class].contains(byte)
+                        }
+                        Run::InClass(_, ranges) => ranges
+                            .iter()
+                            .any(|[first, last]| (first..=last).contains(byte)),
                         Run::Until { stops, below } => *byte >= below && !stops.contains(byte),
                     };
                     self.at += rest.iter().take_while(goes_on).count();
                 }
-                Step::Branch { arms, otherwise, .. } => {
-                    let (_, arm) = arms.iter().find(|(bytes, _)| bytes.contains(&byte)).ok_or(*otherwise)?;
+                Step::Branch {
+                    arms, otherwise, ..
+                } => {
+                    let (_, arm) = arms
+                        .iter()
+                        .find(|(bytes, _)| bytes.contains(&byte))
+                        .ok_or(*otherwise)?;
                     if let Some(jump) = self.follow(arm)? {
                         return Ok(Some(jump));
                     }
                 }
-                Step::Block(label, body) => match self.follow(body)?.expect("a block ends in a jump") {
-                    Step::Break(target) if target == label => {}
-                    jump => return Ok(Some(jump)),
-                },
+                Step::Block(label, body) => {
+                    match self.follow(body)?.expect("a block ends in a jump") {
+                        Step::Break(target) if target == label => {}
+                        jump => return Ok(Some(jump)),
+                    }
+                }
                 Step::Loop(label, body) => loop {
                     match self.follow(body)?.expect("a loop ends in a jump") {
                         Step::Continue(target) if target == label => {}
@@ -58,25 +78,44 @@ impl Cursor<'_> {
 /// How many tokens of `text` the parts find themselves, and how many they defer. Every part is tried
 /// at every token, since a parser does so on broken input.
 fn check(grammar: &Grammar, lexer: &Lexer, scanner: &Scanner, text: &str) -> (usize, usize) {
-    let (mut start, mut found, mut deferred) = (0, 0, 0);
+    let mut start = 0;
+    let mut found = 0;
+    let mut deferred = 0;
     for (token, end) in tokens(grammar, lexer, text) {
-        let (first, keywords) = (text.as_bytes()[start], &lexer.modes[0].keywords.words);
+        let first = text.as_bytes()[start];
+        let keywords = &lexer.modes[0].keywords.words;
         let is_keyword = keywords.iter().any(|word| word.token == token);
-        let (_, own) = scanner.modes[0].iter().find(|(bytes, _)| bytes.contains(&first)).unwrap();
+        let (_, own) = scanner.modes[0]
+            .iter()
+            .find(|(bytes, _)| bytes.contains(&first))
+            .unwrap();
         match (*own, scanner.access(token)) {
             (Start::Part(part), _) if grammar.tokens[token].is_skip => {
-                assert!(scanner.skips.iter().any(|skip| skip.part == part && skip.first_bytes.contains(&first)));
+                assert!(
+                    scanner
+                        .skips
+                        .iter()
+                        .any(|skip| skip.part == part && skip.first_bytes.contains(&first))
+                );
             }
-            (Start::Token(whole), Access::Byte(byte)) => assert_eq!((whole, byte, start + 1), (token, first, end)),
+            (Start::Token(whole), Access::Byte(byte)) => {
+                assert_eq!((whole, byte, start + 1), (token, first, end))
+            }
             (Start::Part(own), Access::Sole(part) | Access::Peek(part)) => {
                 assert!(own == part && scanner.first_bytes(token).contains(&first));
             }
             _ => panic!("the dispatch and the access disagree on {text:?}"),
         }
         for (id, part) in scanner.parts.entries() {
-            let mut cursor = Cursor { scanner, bytes: text.as_bytes(), at: start };
+            let mut cursor = Cursor {
+                scanner,
+                bytes: text.as_bytes(),
+                at: start,
+            };
             match cursor.follow(&part.steps).err().expect("a part returns") {
-                Exit::Defer => deferred += usize::from(matches!(own, Start::Part(own) if *own == id)),
+                Exit::Defer => {
+                    deferred += usize::from(matches!(own, Start::Part(own) if *own == id))
+                }
                 Exit::KeywordOr(_) if is_keyword => assert_eq!(cursor.at, end, "{text:?}"),
                 Exit::Token(scanned) | Exit::KeywordOr(scanned) => {
                     assert_eq!((scanned, cursor.at), (token, end), "{text:?}");
@@ -97,10 +136,15 @@ fn plan(declarations: &str) -> Option<(Grammar, Lexer, Scanner)> {
 
 #[test]
 fn random_parts_agree_with_the_tables() {
-    let (mut random, mut found) = (Random(2), 0);
+    let mut random = Random(2);
+    let mut found = 0;
     for _ in 0..500 {
-        let Some((grammar, lexer, scanner)) = plan(&random.declarations()) else { continue };
-        found += (0..60).map(|_| check(&grammar, &lexer, &scanner, &random.text(16)).0).sum::<usize>();
+        let Some((grammar, lexer, scanner)) = plan(&random.declarations()) else {
+            continue;
+        };
+        found += (0..60)
+            .map(|_| check(&grammar, &lexer, &scanner, &random.text(16)).0)
+            .sum::<usize>();
     }
     assert!(found > 5_000, "only {found} tokens");
 }
@@ -137,6 +181,16 @@ fn blanks_are_only_what_can_be_skipped_piecemeal() {
 
 #[test]
 fn only_an_endless_search_past_a_token_overshoots() {
-    assert!(plan(r#"token A = r"a*b"; token B = "a";"#).unwrap().2.overshoots);
-    assert!(!plan(r#"token A = r"'a*'"; token B = r"[0-9]+(\.[0-9]+)?";"#).unwrap().2.overshoots);
+    assert!(
+        plan(r#"token A = r"a*b"; token B = "a";"#)
+            .unwrap()
+            .2
+            .overshoots
+    );
+    assert!(
+        !plan(r#"token A = r"'a*'"; token B = r"[0-9]+(\.[0-9]+)?";"#)
+            .unwrap()
+            .2
+            .overshoots
+    );
 }

@@ -16,24 +16,48 @@ impl Context<'_> {
             self.extensions = self.find_extensions(true);
             return Some(conflict);
         }
-        let [first, second, ..] = stuck.sources[..] else { return None };
+        let [first, second, ..] = stuck.sources[..] else {
+            return None;
+        };
         self.dropped.insert((rule, second));
         Some(overlap(self.grammar, &self.sets, rule, [first, second]))
     }
 
     /// The last resort: the production that was left and one that starts like it, else the rule as a whole.
     pub fn blame_rule(&self, rule: RuleId, stuck: &Stuck) -> Conflict {
-        let first = |index: usize| self.sets.first_of(self.grammar.rules[rule].productions[index].symbols()).0;
+        let first = |index: usize| {
+            self.sets
+                .first_of(self.grammar.rules[rule].productions[index].symbols())
+                .0
+        };
         if let Some(&left) = stuck.sources.first()
-            && let Some((other, _)) =
-                self.productions(rule).find(|&(at, _)| at != left && first(at).intersects(&first(left)))
+            && let Some((other, _)) = self
+                .productions(rule)
+                .find(|&(at, _)| at != left && first(at).intersects(&first(left)))
         {
-            return overlap(self.grammar, &self.sets, rule, [other.min(left), other.max(left)]);
+            return overlap(
+                self.grammar,
+                &self.sets,
+                rule,
+                [other.min(left), other.max(left)],
+            );
         }
-        let mut before = self.sets.shortest.sentence(self.grammar, stuck.outline.symbols(stuck.trail).into_iter());
-        let token = before.pop().or(self.sets.first[rule].iter().next()).unwrap_or(TokenId::END);
+        let mut before = self
+            .sets
+            .shortest
+            .sentence(self.grammar, stuck.outline.symbols(stuck.trail).into_iter());
+        let token = before
+            .pop()
+            .or(self.sets.first[rule].iter().next())
+            .unwrap_or(TokenId::END);
         let before = before.into_iter().map(Symbol::Token).collect();
-        Conflict { rule, before, tokens: [token].into_iter().collect(), token, choice: Choice::Unknown }
+        Conflict {
+            rule,
+            before,
+            tokens: [token].into_iter().collect(),
+            token,
+            choice: Choice::Unknown,
+        }
     }
 
     fn blame_extension(&mut self, rule: RuleId, stuck: &Stuck) -> Option<Conflict> {
@@ -46,30 +70,52 @@ impl Context<'_> {
             }
         }
         let (&token, _) = counts.iter().rev().max_by_key(|(_, count)| **count)?;
-        let (doubt, trail) = stuck.outline.doubts(stuck.trail).find(|(doubt, _)| doubt.tokens.contains(token))?;
+        let (doubt, trail) = stuck
+            .outline
+            .doubts(stuck.trail)
+            .find(|(doubt, _)| doubt.tokens.contains(token))?;
         let (path, inside, ending) = self.shortest_ending(doubt, token)?;
 
         let source = *path.last()?;
-        let endings = self.outlines[source]
-            .endings
-            .iter()
-            .flat_map(|ending| ending.tokens.difference(&ending.yielded).iter().collect::<Vec<_>>());
+        let endings = self.outlines[source].endings.iter().flat_map(|ending| {
+            ending
+                .tokens
+                .difference(&ending.yielded)
+                .iter()
+                .collect::<Vec<_>>()
+        });
         let tokens = doubt.tokens.intersection(&endings.collect());
-        let choice = Choice::EndOrGoOn { path, goes_on: ending.steps.clone(), follows: doubt.steps.clone() };
+        let choice = Choice::EndOrGoOn {
+            path,
+            goes_on: ending.steps.clone(),
+            follows: doubt.steps.clone(),
+        };
         self.settled[self.grammar.owner(source).family].add(&tokens);
-        Some(Conflict { rule, before: [stuck.outline.symbols(trail), inside].concat(), tokens, token, choice })
+        Some(Conflict {
+            rule,
+            before: [stuck.outline.symbols(trail), inside].concat(),
+            tokens,
+            token,
+            choice,
+        })
     }
 
     /// The shortest complete match of the callee that `token` can extend: the rules that are open at its
     /// end, its symbols, and the ending.
-    fn shortest_ending(&self, doubt: &Doubt, token: TokenId) -> Option<(Vec<RuleId>, Vec<Symbol>, &Ending)> {
+    fn shortest_ending(
+        &self,
+        doubt: &Doubt,
+        token: TokenId,
+    ) -> Option<(Vec<RuleId>, Vec<Symbol>, &Ending)> {
         // A rule's `None` stands for its start, and `Some` for one of its endings.
         let mut queue = BinaryHeap::from([Reverse((0_u32, doubt.callee, None, None))]);
-        let mut callers: IdVec<RuleId, Option<Option<(RuleId, usize)>>> = self.grammar.rules.map(|_| None);
+        let mut callers: IdVec<RuleId, Option<Option<(RuleId, usize)>>> =
+            self.grammar.rules.map(|_| None);
         while let Some(Reverse((length, rule, ending, caller))) = queue.pop() {
             let outline = &self.outlines[rule];
             if let Some(ending) = ending.map(|index: usize| &outline.endings[index]) {
-                let (mut path, mut symbols) = (vec![rule], vec![outline.symbols(ending.trail)]);
+                let mut path = vec![rule];
+                let mut symbols = vec![outline.symbols(ending.trail)];
                 while let Some(Some((caller, call))) = callers[path[path.len() - 1]] {
                     let outline = &self.outlines[caller];
                     symbols.push(outline.symbols(outline.calls[call].trail));
@@ -84,11 +130,21 @@ impl Context<'_> {
             let is_settled = self.settled[self.grammar.owner(rule).family].contains(token);
             for (index, ending) in outline.endings.iter().enumerate() {
                 if ending.tokens.contains(token) && !ending.yielded.contains(token) && !is_settled {
-                    queue.push(Reverse((length.saturating_add(ending.trail.length), rule, Some(index), None)));
+                    queue.push(Reverse((
+                        length.saturating_add(ending.trail.length),
+                        rule,
+                        Some(index),
+                        None,
+                    )));
                 }
             }
             for (index, call) in outline.calls.iter().enumerate() {
-                if call.after.passes_all_but.as_ref().is_some_and(|greedy| !greedy.contains(token)) {
+                if call
+                    .after
+                    .passes_all_but
+                    .as_ref()
+                    .is_some_and(|greedy| !greedy.contains(token))
+                {
                     queue.push(Reverse((
                         length.saturating_add(call.trail.length),
                         call.callee,

@@ -22,22 +22,34 @@ impl Context<'_> {
     }
 
     pub fn after(&self, steps: &[Step]) -> After {
-        let (mut first, mut greedy, mut climbed) = (TokenSet::default(), TokenSet::default(), None);
+        let mut first = TokenSet::default();
+        let mut greedy = TokenSet::default();
+        let mut climbed = None;
         for step in steps.iter().rev() {
             match *step {
                 Step::Exit(node) => drop(greedy.add(&self.greedy[node])),
                 Step::Climb(set) => climbed = Some(&self.grammar.sets[set]),
                 Step::Read(symbol, _) => {
                     let tokens = self.sets.first_of([symbol]).0.difference(&greedy);
-                    first.add(&climbed.take().map_or(tokens.clone(), |climbed| tokens.difference(climbed)));
+                    first.add(
+                        &climbed
+                            .take()
+                            .map_or(tokens.clone(), |climbed| tokens.difference(climbed)),
+                    );
                     if !self.sets.shortest.is_nullable(symbol) {
-                        return After { first, passes_all_but: None };
+                        return After {
+                            first,
+                            passes_all_but: None,
+                        };
                     }
                 }
                 _ => {}
             }
         }
-        After { first, passes_all_but: Some(greedy) }
+        After {
+            first,
+            passes_all_but: Some(greedy),
+        }
     }
 
     /// The tokens that the `Exit` or `Climb` which starts these steps leaves to the readings that
@@ -52,7 +64,13 @@ impl Context<'_> {
         let mut taken = TokenSet::default();
         for other in readings {
             if let Some(inside) = other.steps.strip_prefix(steps) {
-                taken.add(&self.sets.first_of(symbols(inside)).0.intersection(&other.ahead));
+                taken.add(
+                    &self
+                        .sets
+                        .first_of(symbols(inside))
+                        .0
+                        .intersection(&other.ahead),
+                );
             }
         }
         taken.intersection(wanted)
@@ -61,19 +79,35 @@ impl Context<'_> {
     /// Applies the `greedy` and precedence steps that stand before the next symbol, and drops the
     /// readings that no token is left for.
     pub fn give_way(&self, readings: &mut Vec<Reading>) {
-        let waiting =
-            |index: usize| (readings[index].remainder().len()..readings[index].steps.len()).map(move |at| (index, at));
+        let waiting = |index: usize| {
+            (readings[index].remainder().len()..readings[index].steps.len())
+                .map(move |at| (index, at))
+        };
         let bars: Vec<_> = (0..readings.len())
             .flat_map(waiting)
             .filter(|&(index, at)| {
-                matches!(readings[index].steps[at], Step::Exit(_) | Step::Climb(_) | Step::Reject(_))
+                matches!(
+                    readings[index].steps[at],
+                    Step::Exit(_) | Step::Climb(_) | Step::Reject(_)
+                )
             })
-            .map(|(index, at)| (index, at, self.claimed(&readings[index].steps[..=at], readings)))
+            .map(|(index, at)| {
+                (
+                    index,
+                    at,
+                    self.claimed(&readings[index].steps[..=at], readings),
+                )
+            })
             .collect();
         for (index, at, claimed) in bars.iter().rev() {
             let reading = &mut readings[*index];
-            let (step, before) = (reading.steps[*at], reading.ahead.clone());
-            let barred = if let Step::Reject(set) = step { &self.grammar.sets[set] } else { claimed };
+            let step = reading.steps[*at];
+            let before = reading.ahead.clone();
+            let barred = if let Step::Reject(set) = step {
+                &self.grammar.sets[set]
+            } else {
+                claimed
+            };
             reading.ahead = before.difference(barred);
             match step {
                 Step::Exit(_) => drop(reading.yielded.add(claimed)),
@@ -81,7 +115,10 @@ impl Context<'_> {
                 Step::Climb(_) if before.intersects(claimed) => {
                     let mut past_loop = reading.clone();
                     past_loop.steps.remove(past_loop.remainder().len() - 1);
-                    past_loop.ahead = self.ahead(&past_loop.steps).intersection(&before).intersection(claimed);
+                    past_loop.ahead = self
+                        .ahead(&past_loop.steps)
+                        .intersection(&before)
+                        .intersection(claimed);
                     readings.push(past_loop);
                 }
                 _ => {}
@@ -89,7 +126,9 @@ impl Context<'_> {
         }
         if !bars.is_empty() {
             let is_applied = |step: &Step| matches!(step, Step::Exit(_) | Step::Climb(_));
-            readings.iter_mut().for_each(|reading| reading.remove_waiting(is_applied));
+            readings
+                .iter_mut()
+                .for_each(|reading| reading.remove_waiting(is_applied));
         }
         readings.retain(|reading| !reading.ahead.is_empty());
     }
@@ -99,14 +138,22 @@ impl Context<'_> {
         let mut opened = Vec::new();
         self.has_opened.set(true);
         for reading in readings {
-            let Some(rule) = reading.next_rule().filter(|rule| rules.binary_search(rule).is_ok()) else {
+            let Some(rule) = reading
+                .next_rule()
+                .filter(|rule| rules.binary_search(rule).is_ok())
+            else {
                 opened.push(reading);
                 continue;
             };
             let at = reading.remainder().len() - 1;
             for (_, production) in self.productions(rule) {
-                let mut child = Reading { label: reading.label.or(self.grammar.rules[rule].label), ..reading.clone() };
-                child.steps.splice(at..=at, production.steps.iter().rev().copied());
+                let mut child = Reading {
+                    label: reading.label.or(self.grammar.rules[rule].label),
+                    ..reading.clone()
+                };
+                child
+                    .steps
+                    .splice(at..=at, production.steps.iter().rev().copied());
                 child.ahead = self.ahead(&child.steps).intersection(&reading.ahead);
                 self.spend(child.steps.len());
                 opened.extend((!child.ahead.is_empty()).then_some(child));
@@ -122,11 +169,15 @@ impl Context<'_> {
     /// Sorts readings into classes, each alive for its own tokens and agreeing on its next symbol.
     /// Rules are opened only for the tokens that need it.
     pub fn split(&self, readings: Vec<Reading>) -> Vec<Vec<Reading>> {
-        let (mut classes, mut open) = (Vec::new(), self.by_token(readings));
+        let mut classes = Vec::new();
+        let mut open = self.by_token(readings);
         while let Some(class) = open.pop().filter(|_| !self.is_spent()) {
             let next = class[0].next_symbol();
-            let rules =
-                if class.iter().all(|other| other.next_symbol() == next) { Vec::new() } else { self.outermost(&class) };
+            let rules = if class.iter().all(|other| other.next_symbol() == next) {
+                Vec::new()
+            } else {
+                self.outermost(&class)
+            };
             match rules.is_empty() {
                 true => classes.push(class),
                 false => open.extend(self.by_token(self.open(class, &rules))),
@@ -142,7 +193,11 @@ impl Context<'_> {
         let mut alive = BTreeMap::<TokenId, Vec<usize>>::new();
         let mut classes = BTreeMap::<Vec<usize>, TokenSet>::new();
         for (index, reading) in readings.iter().enumerate() {
-            reading.ahead.intersection(&shared).iter().for_each(|token| alive.entry(token).or_default().push(index));
+            reading
+                .ahead
+                .intersection(&shared)
+                .iter()
+                .for_each(|token| alive.entry(token).or_default().push(index));
             classes.insert(vec![index], reading.ahead.difference(&shared));
         }
         for (token, members) in alive {
@@ -151,16 +206,35 @@ impl Context<'_> {
         }
         let narrowed = |index: usize, tokens: &TokenSet| {
             self.spend(readings[index].steps.len());
-            Reading { ahead: tokens.clone(), ..readings[index].clone() }
+            Reading {
+                ahead: tokens.clone(),
+                ..readings[index].clone()
+            }
         };
-        let classes = classes.iter().filter(|(_, tokens)| !tokens.is_empty()).take_while(|_| !self.is_spent());
-        classes.map(|(members, tokens)| members.iter().map(|&index| narrowed(index, tokens)).collect()).collect()
+        let classes = classes
+            .iter()
+            .filter(|(_, tokens)| !tokens.is_empty())
+            .take_while(|_| !self.is_spent());
+        classes
+            .map(|(members, tokens)| {
+                members
+                    .iter()
+                    .map(|&index| narrowed(index, tokens))
+                    .collect()
+            })
+            .collect()
     }
 
     /// The next rules to open: one that has to be empty here, else those that none of the others starts with.
     fn outermost(&self, class: &[Reading]) -> Vec<RuleId> {
         let is_nullable = |rule| self.sets.shortest.is_nullable(Symbol::Rule(rule));
-        let rank = |rule| (!self.sets.first[rule].intersects(&class[0].ahead), self.height[rule], is_nullable(rule));
+        let rank = |rule| {
+            (
+                !self.sets.first[rule].intersects(&class[0].ahead),
+                self.height[rule],
+                is_nullable(rule),
+            )
+        };
         let mut rules: Vec<_> = class.iter().filter_map(Reading::next_rule).collect();
         let highest = rules.iter().map(|&rule| rank(rule)).max();
         rules.retain(|&rule| Some(rank(rule)) == highest);

@@ -60,26 +60,44 @@ struct Context<'a> {
     has_opened: Cell<bool>,
 }
 
-pub fn all(grammar: &Grammar, rewrites: &mut Vec<Rewrite>, diagnostics: &mut Diagnostics) -> Option<Factored> {
+pub fn all(
+    grammar: &Grammar,
+    rewrites: &mut Vec<Rewrite>,
+    diagnostics: &mut Diagnostics,
+) -> Option<Factored> {
     let mut context = Context::new(grammar);
-    let mut states: IdVec<StateId, State> =
-        grammar.rules.entries().map(|(id, rule)| State::new(id, rule.output)).collect();
-    let (mut conflicts, mut unexplained) = (Vec::<Conflict>::new(), Vec::new());
-    let (mut pending, mut is_first_round, mut exhausted) = (context.order.clone(), true, 0);
+    let mut states: IdVec<StateId, State> = grammar
+        .rules
+        .entries()
+        .map(|(id, rule)| State::new(id, rule.output))
+        .collect();
+    let mut conflicts = Vec::<Conflict>::new();
+    let mut unexplained = Vec::new();
+    let mut pending = context.order.clone();
+    let mut is_first_round = true;
+    let mut exhausted = 0;
     while !pending.is_empty() && conflicts.len() < limits::CONFLICTS {
         pending.reverse();
-        while let Some(rule) = pending.pop().filter(|_| conflicts.len() < limits::CONFLICTS) {
+        while let Some(rule) = pending
+            .pop()
+            .filter(|_| conflicts.len() < limits::CONFLICTS)
+        {
             // Once the grammar is refused, further conflicts are not worth a long wait.
-            if context.work.get() > limits::FACTORING_WORK || exhausted > 1 && !conflicts.is_empty() {
+            if context.work.get() > limits::FACTORING_WORK || exhausted > 1 && !conflicts.is_empty()
+            {
                 if conflicts.is_empty() {
                     diagnostics.push(too_much_work(grammar, rule));
                 }
-                conflicts.iter().for_each(|conflict| report::conflict(grammar, &context.sets, conflict, diagnostics));
+                conflicts.iter().for_each(|conflict| {
+                    report::conflict(grammar, &context.sets, conflict, diagnostics)
+                });
                 return None;
             } else if !is_first_round && !context.is_stale(rule) {
                 continue;
             }
-            let Err(stuck) = context.factor(rule, &mut states) else { continue };
+            let Err(stuck) = context.factor(rule, &mut states) else {
+                continue;
+            };
             // Alternatives that were only compared, and never opened, have shown no conflict.
             if context.is_spent() && !context.has_opened.get() {
                 diagnostics.push(too_much_work(grammar, rule));
@@ -105,24 +123,47 @@ pub fn all(grammar: &Grammar, rewrites: &mut Vec<Rewrite>, diagnostics: &mut Dia
     if let (true, Some((rule, stuck))) = (conflicts.is_empty(), unexplained.first()) {
         conflicts.push(context.blame_rule(*rule, stuck));
     }
-    conflicts.iter().for_each(|conflict| report::conflict(grammar, &context.sets, conflict, diagnostics));
-    let factored = context.outlines.entries().filter(|(_, outline)| outline.is_factored);
-    rewrites.extend(factored.map(|(rule, _)| Rewrite { node: grammar.rules[rule].owner, kind: RewriteKind::Factored }));
-    conflicts.is_empty().then(|| Factored { states, extensions: context.find_extensions(false) })
+    conflicts
+        .iter()
+        .for_each(|conflict| report::conflict(grammar, &context.sets, conflict, diagnostics));
+    let factored = context
+        .outlines
+        .entries()
+        .filter(|(_, outline)| outline.is_factored);
+    rewrites.extend(factored.map(|(rule, _)| Rewrite {
+        node: grammar.rules[rule].owner,
+        kind: RewriteKind::Factored,
+    }));
+    conflicts.is_empty().then(|| Factored {
+        states,
+        extensions: context.find_extensions(false),
+    })
 }
 
 fn too_much_work(grammar: &Grammar, rule: RuleId) -> Diagnostic {
     let node = grammar.owner(rule);
-    Diagnostic::error(Code::Limit, node.span, format!("factoring grows the grammar past the limit, at `{}`", node.name))
-        .help("give alternatives that start alike a rule for what they share")
+    Diagnostic::error(
+        Code::Limit,
+        node.span,
+        format!(
+            "factoring grows the grammar past the limit, at `{}`",
+            node.name
+        ),
+    )
+    .help("give alternatives that start alike a rule for what they share")
 }
 
 impl<'a> Context<'a> {
     fn new(grammar: &'a Grammar) -> Self {
-        let (sets, mut height) = (Sets::new(grammar), grammar.rules.map(|_| 0));
+        let sets = Sets::new(grammar);
+        let mut height = grammar.rules.map(|_| 0);
         let corners = left_corners(grammar, &sets.shortest);
         for rule in depth_first(&corners, grammar.rules.ids(), |_, _| {}) {
-            height[rule] = corners[rule].iter().map(|&corner| height[corner] + 1).max().unwrap_or(0);
+            height[rule] = corners[rule]
+                .iter()
+                .map(|&corner| height[corner] + 1)
+                .max()
+                .unwrap_or(0);
         }
         Self {
             grammar,
@@ -140,8 +181,15 @@ impl<'a> Context<'a> {
         }
     }
 
-    fn factor(&mut self, rule: RuleId, states: &mut IdVec<StateId, State>) -> Result<(), Box<Stuck>> {
-        let own_work: usize = self.productions(rule).map(|(_, production)| 2 * production.steps.len().pow(2)).sum();
+    fn factor(
+        &mut self,
+        rule: RuleId,
+        states: &mut IdVec<StateId, State>,
+    ) -> Result<(), Box<Stuck>> {
+        let own_work: usize = self
+            .productions(rule)
+            .map(|(_, production)| 2 * production.steps.len().pow(2))
+            .sum();
         self.deadline = self.work.get() + limits::RULE_WORK + own_work.min(4 * limits::RULE_WORK);
         self.has_opened.set(false);
         self.outlines[rule] = rule::factor(self, rule, states)?;
@@ -149,32 +197,53 @@ impl<'a> Context<'a> {
     }
 
     fn is_stale(&self, rule: RuleId) -> bool {
-        self.outlines[rule].calls.iter().any(|call| call.after.first.intersects(&self.extensions[call.callee]))
+        self.outlines[rule]
+            .calls
+            .iter()
+            .any(|call| call.after.first.intersects(&self.extensions[call.callee]))
     }
 
     /// Callees first. The levels of precedence in one rule share their conflicts, and the lowest goes
     /// first because it has the shortest example.
     fn stale_rules(&self) -> Vec<RuleId> {
-        let mut stale: Vec<_> = self.order.iter().copied().filter(|&rule| self.is_stale(rule)).collect();
+        let mut stale: Vec<_> = self
+            .order
+            .iter()
+            .copied()
+            .filter(|&rule| self.is_stale(rule))
+            .collect();
         let mut places = HashMap::new();
         let mut place = |index, rule: RuleId| match self.grammar.rules[rule].origin {
-            Origin::Tail => *places.entry(self.grammar.rules[rule].owner).or_insert(index),
+            Origin::Tail => *places
+                .entry(self.grammar.rules[rule].owner)
+                .or_insert(index),
             _ => index,
         };
-        let keys: HashMap<_, _> = stale.iter().enumerate().map(|(index, &rule)| (rule, place(index, rule))).collect();
+        let keys: HashMap<_, _> = stale
+            .iter()
+            .enumerate()
+            .map(|(index, &rule)| (rule, place(index, rule)))
+            .collect();
         stale.sort_by_key(|rule| (keys[rule], *rule));
         stale
     }
 
     /// A rule is extended by its own endings, and by those of the rules that it can end with.
     fn find_extensions(&self, heed_greedy: bool) -> IdVec<RuleId, TokenSet> {
-        let without = |tokens: &TokenSet, greedy| if heed_greedy { tokens.difference(greedy) } else { tokens.clone() };
+        let without = |tokens: &TokenSet, greedy| {
+            if heed_greedy {
+                tokens.difference(greedy)
+            } else {
+                tokens.clone()
+            }
+        };
         let mut extensions = self.grammar.rules.map(|_| TokenSet::default());
         for &rule in &self.order {
             for ending in &self.outlines[rule].endings {
                 extensions[rule].add(&without(&ending.tokens, &ending.yielded));
             }
-            extensions[rule] = extensions[rule].difference(&self.settled[self.grammar.owner(rule).family]);
+            extensions[rule] =
+                extensions[rule].difference(&self.settled[self.grammar.owner(rule).family]);
         }
         let mut is_growing = true;
         while std::mem::take(&mut is_growing) {
@@ -193,7 +262,9 @@ impl<'a> Context<'a> {
 
     fn productions(&self, rule: RuleId) -> impl Iterator<Item = (usize, &'a Production)> {
         let all = self.grammar.rules[rule].productions.iter().enumerate();
-        all.filter(move |&(index, _)| self.dropped.is_empty() || !self.dropped.contains(&(rule, index)))
+        all.filter(move |&(index, _)| {
+            self.dropped.is_empty() || !self.dropped.contains(&(rule, index))
+        })
     }
 
     fn spend(&self, work: usize) {

@@ -61,22 +61,39 @@ pub struct Doubt {
 impl Outline {
     pub fn record(&mut self, trail: Trail, event: Event, tokens: Option<u32>) -> Trail {
         self.events.push((event, trail));
-        Trail { last: Some(self.events.len() - 1), length: trail.length.saturating_add(tokens.unwrap_or(0)) }
+        Trail {
+            last: Some(self.events.len() - 1),
+            length: trail.length.saturating_add(tokens.unwrap_or(0)),
+        }
     }
 
     pub fn symbols(&self, trail: Trail) -> Vec<Symbol> {
-        let read = |(event, _): &(Event, Trail)| if let Event::Read(symbol) = event { Some(*symbol) } else { None };
+        let read = |(event, _): &(Event, Trail)| {
+            if let Event::Read(symbol) = event {
+                Some(*symbol)
+            } else {
+                None
+            }
+        };
         self.events(trail).filter_map(read).collect()
     }
 
     /// Each with the trail up to it.
     pub fn doubts(&self, trail: Trail) -> impl Iterator<Item = (&Doubt, Trail)> {
-        self.events(trail)
-            .filter_map(|(event, before)| if let Event::Doubt(doubt) = event { Some((doubt, *before)) } else { None })
+        self.events(trail).filter_map(|(event, before)| {
+            if let Event::Doubt(doubt) = event {
+                Some((doubt, *before))
+            } else {
+                None
+            }
+        })
     }
 
     fn events(&self, trail: Trail) -> impl Iterator<Item = &(Event, Trail)> {
         let event = |trail: Trail| trail.last.map(|last| &self.events[last]);
-        std::iter::successors(event(trail), |(_, before)| event(*before)).collect::<Vec<_>>().into_iter().rev()
+        std::iter::successors(event(trail), |(_, before)| event(*before))
+            .collect::<Vec<_>>()
+            .into_iter()
+            .rev()
     }
 }

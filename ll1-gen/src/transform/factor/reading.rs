@@ -45,7 +45,11 @@ impl std::hash::Hash for Source {
 impl Reading {
     /// The steps from the next symbol on, without the markers that wait before it.
     pub fn remainder(&self) -> &[Step] {
-        &self.steps[..self.steps.iter().rposition(|step| step.symbol().is_some()).map_or(0, |at| at + 1)]
+        &self.steps[..self
+            .steps
+            .iter()
+            .rposition(|step| step.symbol().is_some())
+            .map_or(0, |at| at + 1)]
     }
 
     pub fn next_symbol(&self) -> Option<Symbol> {
@@ -53,12 +57,20 @@ impl Reading {
     }
 
     pub fn next_rule(&self) -> Option<RuleId> {
-        if let Symbol::Rule(rule) = self.next_symbol()? { Some(rule) } else { None }
+        if let Symbol::Rule(rule) = self.next_symbol()? {
+            Some(rule)
+        } else {
+            None
+        }
     }
 
     /// The marker that is its very next step.
     pub fn next_marker(&self) -> Option<MarkerId> {
-        if let Step::Reduce(marker) = *self.steps.last()? { Some(marker) } else { None }
+        if let Step::Reduce(marker) = *self.steps.last()? {
+            Some(marker)
+        } else {
+            None
+        }
     }
 
     /// Takes the steps that change nothing but its own view of the stacks.
@@ -77,7 +89,8 @@ impl Reading {
     /// Removes those of the waiting steps that `is_done` accepts.
     pub fn remove_waiting(&mut self, is_done: impl Fn(&Step) -> bool) {
         let waiting = self.steps.split_off(self.remainder().len());
-        self.steps.extend(waiting.into_iter().filter(|step| !is_done(step)));
+        self.steps
+            .extend(waiting.into_iter().filter(|step| !is_done(step)));
     }
 
     /// What makes two readings one, apart from the tokens that they are alive for.

@@ -29,10 +29,22 @@ struct Factoring<'a> {
 }
 
 /// Adds the states of `rule`, and on success puts its first one in the rule's own place.
-pub fn factor(context: &Context<'_>, rule: RuleId, states: &mut IdVec<StateId, State>) -> Result<Outline, Box<Stuck>> {
+pub fn factor(
+    context: &Context<'_>,
+    rule: RuleId,
+    states: &mut IdVec<StateId, State>,
+) -> Result<Outline, Box<Stuck>> {
     let first_new = states.len();
     let (known, queue, choices, outline) = Default::default();
-    let mut factoring = Factoring { context, rule, states, known, queue, choices, outline };
+    let mut factoring = Factoring {
+        context,
+        rule,
+        states,
+        known,
+        queue,
+        choices,
+        outline,
+    };
     let start = factoring.start();
     let mut root = factoring.state(&start);
     let on = TokenSet::union(start.readings.iter().map(|reading| &reading.ahead));
@@ -41,8 +53,12 @@ pub fn factor(context: &Context<'_>, rule: RuleId, states: &mut IdVec<StateId, S
         let (classes, trail) = factoring.choices.remove(&state).unwrap_or_default();
         for readings in classes {
             let State { inputs, marks, .. } = &factoring.states[state];
-            let (on, position) =
-                (readings[0].ahead.clone(), Position { readings, values: inputs.clone(), marks: *marks });
+            let on = readings[0].ahead.clone();
+            let position = Position {
+                readings,
+                values: inputs.clone(),
+                marks: *marks,
+            };
             let ops = factoring.follow(position, trail)?;
             add_branch(&mut factoring.states[state], on, ops);
         }
@@ -51,25 +67,40 @@ pub fn factor(context: &Context<'_>, rule: RuleId, states: &mut IdVec<StateId, S
     let outline = factoring.outline;
     let first = StateId::new(first_new);
     if root.branches[0].ops == [Op::Call(first)] {
-        let ops =
-            states.iter_mut().skip(first_new).flat_map(|state| &mut state.branches).flat_map(|branch| &mut branch.ops);
-        ops.filter(|op| **op == Op::Call(first)).for_each(|op| *op = Op::Call(root_state(rule)));
+        let ops = states
+            .iter_mut()
+            .skip(first_new)
+            .flat_map(|state| &mut state.branches)
+            .flat_map(|branch| &mut branch.ops);
+        ops.filter(|op| **op == Op::Call(first))
+            .for_each(|op| *op = Op::Call(root_state(rule)));
         root = states[first].clone();
     }
-    states[root_state(rule)] = State { is_root: true, ..root };
+    states[root_state(rule)] = State {
+        is_root: true,
+        ..root
+    };
     Ok(outline)
 }
 
 fn add_branch(state: &mut State, on: TokenSet, ops: Vec<Op>) {
-    state.default = state.default.or(on.contains(TokenId::END).then_some(state.branches.len()));
-    state.branches.push(Branch { on: on.difference(&TokenSet::of(TokenId::END)), ops });
+    state.default = state
+        .default
+        .or(on.contains(TokenId::END).then_some(state.branches.len()));
+    state.branches.push(Branch {
+        on: on.difference(&TokenSet::of(TokenId::END)),
+        ops,
+    });
 }
 
 impl Factoring<'_> {
     fn start(&self) -> Position {
-        let (context, rule) = (self.context, &self.context.grammar.rules[self.rule]);
+        let context = self.context;
+        let rule = &self.context.grammar.rules[self.rule];
         let bodies: Vec<(usize, Vec<Step>)> = match rule.origin {
-            Origin::List(empty, rest) => vec![(0, vec![Step::call(rest, rule.span), Step::Reduce(empty)])],
+            Origin::List(empty, rest) => {
+                vec![(0, vec![Step::call(rest, rule.span), Step::Reduce(empty)])]
+            }
             _ => context
                 .productions(self.rule)
                 .map(|(at, one)| (at, one.steps.iter().rev().copied().collect()))
@@ -86,7 +117,11 @@ impl Factoring<'_> {
         };
         let mut readings = bodies.into_iter().map(reading).collect();
         context.give_way(&mut readings);
-        Position { readings, values: rule.inputs.clone(), marks: 0 }
+        Position {
+            readings,
+            values: rule.inputs.clone(),
+            marks: 0,
+        }
     }
 
     fn state(&self, position: &Position) -> State {
@@ -101,14 +136,19 @@ impl Factoring<'_> {
 
     /// The ops from `position` to the end of the rule, or to the next choice.
     fn follow(&mut self, mut position: Position, mut trail: Trail) -> Result<Vec<Op>, Box<Stuck>> {
-        let (context, grammar, mut ops) = (self.context, self.context.grammar, Vec::new());
+        let context = self.context;
+        let grammar = self.context.grammar;
+        let mut ops = Vec::new();
         loop {
             position.tidy(&mut ops);
             self.merge(&mut position.readings, trail)?;
             let shared = position.shared_step(grammar);
             let marker = match shared {
                 Some(Step::Reduce(marker)) => Some(Op::Reduce(marker)),
-                Some(Step::Release(token)) => Some(Op::Release { token, keep: self.has_value(token) }),
+                Some(Step::Release(token)) => Some(Op::Release {
+                    token,
+                    keep: self.has_value(token),
+                }),
                 Some(Step::Reject(set)) => Some(Op::Call(self.rejection(set))),
                 _ => None,
             };
@@ -133,8 +173,13 @@ impl Factoring<'_> {
             }
             let op = match symbol {
                 Symbol::Token(token) if shared.is_none() => Op::Hold(token),
-                Symbol::Token(token) => Op::Token { token, keep: self.has_value(token) },
-                Symbol::Rule(rule) if shared.is_some() && self.may_call(rule, &position.readings, &mut trail) => {
+                Symbol::Token(token) => Op::Token {
+                    token,
+                    keep: self.has_value(token),
+                },
+                Symbol::Rule(rule)
+                    if shared.is_some() && self.may_call(rule, &position.readings, &mut trail) =>
+                {
                     Op::Call(root_state(rule))
                 }
                 Symbol::Rule(rule) => {
@@ -143,7 +188,13 @@ impl Factoring<'_> {
                     continue;
                 }
             };
-            ops.extend(position.readings.iter().find_map(|reading| reading.label).map(Op::Label));
+            ops.extend(
+                position
+                    .readings
+                    .iter()
+                    .find_map(|reading| reading.label)
+                    .map(Op::Label),
+            );
             match (shared, op) {
                 (Some(step), _) => position.run(grammar, step, op, &mut ops),
                 (None, op) => ops.push(op),
@@ -158,7 +209,11 @@ impl Factoring<'_> {
                     (context.ahead(&reading.steps), TokenSet::default(), None);
             }
             context.give_way(&mut position.readings);
-            trail = self.outline.record(trail, Event::Read(symbol), context.sets.shortest.length(symbol));
+            trail = self.outline.record(
+                trail,
+                Event::Read(symbol),
+                context.sets.shortest.length(symbol),
+            );
         }
     }
 
@@ -179,10 +234,14 @@ impl Factoring<'_> {
                 is_same
             });
         }
-        let is_ambiguous =
-            |pair: &&[Reading]| pair[0].remainder() == pair[1].remainder() && pair[0].ahead.intersects(&pair[1].ahead);
+        let is_ambiguous = |pair: &&[Reading]| {
+            pair[0].remainder() == pair[1].remainder() && pair[0].ahead.intersects(&pair[1].ahead)
+        };
         let held = readings.first().map_or(0, |reading| {
-            reading.steps[reading.remainder().len()..].iter().filter(|step| matches!(step, Step::Release(_))).count()
+            reading.steps[reading.remainder().len()..]
+                .iter()
+                .filter(|step| matches!(step, Step::Release(_)))
+                .count()
         });
         match readings.windows(2).find(is_ambiguous) {
             Some(pair) => Err(self.stuck(pair, trail)),
@@ -214,18 +273,30 @@ impl Factoring<'_> {
             let after = self.context.after(rest);
             let tokens = after.first.intersection(&self.context.extensions[callee]);
             if !tokens.is_empty() {
-                let doubt = Doubt { callee, tokens, steps: reading.steps.iter().rev().copied().collect() };
+                let doubt = Doubt {
+                    callee,
+                    tokens,
+                    steps: reading.steps.iter().rev().copied().collect(),
+                };
                 *trail = self.outline.record(*trail, Event::Doubt(doubt), None);
                 return false;
             }
-            calls.push(Call { callee, after, trail: *trail });
+            calls.push(Call {
+                callee,
+                after,
+                trail: *trail,
+            });
         }
         self.outline.calls.extend(calls);
         true
     }
 
     /// The state that chooses between the readings. If there is nothing to choose, they are opened up instead.
-    fn choose(&mut self, position: &mut Position, trail: Trail) -> Result<Option<StateId>, Box<Stuck>> {
+    fn choose(
+        &mut self,
+        position: &mut Position,
+        trail: Trail,
+    ) -> Result<Option<StateId>, Box<Stuck>> {
         if let Some(&state) = self.known.get(position) {
             return Ok(Some(state));
         }
@@ -245,41 +316,67 @@ impl Factoring<'_> {
     }
 
     fn grows(&self, reading: &Reading) -> bool {
-        let closes_node =
-            |step: &&Step| matches!(step, Step::Reduce(marker) if self.context.grammar.markers[*marker].node.is_some());
+        let closes_node = |step: &&Step| matches!(step, Step::Reduce(marker) if self.context.grammar.markers[*marker].node.is_some());
         let mut open: Vec<_> = reading.remainder().iter().filter(closes_node).collect();
         open.sort();
-        open.chunk_by(|a, b| a == b).any(|same| same.len() > MAX_REPEATS)
+        open.chunk_by(|a, b| a == b)
+            .any(|same| same.len() > MAX_REPEATS)
     }
 
     /// Where the rule can end, the tokens of the other branches extend it.
     fn record_endings(&mut self, classes: &[Vec<Reading>], readings: &[Reading], trail: Trail) {
-        let (ending, others): (Vec<_>, Vec<_>) =
-            classes.iter().map(|class| &class[0]).partition(|reading| reading.ahead.contains(TokenId::END));
+        let (ending, others): (Vec<_>, Vec<_>) = classes
+            .iter()
+            .map(|class| &class[0])
+            .partition(|reading| reading.ahead.contains(TokenId::END));
         let Some(ending) = ending.first() else { return };
         let mut yielded = ending.yielded.clone();
-        for (at, _) in ending.steps.iter().enumerate().filter(|(_, step)| matches!(step, Step::Exit(_))) {
+        for (at, _) in ending
+            .steps
+            .iter()
+            .enumerate()
+            .filter(|(_, step)| matches!(step, Step::Exit(_)))
+        {
             yielded.add(&self.context.claimed(&ending.steps[..=at], readings));
         }
-        self.outline.endings.extend(others.iter().map(|other| Ending {
-            tokens: other.ahead.clone(),
-            yielded: yielded.clone(),
-            steps: other.steps.iter().rev().copied().collect(),
-            trail,
-        }));
+        self.outline
+            .endings
+            .extend(others.iter().map(|other| Ending {
+                tokens: other.ahead.clone(),
+                yielded: yielded.clone(),
+                steps: other.steps.iter().rev().copied().collect(),
+                trail,
+            }));
     }
 
     /// A state that refuses these tokens.
     fn rejection(&mut self, set: SetId) -> StateId {
-        let refuse = Branch { on: self.context.grammar.sets[set].clone(), ops: vec![Op::Fail] };
-        let branches = vec![refuse, Branch { on: TokenSet::default(), ops: Vec::new() }];
-        self.states.push(State { branches, default: Some(1), ..State::new(self.rule, TypeId::UNIT) })
+        let refuse = Branch {
+            on: self.context.grammar.sets[set].clone(),
+            ops: vec![Op::Fail],
+        };
+        let branches = vec![
+            refuse,
+            Branch {
+                on: TokenSet::default(),
+                ops: Vec::new(),
+            },
+        ];
+        self.states.push(State {
+            branches,
+            default: Some(1),
+            ..State::new(self.rule, TypeId::UNIT)
+        })
     }
 
     fn stuck(&mut self, readings: &[Reading], trail: Trail) -> Box<Stuck> {
         let mut sources: Vec<_> = readings.iter().map(|reading| reading.source.0).collect();
         sources.sort_unstable();
         sources.dedup();
-        Box::new(Stuck { sources, outline: std::mem::take(&mut self.outline), trail })
+        Box::new(Stuck {
+            sources,
+            outline: std::mem::take(&mut self.outline),
+            trail,
+        })
     }
 }

@@ -25,7 +25,9 @@ struct Effect {
 impl Effect {
     fn of(grammar: &Grammar, step: Step) -> Self {
         let (inputs, output, uses_mark) = match step {
-            Step::Read(Symbol::Token(token), _) | Step::Release(token) => (0, grammar.tokens[token].ty, false),
+            Step::Read(Symbol::Token(token), _) | Step::Release(token) => {
+                (0, grammar.tokens[token].ty, false)
+            }
             Step::Read(Symbol::Rule(rule), _) => {
                 let rule = &grammar.rules[rule];
                 (rule.inputs.len(), rule.output, rule.origin == Origin::Tail)
@@ -36,7 +38,11 @@ impl Effect {
             }
             _ => (0, TypeId::UNIT, false),
         };
-        Self { inputs, output, uses_mark }
+        Self {
+            inputs,
+            output,
+            uses_mark,
+        }
     }
 }
 
@@ -45,10 +51,14 @@ impl Position {
     pub fn shared_step(&self, grammar: &Grammar) -> Option<Step> {
         let (first, others) = self.readings.split_first()?;
         let step = *first.steps.last()?;
-        let Effect { inputs, uses_mark, .. } = Effect::of(grammar, step);
+        let Effect {
+            inputs, uses_mark, ..
+        } = Effect::of(grammar, step);
         let agrees = |other: &Reading| {
             other.steps.last() == Some(&step)
-                && other.values.ends_with(&first.values[first.values.len() - inputs..])
+                && other
+                    .values
+                    .ends_with(&first.values[first.values.len() - inputs..])
                 && (!uses_mark || other.marks.last() == first.marks.last())
         };
         others.iter().all(agrees).then_some(step)
@@ -56,7 +66,11 @@ impl Position {
 
     /// Takes the shared step, which `op` carries out.
     pub fn run(&mut self, grammar: &Grammar, step: Step, op: Op, ops: &mut Vec<Op>) {
-        let Effect { inputs, output, uses_mark } = Effect::of(grammar, step);
+        let Effect {
+            inputs,
+            output,
+            uses_mark,
+        } = Effect::of(grammar, step);
         if uses_mark || matches!(step, Step::Read(..) | Step::Release(_)) {
             self.push_mark(ops);
         }
@@ -77,16 +91,41 @@ impl Position {
         let is_ready = |id: MarkerId| {
             let marker = &grammar.markers[id];
             let first = self.values.len().saturating_sub(marker.operands().count());
-            let parts = |reading: &Reading| reading.values.iter().filter(|&&index| index >= first).count();
-            let wanted =
-                |reading: &Reading| if reading.next_marker() == Some(id) { self.values.len() - first } else { 0 };
+            let parts = |reading: &Reading| {
+                reading
+                    .values
+                    .iter()
+                    .filter(|&&index| index >= first)
+                    .count()
+            };
+            let wanted = |reading: &Reading| {
+                if reading.next_marker() == Some(id) {
+                    self.values.len() - first
+                } else {
+                    0
+                }
+            };
             let is_plain = !marker.is_marked() && marker.output != TypeId::UNIT;
-            is_plain && self.readings.iter().all(|reading| parts(reading) == wanted(reading))
+            is_plain
+                && self
+                    .readings
+                    .iter()
+                    .all(|reading| parts(reading) == wanted(reading))
         };
-        let next: BTreeSet<_> = self.readings.iter().filter_map(Reading::next_marker).collect();
-        let Some(id) = next.into_iter().find(|&id| is_ready(id)) else { return false };
+        let next: BTreeSet<_> = self
+            .readings
+            .iter()
+            .filter_map(Reading::next_marker)
+            .collect();
+        let Some(id) = next.into_iter().find(|&id| is_ready(id)) else {
+            return false;
+        };
         let first = self.values.len() - grammar.markers[id].operands().count();
-        for reading in self.readings.iter_mut().filter(|reading| reading.next_marker() == Some(id)) {
+        for reading in self
+            .readings
+            .iter_mut()
+            .filter(|reading| reading.next_marker() == Some(id))
+        {
             reading.steps.pop();
             reading.values.retain(|&index| index < first);
             reading.values.push(first);
@@ -98,17 +137,33 @@ impl Position {
 
     /// Takes each reading's private steps, then removes from the stacks what none needs any more.
     pub fn tidy(&mut self, ops: &mut Vec<Op>) {
-        self.readings.iter_mut().for_each(Reading::take_private_steps);
-        let values = self.readings.iter_mut().flat_map(|reading| &mut reading.values);
+        self.readings
+            .iter_mut()
+            .for_each(Reading::take_private_steps);
+        let values = self
+            .readings
+            .iter_mut()
+            .flat_map(|reading| &mut reading.values);
         for index in renumber(values.collect(), self.values.len()) {
             self.values.remove(index);
             match (ops.last_mut(), self.values.len() - index) {
-                (Some(Op::Token { keep, .. } | Op::Release { keep, .. }), 0) if *keep => *keep = false,
+                (Some(Op::Token { keep, .. } | Op::Release { keep, .. }), 0) if *keep => {
+                    *keep = false
+                }
                 (_, depth) => ops.push(Op::Discard(depth)),
             }
         }
-        let marks = self.readings.iter_mut().flat_map(|reading| &mut reading.marks);
-        let pushed = marks.filter_map(|mark| if let Mark::At(index) = mark { Some(index) } else { None });
+        let marks = self
+            .readings
+            .iter_mut()
+            .flat_map(|reading| &mut reading.marks);
+        let pushed = marks.filter_map(|mark| {
+            if let Mark::At(index) = mark {
+                Some(index)
+            } else {
+                None
+            }
+        });
         for index in renumber(pushed.collect(), self.marks) {
             self.marks -= 1;
             ops.push(Op::Unmark(self.marks - index));
@@ -117,8 +172,16 @@ impl Position {
 
     /// One mark serves all the nodes that begin here.
     fn push_mark(&mut self, ops: &mut Vec<Op>) {
-        let marks = self.readings.iter_mut().flat_map(|reading| &mut reading.marks);
-        if marks.filter(|mark| **mark == Mark::Here).map(|mark| *mark = Mark::At(self.marks)).count() > 0 {
+        let marks = self
+            .readings
+            .iter_mut()
+            .flat_map(|reading| &mut reading.marks);
+        if marks
+            .filter(|mark| **mark == Mark::Here)
+            .map(|mark| *mark = Mark::At(self.marks))
+            .count()
+            > 0
+        {
             self.marks += 1;
             ops.push(Op::Mark);
         }

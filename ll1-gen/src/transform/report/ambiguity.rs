@@ -32,10 +32,18 @@ struct Search<'a> {
 
 /// The grammar must have no left recursion.
 pub fn search(grammar: &Grammar, sets: &Sets, example: &[TokenId]) -> Option<Ambiguity> {
-    let mut search = Search { grammar, sets, greedy: grammar.greedy_tokens(), work: 0 };
+    let mut search = Search {
+        grammar,
+        sets,
+        greedy: grammar.greedy_tokens(),
+        work: 0,
+    };
     let prefix = example.strip_suffix(&[TokenId::END]).unwrap_or(example);
     grammar.entries.iter().find_map(|&entry| {
-        let start = Derivation { done: Vec::new(), left: vec![Step::call(entry, grammar.rules[entry].span)] };
+        let start = Derivation {
+            done: Vec::new(),
+            left: vec![Step::call(entry, grammar.rules[entry].span)],
+        };
         let derivations = search.read(vec![start], prefix);
         search.complete(prefix, derivations)
     })
@@ -43,10 +51,17 @@ pub fn search(grammar: &Grammar, sets: &Sets, example: &[TokenId]) -> Option<Amb
 
 impl Search<'_> {
     fn complete(&mut self, prefix: &[TokenId], derivations: Vec<Derivation>) -> Option<Ambiguity> {
-        let (mut queue, mut tried) = (VecDeque::from([(prefix.to_vec(), derivations)]), HashSet::new());
+        let mut queue = VecDeque::from([(prefix.to_vec(), derivations)]);
+        let mut tried = HashSet::new();
         while let Some((prefix, derivations)) = queue.pop_front().filter(|_| self.work < WORK) {
-            let symbols =
-                |derivation: &Derivation| derivation.left.iter().rev().filter_map(Step::symbol).collect::<Vec<_>>();
+            let symbols = |derivation: &Derivation| {
+                derivation
+                    .left
+                    .iter()
+                    .rev()
+                    .filter_map(Step::symbol)
+                    .collect::<Vec<_>>()
+            };
             let mut endings: Vec<_> = derivations.iter().map(symbols).collect();
             endings.sort_by_key(|symbols| self.sets.shortest.total_length(symbols.iter().copied()));
             let mut next = TokenSet::default();
@@ -56,18 +71,28 @@ impl Search<'_> {
                 if self.work > WORK {
                     return None;
                 }
-                let ending = self.sets.shortest.sentence(self.grammar, symbols.into_iter());
+                let ending = self
+                    .sets
+                    .shortest
+                    .sentence(self.grammar, symbols.into_iter());
                 let input = [&prefix[..], &ending].concat();
                 if tried.insert(input.clone()) {
-                    let whole = self.read(derivations.clone(), &[&ending[..], &[TokenId::END]].concat());
+                    let whole = self.read(
+                        derivations.clone(),
+                        &[&ending[..], &[TokenId::END]].concat(),
+                    );
                     if let Some(other) = whole.iter().find(|other| other.done != whole[0].done) {
-                        return Some(Ambiguity { input, trees: [self.tree(&whole[0]), self.tree(other)] });
+                        return Some(Ambiguity {
+                            input,
+                            trees: [self.tree(&whole[0]), self.tree(other)],
+                        });
                     }
                 }
             }
             for token in next.iter() {
                 let longer = self.read(derivations.clone(), &[token]);
-                queue.extend((longer.len() > 1).then(|| ([&prefix[..], &[token]].concat(), longer)));
+                queue
+                    .extend((longer.len() > 1).then(|| ([&prefix[..], &[token]].concat(), longer)));
             }
         }
         None
@@ -76,7 +101,10 @@ impl Search<'_> {
     /// The derivations that go on with these tokens. One that ends a greedy rule or an operand before a
     /// token that it has a claim on is dropped, so what is found is an ambiguity in spite of them.
     fn read(&mut self, mut derivations: Vec<Derivation>, tokens: &[TokenId]) -> Vec<Derivation> {
-        self.work += derivations.iter().map(|one| one.done.len() + one.left.len()).sum::<usize>();
+        self.work += derivations
+            .iter()
+            .map(|one| one.done.len() + one.left.len())
+            .sum::<usize>();
         for &token in tokens {
             let mut open = std::mem::take(&mut derivations);
             while let Some(mut derivation) = open.pop().filter(|_| self.work < WORK) {
@@ -100,9 +128,11 @@ impl Search<'_> {
                         }
                     }
                     Some(Step::Exit(node)) if self.greedy[node].contains(token) => {}
-                    Some(Step::Climb(set) | Step::Reject(set)) if self.grammar.sets[set].contains(token) => {}
+                    Some(Step::Climb(set) | Step::Reject(set))
+                        if self.grammar.sets[set].contains(token) => {}
                     Some(step) => {
-                        let shapes_result = matches!(step, Step::Begin | Step::Reduce(_) | Step::End | Step::Drop);
+                        let shapes_result =
+                            matches!(step, Step::Begin | Step::Reduce(_) | Step::End | Step::Drop);
                         derivation.done.extend(shapes_result.then_some(step));
                         open.push(derivation);
                     }
@@ -114,14 +144,17 @@ impl Search<'_> {
 
     /// In the shape of `ll1 parse`, with the names of tokens for their text.
     fn tree(&self, derivation: &Derivation) -> String {
-        let (mut words, mut marks) = (Vec::<String>::new(), Vec::new());
+        let mut words = Vec::<String>::new();
+        let mut marks = Vec::new();
         for step in &derivation.done {
             match *step {
                 Step::Read(symbol, _) => words.push(self.grammar.name(symbol).into()),
                 Step::Begin => marks.push(words.len()),
                 Step::End => drop(marks.pop()),
                 Step::Reduce(marker) => {
-                    if let (Some(node), Some(&mark)) = (self.grammar.markers[marker].node, marks.last()) {
+                    if let (Some(node), Some(&mark)) =
+                        (self.grammar.markers[marker].node, marks.last())
+                    {
                         words.insert(mark, self.grammar.nodes[node].name.clone());
                         let text = format!("({})", words.split_off(mark).join(" "));
                         words.push(text);

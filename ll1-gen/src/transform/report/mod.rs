@@ -41,33 +41,78 @@ pub enum Choice {
 
 /// The conflict between two productions, past the symbols that they share.
 pub fn overlap(grammar: &Grammar, sets: &Sets, rule: RuleId, productions: [usize; 2]) -> Conflict {
-    let [a, b] = productions.map(|index| grammar.rules[rule].productions[index].symbols().collect::<Vec<_>>());
+    let [a, b] = productions.map(|index| {
+        grammar.rules[rule].productions[index]
+            .symbols()
+            .collect::<Vec<_>>()
+    });
     let first = |symbols: &[Symbol]| sets.first_of(symbols.iter().copied()).0;
     let shared = a.iter().zip(&b).take_while(|(a, b)| a == b).count();
-    let in_doubt =
-        |at: usize| Some((at, first(&a[at..]).intersection(&first(&b[at..])))).filter(|(_, tokens)| !tokens.is_empty());
-    let (at, tokens) = in_doubt(shared).or_else(|| in_doubt(0)).unwrap_or_else(|| (0, sets.follow[rule].clone()));
+    let in_doubt = |at: usize| {
+        Some((at, first(&a[at..]).intersection(&first(&b[at..]))))
+            .filter(|(_, tokens)| !tokens.is_empty())
+    };
+    let (at, tokens) = in_doubt(shared)
+        .or_else(|| in_doubt(0))
+        .unwrap_or_else(|| (0, sets.follow[rule].clone()));
     let token = tokens.iter().next().unwrap_or(TokenId::END);
-    Conflict { rule, before: a[..at].to_vec(), tokens, token, choice: Choice::Alternatives(productions) }
+    Conflict {
+        rule,
+        before: a[..at].to_vec(),
+        tokens,
+        token,
+        choice: Choice::Alternatives(productions),
+    }
 }
 
 /// `#![strict]`: the LL(1) conditions on the grammar as written.
-pub fn strict_conflicts(grammar: &Grammar, sets: &Sets, diagnostics: &mut Diagnostics) -> Option<()> {
+pub fn strict_conflicts(
+    grammar: &Grammar,
+    sets: &Sets,
+    diagnostics: &mut Diagnostics,
+) -> Option<()> {
     let greedy = grammar.greedy_tokens();
-    let follow =
-        sets.follow_without(grammar, |rule| grammar.rules[rule].is_named().then(|| &greedy[grammar.rules[rule].owner]));
-    let mut found: Vec<_> = overlaps(grammar, sets, &follow).take(limits::DIAGNOSTICS).collect();
+    let follow = sets.follow_without(grammar, |rule| {
+        grammar.rules[rule]
+            .is_named()
+            .then(|| &greedy[grammar.rules[rule].owner])
+    });
+    let mut found: Vec<_> = overlaps(grammar, sets, &follow)
+        .take(limits::DIAGNOSTICS)
+        .collect();
     // A left-recursive alternative overlaps all the others, for one cause.
     let is_recursive = |overlap: &Overlap| {
-        let first = |&index: &usize| grammar.rules[overlap.rule].productions[index].symbols().next();
-        overlap.productions.iter().any(|index| first(index) == Some(Symbol::Rule(overlap.rule)))
+        let first = |&index: &usize| {
+            grammar.rules[overlap.rule].productions[index]
+                .symbols()
+                .next()
+        };
+        overlap
+            .productions
+            .iter()
+            .any(|index| first(index) == Some(Symbol::Rule(overlap.rule)))
     };
-    found.dedup_by(|a, b| a.rule == b.rule && (a.tokens == b.tokens || is_recursive(a) && is_recursive(b)));
+    found.dedup_by(|a, b| {
+        a.rule == b.rule && (a.tokens == b.tokens || is_recursive(a) && is_recursive(b))
+    });
     found.truncate(limits::CONFLICTS);
     for overlap in &found {
-        let (rule, tokens, choice) = (overlap.rule, overlap.tokens.clone(), Choice::Strict(overlap.productions));
+        let rule = overlap.rule;
+        let tokens = overlap.tokens.clone();
+        let choice = Choice::Strict(overlap.productions);
         let token = tokens.iter().next().unwrap_or(TokenId::END);
-        conflict(grammar, sets, &Conflict { rule, before: Vec::new(), tokens, token, choice }, diagnostics);
+        conflict(
+            grammar,
+            sets,
+            &Conflict {
+                rule,
+                before: Vec::new(),
+                tokens,
+                token,
+                choice,
+            },
+            diagnostics,
+        );
     }
     found.is_empty().then_some(())
 }
