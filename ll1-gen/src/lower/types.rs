@@ -84,14 +84,18 @@ fn shape_of(trees: &[TokenTree], depth: usize) -> Shape {
             Shape::Standard(word(0), Some(Box::new(shape_of(inside, depth + 1))))
         }
         [TokenTree::Group(group)] if group.delimiter() == Delimiter::Parenthesis => {
-            let (inside, mut angles): (Vec<_>, i32) = (group.stream().into_iter().collect(), 0);
+            let inside: Vec<_> = group.stream().into_iter().collect();
+            let mut angles = 0;
+            let mut previous = ' ';
             let is_comma = |tree: &TokenTree| {
                 let mark = if let TokenTree::Punct(mark) = tree {
                     mark.as_char()
                 } else {
                     ' '
                 };
-                angles = (angles + i32::from(mark == '<') - i32::from(mark == '>')).max(0);
+                let is_closer = mark == '>' && previous != '-';
+                angles += i32::from(mark == '<') - i32::from(is_closer);
+                previous = mark;
                 mark == ',' && angles == 0
             };
             match &inside.split(is_comma).collect::<Vec<_>>()[..] {

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::ast::{Alternative, Expr, ExprKind, File, Item, Name, Notation, Rule, Str, TokenItem};
+use super::normalized;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Severity, Span};
 
 /// How the symbols of an alternative are told apart.
@@ -108,7 +109,7 @@ fn definitions<'a>(text: &'a str, diagnostics: &mut Diagnostics) -> Vec<Definiti
             _ if content.is_empty() || content.starts_with('#') => {}
             (Some((name, body)), _) => definitions.push(Definition {
                 name: Name {
-                    text: with_plain_primes(name),
+                    text: rule_name(name),
                     span: Span::new(start, start + name.len()),
                 },
                 bodies: vec![(start + body, &content[body..])],
@@ -156,6 +157,11 @@ fn angle_name(text: &str) -> Option<&str> {
         .find(|&(_, c)| c == '<' || c == '>');
     let (length, _) = inside.filter(|&(length, c)| c == '>' && length > 0)?;
     Some(&text[..text.len() - text[length + 2..].trim_start_matches(PRIMES).len()])
+}
+
+/// The one spelling of a rule's name, however its primes and accents are typed.
+pub fn rule_name(text: &str) -> String {
+    normalized(&with_plain_primes(text))
 }
 
 fn with_plain_primes(text: &str) -> String {
@@ -283,7 +289,7 @@ fn symbol(rest: &str, names: &HashSet<&str>, spacing: Spacing) -> (usize, Option
     let defined = |text: &str| {
         angle_name(text)
             .map(str::len)
-            .filter(|&length| names.contains(&with_plain_primes(&text[..length])[..]))
+            .filter(|&length| names.contains(&rule_name(&text[..length])[..]))
     };
     let is_end =
         |&(at, c): &(usize, char)| c.is_whitespace() || c == '|' || defined(&rest[at..]).is_some();
@@ -312,8 +318,9 @@ fn symbol(rest: &str, names: &HashSet<&str>, spacing: Spacing) -> (usize, Option
         }
     });
     let text = with_plain_primes(&rest[..length]);
-    match names.contains(&text[..]) {
-        true => (length, Some(ExprKind::Name(text, Vec::new()))),
+    let name = rule_name(&text);
+    match names.contains(&name[..]) {
+        true => (length, Some(ExprKind::Name(name, Vec::new()))),
         false => (
             length,
             (!EMPTY_WORDS.contains(&&text[..])).then_some(ExprKind::Literal(text)),

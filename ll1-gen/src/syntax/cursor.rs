@@ -5,7 +5,9 @@ use std::ops::Range;
 use proc_macro2::{TokenStream, TokenTree};
 
 use super::ast::{Name, Str, quoted};
-use super::rust::{Role, Rust};
+use super::rust::{self, Role, Rust};
+use super::stream::Trees;
+use super::text::is_rust_blank;
 use super::token::{Kind, Token};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::limits;
@@ -14,7 +16,7 @@ use crate::base::limits;
 #[derive(Clone, Copy)]
 pub enum Origin<'a> {
     Text(&'a str),
-    Macro(&'a [Option<TokenTree>]),
+    Macro(&'a Trees),
 }
 
 /// A syntax error has been reported, and the rest of the item is to be skipped.
@@ -23,7 +25,9 @@ pub struct Reported;
 pub type Parsed<T> = Result<T, Reported>;
 
 pub struct Cursor<'a> {
+    /// Without the comments.
     tokens: Vec<Token>,
+    comments: Vec<Token>,
     /// For each opening bracket, the index of its closing one.
     closers: Vec<Option<usize>>,
     origin: Origin<'a>,
@@ -33,6 +37,9 @@ pub struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(tokens: Vec<Token>, origin: Origin<'a>, diagnostics: &'a mut Diagnostics) -> Self {
+        let (comments, tokens): (Vec<_>, Vec<_>) = tokens
+            .into_iter()
+            .partition(|token| token.kind == Kind::Comment);
         let mut closers = vec![None; tokens.len()];
         let mut open = Vec::new();
         for (index, token) in tokens.iter().enumerate() {
@@ -57,6 +64,7 @@ impl<'a> Cursor<'a> {
         }
         Self {
             tokens,
+            comments,
             closers,
             origin,
             at: 0,
@@ -102,7 +110,10 @@ impl<'a> Cursor<'a> {
 
     /// Takes a doubled mark, such as `**`.
     pub fn eat_twice(&mut self, mark: char) -> bool {
-        let found = *self.kind(0) == Kind::Joint(mark) && self.is(1, mark);
+        // `**` and `++` are no tokens of Rust, so `macro_rules!` forgets that their halves touch.
+        let may_be_apart = matches!(self.origin, Origin::Macro(_)) && mark != '.';
+        let is_first = *self.kind(0) == Kind::Joint(mark) || may_be_apart && self.is(0, mark);
+        let found = is_first && self.is(1, mark);
         self.at += 2 * usize::from(found);
         found
     }
@@ -148,6 +159,7 @@ impl<'a> Cursor<'a> {
             Kind::Str { value, .. } => (quoted(value), help),
             Kind::Number(_) => ("a number".into(), help),
             Kind::Doc(_) => ("a doc comment".into(), help),
+            Kind::Comment => unreachable!("comments are set aside"),
             Kind::Rust => (
                 "a Rust literal".into(),
                 "text to match goes between double quotes, even one character",
@@ -235,18 +247,18 @@ impl<'a> Cursor<'a> {
             })
         };
         let (tokens, text) = match self.origin {
-            Origin::Text(text) => match text[span.range()].parse() {
-                Ok(tokens) => (tokens, text[span.range()].to_owned()),
-                Err(_) => return self.fail(invalid(&"it has a malformed token")),
-            },
+            Origin::Text(text) => {
+                self.check_blanks(text, range)?;
+                let code = &text[span.range()];
+                match code.parse() {
+                    Ok(tokens) if code.is_ascii() => (tokens, code.to_owned()),
+                    Ok(tokens) => (rust::normalize_names(tokens), code.to_owned()),
+                    Err(_) => return self.fail(invalid(&"it has a malformed token")),
+                }
+            }
             Origin::Macro(trees) => {
-                let next = |&at: &usize| {
-                    Some(self.closers[at].unwrap_or(at) + 1).filter(|at| range.contains(at))
-                };
-                let tokens: TokenStream = std::iter::successors(Some(range.start), next)
-                    .filter_map(|at| trees[at].clone())
-                    .collect();
-                let text = super::rust::spell(&tokens);
+                let tokens = rust::open_fragments(self.trees(trees, range), role);
+                let text = rust::spell(&tokens);
                 (tokens, text)
             }
         };
@@ -270,6 +282,52 @@ impl<'a> Cursor<'a> {
             Ok(()) => Ok(rust),
             Err(error) => self.fail(invalid(&error)),
         }
+    }
+
+    /// These tokens as the macro got them.
+    fn trees(&self, trees: &Trees, mut range: Range<usize>) -> TokenStream {
+        let mut stream = Vec::<TokenTree>::new();
+        while !range.is_empty() {
+            if let Some(fragment) = trees.fragment(range.clone()) {
+                stream.push(fragment.group.clone().into());
+                range.start = fragment.tokens.end;
+            } else {
+                stream.extend(trees.starting[range.start].clone());
+                range.start = self.closers[range.start].unwrap_or(range.start) + 1;
+            }
+        }
+        stream.into_iter().collect()
+    }
+
+    /// Any blank may part a grammar's own tokens, but code goes to rustc as it is typed.
+    fn check_blanks(&mut self, text: &str, range: Range<usize>) -> Parsed<()> {
+        let is_in_comment = |at: usize| {
+            let next = self
+                .comments
+                .partition_point(|it| it.span.range().end <= at);
+            self.comments
+                .get(next)
+                .is_some_and(|it| it.span.range().contains(&at))
+        };
+        let mut between = self.tokens[range].windows(2).flat_map(|pair| {
+            let gap = pair[0].span.range().end..pair[1].span.range().start;
+            text[gap.clone()]
+                .char_indices()
+                .map(move |(at, c)| (gap.start + at, c))
+        });
+        let Some((at, blank)) = between.find(|&(at, c)| !is_rust_blank(c) && !is_in_comment(at))
+        else {
+            return Ok(());
+        };
+        let name = match blank {
+            '\u{A0}' | '\u{2007}' | '\u{202F}' => "a no-break space",
+            _ => "a typographic space",
+        };
+        let message = format!("Rust code cannot hold {name} (U+{:04X})", u32::from(blank));
+        let span = Span::new(at, at + blank.len_utf8());
+        self.fail(
+            Diagnostic::error(Code::Syntax, span, message).help("type a plain space in its place"),
+        )
     }
 
     fn check_brackets(&mut self, range: Range<usize>) -> Parsed<()> {

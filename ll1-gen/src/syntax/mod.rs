@@ -1,4 +1,7 @@
 //! From text or macro tokens to what was typed, with spans. No name is resolved here.
+//!
+//! Any text gives a tree, with its errors beside it. An item that cannot be read is left out, but the
+//! names that it defines are kept, and reading goes on at the next item.
 
 pub mod ast;
 pub mod bnf;
@@ -12,6 +15,7 @@ mod token;
 
 use crate::base::diagnostic::Diagnostics;
 use cursor::{Cursor, Origin};
+pub use token::normalized;
 
 /// Reads a `.ll1` file.
 pub fn parse_text(text: &str, diagnostics: &mut Diagnostics) -> ast::File {

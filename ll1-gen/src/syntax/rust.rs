@@ -1,8 +1,9 @@
 //! The user's Rust inside a grammar. It is checked and looked at, but never edited.
 
-use proc_macro2::{Delimiter, Ident, Spacing, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Ident, Spacing, TokenStream, TokenTree};
 use syn::parse::Parser;
 
+use super::normalized;
 use crate::base::diagnostic::Span;
 
 #[derive(Clone)]
@@ -129,13 +130,86 @@ impl Rust {
     }
 }
 
-/// The lifetimes that the tokens name, without their quote.
+/// The lifetimes that a type names, without their quote, except those that a `for<…>` in it declares.
 pub fn lifetimes(tokens: &TokenStream) -> Vec<String> {
     let tokens = flat(tokens);
-    (1..tokens.len())
-        .filter(|&at| is_mark(&tokens, at - 1, '\''))
-        .map(|at| tokens[at].to_string())
-        .collect()
+    let mut declared = Vec::new();
+    let mut used = Vec::new();
+    let mut is_in_binder = false;
+    for (at, token) in tokens.iter().enumerate() {
+        match token {
+            TokenTree::Ident(word) if word == "for" => is_in_binder = is_mark(&tokens, at + 1, '<'),
+            TokenTree::Ident(word) if is_mark(&tokens, at.wrapping_sub(1), '\'') => {
+                let list = if is_in_binder {
+                    &mut declared
+                } else {
+                    &mut used
+                };
+                list.push(word.to_string());
+            }
+            TokenTree::Punct(mark) if mark.as_char() == '>' => is_in_binder = false,
+            _ => {}
+        }
+    }
+    used.retain(|name| !declared.contains(name));
+    used
+}
+
+/// Code from a file, with its names as rustc would give them to a macro.
+pub(super) fn normalize_names(tokens: TokenStream) -> TokenStream {
+    let normalize = |tree| match tree {
+        TokenTree::Group(group) => {
+            Group::new(group.delimiter(), normalize_names(group.stream())).into()
+        }
+        TokenTree::Ident(word) => {
+            let name = normalized(&word.to_string());
+            match name.strip_prefix("r#") {
+                Some(name) => Ident::new_raw(name, word.span()).into(),
+                None => Ident::new(&name, word.span()).into(),
+            }
+        }
+        other => other,
+    };
+    tokens.into_iter().map(normalize).collect()
+}
+
+/// `macro_rules!` keeps a fragment together with invisible brackets, which rustc ignores once they have
+/// been through a procedural macro. So where they matter they become real: `2 * $e` is `2 * (3 - 1)`.
+/// What lies inside real brackets is handed back untouched, and keeps its fragments.
+pub(super) fn open_fragments(tokens: TokenStream, role: Role) -> TokenStream {
+    let trees: Vec<_> = tokens.into_iter().collect();
+    let has_neighbours = trees.len() > 1;
+    let open = |tree| match tree {
+        TokenTree::Group(fragment) if fragment.delimiter() == Delimiter::None => {
+            let inside = open_fragments(fragment.stream(), role);
+            if has_neighbours && may_fall_apart(&inside, role) {
+                let mut bracketed = Group::new(Delimiter::Parenthesis, inside);
+                bracketed.set_span(fragment.span());
+                TokenTree::from(bracketed).into()
+            } else {
+                inside
+            }
+        }
+        other => TokenStream::from(other),
+    };
+    trees.into_iter().map(open).collect()
+}
+
+/// Whether an operator beside the code could take a part of it for its operand.
+fn may_fall_apart(code: &TokenStream, role: Role) -> bool {
+    use syn::Expr;
+    let trees: Vec<_> = code.clone().into_iter().collect();
+    let has = |mark| (0..trees.len()).any(|at| is_mark(&trees, at, mark));
+    match role {
+        Role::Type => has('+'),
+        Role::Pattern => has('|'),
+        Role::Expression if depth_bound(code.clone()) > MAX_CHECKED_DEPTH => true,
+        // A fragment in an expression may also be a path or a type, which brackets would break.
+        Role::Expression => {
+            trees.len() > 1 && !matches!(syn::parse2(code.clone()), Ok(Expr::Path(_)) | Err(_))
+        }
+        Role::Block | Role::UseTree => false,
+    }
 }
 
 /// Puts other tokens in place of each name that `replacement` knows, unless it is part of a path.
@@ -147,7 +221,7 @@ pub fn substitute(
     let replace = |(at, tree): (usize, &TokenTree)| match tree {
         TokenTree::Group(group) => {
             let mut replaced =
-                proc_macro2::Group::new(group.delimiter(), substitute(group.stream(), replacement));
+                Group::new(group.delimiter(), substitute(group.stream(), replacement));
             replaced.set_span(group.span());
             TokenTree::Group(replaced).into()
         }
@@ -182,6 +256,7 @@ pub fn spell(tokens: &TokenStream) -> String {
                 (mark @ ('+' | '='), Spacing::Alone) if !text.ends_with(['<', '>', '=', '!']) => {
                     text.extend([' ', mark, ' '])
                 }
+                ('\'', _) if after_word => text.push_str(" '"),
                 (mark, _) => text.push(mark),
             },
             word => text.extend([if after_word { " " } else { "" }, &word.to_string()]),

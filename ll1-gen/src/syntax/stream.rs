@@ -1,27 +1,54 @@
 //! Turns the macro's token trees into the parser's flat tokens.
 
-use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
+use std::ops::Range;
+
+use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
 
 use super::token::{Kind, Token, literal};
 use crate::base::diagnostic::Span;
 
-/// Three parallel lists. A token's span is its own index.
+/// A token's span is its own index.
 #[derive(Default)]
 pub struct Flat {
     pub tokens: Vec<Token>,
+    /// The compiler's span of each token.
     pub spans: Vec<proc_macro2::Span>,
+    pub trees: Trees,
+}
+
+/// What the tokens were made from, so that Rust code can be handed back as it came.
+#[derive(Default)]
+pub struct Trees {
     /// The tree that starts at each token. A closing bracket starts none.
-    pub trees: Vec<Option<TokenTree>>,
+    pub starting: Vec<Option<TokenTree>>,
+    /// What `macro_rules!` has put in for each `$name`, in the order of their first tokens, outer ones first.
+    pub fragments: Vec<Fragment>,
+}
+
+pub struct Fragment {
+    pub tokens: Range<usize>,
+    pub group: Group,
+}
+
+/// What is left to do at the end of a group.
+enum Closer {
+    Input,
+    Bracket(char, proc_macro2::Span),
+    Fragment(usize),
 }
 
 pub fn flatten(input: TokenStream) -> Flat {
     let mut flat = Flat::default();
-    let mut open = vec![(input.into_iter(), None)];
+    let mut open = vec![(input.into_iter(), Closer::Input)];
     while let Some((trees, closer)) = open.last_mut() {
         let Some(tree) = trees.next() else {
-            closer
-                .iter()
-                .for_each(|&(bracket, span)| flat.push(Kind::Punct(bracket), span, None));
+            match *closer {
+                Closer::Input => {}
+                Closer::Bracket(bracket, span) => flat.push(Kind::Punct(bracket), span, None),
+                Closer::Fragment(index) => {
+                    flat.trees.fragments[index].tokens.end = flat.tokens.len()
+                }
+            }
             open.pop();
             continue;
         };
@@ -31,15 +58,20 @@ pub fn flatten(input: TokenStream) -> Flat {
                     Delimiter::Parenthesis => ['(', ')'],
                     Delimiter::Brace => ['{', '}'],
                     Delimiter::Bracket => ['[', ']'],
-                    // What `macro_rules!` puts around a fragment.
+
                     Delimiter::None => {
-                        open.push((group.stream().into_iter(), None));
+                        let closer = Closer::Fragment(flat.trees.fragments.len());
+                        flat.trees.fragments.push(Fragment {
+                            tokens: flat.tokens.len()..flat.tokens.len(),
+                            group: group.clone(),
+                        });
+                        open.push((group.stream().into_iter(), closer));
                         continue;
                     }
                 };
                 open.push((
                     group.stream().into_iter(),
-                    Some((closer, group.span_close())),
+                    Closer::Bracket(closer, group.span_close()),
                 ));
                 flat.push(Kind::Punct(opener), group.span_open(), Some(tree));
                 continue;
@@ -65,6 +97,19 @@ pub fn flatten(input: TokenStream) -> Flat {
     flat
 }
 
+impl Trees {
+    /// The outermost fragment that starts with the first of these tokens and ends among them.
+    pub fn fragment(&self, tokens: Range<usize>) -> Option<&Fragment> {
+        let first = self
+            .fragments
+            .partition_point(|it| it.tokens.start < tokens.start);
+        self.fragments[first..]
+            .iter()
+            .take_while(|it| it.tokens.start == tokens.start)
+            .find(|it| !it.tokens.is_empty() && it.tokens.end <= tokens.end)
+    }
+}
+
 impl Flat {
     fn push(&mut self, kind: Kind, span: proc_macro2::Span, tree: Option<TokenTree>) {
         self.tokens.push(Token {
@@ -72,6 +117,6 @@ impl Flat {
             span: Span::new(self.tokens.len(), self.tokens.len() + 1),
         });
         self.spans.push(span);
-        self.trees.push(tree);
+        self.trees.starting.push(tree);
     }
 }

@@ -1,14 +1,22 @@
 //! Tokenizes a grammar file. It knows enough Rust to find the end of an action, gives exact places,
 //! and goes on after a bad character; proc-macro2 does neither of the last two.
 
-use super::token::{Kind, Token, literal};
+use super::token::{Kind, Token, literal, normalized};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 
 const MARKS: &str = "!#$%&*+,-./:;<=>?@^|~";
 
+/// Only blanks lie between the tokens, so that the text can be put together again from them.
 pub fn tokenize(text: &str, diagnostics: &mut Diagnostics) -> Vec<Token> {
     let mut tokens = Vec::new();
     let mut at = 0;
+    if has_shebang(text) {
+        at = text.find('\n').unwrap_or(text.len());
+        tokens.push(Token {
+            kind: Kind::Comment,
+            span: Span::new(0, at),
+        });
+    }
     while at < text.len() {
         let rest = &text[at..];
         let (length, kind) = next(rest).unwrap_or_else(|fault| {
@@ -33,6 +41,25 @@ pub fn tokenize(text: &str, diagnostics: &mut Diagnostics) -> Vec<Token> {
     tokens
 }
 
+/// What rustc takes for white space. It leaves out the no-break space and the other wide ones.
+pub fn is_rust_blank(c: char) -> bool {
+    matches!(
+        c,
+        '\t'..='\r' | ' ' | '\u{85}' | '\u{200E}' | '\u{200F}' | '\u{2028}' | '\u{2029}'
+    )
+}
+
+/// As in Rust, a `#!` at the very start is an attribute only if the next token is `[`.
+fn has_shebang(text: &str) -> bool {
+    let Some(mut rest) = text.strip_prefix("#!") else {
+        return false;
+    };
+    while let Ok((length, None | Some(Kind::Comment))) = next(rest) {
+        rest = &rest[length..];
+    }
+    !rest.starts_with('[')
+}
+
 struct Fault {
     length: usize,
     message: String,
@@ -47,24 +74,30 @@ fn fault<T>(length: usize, message: impl Into<String>, help: &'static str) -> Re
     })
 }
 
-/// The length of what `rest` starts with, and its token unless it is blank or a comment.
+/// The length of what `rest` starts with, and its token unless it is blank.
 fn next(rest: &str) -> Result<(usize, Option<Kind>), Fault> {
     let first = rest.chars().next().unwrap_or_default();
     let line = || rest.find('\n').unwrap_or(rest.len());
     let (length, kind) = match first {
-        _ if first.is_whitespace() => return Ok((first.len_utf8(), None)),
+        _ if first.is_whitespace() || is_rust_blank(first) => return Ok((first.len_utf8(), None)),
         '/' if rest.starts_with("//") => {
             let doc = rest[..line()]
                 .strip_prefix("///")
                 .filter(|doc| !doc.starts_with('/'));
-            return Ok((line(), doc.map(|doc| Kind::Doc(doc.into()))));
+            (
+                line(),
+                doc.map_or(Kind::Comment, |doc| Kind::Doc(doc.into())),
+            )
         }
         '/' if rest.starts_with("/*") => {
             let length = block_comment(rest)?;
             let doc = rest[..length - 2]
                 .strip_prefix("/**")
                 .filter(|doc| !doc.is_empty() && !doc.starts_with('*'));
-            return Ok((length, doc.map(|doc| Kind::Doc(doc.into()))));
+            (
+                length,
+                doc.map_or(Kind::Comment, |doc| Kind::Doc(doc.into())),
+            )
         }
         '"' => string(rest, 0)?,
         '\'' => (character_or_lifetime(rest), Kind::Rust),
@@ -160,9 +193,9 @@ fn word_or_prefixed_literal(rest: &str) -> Result<(usize, Kind), Fault> {
             && after[1..].starts_with(|c| c == '_' || unicode_ident::is_xid_start(c)) =>
         {
             let name = &after[1..][..word_length(&after[1..])];
-            Ok((2 + name.len(), Kind::Word(name.into())))
+            Ok((2 + name.len(), Kind::Word(normalized(name))))
         }
-        _ => Ok((word.len(), Kind::Word(word.into()))),
+        _ => Ok((word.len(), Kind::Word(normalized(word)))),
     }
 }
 
@@ -231,8 +264,9 @@ fn character_or_lifetime(rest: &str) -> usize {
     let mut chars = rest.char_indices().skip(1);
     match (chars.next(), chars.next()) {
         (Some((_, '\\')), Some(_)) => chars
-            .take(10)
-            .find(|&(_, c)| c == '\'')
+            // The longest escape is `\u{…}`, which may hold any number of underscores.
+            .find(|&(_, c)| !c.is_ascii_hexdigit() && !"{_}".contains(c))
+            .filter(|&(_, c)| c == '\'')
             .map_or(1, |(at, _)| at + 1),
         (Some(_), Some((at, '\''))) => at + 1,
         _ => 1 + word_length(&rest[1..]),

@@ -1,5 +1,7 @@
 //! The tokens that both tokenizers give the parser.
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::base::diagnostic::Span;
 
 pub struct Token {
@@ -9,7 +11,7 @@ pub struct Token {
 
 #[derive(PartialEq)]
 pub enum Kind {
-    /// Without the `r#` of a raw identifier.
+    /// [`normalized`], and without the `r#` of a raw identifier.
     Word(String),
     /// A bracket or any other mark.
     Punct(char),
@@ -22,11 +24,22 @@ pub enum Kind {
     Number(u64),
     /// One line of a doc comment.
     Doc(String),
+    /// Any other comment, or a first line `#!/…`. Only a file has them, and the parser sets them aside.
+    Comment,
     /// What only Rust code may hold: a lifetime, a character, a float, a byte string.
     Rust,
     /// What the tokenizer has already reported.
     Invalid,
     End,
+}
+
+/// A name in NFC. To rustc, `é` is one name whether it is one character or `e` and an accent.
+pub fn normalized(name: &str) -> String {
+    if name.is_ascii() {
+        name.into()
+    } else {
+        name.nfc().collect()
+    }
 }
 
 /// A Rust literal, from its text.
