@@ -19,7 +19,7 @@ Exit status: 0 for success, 1 for a rejected grammar or input, 2 for wrong usage
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
-    /// When to use colour; `auto` means on a terminal, unless NO_COLOR is set
+    /// When to use colour; `auto` means on a terminal, and heeds NO_COLOR, CLICOLOR and CLICOLOR_FORCE
     #[arg(
         long,
         global = true,

@@ -64,12 +64,7 @@ pub fn check(args: &Check, console: &mut Console<'_>) -> Result<Status, Failure>
         automaton: compiled.as_ref().map(|compiled| &compiled.automaton),
     };
     if session.is_json {
-        let fields = verdict
-            .json()
-            .into_iter()
-            .chain([session.json_field(&diagnostics)])
-            .collect();
-        session.print_json(fields, console)?;
+        session.print_json_with(verdict.json(), Some(&diagnostics), console)?;
     } else {
         session.show(&diagnostics, console);
         console.print(verdict.text(&session.source.name))?;

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use ll1_runtime::{LineIndex, Position, Span};
+use serde::Serialize;
 
 use super::args::InputArgs;
 use super::console::{Console, Failure, Status};
@@ -12,7 +13,6 @@ use super::session::Session;
 use crate::base::diagnostic::{self, Code, Diagnostic};
 use crate::base::source::{Source, Undecodable, decode};
 use crate::inspect::rejection::Rejection;
-use crate::inspect::show::json::{Fields, Json};
 
 /// A tree's offsets have 32 bits.
 const MAX_SIZE: u64 = u32::MAX as u64;
@@ -23,13 +23,32 @@ pub struct Input {
     pub text: String,
 }
 
+#[derive(Serialize)]
+struct InputJson<'a, R> {
+    file: &'a str,
+    ok: bool,
+    #[serde(flatten)]
+    result: R,
+    errors: Vec<ErrorJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct ErrorJson<'a> {
+    span: [usize; 2],
+    line: usize,
+    column: usize,
+    expected: &'a [String],
+    message: &'a str,
+    advice: Option<&'a str>,
+}
+
 /// Gives each input to `work`, and goes on after one that cannot be read or decoded. The JSON for such
 /// a one has the fields of `nothing` in place of a result.
 pub fn for_each(
     args: &InputArgs,
     session: &mut Session,
     console: &mut Console<'_>,
-    nothing: impl Fn() -> Fields,
+    nothing: impl Serialize,
     mut work: impl FnMut(&Input, &mut Session, &mut Console<'_>) -> io::Result<Status>,
 ) -> Result<Status, Failure> {
     let mut paths: Vec<_> = args
@@ -70,7 +89,7 @@ pub fn for_each(
         };
         let input = Input { name, text };
         if session.is_json {
-            session.print_json(input.json(nothing(), &[rejection]), console)?;
+            session.print_json(input.json(&nothing, &[rejection]), console)?;
         } else if status == Status::Rejected {
             input.show(&rejection, console);
         }
@@ -89,31 +108,33 @@ fn read(stream: impl Read) -> io::Result<Vec<u8>> {
 
 impl Input {
     /// The line of JSON for this input.
-    pub fn json(&self, result: Fields, rejections: &[Rejection]) -> Fields {
+    pub fn json<'a>(
+        &'a self,
+        result: impl Serialize,
+        rejections: &'a [Rejection],
+    ) -> impl Serialize {
         let lines = LineIndex::new(if rejections.is_empty() {
             ""
         } else {
             &self.text
         });
-        let error = |rejection: &Rejection| {
+        let error = |rejection: &'a Rejection| {
             let Position { line, column } = lines.position(rejection.span.start);
-            Json::object([
-                ("span", rejection.span.into()),
-                ("line", line.into()),
-                ("column", column.into()),
-                ("expected", Json::array(&rejection.expected)),
-                ("message", (&rejection.message).into()),
-                ("advice", rejection.advice.as_ref().into()),
-            ])
+            ErrorJson {
+                span: [rejection.span.start, rejection.span.end],
+                line,
+                column,
+                expected: &rejection.expected,
+                message: &rejection.message,
+                advice: rejection.advice.as_deref(),
+            }
         };
-        let head = [
-            ("file", (&self.name).into()),
-            ("ok", rejections.is_empty().into()),
-        ];
-        head.into_iter()
-            .chain(result)
-            .chain([("errors", Json::array(rejections.iter().map(error)))])
-            .collect()
+        InputJson {
+            file: &self.name,
+            ok: rejections.is_empty(),
+            result,
+            errors: rejections.iter().map(error).collect(),
+        }
     }
 
     /// With its source line.

@@ -10,9 +10,10 @@ mod transform;
 mod workbench;
 
 use std::ffi::OsString;
-use std::io::{self, BufWriter, IsTerminal};
+use std::io::{self, BufWriter};
 use std::process::ExitCode;
 
+use anstream::{AutoStream, ColorChoice};
 use clap::{CommandFactory, Parser};
 
 use args::{Cli, Command};
@@ -28,17 +29,17 @@ pub struct Outcome {
 
 /// Runs the command on this process's arguments and streams.
 pub fn main() -> ExitCode {
-    let allows_color = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-        && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
+    // Text is painted only if colour is wanted, so the streams never strip it: that would also take the
+    // control characters out of a sample. They are there to translate it for a Windows console.
     let console = Console {
         stdin: &mut io::stdin(),
         out: Stream {
-            colored: allows_color && io::stdout().is_terminal(),
-            sink: &mut BufWriter::new(io::stdout().lock()),
+            colored: AutoStream::choice(&io::stdout()) != ColorChoice::Never,
+            sink: &mut BufWriter::new(AutoStream::always(io::stdout().lock())),
         },
         err: Stream {
-            colored: allows_color && io::stderr().is_terminal(),
-            sink: &mut io::stderr(),
+            colored: AutoStream::choice(&io::stderr()) != ColorChoice::Never,
+            sink: &mut AutoStream::always(io::stderr()),
         },
         is_closed: false,
     };

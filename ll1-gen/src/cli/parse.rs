@@ -4,6 +4,8 @@ use std::convert::Infallible;
 use std::io;
 
 use ll1_runtime::{ErrorKind, Span, v1};
+use serde::Serialize;
+use serde_json::value::RawValue;
 
 use super::args::{Parse, TreeFormat};
 use super::console::{Console, Failure, Status};
@@ -15,7 +17,7 @@ use crate::grammar::{Grammar, NodeId, TokenId};
 use crate::inspect::forest::{self, Count, Forest};
 use crate::inspect::outline::Outline;
 use crate::inspect::rejection::{Rejection, invalid_text_hint};
-use crate::inspect::show::json::{Fields, Json};
+
 use crate::inspect::show::{counted, printable, trees};
 use crate::inspect::tokens::{Lexeme, tokenize, with_input};
 use crate::{pipeline, plan};
@@ -24,6 +26,25 @@ type Error = ll1_runtime::Error<TokenId, Infallible>;
 
 /// The errors of an input that are drawn with their source. Each further one gets a line.
 const DRAWN_ERRORS: usize = 100;
+
+#[derive(Default, Serialize)]
+struct TreeJson {
+    tree: Option<Box<RawValue>>,
+}
+
+#[derive(Serialize)]
+struct ForestJson {
+    /// `None` if there are too many to count.
+    count: Option<u128>,
+    infinite: bool,
+    trees: Vec<Box<RawValue>>,
+}
+
+const NO_TREES: ForestJson = ForestJson {
+    count: Some(0),
+    infinite: false,
+    trees: Vec::new(),
+};
 
 pub fn parse(args: &Parse, console: &mut Console<'_>) -> Result<Status, Failure> {
     let (mut session, written) = Session::open(&args.grammar, args.format == TreeFormat::Json)?;
@@ -36,7 +57,7 @@ pub fn parse(args: &Parse, console: &mut Console<'_>) -> Result<Status, Failure>
                 &args.input,
                 &mut session,
                 console,
-                no_trees,
+                NO_TREES,
                 |input, session, console| {
                     all_trees(
                         args,
@@ -53,12 +74,11 @@ pub fn parse(args: &Parse, console: &mut Console<'_>) -> Result<Status, Failure>
     }
     let compiled = pipeline::compile(&written, &mut session.diagnostics);
     session.accept(compiled, console)?.interpret(|language| {
-        let no_tree = || vec![("tree", Json::null())];
         input::for_each(
             &args.input,
             &mut session,
             console,
-            no_tree,
+            TreeJson::default(),
             |input, session, console| one_tree(args, grammar, language, input, session, console),
         )
     })
@@ -85,19 +105,11 @@ fn one_tree(
             advice: error.advice().map(Into::into),
             ..Rejection::new(Code::Syntax, error.span(), error.message().to_string())
         };
-        let result = vec![(
-            "tree",
-            outline
-                .map(|outline| Json::raw(trees::json(&outline)))
-                .into(),
-        )];
-        session.print_json(
-            input.json(
-                result,
-                &tree.errors().iter().map(rejection).collect::<Vec<_>>(),
-            ),
-            console,
-        )?;
+        let result = TreeJson {
+            tree: outline.as_ref().map(trees::json),
+        };
+        let rejections: Vec<_> = tree.errors().iter().map(rejection).collect();
+        session.print_json(input.json(result, &rejections), console)?;
     } else {
         show_errors(grammar, tree.errors(), input, console);
         outline.map_or(Ok(()), |outline| print_tree(&outline, args.format, console))?;
@@ -204,21 +216,19 @@ fn all_trees(
             console.print_line("")?;
         }
         match session.is_json {
-            true => json.push(Json::raw(trees::json(&tree))),
+            true => json.push(trees::json(&tree)),
             false => print_tree(&tree, args.format, console)?,
         }
     }
     if session.is_json {
-        let number = if let Count::Exactly(count) = count {
-            Json::raw(count)
-        } else {
-            Json::null()
+        let result = ForestJson {
+            count: match count {
+                Count::Exactly(count) => Some(count),
+                Count::Vast | Count::Endless => None,
+            },
+            infinite: count == Count::Endless,
+            trees: json,
         };
-        let result = vec![
-            ("count", number),
-            ("infinite", (count == Count::Endless).into()),
-            ("trees", Json::array(json)),
-        ];
         session.print_json(input.json(result, &[]), console)?;
     }
     Ok(Status::Success)
@@ -240,18 +250,10 @@ fn reject(
     console: &mut Console<'_>,
 ) -> io::Result<Status> {
     match session.is_json {
-        true => session.print_json(input.json(no_trees(), &[rejection]), console)?,
+        true => session.print_json(input.json(NO_TREES, &[rejection]), console)?,
         false => input.show(&rejection, console),
     }
     Ok(Status::Rejected)
-}
-
-fn no_trees() -> Fields {
-    vec![
-        ("count", 0.into()),
-        ("infinite", false.into()),
-        ("trees", Json::raw("[]")),
-    ]
 }
 
 fn print_tree(tree: &Outline<'_>, format: TreeFormat, console: &mut Console<'_>) -> io::Result<()> {

@@ -2,16 +2,18 @@
 
 use std::io;
 
+use serde::Serialize;
+
 use super::args::GrammarArgs;
 use super::console::{Console, Failure, Status};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::files::read_grammar;
 use crate::base::source::Source;
-use crate::inspect::show::json::{self, Fields, Json};
+use crate::inspect::show::json;
 use crate::lexer::{self, Lexer};
 use crate::lower::Overrides;
 use crate::pipeline::{self, Written};
-use crate::syntax::bnf::Spacing;
+use crate::syntax::bnf::{self, Spacing};
 
 pub struct Session {
     pub source: Source,
@@ -19,6 +21,15 @@ pub struct Session {
     pub diagnostics: Diagnostics,
     /// Whether they go into the JSON of the result, and not to standard error.
     pub is_json: bool,
+}
+
+/// A line of JSON.
+#[derive(Serialize)]
+struct Line<'a, R> {
+    #[serde(flatten)]
+    result: R,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    diagnostics: Option<Vec<json::Diagnostic<'a>>>,
 }
 
 impl Session {
@@ -36,7 +47,7 @@ impl Session {
         let overrides = Overrides {
             backend: None,
             strict: args.strict,
-            rule: args.rule.clone(),
+            rule: args.rule.as_deref().map(bnf::rule_name),
             greedy: args.greedy.clone(),
         };
         let written = pipeline::read(&source, spacing, &overrides, &mut diagnostics);
@@ -69,10 +80,11 @@ impl Session {
         let Some(result) = result.filter(|_| !self.diagnostics.has_errors()) else {
             let diagnostics = self.take_diagnostics()?;
             match self.is_json {
-                true => console.print_line(Json::object([
-                    ("ok", false.into()),
-                    self.json_field(&diagnostics),
-                ]))?,
+                true => self.print_json_with(
+                    serde_json::json!({ "ok": false }),
+                    Some(&diagnostics),
+                    console,
+                )?,
                 false => self.show(&diagnostics, console),
             }
             return Err(Failure::Reported(Status::Rejected));
@@ -85,10 +97,27 @@ impl Session {
     }
 
     /// A line of JSON. The first one also carries the warnings, if there are any.
-    pub fn print_json(&mut self, mut fields: Fields, console: &mut Console<'_>) -> io::Result<()> {
+    pub fn print_json(
+        &mut self,
+        result: impl Serialize,
+        console: &mut Console<'_>,
+    ) -> io::Result<()> {
         let warnings = std::mem::take(&mut self.diagnostics).finish();
-        fields.extend((!warnings.is_empty()).then(|| self.json_field(&warnings)));
-        console.print_line(Json::object(fields))
+        self.print_json_with(result, (!warnings.is_empty()).then_some(&warnings), console)
+    }
+
+    pub fn print_json_with(
+        &self,
+        result: impl Serialize,
+        diagnostics: Option<&[Diagnostic]>,
+        console: &mut Console<'_>,
+    ) -> io::Result<()> {
+        let located = |diagnostic| json::Diagnostic::new(&self.source, diagnostic);
+        let diagnostics = diagnostics.map(|all| all.iter().map(located).collect());
+        console.print_line(json::encode(Line {
+            result,
+            diagnostics,
+        }))
     }
 
     /// An undefined name that has no place in the grammar comes from an option, and so is wrong usage.
@@ -111,16 +140,5 @@ impl Session {
         for diagnostic in diagnostics {
             console.tell(self.source.render(diagnostic, console.err.colored) + "\n");
         }
-    }
-
-    pub fn json_field(&self, diagnostics: &[Diagnostic]) -> (&'static str, Json) {
-        (
-            "diagnostics",
-            Json::array(
-                diagnostics
-                    .iter()
-                    .map(|diagnostic| json::diagnostic(&self.source, diagnostic)),
-            ),
-        )
     }
 }

@@ -1,12 +1,28 @@
 //! `ll1 transform`
 
+use serde::Serialize;
+
 use super::args::{Format, Rewrite, Transform};
 use super::console::{Console, Failure, Status};
 use super::session::Session;
 use crate::grammar::{Grammar, RuleId};
-use crate::inspect::show::json::Json;
+
 use crate::inspect::table::Table;
 use crate::inspect::textbook::Plain;
+use crate::syntax::bnf::rule_name;
+
+#[derive(Serialize)]
+struct RulesJson<'a> {
+    ok: bool,
+    rules: Vec<ProductionJson<'a>>,
+    text: String,
+}
+
+#[derive(Serialize)]
+struct ProductionJson<'a> {
+    rule: &'a str,
+    symbols: &'a [String],
+}
 
 pub fn transform(args: &Transform, console: &mut Console<'_>) -> Result<Status, Failure> {
     let (mut session, written) = Session::open(&args.grammar, args.format == Format::Json)?;
@@ -56,7 +72,7 @@ pub fn transform(args: &Transform, console: &mut Console<'_>) -> Result<Status, 
 }
 
 fn rule_named(grammar: &Grammar, name: &str) -> Result<RuleId, Failure> {
-    let spelling = name.trim().replace(['’', '′'], "'");
+    let spelling = rule_name(name.trim());
     let rule = grammar
         .rules
         .entries()
@@ -75,18 +91,16 @@ fn print(
     console: &mut Console<'_>,
 ) -> Result<Status, Failure> {
     if session.is_json {
-        let rule = |(rule, symbols): &(String, Vec<_>)| {
-            Json::object([("rule", rule.into()), ("symbols", Json::array(symbols))])
+        let productions = plain.productions();
+        let rules = productions
+            .iter()
+            .map(|(rule, symbols)| ProductionJson { rule, symbols });
+        let result = RulesJson {
+            ok: is_ok,
+            rules: rules.collect(),
+            text: plain.to_bnf(),
         };
-        let rules = Json::array(plain.productions().iter().map(rule));
-        session.print_json(
-            vec![
-                ("ok", is_ok.into()),
-                ("rules", rules),
-                ("text", (&plain.to_bnf()).into()),
-            ],
-            console,
-        )?;
+        session.print_json(result, console)?;
     } else {
         console.print(plain.to_bnf())?;
         let diagnostics = session.take_diagnostics()?;

@@ -3,6 +3,7 @@
 use std::convert::Infallible;
 
 use ll1_runtime::v1;
+use serde::Serialize;
 
 use super::args::{self, Format, GridFormat};
 use super::console::{Console, Failure, Status};
@@ -11,10 +12,10 @@ use super::session::Session;
 use crate::base::diagnostic::{Code, Diagnostics};
 use crate::inspect::rejection::Rejection;
 use crate::inspect::sample::Sampler;
-use crate::inspect::show::json::Json;
+
 use crate::inspect::show::report::Report;
 use crate::inspect::show::sets;
-use crate::inspect::show::steps::Steps;
+use crate::inspect::show::steps::{StepJson, Steps};
 use crate::inspect::show::verdict::Verdict;
 use crate::inspect::table::Table;
 use crate::inspect::textbook::Plain;
@@ -22,13 +23,22 @@ use crate::inspect::tokens::{tokenize, with_input};
 use crate::inspect::trace::{self, Method};
 use crate::{pipeline, plan};
 
+#[derive(Default, Serialize)]
+struct TraceJson<'a> {
+    steps: Vec<StepJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct SentenceJson<'a> {
+    text: &'a str,
+    tokens: Vec<&'a str>,
+}
+
 pub fn sets(args: &args::Sets, console: &mut Console<'_>) -> Result<Status, Failure> {
     let (mut session, written) = Session::open(&args.grammar, args.format == GridFormat::Json)?;
     let table = Table::new(session.accept(written.is_whole.then_some(&written.grammar), console)?);
     if session.is_json {
-        let mut fields = sets::sets_json(&table);
-        fields.extend(args.steps.then(|| ("steps", sets::passes_json(&table))));
-        session.print_json(fields, console)?;
+        session.print_json(sets::sets_json(&table, args.steps), console)?;
     } else {
         let passes = args
             .steps
@@ -64,13 +74,13 @@ pub fn trace(args: &args::Trace, console: &mut Console<'_>) -> Result<Status, Fa
         None if args.backtrack => Method::Backtracking,
         None => Method::Predictive,
     };
-    let no_steps = || vec![("steps", Json::raw("[]"))];
+
     plan::with_tokens(table.grammar, &lexer, |lexer| {
         input::for_each(
             &args.input,
             &mut session,
             console,
-            no_steps,
+            TraceJson::default(),
             |input, session, console| {
                 let tokens = tokenize(table.grammar, lexer, &input.text);
                 let trace = trace::trace(table, &tokens, method, args.limit as usize);
@@ -82,11 +92,11 @@ pub fn trace(args: &args::Trace, console: &mut Console<'_>) -> Result<Status, Fa
                 };
                 let mut rejection = steps.rejection();
                 if session.is_json {
-                    let result = steps.json().map(|steps| vec![("steps", steps)]).unwrap_or_else(|| {
-                    let message = "the steps are too long for JSON: trace a shorter input, or lower `--limit`";
-                    rejection = Some(Rejection::new(Code::Limit, Default::default(), message));
-                    no_steps()
-                });
+                    let steps = steps.json().unwrap_or_else(|| {
+                        rejection = Some(too_long_for_json());
+                        Vec::new()
+                    });
+                    let result = TraceJson { steps };
                     session.print_json(input.json(result, rejection.as_slice()), console)?;
                 } else {
                     let has_several = args.input.files.len() > 1;
@@ -105,6 +115,11 @@ pub fn trace(args: &args::Trace, console: &mut Console<'_>) -> Result<Status, Fa
     })
 }
 
+fn too_long_for_json() -> Rejection {
+    let message = "the steps are too long for JSON: trace a shorter input, or lower `--limit`";
+    Rejection::new(Code::Limit, Default::default(), message)
+}
+
 pub fn sample(args: &args::Sample, console: &mut Console<'_>) -> Result<Status, Failure> {
     let (mut session, written) = Session::open(&args.grammar, args.format == Format::Json)?;
     let lexer = session.lexer(&written, console)?;
@@ -117,16 +132,15 @@ pub fn sample(args: &args::Sample, console: &mut Console<'_>) -> Result<Status, 
                 sentence.map_err(|failure| session.diagnostics.push(failure.diagnostic(grammar)));
             let sentence = session.accept(sentence.ok(), console)?;
             if session.is_json {
-                let tokens = Json::array(
-                    sentence
-                        .tokens
-                        .iter()
-                        .map(|&token| &grammar.tokens[token].name),
-                );
-                session.print_json(
-                    vec![("text", (&sentence.text).into()), ("tokens", tokens)],
-                    console,
-                )?;
+                let names = sentence
+                    .tokens
+                    .iter()
+                    .map(|&token| &grammar.tokens[token].name[..]);
+                let result = SentenceJson {
+                    text: &sentence.text,
+                    tokens: names.collect(),
+                };
+                session.print_json(result, console)?;
             } else {
                 console.print_line(sentence.text)?;
             }

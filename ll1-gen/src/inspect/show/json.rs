@@ -1,116 +1,83 @@
-//! JSON as finished text, so that no tree of values is built, walked or dropped.
+//! What the results in JSON have in common. Each is a struct beside the code that works it out.
 
-use std::fmt::{self, Display, Formatter};
+use std::fmt::Write;
 
-use ll1_runtime::Span;
+use serde::{Serialize, Serializer};
 
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic;
 use crate::base::source::Source;
 
-pub struct Json(String);
+/// An object whose keys come from the grammar, and keep its order.
+pub struct Object<'a, V>(Vec<(&'a str, V)>);
 
-/// The fields of an object that is not finished.
-pub type Fields = Vec<(&'static str, Json)>;
+#[derive(Serialize)]
+pub struct Diagnostic<'a> {
+    severity: &'static str,
+    code: &'static str,
+    message: &'a str,
+    line: usize,
+    column: usize,
+    notes: &'a [String],
+    help: Option<&'a str>,
+    #[serde(flatten)]
+    conflict: Option<Conflict<'a>>,
+}
 
-impl Json {
-    pub fn null() -> Self {
-        Self::raw("null")
+#[derive(Serialize)]
+struct Conflict<'a> {
+    rule: &'a str,
+    tokens: &'a [String],
+    example: &'a [String],
+    trees: Option<&'a [String; 2]>,
+}
+
+/// The value on one line. JSON allows the C1 controls in a string, but a terminal would obey them.
+pub fn encode(value: impl Serialize) -> String {
+    let json = serde_json::to_string(&value).expect("every key is a string");
+    let is_c1 = |c| matches!(c, '\u{80}'..='\u{9F}');
+    if !json.contains(is_c1) {
+        return json;
     }
-
-    /// Something that displays as JSON.
-    pub fn raw(value: impl Display) -> Self {
-        Self(value.to_string())
-    }
-
-    pub fn array(items: impl IntoIterator<Item = impl Into<Json>>) -> Self {
-        Self::joined('[', items.into_iter().map(|item| item.into().0), ']')
-    }
-
-    pub fn object<'a>(fields: impl IntoIterator<Item = (&'a str, Json)>) -> Self {
-        Self::joined(
-            '{',
-            fields
-                .into_iter()
-                .map(|(key, value)| format!("{}:{value}", string(key))),
-            '}',
-        )
-    }
-
-    fn joined(opener: char, parts: impl Iterator<Item = String>, closer: char) -> Self {
-        let mut text = String::from(opener);
-        for part in parts {
-            text.extend((text.len() > 1).then_some(','));
-            text += &part;
+    let mut escaped = String::with_capacity(json.len());
+    for c in json.chars() {
+        if is_c1(c) {
+            _ = write!(escaped, "\\u{:04x}", u32::from(c));
+        } else {
+            escaped.push(c);
         }
-        text.push(closer);
-        Self(text)
+    }
+    escaped
+}
+
+impl<'a> Diagnostic<'a> {
+    pub fn new(source: &Source, diagnostic: &'a diagnostic::Diagnostic) -> Self {
+        let position = source.position(diagnostic.span());
+        Self {
+            severity: diagnostic.severity.name(),
+            code: diagnostic.code.name(),
+            message: &diagnostic.message,
+            line: position.line,
+            column: position.column,
+            notes: &diagnostic.notes,
+            help: diagnostic.help.as_deref(),
+            conflict: diagnostic.conflict.as_ref().map(|facts| Conflict {
+                rule: &facts.rule,
+                tokens: &facts.tokens,
+                example: &facts.example,
+                trees: facts.trees.as_ref(),
+            }),
+        }
     }
 }
 
-pub fn string(text: &str) -> impl Display {
-    ll1_runtime::encoding::Json(text)
-}
-
-pub fn diagnostic(source: &Source, diagnostic: &Diagnostic) -> Json {
-    let position = source.position(diagnostic.span());
-    let mut fields = vec![
-        ("severity", diagnostic.severity.name().into()),
-        ("code", diagnostic.code.name().into()),
-        ("message", (&diagnostic.message).into()),
-        ("line", position.line.into()),
-        ("column", position.column.into()),
-        ("notes", Json::array(&diagnostic.notes)),
-        ("help", diagnostic.help.as_ref().into()),
-    ];
-    if let Some(conflict) = &diagnostic.conflict {
-        fields.extend([
-            ("rule", (&conflict.rule).into()),
-            ("tokens", Json::array(&conflict.tokens)),
-            ("example", Json::array(&conflict.example)),
-            ("trees", conflict.trees.as_ref().map(Json::array).into()),
-        ]);
-    }
-    Json::object(fields)
-}
-
-impl Display for Json {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+impl<'a, V> FromIterator<(&'a str, V)> for Object<'a, V> {
+    fn from_iter<I: IntoIterator<Item = (&'a str, V)>>(entries: I) -> Self {
+        Self(entries.into_iter().collect())
     }
 }
 
-impl From<&str> for Json {
-    fn from(text: &str) -> Self {
-        Self::raw(string(text))
-    }
-}
-
-impl From<&String> for Json {
-    fn from(text: &String) -> Self {
-        Self::raw(string(text))
-    }
-}
-
-impl From<bool> for Json {
-    fn from(value: bool) -> Self {
-        Self::raw(value)
-    }
-}
-
-impl From<usize> for Json {
-    fn from(number: usize) -> Self {
-        Self::raw(number)
-    }
-}
-
-impl From<Span> for Json {
-    fn from(span: Span) -> Self {
-        Self::array([span.start, span.end])
-    }
-}
-
-impl<T: Into<Json>> From<Option<T>> for Json {
-    fn from(value: Option<T>) -> Self {
-        value.map_or_else(Self::null, Into::into)
+impl<V: Serialize> Serialize for Object<'_, V> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(key, value)| (key, value)))
     }
 }

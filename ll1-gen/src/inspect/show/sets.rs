@@ -1,8 +1,10 @@
 //! The sets and the parsing table, as grids and as JSON.
 
+use serde::Serialize;
+
 use super::counted;
 use super::grid::{Cell, Grid, Tone};
-use super::json::{Fields, Json};
+use super::json::Object;
 use crate::base::diagnostic::list;
 use crate::base::ids::IdVec;
 use crate::grammar::{RuleId, Symbol, TokenId, TokenSet};
@@ -209,95 +211,98 @@ pub fn passes(table: &Table<'_>) -> [Grid; 2] {
     })
 }
 
-pub fn passes_json(table: &Table<'_>) -> Json {
-    let pass = |pass: &Pass| {
-        Json::object(
-            pass.iter()
-                .map(|(rule, set)| (table.rule_name(*rule), Json::array(set_names(table, set)))),
-        )
-    };
-    Json::object(
-        all_passes(table).map(|(name, passes)| (name, Json::array(passes.iter().map(pass)))),
-    )
+/// Tokens or symbols, as the grammar spells them.
+type Names<'a> = Vec<&'a str>;
+/// For FIRST and for FOLLOW, the sets that each pass changes.
+type PassesJson<'a> = Object<'a, Vec<Object<'a, Names<'a>>>>;
+
+#[derive(Serialize)]
+struct SetsJson<'a> {
+    ll1: bool,
+    nullable: Names<'a>,
+    first: Object<'a, Names<'a>>,
+    follow: Object<'a, Names<'a>>,
+    select: Vec<SelectJson<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    steps: Option<PassesJson<'a>>,
 }
 
-pub fn sets_json(table: &Table<'_>) -> Fields {
+#[derive(Serialize)]
+struct SelectJson<'a> {
+    rule: &'a str,
+    symbols: Names<'a>,
+    tokens: Names<'a>,
+}
+
+#[derive(Serialize)]
+struct MatrixJson<'a> {
+    ll1: bool,
+    /// By rule and then by token, the productions in a cell.
+    table: Object<'a, Object<'a, Vec<Names<'a>>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    synch: Option<Object<'a, Names<'a>>>,
+}
+
+pub fn sets_json(table: &Table<'_>, with_passes: bool) -> impl Serialize {
     let select = table.rules().into_iter().flat_map(|rule| {
-        table
-            .select(rule)
-            .into_iter()
-            .enumerate()
-            .map(move |(index, tokens)| {
-                Json::object([
-                    ("rule", table.rule_name(rule).into()),
-                    ("symbols", Json::array(table.symbol_names(rule, index))),
-                    ("tokens", Json::array(table.token_names(&tokens))),
-                ])
-            })
+        let productions = table.select(rule).into_iter().enumerate();
+        productions.map(move |(index, tokens)| SelectJson {
+            rule: table.rule_name(rule),
+            symbols: table.symbol_names(rule, index),
+            tokens: table.token_names(&tokens),
+        })
     });
     let nullable = table
         .rules()
         .into_iter()
         .filter(|&rule| table.is_nullable(rule));
-    vec![
-        ("ll1", table.is_ll1().into()),
-        (
-            "nullable",
-            Json::array(nullable.map(|rule| table.rule_name(rule))),
-        ),
-        (
-            "first",
-            by_rule(table, |rule| {
-                Json::array(table.token_names(&table.sets.first[rule]))
-            }),
-        ),
-        (
-            "follow",
-            by_rule(table, |rule| {
-                Json::array(table.token_names(&table.sets.follow[rule]))
-            }),
-        ),
-        ("select", Json::array(select)),
-    ]
+    SetsJson {
+        ll1: table.is_ll1(),
+        nullable: nullable.map(|rule| table.rule_name(rule)).collect(),
+        first: by_rule(table, |rule| table.token_names(&table.sets.first[rule])),
+        follow: by_rule(table, |rule| table.token_names(&table.sets.follow[rule])),
+        select: select.collect(),
+        steps: with_passes.then(|| passes_json(table)),
+    }
 }
 
-pub fn matrix_json(table: &Table<'_>, synch: bool) -> Fields {
+fn passes_json<'a>(table: &'a Table<'_>) -> PassesJson<'a> {
+    let pass = |pass: &Pass| {
+        pass.iter()
+            .map(|(rule, set)| (table.rule_name(*rule), set_names(table, set)))
+            .collect()
+    };
+    all_passes(table)
+        .into_iter()
+        .map(|(name, passes)| (name, passes.iter().map(pass).collect()))
+        .collect()
+}
+
+pub fn matrix_json(table: &Table<'_>, with_synch: bool) -> impl Serialize {
     let row = |rule| {
         let cell = |token| {
-            Json::array(
-                table
-                    .cell(rule, token)
-                    .into_iter()
-                    .map(|it| Json::array(table.symbol_names(rule, it))),
-            )
+            let productions = table.cell(rule, token).into_iter();
+            productions
+                .map(|index| table.symbol_names(rule, index))
+                .collect()
         };
-        Json::object(
-            in_order(&table.filled(rule))
-                .map(|token| (table.name(Symbol::Token(token)), cell(token))),
-        )
+        in_order(&table.filled(rule))
+            .map(|token| (table.name(Symbol::Token(token)), cell(token)))
+            .collect()
     };
-    let mut fields = vec![
-        ("ll1", table.is_ll1().into()),
-        ("table", by_rule(table, row)),
-    ];
-    fields.extend(synch.then(|| {
-        (
-            "synch",
-            by_rule(table, |rule| {
-                Json::array(table.token_names(&table.synch(rule)))
-            }),
-        )
-    }));
-    fields
+    MatrixJson {
+        ll1: table.is_ll1(),
+        table: by_rule(table, row),
+        synch: with_synch.then(|| by_rule(table, |rule| table.token_names(&table.synch(rule)))),
+    }
 }
 
-fn by_rule(table: &Table<'_>, value: impl Fn(RuleId) -> Json) -> Json {
-    Json::object(
-        table
-            .rules()
-            .into_iter()
-            .map(|rule| (table.rule_name(rule), value(rule))),
-    )
+fn by_rule<'a, V>(table: &'a Table<'_>, value: impl Fn(RuleId) -> V) -> Object<'a, V> {
+    table
+        .rules()
+        .into_iter()
+        .map(|rule| (table.rule_name(rule), value(rule)))
+        .collect()
 }
 
 fn all_passes(table: &Table<'_>) -> [(&'static str, Vec<Pass>); 2] {

@@ -1,10 +1,11 @@
 //! A trace, as a grid and as JSON.
 
+use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 use super::counted;
 use super::grid::{CELL_WIDTH, Cell, Grid, Tone};
-use super::json::Json;
+
 use crate::base::diagnostic::{Code, list};
 use crate::base::limits;
 use crate::grammar::{Symbol, TokenSet};
@@ -18,6 +19,16 @@ pub struct Steps<'a> {
     pub text: &'a str,
     pub input: &'a [Lexeme],
     pub trace: &'a Trace,
+}
+
+#[derive(Serialize)]
+pub struct StepJson<'a> {
+    stack: Vec<&'a str>,
+    input: Vec<&'a str>,
+    action: &'static str,
+    rule: Option<&'a str>,
+    symbols: Option<Vec<&'a str>>,
+    message: String,
 }
 
 impl Steps<'_> {
@@ -41,7 +52,7 @@ impl Steps<'_> {
     }
 
     /// `None` if it is too long. Each step has its whole stack and all the input that is left.
-    pub fn json(&self) -> Option<Json> {
+    pub fn json(&self) -> Option<Vec<StepJson<'_>>> {
         let mut names = self
             .trace
             .steps
@@ -50,7 +61,7 @@ impl Steps<'_> {
         if names.nth(limits::TRACED_SYMBOLS).is_some() {
             return None;
         }
-        Some(Json::array(self.trace.steps.iter().map(|step| {
+        let json = |step: &Step| {
             let (rule, production) = match step.action {
                 Action::Expand(rule, index) | Action::Backtrack(rule, index) => {
                     (Some(rule), Some(index))
@@ -62,19 +73,19 @@ impl Steps<'_> {
             };
             let symbols = rule
                 .zip(production)
-                .map(|(rule, index)| Json::array(self.table.symbol_names(rule, index)));
-            Json::object([
-                (
-                    "stack",
-                    Json::array(self.stack(step).collect::<Vec<_>>().into_iter().rev()),
-                ),
-                ("input", Json::array(self.rest(step))),
-                ("action", verb(&step.action).into()),
-                ("rule", rule.map(|rule| self.table.rule_name(rule)).into()),
-                ("symbols", symbols.into()),
-                ("message", (&self.wording(step)).into()),
-            ])
-        })))
+                .map(|(rule, index)| self.table.symbol_names(rule, index));
+            let mut stack: Vec<_> = self.stack(step).collect();
+            stack.reverse();
+            StepJson {
+                stack,
+                input: self.rest(step).collect(),
+                action: verb(&step.action),
+                rule: rule.map(|rule| self.table.rule_name(rule)),
+                symbols,
+                message: self.wording(step),
+            }
+        };
+        Some(self.trace.steps.iter().map(json).collect())
     }
 
     /// What went wrong, unless the input was accepted.

@@ -2,7 +2,9 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use super::json::string;
+use serde_json::value::RawValue;
+
+use super::json::encode;
 use super::{printable, streamed};
 use crate::inspect::outline::{Item, Kind, Outline};
 
@@ -21,7 +23,7 @@ pub fn sexp(tree: &Outline<'_>) -> impl Display {
         nested(tree, f, ")", |f, item, _| {
             let space = if item.depth > 0 { " " } else { "" };
             let name = tree.name(item);
-            let text = string(tree.text_of(item));
+            let text = encode(tree.text_of(item));
             match item.kind {
                 Kind::Rule(_) => write!(f, "{space}({name}"),
                 Kind::Token(_) => write!(f, "{space}{text}"),
@@ -32,11 +34,12 @@ pub fn sexp(tree: &Outline<'_>) -> impl Display {
     })
 }
 
-pub fn json(tree: &Outline<'_>) -> impl Display {
-    streamed(|f| {
+/// serde would recurse once a level, so the nesting is written here. `RawValue` checks it in a loop.
+pub fn json(tree: &Outline<'_>) -> Box<RawValue> {
+    let json = streamed(|f| {
         nested(tree, f, "]}", |f, item, is_first| {
-            let name = string(tree.name(item));
-            let text = string(tree.text_of(item));
+            let name = encode(tree.name(item));
+            let text = encode(tree.text_of(item));
             let start = item.span.start;
             let end = item.span.end;
             f.write_str(if is_first { "" } else { "," })?;
@@ -53,7 +56,8 @@ pub fn json(tree: &Outline<'_>) -> impl Display {
                 r#"{{"token":{name},"text":{text},"span":[{start},{end}]{flag}}}"#
             )
         })
-    })
+    });
+    RawValue::from_string(json.to_string()).expect("each node that is opened is closed")
 }
 
 /// `start` writes a leaf or opens a rule, and is told whether that is the first in its parent.
@@ -205,10 +209,10 @@ fn label(tree: &Outline<'_>, item: &Item) -> String {
     printable(&match item.kind {
         Kind::Rule(_) => name.to_owned(),
         Kind::Token(token) if tree.grammar.tokens[token].is_named => {
-            format!("{name} {}", string(&short()))
+            format!("{name} {}", encode(short()))
         }
-        Kind::Token(_) => string(&short()).to_string(),
+        Kind::Token(_) => encode(short()),
         Kind::Missing(_) => format!("{name} (missing)"),
-        Kind::Skipped(_) => format!("{} (skipped)", string(&short())),
+        Kind::Skipped(_) => format!("{} (skipped)", encode(short())),
     })
 }

@@ -1,6 +1,7 @@
 //! Whether a parser can be made, and what is rewritten for it.
 
-use super::json::{Fields, Json};
+use serde::Serialize;
+
 use super::printable;
 use crate::inspect::table::Table;
 use crate::transform::{Automaton, RewriteKind};
@@ -10,6 +11,19 @@ pub struct Verdict<'a> {
     pub table: Option<&'a Table<'a>>,
     /// If a parser can be made.
     pub automaton: Option<&'a Automaton>,
+}
+
+#[derive(Serialize)]
+struct VerdictJson<'a> {
+    ok: bool,
+    ll1: bool,
+    rewrites: Vec<RewriteJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct RewriteJson<'a> {
+    rule: &'a str,
+    kind: &'static str,
 }
 
 /// Each kind of rewrite, with its name in JSON and its wording.
@@ -51,16 +65,16 @@ impl Verdict<'_> {
         }
     }
 
-    pub fn json(&self) -> Fields {
+    pub fn json(&self) -> impl Serialize {
         let rewrites = REWRITES.into_iter().flat_map(|(kind, name, _)| {
             self.rules(kind)
-                .map(move |rule| Json::object([("rule", rule.into()), ("kind", name.into())]))
+                .map(move |rule| RewriteJson { rule, kind: name })
         });
-        vec![
-            ("ok", self.automaton.is_some().into()),
-            ("ll1", self.table.is_some_and(Table::is_ll1).into()),
-            ("rewrites", Json::array(rewrites)),
-        ]
+        VerdictJson {
+            ok: self.automaton.is_some(),
+            ll1: self.table.is_some_and(Table::is_ll1),
+            rewrites: rewrites.collect(),
+        }
     }
 
     fn rules(&self, kind: RewriteKind) -> impl Iterator<Item = &str> {
