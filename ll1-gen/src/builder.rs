@@ -1,7 +1,9 @@
 //! The build helper: from a grammar file to a parser in `OUT_DIR`.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::{fmt, io};
+use std::sync::{Mutex, PoisonError};
+use std::{fmt, fs, io};
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Severity};
 use crate::base::files;
@@ -50,6 +52,13 @@ pub enum BuildError {
     NoOutDir,
     /// The parser could not be written to this path.
     Write(PathBuf, io::Error),
+    /// Two grammars would have the same parser file. Give one a [`Builder::name`].
+    SameName {
+        /// The grammar whose parser this process has already written.
+        first: PathBuf,
+        /// The grammar whose parser would replace it.
+        second: PathBuf,
+    },
 }
 
 impl Builder {
@@ -107,7 +116,8 @@ impl Builder {
     ///
     /// See [`BuildError`]. An earlier parser at the same path is left as it was.
     pub fn try_build(self) -> Result<PathBuf, BuildError> {
-        println!("cargo::rerun-if-changed={}", self.grammar.display());
+        // With two colons, Cargo would refuse these lines in a crate whose `rust-version` is below 1.77.
+        println!("cargo:rerun-if-changed={}", self.grammar.display());
         let bytes = files::read_grammar(&self.grammar)
             .map_err(|error| BuildError::Read(self.grammar.clone(), error))?;
         let source = Source::new(self.grammar.display().to_string(), bytes);
@@ -121,7 +131,7 @@ impl Builder {
             .into_iter()
             .partition(|diagnostic| diagnostic.severity == Severity::Error);
         for warning in warnings {
-            println!("cargo::warning={}", source.render_line(&warning));
+            println!("cargo:warning={}", source.render_line(&warning));
         }
         let Some(compiled) = compiled else {
             let render = |error: &Diagnostic| source.render(error, false);
@@ -146,13 +156,34 @@ impl Builder {
                 .unwrap_or_default()
                 .to_string_lossy(),
         );
-        match std::fs::create_dir_all(&directory)
-            .and_then(|()| files::write_if_changed(&path, &code))
-        {
-            Ok(()) => Ok(path),
-            Err(error) => Err(BuildError::Write(path, error)),
-        }
+        write_parser(&self.grammar, &path, &code)?;
+        Ok(path)
     }
+}
+
+/// Refuses to replace the parser of another grammar. Only those of this run of the script count: the
+/// directory also holds what earlier runs left.
+fn write_parser(grammar: &Path, path: &Path, code: &str) -> Result<(), BuildError> {
+    /// The grammar of each parser that has been written.
+    static GRAMMARS: Mutex<BTreeMap<PathBuf, PathBuf>> = Mutex::new(BTreeMap::new());
+    let mut grammars = GRAMMARS.lock().unwrap_or_else(PoisonError::into_inner);
+    // The file system knows which spellings are one file, also where it ignores case.
+    let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.into());
+    if let Some(first) = grammars
+        .get(&real(path))
+        .filter(|first| real(first) != real(grammar))
+    {
+        return Err(BuildError::SameName {
+            first: first.clone(),
+            second: grammar.into(),
+        });
+    }
+    path.parent()
+        .map_or(Ok(()), fs::create_dir_all)
+        .and_then(|()| files::write_if_changed(path, code))
+        .map_err(|error| BuildError::Write(path.into(), error))?;
+    grammars.insert(real(path), grammar.into());
+    Ok(())
 }
 
 impl fmt::Display for BuildError {
@@ -160,6 +191,13 @@ impl fmt::Display for BuildError {
         match self {
             Self::Read(path, error) => write!(f, "error: cannot read {}: {error}", path.display()),
             Self::Grammar(errors) => f.write_str(errors),
+            Self::SameName { first, second } => write!(
+                f,
+                "error: the parsers of {} and {} would have the same name\n\
+                 help: give one another, with `Builder::new(…).name(\"…\").build()`",
+                first.display(),
+                second.display()
+            ),
             Self::NoOutDir => {
                 f.write_str("error: OUT_DIR is not set: call this from build.rs, or give `out_dir`")
             }
