@@ -23,12 +23,12 @@ pub fn sexp(tree: &Outline<'_>) -> impl Display {
         nested(tree, f, ")", |f, item, _| {
             let space = if item.depth > 0 { " " } else { "" };
             let name = tree.name(item);
-            let text = encode(tree.text_of(item));
+            let text = || encode(tree.text_of(item));
             match item.kind {
                 Kind::Rule(_) => write!(f, "{space}({name}"),
-                Kind::Token(_) => write!(f, "{space}{text}"),
+                Kind::Token(_) => write!(f, "{space}{}", text()),
                 Kind::Missing(_) => write!(f, "{space}(!missing {name})"),
-                Kind::Skipped(_) => write!(f, "{space}(!skipped {text})"),
+                Kind::Skipped(_) => write!(f, "{space}(!skipped {})", text()),
             }
         })
     })
@@ -39,7 +39,6 @@ pub fn json(tree: &Outline<'_>) -> Box<RawValue> {
     let json = streamed(|f| {
         nested(tree, f, "]}", |f, item, is_first| {
             let name = encode(tree.name(item));
-            let text = encode(tree.text_of(item));
             let start = item.span.start;
             let end = item.span.end;
             f.write_str(if is_first { "" } else { "," })?;
@@ -51,6 +50,7 @@ pub fn json(tree: &Outline<'_>) -> Box<RawValue> {
                 Kind::Missing(_) => r#","missing":true"#,
                 Kind::Skipped(_) => r#","skipped":true"#,
             };
+            let text = encode(tree.text_of(item));
             write!(
                 f,
                 r#"{{"token":{name},"text":{text},"span":[{start},{end}]{flag}}}"#
