@@ -1,8 +1,8 @@
 //! Reads grammars and writes results.
 
 use std::fs::{self, File};
-use std::io::{self, Read};
-use std::path::Path;
+use std::io::{self, Read, Write};
+use std::path::{Component, Path, PathBuf, Prefix};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::limits;
@@ -17,15 +17,14 @@ pub fn read_grammar(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 /// Leaves the file either as it was or whole. One that is up to date keeps its time, so that nothing
-/// is rebuilt for it.
+/// is rebuilt for it. A device or a pipe cannot be replaced, and is simply written to.
 pub fn write_if_changed(path: &Path, text: &str) -> io::Result<()> {
     static WRITES: AtomicUsize = AtomicUsize::new(0);
-    // Renaming would replace a link or a device instead of writing to it.
-    let path = &fs::canonicalize(path).unwrap_or_else(|_| path.into());
+    let Some(path) = &replaceable_file(path) else {
+        return write_to_stream(path, text);
+    };
     let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|file| !file.is_file()) {
-        return fs::write(path, text);
-    } else if fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
+    if fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
         return Ok(());
     }
     let draft = path.with_file_name(format!(
@@ -41,4 +40,45 @@ pub fn write_if_changed(path: &Path, text: &str) -> io::Result<()> {
         })
         .and_then(|()| fs::rename(&draft, path))
         .inspect_err(|_| drop(fs::remove_file(&draft)))
+}
+
+/// Where the links from `path` lead, if that is a plain file or nothing yet. Renaming a draft to a link
+/// would replace the link.
+fn replaceable_file(path: &Path) -> Option<PathBuf> {
+    /// As in Linux. Opening a path with more reports the loop.
+    const MAX_LINKS: usize = 40;
+    let mut path = std::path::absolute(path).ok()?;
+    for _ in 0..MAX_LINKS {
+        if is_stream(&path) {
+            return None;
+        }
+        match fs::read_link(&path) {
+            Ok(target) => path = path.parent()?.join(target),
+            Err(_) if fs::metadata(&path).is_ok_and(|file| !file.is_file()) => return None,
+            Err(_) => return Some(path),
+        }
+    }
+    None
+}
+
+/// Whether an absolute path names a stream, though its metadata may not say so: a Windows device such as
+/// `NUL`, or an open descriptor such as `/dev/fd/1`, which the shell may have sent to a plain file.
+fn is_stream(path: &Path) -> bool {
+    if let Some(Component::Prefix(prefix)) = path.components().next() {
+        return matches!(prefix.kind(), Prefix::DeviceNS(_));
+    }
+    let folder = path.parent().and_then(|folder| folder.canonicalize().ok());
+    folder.is_some_and(|folder| {
+        folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev"))
+    })
+}
+
+fn write_to_stream(path: &Path, text: &str) -> io::Result<()> {
+    // Appending keeps what `>>` is to keep.
+    let mut stream = File::options().append(true).open(path)?;
+    match stream.write_all(text.as_bytes()) {
+        // The reader has seen enough.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        result => result,
+    }
 }

@@ -105,12 +105,17 @@ impl Console<'_> {
         text: &str,
         grammar: &Path,
     ) -> Result<Status, Failure> {
-        match path.filter(|&path| path != Path::new("-")) {
-            Some(path)
-                if path
+        // Standard output may be a socket, which cannot be opened by its name.
+        let is_stdout = |path: &Path| ["-", "/dev/stdout"].map(Path::new).contains(&path);
+        // One terminal can be both.
+        let is_grammar = |path: &Path| {
+            path.is_file()
+                && path
                     .canonicalize()
-                    .is_ok_and(|path| Some(path) == grammar.canonicalize().ok()) =>
-            {
+                    .is_ok_and(|path| Some(path) == grammar.canonicalize().ok())
+        };
+        match path.filter(|path| !is_stdout(path)) {
+            Some(path) if is_grammar(path) => {
                 return Err(Failure::Trouble(format!(
                     "{} is the grammar: write to another file",
                     path.display()
