@@ -1,7 +1,6 @@
 //! Generates each test grammar in both back ends, and lists their entry points for `tests/engines`.
 
 #[path = "src/model/mod.rs"]
-#[allow(dead_code, reason = "the tests use the rest")]
 mod model;
 
 use std::fs::{self, File};

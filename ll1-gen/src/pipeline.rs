@@ -44,9 +44,9 @@ pub fn read(
             ..Default::default()
         }
     } else if source.name.to_lowercase().ends_with(".bnf") {
-        bnf::parse(&source.text, spacing, diagnostics)
+        bnf::parse(source, spacing, diagnostics)
     } else {
-        syntax::parse_text(&source.text, diagnostics)
+        syntax::parse_text(source, diagnostics)
     };
     let (grammar, is_whole) = lower(&file, overrides, diagnostics);
     Written { grammar, is_whole }
@@ -54,12 +54,21 @@ pub fn read(
 
 /// Returns `None` if any stage so far has reported an error.
 pub fn compile(written: &Written, diagnostics: &mut Diagnostics) -> Option<Compiled> {
-    let lexer = lexer::build(&written.grammar, diagnostics);
+    let mut lexer = lexer::build(&written.grammar, diagnostics);
+    compile_over(&mut lexer, written, diagnostics)
+}
+
+/// The stages after the lexer's. The lexer is taken only if there is a parser to put it in.
+pub fn compile_over(
+    lexer: &mut Option<Lexer>,
+    written: &Written,
+    diagnostics: &mut Diagnostics,
+) -> Option<Compiled> {
     let (grammar, automaton) = written
         .is_whole
         .then(|| transform::rewrite(&written.grammar, diagnostics))??;
     let plan = Plan::new(&written.grammar, &grammar, &automaton, diagnostics)?;
-    let lexer = lexer.filter(|_| !diagnostics.has_errors())?;
+    let lexer = lexer.take_if(|_| !diagnostics.has_errors())?;
     Some(Compiled {
         grammar,
         automaton,

@@ -1,29 +1,49 @@
 //! What is wrong with a grammar, as data.
 
-/// A place in a grammar: bytes of its file, or tokens of the macro's input.
+/// Which of a grammar's sources a place is in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FileId(u32);
+
+/// A place in a grammar: bytes of a file, or tokens of the macro's input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
+    pub file: FileId,
     pub start: u32,
     pub end: u32,
 }
 
-impl Span {
-    pub fn new(start: usize, end: usize) -> Self {
-        Self {
-            start: start as u32,
-            end: end as u32,
+impl FileId {
+    /// The file that the user named, or the macro's input.
+    pub const ROOT: Self = Self(0);
+
+    pub fn span(self, range: std::ops::Range<usize>) -> Span {
+        Span {
+            file: self,
+            start: range.start as u32,
+            end: range.end as u32,
         }
     }
+}
+
+impl Span {
+    /// Contains each place in each file.
+    pub const EVERYWHERE: Self = Self {
+        file: FileId::ROOT,
+        start: 0,
+        end: u32::MAX,
+    };
 
     pub fn to(self, last: Span) -> Span {
+        debug_assert_eq!(self.file, last.file, "a span lies in one file");
         Span {
-            start: self.start,
             end: last.end,
+            ..self
         }
     }
 
     pub fn contains(self, inner: Span) -> bool {
-        self.start <= inner.start && inner.end <= self.end
+        self == Self::EVERYWHERE
+            || self.file == inner.file && self.start <= inner.start && inner.end <= self.end
     }
 
     pub fn range(self) -> std::ops::Range<usize> {
@@ -38,6 +58,7 @@ pub enum Severity {
     Note,
 }
 
+#[cfg(feature = "cli")]
 impl Severity {
     pub fn name(self) -> &'static str {
         match self {
@@ -226,7 +247,8 @@ impl Diagnostics {
 
     /// All of them, in the order of the grammar.
     pub fn finish(mut self) -> Vec<Diagnostic> {
-        self.list.sort_by_key(|diagnostic| diagnostic.span().start);
+        self.list
+            .sort_by_key(|diagnostic| (diagnostic.span().file, diagnostic.span().start));
         self.list
     }
 }

@@ -3,12 +3,14 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use ll1_runtime::Position;
 
-use super::diagnostic::{Code, Diagnostic, Severity, Span};
+use super::diagnostic::{Code, Diagnostic, FileId, Severity, Span};
 use super::limits;
 
 /// A grammar's text: decoded, without a byte-order mark, and with `\n` for each line break, as rustc
 /// gives source to a macro.
 pub struct Source {
+    /// What the spans in it carry.
+    pub file: FileId,
     pub name: String,
     pub text: String,
     /// Why the text is not what the file holds.
@@ -26,6 +28,16 @@ pub struct Undecodable {
 
 impl Undecodable {
     pub const HELP: &str = "save the file as UTF-8";
+}
+
+/// Shown for a character that a terminal would obey. It takes one column, so carets stay in place.
+const REPLACEMENT: &str = "\u{FFFD}";
+
+fn without_controls(text: &str) -> String {
+    text.replace(
+        |c: char| c.is_control() && c != '\n' && c != '\t',
+        REPLACEMENT,
+    )
 }
 
 /// Reads UTF-8, or UTF-16 with a byte-order mark. The mark stays in the text.
@@ -75,14 +87,16 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, Undecodable> {
 }
 
 impl Source {
+    /// A grammar's root file.
     pub fn new(name: impl Into<String>, bytes: Vec<u8>) -> Self {
+        let file = FileId::ROOT;
         let clean = |text: &str| {
             text.trim_start_matches('\u{feff}')
                 .replace("\r\n", "\n")
                 .replace('\r', "\n")
         };
         let encoding = |at, message: &str| {
-            Diagnostic::error(Code::Encoding, Span::new(at, at), message).help(Undecodable::HELP)
+            Diagnostic::error(Code::Encoding, file.span(at..at), message).help(Undecodable::HELP)
         };
         let (text, fault) = if bytes.len() > limits::FILE_SIZE {
             let message = format!(
@@ -91,7 +105,7 @@ impl Source {
             );
             (
                 String::new(),
-                Some(Diagnostic::error(Code::Limit, Span::default(), message)),
+                Some(Diagnostic::error(Code::Limit, file.span(0..0), message)),
             )
         } else {
             match decode(bytes) {
@@ -110,6 +124,7 @@ impl Source {
             }
         };
         Self {
+            file,
             name: name.into(),
             text,
             fault,
@@ -117,6 +132,7 @@ impl Source {
     }
 
     pub fn position(&self, span: Span) -> Position {
+        debug_assert_eq!(span.file, self.file, "the span is in another file");
         let line_start = self.text[..span.start as usize]
             .rfind('\n')
             .map_or(0, |at| at + 1);
@@ -153,14 +169,20 @@ impl Source {
         let notes = diagnostic
             .notes
             .iter()
-            .map(|note| Level::NOTE.message(note));
-        let help = diagnostic.help.iter().map(|help| Level::HELP.message(help));
+            .map(|note| Level::NOTE.message(without_controls(note)));
+        let help = diagnostic
+            .help
+            .iter()
+            .map(|help| Level::HELP.message(without_controls(help)));
         let renderer = if colored {
             Renderer::styled()
         } else {
             Renderer::plain()
         };
-        renderer.render(&[group.elements(notes.chain(help))])
+        // The renderer has pictures for the C0 controls in titles and source lines, but lets C1 through.
+        renderer
+            .render(&[group.elements(notes.chain(help))])
+            .replace(|c| matches!(c, '\u{80}'..='\u{9F}'), REPLACEMENT)
     }
 
     /// The diagnostic on one line, for Cargo.
@@ -172,12 +194,12 @@ impl Source {
             .as_ref()
             .map(|help| format!("; help: {help}"))
             .unwrap_or_default();
-        format!(
+        let line = format!(
             "{}:{line}:{column}: {message} [{}]{help}",
             self.name,
             code.name()
-        )
-        .replace(['\n', '\r'], " ")
+        );
+        without_controls(&line.replace(['\n', '\r'], " "))
     }
 
     /// `None` if the lines are too long to be worth drawing.
@@ -223,7 +245,7 @@ impl Source {
                 kind.span(span.start as usize - start..last.min(span.end as usize) - start)
                     .label((!label.is_empty()).then_some(label.as_str()))
             });
-        let first_line = self.position(Span::new(start, start)).line;
+        let first_line = self.position(self.file.span(start..start)).line;
         Some(
             Snippet::source(&self.text[start..end])
                 .line_start(first_line)

@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::args::InputArgs;
 use super::console::{Console, Failure, Status};
 use super::session::Session;
-use crate::base::diagnostic::{self, Code, Diagnostic};
+use crate::base::diagnostic::{Code, Diagnostic, FileId};
 use crate::base::source::{Source, Undecodable, decode};
 use crate::inspect::rejection::Rejection;
 
@@ -144,11 +144,12 @@ impl Input {
             .map(|at| at.saturating_sub(self.text.len() - text.len()));
         let mut error = Diagnostic::error(
             rejection.code,
-            diagnostic::Span::new(start, end),
+            FileId::ROOT.span(start..end),
             &rejection.message,
         );
         error.help = rejection.advice.clone();
         let source = Source {
+            file: FileId::ROOT,
             name: self.name.clone(),
             text: text.into(),
             fault: None,

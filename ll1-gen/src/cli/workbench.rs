@@ -122,7 +122,7 @@ fn too_long_for_json() -> Rejection {
 
 pub fn sample(args: &args::Sample, console: &mut Console<'_>) -> Result<Status, Failure> {
     let (mut session, written) = Session::open(&args.grammar, args.format == Format::Json)?;
-    let lexer = session.lexer(&written, console)?;
+    let mut lexer = Some(session.lexer(&written, console)?);
     let grammar = &written.grammar;
     let mut print = |lexer: &v1::Grammar<'_>, parses: &dyn Fn(&str) -> bool| {
         let mut sampler = Sampler::new(grammar, lexer, args.seed);
@@ -151,7 +151,7 @@ pub fn sample(args: &args::Sample, console: &mut Console<'_>) -> Result<Status, 
         Ok(Status::Success)
     };
     // Without a parser, nothing rules out a sentence that the rules allow.
-    match pipeline::compile(&written, &mut Diagnostics::default()) {
+    match pipeline::compile_over(&mut lexer, &written, &mut Diagnostics::default()) {
         Some(compiled) => compiled.interpret(|language| {
             let first_error = |text: &str| {
                 with_input(grammar, text, |input| {
@@ -160,7 +160,10 @@ pub fn sample(args: &args::Sample, console: &mut Console<'_>) -> Result<Status, 
             };
             print(language.grammar, &|text| first_error(text).is_none())
         }),
-        None => plan::with_tokens(grammar, &lexer, |lexer| print(lexer, &|_| true)),
+        None => {
+            let lexer = lexer.expect("only a parser takes the lexer");
+            plan::with_tokens(grammar, &lexer, |lexer| print(lexer, &|_| true))
+        }
     }
 }
 

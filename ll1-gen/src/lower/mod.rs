@@ -81,7 +81,7 @@ fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) ->
         &file.options,
         "a grammar",
         &known,
-        Span::new(0, u32::MAX as usize),
+        Span::EVERYWHERE,
         diagnostics,
     );
     let backend = options.one(
@@ -254,9 +254,10 @@ fn entries(
         .enumerate()
         .map(|(index, rule)| (NodeId::new(index), rule));
     let is_entry = |rule: &ast::Rule| {
-        overrides.rule.as_ref().map_or(rule.is_public, |name| {
-            rule.name.text == name.replace(['’', '′'], "'")
-        })
+        overrides
+            .rule
+            .as_ref()
+            .map_or(rule.is_public, |name| rule.name.text == *name)
     };
     let mut entries = Vec::new();
     for (node, rule) in rules.filter(|(_, rule)| is_entry(rule)) {

@@ -4,7 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use super::ast::{Alternative, Expr, ExprKind, File, Item, Name, Notation, Rule, Str, TokenItem};
 use super::normalized;
-use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Severity, Span};
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Severity};
+use crate::base::source::Source;
 
 /// How the symbols of an alternative are told apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,8 +28,9 @@ struct Definition<'a> {
     is_tight: bool,
 }
 
-pub fn parse(text: &str, spacing: Option<Spacing>, diagnostics: &mut Diagnostics) -> File {
-    let definitions = definitions(text, diagnostics);
+pub fn parse(source: &Source, spacing: Option<Spacing>, diagnostics: &mut Diagnostics) -> File {
+    let text = &source.text;
+    let definitions = definitions(source, diagnostics);
     let names: HashSet<&str> = definitions
         .iter()
         .map(|definition| &definition.name.text[..])
@@ -37,7 +39,7 @@ pub fn parse(text: &str, spacing: Option<Spacing>, diagnostics: &mut Diagnostics
     let blanks = Str {
         value: r"\s+".into(),
         is_raw: true,
-        span: Span::default(),
+        span: source.file.span(0..0),
     };
     let skip = TokenItem {
         attributes: Vec::new(),
@@ -45,7 +47,7 @@ pub fn parse(text: &str, spacing: Option<Spacing>, diagnostics: &mut Diagnostics
         name: None,
         pattern: blanks,
         closer: None,
-        span: Span::default(),
+        span: source.file.span(0..0),
     };
     let rules = rules(&definitions, &names, spacing);
     let file = File {
@@ -91,10 +93,10 @@ pub fn parse(text: &str, spacing: Option<Spacing>, diagnostics: &mut Diagnostics
     file
 }
 
-fn definitions<'a>(text: &'a str, diagnostics: &mut Diagnostics) -> Vec<Definition<'a>> {
+fn definitions<'a>(source: &'a Source, diagnostics: &mut Diagnostics) -> Vec<Definition<'a>> {
     let mut definitions = Vec::<Definition<'a>>::new();
     let mut next_line = 0;
-    for line in text.split('\n') {
+    for line in source.text.split('\n') {
         let content = line.trim();
         let start = next_line + line.len() - line.trim_start().len();
         next_line += line.len() + 1;
@@ -110,7 +112,7 @@ fn definitions<'a>(text: &'a str, diagnostics: &mut Diagnostics) -> Vec<Definiti
             (Some((name, body)), _) => definitions.push(Definition {
                 name: Name {
                     text: rule_name(name),
-                    span: Span::new(start, start + name.len()),
+                    span: source.file.span(start..start + name.len()),
                 },
                 bodies: vec![(start + body, &content[body..])],
                 is_tight: !content.contains(char::is_whitespace),
@@ -130,7 +132,7 @@ fn definitions<'a>(text: &'a str, diagnostics: &mut Diagnostics) -> Vec<Definiti
                 diagnostics.push(
                     Diagnostic::error(
                         Code::Syntax,
-                        Span::new(start, start + content.len()),
+                        source.file.span(start..start + content.len()),
                         message,
                     )
                     .help(help),
@@ -257,10 +259,8 @@ fn rules(definitions: &[Definition<'_>], names: &HashSet<&str>, spacing: Spacing
             let mut rest = body.trim_start();
             while !rest.is_empty() {
                 let (length, kind) = symbol(rest, names, spacing);
-                let span = Span::new(
-                    offset + body.len() - rest.len(),
-                    offset + body.len() - rest.len() + length,
-                );
+                let start = offset + body.len() - rest.len();
+                let span = name.span.file.span(start..start + length);
                 if rest.starts_with('|') {
                     alternatives.push(empty(span));
                 } else if let Some(last) = alternatives.last_mut() {

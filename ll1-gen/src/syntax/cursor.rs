@@ -324,7 +324,7 @@ impl<'a> Cursor<'a> {
             _ => "a typographic space",
         };
         let message = format!("Rust code cannot hold {name} (U+{:04X})", u32::from(blank));
-        let span = Span::new(at, at + blank.len_utf8());
+        let span = self.span().file.span(at..at + blank.len_utf8());
         self.fail(
             Diagnostic::error(Code::Syntax, span, message).help("type a plain space in its place"),
         )

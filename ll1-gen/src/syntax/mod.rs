@@ -14,14 +14,15 @@ mod text;
 mod token;
 
 use crate::base::diagnostic::Diagnostics;
+use crate::base::source::Source;
 use cursor::{Cursor, Origin};
 pub use token::normalized;
 
 /// Reads a `.ll1` file.
-pub fn parse_text(text: &str, diagnostics: &mut Diagnostics) -> ast::File {
+pub fn parse_text(source: &Source, diagnostics: &mut Diagnostics) -> ast::File {
     items::file(Cursor::new(
-        text::tokenize(text, diagnostics),
-        Origin::Text(text),
+        text::tokenize(source.file, &source.text, diagnostics),
+        Origin::Text(&source.text),
         diagnostics,
     ))
 }

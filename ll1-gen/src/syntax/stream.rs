@@ -5,7 +5,7 @@ use std::ops::Range;
 use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
 
 use super::token::{Kind, Token, literal};
-use crate::base::diagnostic::Span;
+use crate::base::diagnostic::FileId;
 
 /// A token's span is its own index.
 #[derive(Default)]
@@ -114,7 +114,7 @@ impl Flat {
     fn push(&mut self, kind: Kind, span: proc_macro2::Span, tree: Option<TokenTree>) {
         self.tokens.push(Token {
             kind,
-            span: Span::new(self.tokens.len(), self.tokens.len() + 1),
+            span: FileId::ROOT.span(self.tokens.len()..self.tokens.len() + 1),
         });
         self.spans.push(span);
         self.trees.starting.push(tree);

@@ -2,19 +2,19 @@
 //! and goes on after a bad character; proc-macro2 does neither of the last two.
 
 use super::token::{Kind, Token, literal, normalized};
-use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, FileId};
 
 const MARKS: &str = "!#$%&*+,-./:;<=>?@^|~";
 
 /// Only blanks lie between the tokens, so that the text can be put together again from them.
-pub fn tokenize(text: &str, diagnostics: &mut Diagnostics) -> Vec<Token> {
+pub fn tokenize(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Vec<Token> {
     let mut tokens = Vec::new();
     let mut at = 0;
     if has_shebang(text) {
         at = text.find('\n').unwrap_or(text.len());
         tokens.push(Token {
             kind: Kind::Comment,
-            span: Span::new(0, at),
+            span: file.span(0..at),
         });
     }
     while at < text.len() {
@@ -22,21 +22,21 @@ pub fn tokenize(text: &str, diagnostics: &mut Diagnostics) -> Vec<Token> {
         let (length, kind) = next(rest).unwrap_or_else(|fault| {
             let shown = fault.length.min(rest.find('\n').unwrap_or(rest.len()));
             diagnostics.push(
-                Diagnostic::error(Code::Syntax, Span::new(at, at + shown), fault.message)
+                Diagnostic::error(Code::Syntax, file.span(at..at + shown), fault.message)
                     .help(fault.help),
             );
             (fault.length, Some(Kind::Invalid))
         });
         tokens.extend(kind.map(|kind| Token {
             kind,
-            span: Span::new(at, at + length),
+            span: file.span(at..at + length),
         }));
         at += length;
     }
     let end = text.trim_end().len();
     tokens.push(Token {
         kind: Kind::End,
-        span: Span::new(end, end),
+        span: file.span(end..end),
     });
     tokens
 }

@@ -68,3 +68,27 @@ fn a_folder_that_cannot_be_made_is_an_error() {
         Err(BuildError::Write(..))
     ));
 }
+
+#[test]
+fn two_grammars_cannot_share_a_parser_file() {
+    let [a, b, out] = [(); 3].map(|()| Folder::create());
+    let first = a.write("g.ll1", "pub a = \"x\";");
+    let second = b.write("g.ll1", "pub b = \"y\";");
+    let builder = |grammar: &str| Builder::new(grammar).out_dir(out.path());
+    let path = builder(&first).try_build().unwrap();
+    let message = builder(&second).try_build().unwrap_err().to_string();
+    assert!(
+        message.contains(&first) && message.contains(&second),
+        "{message}"
+    );
+    assert!(fs::read_to_string(path).unwrap().contains("fn parse_a"));
+
+    builder(&second).name("other").try_build().unwrap();
+    assert!(matches!(
+        builder(&first).name("./other").try_build(),
+        Err(BuildError::SameName { .. })
+    ));
+    builder(&first.replace("g.ll1", "./g.ll1"))
+        .try_build()
+        .unwrap();
+}
