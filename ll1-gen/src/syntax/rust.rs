@@ -59,7 +59,7 @@ impl Rust {
         let tokens = self.tokens.clone();
         match role {
             _ if depth_bound(tokens.clone()) > MAX_CHECKED_DEPTH => Ok(()),
-            Role::Block => syn::parse2::<syn::Block>(tokens).map(drop),
+            Role::Block => syn::parse2::<syn::ExprBlock>(tokens).map(drop),
             Role::Expression => syn::parse2::<syn::Expr>(tokens).map(drop),
             Role::Pattern => syn::Pat::parse_multi_with_leading_vert
                 .parse2(tokens)
@@ -110,20 +110,23 @@ impl Rust {
         })
     }
 
-    /// The variable that a pattern binds: `value`, else its last name in lower case.
+    /// The variable that a pattern binds: `value`, else its last name that starts with a letter other than
+    /// a capital, and is no literal, field or part of a path.
     pub fn variable(&self) -> Option<Ident> {
         let tokens = flat(&self.tokens);
+        let is_variable = |at: usize, word: &Ident| {
+            let name = word.to_string();
+            name.starts_with(|c: char| c != '_' && !c.is_uppercase())
+                && !matches!(&name[..], "true" | "false" | "ref" | "mut")
+                && !is_mark(&tokens, at + 1, ':')
+                && !follows_path_separator(&tokens, at)
+        };
         let last = tokens
             .iter()
             .enumerate()
             .rev()
             .find_map(|(at, token)| match token {
-                TokenTree::Ident(word)
-                    if word.to_string().starts_with(char::is_lowercase)
-                        && !is_mark(&tokens, at + 1, ':') =>
-                {
-                    Some(word.clone())
-                }
+                TokenTree::Ident(word) if is_variable(at, word) => Some(word.clone()),
                 _ => None,
             });
         self.mention("value").or(last)
@@ -226,7 +229,7 @@ pub fn substitute(
             TokenTree::Group(replaced).into()
         }
         TokenTree::Ident(word)
-            if !is_mark(&trees, at.wrapping_sub(1), ':')
+            if !follows_path_separator(&trees, at)
                 && !is_mark(&trees, at.wrapping_sub(1), '\'') =>
         {
             replacement(&word.to_string()).unwrap_or_else(|| tree.clone().into())
@@ -284,6 +287,10 @@ fn flat(tokens: &TokenStream) -> Vec<TokenTree> {
 
 fn is_mark(tokens: &[TokenTree], at: usize, wanted: char) -> bool {
     matches!(tokens.get(at), Some(TokenTree::Punct(mark)) if mark.as_char() == wanted)
+}
+
+fn follows_path_separator(tokens: &[TokenTree], at: usize) -> bool {
+    is_mark(tokens, at.wrapping_sub(1), ':') && is_mark(tokens, at.wrapping_sub(2), ':')
 }
 
 /// Within a statement, each token may start a nested expression.

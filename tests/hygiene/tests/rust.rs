@@ -9,7 +9,27 @@ fn a_file_holds_any_rust() {
     assert_eq!(from_file::parse_last("x", 0).unwrap(), char::MAX);
     assert_eq!(from_file::parse_pick("x", 0).unwrap().0(&1, &2), &2);
     assert!(matches!(from_file::parse_pair("x", 0), Ok((Err(1), 0))));
+    assert_eq!(from_file::parse_identity("", 0).unwrap()(7), 7);
+    assert_eq!(from_file::parse_quiet("x", 0).unwrap(), 2);
     assert_eq!(from_file::parse_sum("x", 2).unwrap(), 3);
+}
+
+mod patterns {
+    pub const 零: u8 = 0;
+
+    ll1_macro::grammar! {
+        extern (u8, bool, u8) {
+            SMALL: u8 = (number, true, _);
+            LARGE: u8 = (数, false, crate::patterns::零);
+        }
+        pub pair: (u8, u8) = SMALL LARGE;
+    }
+}
+
+#[test]
+fn a_pattern_gives_its_variable() {
+    let tokens = [(Ok::<_, ()>((1, true, 9)), 0..1), (Ok((2, false, 0)), 1..2)];
+    assert_eq!(patterns::parse_pair(tokens).unwrap(), (1, 2));
 }
 
 macro_rules! lists {
