@@ -9,7 +9,7 @@ use crate::emit::{self, Target};
 use crate::grammar::{Grammar, NodeId, TokenId};
 use crate::lexer::{self, Lexer};
 use crate::lower::{Overrides, lower};
-use crate::plan::{self, Plan};
+use crate::plan::{self, Generated, Plan};
 use crate::syntax::bnf::Spacing;
 use crate::syntax::{self, bnf};
 use crate::transform::{self, Automaton};
@@ -78,13 +78,30 @@ pub fn compile_over(
 }
 
 impl Compiled {
+    /// The plans of the scanner and of descent.
+    pub fn generated(&self) -> Generated {
+        Generated::new(&self.grammar, &self.lexer, &self.plan)
+    }
+
     /// The parser as the text of a Rust file.
     pub fn source(&self, grammar_file_name: &str) -> String {
-        emit::source(&self.grammar, &self.lexer, &self.plan, grammar_file_name)
+        emit::source(
+            &self.grammar,
+            &self.lexer,
+            &self.plan,
+            &self.generated(),
+            grammar_file_name,
+        )
     }
 
     pub fn tokens(&self, target: Target<'_>) -> TokenStream {
-        emit::tokens(&self.grammar, &self.lexer, &self.plan, target)
+        emit::tokens(
+            &self.grammar,
+            &self.lexer,
+            &self.plan,
+            &self.generated(),
+            target,
+        )
     }
 
     /// Lends a parser that builds trees and finds errors, without compiling anything.

@@ -19,7 +19,7 @@ use crate::ast::{Expr, Function, Op, Stmt};
 )]
 pub fn parse_program<'input>(input: &'input str) -> ll1::rt::Result<Vec<Stmt<'input>>, ll1::Error> {
     let (mut params, text) = ((), input);
-    if ll1::Rules::NEED_HEAP { ll1::Tables::parse_0(ll1::rt::Input::Text(text), text, &mut params) } else {
+    if ll1::Rules::NEED_HEAP { ll1::Tables::parse_program(ll1::rt::Input::Text(text), text, &mut params) } else {
         let mut p = ll1::Parser::fused(text);
         match ll1::Rules::program(&mut p, ll1::GRAMMAR.depth()) {
             ll1::rt::Ok(value) if p.expect_end().is_ok() => ll1::rt::Ok(value),
@@ -56,7 +56,7 @@ pub fn tree_program<'input>(input: &'input str) -> ll1::Tree<'input> {
 #[must_use]
 pub fn recover_program<'input>(input: &'input str) -> (ll1::rt::Option<Vec<Stmt<'input>>>, ll1::rt::Vec<ll1::Error>) {
     let (mut params, text) = ((), input);
-    ll1::Tables::recover_0(ll1::rt::Input::Text(text), text, &mut params)
+    ll1::Tables::recover_program(ll1::rt::Input::Text(text), text, &mut params)
 }
 
 #[rustfmt::skip]
@@ -74,66 +74,66 @@ pub fn recover_program<'input>(input: &'input str) -> (ll1::rt::Option<Vec<Stmt<
 )]
 impl ll1::Actions {
     #[inline]
-    fn program_2<'input>(item_0: ll1::rt::Vec<Stmt<'input>>) -> Vec<Stmt<'input>> {
-        item_0
+    fn program<'input>(value: ll1::rt::Vec<Stmt<'input>>) -> Vec<Stmt<'input>> {
+        value
     }
 
     #[inline]
-    fn block_3<'input>(item_0: ll1::rt::Vec<Stmt<'input>>) -> Vec<Stmt<'input>> {
-        item_0
+    fn block<'input>(value: ll1::rt::Vec<Stmt<'input>>) -> Vec<Stmt<'input>> {
+        value
     }
 
     #[inline]
-    fn stmt_4<'input>(#[allow(unused)] span: ll1::Span) -> Stmt<'input> {
+    fn stmt_stand_in<'input>(#[allow(unused)] span: ll1::Span) -> Stmt<'input> {
         Stmt::Broken(span)
     }
 
     #[inline]
-    fn stmt_5<'input>(name: &'input str, value: Expr<'input>) -> Stmt<'input> { Stmt::Let(name, value) }
+    fn stmt_let<'input>(name: &'input str, value: Expr<'input>) -> Stmt<'input> { Stmt::Let(name, value) }
 
     #[inline]
-    fn stmt_7<'input>(name: ll1::rt::Spanned<&'input str>, value: Expr<'input>) -> Stmt<'input> { Stmt::Assign(name, value) }
+    fn stmt_name<'input>(name: ll1::rt::Spanned<&'input str>, value: Expr<'input>) -> Stmt<'input> { Stmt::Assign(name, value) }
 
     #[inline]
-    fn stmt_8<'input>(value: Expr<'input>) -> Stmt<'input> { Stmt::Expr(value) }
+    fn stmt_expr<'input>(value: Expr<'input>) -> Stmt<'input> { Stmt::Expr(value) }
 
     #[inline]
-    fn stmt_9<'input>(value: Expr<'input>) -> Stmt<'input> { Stmt::Print(value) }
+    fn stmt_print<'input>(value: Expr<'input>) -> Stmt<'input> { Stmt::Print(value) }
 
     #[inline]
-    fn stmt_10<'input>(value: Expr<'input>) -> Stmt<'input> { Stmt::Return(value) }
+    fn stmt_return<'input>(value: Expr<'input>) -> Stmt<'input> { Stmt::Return(value) }
 
     #[inline]
-    fn stmt_11<'input>(condition: Expr<'input>, body: Vec<Stmt<'input>>) -> Stmt<'input> { Stmt::While(condition, body) }
+    fn stmt_while<'input>(condition: Expr<'input>, body: Vec<Stmt<'input>>) -> Stmt<'input> { Stmt::While(condition, body) }
 
     #[inline]
-    fn stmt_12<'input>(name: &'input str, parameters: Vec<&'input str>, body: Vec<Stmt<'input>>) -> Stmt<'input> { Stmt::Function(name, Function { parameters, body }) }
+    fn stmt_fn<'input>(name: &'input str, parameters: Vec<&'input str>, body: Vec<Stmt<'input>>) -> Stmt<'input> { Stmt::Function(name, Function { parameters, body }) }
 
     #[inline]
-    fn group_13<'input>(item_0: Expr<'input>, item_1: Vec<Stmt<'input>>) -> (Expr<'input>, Vec<Stmt<'input>>) {
+    fn stmt_group<'input>(item_0: Expr<'input>, item_1: Vec<Stmt<'input>>) -> (Expr<'input>, Vec<Stmt<'input>>) {
         (item_0, item_1)
     }
 
     #[inline]
-    fn stmt_18<'input>(
+    fn stmt_if<'input>(
         arms: ll1::rt::Vec<(Expr<'input>, Vec<Stmt<'input>>)>,
         last: ll1::rt::Option<Vec<Stmt<'input>>>
     ) -> Stmt<'input> { Stmt::If(arms, last.unwrap_or_default()) }
 
     #[inline]
-    fn expr_20<'input>(l: Expr<'input>, op: ll1::rt::Spanned<Op>, r: Expr<'input>) -> Expr<'input> { Expr::binary(l, op, r) }
+    fn expr_comparison<'input>(l: Expr<'input>, op: ll1::rt::Spanned<Op>, r: Expr<'input>) -> Expr<'input> { Expr::binary(l, op, r) }
 
     #[inline]
-    fn expr_21<'input>(l: Expr<'input>, op: ll1::rt::Spanned<Op>, r: Expr<'input>) -> Expr<'input> { Expr::binary(l, op, r) }
+    fn expr_addition<'input>(l: Expr<'input>, op: ll1::rt::Spanned<Op>, r: Expr<'input>) -> Expr<'input> { Expr::binary(l, op, r) }
 
     #[inline]
-    fn expr_22<'input>(l: Expr<'input>, op: ll1::rt::Spanned<Op>, r: Expr<'input>) -> Expr<'input> { Expr::binary(l, op, r) }
+    fn expr_multiplication<'input>(l: Expr<'input>, op: ll1::rt::Spanned<Op>, r: Expr<'input>) -> Expr<'input> { Expr::binary(l, op, r) }
 
     #[inline]
-    fn expr_23<'input>(operand: Expr<'input>, #[allow(unused)] span: ll1::Span) -> Expr<'input> { Expr::Negate(span, Box::new(operand)) }
+    fn expr_minus<'input>(operand: Expr<'input>, #[allow(unused)] span: ll1::Span) -> Expr<'input> { Expr::Negate(span, Box::new(operand)) }
 
     #[inline]
-    fn expr_24<'input>(digits: &'input str) -> ll1::rt::Result<Expr<'input>, ll1::Failure> {
+    fn expr_number<'input>(digits: &'input str) -> ll1::rt::Result<Expr<'input>, ll1::Failure> {
         let _value: Expr<'input> = { Expr::Number(digits.parse()?) };
 
         #[allow(unreachable_code, clippy::used_underscore_binding)]
@@ -141,533 +141,53 @@ impl ll1::Actions {
     }
 
     #[inline]
-    fn expr_25<'input>(name: ll1::rt::Spanned<&'input str>) -> Expr<'input> { Expr::Variable(name) }
+    fn expr_name<'input>(name: ll1::rt::Spanned<&'input str>) -> Expr<'input> { Expr::Variable(name) }
 
     #[inline]
-    fn expr_26<'input>(name: ll1::rt::Spanned<&'input str>, arguments: Vec<Expr<'input>>) -> Expr<'input> { Expr::Call(name, arguments) }
+    fn expr_name_list<'input>(name: ll1::rt::Spanned<&'input str>, arguments: Vec<Expr<'input>>) -> Expr<'input> { Expr::Call(name, arguments) }
 
     #[inline]
-    fn comparison_28<'input>() -> Op { Op::Eq }
+    fn comparison_equal_equal<'input>() -> Op { Op::Eq }
 
     #[inline]
-    fn comparison_29<'input>() -> Op { Op::Ne }
+    fn comparison_bang_equal<'input>() -> Op { Op::Ne }
 
     #[inline]
-    fn comparison_30<'input>() -> Op { Op::Lt }
+    fn comparison_less<'input>() -> Op { Op::Lt }
 
     #[inline]
-    fn comparison_31<'input>() -> Op { Op::Le }
+    fn comparison_less_equal<'input>() -> Op { Op::Le }
 
     #[inline]
-    fn comparison_32<'input>() -> Op { Op::Gt }
+    fn comparison_greater<'input>() -> Op { Op::Gt }
 
     #[inline]
-    fn comparison_33<'input>() -> Op { Op::Ge }
+    fn comparison_greater_equal<'input>() -> Op { Op::Ge }
 
     #[inline]
-    fn addition_34<'input>() -> Op { Op::Add }
+    fn addition_plus<'input>() -> Op { Op::Add }
 
     #[inline]
-    fn addition_35<'input>() -> Op { Op::Sub }
+    fn addition_minus<'input>() -> Op { Op::Sub }
 
     #[inline]
-    fn multiplication_36<'input>() -> Op { Op::Mul }
+    fn multiplication_star<'input>() -> Op { Op::Mul }
 
     #[inline]
-    fn multiplication_37<'input>() -> Op { Op::Div }
+    fn multiplication_slash<'input>() -> Op { Op::Div }
 
     #[inline]
-    fn multiplication_38<'input>() -> Op { Op::Rem }
+    fn multiplication_percent<'input>() -> Op { Op::Rem }
 
     #[inline]
-    fn list_42<'input>(item_0: ll1::rt::Vec<&'input str>) -> Vec<&'input str> {
-        item_0
+    fn list_name<'input>(value: ll1::rt::Vec<&'input str>) -> Vec<&'input str> {
+        value
     }
 
     #[inline]
-    fn list_46<'input>(item_0: ll1::rt::Vec<Expr<'input>>) -> Vec<Expr<'input>> {
-        item_0
+    fn list_expr<'input>(value: ll1::rt::Vec<Expr<'input>>) -> Vec<Expr<'input>> {
+        value
     }
-}
-
-#[rustfmt::skip]
-#[allow(
-    unused, nonstandard_style, unreachable_pub, private_interfaces, unused_lifetimes,
-    single_use_lifetimes, unused_qualifications, unused_results, elided_lifetimes_in_paths,
-    variant_size_differences, missing_copy_implementations, missing_debug_implementations, clippy::all,
-    clippy::pedantic, clippy::nursery, clippy::restriction
-)]
-impl ll1::Rules {
-    // program = stmt*
-    fn program<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Vec<Stmt<'input>>> {
-        p.check_stack()?;
-        let mut value_0 = ll1::rt::Vec::new();
-        let value_3 = loop {
-            let next = match p.byte() {
-                b'(' => ll1::kind::LEFT_PAREN,
-                b'-' => ll1::kind::MINUS,
-                b'0'..=b'9' => ll1::kind::NUMBER,
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name_8),
-                _ => ll1::rt::UNKNOWN,
-            };
-            match next {
-                ll1::kind::LEFT_PAREN | ll1::kind::MINUS | ll1::kind::FN | ll1::kind::IF | ll1::kind::LET | ll1::kind::PRINT | ll1::kind::RETURN | ll1::kind::WHILE | ll1::kind::NAME | ll1::kind::NUMBER => {
-                    let stmt_2 = Self::stmt(p, depth)?;
-                    ll1::rt::push(&mut value_0, stmt_2);
-                }
-                _ => break value_0,
-            }
-        };
-        ll1::rt::Ok(ll1::Actions::program_2(value_3))
-    }
-
-    // block = "{" stmt* "}"
-    fn block<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Vec<Stmt<'input>>> {
-        p.check_stack()?;
-        p.expect_byte(b'{')?;
-        let mut value_0 = ll1::rt::Vec::new();
-        let value_3 = loop {
-            let next = match p.byte() {
-                b'(' => ll1::kind::LEFT_PAREN,
-                b'-' => ll1::kind::MINUS,
-                b'0'..=b'9' => ll1::kind::NUMBER,
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name_8),
-                _ => ll1::rt::UNKNOWN,
-            };
-            match next {
-                ll1::kind::LEFT_PAREN | ll1::kind::MINUS | ll1::kind::FN | ll1::kind::IF | ll1::kind::LET | ll1::kind::PRINT | ll1::kind::RETURN | ll1::kind::WHILE | ll1::kind::NAME | ll1::kind::NUMBER => {
-                    let stmt_2 = Self::stmt(p, depth.nested()?)?;
-                    ll1::rt::push(&mut value_0, stmt_2);
-                }
-                _ => break value_0,
-            }
-        };
-        p.expect_byte(b'}')?;
-        ll1::rt::Ok(ll1::Actions::block_3(value_3))
-    }
-
-    // stmt = "let" NAME "=" expr ";"
-    //      | @NAME "=" expr ";"
-    //      | expr ";"
-    //      | "print" expr ";"
-    //      | "return" expr ";"
-    //      | "while" expr block
-    //      | "fn" NAME list<NAME> block
-    //      | ("if" expr block) ++ "else" ("else" block)?
-    fn stmt<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Stmt<'input>> {
-        p.check_stack()?;
-        let next = match p.byte() {
-            b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name_8),
-            _ => ll1::rt::UNKNOWN,
-        };
-        match next {
-            ll1::kind::LET => {
-                p.bump();
-                let name_0 = p.expect(ll1::scan::name_8, ll1::kind::NAME)?.text();
-                p.expect_sole(ll1::scan::tokens_6, ll1::kind::EQUAL)?;
-                let expr_2 = Self::expr(p, depth, 0)?;
-                p.expect_byte(b';')?;
-                ll1::rt::Ok(ll1::Actions::stmt_5(name_0, expr_2))
-            }
-            ll1::kind::NAME => {
-                let start_4 = p.start();
-                let name_5 = p.bump().text();
-                let value_6 = ll1::Spanned { value: name_5, span: p.span(start_4) };
-                let next = match p.byte() {
-                    b'!' => ll1::kind::BANG_EQUAL,
-                    b'%' => ll1::kind::PERCENT,
-                    b'*' => ll1::kind::STAR,
-                    b'+' => ll1::kind::PLUS,
-                    b'-' => ll1::kind::MINUS,
-                    b';' => ll1::kind::SEMICOLON,
-                    b'/' => p.peek(ll1::scan::tokens_3),
-                    b'<' => p.glance(ll1::scan::tokens_5),
-                    b'=' => p.glance(ll1::scan::tokens_6),
-                    b'>' => p.glance(ll1::scan::tokens_7),
-                    _ => ll1::rt::UNKNOWN,
-                };
-                match next {
-                    ll1::kind::EQUAL => {
-                        p.bump();
-                        let expr_8 = Self::expr(p, depth, 0)?;
-                        p.expect_byte(b';')?;
-                        ll1::rt::Ok(ll1::Actions::stmt_7(value_6, expr_8))
-                    }
-                    ll1::kind::BANG_EQUAL | ll1::kind::PERCENT | ll1::kind::STAR | ll1::kind::PLUS | ll1::kind::MINUS | ll1::kind::SLASH | ll1::kind::SEMICOLON | ll1::kind::LESS | ll1::kind::LESS_EQUAL | ll1::kind::EQUAL_EQUAL | ll1::kind::GREATER | ll1::kind::GREATER_EQUAL => {
-                        let value_10 = ll1::Actions::expr_25(value_6);
-                        let value_12 = Self::expr_tail(p, depth, value_10, 0)?;
-                        p.expect_byte(b';')?;
-                        ll1::rt::Ok(ll1::Actions::stmt_8(value_12))
-                    }
-                    _ => {
-                        let list_14 = Self::list_expr(p, depth)?;
-                        let value_15 = ll1::Actions::expr_26(value_6, list_14);
-                        let value_17 = Self::expr_tail(p, depth, value_15, 0)?;
-                        p.expect_byte(b';')?;
-                        ll1::rt::Ok(ll1::Actions::stmt_8(value_17))
-                    }
-                }
-            }
-            ll1::kind::PRINT => {
-                p.bump();
-                let expr_24 = Self::expr(p, depth, 0)?;
-                p.expect_byte(b';')?;
-                ll1::rt::Ok(ll1::Actions::stmt_9(expr_24))
-            }
-            ll1::kind::RETURN => {
-                p.bump();
-                let expr_27 = Self::expr(p, depth, 0)?;
-                p.expect_byte(b';')?;
-                ll1::rt::Ok(ll1::Actions::stmt_10(expr_27))
-            }
-            ll1::kind::WHILE => {
-                p.bump();
-                let expr_30 = Self::expr(p, depth, 0)?;
-                let block_31 = Self::block(p, depth)?;
-                ll1::rt::Ok(ll1::Actions::stmt_11(expr_30, block_31))
-            }
-            ll1::kind::FN => {
-                p.bump();
-                let name_33 = p.expect(ll1::scan::name_8, ll1::kind::NAME)?.text();
-                let list_34 = Self::list_NAME(p, depth)?;
-                let block_35 = Self::block(p, depth)?;
-                ll1::rt::Ok(ll1::Actions::stmt_12(name_33, list_34, block_35))
-            }
-            ll1::kind::IF => {
-                p.bump();
-                let expr_38 = Self::expr(p, depth, 0)?;
-                let block_39 = Self::block(p, depth)?;
-                let value_40 = ll1::Actions::group_13(expr_38, block_39);
-                let mut value_41 = ll1::rt::list_of(value_40);
-                ll1::rt::Ok(loop {
-                    let next = match p.byte() {
-                        b'e' => p.peek(ll1::scan::name_8),
-                        _ => ll1::rt::UNKNOWN,
-                    };
-                    match next {
-                        ll1::kind::ELSE => {
-                            p.bump();
-                            let next = match p.byte() {
-                                b'i' => p.peek(ll1::scan::name_8),
-                                _ => ll1::rt::UNKNOWN,
-                            };
-                            match next {
-                                ll1::kind::IF => {
-                                    p.bump();
-                                    let expr_49 = Self::expr(p, depth, 0)?;
-                                    let block_50 = Self::block(p, depth)?;
-                                    let value_51 = ll1::Actions::group_13(expr_49, block_50);
-                                    ll1::rt::push(&mut value_41, value_51);
-                                }
-                                _ => {
-                                    let block_52 = Self::block(p, depth)?;
-                                    let value_53 = ll1::rt::Some(block_52);
-                                    break ll1::Actions::stmt_18(value_41, value_53)
-                                }
-                            }
-                        }
-                        _ => {
-                            let next = match p.byte() {
-                                b'e' => p.peek(ll1::scan::name_8),
-                                _ => ll1::rt::UNKNOWN,
-                            };
-                            let value_46 = match next {
-                                ll1::kind::ELSE => {
-                                    p.bump();
-                                    let block_43 = Self::block(p, depth)?;
-                                    ll1::rt::Some(block_43)
-                                }
-                                _ => ll1::rt::None,
-                            };
-                            break ll1::Actions::stmt_18(value_41, value_46)
-                        }
-                    }
-                })
-            }
-            _ => {
-                let expr_21 = Self::expr(p, depth, 0)?;
-                p.expect_byte(b';')?;
-                ll1::rt::Ok(ll1::Actions::stmt_8(expr_21))
-            }
-        }
-    }
-
-    // expr = expr @comparison expr
-    //      | expr @addition expr
-    //      | expr @multiplication expr
-    //      | "-" expr
-    //      | NUMBER
-    //      | @NAME
-    //      | @NAME list<expr>
-    //      | "(" expr ")"
-    // It climbs precedence, and leaves the operators below `floor` to its caller.
-    fn expr<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth, floor_0: u32) -> ll1::rt::Step<Expr<'input>> {
-        p.check_stack()?;
-        let next = match p.byte() {
-            b'0'..=b'9' => ll1::kind::NUMBER,
-            b'(' => ll1::kind::LEFT_PAREN,
-            b'-' => ll1::kind::MINUS,
-            b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name_8),
-            _ => ll1::rt::UNKNOWN,
-        };
-        let value_17 = match next {
-            ll1::kind::NUMBER => {
-                let start_1 = p.start();
-                let number_2 = p.expect_sole(ll1::scan::number_4, ll1::kind::NUMBER)?.text();
-                p.check(ll1::Actions::expr_24(number_2), start_1)?
-            }
-            ll1::kind::NAME => {
-                let start_4 = p.start();
-                let name_5 = p.bump().text();
-                let value_6 = ll1::Spanned { value: name_5, span: p.span(start_4) };
-                match p.byte() {
-                    b'(' => {
-                        let list_8 = Self::list_expr(p, depth)?;
-                        ll1::Actions::expr_26(value_6, list_8)
-                    }
-                    _ => ll1::Actions::expr_25(value_6),
-                }
-            }
-            ll1::kind::LEFT_PAREN => {
-                p.bump_byte();
-                let expr_12 = Self::expr(p, depth.nested()?, 0)?;
-                p.expect_byte(b')')?;
-                expr_12
-            }
-            ll1::kind::MINUS => {
-                let start_13 = p.start();
-                p.bump_byte();
-                let expr_15 = Self::expr(p, depth.nested()?, 4)?;
-                ll1::Actions::expr_23(expr_15, p.span(start_13))
-            }
-            _ => return p.fail(),
-        };
-        Self::expr_tail(p, depth, value_17, floor_0)
-    }
-
-    // What follows a left operand in expr
-    fn expr_tail<'input>(
-        p: &mut ll1::Parser<'input>,
-        depth: ll1::rt::Depth,
-        mut value_0: Expr<'input>,
-        floor_1: u32
-    ) -> ll1::rt::Step<Expr<'input>> {
-        p.check_stack()?;
-        ll1::rt::Ok(loop {
-            let next = match p.byte() {
-                b'!' => ll1::kind::BANG_EQUAL,
-                b'+' => ll1::kind::PLUS,
-                b'-' => ll1::kind::MINUS,
-                b'%' => ll1::kind::PERCENT,
-                b'*' => ll1::kind::STAR,
-                b'/' => p.peek(ll1::scan::tokens_3),
-                b'<' => p.glance(ll1::scan::tokens_5),
-                b'=' => p.glance(ll1::scan::tokens_6),
-                b'>' => p.glance(ll1::scan::tokens_7),
-                _ => ll1::rt::UNKNOWN,
-            };
-            match next {
-                ll1::kind::BANG_EQUAL | ll1::kind::LESS | ll1::kind::LESS_EQUAL | ll1::kind::EQUAL_EQUAL | ll1::kind::GREATER | ll1::kind::GREATER_EQUAL if floor_1 <= 0 => {
-                    let start_3 = p.start();
-                    let comparison_4 = Self::comparison(p, depth)?;
-                    let value_5 = ll1::Spanned { value: comparison_4, span: p.span(start_3) };
-                    let expr_7 = Self::expr(p, depth, 2)?;
-                    let value_8 = ll1::Actions::expr_20(value_0, value_5, expr_7);
-                    let next = match p.byte() {
-                        b'!' => ll1::kind::BANG_EQUAL,
-                        b'<' => p.glance(ll1::scan::tokens_5),
-                        b'=' => p.glance(ll1::scan::tokens_6),
-                        b'>' => p.glance(ll1::scan::tokens_7),
-                        _ => ll1::rt::UNKNOWN,
-                    };
-                    match next {
-                        ll1::kind::BANG_EQUAL | ll1::kind::LESS | ll1::kind::LESS_EQUAL | ll1::kind::EQUAL_EQUAL | ll1::kind::GREATER | ll1::kind::GREATER_EQUAL => return p.fail(),
-                        _ => {}
-                    }
-                    value_0 = value_8;
-                }
-                ll1::kind::PLUS | ll1::kind::MINUS if floor_1 <= 2 => {
-                    let start_9 = p.start();
-                    let addition_10 = Self::addition(p, depth)?;
-                    let value_11 = ll1::Spanned { value: addition_10, span: p.span(start_9) };
-                    let expr_13 = Self::expr(p, depth, 3)?;
-                    let value_14 = ll1::Actions::expr_21(value_0, value_11, expr_13);
-                    value_0 = value_14;
-                }
-                ll1::kind::PERCENT | ll1::kind::STAR | ll1::kind::SLASH if floor_1 <= 3 => {
-                    let start_15 = p.start();
-                    let multiplication_16 = Self::multiplication(p, depth)?;
-                    let value_17 = ll1::Spanned { value: multiplication_16, span: p.span(start_15) };
-                    let expr_19 = Self::expr(p, depth, 4)?;
-                    let value_20 = ll1::Actions::expr_22(value_0, value_17, expr_19);
-                    value_0 = value_20;
-                }
-                _ => break value_0,
-            }
-        })
-    }
-
-    // comparison = "=="
-    //            | "!="
-    //            | "<"
-    //            | "<="
-    //            | ">"
-    //            | ">="
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn comparison<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Op> {
-        let next = match p.byte() {
-            b'!' => ll1::kind::BANG_EQUAL,
-            b'<' => p.glance(ll1::scan::tokens_5),
-            b'=' => p.glance(ll1::scan::tokens_6),
-            b'>' => p.glance(ll1::scan::tokens_7),
-            _ => ll1::rt::UNKNOWN,
-        };
-        match next {
-            ll1::kind::EQUAL_EQUAL => {
-                p.bump();
-                ll1::rt::Ok(ll1::Actions::comparison_28())
-            }
-            ll1::kind::BANG_EQUAL => {
-                p.expect_sole(ll1::scan::tokens_2, ll1::kind::BANG_EQUAL)?;
-                ll1::rt::Ok(ll1::Actions::comparison_29())
-            }
-            ll1::kind::LESS => {
-                p.bump();
-                ll1::rt::Ok(ll1::Actions::comparison_30())
-            }
-            ll1::kind::LESS_EQUAL => {
-                p.bump();
-                ll1::rt::Ok(ll1::Actions::comparison_31())
-            }
-            ll1::kind::GREATER => {
-                p.bump();
-                ll1::rt::Ok(ll1::Actions::comparison_32())
-            }
-            ll1::kind::GREATER_EQUAL => {
-                p.bump();
-                ll1::rt::Ok(ll1::Actions::comparison_33())
-            }
-            _ => p.fail(),
-        }
-    }
-
-    // addition = "+"
-    //          | "-"
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn addition<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Op> {
-        match p.byte() {
-            b'+' => {
-                p.bump_byte();
-                ll1::rt::Ok(ll1::Actions::addition_34())
-            }
-            b'-' => {
-                p.bump_byte();
-                ll1::rt::Ok(ll1::Actions::addition_35())
-            }
-            _ => p.fail(),
-        }
-    }
-
-    // multiplication = "*"
-    //                | "/"
-    //                | "%"
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn multiplication<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Op> {
-        let next = match p.byte() {
-            b'*' => ll1::kind::STAR,
-            b'%' => ll1::kind::PERCENT,
-            b'/' => p.peek(ll1::scan::tokens_3),
-            _ => ll1::rt::UNKNOWN,
-        };
-        match next {
-            ll1::kind::STAR => {
-                p.bump_byte();
-                ll1::rt::Ok(ll1::Actions::multiplication_36())
-            }
-            ll1::kind::SLASH => {
-                p.bump();
-                ll1::rt::Ok(ll1::Actions::multiplication_37())
-            }
-            ll1::kind::PERCENT => {
-                p.bump_byte();
-                ll1::rt::Ok(ll1::Actions::multiplication_38())
-            }
-            _ => p.fail(),
-        }
-    }
-
-    // list = "(" T ** "," ")"
-    fn list_NAME<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Vec<&'input str>> {
-        p.expect_byte(b'(')?;
-        let next = match p.byte() {
-            b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name_8),
-            _ => ll1::rt::UNKNOWN,
-        };
-        let value_6 = match next {
-            ll1::kind::NAME => {
-                let name_0 = p.bump().text();
-                let mut value_1 = ll1::rt::list_of(name_0);
-                loop {
-                    match p.byte() {
-                        b',' => {
-                            p.bump_byte();
-                            let name_3 = p.expect(ll1::scan::name_8, ll1::kind::NAME)?.text();
-                            ll1::rt::push(&mut value_1, name_3);
-                        }
-                        _ => break value_1,
-                    }
-                }
-            }
-            _ => ll1::rt::Vec::new(),
-        };
-        p.expect_byte(b')')?;
-        ll1::rt::Ok(ll1::Actions::list_42(value_6))
-    }
-
-    // list = "(" T ** "," ")"
-    fn list_expr<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Vec<Expr<'input>>> {
-        p.check_stack()?;
-        p.expect_byte(b'(')?;
-        let next = match p.byte() {
-            b'(' => ll1::kind::LEFT_PAREN,
-            b'-' => ll1::kind::MINUS,
-            b'0'..=b'9' => ll1::kind::NUMBER,
-            b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name_8),
-            _ => ll1::rt::UNKNOWN,
-        };
-        let value_8 = match next {
-            ll1::kind::LEFT_PAREN | ll1::kind::MINUS | ll1::kind::NAME | ll1::kind::NUMBER => {
-                let expr_1 = Self::expr(p, depth.nested()?, 0)?;
-                let mut value_2 = ll1::rt::list_of(expr_1);
-                loop {
-                    match p.byte() {
-                        b',' => {
-                            p.bump_byte();
-                            let expr_5 = Self::expr(p, depth.nested()?, 0)?;
-                            ll1::rt::push(&mut value_2, expr_5);
-                        }
-                        _ => break value_2,
-                    }
-                }
-            }
-            _ => ll1::rt::Vec::new(),
-        };
-        p.expect_byte(b')')?;
-        ll1::rt::Ok(ll1::Actions::list_46(value_8))
-    }
-
-    // Values that would make these frames too large go on the table's stacks.
-    const NEED_HEAP: bool = {
-        const fn check<'input>() -> bool {
-            ll1::rt::fill_frame(&[
-                (::core::mem::size_of::<Stmt<'input>>(), 16), (::core::mem::size_of::<Expr<'input>>(), 12),
-                (::core::mem::size_of::<Op>(), 7), (::core::mem::size_of::<(Expr<'input>, Vec<Stmt<'input>>)>(), 2),
-                (::core::mem::size_of::<ll1::rt::Spanned<Op>>(), 3)
-            ])
-        }
-
-        check()
-    };
 }
 
 #[rustfmt::skip]
@@ -678,22 +198,558 @@ impl ll1::Rules {
     clippy::pedantic, clippy::nursery, clippy::restriction
 )]
 const _: () = {
+    // Hides any constant that has the name of a variable below.
+    use ::core::mem::{
+        drop as addition,
+        drop as arguments,
+        drop as arms,
+        drop as block,
+        drop as body,
+        drop as comparison,
+        drop as condition,
+        drop as deferred,
+        drop as depth,
+        drop as digits,
+        drop as expr,
+        drop as floor,
+        drop as group,
+        drop as items,
+        drop as l,
+        drop as last,
+        drop as list,
+        drop as multiplication,
+        drop as name,
+        drop as next,
+        drop as op,
+        drop as operand,
+        drop as p,
+        drop as parameters,
+        drop as params,
+        drop as program,
+        drop as r,
+        drop as start,
+        drop as stmt,
+        drop as tokens,
+        drop as value,
+        drop as work
+    };
+
+    impl ll1::Rules {
+        // program = stmt*
+        fn program<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Vec<Stmt<'input>>> {
+            p.check_stack()?;
+            let mut items = ll1::rt::Vec::new();
+            let value = loop {
+                let next = match p.byte() {
+                    b'(' => ll1::kind::LEFT_PAREN,
+                    b'-' => ll1::kind::MINUS,
+                    b'0'..=b'9' => ll1::kind::NUMBER,
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
+                    _ => ll1::rt::UNKNOWN,
+                };
+                match next {
+                    ll1::kind::LEFT_PAREN | ll1::kind::MINUS | ll1::kind::FN | ll1::kind::IF | ll1::kind::LET | ll1::kind::PRINT | ll1::kind::RETURN | ll1::kind::WHILE | ll1::kind::NAME | ll1::kind::NUMBER => {
+                        let stmt = Self::stmt(p, depth)?;
+                        ll1::rt::push(&mut items, stmt);
+                    }
+                    _ => break items,
+                }
+            };
+            ll1::rt::Ok(ll1::Actions::program(value))
+        }
+
+        // block = "{" stmt* "}"
+        fn block<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Vec<Stmt<'input>>> {
+            p.check_stack()?;
+            p.expect_byte(b'{')?;
+            let mut items = ll1::rt::Vec::new();
+            let value = loop {
+                let next = match p.byte() {
+                    b'(' => ll1::kind::LEFT_PAREN,
+                    b'-' => ll1::kind::MINUS,
+                    b'0'..=b'9' => ll1::kind::NUMBER,
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
+                    _ => ll1::rt::UNKNOWN,
+                };
+                match next {
+                    ll1::kind::LEFT_PAREN | ll1::kind::MINUS | ll1::kind::FN | ll1::kind::IF | ll1::kind::LET | ll1::kind::PRINT | ll1::kind::RETURN | ll1::kind::WHILE | ll1::kind::NAME | ll1::kind::NUMBER => {
+                        let stmt = Self::stmt(p, depth.nested()?)?;
+                        ll1::rt::push(&mut items, stmt);
+                    }
+                    _ => break items,
+                }
+            };
+            p.expect_byte(b'}')?;
+            ll1::rt::Ok(ll1::Actions::block(value))
+        }
+
+        // stmt = "let" NAME "=" expr ";"
+        //      | @NAME "=" expr ";"
+        //      | expr ";"
+        //      | "print" expr ";"
+        //      | "return" expr ";"
+        //      | "while" expr block
+        //      | "fn" NAME list<NAME> block
+        //      | ("if" expr block) ++ "else" ("else" block)?
+        fn stmt<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Stmt<'input>> {
+            p.check_stack()?;
+            let next = match p.byte() {
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
+                _ => ll1::rt::UNKNOWN,
+            };
+            match next {
+                ll1::kind::LET => {
+                    p.bump();
+                    let name = p.expect(ll1::scan::name, ll1::kind::NAME)?.text();
+                    p.expect_sole(ll1::scan::equal_or_equal_equal, ll1::kind::EQUAL)?;
+                    let value = Self::expr(p, depth, 0)?;
+                    p.expect_byte(b';')?;
+                    ll1::rt::Ok(ll1::Actions::stmt_let(name, value))
+                }
+                ll1::kind::NAME => {
+                    let start = p.start();
+                    let name = p.bump().text();
+                    let name = ll1::Spanned { value: name, span: p.span(start) };
+                    let next = match p.byte() {
+                        b'!' => ll1::kind::BANG_EQUAL,
+                        b'%' => ll1::kind::PERCENT,
+                        b'*' => ll1::kind::STAR,
+                        b'+' => ll1::kind::PLUS,
+                        b'-' => ll1::kind::MINUS,
+                        b';' => ll1::kind::SEMICOLON,
+                        b'/' => p.peek(ll1::scan::slash_or_skipped),
+                        b'<' => p.glance(ll1::scan::less_or_less_equal),
+                        b'=' => p.glance(ll1::scan::equal_or_equal_equal),
+                        b'>' => p.glance(ll1::scan::greater_or_greater_equal),
+                        _ => ll1::rt::UNKNOWN,
+                    };
+                    match next {
+                        ll1::kind::EQUAL => {
+                            p.bump();
+                            let value = Self::expr(p, depth, 0)?;
+                            p.expect_byte(b';')?;
+                            ll1::rt::Ok(ll1::Actions::stmt_name(name, value))
+                        }
+                        ll1::kind::BANG_EQUAL | ll1::kind::PERCENT | ll1::kind::STAR | ll1::kind::PLUS | ll1::kind::MINUS | ll1::kind::SLASH | ll1::kind::SEMICOLON | ll1::kind::LESS | ll1::kind::LESS_EQUAL | ll1::kind::EQUAL_EQUAL | ll1::kind::GREATER | ll1::kind::GREATER_EQUAL => {
+                            let expr = ll1::Actions::expr_name(name);
+                            let value = Self::expr_tail(p, depth, expr, 0)?;
+                            p.expect_byte(b';')?;
+                            ll1::rt::Ok(ll1::Actions::stmt_expr(value))
+                        }
+                        _ => {
+                            let arguments = Self::list_expr(p, depth)?;
+                            let expr = ll1::Actions::expr_name_list(name, arguments);
+                            let value = Self::expr_tail(p, depth, expr, 0)?;
+                            p.expect_byte(b';')?;
+                            ll1::rt::Ok(ll1::Actions::stmt_expr(value))
+                        }
+                    }
+                }
+                ll1::kind::PRINT => {
+                    p.bump();
+                    let value = Self::expr(p, depth, 0)?;
+                    p.expect_byte(b';')?;
+                    ll1::rt::Ok(ll1::Actions::stmt_print(value))
+                }
+                ll1::kind::RETURN => {
+                    p.bump();
+                    let value = Self::expr(p, depth, 0)?;
+                    p.expect_byte(b';')?;
+                    ll1::rt::Ok(ll1::Actions::stmt_return(value))
+                }
+                ll1::kind::WHILE => {
+                    p.bump();
+                    let condition = Self::expr(p, depth, 0)?;
+                    let body = Self::block(p, depth)?;
+                    ll1::rt::Ok(ll1::Actions::stmt_while(condition, body))
+                }
+                ll1::kind::FN => {
+                    p.bump();
+                    let name = p.expect(ll1::scan::name, ll1::kind::NAME)?.text();
+                    let parameters = Self::list_name(p, depth)?;
+                    let body = Self::block(p, depth)?;
+                    ll1::rt::Ok(ll1::Actions::stmt_fn(name, parameters, body))
+                }
+                ll1::kind::IF => {
+                    p.bump();
+                    let expr = Self::expr(p, depth, 0)?;
+                    let block = Self::block(p, depth)?;
+                    let group = ll1::Actions::stmt_group(expr, block);
+                    let mut arms = ll1::rt::list_of(group);
+                    ll1::rt::Ok(loop {
+                        let next = match p.byte() {
+                            b'e' => p.peek(ll1::scan::name),
+                            _ => ll1::rt::UNKNOWN,
+                        };
+                        match next {
+                            ll1::kind::ELSE => {
+                                p.bump();
+                                let next = match p.byte() {
+                                    b'i' => p.peek(ll1::scan::name),
+                                    _ => ll1::rt::UNKNOWN,
+                                };
+                                match next {
+                                    ll1::kind::IF => {
+                                        p.bump();
+                                        let expr = Self::expr(p, depth, 0)?;
+                                        let block = Self::block(p, depth)?;
+                                        let group = ll1::Actions::stmt_group(expr, block);
+                                        ll1::rt::push(&mut arms, group);
+                                    }
+                                    _ => {
+                                        let block = Self::block(p, depth)?;
+                                        let last = ll1::rt::Some(block);
+                                        break ll1::Actions::stmt_if(arms, last)
+                                    }
+                                }
+                            }
+                            _ => {
+                                let next = match p.byte() {
+                                    b'e' => p.peek(ll1::scan::name),
+                                    _ => ll1::rt::UNKNOWN,
+                                };
+                                let last = match next {
+                                    ll1::kind::ELSE => {
+                                        p.bump();
+                                        let block = Self::block(p, depth)?;
+                                        ll1::rt::Some(block)
+                                    }
+                                    _ => ll1::rt::None,
+                                };
+                                break ll1::Actions::stmt_if(arms, last)
+                            }
+                        }
+                    })
+                }
+                _ => {
+                    let value = Self::expr(p, depth, 0)?;
+                    p.expect_byte(b';')?;
+                    ll1::rt::Ok(ll1::Actions::stmt_expr(value))
+                }
+            }
+        }
+
+        // expr = expr @comparison expr
+        //      | expr @addition expr
+        //      | expr @multiplication expr
+        //      | "-" expr
+        //      | NUMBER
+        //      | @NAME
+        //      | @NAME list<expr>
+        //      | "(" expr ")"
+        // It leaves the operators below `floor` to its caller.
+        fn expr<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth, floor: u32) -> ll1::rt::Step<Expr<'input>> {
+            p.check_stack()?;
+            let next = match p.byte() {
+                b'0'..=b'9' => ll1::kind::NUMBER,
+                b'(' => ll1::kind::LEFT_PAREN,
+                b'-' => ll1::kind::MINUS,
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
+                _ => ll1::rt::UNKNOWN,
+            };
+            let expr = match next {
+                ll1::kind::NUMBER => {
+                    let start = p.start();
+                    let digits = p.expect_sole(ll1::scan::number, ll1::kind::NUMBER)?.text();
+                    p.check(ll1::Actions::expr_number(digits), start)?
+                }
+                ll1::kind::NAME => {
+                    let start = p.start();
+                    let name = p.bump().text();
+                    let name = ll1::Spanned { value: name, span: p.span(start) };
+                    match p.byte() {
+                        b'(' => {
+                            let arguments = Self::list_expr(p, depth)?;
+                            ll1::Actions::expr_name_list(name, arguments)
+                        }
+                        _ => ll1::Actions::expr_name(name),
+                    }
+                }
+                ll1::kind::LEFT_PAREN => {
+                    p.bump_byte();
+                    let expr = Self::expr(p, depth.nested()?, 0)?;
+                    p.expect_byte(b')')?;
+                    expr
+                }
+                ll1::kind::MINUS => {
+                    let start = p.start();
+                    p.bump_byte();
+                    let operand = Self::expr(p, depth.nested()?, 4)?;
+                    ll1::Actions::expr_minus(operand, p.span(start))
+                }
+                _ => return p.fail(),
+            };
+            Self::expr_tail(p, depth, expr, floor)
+        }
+
+        // What follows a left operand in expr
+        fn expr_tail<'input>(
+            p: &mut ll1::Parser<'input>,
+            depth: ll1::rt::Depth,
+            mut l: Expr<'input>,
+            floor: u32
+        ) -> ll1::rt::Step<Expr<'input>> {
+            p.check_stack()?;
+            ll1::rt::Ok(loop {
+                let next = match p.byte() {
+                    b'!' => ll1::kind::BANG_EQUAL,
+                    b'+' => ll1::kind::PLUS,
+                    b'-' => ll1::kind::MINUS,
+                    b'%' => ll1::kind::PERCENT,
+                    b'*' => ll1::kind::STAR,
+                    b'/' => p.peek(ll1::scan::slash_or_skipped),
+                    b'<' => p.glance(ll1::scan::less_or_less_equal),
+                    b'=' => p.glance(ll1::scan::equal_or_equal_equal),
+                    b'>' => p.glance(ll1::scan::greater_or_greater_equal),
+                    _ => ll1::rt::UNKNOWN,
+                };
+                match next {
+                    ll1::kind::BANG_EQUAL | ll1::kind::LESS | ll1::kind::LESS_EQUAL | ll1::kind::EQUAL_EQUAL | ll1::kind::GREATER | ll1::kind::GREATER_EQUAL if floor <= 0 => {
+                        let start = p.start();
+                        let comparison = Self::comparison(p, depth)?;
+                        let op = ll1::Spanned { value: comparison, span: p.span(start) };
+                        let r = Self::expr(p, depth, 2)?;
+                        let expr = ll1::Actions::expr_comparison(l, op, r);
+                        let next = match p.byte() {
+                            b'!' => ll1::kind::BANG_EQUAL,
+                            b'<' => p.glance(ll1::scan::less_or_less_equal),
+                            b'=' => p.glance(ll1::scan::equal_or_equal_equal),
+                            b'>' => p.glance(ll1::scan::greater_or_greater_equal),
+                            _ => ll1::rt::UNKNOWN,
+                        };
+                        match next {
+                            ll1::kind::BANG_EQUAL | ll1::kind::LESS | ll1::kind::LESS_EQUAL | ll1::kind::EQUAL_EQUAL | ll1::kind::GREATER | ll1::kind::GREATER_EQUAL => return p.fail(),
+                            _ => {}
+                        }
+                        l = expr;
+                    }
+                    ll1::kind::PLUS | ll1::kind::MINUS if floor <= 2 => {
+                        let start = p.start();
+                        let addition = Self::addition(p, depth)?;
+                        let op = ll1::Spanned { value: addition, span: p.span(start) };
+                        let r = Self::expr(p, depth, 3)?;
+                        l = ll1::Actions::expr_addition(l, op, r);
+                    }
+                    ll1::kind::PERCENT | ll1::kind::STAR | ll1::kind::SLASH if floor <= 3 => {
+                        let start = p.start();
+                        let multiplication = Self::multiplication(p, depth)?;
+                        let op = ll1::Spanned { value: multiplication, span: p.span(start) };
+                        let r = Self::expr(p, depth, 4)?;
+                        l = ll1::Actions::expr_multiplication(l, op, r);
+                    }
+                    _ => break l,
+                }
+            })
+        }
+
+        // comparison = "=="
+        //            | "!="
+        //            | "<"
+        //            | "<="
+        //            | ">"
+        //            | ">="
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn comparison<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Op> {
+            let next = match p.byte() {
+                b'!' => ll1::kind::BANG_EQUAL,
+                b'<' => p.glance(ll1::scan::less_or_less_equal),
+                b'=' => p.glance(ll1::scan::equal_or_equal_equal),
+                b'>' => p.glance(ll1::scan::greater_or_greater_equal),
+                _ => ll1::rt::UNKNOWN,
+            };
+            match next {
+                ll1::kind::EQUAL_EQUAL => {
+                    p.bump();
+                    ll1::rt::Ok(ll1::Actions::comparison_equal_equal())
+                }
+                ll1::kind::BANG_EQUAL => {
+                    p.expect_sole(ll1::scan::bang_equal, ll1::kind::BANG_EQUAL)?;
+                    ll1::rt::Ok(ll1::Actions::comparison_bang_equal())
+                }
+                ll1::kind::LESS => {
+                    p.bump();
+                    ll1::rt::Ok(ll1::Actions::comparison_less())
+                }
+                ll1::kind::LESS_EQUAL => {
+                    p.bump();
+                    ll1::rt::Ok(ll1::Actions::comparison_less_equal())
+                }
+                ll1::kind::GREATER => {
+                    p.bump();
+                    ll1::rt::Ok(ll1::Actions::comparison_greater())
+                }
+                ll1::kind::GREATER_EQUAL => {
+                    p.bump();
+                    ll1::rt::Ok(ll1::Actions::comparison_greater_equal())
+                }
+                _ => p.fail(),
+            }
+        }
+
+        // addition = "+"
+        //          | "-"
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn addition<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Op> {
+            match p.byte() {
+                b'+' => {
+                    p.bump_byte();
+                    ll1::rt::Ok(ll1::Actions::addition_plus())
+                }
+                b'-' => {
+                    p.bump_byte();
+                    ll1::rt::Ok(ll1::Actions::addition_minus())
+                }
+                _ => p.fail(),
+            }
+        }
+
+        // multiplication = "*"
+        //                | "/"
+        //                | "%"
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn multiplication<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Op> {
+            let next = match p.byte() {
+                b'*' => ll1::kind::STAR,
+                b'%' => ll1::kind::PERCENT,
+                b'/' => p.peek(ll1::scan::slash_or_skipped),
+                _ => ll1::rt::UNKNOWN,
+            };
+            match next {
+                ll1::kind::STAR => {
+                    p.bump_byte();
+                    ll1::rt::Ok(ll1::Actions::multiplication_star())
+                }
+                ll1::kind::SLASH => {
+                    p.bump();
+                    ll1::rt::Ok(ll1::Actions::multiplication_slash())
+                }
+                ll1::kind::PERCENT => {
+                    p.bump_byte();
+                    ll1::rt::Ok(ll1::Actions::multiplication_percent())
+                }
+                _ => p.fail(),
+            }
+        }
+
+        // list = "(" T ** "," ")"
+        fn list_name<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Vec<&'input str>> {
+            p.expect_byte(b'(')?;
+            let next = match p.byte() {
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
+                _ => ll1::rt::UNKNOWN,
+            };
+            let value = match next {
+                ll1::kind::NAME => {
+                    let name = p.bump().text();
+                    let mut items = ll1::rt::list_of(name);
+                    loop {
+                        match p.byte() {
+                            b',' => {
+                                p.bump_byte();
+                                let name = p.expect(ll1::scan::name, ll1::kind::NAME)?.text();
+                                ll1::rt::push(&mut items, name);
+                            }
+                            _ => break items,
+                        }
+                    }
+                }
+                _ => ll1::rt::Vec::new(),
+            };
+            p.expect_byte(b')')?;
+            ll1::rt::Ok(ll1::Actions::list_name(value))
+        }
+
+        // list = "(" T ** "," ")"
+        fn list_expr<'input>(p: &mut ll1::Parser<'input>, depth: ll1::rt::Depth) -> ll1::rt::Step<Vec<Expr<'input>>> {
+            p.check_stack()?;
+            p.expect_byte(b'(')?;
+            let next = match p.byte() {
+                b'(' => ll1::kind::LEFT_PAREN,
+                b'-' => ll1::kind::MINUS,
+                b'0'..=b'9' => ll1::kind::NUMBER,
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
+                _ => ll1::rt::UNKNOWN,
+            };
+            let value = match next {
+                ll1::kind::LEFT_PAREN | ll1::kind::MINUS | ll1::kind::NAME | ll1::kind::NUMBER => {
+                    let expr = Self::expr(p, depth.nested()?, 0)?;
+                    let mut items = ll1::rt::list_of(expr);
+                    loop {
+                        match p.byte() {
+                            b',' => {
+                                p.bump_byte();
+                                let expr = Self::expr(p, depth.nested()?, 0)?;
+                                ll1::rt::push(&mut items, expr);
+                            }
+                            _ => break items,
+                        }
+                    }
+                }
+                _ => ll1::rt::Vec::new(),
+            };
+            p.expect_byte(b')')?;
+            ll1::rt::Ok(ll1::Actions::list_expr(value))
+        }
+
+        // Values that would make these frames too large go on the table's stacks.
+        const NEED_HEAP: bool = {
+            const fn check<'input>() -> bool {
+                ll1::rt::fill_frame(&[
+                    (::core::mem::size_of::<Stmt<'input>>(), 17), (::core::mem::size_of::<Expr<'input>>(), 12),
+                    (::core::mem::size_of::<Op>(), 7), (::core::mem::size_of::<(Expr<'input>, Vec<Stmt<'input>>)>(), 2),
+                    (::core::mem::size_of::<ll1::rt::Spanned<Op>>(), 3)
+                ])
+            }
+
+            check()
+        };
+    }
+};
+
+#[rustfmt::skip]
+#[allow(
+    unused, nonstandard_style, unreachable_pub, private_interfaces, unused_lifetimes,
+    single_use_lifetimes, unused_qualifications, unused_results, elided_lifetimes_in_paths,
+    variant_size_differences, missing_copy_implementations, missing_debug_implementations, clippy::all,
+    clippy::pedantic, clippy::nursery, clippy::restriction
+)]
+const _: () = {
+    // Hides any constant that has the name of a variable below.
+    use ::core::mem::{
+        drop as arguments,
+        drop as arms,
+        drop as body,
+        drop as condition,
+        drop as digits,
+        drop as item,
+        drop as item_2,
+        drop as items,
+        drop as l,
+        drop as last,
+        drop as name,
+        drop as op,
+        drop as operand,
+        drop as parameters,
+        drop as r,
+        drop as value
+    };
+
     struct Ll1Stacks<'input> {
-        stack_0: ll1::rt::Vec<&'input str>,
-        stack_1: ll1::rt::Vec<Vec<Stmt<'input>>>,
-        stack_2: ll1::rt::Vec<Stmt<'input>>,
-        stack_3: ll1::rt::Vec<Expr<'input>>,
-        stack_4: ll1::rt::Vec<Op>,
-        stack_5: ll1::rt::Vec<ll1::rt::Vec<Stmt<'input>>>,
-        stack_6: ll1::rt::Vec<ll1::rt::Spanned<&'input str>>,
-        stack_7: ll1::rt::Vec<Vec<&'input str>>,
-        stack_8: ll1::rt::Vec<(Expr<'input>, Vec<Stmt<'input>>)>,
-        stack_9: ll1::rt::Vec<ll1::rt::Vec<(Expr<'input>, Vec<Stmt<'input>>)>>,
-        stack_10: ll1::rt::Vec<ll1::rt::Option<Vec<Stmt<'input>>>>,
-        stack_11: ll1::rt::Vec<ll1::rt::Spanned<Op>>,
-        stack_12: ll1::rt::Vec<Vec<Expr<'input>>>,
-        stack_13: ll1::rt::Vec<ll1::rt::Vec<&'input str>>,
-        stack_14: ll1::rt::Vec<ll1::rt::Vec<Expr<'input>>>,
+        str_stack: ll1::rt::Vec<&'input str>,
+        vec_stmt_stack: ll1::rt::Vec<Vec<Stmt<'input>>>,
+        stmt_stack: ll1::rt::Vec<Stmt<'input>>,
+        expr_stack: ll1::rt::Vec<Expr<'input>>,
+        op_stack: ll1::rt::Vec<Op>,
+        vec_stmt_stack_2: ll1::rt::Vec<ll1::rt::Vec<Stmt<'input>>>,
+        spanned_str_stack: ll1::rt::Vec<ll1::rt::Spanned<&'input str>>,
+        vec_str_stack: ll1::rt::Vec<Vec<&'input str>>,
+        expr_vec_stmt_stack: ll1::rt::Vec<(Expr<'input>, Vec<Stmt<'input>>)>,
+        vec_expr_vec_stmt_stack: ll1::rt::Vec<ll1::rt::Vec<(Expr<'input>, Vec<Stmt<'input>>)>>,
+        option_vec_stmt_stack: ll1::rt::Vec<ll1::rt::Option<Vec<Stmt<'input>>>>,
+        spanned_op_stack: ll1::rt::Vec<ll1::rt::Spanned<Op>>,
+        vec_expr_stack: ll1::rt::Vec<Vec<Expr<'input>>>,
+        vec_str_stack_2: ll1::rt::Vec<ll1::rt::Vec<&'input str>>,
+        vec_expr_stack_2: ll1::rt::Vec<ll1::rt::Vec<Expr<'input>>>,
         lifetimes: ::core::marker::PhantomData<(&'input (),)>,
     }
 
@@ -702,26 +758,26 @@ const _: () = {
 
         #[inline]
         fn keep(&mut self, kind: ll1::rt::Kind, token: ll1::rt::Taken<'input>) {
-            ll1::rt::push(&mut self.stack_0, token.text());
+            ll1::rt::push(&mut self.str_stack, token.text());
         }
 
         fn discard(&mut self, stack: u16, depth: usize) {
             match stack {
-                0 => ll1::rt::remove(&mut self.stack_0, depth),
-                1 => ll1::rt::remove(&mut self.stack_1, depth),
-                2 => ll1::rt::remove(&mut self.stack_2, depth),
-                3 => ll1::rt::remove(&mut self.stack_3, depth),
-                4 => ll1::rt::remove(&mut self.stack_4, depth),
-                5 => ll1::rt::remove(&mut self.stack_5, depth),
-                6 => ll1::rt::remove(&mut self.stack_6, depth),
-                7 => ll1::rt::remove(&mut self.stack_7, depth),
-                8 => ll1::rt::remove(&mut self.stack_8, depth),
-                9 => ll1::rt::remove(&mut self.stack_9, depth),
-                10 => ll1::rt::remove(&mut self.stack_10, depth),
-                11 => ll1::rt::remove(&mut self.stack_11, depth),
-                12 => ll1::rt::remove(&mut self.stack_12, depth),
-                13 => ll1::rt::remove(&mut self.stack_13, depth),
-                14 => ll1::rt::remove(&mut self.stack_14, depth),
+                0 => ll1::rt::remove(&mut self.str_stack, depth),
+                1 => ll1::rt::remove(&mut self.vec_stmt_stack, depth),
+                2 => ll1::rt::remove(&mut self.stmt_stack, depth),
+                3 => ll1::rt::remove(&mut self.expr_stack, depth),
+                4 => ll1::rt::remove(&mut self.op_stack, depth),
+                5 => ll1::rt::remove(&mut self.vec_stmt_stack_2, depth),
+                6 => ll1::rt::remove(&mut self.spanned_str_stack, depth),
+                7 => ll1::rt::remove(&mut self.vec_str_stack, depth),
+                8 => ll1::rt::remove(&mut self.expr_vec_stmt_stack, depth),
+                9 => ll1::rt::remove(&mut self.vec_expr_vec_stmt_stack, depth),
+                10 => ll1::rt::remove(&mut self.option_vec_stmt_stack, depth),
+                11 => ll1::rt::remove(&mut self.spanned_op_stack, depth),
+                12 => ll1::rt::remove(&mut self.vec_expr_stack, depth),
+                13 => ll1::rt::remove(&mut self.vec_str_stack_2, depth),
+                14 => ll1::rt::remove(&mut self.vec_expr_stack_2, depth),
                 _ => {}
             }
         }
@@ -730,21 +786,21 @@ const _: () = {
     impl<'input> Ll1Stacks<'input> {
         fn new() -> Self {
             Self {
-                stack_0: ll1::rt::Vec::new(),
-                stack_1: ll1::rt::Vec::new(),
-                stack_2: ll1::rt::Vec::new(),
-                stack_3: ll1::rt::Vec::new(),
-                stack_4: ll1::rt::Vec::new(),
-                stack_5: ll1::rt::Vec::new(),
-                stack_6: ll1::rt::Vec::new(),
-                stack_7: ll1::rt::Vec::new(),
-                stack_8: ll1::rt::Vec::new(),
-                stack_9: ll1::rt::Vec::new(),
-                stack_10: ll1::rt::Vec::new(),
-                stack_11: ll1::rt::Vec::new(),
-                stack_12: ll1::rt::Vec::new(),
-                stack_13: ll1::rt::Vec::new(),
-                stack_14: ll1::rt::Vec::new(),
+                str_stack: ll1::rt::Vec::new(),
+                vec_stmt_stack: ll1::rt::Vec::new(),
+                stmt_stack: ll1::rt::Vec::new(),
+                expr_stack: ll1::rt::Vec::new(),
+                op_stack: ll1::rt::Vec::new(),
+                vec_stmt_stack_2: ll1::rt::Vec::new(),
+                spanned_str_stack: ll1::rt::Vec::new(),
+                vec_str_stack: ll1::rt::Vec::new(),
+                expr_vec_stmt_stack: ll1::rt::Vec::new(),
+                vec_expr_vec_stmt_stack: ll1::rt::Vec::new(),
+                option_vec_stmt_stack: ll1::rt::Vec::new(),
+                spanned_op_stack: ll1::rt::Vec::new(),
+                vec_expr_stack: ll1::rt::Vec::new(),
+                vec_str_stack_2: ll1::rt::Vec::new(),
+                vec_expr_stack_2: ll1::rt::Vec::new(),
                 lifetimes: ::core::marker::PhantomData
             }
         }
@@ -752,431 +808,431 @@ const _: () = {
         #[inline]
         fn act(&mut self, action: u32, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             match action {
-                0 => self.act_0(span, params),
-                1 => self.act_1(span, params),
-                2 => self.act_2(span, params),
-                3 => self.act_3(span, params),
-                4 => self.act_4(span, params),
-                5 => self.act_5(span, params),
-                6 => self.act_6(span, params),
-                7 => self.act_7(span, params),
-                8 => self.act_8(span, params),
-                9 => self.act_9(span, params),
-                10 => self.act_10(span, params),
-                11 => self.act_11(span, params),
-                12 => self.act_12(span, params),
-                13 => self.act_13(span, params),
-                14 => self.act_14(span, params),
-                15 => self.act_15(span, params),
-                16 => self.act_16(span, params),
-                17 => self.act_17(span, params),
-                18 => self.act_18(span, params),
-                19 => self.act_19(span, params),
-                20 => self.act_20(span, params),
-                21 => self.act_21(span, params),
-                22 => self.act_22(span, params),
-                23 => self.act_23(span, params),
-                24 => self.act_24(span, params),
-                25 => self.act_25(span, params),
-                26 => self.act_26(span, params),
-                28 => self.act_28(span, params),
-                29 => self.act_29(span, params),
-                30 => self.act_30(span, params),
-                31 => self.act_31(span, params),
-                32 => self.act_32(span, params),
-                33 => self.act_33(span, params),
-                34 => self.act_34(span, params),
-                35 => self.act_35(span, params),
-                36 => self.act_36(span, params),
-                37 => self.act_37(span, params),
-                38 => self.act_38(span, params),
-                39 => self.act_39(span, params),
-                40 => self.act_40(span, params),
-                41 => self.act_41(span, params),
-                42 => self.act_42(span, params),
-                43 => self.act_43(span, params),
-                44 => self.act_44(span, params),
-                45 => self.act_45(span, params),
-                46 => self.act_46(span, params),
+                0 => self.run_program_next_item(span, params),
+                1 => self.run_program_empty_list(span, params),
+                2 => self.run_program(span, params),
+                3 => self.run_block(span, params),
+                4 => self.run_stmt_stand_in(span, params),
+                5 => self.run_stmt_let(span, params),
+                6 => self.run_stmt_spanned(span, params),
+                7 => self.run_stmt_name(span, params),
+                8 => self.run_stmt_expr(span, params),
+                9 => self.run_stmt_print(span, params),
+                10 => self.run_stmt_return(span, params),
+                11 => self.run_stmt_while(span, params),
+                12 => self.run_stmt_fn(span, params),
+                13 => self.run_stmt_group(span, params),
+                14 => self.run_stmt_next_item(span, params),
+                15 => self.run_stmt_first_item(span, params),
+                16 => self.run_stmt_some(span, params),
+                17 => self.run_stmt_none(span, params),
+                18 => self.run_stmt_if(span, params),
+                19 => self.run_expr_spanned(span, params),
+                20 => self.run_expr_comparison(span, params),
+                21 => self.run_expr_addition(span, params),
+                22 => self.run_expr_multiplication(span, params),
+                23 => self.run_expr_minus(span, params),
+                24 => self.run_expr_number(span, params),
+                25 => self.run_expr_name(span, params),
+                26 => self.run_expr_name_list(span, params),
+                28 => self.run_comparison_equal_equal(span, params),
+                29 => self.run_comparison_bang_equal(span, params),
+                30 => self.run_comparison_less(span, params),
+                31 => self.run_comparison_less_equal(span, params),
+                32 => self.run_comparison_greater(span, params),
+                33 => self.run_comparison_greater_equal(span, params),
+                34 => self.run_addition_plus(span, params),
+                35 => self.run_addition_minus(span, params),
+                36 => self.run_multiplication_star(span, params),
+                37 => self.run_multiplication_slash(span, params),
+                38 => self.run_multiplication_percent(span, params),
+                39 => self.run_list_next_item(span, params),
+                40 => self.run_list_first_item(span, params),
+                41 => self.run_list_empty_list(span, params),
+                42 => self.run_list_name(span, params),
+                43 => self.run_list_next_item_2(span, params),
+                44 => self.run_list_first_item_2(span, params),
+                45 => self.run_list_empty_list_2(span, params),
+                46 => self.run_list_expr(span, params),
                 _ => ll1::rt::Ok(()),
             }
         }
 
         #[inline]
-        fn act_0(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_1 = ll1::rt::pop(&mut self.stack_2);
-            let item_0 = ll1::rt::last(&mut self.stack_5);
-            ll1::rt::push(item_0, item_1);
+        fn run_program_next_item(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let item = ll1::rt::pop(&mut self.stmt_stack);
+            let items = ll1::rt::last(&mut self.vec_stmt_stack_2);
+            ll1::rt::push(items, item);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_1(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+        fn run_program_empty_list(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let value = ll1::rt::Vec::new();
-            ll1::rt::push(&mut self.stack_5, value);
+            ll1::rt::push(&mut self.vec_stmt_stack_2, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_2(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_0 = ll1::rt::pop(&mut self.stack_5);
-            let value = ll1::Actions::program_2(item_0);
-            ll1::rt::push(&mut self.stack_1, value);
+        fn run_program(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let item = ll1::rt::pop(&mut self.vec_stmt_stack_2);
+            let value = ll1::Actions::program(item);
+            ll1::rt::push(&mut self.vec_stmt_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_3(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_0 = ll1::rt::pop(&mut self.stack_5);
-            let value = ll1::Actions::block_3(item_0);
-            ll1::rt::push(&mut self.stack_1, value);
+        fn run_block(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let item = ll1::rt::pop(&mut self.vec_stmt_stack_2);
+            let value = ll1::Actions::block(item);
+            ll1::rt::push(&mut self.vec_stmt_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_4(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let value = ll1::Actions::stmt_4(span);
-            ll1::rt::push(&mut self.stack_2, value);
+        fn run_stmt_stand_in(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let value = ll1::Actions::stmt_stand_in(span);
+            ll1::rt::push(&mut self.stmt_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_5(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_1 = ll1::rt::pop(&mut self.stack_3);
-            let item_0 = ll1::rt::pop(&mut self.stack_0);
-            let value = ll1::Actions::stmt_5(item_0, item_1);
-            ll1::rt::push(&mut self.stack_2, value);
+        fn run_stmt_let(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let value = ll1::rt::pop(&mut self.expr_stack);
+            let name = ll1::rt::pop(&mut self.str_stack);
+            let value = ll1::Actions::stmt_let(name, value);
+            ll1::rt::push(&mut self.stmt_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_6(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_0 = ll1::rt::pop(&mut self.stack_0);
-            let value = ll1::Spanned { value: item_0, span: span };
-            ll1::rt::push(&mut self.stack_6, value);
+        fn run_stmt_spanned(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let item = ll1::rt::pop(&mut self.str_stack);
+            let value = ll1::Spanned { value: item, span: span };
+            ll1::rt::push(&mut self.spanned_str_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_7(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_1 = ll1::rt::pop(&mut self.stack_3);
-            let item_0 = ll1::rt::pop(&mut self.stack_6);
-            let value = ll1::Actions::stmt_7(item_0, item_1);
-            ll1::rt::push(&mut self.stack_2, value);
+        fn run_stmt_name(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let value = ll1::rt::pop(&mut self.expr_stack);
+            let name = ll1::rt::pop(&mut self.spanned_str_stack);
+            let value = ll1::Actions::stmt_name(name, value);
+            ll1::rt::push(&mut self.stmt_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_8(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_0 = ll1::rt::pop(&mut self.stack_3);
-            let value = ll1::Actions::stmt_8(item_0);
-            ll1::rt::push(&mut self.stack_2, value);
+        fn run_stmt_expr(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let value = ll1::rt::pop(&mut self.expr_stack);
+            let value = ll1::Actions::stmt_expr(value);
+            ll1::rt::push(&mut self.stmt_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_9(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_0 = ll1::rt::pop(&mut self.stack_3);
-            let value = ll1::Actions::stmt_9(item_0);
-            ll1::rt::push(&mut self.stack_2, value);
+        fn run_stmt_print(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let value = ll1::rt::pop(&mut self.expr_stack);
+            let value = ll1::Actions::stmt_print(value);
+            ll1::rt::push(&mut self.stmt_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_10(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_0 = ll1::rt::pop(&mut self.stack_3);
-            let value = ll1::Actions::stmt_10(item_0);
-            ll1::rt::push(&mut self.stack_2, value);
+        fn run_stmt_return(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let value = ll1::rt::pop(&mut self.expr_stack);
+            let value = ll1::Actions::stmt_return(value);
+            ll1::rt::push(&mut self.stmt_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_11(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_1 = ll1::rt::pop(&mut self.stack_1);
-            let item_0 = ll1::rt::pop(&mut self.stack_3);
-            let value = ll1::Actions::stmt_11(item_0, item_1);
-            ll1::rt::push(&mut self.stack_2, value);
+        fn run_stmt_while(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let body = ll1::rt::pop(&mut self.vec_stmt_stack);
+            let condition = ll1::rt::pop(&mut self.expr_stack);
+            let value = ll1::Actions::stmt_while(condition, body);
+            ll1::rt::push(&mut self.stmt_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_12(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_2 = ll1::rt::pop(&mut self.stack_1);
-            let item_1 = ll1::rt::pop(&mut self.stack_7);
-            let item_0 = ll1::rt::pop(&mut self.stack_0);
-            let value = ll1::Actions::stmt_12(item_0, item_1, item_2);
-            ll1::rt::push(&mut self.stack_2, value);
+        fn run_stmt_fn(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let body = ll1::rt::pop(&mut self.vec_stmt_stack);
+            let parameters = ll1::rt::pop(&mut self.vec_str_stack);
+            let name = ll1::rt::pop(&mut self.str_stack);
+            let value = ll1::Actions::stmt_fn(name, parameters, body);
+            ll1::rt::push(&mut self.stmt_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_13(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_1 = ll1::rt::pop(&mut self.stack_1);
-            let item_0 = ll1::rt::pop(&mut self.stack_3);
-            let value = ll1::Actions::group_13(item_0, item_1);
-            ll1::rt::push(&mut self.stack_8, value);
+        fn run_stmt_group(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let item_2 = ll1::rt::pop(&mut self.vec_stmt_stack);
+            let item = ll1::rt::pop(&mut self.expr_stack);
+            let value = ll1::Actions::stmt_group(item, item_2);
+            ll1::rt::push(&mut self.expr_vec_stmt_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_14(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_1 = ll1::rt::pop(&mut self.stack_8);
-            let item_0 = ll1::rt::last(&mut self.stack_9);
-            ll1::rt::push(item_0, item_1);
+        fn run_stmt_next_item(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let item = ll1::rt::pop(&mut self.expr_vec_stmt_stack);
+            let items = ll1::rt::last(&mut self.vec_expr_vec_stmt_stack);
+            ll1::rt::push(items, item);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_15(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_0 = ll1::rt::pop(&mut self.stack_8);
-            let value = ll1::rt::list_of(item_0);
-            ll1::rt::push(&mut self.stack_9, value);
+        fn run_stmt_first_item(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let item = ll1::rt::pop(&mut self.expr_vec_stmt_stack);
+            let value = ll1::rt::list_of(item);
+            ll1::rt::push(&mut self.vec_expr_vec_stmt_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_16(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_0 = ll1::rt::pop(&mut self.stack_1);
-            let value = ll1::rt::Some(item_0);
-            ll1::rt::push(&mut self.stack_10, value);
+        fn run_stmt_some(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let item = ll1::rt::pop(&mut self.vec_stmt_stack);
+            let value = ll1::rt::Some(item);
+            ll1::rt::push(&mut self.option_vec_stmt_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_17(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+        fn run_stmt_none(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let value = ll1::rt::None;
-            ll1::rt::push(&mut self.stack_10, value);
+            ll1::rt::push(&mut self.option_vec_stmt_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_18(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_1 = ll1::rt::pop(&mut self.stack_10);
-            let item_0 = ll1::rt::pop(&mut self.stack_9);
-            let value = ll1::Actions::stmt_18(item_0, item_1);
-            ll1::rt::push(&mut self.stack_2, value);
+        fn run_stmt_if(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let last = ll1::rt::pop(&mut self.option_vec_stmt_stack);
+            let arms = ll1::rt::pop(&mut self.vec_expr_vec_stmt_stack);
+            let value = ll1::Actions::stmt_if(arms, last);
+            ll1::rt::push(&mut self.stmt_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_19(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_0 = ll1::rt::pop(&mut self.stack_4);
-            let value = ll1::Spanned { value: item_0, span: span };
-            ll1::rt::push(&mut self.stack_11, value);
+        fn run_expr_spanned(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let item = ll1::rt::pop(&mut self.op_stack);
+            let value = ll1::Spanned { value: item, span: span };
+            ll1::rt::push(&mut self.spanned_op_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_20(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_2 = ll1::rt::pop(&mut self.stack_3);
-            let item_1 = ll1::rt::pop(&mut self.stack_11);
-            let item_0 = ll1::rt::pop(&mut self.stack_3);
-            let value = ll1::Actions::expr_20(item_0, item_1, item_2);
-            ll1::rt::push(&mut self.stack_3, value);
+        fn run_expr_comparison(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let r = ll1::rt::pop(&mut self.expr_stack);
+            let op = ll1::rt::pop(&mut self.spanned_op_stack);
+            let l = ll1::rt::pop(&mut self.expr_stack);
+            let value = ll1::Actions::expr_comparison(l, op, r);
+            ll1::rt::push(&mut self.expr_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_21(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_2 = ll1::rt::pop(&mut self.stack_3);
-            let item_1 = ll1::rt::pop(&mut self.stack_11);
-            let item_0 = ll1::rt::pop(&mut self.stack_3);
-            let value = ll1::Actions::expr_21(item_0, item_1, item_2);
-            ll1::rt::push(&mut self.stack_3, value);
+        fn run_expr_addition(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let r = ll1::rt::pop(&mut self.expr_stack);
+            let op = ll1::rt::pop(&mut self.spanned_op_stack);
+            let l = ll1::rt::pop(&mut self.expr_stack);
+            let value = ll1::Actions::expr_addition(l, op, r);
+            ll1::rt::push(&mut self.expr_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_22(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_2 = ll1::rt::pop(&mut self.stack_3);
-            let item_1 = ll1::rt::pop(&mut self.stack_11);
-            let item_0 = ll1::rt::pop(&mut self.stack_3);
-            let value = ll1::Actions::expr_22(item_0, item_1, item_2);
-            ll1::rt::push(&mut self.stack_3, value);
+        fn run_expr_multiplication(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let r = ll1::rt::pop(&mut self.expr_stack);
+            let op = ll1::rt::pop(&mut self.spanned_op_stack);
+            let l = ll1::rt::pop(&mut self.expr_stack);
+            let value = ll1::Actions::expr_multiplication(l, op, r);
+            ll1::rt::push(&mut self.expr_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_23(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_0 = ll1::rt::pop(&mut self.stack_3);
-            let value = ll1::Actions::expr_23(item_0, span);
-            ll1::rt::push(&mut self.stack_3, value);
+        fn run_expr_minus(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let operand = ll1::rt::pop(&mut self.expr_stack);
+            let value = ll1::Actions::expr_minus(operand, span);
+            ll1::rt::push(&mut self.expr_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_24(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_0 = ll1::rt::pop(&mut self.stack_0);
-            let value = ll1::Actions::expr_24(item_0)?;
-            ll1::rt::push(&mut self.stack_3, value);
+        fn run_expr_number(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let digits = ll1::rt::pop(&mut self.str_stack);
+            let value = ll1::Actions::expr_number(digits)?;
+            ll1::rt::push(&mut self.expr_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_25(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_0 = ll1::rt::pop(&mut self.stack_6);
-            let value = ll1::Actions::expr_25(item_0);
-            ll1::rt::push(&mut self.stack_3, value);
+        fn run_expr_name(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let name = ll1::rt::pop(&mut self.spanned_str_stack);
+            let value = ll1::Actions::expr_name(name);
+            ll1::rt::push(&mut self.expr_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_26(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_1 = ll1::rt::pop(&mut self.stack_12);
-            let item_0 = ll1::rt::pop(&mut self.stack_6);
-            let value = ll1::Actions::expr_26(item_0, item_1);
-            ll1::rt::push(&mut self.stack_3, value);
+        fn run_expr_name_list(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let arguments = ll1::rt::pop(&mut self.vec_expr_stack);
+            let name = ll1::rt::pop(&mut self.spanned_str_stack);
+            let value = ll1::Actions::expr_name_list(name, arguments);
+            ll1::rt::push(&mut self.expr_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_28(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let value = ll1::Actions::comparison_28();
-            ll1::rt::push(&mut self.stack_4, value);
+        fn run_comparison_equal_equal(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let value = ll1::Actions::comparison_equal_equal();
+            ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_29(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let value = ll1::Actions::comparison_29();
-            ll1::rt::push(&mut self.stack_4, value);
+        fn run_comparison_bang_equal(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let value = ll1::Actions::comparison_bang_equal();
+            ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_30(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let value = ll1::Actions::comparison_30();
-            ll1::rt::push(&mut self.stack_4, value);
+        fn run_comparison_less(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let value = ll1::Actions::comparison_less();
+            ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_31(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let value = ll1::Actions::comparison_31();
-            ll1::rt::push(&mut self.stack_4, value);
+        fn run_comparison_less_equal(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let value = ll1::Actions::comparison_less_equal();
+            ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_32(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let value = ll1::Actions::comparison_32();
-            ll1::rt::push(&mut self.stack_4, value);
+        fn run_comparison_greater(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let value = ll1::Actions::comparison_greater();
+            ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_33(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let value = ll1::Actions::comparison_33();
-            ll1::rt::push(&mut self.stack_4, value);
+        fn run_comparison_greater_equal(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let value = ll1::Actions::comparison_greater_equal();
+            ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_34(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let value = ll1::Actions::addition_34();
-            ll1::rt::push(&mut self.stack_4, value);
+        fn run_addition_plus(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let value = ll1::Actions::addition_plus();
+            ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_35(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let value = ll1::Actions::addition_35();
-            ll1::rt::push(&mut self.stack_4, value);
+        fn run_addition_minus(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let value = ll1::Actions::addition_minus();
+            ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_36(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let value = ll1::Actions::multiplication_36();
-            ll1::rt::push(&mut self.stack_4, value);
+        fn run_multiplication_star(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let value = ll1::Actions::multiplication_star();
+            ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_37(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let value = ll1::Actions::multiplication_37();
-            ll1::rt::push(&mut self.stack_4, value);
+        fn run_multiplication_slash(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let value = ll1::Actions::multiplication_slash();
+            ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_38(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let value = ll1::Actions::multiplication_38();
-            ll1::rt::push(&mut self.stack_4, value);
+        fn run_multiplication_percent(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let value = ll1::Actions::multiplication_percent();
+            ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_39(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_1 = ll1::rt::pop(&mut self.stack_0);
-            let item_0 = ll1::rt::last(&mut self.stack_13);
-            ll1::rt::push(item_0, item_1);
+        fn run_list_next_item(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let item = ll1::rt::pop(&mut self.str_stack);
+            let items = ll1::rt::last(&mut self.vec_str_stack_2);
+            ll1::rt::push(items, item);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_40(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_0 = ll1::rt::pop(&mut self.stack_0);
-            let value = ll1::rt::list_of(item_0);
-            ll1::rt::push(&mut self.stack_13, value);
+        fn run_list_first_item(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let item = ll1::rt::pop(&mut self.str_stack);
+            let value = ll1::rt::list_of(item);
+            ll1::rt::push(&mut self.vec_str_stack_2, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_41(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+        fn run_list_empty_list(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let value = ll1::rt::Vec::new();
-            ll1::rt::push(&mut self.stack_13, value);
+            ll1::rt::push(&mut self.vec_str_stack_2, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_42(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_0 = ll1::rt::pop(&mut self.stack_13);
-            let value = ll1::Actions::list_42(item_0);
-            ll1::rt::push(&mut self.stack_7, value);
+        fn run_list_name(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let item = ll1::rt::pop(&mut self.vec_str_stack_2);
+            let value = ll1::Actions::list_name(item);
+            ll1::rt::push(&mut self.vec_str_stack, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_43(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_1 = ll1::rt::pop(&mut self.stack_3);
-            let item_0 = ll1::rt::last(&mut self.stack_14);
-            ll1::rt::push(item_0, item_1);
+        fn run_list_next_item_2(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let item = ll1::rt::pop(&mut self.expr_stack);
+            let items = ll1::rt::last(&mut self.vec_expr_stack_2);
+            ll1::rt::push(items, item);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_44(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_0 = ll1::rt::pop(&mut self.stack_3);
-            let value = ll1::rt::list_of(item_0);
-            ll1::rt::push(&mut self.stack_14, value);
+        fn run_list_first_item_2(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let item = ll1::rt::pop(&mut self.expr_stack);
+            let value = ll1::rt::list_of(item);
+            ll1::rt::push(&mut self.vec_expr_stack_2, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_45(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+        fn run_list_empty_list_2(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
             let value = ll1::rt::Vec::new();
-            ll1::rt::push(&mut self.stack_14, value);
+            ll1::rt::push(&mut self.vec_expr_stack_2, value);
             ll1::rt::Ok(())
         }
 
         #[inline]
-        fn act_46(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
-            let item_0 = ll1::rt::pop(&mut self.stack_14);
-            let value = ll1::Actions::list_46(item_0);
-            ll1::rt::push(&mut self.stack_12, value);
+        fn run_list_expr(&mut self, span: ll1::Span, params: &mut ()) -> ll1::rt::Result<(), ll1::Failure> {
+            let item = ll1::rt::pop(&mut self.vec_expr_stack_2);
+            let value = ll1::Actions::list_expr(item);
+            ll1::rt::push(&mut self.vec_expr_stack, value);
             ll1::rt::Ok(())
         }
     }
 
     impl ll1::Tables {
-        fn parse_0<'input>(input: ll1::rt::Input<'_>, text: &'input str, params: &mut ()) -> ll1::rt::Result<Vec<Stmt<'input>>, ll1::Error> {
+        fn parse_program<'input>(input: ll1::rt::Input<'_>, text: &'input str, params: &mut ()) -> ll1::rt::Result<Vec<Stmt<'input>>, ll1::Error> {
             let mut stacks = Ll1Stacks::new();
             ll1::LANGUAGE.run_fused::<ll1::scan::Lexer, _, _>(0, text, &mut stacks, |stacks, action, span| stacks.act(action, span, params))?;
-            ll1::rt::Ok(ll1::rt::pop(&mut stacks.stack_1))
+            ll1::rt::Ok(ll1::rt::pop(&mut stacks.vec_stmt_stack))
         }
 
-        fn recover_0<'input>(input: ll1::rt::Input<'_>, text: &'input str, params: &mut ()) -> (ll1::rt::Option<Vec<Stmt<'input>>>, ll1::rt::Vec<ll1::Error>) {
+        fn recover_program<'input>(input: ll1::rt::Input<'_>, text: &'input str, params: &mut ()) -> (ll1::rt::Option<Vec<Stmt<'input>>>, ll1::rt::Vec<ll1::Error>) {
             let mut stacks = Ll1Stacks::new();
             let (has_value, errors) = ll1::LANGUAGE.recover(
                 0,
@@ -1185,7 +1241,7 @@ const _: () = {
                 &mut stacks,
                 |stacks, action, span| stacks.act(action, span, params)
             );
-            (has_value.then(|| ll1::rt::pop(&mut stacks.stack_1)), errors)
+            (has_value.then(|| ll1::rt::pop(&mut stacks.vec_stmt_stack)), errors)
         }
     }
 };
@@ -1527,16 +1583,16 @@ pub mod ll1 {
         pub(crate) const SCAN: Option<fn(u16, &[u8], usize) -> (rt::Kind, usize)> = Some(|mode, bytes, at| {
             let first = rt::byte_at(bytes, at);
             match mode {
-                _ => mode_0_token(bytes, at, first)
+                _ => token_in_mode_main(bytes, at, first)
             }
         });
 
         #[allow(unused)]
         #[inline(always)]
-        fn mode_0_token(bytes: &[u8], at: usize, first: u8) -> (rt::Kind, usize) {
+        fn token_in_mode_main(bytes: &[u8], at: usize, first: u8) -> (rt::Kind, usize) {
             match first {
-                b'\t' | b'\n' | b'\r' | b' ' => skipped_1(bytes, at, first),
-                b'!' => tokens_2(bytes, at, first),
+                b'\t' | b'\n' | b'\r' | b' ' => skipped(bytes, at, first),
+                b'!' => bang_equal(bytes, at, first),
                 b'%' => (kind::PERCENT, at + 1),
                 b'(' => (kind::LEFT_PAREN, at + 1),
                 b')' => (kind::RIGHT_PAREN, at + 1),
@@ -1544,13 +1600,13 @@ pub mod ll1 {
                 b'+' => (kind::PLUS, at + 1),
                 b',' => (kind::COMMA, at + 1),
                 b'-' => (kind::MINUS, at + 1),
-                b'/' => tokens_3(bytes, at, first),
-                b'0'..=b'9' => number_4(bytes, at, first),
+                b'/' => slash_or_skipped(bytes, at, first),
+                b'0'..=b'9' => number(bytes, at, first),
                 b';' => (kind::SEMICOLON, at + 1),
-                b'<' => tokens_5(bytes, at, first),
-                b'=' => tokens_6(bytes, at, first),
-                b'>' => tokens_7(bytes, at, first),
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => name_8(bytes, at, first),
+                b'<' => less_or_less_equal(bytes, at, first),
+                b'=' => equal_or_equal_equal(bytes, at, first),
+                b'>' => greater_or_greater_equal(bytes, at, first),
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => name(bytes, at, first),
                 b'{' => (kind::LEFT_BRACE, at + 1),
                 b'}' => (kind::RIGHT_BRACE, at + 1),
                 _ => (rt::UNKNOWN, at)
@@ -1581,8 +1637,8 @@ pub mod ll1 {
             fn skip<E>(p: &mut rt::Parser<'_, rt::Fused<Self>, E>) {
                 loop {
                     let skipped = match p.byte() {
-                        b'\t' | b'\n' | b'\r' | b' ' => p.skip_sole(skipped_1),
-                        b'/' => p.skip_peeked(tokens_3),
+                        b'\t' | b'\n' | b'\r' | b' ' => p.skip_sole(skipped),
+                        b'/' => p.skip_peeked(slash_or_skipped),
                         _ => false
                     };
                     if !skipped {
@@ -1593,7 +1649,7 @@ pub mod ll1 {
 
             #[inline(always)]
             fn scan(bytes: &[u8], at: usize, first: u8) -> (rt::Kind, usize) {
-                mode_0_token(bytes, at, first)
+                token_in_mode_main(bytes, at, first)
             }
 
             fn sole_token(first: u8) -> Option<rt::Kind> {
@@ -1608,7 +1664,7 @@ pub mod ll1 {
         /// Finds no token.
         #[allow(unused, non_snake_case)]
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn nothing_0(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+        pub(crate) fn nothing(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
             let mut at = start;
             return (rt::UNKNOWN, at);
         }
@@ -1616,7 +1672,7 @@ pub mod ll1 {
         /// Finds skip.
         #[allow(unused, non_snake_case)]
         #[inline]
-        pub(crate) fn skipped_1(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+        pub(crate) fn skipped(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
             let mut at = start;
             if CLASSES_0[first as usize] & 1 == 0 {
                 return (rt::UNKNOWN, at);
@@ -1629,7 +1685,7 @@ pub mod ll1 {
         /// Finds "!=".
         #[allow(unused, non_snake_case)]
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn tokens_2(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+        pub(crate) fn bang_equal(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
             let mut at = start;
             match first {
                 b'!' => {
@@ -1647,7 +1703,7 @@ pub mod ll1 {
         /// Finds "/" or skip.
         #[allow(unused, non_snake_case)]
         #[inline]
-        pub(crate) fn tokens_3(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+        pub(crate) fn slash_or_skipped(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
             let mut at = start;
             match first {
                 b'/' => {
@@ -1668,7 +1724,7 @@ pub mod ll1 {
         /// Finds NUMBER.
         #[allow(unused, non_snake_case)]
         #[inline]
-        pub(crate) fn number_4(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+        pub(crate) fn number(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
             let mut at = start;
             match first {
                 b'0'..=b'9' => {
@@ -1683,7 +1739,7 @@ pub mod ll1 {
         /// Finds "<" or "<=".
         #[allow(unused, non_snake_case)]
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn tokens_5(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+        pub(crate) fn less_or_less_equal(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
             let mut at = start;
             match first {
                 b'<' => {
@@ -1703,7 +1759,7 @@ pub mod ll1 {
         /// Finds "=" or "==".
         #[allow(unused, non_snake_case)]
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn tokens_6(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+        pub(crate) fn equal_or_equal_equal(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
             let mut at = start;
             match first {
                 b'=' => {
@@ -1723,7 +1779,7 @@ pub mod ll1 {
         /// Finds ">" or ">=".
         #[allow(unused, non_snake_case)]
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn tokens_7(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+        pub(crate) fn greater_or_greater_equal(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
             let mut at = start;
             match first {
                 b'>' => {
@@ -1743,19 +1799,19 @@ pub mod ll1 {
         /// Finds "else", "fn", "if", "let", "print", "return", "while" or NAME.
         #[allow(unused, non_snake_case)]
         #[inline]
-        pub(crate) fn name_8(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+        pub(crate) fn name(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
             let mut at = start;
             if CLASSES_0[first as usize] & 8 == 0 {
                 return (rt::UNKNOWN, at);
             }
             at += 1;
             at = rt::run_in_class(bytes, at, &CLASSES_0, 4, [*b"09", *b"AZ", *b"__", *b"az"]);
-            return (KEYWORDS_0.find(bytes, start, at, kind::NAME), at);
+            return (KEYWORDS_IN_MODE_MAIN.find(bytes, start, at, kind::NAME), at);
         }
 
         static CLASSES_0: [u8; 256] = *b"\0\0\0\0\0\0\0\0\0\x01\x01\0\0\x01\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x01\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x06\x06\x06\x06\x06\x06\x06\x06\x06\x06\0\0\0\0\0\0\0\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\0\0\0\0\x0C\0\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0";
 
-        static KEYWORDS_0: rt::Keywords<'static> = rt::Keywords {
+        static KEYWORDS_IN_MODE_MAIN: rt::Keywords<'static> = rt::Keywords {
             entries: &[
                 rt::Keyword::NONE, rt::Keyword::new("let", kind::LET), rt::Keyword::new("print", kind::PRINT),
                 rt::Keyword::new("return", kind::RETURN), rt::Keyword::new("while", kind::WHILE),
@@ -1781,7 +1837,7 @@ pub mod ll1 {
                 tokens: rt::Halves::new(b"\x01\x80\x1E\x80\x1E\0\x03\x80\x04\0\x05\0\x06\0\x07\0\x08\0\t\0\n\0\x0B\0\x1D\0\x0C\0\r\0\x0F\0\x11\0\x1C\0\x1A\0\x1B\0\x03\0\x1F\0\x0E\0\x10\0\x12\0"),
                 ..rt::Dfa::EMPTY
             },
-            keywords: &KEYWORDS_0,
+            keywords: &KEYWORDS_IN_MODE_MAIN,
             ..rt::Mode::EMPTY
         }];
     }

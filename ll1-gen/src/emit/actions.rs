@@ -3,17 +3,16 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 
-use super::{Emitter, names};
-use crate::base::ids::Id;
+use super::Emitter;
 use crate::grammar::{Action, Code, Marker, MarkerId, Token, TokenId, TypeId};
 
 impl Emitter<'_> {
     pub(super) fn actions(&self) -> TokenStream {
         let actions = self.plan.machine.actions.iter().map(|&id| {
-            let marker = &self.grammar.markers[id];
-            match &marker.action {
-                Action::Code(code) => self.action(id, marker, code),
-                Action::Gather => self.gather(id, marker),
+            let action = &self.grammar.markers[id];
+            match &action.action {
+                Action::Code(code) => self.action(id, action, code),
+                Action::Gather => self.gather(id, action),
                 _ => TokenStream::new(),
             }
         });
@@ -35,15 +34,15 @@ impl Emitter<'_> {
         }
     }
 
-    /// The value of a marker, from those of its operands. It is a `Result` if the action may fail. The
+    /// The value of an action, from those of its operands. It is a `Result` if the action may fail. The
     /// list of `NextItem` is a `&mut`, and grows in place.
-    pub(super) fn marker_value(
+    pub(super) fn action_value(
         &self,
         id: MarkerId,
         operands: &[TokenStream],
         span: &TokenStream,
     ) -> TokenStream {
-        let marker = &self.grammar.markers[id];
+        let action = &self.grammar.markers[id];
         let mut operands = operands.iter().cloned();
         let input = |&ty: &TypeId| {
             if ty == TypeId::UNIT {
@@ -52,8 +51,8 @@ impl Emitter<'_> {
                 operands.next()
             }
         };
-        let mut inputs: Vec<_> = marker.inputs.iter().filter_map(input).collect();
-        let function = match &marker.action {
+        let mut inputs: Vec<_> = action.inputs.iter().filter_map(input).collect();
+        let function = match &action.action {
             Action::Pass => return quote!((#(#inputs),*)),
             Action::None => return quote!(ll1::rt::None),
             Action::Some => quote!(ll1::rt::Some),
@@ -62,14 +61,14 @@ impl Emitter<'_> {
             Action::NextItem => quote!(ll1::rt::push),
             Action::Spanned => return quote!(ll1::Spanned { value: #(#inputs)*, span: #span }),
             Action::Gather | Action::Code(_) => {
-                if let Action::Code(code) = &marker.action {
+                if let Action::Code(code) = &action.action {
                     inputs.extend(code.span.as_ref().map(|_| span.clone()));
                     inputs.extend(
                         self.params_of(code)
                             .map(|(index, _)| self.user.lent_param(index).1),
                     );
                 }
-                let name = self.action_name(id);
+                let name = &self.names.actions[id];
                 quote!(ll1::Actions::#name)
             }
         };
@@ -85,28 +84,11 @@ impl Emitter<'_> {
     ) -> TokenStream {
         match self.grammar.tokens[token].external {
             Some(_) => {
-                let name = self.extractor_name(token);
+                let name = &self.names.extractors[token];
                 quote!(ll1::Actions::#name(#taken.take_from(#tokens)))
             }
             None => quote!(#taken.text()),
         }
-    }
-
-    fn action_name(&self, id: MarkerId) -> Ident {
-        let marker = &self.grammar.markers[id];
-        let owner = if let Action::Code(code) = &marker.action {
-            Some(code.owner)
-        } else {
-            marker.node
-        };
-        let rule = owner.map_or("group".into(), |owner| {
-            names::word(&self.grammar.nodes[owner].name)
-        });
-        format_ident!("{rule}_{}", self.plan.machine.action(id))
-    }
-
-    fn extractor_name(&self, token: TokenId) -> Ident {
-        format_ident!("token_{}_value", token.index())
     }
 
     /// The params that an action names, each by its own identifier.
@@ -127,14 +109,14 @@ impl Emitter<'_> {
             })
     }
 
-    fn action(&self, id: MarkerId, marker: &Marker, code: &Code) -> TokenStream {
-        let name = self.action_name(id);
+    fn action(&self, id: MarkerId, action: &Marker, code: &Code) -> TokenStream {
+        let name = &self.names.actions[id];
         let generics = &self.user.generics;
-        let output = self.user.ty(marker.output);
+        let output = self.user.ty(action.output);
         let bindings = code
             .bindings
             .iter()
-            .zip(&marker.inputs)
+            .zip(&action.inputs)
             .map(|(pattern, &ty)| {
                 let pattern = self.user.code(pattern);
                 let ty = self.user.ty(ty);
@@ -188,15 +170,17 @@ impl Emitter<'_> {
     }
 
     /// Only rustc can tell whether two spellings are one type. It is to blame the alternative.
-    fn gather(&self, id: MarkerId, marker: &Marker) -> TokenStream {
-        let name = self.action_name(id);
+    fn gather(&self, id: MarkerId, action: &Marker) -> TokenStream {
+        let name = &self.names.actions[id];
         let generics = &self.user.generics;
-        let output = self.user.ty(marker.output);
-        let span = proc_macro2::Span::call_site().located_at(self.user.span(marker.span));
-        let items: Vec<_> = (0..marker.inputs.len())
-            .map(|index| format_ident!("item_{index}", span = span))
-            .collect();
-        let types = marker.inputs.iter().map(|&ty| self.user.ty(ty));
+        let output = self.user.ty(action.output);
+        let span = proc_macro2::Span::call_site().located_at(self.user.span(action.span));
+        let item = |index| match action.inputs.len() {
+            1 => Ident::new("value", span),
+            _ => format_ident!("item_{index}", span = span),
+        };
+        let items: Vec<_> = (0..action.inputs.len()).map(item).collect();
+        let types = action.inputs.iter().map(|&ty| self.user.ty(ty));
         let value = if let [item] = &items[..] {
             quote!(#item)
         } else {
@@ -222,7 +206,7 @@ impl Emitter<'_> {
             .map(|(_, _, external)| self.user.code(&external.pattern));
         let kinds = tokens.iter().map(|&(id, ..)| self.kind(id));
         let extractor = |&(id, token, _): &(TokenId, &Token, _)| {
-            let name = self.extractor_name(id);
+            let name = &self.names.extractors[id];
             let output = self.user.ty(token.ty);
             // A soft keyword gives its text, unless the pattern of its host takes it too.
             let keywords = tokens

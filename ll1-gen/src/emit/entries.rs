@@ -3,10 +3,10 @@
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use super::names::{self, Names, Scope};
+use super::names::{Public, Scope};
 use super::user::{self, UserCode};
 use super::{Emitter, Target, module};
-use crate::grammar::{Backend, Grammar, RuleId};
+use crate::grammar::{Grammar, RuleId};
 
 /// The bodies of an entry point's functions.
 struct Bodies {
@@ -18,7 +18,7 @@ struct Bodies {
 /// Entry points that do nothing, for a grammar with errors, so that its users raise no further ones.
 pub fn stubs(grammar: &Grammar, target: Target<'_>) -> TokenStream {
     let user = UserCode::new(grammar, target);
-    let names = Names::new(grammar);
+    let names = Public::new(grammar);
     let body = quote!(::core::unreachable!());
     let bodies = |_| Bodies {
         parse: body.clone(),
@@ -26,7 +26,7 @@ pub fn stubs(grammar: &Grammar, target: Target<'_>) -> TokenStream {
         recover: body.clone(),
     };
     let paths = grammar.uses.iter().map(|path| user.code(path));
-    let functions = functions(grammar, &user, bodies);
+    let functions = functions(grammar, &names, &user, bodies);
     let allow = super::allow_all();
     let types = module::types(grammar, &names, &user);
     quote!(#(#[allow(unused_imports)] use #paths;)* #functions #allow pub mod ll1 { #types })
@@ -34,7 +34,9 @@ pub fn stubs(grammar: &Grammar, target: Target<'_>) -> TokenStream {
 
 impl Emitter<'_> {
     pub(super) fn entries(&self) -> TokenStream {
-        functions(self.grammar, &self.user, |index| self.bodies(index))
+        functions(self.grammar, &self.names.public, &self.user, |index| {
+            self.bodies(index)
+        })
     }
 
     fn bodies(&self, index: usize) -> Bodies {
@@ -63,15 +65,15 @@ impl Emitter<'_> {
         };
         let tokens = is_extern.then(|| quote!(, tokens));
         let on_stacks = |method: &str| {
-            let method = format_ident!("{method}_{index}");
+            let method = format_ident!("{method}{}", self.names.public.entries[index]);
             quote!(ll1::Tables::#method(#source, &mut params #tokens))
         };
         let driven = on_stacks("parse");
         let recover = on_stacks("recover");
-        let parse = match self.grammar.backend {
-            Backend::Table => quote!(#start #driven),
-            Backend::Descent => {
-                let call = self.entry_call(index);
+        let parse = match self.descent {
+            None => quote!(#start #driven),
+            Some(descent) => {
+                let call = self.entry_call(descent, index);
                 let input = match is_extern {
                     true => quote!(foreign.input()),
                     false => quote!(ll1::rt::Input::Text(text)),
@@ -115,12 +117,13 @@ fn input_name(grammar: &Grammar) -> Ident {
     grammar
         .params
         .iter()
-        .for_each(|(name, _)| _ = scope.claim(&name.text, "_"));
-    scope.claim("input", "_")
+        .for_each(|(name, _)| _ = scope.take(&name.text, "_"));
+    scope.take("input", "_")
 }
 
 fn functions(
     grammar: &Grammar,
+    names: &Public,
     user: &UserCode<'_>,
     bodies: impl Fn(usize) -> Bodies,
 ) -> TokenStream {
@@ -136,7 +139,6 @@ fn functions(
     let generics = &user.generics;
     let allow = super::allow_all();
     let (params, types): (Vec<_>, Vec<_>) = user.params().into_iter().unzip();
-    let mut scope = Scope::default();
     let recovers = grammar.recovers();
     let entry = |(index, &id): (usize, &RuleId)| {
         let rule = &grammar.rules[id];
@@ -145,9 +147,8 @@ fn functions(
             tree,
             recover,
         } = bodies(index);
-        let word = scope.claim(&format!("_{}", names::word(&rule.name)), "_");
-        let [parse_x, tree_x, recover_x] =
-            ["parse", "tree", "recover"].map(|verb| format_ident!("{verb}{word}"));
+        let [parse_x, tree_x, recover_x] = ["parse", "tree", "recover"]
+            .map(|verb| format_ident!("{verb}{}", names.entries[index]));
         let name = &rule.name;
         let output = user.ty(rule.output);
         let written = &grammar.owner(id).docs;

@@ -5,22 +5,20 @@ use std::collections::BTreeSet;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use super::names::Names;
+use super::Emitter;
+use super::names::Public;
 use super::user::{self, UserCode};
-use super::{Emitter, scanner};
 use crate::grammar::{Grammar, TokenId};
 
 impl Emitter<'_> {
     /// `enums` are the sizes of the `OneOf` types that loops need.
     pub(super) fn module(&self, enums: &BTreeSet<usize>) -> TokenStream {
         let allow = super::allow_all();
-        let types = types(self.grammar, &self.names, &self.user);
+        let types = types(self.grammar, &self.names.public, &self.user);
         let tables = self.tables();
         let kinds = self.names.kinds.iter();
         let numbers = (0..self.names.kinds.len()).map(Literal::usize_unsuffixed);
-        let scan = scanner::items(self.grammar, self.lexer, &self.scanner, &|token| {
-            self.own_kind(token)
-        });
+        let scan = self.scanner_items();
         let parser = match self.scanner.is_fused() {
             true => quote!(Parser<'input> = rt::Parser<'input, rt::Fused<scan::Lexer>, Failure>),
             false => {
@@ -75,7 +73,7 @@ pub fn variant(index: usize) -> Ident {
 }
 
 /// The public part.
-pub fn types(grammar: &Grammar, names: &Names, user: &UserCode<'_>) -> TokenStream {
+pub fn types(grammar: &Grammar, names: &Public, user: &UserCode<'_>) -> TokenStream {
     let failure = user.error_type_from_below();
     let rules = grammar.nodes.iter().map(|node| &node.name[..]);
     let rule = named_enum(

@@ -5,7 +5,9 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::Emitter;
-use crate::grammar::{Action, MarkerId, TypeId};
+use super::descent::locals;
+use super::names::Scope;
+use crate::grammar::{Action, Marker, MarkerId, TypeId};
 
 impl Emitter<'_> {
     pub(super) fn stacks(&self) -> TokenStream {
@@ -28,19 +30,23 @@ impl Emitter<'_> {
             machine
                 .actions
                 .iter()
-                .filter(|&&marker| self.grammar.markers[marker].acts())
+                .filter(|&&action| self.grammar.markers[action].acts())
         };
-        let functions = acting().map(|&marker| self.stack_action(marker));
-        let actions = acting().map(|&marker| Literal::usize_unsuffixed(machine.action(marker)));
-        let names = acting().map(|&marker| self.stack_action_name(marker));
+        let functions = acting().map(|&action| self.stack_action(action));
+        let actions = acting().map(|&action| Literal::usize_unsuffixed(machine.action(action)));
+        let names = acting().map(|&action| self.stack_action_name(action));
         let recovers = self.grammar.recovers();
         let needs_spans =
-            recovers || acting().any(|&marker| self.grammar.markers[marker].needs_span());
+            recovers || acting().any(|&action| self.grammar.markers[action].needs_span());
+        let operands = acting().flat_map(|&id| operand_names(&self.grammar.markers[id]));
+        let shield = self.shield(&operands.map(|name| name.to_string()).collect());
         let entries =
             (0..self.grammar.entries.len()).map(|index| self.stack_entries(index, recovers));
         quote! {
             #allow
             const _: () = {
+                #shield
+
                 struct Ll1Stacks #generics {
                     #(#fields: ll1::rt::Vec<#types>,)*
                     #(tokens: #tokens,)*
@@ -90,12 +96,12 @@ impl Emitter<'_> {
         Some(quote!(ll1::rt::Vec<ll1::rt::Option<#ty>>))
     }
 
-    fn stack_field(&self, ty: TypeId) -> Ident {
-        format_ident!("stack_{}", self.plan.machine.stack(ty))
+    fn stack_field(&self, ty: TypeId) -> &Ident {
+        &self.names.stacks[self.plan.machine.stack(ty)]
     }
 
-    fn stack_action_name(&self, marker: MarkerId) -> Ident {
-        format_ident!("act_{}", self.plan.machine.action(marker))
+    fn stack_action_name(&self, action: MarkerId) -> Ident {
+        format_ident!("run_{}", self.names.actions[action])
     }
 
     fn keep(&self) -> TokenStream {
@@ -122,14 +128,13 @@ impl Emitter<'_> {
 
     /// One function each, since an unoptimised frame has room for the values of all its arms.
     fn stack_action(&self, id: MarkerId) -> TokenStream {
-        let marker = &self.grammar.markers[id];
+        let action = &self.grammar.markers[id];
         let name = self.stack_action_name(id);
         let params = self.params_type();
-        let grows_list = matches!(marker.action, Action::NextItem);
-        let operands: Vec<_> = marker
-            .operands()
-            .enumerate()
-            .map(|(index, ty)| (format_ident!("item_{index}"), ty))
+        let grows_list = matches!(action.action, Action::NextItem);
+        let operands: Vec<_> = operand_names(action)
+            .into_iter()
+            .zip(action.operands())
             .collect();
         let pops = operands
             .iter()
@@ -145,10 +150,10 @@ impl Emitter<'_> {
                 quote!(let #item = ll1::rt::#take(&mut self.#stack);)
             });
         let items: Vec<_> = operands.iter().map(|(item, _)| quote!(#item)).collect();
-        let mut value = self.marker_value(id, &items, &quote!(span));
-        value.extend(marker.may_fail().then(|| quote!(?)));
-        if marker.output != TypeId::UNIT && !grows_list {
-            let stack = self.stack_field(marker.output);
+        let mut value = self.action_value(id, &items, &quote!(span));
+        value.extend(action.may_fail().then(|| quote!(?)));
+        if action.output != TypeId::UNIT && !grows_list {
+            let stack = self.stack_field(action.output);
             value = quote!(let value = #value; ll1::rt::push(&mut self.#stack, value));
         }
         quote! {
@@ -169,18 +174,18 @@ impl Emitter<'_> {
         let parameters =
             quote!((input: ll1::rt::Input<'_>, text: &'input str, params: &mut #params #tokens));
         let tokens = tokens.map(|_| quote!(tokens));
-        let stack = self.stack_field(ty);
         let start = quote!(let mut stacks = Ll1Stacks::new(#tokens););
         let act = quote!(&mut stacks, |stacks, action, span| stacks
             .act(action, span, params));
         let value = if ty == TypeId::UNIT {
             quote!(())
         } else {
+            let stack = self.stack_field(ty);
             quote!(ll1::rt::pop(&mut stacks.#stack))
         };
 
         let parse = self.plan.drives_values().then(|| {
-            let name = format_ident!("parse_{index}");
+            let name = format_ident!("parse{}", self.names.public.entries[index]);
             let run = match self.scanner.is_fused() {
                 true => quote!(run_fused::<ll1::scan::Lexer, _, _>(#entry, text, #act)),
                 false => quote!(run(#entry, input, text, #act)),
@@ -192,7 +197,7 @@ impl Emitter<'_> {
             }
         });
         let recover = recovers.then(|| {
-            let name = format_ident!("recover_{index}");
+            let name = format_ident!("recover{}", self.names.public.entries[index]);
             quote! {
                 fn #name #generics #parameters -> (ll1::rt::Option<#output>, ll1::rt::Vec<ll1::Error>) {
                     #start
@@ -203,4 +208,16 @@ impl Emitter<'_> {
         });
         quote!(#parse #recover)
     }
+}
+
+/// The variables that the operands of an action are popped into.
+fn operand_names(action: &Marker) -> Vec<Ident> {
+    let mut scope = Scope::default();
+    scope.take("span", "_");
+    let name = |(index, binding): (usize, Option<String>)| match action.action {
+        Action::NextItem if index == 0 => scope.take("items", "_"),
+        _ => scope.take(binding.as_deref().unwrap_or("item"), "_"),
+    };
+    let bindings = locals::bindings(action).into_iter();
+    bindings.enumerate().map(name).collect()
 }

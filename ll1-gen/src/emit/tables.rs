@@ -1,10 +1,9 @@
 //! The runtime's `Grammar` as a `static`. Structs end in `..EMPTY`, so that later runtimes can add fields.
 
 use proc_macro2::{Literal, TokenStream};
-use quote::{format_ident, quote};
+use quote::quote;
 
 use super::Emitter;
-use crate::base::ids::Id;
 use crate::grammar::{MarkerId, Token, TokenId, TypeId};
 
 impl Emitter<'_> {
@@ -37,7 +36,7 @@ impl Emitter<'_> {
             }
         });
         let recovery = grammar.recovers().then(|| {
-            let signatures = machine.actions.iter().map(|&marker| self.signature(marker));
+            let signatures = machine.actions.iter().map(|&action| self.signature(action));
             let stand_ins = machine
                 .stand_ins
                 .iter()
@@ -47,8 +46,8 @@ impl Emitter<'_> {
         let max_depth = Literal::u32_unsuffixed(grammar.max_depth);
         let [cells, code, value_code] = [&machine.cells, &machine.code, &machine.value_code]
             .map(|bytes| Literal::byte_string(bytes));
-        let rule_variants = self.names.rules.iter();
-        let token_variants = self.names.tokens.iter();
+        let rule_variants = self.names.public.rules.iter();
+        let token_variants = self.names.public.tokens.iter();
         quote! {
             pub(super) static LANGUAGE: rt::Language<'static, Rule, Token> = rt::Language {
                 grammar: &GRAMMAR,
@@ -86,7 +85,7 @@ impl Emitter<'_> {
     fn token_info(&self, id: TokenId, token: &Token) -> TokenStream {
         let closer = self.lexer.closers[id]
             .as_ref()
-            .map(|_| format_ident!("CLOSER_{}", id.index()));
+            .map(|_| self.closer_name(id));
         let stack = Some(token.ty).filter(|&ty| ty != TypeId::UNIT && ty != TypeId::TEXT);
         let fields = [
             token
@@ -114,12 +113,12 @@ impl Emitter<'_> {
     }
 
     fn signature(&self, id: MarkerId) -> TokenStream {
-        let marker = &self.grammar.markers[id];
-        let inputs = marker.operands().map(|ty| self.stack_number(ty));
-        let output = (marker.output != TypeId::UNIT)
-            .then(|| self.stack_number(marker.output))
+        let action = &self.grammar.markers[id];
+        let inputs = action.operands().map(|ty| self.stack_number(ty));
+        let output = (action.output != TypeId::UNIT)
+            .then(|| self.stack_number(action.output))
             .into_iter();
-        let stand_in = marker
+        let stand_in = action
             .stand_in
             .map(|id| Literal::usize_unsuffixed(self.plan.machine.action(id)))
             .into_iter();

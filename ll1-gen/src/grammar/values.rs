@@ -61,8 +61,6 @@ pub struct Code {
     pub may_fail: bool,
     /// The identifier by which it names its span, if it does.
     pub span: Option<proc_macro2::Ident>,
-    /// The rule that it stands in.
-    pub owner: NodeId,
 }
 
 impl Marker {

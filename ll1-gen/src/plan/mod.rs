@@ -2,6 +2,7 @@
 
 pub mod descent;
 mod flow;
+mod generated;
 mod ladders;
 mod lend;
 mod levels;
@@ -13,6 +14,7 @@ mod splice;
 mod tests;
 
 pub use flow::{Flow, Link};
+pub use generated::Generated;
 pub use lend::{with_parser, with_tokens};
 
 use std::collections::BTreeSet;

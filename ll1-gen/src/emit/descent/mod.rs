@@ -1,49 +1,67 @@
-//! The descent back end: a function for each rule.
+//! The descent back end: a function for each rule, with the rule as its comment.
 
-mod body;
+mod blocks;
+pub mod locals;
+mod loops;
 mod tokens;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::Emitter;
-use super::names;
-use crate::grammar::Origin;
-use crate::plan::descent::{self, Function};
-use crate::transform::StateId;
-use body::Body;
+use crate::grammar::{Node, Origin};
+use crate::plan::descent::{Descent, Function, FunctionId};
+use blocks::Body;
+
+/// What the functions need to have declared.
+#[derive(Default)]
+pub struct Needs {
+    /// The sizes of `OneOf` types.
+    enums: BTreeSet<usize>,
+    locals: BTreeSet<String>,
+}
 
 impl Emitter<'_> {
     /// The functions, and the sizes of the `OneOf` types that they use.
-    pub(super) fn descent(&self) -> (TokenStream, BTreeSet<usize>) {
-        let functions = descent::functions(self.grammar, self.plan);
-        let names = self.function_names(&functions);
-        let mut enums = BTreeSet::new();
-        let need_heap = self
-            .plan
-            .drives_values()
-            .then(|| self.need_heap(&functions));
-        let functions: Vec<_> = functions
-            .iter()
-            .map(|function| self.function(function, &names, &mut enums))
-            .collect();
+    pub(super) fn descent(&self, descent: &Descent) -> (TokenStream, BTreeSet<usize>) {
+        let mut needs = Needs::default();
+        let function = |id| self.function(descent, id, &mut needs);
+        let functions: Vec<_> = descent.functions.ids().map(function).collect();
+        let need_heap = self.plan.drives_values().then(|| self.need_heap(descent));
+        needs.locals.extend(locals::OWN.map(String::from));
+        let shield = self.shield(&needs.locals);
         let allow = super::allow_all();
-        (
-            quote!(#allow impl ll1::Rules { #(#functions)* #need_heap }),
-            enums,
-        )
+        let code = quote! {
+            #allow
+            const _: () = {
+                #shield
+                impl ll1::Rules { #(#functions)* #need_heap }
+            };
+        };
+        (code, needs.enums)
+    }
+
+    /// An import that frees these names for local variables, in the block that it stands in.
+    ///
+    /// `let name` is no binding but a pattern where a constant, a static or a variant `name` is in scope,
+    /// and the hygiene of macros does not change that. A function hides those, may be hidden by a `let`
+    /// in turn, and leaves types and modules of that name alone.
+    pub(super) fn shield(&self, locals: &BTreeSet<String>) -> TokenStream {
+        let names = locals.iter().map(|name| format_ident!("{name}"));
+        let comment = "Hides any constant that has the name of a variable below.";
+        let comment = self.user.comment([comment.into()]);
+        quote!(#comment use ::core::mem::{#(drop as #names),*};)
     }
 
     /// The function is there to declare the lifetimes that types may name.
-    fn need_heap(&self, functions: &[Function]) -> TokenStream {
-        let loads = descent::frames::loads(self.grammar, functions, &self.plan.suspects);
-        let types = loads.keys().map(|&ty| self.user.ty(ty));
-        let counts = loads.values().copied().map(Literal::usize_unsuffixed);
-        let comment = self.user.comment([
-            "Values that would make these frames too large go on the table's stacks.".into(),
-        ]);
+    fn need_heap(&self, descent: &Descent) -> TokenStream {
+        let types = descent.loads.keys().map(|&ty| self.user.ty(ty));
+        let counts = descent.loads.values().copied();
+        let counts = counts.map(Literal::usize_unsuffixed);
+        let comment = "Values that would make these frames too large go on the table's stacks.";
+        let comment = self.user.comment([comment.into()]);
         let generics = &self.user.generics;
         quote! {
             #comment
@@ -57,121 +75,85 @@ impl Emitter<'_> {
     }
 
     /// The call of an entry point's rule, from a function that has `p`, `params` and `tokens`.
-    pub(super) fn entry_call(&self, index: usize) -> TokenStream {
-        let name = &self.names.entries[index];
+    pub(super) fn entry_call(&self, descent: &Descent, index: usize) -> TokenStream {
+        let function = descent.entries[index];
+        let name = &self.names.functions[function];
         let context = self.context_names();
-        let floor = self.plan.value_states[self.plan.flow.automaton.entries[index]]
-            .takes_floor
-            .then(|| quote!(, 0));
-        quote!(ll1::Rules::#name(#(&mut #context,)* ll1::GRAMMAR.depth() #floor))
+        let takes_minimum = descent.functions[function].takes_min_precedence();
+        let minimum = takes_minimum.then(|| quote!(, 0));
+        quote!(ll1::Rules::#name(#(&mut #context,)* ll1::GRAMMAR.depth() #minimum))
     }
 
     /// What every function takes and passes on.
     fn context_names(&self) -> Vec<Ident> {
         let params = (!self.grammar.params.is_empty()).then_some("params");
         let tokens = self.grammar.extern_type.as_ref().map(|_| "tokens");
-        ["p"]
-            .into_iter()
-            .chain(params)
-            .chain(tokens)
-            .map(|name| format_ident!("{name}"))
-            .collect()
+        let names = ["p"].into_iter().chain(params).chain(tokens);
+        names.map(|name| format_ident!("{name}")).collect()
     }
 
-    fn function_names(&self, functions: &[Function]) -> HashMap<StateId, Ident> {
-        let mut scope = self.names.functions.clone();
-        let entries = self.plan.flow.automaton.entries.iter().copied();
-        let mut names: HashMap<_, _> = entries.zip(self.names.entries.iter().cloned()).collect();
-        let wish = |function: &Function| {
-            let state = &self.plan.value_states[function.state];
-            let rule = &self.grammar.rules[state.rule];
-            let owner = names::word(&self.grammar.owner(state.rule).name);
-            match rule.origin {
-                _ if !state.is_root => (1, format!("{owner}_rest")),
-                Origin::Written => (0, names::word(&rule.name)),
-                Origin::Level(level) => (1, format!("{owner}_from_level_{level}")),
-                Origin::Operand => (1, format!("{owner}_operand")),
-                Origin::Tail => (1, format!("{owner}_tail")),
-                Origin::List(..) | Origin::Part => (1, format!("{owner}_part")),
-            }
-        };
-        let mut wishes: Vec<_> = functions
-            .iter()
-            .map(|function| (wish(function), function.state))
-            .collect();
-        wishes.sort();
-        for ((_, wish), state) in wishes {
-            names
-                .entry(state)
-                .or_insert_with(|| scope.claim(&wish, "_"));
-        }
-        names
-    }
-
-    fn function(
-        &self,
-        function: &Function,
-        names: &HashMap<StateId, Ident>,
-        enums: &mut BTreeSet<usize>,
-    ) -> TokenStream {
-        let name = &names[&function.state];
-        let generics = &self.user.generics;
-        let output = self.user.ty(function.output);
-        let parser = if self.scanner.is_fused() {
+    fn context_types(&self) -> Vec<TokenStream> {
+        let mut types = vec![if self.scanner.is_fused() {
             quote!(ll1::Parser<'input>)
         } else {
             quote!(ll1::Parser<'input, '_>)
-        };
-        let params = (!self.grammar.params.is_empty()).then(|| self.params_type());
+        }];
+        types.extend((!self.grammar.params.is_empty()).then(|| self.params_type()));
+        types.extend(self.foreign_tokens_type());
+        types
+    }
+
+    fn function(&self, descent: &Descent, id: FunctionId, needs: &mut Needs) -> TokenStream {
+        let function = &descent.functions[id];
+        let comment = self.user.comment(self.description(function));
+        let inline = function.is_inlined.then(super::inline_when_optimised);
+        let name = &self.names.functions[id];
+        let generics = &self.user.generics;
         let context = self.context_names();
-        let types = [parser]
-            .into_iter()
-            .chain(params)
-            .chain(self.foreign_tokens_type());
-        let mut body = Body::new(self, function, names, enums);
+        let types = self.context_types();
+        let output = self.user.ty(function.output);
+        let check = function.checks_stack().then(|| quote!(p.check_stack()?;));
+        let mut body = Body::new(self, descent, function, needs);
         let parameters = body.parameters();
         let statements = body.statements();
-        let comment = self.user.comment(self.outline(function.state));
-        let check = function.checks_stack().then(|| quote!(p.check_stack()?;));
-        let inline = function.is_inlined.then(super::inline_when_optimised);
         quote! {
             #comment #inline
-            fn #name #generics(#(#context: &mut #types,)* depth: ll1::rt::Depth #(, #parameters)*) -> ll1::rt::Step<#output> {
+            fn #name #generics(
+                #(#context: &mut #types,)* depth: ll1::rt::Depth #(, #parameters)*
+            ) -> ll1::rt::Step<#output> {
                 #check #statements
             }
         }
     }
 
-    /// The rule as it is written, or which part of it a function reads.
-    fn outline(&self, state: StateId) -> Vec<String> {
-        let state = &self.plan.value_states[state];
-        let rule = &self.grammar.rules[state.rule];
-        let node = self.grammar.owner(state.rule);
-        let part = match rule.origin {
-            _ if !state.is_root => "The rest of".into(),
+    /// The lines of a function's comment: the rule as it is written, or what of it the function reads.
+    fn description(&self, function: &Function) -> Vec<String> {
+        let rule = &self.grammar.rules[function.rule];
+        let node = self.grammar.owner(function.rule);
+        let what = match rule.origin {
+            _ if !function.is_root => "The rest of".into(),
             Origin::Written => {
-                let indent = " ".repeat(node.name.chars().count());
-                let line = |(index, alternative)| match index {
-                    0 => format!("{} = {alternative}", node.name),
-                    _ => format!("{indent} | {alternative}"),
-                };
-                let lines = node
-                    .outline
-                    .iter()
-                    .enumerate()
-                    .map(line)
-                    .map(|line| line.trim_end().into());
-                let floor =
-                    "It climbs precedence, and leaves the operators below `floor` to its caller.";
-                return lines
-                    .chain(state.takes_floor.then(|| floor.into()))
-                    .collect();
+                let mut lines = as_written(node);
+                let climbs = "It leaves the operators below `floor` to its caller.";
+                lines.extend(function.takes_min_precedence().then(|| climbs.into()));
+                return lines;
             }
             Origin::Level(level) => format!("With only the operators from level {level} up:"),
             Origin::Operand => "An operand in".into(),
             Origin::Tail => "What follows a left operand in".into(),
             Origin::List(..) | Origin::Part => format!("{} in", rule.name),
         };
-        vec![format!("{part} {}", node.name)]
+        vec![format!("{what} {}", node.name)]
     }
+}
+
+/// A line for each alternative, without bindings and actions.
+fn as_written(node: &Node) -> Vec<String> {
+    let indent = " ".repeat(node.name.chars().count());
+    let line = |(index, alternative)| match index {
+        0 => format!("{} = {alternative}", node.name),
+        _ => format!("{indent} | {alternative}"),
+    };
+    let lines = node.outline.iter().enumerate().map(line);
+    lines.map(|line| line.trim_end().into()).collect()
 }

@@ -3,27 +3,38 @@
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use super::KindPath;
-use crate::base::ids::Id;
-use crate::lexer::{Dfa, Keywords, Lexer, Mode, Tables};
+use crate::emit::Emitter;
+use crate::grammar::TokenId;
+use crate::lexer::{Dfa, Keywords, Tables};
 
-pub fn keywords_name(mode: usize) -> Ident {
-    format_ident!("KEYWORDS_{mode}")
-}
-
-pub fn modes(modes: &[Mode], kind: KindPath<'_>) -> TokenStream {
-    let names: Vec<_> = (0..modes.len()).map(keywords_name).collect();
-    let keywords = modes.iter().map(|mode| keywords(&mode.keywords, kind));
-    let dfas = modes.iter().map(|mode| dfa(&mode.dfa));
-    quote! {
-        #(static #names: rt::Keywords<'static> = #keywords;)*
-        pub(crate) static MODES: &[rt::Mode<'static>] = &[#(rt::Mode { dfa: #dfas, keywords: &#names, ..rt::Mode::EMPTY }),*];
+impl Emitter<'_> {
+    pub(super) fn keywords_name(&self, mode: usize) -> Ident {
+        format_ident!(
+            "KEYWORDS_IN_{}",
+            self.names.modes[mode].to_ascii_uppercase()
+        )
     }
-}
 
-pub fn closers(lexer: &Lexer) -> TokenStream {
-    let closers = lexer.closers.entries().filter_map(|(token, closer)| {
-        let name = format_ident!("CLOSER_{}", token.index());
+    pub(in crate::emit) fn closer_name(&self, token: TokenId) -> Ident {
+        format_ident!("CLOSER_OF_{}", self.names.kinds[token])
+    }
+
+    pub(super) fn modes(&self) -> TokenStream {
+        let modes = &self.lexer.modes[..self.scanner.modes.len()];
+        let names: Vec<_> = (0..modes.len())
+            .map(|mode| self.keywords_name(mode))
+            .collect();
+        let keywords = modes.iter().map(|mode| self.keywords(&mode.keywords));
+        let dfas = modes.iter().map(|mode| dfa(&mode.dfa));
+        quote! {
+            #(static #names: rt::Keywords<'static> = #keywords;)*
+            pub(crate) static MODES: &[rt::Mode<'static>] = &[#(rt::Mode { dfa: #dfas, keywords: &#names, ..rt::Mode::EMPTY }),*];
+        }
+    }
+
+    pub(super) fn closers(&self) -> TokenStream {
+        let closers = self.lexer.closers.entries().filter_map(|(token, closer)| {
+        let name = self.closer_name(token);
         let closer = closer.as_ref()?;
         let parts = &closer.parts;
         let nested = closer.is_nested;
@@ -37,7 +48,38 @@ pub fn closers(lexer: &Lexer) -> TokenStream {
                 rt::Closer { parts: &[#(#parts),*], #capture nested: #nested, fold_case: #fold_case, ..rt::Closer::EMPTY };
         })
     });
-    closers.collect()
+        closers.collect()
+    }
+
+    fn keywords(&self, keywords: &Keywords) -> TokenStream {
+        if keywords.words.is_empty() {
+            return quote!(rt::Keywords::EMPTY);
+        }
+        let texts = keywords.words.iter().map(|word| &word.text);
+        let kinds = keywords.words.iter().map(|word| self.own_kind(word.token));
+        let hash = &keywords.hash;
+        let slots = Literal::byte_string(&keywords.slots());
+        let fold_case = keywords.folds_case;
+        let [multiplier, shift, probes, longest] = [
+            hash.multiplier,
+            hash.shift.into(),
+            hash.probes as u64,
+            keywords.longest() as u64,
+        ]
+        .map(Literal::u64_unsuffixed);
+        quote! {
+            rt::Keywords {
+                entries: &[rt::Keyword::NONE, #(rt::Keyword::new(#texts, #kinds)),*],
+                slots: rt::Halves::new(#slots),
+                multiplier: #multiplier,
+                shift: #shift,
+                probes: #probes,
+                longest: #longest,
+                fold_case: #fold_case,
+                ..rt::Keywords::EMPTY
+            }
+        }
+    }
 }
 
 fn dfa(dfa: &Dfa) -> TokenStream {
@@ -62,36 +104,6 @@ fn dfa(dfa: &Dfa) -> TokenStream {
             edges: rt::Halves::new(#edges),
             tokens: rt::Halves::new(#tokens),
             ..rt::Dfa::EMPTY
-        }
-    }
-}
-
-fn keywords(keywords: &Keywords, kind: KindPath<'_>) -> TokenStream {
-    if keywords.words.is_empty() {
-        return quote!(rt::Keywords::EMPTY);
-    }
-    let texts = keywords.words.iter().map(|word| &word.text);
-    let kinds = keywords.words.iter().map(|word| kind(word.token));
-    let hash = &keywords.hash;
-    let slots = Literal::byte_string(&keywords.slots());
-    let fold_case = keywords.folds_case;
-    let [multiplier, shift, probes, longest] = [
-        hash.multiplier,
-        hash.shift.into(),
-        hash.probes as u64,
-        keywords.longest() as u64,
-    ]
-    .map(Literal::u64_unsuffixed);
-    quote! {
-        rt::Keywords {
-            entries: &[rt::Keyword::NONE, #(rt::Keyword::new(#texts, #kinds)),*],
-            slots: rt::Halves::new(#slots),
-            multiplier: #multiplier,
-            shift: #shift,
-            probes: #probes,
-            longest: #longest,
-            fold_case: #fold_case,
-            ..rt::Keywords::EMPTY
         }
     }
 }

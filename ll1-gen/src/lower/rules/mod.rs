@@ -271,7 +271,6 @@ impl Lowering<'_> {
             aliases,
             may_fail: body.may_fail(),
             span,
-            owner: self.owner,
         })
     }
 

@@ -27,28 +27,20 @@ pub fn suspects(grammar: &Grammar, states: &[State]) -> BTreeSet<TypeId> {
 }
 
 /// For each suspect, the most variables that one function has of it.
-pub fn loads(
-    grammar: &Grammar,
-    functions: &[Function],
-    suspects: &BTreeSet<TypeId>,
-) -> BTreeMap<TypeId, usize> {
+pub fn loads(functions: &[Function], suspects: &BTreeSet<TypeId>) -> BTreeMap<TypeId, usize> {
     let mut most = BTreeMap::new();
     for function in functions {
         let mut counts = BTreeMap::<TypeId, usize>::new();
-        let types = function
-            .variables
-            .iter()
-            .filter_map(|variable| match variable.holds {
-                Holds::Token(token) => Some(grammar.tokens[token].ty),
-                Holds::Rule(rule) => Some(grammar.rules[rule].output),
-                Holds::Value(ty) => Some(ty),
-                _ => None,
-            });
-        types
-            .filter(|ty| suspects.contains(ty))
-            .for_each(|ty| *counts.entry(ty).or_default() += 1);
+        for variable in function.variables.iter() {
+            if let Holds::Value(ty) = variable.holds
+                && suspects.contains(&ty)
+            {
+                *counts.entry(ty).or_default() += 1;
+            }
+        }
         for (ty, count) in counts {
-            most.insert(ty, count.max(most.get(&ty).copied().unwrap_or(0)));
+            let so_far = most.entry(ty).or_default();
+            *so_far = count.max(*so_far);
         }
     }
     most

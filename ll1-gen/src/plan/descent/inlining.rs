@@ -13,27 +13,25 @@ const MAX_SIZE: usize = 32;
 /// The most statements of all its copies together, which keeps the code linear in the grammar.
 const MAX_COPIED: usize = 160;
 
-/// `calls` has an edge for each call.
-pub fn choose(functions: &mut IdVec<FunctionId, Function>, calls: &Graph<FunctionId>) {
+pub fn choose(functions: &mut IdVec<FunctionId, Function>) {
+    let calls: Graph<FunctionId> = functions.map(|function| function.calls.clone());
     let mut uses = calls.map(|_| 0);
     calls.iter().flatten().for_each(|&callee| uses[callee] += 1);
-    let candidates = calls.map(|callees| {
-        callees
-            .iter()
-            .copied()
-            .filter(|&id| !functions[id].has_loop)
-            .collect()
-    });
+
+    // A function with a loop is never inlined, so a cycle through it needs no other break.
+    let mut candidates = calls.clone();
+    for callees in candidates.iter_mut() {
+        callees.retain(|&id| !functions[id].has_loop);
+    }
     let mut closes_cycle = calls.map(|_| false);
+    let callees_first = depth_first(&candidates, calls.ids(), |_, callee| {
+        closes_cycle[callee] = true;
+    });
+
     let mut sizes = calls.map(|_| 0);
-    for id in depth_first(&candidates, calls.ids(), |_, callee| {
-        closes_cycle[callee] = true
-    }) {
-        let inside: usize = calls[id]
-            .iter()
-            .filter(|&&id| functions[id].is_inlined)
-            .map(|&id| sizes[id])
-            .sum();
+    for id in callees_first {
+        let inlined = calls[id].iter().filter(|&&id| functions[id].is_inlined);
+        let inside: usize = inlined.map(|&id| sizes[id]).sum();
         sizes[id] = functions[id].size + inside;
         let is_small = sizes[id] <= MAX_SIZE && uses[id] * sizes[id] <= MAX_COPIED;
         functions[id].is_inlined = is_small && !functions[id].has_loop && !closes_cycle[id];

@@ -1,22 +1,79 @@
-//! The descent back end's functions. The two stacks of the states become local variables.
+//! The descent back end's functions, as a small language of `let`s, choices and loops.
+//!
+//! A state of the automaton works on two stacks, of values and of node starts. How deep they are is known
+//! at every op, so each entry can be a local variable instead. The rule
+//!
+//! ```text
+//! pub sum: i64 = l:sum "+" r:NUMBER { … } | n:NUMBER { … };
+//! ```
+//!
+//! becomes this function, in the notation of [`Descent::display`]:
+//!
+//! ```text
+//! fn 0 sum() -> i64
+//!   v7 = block
+//!     v0 = take NUMBER
+//!     v1 = action 1(v0)
+//!     v6 = loop
+//!       v5 = choose by byte
+//!         on "+"
+//!           take "+", seen
+//!           v3 = take NUMBER
+//!           v4 = action 0(v1, v3)
+//!           repeat
+//!             v1 = v4
+//!         otherwise
+//!           yield v1
+//!       yield v5
+//!     yield v6
+//!   yield v7
+//! ```
+//!
+//! | Module | Decides |
+//! |---|---|
+//! | [`build`] | The variables, blocks and loops of a function |
+//! | [`dispatch`] | How a choice looks at the next token, and how a token is taken |
+//! | [`inlining`] | Which functions rustc has to inline |
+//! | [`frames`] | Which values may be too large for the stack |
 
 mod build;
+mod dispatch;
+mod display;
 pub mod frames;
 mod inlining;
+#[cfg(test)]
+mod tests;
+mod verify;
 
-use std::collections::HashMap;
+pub use dispatch::{Dispatch, Lookup, Take};
+
+use std::collections::BTreeMap;
 
 use super::Plan;
-use crate::base::ids::{Id, IdVec, id};
-use crate::grammar::{Grammar, MarkerId, RuleId, TokenId, TokenSet, TypeId};
-use crate::transform::StateId;
+use super::scanner::Scanner;
+use crate::base::ids::{IdVec, id};
+use crate::grammar::{Grammar, MarkerId, RuleId, Symbol, TokenId, TokenSet, TypeId};
 
 id!(FunctionId);
 id!(VarId);
+id!(SelectorId);
+
+pub struct Descent {
+    /// In the order of the grammar.
+    pub functions: IdVec<FunctionId, Function>,
+    /// The function of each entry point.
+    pub entries: Vec<FunctionId>,
+    /// For each loop with several heads, what each of them takes.
+    pub selectors: IdVec<SelectorId, Vec<Vec<Holds>>>,
+    /// For each type that may be large, the most variables that one function has of it.
+    pub loads: BTreeMap<TypeId, usize>,
+}
 
 pub struct Function {
-    /// Its state, or the first head of its loop. Calls name it by this.
-    pub state: StateId,
+    /// The rule that it reads, or reads the rest of.
+    pub rule: RuleId,
+    /// Whether it reads that rule from its start.
+    pub is_root: bool,
     pub parameters: Vec<VarId>,
     pub output: TypeId,
     pub body: Block,
@@ -24,59 +81,59 @@ pub struct Function {
     /// Whether rustc has to inline it. See [`inlining`].
     pub is_inlined: bool,
     /// An entry for each call in it.
-    calls: Vec<StateId>,
+    calls: Vec<FunctionId>,
     has_loop: bool,
     /// About how many statements it has.
     size: usize,
 }
 
-impl Function {
-    /// Every cycle of calls has a function that is not inlined.
-    pub fn checks_stack(&self) -> bool {
-        !self.calls.is_empty() && !self.is_inlined
-    }
-}
-
 #[derive(Clone, Copy)]
 pub struct Variable {
     pub holds: Holds,
+    /// The token or rule whose value it is, if an action did not make it and a caller did not pass it.
+    pub symbol: Option<Symbol>,
     pub is_mutable: bool,
     pub is_used: bool,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Holds {
-    Token(TokenId),
-    Rule(RuleId),
-    /// The value of a marker, or any other.
+    /// Never `()`. A value is moved when it is used.
     Value(TypeId),
-    /// Where a node starts.
-    Mark,
-    /// The lowest level of precedence that may be read.
-    Floor,
-    /// A floor that is known. It is no variable in the code, but a number.
+    /// The offset at which a node starts.
+    NodeStart,
+    /// The lowest level of operators that may be read.
+    MinPrecedence,
+    /// A minimum precedence that is known. It is no variable in the code, but a number.
     Level(u32),
-    /// Which head of this state's loop runs next, with what it takes.
-    Head(StateId),
+    /// Which head of a loop runs next, with what that head takes.
+    Selector(SelectorId),
 }
 
 #[derive(Default)]
 pub struct Block {
-    pub lets: Vec<(Option<VarId>, Expr)>,
+    pub lets: Vec<Let>,
     pub end: End,
+}
+
+pub struct Let {
+    /// `None` if there is no value.
+    pub variable: Option<VarId>,
+    pub expr: Expr,
 }
 
 #[derive(Default)]
 pub enum End {
-    /// `None` is `()`.
+    /// The block's value. `None` is `()`.
     Value(Option<VarId>),
+    /// The input is wrong.
     #[default]
     Fail,
     /// Goes round the innermost loop.
     Repeat {
-        /// The index of the frame that is left to do.
-        frame: Option<usize>,
-        /// The loop's variables, each with its next value.
+        /// The index of what this round leaves for after the loop, among [`Loop::deferred`].
+        defers: Option<usize>,
+        /// The loop's variables, each with its next value. They are assigned all at once.
         updates: Vec<(VarId, Expr)>,
     },
 }
@@ -84,108 +141,116 @@ pub enum End {
 pub enum Expr {
     Var(VarId),
     /// The start of the next token, or of the oldest held one.
-    Start {
+    NodeStart {
         is_held: bool,
     },
+    /// Takes a token. It gives the token's value if that is kept.
     Take {
-        token: Take,
+        token: TokenId,
+        how: Take,
         keep: bool,
     },
-    Hold(Take),
+    /// Takes a token and holds it back, while it is unknown which actions come before it.
+    Hold {
+        token: TokenId,
+        how: Take,
+    },
+    /// Passes on the oldest held token.
     Release {
         token: TokenId,
         keep: bool,
     },
     Call {
-        function: StateId,
+        function: FunctionId,
         arguments: Vec<VarId>,
+        /// Whether it counts towards `max_depth`.
         nests: bool,
     },
-    /// The arguments are the marker's operands, and `start` its mark if it needs a span.
-    Act {
-        marker: MarkerId,
+    /// The action that adds an item to a list does so in place, and gives no value.
+    Action {
+        action: MarkerId,
         arguments: Vec<VarId>,
+        /// The start of its node, if it needs a span.
         start: Option<VarId>,
     },
-    /// A value for a [`Holds::Head`].
-    Head {
-        index: usize,
-        of: usize,
+    /// A value for a [`Holds::Selector`].
+    Select {
+        selector: SelectorId,
+        head: usize,
         arguments: Vec<VarId>,
     },
-    Choose {
-        arms: Vec<Arm>,
-        default: Box<Block>,
-    },
+    Choose(Box<Choice>),
     /// The ops of a state that chooses nothing.
     Block(Box<Block>),
     Loop(Box<Loop>),
 }
 
+pub struct Choice {
+    pub dispatch: Dispatch,
+    /// No token is in two of them.
+    pub arms: Vec<Arm>,
+    pub default: Block,
+}
+
 pub struct Arm {
     pub on: TokenSet,
-    /// The floor, and the highest at which this arm is taken.
-    pub ceiling: Option<(VarId, u32)>,
+    /// For an operator, the minimum precedence, and the highest at which this arm runs and not the default.
+    pub precedence: Option<(VarId, u32)>,
     pub block: Block,
 }
 
-#[derive(Clone, Copy)]
-pub struct Take {
-    pub token: TokenId,
-    /// Whether a choice has just found it.
-    pub is_seen: bool,
-}
-
+/// Runs its heads until one gives a value. See [`build::loops`].
 pub struct Loop {
-    /// With several heads, the [`Holds::Head`] that picks one.
+    /// With several heads, the variable that picks one.
     pub selector: Option<VarId>,
-    /// Each with the variables that the selector gives it.
-    pub heads: Vec<(Vec<VarId>, Block)>,
+    /// Where a round can start. A lone head binds nothing: it works on the loop's own variables.
+    pub heads: Vec<Case>,
     /// What a rule that ends by calling itself does after that call, for each such place.
-    pub frames: Vec<Frame>,
-    /// The value so far, while frames are done.
+    pub deferred: Vec<Case>,
+    /// The value so far, while the deferred work is done.
     pub result: Option<VarId>,
 }
 
-pub struct Frame {
-    pub captures: Vec<VarId>,
-    pub body: Block,
+/// A block that starts by unpacking these variables.
+pub struct Case {
+    pub bindings: Vec<VarId>,
+    pub block: Block,
 }
 
-/// In the order of the grammar.
-pub fn functions(grammar: &Grammar, plan: &Plan) -> IdVec<FunctionId, Function> {
-    let has_function = |&state: &StateId| {
-        let role = plan.flow.roles[state];
-        role.is_entered && !role.is_inlined && function_of(plan, state).0 == state
-    };
-    let mut states: Vec<_> = plan.value_states.ids().filter(has_function).collect();
-    states.sort_by_key(|&id| {
-        let state = &plan.value_states[id];
-        (grammar.rules[state.rule].owner, state.rule, !state.is_root)
-    });
-    let held = build::held_tokens(plan);
-    let ids: HashMap<_, _> = states
-        .iter()
-        .enumerate()
-        .map(|(index, &state)| (state, FunctionId::new(index)))
-        .collect();
-    let mut functions: IdVec<_, _> = states
-        .iter()
-        .map(|&state| build::function(grammar, plan, &held, state))
-        .collect();
-    let calls = functions
-        .map(|function: &Function| function.calls.iter().map(|callee| ids[callee]).collect());
-    inlining::choose(&mut functions, &calls);
-    functions
+impl Descent {
+    pub fn new(grammar: &Grammar, plan: &Plan, scanner: &Scanner) -> Self {
+        let mut descent = build::all(grammar, plan, scanner);
+        inlining::choose(&mut descent.functions);
+        descent.loads = frames::loads(&descent.functions, &plan.suspects);
+        if cfg!(debug_assertions) {
+            descent.verify(grammar, scanner);
+        }
+        descent
+    }
 }
 
-/// The function by which a state is entered, and whether it has to be told the head to start with.
-fn function_of(plan: &Plan, state: StateId) -> (StateId, bool) {
-    let mut entered = plan
-        .flow
-        .heads(state)
-        .iter()
-        .copied()
-        .filter(|&head| plan.flow.roles[head].is_entered);
-    (entered.next().unwrap_or(state), entered.next().is_some())
+impl Function {
+    /// Every cycle of calls has a function that is not inlined.
+    pub fn checks_stack(&self) -> bool {
+        !self.calls.is_empty() && !self.is_inlined
+    }
+
+    pub fn takes_min_precedence(&self) -> bool {
+        let is_minimum = |&id: &VarId| self.variables[id].holds == Holds::MinPrecedence;
+        self.parameters.iter().any(is_minimum)
+    }
+}
+
+impl Expr {
+    /// The variables that it reads, apart from what the blocks in it read.
+    pub fn operands(&self) -> Vec<VarId> {
+        match self {
+            Self::Var(variable) => vec![*variable],
+            Self::Call { arguments, .. } | Self::Select { arguments, .. } => arguments.clone(),
+            Self::Action {
+                arguments, start, ..
+            } => arguments.iter().chain(start).copied().collect(),
+            _ => Vec::new(),
+        }
+    }
 }

@@ -1,25 +1,38 @@
-//! The DFA as code. It is cut into parts by first byte, so that a parser's decision runs only the part
-//! behind the byte that it sees. A part may always defer to the tables, which define what a token is.
+//! The DFA as code. It is cut by first byte into *matchers*, so that a parser's choice runs only the one
+//! behind the byte that it sees.
+//!
+//! | Tokens | First bytes | Get | [`Access`] |
+//! |---|---|---|---|
+//! | `"("` | `(` | no matcher | `Byte` |
+//! | `NUMBER` | `0-9` | a matcher of its own | `Sole` |
+//! | `"<"`, `"<="` | `<` | one for both | `Shared` |
+//! | `NAME`, `"if"` | `a-z` | one for both | `Shared` |
+//!
+//! A matcher may always *defer*: it then leaves the token to the DFA's tables, which define what a token
+//! is. So code is written only for what is common and cheap.
 
 mod bytes;
-mod families;
+mod display;
+mod groups;
 mod shape;
 #[cfg(test)]
 mod tests;
+mod verify;
 
-pub use shape::{Exit, Label, Run, Step, ranges};
+pub use shape::{Exit, Run, Step, VertexId, ranges};
+pub use verify::are_disjoint;
 
 use crate::base::graph::{Components, reachable};
 use crate::base::ids::{IdVec, id};
 use crate::grammar::{Grammar, TokenId, TokenSet};
 use crate::lexer::{Dfa, Lexer, StateId};
 use bytes::ByteDfa;
-use families::Family;
+use groups::Group;
 
-/// The most that a short part may cost.
+/// The most that a short matcher may cost.
 const MAX_SHORT: usize = 16;
 
-id!(PartId);
+id!(MatcherId);
 id! {
     /// A set of bytes that a loop looks up in a table.
     ClassId
@@ -27,7 +40,7 @@ id! {
 
 #[derive(Default)]
 pub struct Scanner {
-    pub parts: IdVec<PartId, Part>,
+    pub matchers: IdVec<MatcherId, Matcher>,
     /// For each mode, what its first bytes lead to. An `extern` grammar has no mode.
     pub modes: Vec<Vec<(Vec<u8>, Start)>>,
     /// The first bytes of the main mode's skipped text.
@@ -48,20 +61,20 @@ pub enum Access {
     /// It is this byte, which starts nothing else.
     Byte(u8),
     /// Nothing else shares its first bytes.
-    Sole(PartId),
-    /// Only the part can tell it from the others of its family.
-    Peek(PartId),
+    Sole(MatcherId),
+    /// Only the matcher can tell it from the others of its group.
+    Shared(MatcherId),
 }
 
 #[derive(Clone, Copy)]
 pub enum Start {
     /// The byte is the whole token.
     Token(TokenId),
-    Part(PartId),
+    Matcher(MatcherId),
 }
 
-pub struct Part {
-    pub name: String,
+/// A function that finds the tokens of one [`Group`].
+pub struct Matcher {
     pub mode: usize,
     pub tokens: TokenSet,
     pub first_bytes: Vec<u8>,
@@ -72,8 +85,8 @@ pub struct Part {
 
 pub struct Skip {
     pub first_bytes: Vec<u8>,
-    pub part: PartId,
-    /// Whether the part may find a token instead.
+    pub matcher: MatcherId,
+    /// Whether the matcher may find a token instead.
     pub is_shared: bool,
 }
 
@@ -89,16 +102,13 @@ impl Scanner {
             overshoots: modes.iter().any(|mode| overshoots(&mode.dfa)),
             ..Self::default()
         };
-        let name = "nothing".into();
-        let steps = vec![Step::Return(Exit::Defer)];
-        let (tokens, first_bytes) = Default::default();
-        let nothing = scanner.parts.push(Part {
-            name,
+        // For the tokens that never match.
+        let nothing = scanner.matchers.push(Matcher {
             mode: 0,
-            tokens,
-            first_bytes,
+            tokens: TokenSet::default(),
+            first_bytes: Vec::new(),
             is_short: true,
-            steps,
+            steps: vec![Step::Return(Exit::Defer)],
         });
         scanner.tokens = grammar.tokens.map(|_| (Access::Sole(nothing), Vec::new()));
         for (index, mode) in modes.iter().enumerate() {
@@ -108,21 +118,24 @@ impl Scanner {
                     .blanks()
                     .map(|bytes| Run::new(bytes, &mut scanner.classes));
             }
-            let starters = families::starters(grammar, &dfa);
+            let starters = groups::starters(grammar, &dfa);
             let mut starts = Vec::new();
-            for family in families::of(grammar, &starters) {
-                let start = scanner.start(grammar, &dfa, index, &family);
+            for group in groups::of(grammar, &starters) {
+                let start = scanner.start(grammar, &dfa, index, &group);
                 if index == 0 {
-                    scanner.admit(grammar, &family, start, &starters);
+                    scanner.admit(grammar, &group, start, &starters);
                 }
-                starts.push((family.first_bytes, start));
+                starts.push((group.first_bytes, start));
             }
             scanner.modes.push(starts);
+        }
+        if cfg!(debug_assertions) {
+            scanner.verify(grammar);
         }
         scanner
     }
 
-    /// Whether the parser can run the parts itself: the lexer has no state of its own.
+    /// Whether the parser can run the matchers itself: the lexer has no state of its own.
     pub fn is_fused(&self) -> bool {
         self.is_fused
     }
@@ -131,40 +144,32 @@ impl Scanner {
         self.tokens[token].0
     }
 
-    /// Sorted, and empty for a token that never matches. Those of a token include its soft keywords'.
-    pub fn first_bytes(&self, token: TokenId) -> Vec<u8> {
-        self.tokens[token].1.clone()
+    /// Sorted. A token that never matches has none, and those of a token include its soft keywords'.
+    pub fn first_bytes(&self, tokens: impl IntoIterator<Item = TokenId>) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        for token in tokens {
+            bytes.extend(&self.tokens[token].1);
+        }
+        bytes.sort_unstable();
+        bytes.dedup();
+        bytes
     }
 
-    fn start(
-        &mut self,
-        grammar: &Grammar,
-        dfa: &ByteDfa<'_>,
-        mode: usize,
-        family: &Family,
-    ) -> Start {
-        if let ([byte], 1) = (&family.first_bytes[..], family.tokens.len())
+    fn start(&mut self, grammar: &Grammar, dfa: &ByteDfa<'_>, mode: usize, group: &Group) -> Start {
+        if let ([byte], 1) = (&group.first_bytes[..], group.tokens.len())
             && let Some(token) = dfa
                 .whole_token(*byte)
                 .filter(|&token| !grammar.tokens[token].is_skip)
         {
             return Start::Token(token);
         }
-        let members = || family.tokens.iter().map(|token| &grammar.tokens[token]);
-        let named = members().find(|token| token.is_named && token.name.is_ascii());
-        let unnamed = if members().all(|token| token.is_skip) {
-            "skipped"
-        } else {
-            "tokens"
-        };
-        let name = named.map_or(unnamed.into(), |token| token.name.to_lowercase());
-        let steps = shape::of(dfa, &family.first_bytes, &mut self.classes);
+        let members = || group.tokens.iter().map(|token| &grammar.tokens[token]);
+        let steps = shape::of(dfa, &group.first_bytes, &mut self.classes);
         let is_short =
             shape::cost(&steps) <= MAX_SHORT && members().all(|token| token.serves_as.is_none());
-        let tokens = family.tokens.clone();
-        let first_bytes = family.first_bytes.clone();
-        Start::Part(self.parts.push(Part {
-            name,
+        let tokens = group.tokens.clone();
+        let first_bytes = group.first_bytes.clone();
+        Start::Matcher(self.matchers.push(Matcher {
             mode,
             tokens,
             first_bytes,
@@ -173,16 +178,16 @@ impl Scanner {
         }))
     }
 
-    /// Notes how the parser gets at the members of a family.
-    fn admit(&mut self, grammar: &Grammar, family: &Family, start: Start, starters: &[TokenSet]) {
+    /// Notes how the parser gets at the members of a group.
+    fn admit(&mut self, grammar: &Grammar, group: &Group, start: Start, starters: &[TokenSet]) {
         let access = match start {
-            Start::Token(_) => Access::Byte(family.first_bytes[0]),
-            Start::Part(part) if family.tokens.len() == 1 => Access::Sole(part),
-            Start::Part(part) => Access::Peek(part),
+            Start::Token(_) => Access::Byte(group.first_bytes[0]),
+            Start::Matcher(matcher) if group.tokens.len() == 1 => Access::Sole(matcher),
+            Start::Matcher(matcher) => Access::Shared(matcher),
         };
         let is_skip = |token| grammar.tokens[token].is_skip;
         let mut first_bytes = Vec::new();
-        for &byte in &family.first_bytes {
+        for &byte in &group.first_bytes {
             let tokens = &starters[usize::from(byte)];
             for token in tokens.iter().filter(|&token| !is_skip(token)) {
                 self.tokens[token].0 = access;
@@ -190,11 +195,11 @@ impl Scanner {
             }
             first_bytes.extend(tokens.iter().any(is_skip).then_some(byte));
         }
-        if let (Start::Part(part), false) = (start, first_bytes.is_empty()) {
+        if let (Start::Matcher(matcher), false) = (start, first_bytes.is_empty()) {
             self.skips.push(Skip {
                 first_bytes,
-                part,
-                is_shared: !family.tokens.iter().all(is_skip),
+                matcher,
+                is_shared: !group.tokens.iter().all(is_skip),
             });
         }
     }

@@ -1,6 +1,20 @@
-//! Turns a part of the DFA into loops and labelled blocks, with each state written once (Ramsey,
+//! Turns the states of the DFA that a matcher can reach into loops and labelled blocks, with each state written once (Ramsey,
 //! "Beyond Relooper", ICFP 2022). A state goes where its only predecessor branches to it, or else after
 //! a block in its dominator. The rare edge that enters a cycle from the side defers to the tables.
+//!
+//! In `[0-9]+(\.[0-9]+)?(e[0-9]+)?` the state after the `e` has two predecessors, and the state of the
+//! first digits dominates both:
+//!
+//! ```text
+//! run of digits
+//! 'exponent: {
+//!     match byte { '.' => {}, 'e' => break 'exponent, _ => return NUMBER }
+//!     a digit, and a run of digits
+//!     match byte { 'e' => break 'exponent, _ => return NUMBER }
+//! }
+//! a digit, and a run of digits
+//! return NUMBER
+//! ```
 
 use super::ClassId;
 use super::bytes::{ByteDfa, Edge, LAST_BYTE};
@@ -9,7 +23,7 @@ use crate::base::ids::{Id, IdVec, id};
 use crate::grammar::TokenId;
 use crate::lexer::StateId;
 
-/// What keeps a part light for rustc. States past either bound are left to the tables.
+/// What keeps a matcher light for rustc. States past either bound are left to the tables.
 const MAX_STATES: usize = 128;
 const MAX_NESTING: usize = 24;
 /// The most bytes that a vector loop compares with.
@@ -18,8 +32,8 @@ const MAX_STOPS: usize = 4;
 const MAX_RANGES: usize = 6;
 
 id! {
-    /// A state of a part.
-    Label
+    /// A state of the DFA within one matcher.
+    VertexId
 }
 
 /// A list of steps never runs off its end, except in an arm of a branch.
@@ -42,10 +56,10 @@ pub enum Step {
         arms: Vec<(Vec<u8>, Vec<Step>)>,
         otherwise: Exit,
     },
-    Block(Label, Vec<Step>),
-    Break(Label),
-    Loop(Label, Vec<Step>),
-    Continue(Label),
+    Block(VertexId, Vec<Step>),
+    Break(VertexId),
+    Loop(VertexId, Vec<Step>),
+    Continue(VertexId),
     Return(Exit),
 }
 
@@ -64,7 +78,7 @@ pub enum Exit {
     Defer,
 }
 
-struct Node {
+struct Vertex {
     /// The bytes that lead back to it.
     run: Vec<u8>,
     arms: Vec<(Vec<u8>, Edge, Target)>,
@@ -73,29 +87,29 @@ struct Node {
 
 #[derive(Clone, Copy)]
 enum Target {
-    Node(Label),
+    Vertex(VertexId),
     Exit(Exit),
 }
 
 struct Shaper<'a> {
-    nodes: IdVec<Label, Node>,
-    /// Each node's place in reverse postorder. Only an edge that closes a cycle goes to a lower one.
-    ranks: IdVec<Label, usize>,
-    dominators: IdVec<Label, Label>,
-    /// How many arms lead forwards to each node.
-    entries: IdVec<Label, usize>,
-    is_loop: IdVec<Label, bool>,
+    vertices: IdVec<VertexId, Vertex>,
+    /// Each vertex's place in reverse postorder. Only an edge that closes a cycle goes to a lower one.
+    ranks: IdVec<VertexId, usize>,
+    dominators: IdVec<VertexId, VertexId>,
+    /// How many arms lead forwards to each vertex.
+    entries: IdVec<VertexId, usize>,
+    is_loop: IdVec<VertexId, bool>,
     classes: &'a mut IdVec<ClassId, Vec<u8>>,
 }
 
-const ROOT: Label = Label(0);
+const ROOT: VertexId = VertexId(0);
 
 pub fn of(
     dfa: &ByteDfa<'_>,
     first_bytes: &[u8],
     classes: &mut IdVec<ClassId, Vec<u8>>,
 ) -> Vec<Step> {
-    Shaper::new(nodes(dfa, first_bytes), classes).steps(ROOT, 0)
+    Shaper::new(vertices(dfa, first_bytes), classes).steps(ROOT, 0)
 }
 
 /// About how many statements these steps are. Anything that loops or looks up a keyword counts for many.
@@ -114,62 +128,67 @@ pub fn cost(steps: &[Step]) -> usize {
 }
 
 /// The root is a copy of the start state that takes only `first_bytes`.
-fn nodes(dfa: &ByteDfa<'_>, first_bytes: &[u8]) -> IdVec<Label, Node> {
+fn vertices(dfa: &ByteDfa<'_>, first_bytes: &[u8]) -> IdVec<VertexId, Vertex> {
     let mut states = vec![StateId::START];
-    let mut nodes = IdVec::default();
-    while let Some(&state) = states.get(nodes.len()) {
-        let mut node = Node {
+    let mut vertices = IdVec::default();
+    while let Some(&state) = states.get(vertices.len()) {
+        let mut vertex = Vertex {
             run: Vec::new(),
             arms: Vec::new(),
             exit: dfa.exit(state),
         };
         for (mut bytes, edge) in dfa.edges(state) {
-            if nodes.is_empty() {
+            if vertices.is_empty() {
                 bytes.retain(|byte| first_bytes.contains(byte));
             } else if edge == Edge::Byte(state) {
-                node.run = std::mem::take(&mut bytes);
+                vertex.run = std::mem::take(&mut bytes);
             }
             let target = match edge {
                 _ if bytes.is_empty() => continue,
-                Edge::Defer if node.exit == Exit::Defer => continue,
+                Edge::Defer if vertex.exit == Exit::Defer => continue,
                 Edge::Defer => Target::Exit(Exit::Defer),
                 Edge::Byte(to) | Edge::Char(to) if dfa.is_last(to) => Target::Exit(dfa.exit(to)),
                 Edge::Byte(to) | Edge::Char(to) => {
                     match states[1..].iter().position(|&known| known == to) {
-                        Some(index) => Target::Node(Label::new(index + 1)),
+                        Some(index) => Target::Vertex(VertexId::new(index + 1)),
                         None if states.len() == MAX_STATES => Target::Exit(Exit::Defer),
                         None => {
                             states.push(to);
-                            Target::Node(Label::new(states.len() - 1))
+                            Target::Vertex(VertexId::new(states.len() - 1))
                         }
                     }
                 }
             };
-            node.arms.push((bytes, edge, target));
+            vertex.arms.push((bytes, edge, target));
         }
-        nodes.push(node);
+        vertices.push(vertex);
     }
-    nodes
+    vertices
 }
 
 impl<'a> Shaper<'a> {
-    fn new(nodes: IdVec<Label, Node>, classes: &'a mut IdVec<ClassId, Vec<u8>>) -> Self {
-        let graph: Graph<Label> =
-            nodes.map(|node| node.arms.iter().filter_map(|arm| arm.2.node()).collect());
+    fn new(vertices: IdVec<VertexId, Vertex>, classes: &'a mut IdVec<ClassId, Vec<u8>>) -> Self {
+        let graph: Graph<VertexId> = vertices.map(|vertex| {
+            vertex
+                .arms
+                .iter()
+                .filter_map(|arm| arm.2.vertex())
+                .collect()
+        });
         let order: Vec<_> = depth_first(&graph, [ROOT], |_, _| {})
             .into_iter()
             .rev()
             .collect();
-        let mut ranks = nodes.map(|_| 0);
+        let mut ranks = vertices.map(|_| 0);
         order
             .iter()
             .enumerate()
-            .for_each(|(rank, &label)| ranks[label] = rank);
-        let dominators = nodes.map(|_| ROOT);
-        let entries = nodes.map(|_| 0);
-        let is_loop = nodes.map(|_| false);
+            .for_each(|(rank, &id)| ranks[id] = rank);
+        let dominators = vertices.map(|_| ROOT);
+        let entries = vertices.map(|_| 0);
+        let is_loop = vertices.map(|_| false);
         let mut shaper = Self {
-            nodes,
+            vertices,
             ranks,
             dominators,
             entries,
@@ -195,7 +214,7 @@ impl<'a> Shaper<'a> {
         shaper
     }
 
-    fn common_dominator(&self, mut a: Label, mut b: Label) -> Label {
+    fn common_dominator(&self, mut a: VertexId, mut b: VertexId) -> VertexId {
         while a != b {
             let later = if self.ranks[a] > self.ranks[b] {
                 &mut a
@@ -207,29 +226,29 @@ impl<'a> Shaper<'a> {
         a
     }
 
-    /// The code of a node and of all that it dominates.
-    fn steps(&mut self, label: Label, nesting: usize) -> Vec<Step> {
-        let is_join = |&other: &Label| self.entries[other] > 1 && self.dominators[other] == label;
-        let mut joins: Vec<Label> = self.nodes.ids().filter(is_join).collect();
+    /// The code of a vertex and of all that it dominates.
+    fn steps(&mut self, id: VertexId, nesting: usize) -> Vec<Step> {
+        let is_join = |&other: &VertexId| self.entries[other] > 1 && self.dominators[other] == id;
+        let mut joins: Vec<VertexId> = self.vertices.ids().filter(is_join).collect();
         joins.sort_by_key(|&join| self.ranks[join]);
-        let nesting = nesting + joins.len() + usize::from(self.is_loop[label]);
+        let nesting = nesting + joins.len() + usize::from(self.is_loop[id]);
         if nesting > MAX_NESTING {
             return vec![Step::Return(Exit::Defer)];
         }
-        let mut steps = self.own_steps(label, nesting);
+        let mut steps = self.own_steps(id, nesting);
         for join in joins {
             steps = vec![Step::Block(join, steps)];
             steps.extend(self.steps(join, nesting));
         }
-        if self.is_loop[label] {
-            vec![Step::Loop(label, steps)]
+        if self.is_loop[id] {
+            vec![Step::Loop(id, steps)]
         } else {
             steps
         }
     }
 
-    fn own_steps(&mut self, label: Label, nesting: usize) -> Vec<Step> {
-        let Node { run, arms, exit } = &mut self.nodes[label];
+    fn own_steps(&mut self, id: VertexId, nesting: usize) -> Vec<Step> {
+        let Vertex { run, arms, exit } = &mut self.vertices[id];
         let run = std::mem::take(run);
         let arms = std::mem::take(arms);
         let otherwise = *exit;
@@ -237,11 +256,8 @@ impl<'a> Shaper<'a> {
             Vec::from_iter((!run.is_empty()).then(|| Step::Run(Run::new(run, self.classes))));
 
         // A lone way on follows the branch instead of nesting in it.
-        let is_nested = |target: Target| {
-            target
-                .node()
-                .is_some_and(|to| self.is_only_entry(label, to))
-        };
+        let is_nested =
+            |target: Target| target.vertex().is_some_and(|to| self.is_only_entry(id, to));
         let nested: Vec<_> = (0..arms.len())
             .filter(|&index| is_nested(arms[index].2))
             .collect();
@@ -250,11 +266,11 @@ impl<'a> Shaper<'a> {
         } else {
             nested.first().copied().filter(|_| nested.len() == 1)
         };
-        let mut rest = way_on.map_or(Vec::new(), |index| self.jump(label, arms[index].2, nesting));
+        let mut rest = way_on.map_or(Vec::new(), |index| self.jump(id, arms[index].2, nesting));
         match &arms[..] {
             [] => steps.push(Step::Return(otherwise)),
             [(bytes, Edge::Byte(_), _)]
-                if bytes.len() == 1 && otherwise == Exit::Defer && label != ROOT =>
+                if bytes.len() == 1 && otherwise == Exit::Defer && id != ROOT =>
             {
                 match rest.first_mut() {
                     Some(Step::Text(text)) => text.insert(0, bytes[0]),
@@ -264,7 +280,7 @@ impl<'a> Shaper<'a> {
             [(bytes, Edge::Byte(_), _)] if ranges(bytes).len() > 1 && otherwise == Exit::Defer => {
                 steps.push(Step::InClass {
                     class: class_of(bytes, self.classes),
-                    is_first: label == ROOT,
+                    is_first: id == ROOT,
                 });
             }
             _ => {
@@ -278,12 +294,12 @@ impl<'a> Shaper<'a> {
                             Edge::Defer => return (bytes, vec![Step::Return(Exit::Defer)]),
                         };
                         if way_on != Some(index) {
-                            steps.extend(self.jump(label, target, nesting + 1));
+                            steps.extend(self.jump(id, target, nesting + 1));
                         }
                         (bytes, steps)
                     });
                 steps.push(Step::Branch {
-                    is_first: label == ROOT,
+                    is_first: id == ROOT,
                     arms: arms.collect(),
                     otherwise,
                 });
@@ -293,17 +309,17 @@ impl<'a> Shaper<'a> {
         steps
     }
 
-    fn is_only_entry(&self, from: Label, to: Label) -> bool {
+    fn is_only_entry(&self, from: VertexId, to: VertexId) -> bool {
         self.ranks[to] > self.ranks[from] && self.entries[to] == 1
     }
 
-    fn jump(&mut self, from: Label, target: Target, nesting: usize) -> Vec<Step> {
+    fn jump(&mut self, from: VertexId, target: Target, nesting: usize) -> Vec<Step> {
         vec![match target {
             Target::Exit(exit) => Step::Return(exit),
-            Target::Node(to) if self.is_only_entry(from, to) => return self.steps(to, nesting),
-            Target::Node(to) if self.ranks[to] > self.ranks[from] => Step::Break(to),
-            Target::Node(to) if self.common_dominator(from, to) == to => Step::Continue(to),
-            Target::Node(_) => Step::Return(Exit::Defer),
+            Target::Vertex(to) if self.is_only_entry(from, to) => return self.steps(to, nesting),
+            Target::Vertex(to) if self.ranks[to] > self.ranks[from] => Step::Break(to),
+            Target::Vertex(to) if self.common_dominator(from, to) == to => Step::Continue(to),
+            Target::Vertex(_) => Step::Return(Exit::Defer),
         }]
     }
 }
@@ -337,9 +353,9 @@ pub fn ranges(bytes: &[u8]) -> Vec<[u8; 2]> {
 }
 
 impl Target {
-    fn node(self) -> Option<Label> {
-        if let Self::Node(label) = self {
-            Some(label)
+    fn vertex(self) -> Option<VertexId> {
+        if let Self::Vertex(id) = self {
+            Some(id)
         } else {
             None
         }

@@ -55,15 +55,15 @@ impl Cursor<'_> {
                         return Ok(Some(jump));
                     }
                 }
-                Step::Block(label, body) => {
+                Step::Block(node, body) => {
                     match self.follow(body)?.expect("a block ends in a jump") {
-                        Step::Break(target) if target == label => {}
+                        Step::Break(target) if target == node => {}
                         jump => return Ok(Some(jump)),
                     }
                 }
-                Step::Loop(label, body) => loop {
+                Step::Loop(node, body) => loop {
                     match self.follow(body)?.expect("a loop ends in a jump") {
-                        Step::Continue(target) if target == label => {}
+                        Step::Continue(target) if target == node => {}
                         jump => return Ok(Some(jump)),
                     }
                 },
@@ -75,7 +75,7 @@ impl Cursor<'_> {
     }
 }
 
-/// How many tokens of `text` the parts find themselves, and how many they defer. Every part is tried
+/// How many tokens of `text` the matchers find themselves, and how many they defer. Every matcher is tried
 /// at every token, since a parser does so on broken input.
 fn check(grammar: &Grammar, lexer: &Lexer, scanner: &Scanner, text: &str) -> (usize, usize) {
     let mut start = 0;
@@ -90,31 +90,35 @@ fn check(grammar: &Grammar, lexer: &Lexer, scanner: &Scanner, text: &str) -> (us
             .find(|(bytes, _)| bytes.contains(&first))
             .unwrap();
         match (*own, scanner.access(token)) {
-            (Start::Part(part), _) if grammar.tokens[token].is_skip => {
+            (Start::Matcher(matcher), _) if grammar.tokens[token].is_skip => {
                 assert!(
                     scanner
                         .skips
                         .iter()
-                        .any(|skip| skip.part == part && skip.first_bytes.contains(&first))
+                        .any(|skip| skip.matcher == matcher && skip.first_bytes.contains(&first))
                 );
             }
             (Start::Token(whole), Access::Byte(byte)) => {
                 assert_eq!((whole, byte, start + 1), (token, first, end))
             }
-            (Start::Part(own), Access::Sole(part) | Access::Peek(part)) => {
-                assert!(own == part && scanner.first_bytes(token).contains(&first));
+            (Start::Matcher(own), Access::Sole(matcher) | Access::Shared(matcher)) => {
+                assert!(own == matcher && scanner.first_bytes([token]).contains(&first));
             }
             _ => panic!("the dispatch and the access disagree on {text:?}"),
         }
-        for (id, part) in scanner.parts.entries() {
+        for (id, matcher) in scanner.matchers.entries() {
             let mut cursor = Cursor {
                 scanner,
                 bytes: text.as_bytes(),
                 at: start,
             };
-            match cursor.follow(&part.steps).err().expect("a part returns") {
+            match cursor
+                .follow(&matcher.steps)
+                .err()
+                .expect("a matcher returns")
+            {
                 Exit::Defer => {
-                    deferred += usize::from(matches!(own, Start::Part(own) if *own == id))
+                    deferred += usize::from(matches!(own, Start::Matcher(own) if *own == id))
                 }
                 Exit::KeywordOr(_) if is_keyword => assert_eq!(cursor.at, end, "{text:?}"),
                 Exit::Token(scanned) | Exit::KeywordOr(scanned) => {
@@ -135,7 +139,7 @@ fn plan(declarations: &str) -> Option<(Grammar, Lexer, Scanner)> {
 }
 
 #[test]
-fn random_parts_agree_with_the_tables() {
+fn random_matchers_agree_with_the_tables() {
     let mut random = Random(2);
     let mut found = 0;
     for _ in 0..500 {
@@ -163,7 +167,7 @@ fn common_tokens_need_no_tables() {
 }
 
 #[test]
-fn a_huge_part_defers_its_far_states() {
+fn a_huge_matcher_defers_its_far_states() {
     let (grammar, lexer, scanner) = plan(r#"token A = r"[ab]{1,300}";"#).unwrap();
     assert_eq!(check(&grammar, &lexer, &scanner, &"a".repeat(400)), (1, 1));
 }
@@ -193,4 +197,132 @@ fn only_an_endless_search_past_a_token_overshoots() {
             .2
             .overshoots
     );
+}
+
+const NUMBERS_AND_OPERATORS: &str = r#"skip r" +"; token OPEN = "("; token LESS = "<"; token AT_MOST = "<=";
+    token NUMBER = r"[0-9]+(\.[0-9]+)?(e[0-9]+)?";"#;
+
+fn shown(declarations: &str) -> String {
+    let (grammar, _, scanner) = plan(declarations).unwrap();
+    scanner.display(&grammar).to_string()
+}
+
+#[test]
+fn tokens_are_grouped_by_their_first_bytes() {
+    expect_test::expect![[r#"
+        mode main, fused
+          [ ] starts skip
+            branch
+              on [ ]
+                byte
+              otherwise defer
+            run of [ ]
+            return skip
+          [(] is OPEN
+          [0-9] starts NUMBER
+            branch
+              on [0-9]
+                byte
+              otherwise defer
+            block 3
+              run of [0-9]
+              branch
+                on [.]
+                  byte
+                on [e]
+                  byte
+                  break 3
+                otherwise return NUMBER
+              branch
+                on [0-9]
+                  byte
+                otherwise defer
+              run of [0-9]
+              branch
+                on [e]
+                  byte
+                otherwise return NUMBER
+              break 3
+            branch
+              on [0-9]
+                byte
+              otherwise defer
+            run of [0-9]
+            return NUMBER
+          [<] starts AT_MOST LESS, short
+            branch
+              on [<]
+                byte
+              otherwise defer
+            branch
+              on [=]
+                byte
+              otherwise return LESS
+            return AT_MOST
+        blanks: run of [ ]
+    "#]]
+    .assert_eq(&shown(NUMBERS_AND_OPERATORS));
+}
+
+#[test]
+fn cycles_are_loops_and_keywords_are_looked_up() {
+    let declarations =
+        r#"token IF = "if"; token NAME = r"[a-z]+"; token TEXT = r"'([^'\\]|\\[n'])*'";"#;
+    expect_test::expect![[r#"
+        mode main, fused
+          [\'] starts TEXT
+            branch
+              on [\']
+                byte
+              otherwise defer
+            loop 1
+              run up to [\'\\]
+              branch
+                on [\']
+                  byte
+                  return TEXT
+                on [\\]
+                  byte
+                otherwise defer
+              one of [\'n]
+              continue 1
+          [a-z] starts IF NAME
+            branch
+              on [a-z]
+                byte
+              otherwise defer
+            run of [a-z]
+            return a keyword or NAME
+    "#]]
+    .assert_eq(&shown(declarations));
+}
+
+fn verify_broken(change: impl Fn(&mut Matcher)) {
+    let (grammar, _, mut scanner) = plan(NUMBERS_AND_OPERATORS).unwrap();
+    scanner.matchers.iter_mut().for_each(change);
+    scanner.verify(&grammar);
+}
+
+#[test]
+#[should_panic(expected = "a jump has no target")]
+fn the_verifier_finds_a_break_outside_its_block() {
+    verify_broken(|matcher| {
+        let unwrapped = |step| match step {
+            Step::Block(_, body) => body,
+            step => vec![step],
+        };
+        matcher.steps = matcher.steps.drain(..).flat_map(unwrapped).collect();
+    });
+}
+
+#[test]
+#[should_panic(expected = "a token of another group")]
+fn the_verifier_finds_a_foreign_token() {
+    verify_broken(|matcher| matcher.tokens = TokenSet::default());
+}
+
+#[test]
+#[should_panic(expected = "steps run off their end")]
+fn the_verifier_finds_a_missing_return() {
+    verify_broken(|matcher| matcher.steps.push(Step::Byte));
 }

@@ -1,83 +1,88 @@
-//! The parts of the DFA, each as a function.
+//! The matchers, each as a function.
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 
-use super::{KindPath, byte_pattern, tables};
+use super::byte_pattern;
 use crate::base::diagnostic::list;
 use crate::base::ids::Id;
-use crate::grammar::Grammar;
-use crate::plan::scanner::{ClassId, Exit, Label, PartId, Run, Scanner, Step};
+use crate::emit::Emitter;
+use crate::plan::scanner::{ClassId, Exit, Run, Step, VertexId};
 
 /// Each class of bytes is one bit of a table.
 const CLASSES_PER_TABLE: usize = 8;
 
-pub fn part_name(scanner: &Scanner, part: PartId) -> Ident {
-    format_ident!("{}_{}", scanner.parts[part].name, part.index())
-}
-
-pub fn items(grammar: &Grammar, scanner: &Scanner, kind: KindPath<'_>) -> TokenStream {
-    let parts = scanner.parts.entries().map(|(id, part)| {
-        let names = list(
-            part.tokens.iter().map(|token| &grammar.tokens[token].name),
-            "or",
-        );
-        let plain = |c: char| {
-            if c == ' ' || c.is_ascii_graphic() {
-                c.to_string()
-            } else {
-                c.escape_default().collect()
-            }
-        };
-        let doc = format!(
-            " Finds {}.",
-            if names.is_empty() {
-                "no token".into()
-            } else {
-                String::from_iter(names.chars().map(plain))
-            }
-        );
-        let name = part_name(scanner, id);
-        let body = Printer {
-            kind,
-            mode: part.mode,
-        }
-        .steps(&part.steps);
-        let inline = if part.is_short {
-            crate::emit::inline_when_optimised()
-        } else {
-            quote!(#[inline])
-        };
-        quote! {
-            #[doc = #doc]
-            #[allow(unused, non_snake_case)]
-            #inline
-            pub(crate) fn #name(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
-                let mut at = start;
-                #body
-            }
-        }
-    });
-    let tables = scanner
-        .classes
-        .chunks(CLASSES_PER_TABLE)
-        .enumerate()
-        .map(|(index, classes)| {
-            let mut table = [0; 256];
-            for (bit, class) in classes.iter().enumerate() {
-                class
+impl Emitter<'_> {
+    pub(super) fn matchers(&self) -> TokenStream {
+        let Self {
+            grammar, scanner, ..
+        } = self;
+        let matchers = scanner.matchers.entries().map(|(id, matcher)| {
+            let names = list(
+                matcher
+                    .tokens
                     .iter()
-                    .for_each(|&byte| table[usize::from(byte)] |= 1 << bit);
+                    .map(|token| &grammar.tokens[token].name),
+                "or",
+            );
+            let plain = |c: char| {
+                if c == ' ' || c.is_ascii_graphic() {
+                    c.to_string()
+                } else {
+                    c.escape_default().collect()
+                }
+            };
+            let doc = format!(
+                " Finds {}.",
+                if names.is_empty() {
+                    "no token".into()
+                } else {
+                    String::from_iter(names.chars().map(plain))
+                }
+            );
+            let name = &self.names.matchers[id];
+            let body = Printer {
+                emitter: self,
+                mode: matcher.mode,
             }
-            let name = class_table(index);
-            let table = Literal::byte_string(&table);
-            quote!(static #name: [u8; 256] = *#table;)
+            .steps(&matcher.steps);
+            let inline = if matcher.is_short {
+                crate::emit::inline_when_optimised()
+            } else {
+                quote!(#[inline])
+            };
+            quote! {
+                #[doc = #doc]
+                #[allow(unused, non_snake_case)]
+                #inline
+                pub(crate) fn #name(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+                    let mut at = start;
+                    #body
+                }
+            }
         });
-    parts.chain(tables).collect()
+        let tables =
+            scanner
+                .classes
+                .chunks(CLASSES_PER_TABLE)
+                .enumerate()
+                .map(|(index, classes)| {
+                    let mut table = [0; 256];
+                    for (bit, class) in classes.iter().enumerate() {
+                        class
+                            .iter()
+                            .for_each(|&byte| table[usize::from(byte)] |= 1 << bit);
+                    }
+                    let name = class_table(index);
+                    let table = Literal::byte_string(&table);
+                    quote!(static #name: [u8; 256] = *#table;)
+                });
+        matchers.chain(tables).collect()
+    }
 }
 
 struct Printer<'a> {
-    kind: KindPath<'a>,
+    emitter: &'a Emitter<'a>,
     mode: usize,
 }
 
@@ -144,10 +149,10 @@ impl Printer<'_> {
 
     fn exit(&self, exit: Exit) -> TokenStream {
         let kind = match exit {
-            Exit::Token(token) => (self.kind)(token),
+            Exit::Token(token) => self.emitter.own_kind(token),
             Exit::KeywordOr(token) => {
-                let keywords = tables::keywords_name(self.mode);
-                let host = (self.kind)(token);
+                let keywords = self.emitter.keywords_name(self.mode);
+                let host = self.emitter.own_kind(token);
                 quote!(#keywords.find(bytes, start, at, #host))
             }
             Exit::Defer => quote!(rt::UNKNOWN),
@@ -191,7 +196,7 @@ fn class_table(index: usize) -> Ident {
     format_ident!("CLASSES_{index}")
 }
 
-fn lifetime(prefix: &str, label: Label) -> TokenStream {
+fn lifetime(prefix: &str, label: VertexId) -> TokenStream {
     let tick = proc_macro2::Punct::new('\'', proc_macro2::Spacing::Joint);
     let name = Ident::new(&format!("{prefix}_{}", label.index()), Span::call_site());
     quote!(#tick #name)

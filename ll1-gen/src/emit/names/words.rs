@@ -1,99 +1,55 @@
-//! Rust's names for the things of a grammar.
+//! Identifiers out of the names and literals of a grammar.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use proc_macro2::{Ident, Span};
 
-use crate::base::ids::IdVec;
-use crate::grammar::{Grammar, NodeId, Token, TokenId};
+use crate::grammar::Token;
 
 const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum extern false final fn \
     for gen if impl in let loop macro match mod move mut override priv pub ref return static struct trait true try type \
     typeof unsafe unsized use virtual where while yield";
 /// Not even `r#` makes names of these.
 const RESERVED: [&str; 5] = ["_", "crate", "self", "Self", "super"];
-const BUILT_IN: [&str; 3] = ["EndOfInput", "InvalidText", "SkippedText"];
 const PUNCTUATION: &str = "!Bang \"Quote #Hash $Dollar %Percent &Amp 'Apostrophe (LeftParen )RightParen *Star +Plus \
     ,Comma -Minus .Dot /Slash :Colon ;Semicolon <Less =Equal >Greater ?Question @At [LeftBracket \\Backslash \
     ]RightBracket ^Caret _Underscore `Backtick {LeftBrace |Pipe }RightBrace ~Tilde";
 /// How much of a literal goes into its name.
 const MAX_LETTERS: usize = 32;
 
-pub struct Names {
-    /// The variants of `ll1::Token`.
-    pub tokens: IdVec<TokenId, Ident>,
-    /// The constants of `ll1::kind`.
-    pub kinds: IdVec<TokenId, Ident>,
-    /// The variants of `ll1::Rule`.
-    pub rules: IdVec<NodeId, Ident>,
-    /// The descent functions of the entry points, and the scope in which the others join them.
-    pub entries: Vec<Ident>,
-    pub functions: Scope,
-}
-
 /// Names that must differ from each other.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Scope {
     taken: HashSet<String>,
-    /// The last wish that was taken already, and its number. It keeps a run of equal wishes linear.
-    repeated: (String, usize),
+    /// The last number that each wish has got, so that many equal wishes take linear time.
+    numbers: HashMap<String, usize>,
 }
 
 impl Scope {
-    /// `wish`, or that with a number after `separator`.
-    pub fn claim(&mut self, wish: &str, separator: &str) -> Ident {
+    pub fn is_free(&self, name: &str) -> bool {
+        !RESERVED.contains(&name) && !self.taken.contains(name)
+    }
+
+    /// Takes the name `wish`, or that with a number after `separator`.
+    pub fn take(&mut self, wish: &str, separator: &str) -> Ident {
         let mut name = wish.to_owned();
-        while RESERVED.contains(&&name[..]) || !self.taken.insert(name.clone()) {
-            self.repeated = (
-                wish.into(),
-                if self.repeated.0 == wish {
-                    self.repeated.1 + 1
-                } else {
-                    2
-                },
-            );
-            name = format!("{wish}{separator}{}", self.repeated.1);
+        while !self.is_free(&name) {
+            let number = self.numbers.entry(wish.into()).or_insert(1);
+            *number += 1;
+            name = format!("{wish}{separator}{number}");
         }
-        ident(&name, Span::call_site())
+        let ident = ident(&name, Span::call_site());
+        self.taken.insert(name);
+        ident
     }
 }
 
-impl Names {
-    pub fn new(grammar: &Grammar) -> Self {
-        // The names that the user chose come before those that we make of literals.
-        let mut order: Vec<_> = grammar.tokens.ids().collect();
-        order[BUILT_IN.len()..].sort_by_key(|&token| !grammar.tokens[token].is_named);
-        let mut scope = Scope::default();
-        let mut variants = grammar.tokens.map(|_| None);
-        for (index, token) in order.into_iter().enumerate() {
-            let wish = BUILT_IN
-                .get(index)
-                .map_or_else(|| token_name(&grammar.tokens[token]), |&name| name.into());
-            variants[token] = Some(scope.claim(&wish, ""));
-        }
-        let tokens: IdVec<_, _> = variants.iter().flatten().cloned().collect();
-        let [mut kinds, mut rules, mut functions]: [Scope; 3] = Default::default();
-        functions.claim("NEED_HEAP", "_");
-        Self {
-            kinds: tokens.map(|variant: &Ident| {
-                kinds.claim(&snake(&variant.to_string()).to_ascii_uppercase(), "_")
-            }),
-            rules: grammar
-                .nodes
-                .map(|node| rules.claim(&camel(&word(&node.name), "Rule"), "")),
-            entries: grammar
-                .entries
-                .iter()
-                .map(|&rule| functions.claim(&word(&grammar.rules[rule].name), "_"))
-                .collect(),
-            functions,
-            tokens,
-        }
-    }
+pub fn is_keyword(name: &str) -> bool {
+    RESERVED.contains(&name) || KEYWORDS.split(' ').any(|keyword| keyword == name)
 }
 
 pub fn ident(name: &str, span: Span) -> Ident {
-    if KEYWORDS.split(' ').any(|keyword| keyword == name) {
+    if is_keyword(name) && !RESERVED.contains(&name) {
         Ident::new_raw(name, span)
     } else {
         Ident::new(name, span)
@@ -130,7 +86,7 @@ pub fn snake(word: &str) -> String {
 }
 
 /// `prefix` goes before a name that would not start with a letter.
-fn camel(word: &str, prefix: &str) -> String {
+pub fn camel(word: &str, prefix: &str) -> String {
     let mut camel = String::new();
     for part in snake(word).split('_') {
         let mut letters = part.chars();
@@ -145,7 +101,8 @@ fn camel(word: &str, prefix: &str) -> String {
     }
 }
 
-fn token_name(token: &Token) -> String {
+/// `NUMBER` as `Number`, and `"<="` as `LessEqual`.
+pub fn token_name(token: &Token) -> String {
     let text = match token.literal() {
         _ if token.is_named => return camel(&word(&token.name), "Token"),
         Some(text) if !token.is_skip => text,

@@ -7,9 +7,9 @@ use crate::base::graph::depth_first;
 use crate::grammar::{Grammar, TokenSet};
 use crate::lexer::StateId;
 
-/// Bytes that one part must handle, with all that they can start.
+/// Bytes that one matcher must handle, with all that they can start.
 #[derive(Default)]
-pub struct Family {
+pub struct Group {
     pub first_bytes: Vec<u8>,
     pub tokens: TokenSet,
 }
@@ -56,33 +56,33 @@ pub fn starters(grammar: &Grammar, dfa: &ByteDfa<'_>) -> Vec<TokenSet> {
     starters
 }
 
-/// All first bytes of a token are in one family. Those of skipped text need not be, since no decision
-/// asks for it: blanks get a part of their own even if some rare one starts like a name.
-pub fn of(grammar: &Grammar, starters: &[TokenSet]) -> Vec<Family> {
+/// All first bytes of a token are in one group. Those of skipped text need not be, since no decision
+/// asks for it: blanks get a matcher of their own even if some rare one starts like a name.
+pub fn of(grammar: &Grammar, starters: &[TokenSet]) -> Vec<Group> {
     let skips: TokenSet = grammar
         .tokens
         .ids()
         .filter(|&token| grammar.tokens[token].is_skip)
         .collect();
-    let mut families: Vec<Family> = Vec::new();
+    let mut groups: Vec<Group> = Vec::new();
     for (byte, tokens) in (0..=u8::MAX)
         .zip(starters)
         .filter(|(_, tokens)| !tokens.is_empty())
     {
         let kept = tokens.difference(&skips);
-        let mut joined = Family {
+        let mut joined = Group {
             first_bytes: vec![byte],
             tokens: tokens.clone(),
         };
-        for family in families.extract_if(.., |family| {
-            family.tokens == *tokens || family.tokens.intersects(&kept)
+        for group in groups.extract_if(.., |group| {
+            group.tokens == *tokens || group.tokens.intersects(&kept)
         }) {
-            joined.first_bytes.extend(family.first_bytes);
-            joined.tokens.add(&family.tokens);
+            joined.first_bytes.extend(group.first_bytes);
+            joined.tokens.add(&group.tokens);
         }
         joined.first_bytes.sort_unstable();
-        families.push(joined);
+        groups.push(joined);
     }
-    families.sort_by_key(|family| family.first_bytes[0]);
-    families
+    groups.sort_by_key(|group| group.first_bytes[0]);
+    groups
 }

@@ -1,0 +1,305 @@
+//! The blocks of a descent function.
+//!
+//! The plan gives every value a variable. Where that is only handed on, the printer leaves it out, and
+//! passes down what is to happen to the value instead:
+//!
+//! ```text
+//! v1 = choose                          match p.byte() {
+//!   on "(": v0 = call list(); yield v0     b'(' => Self::list(p, depth),
+//!   otherwise: fail                        _ => p.fail(),
+//! yield v1                             }
+//! ```
+
+use std::collections::BTreeSet;
+
+use proc_macro2::{Ident, Literal, TokenStream, TokenTree};
+use quote::quote;
+
+use super::{Needs, locals};
+use crate::base::ids::IdVec;
+use crate::emit::Emitter;
+use crate::grammar::{Action, MarkerId, TokenId};
+use crate::plan::descent::{
+    Arm, Block, Case, Choice, Descent, End, Expr, Function, Holds, Let, VarId,
+};
+
+/// Prints the inside of one function.
+pub struct Body<'a> {
+    pub(super) emitter: &'a Emitter<'a>,
+    pub(super) descent: &'a Descent,
+    function: &'a Function,
+    names: IdVec<VarId, Option<Ident>>,
+    /// The sizes of the `OneOf` types that have been printed.
+    pub(super) enums: &'a mut BTreeSet<usize>,
+    /// That of the innermost loop.
+    pub(super) deferred: &'a [Case],
+}
+
+/// What happens to the value of a block.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Then {
+    /// It is the value of the Rust block.
+    Yield,
+    /// It is the function's result.
+    Finish,
+    /// It ends the innermost loop.
+    Break,
+}
+
+impl<'a> Body<'a> {
+    pub fn new(
+        emitter: &'a Emitter<'a>,
+        descent: &'a Descent,
+        function: &'a Function,
+        needs: &'a mut Needs,
+    ) -> Self {
+        let names = locals::names(emitter, function);
+        needs
+            .locals
+            .extend(names.iter().flatten().map(Ident::to_string));
+        Self {
+            emitter,
+            descent,
+            function,
+            names,
+            enums: &mut needs.enums,
+            deferred: &[],
+        }
+    }
+
+    pub fn parameters(&self) -> Vec<TokenStream> {
+        let parameter = |&id: &VarId| {
+            let binding = self.binding(id);
+            let ty = self.type_of(self.function.variables[id].holds);
+            quote!(#binding: #ty)
+        };
+        self.function.parameters.iter().map(parameter).collect()
+    }
+
+    pub fn statements(&mut self) -> TokenStream {
+        self.block(&self.function.body, Then::Finish)
+    }
+
+    pub(super) fn variable(&self, id: VarId) -> TokenStream {
+        let name = &self.names[id];
+        match self.function.variables[id].holds {
+            Holds::Level(level) => TokenTree::from(Literal::u32_unsuffixed(level)).into(),
+            _ => quote!(#name),
+        }
+    }
+
+    pub(super) fn variables(&self, ids: &[VarId]) -> Vec<TokenStream> {
+        ids.iter().map(|&id| self.variable(id)).collect()
+    }
+
+    pub(super) fn binding(&self, id: VarId) -> TokenStream {
+        let name = &self.names[id];
+        let mutable = self.function.variables[id].is_mutable.then(|| quote!(mut));
+        quote!(#mutable #name)
+    }
+
+    pub(super) fn type_of(&self, holds: Holds) -> TokenStream {
+        match holds {
+            Holds::Value(ty) => self.emitter.user.ty(ty).clone(),
+            Holds::NodeStart => quote!(usize),
+            Holds::MinPrecedence | Holds::Level(_) => quote!(u32),
+            Holds::Selector(selector) => self.selector_type(selector),
+        }
+    }
+
+    pub(super) fn block(&mut self, block: &'a Block, then: Then) -> TokenStream {
+        let (lets, last) = match block.lets.split_last() {
+            Some((last, others)) if is_handed_on(last, &block.end) => (others, Some(&last.expr)),
+            _ => (&block.lets[..], None),
+        };
+        let mut code: TokenStream = lets.iter().map(|one| self.statement(one)).collect();
+        code.extend(match (&block.end, last) {
+            (End::Value(_), Some(Expr::Block(inner))) => self.block(inner, then),
+            (End::Value(_), Some(expr)) => self.expr(expr, then),
+            (End::Value(value), None) => deliver(then, value.map(|id| self.variable(id))),
+            (End::Fail, _) if then == Then::Finish => quote!(p.fail()),
+            (End::Fail, _) => quote!(return p.fail()),
+            (End::Repeat { defers, updates }, _) => {
+                let updates = updates.iter();
+                let updates = updates.map(|(variable, value)| (*variable, last.unwrap_or(value)));
+                self.repeat(*defers, updates.collect(), then)
+            }
+        });
+        code
+    }
+
+    fn statement(&mut self, Let { variable, expr }: &'a Let) -> TokenStream {
+        let (prelude, value) = match expr {
+            Expr::Choose(choice) => self.choice(choice, Then::Yield),
+            _ => (TokenStream::new(), self.expr(expr, Then::Yield)),
+        };
+        let Some(id) = *variable else {
+            let is_block = matches!(expr, Expr::Choose(_) | Expr::Block(_) | Expr::Loop(_));
+            let semicolon = (!is_block).then(|| quote!(;));
+            return quote!(#prelude #value #semicolon);
+        };
+        let variable = self.function.variables[id];
+        if !variable.is_used {
+            // Its type may be `#[must_use]`.
+            return quote!(#prelude let _ = #value;);
+        }
+        let binding = self.binding(id);
+        // A loop takes its selector apart before rustc has seen each variant made.
+        let needs_type = variable.is_mutable && matches!(variable.holds, Holds::Selector(_));
+        let ty = needs_type.then(|| self.type_of(variable.holds)).into_iter();
+        quote!(#prelude let #binding #(: #ty)* = #value;)
+    }
+
+    pub(super) fn expr(&mut self, expr: &'a Expr, then: Then) -> TokenStream {
+        let emitter = self.emitter;
+        let value = match expr {
+            Expr::Var(id) => self.variable(*id),
+            Expr::NodeStart { is_held: false } => quote!(p.start()),
+            Expr::NodeStart { is_held: true } => quote!(p.start_of_held()),
+            Expr::Take { token, how, keep } => {
+                let mut taken = emitter.take(*token, *how);
+                taken.extend(how.may_fail().then(|| quote!(?)));
+                self.kept(*token, *keep, taken)
+            }
+            Expr::Hold { token, how } => emitter.hold(*token, *how),
+            Expr::Release { token, keep } => self.kept(*token, *keep, quote!(p.release())),
+            Expr::Call {
+                function,
+                arguments,
+                nests,
+            } => {
+                let name = &emitter.names.functions[*function];
+                let context = emitter.context_names();
+                let nested = nests.then(|| quote!(.nested()?));
+                let arguments = self.variables(arguments);
+                let call = quote!(Self::#name(#(#context,)* depth #nested #(, #arguments)*));
+                return deliver_result(then, call);
+            }
+            Expr::Action {
+                action,
+                arguments,
+                start,
+            } => return self.action(*action, arguments, *start, then),
+            Expr::Select {
+                selector,
+                head,
+                arguments,
+            } => {
+                let size = self.descent.selectors[*selector].len();
+                self.variant(*head, size, self.variables(arguments))
+            }
+            Expr::Choose(choice) => {
+                let (prelude, choice) = self.choice(choice, then);
+                return quote!(#prelude #choice);
+            }
+            Expr::Block(block) => {
+                let block = self.block(block, then);
+                return quote!({ #block });
+            }
+            Expr::Loop(whole) => self.whole_loop(whole),
+        };
+        deliver(then, Some(value))
+    }
+
+    fn kept(&self, token: TokenId, keep: bool, taken: TokenStream) -> TokenStream {
+        if keep {
+            self.emitter.token_value(token, &taken, &quote!(tokens))
+        } else {
+            taken
+        }
+    }
+
+    fn action(
+        &self,
+        id: MarkerId,
+        arguments: &[VarId],
+        start: Option<VarId>,
+        then: Then,
+    ) -> TokenStream {
+        let action = &self.emitter.grammar.markers[id];
+        let start = start.map(|id| self.variable(id));
+        let mut operands = self.variables(arguments);
+        if let (Action::NextItem, Some(list)) = (&action.action, operands.first_mut()) {
+            *list = quote!(&mut #list);
+        }
+        let span = quote!(p.span(#start));
+        let value = self.emitter.action_value(id, &operands, &span);
+        if action.may_fail() {
+            deliver_result(then, quote!(p.check(#value, #start)))
+        } else {
+            deliver(then, Some(value))
+        }
+    }
+
+    /// A statement that has to come first, and the `match`.
+    fn choice(&mut self, choice: &'a Choice, then: Then) -> (TokenStream, TokenStream) {
+        let (prelude, next) = self.emitter.lookahead(&choice.dispatch);
+        let mut arms = TokenStream::new();
+        for arm in &choice.arms {
+            let pattern = self.emitter.pattern(&choice.dispatch, &arm.on);
+            let guard = self.guard(arm);
+            let body = self.arm(&arm.block, then);
+            arms.extend(quote!(#pattern #guard => #body));
+        }
+        let default = self.arm(&choice.default, then);
+        (prelude, quote!(match #next { #arms _ => #default }))
+    }
+
+    fn guard(&self, arm: &Arm) -> Option<TokenStream> {
+        let (minimum, level) = arm.precedence?;
+        let minimum = self.variable(minimum);
+        let level = Literal::u32_unsuffixed(level);
+        Some(quote!(if #minimum <= #level))
+    }
+
+    /// What follows the `=>` of an arm.
+    pub(super) fn arm(&mut self, block: &'a Block, then: Then) -> TokenStream {
+        let code = self.block(block, then);
+        let needs_braces = |tree| match tree {
+            TokenTree::Punct(punct) => punct.as_char() == ';',
+            TokenTree::Group(group) => group.delimiter() == proc_macro2::Delimiter::Brace,
+            _ => false,
+        };
+        if code.is_empty() || code.clone().into_iter().any(needs_braces) {
+            quote!({ #code })
+        } else {
+            quote!(#code,)
+        }
+    }
+}
+
+/// Whether the end of a block does nothing but hand on the value of its last statement.
+fn is_handed_on(last: &Let, end: &End) -> bool {
+    match (end, &last.expr) {
+        // In Rust these have a value even where the plan has none, or read better as a statement.
+        (
+            End::Value(None),
+            Expr::Take { .. } | Expr::Hold { .. } | Expr::Release { .. } | Expr::Action { .. },
+        ) => false,
+        (End::Value(value), _) => *value == last.variable,
+        (End::Repeat { defers, updates }, Expr::Action { .. } | Expr::Call { .. }) => {
+            let is_last = |id: &VarId| Some(*id) == last.variable;
+            defers.is_none() && matches!(&updates[..], [(_, Expr::Var(id))] if is_last(id))
+        }
+        _ => false,
+    }
+}
+
+/// `None` is `()`.
+fn deliver(then: Then, value: Option<TokenStream>) -> TokenStream {
+    match (then, value) {
+        (Then::Yield, value) => quote!(#value),
+        (Then::Finish, Some(value)) => quote!(ll1::rt::Ok(#value)),
+        (Then::Finish, None) => quote!(ll1::rt::Ok(())),
+        (Then::Break, value) => quote!(break #value),
+    }
+}
+
+/// The same for a value in a `Result`, which a function can return as it is.
+fn deliver_result(then: Then, result: TokenStream) -> TokenStream {
+    if then == Then::Finish {
+        result
+    } else {
+        deliver(then, Some(quote!(#result?)))
+    }
+}

@@ -1,0 +1,342 @@
+//! Makes a function of a state, by running its ops on stacks of variables and noting what they do.
+//!
+//! For `l:term "+" r:term { … }`:
+//!
+//! | Op | Is noted as | The values after it |
+//! |---|---|---|
+//! | call `term` | `v0 = call term()` | `v0` |
+//! | take `"+"` | `take "+"` | `v0` |
+//! | call `term` | `v1 = call term()` | `v0 v1` |
+//! | action | `v2 = action(v0, v1)` | `v2` |
+//!
+//! An op that only moves or drops an entry leaves no trace. [`Flow`](crate::plan::Flow) has decided
+//! which calls stay calls, which are written out in place, and which go round a loop.
+
+mod loops;
+mod stacks;
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::{
+    Arm, Block, Choice, Descent, Dispatch, End, Expr, Function, FunctionId, Holds, Let, SelectorId,
+    Take, VarId, Variable,
+};
+use crate::base::ids::IdVec;
+use crate::grammar::{Action, Grammar, MarkerId, Symbol, TokenId, TypeId};
+use crate::plan::scanner::Scanner;
+use crate::plan::{Link, Plan};
+use crate::transform::{Op, StateId};
+use loops::OpenLoop;
+use stacks::Stacks;
+
+/// What all functions are built from.
+struct Context<'a> {
+    grammar: &'a Grammar,
+    plan: &'a Plan,
+    scanner: &'a Scanner,
+    /// How many tokens are held when each state starts.
+    held: IdVec<StateId, usize>,
+    /// The function of each state that a call can enter.
+    functions: HashMap<StateId, FunctionId>,
+    /// For each head of a loop that has several, the selector of that loop.
+    selectors: HashMap<StateId, SelectorId>,
+}
+
+/// One function so far.
+struct Builder<'a> {
+    context: &'a Context<'a>,
+    variables: IdVec<VarId, Variable>,
+    /// The loops around the current place, innermost last.
+    loops: Vec<OpenLoop>,
+    calls: Vec<FunctionId>,
+    has_loop: bool,
+    size: usize,
+}
+
+pub fn all(grammar: &Grammar, plan: &Plan, scanner: &Scanner) -> Descent {
+    let states = function_states(grammar, plan);
+    let mut functions = HashMap::new();
+    for (id, &state) in states.entries() {
+        functions.insert(state, id);
+        functions.extend(loops::entered_heads(plan, state).map(|head| (head, id)));
+    }
+    let (selectors, selector_of_head) = loops::selectors(plan);
+    let context = Context {
+        grammar,
+        plan,
+        scanner,
+        held: stacks::held_tokens(plan),
+        functions,
+        selectors: selector_of_head,
+    };
+    let entries = plan.flow.automaton.entries.iter();
+    Descent {
+        functions: states.map(|&state| function(&context, state)),
+        entries: entries.map(|state| context.functions[state]).collect(),
+        selectors,
+        loads: BTreeMap::new(),
+    }
+}
+
+/// The states that get a function, in the order of the grammar. A loop gets only one, for all its heads.
+fn function_states(grammar: &Grammar, plan: &Plan) -> IdVec<FunctionId, StateId> {
+    let has_function = |&state: &StateId| {
+        let role = plan.flow.roles[state];
+        let first = loops::entered_heads(plan, state).next().unwrap_or(state);
+        role.is_entered && !role.is_inlined && first == state
+    };
+    let mut states: Vec<_> = plan.value_states.ids().filter(has_function).collect();
+    states.sort_by_key(|&id| {
+        let state = &plan.value_states[id];
+        (grammar.rules[state.rule].owner, state.rule, !state.is_root)
+    });
+    states.into_iter().collect()
+}
+
+fn function(context: &Context<'_>, id: StateId) -> Function {
+    let state = &context.plan.value_states[id];
+    let mut builder = Builder {
+        context,
+        variables: IdVec::default(),
+        loops: Vec::new(),
+        calls: Vec::new(),
+        has_loop: false,
+        size: 0,
+    };
+    let mut lets = Vec::new();
+    let (parameters, value) = if loops::has_several_ways_in(context.plan, id) {
+        let selector = builder.variable(Holds::Selector(context.selectors[&id]));
+        (vec![selector], builder.whole_loop(id, vec![selector]))
+    } else {
+        let parameters = builder.parameters(id);
+        let value = builder.write_out(id, parameters.clone(), &mut lets);
+        (parameters, value)
+    };
+    let body = builder.block_ending_in(lets, value, state.output);
+    Function {
+        rule: state.rule,
+        is_root: state.is_root,
+        parameters,
+        output: state.output,
+        body,
+        variables: builder.variables,
+        is_inlined: false,
+        calls: builder.calls,
+        has_loop: builder.has_loop,
+        size: builder.size,
+    }
+}
+
+impl Builder<'_> {
+    fn variable(&mut self, holds: Holds) -> VarId {
+        self.variables.push(Variable {
+            holds,
+            symbol: None,
+            is_mutable: false,
+            is_used: false,
+        })
+    }
+
+    /// A variable for a value of this type, unless that is `()`.
+    fn value(&mut self, ty: TypeId, symbol: Option<Symbol>) -> Option<VarId> {
+        let variable = (ty != TypeId::UNIT).then(|| self.variable(Holds::Value(ty)))?;
+        self.variables[variable].symbol = symbol;
+        Some(variable)
+    }
+
+    fn token_value(&mut self, token: TokenId, keep: bool) -> Option<VarId> {
+        let ty = keep.then_some(self.context.grammar.tokens[token].ty)?;
+        self.value(ty, Some(Symbol::Token(token)))
+    }
+
+    fn used(&mut self, variable: VarId) -> VarId {
+        self.variables[variable].is_used = true;
+        variable
+    }
+
+    fn block_ending_in(&mut self, mut lets: Vec<Let>, expr: Expr, ty: TypeId) -> Block {
+        let variable = self.value(ty, None).map(|id| self.used(id));
+        lets.push(Let { variable, expr });
+        let end = End::Value(variable);
+        Block { lets, end }
+    }
+
+    /// A state, or the loop that it starts, in place of a call. What has to come before goes to `lets`.
+    fn write_out(&mut self, state: StateId, arguments: Vec<VarId>, lets: &mut Vec<Let>) -> Expr {
+        if self.context.plan.flow.heads(state).is_empty() {
+            return self.state(state, &self.stacks_at(state, arguments), &[]);
+        }
+        let variables = self.loop_variables(state, arguments, lets);
+        self.whole_loop(state, variables)
+    }
+
+    /// `after` are the ops between the state's end and that of the loop that it is part of.
+    fn state(&mut self, id: StateId, stacks: &Stacks, after: &[Op]) -> Expr {
+        let state = &self.context.plan.value_states[id];
+        let mut arms = Vec::new();
+        let mut default = Block::default();
+        for (index, branch) in state.branches.iter().enumerate() {
+            let is_default = state.default == Some(index);
+            let mut own_stacks = stacks.clone();
+            // The default runs for any token, so it has to check its first one itself.
+            own_stacks.is_next_seen = !is_default;
+            let block = self.block(id, &branch.ops, own_stacks, after);
+            if is_default {
+                default = block;
+            } else if !branch.on.is_empty() {
+                let precedence = stacks.min_precedence.zip(branch.ceiling());
+                arms.push(Arm {
+                    on: branch.on.clone(),
+                    precedence: precedence.map(|(minimum, level)| (self.used(minimum), level)),
+                    block,
+                });
+            }
+        }
+        if arms.is_empty() {
+            return Expr::Block(Box::new(default));
+        }
+        Expr::Choose(Box::new(Choice {
+            dispatch: Dispatch::new(self.context.scanner, &arms),
+            arms,
+            default,
+        }))
+    }
+
+    /// The ops of a branch of `state`.
+    fn block(&mut self, state: StateId, ops: &[Op], mut stacks: Stacks, after: &[Op]) -> Block {
+        let plan = self.context.plan;
+        let own_minimum = stacks.min_precedence;
+        let mut lets = Vec::new();
+        self.size += 1 + ops.len();
+        for (at, &op) in ops.iter().enumerate() {
+            let Op::Call(callee) = op else {
+                if op == Op::Fail {
+                    let end = End::Fail;
+                    return Block { lets, end };
+                }
+                lets.extend(self.step(op, &mut stacks));
+                continue;
+            };
+            let rest = || [&ops[at + 1..], after].concat();
+            let expr = match plan.flow.link(state, callee, ops, at) {
+                Link::Repeat if plan.flow.roles[callee].is_head => {
+                    let end = self.repeat(callee, stacks, &rest());
+                    return Block { lets, end };
+                }
+                Link::Repeat => self.rest_of_round(callee, &mut stacks, &rest()),
+                link => self.call(callee, link == Link::Nest, &mut stacks, &mut lets),
+            };
+            // The callee has released the held tokens, and the minimum that was set was only for it.
+            stacks.held = 0;
+            stacks.is_next_seen = false;
+            stacks.min_precedence = own_minimum;
+            let callee = &plan.value_states[callee];
+            let variable = self.value(callee.output, Some(Symbol::Rule(callee.rule)));
+            stacks.values.extend(variable);
+            lets.push(Let { variable, expr });
+        }
+        let has_value = plan.value_states[state].output != TypeId::UNIT;
+        let value = stacks.values.pop().filter(|_| has_value);
+        let end = End::Value(value.map(|value| self.used(value)));
+        Block { lets, end }
+    }
+
+    /// Runs an op that neither calls nor fails.
+    fn step(&mut self, op: Op, stacks: &mut Stacks) -> Option<Let> {
+        let (variable, expr) = match op {
+            Op::Token { token, keep } => {
+                let how = self.take(token, stacks);
+                let expr = Expr::Take { token, how, keep };
+                (self.token_value(token, keep), expr)
+            }
+            Op::Hold(token) => {
+                stacks.held += 1;
+                let how = self.take(token, stacks);
+                (None, Expr::Hold { token, how })
+            }
+            Op::Release { token, keep } => {
+                stacks.held -= 1;
+                (self.token_value(token, keep), Expr::Release { token, keep })
+            }
+            Op::Reduce(action) => self.action(action, stacks),
+            Op::Mark => {
+                let start = self.variable(Holds::NodeStart);
+                stacks.starts.push(start);
+                let is_held = stacks.held > 0;
+                return Some(Let {
+                    variable: Some(start),
+                    expr: Expr::NodeStart { is_held },
+                });
+            }
+            Op::Unmark(depth) => {
+                stacks.starts.remove(stacks.starts.len() - 1 - depth);
+                return None;
+            }
+            Op::Discard(depth) => {
+                stacks.values.remove(stacks.values.len() - 1 - depth);
+                return None;
+            }
+            Op::Floor(minimum) => {
+                stacks.min_precedence = Some(self.variable(Holds::Level(minimum.level)));
+                return None;
+            }
+            Op::Label(_) | Op::Ceiling(_) => return None,
+            Op::Call(_) | Op::Fail => unreachable!("these may end a block, which sees to them"),
+        };
+        stacks.values.extend(variable);
+        Some(Let { variable, expr })
+    }
+
+    fn take(&self, token: TokenId, stacks: &mut Stacks) -> Take {
+        let is_seen = std::mem::take(&mut stacks.is_next_seen);
+        Take::new(self.context.scanner, token, is_seen)
+    }
+
+    fn call(
+        &mut self,
+        callee: StateId,
+        nests: bool,
+        stacks: &mut Stacks,
+        lets: &mut Vec<Let>,
+    ) -> Expr {
+        let plan = self.context.plan;
+        let mut arguments = self.pop_arguments(callee, stacks);
+        if plan.flow.roles[callee].is_inlined {
+            return self.write_out(callee, arguments, lets);
+        }
+        if loops::has_several_ways_in(plan, callee) {
+            arguments = vec![self.selector(callee, arguments, lets)];
+        }
+        let function = self.context.functions[&callee];
+        self.calls.push(function);
+        Expr::Call {
+            function,
+            arguments,
+            nests,
+        }
+    }
+
+    fn action(&mut self, id: MarkerId, stacks: &mut Stacks) -> (Option<VarId>, Expr) {
+        let action = &self.context.grammar.markers[id];
+        let arguments = stacks.pop_values(action.operands().count());
+        let start = stacks.starts.last().filter(|_| action.needs_span());
+        let start = start.map(|&start| self.used(start));
+        for &argument in &arguments {
+            self.used(argument);
+        }
+        let variable = if let Action::NextItem = action.action {
+            // The list grows in place, so a loop need not move it out and back in each round.
+            self.variables[arguments[0]].is_mutable = true;
+            stacks.values.push(arguments[0]);
+            None
+        } else {
+            self.value(action.output, None)
+        };
+        let expr = Expr::Action {
+            action: id,
+            arguments,
+            start,
+        };
+        (variable, expr)
+    }
+}
