@@ -9,6 +9,7 @@ pub mod inputs;
 pub mod json;
 pub mod lua;
 pub mod ours;
+pub mod panic_mode;
 pub mod random;
 pub mod statements;
 pub mod works;

@@ -4,7 +4,7 @@ use alloc::{string::String, vec::Vec};
 use core::convert::Infallible;
 
 use crate::grammar::Grammar;
-use crate::lexer::{BLANK, END, INVALID, Input, Kind, Lexeme, Lexemes, Status, line_end};
+use crate::lexer::{END, INVALID, Input, Kind, Lexeme, Lexer, Status, line_end};
 use crate::machine::{Halt, Probe};
 use crate::{ErrorKind, Span};
 
@@ -27,34 +27,39 @@ pub(crate) fn first_problem(
     entry: usize,
     input: Input<'_>,
 ) -> Option<Problem> {
-    // A token that is refused has already changed the stack, so one pass only counts the good ones.
+    let mut lexer = Lexer::new(grammar, input);
     let mut probe = Probe::new(grammar, entry);
-    let mut lexemes = Lexemes::new(grammar, input);
-    let mut good = 0_usize;
-    let (token, halt) = loop {
-        let token = lexemes.next_token();
-        match probe.feed(token.kind) {
+
+    // A probe that has refused a token is of no further use, so a copy goes ahead to find that token.
+    let start = lexer.save();
+    let mut scout = probe.clone();
+    let mut taken = 0_usize;
+    let (refused, halt) = loop {
+        let token = lexer.next_token();
+        match scout.feed(token.kind) {
             Ok(()) if token.kind == END => return None,
-            Ok(()) => good += 1,
+            Ok(()) => taken += 1,
             Err(halt) => break (token, halt),
         }
     };
     if halt == Halt::TooDeep {
-        return Some(Problem::too_deep(token.span()));
+        return Some(Problem::too_deep(refused.span()));
     }
-    (probe, lexemes) = (Probe::new(grammar, entry), Lexemes::new(grammar, input));
+
+    lexer.resume(start);
     let mut brackets = Brackets::default();
-    for _ in 0..good {
-        let token = lexemes.next_token();
-        probe.feed(token.kind).ok()?;
+    for _ in 0..taken {
+        let token = lexer.next_token();
+        probe.feed(token.kind).expect("the scout took this token");
         brackets.pass(grammar, token);
     }
+    let text = input.text();
     Some(Problem::syntax(
         grammar,
-        input.text(),
-        &probe.fork(),
+        text,
+        &probe.share(),
         &brackets,
-        token,
+        refused,
     ))
 }
 
@@ -74,29 +79,27 @@ impl Problem {
         Self::new(ErrorKind::TooDeep, span, "the input is nested too deeply")
     }
 
-    /// `state` is the machine after the last good token. What it would take from there is exact,
-    /// where FOLLOW sets would give too much.
+    /// `probe` has taken the tokens before `found`.
     pub fn syntax(
         grammar: &Grammar<'_>,
         text: &str,
-        state: &Probe<'_>,
+        probe: &Probe<'_>,
         brackets: &Brackets,
         found: Lexeme,
     ) -> Self {
         let mut problem = Self::new(ErrorKind::UnexpectedToken, found.span(), "");
+        let expected = probe.expected();
+        problem.expected = expected.iter().map(|next| next.kind).collect();
         let mut wordings = Vec::new();
-        let mut trial = state.copy();
-        let mut takes = |kind| {
-            trial.reset_to(state);
-            trial.lift_depth_limit();
-            trial.feed_labelled(kind).ok()
-        };
-        for kind in (BLANK + 1..grammar.tokens.len() as Kind).chain([END]) {
-            let Some(label) = takes(kind) else { continue };
-            problem.expected.push(kind);
-            let token = grammar.token(kind);
-            let wording = label.map_or(token.wording(), |label| grammar.labels[label].text);
-            let is_implied = token.serves_as.is_some_and(|name| takes(name).is_some());
+        for next in expected {
+            let token = grammar.token(next.kind);
+            let wording = next
+                .label
+                .map_or(token.wording(), |label| grammar.labels[label].text);
+            // Where a name is expected, the soft keywords that serve as one go without saying.
+            let is_implied = token
+                .serves_as
+                .is_some_and(|name| problem.expected.contains(&name));
             if !is_implied && !wordings.contains(&wording) {
                 wordings.push(wording);
             }
@@ -179,16 +182,16 @@ fn without_article(label: &str) -> &str {
         .unwrap_or(label)
 }
 
-/// Appends the start of `text` between two `mark`s, with nothing in it that could upset a terminal.
-pub(crate) fn quote(message: &mut String, text: &str, mark: char) {
-    message.push(mark);
+/// Appends the start of `text` between two `delimiter`s, with nothing in it that could upset a terminal.
+pub(crate) fn quote(message: &mut String, text: &str, delimiter: char) {
+    message.push(delimiter);
     for (count, c) in text.chars().enumerate() {
         match c {
             _ if count == QUOTED => {
                 message.push('…');
                 break;
             }
-            '"' | '\\' if mark == '"' => message.extend(['\\', c]),
+            '"' | '\\' if delimiter == '"' => message.extend(['\\', c]),
             '\n' => message.push_str("\\n"),
             '\r' => message.push_str("\\r"),
             '\t' => message.push_str("\\t"),
@@ -203,7 +206,7 @@ pub(crate) fn quote(message: &mut String, text: &str, mark: char) {
             _ => message.push(c),
         }
     }
-    message.push(mark);
+    message.push(delimiter);
 }
 
 /// The brackets that are open: literals that end in `(`, `[` or `{`, each with the byte that closes it.

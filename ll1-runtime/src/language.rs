@@ -6,7 +6,7 @@ use crate::descent::{Cause, Fused, Parser, Scan};
 use crate::error::Parts;
 use crate::explain::{Problem, first_problem};
 use crate::grammar::Grammar;
-use crate::lexer::{Input, Lexemes};
+use crate::lexer::{Input, Lexer};
 use crate::machine::{Driver, Sink, Source};
 use crate::recovery::{Recovery, Salvage};
 use crate::values::{Stacks, Values};
@@ -56,9 +56,9 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
         stacks: &mut V,
         act: impl FnMut(&mut V, u32, Span) -> Result<(), E>,
     ) -> Result<(), Error<T, E>> {
-        let mut lexemes = Lexemes::new(self.grammar, input);
+        let mut lexer = Lexer::new(self.grammar, input);
         let mut values = Values::new(text, stacks, act);
-        match drive(self.grammar, entry, &mut lexemes, &mut values) {
+        match drive(self.grammar, entry, &mut lexer, &mut values) {
             true => Ok(()),
             false => Err(self.error_of(entry, input, values.cause)),
         }
@@ -75,9 +75,8 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
     ) -> (bool, Vec<Error<T, E>>) {
         let recovery = Recovery::plan(self.grammar, entry, input);
         let mut salvage = Salvage::new(self.grammar, Values::new(text, stacks, act));
-        recovery.replay(&mut salvage);
         let syntax = recovery
-            .problems
+            .replay(&mut salvage)
             .into_iter()
             .map(|problem| self.parts(problem));
         let mut errors: Vec<_> = salvage
@@ -170,7 +169,7 @@ fn drive(
     tokens: &mut impl Source,
     sink: &mut impl Sink,
 ) -> bool {
-    Driver::<Vec<u32>>::new(grammar, grammar.value_code, entry)
+    Driver::new(grammar, grammar.value_code, entry)
         .finish(tokens, sink)
         .is_ok()
 }

@@ -75,24 +75,31 @@ pub mod v1 {
     pub type Step<T> = Result<T, Stop>;
 }
 
-/// What the generator shares with the runtime in order to write its tables. No generated code names it.
+/// What ll1's own tools need in order to write and read tables. No generated code names it.
 #[doc(hidden)]
 pub mod encoding {
     pub use crate::descent::MAX_HELD;
     pub use crate::lexer::{BLANK, END, INVALID, NOT_ACCEPTING};
-    pub use crate::machine::Op;
+    pub use crate::machine::{Op, Probe};
     pub use crate::tree::{Json, MAX_KINDS};
 
     use crate::v1::{Grammar, Input, Kind, Span};
+
+    /// The tables that a tree was built from, to put a [`Probe`] on.
+    pub fn grammar_of<'input, R, T, E>(
+        tree: &crate::Tree<'input, R, T, E>,
+    ) -> &'input Grammar<'input> {
+        tree.grammar()
+    }
 
     /// The tokens of an input, without skipped text. The last is `END`.
     pub fn tokens<'a>(
         grammar: &'a Grammar<'a>,
         input: Input<'a>,
     ) -> impl Iterator<Item = (Kind, Span)> {
-        let mut lexemes = crate::lexer::Lexemes::new(grammar, input);
-        core::iter::successors(Some(lexemes.next_token()), move |last| {
-            (last.kind != END).then(|| lexemes.next_token())
+        let mut lexer = crate::lexer::Lexer::new(grammar, input);
+        core::iter::successors(Some(lexer.next_token()), move |last| {
+            (last.kind != END).then(|| lexer.next_token())
         })
         .map(|lexeme| (lexeme.kind, lexeme.span()))
     }

@@ -71,7 +71,7 @@ pub(crate) struct Values<'v, 'input, V, A, E> {
     text: &'input str,
     pub stacks: &'v mut V,
     pub act: A,
-    marks: Vec<usize>,
+    node_starts: Vec<usize>,
     last_end: usize,
     pub cause: Cause<E>,
 }
@@ -83,7 +83,7 @@ impl<'v, 'input, V, A, E> Values<'v, 'input, V, A, E> {
             text,
             stacks,
             act,
-            marks: Vec::new(),
+            node_starts: Vec::new(),
             last_end: 0,
             cause: Cause::Input,
         }
@@ -91,7 +91,7 @@ impl<'v, 'input, V, A, E> Values<'v, 'input, V, A, E> {
 
     #[inline(always)]
     pub fn span(&self) -> Span {
-        Span::of_node(self.marks.last().copied().unwrap_or(0), self.last_end)
+        Span::of_node(self.node_starts.last().copied().unwrap_or(0), self.last_end)
     }
 }
 
@@ -118,15 +118,15 @@ where
     }
 
     #[inline(always)]
-    fn mark(&mut self, next_token_start: usize) {
-        push(&mut self.marks, next_token_start);
+    fn start_node(&mut self, next_token_start: usize) {
+        push(&mut self.node_starts, next_token_start);
     }
 
     #[inline(always)]
-    fn unmark(&mut self, depth: usize) {
+    fn drop_start(&mut self, depth: usize) {
         match depth {
-            0 => drop(self.marks.pop()),
-            _ => remove(&mut self.marks, depth),
+            0 => drop(self.node_starts.pop()),
+            _ => remove(&mut self.node_starts, depth),
         }
     }
 

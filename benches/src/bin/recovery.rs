@@ -7,6 +7,7 @@ use std::process::ExitCode;
 
 use ll1_benches::harness::{Counting, allocations, timed};
 use ll1_benches::inputs::SEED;
+use ll1_benches::panic_mode;
 use ll1_benches::random::Random;
 use ll1_runtime::Tree;
 
@@ -96,7 +97,7 @@ fn read<R: Copy, T: Copy, E>(tree: &Tree<'_, R, T, E>, wanted: Wanted) -> Readin
             .leaves()
             .filter(|leaf| leaf.is_skipped())
             .count();
-        reading.errors_in_panic_mode = tree.errors_in_panic_mode(0);
+        reading.errors_in_panic_mode = panic_mode::errors(tree);
     }
     reading
 }

@@ -1,11 +1,15 @@
 //! The lexer fused into the parser: a decision branches on the next byte, and runs only the part of
 //! the DFA behind it.
+//!
+//! This is the fast path of [`Lexer`] for a grammar with one mode and no layout. There the lexer's
+//! whole state is its offset, so the parser keeps that itself, and calls on the lexer only for a
+//! token that the generated code gives up on.
 
 use core::marker::PhantomData;
 
 use super::{Parser, Taken};
 use crate::grammar::Grammar;
-use crate::lexer::{INVALID, Kind, Lexeme, Scanner, UNKNOWN, bom_length, byte_at};
+use crate::lexer::{INVALID, Input, Kind, Lexeme, Lexer, UNKNOWN, bom_length, byte_at};
 use crate::machine::{Halt, Sink, Source, Stop};
 
 /// The generated scanner of a grammar with one mode and no layout.
@@ -44,7 +48,8 @@ pub struct Fused<L> {
     peeked_kind: Kind,
     peeked_at: usize,
     peeked_end: usize,
-    scanner: Scanner,
+    /// Made when it is first needed. Each call passes it the text, so this type needs no lifetime.
+    lexer: Option<Lexer<'static>>,
     language: PhantomData<L>,
 }
 
@@ -55,15 +60,13 @@ type Part = fn(&[u8], usize, u8) -> (Kind, usize);
 impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fused(text: &'input str) -> Self {
-        let scanner = Scanner::default();
-        let language = PhantomData;
         let source = Fused {
             byte: 0,
             peeked_kind: UNKNOWN,
             peeked_at: usize::MAX,
             peeked_end: 0,
-            scanner,
-            language,
+            lexer: None,
+            language: PhantomData,
         };
         let mut parser = Self::new(source, text);
         parser.move_to(bom_length(text));
@@ -184,8 +187,10 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn scan_by_code(&self, part: Part) -> (Kind, usize) {
-        let is_wary = L::OVERSHOOTS && self.source.scanner.is_wary(self.at);
-        if is_wary {
+        if L::OVERSHOOTS
+            && let Some(lexer) = &self.source.lexer
+            && lexer.is_wary(self.at)
+        {
             (UNKNOWN, self.at)
         } else {
             part(self.text.as_bytes(), self.at, self.source.byte)
@@ -195,7 +200,9 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     #[cold]
     #[inline(never)]
     fn scan_by_table(&mut self) -> (Kind, usize) {
-        let lexeme = self.source.scanner.scan(L::GRAMMAR, 0, self.text, self.at);
+        let new = || Lexer::new(L::GRAMMAR, Input::Text(""));
+        let lexer = self.source.lexer.get_or_insert_with(new);
+        let lexeme = lexer.scan_by_table(self.text, self.at);
         (lexeme.kind, lexeme.end)
     }
 

@@ -35,7 +35,7 @@ pub const fn fill_frame(mut loads: &[(usize, usize)]) -> bool {
     false
 }
 
-/// `S` is where the tokens come from: [`Fused`] or [`Stream`].
+/// `S` is how it reads the lexer: [`Fused`] or [`Stream`].
 pub struct Parser<'input, S, E> {
     source: S,
     text: &'input str,

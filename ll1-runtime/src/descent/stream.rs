@@ -1,26 +1,27 @@
 use super::{Parser, Taken};
 use crate::grammar::Grammar;
-use crate::lexer::{END, Input, Kind, Lexeme, Lexemes};
+use crate::lexer::{END, Input, Kind, Lexeme, Lexer};
 use crate::machine::Stop;
 
-/// Tokens one at a time, for a lexer with a state of its own: modes, layout or `extern`.
+/// The lexer, one token ahead of the parser. This serves where more than the offset decides what a
+/// token is: with modes, layout or `extern`.
 pub struct Stream<'a> {
     grammar: &'a Grammar<'a>,
-    lexemes: Lexemes<'a>,
+    lexer: Lexer<'a>,
     next: Lexeme,
 }
 
 impl<'a, 'input, E> Parser<'input, Stream<'a>, E> {
     /// `text` is that of `input`, which may live less long if it is the user's own tokens.
     pub fn stream(grammar: &'a Grammar<'a>, input: Input<'a>, text: &'input str) -> Self {
-        let mut lexemes = Lexemes::new(grammar, input);
-        let next = lexemes.next_token();
+        let mut lexer = Lexer::new(grammar, input);
+        let next = lexer.next_token();
         Self {
             at: next.start,
             ..Self::new(
                 Stream {
                     grammar,
-                    lexemes,
+                    lexer,
                     next,
                 },
                 text,
@@ -60,7 +61,7 @@ impl<'a, 'input, E> Parser<'input, Stream<'a>, E> {
         if self.source.next.end > self.at {
             self.last_end = self.source.next.end;
         }
-        self.source.next = self.source.lexemes.next_token();
+        self.source.next = self.source.lexer.next_token();
         self.at = self.source.next.start;
     }
 }

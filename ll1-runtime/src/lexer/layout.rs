@@ -1,9 +1,22 @@
 //! Tokens made from line breaks and indentation, by Python's rules.
+//!
+//! ```text
+//! if a:          if a : NEWLINE
+//!     f(b,       INDENT f ( b ,           no NEWLINE inside brackets
+//!   c)           c ) NEWLINE              nor does indentation count there
+//! d              DEDENT d NEWLINE         the end of the input ends its line
+//! ```
+//!
+//! Whether a line is indented is known only at its first token, since a line of comments does not
+//! count. That token then stays unread while the layout tokens before it are given out, and is
+//! scanned again after them. So no token is ever queued, and the state stays small.
 
-use alloc::{collections::VecDeque, vec::Vec};
 use core::cmp::Ordering;
+use core::mem::take;
+use core::ops::Range;
 
-use super::{BLANK, END, INVALID, Kind, Lexeme, Lexemes, Status, byte_at};
+use super::stacks::{Stack, Stacks};
+use super::{BLANK, END, INVALID, Kind, Lexeme, Lexer, Status, byte_at};
 
 pub struct Layout<'t> {
     pub newline: Kind,
@@ -17,23 +30,36 @@ pub struct Layout<'t> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Hook(fn(&Layout<'_>, &mut Lexemes<'_>, &str) -> Lexeme);
+pub struct Hook(fn(&Layout<'_>, &mut Lexer<'_>, &str) -> Lexeme);
 
-pub(super) struct Lines<'a> {
-    /// Where the current line starts, until its first token is read.
+/// Layout's share of the lexer's state.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Indentation {
+    /// Where the current line starts, until its first token is seen.
     fresh_line: Option<usize>,
-    /// The end of the last run of blanks that was looked at, so that none is looked at twice.
-    blanks_end: usize,
     open_brackets: usize,
-    levels: Vec<Level>,
-    ready: VecDeque<Lexeme>,
+    /// The levels of the open blocks.
+    blocks: Stack,
+    /// How many dedents are due before the next token.
+    dedents_due: usize,
+    /// Whether an indentation error is due after them.
+    is_error_due: bool,
+}
+
+/// What all saved states of one lexer share.
+#[derive(Default)]
+pub(super) struct Lines<'a> {
+    pub levels: Stacks<Level>,
+    /// The last run of blanks that was looked at, so that none is looked at twice.
+    blanks: Range<usize>,
+    /// The ends of the line breaks at which open brackets are forgotten.
     pub forced_breaks: &'a [usize],
 }
 
 /// An indentation, with tab stops every 8 columns and every column. Two lines must compare alike
 /// in both, or what they mean would depend on the reader's tab width.
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Level {
+pub(super) struct Level {
     wide: usize,
     narrow: usize,
 }
@@ -49,142 +75,166 @@ impl Layout<'_> {
     };
 
     #[inline]
-    pub(super) fn next(&self, lexemes: &mut Lexemes<'_>, text: &str) -> Lexeme {
-        (self.hook.0)(self, lexemes, text)
+    pub(super) fn next(&self, lexer: &mut Lexer<'_>, text: &str) -> Lexeme {
+        (self.hook.0)(self, lexer, text)
     }
 }
 
-fn next_lexeme(layout: &Layout<'_>, lexemes: &mut Lexemes<'_>, text: &str) -> Lexeme {
-    if let Some(lexeme) = lexemes.lines.ready.pop_front() {
-        return lexeme;
-    }
+fn next_lexeme(layout: &Layout<'_>, lexer: &mut Lexer<'_>, text: &str) -> Lexeme {
     let bytes = text.as_bytes();
-    let at = lexemes.at;
-    let in_main = lexemes.modes.is_empty();
-    let lines = &mut lexemes.lines;
+    let at = lexer.state.at;
+    if let Some(due) = lexer.state.indentation.take_due(layout, at) {
+        return due;
+    }
 
     // Line breaks, and the blanks on each side of one, come before what the grammar skips.
-    if in_main {
-        lines.blanks_end = lines.blanks_end.max(at);
-        while is_blank(byte_at(bytes, lines.blanks_end)) {
-            lines.blanks_end += 1;
-        }
-        let end = lines.blanks_end;
-        let after_break = at > 0 && is_break(bytes[at - 1]);
-        if end > at
-            && (after_break || lines.fresh_line == Some(at) || is_break(byte_at(bytes, end)))
-        {
-            return lexemes.blank(end);
-        }
-        if is_break(byte_at(bytes, at)) {
-            lexemes.at += if bytes[at..].starts_with(b"\r\n") {
-                2
-            } else {
-                1
-            };
-            let kind = if lines.break_ends_a_line(lexemes.at) {
-                layout.newline
-            } else {
-                BLANK
-            };
-            return Lexeme::new(kind, at, lexemes.at);
-        }
+    let in_main = lexer.state.modes.is_empty();
+    if in_main && let Some(lexeme) = blanks_or_break(layout, lexer, bytes) {
+        return lexeme;
     }
 
-    let mut lexeme = lexemes.scan(text);
-    if !lexemes.grammar.token(lexeme.kind).skip {
-        return lexemes.lines.before_token(layout, lexeme, bytes);
-    }
-    // A comment leaves its line break to the layout. Text that starts with a backslash joins lines.
-    if in_main && bytes[at] != b'\\' {
-        while lexeme.end > at + 1 && is_break(bytes[lexeme.end - 1]) {
-            lexeme.end -= 1;
+    let mut lexeme = lexer.scan(text);
+    if lexer.grammar.token(lexeme.kind).skip {
+        // A comment leaves its line break to the layout. Text that starts with a backslash joins lines.
+        if in_main && bytes[at] != b'\\' {
+            while lexeme.end > at + 1 && is_break(bytes[lexeme.end - 1]) {
+                lexeme.end -= 1;
+            }
         }
-        lexemes.at = lexeme.end;
+    } else {
+        let indentation = &mut lexer.state.indentation;
+        let levels = &mut lexer.lines.levels;
+        let before = match lexeme.kind {
+            END => indentation.before_end(layout, levels, at),
+            _ => indentation.before_token(layout, levels, &bytes[..at]),
+        };
+        if let Some(before) = before {
+            return before;
+        }
+        indentation.count_bracket(layout, lexeme.kind);
     }
-    lexeme
+    lexer.pass(lexeme)
+}
+
+/// Reads a line break, or the blanks that touch one.
+#[inline]
+fn blanks_or_break(layout: &Layout<'_>, lexer: &mut Lexer<'_>, bytes: &[u8]) -> Option<Lexeme> {
+    let at = lexer.state.at;
+    let indentation = &mut lexer.state.indentation;
+    let first = byte_at(bytes, at);
+    if is_blank(first) {
+        let end = lexer.lines.blanks_end(bytes, at);
+        let starts_line = indentation.fresh_line == Some(at) || at > 0 && is_break(bytes[at - 1]);
+        let ends_line = is_break(byte_at(bytes, end));
+        (starts_line || ends_line).then(|| lexer.read_as(BLANK, end))
+    } else if is_break(first) {
+        let end = at + 1 + usize::from(bytes[at..].starts_with(b"\r\n"));
+        if lexer.lines.forced_breaks.contains(&end) {
+            indentation.open_brackets = 0;
+        }
+        let ends_a_line = indentation.start_line(end);
+        Some(lexer.read_as(if ends_a_line { layout.newline } else { BLANK }, end))
+    } else {
+        None
+    }
 }
 
 impl Lines<'_> {
-    pub fn new(start: usize) -> Self {
-        let levels = Vec::new();
-        let ready = VecDeque::new();
+    fn blanks_end(&mut self, bytes: &[u8], at: usize) -> usize {
+        if !self.blanks.contains(&at) {
+            self.blanks = at..at;
+            while is_blank(byte_at(bytes, self.blanks.end)) {
+                self.blanks.end += 1;
+            }
+        }
+        self.blanks.end
+    }
+}
+
+impl Indentation {
+    #[inline]
+    pub fn new(first_line: usize) -> Self {
         Self {
-            fresh_line: Some(start),
-            blanks_end: 0,
-            open_brackets: 0,
-            levels,
-            ready,
-            forced_breaks: &[],
+            fresh_line: Some(first_line),
+            ..Self::default()
         }
     }
 
-    /// Whether the line break that ends at `end` ends a line with tokens on it.
-    fn break_ends_a_line(&mut self, end: usize) -> bool {
-        if let Some((&forced, rest)) = self
-            .forced_breaks
-            .split_first()
-            .filter(|&(&forced, _)| forced <= end)
+    /// Starts a line at `at`, unless a bracket is open. Tells whether that ends a line with tokens on it.
+    fn start_line(&mut self, at: usize) -> bool {
+        self.open_brackets == 0 && self.fresh_line.replace(at).is_none()
+    }
+
+    #[inline]
+    fn take_due(&mut self, layout: &Layout<'_>, at: usize) -> Option<Lexeme> {
+        if self.dedents_due > 0 {
+            self.dedents_due -= 1;
+            Some(Lexeme::new(layout.dedent, at, at))
+        } else {
+            take(&mut self.is_error_due)
+                .then(|| Lexeme::new(INVALID, at, at).with(Status::Misindented))
+        }
+    }
+
+    /// The end of the input ends its line, and then each block in turn. Inside a bracket it ends
+    /// nothing, so that the error is about the bracket.
+    fn before_end(
+        &mut self,
+        layout: &Layout<'_>,
+        levels: &mut Stacks<Level>,
+        at: usize,
+    ) -> Option<Lexeme> {
+        if self.start_line(at) {
+            Some(Lexeme::new(layout.newline, at, at))
+        } else if self.open_brackets == 0 && !self.blocks.is_empty() {
+            levels.pop(&mut self.blocks);
+            Some(Lexeme::new(layout.dedent, at, at))
+        } else {
+            None
+        }
+    }
+
+    /// The first layout token that comes before the token after `read`. The others become due.
+    #[inline]
+    fn before_token(
+        &mut self,
+        layout: &Layout<'_>,
+        levels: &mut Stacks<Level>,
+        read: &[u8],
+    ) -> Option<Lexeme> {
+        let level = Level::of(&read[self.fresh_line.take()?..]);
+        let at = read.len();
+        // A line between two levels stays in the inner block, so that it is one error and no more.
+        while let Some((inner, below)) = levels.split(self.blocks)
+            && level.wide < inner.wide
+            && level.wide <= levels.top(below).unwrap_or_default().wide
         {
-            self.forced_breaks = rest;
-            self.open_brackets *= usize::from(forced != end);
+            levels.pop(&mut self.blocks);
+            self.dedents_due += 1;
         }
-        self.open_brackets == 0 && self.fresh_line.replace(end).is_none()
+        let block = levels.top(self.blocks).unwrap_or_default();
+        match (level.wide.cmp(&block.wide), level.narrow.cmp(&block.narrow)) {
+            (Ordering::Equal, Ordering::Equal) => {}
+            (Ordering::Greater, Ordering::Greater) => {
+                debug_assert_eq!(
+                    self.dedents_due, 0,
+                    "a line cannot both leave and enter a block"
+                );
+                levels.push(&mut self.blocks, level);
+                return Some(Lexeme::new(layout.indent, at, at));
+            }
+            _ => self.is_error_due = true,
+        }
+        self.take_due(layout, at)
     }
 
-    /// Queues `token` behind the layout tokens that it causes, and returns the first of them all.
-    fn before_token(&mut self, layout: &Layout<'_>, token: Lexeme, bytes: &[u8]) -> Lexeme {
-        let empty = |kind| Lexeme::new(kind, token.start, token.start);
-        if token.kind == END {
-            if self.open_brackets == 0 {
-                if self.fresh_line.replace(token.start).is_none() {
-                    self.ready.push_back(empty(layout.newline));
-                }
-                self.ready
-                    .extend(self.levels.drain(..).map(|_| empty(layout.dedent)));
-            }
-        } else if let Some(line) = self.fresh_line.take() {
-            let level = Level::of(&bytes[line..token.start]);
-            while level.wide < self.level().wide && level.wide <= self.outer_level().wide {
-                self.levels.pop();
-                self.ready.push_back(empty(layout.dedent));
-            }
-            match (
-                level.wide.cmp(&self.level().wide),
-                level.narrow.cmp(&self.level().narrow),
-            ) {
-                (Ordering::Equal, Ordering::Equal) => {}
-                (Ordering::Greater, Ordering::Greater) => {
-                    self.levels.push(level);
-                    self.ready.push_back(empty(layout.indent));
-                }
-                // The line stays in the innermost block that it could belong to.
-                _ => self
-                    .ready
-                    .push_back(empty(INVALID).with(Status::Misindented)),
-            }
-        }
-
-        if layout.openers.contains(&token.kind) {
+    #[inline]
+    fn count_bracket(&mut self, layout: &Layout<'_>, kind: Kind) {
+        if layout.openers.contains(&kind) {
             self.open_brackets += 1;
-        } else if layout.closers.contains(&token.kind) {
+        } else if layout.closers.contains(&kind) {
             self.open_brackets = self.open_brackets.saturating_sub(1);
         }
-        match self.ready.pop_front() {
-            Some(first) => {
-                self.ready.push_back(token);
-                first
-            }
-            None => token,
-        }
-    }
-
-    fn level(&self) -> Level {
-        self.levels.last().copied().unwrap_or_default()
-    }
-
-    fn outer_level(&self) -> Level {
-        self.levels.iter().nth_back(1).copied().unwrap_or_default()
     }
 }
 

@@ -25,7 +25,7 @@ impl Mode<'_> {
 /// To stay linear the scanner remembers where such a search was in vain (Reps, TOPLAS 1998), though
 /// only once in each block of bytes.
 #[derive(Default)]
-pub(crate) struct Scanner {
+pub(super) struct Scanner {
     /// For each block, the first of a chain of `dead_ends`, counted from 1.
     blocks: Vec<usize>,
     dead_ends: Vec<DeadEnd>,

@@ -1,6 +1,8 @@
 //! How tables and programs are stored. They are byte strings, which rustc compiles far faster than
 //! arrays of numbers.
 
+use crate::lexer::Kind;
+
 /// Little-endian `u32`s.
 #[derive(Clone, Copy)]
 pub struct Words<'t>(&'t [[u8; 4]]);
@@ -52,9 +54,8 @@ impl<'t> Halves<'t> {
 
 /// An instruction is a word: one of these in the low byte, and its argument in the rest.
 ///
-/// A program starts with `FAIL`, then has a `GOTO` for each entry point. Beside its return stack the
-/// machine has a stack of marks, the places where open nodes began, and a value stack for each type.
-/// The numbers are frozen: committed parsers hold them.
+/// A program starts with `FAIL`, then has a `GOTO` for each entry point. The module `machine` has
+/// an example. The numbers are frozen: committed parsers hold them.
 pub struct Op;
 
 impl Op {
@@ -71,20 +72,22 @@ impl Op {
     /// Takes a token of this kind and holds it back, while it is unknown which actions come before it.
     pub const HOLD: u8 = Self::TAKES | 2;
 
+    /// Goes to this place, and comes back at `RETURN`.
     pub const CALL: u8 = Self::JUMPS;
     /// A call that counts towards `max_depth`.
     pub const NEST: u8 = Self::JUMPS | 1;
     /// A call that only actions follow, so that a recogniser need not come back.
     pub const LOOP: u8 = Self::JUMPS | 2;
+    /// Goes to this place.
     pub const GOTO: u8 = Self::JUMPS | 4;
 
     /// Runs this action.
     pub const ACT: u8 = Self::REDUCES;
-    /// Runs this action with the span from the top mark to here.
+    /// Runs this action with the span from the top node start to here.
     pub const ACT_ON_SPAN: u8 = Self::REDUCES | 1;
-    /// Makes a node of this rule from the top mark to here.
+    /// Makes a node of this rule from the top node start to here.
     pub const CLOSE: u8 = Self::REDUCES | 2;
-    /// Removes the mark that has this many above it.
+    /// Removes the node start that has this many above it.
     pub const UNMARK: u8 = Self::REDUCES | 3;
 
     /// Branches on the next token. The argument plus the token's kind is the index of a cell. If the cell's
@@ -94,10 +97,12 @@ impl Op {
     /// The same before a call, for copies of the callee's short branches. Its default is the call, and it has
     /// no shortest way. Where no more calls may nest it always takes the default.
     pub const SHORTCUT: u8 = 9;
+    /// Goes on after the last call.
     pub const RETURN: u8 = 2;
-    /// Pushes a mark.
+    /// Pushes a node start: the place of the next token, or of the oldest held one.
     pub const MARK: u8 = 3;
 
+    /// Refuses the next token.
     pub const FAIL: u8 = Self::IS_RARE;
     /// Passes on the oldest held token. Argument 1 pushes its value.
     pub const RELEASE: u8 = Self::IS_RARE | 1;
@@ -143,6 +148,34 @@ impl<'t> Cursor<'t> {
     #[inline(always)]
     pub fn is_in(self, group: u8) -> bool {
         self.op() & group != 0
+    }
+
+    /// Whether it is `CHOOSE` or `SHORTCUT`, which differ in one bit.
+    #[inline(always)]
+    pub fn is_choice(self) -> bool {
+        self.op() | (Op::CHOOSE ^ Op::SHORTCUT) == Op::SHORTCUT
+    }
+
+    /// Where this choice's branch for a token starts, unless that is the default.
+    ///
+    /// Rows overlap in `cells`, so a cell names its token, and one with another token belongs to
+    /// another row. It has the token's complement so that an empty cell, all zeros, matches none.
+    #[inline(always)]
+    pub fn branch_for(self, token: Kind, cells: Words<'_>) -> Option<usize> {
+        let cell = cells.get_or_zero(self.argument() + usize::from(token));
+        let distance = (cell.cast_signed() >> 16) as isize;
+        (cell as Kind == !token).then_some(self.at.wrapping_add_signed(distance))
+    }
+
+    #[inline(always)]
+    pub fn default_branch(self) -> usize {
+        self.operand(0)
+    }
+
+    /// The branch of this `CHOOSE` that ends its rule in the fewest tokens.
+    #[inline(always)]
+    pub fn shortest_branch(self) -> usize {
+        self.operand(1)
     }
 
     #[inline(always)]

@@ -1,104 +1,92 @@
+//! Runs a program. The module above has an example.
+
 use alloc::{collections::VecDeque, vec::Vec};
 
 use super::code::Cursor;
-use super::{Op, Words};
+use super::{Op, Sink, Source, Words};
 use crate::grammar::Grammar;
-use crate::lexer::{END, Kind, Lexeme, Lexemes, Status};
+use crate::lexer::{END, Kind, Lexeme};
 
-/// What a run of the machine builds. Tokens arrive in order, between the events of their nodes.
-pub(crate) trait Sink {
-    /// A recogniser's sink needs no tokens, and no return from a `LOOP`.
-    const BUILDS: bool = true;
-
-    fn token(&mut self, _token: Lexeme, _keep: bool) {}
-    /// Skipped text. It arrives before the next token does, maybe ahead of held ones.
-    fn trivia(&mut self, _text: Lexeme) {}
-    /// Recovery skipped tokens after this many, which no node was put in for. It may arrive ahead of held ones.
-    fn gap(&mut self, _position: usize, _is_stray: bool) {}
-    fn mark(&mut self, _next_token_start: usize) {}
-    fn unmark(&mut self, _depth: usize) {}
-    fn close(&mut self, _rule: u16) {}
-    fn act(&mut self, _action: u32, _on_span: bool) -> Result<(), Halt> {
-        Ok(())
-    }
-    fn discard(&mut self, _stack: u16, _depth: usize) {}
-    fn label(&mut self, _label: usize) {}
-}
-
-/// Where the machine gets its tokens.
-pub(crate) trait Source {
-    /// Skipped text before the token may go to the sink.
-    fn next(&mut self, sink: &mut impl Sink) -> Result<Lexeme, Halt>;
-}
-
-impl Source for Lexeme {
-    #[inline(always)]
-    fn next(&mut self, _: &mut impl Sink) -> Result<Lexeme, Halt> {
-        Ok(*self)
-    }
-}
-
-impl Source for Lexemes<'_> {
-    #[inline(always)]
-    fn next(&mut self, sink: &mut impl Sink) -> Result<Lexeme, Halt> {
-        // The machine refuses a broken token by its kind. A status that is constant need not be copied.
-        Ok(self
-            .next_token_after(|text| sink.trivia(text.with(Status::Sound)))
-            .with(Status::Sound))
-    }
+/// The machine between two tokens. It never recurses.
+pub(crate) struct Driver<'g, F = Vec<Frame>> {
+    pub(super) grammar: &'g Grammar<'g>,
+    pub(super) code: Words<'g>,
+    /// The place of the next instruction.
+    pub(super) ip: usize,
+    /// How many more calls may nest. Only [`Driver::invent`] takes it below zero.
+    pub(super) depth_left: i64,
+    pub(super) frames: F,
+    /// The tokens that are taken, but wait until it is known which actions come before them.
+    pub(super) held: VecDeque<Lexeme>,
 }
 
 /// Why the machine did not take a token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Halt {
+pub enum Halt {
+    /// The input cannot go on with it.
     Syntax,
+    /// It would nest past `max_depth`.
     TooDeep,
+    /// An action before it failed.
     Action,
 }
 
-/// A stack of return addresses, each doubled, plus 1 if its call counts towards the depth.
+/// A call that has not returned: the place after it, doubled, plus 1 if it counts towards the depth.
+/// The default one returns to the `FAIL` at place 0.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Frame(u32);
+
+/// The machine's stack.
 pub(crate) trait Frames {
-    fn push(&mut self, frame: u32);
-    fn pop(&mut self) -> u32;
+    fn push(&mut self, frame: Frame);
+    fn pop(&mut self) -> Option<Frame>;
 }
 
-impl Frames for Vec<u32> {
+impl Frames for Vec<Frame> {
     #[inline(always)]
-    fn push(&mut self, frame: u32) {
+    fn push(&mut self, frame: Frame) {
         Vec::push(self, frame);
     }
 
     #[inline(always)]
-    fn pop(&mut self) -> u32 {
-        Vec::pop(self).unwrap_or(0)
+    fn pop(&mut self) -> Option<Frame> {
+        Vec::pop(self)
     }
 }
 
-/// The machine between two tokens. It never recurses.
-pub(crate) struct Driver<'g, F = Vec<u32>> {
-    pub(super) grammar: &'g Grammar<'g>,
-    pub(super) code: Words<'g>,
-    pub(super) ip: usize,
-    /// How many more calls may nest.
-    pub(super) room: i64,
-    pub(super) frames: F,
-    pub(super) held: VecDeque<Lexeme>,
+/// How far a run goes, and what guides its choices.
+#[derive(Clone, Copy, PartialEq)]
+enum Pace {
+    OneToken,
+    AllTokens,
+    /// One token, of whatever kind the shortest branches lead to.
+    Invent,
 }
 
-impl<'g, F: Frames + Default> Driver<'g, F> {
+/// What a run reads and changes at each step. It is a local, so that it can stay in registers.
+struct Run<'g> {
+    here: Cursor<'g>,
+    depth_left: i64,
+    cells: Words<'g>,
+    invents: bool,
+}
+
+impl<'g> Driver<'g> {
+    /// The machine before the first token of an entry point.
     #[inline]
     pub fn new(grammar: &'g Grammar<'g>, code: Words<'g>, entry: usize) -> Self {
-        let room = grammar.max_depth.into();
         Self {
             grammar,
             code,
             ip: 1 + entry,
-            room,
-            frames: F::default(),
+            depth_left: grammar.max_depth.into(),
+            frames: Vec::new(),
             held: VecDeque::new(),
         }
     }
+}
 
+impl<'g, F: Frames> Driver<'g, F> {
     /// Runs until the token is taken. After an error the machine is of no further use.
     #[inline(always)]
     pub fn feed(&mut self, token: Lexeme, sink: &mut impl Sink) -> Result<(), Halt> {
@@ -116,106 +104,166 @@ impl<'g, F: Frames + Default> Driver<'g, F> {
         self.run(Pace::Invent, &mut { place }, sink)
     }
 
-    /// Instructions are tried in the order in which they tend to come, so that one round does several.
-    /// That is cheaper than a jump through a table for each.
-    #[inline(always)]
-    fn run<S: Sink>(
-        &mut self,
-        pace: Pace,
-        tokens: &mut impl Source,
-        sink: &mut S,
-    ) -> Result<Kind, Halt> {
-        let grammar = self.grammar;
-        let mut here = Cursor::new(self.code, self.ip);
-        let mut room = self.room;
-        let cells = grammar.cells;
-        let invents = pace == Pace::Invent;
-        loop {
-            let token = tokens.next(sink)?;
-            while !here.is_in(Op::TAKES) {
-                if here.is_in(Op::REDUCES) {
-                    reduce(&mut here, sink)?;
-                }
-                if here.op() == Op::RETURN {
-                    let frame = self.frames.pop();
-                    room += i64::from(frame % 2);
-                    here.go_to(frame as usize / 2);
-                }
-                if here.is_in(Op::JUMPS) {
-                    if here.op() != Op::GOTO && (S::BUILDS || here.op() != Op::LOOP) {
-                        let nests = here.op() & (Op::NEST ^ Op::CALL);
-                        room -= i64::from(nests);
-                        if room < 0 && nests != 0 && !invents {
-                            return Err(Halt::TooDeep);
-                        }
-                        self.frames
-                            .push(2 * (here.at as u32 + 1) + u32::from(nests));
-                    }
-                    here.go_to(here.argument());
-                }
-                if here.op() | (Op::CHOOSE ^ Op::SHORTCUT) == Op::SHORTCUT {
-                    let cell = cells.get_or_zero(here.argument() + usize::from(token.kind));
-                    if cell as Kind == !token.kind
-                        && (room > 0 || here.op() == Op::CHOOSE)
-                        && !invents
-                    {
-                        here.go_to(
-                            here.at
-                                .wrapping_add_signed((cell.cast_signed() >> 16) as isize),
-                        );
-                        if here.is_in(Op::TAKES) {
-                            break;
-                        }
-                    } else {
-                        here.go_to(here.operand(invents.into()));
-                    }
-                }
-                if here.op() == Op::MARK {
-                    sink.mark(self.held.front().map_or(token.start, |held| held.start));
-                    here.advance();
-                }
-                if here.is_in(Op::IS_RARE) {
-                    self.do_rare(&mut here, sink)?;
-                }
-            }
-
-            let kind = here.argument() as Kind;
-            if !(invents || token.kind == kind || grammar.serves_as(token.kind, kind)) {
-                return Err(Halt::Syntax);
-            }
-            if here.op() != Op::HOLD {
-                sink.token(Lexeme { kind, ..token }, here.op() == Op::KEEP);
-            } else if S::BUILDS {
-                self.held.push_back(Lexeme { kind, ..token });
-            }
-            if pace != Pace::AllTokens || kind == END {
-                (self.ip, self.room) = (here.at + 1, room);
-                return Ok(kind);
-            }
-            here.advance();
+    /// A machine in the same place with another stack, and with no tokens held.
+    pub(super) fn with_frames<Other>(&self, frames: Other) -> Driver<'g, Other> {
+        Driver {
+            grammar: self.grammar,
+            code: self.code,
+            ip: self.ip,
+            depth_left: self.depth_left,
+            frames,
+            held: VecDeque::new(),
         }
     }
 
+    /// Returns the kind that the last token was taken as.
     #[inline(always)]
-    fn do_rare(&mut self, here: &mut Cursor<'_>, sink: &mut impl Sink) -> Result<(), Halt> {
-        match here.op() {
-            Op::LABEL => sink.label(here.argument()),
-            Op::RELEASE => {
-                if let Some(held) = self.held.pop_front() {
-                    sink.token(held, here.argument() == 1);
+    fn run(
+        &mut self,
+        pace: Pace,
+        tokens: &mut impl Source,
+        sink: &mut impl Sink,
+    ) -> Result<Kind, Halt> {
+        let mut run = Run {
+            here: Cursor::new(self.code, self.ip),
+            depth_left: self.depth_left,
+            cells: self.grammar.cells,
+            invents: pace == Pace::Invent,
+        };
+        loop {
+            let token = tokens.next(sink)?;
+            self.run_up_to(token, &mut run, sink)?;
+            let kind = self.take(token, &run, sink)?;
+            if pace != Pace::AllTokens || kind == END {
+                self.ip = run.here.at + 1;
+                self.depth_left = run.depth_left;
+                return Ok(kind);
+            }
+            run.here.advance();
+        }
+    }
+
+    /// Runs up to the next instruction that takes a token.
+    ///
+    /// Instructions are tried in the order in which they tend to come: a rule's actions, its return,
+    /// the next call, the callee's choice. One round thus does several, which is cheaper than a jump
+    /// through a table for each. Any order would be right.
+    #[inline(always)]
+    fn run_up_to<S: Sink>(
+        &mut self,
+        token: Lexeme,
+        run: &mut Run<'_>,
+        sink: &mut S,
+    ) -> Result<(), Halt> {
+        while !run.here.is_in(Op::TAKES) {
+            if run.here.is_in(Op::REDUCES) {
+                reduce(&mut run.here, sink)?;
+            }
+            if run.here.op() == Op::RETURN {
+                let Frame(frame) = self.frames.pop().unwrap_or_default();
+                run.depth_left += i64::from(frame % 2);
+                run.here.go_to((frame / 2) as usize);
+            }
+            if run.here.is_in(Op::JUMPS) {
+                self.jump::<S>(run)?;
+            }
+            if run.here.is_choice() {
+                match run.branch_for(token.kind) {
+                    Some(branch) => {
+                        run.here.go_to(branch);
+                        // Most branches start with the token that chose them.
+                        if run.here.is_in(Op::TAKES) {
+                            break;
+                        }
+                    }
+                    None if run.invents => run.here.go_to(run.here.shortest_branch()),
+                    None => run.here.go_to(run.here.default_branch()),
                 }
             }
+            if run.here.op() == Op::MARK {
+                // The sink has not seen the held tokens, so the node starts with them.
+                sink.start_node(self.held.front().map_or(token.start, |held| held.start));
+                run.here.advance();
+            }
+            if run.here.is_in(Op::IS_RARE) {
+                self.do_rare(&mut run.here, sink)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// `CALL`, `NEST`, `LOOP` or `GOTO`.
+    #[inline(always)]
+    fn jump<S: Sink>(&mut self, run: &mut Run<'_>) -> Result<(), Halt> {
+        let op = run.here.op();
+        // Without a frame for each round of a loop, a probe's stack grows only with nesting, and two
+        // probes that differ only in how often they went round are equal.
+        if op != Op::GOTO && (S::BUILDS || op != Op::LOOP) {
+            // 1 for `NEST` and 0 for the others, with no branch.
+            let nests = op & (Op::NEST ^ Op::CALL);
+            run.depth_left -= i64::from(nests);
+            // Recovery must be able to finish the open rules of an input that is already too deep.
+            if run.depth_left < 0 && nests != 0 && !run.invents {
+                return Err(Halt::TooDeep);
+            }
+            let after = run.here.at as u32 + 1;
+            self.frames.push(Frame(2 * after + u32::from(nests)));
+        }
+        run.here.go_to(run.here.argument());
+        Ok(())
+    }
+
+    /// `TOKEN`, `KEEP` or `HOLD`. Returns the kind that it wants, which a soft keyword then has.
+    #[inline(always)]
+    fn take<S: Sink>(&mut self, token: Lexeme, run: &Run<'_>, sink: &mut S) -> Result<Kind, Halt> {
+        let kind = run.here.argument() as Kind;
+        if !(run.invents || token.kind == kind || self.grammar.serves_as(token.kind, kind)) {
+            return Err(Halt::Syntax);
+        }
+        let token = Lexeme { kind, ..token };
+        if run.here.op() != Op::HOLD {
+            debug_assert!(self.held.is_empty(), "tokens reach the sink in order");
+            sink.token(token, run.here.op() == Op::KEEP);
+        } else if S::BUILDS {
+            self.held.push_back(token);
+        }
+        Ok(kind)
+    }
+
+    #[inline(always)]
+    fn do_rare<S: Sink>(&mut self, here: &mut Cursor<'_>, sink: &mut S) -> Result<(), Halt> {
+        match here.op() {
+            Op::LABEL => sink.label(here.argument()),
+            Op::RELEASE => match self.held.pop_front() {
+                Some(held) => sink.token(held, here.argument() == 1),
+                None => debug_assert!(!S::BUILDS, "only a held token is released"),
+            },
             Op::DISCARD => {
                 sink.discard(here.argument() as u16, here.operand(0));
                 here.advance();
             }
-            _ => return Err(Halt::Syntax),
+            op => {
+                debug_assert_eq!(op, Op::FAIL, "an unknown instruction");
+                return Err(Halt::Syntax);
+            }
         }
         here.advance();
         Ok(())
     }
 }
 
+impl Run<'_> {
+    /// The branch of the choice here that the token selects, if any.
+    #[inline(always)]
+    fn branch_for(&self, token: Kind) -> Option<usize> {
+        let branch = self.here.branch_for(token, self.cells)?;
+        // A shortcut spares a call, but not its check of the depth: at the limit, the call is made.
+        let is_allowed = self.depth_left > 0 || self.here.op() == Op::CHOOSE;
+        (is_allowed && !self.invents).then_some(branch)
+    }
+}
+
+/// The instructions that end an alternative: its actions, its node, and the end of its node start.
 #[inline(always)]
 fn reduce(here: &mut Cursor<'_>, sink: &mut impl Sink) -> Result<(), Halt> {
     while matches!(here.op(), Op::ACT | Op::ACT_ON_SPAN) {
@@ -227,15 +275,8 @@ fn reduce(here: &mut Cursor<'_>, sink: &mut impl Sink) -> Result<(), Halt> {
         here.advance();
     }
     if here.op() == Op::UNMARK {
-        sink.unmark(here.argument());
+        sink.drop_start(here.argument());
         here.advance();
     }
     Ok(())
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Pace {
-    OneToken,
-    AllTokens,
-    Invent,
 }

@@ -1,12 +1,54 @@
 //! The pushdown machine that every engine but descent runs, and that descent mirrors.
+//!
+//! A textbook LL(1) parser pushes the symbols of an alternative on its stack. Here an alternative is
+//! a run of instructions instead, so the stack holds only where to go on after each call. The program
+//! for `pub item = "(" item ")" | NAME;` is:
+//!
+//! ```text
+//!  0  FAIL                     where a choice without a default goes
+//!  1  GOTO 2                   entry point 0
+//!  2  CALL 17
+//!  3  TOKEN end of input
+//!  4  FAIL
+//!  5  MARK                     "(" item ")": push a node start
+//!  6  TOKEN "("
+//!  7  NEST 17                  a call that counts towards `max_depth`
+//!  8  TOKEN ")"
+//!  9  CLOSE item               a node, from the top node start to here
+//! 10  UNMARK 0
+//! 11  RETURN
+//! 12  MARK                     NAME
+//! 13  TOKEN NAME
+//! 14  CLOSE item
+//! 15  UNMARK 0
+//! 16  RETURN
+//! 17  CHOOSE "(" → 5, NAME → 12; by default 0; shortest 12
+//! ```
+//!
+//! For each token the machine runs until an instruction takes it. On `(a)`:
+//!
+//! | Token | Runs | Stack after |
+//! |---|---|---|
+//! | `(` | 1, 2, 17, 5, 6 | 3 |
+//! | `a` | 7, 17, 12, 13 | 3, 8 |
+//! | `)` | 14, 15, 16, 8 | 3 |
+//! | end | 9, 10, 11, 3 | |
+//!
+//! Between two tokens, its place and its stack are all that it knows: together they are a *reading*,
+//! one way in which the input so far can be parsed. Node starts and values belong to the [`Sink`],
+//! which hears of each instruction that builds something. So one [`Driver`] builds trees, runs
+//! actions, or as a [`Probe`] only recognises.
 
 mod code;
 mod driver;
 mod probe;
+mod sink;
 
 pub use code::{Halves, Op, Words};
-pub(crate) use driver::{Driver, Halt, Sink, Source};
-pub(crate) use probe::Probe;
+pub(crate) use driver::Driver;
+pub use driver::Halt;
+pub use probe::Probe;
+pub(crate) use sink::{Sink, Source};
 
 /// Parsing cannot go on. Why is worked out afterwards, off the hot path.
 #[derive(Clone, Copy, Debug)]

@@ -1,9 +1,8 @@
-//! Words an edit as advice.
+//! Words an edit as advice, such as "insert `;`" or "replace `=` with `:` before `x`".
 
 use alloc::string::String;
 
 use super::{Edit, Loss};
-use crate::Span;
 use crate::explain::{Brackets, Problem, is_misspelt, quote};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Kind, Lexeme};
@@ -11,82 +10,90 @@ use crate::lexer::{END, Kind, Lexeme};
 /// An edit that skips or adds more tokens than this is panic, and no advice to follow.
 const MAX_ADVISED: usize = 3;
 
-/// `added` is what the edit puts in, and `brackets` are those open where it does.
+/// `tokens` are those that the edit skips, and the next. `added` is what it puts in, and `brackets`
+/// are those open where it does.
 pub(super) fn add(
     problem: &mut Problem,
     grammar: &Grammar<'_>,
     text: &str,
-    tokens: &[Lexeme],
     edit: &Edit,
+    tokens: &[Lexeme],
     added: &[Kind],
     brackets: &Brackets,
 ) {
-    let added = if edit.loss == Loss::Nothing {
-        &[]
-    } else {
-        added.strip_suffix(&[END]).unwrap_or(added)
+    // Neither a stand-in nor the end of the input is for anyone to type.
+    let added = match edit.loss {
+        Loss::Nothing => &[],
+        _ => added.strip_suffix(&[END]).unwrap_or(added),
     };
-    let skipped = &tokens[edit.at..edit.at + edit.skip];
-    problem.unclosed = problem.unclosed.or_else(|| {
-        added
+    let (skipped, next) = tokens.split_at(edit.skip);
+    let closed = |&kind: &Kind| brackets.closed_by(grammar, kind);
+    problem.unclosed = problem.unclosed.or_else(|| added.iter().find_map(closed));
+
+    let adviser = Adviser { grammar, text };
+    if adviser.is_worth_saying(skipped, added, &problem.expected) {
+        let mut advice = adviser.word(skipped, added);
+        // An edit that is not at the error has to say where it is.
+        if tokens[0].start < problem.span.start {
+            advice.push_str(" before ");
+            adviser.show(&mut advice, next);
+        }
+        problem.advice = Some(advice);
+    }
+}
+
+struct Adviser<'a> {
+    grammar: &'a Grammar<'a>,
+    text: &'a str,
+}
+
+impl Adviser<'_> {
+    fn is_worth_saying(&self, skipped: &[Lexeme], added: &[Kind], expected: &[Kind]) -> bool {
+        let is_small = (1..=MAX_ADVISED).contains(&skipped.len().max(added.len()));
+        let is_about_its_text = skipped
             .iter()
-            .find_map(|&kind| brackets.closed_by(grammar, kind))
-    });
-    let is_about_its_text = skipped
-        .iter()
-        .any(|&token| is_misspelt(grammar, token, &problem.expected));
-    let is_guesswork = added.len() > 1
-        && added
-            .iter()
-            .any(|&kind| grammar.token(kind).literal.is_none());
-    let spans_lines = matches!(skipped, [first, .., last] if text.get(first.start..last.end).is_some_and(|text| text.contains('\n')));
-    if is_about_its_text
-        || spans_lines
-        || is_guesswork
-        || added.len() > MAX_ADVISED
-        || skipped.len() > MAX_ADVISED
-    {
-        return;
+            .any(|&token| is_misspelt(self.grammar, token, expected));
+        let is_literal = |&kind: &Kind| self.grammar.token(kind).literal.is_some();
+        let is_guesswork = added.len() > 1 && !added.iter().all(is_literal);
+        let spans_lines = skipped.len() > 1 && self.text_of(skipped).contains('\n');
+        is_small && !is_about_its_text && !is_guesswork && !spans_lines
     }
 
-    let shown = |advice: &mut String, tokens: &[Lexeme]| {
-        let span = Span {
-            start: tokens[0].start,
-            end: tokens[tokens.len() - 1].end,
-        };
-        match text
-            .get(span.range())
-            .filter(|text| !text.trim_ascii().is_empty())
-        {
-            Some(text) => quote(advice, text, '`'),
-            None => advice.push_str(grammar.token(tokens[0].kind).wording()),
+    fn word(&self, skipped: &[Lexeme], added: &[Kind]) -> String {
+        let mut advice = String::new();
+        if skipped.is_empty() {
+            advice.push_str("insert");
+        } else if added.is_empty() {
+            advice.push_str("remove ");
+            self.show(&mut advice, skipped);
+        } else {
+            advice.push_str("replace ");
+            self.show(&mut advice, skipped);
+            advice.push_str(" with");
         }
-    };
-    let mut advice = String::new();
-    match (skipped, added) {
-        ([], []) => return,
-        ([], _) => advice.push_str("insert"),
-        _ => {
-            advice.push_str(if added.is_empty() {
-                "remove "
-            } else {
-                "replace "
-            });
-            shown(&mut advice, skipped);
-            advice.push_str(if added.is_empty() { "" } else { " with" });
+        for token in added.iter().map(|&kind| self.grammar.token(kind)) {
+            advice.push(' ');
+            match token.literal {
+                Some(literal) => quote(&mut advice, literal, '`'),
+                None => advice.push_str(token.wording()),
+            }
         }
+        advice
     }
-    for token in added.iter().map(|&kind| grammar.token(kind)) {
-        advice.push(' ');
-        match token.literal {
-            Some(literal) => quote(&mut advice, literal, '`'),
-            None => advice.push_str(token.wording()),
+
+    /// Quotes some tokens, or names the first if they have nothing to see.
+    fn show(&self, advice: &mut String, tokens: &[Lexeme]) {
+        let text = self.text_of(tokens);
+        if text.trim_ascii().is_empty() {
+            advice.push_str(self.grammar.token(tokens[0].kind).wording());
+        } else {
+            quote(advice, text, '`');
         }
     }
-    // An edit that is not at the error has to say where it is.
-    if tokens[edit.at].start < problem.span.start {
-        advice.push_str(" before ");
-        shown(&mut advice, &tokens[edit.at + edit.skip..][..1]);
+
+    /// Empty for the user's own tokens.
+    fn text_of(&self, tokens: &[Lexeme]) -> &str {
+        let range = tokens[0].start..tokens[tokens.len() - 1].end;
+        self.text.get(range).unwrap_or_default()
     }
-    problem.advice = Some(advice);
 }

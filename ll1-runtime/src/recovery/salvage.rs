@@ -1,8 +1,21 @@
 //! Runs the actions of `recover_x` over the edited tokens.
 //!
-//! A fault (a missing value, skipped text, a failed action) poisons every node that is open at the
-//! time: their actions do not run. A `#[recover]` rule absorbs the faults inside it, and also
-//! skipped text that it touches: in `(statement ";")*` no such rule is open beside a `;`.
+//! A *fault* (a missing value, skipped text, a failed action) spoils every node that is open at the
+//! time: their actions do not run. A `#[recover]` rule absorbs the faults inside it, by giving its
+//! stand-in. Faults are only counted, and each node start has the count of its time, so a node is
+//! spoilt if the count has grown since. With `#[recover]` on `statement`:
+//!
+//! ```text
+//! x = 1 + ; y = 2 ;        faults
+//! x = 1 +                  0        `program`, `statement` and `sum` start
+//!         (NUMBER)         1        recovery puts in a token that has no value
+//!                          3        `atom` and `sum` are spoilt, and each lost value is a fault too
+//!         ;                0        `statement` gives its stand-in, and goes back to its own count
+//!           y = 2 ;        0        so `program` is sound
+//! ```
+//!
+//! Such a rule also absorbs a *gap*, skipped text that it only touches: in `(statement ";")*` no
+//! `statement` is open beside a `;`.
 
 use alloc::vec::Vec;
 
@@ -18,7 +31,7 @@ pub(crate) struct Salvage<'a, 'input, V, A, E> {
     /// For each value stack, whether each value that should be on it is.
     present: Vec<Vec<bool>>,
     now: Counts,
-    marks: Vec<Mark>,
+    node_starts: Vec<NodeStart>,
     /// Those that no token has passed yet, the nearest last.
     gaps: Vec<Gap>,
     is_after_literal: bool,
@@ -30,11 +43,13 @@ pub(crate) struct Salvage<'a, 'input, V, A, E> {
 #[derive(Clone, Copy, Default)]
 struct Counts {
     faults: usize,
+    /// Tokens of the input.
     read: usize,
+    /// Tokens that recovery put in.
     missing: usize,
 }
 
-struct Mark {
+struct NodeStart {
     /// As they were where the node began.
     counts: Counts,
     /// If a gap that is still a fault comes just before the node: whether it is stray.
@@ -46,7 +61,7 @@ struct Gap {
     position: usize,
     is_stray: bool,
     /// Whether a node that ends there has absorbed it.
-    is_settled: bool,
+    is_absorbed: bool,
 }
 
 impl Counts {
@@ -55,12 +70,12 @@ impl Counts {
     }
 }
 
-/// The innermost marks, as far as they are at this position.
-fn marks_at(marks: &mut [Mark], position: usize) -> impl Iterator<Item = &mut Mark> {
-    marks
+/// The innermost node starts, as far as they are at this position.
+fn starts_at(starts: &mut [NodeStart], position: usize) -> impl Iterator<Item = &mut NodeStart> {
+    starts
         .iter_mut()
         .rev()
-        .take_while(move |mark| mark.counts.position() == position)
+        .take_while(move |start| start.counts.position() == position)
 }
 
 impl<'a, 'input, V, A, E> Salvage<'a, 'input, V, A, E>
@@ -69,16 +84,15 @@ where
     A: FnMut(&mut V, u32, Span) -> Result<(), E>,
 {
     pub fn new(grammar: &'a Grammar<'a>, values: Values<'a, 'input, V, A, E>) -> Self {
-        let (present, now, marks, gaps, failures) = Default::default();
         Self {
             grammar,
             values,
-            present,
-            now,
-            marks,
-            gaps,
+            present: Vec::new(),
+            now: Counts::default(),
+            node_starts: Vec::new(),
+            gaps: Vec::new(),
             is_after_literal: false,
-            failures,
+            failures: Vec::new(),
             has_value: false,
         }
     }
@@ -89,32 +103,74 @@ where
         &mut self.present[usize::from(stack)]
     }
 
-    /// Lets the `#[recover]` node that ends now take the gaps that it touches. Tells whether they spoil it.
-    fn absorb_gaps(&mut self) -> bool {
-        let mut is_spoilt = false;
-        if let Some(&Mark {
-            counts,
-            stray_before: Some(is_stray),
-        }) = self.marks.last()
-        {
-            for mark in marks_at(&mut self.marks, counts.position()) {
-                mark.counts.faults -= usize::from(mark.stray_before.take().is_some());
+    /// Counts the text that was skipped for this token or just before it, unless a node has absorbed it.
+    fn count_skipped_text(&mut self, token: Lexeme) {
+        let position = self.now.position();
+        match self.gaps.pop_if(|gap| gap.position == position) {
+            Some(gap) if gap.is_absorbed => {}
+            _ if token.status == Status::Replacing => self.now.faults += 1,
+            Some(gap) => {
+                self.now.faults += 1;
+                // The nodes that start with this token do not hold the gap.
+                for start in starts_at(&mut self.node_starts, position) {
+                    start.counts.faults += 1;
+                    start.stray_before = Some(gap.is_stray);
+                }
             }
-            self.now.faults -= 1;
-            is_spoilt = !is_stray;
+            None => {}
         }
-        if let Some(gap) = self
-            .gaps
-            .last_mut()
-            .filter(|gap| gap.position == self.now.position() && !gap.is_settled)
-        {
-            gap.is_settled = true;
-            // A node that ends with a literal is as a rule complete.
-            is_spoilt |= !gap.is_stray && !self.is_after_literal;
-        }
-        is_spoilt
     }
 
+    /// Lets the `#[recover]` node that ends now absorb the gap before it. Tells whether that spoils it.
+    fn absorb_gap_before(&mut self) -> bool {
+        let Some(&NodeStart {
+            counts,
+            stray_before: Some(is_stray),
+        }) = self.node_starts.last()
+        else {
+            return false;
+        };
+        // This undoes `count_skipped_text`.
+        self.now.faults -= 1;
+        for start in starts_at(&mut self.node_starts, counts.position()) {
+            start.counts.faults -= usize::from(start.stray_before.take().is_some());
+        }
+        !is_stray
+    }
+
+    /// The same for the gap after it, which is not counted yet.
+    fn absorb_gap_after(&mut self) -> bool {
+        match self.gaps.last_mut() {
+            Some(gap) if gap.position == self.now.position() && !gap.is_absorbed => {
+                gap.is_absorbed = true;
+                // A node that ends with a literal is as a rule complete.
+                !gap.is_stray && !self.is_after_literal
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether the node that began at these counts has a fault, or is wholly made up. Otherwise a
+    /// missing literal does no harm.
+    fn is_spoilt_since(&self, start: Counts) -> bool {
+        let is_made_up = start.read == self.now.read && start.missing < self.now.missing;
+        start.faults < self.now.faults || is_made_up
+    }
+
+    /// Tells whether an action can run on the values of these stacks. If not, drops those that are there.
+    fn claim_arguments(&mut self, stacks: &[u16], is_spoilt: bool) -> bool {
+        let is_present = |&stack: &u16| self.presence(stack).pop() == Some(true);
+        let present: Vec<u16> = stacks.iter().copied().filter(is_present).collect();
+        let can_run = !is_spoilt && present.len() == stacks.len();
+        if !can_run {
+            for stack in present {
+                self.values.discard(stack, 0);
+            }
+        }
+        can_run
+    }
+
+    /// Tells whether the action gave a value.
     fn run(&mut self, action: u32) -> bool {
         let span = self.values.span();
         let result = (self.values.act)(self.values.stacks, action, span);
@@ -130,31 +186,16 @@ where
     A: FnMut(&mut V, u32, Span) -> Result<(), E>,
 {
     fn token(&mut self, token: Lexeme, keep: bool) {
+        self.count_skipped_text(token);
         let info = self.grammar.token(token.kind);
-        let is_missing = matches!(token.status, Status::Missing | Status::Replacing);
-        let position = self.now.position();
-        match self.gaps.pop_if(|gap| gap.position == position) {
-            Some(Gap {
-                is_settled: true, ..
-            }) => {}
-            _ if token.status == Status::Replacing => self.now.faults += 1,
-            Some(Gap { is_stray, .. }) => {
-                // The nodes that start with this token do not hold the gap.
-                self.now.faults += 1;
-                for mark in marks_at(&mut self.marks, position) {
-                    (mark.counts.faults, mark.stray_before) =
-                        (mark.counts.faults + 1, Some(is_stray));
-                }
-            }
-            None => {}
-        }
-        self.now.faults += usize::from(is_missing && (keep || info.literal.is_none()));
         self.is_after_literal = info.literal.is_some();
-        *if is_missing {
-            &mut self.now.missing
+        let is_missing = matches!(token.status, Status::Missing | Status::Replacing);
+        if is_missing {
+            self.now.missing += 1;
+            self.now.faults += usize::from(keep || info.literal.is_none());
         } else {
-            &mut self.now.read
-        } += 1;
+            self.now.read += 1;
+        }
         self.values.token(token, keep && !is_missing);
         if keep {
             self.presence(info.stack).push(!is_missing);
@@ -163,76 +204,62 @@ where
 
     fn gap(&mut self, position: usize, is_stray: bool) {
         match self.gaps.first_mut().filter(|gap| gap.position == position) {
+            // Two gaps in one place are more than one token.
             Some(gap) => gap.is_stray = false,
-            None => self.gaps.insert(
-                0,
-                Gap {
+            None => {
+                let gap = Gap {
                     position,
                     is_stray,
-                    is_settled: false,
-                },
-            ),
+                    is_absorbed: false,
+                };
+                self.gaps.insert(0, gap);
+            }
         }
     }
 
-    fn mark(&mut self, next_token_start: usize) {
-        self.values.mark(next_token_start);
-        self.marks.push(Mark {
+    fn start_node(&mut self, next_token_start: usize) {
+        self.values.start_node(next_token_start);
+        self.node_starts.push(NodeStart {
             counts: self.now,
             stray_before: None,
         });
     }
 
-    fn unmark(&mut self, depth: usize) {
-        self.values.unmark(depth);
-        remove(&mut self.marks, depth);
+    fn drop_start(&mut self, depth: usize) {
+        self.values.drop_start(depth);
+        remove(&mut self.node_starts, depth);
     }
 
     fn act(&mut self, action: u32, on_span: bool) -> Result<(), Halt> {
         let signature = &self.grammar.signatures[action as usize];
-        let is_spoilt = signature.stand_in.is_some() && self.absorb_gaps();
-        let mark = self
-            .marks
-            .last()
-            .map(|mark| mark.counts)
-            .filter(|_| on_span);
-        // A missing literal does no harm, unless it is all that a node has.
-        let is_made_up =
-            |mark: Counts| mark.read == self.now.read && mark.missing < self.now.missing;
-        let is_poisoned =
-            is_spoilt || mark.is_some_and(|mark| mark.faults < self.now.faults || is_made_up(mark));
-        let arguments: Vec<_> = signature
-            .inputs
-            .iter()
-            .map(|&stack| (stack, self.presence(stack).pop() == Some(true)))
-            .collect();
-
-        if is_poisoned || arguments.iter().any(|&(_, is_present)| !is_present) {
-            arguments
-                .iter()
-                .filter(|(_, is_present)| *is_present)
-                .for_each(|&(stack, _)| self.values.discard(stack, 0));
-            self.has_value = false;
-        } else {
-            self.has_value = self.run(action);
+        let mut is_spoilt = false;
+        if signature.stand_in.is_some() {
+            is_spoilt |= self.absorb_gap_before();
+            is_spoilt |= self.absorb_gap_after();
         }
-        if !self.has_value {
-            self.has_value = signature
+        let start = self.node_starts.last().filter(|_| on_span);
+        let start = start.map(|start| start.counts);
+        is_spoilt |= start.is_some_and(|start| self.is_spoilt_since(start));
+
+        let mut has_value = self.claim_arguments(signature.inputs, is_spoilt) && self.run(action);
+        if !has_value {
+            has_value = signature
                 .stand_in
                 .is_some_and(|stand_in| self.run(stand_in));
-            self.now.faults = match mark {
-                Some(mark) if self.has_value => mark.faults,
+            self.now.faults = match start {
+                Some(start) if has_value => start.faults,
                 _ => self.now.faults + 1,
             };
         }
         if let Some(stack) = signature.output {
-            let has_value = self.has_value;
             self.presence(stack).push(has_value);
         }
+        self.has_value = has_value;
         Ok(())
     }
 
     fn discard(&mut self, stack: u16, depth: usize) {
+        // `depth` counts the values that should be there. The real stack has only those that are.
         let present = self.presence(stack);
         let index = present.len() - 1 - depth;
         let above = present[index + 1..]

@@ -6,7 +6,7 @@ use alloc::{vec, vec::Vec};
 use super::store::{Class, Element, Store};
 use crate::explain::Problem;
 use crate::grammar::Grammar;
-use crate::lexer::{BLANK, END, Input, Lexeme, Lexemes, Status};
+use crate::lexer::{BLANK, END, Input, Lexeme, Lexer, Status};
 use crate::machine::{Driver, Sink};
 use crate::recovery::Recovery;
 use crate::values::push;
@@ -22,8 +22,7 @@ pub(crate) fn build(
         let builder = without_errors(grammar, entry, input).unwrap_or_else(|| {
             let recovery = Recovery::plan(grammar, entry, input);
             let mut builder = Builder::default();
-            recovery.replay(&mut builder);
-            problems = recovery.problems;
+            problems = recovery.replay(&mut builder);
             builder
         });
         if u32::try_from(builder.store.len()).is_ok() {
@@ -43,10 +42,10 @@ pub(crate) fn build(
 }
 
 fn without_errors(grammar: &Grammar<'_>, entry: usize, input: Input<'_>) -> Option<Builder> {
-    let driver = Driver::<Vec<u32>>::new(grammar, grammar.code, entry);
+    let driver = Driver::new(grammar, grammar.code, entry);
     let mut builder = Builder::default();
     driver
-        .finish(&mut Lexemes::new(grammar, input), &mut builder)
+        .finish(&mut Lexer::new(grammar, input), &mut builder)
         .ok()
         .map(|()| builder)
 }
@@ -55,9 +54,9 @@ fn without_errors(grammar: &Grammar<'_>, entry: usize, input: Input<'_>) -> Opti
 struct Builder {
     store: Store,
     /// For each open node, the index of its first descendant.
-    marks: Vec<u32>,
-    /// How many of the marks are older than the last token.
-    old_marks: usize,
+    node_starts: Vec<u32>,
+    /// How many of the node starts are older than the last token.
+    old_starts: usize,
     /// Skipped text that waits for the next token, because nodes neither start nor end with it.
     /// Each piece comes with its end.
     trivia: Vec<(Element, u32)>,
@@ -73,7 +72,7 @@ impl Builder {
         }
         self.store
             .push_leaf(Element::new(class, kind, span.start, 0));
-        (self.end, self.old_marks) = (span.end, self.marks.len());
+        (self.end, self.old_starts) = (span.end, self.node_starts.len());
     }
 
     /// A token that is empty, or that recovery had a hand in.
@@ -107,11 +106,11 @@ impl Builder {
         self.end = self.end.max(limit);
 
         let count = self.store.len() - before;
-        let new_marks = &mut self.marks[self.old_marks..];
-        let first = new_marks.first().map_or(before, |&mark| mark as usize);
-        new_marks
+        let new_starts = &mut self.node_starts[self.old_starts..];
+        let first = new_starts.first().map_or(before, |&start| start as usize);
+        new_starts
             .iter_mut()
-            .for_each(|mark| *mark = mark.wrapping_add(count as u32));
+            .for_each(|start| *start = start.wrapping_add(count as u32));
         if first < before && count > 0 {
             self.move_empty_elements(first..before, count);
         }
@@ -185,23 +184,23 @@ impl Sink for Builder {
     }
 
     #[inline(always)]
-    fn mark(&mut self, _next_token_start: usize) {
-        self.marks.push(self.store.len() as u32);
+    fn start_node(&mut self, _next_token_start: usize) {
+        self.node_starts.push(self.store.len() as u32);
     }
 
     #[inline(always)]
-    fn unmark(&mut self, depth: usize) {
-        let index = self.marks.len() - 1 - depth;
+    fn drop_start(&mut self, depth: usize) {
+        let index = self.node_starts.len() - 1 - depth;
         match depth {
-            0 => self.marks.truncate(index),
-            _ => drop(self.marks.remove(index)),
+            0 => self.node_starts.truncate(index),
+            _ => drop(self.node_starts.remove(index)),
         }
-        self.old_marks -= usize::from(index < self.old_marks);
+        self.old_starts -= usize::from(index < self.old_starts);
     }
 
     #[inline(always)]
     fn close(&mut self, rule: u16) {
-        let first = self.marks.last().map_or(0, |&mark| mark as usize);
+        let first = self.node_starts.last().map_or(0, |&start| start as usize);
         let mut node = Element::new(Class::Node, rule, self.end, first);
         if first < self.store.len() {
             let first = &mut self.store[first];

@@ -12,6 +12,7 @@ pub use print::Json;
 pub use store::MAX_KINDS;
 use store::{Class, Element, Store};
 
+use crate::grammar::Grammar;
 use crate::language::Language;
 use crate::{Error, Span};
 
@@ -108,10 +109,8 @@ impl<'input, R, T, E> Tree<'input, R, T, E> {
         })
     }
 
-    /// For the recovery benchmark: how many errors plain panic mode reports, from this `pub` rule.
-    #[doc(hidden)]
-    pub fn errors_in_panic_mode(&self, entry: usize) -> usize {
-        crate::recovery::errors_in_panic_mode(self.nodes.language.grammar, entry, self.nodes.text)
+    pub(crate) fn grammar(&self) -> &'input Grammar<'input> {
+        self.nodes.language.grammar
     }
 }
 

@@ -1,0 +1,253 @@
+//! The lexer: where it is in the input, and how it moves on.
+//!
+//! All that decides the tokens to come is in [`State`], a small `Copy` value. So a caller can read
+//! ahead as far as it likes, and come back:
+//!
+//! ```text
+//! let here = lexer.save();        `a${b}c` d      after `a${    modes: main, text, main
+//! lexer.next_token() …            b } c ` d       to the end    modes: main
+//! lexer.resume(here);             b again                       modes: main, text, main
+//! ```
+//!
+//! The rest of a [`Lexer`] is true whatever the state: the nodes of its stacks, and what it remembers
+//! in order to stay linear. A saved state may thus be resumed at any time, often, and in any order.
+
+use super::layout::{Indentation, Lines};
+use super::scanner::Scanner;
+use super::stacks::{Stack, Stacks};
+use super::{BLANK, Input, Kind, Lexeme, UNKNOWN, bom_length};
+use crate::grammar::{Grammar, ScanFn};
+
+/// The mode in which the input starts.
+const MAIN: u16 = 0;
+
+/// Gives the lexemes of an input, skipped text included, and then `END` for ever.
+pub(crate) struct Lexer<'a> {
+    pub(super) grammar: &'a Grammar<'a>,
+    input: Input<'a>,
+    pub(super) state: State,
+    /// The generated scanner and the text, while nothing else has a say in what the next token is.
+    shortcut: Option<(ScanFn, &'a [u8])>,
+    scanner: Scanner,
+    modes: Stacks<u16>,
+    pub(super) lines: Lines<'a>,
+}
+
+/// A place between two lexemes. It means something only to the lexer that saved it.
+#[derive(Clone, Copy)]
+pub(crate) struct State {
+    /// An offset in the text, or an index into the user's own tokens.
+    pub(super) at: usize,
+    /// The modes pushed on top of `main`.
+    pub(super) modes: Stack,
+    pub(super) indentation: Indentation,
+}
+
+impl<'a> Lexer<'a> {
+    #[inline]
+    pub fn new(grammar: &'a Grammar<'a>, input: Input<'a>) -> Self {
+        Self {
+            grammar,
+            input,
+            state: State {
+                at: 0,
+                modes: Stack::default(),
+                indentation: Indentation::new(bom_length(input.text())),
+            },
+            shortcut: None,
+            scanner: Scanner::default(),
+            modes: Stacks::default(),
+            lines: Lines::default(),
+        }
+    }
+
+    /// With `layout`, forgets the open brackets at the few line breaks that end at these offsets.
+    pub fn closing_brackets_at(mut self, offsets: &'a [usize]) -> Self {
+        self.lines.forced_breaks = offsets;
+        self
+    }
+
+    /// Takes constant time, however many modes and blocks are open.
+    pub fn save(&mut self) -> State {
+        self.modes.pin();
+        self.lines.levels.pin();
+        self.state
+    }
+
+    /// Goes back, or forward, to a saved state.
+    pub fn resume(&mut self, state: State) {
+        self.modes.free_unpinned();
+        self.lines.levels.free_unpinned();
+        self.state = state;
+        self.shortcut = None;
+    }
+
+    #[inline(always)]
+    pub fn next(&mut self) -> Lexeme {
+        if let Some((scan, bytes)) = self.shortcut {
+            let (kind, end) = scan(MAIN, bytes, self.state.at);
+            if kind != UNKNOWN {
+                return self.read_as(kind, end);
+            }
+        }
+        self.next_in_any_state()
+    }
+
+    /// The next lexeme that is not skipped text.
+    #[inline]
+    pub fn next_token(&mut self) -> Lexeme {
+        self.next_token_after(drop)
+    }
+
+    /// The same, after passing on the skipped text.
+    #[inline(always)]
+    pub fn next_token_after(&mut self, mut skipped: impl FnMut(Lexeme)) -> Lexeme {
+        loop {
+            let lexeme = self.next();
+            if !self.grammar.token(lexeme.kind).skip {
+                return lexeme;
+            }
+            skipped(lexeme);
+        }
+    }
+
+    /// Whether generated code must leave the lexeme at this offset to [`Self::scan_by_table`].
+    #[inline]
+    pub fn is_wary(&self, at: usize) -> bool {
+        self.scanner.is_wary(at)
+    }
+
+    /// The longest match at an offset, in the current mode. The state stays as it is.
+    #[inline]
+    pub fn scan_by_table(&mut self, text: &str, at: usize) -> Lexeme {
+        self.scanner.scan(self.grammar, self.mode(), text, at)
+    }
+
+    #[inline(never)]
+    fn next_in_any_state(&mut self) -> Lexeme {
+        let text = match self.input {
+            Input::Text(text) => text,
+            Input::Tokens(tokens) => {
+                self.state.at = tokens.len().min(self.state.at + 1);
+                return tokens[self.state.at - 1];
+            }
+        };
+        if self.state.at == 0 && bom_length(text) > 0 {
+            return self.read_as(BLANK, bom_length(text));
+        }
+        if let Some(layout) = &self.grammar.layout {
+            return layout.next(self, text);
+        }
+        let lexeme = self.scan(text);
+        if self.grammar.modes.len() == 1 {
+            let scan = self.grammar.scan.filter(|_| !self.is_wary(lexeme.end));
+            self.shortcut = scan.map(|scan| (scan, text.as_bytes()));
+        }
+        self.pass(lexeme)
+    }
+
+    /// The longest match here, by generated code if that can tell. The state stays as it is.
+    #[inline(always)]
+    pub(super) fn scan(&mut self, text: &str) -> Lexeme {
+        let at = self.state.at;
+        if let Some(scan) = self.grammar.scan
+            && !self.is_wary(at)
+        {
+            let (kind, end) = scan(self.mode(), text.as_bytes(), at);
+            if kind != UNKNOWN {
+                return Lexeme::new(kind, at, end);
+            }
+        }
+        self.scan_by_table(text, at)
+    }
+
+    /// Moves past a lexeme that `scan` found, into the mode that follows it.
+    #[inline(always)]
+    pub(super) fn pass(&mut self, lexeme: Lexeme) -> Lexeme {
+        self.state.at = lexeme.end;
+        if self.grammar.modes.len() > 1 {
+            let token = self.grammar.token(lexeme.kind);
+            if token.pop {
+                self.modes.pop(&mut self.state.modes);
+            }
+            if let Some(mode) = token.push {
+                self.modes.push(&mut self.state.modes, mode);
+            }
+        }
+        lexeme
+    }
+
+    /// Moves past the text up to `end`, as a lexeme that changes no mode.
+    #[inline(always)]
+    pub(super) fn read_as(&mut self, kind: Kind, end: usize) -> Lexeme {
+        Lexeme::new(kind, core::mem::replace(&mut self.state.at, end), end)
+    }
+
+    #[inline(always)]
+    fn mode(&self) -> u16 {
+        self.modes.top(self.state.modes).unwrap_or(MAIN)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec::Vec;
+
+    use super::*;
+    use crate::lexer::{END, Layout, Mode};
+    use crate::v1::TokenInfo;
+
+    /// Tokens 3 to 5 are those of layout. `<` pushes a mode, `>` pops it, and a letter tells the mode.
+    static GRAMMAR: Grammar<'_> = Grammar {
+        tokens: &{
+            let mut tokens = [TokenInfo::EMPTY; 10];
+            tokens[BLANK as usize].skip = true;
+            tokens[6].push = Some(1);
+            tokens[7].pop = true;
+            tokens
+        },
+        modes: &[Mode::EMPTY, Mode::EMPTY],
+        layout: Some(Layout {
+            newline: 3,
+            indent: 4,
+            dedent: 5,
+            ..Layout::EMPTY
+        }),
+        scan: Some(|mode, bytes, at| match bytes.get(at) {
+            None => (UNKNOWN, at),
+            Some(b'<') => (6, at + 1),
+            Some(b'>') => (7, at + 1),
+            Some(_) => (8 + mode, at + 1),
+        }),
+        ..Grammar::EMPTY
+    };
+
+    #[test]
+    fn any_saved_state_gives_the_same_tokens_again() {
+        let text = "a\n <<a>a>\n   a\n    <a>\n  a\na\n <";
+        let mut lexer = Lexer::new(&GRAMMAR, Input::Text(text));
+        let mut states = Vec::new();
+        let mut kinds = Vec::new();
+        while kinds.last() != Some(&END) {
+            states.push(lexer.save());
+            kinds.push(lexer.next_token().kind);
+        }
+        let lines: [&[Kind]; 7] = [
+            &[8, 3],
+            &[4, 6, 6, 9, 7, 9, 7, 3],
+            &[4, 8, 3],
+            &[4, 6, 9, 7, 3],
+            &[5, 1, 8, 3],
+            &[5, 5, 8, 3],
+            &[4, 6, 3, 5, END],
+        ];
+        assert_eq!(kinds, lines.concat());
+
+        for first in (0..states.len()).rev().chain(0..states.len()) {
+            lexer.resume(states[first]);
+            for &kind in &kinds[first..] {
+                assert_eq!(lexer.next_token().kind, kind);
+            }
+        }
+    }
+}

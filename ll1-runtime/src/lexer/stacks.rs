@@ -1,0 +1,62 @@
+//! Stacks that cost one number to save.
+
+use alloc::vec::Vec;
+
+/// One of the stacks in a [`Stacks`]: the index of its top node plus 1, or 0 if it is empty.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Stack(usize);
+
+impl Stack {
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+}
+
+/// The nodes of a stack and of its saved versions, which share their tails.
+///
+/// A popped node is freed unless a saved version may hold it. So where nothing is saved, this is a
+/// plain vector, as long as the input is deep.
+#[derive(Default)]
+pub(super) struct Stacks<T> {
+    /// Each item with the stack below it.
+    nodes: Vec<(T, Stack)>,
+    /// How many nodes saved versions may hold.
+    pinned: usize,
+}
+
+impl<T: Copy> Stacks<T> {
+    /// The top item and the stack below it.
+    #[inline]
+    pub fn split(&self, stack: Stack) -> Option<(T, Stack)> {
+        self.nodes.get(stack.0.wrapping_sub(1)).copied()
+    }
+
+    #[inline]
+    pub fn top(&self, stack: Stack) -> Option<T> {
+        self.split(stack).map(|(item, _)| item)
+    }
+
+    pub fn push(&mut self, stack: &mut Stack, item: T) {
+        self.nodes.push((item, *stack));
+        *stack = Stack(self.nodes.len());
+    }
+
+    /// An empty stack stays empty.
+    pub fn pop(&mut self, stack: &mut Stack) {
+        if let Some((_, below)) = self.split(*stack) {
+            self.nodes.truncate(self.pinned.max(below.0));
+            *stack = below;
+        }
+    }
+
+    /// Keeps the current version valid for ever.
+    pub fn pin(&mut self) {
+        self.pinned = self.nodes.len();
+    }
+
+    /// Frees what only the current version holds, before going back to a saved one.
+    pub fn free_unpinned(&mut self) {
+        self.nodes.truncate(self.pinned);
+    }
+}
