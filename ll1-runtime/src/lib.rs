@@ -81,7 +81,7 @@ pub mod encoding {
     pub use crate::descent::MAX_HELD;
     pub use crate::lexer::{BLANK, END, INVALID, NOT_ACCEPTING};
     pub use crate::machine::{Op, Probe};
-    pub use crate::tree::{Json, MAX_KINDS};
+    pub use crate::tree::{MAX_KINDS, Sexp, write_sexp};
 
     use crate::v1::{Grammar, Input, Kind, Span};
 

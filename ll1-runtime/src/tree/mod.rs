@@ -2,13 +2,14 @@
 
 mod build;
 mod print;
+mod sexp;
 mod store;
 
 use alloc::vec::Vec;
 use core::iter::successors;
 
 pub(crate) use build::build;
-pub use print::Json;
+pub use sexp::{Sexp, write_sexp};
 pub use store::MAX_KINDS;
 use store::{Class, Element, Store};
 

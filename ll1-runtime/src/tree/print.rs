@@ -1,7 +1,7 @@
 use alloc::vec::Vec;
-use core::fmt::{self, Debug, Display, Formatter, Write};
+use core::fmt::{self, Debug, Display, Formatter};
 
-use super::{Node, Tree};
+use super::{Node, Sexp, Tree, write_sexp};
 
 /// Past this depth an outline stops indenting, or a long chain would print in quadratic space.
 const MAX_INDENT: usize = 60;
@@ -22,22 +22,16 @@ impl<R: Copy, T: Copy> Node<'_, '_, R, T> {
 /// and `(!skipped "text")`.
 impl<R: Copy, T: Copy> Display for Node<'_, '_, R, T> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let mut open = 0;
-        for (depth, node) in self
+        let shown = self
             .outline()
-            .filter(|(depth, node)| *depth == 0 || !node.is_trivia())
-        {
-            (depth..open).try_for_each(|_| f.write_char(')'))?;
-            open = depth + usize::from(node.is_rule());
-            f.write_str(if depth > 0 { " " } else { "" })?;
-            match node {
-                _ if node.is_rule() => write!(f, "({}", node.name())?,
-                _ if node.is_missing() => write!(f, "(!missing {})", node.name())?,
-                _ if node.is_skipped() => write!(f, "(!skipped {})", Json(node.text()))?,
-                _ => Json(node.text()).fmt(f)?,
-            }
-        }
-        (0..open).try_for_each(|_| f.write_char(')'))
+            .filter(|(depth, node)| *depth == 0 || !node.is_trivia());
+        let sexp = |node: Self| match node {
+            _ if node.is_rule() => Sexp::Rule(node.name()),
+            _ if node.is_missing() => Sexp::Missing(node.name()),
+            _ if node.is_skipped() => Sexp::Skipped(node.text()),
+            _ => Sexp::Text(node.text()),
+        };
+        write_sexp(f, shown.map(|(depth, node)| (depth, sexp(node))))
     }
 }
 
@@ -87,23 +81,5 @@ impl<R: Copy, T: Copy, E> Debug for Tree<'_, R, T, E> {
                 error.0.message
             )
         })
-    }
-}
-
-/// Text as a JSON string.
-#[doc(hidden)]
-pub struct Json<'a>(pub &'a str);
-
-impl Display for Json<'_> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        f.write_char('"')?;
-        self.0.chars().try_for_each(|c| match c {
-            '"' | '\\' | '\n' | '\r' | '\t' => write!(f, "{}", c.escape_default()),
-            '\x08' => f.write_str("\\b"),
-            '\x0C' => f.write_str("\\f"),
-            ..' ' => write!(f, "\\u{:04x}", u32::from(c)),
-            _ => f.write_char(c),
-        })?;
-        f.write_char('"')
     }
 }

@@ -1,7 +1,8 @@
 //! The formats of a tree. Each takes space in proportion to the tree, however deep it is.
 
-use std::fmt::{self, Display, Formatter, Write};
+use std::fmt::{Display, Write};
 
+use ll1_runtime::encoding::{Sexp, write_sexp};
 use serde_json::value::RawValue;
 
 use super::json::encode;
@@ -19,66 +20,43 @@ const LABEL: usize = 80;
 
 /// `(sum (atom "1") "+" (atom "2"))`
 pub fn sexp(tree: &Outline<'_>) -> impl Display {
-    streamed(|f| {
-        nested(tree, f, ")", |f, item, _| {
-            let space = if item.depth > 0 { " " } else { "" };
-            let name = tree.name(item);
-            let text = || encode(tree.text_of(item));
-            match item.kind {
-                Kind::Rule(_) => write!(f, "{space}({name}"),
-                Kind::Token(_) => write!(f, "{space}{}", text()),
-                Kind::Missing(_) => write!(f, "{space}(!missing {name})"),
-                Kind::Skipped(_) => write!(f, "{space}(!skipped {})", text()),
-            }
-        })
-    })
+    let node = |item: &Item| match item.kind {
+        Kind::Rule(_) => Sexp::Rule(tree.name(item)),
+        Kind::Token(_) => Sexp::Text(tree.text_of(item)),
+        Kind::Missing(_) => Sexp::Missing(tree.name(item)),
+        Kind::Skipped(_) => Sexp::Skipped(tree.text_of(item)),
+    };
+    streamed(move |f| write_sexp(f, tree.items.iter().map(|item| (item.depth, node(item)))))
 }
 
 /// serde would recurse once a level, so the nesting is written here. `RawValue` checks it in a loop.
 pub fn json(tree: &Outline<'_>) -> Box<RawValue> {
-    let json = streamed(|f| {
-        nested(tree, f, "]}", |f, item, is_first| {
-            let name = encode(tree.name(item));
-            let start = item.span.start;
-            let end = item.span.end;
-            f.write_str(if is_first { "" } else { "," })?;
-            let flag = match item.kind {
-                Kind::Rule(_) => {
-                    return write!(f, r#"{{"rule":{name},"span":[{start},{end}],"children":["#);
-                }
-                Kind::Token(_) => "",
-                Kind::Missing(_) => r#","missing":true"#,
-                Kind::Skipped(_) => r#","skipped":true"#,
-            };
-            let text = encode(tree.text_of(item));
-            write!(
-                f,
-                r#"{{"token":{name},"text":{text},"span":[{start},{end}]{flag}}}"#
-            )
-        })
-    });
-    RawValue::from_string(json.to_string()).expect("each node that is opened is closed")
-}
-
-/// `start` writes a leaf or opens a rule, and is told whether that is the first in its parent.
-fn nested(
-    tree: &Outline<'_>,
-    f: &mut Formatter<'_>,
-    closer: &str,
-    start: impl Fn(&mut Formatter<'_>, &Item, bool) -> fmt::Result,
-) -> fmt::Result {
+    let mut json = String::new();
     let mut open = 0;
-    let mut previous_depth = None;
     for item in &tree.items {
-        (item.depth..open).try_for_each(|_| f.write_str(closer))?;
-        start(
-            f,
-            item,
-            previous_depth.replace(item.depth) < Some(item.depth),
-        )?;
+        json.extend((item.depth..open).map(|_| "]}"));
+        if json.ends_with('}') {
+            json.push(',');
+        }
+        json += &json_of_item(tree, item);
         open = item.depth + usize::from(matches!(item.kind, Kind::Rule(_)));
     }
-    (0..open).try_for_each(|_| f.write_str(closer))
+    json.extend((0..open).map(|_| "]}"));
+    RawValue::from_string(json).expect("each node that is opened is closed")
+}
+
+/// A leaf, or a rule up to its first child.
+fn json_of_item(tree: &Outline<'_>, item: &Item) -> String {
+    let name = encode(tree.name(item));
+    let span = encode([item.span.start, item.span.end]);
+    let flag = match item.kind {
+        Kind::Rule(_) => return format!(r#"{{"rule":{name},"span":{span},"children":["#),
+        Kind::Token(_) => "",
+        Kind::Missing(_) => r#","missing":true"#,
+        Kind::Skipped(_) => r#","skipped":true"#,
+    };
+    let text = encode(tree.text_of(item));
+    format!(r#"{{"token":{name},"text":{text},"span":{span}{flag}}}"#)
 }
 
 /// A line for each node, with branches drawn.
