@@ -11,7 +11,7 @@ pub struct Closer<'t> {
     pub capture: Option<Capture<'t>>,
     /// Whether openers inside count. They are those with the same text as the first.
     pub nested: bool,
-    /// Whether ASCII letters match in any case.
+    /// Whether letters match in any case, as those of a literal do.
     pub fold_case: bool,
     /// Called through a pointer so that a parser without delimited tokens does not link it.
     pub find: fn(&Closer<'_>, &str, Range<usize>) -> Option<usize>,
@@ -34,25 +34,41 @@ impl Closer<'_> {
     };
 
     /// The end of the closer if it stands at `at`.
-    fn end_at(&self, bytes: &[u8], mut at: usize, group: &str) -> Option<usize> {
+    fn end_at(&self, text: &str, mut at: usize, group: &str) -> Option<usize> {
         for (index, part) in self.parts.iter().enumerate() {
             for piece in [if index > 0 { group } else { "" }, part] {
-                at += self.stands_at(bytes, at, piece).then_some(piece.len())?;
+                at = self.piece_end_at(text, at, piece)?;
             }
         }
         Some(at)
     }
 
-    fn stands_at(&self, bytes: &[u8], at: usize, text: &str) -> bool {
-        let Some(found) = bytes[at..].get(..text.len()) else {
-            return false;
-        };
-        if self.fold_case {
-            found.eq_ignore_ascii_case(text.as_bytes())
-        } else {
-            found == text.as_bytes()
+    /// In another case a letter may have another length.
+    fn piece_end_at(&self, text: &str, at: usize, piece: &str) -> Option<usize> {
+        if !self.fold_case {
+            return text.as_bytes()[at..]
+                .starts_with(piece.as_bytes())
+                .then_some(at + piece.len());
         }
+        let mut found = text.get(at..)?.chars();
+        piece
+            .chars()
+            .all(|wanted| found.next().is_some_and(|c| is_case_of(c, wanted)))
+            .then(|| text.len() - found.as_str().len())
     }
+}
+
+/// An ASCII letter has only its two cases. Any other has all that Unicode's simple folding gives it.
+fn is_case_of(c: char, letter: char) -> bool {
+    fn single(mut chars: impl ExactSizeIterator<Item = char>) -> Option<char> {
+        chars.next().filter(|_| chars.len() == 0)
+    }
+    // By way of the capital, `ς` meets `σ`. The Turkish `ı` must not meet `i`.
+    let fold = |c: char| {
+        let upper = single(c.to_uppercase()).filter(|_| c != 'ı').unwrap_or(c);
+        single(upper.to_lowercase()).unwrap_or(upper)
+    };
+    c.eq_ignore_ascii_case(&letter) || !letter.is_ascii() && fold(c) == fold(letter)
 }
 
 fn find_end(closer: &Closer<'_>, text: &str, opener: Range<usize>) -> Option<usize> {
@@ -85,15 +101,23 @@ fn find_end(closer: &Closer<'_>, text: &str, opener: Range<usize>) -> Option<usi
         }
     };
     let stops = [first, other_case(first), second, other_case(second)];
+    // The other cases of a letter beyond ASCII may start with any byte.
+    let can_skip = !closer.fold_case || stops.is_ascii();
     let mut open = 1_usize;
     while open > 0 {
-        at = run_until(bytes, at, stops, 0);
+        if can_skip {
+            at = run_until(bytes, at, stops, 0);
+        }
         if at == bytes.len() {
             return None;
-        } else if let Some(end) = closer.end_at(bytes, at, group) {
+        } else if let Some(end) = closer.end_at(text, at, group) {
             (open, at) = (open - 1, end);
-        } else if closer.nested && closer.stands_at(bytes, at, opener) {
-            (open, at) = (open + 1, at + opener.len());
+        } else if let Some(end) = closer
+            .nested
+            .then(|| closer.piece_end_at(text, at, opener))
+            .flatten()
+        {
+            (open, at) = (open + 1, end);
         } else {
             at += 1;
         }
@@ -132,4 +156,31 @@ fn match_ends(dfa: &Dfa<'_>, text: &str) -> alloc::vec::Vec<usize> {
         .filter(|&(state, _)| dfa.accepts(state))
         .map(|(_, end)| end)
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
+
+    /// The generator folds literals with regex-syntax. Its Unicode and the compiler's may differ in
+    /// age, so these are the scripts that have long been settled.
+    #[test]
+    fn closers_fold_as_literals_do() {
+        let letters = || {
+            ('\0'..='\u{17F}')
+                .chain('Ά'..='ώ')
+                .chain('Ѐ'..='џ')
+                .chain(['ẞ', '\u{2126}', '\u{212A}', '\u{212B}'])
+        };
+        for letter in letters().filter(|c| !c.is_ascii()) {
+            let mut cases = ClassUnicode::new([ClassUnicodeRange::new(letter, letter)]);
+            cases.case_fold_simple();
+            for c in letters() {
+                let is_case = cases
+                    .iter()
+                    .any(|range| (range.start()..=range.end()).contains(&c));
+                assert_eq!(super::is_case_of(c, letter), is_case, "{c} and {letter}");
+            }
+        }
+    }
 }
