@@ -36,6 +36,17 @@ pub(crate) struct Parts<T, E> {
     pub message: String,
     pub advice: Option<String>,
     pub unclosed: Option<Span>,
+    /// The column of `unclosed`, if there is one.
+    pub unclosed_column: usize,
+}
+
+impl<T, E> Parts<T, E> {
+    pub fn locate(&mut self, position_of: impl Fn(usize) -> Position) {
+        self.position = position_of(self.span.start);
+        self.unclosed_column = self
+            .unclosed
+            .map_or(0, |span| position_of(span.start).column);
+    }
 }
 
 /// What kind of thing went wrong.
@@ -108,7 +119,7 @@ impl<T, E> Error<T, E> {
     /// text, so until then its errors count bytes along line 1.
     #[must_use]
     pub fn locate(mut self, text: &str) -> Self {
-        self.0.position = Position::of(text, self.0.span.start);
+        self.0.locate(|offset| Position::of(text, offset));
         self
     }
 }

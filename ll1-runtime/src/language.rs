@@ -157,6 +157,7 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
             message,
             advice,
             unclosed,
+            unclosed_column: unclosed.map_or(0, |span| without_text(span).column),
         }
     }
 }
@@ -185,6 +186,7 @@ fn failure<T, E>(span: Span, error: E) -> Parts<T, E> {
         message: String::new(),
         advice: None,
         unclosed: None,
+        unclosed_column: 0,
     }
 }
 
@@ -207,7 +209,7 @@ fn locate_all<T, E>(input: Input<'_>, mut errors: Vec<Parts<T, E>>) -> Vec<Error
         let index = LineIndex::new(text);
         errors
             .iter_mut()
-            .for_each(|error| error.position = index.position(error.span.start));
+            .for_each(|error| error.locate(|offset| index.position(offset)));
     }
     errors
         .into_iter()

@@ -97,7 +97,10 @@ impl<T, E: Display> Error<T, E> {
         let counted = above.chars().rev().take_while(|&c| c != '\n').count() + 1;
         let [counted, right] =
             [counted, self.column()].map(|column| format!(":{}:{column}\n", self.line()));
-        let rendered = rendered.replacen(&counted, &right, 1);
+        // It has pictures for the C0 controls, but lets C1 through. Both take one column.
+        let rendered = rendered
+            .replacen(&counted, &right, 1)
+            .replace(|c| matches!(c, '\u{80}'..='\u{9F}'), "\u{FFFD}");
         rendered
             .lines()
             .map(str::trim_end)
