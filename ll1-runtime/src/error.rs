@@ -63,7 +63,7 @@ pub enum ErrorKind<E> {
     Unterminated,
     /// With `layout`, a line indented to no enclosing level.
     Indentation,
-    /// The input is nested past `max_depth`, or past what the stack can hold.
+    /// The input is nested past `max_depth`.
     TooDeep,
     /// The input is too large for a tree, whose offsets have 32 bits.
     TooLarge,

@@ -58,7 +58,9 @@ macro_rules! include_parser {
 /// are built with `..EMPTY` so that they can gain fields, and a change of meaning needs a `v2`.
 #[doc(hidden)]
 pub mod v1 {
-    pub use crate::descent::{Depth, Fused, Parser, Pending, Scan, Stream, Taken, fill_frame};
+    pub use crate::descent::{
+        Call, Depth, Fused, Parser, Pending, Scan, Stream, Taken, fill_frame,
+    };
     pub use crate::grammar::{Grammar, Label, Signature, TokenInfo};
     pub use crate::language::Language;
     pub use crate::lexer::{Capture, Closer, Dfa, Foreign, Input, Keyword, Keywords, Layout, Mode};

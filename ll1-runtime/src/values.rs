@@ -71,8 +71,9 @@ pub(crate) struct Values<'v, 'input, V, A, E> {
     text: &'input str,
     pub stacks: &'v mut V,
     pub act: A,
-    node_starts: Vec<usize>,
-    last_end: usize,
+    pub node_starts: Vec<usize>,
+    /// Where the last token that was not empty ended.
+    pub last_end: usize,
     pub cause: Cause<E>,
 }
 
@@ -106,14 +107,7 @@ where
             self.last_end = token.end;
         }
         if keep {
-            self.stacks.keep(
-                token.kind,
-                Taken {
-                    input: self.text,
-                    span: token.span(),
-                    index: token.index,
-                },
-            );
+            self.stacks.keep(token.kind, Taken::new(self.text, token));
         }
     }
 

@@ -7,9 +7,10 @@
 
 use core::marker::PhantomData;
 
+use super::handover::Lookahead;
 use super::{Parser, Taken};
 use crate::grammar::Grammar;
-use crate::lexer::{INVALID, Input, Kind, Lexeme, Lexer, UNKNOWN, bom_length, byte_at};
+use crate::lexer::{INVALID, Input, Kind, Lexeme, Lexer, Status, UNKNOWN, bom_length, byte_at};
 use crate::machine::{Halt, Sink, Source, Stop};
 
 /// The generated scanner of a grammar with one mode and no layout.
@@ -53,6 +54,13 @@ pub struct Fused<L> {
     language: PhantomData<L>,
 }
 
+impl<L: Scan> Fused<L> {
+    fn lexer(&mut self) -> &mut Lexer<'static> {
+        self.lexer
+            .get_or_insert_with(|| Lexer::new(L::GRAMMAR, Input::Text("")))
+    }
+}
+
 /// A generated part of the DFA: from the input, an offset and the byte there to a kind and an end.
 /// Inlining makes the call direct, and unlike `impl Fn` puts no function in between.
 type Part = fn(&[u8], usize, u8) -> (Kind, usize);
@@ -68,7 +76,7 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
             lexer: None,
             language: PhantomData,
         };
-        let mut parser = Self::new(source, text);
+        let mut parser = Self::new(source, text, L::GRAMMAR.max_depth);
         parser.move_to(bom_length(text));
         L::skip(&mut parser);
         parser
@@ -200,15 +208,13 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     #[cold]
     #[inline(never)]
     fn scan_by_table(&mut self) -> (Kind, usize) {
-        let new = || Lexer::new(L::GRAMMAR, Input::Text(""));
-        let lexer = self.source.lexer.get_or_insert_with(new);
-        let lexeme = lexer.scan_by_table(self.text, self.at);
+        let lexeme = self.source.lexer().scan_by_table(self.text, self.at);
         (lexeme.kind, lexeme.end)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn take(&mut self, end: usize) -> Taken<'input> {
-        let token = self.taken(end, 0);
+        let token = Taken::new(self.text, Lexeme::new(UNKNOWN, self.at, end));
         let bytes = self.text.as_bytes();
         let mut at = end;
         let mut byte = byte_at(bytes, end);
@@ -242,6 +248,25 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     fn move_to(&mut self, at: usize) {
         self.at = at;
         self.source.byte = byte_at(self.text.as_bytes(), at);
+    }
+}
+
+impl<L: Scan, E> Lookahead for Parser<'_, Fused<L>, E> {
+    fn peek_any(&mut self) -> Lexeme {
+        let mut token = self.source.lexer().scan(self.text, self.at);
+        if token.kind == INVALID {
+            // As for the table back end below, a broken token passes for what it was meant to be.
+            token.kind = L::sole_token(self.source.byte).unwrap_or(INVALID);
+        }
+        token
+    }
+
+    fn bump_any(&mut self, token: Lexeme) -> Result<(), Stop> {
+        if token.status != Status::Sound {
+            return Err(Stop);
+        }
+        self.take(token.end);
+        Ok(())
     }
 }
 

@@ -1,39 +1,26 @@
 //! The state that recursive-descent functions share.
 //!
-//! Nothing here is inlined in a debug build, where it would only add to the frames and so take from the depth.
+//! Nothing here is inlined in a debug build, where it would only add to the frames.
 
 mod fused;
+mod handover;
 mod pending;
+mod stack;
 mod stream;
 
 pub use fused::{Fused, Scan};
+pub use handover::Call;
 pub use pending::Pending;
+pub use stack::fill_frame;
 pub use stream::Stream;
 
 use crate::Span;
+use crate::lexer::{Kind, Lexeme};
 use crate::machine::Stop;
+use stack::StackLimit;
 
 /// The most tokens that wait for the parser to learn which actions come before them.
 pub const MAX_HELD: usize = 8;
-
-/// How much stack the parser may use. The rest of a 1 MiB thread is for the caller, for actions, and
-/// for the frames between two checks.
-const STACK_BUDGET: usize = 640 * 1024;
-
-/// Whether a function's frame could be too large to descend with, given for each type its size and how
-/// many variables have it. Unoptimised code takes about four times their bytes.
-#[must_use]
-pub const fn fill_frame(mut loads: &[(usize, usize)]) -> bool {
-    while let [(size, count), rest @ ..] = loads {
-        // Many copies of a large value would not overflow sooner, but would leave little depth.
-        let limit = if *size > 256 && *count > 8 { 16 } else { 64 } * 1024;
-        if size.saturating_mul(*count) > limit {
-            return true;
-        }
-        loads = rest;
-    }
-    false
-}
 
 /// `S` is how it reads the lexer: [`Fused`] or [`Stream`].
 pub struct Parser<'input, S, E> {
@@ -43,7 +30,7 @@ pub struct Parser<'input, S, E> {
     at: usize,
     /// Where the last token that was not empty ended.
     last_end: usize,
-    stack_limit: usize,
+    stack_limit: StackLimit,
     held: [Taken<'input>; MAX_HELD],
     held_count: usize,
     pub(crate) cause: Cause<E>,
@@ -69,6 +56,7 @@ impl Depth {
 pub(crate) enum Cause<E> {
     /// Something that the machine finds again.
     Input,
+    /// Only in a parser from version 0.1.0.
     OutOfStack(usize),
     Action(Span, E),
 }
@@ -78,7 +66,9 @@ pub(crate) enum Cause<E> {
 pub struct Taken<'input> {
     pub(crate) input: &'input str,
     pub(crate) span: Span,
+    /// Which of the user's own tokens it is, and its kind. Fused code, which reads text, needs neither.
     pub(crate) index: u32,
+    pub(crate) kind: Kind,
 }
 
 impl<'input> Taken<'input> {
@@ -93,13 +83,30 @@ impl<'input> Taken<'input> {
     pub fn take_from<Token>(self, tokens: &mut [Option<Token>]) -> Option<Token> {
         tokens[self.index as usize].take()
     }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn new(input: &'input str, token: Lexeme) -> Self {
+        Self {
+            input,
+            span: token.span(),
+            index: token.index,
+            kind: token.kind,
+        }
+    }
+
+    fn lexeme(self) -> Lexeme {
+        Lexeme {
+            index: self.index,
+            ..Lexeme::new(self.kind, self.span.start, self.span.end)
+        }
+    }
 }
 
 impl<'input, S, E> Parser<'input, S, E> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn new(source: S, text: &'input str) -> Self {
+    fn new(source: S, text: &'input str, max_depth: u32) -> Self {
         let held = Default::default();
-        let stack_limit = stack_address().saturating_sub(STACK_BUDGET);
+        let stack_limit = StackLimit::from_here(max_depth);
         Self {
             source,
             text,
@@ -162,22 +169,6 @@ impl<'input, S, E> Parser<'input, S, E> {
         Err(Stop)
     }
 
-    /// A count of calls cannot know how large their frames are.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn check_stack(&mut self) -> Result<(), Stop> {
-        if stack_address() < self.stack_limit {
-            Err(self.out_of_stack())
-        } else {
-            Ok(())
-        }
-    }
-
-    #[cold]
-    fn out_of_stack(&mut self) -> Stop {
-        self.cause = Cause::OutOfStack(self.at);
-        Stop
-    }
-
     /// Passes on the value of an action that can fail.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn check<T>(&mut self, result: Result<T, E>, start: usize) -> Result<T, Stop> {
@@ -189,23 +180,4 @@ impl<'input, S, E> Parser<'input, S, E> {
         self.cause = Cause::Action(self.span(start), error);
         Stop
     }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn taken(&self, end: usize, index: u32) -> Taken<'input> {
-        Taken {
-            input: self.text,
-            span: Span {
-                start: self.at,
-                end,
-            },
-            index,
-        }
-    }
-}
-
-/// Stacks grow downwards on every target that Rust supports.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn stack_address() -> usize {
-    let local = core::mem::MaybeUninit::<u8>::uninit();
-    local.as_ptr() as usize
 }

@@ -1,3 +1,4 @@
+use super::handover::Lookahead;
 use super::{Parser, Taken};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Input, Kind, Lexeme, Lexer};
@@ -25,6 +26,7 @@ impl<'a, 'input, E> Parser<'input, Stream<'a>, E> {
                     next,
                 },
                 text,
+                grammar.max_depth,
             )
         }
     }
@@ -37,7 +39,7 @@ impl<'a, 'input, E> Parser<'input, Stream<'a>, E> {
 
     #[inline]
     pub fn bump(&mut self) -> Taken<'input> {
-        let token = self.taken(self.source.next.end, self.source.next.index);
+        let token = Taken::new(self.text, self.source.next);
         self.advance();
         token
     }
@@ -63,5 +65,16 @@ impl<'a, 'input, E> Parser<'input, Stream<'a>, E> {
         }
         self.source.next = self.source.lexer.next_token();
         self.at = self.source.next.start;
+    }
+}
+
+impl<E> Lookahead for Parser<'_, Stream<'_>, E> {
+    fn peek_any(&mut self) -> Lexeme {
+        self.source.next
+    }
+
+    fn bump_any(&mut self, _: Lexeme) -> Result<(), Stop> {
+        self.advance();
+        Ok(())
     }
 }

@@ -93,7 +93,7 @@ fn next_lexeme(layout: &Layout<'_>, lexer: &mut Lexer<'_>, text: &str) -> Lexeme
         return lexeme;
     }
 
-    let mut lexeme = lexer.scan(text);
+    let mut lexeme = lexer.scan(text, at);
     if lexer.grammar.token(lexeme.kind).skip {
         // A comment leaves its line break to the layout. Text that starts with a backslash joins lines.
         if in_main && bytes[at] != b'\\' {

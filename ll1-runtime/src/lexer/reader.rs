@@ -138,7 +138,7 @@ impl<'a> Lexer<'a> {
         if let Some(layout) = &self.grammar.layout {
             return layout.next(self, text);
         }
-        let lexeme = self.scan(text);
+        let lexeme = self.scan(text, self.state.at);
         if self.grammar.modes.len() == 1 {
             let scan = self.grammar.scan.filter(|_| !self.is_wary(lexeme.end));
             self.shortcut = scan.map(|scan| (scan, text.as_bytes()));
@@ -146,10 +146,9 @@ impl<'a> Lexer<'a> {
         self.pass(lexeme)
     }
 
-    /// The longest match here, by generated code if that can tell. The state stays as it is.
+    /// The longest match at an offset, by generated code if that can tell. The state stays as it is.
     #[inline(always)]
-    pub(super) fn scan(&mut self, text: &str) -> Lexeme {
-        let at = self.state.at;
+    pub fn scan(&mut self, text: &str, at: usize) -> Lexeme {
         if let Some(scan) = self.grammar.scan
             && !self.is_wary(at)
         {

@@ -1,6 +1,6 @@
 //! Runs a program. The module above has an example.
 
-use alloc::{collections::VecDeque, vec::Vec};
+use alloc::{collections::VecDeque, vec, vec::Vec};
 
 use super::code::Cursor;
 use super::{Op, Sink, Source, Words};
@@ -82,6 +82,37 @@ impl<'g> Driver<'g> {
             depth_left: grammar.max_depth.into(),
             frames: Vec::new(),
             held: VecDeque::new(),
+        }
+    }
+
+    /// The machine just after a call of `place` in the table back end's program.
+    pub fn in_call(
+        grammar: &'g Grammar<'g>,
+        place: usize,
+        depth_left: u32,
+        held: VecDeque<Lexeme>,
+    ) -> Self {
+        Self {
+            grammar,
+            code: grammar.value_code,
+            ip: place,
+            depth_left: depth_left.into(),
+            frames: vec![Frame::default()],
+            held,
+        }
+    }
+
+    /// Runs until that call returns. The last token that was read is not taken.
+    pub fn finish_call(
+        mut self,
+        tokens: &mut impl Source,
+        sink: &mut impl Sink,
+    ) -> Result<(), Halt> {
+        // The call returns to `FAIL`, which spares every other return a test. Only then is no frame left.
+        match self.run(Pace::AllTokens, tokens, sink) {
+            Err(Halt::Syntax) if self.frames.is_empty() => Ok(()),
+            Err(halt) => Err(halt),
+            Ok(_) => unreachable!("only an entry point takes the end of the input"),
         }
     }
 }

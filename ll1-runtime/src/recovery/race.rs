@@ -32,7 +32,7 @@ pub(super) struct Race<'r, 'a, 'p> {
     /// The likeliest first. Of those that get equally far, the first wins.
     runners: Vec<Runner<'p>>,
     /// How many tokens all races of this input have fed.
-    spent: &'r mut usize,
+    spent: &'r mut u64,
 }
 
 struct Runner<'p> {
@@ -48,7 +48,7 @@ impl<'r, 'a, 'p> Race<'r, 'a, 'p> {
         tokens: &'r mut Tokens<'a>,
         error: usize,
         probe: &Probe<'p>,
-        spent: &'r mut usize,
+        spent: &'r mut u64,
     ) -> Self {
         Self {
             tokens,

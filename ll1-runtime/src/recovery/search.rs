@@ -28,9 +28,9 @@ pub(super) const MAX_BACK: usize = 8;
 /// How many tokens a repair may skip. More could swallow the next error.
 const MAX_SKIPPED: usize = 2;
 /// How many tokens races may feed before the search turns hasty. This keeps a file of noise cheap.
-const FUEL: usize = 4_000_000;
+const FUEL: u64 = 4_000_000;
 /// How many more they may feed for each token of the input that is passed.
-const FUEL_PER_TOKEN: usize = 10;
+const FUEL_PER_TOKEN: u64 = 10;
 
 /// How hard a search tries.
 struct Effort {
@@ -57,7 +57,7 @@ const HASTY: Effort = Effort {
 pub(super) struct Search<'a> {
     vocabulary: Vocabulary<'a>,
     /// How much of the fuel is used.
-    spent: usize,
+    spent: u64,
 }
 
 /// The tokens to try inserting, the likeliest first.
@@ -160,7 +160,7 @@ impl<'a> Search<'a> {
             });
         }
 
-        let fuel = FUEL.saturating_add(FUEL_PER_TOKEN.saturating_mul(site.error));
+        let fuel = FUEL + FUEL_PER_TOKEN * site.error as u64;
         let effort = if self.spent < fuel { &THOROUGH } else { &HASTY };
         let mut attempt = Attempt {
             vocabulary: &self.vocabulary,
