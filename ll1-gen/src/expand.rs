@@ -1,7 +1,6 @@
-//! The `grammar!` macro.
+//! The `grammar!` macro. It writes no file, and its output depends on nothing but the grammar and its path.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
@@ -9,9 +8,9 @@ use quote::{format_ident, quote, quote_spanned};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Severity};
 use crate::base::files;
 use crate::base::source::Source;
-use crate::emit::{self, Target};
+use crate::emit::{self, GrammarFile, Target};
 use crate::lower::{Overrides, lower};
-use crate::pipeline::{self, Compiled, Written};
+use crate::pipeline::{self, Written};
 use crate::syntax;
 
 /// What `grammar!` expands to.
@@ -26,12 +25,12 @@ fn inline(input: TokenStream) -> TokenStream {
     let mut diagnostics = Diagnostics::default();
     let (file, spans) = syntax::parse_tokens(input, &mut diagnostics);
     let (grammar, is_whole) = lower(&file, &Overrides::default(), &mut diagnostics);
-    let written = Written { grammar, is_whole };
-    let target = Target::Tokens(&spans);
-    let mut output = match pipeline::compile(&written, &mut diagnostics) {
-        Some(compiled) => compiled.tokens(target),
-        None => emit::stubs(&written.grammar, target),
+    let written = Written {
+        grammar,
+        is_whole,
+        text: "".into(),
     };
+    let mut output = parser(&written, Target::Macro(&spans), &mut diagnostics);
     let span = |offset: u32| {
         spans
             .get(offset as usize)
@@ -72,12 +71,11 @@ fn from_file(name: &str, span: Span) -> TokenStream {
     };
     let mut diagnostics = Diagnostics::default();
     let written = pipeline::read(&source, None, &Overrides::default(), &mut diagnostics);
-    let mut output = match pipeline::compile(&written, &mut diagnostics) {
-        Some(compiled) => {
-            through_file(&compiled, &path).unwrap_or_else(|| compiled.tokens(Target::Tokens(&[])))
-        }
-        None => emit::stubs(&written.grammar, Target::Tokens(&[])),
+    let file = GrammarFile {
+        name: &path.file_name().unwrap_or_default().to_string_lossy(),
+        text: &source.text,
     };
+    let mut output = parser(&written, Target::MacroOfFile(file, span), &mut diagnostics);
     for diagnostic in diagnostics.finish() {
         // rustc puts its own word before the text.
         let text = source.render(&diagnostic, false);
@@ -87,32 +85,16 @@ fn from_file(name: &str, span: Span) -> TokenStream {
             [span; 2],
         ));
     }
+    // This puts the file among those that rustc tells Cargo to watch. The constant is in no binary.
     let tracked = path.to_string_lossy();
     quote!(#output const _: &[u8] = ::core::include_bytes!(#tracked);)
 }
 
-/// Tokens made from a file's text all have the span of the macro. If the parser is instead included from
-/// rustc's own output directory, an error or a lint in an action shows that action's lines.
-fn through_file(compiled: &Compiled, grammar: &Path) -> Option<TokenStream> {
-    let directory = std::env::args_os()
-        .skip_while(|argument| argument != "--out-dir")
-        .nth(1)?;
-    let mut hasher = DefaultHasher::new();
-    let name = grammar.file_name()?.to_str()?;
-    (grammar, env!("CARGO_PKG_VERSION")).hash(&mut hasher);
-    let path = std::path::absolute(directory)
-        .ok()?
-        .join(format!("{name}-{:08x}.rs", hasher.finish() as u32));
-    files::write_if_changed(&path, &compiled.source(name)).ok()?;
-    // Cargo would build again for a file that is younger than the build.
-    let age = grammar.metadata().and_then(|file| file.modified()).ok()?;
-    std::fs::File::options()
-        .write(true)
-        .open(&path)
-        .and_then(|file| file.set_modified(age))
-        .ok()?;
-    let path = path.to_str()?;
-    Some(quote!(::core::include! { #path }))
+fn parser(written: &Written, target: Target<'_>, diagnostics: &mut Diagnostics) -> TokenStream {
+    match pipeline::compile(written, diagnostics) {
+        Some(compiled) => compiled.tokens(target),
+        None => emit::stubs(&written.grammar, target),
+    }
 }
 
 fn wording(diagnostic: &Diagnostic) -> String {

@@ -1,11 +1,13 @@
 //! The stages in order, as the command, the build helper and the macro all run them.
 
+use std::rc::Rc;
+
 use ll1_runtime::v1::Language;
 use proc_macro2::TokenStream;
 
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
-use crate::emit::{self, Target};
+use crate::emit::{Emitter, GrammarFile, Target};
 use crate::grammar::{Grammar, NodeId, TokenId};
 use crate::lexer::{self, Lexer};
 use crate::lower::{Overrides, lower};
@@ -19,6 +21,8 @@ pub struct Written {
     pub grammar: Grammar,
     /// Whether every rule could be lowered. If not, that has been reported.
     pub is_whole: bool,
+    /// That of its file, or none for the input of a macro.
+    pub text: Rc<str>,
 }
 
 /// A grammar that a parser can be made of.
@@ -28,6 +32,8 @@ pub struct Compiled {
     pub automaton: Automaton,
     pub lexer: Lexer,
     pub plan: Plan,
+    /// That of its file, whose lines generated code refers to.
+    text: Rc<str>,
 }
 
 /// Reads a grammar file. Its name tells the notation.
@@ -49,7 +55,11 @@ pub fn read(
         syntax::parse_text(source, diagnostics)
     };
     let (grammar, is_whole) = lower(&file, overrides, diagnostics);
-    Written { grammar, is_whole }
+    Written {
+        grammar,
+        is_whole,
+        text: source.text.as_str().into(),
+    }
 }
 
 /// Returns `None` if any stage so far has reported an error.
@@ -74,6 +84,7 @@ pub fn compile_over(
         automaton,
         lexer,
         plan,
+        text: Rc::clone(&written.text),
     })
 }
 
@@ -85,23 +96,27 @@ impl Compiled {
 
     /// The parser as the text of a Rust file.
     pub fn source(&self, grammar_file_name: &str) -> String {
-        emit::source(
-            &self.grammar,
-            &self.lexer,
-            &self.plan,
-            &self.generated(),
-            grammar_file_name,
-        )
+        let file = GrammarFile {
+            name: grammar_file_name,
+            text: &self.text,
+        };
+        self.emit(Target::File(file), |emitter| emitter.source(file))
     }
 
+    /// The parser as the output of a macro.
     pub fn tokens(&self, target: Target<'_>) -> TokenStream {
-        emit::tokens(
+        self.emit(target, |emitter| emitter.items())
+    }
+
+    fn emit<T>(&self, target: Target<'_>, print: impl FnOnce(&Emitter<'_>) -> T) -> T {
+        let generated = self.generated();
+        print(&Emitter::new(
             &self.grammar,
             &self.lexer,
             &self.plan,
-            &self.generated(),
+            &generated,
             target,
-        )
+        ))
     }
 
     /// Lends a parser that builds trees and finds errors, without compiling anything.

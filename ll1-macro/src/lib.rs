@@ -21,7 +21,8 @@ use proc_macro::TokenStream;
 /// ```
 ///
 /// `grammar!("src/calc.ll1")` reads the grammar from a file instead. The path is relative to the
-/// crate's `Cargo.toml`, and editing the file rebuilds the crate.
+/// crate's `Cargo.toml`, and editing the file rebuilds the crate. rustc cannot point into that file, so
+/// an error in an action has a note that names its line: "originates in the macro `calc_ll1_line_7`".
 #[proc_macro]
 pub fn grammar(input: TokenStream) -> TokenStream {
     ll1_gen::expand(input.into()).into()

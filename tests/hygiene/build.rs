@@ -14,7 +14,7 @@ const HOSTILE: &str = "
 ";
 
 fn main() {
-    for stem in ["everything", "lints"] {
+    for stem in ["everything", "lints", "comments", "mistyped"] {
         let builder = || Builder::new(format!("src/{stem}.ll1"));
         builder()
             .backend(Backend::Descent)

@@ -1,37 +1,67 @@
 //! Each action as a function of its bindings, which both back ends call.
 
-use proc_macro2::{Ident, TokenStream};
+use std::collections::BTreeMap;
+
+use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 
-use super::Emitter;
+use super::user::with_span;
+use super::{Emitter, Target, lints, names};
+use crate::base::diagnostic;
 use crate::grammar::{Action, Code, Marker, MarkerId, Token, TokenId, TypeId};
 
 impl Emitter<'_> {
     pub(super) fn actions(&self) -> TokenStream {
-        let actions = self.plan.machine.actions.iter().map(|&id| {
+        let mut functions = Vec::new();
+        for &id in &self.plan.machine.actions {
             let action = &self.grammar.markers[id];
-            match &action.action {
-                Action::Code(code) => self.action(id, action, code),
-                Action::Gather => self.gather(id, action),
-                _ => TokenStream::new(),
-            }
-        });
-        let externs = self.extern_functions();
-        // Lints reach the user's code. Those allowed are about signatures, which the user did not choose.
-        quote! {
-            #[allow(
-                non_snake_case, unused_lifetimes, single_use_lifetimes, unused_qualifications, clippy::boxed_local,
-                clippy::box_collection, clippy::diverging_sub_expression, clippy::elidable_lifetime_names,
-                clippy::extra_unused_lifetimes, clippy::fn_params_excessive_bools, clippy::ignored_unit_patterns,
-                clippy::large_types_passed_by_value, clippy::let_unit_value, clippy::missing_const_for_fn,
-                clippy::multiple_inherent_impl, clippy::needless_lifetimes, clippy::needless_pass_by_ref_mut,
-                clippy::needless_pass_by_value, clippy::option_option, clippy::ptr_arg, clippy::ref_option,
-                clippy::result_large_err, clippy::semicolon_if_nothing_returned, clippy::too_many_arguments,
-                clippy::trivially_copy_pass_by_ref, clippy::type_complexity, clippy::unnecessary_box_returns,
-                clippy::unnecessary_wraps, clippy::unused_unit, clippy::no_effect_underscore_binding, clippy::vec_box
-            )]
-            impl ll1::Actions { #(#actions)* #externs }
+            functions.push(match &action.action {
+                Action::Code(code) => (code.body.span, self.action(id, action, code)),
+                Action::Gather => (action.span, self.gather(id, action)),
+                _ => continue,
+            });
         }
+        let allow = self.user.allow(lints::ACTIONS);
+        let externs = self.extern_functions();
+        let Target::MacroOfFile(file, span) = self.user.target else {
+            let functions = functions.iter().map(|(_, function)| function);
+            return quote!(#allow impl ll1::Actions { #(#functions)* #externs });
+        };
+        let (macros, functions) = self.in_macros_by_line(file.name, functions);
+        let items = quote!(#macros impl ll1::Actions { #functions #externs });
+        // All of a function gets the one span, so that its parameters have the hygiene of its body.
+        let items = with_span(items, span);
+        quote!(#allow const _: () = { #items };)
+    }
+
+    /// No span can point into a file that a macro has read, but an error names the macro that it comes
+    /// from. So the functions of each line go into a macro such as `calc_ll1_line_7`. This returns those
+    /// macros, and what stands in place of the functions.
+    fn in_macros_by_line(
+        &self,
+        file_name: &str,
+        functions: Vec<(diagnostic::Span, TokenStream)>,
+    ) -> (TokenStream, TokenStream) {
+        let mut by_line = BTreeMap::<usize, TokenStream>::new();
+        let mut items = TokenStream::new();
+        for (span, function) in functions {
+            // A macro of the action's own would have its `$` read as ours.
+            if has_dollar(function.clone()) {
+                items.extend(function);
+            } else {
+                by_line
+                    .entry(self.user.line(span))
+                    .or_default()
+                    .extend(function);
+            }
+        }
+        let mut macros = TokenStream::new();
+        for (line, functions) in by_line {
+            let name = format_ident!("{}_line_{line}", names::word(file_name));
+            macros.extend(quote!(macro_rules! #name { () => { #functions }; }));
+            items.extend(quote!(#name!();));
+        }
+        (macros, items)
     }
 
     /// The value of an action, from those of its operands. It is a `Result` if the action may fail. The
@@ -65,7 +95,7 @@ impl Emitter<'_> {
                     inputs.extend(code.span.as_ref().map(|_| span.clone()));
                     inputs.extend(
                         self.params_of(code)
-                            .map(|(index, _)| self.user.lent_param(index).1),
+                            .map(|(index, _)| self.user.param_of_action(index).1),
                     );
                 }
                 let name = &self.names.actions[id];
@@ -112,7 +142,7 @@ impl Emitter<'_> {
     fn action(&self, id: MarkerId, action: &Marker, code: &Code) -> TokenStream {
         let name = &self.names.actions[id];
         let generics = &self.user.generics;
-        let output = self.user.ty(action.output);
+        let mut output = self.output(action);
         let bindings = code
             .bindings
             .iter()
@@ -125,37 +155,38 @@ impl Emitter<'_> {
         let span = code.span.clone().map(|span| (span, quote!(ll1::Span)));
         let params = self
             .params_of(code)
-            .map(|(index, name)| (name, self.user.lent_param(index).0));
+            .map(|(index, name)| (name, self.user.param_of_action(index).0));
         // The name in the action may turn out to be that of a field or of a local.
         let extras = span
             .into_iter()
             .chain(params)
-            .map(|(name, ty)| quote!(#[allow(unused)] #name: #ty));
+            .map(|(name, ty)| quote!(#[allow(unused_variables)] #name: #ty));
         let parameters: Vec<_> = bindings.chain(extras).collect();
 
-        let body = self.user.code(&code.body);
-        let aliases: TokenStream = code
-            .aliases
-            .iter()
-            .map(|(name, ty)| self.alias(name, *ty))
-            .collect();
-        let (output, body) = match code.may_fail {
-            true => (
-                quote!(ll1::rt::Result<#output, ll1::Failure>),
-                quote!({
-                    #aliases
-                    let _value: #output = #body;
-                    #[allow(unreachable_code, clippy::used_underscore_binding)] { ll1::rt::Ok(_value) }
-                }),
-            ),
-            false if !aliases.is_empty() => (
-                output.clone(),
-                quote!({ #aliases #[allow(unused_braces)] { #body } }),
-            ),
-            false if code.body.is_block() => (output.clone(), body),
-            false => (output.clone(), quote!({ #body })),
+        let alias = |(name, ty): &(Ident, TypeId)| self.alias(name, *ty);
+        let aliases: TokenStream = code.aliases.iter().map(alias).collect();
+        let body = if code.may_fail {
+            let value = self.user.code(&code.body);
+            let ty = self.user.ty(action.output);
+            output = quote!(ll1::rt::Result<#output, ll1::Failure>);
+            quote!({
+                #aliases
+                let _value: #ty = #value;
+                #[allow(unreachable_code, clippy::used_underscore_binding)] { ll1::rt::Ok(_value) }
+            })
+        } else if aliases.is_empty() {
+            self.user.body(&code.body)
+        } else {
+            let body = self.user.code(&code.body);
+            quote!({ #aliases #[allow(unused_braces)] { #body } })
         };
         quote!(#[inline] fn #name #generics(#(#parameters),*) -> #output #body)
+    }
+
+    /// The type that an action gives. If that is wrong, the action is the nearest place to show.
+    fn output(&self, action: &Marker) -> TokenStream {
+        let ty = &self.grammar.types.all[action.output].tokens;
+        self.user.tokens_at(ty, action.span)
     }
 
     /// A rule's parameter as a type. Where it is used, rustc infers the lifetimes.
@@ -166,14 +197,14 @@ impl Emitter<'_> {
             .then_some(&self.user.lifetimes);
         let lifetimes = lifetimes.map(|all| quote!(<#(#all),*>));
         let ty = self.user.ty(ty);
-        quote!(#[allow(unused, nonstandard_style)] type #name #lifetimes = #ty;)
+        quote!(#[allow(dead_code, non_camel_case_types)] type #name #lifetimes = #ty;)
     }
 
     /// Only rustc can tell whether two spellings are one type. It is to blame the alternative.
     fn gather(&self, id: MarkerId, action: &Marker) -> TokenStream {
         let name = &self.names.actions[id];
         let generics = &self.user.generics;
-        let output = self.user.ty(action.output);
+        let output = self.output(action);
         let span = proc_macro2::Span::call_site().located_at(self.user.span(action.span));
         let item = |index| match action.inputs.len() {
             1 => Ident::new("value", span),
@@ -186,12 +217,13 @@ impl Emitter<'_> {
         } else {
             quote_spanned!(span=> (#(#items),*))
         };
+        let value = self.user.tokens_at(&value, action.span);
         quote!(#[inline] fn #name #generics(#(#items: #types),*) -> #output { #value })
     }
 
     /// For `extern`: the kind of each of the user's tokens, and the value of those that have one.
     fn extern_functions(&self) -> Option<TokenStream> {
-        let ty = self.user.code(self.grammar.extern_type.as_ref()?);
+        let ty = self.user.extern_type()?;
         let generics = &self.user.generics;
         let tokens = self
             .grammar
@@ -236,7 +268,7 @@ impl Emitter<'_> {
             .iter()
             .filter(|(_, token, _)| token.ty != TypeId::UNIT)
             .map(extractor);
-        let allow = super::allow_all();
+        let allow = self.user.allow(lints::EXTERN);
         Some(quote! {
             #allow
             fn token_kind #generics(token: &#ty) -> ll1::rt::Option<ll1::rt::Kind> {
@@ -245,4 +277,12 @@ impl Emitter<'_> {
             #(#allow #extractors)*
         })
     }
+}
+
+fn has_dollar(tokens: TokenStream) -> bool {
+    tokens.into_iter().any(|tree| match tree {
+        TokenTree::Group(group) => has_dollar(group.stream()),
+        TokenTree::Punct(punct) => punct.as_char() == '$',
+        _ => false,
+    })
 }

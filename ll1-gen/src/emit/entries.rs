@@ -4,8 +4,8 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::names::{Public, Scope};
-use super::user::{self, UserCode};
-use super::{Emitter, Target, module};
+use super::user::UserCode;
+use super::{Emitter, Target, docs, lints, module};
 use crate::grammar::{Grammar, RuleId};
 
 /// The bodies of an entry point's functions.
@@ -27,7 +27,7 @@ pub fn stubs(grammar: &Grammar, target: Target<'_>) -> TokenStream {
     };
     let paths = grammar.uses.iter().map(|path| user.code(path));
     let functions = functions(grammar, &names, &user, bodies);
-    let allow = super::allow_all();
+    let allow = user.allow(lints::MODULE);
     let types = module::types(grammar, &names, &user);
     quote!(#(#[allow(unused_imports)] use #paths;)* #functions #allow pub mod ll1 { #types })
 }
@@ -127,8 +127,7 @@ fn functions(
     user: &UserCode<'_>,
     bodies: impl Fn(usize) -> Bodies,
 ) -> TokenStream {
-    let input_type = grammar.extern_type.as_ref().map_or(quote!(&'input str), |ty| {
-        let ty = user.code(ty);
+    let input_type = user.extern_type().map_or(quote!(&'input str), |ty| {
         quote! {
             impl ::core::iter::IntoIterator<
                 Item = (ll1::rt::Result<#ty, impl ::core::marker::Sized>, ::core::ops::Range<usize>)
@@ -137,7 +136,7 @@ fn functions(
     });
     let input = input_name(grammar);
     let generics = &user.generics;
-    let allow = super::allow_all();
+    let allow = user.allow(lints::ENTRY);
     let (params, types): (Vec<_>, Vec<_>) = user.params().into_iter().unzip();
     let recovers = grammar.recovers();
     let entry = |(index, &id): (usize, &RuleId)| {
@@ -151,25 +150,14 @@ fn functions(
             .map(|verb| format_ident!("{verb}{}", names.entries[index]));
         let name = &rule.name;
         let output = user.ty(rule.output);
-        let written = &grammar.owner(id).docs;
-        let docs = |ours: String| {
-            let gap = (!written.is_empty()).then_some("");
-            user::docs(
-                written
-                    .iter()
-                    .map(String::as_str)
-                    .chain(gap)
-                    .chain([&ours[..]]),
-            )
-        };
-        let parse_docs = docs(format!(
-            " Parses the whole input as `{name}`.\n\n # Errors\n\n The first syntax error, or the first error of an action."
-        ));
+        let docs = |ours: String| docs::of_entry(&grammar.owner(id).docs, &ours);
+        let errors = "# Errors\n\nThe first syntax error, or the first error of an action.";
+        let parse_docs = docs(format!("Parses the whole input as `{name}`.\n\n{errors}"));
         let tree_docs = docs(format!(
-            " The lossless tree of the input as `{name}`, with its errors. No action runs."
+            "The lossless tree of the input as `{name}`, with its errors. No action runs."
         ));
         let recover_docs = docs(format!(
-            " Every error of the input as `{name}`, and the value that can be saved."
+            "Every error of the input as `{name}`, and the value that can be saved."
         ));
         let recover = recovers.then(|| {
             quote! {

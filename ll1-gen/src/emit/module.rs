@@ -5,15 +5,15 @@ use std::collections::BTreeSet;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use super::Emitter;
 use super::names::Public;
-use super::user::{self, UserCode};
+use super::user::UserCode;
+use super::{Emitter, docs, lints};
 use crate::grammar::{Grammar, TokenId};
 
 impl Emitter<'_> {
     /// `enums` are the sizes of the `OneOf` types that loops need.
     pub(super) fn module(&self, enums: &BTreeSet<usize>) -> TokenStream {
-        let allow = super::allow_all();
+        let allow = self.user.allow(lints::MODULE);
         let types = types(self.grammar, &self.names.public, &self.user);
         let tables = self.tables();
         let kinds = self.names.kinds.iter();
@@ -31,11 +31,16 @@ impl Emitter<'_> {
             let types: Vec<_> = (0..size).map(|index| format_ident!("T{index}")).collect();
             quote!(pub(super) enum #name<#(#types),*> { #(#variants(#types)),* })
         });
+        let mention = self.user.error_type_mention();
         quote! {
+            #mention
+
             #[doc = " The types of this parser."]
             #allow
             pub mod ll1 {
                 #types
+
+                use rt::Some;
 
                 pub(super) struct Rules;
                 pub(super) struct Actions;
@@ -49,7 +54,8 @@ impl Emitter<'_> {
                 }
 
                 pub(super) mod scan {
-                    use super::{kind, rt};
+                    use super::rt::{self, None, Option, Some};
+                    use super::kind;
                     #scan
                 }
             }
@@ -74,7 +80,7 @@ pub fn variant(index: usize) -> Ident {
 
 /// The public part.
 pub fn types(grammar: &Grammar, names: &Public, user: &UserCode<'_>) -> TokenStream {
-    let failure = user.error_type_from_below();
+    let failure = user.failure_items();
     let rules = grammar.nodes.iter().map(|node| &node.name[..]);
     let rule = named_enum(
         "Rule",
@@ -107,8 +113,7 @@ pub fn types(grammar: &Grammar, names: &Public, user: &UserCode<'_>) -> TokenStr
         #token
 
         mod failure {
-            use super::super::*;
-            pub(crate) type Ll1Failure = #failure;
+            #failure
         }
     }
 }
@@ -123,7 +128,7 @@ fn named_enum<'n>(
     let docs = spellings.iter().map(|spelling| {
         let fence = "`".repeat(1 + spelling.matches('`').count());
         let padding = if fence.len() > 1 { " " } else { "" };
-        user::printable(&format!(" {fence}{padding}{spelling}{padding}{fence}"))
+        docs::printable(&format!(" {fence}{padding}{spelling}{padding}{fence}."))
     });
     quote! {
         #[doc = #doc]
@@ -134,8 +139,7 @@ fn named_enum<'n>(
             #[doc = " As the grammar spells it."]
             #[must_use]
             pub fn name(self) -> &'static str {
-                static NAMES: &[&str] = &[#(#spellings),*];
-                NAMES[self as usize]
+                match self { #(Self::#variants => #spellings,)* }
             }
         }
 

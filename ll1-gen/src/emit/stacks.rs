@@ -4,10 +4,14 @@
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use super::Emitter;
 use super::descent::locals;
 use super::names::Scope;
+use super::{Emitter, lints};
 use crate::grammar::{Action, Marker, MarkerId, TypeId};
+
+/// The variables below, apart from the operands of actions.
+const OWN_LOCALS: &str =
+    "action depth errors has_value input kind params span stack stacks text token tokens value";
 
 impl Emitter<'_> {
     pub(super) fn stacks(&self) -> TokenStream {
@@ -25,7 +29,7 @@ impl Emitter<'_> {
         let token_field = tokens.iter().map(|_| quote!(tokens));
         let keep = self.keep();
         let params = self.params_type();
-        let allow = super::allow_all();
+        let allow = self.user.allow(lints::STACKS);
         let acting = || {
             machine
                 .actions
@@ -39,7 +43,10 @@ impl Emitter<'_> {
         let needs_spans =
             recovers || acting().any(|&action| self.grammar.markers[action].needs_span());
         let operands = acting().flat_map(|&id| operand_names(&self.grammar.markers[id]));
-        let shield = self.shield(&operands.map(|name| name.to_string()).collect());
+        let locals = operands
+            .map(|name| name.to_string())
+            .chain(OWN_LOCALS.split(' ').map(String::from));
+        let shield = self.shield(&locals.collect());
         let entries =
             (0..self.grammar.entries.len()).map(|index| self.stack_entries(index, recovers));
         quote! {
@@ -92,7 +99,7 @@ impl Emitter<'_> {
 
     /// Where the tokens of an `extern` lexer wait for actions to take their values.
     pub(super) fn foreign_tokens_type(&self) -> Option<TokenStream> {
-        let ty = self.user.code(self.grammar.extern_type.as_ref()?);
+        let ty = self.user.extern_type()?;
         Some(quote!(ll1::rt::Vec<ll1::rt::Option<#ty>>))
     }
 

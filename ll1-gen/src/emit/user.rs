@@ -1,19 +1,22 @@
-//! The user's own Rust, where generated code needs it.
+//! The user's own Rust, in the form that each [`Target`] needs.
 
-use std::collections::BTreeSet;
+use proc_macro2::{Group, Ident, Literal, Span, TokenStream, TokenTree};
+use quote::quote;
 
-use proc_macro2::{Ident, Literal, Span, TokenStream, TokenTree};
-use quote::{format_ident, quote};
-
-use super::{Target, layout, names};
+use super::docs::printable;
+use super::file::{self, Line, Pieces};
+use super::{Target, lifetimes, names};
 use crate::base::diagnostic;
 use crate::base::ids::IdVec;
 use crate::grammar::{Grammar, TypeId};
-use crate::syntax::rust::{Rust, lifetimes, spell};
+use crate::syntax::rust::{Rust, spell};
 
 pub struct UserCode<'a> {
     grammar: &'a Grammar,
-    target: Target<'a>,
+    pub target: Target<'a>,
+    pub pieces: Pieces,
+    /// The offsets of the line breaks in the grammar's file.
+    line_ends: Vec<usize>,
     types: IdVec<TypeId, TokenStream>,
     /// `'input`, and the other lifetimes that types name.
     pub lifetimes: Vec<TokenStream>,
@@ -23,87 +26,78 @@ pub struct UserCode<'a> {
 
 impl<'a> UserCode<'a> {
     pub fn new(grammar: &'a Grammar, target: Target<'a>) -> Self {
-        let params = grammar.params.iter().map(|(_, ty)| ty);
-        let written = params
-            .chain(&grammar.extern_type)
-            .map(|ty| (&ty.tokens, &ty.text));
-        let all = grammar
-            .types
-            .all
-            .iter()
-            .map(|ty| (&ty.tokens, &ty.text))
-            .chain(written);
-        let mut names = Vec::new();
-        let mut bounds = BTreeSet::new();
-        for (tokens, text) in all.filter(|(_, text)| text.contains('\'')) {
-            let is_free = |name: &String| {
-                name != "static" && name != "_" && !text.contains(&format!("for<'{name}"))
-            };
-            let named: Vec<_> = lifetimes(tokens).into_iter().filter(is_free).collect();
-            // What `&'a T<'b>` implies has to be said where that type is not in a signature.
-            for (at, short) in named
-                .iter()
-                .enumerate()
-                .filter(|(_, name)| text.contains(&format!("&'{name} ")))
-            {
-                bounds.extend(
-                    named[at + 1..]
-                        .iter()
-                        .filter(|&long| long != short)
-                        .map(|long| (long.clone(), short.clone())),
-                );
-            }
-            names.extend(named.into_iter().filter(|name| name != "input"));
-        }
-        names.sort();
-        names.dedup();
-        names.insert(0, "input".into());
-        let declare = |name: &String| {
-            let shorter: Vec<_> = bounds
-                .iter()
-                .filter(|(long, _)| long == name)
-                .map(|(_, short)| lifetime(short))
-                .collect();
-            let name = lifetime(name);
-            let colon = (!shorter.is_empty()).then(|| quote!(:));
-            quote!(#name #colon #(#shorter)+*)
+        let text = match target {
+            Target::File(file) | Target::MacroOfFile(file, _) => file.text,
+            Target::Macro(_) => "",
         };
-        let declared = names.iter().map(declare);
-        let types = grammar
-            .types
-            .all
-            .map(|ty| piece(target, &ty.tokens, || ty.text.clone()));
-        let lifetimes = names.iter().map(|name| lifetime(name)).collect();
-        Self {
+        let (lifetimes, generics) = lifetimes::of(grammar);
+        let mut user = Self {
             grammar,
             target,
-            types,
-            generics: quote!(<#(#declared),*>),
+            pieces: Pieces::new(text),
+            line_ends: text.match_indices('\n').map(|(at, _)| at).collect(),
+            types: IdVec::default(),
             lifetimes,
-        }
+            generics,
+        };
+        user.types = grammar.types.all.map(|ty| user.tokens(&ty.tokens));
+        user
     }
 
     pub fn ty(&self, ty: TypeId) -> &TokenStream {
         &self.types[ty]
     }
 
+    /// Code that is printed once, so that it can say where it is from.
     pub fn code(&self, code: &Rust) -> TokenStream {
-        piece(self.target, &code.tokens, || layout::dedent(code))
+        self.piece(&code.tokens, || file::lines(code, self.line(code.span)))
     }
 
+    /// The same as the body of a function.
+    pub fn body(&self, code: &Rust) -> TokenStream {
+        let inside = match self.target {
+            _ if !code.is_block() => self.code(code),
+            Target::File(_) => match file::inner_lines(code, self.line(code.span)) {
+                lines if lines.is_empty() => TokenStream::new(),
+                lines => self.pieces.placeholder(lines),
+            },
+            _ => return self.code(code),
+        };
+        quote!({ #inside })
+    }
+
+    /// Code without comments, such as a type.
     pub fn tokens(&self, tokens: &TokenStream) -> TokenStream {
-        piece(self.target, tokens, || spell(tokens))
+        self.piece(tokens, || vec![Line::new(spell(tokens), None)])
+    }
+
+    /// The same, for whose faults this place in the grammar is to blame.
+    pub fn tokens_at(&self, tokens: &TokenStream, span: diagnostic::Span) -> TokenStream {
+        let line = Some(self.line(span));
+        self.piece(tokens, || vec![Line::new(spell(tokens), line)])
+    }
+
+    fn piece(&self, tokens: &TokenStream, lines: impl FnOnce() -> Vec<Line>) -> TokenStream {
+        match self.target {
+            Target::File(_) => self.pieces.placeholder(lines()),
+            Target::Macro(_) => tokens.clone(),
+            Target::MacroOfFile(_, span) => with_span(tokens.clone(), span),
+        }
+    }
+
+    /// The line of the grammar's file in which a place starts.
+    pub fn line(&self, span: diagnostic::Span) -> usize {
+        let start = span.range().start;
+        1 + self.line_ends.partition_point(|&end| end < start)
     }
 
     /// Where rustc should report what goes wrong with this part of the grammar.
     pub fn span(&self, span: diagnostic::Span) -> Span {
         match self.target {
-            Target::Tokens(spans) => spans
-                .get(span.start as usize)
-                .copied()
-                .unwrap_or_else(Span::call_site),
-            Target::Text => Span::call_site(),
+            Target::Macro(spans) => spans.get(span.range().start).copied(),
+            Target::File(_) | Target::MacroOfFile(..) => None,
         }
+        .unwrap_or_else(Span::call_site)
     }
 
     pub fn uses(&self) -> TokenStream {
@@ -113,114 +107,131 @@ impl<'a> UserCode<'a> {
 
     /// A line of `//` comment for each, if anyone will read them.
     pub fn comment(&self, lines: impl IntoIterator<Item = String>) -> TokenStream {
+        let Target::File(_) = self.target else {
+            return TokenStream::new();
+        };
         let lines = lines
             .into_iter()
-            .filter(|_| matches!(self.target, Target::Text))
-            .map(|line| printable(&line));
+            .map(|line| format!(" {}", printable(&line)));
         quote!(#(#[comment = #lines])*)
     }
 
     /// The params as the user declared them.
     pub fn params(&self) -> Vec<(Ident, TokenStream)> {
-        self.grammar
-            .params
-            .iter()
-            .map(|(name, ty)| (names::ident(&name.text, Span::call_site()), self.code(ty)))
-            .collect()
+        let params = self.grammar.params.iter();
+        let ident = |name: &str| names::ident(name, Span::call_site());
+        let params = params.map(|(name, ty)| (ident(&name.text), self.tokens(&ty.tokens)));
+        params.collect()
+    }
+
+    pub fn extern_type(&self) -> Option<TokenStream> {
+        Some(self.tokens(&self.grammar.extern_type.as_ref()?.tokens))
     }
 
     /// The type by which an action takes a param, and the way to get it from the tuple `params`.
-    pub fn lent_param(&self, index: usize) -> (TokenStream, TokenStream) {
-        let ty = &self.grammar.params[index].1;
+    pub fn param_of_action(&self, index: usize) -> (TokenStream, TokenStream) {
+        let ty = &self.grammar.params[index].1.tokens;
         let field = Literal::usize_unsuffixed(index);
-        let trees: Vec<_> = ty.tokens.clone().into_iter().collect();
-        let is = |at: usize, text: &str| trees.get(at).is_some_and(|tree| tree.to_string() == text);
-        match [1, 3]
-            .into_iter()
-            .find(|&at| is(0, "&") && is(at, "mut") && (at == 1 || is(1, "'")))
-        {
-            // Without its lifetime, which a loan for one action does not have.
-            Some(at) => (
-                self.tokens(&trees[..1].iter().chain(&trees[at..]).cloned().collect()),
-                quote!(params.#field),
-            ),
-            None if is(0, "&") => (self.code(ty), quote!(params.#field)),
-            None => (
-                self.code(ty),
-                quote!(::core::clone::Clone::clone(&params.#field)),
-            ),
+        let mut trees: Vec<_> = ty.clone().into_iter().collect();
+        let start: Vec<_> = trees.iter().take(4).map(TokenTree::to_string).collect();
+        let start: Vec<_> = start.iter().map(String::as_str).collect();
+        if let ["&", "'", _, "mut"] = start[..] {
+            // A loan for one action does not have the param's lifetime.
+            trees.drain(1..3);
+        }
+        let value = match start[..] {
+            ["&", ..] => quote!(params.#field),
+            _ => quote!(::core::clone::Clone::clone(&params.#field)),
+        };
+        (self.tokens(&trees.into_iter().collect()), value)
+    }
+
+    /// The items of the module `ll1::failure`, which give the type of `error` a name.
+    pub fn failure_items(&self) -> TokenStream {
+        let Some(ty) = &self.grammar.error_type else {
+            return quote! {
+                pub(crate) type Ll1Failure = super::rt::Box<
+                    dyn ::core::error::Error + ::core::marker::Send + ::core::marker::Sync,
+                >;
+            };
+        };
+        let from_below = |code: &Rust| self.tokens_at(&two_modules_down(&code.tokens), code.span);
+        let imports = self.imports_of_error_type().map(from_below);
+        let ty = from_below(ty);
+        quote! {
+            use super::super::*;
+            #(use #imports;)*
+            pub(crate) type Ll1Failure = #ty;
         }
     }
 
-    /// The type of `error`, as a module two below the user's names it.
-    pub fn error_type_from_below(&self) -> TokenStream {
-        let Some(ty) = &self.grammar.error_type else {
-            return quote!(
-                super::rt::Box<
-                    dyn ::core::error::Error + ::core::marker::Send + ::core::marker::Sync,
-                >
-            );
-        };
-        self.tokens(&two_modules_down(ty.tokens.clone()))
+    /// A macro may stand in a function, and a module in there sees none of the function's imports. So
+    /// `ll1::failure` repeats those of the grammar that its type needs.
+    fn imports_of_error_type(&self) -> impl Iterator<Item = &Rust> {
+        let is_macro = !matches!(self.target, Target::File(_));
+        let ty = self.grammar.error_type.as_ref().filter(|_| is_macro);
+        let words = ty
+            .iter()
+            .flat_map(|ty| ty.text.split(|c| !unicode_ident::is_xid_continue(c)));
+        let words: Vec<_> = words
+            .filter(|word| !names::is_keyword(word) && !word.is_empty())
+            .collect();
+        let uses = self.grammar.uses.iter();
+        uses.filter(move |path| words.iter().any(|word| imports(&path.tokens, word)))
+    }
+
+    /// An item that names the type of `error`, so that an import for it alone counts as used.
+    pub fn error_type_mention(&self) -> Option<TokenStream> {
+        self.imports_of_error_type().next()?;
+        let ty = self.code(self.grammar.error_type.as_ref()?);
+        Some(quote!(const _: ll1::rt::Option<fn(#ty)> = ll1::rt::None;))
     }
 }
 
-/// Doc attributes for this text, which may have several lines.
-pub fn docs<'t>(texts: impl IntoIterator<Item = &'t str>) -> TokenStream {
-    let lines = texts
-        .into_iter()
-        .flat_map(|text| text.split('\n'))
-        .map(printable);
-    quote!(#(#[doc = #lines])*)
-}
-
-/// Text for a comment: on one line, and with nothing that could change how the code around it reads.
-pub fn printable(text: &str) -> String {
-    let is_hidden = |c: char| {
-        c.is_control() && c != '\t'
-            || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2060}' | '\u{AD}')
+/// Gives tokens that were read from a file the span of the string that names it. Their own is that of the
+/// macro, which would read them in the edition of our crate and not in that of the user's.
+pub fn with_span(tokens: TokenStream, span: Span) -> TokenStream {
+    let respan = |mut tree: TokenTree| {
+        if let TokenTree::Group(group) = &tree {
+            tree = Group::new(group.delimiter(), with_span(group.stream(), span)).into();
+        }
+        tree.set_span(span);
+        tree
     };
-    text.chars()
-        .map(|c| {
-            if is_hidden(c) {
-                c.escape_default().collect()
-            } else {
-                c.to_string()
-            }
-        })
-        .collect()
+    tokens.into_iter().map(respan).collect()
 }
 
-fn piece(target: Target<'_>, tokens: &TokenStream, text: impl FnOnce() -> String) -> TokenStream {
-    match target {
-        Target::Text => layout::verbatim(&text()),
-        Target::Tokens(_) => tokens.clone(),
-    }
+/// Whether the tree of a `use` has `name` at the end of a path.
+fn imports(tree: &TokenStream, name: &str) -> bool {
+    let trees: Vec<_> = tree.clone().into_iter().collect();
+    trees.iter().enumerate().any(|(at, tree)| match tree {
+        TokenTree::Group(group) => {
+            let is_module = |before: usize| trees[before].to_string() == name;
+            let has_self = || imports(&group.stream(), "self");
+            imports(&group.stream(), name) || at.checked_sub(3).is_some_and(is_module) && has_self()
+        }
+        tree => tree.to_string() == name && !is_colon(trees.get(at + 1)),
+    })
 }
 
-fn lifetime(name: &str) -> TokenStream {
-    let tick = proc_macro2::Punct::new('\'', proc_macro2::Spacing::Joint);
-    let name = format_ident!("{name}");
-    quote!(#tick #name)
+fn is_colon(tree: Option<&TokenTree>) -> bool {
+    matches!(tree, Some(TokenTree::Punct(punct)) if punct.as_char() == ':')
 }
 
-fn two_modules_down(tokens: TokenStream) -> TokenStream {
-    let mut is_in_path = false;
-    let adjust = |tree: TokenTree| {
-        let starts_path = !std::mem::replace(
-            &mut is_in_path,
-            matches!(&tree, TokenTree::Punct(mark) if mark.as_char() == ':'),
-        );
+/// The same paths, as a module two below the user's has to spell them.
+fn two_modules_down(tokens: &TokenStream) -> TokenStream {
+    let trees: Vec<_> = tokens.clone().into_iter().collect();
+    let adjust = |(at, tree): (usize, &TokenTree)| {
+        let starts_path = !is_colon(trees.get(at.wrapping_sub(1))) && is_colon(trees.get(at + 1));
         match tree {
             TokenTree::Ident(word) if starts_path && word == "self" => quote!(super::super),
             TokenTree::Ident(word) if starts_path && word == "super" => quote!(super::super::super),
-            TokenTree::Group(group) => TokenTree::Group(proc_macro2::Group::new(
-                group.delimiter(),
-                two_modules_down(group.stream()),
-            ))
-            .into(),
-            tree => tree.into(),
+            TokenTree::Group(group) => {
+                let inside = two_modules_down(&group.stream());
+                TokenTree::Group(Group::new(group.delimiter(), inside)).into()
+            }
+            tree => tree.clone().into(),
         }
     };
-    tokens.into_iter().map(adjust).collect()
+    trees.iter().enumerate().map(adjust).collect()
 }

@@ -73,7 +73,6 @@ impl Rust {
     /// code's own hygiene.
     pub fn mention(&self, name: &str) -> Option<Ident> {
         let tokens = flat(&self.tokens);
-        let placeholder = format!("{{{name}");
         tokens
             .iter()
             .enumerate()
@@ -83,7 +82,7 @@ impl Rust {
                         && !is_mark(&tokens, at.wrapping_sub(2), '.');
                     (!is_field).then(|| word.clone())
                 }
-                TokenTree::Literal(text) if text.to_string().contains(&placeholder) => {
+                TokenTree::Literal(text) if formats(&text.to_string(), name) => {
                     Some(Ident::new(name, text.span()))
                 }
                 _ => None,
@@ -131,6 +130,20 @@ impl Rust {
             });
         self.mention("value").or(last)
     }
+}
+
+/// Whether a format string names `name`: as in `{name:?}`, or as a width or precision in `{:>name$}`.
+fn formats(string: &str, name: &str) -> bool {
+    string.split('{').skip(1).any(|placeholder| {
+        let argument = placeholder.split(['}', ':']).next().unwrap_or_default();
+        let is_count = |before_dollar: &str| {
+            let start = before_dollar.trim_end_matches(unicode_ident::is_xid_continue);
+            // The flag for zeros may come just before it.
+            normalized(before_dollar[start.len()..].trim_start_matches('0')) == name
+        };
+        let mut counts = placeholder.split('$').rev().skip(1);
+        normalized(argument.trim_end()) == name || counts.any(is_count)
+    })
 }
 
 /// The lifetimes that a type names, without their quote, except those that a `for<…>` in it declares.

@@ -1,5 +1,6 @@
 //! `grammar!`. After a change of wording, `TRYBUILD=overwrite` renews the `.stderr` files.
 
+use ll1_tests_hygiene::comments;
 use ll1_tests_hygiene::parsers::{self, descent, inline, table, Item};
 
 extern crate alloc;
@@ -28,6 +29,45 @@ fn hostile_text_stays_text() {
     let text = "\u{202e}\u{202e}\"*/\u{2067}skipped\u{2069}*/\n\u{202d}\n*/\r";
     assert_eq!(parsers::hostile_descent::parse_marks(text).unwrap(), 3);
     assert_eq!(parsers::hostile_table::parse_marks(text).unwrap(), 3);
+}
+
+#[test]
+fn actions_keep_their_strings_and_comments() {
+    let wanted = "one // \n        two\n    three \n        four";
+    assert_eq!(comments::from_build::parse_strings("").unwrap(), wanted);
+    assert_eq!(comments::from_file::parse_strings("").unwrap(), wanted);
+
+    let file = include_str!(concat!(env!("OUT_DIR"), "/comments_descent.rs"));
+    let action = "
+        // This comment stays,
+        if true { // comments.ll1:28
+            1 /* and so do */ // these. // comments.ll1:29
+        } else { 2 } // comments.ll1:30
+
+        // Even at the end.
+    }";
+    assert!(file.contains(action), "{file}");
+}
+
+#[test]
+fn a_grammar_may_stand_in_a_function() {
+    ll1_macro::grammar!("tests/local.ll1");
+    assert_eq!(parse_number("7", 3).unwrap(), "7  |007|1.000|(1+1)");
+    assert!(parse_number("777", 3).is_err());
+    assert_eq!(parse_included("", 0).unwrap(), include_str!("local.ll1"));
+    assert_eq!(parse_edition("", 0).unwrap(), 2021);
+}
+
+#[test]
+fn an_inline_grammar_may_stand_in_a_function() {
+    ll1_macro::grammar! {
+        use std::num::{self, NonZeroU8};
+        error num::ParseIntError;
+        token N = r"[0-9]+";
+        pub number: NonZeroU8 = digits:N { digits.parse()? };
+    }
+    assert_eq!(parse_number("7").unwrap().get(), 7);
+    assert!(parse_number("0").is_err());
 }
 
 #[test]

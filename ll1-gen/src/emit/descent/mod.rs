@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use super::Emitter;
+use super::{Emitter, lints};
 use crate::grammar::{Node, Origin};
 use crate::plan::descent::{Descent, Function, FunctionId};
 use blocks::Body;
@@ -32,7 +32,7 @@ impl Emitter<'_> {
         let need_heap = self.plan.drives_values().then(|| self.need_heap(descent));
         needs.locals.extend(locals::OWN.map(String::from));
         let shield = self.shield(&needs.locals);
-        let allow = super::allow_all();
+        let allow = self.user.allow(lints::RULES);
         let code = quote! {
             #allow
             const _: () = {

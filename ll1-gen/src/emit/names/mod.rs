@@ -115,7 +115,8 @@ fn distinct<C: FromIterator<Ident>>(wishes: impl Iterator<Item = String>) -> C {
 /// `Vec<Stmt<'input>>` as `vec_stmt`.
 fn type_word(ty: &str) -> String {
     const MAX_WORDS: usize = 4;
-    let pieces = ty.split(|c: char| !c.is_ascii_alphanumeric() && c != '\'');
+    let pieces = ty.split(|c: char| !c.is_ascii_alphanumeric() && !matches!(c, '\'' | ':'));
+    let pieces = pieces.filter_map(|path| path.rsplit(':').next());
     let words = pieces.filter(|piece| piece.starts_with(|c: char| c.is_ascii_alphabetic()));
     let words: Vec<_> = words.take(MAX_WORDS).map(word).collect();
     if words.is_empty() {

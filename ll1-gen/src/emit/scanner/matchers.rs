@@ -1,12 +1,13 @@
 //! The matchers, each as a function.
 
-use proc_macro2::{Ident, Literal, Span, TokenStream};
+use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::byte_pattern;
 use crate::base::diagnostic::list;
 use crate::base::ids::Id;
 use crate::emit::Emitter;
+use crate::emit::lifetimes::lifetime;
 use crate::plan::scanner::{ClassId, Exit, Run, Step, VertexId};
 
 /// Each class of bytes is one bit of a table.
@@ -53,8 +54,7 @@ impl Emitter<'_> {
             };
             quote! {
                 #[doc = #doc]
-                #[allow(unused, non_snake_case)]
-                #inline
+                                #inline
                 pub(crate) fn #name(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
                     let mut at = start;
                     #body
@@ -105,7 +105,9 @@ impl Printer<'_> {
                 let byte = next_byte(*is_first);
                 let (table, bit) = class_bit(*class);
                 let defer = self.exit(Exit::Defer);
-                quote!(if #table[#byte as usize] & #bit == 0 { #defer; } at += 1;)
+                // Not an index, which some crates forbid.
+                let classes = quote!(*#table.get(#byte as usize).unwrap_or(&0));
+                quote!(if #classes & #bit == 0 { #defer; } at += 1;)
             }
             Step::Run(run) => {
                 let end = run_end(run);
@@ -123,21 +125,21 @@ impl Printer<'_> {
                 quote!(match #byte { #(#patterns => { #bodies })* _ => #otherwise, })
             }
             Step::Block(label, body) => {
-                let label = lifetime("to", *label);
+                let label = block_label("to", *label);
                 let body = self.steps(body);
                 quote!(#label: { #body })
             }
             Step::Break(label) => {
-                let label = lifetime("to", *label);
+                let label = block_label("to", *label);
                 quote!(break #label;)
             }
             Step::Loop(label, body) => {
-                let label = lifetime("state", *label);
+                let label = block_label("state", *label);
                 let body = self.steps(body);
                 quote!(#label: loop { #body })
             }
             Step::Continue(label) => {
-                let label = lifetime("state", *label);
+                let label = block_label("state", *label);
                 quote!(continue #label;)
             }
             Step::Return(exit) => {
@@ -196,8 +198,6 @@ fn class_table(index: usize) -> Ident {
     format_ident!("CLASSES_{index}")
 }
 
-fn lifetime(prefix: &str, label: VertexId) -> TokenStream {
-    let tick = proc_macro2::Punct::new('\'', proc_macro2::Spacing::Joint);
-    let name = Ident::new(&format!("{prefix}_{}", label.index()), Span::call_site());
-    quote!(#tick #name)
+fn block_label(prefix: &str, vertex: VertexId) -> TokenStream {
+    lifetime(&format!("{prefix}_{}", vertex.index()))
 }

@@ -53,8 +53,7 @@ impl Emitter<'_> {
                 }
             });
             quote! {
-                #[allow(unused)]
-                #[inline(always)]
+                    #[inline(always)]
                 fn #name(bytes: &[u8], at: usize, first: u8) -> (rt::Kind, usize) {
                     match first { #(#arms)* _ => (rt::UNKNOWN, at) }
                 }
