@@ -41,6 +41,22 @@ impl Span {
         }
     }
 
+    /// The empty place where it starts.
+    pub fn before(self) -> Span {
+        Span {
+            end: self.start,
+            ..self
+        }
+    }
+
+    /// The empty place where it ends.
+    pub fn after(self) -> Span {
+        Span {
+            start: self.end,
+            ..self
+        }
+    }
+
     pub fn contains(self, inner: Span) -> bool {
         self == Self::EVERYWHERE
             || self.file == inner.file && self.start <= inner.start && inner.end <= self.end
@@ -140,7 +156,17 @@ pub struct Diagnostic {
     pub labels: Vec<(Span, String)>,
     pub notes: Vec<String>,
     pub help: Option<String>,
+    /// Ways to mend it, the likeliest first. Each is complete without the others.
+    pub fixes: Vec<Fix>,
     pub conflict: Option<ConflictFacts>,
+}
+
+/// An edit that an editor can make as it stands. An empty span inserts.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fix {
+    pub title: String,
+    pub span: Span,
+    pub replacement: String,
 }
 
 /// What a conflict has beside its wording, with names as the grammar spells them.
@@ -165,6 +191,7 @@ impl Diagnostic {
             labels,
             notes: Vec::new(),
             help: None,
+            fixes: Vec::new(),
             conflict: None,
         }
     }
@@ -194,6 +221,21 @@ impl Diagnostic {
 
     pub fn help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());
+        self
+    }
+
+    /// Offers to put `replacement` in the place of `span`. The title is a command: "Change to `expr`".
+    pub fn fix(
+        mut self,
+        title: impl Into<String>,
+        span: Span,
+        replacement: impl Into<String>,
+    ) -> Self {
+        self.fixes.push(Fix {
+            title: title.into(),
+            span,
+            replacement: replacement.into(),
+        });
         self
     }
 
