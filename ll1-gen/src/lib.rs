@@ -12,8 +12,6 @@
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
-// The stages also serve the command. What is dead even then shows with the feature on.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod analysis;
 mod base;

@@ -2,19 +2,22 @@
 
 use std::rc::Rc;
 
+#[cfg(any(test, feature = "cli"))]
 use ll1_runtime::v1::Language;
 use proc_macro2::TokenStream;
 
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
 use crate::emit::{Emitter, GrammarFile, Target};
-use crate::grammar::{Grammar, NodeId, TokenId};
+use crate::grammar::Grammar;
+#[cfg(any(test, feature = "cli"))]
+use crate::grammar::{NodeId, TokenId};
 use crate::lexer::{self, Lexer};
 use crate::lower::{Overrides, lower};
-use crate::plan::{self, Generated, Plan};
+use crate::plan::{Generated, Goal, Plan};
 use crate::syntax::bnf::Spacing;
 use crate::syntax::{self, bnf};
-use crate::transform::{self, Automaton};
+use crate::transform::{self, Automaton, Rewrite, Rewritten};
 
 /// A grammar as it is written.
 pub struct Written {
@@ -29,7 +32,16 @@ pub struct Written {
 pub struct Compiled {
     /// As rewritten. Tokens and nodes have the ids that they have as written.
     pub grammar: Grammar,
+    #[cfg_attr(
+        not(feature = "cli"),
+        allow(dead_code, reason = "only the command shows it")
+    )]
     pub automaton: Automaton,
+    #[cfg_attr(
+        not(feature = "cli"),
+        allow(dead_code, reason = "only the command shows it")
+    )]
+    pub rewrites: Vec<Rewrite>,
     pub lexer: Lexer,
     pub plan: Plan,
     /// That of its file, whose lines generated code refers to.
@@ -62,26 +74,39 @@ pub fn read(
     }
 }
 
-/// Returns `None` if any stage so far has reported an error.
+/// A parser to generate code for. Returns `None` if any stage so far has reported an error.
 pub fn compile(written: &Written, diagnostics: &mut Diagnostics) -> Option<Compiled> {
+    compile_for(Goal::Generating, written, diagnostics)
+}
+
+pub fn compile_for(
+    goal: Goal,
+    written: &Written,
+    diagnostics: &mut Diagnostics,
+) -> Option<Compiled> {
     let mut lexer = lexer::build(&written.grammar, diagnostics);
-    compile_over(&mut lexer, written, diagnostics)
+    compile_over(&mut lexer, goal, written, diagnostics)
 }
 
 /// The stages after the lexer's. The lexer is taken only if there is a parser to put it in.
 pub fn compile_over(
     lexer: &mut Option<Lexer>,
+    goal: Goal,
     written: &Written,
     diagnostics: &mut Diagnostics,
 ) -> Option<Compiled> {
-    let (grammar, automaton) = written
-        .is_whole
-        .then(|| transform::rewrite(&written.grammar, diagnostics))??;
-    let plan = Plan::new(&written.grammar, &grammar, &automaton, diagnostics)?;
+    let whole = written.is_whole.then_some(&written.grammar)?;
+    let Rewritten {
+        grammar,
+        automaton,
+        rewrites,
+    } = transform::rewrite(whole, diagnostics)?;
+    let plan = Plan::new(whole, &grammar, &automaton, goal, diagnostics)?;
     let lexer = lexer.take_if(|_| !diagnostics.has_errors())?;
     Some(Compiled {
         grammar,
         automaton,
+        rewrites,
         lexer,
         plan,
         text: Rc::clone(&written.text),
@@ -120,12 +145,13 @@ impl Compiled {
     }
 
     /// Lends a parser that builds trees and finds errors, without compiling anything.
+    #[cfg(any(test, feature = "cli"))]
     pub fn interpret<R>(&self, f: impl FnOnce(&Language<'_, NodeId, TokenId>) -> R) -> R {
         let (rules, tokens): (Vec<_>, Vec<_>) = (
             self.grammar.nodes.ids().collect(),
             self.grammar.tokens.ids().collect(),
         );
-        plan::with_parser(&self.grammar, &self.lexer, &self.plan.machine, |grammar| {
+        crate::plan::with_parser(&self.grammar, &self.lexer, &self.plan.machine, |grammar| {
             f(&Language {
                 grammar,
                 rules: &rules,

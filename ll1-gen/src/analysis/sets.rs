@@ -3,7 +3,7 @@
 use super::{Shortest, left_corners};
 use crate::base::graph::{Components, Graph};
 use crate::base::ids::{Id, IdVec};
-use crate::grammar::{Grammar, Production, RuleId, Symbol, TokenId, TokenSet};
+use crate::grammar::{Grammar, RuleId, Symbol, TokenId, TokenSet};
 
 pub struct Sets {
     pub shortest: Shortest,
@@ -92,7 +92,8 @@ impl Sets {
     }
 
     /// The next tokens for which a predictive parser picks this production of `rule`.
-    pub fn select(&self, rule: RuleId, production: &Production) -> TokenSet {
+    #[cfg(feature = "cli")]
+    pub fn select(&self, rule: RuleId, production: &crate::grammar::Production) -> TokenSet {
         let (mut select, is_nullable) = self.first_of(production.symbols());
         if is_nullable {
             select.add(&self.follow[rule]);

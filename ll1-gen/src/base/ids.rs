@@ -1,3 +1,5 @@
+use std::collections::HashMap;
+use std::hash::Hash;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
@@ -34,6 +36,10 @@ impl<I: Id, T> IdVec<I, T> {
     pub fn push(&mut self, value: T) -> I {
         self.0.push(value);
         I::new(self.0.len() - 1)
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.0.truncate(len);
     }
 
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = I> + use<I, T> {
@@ -87,5 +93,29 @@ impl<I: Id, T> Index<I> for IdVec<I, T> {
 impl<I: Id, T> IndexMut<I> for IdVec<I, T> {
     fn index_mut(&mut self, id: I) -> &mut T {
         &mut self.0[id.index()]
+    }
+}
+
+/// Gives each distinct value an id, in the order in which they first come.
+pub struct Interner<I, T> {
+    pub values: IdVec<I, T>,
+    ids: HashMap<T, I>,
+}
+
+impl<I, T> Default for Interner<I, T> {
+    fn default() -> Self {
+        Self {
+            values: IdVec::default(),
+            ids: HashMap::new(),
+        }
+    }
+}
+
+impl<I: Id, T: Clone + Eq + Hash> Interner<I, T> {
+    pub fn intern(&mut self, value: T) -> I {
+        *self
+            .ids
+            .entry(value)
+            .or_insert_with_key(|value| self.values.push(value.clone()))
     }
 }

@@ -30,9 +30,11 @@ pub const NFA_STATES: usize = 200_000;
 pub const DFA_STATES: usize = 50_000;
 /// NFA states visited, plus table cells filled, while a DFA is built.
 pub const DFA_WORK: usize = 20_000_000;
-/// Steps copied while one rule is factored, and while all are.
+/// Steps copied in an attempt to factor one rule, and in one after much work has been done.
 pub const RULE_WORK: usize = 1_500_000;
-pub const FACTORING_WORK: usize = 15_000_000;
+pub const THRIFTY_RULE_WORK: usize = 20_000;
+/// Steps copied while all rules are factored. A quarter of this counts as much work.
+pub const FACTORING_WORK: usize = 60_000_000;
 /// Conflicts reported in one run.
 pub const CONFLICTS: usize = 20;
 /// Diagnostics shown in one run.

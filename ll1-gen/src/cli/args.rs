@@ -139,6 +139,19 @@ pub struct Check {
     /// How to print the result
     #[arg(long, default_value = "text")]
     pub format: Format,
+    /// Prints what one stage of the generator makes. It is for work on ll1, and its form is no promise.
+    #[arg(long, hide = true, value_name = "STAGE")]
+    pub dump: Option<Stage>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Stage {
+    Automaton,
+    Spliced,
+    Values,
+    Machine,
+    Scanner,
+    Descent,
 }
 
 #[derive(Args)]

@@ -3,13 +3,14 @@
 use std::io::ErrorKind;
 use std::path::Path;
 
-use super::args::{self, Check, Format, Generate};
+use super::args::{self, Check, Format, Generate, Stage};
 use super::console::{Console, Failure, Status};
 use super::session::Session;
 use crate::grammar::Backend;
 use crate::inspect::show::verdict::Verdict;
 use crate::inspect::table::Table;
-use crate::pipeline;
+use crate::pipeline::{self, Compiled};
+use crate::plan::Goal;
 
 pub fn generate(args: &Generate, console: &mut Console<'_>) -> Result<Status, Failure> {
     let (mut session, mut written) = Session::open(&args.grammar, false)?;
@@ -56,12 +57,18 @@ fn compare(path: &Path, code: &str, console: &mut Console<'_>) -> Result<Status,
 
 pub fn check(args: &Check, console: &mut Console<'_>) -> Result<Status, Failure> {
     let (mut session, written) = Session::open(&args.grammar, args.format == Format::Json)?;
-    let compiled = pipeline::compile(&written, &mut session.diagnostics);
+    if let Some(stage) = args.dump {
+        let compiled = pipeline::compile(&written, &mut session.diagnostics);
+        let text = dump(&session.accept(compiled, console)?, stage);
+        console.print(text)?;
+        return Ok(Status::Success);
+    }
+    let compiled = pipeline::compile_for(Goal::Interpreting, &written, &mut session.diagnostics);
     let diagnostics = session.take_diagnostics()?;
     let table = written.is_whole.then(|| Table::new(&written.grammar));
     let verdict = Verdict {
         table: table.as_ref(),
-        automaton: compiled.as_ref().map(|compiled| &compiled.automaton),
+        rewrites: compiled.as_ref().map(|compiled| &compiled.rewrites[..]),
     };
     if session.is_json {
         session.print_json_with(verdict.json(), Some(&diagnostics), console)?;
@@ -70,4 +77,21 @@ pub fn check(args: &Check, console: &mut Console<'_>) -> Result<Status, Failure>
         console.print(verdict.text(&session.source.name))?;
     }
     Ok(Status::of(compiled.is_some()))
+}
+
+fn dump(compiled: &Compiled, stage: Stage) -> String {
+    let Compiled { grammar, plan, .. } = compiled;
+    match stage {
+        Stage::Automaton => compiled.automaton.display(grammar).to_string(),
+        Stage::Spliced => plan.flow.automaton.display(grammar).to_string(),
+        Stage::Values => plan.values.display(grammar).to_string(),
+        Stage::Machine => plan.machine.display(grammar),
+        Stage::Scanner => compiled.generated().scanner.display(grammar).to_string(),
+        Stage::Descent => {
+            let descent = compiled.generated().descent;
+            descent
+                .map(|descent| descent.display(grammar).to_string())
+                .unwrap_or_default()
+        }
+    }
 }

@@ -17,6 +17,7 @@ use crate::grammar::{Grammar, NodeId, TokenId};
 use crate::inspect::forest::{self, Count, Forest};
 use crate::inspect::outline::Outline;
 use crate::inspect::rejection::{Rejection, invalid_text_hint};
+use crate::plan::Goal;
 
 use crate::inspect::show::{counted, printable, trees};
 use crate::inspect::tokens::{Lexeme, tokenize, with_input};
@@ -72,7 +73,7 @@ pub fn parse(args: &Parse, console: &mut Console<'_>) -> Result<Status, Failure>
             )
         });
     }
-    let compiled = pipeline::compile(&written, &mut session.diagnostics);
+    let compiled = pipeline::compile_for(Goal::Interpreting, &written, &mut session.diagnostics);
     session.accept(compiled, console)?.interpret(|language| {
         input::for_each(
             &args.input,

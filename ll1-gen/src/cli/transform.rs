@@ -54,9 +54,9 @@ pub fn transform(args: &Transform, console: &mut Console<'_>) -> Result<Status, 
 
     // The generator's own rewriting goes further than the textbook's, and can say what is in the way.
     match crate::transform::rewrite(grammar, &mut session.diagnostics) {
-        Some((rewritten, automaton)) => {
+        Some(rewritten) => {
             session.accept(Some(()), console)?;
-            let plain = Plain::of_automaton(&rewritten, &automaton);
+            let plain = Plain::of_automaton(&rewritten.grammar, &rewritten.automaton);
             let status = print(&plain, true, &mut session, console)?;
             if !session.is_json && !plain.is_predictive() {
                 console.remark(

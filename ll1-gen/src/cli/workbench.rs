@@ -21,6 +21,7 @@ use crate::inspect::table::Table;
 use crate::inspect::textbook::Plain;
 use crate::inspect::tokens::{tokenize, with_input};
 use crate::inspect::trace::{self, Method};
+use crate::plan::Goal;
 use crate::{pipeline, plan};
 
 #[derive(Default, Serialize)]
@@ -151,7 +152,12 @@ pub fn sample(args: &args::Sample, console: &mut Console<'_>) -> Result<Status, 
         Ok(Status::Success)
     };
     // Without a parser, nothing rules out a sentence that the rules allow.
-    match pipeline::compile_over(&mut lexer, &written, &mut Diagnostics::default()) {
+    match pipeline::compile_over(
+        &mut lexer,
+        Goal::Interpreting,
+        &written,
+        &mut Diagnostics::default(),
+    ) {
         Some(compiled) => compiled.interpret(|language| {
             let first_error = |text: &str| {
                 with_input(grammar, text, |input| {
@@ -172,7 +178,7 @@ pub fn report(args: &args::Report, console: &mut Console<'_>) -> Result<Status, 
     if !written.is_whole || session.diagnostics.has_errors() {
         return session.accept(None, console);
     }
-    let compiled = pipeline::compile(&written, &mut session.diagnostics);
+    let compiled = pipeline::compile_for(Goal::Interpreting, &written, &mut session.diagnostics);
     let table = Table::new(&written.grammar);
     let mut plain = Plain::new(&written.grammar);
     let is_rewritten = plain.rewrite(&[]).is_ok();
@@ -183,7 +189,7 @@ pub fn report(args: &args::Report, console: &mut Console<'_>) -> Result<Status, 
         _ => is_rewritten.then_some(plain),
     };
     let title = args.grammar.file_name();
-    let automaton = compiled.as_ref().map(|compiled| &compiled.automaton);
+    let rewrites = compiled.as_ref().map(|compiled| &compiled.rewrites[..]);
     // The page may be shared, so it does not say where the file is.
     session.source.name.clone_from(&title);
     let report = Report {
@@ -192,7 +198,7 @@ pub fn report(args: &args::Report, console: &mut Console<'_>) -> Result<Status, 
         table: &table,
         summary: &Verdict {
             table: Some(&table),
-            automaton,
+            rewrites,
         }
         .text(&title),
         rewritten: rewritten.map(|plain| plain.to_bnf()),

@@ -8,15 +8,15 @@ use quote::{format_ident, quote, quote_spanned};
 use super::user::with_span;
 use super::{Emitter, Target, lints, names};
 use crate::base::diagnostic;
-use crate::grammar::{Action, Code, Marker, MarkerId, Token, TokenId, TypeId};
+use crate::grammar::{Action, Reduction, ReductionId, Token, TokenId, TypeId, UserAction};
 
 impl Emitter<'_> {
     pub(super) fn actions(&self) -> TokenStream {
         let mut functions = Vec::new();
         for &id in &self.plan.machine.actions {
-            let action = &self.grammar.markers[id];
+            let action = &self.grammar.reductions[id];
             functions.push(match &action.action {
-                Action::Code(code) => (code.body.span, self.action(id, action, code)),
+                Action::User(code) => (code.body.span, self.action(id, action, code)),
                 Action::Gather => (action.span, self.gather(id, action)),
                 _ => continue,
             });
@@ -68,11 +68,11 @@ impl Emitter<'_> {
     /// list of `NextItem` is a `&mut`, and grows in place.
     pub(super) fn action_value(
         &self,
-        id: MarkerId,
+        id: ReductionId,
         operands: &[TokenStream],
         span: &TokenStream,
     ) -> TokenStream {
-        let action = &self.grammar.markers[id];
+        let action = &self.grammar.reductions[id];
         let mut operands = operands.iter().cloned();
         let input = |&ty: &TypeId| {
             if ty == TypeId::UNIT {
@@ -90,8 +90,8 @@ impl Emitter<'_> {
             Action::FirstItem => quote!(ll1::rt::list_of),
             Action::NextItem => quote!(ll1::rt::push),
             Action::Spanned => return quote!(ll1::Spanned { value: #(#inputs)*, span: #span }),
-            Action::Gather | Action::Code(_) => {
-                if let Action::Code(code) = &action.action {
+            Action::Gather | Action::User(_) => {
+                if let Action::User(code) = &action.action {
                     inputs.extend(code.span.as_ref().map(|_| span.clone()));
                     inputs.extend(
                         self.params_of(code)
@@ -122,7 +122,7 @@ impl Emitter<'_> {
     }
 
     /// The params that an action names, each by its own identifier.
-    fn params_of<'c>(&'c self, code: &'c Code) -> impl Iterator<Item = (usize, Ident)> + 'c {
+    fn params_of<'c>(&'c self, code: &'c UserAction) -> impl Iterator<Item = (usize, Ident)> + 'c {
         self.grammar
             .params
             .iter()
@@ -139,7 +139,7 @@ impl Emitter<'_> {
             })
     }
 
-    fn action(&self, id: MarkerId, action: &Marker, code: &Code) -> TokenStream {
+    fn action(&self, id: ReductionId, action: &Reduction, code: &UserAction) -> TokenStream {
         let name = &self.names.actions[id];
         let generics = &self.user.generics;
         let mut output = self.output(action);
@@ -184,7 +184,7 @@ impl Emitter<'_> {
     }
 
     /// The type that an action gives. If that is wrong, the action is the nearest place to show.
-    fn output(&self, action: &Marker) -> TokenStream {
+    fn output(&self, action: &Reduction) -> TokenStream {
         let ty = &self.grammar.types.all[action.output].tokens;
         self.user.tokens_at(ty, action.span)
     }
@@ -201,7 +201,7 @@ impl Emitter<'_> {
     }
 
     /// Only rustc can tell whether two spellings are one type. It is to blame the alternative.
-    fn gather(&self, id: MarkerId, action: &Marker) -> TokenStream {
+    fn gather(&self, id: ReductionId, action: &Reduction) -> TokenStream {
         let name = &self.names.actions[id];
         let generics = &self.user.generics;
         let output = self.output(action);

@@ -7,7 +7,7 @@ use quote::{format_ident, quote};
 use super::descent::locals;
 use super::names::Scope;
 use super::{Emitter, lints};
-use crate::grammar::{Action, Marker, MarkerId, TypeId};
+use crate::grammar::{Action, Reduction, ReductionId, TypeId};
 
 /// The variables below, apart from the operands of actions.
 const OWN_LOCALS: &str =
@@ -34,15 +34,15 @@ impl Emitter<'_> {
             machine
                 .actions
                 .iter()
-                .filter(|&&action| self.grammar.markers[action].acts())
+                .filter(|&&action| self.grammar.reductions[action].acts())
         };
         let functions = acting().map(|&action| self.stack_action(action));
         let actions = acting().map(|&action| Literal::usize_unsuffixed(machine.action(action)));
         let names = acting().map(|&action| self.stack_action_name(action));
         let recovers = self.grammar.recovers();
         let needs_spans =
-            recovers || acting().any(|&action| self.grammar.markers[action].needs_span());
-        let operands = acting().flat_map(|&id| operand_names(&self.grammar.markers[id]));
+            recovers || acting().any(|&action| self.grammar.reductions[action].needs_span());
+        let operands = acting().flat_map(|&id| operand_names(&self.grammar.reductions[id]));
         let locals = operands
             .map(|name| name.to_string())
             .chain(OWN_LOCALS.split(' ').map(String::from));
@@ -57,7 +57,7 @@ impl Emitter<'_> {
                 struct Ll1Stacks #generics {
                     #(#fields: ll1::rt::Vec<#types>,)*
                     #(tokens: #tokens,)*
-                    lifetimes: ::core::marker::PhantomData<(#(&#lifetimes (),)*)>,
+                    lifetimes: ::core::reduction::PhantomData<(#(&#lifetimes (),)*)>,
                 }
 
                 impl #generics ll1::rt::Stacks<'input> for Ll1Stacks<#(#lifetimes),*> {
@@ -73,7 +73,7 @@ impl Emitter<'_> {
 
                 impl #generics Ll1Stacks<#(#lifetimes),*> {
                     fn new(#(tokens: #tokens)*) -> Self {
-                        Self { #(#fields: ll1::rt::Vec::new(),)* #(#token_field,)* lifetimes: ::core::marker::PhantomData }
+                        Self { #(#fields: ll1::rt::Vec::new(),)* #(#token_field,)* lifetimes: ::core::reduction::PhantomData }
                     }
 
                     #[inline]
@@ -107,7 +107,7 @@ impl Emitter<'_> {
         &self.names.stacks[self.plan.machine.stack(ty)]
     }
 
-    fn stack_action_name(&self, action: MarkerId) -> Ident {
+    fn stack_action_name(&self, action: ReductionId) -> Ident {
         format_ident!("run_{}", self.names.actions[action])
     }
 
@@ -134,8 +134,8 @@ impl Emitter<'_> {
     }
 
     /// One function each, since an unoptimised frame has room for the values of all its arms.
-    fn stack_action(&self, id: MarkerId) -> TokenStream {
-        let action = &self.grammar.markers[id];
+    fn stack_action(&self, id: ReductionId) -> TokenStream {
+        let action = &self.grammar.reductions[id];
         let name = self.stack_action_name(id);
         let params = self.params_type();
         let grows_list = matches!(action.action, Action::NextItem);
@@ -218,7 +218,7 @@ impl Emitter<'_> {
 }
 
 /// The variables that the operands of an action are popped into.
-fn operand_names(action: &Marker) -> Vec<Ident> {
+fn operand_names(action: &Reduction) -> Vec<Ident> {
     let mut scope = Scope::default();
     scope.take("span", "_");
     let name = |(index, binding): (usize, Option<String>)| match action.action {

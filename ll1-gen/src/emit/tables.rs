@@ -4,7 +4,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use super::Emitter;
-use crate::grammar::{MarkerId, Token, TokenId, TypeId};
+use crate::grammar::{ReductionId, Token, TokenId, TypeId};
 
 impl Emitter<'_> {
     pub(super) fn tables(&self) -> TokenStream {
@@ -112,8 +112,8 @@ impl Emitter<'_> {
         quote!(rt::TokenInfo { name: #name, #(#fields)* ..rt::TokenInfo::EMPTY })
     }
 
-    fn signature(&self, id: MarkerId) -> TokenStream {
-        let action = &self.grammar.markers[id];
+    fn signature(&self, id: ReductionId) -> TokenStream {
+        let action = &self.grammar.reductions[id];
         let inputs = action.operands().map(|ty| self.stack_number(ty));
         let output = (action.output != TypeId::UNIT)
             .then(|| self.stack_number(action.output))

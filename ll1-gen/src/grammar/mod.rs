@@ -10,7 +10,7 @@ mod values;
 
 pub use token_set::TokenSet;
 pub use tokens::{Closer, ExternToken, Layout, Pattern, Token, TokenId};
-pub use values::{Action, Code, Marker, MarkerId, Shape, TypeId, Types};
+pub use values::{Action, Reduction, ReductionId, Shape, TypeId, Types, UserAction};
 
 use crate::base::diagnostic::Span;
 use crate::base::graph::Graph;
@@ -59,7 +59,7 @@ pub struct Grammar {
     pub nodes: IdVec<NodeId, Node>,
     pub rules: IdVec<RuleId, Rule>,
     pub entries: Vec<RuleId>,
-    pub markers: IdVec<MarkerId, Marker>,
+    pub reductions: IdVec<ReductionId, Reduction>,
     pub types: Types,
     /// The sets that steps refer to.
     pub sets: IdVec<SetId, TokenSet>,
@@ -79,13 +79,13 @@ pub struct Node {
     pub name: String,
     pub docs: Vec<String>,
     /// Its alternatives as written, without bindings and actions.
-    pub outline: Vec<String>,
+    pub spelling: Vec<String>,
     pub label: Option<String>,
     /// Its `#[greedy]` tokens, each with its place unless it comes from the command line.
     pub greedy: Vec<(TokenId, Option<Span>)>,
     /// The first of the rules that are left-recursive through each other, else itself. They become one
     /// loop, so they share their `greedy` tokens.
-    pub family: NodeId,
+    pub cycle: NodeId,
     /// Of its name.
     pub span: Span,
     /// Of the whole item.
@@ -104,7 +104,7 @@ pub struct Rule {
     pub inputs: Vec<TypeId>,
     pub output: TypeId,
     /// The action of `#[recover]`.
-    pub stand_in: Option<MarkerId>,
+    pub stand_in: Option<ReductionId>,
     pub label: Option<LabelId>,
 }
 
@@ -112,15 +112,13 @@ pub struct Rule {
 pub enum Origin {
     /// A written rule, or an instance of one with parameters.
     Written,
-    /// A written rule with only the operators from this precedence level up.
-    Level(u32),
-    /// The alternatives of a rule with precedence that are no operators, or its prefix operators.
+    /// The alternatives of a rule with precedence that do not start with that rule.
     Operand,
     /// The loop that left recursion becomes. It goes on with its caller's node.
     Tail,
-    /// `x*` with a value. Where nothing competes with it, it may start with this marker's empty list
+    /// `x*` with a value. Where nothing competes with it, it may start with this reduction's empty list
     /// and run this loop, instead of taking its first item apart.
-    List(MarkerId, RuleId),
+    List(ReductionId, RuleId),
     /// Any other part of an alternative: a group, an option, a repetition or `@x`.
     Part,
 }
@@ -160,20 +158,18 @@ pub enum Step {
     Read(Symbol, Place),
     /// Drops the top value.
     Drop,
-    /// Pushes a mark: a node starts here.
+    /// Pushes a node start.
     Begin,
-    /// Replaces the marker's inputs by its output, and closes its node at the top mark.
-    Reduce(MarkerId),
-    /// Pops a mark.
+    /// Replaces the reduction's inputs by its output, and closes its node from the top node start.
+    Reduce(ReductionId),
+    /// Pops a node start.
     End,
-    /// The operand before this step has the first claim on these tokens, not the operator loop after it.
-    Climb(SetId),
+    /// If the operand before this step can take one of these operators, the loop after it may not.
+    OperandFirst(SetId),
     /// The next token must not be one of these: `#[nonassoc]`.
     Reject(SetId),
     /// A `greedy` rule ends here.
-    Exit(NodeId),
-    /// Only while factoring: a token that was held back takes its place.
-    Release(TokenId),
+    GreedyEnd(NodeId),
 }
 
 /// Where a step was written. It takes no part in comparisons, so that equal steps from two places merge.
@@ -242,7 +238,7 @@ impl Production {
 impl Rule {
     /// Whether the user would call it by its name.
     pub fn is_named(&self) -> bool {
-        matches!(self.origin, Origin::Written | Origin::Level(_))
+        self.origin == Origin::Written
     }
 
     /// A rule made up for this one, with no productions yet.
@@ -292,13 +288,13 @@ impl Grammar {
         })
     }
 
-    /// The `greedy` tokens of each written rule, shared within its family.
+    /// The `greedy` tokens of each written rule, shared within its cycle.
     pub fn greedy_tokens(&self) -> IdVec<NodeId, TokenSet> {
-        let mut by_family = self.nodes.map(|_| TokenSet::default());
+        let mut by_cycle = self.nodes.map(|_| TokenSet::default());
         self.nodes.iter().for_each(|node| {
-            by_family[node.family].extend(node.greedy.iter().map(|&(token, _)| token))
+            by_cycle[node.cycle].extend(node.greedy.iter().map(|&(token, _)| token))
         });
-        self.nodes.map(|node| by_family[node.family].clone())
+        self.nodes.map(|node| by_cycle[node.cycle].clone())
     }
 
     /// Each with the token that it also serves as.

@@ -1,4 +1,4 @@
-//! The types of values, and the markers that make them.
+//! The types of values, and the reductions that make them.
 
 use std::collections::HashMap;
 
@@ -10,7 +10,7 @@ use crate::base::diagnostic::Span;
 use crate::base::ids::{IdVec, id};
 use crate::syntax::rust::{Rust, spell};
 
-id!(MarkerId);
+id!(ReductionId);
 id!(TypeId);
 
 impl TypeId {
@@ -22,14 +22,14 @@ impl TypeId {
 
 /// Where an alternative, or a part of one, is complete.
 #[derive(Clone)]
-pub struct Marker {
+pub struct Reduction {
     /// The node that closes here.
     pub node: Option<NodeId>,
     pub action: Action,
     pub inputs: Vec<TypeId>,
     pub output: TypeId,
     /// What gives the output if the action cannot run.
-    pub stand_in: Option<MarkerId>,
+    pub stand_in: Option<ReductionId>,
     pub span: Span,
 }
 
@@ -39,7 +39,7 @@ pub enum Action {
     Pass,
     /// The one input, or a tuple of them all, under another spelling of its type. rustc checks that.
     Gather,
-    Code(Code),
+    User(UserAction),
     None,
     Some,
     EmptyList,
@@ -52,7 +52,7 @@ pub enum Action {
 
 /// The user's own action.
 #[derive(Clone)]
-pub struct Code {
+pub struct UserAction {
     pub body: Rust,
     /// A pattern for each input.
     pub bindings: Vec<Rust>,
@@ -63,27 +63,27 @@ pub struct Code {
     pub span: Option<proc_macro2::Ident>,
 }
 
-impl Marker {
+impl Reduction {
     /// The inputs that are on the stack.
     pub fn operands(&self) -> impl DoubleEndedIterator<Item = TypeId> + '_ {
         self.inputs.iter().copied().filter(|&ty| ty != TypeId::UNIT)
     }
 
-    /// Whether it belongs to a mark.
-    pub fn is_marked(&self) -> bool {
+    /// Whether it needs the start of its node, for the tree or for a span.
+    pub fn uses_start(&self) -> bool {
         self.node.is_some() || self.needs_span()
     }
 
     /// Whether its value, or its error, depends on where it stands.
     pub fn needs_span(&self) -> bool {
         match &self.action {
-            Action::Code(code) => code.may_fail || code.span.is_some(),
+            Action::User(code) => code.may_fail || code.span.is_some(),
             action => matches!(action, Action::Spanned),
         }
     }
 
     pub fn may_fail(&self) -> bool {
-        matches!(&self.action, Action::Code(code) if code.may_fail)
+        matches!(&self.action, Action::User(code) if code.may_fail)
     }
 
     pub fn acts(&self) -> bool {

@@ -2,6 +2,7 @@
 //! and beside it a hash table of the keywords.
 
 mod alphabet;
+#[cfg(any(test, feature = "cli"))]
 mod borrowed;
 mod budget;
 mod closer;

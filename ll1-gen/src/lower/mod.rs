@@ -111,7 +111,7 @@ fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) ->
         nodes: IdVec::default(),
         rules: IdVec::default(),
         entries: Vec::new(),
-        markers: IdVec::default(),
+        reductions: IdVec::default(),
         types: Types::default(),
         sets: IdVec::default(),
         labels: IdVec::default(),
@@ -223,17 +223,17 @@ fn declare_rules<'a>(
                 .iter()
                 .filter_map(|symbol| Some((names.token(symbol, diagnostics)?, Some(symbol.span))))
                 .collect();
-            let outline = rule.alternatives.iter().map(ToString::to_string).collect();
+            let spelling = rule.alternatives.iter().map(ToString::to_string).collect();
             let name = rule.name.text.clone();
             let docs = rule.docs.clone();
-            let family = NodeId::new(grammar.nodes.len());
+            let cycle = NodeId::new(grammar.nodes.len());
             grammar.nodes.push(Node {
                 name,
                 docs,
-                outline,
+                spelling,
                 label,
                 greedy,
-                family,
+                cycle,
                 span: rule.name.span,
                 extent: rule.span,
             });

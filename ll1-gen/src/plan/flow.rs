@@ -1,14 +1,14 @@
 //! Which calls are loops, which count towards `max_depth`, and which states get a function.
 //!
-//! A call is *last* if only markers follow it. A cycle of last calls within one written rule is a loop.
+//! A call is *last* if only reductions follow it. A cycle of last calls within one written rule is a loop.
 //! Every other cycle has a call that nests. All engines take both from here, so they refuse alike.
 
 use std::collections::{HashMap, HashSet};
 
 use crate::base::graph::{Components, Graph, depth_first};
 use crate::base::ids::IdVec;
-use crate::grammar::{Grammar, Origin};
-use crate::transform::{Automaton, Floor, Op, State, StateId};
+use crate::grammar::{Grammar, NodeId, Origin};
+use crate::transform::{Automaton, Minimum, Op, State, StateId};
 
 /// How many states may stand inside each other in one function.
 const MAX_NESTING: usize = 10;
@@ -24,10 +24,10 @@ pub struct Flow {
     heads: Vec<Vec<StateId>>,
     /// The last calls that go round a loop.
     repeats: Graph<StateId>,
-    /// See [`starts`].
-    starts: IdVec<StateId, StateId>,
+    /// See [`operand_starts`].
+    operand_starts: Graph<StateId>,
     /// The pairs of components whose calls nest.
-    guarded: HashSet<(usize, usize)>,
+    nesting: HashSet<(usize, usize)>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -47,49 +47,43 @@ pub struct Role {
     pub is_inlined: bool,
 }
 
+/// The calls of each state that are no repeats.
+type Entering = IdVec<StateId, Vec<(StateId, Minimum)>>;
+
 impl Flow {
     pub fn new(grammar: &Grammar, automaton: Automaton) -> Self {
-        let repeats = automaton.states.map(|state| {
+        let states = &automaton.states;
+        let repeats = states.map(|state| {
             let last_calls = state
                 .branches
                 .iter()
                 .filter_map(|branch| last_call(&branch.ops));
             last_calls
-                .filter(|&callee| may_repeat(grammar, state, &automaton.states[callee]))
+                .filter(|&callee| may_repeat(grammar, state, &states[callee]))
                 .collect()
         });
-        let mut flow = Self::with_repeats(grammar, automaton, repeats);
-
-        // A loop has one type of result. The rare one that would need two is cut between them.
-        let output = |state: StateId| flow.automaton.states[state].output;
-        let is_mixed =
-            |heads: &Vec<StateId>| heads.iter().any(|&head| output(head) != output(heads[0]));
-        let is_mixed: Vec<_> = flow.heads.iter().map(is_mixed).collect();
-        if is_mixed.contains(&true) {
-            let mut repeats = flow.repeats.clone();
-            for caller in repeats
-                .ids()
-                .filter(|&caller| is_mixed[flow.loops.of[caller]])
-            {
-                repeats[caller].retain(|&callee| output(callee) == output(caller));
-            }
-            flow = Self::with_repeats(grammar, flow.automaton, repeats);
+        let flow = Self::with_repeats(grammar, automaton, repeats);
+        match flow.repeats_of_one_type() {
+            Some(repeats) => Self::with_repeats(grammar, flow.automaton, repeats),
+            None => flow,
         }
-        flow
     }
 
-    /// How `caller` calls `callee`, which is op number `at` of a branch.
-    pub fn link(&self, caller: StateId, callee: StateId, ops: &[Op], at: usize) -> Link {
-        let is_guarded = |callee| {
-            self.guarded
+    /// How `caller` calls `callee`. See [`is_last`].
+    pub fn link(&self, caller: StateId, callee: StateId, minimum: Minimum, is_last: bool) -> Link {
+        let nests = |callee| {
+            self.nesting
                 .contains(&(self.loops.of[caller], self.loops.of[callee]))
         };
-        match floor_of(ops, at) {
-            None if self.repeats[caller].binary_search(&callee).is_ok() && is_last(ops, at) => {
-                Link::Repeat
-            }
-            floor if self.guards_of(callee, floor).any(is_guarded) => Link::Nest,
-            _ => Link::Plain,
+        if minimum == Minimum::Same
+            && self.repeats[caller].binary_search(&callee).is_ok()
+            && is_last
+        {
+            Link::Repeat
+        } else if self.counts_as(callee, minimum).any(nests) {
+            Link::Nest
+        } else {
+            Link::Plain
         }
     }
 
@@ -104,19 +98,22 @@ impl Flow {
             repeats[caller].retain(|&callee| loops.of[callee] == loops.of[caller]);
             repeats[caller].sort();
         }
-        let roles = automaton.states.map(|_| Role::default());
-        let starts = starts(grammar, &automaton);
         let mut flow = Self {
+            roles: automaton.states.map(|_| Role::default()),
+            operand_starts: operand_starts(grammar, &automaton),
             automaton,
             loops,
-            roles,
             heads: Vec::new(),
             repeats,
-            starts,
-            guarded: HashSet::new(),
+            nesting: HashSet::new(),
         };
-        flow.guard_cycles();
-        flow.assign_roles(grammar);
+        let entering: Entering = flow
+            .repeats
+            .ids()
+            .map(|caller| flow.entering_calls(caller))
+            .collect();
+        flow.find_nesting(&entering);
+        flow.assign_roles(grammar, &entering);
         let heads = |members: &Vec<StateId>| {
             members
                 .iter()
@@ -128,63 +125,80 @@ impl Flow {
         flow
     }
 
-    /// The calls of a state that are no repeats.
-    fn entering_calls(&self, caller: StateId) -> Vec<(StateId, Option<Floor>)> {
+    /// A loop has one type of result. The rare one that would need two is cut between them.
+    fn repeats_of_one_type(&self) -> Option<Graph<StateId>> {
+        let output = |state: StateId| self.automaton.states[state].output;
+        let is_mixed =
+            |heads: &Vec<StateId>| heads.iter().any(|&head| output(head) != output(heads[0]));
+        let is_mixed: Vec<_> = self.heads.iter().map(is_mixed).collect();
+        is_mixed.contains(&true).then(|| {
+            let mut repeats = self.repeats.clone();
+            for caller in repeats
+                .ids()
+                .filter(|&caller| is_mixed[self.loops.of[caller]])
+            {
+                repeats[caller].retain(|&callee| output(callee) == output(caller));
+            }
+            repeats
+        })
+    }
+
+    fn entering_calls(&self, caller: StateId) -> Vec<(StateId, Minimum)> {
         let mut calls = Vec::new();
-        for ops in self.automaton.states[caller]
-            .branches
-            .iter()
-            .map(|branch| &branch.ops)
-        {
-            for (at, op) in ops.iter().enumerate() {
-                if let Op::Call(callee) = *op
-                    && self.link(caller, callee, ops, at) != Link::Repeat
+        for branch in &self.automaton.states[caller].branches {
+            for (at, &op) in branch.ops.iter().enumerate() {
+                if let Op::Call(callee, minimum) = op
+                    && self.link(caller, callee, minimum, is_last(&branch.ops, at)) != Link::Repeat
                 {
-                    calls.push((callee, floor_of(ops, at)));
+                    calls.push((callee, minimum));
                 }
             }
         }
         calls
     }
 
-    /// The states that a call counts as a call of, in the search for cycles. One that climbs counts as none.
-    /// In its place, any other that sets a floor also counts as a call of the start of the rule.
-    fn guards_of(&self, callee: StateId, floor: Option<Floor>) -> impl Iterator<Item = StateId> {
-        let climbs = floor.is_some_and(|floor| floor.climbs);
-        [callee]
-            .into_iter()
-            .chain(floor.map(|_| self.starts[callee]))
-            .filter(move |_| !climbs)
+    /// The states that a call counts as a call of, in the search for cycles. One that raises the minimum
+    /// precedence counts as none, since levels run out: `1 + 2 * 3` is not nested. That hides the way from
+    /// a loop of operators to its operands, so any call that lowers the minimum again stands in for it.
+    fn counts_as(&self, callee: StateId, minimum: Minimum) -> impl Iterator<Item = StateId> {
+        let (callee, operands) = match minimum {
+            Minimum::Same => (Some(callee), &[][..]),
+            Minimum::At(_) => (Some(callee), &self.operand_starts[callee][..]),
+            Minimum::Raised(_) => (None, &[][..]),
+        };
+        callee.into_iter().chain(operands.iter().copied())
     }
 
-    fn guard_cycles(&mut self) {
+    /// Every cycle of calls has a back edge, so those are the ones that nest. A loop counts as one state.
+    fn find_nesting(&mut self, entering: &Entering) {
         let loops = &self.loops;
         let leader = |state: StateId| loops.members[loops.of[state]][0];
-        let mut calls = self.repeats.map(|_| Vec::new());
-        for caller in calls.ids() {
-            for (callee, floor) in self.entering_calls(caller) {
-                calls[leader(caller)].extend(self.guards_of(callee, floor).map(leader));
+        let mut calls = entering.map(|_| Vec::new());
+        for (caller, callees) in entering.entries() {
+            for &(callee, minimum) in callees {
+                calls[leader(caller)].extend(self.counts_as(callee, minimum).map(leader));
             }
         }
         depth_first(
             &calls,
             self.automaton.entries.iter().copied().map(leader),
             |caller, callee| {
-                self.guarded.insert((loops.of[caller], loops.of[callee]));
+                self.nesting.insert((loops.of[caller], loops.of[callee]));
             },
         );
     }
 
     /// Goes from callers to callees, counting how often and how deep each state would be written out.
-    fn assign_roles(&mut self, grammar: &Grammar) {
+    fn assign_roles(&mut self, grammar: &Grammar, entering: &Entering) {
         let calls = self.automaton.calls();
         let entries = &self.automaton.entries;
         let mut ways_in = vec![0; self.loops.members.len()];
-        let entering: Vec<_> = calls
-            .ids()
-            .flat_map(|caller| self.entering_calls(caller))
-            .collect();
-        for &callee in entering.iter().map(|(callee, _)| callee).chain(entries) {
+        for &callee in entering
+            .iter()
+            .flatten()
+            .map(|(callee, _)| callee)
+            .chain(entries)
+        {
             self.roles[callee].is_entered = true;
             ways_in[self.loops.of[callee]] += 1;
         }
@@ -194,7 +208,7 @@ impl Flow {
         });
         // Only a function's call can count towards the depth.
         let nested = self
-            .guarded
+            .nesting
             .iter()
             .map(|&(_, callee)| self.loops.members[callee][0]);
         nested
@@ -211,8 +225,8 @@ impl Flow {
                 .iter()
                 .map(|branch| 1 + branch.ops.len())
                 .sum();
-            let may_inline =
-                depth[id] < MAX_NESTING && !(state.is_root && grammar.rules[state.rule].is_named());
+            let is_written = state.is_root && grammar.rules[state.rule].is_named();
+            let may_inline = depth[id] < MAX_NESTING && !is_written;
             let fits = may_inline
                 && !closes_cycle[id]
                 && (copies[id] == 1 || copies[id] * size <= MAX_COPIED);
@@ -220,22 +234,20 @@ impl Flow {
                 role.is_inlined = fits;
             } else if role.is_entered || !fits {
                 role.is_head = true;
-                role.is_inlined = may_inline
-                    && role.is_entered
-                    && ways_in[self.loops.of[id]] == 1
-                    && copies[id] == 1;
+                let has_one_use =
+                    role.is_entered && ways_in[self.loops.of[id]] == 1 && copies[id] == 1;
+                role.is_inlined = may_inline && has_one_use;
             } else {
                 role.is_inlined = true;
             }
             if !role.is_inlined {
-                (copies[id], depth[id]) = (
-                    1,
-                    if role.is_entered {
-                        0
-                    } else {
-                        depth[id].min(MAX_NESTING / 2)
-                    },
-                );
+                copies[id] = 1;
+                // A head that is not entered stands inside the function of its loop.
+                depth[id] = if role.is_entered {
+                    0
+                } else {
+                    depth[id].min(MAX_NESTING / 2)
+                };
             }
             let own_copies = copies[id];
             let own_depth = depth[id];
@@ -247,58 +259,39 @@ impl Flow {
     }
 }
 
-/// The floor that the call at `at` sets.
-pub fn floor_of(ops: &[Op], at: usize) -> Option<Floor> {
-    if let Op::Floor(floor) = *ops[..at].last()? {
-        Some(floor)
-    } else {
-        None
-    }
-}
-
 pub fn is_last(ops: &[Op], at: usize) -> bool {
     !ops[at + 1..].iter().any(Op::reads)
 }
 
-/// One that sets a floor is left out: a loop keeps its floor.
+/// One that sets a minimum precedence is left out: a loop keeps its own.
 fn last_call(ops: &[Op]) -> Option<StateId> {
-    let at = ops
-        .iter()
-        .rposition(Op::reads)
-        .filter(|&at| floor_of(ops, at).is_none())?;
-    if let Op::Call(callee) = ops[at] {
-        Some(callee)
-    } else {
-        None
+    match ops.iter().rfind(|op| op.reads())? {
+        Op::Call(callee, Minimum::Same) => Some(*callee),
+        _ => None,
     }
 }
 
-/// For each state that takes a floor, the one that starts its written rule. For any other, itself.
-fn starts(grammar: &Grammar, automaton: &Automaton) -> IdVec<StateId, StateId> {
-    let states = &automaton.states;
-    let rule = |id: StateId| &grammar.rules[automaton.states[id].rule];
-    let is_start = |&id: &StateId| {
-        states[id].takes_floor && states[id].is_root && rule(id).origin == Origin::Written
-    };
-    let starts: HashMap<_, _> = states
-        .ids()
-        .filter(is_start)
-        .map(|id| (rule(id).owner, id))
-        .collect();
-    states
-        .ids()
-        .map(|id| {
-            *starts
-                .get(&rule(id).owner)
-                .filter(|_| states[id].takes_floor)
-                .unwrap_or(&id)
-        })
-        .collect()
+/// For each state that takes a minimum precedence, those that start an operand of its written rule.
+fn operand_starts(grammar: &Grammar, automaton: &Automaton) -> Graph<StateId> {
+    let mut starts = HashMap::<NodeId, Vec<StateId>>::new();
+    for (id, state) in automaton.states.entries() {
+        let rule = &grammar.rules[state.rule];
+        if state.takes_minimum && state.is_root && rule.is_named() {
+            starts.entry(rule.owner).or_default().push(id);
+        }
+    }
+    automaton.states.map(|state| {
+        let starts = starts.get(&grammar.rules[state.rule].owner);
+        starts
+            .filter(|_| state.takes_minimum)
+            .cloned()
+            .unwrap_or_default()
+    })
 }
 
 /// The operand of an operator with a precedence nests: a loop around each would slow all expressions.
 fn may_repeat(grammar: &Grammar, caller: &State, callee: &State) -> bool {
     let rule = &grammar.rules[callee.rule];
-    let is_operand = callee.is_root && matches!(rule.origin, Origin::Level(_) | Origin::Operand);
+    let is_operand = callee.is_root && rule.origin == Origin::Operand;
     grammar.rules[caller.rule].owner == rule.owner && !is_operand
 }

@@ -1,38 +1,49 @@
 //! Every decision about the parser, as data.
 
+#[cfg(any(test, feature = "cli"))]
+mod borrowed;
+mod cascades;
 pub mod descent;
 mod flow;
 mod generated;
-mod ladders;
-mod lend;
-mod levels;
 pub mod machine;
-mod marks;
 pub mod scanner;
 mod splice;
 #[cfg(test)]
 mod tests;
+mod values;
 
+#[cfg(any(test, feature = "cli"))]
+pub use borrowed::with_parser;
+#[cfg(feature = "cli")]
+pub use borrowed::with_tokens;
 pub use flow::{Flow, Link};
 pub use generated::Generated;
-pub use lend::{with_parser, with_tokens};
 
 use std::collections::BTreeSet;
 
 use crate::base::diagnostic::Diagnostics;
-use crate::base::ids::IdVec;
 use crate::grammar::{Backend, Grammar, TypeId};
-use crate::transform::{Automaton, State, StateId};
+use crate::transform::Automaton;
 use machine::Machine;
 
 /// What all engines share, so that they agree.
 pub struct Plan {
     pub flow: Flow,
-    /// The states with nothing but what actions need. See [`marks`] and [`ladders`].
-    pub value_states: IdVec<StateId, State>,
+    /// The same states with nothing but what actions need. See [`values`] and [`cascades`].
+    pub values: Automaton,
     pub machine: Machine,
     /// For descent, the types that may be too large for it. See [`descent::frames`].
     pub suspects: BTreeSet<TypeId>,
+}
+
+/// What a plan is made for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Goal {
+    /// Trees and errors, with nothing compiled. No action runs.
+    #[cfg(feature = "cli")]
+    Interpreting,
+    Generating,
 }
 
 impl Plan {
@@ -41,23 +52,22 @@ impl Plan {
         written: &Grammar,
         grammar: &Grammar,
         automaton: &Automaton,
+        goal: Goal,
         diagnostics: &mut Diagnostics,
     ) -> Option<Self> {
-        let flow = Flow::new(
-            grammar,
-            splice::straight_states(grammar, &levels::folded(grammar, automaton)),
-        );
-        let mut value_states = marks::for_values(grammar, &flow.automaton);
-        ladders::fold(&flow, &mut value_states);
-        let suspects = descent::frames::suspects(grammar, &value_states);
-        let driven =
-            (grammar.backend == Backend::Table || !suspects.is_empty()).then_some(&value_states);
+        let spliced = splice::straight_states(grammar, automaton).verified(grammar, "splicing");
+        let flow = Flow::new(grammar, spliced);
+        let values = values::automaton(grammar, &flow.automaton).verified(grammar, "stripping");
+        let values = cascades::fold(&flow, values).verified(grammar, "folding cascades");
+        let suspects = descent::frames::suspects(grammar, &values.states);
+        let needs_table = grammar.backend == Backend::Table || !suspects.is_empty();
+        let driven = (needs_table && goal == Goal::Generating).then_some(&values);
         let machine = Machine::new(written, grammar, &flow, driven)
             .map_err(|error| diagnostics.push(*error))
             .ok()?;
         Some(Self {
             flow,
-            value_states,
+            values,
             machine,
             suspects,
         })

@@ -1,11 +1,14 @@
 //! The shape of plans. What the parsers do is tested in the crate `ll1-tests`.
+//! After an intended change, `UPDATE_EXPECT=1` renews the snapshots.
 
+use expect_test::expect;
 use ll1_runtime::v1::Input;
 
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
 use crate::lower::Overrides;
 use crate::pipeline::{self, Compiled};
+use crate::transform::{Automaton, Branch, Flaw, Minimum, Op, State};
 
 fn compile(text: &str) -> Compiled {
     let source = Source::new("test.ll1", text.into());
@@ -58,4 +61,191 @@ fn a_choice_reaches_branches_that_are_far_away() {
             );
         }
     });
+}
+
+const SUM: &str = r#"token N = r"[0-9]+";
+    pub sum: i32 = l:sum "+" r:N { add(l, r) } | n:N { number(n) };"#;
+const HELD: &str = r#"pub s = (a | "x") "." "1" | b "." "2"; a = "y"; b = "y";"#;
+const OPERATORS: &str =
+    r#"pub e = #[left(1)] e "+" e | #[right(5)] e "^" e | #[prec(3)] "-" e | "n";"#;
+
+fn automaton_of(text: &str) -> String {
+    let compiled = compile(text);
+    compiled
+        .plan
+        .flow
+        .automaton
+        .display(&compiled.grammar)
+        .to_string()
+}
+
+#[test]
+fn left_recursion_is_a_loop_that_borrows_the_node_start() {
+    expect![[r#"
+        0: sum -> i32
+            N, else => start, N, reduce sum, call 1, drop start
+        1: loop of sum(i32, borrowed start) -> i32
+            "+" => _:"+", N, reduce sum, call 1
+            else =>
+    "#]]
+    .assert_eq(&automaton_of(SUM));
+}
+
+#[test]
+fn a_token_is_held_until_its_reductions_are_known() {
+    expect![[r#"
+        0: s -> ()
+            "x", else => start, call 1, _:".", _:"1", reduce s, drop start
+            "y" => start, _:"y", hold ".", call 2
+        1: (a | "x") -> ()
+            "y", else => call 3
+            "x" => _:"x"
+        2: rest of s(start) -> ()
+            "1" => reduce a, release _:".", _:"1", reduce s, drop start
+            "2" => reduce b, release _:".", _:"2", reduce s, drop start
+        3: a -> ()
+            "y", else => start, _:"y", reduce a, drop start
+    "#]]
+    .assert_eq(&automaton_of(HELD));
+}
+
+#[test]
+fn operators_take_a_minimum_precedence() {
+    expect![[r#"
+        0: e(minimum) -> ()
+            "-", "n", else => start, call 2, call 1, drop start
+        1: loop of e(borrowed start, minimum) -> ()
+            "+" if minimum <= 0 => _:"+", call 0 up at 1, reduce e, call 1
+            "^" if minimum <= 1 => _:"^", call 0 at 1, reduce e, call 1
+            else =>
+        2: operand of e -> ()
+            "-" => start, _:"-", call 0 at 1, reduce e, drop start
+            "n" => start, _:"n", reduce e, drop start
+    "#]]
+    .assert_eq(&automaton_of(OPERATORS));
+}
+
+#[test]
+fn a_cascade_takes_a_minimum_precedence_too() {
+    let compiled = compile(
+        r#"pub sum = sum "+" product | product; product = product "*" atom | atom; atom = "n";"#,
+    );
+    expect![[r#"
+        0: sum(minimum) -> ()
+            "n", else => call 4, call 1
+        1: loop of sum(minimum) -> ()
+            else =>
+            "+" if minimum <= 0 => _:"+", call 0 up at 1, call 1
+            "*" if minimum <= 1 => _:"*", call 0 up at 2, call 1
+        4: atom -> ()
+            "n", else => _:"n"
+    "#]]
+    .assert_eq(&compiled.plan.values.display(&compiled.grammar).to_string());
+}
+
+#[test]
+fn the_machine_has_a_program_for_trees_and_one_for_values() {
+    let compiled = compile(&format!("#![backend(table)] {SUM}"));
+    expect![[r#"
+        0   FAIL
+        1   GOTO 2
+        2   CALL 5
+        3   TOKEN $
+        4   FAIL
+        5   PUSH_START
+        6   TOKEN N
+        7   CLOSE sum
+        8   LOOP 15
+        9   DROP_START 0
+        10  RETURN
+        11  RETURN
+        12  TOKEN "+"
+        13  TOKEN N
+        14  CLOSE sum
+        15  CHOOSE "+" => 12, else => 11
+
+        0   FAIL
+        1   GOTO 2
+        2   CALL 5
+        3   TOKEN $
+        4   FAIL
+        5   KEEP N
+        6   ACT 1
+        7   GOTO 12
+        8   RETURN
+        9   TOKEN "+"
+        10  KEEP N
+        11  ACT 0
+        12  CHOOSE "+" => 9, else => 8
+    "#]]
+    .assert_eq(&compiled.plan.machine.display(&compiled.grammar));
+}
+
+/// The first flaw in a grammar's automaton, after `pass` has changed each branch.
+fn flaw_after(text: &str, pass: impl Fn(&mut Branch)) -> Option<Flaw> {
+    let Compiled {
+        grammar,
+        mut automaton,
+        ..
+    } = compile(text);
+    let branches = automaton
+        .states
+        .iter_mut()
+        .flat_map(|state| &mut state.branches);
+    branches.for_each(pass);
+    automaton.verify(&grammar).err().map(|(_, flaw)| flaw)
+}
+
+#[test]
+fn the_verifier_catches_broken_passes() {
+    let without = |text, is_lost: fn(&Op) -> bool| {
+        flaw_after(text, |branch| branch.ops.retain(|op| !is_lost(op)))
+    };
+    assert_eq!(without(SUM, |_| false), None);
+    assert_eq!(
+        without(SUM, |op| matches!(op, Op::Reduce(_))),
+        Some(Flaw::WrongOperands)
+    );
+    assert_eq!(
+        without(SUM, |op| *op == Op::PushStart),
+        Some(Flaw::MissingStart)
+    );
+    assert_eq!(
+        without(SUM, |op| *op == Op::DropStart(0)),
+        Some(Flaw::LeftoverStart)
+    );
+    assert_eq!(
+        without(HELD, |op| matches!(op, Op::Release { .. })),
+        Some(Flaw::WrongHeld)
+    );
+
+    let keep_tokens = |branch: &mut Branch| {
+        for op in &mut branch.ops {
+            if let Op::Token { keep, .. } = op {
+                *keep = true;
+            }
+        }
+    };
+    assert_eq!(flaw_after(HELD, keep_tokens), Some(Flaw::WrongResult));
+    let choose_alike = |branch: &mut Branch| branch.on.insert(crate::grammar::TokenId::END);
+    assert_eq!(flaw_after(SUM, choose_alike), Some(Flaw::Overlap));
+}
+
+#[test]
+#[cfg(debug_assertions)]
+#[should_panic(expected = "a careless pass left WrongMinimum in state 0")]
+fn a_broken_pass_is_named() {
+    let Compiled {
+        grammar, automaton, ..
+    } = compile(&format!("pub s = e; {}", OPERATORS.replace("pub ", "")));
+    let Automaton {
+        mut states,
+        entries,
+    } = automaton;
+    for op in states.iter_mut().flat_map(State::ops_mut) {
+        if let Op::Call(_, minimum) = op {
+            *minimum = Minimum::Same;
+        }
+    }
+    Automaton { states, entries }.verified(&grammar, "a careless pass");
 }

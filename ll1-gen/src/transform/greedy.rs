@@ -5,9 +5,9 @@ use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::ids::{Id, IdVec};
 use crate::grammar::{Grammar, RuleId, Step, TokenSet};
 
-/// Puts an `Exit` at the end of each production of a greedy rule. It goes where the production goes,
+/// Puts a `GreedyEnd` at the end of each production of a greedy rule. It goes where the production goes,
 /// so the rule stays greedy however it is rewritten.
-pub fn mark_exits(grammar: &mut Grammar) {
+pub fn insert_ends(grammar: &mut Grammar) {
     let greedy = grammar.greedy_tokens();
     for rule in grammar
         .rules
@@ -20,7 +20,7 @@ pub fn mark_exits(grammar: &mut Grammar) {
             .map(|production| &mut production.steps)
         {
             let end = steps.len() - usize::from(steps.last() == Some(&Step::End));
-            let exit = Step::Exit(rule.owner);
+            let exit = Step::GreedyEnd(rule.owner);
             if steps[..end].last() != Some(&exit) {
                 steps.insert(end, exit);
             }
@@ -36,11 +36,11 @@ pub fn report_unused(
     extensions: &IdVec<RuleId, TokenSet>,
     diagnostics: &mut Diagnostics,
 ) {
-    let mut by_family = grammar
+    let mut by_cycle = grammar
         .nodes
         .map(|_| (TokenSet::default(), TokenSet::default()));
     for (id, rule) in grammar.rules.entries().filter(|(_, rule)| rule.is_named()) {
-        let (takes, follows) = &mut by_family[grammar.nodes[rule.owner].family];
+        let (takes, follows) = &mut by_cycle[grammar.nodes[rule.owner].cycle];
         takes.add(&extensions[id]);
         follows.add(
             written
@@ -50,7 +50,7 @@ pub fn report_unused(
         );
     }
     for node in grammar.nodes.iter() {
-        let (takes, follows) = &by_family[node.family];
+        let (takes, follows) = &by_cycle[node.cycle];
         for &(token, span) in &node.greedy {
             let (Some(span), name) = (span, &grammar.tokens[token].name) else {
                 continue;

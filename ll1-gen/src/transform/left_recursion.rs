@@ -1,14 +1,23 @@
 //! Turns left recursion into loops, by the left-corner transform. Unlike the textbook's substitution
-//! it is at worst quadratic in the size of a cycle.
-//!
-//! A rule `A` of a cycle starts with any production of the cycle that is not left-recursive. Its
-//! tail `A/X` has just seen an `X`, and grows it into the `A`:
+//! it is at worst quadratic in the size of a cycle, and keeps each reduction in its place.
 //!
 //! ```text
-//! E -> E + T @1 | T @2     becomes     E -> T @2 E/E     E/E -> + T @1 E/E | ε
+//! path = NAME @1 | call "." NAME @2          call = path "(" ")" @3
 //! ```
 //!
-//! All the nodes that close on the way start where `A` does, so they share its mark.
+//! Top-down, `path` starts with `call`, which starts with `path`, and so on without reading anything.
+//! So read it bottom-up instead. Every `path` starts with a production of the cycle that does not start
+//! with a rule of it: here `NAME @1`, which makes a `path`. The *tail* `path/X` has just seen an `X`. It
+//! goes on with any production that starts with `X`, or ends if `X` is the goal:
+//!
+//! ```text
+//! path      -> NAME @1 path/path
+//! path/path -> "(" ")" @3 path/call | ε
+//! path/call -> "." NAME @2 path/path
+//! ```
+//!
+//! `f().x` runs `@1 @3 @2`, as the written tree would. A tail takes the value of its `X` from its caller.
+//! All the nodes that close on the way start where the goal does, so they share its node start.
 
 use std::collections::HashMap;
 
@@ -16,17 +25,21 @@ use super::{Rewrite, RewriteKind};
 use crate::analysis::{Shortest, left_corners};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::graph::Components;
+use crate::base::ids::IdVec;
 use crate::base::limits;
 use crate::grammar::{Grammar, Origin, Production, RuleId, Step, Symbol, TypeId};
 
-/// Sets [`crate::grammar::Node::family`].
-pub fn join_families(grammar: &mut Grammar, shortest: &Shortest) {
+/// The rules that are left-recursive through each other, each with its productions as written.
+type Cycle = Vec<(RuleId, Vec<Production>)>;
+
+/// Sets [`crate::grammar::Node::cycle`].
+pub fn group_cycles(grammar: &mut Grammar, shortest: &Shortest) {
     let corners = left_corners(grammar, shortest);
     for members in Components::new(&corners).cycles(&corners) {
-        let family = grammar.owner(members[0]).family;
-        members
-            .iter()
-            .for_each(|&member| grammar.nodes[grammar.rules[member].owner].family = family);
+        let leader = grammar.owner(members[0]).cycle;
+        for &member in members {
+            grammar.nodes[grammar.rules[member].owner].cycle = leader;
+        }
     }
 }
 
@@ -38,24 +51,7 @@ pub fn remove(
 ) -> Option<()> {
     let corners = left_corners(grammar, &Shortest::new(grammar));
     let components = Components::new(&corners);
-    // A rule that is only ever the left corner of its own cycle needs no loop of its own.
-    let mut is_goal = grammar.rules.map(|_| false);
-    grammar
-        .entries
-        .iter()
-        .for_each(|&entry| is_goal[entry] = true);
-    for (caller, rule) in grammar.rules.entries() {
-        for (at, symbol) in rule
-            .productions
-            .iter()
-            .flat_map(|production| production.symbols().enumerate())
-        {
-            if let Symbol::Rule(callee) = symbol {
-                is_goal[callee] |= at > 0 || components.of[callee] != components.of[caller];
-            }
-        }
-    }
-
+    let is_goal = goals(grammar, &components);
     let mut steps = 0;
     for members in components.cycles(&corners) {
         let take = |&member: &RuleId| {
@@ -64,41 +60,67 @@ pub fn remove(
                 std::mem::take(&mut grammar.rules[member].productions),
             )
         };
-        let cycle: Vec<_> = members.iter().map(take).collect();
-        let size: usize = cycle
-            .iter()
-            .flat_map(|(_, all)| all)
-            .map(|production| production.steps.len() + 3)
-            .sum();
+        let cycle: Cycle = members.iter().map(take).collect();
         for &goal in members.iter().filter(|&&member| is_goal[member]) {
-            steps += size;
+            steps += size_of_copy(&cycle);
             if steps > limits::STEPS || grammar.rules.len() + members.len() > 2 * limits::RULES {
-                let node = grammar.owner(goal);
-                let message = format!(
-                    "removing the left recursion of `{}` grows the grammar past the limit",
-                    node.name
-                );
-                let note = format!(
-                    "{} rules are left-recursive through each other",
-                    members.len()
-                );
-                let error = Diagnostic::error(Code::Limit, node.span, message).note(note);
-                diagnostics
-                    .push(error.help("break the cycle, or write a part of it as a repetition"));
+                diagnostics.push(too_large(grammar, goal, members.len()));
                 return None;
             }
-            grow(grammar, goal, &cycle);
+            grow_from_corners(grammar, goal, &cycle);
         }
-        let rewrite = |&member: &RuleId| Rewrite {
+        rewrites.extend(members.iter().map(|&member| Rewrite {
             node: grammar.rules[member].owner,
             kind: RewriteKind::LeftRecursion,
-        };
-        rewrites.extend(members.iter().map(rewrite));
+        }));
     }
     Some(())
 }
 
-fn grow(grammar: &mut Grammar, goal: RuleId, cycle: &[(RuleId, Vec<Production>)]) {
+/// Whether each rule is ever called. One that only ever starts a production of its own cycle is not:
+/// the tails of the others do its work.
+fn goals(grammar: &Grammar, components: &Components<RuleId>) -> IdVec<RuleId, bool> {
+    let mut is_goal = grammar.rules.map(|_| false);
+    grammar
+        .entries
+        .iter()
+        .for_each(|&entry| is_goal[entry] = true);
+    for (caller, rule) in grammar.rules.entries() {
+        for production in &rule.productions {
+            for (at, symbol) in production.symbols().enumerate() {
+                if let Symbol::Rule(callee) = symbol {
+                    is_goal[callee] |= at > 0 || components.of[callee] != components.of[caller];
+                }
+            }
+        }
+    }
+    is_goal
+}
+
+/// The steps that one goal needs: those of the cycle, and for each production a call and a node start.
+fn size_of_copy(cycle: &Cycle) -> usize {
+    let productions = cycle.iter().flat_map(|(_, productions)| productions);
+    productions
+        .map(|production| production.steps.len() + 3)
+        .sum()
+}
+
+fn too_large(grammar: &Grammar, goal: RuleId, members: usize) -> Diagnostic {
+    let node = grammar.owner(goal);
+    let message = format!(
+        "removing the left recursion of `{}` grows the grammar past the limit",
+        node.name
+    );
+    Diagnostic::error(Code::Limit, node.span, message)
+        .note(format!(
+            "{members} rules are left-recursive through each other"
+        ))
+        .help("break the cycle, or write a part of it as a repetition")
+}
+
+/// Gives `goal` its new productions, and a tail for each rule of the cycle.
+fn grow_from_corners(grammar: &mut Grammar, goal: RuleId, cycle: &Cycle) {
+    // It no longer starts with the loop of its list.
     if let Origin::List(..) = grammar.rules[goal].origin {
         grammar.rules[goal].origin = Origin::Part;
     }
@@ -108,13 +130,14 @@ fn grow(grammar: &mut Grammar, goal: RuleId, cycle: &[(RuleId, Vec<Production>)]
         .collect();
     for (member, productions) in cycle {
         for production in productions {
-            let mut steps = without_leading_marks(&production.steps);
-            let corner = match steps.first() {
-                Some(Step::Read(Symbol::Rule(first), _)) => tails.get(first),
+            // The production makes a `member`, so that one's tail goes on after it.
+            let mut steps = without_leading_starts(&production.steps);
+            steps.push(Step::call(tails[member], production.span));
+            let tail_of_corner = match steps[0].symbol() {
+                Some(Symbol::Rule(corner)) => tails.get(&corner),
                 _ => None,
             };
-            steps.push(Step::call(tails[member], production.span));
-            let (rule, steps) = match corner {
+            let (rule, steps) = match tail_of_corner {
                 Some(&tail) => (tail, steps.split_off(1)),
                 None => (goal, [&[Step::Begin], &steps[..], &[Step::End]].concat()),
             };
@@ -130,30 +153,27 @@ fn grow(grammar: &mut Grammar, goal: RuleId, cycle: &[(RuleId, Vec<Production>)]
 /// A loop, without productions yet, from the value of `seen` to that of `goal`.
 pub fn new_tail(grammar: &mut Grammar, goal: RuleId, seen: RuleId) -> RuleId {
     let mut tail = grammar.rules[goal].helper(Origin::Tail);
-    tail.inputs
-        .extend(Some(grammar.rules[seen].output).filter(|&ty| ty != TypeId::UNIT));
+    let value = grammar.rules[seen].output;
+    tail.inputs.extend((value != TypeId::UNIT).then_some(value));
     grammar.rules.push(tail)
 }
 
-/// The steps for a production whose nodes that start with it use a mark that is already there.
-pub fn without_leading_marks(steps: &[Step]) -> Vec<Step> {
-    let mut inner_marks = 0;
+/// The steps without their leading `Begin`s and the `End`s of those. The nodes that they began use a
+/// node start that is already there.
+pub fn without_leading_starts(steps: &[Step]) -> Vec<Step> {
+    let mut inner_starts = 0;
     let is_kept = |step: &&Step| match step {
         Step::Begin => {
-            inner_marks += 1;
+            inner_starts += 1;
             true
         }
-        Step::End if inner_marks == 0 => false,
+        Step::End if inner_starts == 0 => false,
         Step::End => {
-            inner_marks -= 1;
+            inner_starts -= 1;
             true
         }
         _ => true,
     };
-    steps
-        .iter()
-        .skip_while(|&&step| step == Step::Begin)
-        .filter(is_kept)
-        .copied()
-        .collect()
+    let rest = steps.iter().skip_while(|&&step| step == Step::Begin);
+    rest.filter(is_kept).copied().collect()
 }

@@ -1,159 +1,157 @@
 //! Keeps the states that are in use, lets soft keywords serve as their hosts, and picks defaults.
 //!
-//! Where a choice could take a soft keyword either way, the keyword wins. That includes the choice to
-//! end a rule: in `NAME* "on"` the loop must stop at `on`. So a state that can end is copied for each
-//! set of keywords that it has to stop at.
+//! Where a choice could take a soft keyword either way, the keyword comes first. That includes the choice
+//! to end a rule: in `NAME* "on"` the loop stops at `on`, though elsewhere the same loop may take it. So
+//! a state that can end is copied for each set of keywords that it has to stop at.
 
-use std::collections::HashMap;
-
-use super::factor::root_state;
-use super::{Automaton, Branch, Op, Rewrite, State, StateId};
+use super::{Automaton, Branch, Op, State, StateId, States};
 use crate::analysis::close_sets;
-use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
-use crate::base::ids::{Id, IdVec};
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::ids::{IdVec, Interner};
 use crate::base::limits;
 use crate::grammar::{Grammar, TokenId, TokenSet};
 
-pub fn link(
-    grammar: &Grammar,
-    drafts: &IdVec<StateId, State>,
-    rewrites: Vec<Rewrite>,
-    diagnostics: &mut Diagnostics,
-) -> Option<Automaton> {
+struct Linker<'a> {
+    drafts: &'a States,
+    /// Each soft keyword, with its host.
+    soft: Vec<(TokenId, TokenId)>,
+    /// See [`extensions`].
+    extensions: IdVec<StateId, TokenSet>,
+    /// The linked states: each a draft, and the keywords that it stops at.
+    copies: Interner<StateId, (StateId, TokenSet)>,
+}
+
+pub fn link(grammar: &Grammar, draft: &Automaton) -> Result<Automaton, Box<Diagnostic>> {
+    let drafts = &draft.states;
     let soft = grammar.soft_keywords();
     let extensions = if soft.is_empty() {
         IdVec::default()
     } else {
         extensions(drafts)
     };
-    let mut ids = HashMap::new();
-    let mut wanted = Vec::new();
-    let mut id_of = |draft: StateId, stops: &TokenSet, wanted: &mut Vec<_>| {
-        let matters = |&&(keyword, host): &&(TokenId, TokenId)| {
-            stops.contains(keyword) && extensions[draft].contains(host)
-        };
-        let key: (StateId, TokenSet) = (
-            draft,
-            soft.iter()
-                .filter(matters)
-                .map(|&(keyword, _)| keyword)
-                .collect(),
-        );
-        *ids.entry(key.clone()).or_insert_with(|| {
-            wanted.push(key);
-            StateId::new(wanted.len() - 1)
-        })
+    let mut linker = Linker {
+        drafts,
+        soft,
+        extensions,
+        copies: Interner::default(),
     };
-    let entries = grammar
-        .entries
-        .iter()
-        .map(|&rule| id_of(root_state(rule), &TokenSet::default(), &mut wanted))
-        .collect();
+    let entry = |&state| linker.copy_of(state, &TokenSet::default());
+    let entries = draft.entries.iter().map(entry).collect();
 
-    let mut states = IdVec::default();
-    while let Some((draft, stops)) = wanted.get(states.len()).cloned() {
+    let mut states = States::default();
+    while let Some((draft, stops)) = linker.copies.values.get(states.len()).cloned() {
         let mut state = drafts[draft].clone();
         if states.len() > drafts.len() + limits::RULES {
-            let node = grammar.owner(state.rule);
-            let message = format!(
-                "the soft keywords that can follow `{}` grow the grammar past the limit",
-                node.name
-            );
-            diagnostics.push(
-                Diagnostic::error(Code::Limit, node.span, message).help("make fewer keywords soft"),
-            );
-            return None;
+            return Err(too_many_copies(grammar, &state));
         }
-        for branch in &mut state.branches {
-            let mut after = stops.clone();
-            for op in branch.ops.iter_mut().rev() {
-                let original = *op;
-                if let Op::Call(callee) = op {
-                    *callee = id_of(*callee, &after, &mut wanted);
-                }
-                if !soft.is_empty() {
-                    prepend(drafts, original, &mut after);
-                }
-            }
-        }
-        let taken = first(&state);
-        for &(keyword, host) in &soft {
-            let stays_keyword =
-                taken.contains(keyword) || state.default.is_some() && stops.contains(keyword);
-            if let Some(branch) = state
-                .branches
-                .iter_mut()
-                .find(|branch| !stays_keyword && branch.on.contains(host))
-            {
-                branch.on.insert(keyword);
-            }
-        }
+        state
+            .branches
+            .iter_mut()
+            .for_each(|branch| linker.link_calls(branch, &stops));
+        linker.admit_keywords(&mut state, &stops);
         state.default = state.default.or_else(|| catch_all(&state));
         states.push(state);
     }
-    Some(Automaton {
-        states,
-        entries,
-        rewrites,
-    })
+    Ok(Automaton { states, entries })
+}
+
+impl Linker<'_> {
+    /// The copy of a draft for a call that these tokens can follow.
+    fn copy_of(&mut self, draft: StateId, after: &TokenSet) -> StateId {
+        let is_contested = |&&(keyword, host): &&(TokenId, TokenId)| {
+            after.contains(keyword) && self.extensions[draft].contains(host)
+        };
+        let stops = self
+            .soft
+            .iter()
+            .filter(is_contested)
+            .map(|&(keyword, _)| keyword);
+        self.copies.intern((draft, stops.collect()))
+    }
+
+    fn link_calls(&mut self, branch: &mut Branch, stops: &TokenSet) {
+        let mut after = stops.clone();
+        for op in branch.ops.iter_mut().rev() {
+            let draft_op = *op;
+            if let Op::Call(callee, _) = op {
+                *callee = self.copy_of(*callee, &after);
+            }
+            if !self.soft.is_empty() {
+                prepend(self.drafts, draft_op, &mut after);
+            }
+        }
+    }
+
+    /// Lets each soft keyword choose the branch of its host, unless it is wanted as a keyword.
+    fn admit_keywords(&self, state: &mut State, stops: &TokenSet) {
+        let taken = state.first();
+        for &(keyword, host) in &self.soft {
+            let stays_keyword =
+                taken.contains(keyword) || state.default.is_some() && stops.contains(keyword);
+            for branch in &mut state.branches {
+                if !stays_keyword && branch.on.contains(host) {
+                    branch.on.insert(keyword);
+                }
+            }
+        }
+    }
+}
+
+fn too_many_copies(grammar: &Grammar, state: &State) -> Box<Diagnostic> {
+    let node = grammar.owner(state.rule);
+    let message = format!(
+        "the soft keywords that can follow `{}` grow the grammar past the limit",
+        node.name
+    );
+    Box::new(Diagnostic::error(Code::Limit, node.span, message).help("make fewer keywords soft"))
 }
 
 /// A branch that starts with a call refuses a wrong token by itself, so the largest needs no test.
 fn catch_all(state: &State) -> Option<usize> {
-    let starts_with_call = |branch: &Branch| {
-        let mut ops = branch
+    let needs_no_test = |branch: &Branch| {
+        let first = branch
             .ops
             .iter()
-            .filter(|op| !matches!(op, Op::Mark | Op::Label(_)));
-        state.branches.len() == 1 || matches!(ops.next(), Some(Op::Call(_)))
+            .find(|op| !matches!(op, Op::PushStart | Op::Label(_)));
+        branch.level.is_none() && (state.branches.len() == 1 || matches!(first, Some(Op::Call(..))))
     };
-    let candidates = state
-        .branches
-        .iter()
-        .enumerate()
-        .filter(|(_, branch)| starts_with_call(branch));
+    let branches = state.branches.iter().enumerate().filter(|_| !state.is_fork);
+    let candidates = branches.filter(|(_, branch)| needs_no_test(branch));
     candidates
         .max_by_key(|(_, branch)| branch.on.len())
         .map(|(index, _)| index)
 }
 
-fn first(state: &State) -> TokenSet {
-    TokenSet::union(state.branches.iter().map(|branch| &branch.on))
-}
-
 /// Turns the tokens that can come after `op` into those that can come at it.
-fn prepend(drafts: &IdVec<StateId, State>, op: Op, tokens: &mut TokenSet) {
-    match op {
-        Op::Token { token, .. } | Op::Hold(token) => *tokens = TokenSet::of(token),
-        Op::Call(callee) if drafts[callee].default.is_none() => *tokens = first(&drafts[callee]),
-        Op::Call(callee) => drop(tokens.add(&first(&drafts[callee]))),
-        _ => {}
+fn prepend(drafts: &States, op: Op, tokens: &mut TokenSet) {
+    if must_read(drafts, op) {
+        *tokens = TokenSet::default();
+    }
+    tokens.extend(op.token());
+    if let Some(callee) = op.callee() {
+        tokens.add(&drafts[callee].first());
     }
 }
 
+/// Among drafts, only a state that can be empty has a default.
+fn must_read(drafts: &States, op: Op) -> bool {
+    op.token().is_some()
+        || op
+            .callee()
+            .is_some_and(|callee| drafts[callee].default.is_none())
+}
+
 /// The tokens that each state may take at a place where it could also end.
-fn extensions(drafts: &IdVec<StateId, State>) -> IdVec<StateId, TokenSet> {
+fn extensions(drafts: &States) -> IdVec<StateId, TokenSet> {
     let last_calls = |branch: &Branch| {
-        let mut calls = Vec::new();
-        for op in branch.ops.iter().rev() {
-            calls.extend(if let Op::Call(callee) = *op {
-                Some(callee)
-            } else {
-                None
-            });
-            match *op {
-                Op::Token { .. } | Op::Hold(_) => break,
-                Op::Call(callee) if drafts[callee].default.is_none() => break,
-                _ => {}
-            }
-        }
-        calls
+        let last_read = branch.ops.iter().rposition(|&op| must_read(drafts, op));
+        branch.ops[last_read.unwrap_or(0)..]
+            .iter()
+            .filter_map(Op::callee)
+            .collect::<Vec<_>>()
     };
-    let mut sets = drafts.map(|state| state.default.map(|_| first(state)).unwrap_or_default());
-    close_sets(
-        &mut sets,
-        &drafts.map(|state| state.branches.iter().flat_map(last_calls).collect()),
-        |_| None,
-    );
+    let ends_with = drafts.map(|state| state.branches.iter().flat_map(last_calls).collect());
+    let mut sets = drafts.map(|state| state.default.map(|_| state.first()).unwrap_or_default());
+    close_sets(&mut sets, &ends_with, |_| None);
     sets
 }

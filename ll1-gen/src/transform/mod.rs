@@ -1,4 +1,4 @@
-//! From a grammar as people write it to one that a token of lookahead can parse.
+//! From a grammar as people write it to an automaton that parses it.
 
 mod automaton;
 mod factor;
@@ -9,15 +9,39 @@ mod precedence;
 mod report;
 mod useless;
 
-pub use automaton::{Automaton, Branch, Floor, Op, Rewrite, RewriteKind, State, StateId};
+#[cfg(test)]
+pub use automaton::Flaw;
+pub use automaton::{Automaton, Branch, Level, Minimum, Op, Specialised, State, StateId, States};
 
 use crate::analysis::Sets;
 use crate::base::diagnostic::Diagnostics;
-use crate::grammar::{Grammar, Label};
+use crate::base::limits;
+use crate::grammar::{Grammar, Label, NodeId};
 
-/// The grammar without precedence attributes and left recursion, and the automaton that parses it.
-/// Tokens, nodes and markers keep their ids.
-pub fn rewrite(written: &Grammar, diagnostics: &mut Diagnostics) -> Option<(Grammar, Automaton)> {
+pub struct Rewritten {
+    /// Without precedence attributes and left recursion. Tokens, nodes and reductions keep their ids.
+    pub grammar: Grammar,
+    pub automaton: Automaton,
+    pub rewrites: Vec<Rewrite>,
+}
+
+/// Something that was done to a written rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Rewrite {
+    pub node: NodeId,
+    pub kind: RewriteKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum RewriteKind {
+    /// It is unreachable or unproductive, and was left out.
+    Useless,
+    Precedence,
+    LeftRecursion,
+    Factored,
+}
+
+pub fn rewrite(written: &Grammar, diagnostics: &mut Diagnostics) -> Option<Rewritten> {
     let mut grammar = written.clone();
     let mut rewrites = Vec::new();
     useless::remove(&mut grammar, &mut rewrites, diagnostics)?;
@@ -26,35 +50,52 @@ pub fn rewrite(written: &Grammar, diagnostics: &mut Diagnostics) -> Option<(Gram
     if grammar.is_strict {
         report::strict_conflicts(&grammar, &sets, diagnostics)?;
     }
-    left_recursion::join_families(&mut grammar, &sets.shortest);
+    left_recursion::group_cycles(&mut grammar, &sets.shortest);
 
     add_labels(&mut grammar, &sets);
-    greedy::mark_exits(&mut grammar);
-    precedence::climb(&mut grammar, &sets, &mut rewrites, diagnostics)?;
+    greedy::insert_ends(&mut grammar);
+    let levels = precedence::climb(&mut grammar, &sets, &mut rewrites, diagnostics)?;
     left_recursion::remove(&mut grammar, &mut rewrites, diagnostics)?;
-    useless::clear_unreachable(&mut grammar);
+    let needs = levels.needs(&grammar);
+    useless::clear_unreachable(&mut grammar, &needs);
     // The productions that were just made end their rules too.
-    greedy::mark_exits(&mut grammar);
+    greedy::insert_ends(&mut grammar);
 
-    let factored = factor::all(&grammar, &mut rewrites, diagnostics)?;
+    let factored = factor::all(&grammar, &levels)
+        .map_err(|error| diagnostics.push(*error))
+        .ok()?;
+    if !factored.conflicts.is_empty() {
+        for conflict in factored.conflicts.iter().take(limits::CONFLICTS) {
+            report::conflict(&grammar, &factored.sets, conflict, diagnostics);
+        }
+        return None;
+    }
     greedy::report_unused(&grammar, &sets, &factored.extensions, diagnostics);
+    rewrites.extend(factored.changed.iter().map(|&rule| Rewrite {
+        node: grammar.rules[rule].owner,
+        kind: RewriteKind::Factored,
+    }));
     rewrites.sort();
     rewrites.dedup();
-    let automaton = link::link(&grammar, &factored.states, rewrites, diagnostics)?;
-    Some((grammar, automaton))
+    let automaton = link::link(&grammar, &factored.automaton)
+        .map_err(|error| diagnostics.push(*error))
+        .ok()?;
+    Some(Rewritten {
+        automaton: automaton.verified(&grammar, "factoring"),
+        grammar,
+        rewrites,
+    })
 }
 
 fn add_labels(grammar: &mut Grammar, sets: &Sets) {
-    for (rule, first) in grammar
-        .rules
-        .iter_mut()
-        .zip(sets.first.iter())
-        .filter(|(rule, _)| rule.is_named())
-    {
-        let label = grammar.nodes[rule.owner].label.clone().map(|text| Label {
-            text,
-            first: first.clone(),
-        });
-        rule.label = label.map(|label| grammar.labels.push(label));
+    for (rule, first) in grammar.rules.iter_mut().zip(sets.first.iter()) {
+        if let Some(text) = &grammar.nodes[rule.owner].label
+            && rule.is_named()
+        {
+            rule.label = Some(grammar.labels.push(Label {
+                text: text.clone(),
+                first: first.clone(),
+            }));
+        }
     }
 }

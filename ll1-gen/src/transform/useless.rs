@@ -3,7 +3,7 @@
 use super::{Rewrite, RewriteKind};
 use crate::analysis::Shortest;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
-use crate::base::graph::{Components, reachable};
+use crate::base::graph::{Components, Graph, reachable};
 use crate::base::limits;
 use crate::grammar::{Grammar, RuleId, Symbol};
 use crate::syntax::ast::Notation;
@@ -53,7 +53,7 @@ pub fn remove(
         rule.productions
             .retain(|production| !production.rules().any(is_dead))
     });
-    clear_unreachable(grammar);
+    clear_unreachable(grammar, &grammar.calls());
     let removed = grammar
         .rules
         .iter()
@@ -66,8 +66,8 @@ pub fn remove(
 }
 
 /// Such a rule keeps its id, and loses its productions.
-pub fn clear_unreachable(grammar: &mut Grammar) {
-    let reached = reachable(&grammar.calls(), grammar.entries.iter().copied());
+pub fn clear_unreachable(grammar: &mut Grammar, needs: &Graph<RuleId>) {
+    let reached = reachable(needs, grammar.entries.iter().copied());
     reached
         .entries()
         .filter(|(_, is_reached)| !**is_reached)

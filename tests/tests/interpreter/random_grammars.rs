@@ -23,7 +23,7 @@ fn groups_and_repetitions() {
     });
 }
 
-/// A repetition whose value is bound has markers, and so is factored differently.
+/// A repetition whose value is bound has reductions, and so is factored differently.
 #[test]
 fn bound_values() {
     check_many(Features::ALL);

@@ -18,7 +18,7 @@ use quote::quote;
 use super::{Needs, locals};
 use crate::base::ids::IdVec;
 use crate::emit::Emitter;
-use crate::grammar::{Action, MarkerId, TokenId};
+use crate::grammar::{Action, ReductionId, TokenId};
 use crate::plan::descent::{
     Arm, Block, Case, Choice, Descent, End, Expr, Function, Holds, Let, VarId,
 };
@@ -188,6 +188,11 @@ impl<'a> Body<'a> {
                 let size = self.descent.selectors[*selector].len();
                 self.variant(*head, size, self.variables(arguments))
             }
+            Expr::CheckPrecedence(minimum, level) => {
+                let minimum = self.variable(*minimum);
+                let level = Literal::u32_unsuffixed(*level);
+                quote!(if #minimum > #level { return p.fail(); })
+            }
             Expr::Choose(choice) => {
                 let (prelude, choice) = self.choice(choice, then);
                 return quote!(#prelude #choice);
@@ -211,12 +216,12 @@ impl<'a> Body<'a> {
 
     fn action(
         &self,
-        id: MarkerId,
+        id: ReductionId,
         arguments: &[VarId],
         start: Option<VarId>,
         then: Then,
     ) -> TokenStream {
-        let action = &self.emitter.grammar.markers[id];
+        let action = &self.emitter.grammar.reductions[id];
         let start = start.map(|id| self.variable(id));
         let mut operands = self.variables(arguments);
         if let (Action::NextItem, Some(list)) = (&action.action, operands.first_mut()) {
@@ -274,7 +279,11 @@ fn is_handed_on(last: &Let, end: &End) -> bool {
         // In Rust these have a value even where the plan has none, or read better as a statement.
         (
             End::Value(None),
-            Expr::Take { .. } | Expr::Hold { .. } | Expr::Release { .. } | Expr::Action { .. },
+            Expr::Take { .. }
+            | Expr::Hold { .. }
+            | Expr::Release { .. }
+            | Expr::Action { .. }
+            | Expr::CheckPrecedence(..),
         ) => false,
         (End::Value(value), _) => *value == last.variable,
         (End::Repeat { defers, updates }, Expr::Action { .. } | Expr::Call { .. }) => {

@@ -21,7 +21,7 @@ use quote::format_ident;
 use crate::base::ids::IdVec;
 use crate::emit::Emitter;
 use crate::emit::names::{is_keyword, snake, word};
-use crate::grammar::{Action, Marker, NodeId, Origin, Symbol, TypeId};
+use crate::grammar::{Action, NodeId, Origin, Reduction, Symbol, TypeId};
 use crate::plan::descent::{Block, Case, End, Expr, Function, Holds, Loop, VarId};
 
 /// The variables that the printer brings in itself.
@@ -86,8 +86,8 @@ pub fn names(emitter: &Emitter<'_>, function: &Function) -> IdVec<VarId, Option<
 }
 
 /// What an action calls each of its operands, where that is a name that generated code can use too.
-pub fn bindings(action: &Marker) -> Vec<Option<String>> {
-    let Action::Code(code) = &action.action else {
+pub fn bindings(action: &Reduction) -> Vec<Option<String>> {
+    let Action::User(code) = &action.action else {
         return vec![None; action.operands().count()];
     };
     let inputs = code.bindings.iter().zip(&action.inputs);
@@ -164,7 +164,7 @@ impl<'a> Walk<'a> {
             Expr::Action {
                 action, arguments, ..
             } => {
-                let action = &self.emitter.grammar.markers[*action];
+                let action = &self.emitter.grammar.reductions[*action];
                 for (&argument, name) in arguments.iter().zip(bindings(action)) {
                     let binding = &mut self.facts[argument].binding;
                     *binding = binding.take().or(name);
@@ -245,7 +245,7 @@ impl<'a> Walk<'a> {
     }
 
     /// What to call the value of an action.
-    fn value_name(&self, action: &Marker) -> Option<String> {
+    fn value_name(&self, action: &Reduction) -> Option<String> {
         let name = match action.action {
             Action::None | Action::Some => "optional",
             Action::EmptyList | Action::FirstItem | Action::NextItem => "items",

@@ -138,7 +138,6 @@ impl Emitter<'_> {
                 lines.extend(function.takes_min_precedence().then(|| climbs.into()));
                 return lines;
             }
-            Origin::Level(level) => format!("With only the operators from level {level} up:"),
             Origin::Operand => "An operand in".into(),
             Origin::Tail => "What follows a left operand in".into(),
             Origin::List(..) | Origin::Part => format!("{} in", rule.name),
@@ -154,6 +153,6 @@ fn as_written(node: &Node) -> Vec<String> {
         0 => format!("{} = {alternative}", node.name),
         _ => format!("{indent} | {alternative}"),
     };
-    let lines = node.outline.iter().enumerate().map(line);
+    let lines = node.spelling.iter().enumerate().map(line);
     lines.map(|line| line.trim_end().into()).collect()
 }

@@ -5,14 +5,14 @@ use proc_macro2::Ident;
 
 use super::{Public, Scope, snake, word};
 use crate::base::ids::IdVec;
-use crate::grammar::{Action, Grammar, MarkerId, Origin, Production, Rule, Step, Symbol};
+use crate::grammar::{Action, Grammar, Origin, Production, ReductionId, Rule, Step, Symbol};
 
 const MAX_ITEMS: usize = 3;
 /// How far into groups the search for an item's first symbol goes.
 const MAX_NESTING: usize = 8;
 
-pub fn names(grammar: &Grammar, public: &Public, scope: &mut Scope) -> IdVec<MarkerId, Ident> {
-    let mut names = grammar.markers.map(|_| None);
+pub fn names(grammar: &Grammar, public: &Public, scope: &mut Scope) -> IdVec<ReductionId, Ident> {
+    let mut names = grammar.reductions.map(|_| None);
     for rule in grammar.rules.iter() {
         if let Some(action) = rule.stand_in {
             let wish = format!("{}_stand_in", rule_word(grammar, rule));
@@ -39,10 +39,10 @@ fn wishes(
     grammar: &Grammar,
     public: &Public,
     rule: &Rule,
-    id: MarkerId,
+    id: ReductionId,
     steps: &[Step],
 ) -> Vec<String> {
-    let action = &grammar.markers[id];
+    let action = &grammar.reductions[id];
     // Left recursion through several rules moves an action to another of them.
     let owner = match action.node {
         Some(node) if node != rule.owner => snake(&word(&grammar.nodes[node].name)),
@@ -57,7 +57,7 @@ fn wishes(
         (Action::NextItem, _) => "_next_item",
         (Action::Spanned, _) => "_spanned",
         (_, None) => "_group",
-        (_, Some(node)) if grammar.nodes[node].outline.len() == 1 => "",
+        (_, Some(node)) if grammar.nodes[node].spelling.len() == 1 => "",
         (_, Some(_)) => {
             let symbols = steps.iter().filter_map(Step::symbol);
             let items = symbols.filter_map(|symbol| item_word(grammar, public, symbol));

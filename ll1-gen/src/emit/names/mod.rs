@@ -8,7 +8,7 @@ pub use words::{Scope, ident, is_keyword, snake, word};
 use proc_macro2::Ident;
 
 use crate::base::ids::{Id, IdVec};
-use crate::grammar::{Grammar, MarkerId, NodeId, Origin, TokenId};
+use crate::grammar::{Grammar, NodeId, Origin, ReductionId, TokenId};
 use crate::plan::descent::{Descent, Function, FunctionId};
 use crate::plan::scanner::{Matcher, MatcherId};
 use crate::plan::{Generated, Plan};
@@ -31,7 +31,7 @@ pub struct Names {
     /// The constants of `ll1::kind`.
     pub kinds: IdVec<TokenId, Ident>,
     /// The functions of `ll1::Actions`: one for each action, and one for the value of each token.
-    pub actions: IdVec<MarkerId, Ident>,
+    pub actions: IdVec<ReductionId, Ident>,
     pub extractors: IdVec<TokenId, Ident>,
     /// The functions of `ll1::Rules`.
     pub functions: IdVec<FunctionId, Ident>,
@@ -136,7 +136,6 @@ fn function_names(grammar: &Grammar, descent: &Descent) -> IdVec<FunctionId, Ide
         match rule.origin {
             _ if !function.is_root => format!("{owner}_rest"),
             Origin::Written => word(&rule.name),
-            Origin::Level(level) => format!("{owner}_from_level_{level}"),
             Origin::Operand => format!("{owner}_operand"),
             Origin::Tail => format!("{owner}_tail"),
             Origin::List(..) => format!("{owner}_list"),

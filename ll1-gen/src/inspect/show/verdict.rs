@@ -4,13 +4,13 @@ use serde::Serialize;
 
 use super::printable;
 use crate::inspect::table::Table;
-use crate::transform::{Automaton, RewriteKind};
+use crate::transform::{Rewrite, RewriteKind};
 
 pub struct Verdict<'a> {
     /// Of the grammar as written, unless errors have left gaps in it.
     pub table: Option<&'a Table<'a>>,
     /// If a parser can be made.
-    pub automaton: Option<&'a Automaton>,
+    pub rewrites: Option<&'a [Rewrite]>,
 }
 
 #[derive(Serialize)]
@@ -44,7 +44,7 @@ const REWRITES: [(RewriteKind, &str, &str); 4] = [
 
 impl Verdict<'_> {
     pub fn text(&self, file: &str) -> String {
-        let state = match (self.table.map(Table::is_ll1), self.automaton.is_some()) {
+        let state = match (self.table.map(Table::is_ll1), self.rewrites.is_some()) {
             (Some(true), true) => "is LL(1) as written, and a parser can be made",
             (Some(false), true) => "is not LL(1) as written, but a parser can be made",
             (Some(false), false) => "is not LL(1) as written, and no parser can be made",
@@ -57,7 +57,7 @@ impl Verdict<'_> {
                 (!rules.is_empty()).then(|| format!("  {wording}: {}\n", printable(&rules))),
             );
         }
-        let needs_greedy = self.automaton.is_some() && self.table.is_some_and(Table::needs_greedy);
+        let needs_greedy = self.rewrites.is_some() && self.table.is_some_and(Table::needs_greedy);
         text + if needs_greedy {
             "  conflicts settled by `greedy`\n"
         } else {
@@ -71,7 +71,7 @@ impl Verdict<'_> {
                 .map(move |rule| RewriteJson { rule, kind: name })
         });
         VerdictJson {
-            ok: self.automaton.is_some(),
+            ok: self.rewrites.is_some(),
             ll1: self.table.is_some_and(Table::is_ll1),
             rewrites: rewrites.collect(),
         }
@@ -79,13 +79,10 @@ impl Verdict<'_> {
 
     fn rules(&self, kind: RewriteKind) -> impl Iterator<Item = &str> {
         self.table
-            .zip(self.automaton)
+            .zip(self.rewrites)
             .into_iter()
-            .flat_map(move |(table, automaton)| {
-                let rewrites = automaton
-                    .rewrites
-                    .iter()
-                    .filter(move |rewrite| rewrite.kind == kind);
+            .flat_map(move |(table, rewrites)| {
+                let rewrites = rewrites.iter().filter(move |rewrite| rewrite.kind == kind);
                 rewrites.map(|rewrite| &table.grammar.nodes[rewrite.node].name[..])
             })
     }

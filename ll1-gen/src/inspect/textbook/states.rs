@@ -4,14 +4,17 @@ use super::{Alternative, Plain, PlainRule, distinct};
 use crate::analysis::Sets;
 use crate::base::ids::Id;
 use crate::grammar::{Grammar, Origin, RuleId, Symbol, TokenSet};
-use crate::transform::{Automaton, Branch, Op, State, StateId};
+use crate::transform::{Automaton, Branch, Op, Specialised, State, StateId};
 
 impl<'g> Plain<'g> {
     /// `source` is the grammar that the automaton was made of.
     pub fn of_automaton(source: &'g Grammar, automaton: &Automaton) -> Self {
-        let rules = automaton.states.iter().map(|state| PlainRule {
+        let automaton = &automaton.specialised();
+        let rules = automaton.states.entries().map(|(id, state)| PlainRule {
             origin: state.rule,
-            is_new: !state.is_root || source.rules[state.rule].origin != Origin::Written,
+            is_new: !state.is_root
+                || automaton.originals[id].0 != id
+                || source.rules[state.rule].origin != Origin::Written,
             alternatives: branches(state).map(|(branch, _)| symbols(branch)).collect(),
         });
         let entries = automaton.entries.iter().copied().map(rule_of).collect();
@@ -35,7 +38,7 @@ impl<'g> Plain<'g> {
 /// A branch may call a state for only some of the tokens which that can start with. A rule cannot say
 /// so, and takes the state's branches for those tokens in place of the call.
 fn narrowed(
-    automaton: &Automaton,
+    automaton: &Specialised,
     sets: &Sets,
     branch: &Branch,
     is_default: bool,
@@ -85,7 +88,7 @@ fn branches(state: &State) -> impl DoubleEndedIterator<Item = (&Branch, bool)> {
 fn symbols(branch: &Branch) -> Alternative {
     let symbol = |op: &Op| match *op {
         Op::Token { token, .. } | Op::Hold(token) => Some(Symbol::Token(token)),
-        Op::Call(state) => Some(Symbol::Rule(rule_of(state))),
+        Op::Call(state, _) => Some(Symbol::Rule(rule_of(state))),
         _ => None,
     };
     branch.ops.iter().filter_map(symbol).collect()

@@ -9,12 +9,12 @@ use std::mem::Discriminant;
 use super::attributes::Attributes;
 use super::instances;
 use super::names::{Meaning, Names};
-use crate::base::diagnostic::{Code as Fault, Diagnostic, Diagnostics, Span};
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
 use crate::grammar::{
-    Action, Associativity, Code, Grammar, Marker, MarkerId, NodeId, Origin, Precedence, Production,
-    Rule, RuleId, Step, TypeId,
+    Action, Associativity, Grammar, NodeId, Origin, Precedence, Production, Reduction, ReductionId,
+    Rule, RuleId, Step, TypeId, UserAction,
 };
 use crate::syntax::ast::{Alternative, Expr, File, Name};
 use crate::syntax::rust::Rust;
@@ -33,8 +33,8 @@ struct Lowering<'a> {
     instances: HashMap<String, RuleId>,
     /// Those whose productions are still to be made, with their arguments.
     queue: VecDeque<(RuleId, Vec<Expr>)>,
-    /// Markers that build lists and options are shared, so that `x* a | x* b` agree on them.
-    shared_markers: HashMap<(Discriminant<Action>, Vec<TypeId>, TypeId), MarkerId>,
+    /// Reductions that build lists and options are shared, so that `x* a | x* b` agree on them.
+    shared_reductions: HashMap<(Discriminant<Action>, Vec<TypeId>, TypeId), ReductionId>,
     /// The rule being lowered.
     owner: NodeId,
     /// Its arguments, if it is an instance.
@@ -52,7 +52,7 @@ pub fn expand(
     entries: &[NodeId],
     diagnostics: &mut Diagnostics,
 ) -> bool {
-    let (instances, queue, shared_markers) = Default::default();
+    let (instances, queue, shared_reductions) = Default::default();
     let mut lowering = Lowering {
         file,
         names,
@@ -60,7 +60,7 @@ pub fn expand(
         diagnostics,
         instances,
         queue,
-        shared_markers,
+        shared_reductions,
         owner: NodeId::new(0),
         arguments: Vec::new(),
         expansion: 0,
@@ -125,7 +125,7 @@ impl Lowering<'_> {
                 );
                 let help =
                     "a rule that passes itself a larger argument than it got expands without end";
-                return self.fail(Diagnostic::error(Fault::Limit, used_at, message).help(help));
+                return self.fail(Diagnostic::error(Code::Limit, used_at, message).help(help));
             }
         }
         let output = self.instance_type(written, arguments)?;
@@ -159,7 +159,7 @@ impl Lowering<'_> {
         self.grammar.rules[rule].stand_in = stand_ins[self.owner].map(|body| {
             let action = self.code(body, Vec::new());
             let output = self.grammar.rules[rule].output;
-            self.grammar.markers.push(Marker {
+            self.grammar.reductions.push(Reduction {
                 node: None,
                 action,
                 inputs: Vec::new(),
@@ -211,7 +211,7 @@ impl Lowering<'_> {
             }
             None => self.default_action(&inputs, output, alternative.span, Some(rule)),
         };
-        let marker = Marker {
+        let reduction = Reduction {
             node: Some(self.owner),
             action,
             inputs,
@@ -219,7 +219,10 @@ impl Lowering<'_> {
             stand_in,
             span: alternative.span,
         };
-        steps.extend([Step::Reduce(self.grammar.markers.push(marker)), Step::End]);
+        steps.extend([
+            Step::Reduce(self.grammar.reductions.push(reduction)),
+            Step::End,
+        ]);
         Ok(Production {
             steps,
             span: alternative.span,
@@ -265,7 +268,7 @@ impl Lowering<'_> {
             .iter()
             .any(|pattern| pattern.mention("span").is_some());
         let span = body.mention("span").filter(|_| !is_shadowed);
-        Action::Code(Code {
+        Action::User(UserAction {
             body: body.clone(),
             bindings,
             aliases,

@@ -1,12 +1,12 @@
 //! Expands groups, options, repetitions and `@x` into rules. One whose value nobody uses gets no
-//! marker, so that factoring is free to regroup it.
+//! reduction, so that factoring is free to regroup it.
 
 use super::{Broken, Lowered, Lowering};
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::base::ids::Id;
 use crate::base::limits;
 use crate::grammar::{
-    Action, Marker, Origin, Place, Production, Rule, RuleId, Step, Symbol, TypeId,
+    Action, Origin, Place, Production, Reduction, Rule, RuleId, Step, Symbol, TypeId,
 };
 use crate::lower::names::Meaning;
 use crate::syntax::ast::{Alternative, Expr, ExprKind};
@@ -100,7 +100,7 @@ impl Lowering<'_> {
     }
 
     /// `x ** s` is `x first rest | empty`, with the loop `rest = s x next rest | ε`. The list is made
-    /// only after its first item, so that no marker stands in the way of factoring that item out.
+    /// only after its first item, so that no reduction stands in the way of factoring that item out.
     fn repetition(
         &mut self,
         rule: RuleId,
@@ -185,7 +185,7 @@ impl Lowering<'_> {
         if let action @ Action::Gather =
             self.default_action(&inputs, output, alternative.span, None)
         {
-            steps.push(Step::Reduce(self.shared_marker(
+            steps.push(Step::Reduce(self.shared_reduction(
                 action,
                 &inputs,
                 output,
@@ -236,18 +236,18 @@ impl Lowering<'_> {
     /// The step that makes `output`, unless nobody uses it.
     fn reduce(&mut self, action: Action, inputs: &[TypeId], output: TypeId) -> Option<Step> {
         (output != TypeId::UNIT)
-            .then(|| Step::Reduce(self.shared_marker(action, inputs, output, Span::default())))
+            .then(|| Step::Reduce(self.shared_reduction(action, inputs, output, Span::default())))
     }
 
-    fn shared_marker(
+    fn shared_reduction(
         &mut self,
         action: Action,
         inputs: &[TypeId],
         output: TypeId,
         span: Span,
-    ) -> crate::grammar::MarkerId {
+    ) -> crate::grammar::ReductionId {
         let key = (std::mem::discriminant(&action), inputs.to_vec(), output);
-        let marker = Marker {
+        let reduction = Reduction {
             node: None,
             action,
             inputs: inputs.to_vec(),
@@ -256,8 +256,8 @@ impl Lowering<'_> {
             span,
         };
         *self
-            .shared_markers
+            .shared_reductions
             .entry(key)
-            .or_insert_with(|| self.grammar.markers.push(marker))
+            .or_insert_with(|| self.grammar.reductions.push(reduction))
     }
 }

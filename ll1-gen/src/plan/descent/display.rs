@@ -124,6 +124,7 @@ impl Printer<'_> {
     fn first_line(&self, expr: &Expr) -> String {
         let operands = self.variables(&expr.operands());
         match expr {
+            Expr::CheckPrecedence(_, level) => format!("check {operands} <= {level}"),
             Expr::Var(_) => operands,
             Expr::NodeStart { is_held: false } => "node start".into(),
             Expr::NodeStart { is_held: true } => "node start, held".into(),
@@ -140,7 +141,7 @@ impl Printer<'_> {
                 format!("call {}({operands}){nests}", self.function_name(*function))
             }
             Expr::Action { action, .. } => {
-                let name = match self.grammar.markers[*action].action {
+                let name = match self.grammar.reductions[*action].action {
                     Action::None => "none",
                     Action::Some => "some",
                     Action::EmptyList | Action::FirstItem => "list",

@@ -52,7 +52,7 @@ use std::collections::BTreeMap;
 use super::Plan;
 use super::scanner::Scanner;
 use crate::base::ids::{IdVec, id};
-use crate::grammar::{Grammar, MarkerId, RuleId, Symbol, TokenId, TokenSet, TypeId};
+use crate::grammar::{Grammar, ReductionId, RuleId, Symbol, TokenId, TokenSet, TypeId};
 
 id!(FunctionId);
 id!(VarId);
@@ -168,7 +168,7 @@ pub enum Expr {
     },
     /// The action that adds an item to a list does so in place, and gives no value.
     Action {
-        action: MarkerId,
+        action: ReductionId,
         arguments: Vec<VarId>,
         /// The start of its node, if it needs a span.
         start: Option<VarId>,
@@ -179,6 +179,8 @@ pub enum Expr {
         head: usize,
         arguments: Vec<VarId>,
     },
+    /// Fails if the minimum precedence is above this level. A default has no arm to check that.
+    CheckPrecedence(VarId, u32),
     Choose(Box<Choice>),
     /// The ops of a state that chooses nothing.
     Block(Box<Block>),
@@ -245,7 +247,7 @@ impl Expr {
     /// The variables that it reads, apart from what the blocks in it read.
     pub fn operands(&self) -> Vec<VarId> {
         match self {
-            Self::Var(variable) => vec![*variable],
+            Self::Var(variable) | Self::CheckPrecedence(variable, _) => vec![*variable],
             Self::Call { arguments, .. } | Self::Select { arguments, .. } => arguments.clone(),
             Self::Action {
                 arguments, start, ..

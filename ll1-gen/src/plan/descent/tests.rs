@@ -89,13 +89,13 @@ fn operators_compare_with_the_minimum_precedence() {
               v11 = choose by byte
                 on "+" if v0 <= 0
                   take "+", seen
-                  v6 = call 0 e(2)
+                  v6 = call 0 e(1)
                   v7 = action 0(v3, v6)
                   repeat
                     v3 = v7
-                on "^"
+                on "^" if v0 <= 1
                   take "^", seen
-                  v9 = call 0 e(2), nested
+                  v9 = call 0 e(1), nested
                   v10 = action 1(v3, v9)
                   repeat
                     v3 = v10

@@ -144,6 +144,10 @@ impl<'a> Verifier<'a> {
                 token_value(*token, *keep)
             }
             Expr::Hold { .. } => None,
+            Expr::CheckPrecedence(minimum, _) => {
+                self.pass(&[*minimum], &[Holds::MinPrecedence], available)?;
+                None
+            }
             Expr::Call {
                 function,
                 arguments,
@@ -156,7 +160,7 @@ impl<'a> Verifier<'a> {
                 value_of(callee.output)
             }
             Expr::Action { action, .. } => {
-                let action = &self.grammar.markers[*action];
+                let action = &self.grammar.reductions[*action];
                 let operands = expr.operands();
                 let mut parameters: Vec<_> = action.operands().map(Holds::Value).collect();
                 parameters.extend(action.needs_span().then_some(Holds::NodeStart));

@@ -1,6 +1,8 @@
 //! The tables of the runtime's machine. Trees, errors and recovery run on them in every back end.
 
 mod cells;
+#[cfg(any(test, feature = "cli"))]
+mod display;
 mod program;
 mod shortest;
 
@@ -10,8 +12,8 @@ use super::Flow;
 use crate::analysis::Shortest;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::ids::IdVec;
-use crate::grammar::{Grammar, Label, MarkerId, Symbol, TokenId, TypeId};
-use crate::transform::{Op, State, StateId};
+use crate::grammar::{Grammar, Label, ReductionId, Symbol, TokenId, TypeId};
+use crate::transform::{Automaton, Op, State, States};
 use cells::Cells;
 use program::{Assembler, Purpose};
 
@@ -27,8 +29,8 @@ pub struct Machine {
     /// Each label, with the tokens that its rule can start with.
     pub labels: Vec<(String, Vec<u8>)>,
     pub stand_ins: Vec<Vec<u8>>,
-    /// The markers that can fire, with their stand-ins. An action's number is its index here.
-    pub actions: Vec<MarkerId>,
+    /// The reductions that can fire, with their stand-ins. An action's number is its index here.
+    pub actions: Vec<ReductionId>,
     /// The types of values. A value stack's number is its index here.
     pub stacks: Vec<TypeId>,
 }
@@ -38,36 +40,41 @@ impl Machine {
         written: &Grammar,
         grammar: &Grammar,
         flow: &Flow,
-        value_states: Option<&IdVec<StateId, State>>,
+        values: Option<&Automaton>,
     ) -> Result<Self, Box<Diagnostic>> {
         let states = &flow.automaton.states;
-        let shortest =
-            shortest::branches(states).map_err(|state| endless(grammar, &states[state]))?;
         let (actions, stacks) = actions_and_stacks(grammar, states);
-
-        let assembler = Assembler {
-            grammar,
-            flow,
-            shortest,
-            actions: &actions,
-            stacks: &stacks,
-        };
         let mut cells = Cells::default();
-        let mut assemble = |states, purpose| {
+        let mut assemble = |automaton: &Automaton, purpose| {
+            let automaton = &automaton.specialised();
+            let shortest = match purpose {
+                Purpose::Values => IdVec::default(),
+                _ => shortest::branches(automaton)
+                    .map_err(|state| endless(grammar, &automaton.states[state]))?,
+            };
+            let assembler = Assembler {
+                grammar,
+                flow,
+                automaton,
+                purpose,
+                shortest,
+                actions: &actions,
+                stacks: &stacks,
+            };
             assembler
-                .assemble(states, purpose, &mut cells)
-                .ok_or_else(|| too_large(grammar, &flow.automaton.states))
+                .assemble(&mut cells)
+                .ok_or_else(|| too_large(grammar, states))
         };
-        let code = assemble(
-            states,
-            if grammar.recovers() {
-                Purpose::Both
-            } else {
-                Purpose::Tree
-            },
-        )?;
-        let value_code =
-            value_states.map_or(Ok(Vec::new()), |states| assemble(states, Purpose::Values))?;
+        let purpose = if grammar.recovers() {
+            Purpose::Both
+        } else {
+            Purpose::Tree
+        };
+        let code = assemble(&flow.automaton, purpose)?;
+        let value_code = match values {
+            Some(values) => assemble(values, Purpose::Values)?,
+            None => Vec::new(),
+        };
         let [cells, code, value_code] = [cells.words, code, value_code]
             .map(|words| words.into_iter().flat_map(u32::to_le_bytes).collect());
         Ok(Self {
@@ -81,8 +88,8 @@ impl Machine {
         })
     }
 
-    pub fn action(&self, marker: MarkerId) -> usize {
-        number(&self.actions, marker)
+    pub fn action(&self, reduction: ReductionId) -> usize {
+        number(&self.actions, reduction)
     }
 
     pub fn stack(&self, ty: TypeId) -> usize {
@@ -94,10 +101,7 @@ fn number<T: Ord>(sorted: &[T], item: T) -> usize {
     sorted.partition_point(|other| *other < item)
 }
 
-fn actions_and_stacks(
-    grammar: &Grammar,
-    states: &IdVec<StateId, State>,
-) -> (Vec<MarkerId>, Vec<TypeId>) {
+fn actions_and_stacks(grammar: &Grammar, states: &States) -> (Vec<ReductionId>, Vec<TypeId>) {
     let mut actions = BTreeSet::new();
     let mut stacks = BTreeSet::new();
     for op in states
@@ -106,8 +110,13 @@ fn actions_and_stacks(
         .flat_map(|branch| &branch.ops)
     {
         stacks.extend(op.makes(grammar));
-        if let Op::Reduce(marker) = *op {
-            actions.extend(grammar.markers[marker].stand_in.into_iter().chain([marker]));
+        if let Op::Reduce(reduction) = *op {
+            actions.extend(
+                grammar.reductions[reduction]
+                    .stand_in
+                    .into_iter()
+                    .chain([reduction]),
+            );
         }
     }
     (actions.into_iter().collect(), stacks.into_iter().collect())
@@ -155,7 +164,7 @@ fn endless(grammar: &Grammar, state: &State) -> Box<Diagnostic> {
     Box::new(Diagnostic::error(Code::Unproductive, node.span, message).help(help))
 }
 
-fn too_large(grammar: &Grammar, states: &IdVec<StateId, State>) -> Box<Diagnostic> {
+fn too_large(grammar: &Grammar, states: &States) -> Box<Diagnostic> {
     let mut sizes = grammar.nodes.map(|_| 0);
     for state in states.iter() {
         let size: usize = state

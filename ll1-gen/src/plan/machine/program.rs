@@ -1,22 +1,36 @@
 //! States as instructions. `ll1_runtime::encoding::Op` says what each does.
+//!
+//! A state's branches come first, and its `CHOOSE` after them. So the last round of a loop needs no
+//! jump: it runs into the next choice. The loop of `sum = sum "+" N | N` is, as
+//! [`super::Machine::display`] prints it:
+//!
+//! ```text
+//! 11  RETURN
+//! 12  TOKEN "+"
+//! 13  TOKEN N
+//! 14  CLOSE sum
+//! 15  CHOOSE "+" => 12, else => 11
+//! ```
 
 use std::collections::HashMap;
 use std::mem::{replace, take};
 
-use ll1_runtime::encoding::Op as Code;
+use ll1_runtime::encoding::Op as Opcode;
 
 use super::cells::{Cells, Row};
 use super::{MAX_WORDS, number};
 use crate::base::ids::{Id, IdVec};
-use crate::grammar::{Grammar, MarkerId, TokenId, TypeId};
-use crate::plan::flow::{floor_of, is_last};
+use crate::grammar::{Grammar, ReductionId, TokenId, TypeId};
+use crate::plan::flow::is_last;
 use crate::plan::{Flow, Link};
-use crate::transform::{Op, State, StateId};
+use crate::transform::{Branch, Op, Specialised, State, StateId};
 
 /// The most ops of a branch that the table back end has a copy of in each caller.
 const MAX_COPIED: usize = 6;
 /// The most tokens that a call takes a shortcut for.
 const MAX_SHORTCUTS: usize = 12;
+/// The place of the `FAIL` that every program starts with.
+const FAILURE: usize = 0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
@@ -29,66 +43,47 @@ pub enum Purpose {
 pub struct Assembler<'a> {
     pub grammar: &'a Grammar,
     pub flow: &'a Flow,
-    pub shortest: IdVec<StateId, usize>,
-    pub actions: &'a [MarkerId],
+    pub automaton: &'a Specialised,
+    pub purpose: Purpose,
+    /// Empty for a program that recovery never runs.
+    pub shortest: IdVec<StateId, Option<usize>>,
+    pub actions: &'a [ReductionId],
     pub stacks: &'a [TypeId],
-}
-
-/// A state at one floor. Each has its own code, so the machine needs no floor at run time.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Instance {
-    state: StateId,
-    floor: u32,
 }
 
 struct Program<'a> {
     assembler: &'a Assembler<'a>,
-    states: &'a IdVec<StateId, State>,
-    purpose: Purpose,
     words: Vec<u32>,
     cells: &'a mut Cells,
     /// The instructions that still lack the place of their callee.
-    calls: Vec<(usize, Instance)>,
+    calls: Vec<(usize, StateId)>,
     /// The `SHORTCUT`s that still lack their row.
-    shortcuts: Vec<(usize, Instance)>,
+    shortcuts: Vec<(usize, StateId)>,
 }
+
+/// The index of a branch, and the place where it starts.
+type Start = (usize, usize);
 
 impl Assembler<'_> {
     /// `None` if the program or the cells would be too large.
-    pub fn assemble(
-        &self,
-        states: &IdVec<StateId, State>,
-        purpose: Purpose,
-        cells: &mut Cells,
-    ) -> Option<Vec<u32>> {
-        let entries = &self.flow.automaton.entries;
-        let (words, calls, shortcuts) = Default::default();
+    pub fn assemble(&self, cells: &mut Cells) -> Option<Vec<u32>> {
         let mut program = Program {
             assembler: self,
-            states,
-            purpose,
-            words,
+            words: Vec::new(),
             cells,
-            calls,
-            shortcuts,
+            calls: Vec::new(),
+            shortcuts: Vec::new(),
         };
-        program.push(Code::FAIL, 0);
-        (0..entries.len())
-            .for_each(|index| program.push(Code::GOTO, 1 + entries.len() + 3 * index));
-        for &state in entries {
-            program.call(Code::CALL, Instance { state, floor: 0 });
-            program.push(Code::TOKEN, TokenId::END.index());
-            program.push(Code::FAIL, 0);
-        }
+        program.entries(&self.automaton.entries);
         let mut places = HashMap::new();
         while let Some((at, callee)) = program.calls.pop() {
             let place = *places
                 .entry(callee)
                 .or_insert_with(|| program.state(callee));
-            program.words[at] |= (place as u32) << 8;
-            take(&mut program.shortcuts)
-                .into_iter()
-                .for_each(|(at, callee)| program.copy_leaves(at, callee));
+            program.set_argument(at, place);
+            for (at, callee) in take(&mut program.shortcuts) {
+                program.copy_leaves(at, callee);
+            }
             if program.words.len().max(program.cells.words.len()) > MAX_WORDS {
                 return None;
             }
@@ -97,70 +92,84 @@ impl Assembler<'_> {
     }
 }
 
-impl Program<'_> {
-    fn push(&mut self, code: u8, argument: usize) {
-        self.words.push(u32::from(code) | (argument as u32) << 8);
+impl<'a> Program<'a> {
+    fn push(&mut self, opcode: u8, argument: usize) {
+        self.words.push(opcode.into());
+        self.set_argument(self.words.len() - 1, argument);
     }
 
-    fn call(&mut self, code: u8, callee: Instance) {
+    fn set_argument(&mut self, at: usize, argument: usize) {
+        self.words[at] |= (argument as u32) << 8;
+    }
+
+    fn call(&mut self, opcode: u8, callee: StateId) {
         self.calls.push((self.words.len(), callee));
-        self.push(code, 0);
+        self.push(opcode, 0);
     }
 
-    /// The last instruction's callee, if that instruction is a `code`.
-    fn ends_with_call(&self, code: u8) -> Option<Instance> {
+    /// The last instruction's callee, if that instruction has this opcode.
+    fn ends_with_call(&self, opcode: u8) -> Option<StateId> {
         let &(at, callee) = self.calls.last()?;
-        (at + 1 == self.words.len() && self.words[at] == u32::from(code)).then_some(callee)
+        (at + 1 == self.words.len() && self.words[at] == u32::from(opcode)).then_some(callee)
     }
 
-    /// Returns where the state starts. A choice stands after its branches, so that a loop runs into it.
-    fn state(&mut self, id: Instance) -> usize {
-        let state = &self.states[id.state];
-        let is_open = |&index: &usize| {
-            state.branches[index]
-                .ceiling()
-                .is_none_or(|ceiling| id.floor <= ceiling)
-        };
-        let chosen = (0..state.branches.len())
-            .filter(|&index| Some(index) != state.default)
-            .filter(is_open);
-        let start = |index| (index, self.branch(id, index));
-        let mut starts: Vec<_> = state.default.into_iter().chain(chosen).map(start).collect();
-        if let [(_, only)] = starts[..]
-            && state.default.is_some()
-        {
+    fn state_of(&self, id: StateId) -> &'a State {
+        &self.assembler.automaton.states[id]
+    }
+
+    /// `FAIL`, a `GOTO` for each entry point, and then for each three instructions that read a whole input.
+    fn entries(&mut self, entries: &[StateId]) {
+        self.push(Opcode::FAIL, 0);
+        for index in 0..entries.len() {
+            self.push(Opcode::GOTO, 1 + entries.len() + 3 * index);
+        }
+        for &state in entries {
+            self.call(Opcode::CALL, state);
+            self.push(Opcode::TOKEN, TokenId::END.index());
+            self.push(Opcode::FAIL, 0);
+        }
+    }
+
+    /// Returns where the state starts.
+    fn state(&mut self, id: StateId) -> usize {
+        let state = self.state_of(id);
+        let default = state.default.map(|index| (index, self.branch(id, index)));
+        let chosen = chosen_branches(state).map(|(index, _)| (index, self.branch(id, index)));
+        let mut chosen: Vec<Start> = chosen.collect();
+        if let (Some((_, only)), []) = (default, &chosen[..]) {
             return only;
         }
 
-        // Place 0 holds `FAIL`.
-        let place = |branch| {
-            starts
+        let place_of = |branch: Option<usize>| {
+            let start = default
                 .iter()
-                .find(|&&(index, _)| Some(index) == branch)
-                .map_or(0, |&(_, at)| at as u32)
+                .chain(&chosen)
+                .find(|(index, _)| Some(*index) == branch);
+            start.map_or(FAILURE, |&(_, place)| place) as u32
         };
-        let exits = [state.default, Some(self.assembler.shortest[id.state])].map(place);
-        starts.retain(|&(index, _)| Some(index) != state.default);
-        if starts
+        let shortest = self.assembler.shortest.get(id.index()).copied().flatten();
+        let exits = [place_of(state.default), place_of(shortest)];
+        if chosen
             .first()
             .is_some_and(|&(_, first)| self.words.len() - first > i16::MAX as usize)
         {
-            for (_, start) in &mut starts {
-                self.push(Code::GOTO, replace(start, self.words.len()));
+            // A cell cannot reach that far, so it leads to a jump nearby.
+            for (_, place) in &mut chosen {
+                self.push(Opcode::GOTO, replace(place, self.words.len()));
             }
-        } else if self.ends_with_call(Code::GOTO) == Some(id) {
+        } else if self.ends_with_call(Opcode::GOTO) == Some(id) {
             self.calls.pop();
             self.words.pop();
         }
         let here = self.words.len();
-        let row = self.row(state, self.words.len(), &starts);
-        self.push(Code::CHOOSE, row);
+        let row = self.row(state, here, &chosen);
+        self.push(Opcode::CHOOSE, row);
         self.words.extend(exits);
         here
     }
 
     /// Places the row of a choice at `here` among these branches. One that is too far away is left out.
-    fn row(&mut self, state: &State, here: usize, starts: &[(usize, usize)]) -> usize {
+    fn row(&mut self, state: &State, here: usize, starts: &[Start]) -> usize {
         let mut row = Row::new();
         for &(index, start) in starts {
             if let Ok(distance) = i16::try_from(start as isize - here as isize) {
@@ -177,56 +186,59 @@ impl Program<'_> {
     }
 
     /// The branches of a state that are short and call nothing, if the table back end is to copy them.
-    fn leaves(&self, id: Instance) -> Vec<usize> {
-        let state = &self.states[id.state];
-        let is_leaf = |&index: &usize| {
-            let branch = &state.branches[index];
-            branch.ops.len() <= MAX_COPIED
-                && branch.ceiling().is_none()
-                && branch.calls().next().is_none()
-        };
-        let candidates = (0..state.branches.len().min(4 * MAX_SHORTCUTS))
-            .filter(|&index| Some(index) != state.default);
-        let leaves: Vec<_> = candidates.filter(is_leaf).collect();
-        let tokens: usize = leaves
-            .iter()
-            .map(|&index| state.branches[index].on.len())
-            .sum();
-        if self.purpose == Purpose::Values && tokens <= MAX_SHORTCUTS {
-            leaves
-        } else {
-            Vec::new()
-        }
+    fn leaves(&self, id: StateId) -> Vec<usize> {
+        let state = self.state_of(id);
+        let is_leaf =
+            |branch: &Branch| branch.ops.len() <= MAX_COPIED && branch.calls().next().is_none();
+        let candidates = chosen_branches(state).take(4 * MAX_SHORTCUTS);
+        let leaves: Vec<_> = candidates.filter(|(_, branch)| is_leaf(branch)).collect();
+        let tokens: usize = leaves.iter().map(|(_, branch)| branch.on.len()).sum();
+        let is_worth_it =
+            self.assembler.purpose == Purpose::Values && tokens <= MAX_SHORTCUTS && !state.is_fork;
+        leaves
+            .into_iter()
+            .map(|(index, _)| index)
+            .filter(|_| is_worth_it)
+            .collect()
     }
 
     /// Completes the `SHORTCUT` at `at`. Each copy goes on as the call after that would.
-    fn copy_leaves(&mut self, at: usize, callee: Instance) {
+    fn copy_leaves(&mut self, at: usize, callee: StateId) {
         let call = at + 2;
-        let mut starts = Vec::new();
         let returns =
-            self.words[call] as u8 == Code::GOTO || self.words[call + 1] as u8 == Code::RETURN;
+            self.words[call] as u8 == Opcode::GOTO || self.words[call + 1] as u8 == Opcode::RETURN;
+        let mut starts = Vec::new();
         for index in self.leaves(callee) {
             starts.push((index, self.words.len()));
             self.ops(callee, index, false);
-            self.push(if returns { Code::RETURN } else { Code::GOTO }, call + 1);
+            self.push(
+                if returns {
+                    Opcode::RETURN
+                } else {
+                    Opcode::GOTO
+                },
+                call + 1,
+            );
         }
-        self.words[at] |= (self.row(&self.states[callee.state], at, &starts) as u32) << 8;
+        let row = self.row(self.state_of(callee), at, &starts);
+        self.set_argument(at, row);
     }
 
     /// Returns where the branch starts.
-    fn branch(&mut self, id: Instance, branch: usize) -> usize {
+    fn branch(&mut self, id: StateId, branch: usize) -> usize {
         let start = self.words.len();
-        self.ops(id, branch, self.purpose == Purpose::Values);
-        match (self.ends_with_call(Code::LOOP), self.words.last_mut()) {
-            (Some(_), Some(call)) => *call = Code::GOTO.into(),
-            _ => self.push(Code::RETURN, 0),
+        self.ops(id, branch, self.assembler.purpose == Purpose::Values);
+        match (self.ends_with_call(Opcode::LOOP), self.words.last_mut()) {
+            // Nothing at all follows the call, so it need not come back.
+            (Some(_), Some(call)) => *call = Opcode::GOTO.into(),
+            _ => self.push(Opcode::RETURN, 0),
         }
         start
     }
 
     /// A call, or with `may_copy` the code of a short callee that chooses nothing.
-    fn enter(&mut self, callee: Instance, link: Link, is_last: bool, may_copy: bool) {
-        let state = &self.states[callee.state];
+    fn enter(&mut self, callee: StateId, link: Link, is_last: bool, may_copy: bool) {
+        let state = self.state_of(callee);
         if let ([only], Some(_), Link::Plain) = (&state.branches[..], state.default, link)
             && may_copy
             && only.ops.len() <= MAX_COPIED
@@ -235,103 +247,92 @@ impl Program<'_> {
         }
         if link != Link::Repeat && !self.leaves(callee).is_empty() {
             self.shortcuts.push((self.words.len(), callee));
-            self.push(Code::SHORTCUT, 0);
+            self.push(Opcode::SHORTCUT, 0);
             self.words.push(self.words.len() as u32 + 1);
         }
-        let code = match link {
-            Link::Nest => Code::NEST,
-            _ if is_last => Code::LOOP,
-            _ => Code::CALL,
+        let opcode = match link {
+            Link::Nest => Opcode::NEST,
+            _ if is_last => Opcode::LOOP,
+            _ => Opcode::CALL,
         };
-        self.call(code, callee);
+        self.call(opcode, callee);
     }
 
-    fn ops(&mut self, id: Instance, branch: usize, may_copy: bool) {
+    fn ops(&mut self, id: StateId, branch: usize, may_copy: bool) {
         let Assembler {
             grammar,
-            flow,
-            stacks,
+            automaton,
+            purpose,
             ..
         } = self.assembler;
-        let state = &self.states[id.state];
+        let state = self.state_of(id);
         let ops = &state.branches[branch].ops;
-        let acts = self.purpose != Purpose::Tree;
+        let acts = *purpose != Purpose::Tree;
         let mut types = state.inputs.clone();
         for (at, &op) in ops.iter().enumerate() {
             match op {
-                Op::Token { token, keep } => {
-                    self.push(
-                        if keep && acts {
-                            Code::KEEP
-                        } else {
-                            Code::TOKEN
-                        },
-                        token.index(),
-                    );
+                Op::Token { token, keep: true } if acts => self.push(Opcode::KEEP, token.index()),
+                Op::Token { token, .. } => self.push(Opcode::TOKEN, token.index()),
+                Op::Hold(token) => self.push(Opcode::HOLD, token.index()),
+                Op::Release { keep, .. } => self.push(Opcode::RELEASE, usize::from(keep && acts)),
+                Op::Call(callee, minimum) => {
+                    let original = |state: StateId| automaton.originals[state].0;
+                    let is_last = is_last(ops, at);
+                    let link =
+                        self.assembler
+                            .flow
+                            .link(original(id), original(callee), minimum, is_last);
+                    self.enter(callee, link, is_last, may_copy);
                 }
-                Op::Hold(token) => self.push(Code::HOLD, token.index()),
-                Op::Release { keep, .. } => self.push(Code::RELEASE, usize::from(keep && acts)),
-                Op::Call(callee) => {
-                    let floor = floor_of(ops, at).map_or(id.floor, |floor| floor.level);
-                    let floor = if self.states[callee].takes_floor {
-                        floor
-                    } else {
-                        0
-                    };
-                    let link = flow.link(id.state, callee, ops, at);
-                    self.enter(
-                        Instance {
-                            state: callee,
-                            floor,
-                        },
-                        link,
-                        is_last(ops, at),
-                        may_copy,
-                    );
-                }
-                Op::Mark => self.push(Code::MARK, 0),
-                Op::Unmark(depth) => self.push(Code::UNMARK, depth),
-                Op::Reduce(marker) => self.reduce(marker),
-                Op::Discard(depth) if acts => {
-                    let ty = types[types.len() - 1 - depth];
-                    let above = &types[types.len() - depth..];
-                    self.push(Code::DISCARD, number(stacks, ty));
-                    self.words
-                        .push(above.iter().filter(|&&other| other == ty).count() as u32);
-                }
-                Op::Discard(_) | Op::Floor(_) | Op::Ceiling(_) => {}
-                Op::Label(label) => self.push(Code::LABEL, label.index()),
-                Op::Fail => self.push(Code::FAIL, 0),
+                Op::PushStart => self.push(Opcode::MARK, 0),
+                Op::DropStart(depth) => self.push(Opcode::UNMARK, depth),
+                Op::Reduce(reduction) => self.reduce(reduction),
+                Op::Discard(depth) if acts => self.discard(&types[types.len() - 1 - depth..]),
+                Op::Discard(_) => {}
+                Op::Label(label) => self.push(Opcode::LABEL, label.index()),
+                Op::Fail => self.push(Opcode::FAIL, 0),
             }
-            op.apply(grammar, self.states, &mut types);
+            op.apply(grammar, &automaton.states, &mut types);
         }
     }
 
-    fn reduce(&mut self, id: MarkerId) {
-        let marker = &self.assembler.grammar.markers[id];
-        let action = number(self.assembler.actions, id);
-        match self.purpose {
-            Purpose::Tree => {}
-            Purpose::Values => self.push(
-                if marker.needs_span() {
-                    Code::ACT_ON_SPAN
-                } else {
-                    Code::ACT
-                },
-                action,
-            ),
+    /// Drops the first of the top values. The machine has a stack for each type.
+    fn discard(&mut self, top: &[TypeId]) {
+        self.push(Opcode::DISCARD, number(self.assembler.stacks, top[0]));
+        let above = top[1..].iter().filter(|&&other| other == top[0]);
+        self.words.push(above.count() as u32);
+    }
+
+    fn reduce(&mut self, id: ReductionId) {
+        let Assembler {
+            grammar,
+            purpose,
+            actions,
+            ..
+        } = self.assembler;
+        let reduction = &grammar.reductions[id];
+        let needs_span = match purpose {
+            Purpose::Tree => None,
+            Purpose::Values => Some(reduction.needs_span()),
             // Recovery has to hear of every node, to know which hold an error.
-            Purpose::Both => self.push(
-                if marker.is_marked() {
-                    Code::ACT_ON_SPAN
-                } else {
-                    Code::ACT
-                },
-                action,
-            ),
+            Purpose::Both => Some(reduction.uses_start()),
+        };
+        if let Some(needs_span) = needs_span {
+            let opcode = if needs_span {
+                Opcode::ACT_ON_SPAN
+            } else {
+                Opcode::ACT
+            };
+            self.push(opcode, number(actions, id));
         }
-        if let Some(node) = marker.node.filter(|_| self.purpose != Purpose::Values) {
-            self.push(Code::CLOSE, node.index());
+        if let Some(node) = reduction.node.filter(|_| *purpose != Purpose::Values) {
+            self.push(Opcode::CLOSE, node.index());
         }
     }
+}
+
+/// The branches that some token chooses, but for the default.
+fn chosen_branches(state: &State) -> impl Iterator<Item = (usize, &Branch)> {
+    let branches = state.branches.iter().enumerate();
+    branches.filter(|&(index, branch)| Some(index) != state.default && !branch.on.is_empty())
 }

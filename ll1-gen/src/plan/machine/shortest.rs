@@ -2,17 +2,16 @@
 
 use crate::base::graph::shortest_ways;
 use crate::base::ids::IdVec;
-use crate::transform::{Op, State, StateId};
+use crate::transform::{Op, Specialised, StateId};
 
-/// For each state the branch to take. Taking these never leads in a circle. The error is a state
-/// that some input leaves with no way to end.
-pub fn branches(states: &IdVec<StateId, State>) -> Result<IdVec<StateId, usize>, StateId> {
+/// For each state the branch to take, unless its minimum precedence leaves it none. Taking these never
+/// leads in a circle. The error is a state that some input leaves with no way to end.
+pub fn branches(automaton: &Specialised) -> Result<IdVec<StateId, Option<usize>>, StateId> {
+    let states = &automaton.states;
     let mut ways = Vec::new();
-    let mut best = states.map(|_| None);
-    let is_token = |op: &&Op| matches!(op, Op::Token { .. } | Op::Hold(_));
     for (id, state) in states.entries() {
         for (index, branch) in state.branches.iter().enumerate() {
-            let length = branch.ops.iter().filter(is_token).count() as u32;
+            let length = branch.ops.iter().filter_map(Op::token).count() as u32;
             if !branch.ops.contains(&Op::Fail) {
                 ways.push((id, index, length, branch.calls()));
             } else if length > 0 || branch.calls().next().is_some() {
@@ -20,11 +19,10 @@ pub fn branches(states: &IdVec<StateId, State>) -> Result<IdVec<StateId, usize>,
             }
         }
     }
-    shortest_ways(states.len(), ways)
-        .into_iter()
-        .for_each(|(state, index, _)| best[state] = Some(index));
-    match best.ids().rfind(|&state| best[state].is_none()) {
-        Some(state) => Err(state),
-        None => Ok(best.map(|branch| branch.unwrap_or_default())),
+    let mut best = states.map(|_| None);
+    for (state, index, _) in shortest_ways(states.len(), ways) {
+        best[state] = Some(index);
     }
+    let is_endless = |&id: &StateId| best[id].is_none() && automaton.originals[id].0 == id;
+    best.ids().rfind(is_endless).map_or(Ok(best), Err)
 }

@@ -6,246 +6,243 @@ use std::collections::{BinaryHeap, HashMap};
 
 use ll1_runtime::encoding::MAX_HELD;
 
-use super::outline::{Call, Doubt, Ending, Event, Outline, Stuck, Trail};
-use super::reading::{Mark, Reading, Source};
-use super::stacks::Position;
+use super::classes::Class;
+use super::position::Position;
+use super::reading::{Reading, highest_level, sources};
+use super::summary::{Call, Doubt, Ending, Rivals, Stuck, Summary, Trail};
 use super::{Context, root_state};
-use crate::base::ids::{Id, IdVec};
 use crate::grammar::{Origin, RuleId, SetId, Step, Symbol, TokenId, TokenSet, TypeId};
-use crate::transform::{Branch, Op, State, StateId};
+use crate::transform::{Branch, Level, Minimum, Op, State, StateId, States};
 
 /// How often a reading may be inside one alternative before it is taken to grow without end.
 const MAX_REPEATS: usize = 4;
 
-struct Factoring<'a> {
-    context: &'a Context<'a>,
-    rule: RuleId,
-    states: &'a mut IdVec<StateId, State>,
+pub type Attempt<T> = Result<T, Box<Stuck>>;
+
+pub struct Factoring<'a> {
+    pub context: &'a Context<'a>,
+    pub rule: RuleId,
+    pub states: &'a mut States,
     known: HashMap<Position, StateId>,
-    /// The states that have no branches yet, nearest to the start of the rule first.
+    /// The states that have no branches yet. The nearest to the start of the rule goes first, so that a
+    /// conflict is met by its shortest example.
     queue: BinaryHeap<Reverse<(u32, StateId)>>,
-    choices: HashMap<StateId, (Vec<Vec<Reading>>, Trail)>,
-    outline: Outline,
+    /// For each of those, where its branches lead.
+    choices: HashMap<StateId, (Vec<Position>, Trail)>,
+    pub summary: Summary,
+}
+
+/// A branch in the making.
+struct Walk {
+    position: Position,
+    trail: Trail,
+    ops: Vec<Op>,
 }
 
 /// Adds the states of `rule`, and on success puts its first one in the rule's own place.
-pub fn factor(
-    context: &Context<'_>,
-    rule: RuleId,
-    states: &mut IdVec<StateId, State>,
-) -> Result<Outline, Box<Stuck>> {
-    let first_new = states.len();
-    let (known, queue, choices, outline) = Default::default();
-    let mut factoring = Factoring {
-        context,
-        rule,
-        states,
-        known,
-        queue,
-        choices,
-        outline,
-    };
-    let start = factoring.start();
-    let mut root = factoring.state(&start);
-    let on = TokenSet::union(start.readings.iter().map(|reading| &reading.ahead));
-    add_branch(&mut root, on, factoring.follow(start, Trail::default())?);
-    while let Some(Reverse((_, state))) = factoring.queue.pop() {
-        let (classes, trail) = factoring.choices.remove(&state).unwrap_or_default();
-        for readings in classes {
-            let State { inputs, marks, .. } = &factoring.states[state];
-            let on = readings[0].ahead.clone();
-            let position = Position {
-                readings,
-                values: inputs.clone(),
-                marks: *marks,
-            };
-            let ops = factoring.follow(position, trail)?;
-            add_branch(&mut factoring.states[state], on, ops);
-        }
-    }
-
-    let outline = factoring.outline;
-    let first = StateId::new(first_new);
-    if root.branches[0].ops == [Op::Call(first)] {
-        let ops = states
-            .iter_mut()
-            .skip(first_new)
-            .flat_map(|state| &mut state.branches)
-            .flat_map(|branch| &mut branch.ops);
-        ops.filter(|op| **op == Op::Call(first))
-            .for_each(|op| *op = Op::Call(root_state(rule)));
-        root = states[first].clone();
-    }
-    states[root_state(rule)] = State {
+pub fn factor(context: &Context<'_>, rule: RuleId, states: &mut States) -> Attempt<Summary> {
+    let mut factoring = Factoring::new(context, rule, states);
+    let root = factoring.root(factoring.start(|_| true))?;
+    factoring.states[root_state(rule)] = State {
         is_root: true,
         ..root
     };
-    Ok(outline)
+    Ok(factoring.summary)
 }
 
-fn add_branch(state: &mut State, on: TokenSet, ops: Vec<Op>) {
-    state.default = state
-        .default
-        .or(on.contains(TokenId::END).then_some(state.branches.len()));
-    state.branches.push(Branch {
-        on: on.difference(&TokenSet::of(TokenId::END)),
-        ops,
-    });
-}
-
-impl Factoring<'_> {
-    fn start(&self) -> Position {
-        let context = self.context;
-        let rule = &self.context.grammar.rules[self.rule];
-        let bodies: Vec<(usize, Vec<Step>)> = match rule.origin {
-            Origin::List(empty, rest) => {
-                vec![(0, vec![Step::call(rest, rule.span), Step::Reduce(empty)])]
-            }
-            _ => context
-                .productions(self.rule)
-                .map(|(at, one)| (at, one.steps.iter().rev().copied().collect()))
-                .collect(),
-        };
-        let reading = |(index, steps): (usize, Vec<Step>)| Reading {
-            ahead: context.ahead(&steps),
-            steps,
-            values: (0..rule.inputs.len()).collect(),
-            marks: Vec::from_iter((rule.origin == Origin::Tail).then_some(Mark::Borrowed)),
-            yielded: TokenSet::default(),
-            label: rule.label,
-            source: Source(index),
-        };
-        let mut readings = bodies.into_iter().map(reading).collect();
-        context.give_way(&mut readings);
-        Position {
-            readings,
-            values: rule.inputs.clone(),
-            marks: 0,
+impl<'a> Factoring<'a> {
+    pub fn new(context: &'a Context<'a>, rule: RuleId, states: &'a mut States) -> Self {
+        Self {
+            context,
+            rule,
+            states,
+            known: HashMap::new(),
+            queue: BinaryHeap::new(),
+            choices: HashMap::new(),
+            summary: Summary::default(),
         }
     }
 
-    fn state(&self, position: &Position) -> State {
+    /// Gives each state in the queue its branches, which may bring further states.
+    pub fn finish_choices(&mut self) -> Attempt<()> {
+        while let Some(Reverse((_, state))) = self.queue.pop() {
+            let (classes, trail) = self.choices.remove(&state).expect("each is queued once");
+            for class in classes {
+                let branch = self.branch(class, trail)?;
+                add_branch(&mut self.states[state], branch);
+            }
+        }
+        Ok(())
+    }
+
+    /// A state without branches that takes over the stacks of `position`.
+    pub fn state(&self, position: &Position) -> State {
         let rule = &self.context.grammar.rules[self.rule];
         State {
             inputs: position.values.clone(),
-            marks: position.marks,
-            borrows_mark: rule.origin == Origin::Tail,
+            starts: position.starts,
+            borrows_start: rule.origin == Origin::Tail,
+            takes_minimum: self.context.levels.is_generic(self.rule),
             ..State::new(self.rule, rule.output)
         }
     }
 
-    /// The ops from `position` to the end of the rule, or to the next choice.
-    fn follow(&mut self, mut position: Position, mut trail: Trail) -> Result<Vec<Op>, Box<Stuck>> {
-        let context = self.context;
-        let grammar = self.context.grammar;
-        let mut ops = Vec::new();
-        loop {
-            position.tidy(&mut ops);
-            self.merge(&mut position.readings, trail)?;
-            let shared = position.shared_step(grammar);
-            let marker = match shared {
-                Some(Step::Reduce(marker)) => Some(Op::Reduce(marker)),
-                Some(Step::Release(token)) => Some(Op::Release {
-                    token,
-                    keep: self.has_value(token),
-                }),
-                Some(Step::Reject(set)) => Some(Op::Call(self.rejection(set))),
-                _ => None,
-            };
-            if let (Some(step), Some(op)) = (shared, marker) {
-                position.run(grammar, step, op, &mut ops);
-                continue;
-            }
-            let symbol = match &position.readings[..] {
-                [] => return Ok([ops, vec![Op::Fail]].concat()),
-                [only] if only.steps.is_empty() => return Ok(ops),
-                readings => self.shared_symbol(readings),
-            };
-            let Some(symbol) = symbol else {
-                match self.choose(&mut position, trail)? {
-                    Some(state) => return Ok([ops, vec![Op::Call(state)]].concat()),
-                    None => continue,
-                }
-            };
-            self.outline.is_factored |= position.readings.len() > 1;
-            if shared.is_none() && position.build_early(grammar, &mut ops) {
-                continue;
-            }
-            let op = match symbol {
-                Symbol::Token(token) if shared.is_none() => Op::Hold(token),
-                Symbol::Token(token) => Op::Token {
-                    token,
-                    keep: self.has_value(token),
-                },
-                Symbol::Rule(rule)
-                    if shared.is_some() && self.may_call(rule, &position.readings, &mut trail) =>
-                {
-                    Op::Call(root_state(rule))
-                }
-                Symbol::Rule(rule) => {
-                    self.outline.is_factored = true;
-                    position.readings = context.open(position.readings, &[rule]);
-                    continue;
-                }
-            };
-            ops.extend(
-                position
-                    .readings
-                    .iter()
-                    .find_map(|reading| reading.label)
-                    .map(Op::Label),
-            );
-            match (shared, op) {
-                (Some(step), _) => position.run(grammar, step, op, &mut ops),
-                (None, op) => ops.push(op),
-            }
-            for reading in &mut position.readings {
-                if let Op::Hold(token) = op {
-                    reading.remove_waiting(|step| matches!(step, Step::Reject(_)));
-                    let at = reading.remainder().len() - 1;
-                    reading.steps[at] = Step::Release(token);
-                }
-                (reading.ahead, reading.yielded, reading.label) =
-                    (context.ahead(&reading.steps), TokenSet::default(), None);
-            }
-            context.give_way(&mut position.readings);
-            trail = self.outline.record(
-                trail,
-                Event::Read(symbol),
-                context.sets.shortest.length(symbol),
-            );
+    /// The branch from `position` to the end of the rule, or to the next choice.
+    pub fn branch(&mut self, mut position: Position, trail: Trail) -> Attempt<Branch> {
+        let on = TokenSet::union(position.readings.iter().map(|reading| &reading.ahead));
+        let level = position.check_level();
+        let mut walk = Walk {
+            position,
+            trail,
+            ops: Vec::new(),
+        };
+        while self.advance(&mut walk)? {}
+        Ok(Branch {
+            on,
+            level,
+            ops: walk.ops,
+        })
+    }
+
+    /// Takes one step with all readings, and tells whether the branch goes on.
+    fn advance(&mut self, walk: &mut Walk) -> Attempt<bool> {
+        walk.position.tidy(&mut walk.ops);
+        self.merge(&mut walk.position.readings, walk.trail)?;
+        let readings = &walk.position.readings;
+        if readings.is_empty() {
+            walk.ops.push(Op::Fail);
+            return Ok(false);
+        } else if highest_level(readings).is_some() {
+            // Only operators are left that the minimum precedence may rule out, and only a branch checks that.
+            return self.choose(walk);
         }
+        let shared = walk.position.shared_step(self.context.grammar);
+        if let Some(step) = shared
+            && let Some(op) = self.silent_op(step, readings[0].held > 0)
+        {
+            walk.position
+                .run(self.context.grammar, step, op, &mut walk.ops);
+            return Ok(true);
+        }
+        match (&readings[..], self.shared_symbol(readings)) {
+            ([only], _) if only.steps.is_empty() => Ok(false),
+            (_, Some(symbol)) => {
+                self.read(walk, symbol, shared);
+                Ok(true)
+            }
+            (_, None) => self.choose(walk),
+        }
+    }
+
+    /// The op for a step that takes no token from the input.
+    fn silent_op(&mut self, step: Step, is_holding: bool) -> Option<Op> {
+        match step {
+            Step::Reduce(reduction) => Some(Op::Reduce(reduction)),
+            Step::Reject(set) => Some(Op::call(self.rejection(set))),
+            Step::Read(Symbol::Token(token), _) if is_holding => Some(Op::Release {
+                token,
+                keep: self.has_value(token),
+            }),
+            _ => None,
+        }
+    }
+
+    /// Goes on with the symbol that all readings have next. Unless its step is `shared`, they disagree on
+    /// what waits before it.
+    fn read(&mut self, walk: &mut Walk, symbol: Symbol, shared: Option<Step>) {
+        let context = self.context;
+        self.summary.is_changed |= walk.position.readings.len() > 1;
+        if shared.is_none() && walk.position.build_early(context.grammar, &mut walk.ops) {
+            return;
+        }
+        if !walk.trail.has_read {
+            walk.trail = self
+                .summary
+                .record_start(walk.trail, rivals(&walk.position.readings));
+        }
+        let op = match symbol {
+            Symbol::Token(token) if shared.is_none() => Op::Hold(token),
+            Symbol::Token(token) => Op::Token {
+                token,
+                keep: self.has_value(token),
+            },
+            Symbol::Rule(rule) if shared.is_some() && self.may_call(rule, walk) => {
+                self.call(rule, walk.position.checked_level)
+            }
+            // A call cannot be held back: its actions would run too soon. The tokens inside it can.
+            Symbol::Rule(rule) => {
+                self.summary.is_changed = true;
+                let readings = std::mem::take(&mut walk.position.readings);
+                walk.position.readings = context.open(readings, &[rule]);
+                return;
+            }
+        };
+        let label = walk
+            .position
+            .readings
+            .iter()
+            .find_map(|reading| reading.label);
+        walk.ops.extend(label.map(Op::Label));
+        match shared {
+            Some(step) => walk.position.run(context.grammar, step, op, &mut walk.ops),
+            None => walk.ops.push(op),
+        }
+        for reading in &mut walk.position.readings {
+            if let Op::Hold(_) = op {
+                // The token that it had to refuse did not come.
+                reading.remove_waiting(|step| matches!(step, Step::Reject(_)));
+                reading.held += 1;
+            }
+            reading.ahead = context.ahead(reading);
+            reading.yielded = TokenSet::default();
+            reading.label = None;
+        }
+        context.apply_priorities(&mut walk.position.readings);
+        let length = context.sets.shortest.length(symbol).unwrap_or(0);
+        walk.trail = self.summary.record_read(walk.trail, symbol, length);
     }
 
     fn has_value(&self, token: TokenId) -> bool {
         self.context.grammar.tokens[token].ty != TypeId::UNIT
     }
 
+    fn call(&self, rule: RuleId, checked_level: Option<Level>) -> Op {
+        let grammar = self.context.grammar;
+        let (callee, level) = self.context.levels.resolve(rule);
+        let is_own = grammar.rules[callee].owner == grammar.rules[self.rule].owner;
+        let minimum = match level {
+            None => Minimum::Same,
+            Some(level) if is_own && checked_level.is_some_and(|checked| checked < level) => {
+                Minimum::Raised(level)
+            }
+            Some(level) => Minimum::At(level),
+        };
+        Op::Call(root_state(callee), minimum)
+    }
+
     /// Merges equal readings, and gives up on those that no input will tell apart in time.
-    fn merge(&mut self, readings: &mut Vec<Reading>, trail: Trail) -> Result<(), Box<Stuck>> {
-        self.context.spend(readings.len());
-        if readings.len() > 1 {
-            readings.sort_by(|a, b| a.identity().cmp(&b.identity()));
-            readings.dedup_by(|other, kept| {
-                let is_same = other.identity() == kept.identity();
-                if is_same {
-                    kept.ahead.add(&other.ahead);
-                }
-                is_same
-            });
-        }
+    fn merge(&mut self, readings: &mut Vec<Reading>, trail: Trail) -> Attempt<()> {
+        self.context.budget.spend(readings.len());
+        readings.sort_by(|a, b| a.identity().cmp(&b.identity()));
+        readings.dedup_by(|other, kept| {
+            let is_same = other.identity() == kept.identity();
+            if is_same {
+                kept.ahead.add(&other.ahead);
+            }
+            is_same
+        });
+        // They differ in what has happened, and agree on all that is to come.
         let is_ambiguous = |pair: &&[Reading]| {
             pair[0].remainder() == pair[1].remainder() && pair[0].ahead.intersects(&pair[1].ahead)
         };
-        let held = readings.first().map_or(0, |reading| {
-            reading.steps[reading.remainder().len()..]
-                .iter()
-                .filter(|step| matches!(step, Step::Release(_)))
-                .count()
-        });
+        let holds_too_many = readings
+            .first()
+            .is_some_and(|reading| reading.held > MAX_HELD);
         match readings.windows(2).find(is_ambiguous) {
             Some(pair) => Err(self.stuck(pair, trail)),
-            None if held > MAX_HELD || self.context.is_spent() => Err(self.stuck(readings, trail)),
+            None if holds_too_many || self.context.budget.is_spent() => {
+                Err(self.stuck(readings, trail))
+            }
             None => Ok(()),
         }
     }
@@ -254,129 +251,165 @@ impl Factoring<'_> {
     fn shared_symbol(&self, readings: &[Reading]) -> Option<Symbol> {
         let (first, others) = readings.split_first()?;
         let symbol = first.next_symbol()?;
-        let starts = |reading: &Reading| match symbol {
+        let tokens = |reading: &Reading| match symbol {
             Symbol::Token(_) => reading.ahead.clone(),
             Symbol::Rule(rule) => reading.ahead.intersection(&self.context.sets.first[rule]),
         };
-        others
-            .iter()
-            .all(|other| other.next_symbol() == Some(symbol) && starts(other) == starts(first))
-            .then_some(symbol)
+        let agrees =
+            |other: &Reading| other.next_symbol() == Some(symbol) && tokens(other) == tokens(first);
+        others.iter().all(agrees).then_some(symbol)
     }
 
     /// A rule takes all that it can. So it may be called only if nothing that could extend a complete
-    /// match of it can also start what follows.
-    fn may_call(&mut self, callee: RuleId, readings: &[Reading], trail: &mut Trail) -> bool {
+    /// match of it can also start what follows, or if it has been told to fork there.
+    fn may_call(&mut self, callee: RuleId, walk: &mut Walk) -> bool {
+        let context = self.context;
+        let readings = &walk.position.readings;
+        let left_to_callee = context.concessions[self.rule].left_to(callee);
         let mut calls = Vec::new();
+        let mut deferred = Vec::new();
         for reading in readings {
-            let rest = &reading.steps[..reading.steps.len() - 1];
-            let after = self.context.after(rest);
-            let tokens = after.first.intersection(&self.context.extensions[callee]);
+            let mut after = context.after(&reading.steps[..reading.steps.len() - 1]);
+            let doubt = |tokens| Doubt {
+                callee,
+                tokens,
+                steps: reading.steps_to_come(),
+            };
+            if after.first.intersects(&left_to_callee) {
+                deferred.push((doubt(after.first.intersection(&left_to_callee)), walk.trail));
+                after.first = after.first.difference(&left_to_callee);
+            }
+            let tokens = after.first.intersection(&context.extensions[callee]);
             if !tokens.is_empty() {
-                let doubt = Doubt {
-                    callee,
-                    tokens,
-                    steps: reading.steps.iter().rev().copied().collect(),
-                };
-                *trail = self.outline.record(*trail, Event::Doubt(doubt), None);
+                walk.trail = self.summary.record_doubt(walk.trail, doubt(tokens));
                 return false;
             }
             calls.push(Call {
                 callee,
                 after,
-                trail: *trail,
+                level: reading.level.or(walk.position.checked_level),
+                trail: walk.trail,
             });
         }
-        self.outline.calls.extend(calls);
+        self.summary.calls.extend(calls);
+        self.summary.deferred.extend(deferred);
         true
     }
 
-    /// The state that chooses between the readings. If there is nothing to choose, they are opened up instead.
-    fn choose(
-        &mut self,
-        position: &mut Position,
-        trail: Trail,
-    ) -> Result<Option<StateId>, Box<Stuck>> {
+    /// Ends the branch with the state that chooses between the readings. If it turns out that there is
+    /// nothing to choose, they have been opened far enough to agree, and the branch goes on.
+    fn choose(&mut self, walk: &mut Walk) -> Attempt<bool> {
+        let Walk {
+            position,
+            trail,
+            ops,
+        } = walk;
         if let Some(&state) = self.known.get(position) {
-            return Ok(Some(state));
+            ops.push(Op::call(state));
+            return Ok(false);
         }
-        let mut classes = self.context.split(position.readings.clone());
-        if self.context.is_spent() || position.readings.iter().any(|reading| self.grows(reading)) {
-            return Err(self.stuck(&position.readings, trail));
-        } else if classes.len() < 2 {
+        let mut classes = self.split(position, *trail)?;
+        if classes.len() < 2 && classes.iter().all(|class| highest_level(class).is_none()) {
             position.readings = classes.pop().unwrap_or_default();
-            return Ok(None);
+            return Ok(true);
         }
-        self.record_endings(&classes, &position.readings, trail);
+        self.record_endings(&classes, position, *trail);
         let state = self.states.push(self.state(position));
         self.known.insert(position.clone(), state);
         self.queue.push(Reverse((trail.length, state)));
-        self.choices.insert(state, (classes, trail));
-        Ok(Some(state))
+        let classes = classes.into_iter().map(|class| position.with(class));
+        self.choices.insert(state, (classes.collect(), *trail));
+        ops.push(Op::call(state));
+        Ok(false)
     }
 
+    pub fn split(&mut self, position: &Position, trail: Trail) -> Attempt<Vec<Class>> {
+        let classes = self.context.split(position.readings.clone());
+        if self.context.budget.is_spent()
+            || position.readings.iter().any(|reading| self.grows(reading))
+        {
+            return Err(self.stuck(&position.readings, trail));
+        }
+        Ok(classes)
+    }
+
+    /// Whether recursion has been opened so often that it is unlikely ever to come round to a known state.
     fn grows(&self, reading: &Reading) -> bool {
-        let closes_node = |step: &&Step| matches!(step, Step::Reduce(marker) if self.context.grammar.markers[*marker].node.is_some());
+        let closes_node = |step: &&Step| matches!(step, Step::Reduce(reduction) if self.context.grammar.reductions[*reduction].node.is_some());
         let mut open: Vec<_> = reading.remainder().iter().filter(closes_node).collect();
         open.sort();
         open.chunk_by(|a, b| a == b)
             .any(|same| same.len() > MAX_REPEATS)
     }
 
-    /// Where the rule can end, the tokens of the other branches extend it.
-    fn record_endings(&mut self, classes: &[Vec<Reading>], readings: &[Reading], trail: Trail) {
-        let (ending, others): (Vec<_>, Vec<_>) = classes
-            .iter()
-            .map(|class| &class[0])
-            .partition(|reading| reading.ahead.contains(TokenId::END));
-        let Some(ending) = ending.first() else { return };
+    /// Where the rule can end, the tokens of the other classes extend it.
+    pub fn record_endings(&mut self, classes: &[Class], position: &Position, trail: Trail) {
+        let can_end = |class: &&Class| class[0].ahead.contains(TokenId::END);
+        let Some([ending, ..]) = classes.iter().find(can_end).map(Vec::as_slice) else {
+            return;
+        };
+        // A `greedy` rule may also end behind something empty that is still to be read.
         let mut yielded = ending.yielded.clone();
-        for (at, _) in ending
-            .steps
-            .iter()
-            .enumerate()
-            .filter(|(_, step)| matches!(step, Step::Exit(_)))
-        {
-            yielded.add(&self.context.claimed(&ending.steps[..=at], readings));
+        for (at, step) in ending.steps.iter().enumerate() {
+            if let Step::GreedyEnd(_) = step {
+                yielded.add(
+                    &self
+                        .context
+                        .reserved(&ending.steps[..=at], &position.readings),
+                );
+            }
         }
-        self.outline
-            .endings
-            .extend(others.iter().map(|other| Ending {
-                tokens: other.ahead.clone(),
+        for class in classes.iter().filter(|class| !can_end(class)) {
+            let rival = class.iter().find(|other| other.source.0 != ending.source.0);
+            let rival = rival.unwrap_or(&class[0]);
+            self.summary.endings.push(Ending {
+                tokens: rival.ahead.clone(),
                 yielded: yielded.clone(),
-                steps: other.steps.iter().rev().copied().collect(),
+                steps: rival.steps_to_come(),
+                level: highest_level(class).or(position.checked_level),
+                sources: [ending.source.0, rival.source.0],
                 trail,
-            }));
+            });
+        }
     }
 
     /// A state that refuses these tokens.
     fn rejection(&mut self, set: SetId) -> StateId {
-        let refuse = Branch {
-            on: self.context.grammar.sets[set].clone(),
-            ops: vec![Op::Fail],
-        };
-        let branches = vec![
-            refuse,
-            Branch {
-                on: TokenSet::default(),
-                ops: Vec::new(),
-            },
-        ];
+        let refuse = Branch::new(self.context.grammar.sets[set].clone(), vec![Op::Fail]);
         self.states.push(State {
-            branches,
+            branches: vec![refuse, Branch::default()],
             default: Some(1),
             ..State::new(self.rule, TypeId::UNIT)
         })
     }
 
     fn stuck(&mut self, readings: &[Reading], trail: Trail) -> Box<Stuck> {
-        let mut sources: Vec<_> = readings.iter().map(|reading| reading.source.0).collect();
-        sources.sort_unstable();
-        sources.dedup();
         Box::new(Stuck {
-            sources,
-            outline: std::mem::take(&mut self.outline),
+            rivals: rivals(readings),
+            summary: std::mem::take(&mut self.summary),
             trail,
         })
     }
+}
+
+/// With the tokens that several of them are alive for, or all if there is just one.
+fn rivals(readings: &[Reading]) -> Rivals {
+    let tokens = match readings {
+        [only] => only.ahead.clone(),
+        _ => TokenSet::shared(readings.iter().map(|reading| &reading.ahead)),
+    };
+    Rivals {
+        sources: sources(readings),
+        tokens,
+    }
+}
+
+/// The branch that is alive for the end of the rule is the default.
+pub fn add_branch(state: &mut State, mut branch: Branch) {
+    if branch.on.contains(TokenId::END) {
+        assert!(state.default.is_none(), "classes share no token");
+        state.default = Some(state.branches.len());
+        branch.on = branch.on.difference(&TokenSet::of(TokenId::END));
+    }
+    state.branches.push(branch);
 }

@@ -17,7 +17,7 @@ pub struct Ambiguity {
 
 #[derive(Clone)]
 struct Derivation {
-    /// The tokens and markers so far.
+    /// The tokens and reductions so far.
     done: Vec<Step>,
     /// Last step first.
     left: Vec<Step>,
@@ -127,8 +127,8 @@ impl Search<'_> {
                             }
                         }
                     }
-                    Some(Step::Exit(node)) if self.greedy[node].contains(token) => {}
-                    Some(Step::Climb(set) | Step::Reject(set))
+                    Some(Step::GreedyEnd(node)) if self.greedy[node].contains(token) => {}
+                    Some(Step::OperandFirst(set) | Step::Reject(set))
                         if self.grammar.sets[set].contains(token) => {}
                     Some(step) => {
                         let shapes_result =
@@ -151,9 +151,9 @@ impl Search<'_> {
                 Step::Read(symbol, _) => words.push(self.grammar.name(symbol).into()),
                 Step::Begin => marks.push(words.len()),
                 Step::End => drop(marks.pop()),
-                Step::Reduce(marker) => {
+                Step::Reduce(reduction) => {
                     if let (Some(node), Some(&mark)) =
-                        (self.grammar.markers[marker].node, marks.last())
+                        (self.grammar.reductions[reduction].node, marks.last())
                     {
                         words.insert(mark, self.grammar.nodes[node].name.clone());
                         let text = format!("({})", words.split_off(mark).join(" "));

@@ -18,9 +18,8 @@ pub struct Conflict {
     pub rule: RuleId,
     /// What leads from its start to the choice.
     pub before: Vec<Symbol>,
+    /// The tokens in doubt there.
     pub tokens: TokenSet,
-    /// The one of them that the example shows.
-    pub token: TokenId,
     pub choice: Choice,
 }
 
@@ -36,32 +35,33 @@ pub enum Choice {
         /// The call of the outermost, and what follows it.
         follows: Vec<Step>,
     },
-    Unknown,
 }
 
-/// The conflict between two productions, past the symbols that they share.
-pub fn overlap(grammar: &Grammar, sets: &Sets, rule: RuleId, productions: [usize; 2]) -> Conflict {
-    let [a, b] = productions.map(|index| {
-        grammar.rules[rule].productions[index]
-            .symbols()
-            .collect::<Vec<_>>()
-    });
-    let first = |symbols: &[Symbol]| sets.first_of(symbols.iter().copied()).0;
-    let shared = a.iter().zip(&b).take_while(|(a, b)| a == b).count();
-    let in_doubt = |at: usize| {
-        Some((at, first(&a[at..]).intersection(&first(&b[at..]))))
-            .filter(|(_, tokens)| !tokens.is_empty())
-    };
-    let (at, tokens) = in_doubt(shared)
-        .or_else(|| in_doubt(0))
-        .unwrap_or_else(|| (0, sets.follow[rule].clone()));
-    let token = tokens.iter().next().unwrap_or(TokenId::END);
-    Conflict {
-        rule,
-        before: a[..at].to_vec(),
-        tokens,
-        token,
-        choice: Choice::Alternatives(productions),
+impl Conflict {
+    /// The conflict between two productions, past the symbols that they share.
+    pub fn between(grammar: &Grammar, sets: &Sets, rule: RuleId, sides: [usize; 2]) -> Self {
+        let [a, b] =
+            sides.map(|index| Vec::from_iter(grammar.rules[rule].productions[index].symbols()));
+        let first = |symbols: &[Symbol]| sets.first_of(symbols.iter().copied()).0;
+        let shared = a.iter().zip(&b).take_while(|(a, b)| a == b).count();
+        let after_shared = first(&a[shared..]).intersection(&first(&b[shared..]));
+        let at_start = first(&a).intersection(&first(&b));
+        let (at, tokens) = match (after_shared.is_empty(), at_start.is_empty()) {
+            (false, _) => (shared, after_shared),
+            (true, false) => (0, at_start),
+            (true, true) => (0, sets.follow[rule].clone()),
+        };
+        Self {
+            rule,
+            before: a[..at].to_vec(),
+            tokens,
+            choice: Choice::Alternatives(sides),
+        }
+    }
+
+    /// The token in doubt that the example shows.
+    fn token(&self) -> TokenId {
+        self.tokens.iter().next().unwrap_or(TokenId::END)
     }
 }
 
@@ -97,22 +97,13 @@ pub fn strict_conflicts(
     });
     found.truncate(limits::CONFLICTS);
     for overlap in &found {
-        let rule = overlap.rule;
-        let tokens = overlap.tokens.clone();
-        let choice = Choice::Strict(overlap.productions);
-        let token = tokens.iter().next().unwrap_or(TokenId::END);
-        conflict(
-            grammar,
-            sets,
-            &Conflict {
-                rule,
-                before: Vec::new(),
-                tokens,
-                token,
-                choice,
-            },
-            diagnostics,
-        );
+        let found = Conflict {
+            rule: overlap.rule,
+            before: Vec::new(),
+            tokens: overlap.tokens.clone(),
+            choice: Choice::Strict(overlap.productions),
+        };
+        conflict(grammar, sets, &found, diagnostics);
     }
     found.is_empty().then_some(())
 }

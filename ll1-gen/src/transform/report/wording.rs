@@ -37,7 +37,7 @@ pub fn conflict(
         sets.shortest
             .sentence(grammar, conflict.before.iter().copied())
             .into_iter()
-            .chain([conflict.token]),
+            .chain([conflict.token()]),
     );
     let is_strict = matches!(conflict.choice, Choice::Strict(_));
     let ambiguity = if is_strict {
@@ -56,7 +56,6 @@ pub fn conflict(
             goes_on,
             follows,
         } => wording.end_or_go_on(path, goes_on, follows, ambiguity.is_some()),
-        Choice::Unknown => wording.unknown(),
     };
     let names = |tokens: &[TokenId]| {
         tokens
@@ -121,10 +120,10 @@ impl<'a> Wording<'a> {
         let Conflict {
             rule,
             before,
-            token,
             choice,
             ..
         } = self.conflict;
+        let token = &self.conflict.token();
         let (Choice::Alternatives(sides) | Choice::Strict(sides)) = choice else {
             return None;
         };
@@ -167,7 +166,7 @@ impl<'a> Wording<'a> {
     fn strict(&self, productions: [usize; 2]) -> (&'a Node, Diagnostic) {
         let (node, error) = self.between(productions);
         let rule = self.conflict.rule;
-        let token = self.conflict.token;
+        let token = self.conflict.token();
         let all = &self.grammar.rules[rule].productions;
         let is_recursive = |&index: &usize| all[index].symbols().next() == Some(Symbol::Rule(rule));
         let help = match productions.map(|index| self.starts_with(&all[index].steps, token)) {
@@ -191,7 +190,7 @@ impl<'a> Wording<'a> {
 
     fn between(&self, productions: [usize; 2]) -> (&'a Node, Diagnostic) {
         let rule = &self.grammar.rules[self.conflict.rule];
-        let token = self.conflict.token;
+        let token = self.conflict.token();
         let tokens = &self.tokens;
         let [first, second] = productions.map(|index| self.written(&rule.productions[index]));
         let label = |production: &Production, too: &str| {
@@ -233,11 +232,16 @@ impl<'a> Wording<'a> {
         let taker = self.place(goes_on).unwrap_or(node.span);
         let follower = self.place(&follows[1..]).unwrap_or(node.span);
         let is_within_rule = !path.iter().any(|&rule| grammar.rules[rule].is_named());
-        let is_own_loop = |symbol| matches!(symbol, Symbol::Rule(rule) if grammar.rules[rule].origin == Origin::Tail && grammar.owner(rule).family == node.family);
+        let is_own_loop = |symbol| matches!(symbol, Symbol::Rule(rule) if grammar.rules[rule].origin == Origin::Tail && grammar.owner(rule).cycle == node.cycle);
         let next = follows[1..]
             .iter()
             .filter_map(Step::symbol)
-            .find(|&symbol| self.sets.first_of([symbol]).0.contains(self.conflict.token));
+            .find(|&symbol| {
+                self.sets
+                    .first_of([symbol])
+                    .0
+                    .contains(self.conflict.token())
+            });
         let is_operator = is_own_loop(Symbol::Rule(source)) && next.is_some_and(is_own_loop);
         let (after, can_be_empty) = self
             .sets
@@ -290,23 +294,6 @@ impl<'a> Wording<'a> {
         (node, error.help(help))
     }
 
-    fn unknown(&self) -> (&'a Node, Diagnostic) {
-        let node = self.grammar.owner(self.conflict.rule);
-        let message = format!(
-            "`{}` can be read in several ways that factoring does not tell apart",
-            node.name
-        );
-        let error = Diagnostic::error(
-            Code::Conflict,
-            self.grammar.rules[self.conflict.rule].span,
-            message,
-        );
-        (
-            node,
-            error.help("rewrite it, so that a token tells where each of its parts ends"),
-        )
-    }
-
     fn greedy_advice(&self, node: &Node) -> String {
         let names = self
             .conflict
@@ -342,13 +329,13 @@ impl<'a> Wording<'a> {
             .filter(|rule| rule.origin == Origin::Operand);
         let mut inner = operand.into_iter().flat_map(|rule| &rule.productions);
         inner
-            .find(|inner| self.starts_with(&inner.steps, self.conflict.token))
+            .find(|inner| self.starts_with(&inner.steps, self.conflict.token()))
             .unwrap_or(production)
     }
 
     /// The written token or rule name by which these steps take the token in doubt.
     fn place(&self, steps: &[Step]) -> Option<Span> {
-        let token = self.conflict.token;
+        let token = self.conflict.token();
         let takes = |steps: &[Step]| {
             steps
                 .iter()

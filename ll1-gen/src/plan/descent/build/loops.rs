@@ -51,10 +51,10 @@ pub fn selectors(
 ) {
     let mut selectors = IdVec::default();
     let mut of_head = HashMap::new();
-    for state in plan.value_states.ids() {
+    for state in plan.values.states.ids() {
         let heads = plan.flow.heads(state);
         if heads.len() > 1 && heads[0] == state {
-            let variant = |&head: &StateId| signature(&plan.value_states[head]);
+            let variant = |&head: &StateId| signature(&plan.values.states[head]);
             let selector = selectors.push(heads.iter().map(variant).collect());
             of_head.extend(heads.iter().map(|&head| (head, selector)));
         }
@@ -116,9 +116,9 @@ impl Builder<'_> {
     pub(super) fn whole_loop(&mut self, state: StateId, variables: Vec<VarId>) -> Expr {
         let plan = self.context.plan;
         let heads = plan.flow.heads(state);
-        let output = plan.value_states[state].output;
+        let output = plan.values.states[state].output;
         let selector = (heads.len() > 1).then(|| variables[0]);
-        let result = self.value(output, Some(Symbol::Rule(plan.value_states[state].rule)));
+        let result = self.value(output, Some(Symbol::Rule(plan.values.states[state].rule)));
         self.has_loop = true;
         self.loops.push(OpenLoop {
             variables: variables.clone(),

@@ -21,8 +21,9 @@ use super::{
     Arm, Block, Choice, Descent, Dispatch, End, Expr, Function, FunctionId, Holds, Let, SelectorId,
     Take, VarId, Variable,
 };
-use crate::base::ids::IdVec;
-use crate::grammar::{Action, Grammar, MarkerId, Symbol, TokenId, TypeId};
+use crate::base::ids::{Id, IdVec};
+use crate::grammar::{Action, Grammar, ReductionId, Symbol, TokenId, TypeId};
+use crate::plan::flow::is_last;
 use crate::plan::scanner::Scanner;
 use crate::plan::{Link, Plan};
 use crate::transform::{Op, StateId};
@@ -85,16 +86,16 @@ fn function_states(grammar: &Grammar, plan: &Plan) -> IdVec<FunctionId, StateId>
         let first = loops::entered_heads(plan, state).next().unwrap_or(state);
         role.is_entered && !role.is_inlined && first == state
     };
-    let mut states: Vec<_> = plan.value_states.ids().filter(has_function).collect();
+    let mut states: Vec<_> = plan.values.states.ids().filter(has_function).collect();
     states.sort_by_key(|&id| {
-        let state = &plan.value_states[id];
+        let state = &plan.values.states[id];
         (grammar.rules[state.rule].owner, state.rule, !state.is_root)
     });
     states.into_iter().collect()
 }
 
 fn function(context: &Context<'_>, id: StateId) -> Function {
-    let state = &context.plan.value_states[id];
+    let state = &context.plan.values.states[id];
     let mut builder = Builder {
         context,
         variables: IdVec::default(),
@@ -172,7 +173,7 @@ impl Builder<'_> {
 
     /// `after` are the ops between the state's end and that of the loop that it is part of.
     fn state(&mut self, id: StateId, stacks: &Stacks, after: &[Op]) -> Expr {
-        let state = &self.context.plan.value_states[id];
+        let state = &self.context.plan.values.states[id];
         let mut arms = Vec::new();
         let mut default = Block::default();
         for (index, branch) in state.branches.iter().enumerate() {
@@ -180,14 +181,27 @@ impl Builder<'_> {
             let mut own_stacks = stacks.clone();
             // The default runs for any token, so it has to check its first one itself.
             own_stacks.is_next_seen = !is_default;
-            let block = self.block(id, &branch.ops, own_stacks, after);
+            let mut block = self.block(id, &branch.ops, own_stacks, after);
+            let precedence = stacks.min_precedence.zip(branch.level);
+            let precedence =
+                precedence.map(|(minimum, level)| (self.used(minimum), level.index() as u32));
             if is_default {
+                if let Some((minimum, level)) = precedence {
+                    let expr = Expr::CheckPrecedence(minimum, level);
+                    block.lets.insert(
+                        0,
+                        Let {
+                            variable: None,
+                            expr,
+                        },
+                    );
+                }
                 default = block;
             } else if !branch.on.is_empty() {
-                let precedence = stacks.min_precedence.zip(branch.ceiling());
+                let on = branch.on.clone();
                 arms.push(Arm {
-                    on: branch.on.clone(),
-                    precedence: precedence.map(|(minimum, level)| (self.used(minimum), level)),
+                    on,
+                    precedence,
                     block,
                 });
             }
@@ -209,7 +223,7 @@ impl Builder<'_> {
         let mut lets = Vec::new();
         self.size += 1 + ops.len();
         for (at, &op) in ops.iter().enumerate() {
-            let Op::Call(callee) = op else {
+            let Op::Call(callee, minimum) = op else {
                 if op == Op::Fail {
                     let end = End::Fail;
                     return Block { lets, end };
@@ -218,7 +232,10 @@ impl Builder<'_> {
                 continue;
             };
             let rest = || [&ops[at + 1..], after].concat();
-            let expr = match plan.flow.link(state, callee, ops, at) {
+            if let Some(level) = minimum.level() {
+                stacks.min_precedence = Some(self.variable(Holds::Level(level.index() as u32)));
+            }
+            let expr = match plan.flow.link(state, callee, minimum, is_last(ops, at)) {
                 Link::Repeat if plan.flow.roles[callee].is_head => {
                     let end = self.repeat(callee, stacks, &rest());
                     return Block { lets, end };
@@ -230,12 +247,12 @@ impl Builder<'_> {
             stacks.held = 0;
             stacks.is_next_seen = false;
             stacks.min_precedence = own_minimum;
-            let callee = &plan.value_states[callee];
+            let callee = &plan.values.states[callee];
             let variable = self.value(callee.output, Some(Symbol::Rule(callee.rule)));
             stacks.values.extend(variable);
             lets.push(Let { variable, expr });
         }
-        let has_value = plan.value_states[state].output != TypeId::UNIT;
+        let has_value = plan.values.states[state].output != TypeId::UNIT;
         let value = stacks.values.pop().filter(|_| has_value);
         let end = End::Value(value.map(|value| self.used(value)));
         Block { lets, end }
@@ -259,7 +276,7 @@ impl Builder<'_> {
                 (self.token_value(token, keep), Expr::Release { token, keep })
             }
             Op::Reduce(action) => self.action(action, stacks),
-            Op::Mark => {
+            Op::PushStart => {
                 let start = self.variable(Holds::NodeStart);
                 stacks.starts.push(start);
                 let is_held = stacks.held > 0;
@@ -268,7 +285,7 @@ impl Builder<'_> {
                     expr: Expr::NodeStart { is_held },
                 });
             }
-            Op::Unmark(depth) => {
+            Op::DropStart(depth) => {
                 stacks.starts.remove(stacks.starts.len() - 1 - depth);
                 return None;
             }
@@ -276,12 +293,8 @@ impl Builder<'_> {
                 stacks.values.remove(stacks.values.len() - 1 - depth);
                 return None;
             }
-            Op::Floor(minimum) => {
-                stacks.min_precedence = Some(self.variable(Holds::Level(minimum.level)));
-                return None;
-            }
-            Op::Label(_) | Op::Ceiling(_) => return None,
-            Op::Call(_) | Op::Fail => unreachable!("these may end a block, which sees to them"),
+            Op::Label(_) => return None,
+            Op::Call(..) | Op::Fail => unreachable!("these may end a block, which sees to them"),
         };
         stacks.values.extend(variable);
         Some(Let { variable, expr })
@@ -316,8 +329,8 @@ impl Builder<'_> {
         }
     }
 
-    fn action(&mut self, id: MarkerId, stacks: &mut Stacks) -> (Option<VarId>, Expr) {
-        let action = &self.context.grammar.markers[id];
+    fn action(&mut self, id: ReductionId, stacks: &mut Stacks) -> (Option<VarId>, Expr) {
+        let action = &self.context.grammar.reductions[id];
         let arguments = stacks.pop_values(action.operands().count());
         let start = stacks.starts.last().filter(|_| action.needs_span());
         let start = start.map(|&start| self.used(start));

@@ -28,10 +28,10 @@ impl Stacks {
 
 /// What a state takes, in order: its values, its node starts, and the minimum precedence.
 pub fn signature(state: &State) -> Vec<Holds> {
-    let starts = usize::from(state.borrows_mark) + state.marks;
+    let starts = usize::from(state.borrows_start) + state.starts;
     let mut all: Vec<_> = state.inputs.iter().map(|&ty| Holds::Value(ty)).collect();
     all.extend(std::iter::repeat_n(Holds::NodeStart, starts));
-    all.extend(state.takes_floor.then_some(Holds::MinPrecedence));
+    all.extend(state.takes_minimum.then_some(Holds::MinPrecedence));
     all
 }
 
@@ -46,7 +46,7 @@ pub fn held_tokens(plan: &Plan) -> IdVec<StateId, usize> {
                 match *op {
                     Op::Hold(_) => count += 1,
                     Op::Release { .. } => count -= 1,
-                    Op::Call(callee) => held[callee] = std::mem::take(&mut count),
+                    Op::Call(callee, _) => held[callee] = std::mem::take(&mut count),
                     _ => {}
                 }
             }
@@ -58,20 +58,20 @@ pub fn held_tokens(plan: &Plan) -> IdVec<StateId, usize> {
 impl Builder<'_> {
     /// New variables for the [`signature`] of a state.
     pub(super) fn parameters(&mut self, state: StateId) -> Vec<VarId> {
-        let signature = signature(&self.context.plan.value_states[state]);
+        let signature = signature(&self.context.plan.values.states[state]);
         let variable = |holds| self.variable(holds);
         signature.into_iter().map(variable).collect()
     }
 
     /// Takes the variables for the [`signature`] of a state from its caller's stacks.
     pub(super) fn pop_arguments(&mut self, callee: StateId, stacks: &mut Stacks) -> Vec<VarId> {
-        let state = &self.context.plan.value_states[callee];
+        let state = &self.context.plan.values.states[callee];
         let mut arguments = stacks.pop_values(state.inputs.len());
-        let taken_over = stacks.starts.split_off(stacks.starts.len() - state.marks);
+        let taken_over = stacks.starts.split_off(stacks.starts.len() - state.starts);
         // The callee goes on with its caller's node, whose start stays on the caller's stack.
-        arguments.extend(stacks.starts.last().filter(|_| state.borrows_mark));
+        arguments.extend(stacks.starts.last().filter(|_| state.borrows_start));
         arguments.extend(taken_over);
-        arguments.extend(stacks.min_precedence.filter(|_| state.takes_floor));
+        arguments.extend(stacks.min_precedence.filter(|_| state.takes_minimum));
         for &argument in &arguments {
             self.used(argument);
         }
@@ -80,8 +80,8 @@ impl Builder<'_> {
 
     /// The stacks with which a state starts, given the variables for its [`signature`].
     pub(super) fn stacks_at(&self, id: StateId, mut arguments: Vec<VarId>) -> Stacks {
-        let state = &self.context.plan.value_states[id];
-        let min_precedence = arguments.pop_if(|_| state.takes_floor);
+        let state = &self.context.plan.values.states[id];
+        let min_precedence = arguments.pop_if(|_| state.takes_minimum);
         let starts = arguments.split_off(state.inputs.len());
         Stacks {
             values: arguments,

@@ -7,6 +7,7 @@ use crate::grammar::{Grammar, Token, TokenId};
 use crate::lexer::Lexer;
 
 /// Lends the tokens and the lexer. They are enough to cut an input into tokens, for any grammar.
+#[cfg(feature = "cli")]
 pub fn with_tokens<R>(
     grammar: &Grammar,
     lexer: &Lexer,

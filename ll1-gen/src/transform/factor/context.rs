@@ -1,0 +1,112 @@
+//! What factoring knows about the whole grammar, and how much work it may still do.
+
+use std::cell::Cell;
+
+use super::TooMuchWork;
+use super::remedy::Concessions;
+use super::summary::Summary;
+use crate::analysis::{Sets, left_corners};
+use crate::base::graph::depth_first;
+use crate::base::ids::IdVec;
+use crate::base::limits;
+use crate::grammar::{Grammar, NodeId, RuleId, TokenSet};
+use crate::transform::precedence::Levels;
+use crate::transform::report::Conflict;
+
+pub struct Context<'a> {
+    pub grammar: &'a Grammar,
+    pub levels: &'a Levels,
+    pub sets: Sets,
+    pub greedy: IdVec<NodeId, TokenSet>,
+    /// A rule is higher than all that it can start with.
+    pub height: IdVec<RuleId, usize>,
+    /// The rules in use, callees first as far as cycles allow.
+    pub order: Vec<RuleId>,
+    /// Of each rule's last factoring that succeeded.
+    pub summaries: IdVec<RuleId, Summary>,
+    /// The tokens that each rule takes where it could also end, unless `greedy` gives them to it.
+    pub extensions: IdVec<RuleId, TokenSet>,
+    pub concessions: IdVec<RuleId, Concessions>,
+    pub conflicts: Vec<Conflict>,
+    pub budget: Budget,
+}
+
+/// Counts the steps that are copied.
+#[derive(Default)]
+pub struct Budget {
+    work: Cell<usize>,
+    /// The work at which the current attempt began, and that at which it is given up.
+    attempt: std::ops::Range<usize>,
+    /// The work of the attempts that got stuck.
+    wasted: usize,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(grammar: &'a Grammar, levels: &'a Levels) -> Self {
+        let sets = Sets::new(grammar);
+        let corners = left_corners(grammar, &sets.shortest);
+        let mut height = grammar.rules.map(|_| 0);
+        for rule in depth_first(&corners, grammar.rules.ids(), |_, _| {}) {
+            let above_corners = corners[rule].iter().map(|&corner| height[corner] + 1);
+            height[rule] = above_corners.max().unwrap_or(0);
+        }
+        Self {
+            grammar,
+            levels,
+            sets,
+            greedy: grammar.greedy_tokens(),
+            height,
+            order: depth_first(
+                &levels.needs(grammar),
+                grammar.entries.iter().copied(),
+                |_, _| {},
+            ),
+            summaries: grammar.rules.map(|_| Summary::default()),
+            extensions: grammar.rules.map(|_| TokenSet::default()),
+            concessions: grammar.rules.map(|_| Concessions::default()),
+            conflicts: Vec::new(),
+            budget: Budget::default(),
+        }
+    }
+
+    /// The rules in use, callees first, but for instances of generic ones.
+    pub fn rules_with_states(&self) -> Vec<RuleId> {
+        let has_states = |&rule: &RuleId| self.levels.resolve(rule).0 == rule;
+        self.order.iter().copied().filter(has_states).collect()
+    }
+
+    pub fn start_attempt(&mut self, rule: RuleId) -> Result<(), TooMuchWork> {
+        let budget = &mut self.budget;
+        let work = budget.work.get();
+        // Even a production that is never opened is looked at once for each of its steps.
+        let productions = self.grammar.rules[rule].productions.iter();
+        let own_work: usize = productions.map(|one| 2 * one.steps.len().pow(2)).sum();
+        // A large grammar has many conflicts, and cannot afford to explore each to the limit.
+        let is_lavish = budget.wasted < 2 * limits::RULE_WORK && work < limits::FACTORING_WORK / 4;
+        let allowance = if is_lavish {
+            limits::RULE_WORK
+        } else {
+            limits::THRIFTY_RULE_WORK
+        };
+        budget.attempt = work..work + allowance + own_work.min(4 * limits::RULE_WORK);
+        if work > limits::FACTORING_WORK {
+            Err(TooMuchWork)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Budget {
+    pub fn spend(&self, work: usize) {
+        self.work.set(self.work.get() + work);
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.work.get() > self.attempt.end
+    }
+
+    pub fn write_off_attempt(&mut self) {
+        self.wasted += self.work.get() - self.attempt.start;
+    }
+}

@@ -1,0 +1,246 @@
+//! Precedence climbing, as rules that take a minimum precedence. This is the one form that operators
+//! have from here on: factoring keeps the argument, descent passes it, and the table has a row for each
+//! of its values.
+//!
+//! ```text
+//! e = #[left(1)] e "+" e | #[right(5)] e "^" e | #[prec(3)] "-" e | N;
+//! ```
+//!
+//! The infix and postfix operators are numbered by level, so `+` has 0 and `^` has 1. The rule becomes:
+//!
+//! ```text
+//! e(min)    -> operand loop(min)
+//! operand   -> "-" e(1) @negate | N
+//! loop(min) -> "+" e(1) @add   loop(min)     if min <= 0
+//!            | "^" e(1) @power loop(min)     if min <= 1
+//!            | ε
+//! ```
+//!
+//! A right operand reads only the operators that bind tighter, or as tightly if they group to the right.
+//! In `1 + 2 ^ 3 + 4` the call `e(1)` reads `2 ^ 3` and leaves the second `+` to the loop that called it.
+//! So an operand costs one call, however many levels there are.
+//!
+//! As they stand the rules are ambiguous: that `^` could also be left to the outer loop. The step
+//! [`Step::OperandFirst`] after each right operand says that it may not. That goes by the next token,
+//! which is not enough where operators on both sides of the minimum start alike, as `not in` and
+//! `not like` do. There the loop goes on as a *narrowed* copy, which lacks the operand's operators.
+
+mod levels;
+mod operators;
+
+use std::collections::BTreeMap;
+
+pub use levels::Levels;
+
+use super::left_recursion::new_tail;
+use super::{Level, Rewrite, RewriteKind};
+use crate::analysis::Sets;
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
+use crate::base::ids::Id;
+use crate::base::limits;
+use crate::grammar::{Grammar, Label, Origin, Production, Rule, RuleId, Step, Symbol};
+use operators::{Alternative, Operator, Table};
+
+/// Syntax errors list the infix operators of a rule with at most this many.
+const LISTED_OPERATORS: usize = 12;
+
+pub fn climb(
+    grammar: &mut Grammar,
+    sets: &Sets,
+    rewrites: &mut Vec<Rewrite>,
+    diagnostics: &mut Diagnostics,
+) -> Option<Levels> {
+    let tables = operators::tables(grammar, sets, diagnostics)?;
+    let mut levels = Levels::default();
+    let mut steps = 0;
+    for table in &tables {
+        let size: usize = table
+            .operators
+            .iter()
+            .map(|operator| operator.steps.len())
+            .sum();
+        steps += table.level_count * size;
+        if table.level_count > limits::LEVELS || steps > limits::STEPS {
+            diagnostics.push(too_many_operators(grammar, table.rule));
+            return None;
+        }
+        Climbing::new(grammar, table).write(&mut levels);
+        let node = grammar.rules[table.rule].owner;
+        rewrites.push(Rewrite {
+            node,
+            kind: RewriteKind::Precedence,
+        });
+    }
+    Some(levels)
+}
+
+fn too_many_operators(grammar: &Grammar, rule: RuleId) -> Diagnostic {
+    let node = grammar.owner(rule);
+    let message = format!(
+        "`{}` has too many operators, or more than {} levels of them",
+        node.name,
+        limits::LEVELS
+    );
+    Diagnostic::error(Code::Limit, node.span, message).help("split it into several rules")
+}
+
+/// Writes the rules for one table of operators.
+struct Climbing<'a> {
+    grammar: &'a mut Grammar,
+    table: &'a Table,
+    /// `e(0)`, `e(1)` and so on. The first is the written rule.
+    at_level: Vec<RuleId>,
+    /// The loop with all operators.
+    full_loop: RuleId,
+    /// The narrowed loops, by the indices of the operators that they lack.
+    narrowed: BTreeMap<Vec<usize>, RuleId>,
+}
+
+/// A production of a rule that takes a minimum precedence, with the level of its operator.
+type Guarded = (Production, Option<Level>);
+
+impl<'a> Climbing<'a> {
+    fn new(grammar: &'a mut Grammar, table: &'a Table) -> Self {
+        let mut at_level = vec![table.rule];
+        for _ in 0..table.level_count {
+            let written = &grammar.rules[table.rule];
+            let rule = Rule {
+                label: written.label,
+                ..written.helper(Origin::Written)
+            };
+            at_level.push(grammar.rules.push(rule));
+        }
+        let full_loop = new_tail(grammar, table.rule, table.rule);
+        Self {
+            grammar,
+            table,
+            at_level,
+            full_loop,
+            narrowed: BTreeMap::new(),
+        }
+    }
+
+    fn write(mut self, levels: &mut Levels) {
+        let written = &self.grammar.rules[self.table.rule];
+        let span = written.span;
+        let start = Rule {
+            label: written.label,
+            ..written.helper(Origin::Written)
+        };
+        let start = self.grammar.rules.push(start);
+        let steps = vec![
+            Step::Begin,
+            Step::call(self.operand_rule(), span),
+            Step::call(self.full_loop, span),
+            Step::End,
+        ];
+        let mut rules = vec![(start, vec![(Production::new(steps, span), None)])];
+        rules.extend(self.loops());
+        levels.define(self.grammar, rules, &self.at_level);
+    }
+
+    fn operand_rule(&mut self) -> RuleId {
+        let table = self.table;
+        let production = |alternative: &Alternative| match alternative {
+            Alternative::Primary(production) => production.clone(),
+            Alternative::Prefix(operator) => {
+                let mut steps = self.with_operands(operator);
+                steps.extend(self.operand_first(operator));
+                Production::new(steps, operator.span)
+            }
+        };
+        let productions = table.operands.iter().map(production).collect();
+        let operand = self.grammar.rules[self.table.rule].helper(Origin::Operand);
+        self.grammar.rules.push(Rule {
+            productions,
+            ..operand
+        })
+    }
+
+    /// The full loop and the narrowed ones. What no narrowed loop lacks stands in one rule that they all
+    /// end with, so that the code stays linear in the operators.
+    fn loops(&mut self) -> Vec<(RuleId, Vec<Guarded>)> {
+        let table = self.table;
+        let span = self.grammar.rules[table.rule].span;
+        let rounds: Vec<_> = table
+            .operators
+            .iter()
+            .map(|operator| self.round(operator))
+            .collect();
+        let rounds_and = |is_wanted: &dyn Fn(&usize) -> bool, last: Vec<Step>| {
+            let wanted = (0..rounds.len())
+                .filter(is_wanted)
+                .map(|index| rounds[index].clone());
+            wanted
+                .chain([(Production::new(last, span), None)])
+                .collect()
+        };
+
+        let mut loops = vec![(self.full_loop, rounds_and(&|_| true, Vec::new()))];
+        if !self.narrowed.is_empty() {
+            let contested: Vec<_> = self.narrowed.keys().flatten().copied().collect();
+            let others = new_tail(self.grammar, table.rule, table.rule);
+            loops.push((
+                others,
+                rounds_and(&|index| !contested.contains(index), Vec::new()),
+            ));
+            for (lacked, &rule) in &self.narrowed {
+                let is_left = |index: &usize| contested.contains(index) && !lacked.contains(index);
+                loops.push((rule, rounds_and(&is_left, vec![Step::call(others, span)])));
+            }
+        }
+
+        let first = table.first(|operator| operator.right.is_some());
+        if first.len() > LISTED_OPERATORS {
+            let label = self.grammar.labels.push(Label {
+                text: "an operator".into(),
+                first,
+            });
+            loops
+                .iter()
+                .for_each(|&(rule, _)| self.grammar.rules[rule].label = Some(label));
+        }
+        loops
+    }
+
+    /// An infix or postfix operator, and the call of the loop that goes on after it.
+    fn round(&mut self, operator: &Operator) -> Guarded {
+        let mut steps = self.with_operands(operator);
+        if operator.is_nonassoc() {
+            steps.push(Step::Reject(
+                self.grammar.sets.push(self.table.refused_after(operator)),
+            ));
+        }
+        steps.extend(self.operand_first(operator));
+        steps.push(Step::call(self.loop_after(operator), operator.span));
+        (Production::new(steps, operator.span), Some(operator.level))
+    }
+
+    /// The operator's steps, with its operands at their minimum precedence.
+    fn with_operands(&self, operator: &Operator) -> Vec<Step> {
+        let mut steps = operator.steps.clone();
+        for operand in operator.operands() {
+            if let Step::Read(symbol, _) = &mut steps[operand.at] {
+                *symbol = Symbol::Rule(self.at_level[operand.minimum.index()]);
+            }
+        }
+        steps
+    }
+
+    fn operand_first(&mut self, operator: &Operator) -> Option<Step> {
+        let tokens = self.table.taken_by_operand(operator.right?.minimum);
+        Some(Step::OperandFirst(self.grammar.sets.push(tokens)))
+    }
+
+    fn loop_after(&mut self, operator: &Operator) -> RuleId {
+        let lacked = self.table.barred_after(operator);
+        if lacked.is_empty() {
+            return self.full_loop;
+        }
+        let rule = self.table.rule;
+        *self
+            .narrowed
+            .entry(lacked)
+            .or_insert_with(|| new_tail(self.grammar, rule, rule))
+    }
+}
