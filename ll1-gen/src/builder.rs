@@ -105,7 +105,7 @@ impl Builder {
     }
 
     /// Makes the parser and returns its path. Warnings go to Cargo, which is also told to run the script
-    /// again when the grammar changes.
+    /// again when the grammar changes, or a file that it includes.
     ///
     /// ```
     /// let error = ll1_gen::Builder::new("missing.ll1").try_build().unwrap_err();
@@ -120,21 +120,23 @@ impl Builder {
         println!("cargo:rerun-if-changed={}", self.grammar.display());
         let bytes = files::read_grammar(&self.grammar)
             .map_err(|error| BuildError::Read(self.grammar.clone(), error))?;
-        let source = Source::new(self.grammar.display().to_string(), bytes);
+        let source = Source::new(&self.grammar, bytes);
         let mut diagnostics = Diagnostics::default();
-        let compiled = pipeline::compile(
-            &pipeline::read(&source, None, &self.overrides, &mut diagnostics),
-            &mut diagnostics,
-        );
+        let written = pipeline::read(&source, None, &self.overrides, &mut diagnostics);
+        let sources = &written.sources;
+        for included in sources.iter().skip(1) {
+            println!("cargo:rerun-if-changed={}", included.path.display());
+        }
+        let compiled = pipeline::compile(&written, &mut diagnostics);
         let (errors, warnings): (Vec<_>, Vec<_>) = diagnostics
             .finish()
             .into_iter()
             .partition(|diagnostic| diagnostic.severity == Severity::Error);
         for warning in warnings {
-            println!("cargo:warning={}", source.render_line(&warning));
+            println!("cargo:warning={}", sources.render_line(&warning));
         }
         let Some(compiled) = compiled else {
-            let render = |error: &Diagnostic| source.render(error, false);
+            let render = |error: &Diagnostic| sources.render(error, false);
             return Err(BuildError::Grammar(
                 errors.iter().map(render).collect::<Vec<_>>().join("\n\n"),
             ));
@@ -149,14 +151,7 @@ impl Builder {
             "{}.rs",
             self.name.unwrap_or_else(|| stem.to_string_lossy().into())
         ));
-        let code = compiled.source(
-            &self
-                .grammar
-                .file_name()
-                .unwrap_or_default()
-                .to_string_lossy(),
-        );
-        write_parser(&self.grammar, &path, &code)?;
+        write_parser(&self.grammar, &path, &compiled.source())?;
         Ok(path)
     }
 }

@@ -1,15 +1,17 @@
-//! The `grammar!` macro. It writes no file, and its output depends on nothing but the grammar and its path.
+//! The `grammar!` macro. It writes no file, and its output depends on nothing but the grammar and its paths.
 
 use std::path::PathBuf;
 
+use ll1_runtime::Position;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 
-use crate::base::diagnostic::{Diagnostic, Diagnostics, Severity};
+use crate::base::diagnostic::{self, Diagnostic, Diagnostics, FileId, Severity};
 use crate::base::files;
 use crate::base::source::Source;
-use crate::emit::{self, GrammarFile, Target};
-use crate::lower::{Overrides, lower};
+use crate::base::sources::Sources;
+use crate::emit::{self, Target};
+use crate::lower::Overrides;
 use crate::pipeline::{self, Written};
 use crate::syntax;
 
@@ -22,46 +24,58 @@ pub fn expand(input: TokenStream) -> TokenStream {
 }
 
 fn inline(input: TokenStream) -> TokenStream {
-    let mut diagnostics = Diagnostics::default();
-    let (file, spans) = syntax::parse_tokens(input, &mut diagnostics);
-    let (grammar, is_whole) = lower(&file, &Overrides::default(), &mut diagnostics);
-    let written = Written {
-        grammar,
-        is_whole,
-        text: "".into(),
+    let root = Source {
+        path: in_crate("Cargo.toml"),
+        ..Source::default()
     };
-    let mut output = parser(&written, Target::Macro(&spans), &mut diagnostics);
+    let mut diagnostics = Diagnostics::default();
+    let (file, sources, spans) =
+        syntax::parse_tokens(input, root, &files::read_included, &mut diagnostics);
+    let written = Written::new(&file, sources, &Overrides::default(), &mut diagnostics);
+    let sources = &written.sources;
+    let mut output = parser(&written, Target::Macro(sources, &spans), &mut diagnostics);
     let span = |offset: u32| {
         spans
             .get(offset as usize)
             .copied()
             .unwrap_or_else(Span::call_site)
     };
-    for diagnostic in diagnostics.finish() {
-        let ends = |place: crate::base::diagnostic::Span| {
-            [span(place.start), span(place.end.max(place.start + 1) - 1)]
+    let ends = |place: diagnostic::Span| {
+        let place = sources.place_in_root(place);
+        [span(place.start), span(place.end.max(place.start + 1) - 1)]
+    };
+    for mut diagnostic in diagnostics.finish() {
+        let others = diagnostic.labels.split_off(1);
+        let text = match diagnostic.span().file {
+            FileId::ROOT => wording(&diagnostic),
+            _ => drawn(&diagnostic, sources),
         };
-        output.extend(report(
-            &diagnostic,
-            &wording(&diagnostic),
-            ends(diagnostic.span()),
-        ));
+        output.extend(report(&diagnostic, &text, ends(diagnostic.span())));
         // An error has one place in a macro, so each further one gets its own.
-        for (place, label) in diagnostic.labels[1..]
+        for (place, label) in others
             .iter()
             .filter(|_| diagnostic.severity == Severity::Error)
         {
-            output.extend(report(&diagnostic, &format!("… {label}"), ends(*place)));
+            let mut text = format!("… {label}");
+            if place.file != FileId::ROOT {
+                let source = &sources[place.file];
+                let Position { line, column } = source.position(*place);
+                text += &format!(" ({}:{line}:{column})", source.name);
+            }
+            output.extend(report(&diagnostic, &text, ends(*place)));
         }
     }
+    output.extend(sources.iter().skip(1).map(watch));
     output
 }
 
 fn from_file(name: &str, span: Span) -> TokenStream {
-    let path = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default()).join(name);
-    let path = std::path::absolute(&path).unwrap_or(path);
+    let path = in_crate(name);
     let source = match files::read_grammar(&path) {
-        Ok(bytes) => Source::new(name, bytes),
+        Ok(bytes) => Source {
+            path,
+            ..Source::new(name, bytes)
+        },
         Err(error) => {
             let message = format!(
                 "cannot read {name}: {error}\nhelp: the path is relative to the crate's Cargo.toml"
@@ -71,23 +85,39 @@ fn from_file(name: &str, span: Span) -> TokenStream {
     };
     let mut diagnostics = Diagnostics::default();
     let written = pipeline::read(&source, None, &Overrides::default(), &mut diagnostics);
-    let file = GrammarFile {
-        name: &path.file_name().unwrap_or_default().to_string_lossy(),
-        text: &source.text,
-    };
-    let mut output = parser(&written, Target::MacroOfFile(file, span), &mut diagnostics);
+    let sources = &written.sources;
+    let mut output = parser(
+        &written,
+        Target::MacroOfFile(sources, span),
+        &mut diagnostics,
+    );
     for diagnostic in diagnostics.finish() {
-        // rustc puts its own word before the text.
-        let text = source.render(&diagnostic, false);
-        output.extend(report(
-            &diagnostic,
-            text.split_once(": ").map_or(&text, |(_, rest)| rest),
-            [span; 2],
-        ));
+        output.extend(report(&diagnostic, &drawn(&diagnostic, sources), [span; 2]));
     }
-    // This puts the file among those that rustc tells Cargo to watch. The constant is in no binary.
-    let tracked = path.to_string_lossy();
-    quote!(#output const _: &[u8] = ::core::include_bytes!(#tracked);)
+    output.extend(sources.iter().map(watch));
+    output
+}
+
+fn in_crate(name: &str) -> PathBuf {
+    let path = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default()).join(name);
+    std::path::absolute(&path).unwrap_or(path)
+}
+
+/// Puts a file among those that rustc tells Cargo to watch. The constant is in no binary.
+fn watch(source: &Source) -> TokenStream {
+    let path = source.path.to_string_lossy();
+    quote!(
+        const _: &[u8] = ::core::include_bytes!(#path);
+    )
+}
+
+/// A diagnostic with the lines of its file, which rustc cannot show.
+fn drawn(diagnostic: &Diagnostic, sources: &Sources) -> String {
+    let text = sources.render(diagnostic, false);
+    // rustc puts its own word before the text.
+    text.split_once(": ")
+        .map_or(&*text, |(_, rest)| rest)
+        .into()
 }
 
 fn parser(written: &Written, target: Target<'_>, diagnostics: &mut Diagnostics) -> TokenStream {

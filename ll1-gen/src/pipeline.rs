@@ -1,14 +1,14 @@
 //! The stages in order, as the command, the build helper and the macro all run them.
 
-use std::rc::Rc;
-
 #[cfg(any(test, feature = "cli"))]
 use ll1_runtime::v1::Language;
 use proc_macro2::TokenStream;
 
 use crate::base::diagnostic::Diagnostics;
+use crate::base::files;
 use crate::base::source::Source;
-use crate::emit::{Emitter, GrammarFile, Target};
+use crate::base::sources::Sources;
+use crate::emit::{Emitter, Target};
 use crate::grammar::Grammar;
 #[cfg(any(test, feature = "cli"))]
 use crate::grammar::{NodeId, TokenId};
@@ -16,7 +16,7 @@ use crate::lexer::{self, Lexer};
 use crate::lower::{Overrides, lower};
 use crate::plan::{Generated, Goal, Plan};
 use crate::syntax::bnf::Spacing;
-use crate::syntax::{self, bnf};
+use crate::syntax::{self, ast, bnf};
 use crate::transform::{self, Automaton, Rewrite, Rewritten};
 
 /// A grammar as it is written.
@@ -24,8 +24,7 @@ pub struct Written {
     pub grammar: Grammar,
     /// Whether every rule could be lowered. If not, that has been reported.
     pub is_whole: bool,
-    /// That of its file, or none for the input of a macro.
-    pub text: Rc<str>,
+    pub sources: Sources,
 }
 
 /// A grammar that a parser can be made of.
@@ -44,33 +43,39 @@ pub struct Compiled {
     pub rewrites: Vec<Rewrite>,
     pub lexer: Lexer,
     pub plan: Plan,
-    /// That of its file, whose lines generated code refers to.
-    text: Rc<str>,
+    /// Generated code refers to their lines.
+    sources: Sources,
 }
 
-/// Reads a grammar file. Its name tells the notation.
+/// Reads a grammar file, and those that it includes. Its name tells the notation.
 pub fn read(
     source: &Source,
     spacing: Option<Spacing>,
     overrides: &Overrides,
     diagnostics: &mut Diagnostics,
 ) -> Written {
-    let file = if let Some(fault) = &source.fault {
-        diagnostics.push(fault.clone());
-        syntax::ast::File {
-            has_gaps: true,
-            ..Default::default()
-        }
-    } else if source.name.to_lowercase().ends_with(".bnf") {
-        bnf::parse(source, spacing, diagnostics)
+    let (file, sources) = if Source::is_bnf(&source.name) && source.fault.is_none() {
+        let file = bnf::parse(source, spacing, diagnostics);
+        (file, Sources::new(source.clone()))
     } else {
-        syntax::parse_text(source, diagnostics)
+        syntax::parse_text(source, &files::read_included, diagnostics)
     };
-    let (grammar, is_whole) = lower(&file, overrides, diagnostics);
-    Written {
-        grammar,
-        is_whole,
-        text: source.text.as_str().into(),
+    Written::new(&file, sources, overrides, diagnostics)
+}
+
+impl Written {
+    pub fn new(
+        file: &ast::File,
+        sources: Sources,
+        overrides: &Overrides,
+        diagnostics: &mut Diagnostics,
+    ) -> Self {
+        let (grammar, is_whole) = lower(file, overrides, diagnostics);
+        Self {
+            grammar,
+            is_whole,
+            sources,
+        }
     }
 }
 
@@ -109,7 +114,7 @@ pub fn compile_over(
         rewrites,
         lexer,
         plan,
-        text: Rc::clone(&written.text),
+        sources: written.sources.clone(),
     })
 }
 
@@ -120,12 +125,10 @@ impl Compiled {
     }
 
     /// The parser as the text of a Rust file.
-    pub fn source(&self, grammar_file_name: &str) -> String {
-        let file = GrammarFile {
-            name: grammar_file_name,
-            text: &self.text,
-        };
-        self.emit(Target::File(file), |emitter| emitter.source(file))
+    pub fn source(&self) -> String {
+        self.emit(Target::File(&self.sources), |emitter| {
+            emitter.source(&self.sources)
+        })
     }
 
     /// The parser as the output of a macro.

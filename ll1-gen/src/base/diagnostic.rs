@@ -1,15 +1,30 @@
 //! What is wrong with a grammar, as data.
 
+use super::ids::Id;
+
 /// Which of a grammar's sources a place is in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct FileId(u32);
+pub struct FileId(u16);
 
 /// A place in a grammar: bytes of a file, or tokens of the macro's input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
+    /// How often the parser had entered or left an included file. So spans compare as if each `include`
+    /// were replaced by its file, which is what "the earlier declaration" means.
+    pub stretch: u16,
     pub file: FileId,
     pub start: u32,
     pub end: u32,
+}
+
+impl Id for FileId {
+    fn new(index: usize) -> Self {
+        Self(index as u16)
+    }
+
+    fn index(self) -> usize {
+        self.0.into()
+    }
 }
 
 impl FileId {
@@ -18,6 +33,7 @@ impl FileId {
 
     pub fn span(self, range: std::ops::Range<usize>) -> Span {
         Span {
+            stretch: 0,
             file: self,
             start: range.start as u32,
             end: range.end as u32,
@@ -28,6 +44,7 @@ impl FileId {
 impl Span {
     /// Contains each place in each file.
     pub const EVERYWHERE: Self = Self {
+        stretch: 0,
         file: FileId::ROOT,
         start: 0,
         end: u32::MAX,
@@ -89,6 +106,7 @@ impl Severity {
 pub enum Code {
     Encoding,
     Syntax,
+    Include,
     Attribute,
     Undefined,
     Duplicate,
@@ -113,6 +131,7 @@ impl Code {
         match self {
             Self::Encoding => "encoding",
             Self::Syntax => "syntax",
+            Self::Include => "include",
             Self::Attribute => "attribute",
             Self::Undefined => "undefined",
             Self::Duplicate => "duplicate",
@@ -237,6 +256,12 @@ impl Diagnostic {
             replacement: replacement.into(),
         });
         self
+    }
+
+    /// Says that what stands at `span` is likely a slip for `near`, and offers to put that there.
+    pub fn did_you_mean(self, span: Span, near: &str) -> Self {
+        self.help(format!("did you mean `{near}`?"))
+            .fix(format!("Change to `{near}`"), span, near)
     }
 
     pub fn span(&self) -> Span {

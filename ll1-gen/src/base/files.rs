@@ -16,6 +16,22 @@ pub fn read_grammar(path: &Path) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// The same for a file that a grammar names. A pipe or a device could keep the reader waiting for ever.
+pub fn read_included(path: &Path) -> io::Result<Vec<u8>> {
+    if fs::metadata(path)?.is_file() {
+        read_grammar(path)
+    } else {
+        Err(io::Error::other("it is not a plain file"))
+    }
+}
+
+/// What all spellings of a file's path have in common. The file need not exist yet.
+pub fn identity(path: &Path) -> PathBuf {
+    let in_real_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    let real = path.canonicalize().ok().or_else(in_real_folder);
+    real.unwrap_or_else(|| path.into())
+}
+
 /// Leaves the file either as it was or whole. One that is up to date keeps its time, so that nothing
 /// is rebuilt for it. A device or a pipe cannot be replaced, and is simply written to.
 pub fn write_if_changed(path: &Path, text: &str) -> io::Result<()> {

@@ -1,8 +1,10 @@
 //! What keeps any grammar within seconds and a modest amount of memory. All are counts, never the
 //! clock, so a grammar that passes on one machine passes on all. docs/grammar.md lists them.
 
-/// Bytes in a grammar file.
+/// Bytes in a grammar's files together.
 pub const FILE_SIZE: usize = 4 << 20;
+/// Files of one grammar.
+pub const FILES: usize = 500;
 /// Nesting of groups, operators and rule arguments, and of brackets in Rust code.
 pub const NESTING: usize = 64;
 /// Tokens, and rules as written. A tree's tags and the parsing table have room for no more.

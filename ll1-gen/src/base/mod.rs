@@ -6,3 +6,4 @@ pub mod graph;
 pub mod ids;
 pub mod limits;
 pub mod source;
+pub mod sources;

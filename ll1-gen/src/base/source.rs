@@ -1,17 +1,26 @@
-//! Files as people save them, and diagnostics drawn on their lines.
+//! Files as people save them.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use std::path::{Path, PathBuf};
+
 use ll1_runtime::Position;
 
-use super::diagnostic::{Code, Diagnostic, FileId, Severity, Span};
+use super::diagnostic::{Code, Diagnostic, FileId, Span};
 use super::limits;
 
 /// A grammar's text: decoded, without a byte-order mark, and with `\n` for each line break, as rustc
 /// gives source to a macro.
+#[derive(Clone, Default)]
 pub struct Source {
     /// What the spans in it carry.
     pub file: FileId,
+    /// For diagnostics.
     pub name: String,
+    /// Its path from the folder of the root, for output that must not depend on where the grammar is kept.
+    pub short_name: String,
+    /// Where it was read.
+    pub path: PathBuf,
+    /// The path in the `include` that brought it in.
+    pub included_at: Option<Span>,
     pub text: String,
     /// Why the text is not what the file holds.
     pub fault: Option<Diagnostic>,
@@ -28,16 +37,6 @@ pub struct Undecodable {
 
 impl Undecodable {
     pub const HELP: &str = "save the file as UTF-8";
-}
-
-/// Shown for a character that a terminal would obey. It takes one column, so carets stay in place.
-const REPLACEMENT: &str = "\u{FFFD}";
-
-fn without_controls(text: &str) -> String {
-    text.replace(
-        |c: char| c.is_control() && c != '\n' && c != '\t',
-        REPLACEMENT,
-    )
 }
 
 /// Reads UTF-8, or UTF-16 with a byte-order mark. The mark stays in the text.
@@ -88,8 +87,22 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, Undecodable> {
 
 impl Source {
     /// A grammar's root file.
-    pub fn new(name: impl Into<String>, bytes: Vec<u8>) -> Self {
-        let file = FileId::ROOT;
+    pub fn new(path: impl AsRef<Path>, bytes: Vec<u8>) -> Self {
+        let path = path.as_ref();
+        let file_name = path.file_name().unwrap_or_default();
+        Self {
+            short_name: file_name.to_string_lossy().into(),
+            path: path.into(),
+            ..Self::decoded(FileId::ROOT, path.display().to_string(), bytes)
+        }
+    }
+
+    /// Whether a file of this name is in textbook notation.
+    pub fn is_bnf(name: &str) -> bool {
+        name.to_lowercase().ends_with(".bnf")
+    }
+
+    pub fn decoded(file: FileId, name: String, bytes: Vec<u8>) -> Self {
         let clean = |text: &str| {
             text.trim_start_matches('\u{feff}')
                 .replace("\r\n", "\n")
@@ -125,9 +138,10 @@ impl Source {
         };
         Self {
             file,
-            name: name.into(),
+            name,
             text,
             fault,
+            ..Self::default()
         }
     }
 
@@ -141,116 +155,5 @@ impl Source {
             line: self.text[..line_start].matches('\n').count() + 1,
             column: line.chars().count() + 1,
         }
-    }
-
-    /// The diagnostic with its source lines.
-    pub fn render(&self, diagnostic: &Diagnostic, colored: bool) -> String {
-        let level = match diagnostic.severity {
-            Severity::Error => Level::ERROR,
-            Severity::Warning => Level::WARNING,
-            Severity::Note => Level::NOTE,
-        };
-        let mut group = Group::with_title(
-            level
-                .primary_title(&diagnostic.message)
-                .id(diagnostic.code.name()),
-        );
-        group = match self.snippet(diagnostic) {
-            Some(snippet) => group.element(snippet),
-            None => {
-                let Position { line, column } = self.position(diagnostic.span());
-                group.element(
-                    annotate_snippets::Origin::path(&self.name)
-                        .line(line)
-                        .char_column(column),
-                )
-            }
-        };
-        let notes = diagnostic
-            .notes
-            .iter()
-            .map(|note| Level::NOTE.message(without_controls(note)));
-        let help = diagnostic
-            .help
-            .iter()
-            .map(|help| Level::HELP.message(without_controls(help)));
-        let renderer = if colored {
-            Renderer::styled()
-        } else {
-            Renderer::plain()
-        };
-        // The renderer has pictures for the C0 controls in titles and source lines, but lets C1 through.
-        renderer
-            .render(&[group.elements(notes.chain(help))])
-            .replace(|c| matches!(c, '\u{80}'..='\u{9F}'), REPLACEMENT)
-    }
-
-    /// The diagnostic on one line, for Cargo.
-    pub fn render_line(&self, diagnostic: &Diagnostic) -> String {
-        let Position { line, column } = self.position(diagnostic.span());
-        let Diagnostic { message, code, .. } = diagnostic;
-        let help = diagnostic
-            .help
-            .as_ref()
-            .map(|help| format!("; help: {help}"))
-            .unwrap_or_default();
-        let line = format!(
-            "{}:{line}:{column}: {message} [{}]{help}",
-            self.name,
-            code.name()
-        );
-        without_controls(&line.replace(['\n', '\r'], " "))
-    }
-
-    /// `None` if the lines are too long to be worth drawing.
-    fn snippet<'a>(
-        &'a self,
-        diagnostic: &'a Diagnostic,
-    ) -> Option<Snippet<'a, annotate_snippets::Annotation<'a>>> {
-        const MAX_LINE: usize = 10_000;
-        const MAX_LABEL: usize = 1_000;
-        let line_of = |at: usize| {
-            let start = self.text[..at].rfind('\n').map_or(0, |at| at + 1);
-            start
-                ..self.text[at..]
-                    .find('\n')
-                    .map_or(self.text.len(), |length| at + length)
-        };
-        let lines: Vec<_> = diagnostic
-            .labels
-            .iter()
-            .flat_map(|(span, _)| [span.start, span.end])
-            .map(|at| line_of(at as usize))
-            .collect();
-        if self.text.is_empty() || lines.iter().any(|line| line.len() > MAX_LINE) {
-            return None;
-        }
-        let start = lines.iter().map(|line| line.start).min()?;
-        let end = lines.iter().map(|line| line.end).max()?;
-        let annotations = diagnostic
-            .labels
-            .iter()
-            .enumerate()
-            .map(|(index, (span, label))| {
-                let kind = if index == 0 {
-                    AnnotationKind::Primary
-                } else {
-                    AnnotationKind::Context
-                };
-                let last = if span.range().len() > MAX_LABEL {
-                    line_of(span.start as usize).end
-                } else {
-                    span.end as usize
-                };
-                kind.span(span.start as usize - start..last.min(span.end as usize) - start)
-                    .label((!label.is_empty()).then_some(label.as_str()))
-            });
-        let first_line = self.position(self.file.span(start..start)).line;
-        Some(
-            Snippet::source(&self.text[start..end])
-                .line_start(first_line)
-                .path(&self.name)
-                .annotations(annotations),
-        )
     }
 }

@@ -96,17 +96,6 @@ pub struct GrammarArgs {
     pub spaced: bool,
 }
 
-impl GrammarArgs {
-    /// Without its folder, so that what is written does not depend on where the command runs.
-    pub fn file_name(&self) -> String {
-        self.path
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned()
-    }
-}
-
 #[derive(Args)]
 pub struct InputArgs {
     /// The input; with none, or with -, standard input

@@ -7,7 +7,8 @@ use std::path::Path;
 use clap::ColorChoice;
 
 use super::args::GridFormat;
-use crate::base::files::write_if_changed;
+use crate::base::files::{identity, write_if_changed};
+use crate::base::sources::Sources;
 use crate::inspect::show::grid::{Grid, Tone};
 use crate::inspect::show::printable;
 
@@ -103,16 +104,17 @@ impl Console<'_> {
         &mut self,
         path: Option<&Path>,
         text: &str,
-        grammar: &Path,
+        grammar: &Sources,
     ) -> Result<Status, Failure> {
         // Standard output may be a socket, which cannot be opened by its name.
         let is_stdout = |path: &Path| ["-", "/dev/stdout"].map(Path::new).contains(&path);
         // One terminal can be both.
         let is_grammar = |path: &Path| {
+            let real_path = identity(path);
             path.is_file()
-                && path
-                    .canonicalize()
-                    .is_ok_and(|path| Some(path) == grammar.canonicalize().ok())
+                && grammar
+                    .iter()
+                    .any(|source| identity(&source.path) == real_path)
         };
         match path.filter(|path| !is_stdout(path)) {
             Some(path) if is_grammar(path) => {

@@ -21,12 +21,10 @@ pub fn generate(args: &Generate, console: &mut Console<'_>) -> Result<Status, Fa
                 args::Backend::Table => Backend::Table,
             });
     let compiled = pipeline::compile(&written, &mut session.diagnostics);
-    let code = session
-        .accept(compiled, console)?
-        .source(&args.grammar.file_name());
+    let code = session.accept(compiled, console)?.source();
     match &args.output {
         Some(path) if args.check => compare(path, &code, console),
-        path => console.save(path.as_deref(), &code, &args.grammar.path),
+        path => console.save(path.as_deref(), &code, &session.sources),
     }
 }
 
@@ -74,7 +72,7 @@ pub fn check(args: &Check, console: &mut Console<'_>) -> Result<Status, Failure>
         session.print_json_with(verdict.json(), Some(&diagnostics), console)?;
     } else {
         session.show(&diagnostics, console);
-        console.print(verdict.text(&session.source.name))?;
+        console.print(verdict.text(&session.sources.root().name))?;
     }
     Ok(Status::of(compiled.is_some()))
 }

@@ -12,6 +12,7 @@ use super::console::{Console, Failure, Status};
 use super::session::Session;
 use crate::base::diagnostic::{Code, Diagnostic, FileId};
 use crate::base::source::{Source, Undecodable, decode};
+use crate::base::sources::Sources;
 use crate::inspect::rejection::Rejection;
 
 /// A tree's offsets have 32 bits.
@@ -149,11 +150,10 @@ impl Input {
         );
         error.help = rejection.advice.clone();
         let source = Source {
-            file: FileId::ROOT,
             name: self.name.clone(),
             text: text.into(),
-            fault: None,
+            ..Source::default()
         };
-        console.tell(source.render(&error, console.err.colored) + "\n");
+        console.tell(Sources::new(source).render(&error, console.err.colored) + "\n");
     }
 }

@@ -9,6 +9,7 @@ use super::console::{Console, Failure, Status};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::files::read_grammar;
 use crate::base::source::Source;
+use crate::base::sources::Sources;
 use crate::inspect::show::json;
 use crate::lexer::{self, Lexer};
 use crate::lower::Overrides;
@@ -16,7 +17,7 @@ use crate::pipeline::{self, Written};
 use crate::syntax::bnf::{self, Spacing};
 
 pub struct Session {
-    pub source: Source,
+    pub sources: Sources,
     /// Those that have not been printed.
     pub diagnostics: Diagnostics,
     /// Whether they go into the JSON of the result, and not to standard error.
@@ -35,10 +36,10 @@ struct Line<'a, R> {
 impl Session {
     /// What is wrong with the grammar is kept for [`Self::accept`], so that later stages can add to it.
     pub fn open(args: &GrammarArgs, is_json: bool) -> Result<(Self, Written), Failure> {
-        let name = args.path.display().to_string();
+        let name = args.path.display();
         let bytes = read_grammar(&args.path)
             .map_err(|error| Failure::Trouble(format!("cannot read {name}: {error}")))?;
-        let source = Source::new(name, bytes);
+        let source = Source::new(&args.path, bytes);
         let mut diagnostics = Diagnostics::default();
         let spacing = args
             .compact
@@ -53,7 +54,7 @@ impl Session {
         let written = pipeline::read(&source, spacing, &overrides, &mut diagnostics);
         Ok((
             Self {
-                source,
+                sources: written.sources.clone(),
                 diagnostics,
                 is_json,
             },
@@ -112,7 +113,7 @@ impl Session {
         diagnostics: Option<&[Diagnostic]>,
         console: &mut Console<'_>,
     ) -> io::Result<()> {
-        let located = |diagnostic| json::Diagnostic::new(&self.source, diagnostic);
+        let located = |diagnostic| json::Diagnostic::new(&self.sources, diagnostic);
         let diagnostics = diagnostics.map(|all| all.iter().map(located).collect());
         console.print_line(json::encode(Line {
             result,
@@ -138,7 +139,7 @@ impl Session {
 
     pub fn show(&self, diagnostics: &[Diagnostic], console: &mut Console<'_>) {
         for diagnostic in diagnostics {
-            console.tell(self.source.render(diagnostic, console.err.colored) + "\n");
+            console.tell(self.sources.render(diagnostic, console.err.colored) + "\n");
         }
     }
 }

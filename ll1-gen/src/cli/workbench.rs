@@ -188,20 +188,19 @@ pub fn report(args: &args::Report, console: &mut Console<'_>) -> Result<Status, 
         }
         _ => is_rewritten.then_some(plain),
     };
-    let title = args.grammar.file_name();
     let rewrites = compiled.as_ref().map(|compiled| &compiled.rewrites[..]);
-    // The page may be shared, so it does not say where the file is.
-    session.source.name.clone_from(&title);
+    // The page may be shared, so it does not say where the files are.
+    let sources = session.sources.with_short_names();
     let report = Report {
         diagnostics: &session.take_diagnostics()?,
-        source: &session.source,
+        sources: &sources,
         table: &table,
         summary: &Verdict {
             table: Some(&table),
             rewrites,
         }
-        .text(&title),
+        .text(&sources.root().name),
         rewritten: rewritten.map(|plain| plain.to_bnf()),
     };
-    console.save(args.output.as_deref(), &report.page(), &args.grammar.path)
+    console.save(args.output.as_deref(), &report.page(), &sources)
 }

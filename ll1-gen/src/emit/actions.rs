@@ -5,10 +5,12 @@ use std::collections::BTreeMap;
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 
-use super::user::with_span;
+use super::file::LineNumber;
 use super::{Emitter, Target, lints, names};
 use crate::base::diagnostic;
+use crate::base::sources::Sources;
 use crate::grammar::{Action, Reduction, ReductionId, Token, TokenId, TypeId, UserAction};
+use crate::syntax::rust::with_span;
 
 impl Emitter<'_> {
     pub(super) fn actions(&self) -> TokenStream {
@@ -23,11 +25,11 @@ impl Emitter<'_> {
         }
         let allow = self.user.allow(lints::ACTIONS);
         let externs = self.extern_functions();
-        let Target::MacroOfFile(file, span) = self.user.target else {
+        let Target::MacroOfFile(sources, span) = self.user.target else {
             let functions = functions.iter().map(|(_, function)| function);
             return quote!(#allow impl ll1::Actions { #(#functions)* #externs });
         };
-        let (macros, functions) = self.in_macros_by_line(file.name, functions);
+        let (macros, functions) = self.in_macros_by_line(sources, functions);
         let items = quote!(#macros impl ll1::Actions { #functions #externs });
         // All of a function gets the one span, so that its parameters have the hygiene of its body.
         let items = with_span(items, span);
@@ -39,25 +41,27 @@ impl Emitter<'_> {
     /// macros, and what stands in place of the functions.
     fn in_macros_by_line(
         &self,
-        file_name: &str,
+        sources: &Sources,
         functions: Vec<(diagnostic::Span, TokenStream)>,
     ) -> (TokenStream, TokenStream) {
-        let mut by_line = BTreeMap::<usize, TokenStream>::new();
+        let mut by_line = BTreeMap::<String, TokenStream>::new();
         let mut items = TokenStream::new();
         for (span, function) in functions {
             // A macro of the action's own would have its `$` read as ours.
             if has_dollar(function.clone()) {
                 items.extend(function);
             } else {
+                let LineNumber { file, line } = self.user.line(span);
+                let file_name = names::word(&sources[file].short_name);
                 by_line
-                    .entry(self.user.line(span))
+                    .entry(format!("{file_name}_line_{line}"))
                     .or_default()
                     .extend(function);
             }
         }
         let mut macros = TokenStream::new();
-        for (line, functions) in by_line {
-            let name = format_ident!("{}_line_{line}", names::word(file_name));
+        for (name, functions) in by_line {
+            let name = format_ident!("{name}");
             macros.extend(quote!(macro_rules! #name { () => { #functions }; }));
             items.extend(quote!(#name!();));
         }

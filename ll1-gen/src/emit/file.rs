@@ -17,6 +17,9 @@ use proc_macro2::{TokenStream, TokenTree};
 use quote::{format_ident, quote};
 use syn::parse::Parser;
 
+use super::docs::printable;
+use crate::base::diagnostic::FileId;
+use crate::base::sources::Sources;
 use crate::syntax::rust::Rust;
 
 /// The pieces of text that go into a file past the formatter.
@@ -30,13 +33,19 @@ pub struct Pieces {
 pub struct Line {
     text: String,
     /// Its number in the grammar.
-    number: Option<usize>,
+    number: Option<LineNumber>,
     /// Whether the line break before it is part of a string, so that nothing may be added on either side.
     starts_in_string: bool,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct LineNumber {
+    pub file: FileId,
+    pub line: usize,
+}
+
 impl Line {
-    pub fn new(text: impl Into<String>, number: Option<usize>) -> Self {
+    pub fn new(text: impl Into<String>, number: Option<LineNumber>) -> Self {
         Self {
             text: text.into(),
             number,
@@ -54,12 +63,12 @@ impl Line {
 }
 
 /// The lines of code that starts in line `first` of the grammar, without the indentation that it has there.
-pub fn lines(code: &Rust, first: usize) -> Vec<Line> {
+pub fn lines(code: &Rust, first: LineNumber) -> Vec<Line> {
     split(&code.text, &code.tokens, first)
 }
 
 /// The same for what stands between the braces of a block.
-pub fn inner_lines(block: &Rust, first: usize) -> Vec<Line> {
+pub fn inner_lines(block: &Rust, first: LineNumber) -> Vec<Line> {
     let inside = &block.text[1..block.text.len() - 1];
     let mut lines = split(inside.trim_end(), &block.tokens, first);
     lines[0].text = lines[0].text.trim_start().into();
@@ -67,7 +76,7 @@ pub fn inner_lines(block: &Rust, first: usize) -> Vec<Line> {
     lines.split_off(leading)
 }
 
-fn split(text: &str, tokens: &TokenStream, first: usize) -> Vec<Line> {
+fn split(text: &str, tokens: &TokenStream, first: LineNumber) -> Vec<Line> {
     let mut strings = Vec::new();
     if text.contains('\n') {
         strings_with_breaks(tokens.clone(), &mut strings);
@@ -81,10 +90,10 @@ fn split(text: &str, tokens: &TokenStream, first: usize) -> Vec<Line> {
     }
     let mut lines = Vec::new();
     let mut start = 0;
-    for (number, text) in (first..).zip(text.split('\n')) {
+    for (line, text) in (first.line..).zip(text.split('\n')) {
         lines.push(Line {
             text: text.into(),
-            number: Some(number),
+            number: Some(LineNumber { line, ..first }),
             starts_in_string: start > 0 && is_in_string[start - 1],
         });
         start += text.len() + 1;
@@ -115,9 +124,11 @@ fn strings_with_breaks(tokens: TokenStream, strings: &mut Vec<String>) {
 impl Pieces {
     /// The names and literals of a grammar reach the formatter too, so none may hold the prefix. No text
     /// holds its own hash.
-    pub fn new(grammar_text: &str) -> Self {
+    pub fn new(sources: &Sources) -> Self {
         let mut hasher = DefaultHasher::new();
-        grammar_text.hash(&mut hasher);
+        sources
+            .iter()
+            .for_each(|source| source.text.hash(&mut hasher));
         Self {
             prefix: format!("Q{:08x}", hasher.finish() as u32),
             all: RefCell::default(),
@@ -135,8 +146,8 @@ impl Pieces {
         quote!(#name)
     }
 
-    /// The text of a file with these items. `grammar_name` is for the comments that say where a line is from.
-    pub fn format(&self, items: TokenStream, grammar_name: &str) -> String {
+    /// The text of a file with these items. `sources` are for the comments that say where a line is from.
+    pub fn format(&self, items: TokenStream, sources: &Sources) -> String {
         let mut file: syn::File = syn::parse2(items).expect("generated code is valid Rust");
         file.items.iter_mut().for_each(keep_from_rustfmt);
         let mut text = String::new();
@@ -145,18 +156,20 @@ impl Pieces {
             if starts_new_item(previous.trim(), line.trim()) {
                 text.push('\n');
             }
-            self.write_line(line, grammar_name, &mut text);
+            self.write_line(line, sources, &mut text);
             previous = line;
         }
         text
     }
 
     /// Writes a line of the formatter's, with each placeholder replaced.
-    fn write_line(&self, line: &str, grammar_name: &str, text: &mut String) {
+    fn write_line(&self, line: &str, sources: &Sources, text: &mut String) {
         let all = self.all.borrow();
         let indent = &line[..line.len() - line.trim_start().len()];
-        let end_line = |text: &mut String, number: Option<usize>| {
-            text.extend(number.map(|number| format!(" // {grammar_name}:{number}")));
+        let end_line = |text: &mut String, number: Option<LineNumber>| {
+            text.extend(number.map(|LineNumber { file, line }| {
+                format!(" // {}:{line}", printable(&sources[file].short_name))
+            }));
             text.push('\n');
         };
         let mut number = None;

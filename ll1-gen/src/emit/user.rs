@@ -4,19 +4,19 @@ use proc_macro2::{Group, Ident, Literal, Span, TokenStream, TokenTree};
 use quote::quote;
 
 use super::docs::printable;
-use super::file::{self, Line, Pieces};
+use super::file::{self, Line, LineNumber, Pieces};
 use super::{Target, lifetimes, names};
-use crate::base::diagnostic;
+use crate::base::diagnostic::{self, FileId};
 use crate::base::ids::IdVec;
 use crate::grammar::{Grammar, TypeId};
-use crate::syntax::rust::{Rust, spell};
+use crate::syntax::rust::{Rust, spell, with_span};
 
 pub struct UserCode<'a> {
     grammar: &'a Grammar,
     pub target: Target<'a>,
     pub pieces: Pieces,
-    /// The offsets of the line breaks in the grammar's file.
-    line_ends: Vec<usize>,
+    /// The offsets of the line breaks in each of the grammar's files.
+    line_ends: IdVec<FileId, Vec<usize>>,
     types: IdVec<TypeId, TokenStream>,
     /// `'input`, and the other lifetimes that types name.
     pub lifetimes: Vec<TokenStream>,
@@ -26,16 +26,18 @@ pub struct UserCode<'a> {
 
 impl<'a> UserCode<'a> {
     pub fn new(grammar: &'a Grammar, target: Target<'a>) -> Self {
-        let text = match target {
-            Target::File(file) | Target::MacroOfFile(file, _) => file.text,
-            Target::Macro(_) => "",
-        };
+        let (Target::File(sources) | Target::Macro(sources, _) | Target::MacroOfFile(sources, _)) =
+            target;
+        let line_ends = |text: &str| text.match_indices('\n').map(|(at, _)| at).collect();
         let (lifetimes, generics) = lifetimes::of(grammar);
         let mut user = Self {
             grammar,
             target,
-            pieces: Pieces::new(text),
-            line_ends: text.match_indices('\n').map(|(at, _)| at).collect(),
+            pieces: Pieces::new(sources),
+            line_ends: sources
+                .iter()
+                .map(|source| line_ends(&source.text))
+                .collect(),
             types: IdVec::default(),
             lifetimes,
             generics,
@@ -80,21 +82,26 @@ impl<'a> UserCode<'a> {
     fn piece(&self, tokens: &TokenStream, lines: impl FnOnce() -> Vec<Line>) -> TokenStream {
         match self.target {
             Target::File(_) => self.pieces.placeholder(lines()),
-            Target::Macro(_) => tokens.clone(),
+            Target::Macro(..) => tokens.clone(),
             Target::MacroOfFile(_, span) => with_span(tokens.clone(), span),
         }
     }
 
-    /// The line of the grammar's file in which a place starts.
-    pub fn line(&self, span: diagnostic::Span) -> usize {
+    /// The line of the grammar in which a place starts.
+    pub fn line(&self, span: diagnostic::Span) -> LineNumber {
         let start = span.range().start;
-        1 + self.line_ends.partition_point(|&end| end < start)
+        LineNumber {
+            file: span.file,
+            line: 1 + self.line_ends[span.file].partition_point(|&end| end < start),
+        }
     }
 
     /// Where rustc should report what goes wrong with this part of the grammar.
     pub fn span(&self, span: diagnostic::Span) -> Span {
         match self.target {
-            Target::Macro(spans) => spans.get(span.range().start).copied(),
+            Target::Macro(sources, spans) => spans
+                .get(sources.place_in_root(span).range().start)
+                .copied(),
             Target::File(_) | Target::MacroOfFile(..) => None,
         }
         .unwrap_or_else(Span::call_site)
@@ -186,19 +193,6 @@ impl<'a> UserCode<'a> {
         let ty = self.code(self.grammar.error_type.as_ref()?);
         Some(quote!(const _: ll1::rt::Option<fn(#ty)> = ll1::rt::None;))
     }
-}
-
-/// Gives tokens that were read from a file the span of the string that names it. Their own is that of the
-/// macro, which would read them in the edition of our crate and not in that of the user's.
-pub fn with_span(tokens: TokenStream, span: Span) -> TokenStream {
-    let respan = |mut tree: TokenTree| {
-        if let TokenTree::Group(group) = &tree {
-            tree = Group::new(group.delimiter(), with_span(group.stream(), span)).into();
-        }
-        tree.set_span(span);
-        tree
-    };
-    tokens.into_iter().map(respan).collect()
 }
 
 /// Whether the tree of a `use` has `name` at the end of a path.

@@ -22,21 +22,16 @@ impl<'a, 'd> Attributes<'a, 'd> {
             .filter(|attribute| attribute.name.text != "allow")
         {
             if !known.contains(&&name.text[..]) {
-                let help = match nearest(&name.text, known.iter().copied()) {
-                    Some(near) => format!("did you mean `{near}`?"),
-                    None => format!(
-                        "{what} takes {}",
-                        list(
-                            known
-                                .iter()
-                                .chain(&["allow"])
-                                .map(|name| format!("`{name}`")),
-                            "and"
-                        )
-                    ),
-                };
                 let message = format!("`{}` is not an attribute of {what}", name.text);
-                diagnostics.push(Diagnostic::error(Code::Attribute, name.span, message).help(help));
+                let error = Diagnostic::error(Code::Attribute, name.span, message);
+                let known = known.iter().copied().chain(["allow"]);
+                diagnostics.push(match nearest(&name.text, known.clone()) {
+                    Some(near) => error.did_you_mean(name.span, near),
+                    None => error.help(format!(
+                        "{what} takes {}",
+                        list(known.map(|name| format!("`{name}`")), "and")
+                    )),
+                });
             }
         }
         let mut attributes = Self {

@@ -293,7 +293,8 @@ fn entries(
                     first.name.span,
                     "the grammar has no entry point",
                 )
-                .help(help),
+                .help(help)
+                .fix("Make it `pub`", first.name.span.before(), "pub "),
             );
         }
     }

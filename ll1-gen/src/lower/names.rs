@@ -172,16 +172,18 @@ impl<'a> Names<'a> {
             }
             Some(Meaning::Token(_)) => 0,
             None => {
-                let help = match advise
-                    .then(|| nearest(name, self.defined.keys().copied().chain(parameters)))
-                    .flatten()
-                {
-                    Some(near) => format!("did you mean `{near}`?"),
-                    None => format!(
+                let error = Diagnostic::error(
+                    Code::Undefined,
+                    expr.span,
+                    format!("`{name}` is not defined"),
+                );
+                let candidates = self.defined.keys().copied().chain(parameters);
+                return Some(match advise.then(|| nearest(name, candidates)).flatten() {
+                    Some(near) => suggest(error, expr, near),
+                    None => error.help(format!(
                         "define it as a rule or a token; to match the word itself, write \"{name}\""
-                    ),
-                };
-                return error(Code::Undefined, format!("`{name}` is not defined"), help);
+                    )),
+                });
             }
         };
         if wanted == arguments {
@@ -197,6 +199,16 @@ impl<'a> Names<'a> {
             "arguments go in angle brackets, one for each parameter: `list<expr>`".into(),
         )
     }
+}
+
+fn suggest(error: Diagnostic, misspelt: &Expr, near: &str) -> Diagnostic {
+    let mut error = error.did_you_mean(misspelt.span, near);
+    // The name in `list<sum>` has no span of its own, so all before the argument is written anew.
+    if let Some(argument) = misspelt.children().first() {
+        error.fixes[0].span.end = argument.span.start;
+        error.fixes[0].replacement.push('<');
+    }
+    error
 }
 
 /// Reports each thing that stands twice.

@@ -56,7 +56,12 @@ pub fn report(
                 node.span,
                 format!("the rule `{}` is never used", node.name),
             )
-            .help(help),
+            .help(help)
+            .fix(
+                "Mark it `#[allow(unused)]`",
+                node.extent.before(),
+                "#[allow(unused)]\n",
+            ),
         );
     }
     for (id, token) in grammar.tokens.entries() {

@@ -19,7 +19,7 @@ fn compile(text: &str) -> Compiled {
 
 /// How many arms of descent code there are for each of the operators `"o0"`, `"o1"`, and so on.
 fn arms_of_operators(grammar: &str, count: usize) -> Vec<usize> {
-    let code = compile(grammar).source("test.ll1");
+    let code = compile(grammar).source();
     (0..count)
         .map(|level| {
             code.matches(&format!("ll1::kind::O{level} if floor"))

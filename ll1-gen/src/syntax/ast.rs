@@ -17,6 +17,8 @@ pub struct File {
     pub notation: Notation,
     /// `#![strict]`
     pub options: Vec<Attribute>,
+    /// The path of each `include "words.ll1";`. The items of those files are among the others.
+    pub includes: Vec<Str>,
     /// `use std::rc::Rc;`, without the keyword and the semicolon.
     pub uses: Vec<Rust>,
     /// `error MyError;`

@@ -15,7 +15,8 @@ use crate::base::limits;
 /// Where the tokens came from.
 #[derive(Clone, Copy)]
 pub enum Origin<'a> {
-    Text(&'a str),
+    /// With the span that its Rust code gets, if a macro's input includes it.
+    Text(&'a str, Option<proc_macro2::Span>),
     Macro(&'a Trees),
 }
 
@@ -32,7 +33,9 @@ pub struct Cursor<'a> {
     closers: Vec<Option<usize>>,
     origin: Origin<'a>,
     pub at: usize,
-    diagnostics: &'a mut Diagnostics,
+    /// What the spans that it gives have as their [`Span::stretch`].
+    pub stretch: u16,
+    pub diagnostics: &'a mut Diagnostics,
 }
 
 impl<'a> Cursor<'a> {
@@ -68,6 +71,7 @@ impl<'a> Cursor<'a> {
             closers,
             origin,
             at: 0,
+            stretch: 0,
             diagnostics,
         }
     }
@@ -77,7 +81,14 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn span(&self) -> Span {
-        self.token(self.at).span
+        self.span_of(self.at)
+    }
+
+    fn span_of(&self, index: usize) -> Span {
+        Span {
+            stretch: self.stretch,
+            ..self.token(index).span
+        }
     }
 
     /// From `start` to the last token that was read.
@@ -231,9 +242,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn rust(&mut self, range: Range<usize>, role: Role) -> Parsed<Rust> {
-        let span = self.tokens[range.start]
-            .span
-            .to(self.tokens[range.end - 1].span);
+        let span = self.span_of(range.start).to(self.span_of(range.end - 1));
         self.check_brackets(range.clone())?;
         let invalid = |why: &dyn std::fmt::Display| {
             Diagnostic::error(
@@ -247,14 +256,18 @@ impl<'a> Cursor<'a> {
             })
         };
         let (tokens, text) = match self.origin {
-            Origin::Text(text) => {
+            Origin::Text(text, site) => {
                 self.check_blanks(text, range)?;
                 let code = &text[span.range()];
-                match code.parse() {
-                    Ok(tokens) if code.is_ascii() => (tokens, code.to_owned()),
-                    Ok(tokens) => (rust::normalize_names(tokens), code.to_owned()),
+                let mut tokens = match code.parse() {
+                    Ok(tokens) if code.is_ascii() => tokens,
+                    Ok(tokens) => rust::normalize_names(tokens),
                     Err(_) => return self.fail(invalid(&"it has a malformed token")),
+                };
+                if let Some(site) = site {
+                    tokens = rust::with_span(tokens, site);
                 }
+                (tokens, code.to_owned())
             }
             Origin::Macro(trees) => {
                 let tokens = rust::open_fragments(self.trees(trees, range), role);

@@ -4,13 +4,15 @@ use super::ast::{
     Argument, Attribute, ExprKind, Extern, ExternToken, File, Layout, Name, TokenItem,
 };
 use super::cursor::{Cursor, Parsed};
+use super::include::Reader;
 use super::rules;
-use super::rust::Role;
+use super::rust::{Role, spell};
 use super::token::Kind;
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 
 pub const BNF_HINT: &str =
     "a rule is written `name = alternatives;`; textbook notation goes in a `.bnf` file";
+const INCLUDE_HELP: &str = "another file is included with `include \"words.ll1\";`";
 const TOKEN_HELP: &str =
     "a token is written `token NAME = \"text\";` or `token NAME = r\"regex\";`";
 const SKIP_HELP: &str =
@@ -20,12 +22,14 @@ const EXTERN_HELP: &str =
     "an extern token is written `\"+\" = Tok::Plus;` or `INT: i64 = Tok::Int(value);`";
 const ATTRIBUTE_HELP: &str = "an attribute is written `#[name]` or `#[name(arguments)]`";
 
-pub fn file(mut cursor: Cursor<'_>) -> File {
-    let mut file = File::default();
+/// Adds the items to `file`. Without a reader, an `include` is only noted.
+pub fn file(mut cursor: Cursor<'_>, file: &mut File, mut reader: Option<&mut Reader<'_>>) {
     while *cursor.kind(0) != Kind::End {
+        cursor.stretch = reader.as_ref().map_or(0, |reader| reader.stretch);
         let start = cursor.at;
+        let includes = file.includes.len();
         let mut names = Vec::new();
-        if item(&mut cursor, &mut file, &mut names).is_err() {
+        if item(&mut cursor, file, &mut names).is_err() {
             cursor.skip_item(start);
             // Stray text may have taken the start of the next item along.
             let end = std::mem::replace(&mut cursor.at, start);
@@ -39,8 +43,10 @@ pub fn file(mut cursor: Cursor<'_>) -> File {
             file.broken.extend(names);
             file.has_gaps = true;
         }
+        if let (Some(reader), Some(path)) = (&mut reader, file.includes.get(includes).cloned()) {
+            reader.include(&path, file, cursor.diagnostics);
+        }
     }
-    file
 }
 
 /// `names` gets the names that the item defines, as soon as they are known.
@@ -58,7 +64,7 @@ fn item(cursor: &mut Cursor<'_>, file: &mut File, names: &mut Vec<Name>) -> Pars
         Kind::Word(word) if !is_rule && word != "pub" => word.clone(),
         _ => String::new(),
     };
-    if let ("use" | "error" | "param" | "extern", Some(attribute)) =
+    if let ("include" | "use" | "error" | "param" | "extern", Some(attribute)) =
         (&keyword[..], attributes.first())
     {
         let message = format!("`{keyword}` takes no attribute");
@@ -67,12 +73,20 @@ fn item(cursor: &mut Cursor<'_>, file: &mut File, names: &mut Vec<Name>) -> Pars
     }
     if matches!(
         &keyword[..],
-        "use" | "error" | "param" | "token" | "skip" | "layout" | "extern"
+        "include" | "use" | "error" | "param" | "token" | "skip" | "layout" | "extern"
     ) {
         cursor.at += 1;
     }
     match &keyword[..] {
-        "use" => file.uses.push(cursor.rust_until(&[';'], Role::UseTree)?),
+        "include" => file.includes.push(cursor.string(INCLUDE_HELP)?),
+        "use" => {
+            let path = cursor.rust_until(&[';'], Role::UseTree)?;
+            // Each file may import what it needs, though rustc takes an import only once.
+            let is_known = file.uses.iter().any(|known| {
+                known.span.file != path.span.file && spell(&known.tokens) == spell(&path.tokens)
+            });
+            file.uses.extend((!is_known).then_some(path));
+        }
         "error" => file.errors.push(cursor.rust_until(&[';'], Role::Type)?),
         "param" => {
             let help = "a parameter is written `param name: Type;`";
@@ -106,7 +120,8 @@ fn end_of_item(cursor: &mut Cursor<'_>) -> Parsed<()> {
     cursor.at += 1;
     cursor.report(
         Diagnostic::error(Code::Syntax, last, "expected `;` after this")
-            .help("each item ends with a semicolon"),
+            .help("each item ends with a semicolon")
+            .fix("Add `;`", last.after(), ";"),
     );
     Ok(())
 }

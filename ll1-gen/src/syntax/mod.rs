@@ -6,6 +6,7 @@
 pub mod ast;
 pub mod bnf;
 mod cursor;
+pub mod include;
 mod items;
 mod rules;
 pub mod rust;
@@ -15,32 +16,37 @@ mod token;
 
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
+use crate::base::sources::Sources;
 use cursor::{Cursor, Origin};
+use include::{Load, Reader};
 pub use token::normalized;
 
-/// Reads a `.ll1` file.
-pub fn parse_text(source: &Source, diagnostics: &mut Diagnostics) -> ast::File {
-    items::file(Cursor::new(
-        text::tokenize(source.file, &source.text, diagnostics),
-        Origin::Text(&source.text),
-        diagnostics,
-    ))
+/// Reads a `.ll1` file, and those that it includes.
+pub fn parse_text(
+    root: &Source,
+    load: Load<'_>,
+    diagnostics: &mut Diagnostics,
+) -> (ast::File, Sources) {
+    let mut file = ast::File::default();
+    let mut reader = Reader::new(root.clone(), load, None);
+    reader.read(root, &mut file, diagnostics);
+    (file, reader.sources)
 }
 
-/// Reads the input of `grammar!`. Also returns the compiler's span for each offset that ours can hold.
+/// Reads the input of `grammar!`, whose includes are relative to `root`. Also returns the compiler's span
+/// for each offset that ours can hold in the root.
 pub fn parse_tokens(
     input: proc_macro2::TokenStream,
+    root: Source,
+    load: Load<'_>,
     diagnostics: &mut Diagnostics,
-) -> (ast::File, Vec<proc_macro2::Span>) {
+) -> (ast::File, Sources, Vec<proc_macro2::Span>) {
     let flat = stream::flatten(input);
-    (
-        items::file(Cursor::new(
-            flat.tokens,
-            Origin::Macro(&flat.trees),
-            diagnostics,
-        )),
-        flat.spans,
-    )
+    let mut file = ast::File::default();
+    let mut reader = Reader::new(root, load, Some(&flat.spans));
+    let cursor = Cursor::new(flat.tokens, Origin::Macro(&flat.trees), diagnostics);
+    items::file(cursor, &mut file, Some(&mut reader));
+    (file, reader.sources, flat.spans)
 }
 
 /// The value of a string literal, as the macro's only token.

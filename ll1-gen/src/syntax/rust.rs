@@ -189,6 +189,19 @@ pub(super) fn normalize_names(tokens: TokenStream) -> TokenStream {
     tokens.into_iter().map(normalize).collect()
 }
 
+/// Gives tokens that were read from a file the span of the string that names it. Their own is that of the
+/// macro, which would read them in the edition of our crate and not in that of the user's.
+pub fn with_span(tokens: TokenStream, span: proc_macro2::Span) -> TokenStream {
+    let respan = |mut tree: TokenTree| {
+        if let TokenTree::Group(group) = &tree {
+            tree = Group::new(group.delimiter(), with_span(group.stream(), span)).into();
+        }
+        tree.set_span(span);
+        tree
+    };
+    tokens.into_iter().map(respan).collect()
+}
+
 /// `macro_rules!` keeps a fragment together with invisible brackets, which rustc ignores once they have
 /// been through a procedural macro. So where they matter they become real: `2 * $e` is `2 * (3 - 1)`.
 /// What lies inside real brackets is handed back untouched, and keeps its fragments.

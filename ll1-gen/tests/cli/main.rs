@@ -2,6 +2,7 @@
 
 mod files;
 mod generate;
+mod include;
 mod manual;
 mod model;
 mod output;

@@ -102,3 +102,30 @@ fn the_macro_reads_its_file_writes_none_and_is_reproducible() {
         "the folder shows in the library"
     );
 }
+
+#[test]
+fn both_forms_of_the_macro_include_files_and_watch_them() {
+    let inline = r#"ll1_macro::grammar! { param base: u32; include "parts/n.ll1"; }"#;
+    let root = r#"param base: u32; include "parts/n.ll1";"#;
+    for source in [inline, r#"ll1_macro::grammar!("g.ll1");"#] {
+        let project = project("include", source, root);
+        fs::create_dir(project.join("parts")).unwrap();
+        let write =
+            |name: &str, text: &str| fs::write(project.join("parts").join(name), text).unwrap();
+        write(
+            "n.ll1",
+            r#"include "tokens.ll1"; pub n: u8 = digits:N { u8::from_str_radix(digits, base)? };"#,
+        );
+        write("tokens.ll1", r#"token N = r"[0-9]+";"#);
+        assert_eq!(compile(&project), "");
+        let read = fs::read_to_string(project.join("out/lib.d")).unwrap();
+        assert!(
+            read.contains("n.ll1") && read.contains("tokens.ll1"),
+            "{read}"
+        );
+
+        write("tokens.ll1", "token N = \"1\";\ntoken N = \"2\";");
+        let messages = compile(&project);
+        assert!(messages.contains("parts/tokens.ll1:2:7"), "{messages}");
+    }
+}

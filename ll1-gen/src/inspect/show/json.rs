@@ -5,7 +5,7 @@ use std::fmt::Write;
 use serde::{Serialize, Serializer};
 
 use crate::base::diagnostic;
-use crate::base::source::Source;
+use crate::base::sources::Sources;
 
 /// An object whose keys come from the grammar, and keep its order.
 pub struct Object<'a, V>(Vec<(&'a str, V)>);
@@ -15,6 +15,7 @@ pub struct Diagnostic<'a> {
     severity: &'static str,
     code: &'static str,
     message: &'a str,
+    file: &'a str,
     line: usize,
     column: usize,
     notes: &'a [String],
@@ -50,12 +51,14 @@ pub fn encode(value: impl Serialize) -> String {
 }
 
 impl<'a> Diagnostic<'a> {
-    pub fn new(source: &Source, diagnostic: &'a diagnostic::Diagnostic) -> Self {
+    pub fn new(sources: &'a Sources, diagnostic: &'a diagnostic::Diagnostic) -> Self {
+        let source = &sources[diagnostic.span().file];
         let position = source.position(diagnostic.span());
         Self {
             severity: diagnostic.severity.name(),
             code: diagnostic.code.name(),
             message: &diagnostic.message,
+            file: &source.name,
             line: position.line,
             column: position.column,
             notes: &diagnostic.notes,

@@ -5,13 +5,13 @@ use super::grid::Grid;
 use super::{counted, html, printable, sets};
 use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::limits;
-use crate::base::source::Source;
+use crate::base::sources::Sources;
 use crate::grammar::{Grammar, Pattern, RuleId, Symbol, Token, TokenSet};
 use crate::inspect::table::Table;
 use crate::syntax::ast::{Notation, quoted};
 
 pub struct Report<'a> {
-    pub source: &'a Source,
+    pub sources: &'a Sources,
     pub table: &'a Table<'a>,
     /// Whether a parser can be made, and how.
     pub summary: &'a str,
@@ -23,7 +23,7 @@ pub struct Report<'a> {
 impl Report<'_> {
     pub fn page(&self) -> String {
         let grammar = self.table.grammar;
-        let title = text(&self.source.name);
+        let title = text(&self.sources.root().name);
         let sizes = self.table.rules().into_iter().flat_map(|rule| {
             let follow = self.table.sets.follow[rule].len();
             self.table
@@ -100,7 +100,7 @@ impl Report<'_> {
         match self.diagnostics {
             [] if self.table.is_ll1() => "<p>There are none.</p>\n".into(),
             [] => "<p>None is left in the parser. The tables below mark those of the grammar as written.</p>\n".into(),
-            all => all.iter().map(|diagnostic| preformatted(&self.source.render(diagnostic, false))).collect(),
+            all => all.iter().map(|diagnostic| preformatted(&self.sources.render(diagnostic, false))).collect(),
         }
     }
 
