@@ -1672,7 +1672,7 @@ const _: () = {
 pub mod ll1 {
     pub use ::ll1_runtime::{ErrorKind, Span, Spanned};
     pub(super) use ::ll1_runtime::v1 as rt;
-    pub(super) use failure::Ll1Failure as Failure;
+    pub(super) use self::failure::Ll1Failure as Failure;
 
     /// Why an input was rejected.
     pub type Error = ::ll1_runtime::Error<Token, Failure>;
@@ -1847,7 +1847,7 @@ pub mod ll1 {
         use super::super::*;
         pub(crate) type Ll1Failure = std::num::ParseIntError; // tiny.ll1:3
     }
-    use rt::Some;
+    use self::rt::Some;
     pub(super) struct Rules;
     pub(super) struct Actions;
     pub(super) struct Tables;
@@ -2418,8 +2418,8 @@ pub mod ll1 {
         #[inline(always)]
         fn token_in_mode_main(bytes: &[u8], at: usize, first: u8) -> (rt::Kind, usize) {
             match first {
-                b'\t' | b'\n' | b'\r' | b' ' => skipped(bytes, at, first),
-                b'!' => bang_equal(bytes, at, first),
+                b'\t' | b'\n' | b'\r' | b' ' => self::skipped(bytes, at, first),
+                b'!' => self::bang_equal(bytes, at, first),
                 b'%' => (kind::PERCENT, at + 1),
                 b'(' => (kind::LEFT_PAREN, at + 1),
                 b')' => (kind::RIGHT_PAREN, at + 1),
@@ -2427,13 +2427,13 @@ pub mod ll1 {
                 b'+' => (kind::PLUS, at + 1),
                 b',' => (kind::COMMA, at + 1),
                 b'-' => (kind::MINUS, at + 1),
-                b'/' => slash_or_skipped(bytes, at, first),
-                b'0'..=b'9' => number(bytes, at, first),
+                b'/' => self::slash_or_skipped(bytes, at, first),
+                b'0'..=b'9' => self::number(bytes, at, first),
                 b';' => (kind::SEMICOLON, at + 1),
-                b'<' => less_or_less_equal(bytes, at, first),
-                b'=' => equal_or_equal_equal(bytes, at, first),
-                b'>' => greater_or_greater_equal(bytes, at, first),
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => name(bytes, at, first),
+                b'<' => self::less_or_less_equal(bytes, at, first),
+                b'=' => self::equal_or_equal_equal(bytes, at, first),
+                b'>' => self::greater_or_greater_equal(bytes, at, first),
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => self::name(bytes, at, first),
                 b'{' => (kind::LEFT_BRACE, at + 1),
                 b'}' => (kind::RIGHT_BRACE, at + 1),
                 _ => (rt::UNKNOWN, at),
@@ -2464,8 +2464,8 @@ pub mod ll1 {
             fn skip<E>(p: &mut rt::Parser<'_, rt::Fused<Self>, E>) {
                 loop {
                     let skipped = match p.byte() {
-                        b'\t' | b'\n' | b'\r' | b' ' => p.skip_sole(skipped),
-                        b'/' => p.skip_peeked(slash_or_skipped),
+                        b'\t' | b'\n' | b'\r' | b' ' => p.skip_sole(self::skipped),
+                        b'/' => p.skip_peeked(self::slash_or_skipped),
                         _ => false,
                     };
                     if !skipped {

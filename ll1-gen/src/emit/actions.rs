@@ -136,10 +136,9 @@ impl Emitter<'_> {
                     .bindings
                     .iter()
                     .any(|pattern| pattern.mention(&name.text).is_some());
-                code.body
-                    .mention(&name.text)
-                    .filter(|_| !is_shadowed)
-                    .map(|name| (index, name))
+                let mention = code.body.mention(&name.text).filter(|_| !is_shadowed)?;
+                // A format string names `r#type` without its `r#`.
+                Some((index, names::ident(&name.text, mention.span())))
             })
     }
 

@@ -12,6 +12,8 @@
 
 use std::cell::RefCell;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::panic::resume_unwind;
+use std::thread;
 
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{format_ident, quote};
@@ -21,6 +23,11 @@ use super::docs::printable;
 use crate::base::diagnostic::FileId;
 use crate::base::sources::Sources;
 use crate::syntax::rust::Rust;
+
+/// A placeholder that is wider than any line would change nothing.
+const MAX_WIDTH: usize = 100;
+/// Unoptimised, syn needs nearly 1 MiB for the deepest matchers, which is all that Windows gives a program.
+const FORMATTER_STACK: usize = 8 << 20;
 
 /// The pieces of text that go into a file past the formatter.
 pub struct Pieces {
@@ -139,6 +146,7 @@ impl Pieces {
     pub fn placeholder(&self, lines: Vec<Line>) -> TokenStream {
         let mut all = self.all.borrow_mut();
         let width = lines.first().map_or(0, |line| line.text.chars().count());
+        let width = width.min(MAX_WIDTH);
         // The index has a fixed width, so that one more action does not move the line breaks of the rest.
         let name = format!("{}{:06}_", self.prefix, all.len());
         let name = format_ident!("{name:_<width$}");
@@ -148,11 +156,9 @@ impl Pieces {
 
     /// The text of a file with these items. `sources` are for the comments that say where a line is from.
     pub fn format(&self, items: TokenStream, sources: &Sources) -> String {
-        let mut file: syn::File = syn::parse2(items).expect("generated code is valid Rust");
-        file.items.iter_mut().for_each(keep_from_rustfmt);
         let mut text = String::new();
         let mut previous = "";
-        for line in prettyplease::unparse(&file).lines() {
+        for line in lay_out(&items.to_string()).lines() {
             if starts_new_item(previous.trim(), line.trim()) {
                 text.push('\n');
             }
@@ -197,6 +203,22 @@ impl Pieces {
         }
         end_line(text, number);
     }
+}
+
+/// The code comes as text, since tokens cannot go to another thread.
+fn lay_out(code: &str) -> String {
+    let format = || {
+        let mut file = syn::parse_file(code).expect("generated code is valid Rust");
+        file.items.iter_mut().for_each(keep_from_rustfmt);
+        prettyplease::unparse(&file)
+    };
+    thread::scope(|scope| {
+        let builder = thread::Builder::new().stack_size(FORMATTER_STACK);
+        match builder.spawn_scoped(scope, format) {
+            Ok(thread) => thread.join().unwrap_or_else(|panic| resume_unwind(panic)),
+            Err(_) => format(),
+        }
+    })
 }
 
 /// Formatting a crate must not make its parser stale. rustfmt obeys this attribute whatever its condition,

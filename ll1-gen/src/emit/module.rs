@@ -40,7 +40,7 @@ impl Emitter<'_> {
             pub mod ll1 {
                 #types
 
-                use rt::Some;
+                use self::rt::Some;
 
                 pub(super) struct Rules;
                 pub(super) struct Actions;
@@ -98,7 +98,7 @@ pub fn types(grammar: &Grammar, names: &Public, user: &UserCode<'_>) -> TokenStr
     quote! {
         pub use ::ll1_runtime::{ErrorKind, Span, Spanned};
         pub(super) use ::ll1_runtime::v1 as rt;
-        pub(super) use failure::Ll1Failure as Failure;
+        pub(super) use self::failure::Ll1Failure as Failure;
 
         #[doc = " Why an input was rejected."]
         pub type Error = ::ll1_runtime::Error<Token, Failure>;

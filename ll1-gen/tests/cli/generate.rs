@@ -44,6 +44,13 @@ fn generate_writes_and_checks_a_file() {
 }
 
 #[test]
+fn generate_keeps_a_line_of_any_length() {
+    let action = format!("\"{}\".len()", "a".repeat(70_000));
+    let code = ll1(&format!("pub a: usize = {{ {action} }};")).output("generate", "");
+    assert!(code.contains(&format!("{action} // g.ll1:1\n")));
+}
+
+#[test]
 fn generate_destroys_nothing() {
     let grammar = ll1("pub a = b;");
     let path = grammar.folder.write("old.rs", "old");

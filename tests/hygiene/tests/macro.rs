@@ -71,6 +71,15 @@ fn an_inline_grammar_may_stand_in_a_function() {
 }
 
 #[test]
+fn a_format_string_names_a_raw_param() {
+    ll1_macro::grammar! {
+        param r#type: u8;
+        pub shown: String = { format!("{type}") };
+    }
+    assert_eq!(parse_shown("", 7).unwrap(), "7");
+}
+
+#[test]
 fn errors_point_at_the_users_own_tokens() {
     trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
 }

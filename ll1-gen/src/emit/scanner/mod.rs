@@ -13,7 +13,8 @@ use super::Emitter;
 use crate::plan::scanner::{Access, Start};
 
 impl Emitter<'_> {
-    /// The items of the module `scan`. They name `rt`, `kind` and `super::GRAMMAR`.
+    /// The items of the module `scan`. They name `rt`, `kind` and `super::GRAMMAR`. A matcher goes by
+    /// its path, since a variable may have the name of its token.
     pub(super) fn scanner_items(&self) -> TokenStream {
         let scan = self.scan();
         let fused = self.scanner.is_fused().then(|| self.fused());
@@ -48,7 +49,7 @@ impl Emitter<'_> {
                     }
                     Start::Matcher(matcher) => {
                         let matcher = &self.names.matchers[matcher];
-                        quote!(#pattern => #matcher(bytes, at, first),)
+                        quote!(#pattern => self::#matcher(bytes, at, first),)
                     }
                 }
             });
@@ -83,9 +84,9 @@ impl Emitter<'_> {
             let pattern = byte_pattern(&skip.first_bytes);
             let matcher = &self.names.matchers[skip.matcher];
             if skip.is_shared {
-                quote!(#pattern => p.skip_peeked(#matcher),)
+                quote!(#pattern => p.skip_peeked(self::#matcher),)
             } else {
-                quote!(#pattern => p.skip_sole(#matcher),)
+                quote!(#pattern => p.skip_sole(self::#matcher),)
             }
         });
         let soles = self
