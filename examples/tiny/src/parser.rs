@@ -940,7 +940,7 @@ const _: () = {
         vec_expr_stack: ll1::rt::Vec<Vec<Expr<'input>>>,
         vec_str_stack_2: ll1::rt::Vec<ll1::rt::Vec<&'input str>>,
         vec_expr_stack_2: ll1::rt::Vec<ll1::rt::Vec<Expr<'input>>>,
-        lifetimes: ::core::reduction::PhantomData<(&'input (),)>,
+        lifetimes: ::core::marker::PhantomData<(&'input (),)>,
     }
 
     impl<'input> ll1::rt::Stacks<'input> for Ll1Stacks<'input> {
@@ -991,7 +991,7 @@ const _: () = {
                 vec_expr_stack: ll1::rt::Vec::new(),
                 vec_str_stack_2: ll1::rt::Vec::new(),
                 vec_expr_stack_2: ll1::rt::Vec::new(),
-                lifetimes: ::core::reduction::PhantomData,
+                lifetimes: ::core::marker::PhantomData,
             }
         }
 

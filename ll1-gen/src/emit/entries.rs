@@ -130,7 +130,7 @@ fn functions(
     let input_type = user.extern_type().map_or(quote!(&'input str), |ty| {
         quote! {
             impl ::core::iter::IntoIterator<
-                Item = (ll1::rt::Result<#ty, impl ::core::reduction::Sized>, ::core::ops::Range<usize>)
+                Item = (ll1::rt::Result<#ty, impl ::core::marker::Sized>, ::core::ops::Range<usize>)
             >
         }
     });

@@ -57,7 +57,7 @@ impl Emitter<'_> {
                 struct Ll1Stacks #generics {
                     #(#fields: ll1::rt::Vec<#types>,)*
                     #(tokens: #tokens,)*
-                    lifetimes: ::core::reduction::PhantomData<(#(&#lifetimes (),)*)>,
+                    lifetimes: ::core::marker::PhantomData<(#(&#lifetimes (),)*)>,
                 }
 
                 impl #generics ll1::rt::Stacks<'input> for Ll1Stacks<#(#lifetimes),*> {
@@ -73,7 +73,7 @@ impl Emitter<'_> {
 
                 impl #generics Ll1Stacks<#(#lifetimes),*> {
                     fn new(#(tokens: #tokens)*) -> Self {
-                        Self { #(#fields: ll1::rt::Vec::new(),)* #(#token_field,)* lifetimes: ::core::reduction::PhantomData }
+                        Self { #(#fields: ll1::rt::Vec::new(),)* #(#token_field,)* lifetimes: ::core::marker::PhantomData }
                     }
 
                     #[inline]

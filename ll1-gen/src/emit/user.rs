@@ -158,7 +158,7 @@ impl<'a> UserCode<'a> {
         let Some(ty) = &self.grammar.error_type else {
             return quote! {
                 pub(crate) type Ll1Failure = super::rt::Box<
-                    dyn ::core::error::Error + ::core::reduction::Send + ::core::reduction::Sync,
+                    dyn ::core::error::Error + ::core::marker::Send + ::core::marker::Sync,
                 >;
             };
         };
