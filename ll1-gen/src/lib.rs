@@ -21,6 +21,8 @@ mod builder;
 pub mod cli;
 mod emit;
 mod expand;
+#[cfg(feature = "cli")]
+mod format;
 mod grammar;
 #[cfg(feature = "cli")]
 mod inspect;

@@ -34,13 +34,14 @@ pub fn identity(path: &Path) -> PathBuf {
 
 /// Leaves the file either as it was or whole. One that is up to date keeps its time, so that nothing
 /// is rebuilt for it. A device or a pipe cannot be replaced, and is simply written to.
-pub fn write_if_changed(path: &Path, text: &str) -> io::Result<()> {
+pub fn write_if_changed(path: &Path, text: impl AsRef<[u8]>) -> io::Result<()> {
     static WRITES: AtomicUsize = AtomicUsize::new(0);
+    let text = text.as_ref();
     let Some(path) = &replaceable_file(path) else {
         return write_to_stream(path, text);
     };
     let existing = fs::metadata(path).ok();
-    if fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
+    if fs::read(path).is_ok_and(|old| old == text) {
         return Ok(());
     }
     let draft = path.with_file_name(format!(
@@ -89,10 +90,10 @@ fn is_stream(path: &Path) -> bool {
     })
 }
 
-fn write_to_stream(path: &Path, text: &str) -> io::Result<()> {
+fn write_to_stream(path: &Path, text: &[u8]) -> io::Result<()> {
     // Appending keeps what `>>` is to keep.
     let mut stream = File::options().append(true).open(path)?;
-    match stream.write_all(text.as_bytes()) {
+    match stream.write_all(text) {
         // The reader has seen enough.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         result => result,

@@ -61,6 +61,9 @@ pub enum Command {
     /// Write an HTML page with diagrams, sets, the table and conflicts
     #[command(after_help = "Example:\n  ll1 report calc.ll1 -o calc.html")]
     Report(Report),
+    /// Format .ll1 files in place
+    #[command(after_help = "Example:\n  ll1 fmt --check src/*.ll1")]
+    Fmt(super::fmt::Fmt),
     /// Print a script that completes this command in a shell
     #[command(after_help = "Example:\n  source <(ll1 completions bash)")]
     Completions {

@@ -2,6 +2,7 @@
 
 mod args;
 mod console;
+mod fmt;
 mod generate;
 mod input;
 mod parse;
@@ -101,6 +102,7 @@ fn dispatch(command: &Command, console: &mut Console<'_>) -> Result<Status, Fail
         Command::Trace(args) => workbench::trace(args, console),
         Command::Sample(args) => workbench::sample(args, console),
         Command::Report(args) => workbench::report(args, console),
+        Command::Fmt(args) => fmt::fmt(args, console),
         Command::Completions { shell } => {
             // clap_complete panics if it cannot write.
             let mut script = Vec::new();

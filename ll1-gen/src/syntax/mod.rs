@@ -8,6 +8,8 @@ pub mod bnf;
 mod cursor;
 pub mod include;
 mod items;
+#[cfg(feature = "cli")]
+pub mod roles;
 mod rules;
 pub mod rust;
 mod stream;
@@ -31,6 +33,17 @@ pub fn parse_text(
     let mut reader = Reader::new(root.clone(), load, None);
     reader.read(root, &mut file, diagnostics);
     (file, reader.sources)
+}
+
+/// Reports the syntax errors of one `.ll1` file. Those that it includes are not read.
+#[cfg(feature = "cli")]
+pub fn check_alone(source: &Source, diagnostics: &mut Diagnostics) {
+    if let Some(fault) = &source.fault {
+        return diagnostics.push(fault.clone());
+    }
+    let tokens = text::tokenize(source.file, &source.text, diagnostics);
+    let cursor = Cursor::new(tokens, Origin::Text(&source.text, None), diagnostics);
+    items::file(cursor, &mut ast::File::default(), None);
 }
 
 /// Reads the input of `grammar!`, whose includes are relative to `root`. Also returns the compiler's span

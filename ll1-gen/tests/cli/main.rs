@@ -1,6 +1,7 @@
 //! The `ll1` command, as its users run it.
 
 mod files;
+mod fmt;
 mod generate;
 mod include;
 mod manual;
