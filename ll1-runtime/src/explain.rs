@@ -214,9 +214,14 @@ pub(crate) fn quote(message: &mut String, text: &str, delimiter: char) {
 pub(crate) struct Brackets(Vec<(u8, Span)>);
 
 impl Brackets {
-    /// A copy that is good for a few more tokens, whatever the depth.
-    pub fn innermost(&self) -> Self {
-        Self(self.0[self.0.len().saturating_sub(8)..].to_vec())
+    /// The innermost of those that are open after some more tokens. Its cost does not grow with depth.
+    pub fn after(&self, grammar: &Grammar<'_>, tokens: &[Lexeme]) -> Self {
+        let out_of_reach = self.0.len().saturating_sub(tokens.len() + 1);
+        let mut brackets = Self(self.0[out_of_reach..].to_vec());
+        for &token in tokens {
+            brackets.pass(grammar, token);
+        }
+        brackets
     }
 
     pub fn pass(&mut self, grammar: &Grammar<'_>, token: Lexeme) {

@@ -33,11 +33,11 @@ pub struct Layout<'t> {
 pub struct Hook(fn(&Layout<'_>, &mut Lexer<'_>, &str) -> Lexeme);
 
 /// Layout's share of the lexer's state.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Indentation {
     /// Where the current line starts, until its first token is seen.
     fresh_line: Option<usize>,
-    open_brackets: usize,
+    pub open_brackets: usize,
     /// The levels of the open blocks.
     blocks: Stack,
     /// How many dedents are due before the next token.
@@ -48,12 +48,10 @@ pub(super) struct Indentation {
 
 /// What all saved states of one lexer share.
 #[derive(Default)]
-pub(super) struct Lines<'a> {
+pub(super) struct Lines {
     pub levels: Stacks<Level>,
     /// The last run of blanks that was looked at, so that none is looked at twice.
     blanks: Range<usize>,
-    /// The ends of the line breaks at which open brackets are forgotten.
-    pub forced_breaks: &'a [usize],
 }
 
 /// An indentation, with tab stops every 8 columns and every column. Two lines must compare alike
@@ -129,9 +127,6 @@ fn blanks_or_break(layout: &Layout<'_>, lexer: &mut Lexer<'_>, bytes: &[u8]) -> 
         (starts_line || ends_line).then(|| lexer.read_as(BLANK, end))
     } else if is_break(first) {
         let end = at + 1 + usize::from(bytes[at..].starts_with(b"\r\n"));
-        if lexer.lines.forced_breaks.contains(&end) {
-            indentation.open_brackets = 0;
-        }
         let ends_a_line = indentation.start_line(end);
         Some(lexer.read_as(if ends_a_line { layout.newline } else { BLANK }, end))
     } else {
@@ -139,7 +134,7 @@ fn blanks_or_break(layout: &Layout<'_>, lexer: &mut Lexer<'_>, bytes: &[u8]) -> 
     }
 }
 
-impl Lines<'_> {
+impl Lines {
     fn blanks_end(&mut self, bytes: &[u8], at: usize) -> usize {
         if !self.blanks.contains(&at) {
             self.blanks = at..at;
@@ -158,6 +153,12 @@ impl Indentation {
             fresh_line: Some(first_line),
             ..Self::default()
         }
+    }
+
+    /// Equal blocks may be in different nodes of `levels`.
+    pub fn is_like(self, other: Self, levels: &Stacks<Level>) -> bool {
+        let blocks = other.blocks;
+        Self { blocks, ..self } == other && levels.are_equal(self.blocks, blocks)
     }
 
     /// Starts a line at `at`, unless a bracket is open. Tells whether that ends a line with tokens on it.
@@ -229,7 +230,7 @@ impl Indentation {
     }
 
     #[inline]
-    fn count_bracket(&mut self, layout: &Layout<'_>, kind: Kind) {
+    pub fn count_bracket(&mut self, layout: &Layout<'_>, kind: Kind) {
         if layout.openers.contains(&kind) {
             self.open_brackets += 1;
         } else if layout.closers.contains(&kind) {

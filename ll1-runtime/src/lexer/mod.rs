@@ -7,6 +7,7 @@
 mod broken;
 mod delimited;
 mod dfa;
+mod editing;
 mod foreign;
 mod keywords;
 mod layout;
@@ -17,10 +18,11 @@ mod stacks;
 
 pub use delimited::{Capture, Closer};
 pub use dfa::{Dfa, NOT_ACCEPTING};
+pub(crate) use editing::Checkpoint;
 pub use foreign::Foreign;
 pub use keywords::{Keyword, Keywords};
 pub use layout::Layout;
-pub(crate) use reader::Lexer;
+pub(crate) use reader::{Lexer, State};
 pub use runs::{byte_at, has_text, run_in_class, run_until};
 pub use scanner::Mode;
 

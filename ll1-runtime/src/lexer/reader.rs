@@ -29,8 +29,8 @@ pub(crate) struct Lexer<'a> {
     /// The generated scanner and the text, while nothing else has a say in what the next token is.
     shortcut: Option<(ScanFn, &'a [u8])>,
     scanner: Scanner,
-    modes: Stacks<u16>,
-    pub(super) lines: Lines<'a>,
+    pub(super) modes: Stacks<u16>,
+    pub(super) lines: Lines,
 }
 
 /// A place between two lexemes. It means something only to the lexer that saved it.
@@ -59,12 +59,6 @@ impl<'a> Lexer<'a> {
             modes: Stacks::default(),
             lines: Lines::default(),
         }
-    }
-
-    /// With `layout`, forgets the open brackets at the few line breaks that end at these offsets.
-    pub fn closing_brackets_at(mut self, offsets: &'a [usize]) -> Self {
-        self.lines.forced_breaks = offsets;
-        self
     }
 
     /// Takes constant time, however many modes and blocks are open.

@@ -55,6 +55,29 @@ impl<T: Copy> Stacks<T> {
         self.pinned = self.nodes.len();
     }
 
+    pub fn pinned(&self) -> usize {
+        self.pinned
+    }
+
+    /// Gives up the versions that were saved since [`Self::pinned`] was `count`.
+    pub fn unpin_from(&mut self, count: usize) {
+        self.pinned = count;
+    }
+
+    /// Whether two stacks have the same items. It looks no further than their shared tail.
+    pub fn are_equal(&self, mut one: Stack, mut other: Stack) -> bool
+    where
+        T: PartialEq,
+    {
+        while one != other {
+            match (self.split(one), self.split(other)) {
+                (Some(this), Some(that)) if this.0 == that.0 => (one, other) = (this.1, that.1),
+                _ => return false,
+            }
+        }
+        true
+    }
+
     /// Frees what only the current version holds, before going back to a saved one.
     pub fn free_unpinned(&mut self) {
         self.nodes.truncate(self.pinned);

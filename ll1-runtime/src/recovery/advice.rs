@@ -2,7 +2,6 @@
 
 use alloc::string::String;
 
-use super::{Edit, Loss};
 use crate::explain::{Brackets, Problem, is_misspelt, quote};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Kind, Lexeme};
@@ -10,33 +9,34 @@ use crate::lexer::{END, Kind, Lexeme};
 /// An edit that skips or adds more tokens than this is panic, and no advice to follow.
 const MAX_ADVISED: usize = 3;
 
-/// `tokens` are those that the edit skips, and the next. `added` is what it puts in, and `brackets`
-/// are those open where it does.
+/// What an edit does to the tokens.
+pub(super) struct Change<'c> {
+    pub skipped: &'c [Lexeme],
+    pub added: &'c [Kind],
+    /// The next token, if the edit is not at the error and so has to say where it is.
+    pub before: Option<Lexeme>,
+}
+
+/// `brackets` are those that are open where the change is.
 pub(super) fn add(
     problem: &mut Problem,
     grammar: &Grammar<'_>,
     text: &str,
-    edit: &Edit,
-    tokens: &[Lexeme],
-    added: &[Kind],
+    change: &Change<'_>,
     brackets: &Brackets,
 ) {
-    // Neither a stand-in nor the end of the input is for anyone to type.
-    let added = match edit.loss {
-        Loss::Nothing => &[],
-        _ => added.strip_suffix(&[END]).unwrap_or(added),
-    };
-    let (skipped, next) = tokens.split_at(edit.skip);
+    let skipped = change.skipped;
+    // The end of the input is not for anyone to type.
+    let added = change.added.strip_suffix(&[END]).unwrap_or(change.added);
     let closed = |&kind: &Kind| brackets.closed_by(grammar, kind);
     problem.unclosed = problem.unclosed.or_else(|| added.iter().find_map(closed));
 
     let adviser = Adviser { grammar, text };
     if adviser.is_worth_saying(skipped, added, &problem.expected) {
         let mut advice = adviser.word(skipped, added);
-        // An edit that is not at the error has to say where it is.
-        if tokens[0].start < problem.span.start {
+        if let Some(next) = change.before {
             advice.push_str(" before ");
-            adviser.show(&mut advice, next);
+            adviser.show(&mut advice, &[next]);
         }
         problem.advice = Some(advice);
     }

@@ -1,6 +1,7 @@
 //! Recovery, in two passes. The first only recognises: at each error it chooses an [`Edit`] of the
-//! tokens. The second replays the edited tokens, which now form a sentence, into a sink. So trees and
-//! actions never meet a parser in a broken state, and backing up undoes nothing.
+//! tokens, and lexes on from there. The second replays the edited tokens, which now form a sentence,
+//! into a sink. So trees and actions never meet a parser in a broken state, and backing up undoes
+//! nothing.
 //!
 //! ```text
 //! index    0 1 2 3 4 5 6 7 8 9 10
@@ -13,48 +14,49 @@
 //! | File | Does |
 //! |---|---|
 //! | `plan` | The first pass: finds each error, and applies the edit chosen for it. |
+//! | `site` | An error, and the places before it where an edit may start. |
 //! | `search` | Proposes edits, the likeliest first. |
 //! | `race` | Picks the one after which the input parses furthest. |
-//! | `tokens` | Lexes as far ahead as these three look. |
+//! | `tokens` | Lexes for all of these, from any place and after any edit. |
 //! | `advice` | Words an edit. |
-//! | `layout` | Keeps one mistake in brackets or indentation from being many errors. |
 //! | `replay` | The second pass. |
 //! | `salvage` | Its sink for `recover_x`, which runs the actions that broken input allows. |
 
 mod advice;
-mod layout;
 mod plan;
 mod race;
 mod replay;
 mod salvage;
 mod search;
+mod site;
 mod tokens;
 
 use alloc::vec::Vec;
 
-use plan::Plan;
+use replay::Step;
 pub(crate) use salvage::Salvage;
 
 use crate::explain::Problem;
 use crate::grammar::Grammar;
-use crate::lexer::{Input, Kind, Lexeme, Lexer};
+use crate::lexer::{Input, Kind, Lexeme};
 use crate::machine::Sink;
 
-/// An input, with the edits that make it a sentence.
+/// An input, edited so that it is a sentence.
 pub(crate) struct Recovery<'a> {
     grammar: &'a Grammar<'a>,
     entry: usize,
-    input: Input<'a>,
-    /// With layout: the line breaks at which to give up on open brackets.
-    forced_breaks: Vec<usize>,
-    plan: Plan,
+    steps: Vec<Step>,
+    problems: Vec<Problem>,
 }
 
-/// At the token with index `at`, skips some tokens, then inserts some, then invents some.
+/// Skips some tokens, then inserts some, then invents some.
 #[derive(Default)]
 struct Edit {
+    /// How many tokens are read between the previous edit and this one.
     at: usize,
     skip: usize,
+    /// Whether the lexer then goes on as if the skipped tokens had never been there.
+    undoes_modes: bool,
     insert: Vec<Kind>,
     /// How many tokens of the shortest way to the end of the input to put in.
     invent: usize,
@@ -64,11 +66,10 @@ struct Edit {
 /// What the skipped tokens of an edit mean for the values around them.
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Loss {
-    /// The node that holds them, or what is put in their place, is spoilt.
+    /// The node that holds them, or what is put in their place, is spoilt. If that is nothing or mere
+    /// punctuation they leave a *gap*, which may also belong to a node that they touch.
     #[default]
     Inside,
-    /// They may also belong to a node that they touch. See [`is_stray`].
-    Gap { is_stray: bool },
     /// They lie between two `#[recover]` nodes, where no node misses them.
     Nothing,
 }
@@ -76,28 +77,20 @@ enum Loss {
 impl<'a> Recovery<'a> {
     /// The first pass.
     pub fn plan(grammar: &'a Grammar<'a>, entry: usize, input: Input<'a>) -> Self {
-        let mut recovery = Self {
+        let (steps, problems) = plan::run(grammar, entry, input);
+        Self {
             grammar,
             entry,
-            input,
-            forced_breaks: Vec::new(),
-            plan: Plan::default(),
-        };
-        recovery.plan = Plan::new(&recovery);
-        if let Some(layout) = &grammar.layout {
-            recovery.retry_with_brackets_closed(layout);
+            steps,
+            problems,
         }
-        recovery
     }
 
     /// The second pass. Returns the errors.
     pub fn replay(self, sink: &mut impl Sink) -> Vec<Problem> {
-        replay::run(&self, sink).expect("the edited tokens form a sentence");
-        self.plan.problems
-    }
-
-    fn lexer(&self) -> Lexer<'_> {
-        Lexer::new(self.grammar, self.input).closing_brackets_at(&self.forced_breaks)
+        replay::run(self.grammar, self.entry, &self.steps, sink)
+            .expect("the edited tokens form a sentence");
+        self.problems
     }
 }
 

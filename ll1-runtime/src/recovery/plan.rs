@@ -1,155 +1,196 @@
 //! The first pass: from error to error, with an edit at each.
 //!
-//! The mistake is often a little before the token that is refused, and a probe cannot back up. So a
-//! scout goes ahead to find the error, and the probe itself follows [`MAX_BACK`] tokens behind:
-//!
-//! ```text
-//! … x = 1 ; y = 2 ; if ( a b ) …
-//!       ^ probe            ^ scout
-//!       └── an edit may start anywhere here
-//! ```
+//! The planner's reader waits just after the last edit, while copies of it find the next error and try
+//! edits for that. Then it reads up to the one that is chosen and applies it, and records all that it
+//! passes.
 
 use alloc::vec::Vec;
 
-use super::search::{MAX_BACK, Search, Site};
-use super::tokens::{Tokens, feed};
-use super::{Edit, Loss, Recovery, advice, is_punctuation, is_stray, layout};
+use super::advice::{self, Change};
+use super::replay::Step;
+use super::search::Search;
+use super::site::Site;
+use super::tokens::{Reader, Tokens};
+use super::{Edit, Loss, is_punctuation, is_stray};
 use crate::explain::{Brackets, Problem};
 use crate::grammar::Grammar;
-use crate::lexer::{END, Kind, Lexeme};
+use crate::lexer::{END, Input, Kind, Lexeme, Status};
 use crate::machine::{Halt, Probe};
-
-/// How far the scout goes before the probe catches up, so that the tokens between can be forgotten.
-const STRIDE: usize = 1024;
-
-/// The errors of an input and their edits, both in order.
-#[derive(Default)]
-pub(super) struct Plan {
-    pub problems: Vec<Problem>,
-    pub edits: Vec<Edit>,
-    /// With layout: the sorted indices of the dedents whose indents are skipped.
-    pub orphans: Vec<usize>,
-}
 
 struct Planner<'a> {
     grammar: &'a Grammar<'a>,
     text: &'a str,
     tokens: Tokens<'a>,
-    /// The index of the first token that an edit can still touch.
-    at: usize,
-    /// The machine after the edited tokens before `at`.
-    probe: Probe<'a>,
-    /// The brackets that those tokens leave open.
+    reader: Reader<'a>,
+    /// The brackets that the edited tokens before the reader leave open.
     brackets: Brackets,
     search: Search<'a>,
-    plan: Plan,
+    steps: Vec<Step>,
+    /// Where the last token that was read ends, and so where a missing one stands.
+    last_end: usize,
+    has_ended: bool,
 }
 
-impl Plan {
-    pub fn new(recovery: &Recovery<'_>) -> Self {
-        let grammar = recovery.grammar;
-        let mut planner = Planner {
-            grammar,
-            text: recovery.input.text(),
-            tokens: Tokens::new(recovery.lexer()),
-            at: 0,
-            probe: Probe::new(grammar, recovery.entry),
-            brackets: Brackets::default(),
-            search: Search::new(grammar),
-            plan: Self::default(),
-        };
-        while let Some((error, halt)) = planner.next_error() {
-            planner.mend(error, halt);
+/// The edited input, and its errors in order.
+pub(super) fn run<'a>(
+    grammar: &'a Grammar<'a>,
+    entry: usize,
+    input: Input<'a>,
+) -> (Vec<Step>, Vec<Problem>) {
+    let (tokens, place) = Tokens::new(grammar, input);
+    let probe = Probe::new(grammar, entry);
+    let mut planner = Planner {
+        grammar,
+        text: input.text(),
+        tokens,
+        reader: Reader { probe, place },
+        brackets: Brackets::default(),
+        search: Search::new(grammar),
+        steps: Vec::new(),
+        last_end: 0,
+        has_ended: false,
+    };
+    let mut problems = Vec::new();
+    while !planner.has_ended {
+        let checkpoint = planner.tokens.checkpoint();
+        let diagnosis = planner.diagnose();
+        planner.tokens.forget_since(checkpoint);
+        match diagnosis {
+            Some(diagnosis) => problems.push(planner.mend(diagnosis)),
+            None => planner.read(usize::MAX),
         }
-        planner.plan.orphans.sort_unstable();
-        planner.plan
     }
+    (planner.steps, problems)
+}
+
+/// What is wrong, and what to do about it.
+struct Diagnosis {
+    problem: Problem,
+    halt: Halt,
+    /// The index of the token that was refused.
+    error: usize,
+    edit: Edit,
 }
 
 impl Planner<'_> {
-    /// The index of the next token that is refused. The probe is left at most `MAX_BACK` before it.
-    fn next_error(&mut self) -> Option<(usize, Halt)> {
-        loop {
-            let limit = self.at + STRIDE;
-            let mut scout = self.probe.share();
-            for index in self.at..limit {
-                if let Err(halt) = feed(&mut scout, self.tokens.get(index)?.kind) {
-                    self.advance_to(self.at.max(index.saturating_sub(MAX_BACK)));
-                    return Some((index, halt));
-                }
-            }
-            self.advance_to(limit - MAX_BACK);
-        }
+    /// Looks ahead for the next error.
+    fn diagnose(&mut self) -> Option<Diagnosis> {
+        let grammar = self.grammar;
+        let site = Site::find(self.reader.share(), &mut self.tokens)?;
+        let brackets = self.brackets.after(grammar, &site.tokens[..site.error]);
+        let found = site.refused();
+        let (problem, edit) = match site.halt {
+            Halt::TooDeep => (Problem::too_deep(found.span()), None),
+            _ => (
+                Problem::syntax(grammar, self.text, &site.at_error().probe, &brackets, found),
+                self.search.best_edit(&site, &mut self.tokens),
+            ),
+        };
+        Some(Diagnosis {
+            problem,
+            halt: site.halt,
+            error: site.error,
+            edit: edit.unwrap_or_else(|| give_up(site.error)),
+        })
     }
 
-    /// Records an error and its edit, and moves past the edit.
-    fn mend(&mut self, error: usize, halt: Halt) {
-        let (mut problem, mut edit) = match halt {
-            Halt::TooDeep => (
-                Problem::too_deep(self.tokens.at(error).span()),
-                self.give_up(error),
-            ),
-            _ => self.diagnose(error),
-        };
-        self.advance_to(edit.at);
+    /// Moves past the edit, and returns the error with its advice.
+    fn mend(&mut self, diagnosis: Diagnosis) -> Problem {
+        let Diagnosis {
+            mut problem,
+            halt,
+            error,
+            edit,
+        } = diagnosis;
+        self.read(edit.at);
+        let skipped = self.skip(&edit);
+        let next = self.peek();
         let added = self.feed_additions(&edit);
-        edit.invent = added.len() - edit.insert.len();
         if halt != Halt::TooDeep {
-            let tokens = self.tokens.range(edit.at..edit.end() + 1);
-            let brackets = &self.brackets;
+            let change = Change {
+                skipped: &skipped,
+                // A stand-in is not for anyone to type.
+                added: if edit.loss == Loss::Nothing {
+                    &[]
+                } else {
+                    &added
+                },
+                before: (edit.at < error).then_some(next),
+            };
             advice::add(
                 &mut problem,
                 self.grammar,
                 self.text,
-                &edit,
-                tokens,
-                &added,
-                brackets,
+                &change,
+                &self.brackets,
             );
         }
-        edit.loss = self.loss(&edit, &added);
-        self.pass_edit(&edit, &added);
-        self.plan.problems.push(problem);
-        self.plan.edits.push(edit);
+        if self.leaves_gap(&edit, &skipped, &added) {
+            let is_stray = is_stray(self.grammar, &skipped);
+            self.steps.push(Step::Gap { is_stray });
+        }
+        self.record_additions(&edit, &skipped, &added);
+        problem
     }
 
-    /// What is wrong with a token that the grammar does not allow, and what to do about it.
-    fn diagnose(&mut self, error: usize) -> (Problem, Edit) {
-        let found = self.tokens.at(error);
-        let before = self.tokens.range(self.at..error);
-        let site = Site::new(self.probe.share(), before, error);
-        let mut brackets = self.brackets.innermost();
-        for &token in before {
-            brackets.pass(self.grammar, token);
+    /// Takes this many tokens, or all that are left.
+    fn read(&mut self, count: usize) {
+        for _ in 0..count {
+            let Reader { probe, place } = &mut self.reader;
+            let trivia = |text| self.steps.push(Step::Trivia(text));
+            let token = self.tokens.next(place, probe, trivia);
+            probe.feed(token.kind).expect("the scout took this token");
+            self.brackets.pass(self.grammar, token);
+            self.steps.push(Step::Token(token));
+            self.last_end = token.end;
+            if token.kind == END {
+                self.has_ended = true;
+                break;
+            }
         }
-        let problem = Problem::syntax(self.grammar, self.text, site.at_error(), &brackets, found);
-        let edit = self.search.best_edit(&site, &mut self.tokens);
-        (problem, edit.unwrap_or_else(|| self.give_up(error)))
     }
 
-    /// Skips the rest of the input and finishes every open rule.
-    fn give_up(&mut self, error: usize) -> Edit {
-        Edit {
-            at: error,
-            skip: self.tokens.end() - error,
-            invent: usize::MAX,
-            ..Edit::default()
+    fn peek(&mut self) -> Lexeme {
+        let Reader { probe, place } = &self.reader;
+        self.tokens.skip(&mut { *place }, probe, drop)
+    }
+
+    /// Passes over the tokens that an edit skips, but never the end, and returns them.
+    fn skip(&mut self, edit: &Edit) -> Vec<Lexeme> {
+        let start = self.reader.place;
+        let mut skipped = Vec::new();
+        while skipped.len() < edit.skip && self.peek().kind != END {
+            let token = self.pass_over();
+            self.steps.push(Step::Trivia(token.with(Status::Skipped)));
+            skipped.push(token);
         }
+        if edit.undoes_modes {
+            self.reader.place = self.tokens.with_modes_undone(start, self.reader.place);
+        }
+        skipped
+    }
+
+    /// Moves past a token that the probe is not to see, and records only the text before it.
+    fn pass_over(&mut self) -> Lexeme {
+        let Reader { probe, place } = &mut self.reader;
+        let trivia = |text| self.steps.push(Step::Trivia(text));
+        let token = self.tokens.skip(place, probe, trivia);
+        self.last_end = token.end;
+        token
     }
 
     /// Feeds the probe the tokens that an edit inserts and invents, and returns them.
     fn feed_additions(&mut self, edit: &Edit) -> Vec<Kind> {
+        let probe = &mut self.reader.probe;
         let mut added = edit.insert.clone();
         for &kind in &added {
-            self.probe.feed(kind).expect("the search tried this");
+            probe.feed(kind).expect("the search tried this");
         }
         for _ in 0..edit.invent {
-            let kind = self
-                .probe
-                .invent()
-                .expect("every state has a way to the end");
+            let kind = probe.invent().expect("every state has a way to the end");
             added.push(kind);
             if kind == END {
+                self.has_ended = true;
                 break;
             }
         }
@@ -157,39 +198,46 @@ impl Planner<'_> {
     }
 
     /// Skipped tokens leave a gap unless something with a meaning of its own takes their place.
-    fn loss(&mut self, edit: &Edit, added: &[Kind]) -> Loss {
-        let grammar = self.grammar;
+    fn leaves_gap(&self, edit: &Edit, skipped: &[Lexeme], added: &[Kind]) -> bool {
         let is_replaced = added
             .first()
-            .is_some_and(|&kind| !is_punctuation(grammar, kind));
-        if edit.loss != Loss::Inside || edit.skip == 0 || is_replaced {
-            return edit.loss;
-        }
-        let is_stray = is_stray(grammar, self.tokens.range(edit.at..edit.end()));
-        Loss::Gap { is_stray }
+            .is_some_and(|&kind| !is_punctuation(self.grammar, kind));
+        edit.loss == Loss::Inside && !skipped.is_empty() && !is_replaced
     }
 
     /// Brings all else up to the probe, which has taken `added`.
-    fn pass_edit(&mut self, edit: &Edit, added: &[Kind]) {
-        for &kind in added {
+    fn record_additions(&mut self, edit: &Edit, skipped: &[Lexeme], added: &[Kind]) {
+        let end = self.last_end;
+        for (index, &kind) in added.iter().enumerate() {
+            // The first stands in place of the skipped tokens, and has their span.
+            let token = match skipped.first().filter(|_| index == 0) {
+                Some(first) => Lexeme::new(kind, first.start, end).with(Status::Replacing),
+                None => Lexeme::new(kind, end, end).with(Status::Missing),
+            };
+            self.steps.push(if index < edit.insert.len() {
+                Step::Token(token)
+            } else {
+                Step::Invented(token)
+            });
             self.brackets.pass(self.grammar, Lexeme::new(kind, 0, 0));
+            if !self.has_ended {
+                self.tokens.insert(&mut self.reader.place, kind);
+            }
         }
-        if let Some(layout) = &self.grammar.layout {
-            let orphans = layout::strike_orphans(layout, &mut self.tokens, edit, added);
-            self.plan.orphans.extend(orphans);
+        if self.has_ended {
+            let end = self.pass_over();
+            debug_assert_eq!(end.kind, END, "the end is invented only at the end");
+            self.steps.push(Step::End(end));
         }
-        // An invented `END` stands for the real one.
-        self.at = edit.end() + usize::from(added.last() == Some(&END));
     }
+}
 
-    fn advance_to(&mut self, index: usize) {
-        debug_assert!(self.at <= index, "edits do not overlap");
-        for &token in self.tokens.range(self.at..index) {
-            feed(&mut self.probe, token.kind).expect("the scout took these tokens");
-            self.brackets.pass(self.grammar, token);
-        }
-        self.at = index;
-        // The search also looks at the token before an error.
-        self.tokens.forget_before(index.saturating_sub(1));
+/// Skips the rest of the input and finishes every open rule.
+fn give_up(error: usize) -> Edit {
+    Edit {
+        at: error,
+        skip: usize::MAX,
+        invent: usize::MAX,
+        ..Edit::default()
     }
 }

@@ -9,13 +9,14 @@
 //! ```
 //!
 //! So most races end within a few tokens, and one about a bracket goes on until the input tells,
-//! however far away that is.
+//! however far away that is. Each runner lexes for itself, so distance is in bytes, not in tokens.
 
 use alloc::vec::Vec;
 
 use super::Edit;
-use super::tokens::{Tokens, feed};
-use crate::lexer::Kind;
+use super::site::Site;
+use super::tokens::{Place, Reader, Tokens};
+use crate::lexer::{END, Kind};
 use crate::machine::Probe;
 
 /// The proof that an edit needs as a rule.
@@ -23,78 +24,56 @@ pub(super) const CONVINCING: usize = 3;
 
 pub(super) struct Race<'r, 'a, 'p> {
     pub tokens: &'r mut Tokens<'a>,
-    /// The index of the token that was refused.
-    error: usize,
+    site: &'r Site<'p>,
     /// How many tokens must parse after an edit, and after the error, for the edit to run.
     pub proof: usize,
-    /// Most edits give no proof. They are all tried on this probe, which spares an allocation each.
-    trial: Probe<'p>,
+    /// Most edits give no proof. They are all tried on this reader, which spares an allocation each.
+    trial: Reader<'p>,
     /// The likeliest first. Of those that get equally far, the first wins.
     runners: Vec<Runner<'p>>,
-    /// How many tokens all races of this input have fed.
-    spent: &'r mut u64,
 }
 
 struct Runner<'p> {
     edit: Edit,
-    /// The machine before the token with the index `next`.
-    probe: Probe<'p>,
-    next: usize,
+    reader: Reader<'p>,
+    has_ended: bool,
 }
 
 impl<'r, 'a, 'p> Race<'r, 'a, 'p> {
-    /// `probe` is any of those that edits will start from.
-    pub fn new(
-        tokens: &'r mut Tokens<'a>,
-        error: usize,
-        probe: &Probe<'p>,
-        spent: &'r mut u64,
-    ) -> Self {
+    pub fn new(tokens: &'r mut Tokens<'a>, site: &'r Site<'p>) -> Self {
         Self {
             tokens,
-            error,
+            site,
             proof: CONVINCING,
-            trial: probe.clone(),
+            trial: site.at_error().clone(),
             runners: Vec::new(),
-            spent,
         }
     }
 
-    /// Lets an edit run if it gives proof. `probe` is the machine before the token `at`, with
-    /// `invent` tokens already put in.
-    pub fn enter(
-        &mut self,
-        probe: &Probe<'p>,
-        at: usize,
-        skip: usize,
-        insert: &[Kind],
-        invent: usize,
-    ) {
-        let after = at + skip;
-        // Near the end of the input, reaching it is proof enough.
-        let proof = self.tokens.range(after..self.error.max(after) + self.proof);
-        if proof.is_empty() {
-            return;
-        }
-        let next = after + proof.len();
-        self.trial.clone_from(probe);
-        let kinds = proof.iter().map(|token| token.kind);
-        for kind in insert.iter().copied().chain(kinds) {
-            *self.spent += 1;
-            if feed(&mut self.trial, kind).is_err() {
+    /// Lets an edit run if it gives proof. `probe` and `place` are those after all of it but the
+    /// tokens to `insert`.
+    pub fn enter(&mut self, edit: &Edit, probe: &Probe<'p>, place: Place, insert: &[Kind]) {
+        self.trial.probe.clone_from(probe);
+        self.trial.place = place;
+        for &kind in insert {
+            if self.trial.probe.feed(kind).is_err() {
+                self.tokens.spent += 1;
                 return;
             }
+            self.tokens.insert(&mut self.trial.place, kind);
         }
-        if !is_among(&self.runners, &self.trial, next) {
-            let edit = Edit {
-                at,
-                skip,
-                insert: insert.to_vec(),
-                invent,
-                ..Edit::default()
-            };
-            let probe = self.trial.clone();
-            self.runners.push(Runner { edit, probe, next });
+        let Some(has_ended) = self.prove(edit.end()) else {
+            return;
+        };
+        if !is_among(&self.runners, &self.trial, self.tokens) {
+            self.runners.push(Runner {
+                edit: Edit {
+                    insert: insert.to_vec(),
+                    ..*edit
+                },
+                reader: self.trial.clone(),
+                has_ended,
+            });
         }
     }
 
@@ -104,29 +83,43 @@ impl<'r, 'a, 'p> Race<'r, 'a, 'p> {
 
     /// Runs the race until one edit is left, or the input ends.
     pub fn winner(&mut self) -> Option<Edit> {
-        let mut index = self.error;
         while self.runners.len() > 1
-            && let Some(token) = self.tokens.get(index)
+            && let Some(rear) = self.runners.iter().filter_map(Runner::progress).min()
         {
-            self.step(index, token.kind);
+            self.step(rear);
             self.drop_duplicates();
-            index += 1;
         }
         self.runners.drain(..).next().map(|runner| runner.edit)
     }
 
-    /// Feeds the token with this index to the runners that are before it. Others have a head start
-    /// from their proof, and wait.
-    fn step(&mut self, index: usize, kind: Kind) {
+    /// Reads the proof of the edit on trial, from the token with this index on. If there is one,
+    /// tells whether it reaches the end of the input, which is proof enough.
+    fn prove(&mut self, mut index: usize) -> Option<bool> {
+        let error_start = self.site.refused().start;
+        let mut wanted = self.proof;
+        while wanted > 0 {
+            let (token, taken) = self.tokens.advance(&mut self.trial);
+            taken.ok()?;
+            if token.kind == END {
+                return Some(true);
+            }
+            // The edit may have changed how many tokens there are before the error.
+            wanted -= usize::from(index >= self.site.error && token.start >= error_start);
+            index += 1;
+        }
+        Some(false)
+    }
+
+    /// Feeds a token to each runner at the rear. Others have a head start, and wait.
+    fn step(&mut self, rear: (usize, usize)) {
         // From the last to the first, so that the first is what remains if all stop here.
-        for place in (0..self.runners.len()).rev() {
-            let runner = &mut self.runners[place];
-            debug_assert!(runner.next >= index, "no runner falls behind");
-            if runner.next == index {
-                *self.spent += 1;
-                runner.next += 1;
-                if feed(&mut runner.probe, kind).is_err() && self.runners.len() > 1 {
-                    self.runners.remove(place);
+        for rank in (0..self.runners.len()).rev() {
+            let runner = &mut self.runners[rank];
+            if runner.progress() == Some(rear) {
+                let (token, taken) = self.tokens.advance(&mut runner.reader);
+                runner.has_ended = token.kind == END;
+                if taken.is_err() && self.runners.len() > 1 {
+                    self.runners.remove(rank);
                 }
             }
         }
@@ -134,17 +127,26 @@ impl<'r, 'a, 'p> Race<'r, 'a, 'p> {
 
     /// A runner that has met a likelier one would get exactly as far, and so cannot win.
     fn drop_duplicates(&mut self) {
-        for place in (1..self.runners.len()).rev() {
-            let runner = &self.runners[place];
-            if is_among(&self.runners[..place], &runner.probe, runner.next) {
-                self.runners.remove(place);
+        for rank in (1..self.runners.len()).rev() {
+            let (likelier, rest) = self.runners.split_at(rank);
+            if is_among(likelier, &rest[0].reader, self.tokens) {
+                self.runners.remove(rank);
             }
         }
     }
 }
 
-fn is_among<'p>(runners: &[Runner<'p>], probe: &Probe<'p>, next: usize) -> bool {
-    runners
-        .iter()
-        .any(|runner| runner.next == next && runner.probe == *probe)
+impl Runner<'_> {
+    /// `None` once it has nothing left to read.
+    fn progress(&self) -> Option<(usize, usize)> {
+        (!self.has_ended).then(|| self.reader.place.progress())
+    }
+}
+
+fn is_among<'p>(runners: &[Runner<'p>], reader: &Reader<'p>, tokens: &Tokens<'_>) -> bool {
+    runners.iter().map(|runner| &runner.reader).any(|other| {
+        other.place.progress() == reader.place.progress()
+            && other.probe == reader.probe
+            && tokens.are_alike(&other.place, &reader.place)
+    })
 }

@@ -1,104 +1,47 @@
-//! The second pass: lexes the input again, and feeds it to the machine with the edits applied.
+//! The second pass: feeds the machine what the first has recorded.
 //!
 //! The sink hears of every byte, so that a tree is lossless. A token that an edit skips goes to it
 //! as trivia, and one that an edit adds has a status that says so.
 
-use super::{Edit, Loss, Recovery};
-use crate::lexer::{END, Lexeme, Lexer, Status};
+use crate::grammar::Grammar;
+use crate::lexer::Lexeme;
 use crate::machine::{Driver, Halt, Sink};
 
-struct Replay<'a, S> {
-    driver: Driver<'a>,
-    lexer: Lexer<'a>,
-    sink: &'a mut S,
-    /// How many tokens the lexer has given, which is the index of the next.
-    read: usize,
-    /// How many tokens the machine has taken.
-    fed: usize,
-    /// Where the last token that was read ends.
-    last_end: usize,
-    has_ended: bool,
+/// A piece of the edited input.
+#[derive(Clone, Copy)]
+pub(super) enum Step {
+    /// Text that the grammar or an edit skips.
+    Trivia(Lexeme),
+    /// The tokens that were just skipped leave a gap. See [`super::Loss::Inside`].
+    Gap { is_stray: bool },
+    /// A token of the input, or one that an edit inserts.
+    Token(Lexeme),
+    /// The next token of the shortest way to the end. That way heeds no limit of depth.
+    Invented(Lexeme),
+    /// The real end of the input, after an invented one. The sink needs it for the last trivia.
+    End(Lexeme),
 }
 
-pub(super) fn run(recovery: &Recovery<'_>, sink: &mut impl Sink) -> Result<(), Halt> {
-    let grammar = recovery.grammar;
-    let mut replay = Replay {
-        driver: Driver::new(grammar, grammar.code, recovery.entry),
-        lexer: recovery.lexer(),
-        sink,
-        read: 0,
-        fed: 0,
-        last_end: 0,
-        has_ended: false,
-    };
-    let mut edits = recovery.plan.edits.iter().peekable();
-    while !replay.has_ended {
-        if let Some(edit) = edits.next_if(|edit| edit.at == replay.read) {
-            replay.apply(edit)?;
-        } else if recovery.plan.orphans.binary_search(&replay.read).is_ok() {
-            replay.skip_token();
-        } else {
-            let token = replay.read_token();
-            replay.feed(token)?;
+pub(super) fn run(
+    grammar: &Grammar<'_>,
+    entry: usize,
+    steps: &[Step],
+    sink: &mut impl Sink,
+) -> Result<(), Halt> {
+    let mut driver = Driver::new(grammar, grammar.code, entry);
+    let mut fed = 0;
+    for &step in steps {
+        match step {
+            Step::Trivia(text) => sink.trivia(text),
+            Step::Gap { is_stray } => sink.gap(fed, is_stray),
+            Step::Token(token) => driver.feed(token, sink)?,
+            Step::Invented(token) => {
+                let kind = driver.invent(token, sink)?;
+                debug_assert_eq!(kind, token.kind, "the probe went the same way");
+            }
+            Step::End(token) => sink.token(token, false),
         }
+        fed += usize::from(matches!(step, Step::Token(_) | Step::Invented(_)));
     }
-    debug_assert!(edits.next().is_none(), "every edit is applied");
     Ok(())
-}
-
-impl<S: Sink> Replay<'_, S> {
-    fn apply(&mut self, edit: &Edit) -> Result<(), Halt> {
-        // The first token that is added stands in place of the skipped ones, and has their span.
-        let mut replaced: Option<Lexeme> = None;
-        for _ in 0..edit.skip {
-            let token = self.skip_token();
-            let start = replaced.map_or(token.start, |earlier| earlier.start);
-            replaced = Some(Lexeme::new(END, start, token.end).with(Status::Replacing));
-        }
-        if let Loss::Gap { is_stray } = edit.loss {
-            self.sink.gap(self.fed, is_stray);
-        }
-
-        let missing = Lexeme::new(END, self.last_end, self.last_end).with(Status::Missing);
-        for &kind in &edit.insert {
-            let place = replaced.take().unwrap_or(missing);
-            self.feed(Lexeme { kind, ..place })?;
-        }
-        for _ in 0..edit.invent {
-            self.invent(replaced.take().unwrap_or(missing))?;
-        }
-        Ok(())
-    }
-
-    fn read_token(&mut self) -> Lexeme {
-        let token = self.lexer.next_token_after(|text| self.sink.trivia(text));
-        self.read += 1;
-        self.last_end = token.end;
-        token
-    }
-
-    fn skip_token(&mut self) -> Lexeme {
-        let token = self.read_token();
-        debug_assert_ne!(token.kind, END, "no edit skips the end");
-        self.sink.trivia(token.with(Status::Skipped));
-        token
-    }
-
-    fn feed(&mut self, token: Lexeme) -> Result<(), Halt> {
-        self.fed += 1;
-        self.has_ended = token.kind == END;
-        self.driver.feed(token, self.sink)
-    }
-
-    fn invent(&mut self, place: Lexeme) -> Result<(), Halt> {
-        self.fed += 1;
-        self.has_ended = self.driver.invent(place, self.sink)? == END;
-        if self.has_ended {
-            // The sink still needs the real end, behind the last skipped text.
-            let end = self.read_token();
-            debug_assert_eq!(end.kind, END, "the end is invented only at the end");
-            self.sink.token(end, false);
-        }
-        Ok(())
-    }
 }

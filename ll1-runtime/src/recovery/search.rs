@@ -13,24 +13,22 @@
 //!
 //! Edits enter a [`Race`] in the order of their likelihood, which breaks its ties.
 
-use alloc::{vec, vec::Vec};
-use core::ops::RangeInclusive;
+use alloc::vec::Vec;
 
 use super::race::{CONVINCING, Race};
-use super::tokens::{Tokens, feed};
+use super::site::Site;
+use super::tokens::{Place, Tokens};
 use super::{Edit, Loss, is_punctuation, is_stray};
 use crate::grammar::Grammar;
-use crate::lexer::{BLANK, END, Kind, Lexeme};
+use crate::lexer::{BLANK, END, Kind};
 use crate::machine::Probe;
 
-/// How many tokens before the error a repair may start.
-pub(super) const MAX_BACK: usize = 8;
 /// How many tokens a repair may skip. More could swallow the next error.
 const MAX_SKIPPED: usize = 2;
 /// How many tokens races may feed before the search turns hasty. This keeps a file of noise cheap.
 const FUEL: u64 = 4_000_000;
-/// How many more they may feed for each token of the input that is passed.
-const FUEL_PER_TOKEN: u64 = 10;
+/// How many more they may feed for each byte of the input that is passed.
+const FUEL_PER_BYTE: u64 = 2;
 
 /// How hard a search tries.
 struct Effort {
@@ -68,64 +66,24 @@ struct Vocabulary<'a> {
     others: Vec<Kind>,
 }
 
-/// An error, with the places where an edit for it may start.
-pub(super) struct Site<'p> {
-    /// The index of the token that was refused.
-    error: usize,
-    /// The machine before each of the last tokens, up to that one.
-    probes: Vec<Probe<'p>>,
-}
-
 /// The search at one error.
 struct Attempt<'s, 'a, 'p> {
     vocabulary: &'s Vocabulary<'s>,
     site: &'s Site<'p>,
     effort: &'s Effort,
-    /// The machine after each completion, by its length.
-    completions: Vec<Probe<'p>>,
+    /// The shortest way from the error to the end: each token, and the machine after it.
+    completion: Vec<(Kind, Probe<'p>)>,
     race: Race<'s, 'a, 'p>,
 }
 
-impl<'p> Site<'p> {
-    /// `probe` is the machine before the tokens `taken`, which end at the error.
-    pub fn new(probe: Probe<'p>, taken: &[Lexeme], error: usize) -> Self {
-        debug_assert!(taken.len() <= MAX_BACK);
-        let mut site = Self {
-            error,
-            probes: vec![probe],
-        };
-        for token in taken {
-            let mut next = site.at_error().clone();
-            feed(&mut next, token.kind).expect("these tokens come before the error");
-            site.probes.push(next);
-        }
-        site
-    }
-
-    pub fn at_error(&self) -> &Probe<'p> {
-        self.before(self.error)
-    }
-
-    fn before(&self, index: usize) -> &Probe<'p> {
-        &self.probes[self.probes.len() - 1 - (self.error - index)]
-    }
-
-    fn earliest(&self) -> usize {
-        self.error + 1 - self.probes.len()
-    }
-
-    fn completions(&self, max_invented: usize) -> Vec<Probe<'p>> {
-        let longer = |shorter: &Probe<'p>| {
-            let mut probe = shorter.clone();
-            probe
-                .invent()
-                .is_ok_and(|kind| kind != END)
-                .then_some(probe)
-        };
-        core::iter::successors(Some(self.at_error().clone()), longer)
-            .take(max_invented + 1)
-            .collect()
-    }
+/// Some tokens that an edit may skip.
+#[derive(Clone, Copy)]
+struct Cut {
+    /// The index of the first.
+    at: usize,
+    length: usize,
+    /// The place after them.
+    end: Place,
 }
 
 impl<'a> Search<'a> {
@@ -150,7 +108,7 @@ impl<'a> Search<'a> {
     pub fn best_edit(&mut self, site: &Site<'_>, tokens: &mut Tokens<'_>) -> Option<Edit> {
         // A line that is indented for no reason is sound in itself.
         if let Some(layout) = &self.vocabulary.grammar.layout
-            && tokens.at(site.error).kind == layout.indent
+            && site.refused().kind == layout.indent
         {
             return Some(Edit {
                 at: site.error,
@@ -160,23 +118,32 @@ impl<'a> Search<'a> {
             });
         }
 
-        let fuel = FUEL + FUEL_PER_TOKEN * site.error as u64;
+        let (passed, _) = site.at_error().place.progress();
+        let fuel = FUEL + FUEL_PER_BYTE * passed as u64;
         let effort = if self.spent < fuel { &THOROUGH } else { &HASTY };
+        let spent_before = tokens.spent;
         let mut attempt = Attempt {
             vocabulary: &self.vocabulary,
             site,
             effort,
-            completions: site.completions(effort.max_invented),
-            race: Race::new(tokens, site.error, site.at_error(), &mut self.spent),
+            completion: completion(&site.at_error().probe, effort.max_invented),
+            race: Race::new(tokens, site),
         };
-        let edit = attempt.repair().or_else(|| attempt.panic())?;
-        let only_deletes = edit.insert.is_empty() && edit.invent == 0;
-        Some(if only_deletes {
-            attempt.with_stand_in(edit)
-        } else {
-            edit
-        })
+        let edit = attempt.repair().or_else(|| attempt.panic());
+        let edit = edit.map(|edit| attempt.with_stand_in(edit));
+        self.spent += tokens.spent - spent_before;
+        edit
     }
+}
+
+/// The first tokens of the shortest way to the end of the input, each with the machine after it.
+fn completion<'p>(probe: &Probe<'p>, max_length: usize) -> Vec<(Kind, Probe<'p>)> {
+    let mut probe = probe.clone();
+    let next = || {
+        let kind = probe.invent().ok().filter(|&kind| kind != END)?;
+        Some((kind, probe.clone()))
+    };
+    core::iter::from_fn(next).take(max_length).collect()
 }
 
 impl Attempt<'_, '_, '_> {
@@ -186,100 +153,170 @@ impl Attempt<'_, '_, '_> {
                 self.enter_repairs_at(at);
             }
         }
-        self.enter_completions(0..=0);
+        let nothing = self.empty_cut(self.site.error);
+        self.enter_completions(nothing);
         // Before any more is skipped: the next error may be close, and missing punctuation is likely
         // enough to need less proof.
         if !self.race.has_runners() {
             self.race.proof = CONVINCING - 1;
-            self.enter_each(&self.vocabulary.punctuation, self.site.error, 0);
+            self.enter_each(nothing, &self.vocabulary.punctuation);
             self.race.proof = CONVINCING;
             if self.race.has_runners() {
                 return self.race.winner();
             }
         }
-        self.enter_completions(1..=MAX_SKIPPED);
+        self.enter_longer_cuts(nothing, MAX_SKIPPED);
         self.race.winner()
     }
 
     /// Every insertion, deletion and replacement of one token.
     fn enter_repairs_at(&mut self, at: usize) {
         let vocabulary = self.vocabulary;
-        self.enter_each(&vocabulary.punctuation, at, 0);
+        let nothing = self.empty_cut(at);
+        let token = self.longer(nothing);
+        self.enter_each(nothing, &vocabulary.punctuation);
         if at == self.site.error && self.is_at_boundary() {
-            self.enter_completions(0..=0);
+            self.enter_completions(nothing);
         }
-        self.race.enter(self.site.before(at), at, 1, &[], 0);
-        self.enter_each(&vocabulary.others, at, 0);
-        self.enter_each(&vocabulary.punctuation, at, 1);
-        self.enter_each(&vocabulary.others, at, 1);
+        if let Some(token) = token {
+            self.enter(token, &[]);
+        }
+        self.enter_each(nothing, &vocabulary.others);
+        if let Some(token) = token {
+            self.enter_each(token, &vocabulary.punctuation);
+            self.enter_each(token, &vocabulary.others);
+        }
     }
 
     /// Unless it is doubled, a keyword or punctuation is seldom stray. Likelier, what comes before it is
     /// unfinished, and removing it would join that to a healthy neighbour.
-    fn is_at_boundary(&mut self) -> bool {
+    fn is_at_boundary(&self) -> bool {
         let grammar = self.vocabulary.grammar;
-        let error = self.site.error;
-        let kind = self.race.tokens.at(error).kind;
+        let site = self.site;
+        let kind = site.refused().kind;
         let literal = grammar.token(kind).literal;
         let is_word = literal.is_some_and(|text| text.starts_with(char::is_alphabetic));
-        let is_doubled = error > 0 && self.race.tokens.at(error - 1).kind == kind;
+        let is_doubled = site.error > 0 && site.tokens[site.error - 1].kind == kind;
         (is_word || is_punctuation(grammar, kind)) && !is_doubled
     }
 
     fn panic(&mut self) -> Option<Edit> {
         debug_assert!(!self.race.has_runners(), "panic mode is the last resort");
-        let mut skip = MAX_SKIPPED;
+        let mut cut = self.cut(self.site.error, MAX_SKIPPED)?;
         while !self.race.has_runners() {
-            skip += 1;
-            self.race.tokens.get(self.site.error + skip)?;
-            self.enter_completions(skip..=skip);
+            cut = self.longer(cut)?;
+            self.enter_completions(cut);
         }
         // The first way on may be a chance match inside the broken text.
-        self.enter_completions(skip + 1..=skip + self.effort.patience);
+        self.enter_longer_cuts(cut, self.effort.patience);
         self.race.winner()
     }
 
-    /// If a deletion is where a `#[recover]` rule could stand, and is more than a stray literal, puts a
-    /// sentence of that rule there, so that the result shows that something is lost.
-    fn with_stand_in(&mut self, deletion: Edit) -> Edit {
+    /// If an edit only deletes where a `#[recover]` rule could stand, and more than a stray literal,
+    /// puts a sentence of that rule there, so that the result shows that something is lost.
+    fn with_stand_in(&mut self, edit: Edit) -> Edit {
         let grammar = self.vocabulary.grammar;
-        let at = deletion.at;
-        let probe = self.site.before(at);
+        if !edit.insert.is_empty() || edit.invent > 0 || grammar.stand_ins.is_empty() {
+            return edit;
+        }
         // The last token may be the separator that has to follow the rule.
-        for skip in (1..=deletion.skip).rev().take(2) {
+        let cuts = [edit.skip, edit.skip.saturating_sub(1)].map(|skip| self.cut(edit.at, skip));
+        for &cut in cuts.iter().flatten().filter(|cut| cut.length > 0) {
             for sentence in grammar.stand_ins {
-                let sentence: Vec<_> = sentence.iter().collect();
-                self.race.enter(probe, at, skip, &sentence, 0);
+                self.enter(cut, &sentence.iter().collect::<Vec<_>>());
             }
         }
         // A stand-in must do no worse than the plain deletion.
-        if self.race.has_runners() {
-            self.race.enter(probe, at, deletion.skip, &[], 0);
+        if let Some(whole) = cuts[0].filter(|_| self.race.has_runners()) {
+            self.enter(whole, &[]);
         }
         let Some(stand_in) = self.race.winner().filter(|edit| !edit.insert.is_empty()) else {
-            return deletion;
+            return edit;
         };
-        let is_stray = is_stray(grammar, self.race.tokens.range(at..deletion.end()));
+        let is_stray = edit.skip == 1 && is_stray(grammar, &[self.site.tokens[edit.at]]);
         Edit {
             loss: Loss::Nothing,
-            ..if is_stray { deletion } else { stand_in }
+            ..if is_stray { edit } else { stand_in }
         }
     }
 
-    /// An edit for each of these kinds, which puts it in place of `skip` tokens.
-    fn enter_each(&mut self, kinds: &[Kind], at: usize, skip: usize) {
-        let probe = self.site.before(at);
-        for &kind in kinds {
-            self.race.enter(probe, at, skip, &[kind], 0);
+    /// The edit that puts these tokens in place of the cut.
+    fn enter(&mut self, cut: Cut, insert: &[Kind]) {
+        let probe = &self.site.before(cut.at).probe;
+        for (edit, place) in self.ways_past(cut) {
+            self.race.enter(&edit, probe, place, insert);
         }
     }
 
-    /// An edit at the error for each completion, after skipping each of these numbers of tokens.
-    fn enter_completions(&mut self, skips: RangeInclusive<usize>) {
-        for skip in skips {
-            for (invent, probe) in self.completions.iter().enumerate() {
-                self.race.enter(probe, self.site.error, skip, &[], invent);
+    /// An edit for each of these kinds, which puts it in place of the cut.
+    fn enter_each(&mut self, cut: Cut, kinds: &[Kind]) {
+        let probe = &self.site.before(cut.at).probe;
+        for (edit, place) in self.ways_past(cut) {
+            for &kind in kinds {
+                self.race.enter(&edit, probe, place, &[kind]);
             }
         }
+    }
+
+    /// An edit for each completion, after a cut that starts at the error.
+    fn enter_completions(&mut self, cut: Cut) {
+        debug_assert_eq!(cut.at, self.site.error);
+        for (mut edit, mut place) in self.ways_past(cut) {
+            let probe = &self.site.at_error().probe;
+            self.race.enter(&edit, probe, place, &[]);
+            for (kind, probe) in &self.completion {
+                edit.invent += 1;
+                self.race.tokens.insert(&mut place, *kind);
+                self.race.enter(&edit, probe, place, &[]);
+            }
+        }
+    }
+
+    /// The completions after each of the next `count` cuts.
+    fn enter_longer_cuts(&mut self, mut cut: Cut, count: usize) {
+        for _ in 0..count {
+            let Some(longer) = self.longer(cut) else {
+                return;
+            };
+            cut = longer;
+            self.enter_completions(cut);
+        }
+    }
+
+    /// The edits that skip the cut, each with the place that it leads to. Skipped tokens change the
+    /// mode as real ones do. But a stray `(` would then spoil all that follows, so where it makes a
+    /// difference a second edit undoes that.
+    fn ways_past(&self, cut: Cut) -> impl Iterator<Item = (Edit, Place)> + use<> {
+        let tokens = &self.race.tokens;
+        let undone = tokens.with_modes_undone(self.site.before(cut.at).place, cut.end);
+        let differs = !tokens.are_alike(&cut.end, &undone);
+        let edit = |undoes_modes| Edit {
+            at: cut.at,
+            skip: cut.length,
+            undoes_modes,
+            ..Edit::default()
+        };
+        core::iter::once((edit(false), cut.end)).chain(differs.then(|| (edit(true), undone)))
+    }
+
+    fn empty_cut(&self, at: usize) -> Cut {
+        Cut {
+            at,
+            length: 0,
+            end: self.site.before(at).place,
+        }
+    }
+
+    /// `None` if it would skip the end of the input.
+    fn cut(&mut self, at: usize, length: usize) -> Option<Cut> {
+        (0..length).try_fold(self.empty_cut(at), |cut, _| self.longer(cut))
+    }
+
+    /// The cut with one more token, unless that is the end of the input.
+    fn longer(&mut self, mut cut: Cut) -> Option<Cut> {
+        let probe = &self.site.before(cut.at).probe;
+        let token = self.race.tokens.skip(&mut cut.end, probe, drop);
+        cut.length += 1;
+        (token.kind != END).then_some(cut)
     }
 }

@@ -1,93 +1,200 @@
-//! The tokens around the place where recovery is at work.
+//! The tokens after an edit. They cannot be made beforehand, since an edit changes them:
+//!
+//! ```text
+//! a = "x;⏎b = c;       a = " x; ⏎ …            in a string's mode, the line break is no token
+//! insert `"` `;`       a = " x; (") (;) b …    and now it is skipped
+//! ```
+//!
+//! So each edit that is tried has a [`Place`] of its own, and [`Tokens::next`] lexes on from that.
 
-use alloc::vec::Vec;
-use core::ops::Range;
-
-use crate::lexer::{BLANK, END, Kind, Lexeme, Lexer};
+use crate::grammar::Grammar;
+use crate::lexer::{Checkpoint, Input, Kind, Lexeme, Lexer, State, Status};
 use crate::machine::{Halt, Probe};
 
-/// The lexer's tokens by their index in the input. Hundreds of edits are tried on the same few, so
-/// each is lexed when it is first wanted, and kept until recovery has passed it.
+/// Scanning this many bytes costs about as much as feeding a token.
+const BYTES_PER_STEP: usize = 16;
+
+/// The lexer, and a count of the work that is done with it.
 pub(super) struct Tokens<'a> {
+    pub grammar: &'a Grammar<'a>,
     lexer: Lexer<'a>,
-    /// The index of the first of `kept`.
-    first: usize,
-    kept: Vec<Lexeme>,
-    has_ended: bool,
+    /// How many tokens were read or put in, with long ones counted as several.
+    pub spent: u64,
+}
+
+/// A place between two tokens, before any skipped text.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    state: State,
+    /// How many empty tokens, such as dedents, were read at this offset.
+    empties: usize,
+    blocks: Blocks,
+}
+
+/// With layout: the blocks that the lexer has open and the parser has not. Their dedents are
+/// *orphans*, and are passed over.
+///
+/// ```text
+/// b = 1
+///     c = 2    An edit skips the INDENT,
+/// d = 3        which makes an orphan of the DEDENT here.
+/// ```
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Blocks {
+    /// A bit for each of the lexer's blocks, the innermost lowest. One that is shifted out only costs
+    /// a further error.
+    orphans: u64,
+    /// How many more blocks the edit in progress has taken from the parser than it has given.
+    lost: isize,
+}
+
+/// The parser and the lexer at one place.
+#[derive(Clone)]
+pub(super) struct Reader<'p> {
+    pub probe: Probe<'p>,
+    pub place: Place,
 }
 
 impl<'a> Tokens<'a> {
-    pub fn new(lexer: Lexer<'a>) -> Self {
-        Self {
+    /// Also returns the start of the input.
+    pub fn new(grammar: &'a Grammar<'a>, input: Input<'a>) -> (Self, Place) {
+        let mut lexer = Lexer::new(grammar, input);
+        let start = Place {
+            state: lexer.save(),
+            empties: 0,
+            blocks: Blocks::default(),
+        };
+        let tokens = Self {
+            grammar,
             lexer,
-            first: 0,
-            kept: Vec::new(),
-            has_ended: false,
+            spent: 0,
+        };
+        (tokens, start)
+    }
+
+    /// Moves a place past its next token, which is for `probe` to take. What lies before that token
+    /// goes to `passed`.
+    pub fn next(
+        &mut self,
+        place: &mut Place,
+        probe: &Probe<'_>,
+        passed: impl FnMut(Lexeme),
+    ) -> Lexeme {
+        place.blocks.end_edit();
+        self.lex(place, probe, passed)
+    }
+
+    /// The same for a token that an edit skips.
+    pub fn skip(
+        &mut self,
+        place: &mut Place,
+        probe: &Probe<'_>,
+        passed: impl FnMut(Lexeme),
+    ) -> Lexeme {
+        let token = self.lex(place, probe, passed);
+        place.blocks.lost += self.rise(token.kind);
+        token
+    }
+
+    /// Lets a token that an edit adds change the lexer as a real one would.
+    pub fn insert(&mut self, place: &mut Place, kind: Kind) {
+        self.spent += 1;
+        place.state = self.lexer.after_inserted(place.state, kind);
+        place.blocks.lost -= self.rise(kind);
+    }
+
+    /// The place `after` some skipped tokens, with the modes and brackets that were open `before` them.
+    pub fn with_modes_undone(&self, before: Place, after: Place) -> Place {
+        Place {
+            state: self.lexer.after_removed(before.state, after.state),
+            ..after
         }
     }
 
-    /// `None` past the `END` token.
-    #[inline]
-    pub fn get(&mut self, index: usize) -> Option<Lexeme> {
-        self.range(index..index + 1).first().copied()
+    /// Lexes the next token and feeds it. Returns it, and whether it was taken.
+    pub fn advance(&mut self, reader: &mut Reader<'_>) -> (Lexeme, Result<(), Halt>) {
+        let token = self.next(&mut reader.place, &reader.probe, drop);
+        (token, reader.probe.feed(token.kind))
     }
 
-    /// A token that is known to be there.
-    pub fn at(&mut self, index: usize) -> Lexeme {
-        self.get(index).expect("nothing is read past the end")
+    /// Whether the same tokens follow both places.
+    pub fn are_alike(&self, one: &Place, other: &Place) -> bool {
+        one.blocks == other.blocks && self.lexer.are_alike(one.state, other.state)
     }
 
-    /// As many of these tokens as there are.
-    #[inline]
-    pub fn range(&mut self, indices: Range<usize>) -> &[Lexeme] {
-        debug_assert!(self.first <= indices.start, "these tokens are forgotten");
-        let end = indices.end - self.first;
-        if self.kept.len() < end {
-            self.lex_up_to(end);
+    pub fn checkpoint(&self) -> Checkpoint {
+        self.lexer.checkpoint()
+    }
+
+    /// Promises that no place that was reached since the checkpoint will be used again.
+    pub fn forget_since(&mut self, checkpoint: Checkpoint) {
+        self.lexer.forget_since(checkpoint);
+    }
+
+    /// All of recovery lexes here, with the parser that waits for the token in hand.
+    fn lex(
+        &mut self,
+        place: &mut Place,
+        _probe: &Probe<'_>,
+        mut passed: impl FnMut(Lexeme),
+    ) -> Lexeme {
+        self.lexer.resume(place.state);
+        let token = loop {
+            let token = self.lexer.next_token_after(&mut passed);
+            if !place.blocks.is_orphan(self.rise(token.kind)) {
+                break token;
+            }
+            passed(token.with(Status::Skipped));
+        };
+        let start = place.state.progress();
+        place.state = self.lexer.save();
+        let length = place.state.progress() - start;
+        place.empties = if length == 0 { place.empties + 1 } else { 0 };
+        self.spent += 1 + (length / BYTES_PER_STEP) as u64;
+        token
+    }
+
+    /// 1 for an indent, and -1 for a dedent.
+    fn rise(&self, kind: Kind) -> isize {
+        self.grammar.layout.as_ref().map_or(0, |layout| {
+            isize::from(kind == layout.indent) - isize::from(kind == layout.dedent)
+        })
+    }
+}
+
+impl Place {
+    /// Grows with each token that is read, and compares places that different edits led to.
+    pub fn progress(&self) -> (usize, usize) {
+        (self.state.progress(), self.empties)
+    }
+}
+
+impl Blocks {
+    /// Follows a token of the lexer, and tells whether it is the dedent of an orphan.
+    fn is_orphan(&mut self, rise: isize) -> bool {
+        let is_orphan = rise < 0 && self.orphans & 1 == 1;
+        match rise {
+            1 => self.orphans <<= 1,
+            -1 => self.orphans >>= 1,
+            _ => {}
         }
-        let end = end.min(self.kept.len());
-        self.kept
-            .get(indices.start - self.first..end)
-            .unwrap_or_default()
+        is_orphan
     }
 
-    /// The index of the `END` token.
-    pub fn end(&mut self) -> usize {
-        self.lex_up_to(usize::MAX);
-        self.first + self.kept.len() - 1
-    }
-
-    /// Makes [`feed`] pass over a token that has been read.
-    pub fn strike_out(&mut self, index: usize) {
-        self.kept[index - self.first].kind = BLANK;
-    }
-
-    /// Promises that no earlier token will be wanted.
-    pub fn forget_before(&mut self, index: usize) {
-        let count = index.saturating_sub(self.first);
-        // Moving the rest must cost no more than reading the forgotten ones did.
-        if count > self.kept.len() / 2 {
-            self.kept.drain(..count);
-            self.first = index;
-        }
-    }
-
-    #[inline(never)]
-    fn lex_up_to(&mut self, count: usize) {
-        while self.kept.len() < count && !self.has_ended {
-            let token = self.lexer.next_token();
-            self.has_ended = token.kind == END;
-            self.kept.push(token);
+    /// The blocks that an edit took away are the innermost that the parser still had.
+    fn end_edit(&mut self) {
+        for _ in 0..core::mem::take(&mut self.lost) {
+            self.orphans |= self.orphans.wrapping_add(1);
         }
     }
 }
 
-/// Feeds a token of [`Tokens`] to a probe, unless it is struck out.
-#[inline]
-pub(super) fn feed(probe: &mut Probe<'_>, kind: Kind) -> Result<(), Halt> {
-    if kind == BLANK {
-        Ok(())
-    } else {
-        probe.feed(kind)
+impl Reader<'_> {
+    /// A copy whose own clones are cheap. See [`Probe::share`].
+    pub fn share(&self) -> Reader<'_> {
+        Reader {
+            probe: self.probe.share(),
+            place: self.place,
+        }
     }
 }

@@ -1,0 +1,77 @@
+//! Finds the next error. The mistake is often a little before the token that is refused, and a probe
+//! cannot back up. So a scout goes ahead to that token, and a second reader stops short of it:
+//!
+//! ```text
+//! … x = 1 ; y = 2 ; if ( a b ) …
+//!       ^ follower         ^ scout
+//!       └── a small repair may start anywhere here
+//! ```
+
+use alloc::vec::Vec;
+
+use super::tokens::{Reader, Tokens};
+use crate::lexer::{END, Lexeme};
+use crate::machine::Halt;
+
+/// How many tokens before the error a small repair may start.
+const MAX_BACK: usize = 8;
+
+/// An error, with the places just before it. Indices count the tokens since the previous edit.
+pub(super) struct Site<'p> {
+    pub halt: Halt,
+    /// The index of the token that was refused.
+    pub error: usize,
+    /// All tokens up to that one, and it.
+    pub tokens: Vec<Lexeme>,
+    /// The reader before each of the last of them.
+    recent: Vec<Reader<'p>>,
+}
+
+impl<'p> Site<'p> {
+    /// `None` if the rest of the input is sound.
+    pub fn find(start: Reader<'p>, tokens: &mut Tokens<'_>) -> Option<Self> {
+        let mut scout = start.clone();
+        let mut error = 0_usize;
+        let halt = loop {
+            match tokens.advance(&mut scout) {
+                (_, Err(halt)) => break halt,
+                (token, Ok(())) if token.kind == END => return None,
+                _ => error += 1,
+            }
+        };
+
+        let mut site = Self {
+            halt,
+            error,
+            tokens: Vec::with_capacity(error + 1),
+            recent: Vec::new(),
+        };
+        let mut follower = start;
+        for index in 0..=error {
+            if error - index <= MAX_BACK {
+                site.recent.push(follower.clone());
+            }
+            let (token, taken) = tokens.advance(&mut follower);
+            debug_assert_eq!(taken.is_ok(), index < error, "the scout read the same");
+            site.tokens.push(token);
+        }
+        Some(site)
+    }
+
+    /// The first index that [`Self::before`] knows.
+    pub fn earliest(&self) -> usize {
+        self.error + 1 - self.recent.len()
+    }
+
+    pub fn before(&self, index: usize) -> &Reader<'p> {
+        &self.recent[index - self.earliest()]
+    }
+
+    pub fn at_error(&self) -> &Reader<'p> {
+        self.before(self.error)
+    }
+
+    pub fn refused(&self) -> Lexeme {
+        self.tokens[self.error]
+    }
+}
