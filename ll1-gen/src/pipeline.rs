@@ -151,7 +151,7 @@ impl Compiled {
     #[cfg(any(test, feature = "cli"))]
     pub fn interpret<R>(&self, f: impl FnOnce(&Language<'_, NodeId, TokenId>) -> R) -> R {
         let (rules, tokens): (Vec<_>, Vec<_>) = (
-            self.grammar.nodes.ids().collect(),
+            self.grammar.node_kinds().collect(),
             self.grammar.tokens.ids().collect(),
         );
         crate::plan::with_parser(&self.grammar, &self.lexer, &self.plan.machine, |grammar| {

@@ -40,7 +40,7 @@ mod values;
 pub use error::{Error, ErrorKind};
 pub use lines::{LineIndex, Position};
 pub use span::{Span, Spanned};
-pub use tree::{Node, Tree};
+pub use tree::{Node, Tree, Walk, WalkEvent};
 
 /// Includes the parser that `ll1_gen::build` made from the grammar file with this stem.
 ///
@@ -66,6 +66,9 @@ pub mod v1 {
     pub use crate::lexer::{Capture, Closer, Dfa, Foreign, Input, Keyword, Keywords, Layout, Mode};
     pub use crate::lexer::{Kind, UNKNOWN, byte_at, has_text, run_in_class, run_until};
     pub use crate::machine::{Halves, Stop, Words};
+    pub use crate::tree::bindings::{
+        Alternative, Match, alternative, child, children, holder, only_child, optional_child,
+    };
     pub use crate::values::{Stacks, last, list_of, pop, push, remove};
     pub use crate::{Span, Spanned};
     pub use alloc::boxed::Box;

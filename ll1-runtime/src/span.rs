@@ -1,10 +1,11 @@
-use core::ops::Range;
+use alloc::string::String;
+use core::ops::{Index, Range};
 
 /// A range of bytes in the input.
 ///
 /// ```
 /// let span = ll1_runtime::Span::from(4..7);
-/// assert_eq!(&"let six"[span.range()], "six");
+/// assert_eq!(&"let six"[span], "six");
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
@@ -49,6 +50,24 @@ impl From<Range<usize>> for Span {
 impl From<Span> for Range<usize> {
     fn from(span: Span) -> Self {
         span.range()
+    }
+}
+
+impl Index<Span> for str {
+    type Output = str;
+
+    #[inline]
+    fn index(&self, span: Span) -> &str {
+        &self[span.range()]
+    }
+}
+
+impl Index<Span> for String {
+    type Output = str;
+
+    #[inline]
+    fn index(&self, span: Span) -> &str {
+        &self[span.range()]
     }
 }
 

@@ -1670,7 +1670,7 @@ const _: () = {
 )]
 #[cfg_attr(any(), rustfmt::skip)]
 pub mod ll1 {
-    pub use ::ll1_runtime::{ErrorKind, Span, Spanned};
+    pub use ::ll1_runtime::{ErrorKind, Span, Spanned, WalkEvent};
     pub(super) use ::ll1_runtime::v1 as rt;
     pub(super) use self::failure::Ll1Failure as Failure;
 

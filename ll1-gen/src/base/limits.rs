@@ -13,6 +13,8 @@ pub const KINDS: usize = ll1_runtime::encoding::MAX_KINDS - 384;
 pub const ALTERNATIVES: usize = 10_000;
 /// Items in one alternative.
 pub const ITEMS: usize = 2_000;
+/// Steps in the pattern of an alternative with `#![ast]`. A tree has 16 bits for one.
+pub const PATTERN: usize = 65_000;
 /// Params, and lifetimes in types. Every generated function repeats them.
 pub const PARAMS: usize = 64;
 /// Instances of rules with parameters.

@@ -7,3 +7,4 @@ pub mod ids;
 pub mod limits;
 pub mod source;
 pub mod sources;
+pub mod words;

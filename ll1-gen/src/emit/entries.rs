@@ -104,9 +104,11 @@ impl Emitter<'_> {
             },
             false => quote!(ll1::LANGUAGE.tree(#entry, ll1::rt::Input::Text(#input), #input)),
         };
+        let has_views = self.grammar.views.is_some();
+        let bind = has_views.then(|| quote!(.with_bindings(ll1::ALTERNATIVES)));
         Bodies {
             parse,
-            tree,
+            tree: quote!(#tree #bind),
             recover: quote!(#start #recover),
         }
     }

@@ -17,6 +17,7 @@ mod scanner;
 mod stacks;
 mod tables;
 mod user;
+mod views;
 
 use proc_macro2::{Span, TokenStream};
 use quote::quote;

@@ -7,7 +7,7 @@ use quote::{format_ident, quote};
 
 use super::names::Public;
 use super::user::UserCode;
-use super::{Emitter, docs, lints};
+use super::{Emitter, docs, lints, views};
 use crate::grammar::{Grammar, TokenId};
 
 impl Emitter<'_> {
@@ -16,6 +16,7 @@ impl Emitter<'_> {
         let allow = self.user.allow(lints::MODULE);
         let types = types(self.grammar, &self.names.public, &self.user);
         let tables = self.tables();
+        let alternatives = self.alternatives_table();
         let kinds = self.names.kinds.iter();
         let numbers = (0..self.names.kinds.len()).map(Literal::usize_unsuffixed);
         let scan = self.scanner_items();
@@ -48,6 +49,7 @@ impl Emitter<'_> {
                 pub(super) type #parser;
                 #(#enums)*
                 #tables
+                #alternatives
 
                 pub(super) mod kind {
                     #(pub(crate) const #kinds: super::rt::Kind = #numbers;)*
@@ -95,8 +97,9 @@ pub fn types(grammar: &Grammar, names: &Public, user: &UserCode<'_>) -> TokenStr
         &names.tokens,
         tokens,
     );
+    let ast = views::module(grammar, names);
     quote! {
-        pub use ::ll1_runtime::{ErrorKind, Span, Spanned};
+        pub use ::ll1_runtime::{ErrorKind, Span, Spanned, WalkEvent};
         pub(super) use ::ll1_runtime::v1 as rt;
         pub(super) use self::failure::Ll1Failure as Failure;
 
@@ -111,6 +114,7 @@ pub fn types(grammar: &Grammar, names: &Public, user: &UserCode<'_>) -> TokenStr
 
         #rule
         #token
+        #ast
 
         mod failure {
             #failure

@@ -14,7 +14,7 @@ impl Emitter<'_> {
             .tokens
             .entries()
             .map(|(id, token)| self.token_info(id, token));
-        let rules = grammar.nodes.iter().map(|node| &node.name);
+        let rules = grammar.node_kinds().map(|node| &grammar.nodes[node].name);
         let labels = machine.labels.iter().map(|(text, first)| {
             let first = Literal::byte_string(first);
             quote!(rt::Label { text: #text, first: rt::Halves::new(#first), ..rt::Label::EMPTY })
@@ -46,7 +46,9 @@ impl Emitter<'_> {
         let max_depth = Literal::u32_unsuffixed(grammar.max_depth);
         let [cells, code, value_code] = [&machine.cells, &machine.code, &machine.value_code]
             .map(|bytes| Literal::byte_string(bytes));
-        let rule_variants = self.names.public.rules.iter();
+        let rule_variants = grammar
+            .node_kinds()
+            .map(|node| &self.names.public.rules[node]);
         let token_variants = self.names.public.tokens.iter();
         quote! {
             pub(super) static LANGUAGE: rt::Language<'static, Rule, Token> = rt::Language {

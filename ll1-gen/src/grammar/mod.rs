@@ -7,6 +7,7 @@
 mod token_set;
 mod tokens;
 mod values;
+pub mod views;
 
 pub use token_set::TokenSet;
 pub use tokens::{Closer, ExternToken, Layout, Pattern, Token, TokenId};
@@ -65,6 +66,8 @@ pub struct Grammar {
     pub sets: IdVec<SetId, TokenSet>,
     /// Rewriting adds these, since they need the sets of the grammar as written.
     pub labels: IdVec<LabelId, Label>,
+    /// With `#![ast]`.
+    pub views: Option<views::Views>,
 }
 
 /// What syntax errors say in place of the tokens that a rule can start with.

@@ -8,12 +8,14 @@ mod rules;
 mod tokens;
 mod types;
 mod unused;
+mod views;
 
 use std::collections::HashSet;
 
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
+use crate::grammar::views::Views;
 use crate::grammar::{Backend, Grammar, Node, NodeId, Types};
 use crate::syntax::ast::{self, Argument, File};
 use crate::syntax::rust::{Rust, lifetimes};
@@ -76,7 +78,7 @@ pub fn lower(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) 
 
 fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) -> Grammar {
     const DEFAULT_DEPTH: u32 = 1000;
-    let known = ["backend", "strict", "ignore_case", "max_depth"];
+    let known = ["ast", "backend", "strict", "ignore_case", "max_depth"];
     let mut options = Attributes::new(
         &file.options,
         "a grammar",
@@ -115,6 +117,7 @@ fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) ->
         types: Types::default(),
         sets: IdVec::default(),
         labels: IdVec::default(),
+        views: options.flag("ast").then(Views::default),
     };
 
     let errors = file.errors.iter().map(|ty| ("`error`".to_owned(), ty.span));

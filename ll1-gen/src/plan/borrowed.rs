@@ -24,9 +24,8 @@ pub fn with_parser<R>(
     f: impl FnOnce(&rt::Grammar<'_>) -> R,
 ) -> R {
     let rules: Vec<_> = grammar
-        .nodes
-        .iter()
-        .map(|node| node.name.as_str())
+        .node_kinds()
+        .map(|node| grammar.nodes[node].name.as_str())
         .collect();
     let labels: Vec<_> = machine
         .labels

@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use proc_macro2::TokenTree;
+
 use super::rust::Rust;
 use crate::base::diagnostic::Span;
 
@@ -187,6 +189,19 @@ impl Expr {
             .map(Expr::depth)
             .max()
             .unwrap_or(0)
+    }
+}
+
+impl Item {
+    /// Its binding, if that is one name: `x`, `mut x` or `r#type`, but not `_` or `(a, b)`.
+    pub fn name(&self) -> Option<Name> {
+        let binding = self.binding.as_ref()?;
+        let TokenTree::Ident(word) = binding.tokens.clone().into_iter().last()? else {
+            return None;
+        };
+        let text = word.to_string().trim_start_matches("r#").to_owned();
+        let span = binding.span;
+        (text != "_").then_some(Name { text, span })
     }
 }
 

@@ -1,14 +1,20 @@
 //! The lossless tree that `tree_x` returns.
 
+#[doc(hidden)]
+pub(crate) mod bindings;
 mod build;
+mod navigate;
 mod print;
 mod sexp;
 mod store;
 
 use alloc::vec::Vec;
+use core::hash::{Hash, Hasher};
 use core::iter::successors;
 
+use bindings::Bindings;
 pub(crate) use build::build;
+pub use navigate::{Walk, WalkEvent};
 pub use sexp::{Sexp, write_sexp};
 pub use store::MAX_KINDS;
 use store::{Class, Element, Store};
@@ -52,6 +58,7 @@ struct Nodes<'input, R, T> {
     store: Store,
     /// Where the last leaf ends.
     end: usize,
+    bindings: Bindings,
 }
 
 /// A rule's node or a leaf of a [`Tree`]. It is a reference, cheap to copy.
@@ -74,6 +81,7 @@ impl<'input, R, T, E> Tree<'input, R, T, E> {
                 text,
                 store,
                 end,
+                bindings: Bindings::default(),
             },
             errors,
         }
@@ -185,7 +193,7 @@ impl<'tree, 'input, R: Copy, T: Copy> Node<'tree, 'input, R, T> {
     }
 
     /// What it holds directly, in order, trivia included.
-    pub fn children(self) -> impl Iterator<Item = Self> {
+    pub fn children(self) -> impl Iterator<Item = Self> + Clone {
         let within = move |index| (index < self.element().next as usize).then(|| self.at(index));
         successors(within(self.index + 1), move |child| {
             within(child.element().next as usize)
@@ -231,3 +239,9 @@ impl<R, T> PartialEq for Node<'_, '_, R, T> {
 }
 
 impl<R, T> Eq for Node<'_, '_, R, T> {}
+
+impl<R, T> Hash for Node<'_, '_, R, T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.index.hash(state);
+    }
+}

@@ -1,18 +1,19 @@
 //! Rust's names for the things of a grammar. Only names that would be equal get a number.
 
 mod actions;
-mod words;
+mod tokens;
 
-pub use words::{Scope, ident, is_keyword, snake, word};
+pub use crate::base::words::{Scope, ident, is_keyword, snake, word};
 
 use proc_macro2::Ident;
 
 use crate::base::ids::{Id, IdVec};
+use crate::base::words::rule_name;
 use crate::grammar::{Grammar, NodeId, Origin, ReductionId, TokenId};
 use crate::plan::descent::{Descent, Function, FunctionId};
 use crate::plan::scanner::{Matcher, MatcherId};
 use crate::plan::{Generated, Plan};
-use words::{camel, token_name};
+use tokens::token_name;
 
 const BUILT_IN: [&str; 3] = ["EndOfInput", "InvalidText", "SkippedText"];
 
@@ -58,7 +59,7 @@ impl Public {
             tokens[token] = Some(scope.take(&wish, ""));
         }
         let mut scope = Scope::default();
-        let rule = |name: &str| scope.take(&camel(&word(name), "Rule"), "");
+        let rule = |name: &str| scope.take(&rule_name(name), "");
         let rules = grammar.nodes.iter().map(|node| &node.name[..]).map(rule);
         let entries = grammar.entries.iter().map(|&id| &grammar.rules[id].name);
         Self {

@@ -9,6 +9,7 @@ use std::mem::Discriminant;
 use super::attributes::Attributes;
 use super::instances;
 use super::names::{Meaning, Names};
+use super::views::{self, Instance};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
@@ -16,7 +17,7 @@ use crate::grammar::{
     Action, Associativity, Grammar, NodeId, Origin, Precedence, Production, Reduction, ReductionId,
     Rule, RuleId, Step, TypeId, UserAction,
 };
-use crate::syntax::ast::{Alternative, Expr, File, Name};
+use crate::syntax::ast::{Alternative, Argument, Expr, File, Item, Name};
 use crate::syntax::rust::Rust;
 
 /// Lowering cannot go on with this alternative. The cause has been reported.
@@ -84,8 +85,16 @@ pub fn expand(
         })
         .collect();
 
+    let mut viewed = Vec::new();
     while let Some((rule, arguments)) = lowering.queue.pop_front() {
-        is_whole &= lowering.fill(rule, &arguments, stand_ins);
+        let alternatives = lowering.fill(rule, &arguments, stand_ins);
+        is_whole &= lowering.grammar.rules[rule].productions.len() == alternatives.len();
+        if lowering.grammar.views.is_some() {
+            viewed.push(Instance { rule, alternatives });
+        }
+    }
+    if grammar.views.is_some() {
+        grammar.views = Some(views::declare(grammar, &viewed, names, diagnostics));
     }
     is_whole
 }
@@ -148,12 +157,13 @@ impl Lowering<'_> {
         Ok(rule)
     }
 
+    /// Gives a rule a production for each alternative that can be lowered, and returns them all.
     fn fill(
         &mut self,
         rule: RuleId,
         arguments: &[Expr],
         stand_ins: &IdVec<NodeId, Option<&Rust>>,
-    ) -> bool {
+    ) -> Vec<Alternative> {
         (self.owner, self.arguments) = (self.grammar.rules[rule].owner, arguments.to_vec());
         let written = &self.file.rules[self.owner.index()];
         self.grammar.rules[rule].stand_in = stand_ins[self.owner].map(|body| {
@@ -175,7 +185,7 @@ impl Lowering<'_> {
             .filter_map(|alternative| self.production(rule, alternative).ok())
             .collect();
         self.grammar.rules[rule].productions = productions;
-        self.grammar.rules[rule].productions.len() == alternatives.len()
+        alternatives
     }
 
     fn production(&mut self, rule: RuleId, alternative: &Alternative) -> Lowered<Production> {
@@ -184,14 +194,10 @@ impl Lowering<'_> {
         } = self.grammar.rules[rule];
         let precedence = self.precedence(alternative);
         let is_used = match &alternative.action {
-            Some(_) => alternative
+            Some(body) => alternative
                 .items
                 .iter()
-                .map(|item| {
-                    item.binding
-                        .as_ref()
-                        .is_some_and(|pattern| pattern.text != "_")
-                })
+                .map(|item| self.is_given_to(body, item))
                 .collect(),
             None => self.default_items(alternative, output != TypeId::UNIT)?,
         };
@@ -228,6 +234,14 @@ impl Lowering<'_> {
             span: alternative.span,
             precedence,
         })
+    }
+
+    /// Whether an action takes an item's value. With `#![ast]`, a name may be there for its method alone.
+    fn is_given_to(&self, action: &Rust, item: &Item) -> bool {
+        match (item.name(), &item.binding) {
+            (Some(name), _) if self.grammar.views.is_some() => action.mention(&name.text).is_some(),
+            (_, pattern) => pattern.as_ref().is_some_and(|pattern| pattern.text != "_"),
+        }
     }
 
     /// Appends the items, and returns the types of those whose values are used.
@@ -277,6 +291,7 @@ impl Lowering<'_> {
         })
     }
 
+    /// It also checks the other attributes of the alternative.
     fn precedence(&mut self, alternative: &Alternative) -> Option<Precedence> {
         let kinds = [
             ("left", Some(Associativity::Left)),
@@ -287,10 +302,13 @@ impl Lowering<'_> {
         let mut attributes = Attributes::new(
             &alternative.attributes,
             "an alternative",
-            &kinds.map(|kind| kind.0),
+            &["left", "right", "nonassoc", "prec", "node"],
             alternative.span,
             self.diagnostics,
         );
+        attributes.one("node", "#[node(Binary)]", |argument| {
+            matches!(argument, Argument::Name(_)).then_some(())
+        });
         let read = |(name, associativity)| {
             let level = attributes.number(name, &format!("#[{name}(1)]"))?;
             Some(Precedence {

@@ -159,6 +159,7 @@ impl Lowering<'_> {
             .items
             .iter()
             .find_map(|item| item.binding.as_ref())
+            .filter(|_| self.grammar.views.is_none())
             .map(|pattern| ("a binding", pattern.span));
         let action = alternative
             .action

@@ -4,7 +4,7 @@ use ll1_runtime::encoding::Op as Opcode;
 
 use super::Machine;
 use crate::base::ids::Id;
-use crate::grammar::{Grammar, NodeId, TokenId};
+use crate::grammar::{Grammar, TokenId};
 
 impl Machine {
     /// A line for each instruction of the program for trees, and then of that for values.
@@ -63,7 +63,13 @@ impl Listing<'_> {
             Opcode::TOKEN => format!("TOKEN {}", token()),
             Opcode::KEEP => format!("KEEP {}", token()),
             Opcode::HOLD => format!("HOLD {}", token()),
-            Opcode::CLOSE => format!("CLOSE {}", self.grammar.nodes[NodeId::new(argument)].name),
+            Opcode::CLOSE => {
+                let node = self.grammar.node_kinds().nth(argument);
+                format!(
+                    "CLOSE {}",
+                    self.grammar.nodes[node.expect("a kind of node")].name
+                )
+            }
             Opcode::CALL => format!("CALL {argument}"),
             Opcode::NEST => format!("NEST {argument}"),
             Opcode::LOOP => format!("LOOP {argument}"),

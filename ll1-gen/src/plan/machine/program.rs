@@ -325,8 +325,10 @@ impl<'a> Program<'a> {
             };
             self.push(opcode, number(actions, id));
         }
-        if let Some(node) = reduction.node.filter(|_| *purpose != Purpose::Values) {
-            self.push(Opcode::CLOSE, node.index());
+        if let Some(kind) = grammar.kind_closed_by(id)
+            && *purpose != Purpose::Values
+        {
+            self.push(Opcode::CLOSE, kind);
         }
     }
 }

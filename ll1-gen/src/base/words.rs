@@ -1,21 +1,14 @@
-//! Identifiers out of the names and literals of a grammar.
+//! Identifiers out of the names of a grammar.
 
 use std::collections::{HashMap, HashSet};
 
 use proc_macro2::{Ident, Span};
-
-use crate::grammar::Token;
 
 const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum extern false final fn \
     for gen if impl in let loop macro match mod move mut override priv pub ref return static struct trait true try type \
     typeof unsafe unsized use virtual where while yield";
 /// Not even `r#` makes names of these.
 const RESERVED: [&str; 5] = ["_", "crate", "self", "Self", "super"];
-const PUNCTUATION: &str = "!Bang \"Quote #Hash $Dollar %Percent &Amp 'Apostrophe (LeftParen )RightParen *Star +Plus \
-    ,Comma -Minus .Dot /Slash :Colon ;Semicolon <Less =Equal >Greater ?Question @At [LeftBracket \\Backslash \
-    ]RightBracket ^Caret _Underscore `Backtick {LeftBrace |Pipe }RightBrace ~Tilde";
-/// How much of a literal goes into its name.
-const MAX_LETTERS: usize = 32;
 
 /// Names that must differ from each other.
 #[derive(Default)]
@@ -27,7 +20,7 @@ pub struct Scope {
 
 impl Scope {
     pub fn is_free(&self, name: &str) -> bool {
-        !RESERVED.contains(&name) && !self.taken.contains(name)
+        !is_reserved(name) && !self.taken.contains(name)
     }
 
     /// Takes the name `wish`, or that with a number after `separator`.
@@ -44,12 +37,16 @@ impl Scope {
     }
 }
 
+pub fn is_reserved(name: &str) -> bool {
+    RESERVED.contains(&name)
+}
+
 pub fn is_keyword(name: &str) -> bool {
-    RESERVED.contains(&name) || KEYWORDS.split(' ').any(|keyword| keyword == name)
+    is_reserved(name) || KEYWORDS.split(' ').any(|keyword| keyword == name)
 }
 
 pub fn ident(name: &str, span: Span) -> Ident {
-    if is_keyword(name) && !RESERVED.contains(&name) {
+    if is_keyword(name) && !is_reserved(name) {
         Ident::new_raw(name, span)
     } else {
         Ident::new(name, span)
@@ -101,30 +98,7 @@ pub fn camel(word: &str, prefix: &str) -> String {
     }
 }
 
-/// `NUMBER` as `Number`, and `"<="` as `LessEqual`.
-pub fn token_name(token: &Token) -> String {
-    let text = match token.literal() {
-        _ if token.is_named => return camel(&word(&token.name), "Token"),
-        Some(text) if !token.is_skip => text,
-        _ => return "Skip".into(),
-    };
-    let is_word = text.contains(|c: char| c.is_ascii_alphanumeric());
-    let spell = |c: char| match PUNCTUATION
-        .split(' ')
-        .find_map(|entry| entry.strip_prefix(c))
-    {
-        _ if c.is_ascii_alphanumeric() || is_word && c == '_' => c.to_string(),
-        Some(name) => format!("_{name}_"),
-        None if c == '\n' => "_Newline_".into(),
-        None if c == ' ' => "_Space_".into(),
-        None => format!("_U{:x}_", u32::from(c)),
-    };
-    camel(
-        &text
-            .chars()
-            .take(MAX_LETTERS)
-            .map(spell)
-            .collect::<String>(),
-        "Token",
-    )
+/// What a rule is called as a variant of `Rule`, and as a type.
+pub fn rule_name(name: &str) -> String {
+    camel(&word(name), "Rule")
 }

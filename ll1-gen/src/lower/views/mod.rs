@@ -1,0 +1,345 @@
+//! Works out the types of `#![ast]`.
+//!
+//! ```text
+//! statement = call | #[node(If)] "if" test:call list<statement>;     enum Statement { Call, If }
+//! call = name:NAME "(" ")";                                          struct Call, struct If
+//! list<T> = "[" items:T* "]";                                        struct ListStatement
+//!                                                                    enum List { ListStatement }
+//! ```
+//!
+//! An instance has a view of its own, since its arguments decide what its methods return.
+
+mod patterns;
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::names::{Meaning, Names};
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
+use crate::base::ids::{Id, IdVec};
+use crate::base::limits;
+use crate::base::words::{Scope, camel, is_reserved, rule_name, word};
+use crate::grammar::views::{self, AlternativeId, Method, Variant, View, ViewId, Views};
+use crate::grammar::{Grammar, NodeId, RuleId, Step, TokenId};
+use crate::syntax::ast::{Alternative, Argument, Expr, ExprKind, Name};
+use patterns::Bindings;
+
+/// The methods that every view has.
+const OWN_METHODS: [&str; 2] = ["cast", "node"];
+
+/// A written rule, or an instance of one with parameters.
+pub struct Instance {
+    pub rule: RuleId,
+    /// With the arguments in place.
+    pub alternatives: Vec<Alternative>,
+}
+
+struct Declaring<'a> {
+    grammar: &'a Grammar,
+    names: &'a Names<'a>,
+    diagnostics: &'a mut Diagnostics,
+    views: Views,
+    scope: Scope,
+    /// The view of each rule.
+    rules: IdVec<NodeId, ViewId>,
+    /// The view and the indices of the alternatives of each instance, by its spelling.
+    instances: HashMap<&'a str, (ViewId, Range<usize>)>,
+    /// The view of each `#[node]`, by its name and, if it stands in an instance, that instance's view.
+    nodes: HashMap<(String, Option<ViewId>), ViewId>,
+    /// For each view, the bindings of each of its alternatives.
+    bindings: IdVec<ViewId, Vec<Bindings>>,
+}
+
+/// What a literal or a name stands for in a tree.
+enum Child {
+    Token(TokenId),
+    Rule(ViewId, Range<usize>),
+}
+
+/// The views of a grammar, as far as its rules are whole.
+pub fn declare(
+    grammar: &Grammar,
+    instances: &[Instance],
+    names: &Names<'_>,
+    diagnostics: &mut Diagnostics,
+) -> Views {
+    let mut declaring = Declaring {
+        grammar,
+        names,
+        diagnostics,
+        views: Views::default(),
+        scope: Scope::default(),
+        rules: IdVec::default(),
+        instances: HashMap::new(),
+        nodes: HashMap::new(),
+        bindings: IdVec::default(),
+    };
+    // The names that the user chose come before those that we make for instances.
+    declaring.name_rules();
+    let (generic, plain): (Vec<_>, Vec<_>) = instances
+        .iter()
+        .partition(|instance| declaring.is_generic(instance));
+    for alternative in plain.iter().flat_map(|instance| &instance.alternatives) {
+        declaring.name_node(alternative, None);
+    }
+    for instance in plain.iter().chain(&generic) {
+        declaring.number(instance);
+    }
+    for instance in plain.iter().chain(&generic) {
+        declaring.fill(instance);
+    }
+    declaring.finish()
+}
+
+impl<'a> Declaring<'a> {
+    fn is_generic(&self, instance: &Instance) -> bool {
+        self.grammar.rules[instance.rule].name != self.grammar.owner(instance.rule).name
+    }
+
+    fn add_view(&mut self, wish: &str, rule: Option<NodeId>) -> ViewId {
+        self.bindings.push(Vec::new());
+        self.views.types.push(View {
+            name: self.scope.take(wish, ""),
+            rule,
+            alternatives: Vec::new(),
+            variants: Vec::new(),
+            methods: Vec::new(),
+        })
+    }
+
+    fn name_rules(&mut self) {
+        for (id, node) in self.grammar.nodes.entries() {
+            let view = self.add_view(&rule_name(&node.name), Some(id));
+            self.rules.push(view);
+        }
+    }
+
+    /// The view that an alternative's `#[node]` names. In an instance it is named after that too.
+    fn name_node(&mut self, alternative: &Alternative, instance: Option<ViewId>) -> Option<ViewId> {
+        let Name { text, span } = node_attribute(alternative)?;
+        let name = match text.starts_with(char::is_uppercase) {
+            true => text.clone(),
+            false => camel(&word(text), "Node"),
+        };
+        if let Some(&view) = self.nodes.get(&(name.clone(), instance)) {
+            return Some(view);
+        }
+        let wish = match instance {
+            Some(instance) => format!("{}{name}", self.views.types[instance].name),
+            None if self.scope.is_free(&name) => name.clone(),
+            None => {
+                self.report_taken(&name, *span);
+                name.clone()
+            }
+        };
+        let view = self.add_view(&wish, None);
+        self.nodes.insert((name, instance), view);
+        Some(view)
+    }
+
+    fn report_taken(&mut self, name: &str, span: Span) {
+        let namesake = self.views.types.iter().find(|view| view.name == name);
+        let error = match namesake.and_then(|view| view.rule) {
+            Some(rule) => {
+                let rule = &self.grammar.nodes[rule];
+                let message = format!("`{name}` is already the type of the rule `{}`", rule.name);
+                Diagnostic::error(Code::Duplicate, span, message).also(rule.span, "this rule")
+            }
+            None => {
+                let message = format!("`{name}` cannot name a type");
+                Diagnostic::error(Code::Duplicate, span, message)
+            }
+        };
+        self.diagnostics
+            .push(error.help("give the node another name"));
+    }
+
+    /// Gives an instance its view, and each of its alternatives an id.
+    fn number(&mut self, instance: &Instance) {
+        let rule = &self.grammar.rules[instance.rule];
+        let whole = self.rules[rule.owner];
+        let first = self.views.alternatives.len();
+        for alternative in &instance.alternatives {
+            let id = self.views.alternatives.push(views::Alternative {
+                rule: rule.owner,
+                number: self.views.types[whole].alternatives.len(),
+                spelling: alternative.to_string(),
+                pattern: Vec::new(),
+            });
+            self.views.types[whole].alternatives.push(id);
+        }
+        let indices = first..self.views.alternatives.len();
+        let ids: Vec<_> = indices.clone().map(AlternativeId::new).collect();
+        for (production, &id) in rule.productions.iter().zip(&ids) {
+            if let [.., Step::Reduce(reduction), Step::End] = production.steps[..] {
+                self.views.ended_by.insert(reduction, id);
+            }
+        }
+
+        let mut view = whole;
+        if self.is_generic(instance) {
+            view = self.add_view(&rule_name(&rule.name), Some(rule.owner));
+            self.views.types[view].alternatives = ids.clone();
+            self.views.types[whole].variants.push(Variant {
+                view,
+                alternatives: ids,
+                is_of_child: false,
+            });
+        }
+        self.instances.insert(&rule.name, (view, indices));
+    }
+
+    /// Makes the patterns of an instance, and the variants of its view.
+    fn fill(&mut self, instance: &Instance) {
+        let (view, indices) = self.instances[&self.grammar.rules[instance.rule].name[..]].clone();
+        let generic = self.is_generic(instance).then_some(view);
+        let mut variants = Some(Vec::new());
+        let mut all = Vec::new();
+        let mut outside_nodes = Vec::new();
+        for (alternative, id) in instance.alternatives.iter().zip(indices) {
+            let id = AlternativeId::new(id);
+            let bindings = self.pattern(alternative, id);
+            let node = self.name_node(alternative, generic);
+            if let Some(node) = node {
+                self.views.types[node].alternatives.push(id);
+                self.bindings[node].push(bindings.clone());
+                outside_nodes.push(Bindings::default());
+            } else {
+                outside_nodes.push(bindings.clone());
+            }
+            all.push(bindings);
+            match (node.or_else(|| self.only_rule(alternative)), &mut variants) {
+                (Some(held), Some(variants)) => add_variant(variants, held, id, node.is_none()),
+                _ => variants = None,
+            }
+        }
+        // An enum leaves the bindings of a `#[node]` to that variant.
+        self.bindings[view] = match variants {
+            Some(_) => outside_nodes,
+            None => all,
+        };
+        self.views.types[view].variants = variants.unwrap_or_default();
+    }
+
+    fn pattern(&mut self, alternative: &Alternative, id: AlternativeId) -> Bindings {
+        for expr in alternative.exprs() {
+            self.check_arguments(expr, false);
+        }
+        let (pattern, bindings) = patterns::of(alternative, self);
+        if pattern.len() > limits::PATTERN {
+            let message = "this alternative has too many parts for `#![ast]`";
+            let error = Diagnostic::error(Code::Limit, alternative.span, message);
+            self.diagnostics
+                .push(error.help("move some of them into another rule"));
+        }
+        self.views.alternatives[id].pattern = pattern;
+        bindings
+    }
+
+    /// Arguments that differ only in their bindings make one instance, so they may have none.
+    fn check_arguments(&mut self, expr: &Expr, is_argument: bool) {
+        if let (ExprKind::Group(alternatives), true) = (&expr.kind, is_argument) {
+            let items = alternatives.iter().flat_map(|way| &way.items);
+            for binding in items.filter_map(|item| item.binding.as_ref()) {
+                let message = "a binding cannot stand inside an argument";
+                let error = Diagnostic::error(Code::Syntax, binding.span, message);
+                self.diagnostics
+                    .push(error.help("make the argument a rule of its own"));
+            }
+        }
+        for inner in expr.children() {
+            let is_argument = is_argument || matches!(expr.kind, ExprKind::Name(..));
+            self.check_arguments(inner, is_argument);
+        }
+    }
+
+    /// `None` for a name that is wrong, which has been reported.
+    fn child(&self, expr: &Expr) -> Option<Child> {
+        match &expr.kind {
+            ExprKind::Literal(text) => self.names.literal(text).map(Child::Token),
+            ExprKind::Name(name, _) => match self.names.meaning(name)? {
+                Meaning::Token(token) => Some(Child::Token(token)),
+                Meaning::Rule(_) => {
+                    let (view, alternatives) = self.instances.get(&expr.to_string()[..])?;
+                    Some(Child::Rule(*view, alternatives.clone()))
+                }
+            },
+            ExprKind::Spanned(item) => self.child(item),
+            _ => None,
+        }
+    }
+
+    /// The view of the rule that is all of an alternative.
+    fn only_rule(&self, alternative: &Alternative) -> Option<ViewId> {
+        let [item] = &alternative.items[..] else {
+            return None;
+        };
+        match self.child(&item.expr)? {
+            Child::Rule(view, _) => Some(view),
+            Child::Token(_) => None,
+        }
+    }
+
+    fn finish(mut self) -> Views {
+        for view in self.views.types.ids() {
+            let ways = std::mem::take(&mut self.bindings[view]);
+            let mut bindings = Vec::from_iter(Bindings::of_choice(ways).0);
+            bindings.sort_by_key(|(_, bound)| bound.span);
+            for (name, bound) in bindings {
+                if is_reserved(&name) || OWN_METHODS.contains(&&name[..]) {
+                    self.diagnostics.push(no_method(&name, bound.span));
+                    continue;
+                }
+                self.views.types[view].methods.push(Method {
+                    name,
+                    count: bound.count,
+                    view: bound.view,
+                });
+            }
+        }
+        let room = limits::KINDS.saturating_sub(self.grammar.nodes.len());
+        if let Some(alternative) = self.views.alternatives.get(room) {
+            let message = format!(
+                "with `#![ast]`, the rules and their alternatives are more than the limit of {}",
+                limits::KINDS
+            );
+            let span = self.grammar.nodes[alternative.rule].span;
+            let error = Diagnostic::error(Code::Limit, span, message);
+            self.diagnostics
+                .push(error.help("put alternatives that need no variant into a group"));
+        }
+        self.views
+    }
+}
+
+/// The name in `#[node(Name)]`. Lowering has checked the attribute's form.
+fn node_attribute(alternative: &Alternative) -> Option<&Name> {
+    let mut attributes = alternative.attributes.iter();
+    let attribute = attributes.find(|attribute| attribute.name.text == "node")?;
+    match &attribute.arguments[..] {
+        [Argument::Name(name)] => Some(name),
+        _ => None,
+    }
+}
+
+fn add_variant(variants: &mut Vec<Variant>, view: ViewId, id: AlternativeId, is_of_child: bool) {
+    match variants.iter_mut().find(|variant| variant.view == view) {
+        Some(variant) => variant.alternatives.push(id),
+        None => variants.push(Variant {
+            view,
+            alternatives: vec![id],
+            is_of_child,
+        }),
+    }
+}
+
+fn no_method(name: &str, span: Span) -> Diagnostic {
+    let reason = match is_reserved(name) {
+        true => "Rust allows no method of that name",
+        false => "every type of `ll1::ast` has that method already",
+    };
+    let message = format!("with `#![ast]`, `{name}` cannot name a binding");
+    Diagnostic::error(Code::Duplicate, span, message)
+        .note(reason)
+        .help("rename it")
+}

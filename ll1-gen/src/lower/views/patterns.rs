@@ -1,0 +1,178 @@
+//! From the items of an alternative to its pattern, and to what each of its bindings can hold.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+
+use super::{Child, Declaring};
+use crate::base::diagnostic::Span;
+use crate::grammar::views::{Count, Match, ViewId};
+use crate::syntax::ast::{Alternative, Expr, ExprKind, Name};
+
+/// The bindings of a part of an alternative, by name.
+#[derive(Clone, Default)]
+pub struct Bindings(pub BTreeMap<String, Bound>);
+
+#[derive(Clone, Copy)]
+pub struct Bound {
+    pub count: Count,
+    /// `None` for a plain node.
+    pub view: Option<ViewId>,
+    /// Where it is first written.
+    pub span: Span,
+}
+
+pub fn of(alternative: &Alternative, declaring: &Declaring<'_>) -> (Vec<Match>, Bindings) {
+    let mut pattern = Pattern {
+        declaring,
+        steps: Vec::new(),
+    };
+    let bindings = pattern.sequence(alternative, &[]);
+    if bindings.0.is_empty() {
+        pattern.steps.clear();
+    }
+    (pattern.steps, bindings)
+}
+
+impl Bindings {
+    /// Those of a choice among parts with these bindings.
+    pub fn of_choice(ways: Vec<Self>) -> Self {
+        let total = ways.len();
+        let mut ways_with = BTreeMap::<String, usize>::new();
+        let mut all = Self::default();
+        for way in ways {
+            for name in way.0.keys() {
+                *ways_with.entry(name.clone()).or_default() += 1;
+            }
+            all.merge(way, Count::max);
+        }
+        for (bound, ways) in all.0.values_mut().zip(ways_with.into_values()) {
+            if ways < total {
+                bound.count = bound.count.max(Count::Optional);
+            }
+        }
+        all
+    }
+
+    fn append(&mut self, next: Self) {
+        self.merge(next, |_, _| Count::Many);
+    }
+
+    /// `both` gives the count of a name that is on both sides.
+    fn merge(&mut self, other: Self, both: fn(Count, Count) -> Count) {
+        for (name, new) in other.0 {
+            match self.0.entry(name) {
+                Entry::Vacant(entry) => drop(entry.insert(new)),
+                Entry::Occupied(entry) => {
+                    let old = entry.into_mut();
+                    old.count = both(old.count, new.count);
+                    old.view = old.view.filter(|_| old.view == new.view);
+                }
+            }
+        }
+    }
+
+    fn at_least(mut self, count: Count) -> Self {
+        for bound in self.0.values_mut() {
+            bound.count = bound.count.max(count);
+        }
+        self
+    }
+}
+
+struct Pattern<'a> {
+    declaring: &'a Declaring<'a>,
+    steps: Vec<Match>,
+}
+
+impl Pattern<'_> {
+    /// `outer` are the bindings around a group. Like its value, they leave out the literals that stand
+    /// beside other items: `otherwise:("else" block)?` names the block.
+    fn sequence(&mut self, alternative: &Alternative, outer: &[Name]) -> Bindings {
+        let is_literal = |expr: &Expr| matches!(expr.kind, ExprKind::Literal(_));
+        let has_only_literals = alternative.exprs().all(is_literal);
+        let mut bindings = Bindings::default();
+        for item in &alternative.items {
+            let mut names = Vec::from_iter(item.name());
+            if has_only_literals || !is_literal(&item.expr) {
+                names.extend_from_slice(outer);
+            }
+            bindings.append(self.expr(&item.expr, &names));
+        }
+        bindings
+    }
+
+    fn expr(&mut self, expr: &Expr, names: &[Name]) -> Bindings {
+        match &expr.kind {
+            ExprKind::Literal(_) | ExprKind::Name(..) => self.child(expr, names),
+            ExprKind::Group(alternatives) => self.choice(alternatives, names),
+            ExprKind::Spanned(item) => self.expr(item, names),
+            ExprKind::Optional(item) => {
+                let skip = self.placeholder();
+                let bindings = self.expr(item, names);
+                self.point_here(skip, Match::Either);
+                bindings.at_least(Count::Optional)
+            }
+            ExprKind::Repeat {
+                item,
+                separator,
+                may_be_empty,
+            } => {
+                let skip = may_be_empty.then(|| self.placeholder());
+                let start = self.steps.len();
+                let mut bindings = self.expr(item, names);
+                let stop = self.placeholder();
+                if let Some(separator) = separator {
+                    bindings.append(self.expr(separator, &[]));
+                }
+                self.steps.push(Match::GoTo(start));
+                for exit in skip.into_iter().chain([stop]) {
+                    self.point_here(exit, Match::Either);
+                }
+                bindings.at_least(Count::Many)
+            }
+        }
+    }
+
+    fn choice(&mut self, alternatives: &[Alternative], names: &[Name]) -> Bindings {
+        let (last, others) = alternatives.split_last().expect("a group has one");
+        let mut ways = Vec::new();
+        let mut exits = Vec::new();
+        for alternative in others {
+            let next = self.placeholder();
+            ways.push(self.sequence(alternative, names));
+            exits.push(self.placeholder());
+            self.point_here(next, Match::Either);
+        }
+        ways.push(self.sequence(last, names));
+        for exit in exits {
+            self.point_here(exit, Match::GoTo);
+        }
+        Bindings::of_choice(ways)
+    }
+
+    fn child(&mut self, expr: &Expr, names: &[Name]) -> Bindings {
+        let texts = names.iter().map(|name| name.text.clone()).collect();
+        let (step, view) = match self.declaring.child(expr) {
+            Some(Child::Token(token)) => (Some(Match::Token(token, texts)), None),
+            Some(Child::Rule(view, kinds)) => (Some(Match::Rule(kinds, texts)), Some(view)),
+            None => (None, None),
+        };
+        self.steps.extend(step);
+        let bound = |name: &Name| {
+            let count = Count::One;
+            let span = name.span;
+            (name.text.clone(), Bound { count, view, span })
+        };
+        Bindings(names.iter().map(bound).collect())
+    }
+
+    /// Leaves room for a step whose target is still to come.
+    fn placeholder(&mut self) -> usize {
+        self.steps.push(Match::GoTo(0));
+        self.steps.len() - 1
+    }
+
+    fn point_here(&mut self, placeholder: usize, step: fn(usize) -> Match) {
+        self.steps[placeholder] = step(self.steps.len());
+    }
+}
