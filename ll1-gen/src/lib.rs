@@ -28,6 +28,8 @@ mod grammar;
 mod inspect;
 mod lexer;
 mod lower;
+#[cfg(feature = "cli")]
+mod lsp;
 mod pipeline;
 mod plan;
 mod syntax;

@@ -16,6 +16,7 @@ use crate::lexer::{self, Lexer};
 use crate::lower::{Overrides, lower};
 use crate::plan::{Generated, Goal, Plan};
 use crate::syntax::bnf::Spacing;
+use crate::syntax::include::Load;
 use crate::syntax::{self, ast, bnf};
 use crate::transform::{self, Automaton, Rewrite, Rewritten};
 
@@ -54,11 +55,23 @@ pub fn read(
     overrides: &Overrides,
     diagnostics: &mut Diagnostics,
 ) -> Written {
+    let load = &files::read_included;
+    read_through(load, source, spacing, overrides, diagnostics)
+}
+
+/// The same, with included files from `load`.
+pub fn read_through(
+    load: Load<'_>,
+    source: &Source,
+    spacing: Option<Spacing>,
+    overrides: &Overrides,
+    diagnostics: &mut Diagnostics,
+) -> Written {
     let (file, sources) = if Source::is_bnf(&source.name) && source.fault.is_none() {
         let file = bnf::parse(source, spacing, diagnostics);
         (file, Sources::new(source.clone()))
     } else {
-        syntax::parse_text(source, &files::read_included, diagnostics)
+        syntax::parse_text(source, load, diagnostics)
     };
     Written::new(&file, sources, overrides, diagnostics)
 }

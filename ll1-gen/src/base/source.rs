@@ -85,6 +85,15 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, Undecodable> {
     }
 }
 
+/// `\r\n` if the first line ends so, else `\n`.
+#[cfg(feature = "cli")]
+pub fn line_break(text: &str) -> &'static str {
+    match text.split_once('\n') {
+        Some((first_line, _)) if first_line.ends_with('\r') => "\r\n",
+        _ => "\n",
+    }
+}
+
 impl Source {
     /// A grammar's root file.
     pub fn new(path: impl AsRef<Path>, bytes: Vec<u8>) -> Self {

@@ -64,6 +64,9 @@ pub enum Command {
     /// Format .ll1 files in place
     #[command(after_help = "Example:\n  ll1 fmt --check src/*.ll1")]
     Fmt(super::fmt::Fmt),
+    /// Run a language server on standard input and output
+    #[command(after_help = "Example:\n  ll1 lsp --grammar calc.ll1")]
+    Lsp(super::lsp::Lsp),
     /// Print a script that completes this command in a shell
     #[command(after_help = "Example:\n  source <(ll1 completions bash)")]
     Completions {

@@ -7,7 +7,7 @@ use super::console::{Console, Failure, Status};
 use crate::base::diagnostic::Diagnostics;
 use crate::base::files::{read_included, write_if_changed};
 use crate::base::limits;
-use crate::base::source::{Source, decode};
+use crate::base::source::{Source, decode, line_break};
 use crate::base::sources::Sources;
 use crate::format::format;
 
@@ -82,13 +82,5 @@ fn saved_like(original: &[u8], text: &str) -> Vec<u8> {
         [0xFF, 0xFE, ..] => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         [0xFE, 0xFF, ..] => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         _ => text.into_bytes(),
-    }
-}
-
-/// `\r\n` if the first line ends so, else `\n`.
-pub fn line_break(text: &str) -> &'static str {
-    match text.split_once('\n') {
-        Some((first_line, _)) if first_line.ends_with('\r') => "\r\n",
-        _ => "\n",
     }
 }

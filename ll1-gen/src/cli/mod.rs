@@ -5,6 +5,7 @@ mod console;
 mod fmt;
 mod generate;
 mod input;
+mod lsp;
 mod parse;
 mod session;
 mod transform;
@@ -103,6 +104,7 @@ fn dispatch(command: &Command, console: &mut Console<'_>) -> Result<Status, Fail
         Command::Sample(args) => workbench::sample(args, console),
         Command::Report(args) => workbench::report(args, console),
         Command::Fmt(args) => fmt::fmt(args, console),
+        Command::Lsp(args) => lsp::lsp(args, console),
         Command::Completions { shell } => {
             // clap_complete panics if it cannot write.
             let mut script = Vec::new();

@@ -269,10 +269,7 @@ impl<'a> Page<'a> {
     }
 
     fn comments(&self, piece: usize) -> &'a [Piece] {
-        let comments = &self.roles.comments;
-        let before = |offset| comments.partition_point(|comment| comment.range.start < offset);
-        let Range { start, end } = self.between(piece);
-        &comments[before(start)..before(end)]
+        self.roles.comments_in(self.between(piece))
     }
 
     /// The comments before a piece: those that a line break parts from it, and those that go with it.

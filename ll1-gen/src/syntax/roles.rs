@@ -135,6 +135,67 @@ impl Roles {
         self.pieces
             .partition_point(|piece| piece.range.end <= offset)
     }
+
+    pub fn item_of(&self, piece: usize) -> &Item {
+        &self.items[self.items.partition_point(|item| item.pieces.end <= piece)]
+    }
+
+    /// From its first piece to its last.
+    pub fn extent(&self, item: &Item) -> Range<usize> {
+        self.pieces[item.pieces.start].range.start..self.pieces[item.pieces.end - 1].range.end
+    }
+
+    pub fn comments_in(&self, range: Range<usize>) -> &[Piece] {
+        let before = |offset| self.comments.partition_point(|it| it.range.start < offset);
+        &self.comments[before(range.start)..before(range.end)]
+    }
+}
+
+impl Role {
+    pub fn is_rust(self) -> bool {
+        matches!(self, Self::Type | Self::Action | Self::Code)
+    }
+}
+
+/// The name that a text is, as the stages spell it.
+pub fn name_value(text: &str) -> Option<String> {
+    match lone_token(text)? {
+        Kind::Word(name) => Some(name),
+        _ => None,
+    }
+}
+
+pub fn string_value(text: &str) -> Option<String> {
+    match lone_token(text)? {
+        Kind::Str { value, .. } => Some(value),
+        _ => None,
+    }
+}
+
+pub fn doc_value(text: &str) -> Option<String> {
+    match lone_token(text)? {
+        Kind::Doc(line) => Some(line),
+        _ => None,
+    }
+}
+
+fn lone_token(text: &str) -> Option<Kind> {
+    let tokens = tokenize(FileId::ROOT, text, &mut Diagnostics::default());
+    let first = tokens.into_iter().next()?;
+    (first.span.range() == (0..text.len())).then_some(first.kind)
+}
+
+/// The words in a piece of Rust that are no field, and no later part of a path.
+pub fn names_in_rust(code: &str) -> impl Iterator<Item = (String, Range<usize>)> {
+    let tokens = tokenize(FileId::ROOT, code, &mut Diagnostics::default());
+    tokens.into_iter().filter_map(|token| {
+        let before = code[..token.span.range().start].trim_end();
+        let is_member = before.ends_with("::") || before.ends_with('.') && !before.ends_with("..");
+        match token.kind {
+            Kind::Word(name) if !is_member => Some((name, token.span.range())),
+            _ => None,
+        }
+    })
 }
 
 /// A quote that lacks its partner turns all later strings inside out. So in a text with a bad token, the

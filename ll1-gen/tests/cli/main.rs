@@ -4,6 +4,7 @@ mod files;
 mod fmt;
 mod generate;
 mod include;
+mod lsp;
 mod manual;
 mod model;
 mod output;

@@ -1,0 +1,70 @@
+//! Diagnostics as the editor gets them, with their quick fixes.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use lsp_types::{
+    CodeAction, CodeActionKind, CodeActionParams, Diagnostic, Position, TextEdit, Uri,
+    WorkspaceEdit,
+};
+
+#[derive(Default)]
+pub struct Report {
+    /// A file that is not here has none.
+    pub findings: HashMap<Uri, Arc<[Finding]>>,
+    /// What keeps the server from doing its work.
+    pub trouble: Option<String>,
+    /// Changes whenever an unchanged document may look different.
+    pub generation: u64,
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Finding {
+    pub diagnostic: Diagnostic,
+    /// The likeliest first.
+    pub fixes: Vec<QuickFix>,
+}
+
+#[derive(Clone, PartialEq)]
+pub struct QuickFix {
+    pub title: String,
+    pub uri: Uri,
+    pub edit: TextEdit,
+}
+
+/// The fixes of the findings that touch the range.
+pub fn code_actions(findings: &[Finding], params: &CodeActionParams) -> Vec<CodeAction> {
+    let kinds = params.context.only.as_ref();
+    if kinds.is_some_and(|kinds| !kinds.contains(&CodeActionKind::QuickFix)) {
+        return Vec::new();
+    }
+    let order = |at: Position| (at.line, at.character);
+    let is_asked_for = |finding: &&Finding| {
+        let range = finding.diagnostic.range;
+        order(range.start) <= order(params.range.end)
+            && order(params.range.start) <= order(range.end)
+            || params
+                .context
+                .diagnostics
+                .iter()
+                .any(|it| it.range == range)
+    };
+    let mut actions = Vec::new();
+    for finding in findings.iter().filter(is_asked_for) {
+        for (rank, fix) in finding.fixes.iter().enumerate() {
+            let changes = HashMap::from([(fix.uri.clone(), vec![fix.edit.clone()])]);
+            actions.push(CodeAction {
+                title: fix.title.clone(),
+                kind: Some(CodeActionKind::QuickFix),
+                diagnostics: Some(vec![finding.diagnostic.clone()]),
+                is_preferred: Some(rank == 0),
+                edit: Some(WorkspaceEdit {
+                    changes: Some(changes),
+                    ..WorkspaceEdit::default()
+                }),
+                ..CodeAction::default()
+            });
+        }
+    }
+    actions
+}

@@ -1,0 +1,5 @@
+//! `ll1 lsp`, as an editor drives it.
+
+mod client;
+mod grammars;
+mod protocol;
