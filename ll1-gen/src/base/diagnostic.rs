@@ -124,6 +124,10 @@ pub enum Code {
     ShadowedToken,
     UnusedGreedy,
     Compact,
+    #[cfg(feature = "cli")]
+    Dropped,
+    #[cfg(feature = "cli")]
+    Guessed,
 }
 
 impl Code {
@@ -149,6 +153,10 @@ impl Code {
             Self::ShadowedToken => "shadowed_token",
             Self::UnusedGreedy => "unused_greedy",
             Self::Compact => "compact",
+            #[cfg(feature = "cli")]
+            Self::Dropped => "dropped",
+            #[cfg(feature = "cli")]
+            Self::Guessed => "guessed",
         }
     }
 

@@ -58,3 +58,14 @@ pub const FOREST_WORK: usize = 3_000_000;
 /// Tokens that `sample` spells in search of one sentence.
 #[cfg(feature = "cli")]
 pub const SAMPLE_WORK: usize = 500_000;
+/// Cells in the automaton of one imported pattern.
+#[cfg(feature = "cli")]
+pub const IMPORTED_DFA_CELLS: usize = 200_000;
+/// States of such an automaton that is spelled as a pattern again, and parts of that pattern.
+#[cfg(feature = "cli")]
+pub const SPELLED_STATES: usize = 200;
+#[cfg(feature = "cli")]
+pub const SPELLED_SIZE: usize = 3_000;
+/// Modes that one imported token passes through, by ANTLR's `more`.
+#[cfg(feature = "cli")]
+pub const JOINED_MODES: usize = 3;

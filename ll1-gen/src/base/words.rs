@@ -9,6 +9,11 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
     typeof unsafe unsized use virtual where while yield";
 /// Not even `r#` makes names of these.
 const RESERVED: [&str; 5] = ["_", "crate", "self", "Self", "super"];
+const PUNCTUATION: &str = "!Bang \"Quote #Hash $Dollar %Percent &Amp 'Apostrophe (LeftParen )RightParen *Star +Plus \
+    ,Comma -Minus .Dot /Slash :Colon ;Semicolon <Less =Equal >Greater ?Question @At [LeftBracket \\Backslash \
+    ]RightBracket ^Caret _Underscore `Backtick {LeftBrace |Pipe }RightBrace ~Tilde";
+/// How much of a literal goes into its name.
+const MAX_LETTERS: usize = 32;
 
 /// Names that must differ from each other.
 #[derive(Default)]
@@ -101,4 +106,27 @@ pub fn camel(word: &str, prefix: &str) -> String {
 /// What a rule is called as a variant of `Rule`, and as a type.
 pub fn rule_name(name: &str) -> String {
     camel(&word(name), "Rule")
+}
+
+/// `<=` as `LessEqual`.
+pub fn literal_name(text: &str) -> String {
+    let is_word = text.contains(|c: char| c.is_ascii_alphanumeric());
+    let spell = |c: char| match PUNCTUATION
+        .split(' ')
+        .find_map(|entry| entry.strip_prefix(c))
+    {
+        _ if c.is_ascii_alphanumeric() || is_word && c == '_' => c.to_string(),
+        Some(name) => format!("_{name}_"),
+        None if c == '\n' => "_Newline_".into(),
+        None if c == ' ' => "_Space_".into(),
+        None => format!("_U{:x}_", u32::from(c)),
+    };
+    camel(
+        &text
+            .chars()
+            .take(MAX_LETTERS)
+            .map(spell)
+            .collect::<String>(),
+        "Token",
+    )
 }

@@ -67,6 +67,11 @@ pub enum Command {
     /// Run a language server on standard input and output
     #[command(after_help = "Example:\n  ll1 lsp --grammar calc.ll1")]
     Lsp(super::lsp::Lsp),
+    /// Turn a grammar for ANTLR 4 or yacc, or in EBNF, into a .ll1 file
+    #[command(
+        after_help = "Example:\n  ll1 import JavaParser.g4 --rule compilationUnit -o java.ll1"
+    )]
+    Import(super::import::Import),
     /// Print a script that completes this command in a shell
     #[command(after_help = "Example:\n  source <(ll1 completions bash)")]
     Completions {

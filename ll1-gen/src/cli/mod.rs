@@ -4,6 +4,7 @@ mod args;
 mod console;
 mod fmt;
 mod generate;
+mod import;
 mod input;
 mod lsp;
 mod parse;
@@ -105,6 +106,7 @@ fn dispatch(command: &Command, console: &mut Console<'_>) -> Result<Status, Fail
         Command::Report(args) => workbench::report(args, console),
         Command::Fmt(args) => fmt::fmt(args, console),
         Command::Lsp(args) => lsp::lsp(args, console),
+        Command::Import(args) => import::import(args, console),
         Command::Completions { shell } => {
             // clap_complete panics if it cannot write.
             let mut script = Vec::new();

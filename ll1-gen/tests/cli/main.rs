@@ -3,6 +3,7 @@
 mod files;
 mod fmt;
 mod generate;
+mod import;
 mod include;
 mod lsp;
 mod manual;

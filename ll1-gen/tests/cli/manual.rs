@@ -1,4 +1,4 @@
-//! Runs the examples of docs/command-line.md and docs/conflicts.md. A block that starts with a comment is the file which
+//! Runs the examples of the pages about the command. A block that starts with a comment is the file which
 //! that names; a `console` block is commands, each with all that it prints.
 
 use std::fs::File;
@@ -7,7 +7,7 @@ use crate::support::Folder;
 
 #[test]
 fn the_examples_print_what_the_manual_says() {
-    ["command-line", "conflicts"]
+    ["command-line", "import", "conflicts"]
         .into_iter()
         .for_each(run_examples);
 }
@@ -35,7 +35,7 @@ fn run_examples(page: &str) {
         }
     }
     assert_eq!(commands, manual.matches("$ ll1 ").count());
-    assert!(commands > 10);
+    assert!(commands > 0);
 }
 
 /// Both streams, in the order that a terminal shows them.

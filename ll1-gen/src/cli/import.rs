@@ -1,0 +1,73 @@
+//! `ll1 import`
+
+use std::path::PathBuf;
+
+use super::console::{Console, Failure, Status};
+use super::session::Session;
+use crate::base::diagnostic::{Diagnostics, Severity};
+use crate::base::files::read_grammar;
+use crate::base::source::Source;
+use crate::import::{self, Format, Request};
+
+#[derive(clap::Args)]
+pub struct Import {
+    /// A grammar for ANTLR 4 (.g4), for yacc or Bison (.y, with the .l beside it), or in EBNF (.ebnf)
+    #[arg(value_name = "FILE")]
+    path: PathBuf,
+    /// The rule to make `pub` [default: the grammar's start]
+    #[arg(long, value_name = "NAME")]
+    rule: Option<String>,
+    /// Where to write it [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+}
+
+/// A result that ll1 refuses is written all the same, so that it can be mended.
+pub fn import(args: &Import, console: &mut Console<'_>) -> Result<Status, Failure> {
+    let name = args.path.display();
+    let format = Format::of(&args.path).ok_or_else(|| {
+        Failure::Trouble(format!(
+            "cannot tell the format of {name}: its name must end in .g4, .y or .ebnf"
+        ))
+    })?;
+    let bytes = read_grammar(&args.path)
+        .map_err(|error| Failure::Trouble(format!("cannot read {name}: {error}")))?;
+    let output_name = args
+        .output
+        .as_ref()
+        .map_or("<stdout>".into(), |path| path.display().to_string());
+    let request = Request {
+        format,
+        start: args.rule.as_deref(),
+        output_name: &output_name,
+    };
+    let mut diagnostics = Diagnostics::default();
+    let (sources, result) =
+        import::import(Source::new(&args.path, bytes), &request, &mut diagnostics);
+    let mut session = Session {
+        sources,
+        diagnostics,
+        is_json: false,
+    };
+    let result = session.accept(result, console)?;
+    console.save(
+        args.output.as_deref(),
+        &result.sources.root().text,
+        &session.sources,
+    )?;
+
+    let errors = result
+        .diagnostics
+        .iter()
+        .filter(|it| it.severity == Severity::Error);
+    let errors: Vec<_> = errors.cloned().collect();
+    session.sources = result.sources;
+    session.show(&errors, console);
+    if !errors.is_empty() {
+        console.remark(
+            "note",
+            "the grammar is imported, but needs these errors mended",
+        );
+    }
+    Ok(Status::of(errors.is_empty()))
+}

@@ -1,0 +1,254 @@
+//! flex's regular expressions.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::rc::Rc;
+
+use crate::base::diagnostic::Code;
+use crate::base::limits;
+use crate::base::source::Source;
+use crate::import::model::{Chars, Expr, Times};
+use crate::import::reader::{Node, Notation, Outcome, Reader, fail};
+
+pub struct Patterns {
+    notation: Notation,
+    /// The fragment for each definition.
+    pub names: HashMap<String, String>,
+    /// Whether the scanner is case-insensitive.
+    pub ignores_case: bool,
+}
+
+/// What `(?is:…)` sets.
+#[derive(Clone, Copy)]
+struct Flags {
+    ignores_case: bool,
+    dot_is_any: bool,
+}
+
+impl Patterns {
+    pub fn new(names: HashMap<String, String>, ignores_case: bool) -> Self {
+        Self {
+            notation: Notation::new("flex", include_str!("pattern.ll1")),
+            names,
+            ignores_case,
+        }
+    }
+
+    pub fn read(
+        &self,
+        source: &Rc<Source>,
+        mut range: Range<usize>,
+        reader: &mut Reader<'_>,
+    ) -> Outcome<Expr> {
+        let text = &source.text[range.clone()];
+        if text.len() > 1 && text.starts_with('^') {
+            let message = "dropped `^`: this also matches in the middle of a line";
+            reader.dropped(source.file.span(range.clone()), message);
+            range.start += 1;
+        }
+        let ends_line = range.len() > 1 && text.ends_with('$') && !text.ends_with("\\$");
+        range.end -= usize::from(ends_line);
+        let pattern = self.notation.parse(source, range)?;
+        let flags = Flags {
+            ignores_case: self.ignores_case,
+            dot_is_any: false,
+        };
+        let mut choices = pattern
+            .all("choice")
+            .map(|choice| self.choice(choice, flags));
+        let head = choices.next().expect("a pattern has a choice")?;
+        let context = choices
+            .next()
+            .transpose()?
+            .or(ends_line.then(|| Expr::text("\n")));
+        Ok(match context {
+            Some(context) => Expr::sequence([head, Expr::Before(Box::new(context))]),
+            None => head,
+        })
+    }
+
+    fn choice(&self, choice: &Node, flags: Flags) -> Outcome<Expr> {
+        let sequence = |sequence: &Node| {
+            let mut items = Vec::new();
+            for repeat in &sequence.children {
+                match (items.last_mut(), self.repeat(repeat, flags)?) {
+                    (Some(Expr::Text(text)), Expr::Text(more)) => *text += &more,
+                    (_, item) => items.push(item),
+                }
+            }
+            Ok(Expr::sequence(items))
+        };
+        Ok(Expr::choice(
+            choice
+                .all("sequence")
+                .map(sequence)
+                .collect::<Outcome<Vec<_>>>()?,
+        ))
+    }
+
+    fn repeat(&self, repeat: &Node, flags: Flags) -> Outcome<Expr> {
+        let mut item = self.atom(&repeat.children[0], flags)?;
+        if repeat.children.len() > limits::NESTING {
+            return fail(
+                Code::Limit,
+                repeat.span,
+                "this is repeated too many times over",
+            );
+        }
+        for suffix in &repeat.children[1..] {
+            item = match suffix.kind() {
+                "COUNT" => {
+                    let (least, most) = suffix
+                        .inside()
+                        .split_once(',')
+                        .unwrap_or((suffix.inside(), suffix.inside()));
+                    let number = |digits: &str| digits.parse().unwrap_or(usize::MAX);
+                    let counted =
+                        item.counted(number(least), (!most.is_empty()).then(|| number(most)));
+                    counted.map_or_else(
+                        || fail(Code::Limit, suffix.span, "this count is too large"),
+                        Ok,
+                    )?
+                }
+                sign => item.repeated(Times::of(sign)),
+            };
+        }
+        Ok(item)
+    }
+
+    fn atom(&self, atom: &Node, flags: Flags) -> Outcome<Expr> {
+        let first = &atom.children[0];
+        let text = |text: &str| match flags.ignores_case == self.ignores_case {
+            true => Expr::text(&unescaped(text)),
+            false => Expr::spelled(&unescaped(text), flags.ignores_case),
+        };
+        Ok(match first.kind() {
+            "CHAR" => text(first.text()),
+            "STRING" => text(first.inside()),
+            "." if flags.dot_is_any => Expr::Chars(Chars::any()),
+            "." => Expr::Chars(Chars::one('\n').negated()),
+            "NAME" => match self.names.get(first.inside()) {
+                Some(name) => Expr::Name(name.clone()),
+                None => {
+                    return fail(
+                        Code::Undefined,
+                        first.span,
+                        format!("`{}` is not defined", first.inside()),
+                    );
+                }
+            },
+            "CLASS" => {
+                let mut set = class(first, flags)?;
+                for [sign, other] in atom.children[1..].as_chunks().0 {
+                    set = match (sign.kind(), class(other, flags)?) {
+                        ("{-}", other) => set.without(&other),
+                        (_, other) => Chars::union([set, other]),
+                    };
+                }
+                Expr::chars(set)
+            }
+            _ => {
+                let (on, off) = first.text().split_once('-').unwrap_or((first.text(), ""));
+                if on.contains('x') {
+                    return fail(
+                        Code::Pattern,
+                        first.span,
+                        "the flag `x` is not imported: remove it and the blanks",
+                    );
+                }
+                let flag =
+                    |letter, was: bool| (was || on.contains(letter)) && !off.contains(letter);
+                let flags = Flags {
+                    ignores_case: flag('i', flags.ignores_case),
+                    dot_is_any: flag('s', flags.dot_is_any),
+                };
+                self.choice(atom.get("choice"), flags)?
+            }
+        })
+    }
+}
+
+fn class(class: &Node, flags: Flags) -> Outcome<Chars> {
+    let mut rest = class.inside().strip_prefix('^').unwrap_or(class.inside());
+    let mut members = Vec::new();
+    while !rest.is_empty() {
+        if let Some((name, after)) = rest.strip_prefix("[:").and_then(|it| it.split_once(":]")) {
+            let Some(named) = Chars::parse(&format!("[:{name}:]")) else {
+                return fail(
+                    Code::Pattern,
+                    class.span,
+                    format!("`[:{name}:]` is no class"),
+                );
+            };
+            members.push(Chars::of(named.class().clone()));
+            rest = after;
+            continue;
+        }
+        let first = take_char(&mut rest);
+        let mut last = first;
+        if let Some(end) = rest.strip_prefix('-').filter(|end| !end.is_empty()) {
+            rest = end;
+            last = take_char(&mut rest);
+        }
+        // flex reads bytes, and all the high ones are how it takes any character beyond ASCII.
+        let is_all_high = first <= '\u{80}' && last == '\u{FF}';
+        members.push(Chars::range(
+            first.into(),
+            if is_all_high { char::MAX } else { last }.into(),
+        ));
+    }
+    let set = Chars::union(members);
+    let set = if flags.ignores_case {
+        set.in_any_case()
+    } else {
+        set
+    };
+    Ok(if class.inside().starts_with('^') {
+        set.negated()
+    } else {
+        set
+    })
+}
+
+/// Text with C's escapes.
+pub fn unescaped(mut text: &str) -> String {
+    std::iter::from_fn(|| (!text.is_empty()).then(|| take_char(&mut text))).collect()
+}
+
+fn take_char(rest: &mut &str) -> char {
+    let mut chars = rest.chars();
+    let first = chars.next().expect("the caller has seen some text");
+    let after = chars.as_str();
+    let Some(escaped) = chars.next().filter(|_| first == '\\') else {
+        *rest = after;
+        return first;
+    };
+    let (digits, radix, most) = if escaped == 'x' {
+        (chars.as_str(), 16, 2)
+    } else {
+        (after, 8, 3)
+    };
+    let count = digits
+        .chars()
+        .take(most)
+        .take_while(|c| c.is_digit(radix))
+        .count();
+    if let Some(c) = u32::from_str_radix(&digits[..count], radix)
+        .ok()
+        .and_then(char::from_u32)
+    {
+        *rest = &digits[count..];
+        return c;
+    }
+    *rest = chars.as_str();
+    match escaped {
+        'a' => '\x07',
+        'b' => '\x08',
+        'f' => '\x0C',
+        'n' => '\n',
+        'r' => '\r',
+        't' => '\t',
+        'v' => '\x0B',
+        other => other,
+    }
+}

@@ -1,0 +1,134 @@
+//! Turns the grammars of other tools into `.ll1`.
+//!
+//! | Step | Does |
+//! |---|---|
+//! | `antlr`, `yacc` with `flex`, `ebnf` | Each reads its format, by a `.ll1` grammar, into the one `model`. |
+//! | `patterns` | Rewrites the patterns that would mean something else in ll1. |
+//! | `link` | Puts tokens in the place of terminals and wildcards. |
+//! | `write` | Prints the model, with the comments of its sources. |
+//! | `marks` | Compiles that, to learn which rules have to read ahead. |
+//!
+//! A step that changes the language says so through the `Reader`, as a warning and a comment at once.
+
+mod antlr;
+mod comments;
+mod ebnf;
+mod flex;
+mod guess;
+mod link;
+mod marks;
+mod model;
+mod patterns;
+mod reader;
+mod write;
+mod yacc;
+
+use std::collections::HashSet;
+use std::path::Path;
+use std::rc::Rc;
+
+pub use marks::Checked;
+
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
+use crate::base::source::Source;
+use crate::base::sources::Sources;
+use model::{Expr, Grammar, identifier};
+use reader::{Outcome, Reader};
+
+const YACC_EXTENSIONS: [&str; 5] = ["y", "yy", "ypp", "yxx", "yacc"];
+
+#[derive(Clone, Copy)]
+pub enum Format {
+    Antlr,
+    Yacc,
+    Ebnf,
+}
+
+impl Format {
+    pub fn of(path: &Path) -> Option<Self> {
+        match &path.extension()?.to_str()?.to_lowercase()[..] {
+            "g4" => Some(Self::Antlr),
+            "ebnf" => Some(Self::Ebnf),
+            other => YACC_EXTENSIONS.contains(&other).then_some(Self::Yacc),
+        }
+    }
+}
+
+pub struct Request<'a> {
+    pub format: Format,
+    /// The rule to make `pub`.
+    pub start: Option<&'a str>,
+    /// What to call the result in diagnostics.
+    pub output_name: &'a str,
+}
+
+/// Gives the files that were read, which `diagnostics` are about, and unless one is an error the result.
+pub fn import(
+    root: Source,
+    request: &Request<'_>,
+    diagnostics: &mut Diagnostics,
+) -> (Sources, Option<Checked>) {
+    let mut reader = Reader {
+        sources: Sources::new(root.clone()),
+        comments: Default::default(),
+        diagnostics,
+    };
+    let result = match translate(&Rc::new(root), request, &mut reader) {
+        Ok(grammar) => Some(marks::marked(grammar, request.output_name, &reader)),
+        Err(error) => {
+            // No file will have what the warnings speak of.
+            *reader.diagnostics = Diagnostics::default();
+            reader.diagnostics.push(*error);
+            None
+        }
+    };
+    (reader.sources, result)
+}
+
+fn translate(
+    root: &Rc<Source>,
+    request: &Request<'_>,
+    reader: &mut Reader<'_>,
+) -> Outcome<Grammar> {
+    let start = request.start.map(identifier);
+    let mut grammar = match request.format {
+        Format::Antlr => antlr::read(root, reader)?,
+        Format::Yacc => yacc::read(root, reader)?,
+        Format::Ebnf => ebnf::read(root, start.as_deref(), reader)?,
+    };
+    grammar.start = start.unwrap_or(grammar.start);
+    let names = || grammar.rules.iter().map(|rule| &rule.name[..]);
+    if names().all(|name| name != grammar.start) {
+        let error = Diagnostic::error(
+            Code::Undefined,
+            Span::default(),
+            format!("there is no rule `{}`", grammar.start),
+        );
+        let near = nearest(&grammar.start, names()).map(|near| format!("did you mean `{near}`?"));
+        return Err(Box::new(error.help(
+            near.unwrap_or("`--rule` takes a rule of the parser".into()),
+        )));
+    }
+    drop_final_ends(&mut grammar);
+    patterns::rewrite(&mut grammar, reader)?;
+    link::link(&mut grammar, reader);
+    Ok(grammar)
+}
+
+/// An entry point reads to the end of the input anyway.
+fn drop_final_ends(grammar: &mut Grammar) {
+    let used: HashSet<_> = grammar
+        .items()
+        .filter_map(Expr::name)
+        .map(String::from)
+        .collect();
+    let roots = grammar
+        .rules
+        .iter_mut()
+        .filter(|rule| !used.contains(&rule.name));
+    for alternative in roots.flat_map(|rule| &mut rule.alternatives) {
+        if let [before @ .., Expr::End] = alternative.body.items() {
+            alternative.body = Expr::sequence(before.to_vec());
+        }
+    }
+}

@@ -1,0 +1,5 @@
+parser grammar MarkupParts;
+
+tag : '<' NAME attribute* '>' ;
+attribute : NAME '=' value ;
+value : STRING ;

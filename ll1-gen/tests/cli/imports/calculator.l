@@ -1,0 +1,16 @@
+%option noyywrap case-insensitive
+%x COMMENT
+%%
+if              return IF;
+"else"          { return(ELSE); }
+"**"            return POWER;
+[[:digit:]]+    { yylval.number = 1;
+                  return NUMBER; }
+[ \t]           |
+\n              ; /* nothing */
+"/*"            BEGIN(COMMENT);
+<COMMENT>{
+  "*/"          BEGIN(INITIAL);
+  (?s:.)
+}
+.               return yytext[0];
