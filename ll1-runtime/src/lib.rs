@@ -14,6 +14,7 @@
 
 extern crate alloc;
 
+mod completion;
 #[doc(hidden)]
 mod descent;
 mod error;
@@ -29,6 +30,8 @@ mod lines;
 mod machine;
 #[cfg(feature = "miette")]
 mod miette;
+#[doc(hidden)]
+mod prefix;
 mod recovery;
 #[cfg(feature = "render")]
 mod render;
@@ -37,6 +40,7 @@ mod tree;
 #[doc(hidden)]
 mod values;
 
+pub use completion::Completion;
 pub use error::{Error, ErrorKind};
 pub use lines::{LineIndex, Position};
 pub use span::{Span, Spanned};
@@ -66,6 +70,7 @@ pub mod v1 {
     pub use crate::lexer::{Capture, Closer, Dfa, Foreign, Input, Keyword, Keywords, Layout, Mode};
     pub use crate::lexer::{Kind, UNKNOWN, byte_at, has_text, run_in_class, run_until};
     pub use crate::machine::{Halves, Stop, Words};
+    pub use crate::prefix::{Forward, Prefix};
     pub use crate::tree::bindings::{
         Alternative, Match, alternative, child, children, holder, only_child, optional_child,
     };

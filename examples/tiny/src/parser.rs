@@ -76,6 +76,30 @@ pub fn recover_program<'input>(
 
 #[allow(
     non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
+    clippy::allow_attributes, clippy::allow_attributes_without_reason, dead_code, unused_mut,
+    unused_variables, clippy::all, clippy::nursery, clippy::pedantic, clippy::absolute_paths,
+    clippy::decimal_literal_representation, clippy::implicit_return, clippy::min_ident_chars,
+    clippy::shadow_reuse, clippy::shadow_same, clippy::shadow_unrelated,
+    clippy::std_instead_of_alloc, clippy::std_instead_of_core, clippy::question_mark_used,
+)]
+#[cfg_attr(any(), rustfmt::skip)]
+impl<
+    'input,
+> ll1::rt::Forward<
+    0,
+    fn(&'input str) -> ll1::rt::Result<(Vec<Stmt<'input>>, usize), ll1::Error>,
+> for ll1::Rule {
+    const FUNCTION: fn(
+        &'input str,
+    ) -> ll1::rt::Result<(Vec<Stmt<'input>>, usize), ll1::Error> = |input| {
+        let (mut params, text) = ((), input);
+        let input = ll1::LANGUAGE.prefix(0, ll1::rt::Input::Text(text))?;
+        input.finish(parse_program(input.text(text)))
+    };
+}
+
+#[allow(
+    non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
     clippy::allow_attributes, clippy::allow_attributes_without_reason,
     clippy::arbitrary_source_item_ordering, clippy::missing_docs_in_private_items,
     clippy::multiple_inherent_impl, clippy::single_call_fn, clippy::box_collection,
@@ -1683,6 +1707,9 @@ pub mod ll1 {
     /// A node or a leaf of a [`Tree`].
     pub type Node<'tree, 'input> = ::ll1_runtime::Node<'tree, 'input, Rule, Token>;
 
+    /// What can stand at a cursor.
+    pub type Completion = ::ll1_runtime::Completion<Rule, Token>;
+
     /// The rules of the grammar, which are the nodes of a tree.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
     pub enum Rule {
@@ -1843,9 +1870,73 @@ pub mod ll1 {
         }
     }
 
+    impl Token {
+        /// Its text, if it is a literal.
+        #[must_use]
+        pub fn text(self) -> rt::Option<&'static str> {
+            match self {
+                Self::BangEqual => rt::Some("!="),
+                Self::Percent => rt::Some("%"),
+                Self::LeftParen => rt::Some("("),
+                Self::RightParen => rt::Some(")"),
+                Self::Star => rt::Some("*"),
+                Self::Plus => rt::Some("+"),
+                Self::Comma => rt::Some(","),
+                Self::Minus => rt::Some("-"),
+                Self::Slash => rt::Some("/"),
+                Self::Semicolon => rt::Some(";"),
+                Self::Less => rt::Some("<"),
+                Self::LessEqual => rt::Some("<="),
+                Self::Equal => rt::Some("="),
+                Self::EqualEqual => rt::Some("=="),
+                Self::Greater => rt::Some(">"),
+                Self::GreaterEqual => rt::Some(">="),
+                Self::Else => rt::Some("else"),
+                Self::Fn => rt::Some("fn"),
+                Self::If => rt::Some("if"),
+                Self::Let => rt::Some("let"),
+                Self::Print => rt::Some("print"),
+                Self::Return => rt::Some("return"),
+                Self::While => rt::Some("while"),
+                Self::LeftBrace => rt::Some("{"),
+                Self::RightBrace => rt::Some("}"),
+                Self::EndOfInput
+                | Self::InvalidText
+                | Self::SkippedText
+                | Self::Name
+                | Self::Number
+                | Self::Skip
+                | Self::Skip2 => rt::None,
+            }
+        }
+    }
+
     mod failure {
         use super::super::*;
         pub(crate) type Ll1Failure = std::num::ParseIntError; // tiny.ll1:3
+    }
+
+    /// Parses as much of the input as can be `program`, and tells where its last token ends.
+    /// The arguments and `Value` have the types that they have in `parse_program`.
+    ///
+    /// # Errors
+    ///
+    /// The first syntax error, or the first error of an action.
+    pub fn prefix_program<'input, Value, F>(
+        input: &'input str,
+    ) -> rt::Result<(Value, usize), Error>
+    where
+        Rule: rt::Forward<0, F>,
+        F: ::core::ops::FnOnce(&'input str) -> rt::Result<(Value, usize), Error>,
+    {
+        <Rule as rt::Forward<0, F>>::FUNCTION(input)
+    }
+
+    /// What can stand at `offset` in a `program`, in spite of any errors.
+    #[inline]
+    #[must_use]
+    pub fn complete_program(input: &str, offset: usize) -> Completion {
+        LANGUAGE.complete(0, rt::Input::Text(input), offset)
     }
     use self::rt::Some;
     pub(super) struct Rules;

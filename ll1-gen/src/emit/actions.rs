@@ -44,7 +44,7 @@ impl Emitter<'_> {
         sources: &Sources,
         functions: Vec<(diagnostic::Span, TokenStream)>,
     ) -> (TokenStream, TokenStream) {
-        let mut by_line = BTreeMap::<String, TokenStream>::new();
+        let mut by_line = BTreeMap::<(String, usize), TokenStream>::new();
         let mut items = TokenStream::new();
         for (span, function) in functions {
             // A macro of the action's own would have its `$` read as ours.
@@ -54,14 +54,14 @@ impl Emitter<'_> {
                 let LineNumber { file, line } = self.user.line(span);
                 let file_name = names::word(&sources[file].short_name);
                 by_line
-                    .entry(format!("{file_name}_line_{line}"))
+                    .entry((file_name, line))
                     .or_default()
                     .extend(function);
             }
         }
         let mut macros = TokenStream::new();
-        for (name, functions) in by_line {
-            let name = format_ident!("{name}");
+        for ((file_name, line), functions) in by_line {
+            let name = format_ident!("{file_name}_line_{line}");
             macros.extend(quote!(macro_rules! #name { () => { #functions }; }));
             items.extend(quote!(#name!();));
         }

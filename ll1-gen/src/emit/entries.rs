@@ -3,16 +3,32 @@
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
+use super::forward::{Forwarder, Function, Items, foreign_input};
 use super::names::{Public, Scope};
 use super::user::UserCode;
 use super::{Emitter, Target, docs, lints, module};
-use crate::grammar::{Grammar, RuleId};
+use crate::grammar::Grammar;
+
+const ERRORS: &str = "# Errors\n\nThe first syntax error, or the first error of an action.";
 
 /// The bodies of an entry point's functions.
 struct Bodies {
     parse: TokenStream,
     tree: TokenStream,
     recover: TokenStream,
+    prefix: TokenStream,
+    /// For text it stands in `ll1`, and for `extern` tokens in the user's module like the others.
+    complete: TokenStream,
+}
+
+/// An entry point whose functions are being printed.
+struct Entry<'a> {
+    grammar: &'a Grammar,
+    user: &'a UserCode<'a>,
+    index: usize,
+    /// What follows the verb in their names.
+    suffix: &'a Ident,
+    bodies: Bodies,
 }
 
 /// Entry points that do nothing, for a grammar with errors, so that its users raise no further ones.
@@ -24,16 +40,18 @@ pub fn stubs(grammar: &Grammar, target: Target<'_>) -> TokenStream {
         parse: body.clone(),
         tree: body.clone(),
         recover: body.clone(),
+        prefix: body.clone(),
+        complete: body.clone(),
     };
     let paths = grammar.uses.iter().map(|path| user.code(path));
-    let functions = functions(grammar, &names, &user, bodies);
+    let Items { outer, inner } = functions(grammar, &names, &user, bodies);
     let allow = user.allow(lints::MODULE);
     let types = module::types(grammar, &names, &user);
-    quote!(#(#[allow(unused_imports)] use #paths;)* #functions #allow pub mod ll1 { #types })
+    quote!(#(#[allow(unused_imports)] use #paths;)* #outer #allow pub mod ll1 { #types #inner })
 }
 
 impl Emitter<'_> {
-    pub(super) fn entries(&self) -> TokenStream {
+    pub(super) fn entries(&self) -> Items {
         functions(self.grammar, &self.names.public, &self.user, |index| {
             self.bodies(index)
         })
@@ -41,77 +59,107 @@ impl Emitter<'_> {
 
     fn bodies(&self, index: usize) -> Bodies {
         let entry = Literal::usize_unsuffixed(index);
-        let is_extern = self.grammar.extern_type.is_some();
-        let params: Vec<_> = self
-            .user
-            .params()
-            .into_iter()
-            .map(|(name, _)| name)
-            .collect();
+        let params = param_names(self.user.params());
         let input = input_name(self.grammar);
+        let collect = quote!(ll1::rt::Foreign::collect(#input, ll1::Actions::token_kind));
         // These locals are bound all at once, so that none hides a param.
-        let (start, source) = match is_extern {
-            true => (
-                quote! {
-                    let mut params = (#(#params,)*);
-                    let (foreign, tokens) = ll1::rt::Foreign::collect(#input, ll1::Actions::token_kind);
-                },
-                quote!(foreign.input(), ""),
+        let (start, whole, tree, complete) = match self.grammar.extern_type {
+            Some(_) => (
+                quote!(let (mut params, (foreign, tokens)) = ((#(#params,)*), #collect);),
+                quote!(foreign.input()),
+                quote!(let (foreign, _) = #collect; ll1::LANGUAGE.tree(#entry, foreign.input(), "")),
+                quote!(ll1::LANGUAGE.complete(#entry, #collect.0.input(), offset)),
             ),
-            false => (
+            None => (
                 quote!(let (mut params, text) = ((#(#params,)*), #input);),
-                quote!(ll1::rt::Input::Text(text), text),
+                quote!(ll1::rt::Input::Text(text)),
+                quote!(ll1::LANGUAGE.tree(#entry, ll1::rt::Input::Text(#input), #input)),
+                quote!(LANGUAGE.complete(#entry, rt::Input::Text(#input), offset)),
             ),
         };
-        let tokens = is_extern.then(|| quote!(, tokens));
-        let on_stacks = |method: &str| {
-            let method = format_ident!("{method}{}", self.names.public.entries[index]);
-            quote!(ll1::Tables::#method(#source, &mut params #tokens))
-        };
-        let driven = on_stacks("parse");
-        let recover = on_stacks("recover");
-        let parse = match self.descent {
-            None => quote!(#start #driven),
-            Some(descent) => {
-                let call = self.entry_call(descent, index);
-                let input = match is_extern {
-                    true => quote!(foreign.input()),
-                    false => quote!(ll1::rt::Input::Text(text)),
-                };
-                let parser = match self.scanner.is_fused() {
-                    true => quote!(ll1::Parser::fused(text)),
-                    false => quote!(ll1::Parser::stream(&ll1::GRAMMAR, #source)),
-                };
-                let tokens = is_extern.then(|| quote!(let mut tokens = tokens;));
-                let descend = quote! {
-                    #tokens
-                    let mut p = #parser;
-                    match #call {
-                        ll1::rt::Ok(value) if p.expect_end().is_ok() => ll1::rt::Ok(value),
-                        _ => ll1::rt::Err(ll1::LANGUAGE.explain(#entry, #input, p)),
-                    }
-                };
-                match self.plan.drives_values() {
-                    true => quote!(#start if ll1::Rules::NEED_HEAP { #driven } else { #descend }),
-                    false => quote!(#start #descend),
-                }
-            }
-        };
-        let tree = match is_extern {
-            true => quote! {
-                let (foreign, _) = ll1::rt::Foreign::collect(#input, ll1::Actions::token_kind);
-                ll1::LANGUAGE.tree(#entry, foreign.input(), "")
-            },
-            false => quote!(ll1::LANGUAGE.tree(#entry, ll1::rt::Input::Text(#input), #input)),
-        };
+        let parse = self.parse(index, &whole);
+        let recover = self.on_stacks("recover", index, &whole);
+        let prefix = self.prefix(index, &whole);
         let has_views = self.grammar.views.is_some();
         let bind = has_views.then(|| quote!(.with_bindings(ll1::ALTERNATIVES)));
         Bodies {
-            parse,
+            parse: quote!(#start #parse),
             tree: quote!(#tree #bind),
             recover: quote!(#start #recover),
+            prefix: quote!(#start #prefix),
+            complete,
         }
     }
+
+    /// Code that parses an `rt::Input`, or if it is fused the local `text`.
+    fn parse(&self, index: usize, input: &TokenStream) -> TokenStream {
+        let driven = self.on_stacks("parse", index, input);
+        let Some(descent) = self.descent else {
+            return driven;
+        };
+        let entry = Literal::usize_unsuffixed(index);
+        let call = self.entry_call(descent, index);
+        let text = self.text();
+        let parser = match self.scanner.is_fused() {
+            true => quote!(ll1::Parser::fused(text)),
+            false => quote!(ll1::Parser::stream(&ll1::GRAMMAR, #input, #text)),
+        };
+        let is_extern = self.grammar.extern_type.is_some();
+        let tokens = is_extern.then(|| quote!(let mut tokens = tokens;));
+        let descend = quote! {
+            #tokens
+            let mut p = #parser;
+            match #call {
+                ll1::rt::Ok(value) if p.expect_end().is_ok() => ll1::rt::Ok(value),
+                _ => ll1::rt::Err(ll1::LANGUAGE.explain(#entry, #input, p)),
+            }
+        };
+        match self.plan.drives_values() {
+            true => quote!(if ll1::Rules::NEED_HEAP { #driven } else { #descend }),
+            false => descend,
+        }
+    }
+
+    fn on_stacks(&self, verb: &str, index: usize, input: &TokenStream) -> TokenStream {
+        let function = format_ident!("{verb}{}", self.names.public.entries[index]);
+        let text = self.text();
+        let tokens = self.grammar.extern_type.as_ref().map(|_| quote!(, tokens));
+        quote!(ll1::Tables::#function(#input, #text, &mut params #tokens))
+    }
+
+    fn text(&self) -> TokenStream {
+        match self.grammar.extern_type {
+            Some(_) => quote!(""),
+            None => quote!(text),
+        }
+    }
+
+    /// Fused code reads the text up to the end of the prefix. Other code gets its tokens, since with
+    /// layout the end of a text makes more.
+    fn prefix(&self, index: usize, whole: &TokenStream) -> TokenStream {
+        let entry = Literal::usize_unsuffixed(index);
+        // The prefix takes over the input's name, which no constant of the user's can have.
+        let prefix = input_name(self.grammar);
+        let parse = if self.scanner.is_fused() {
+            let function = format_ident!("parse{}", self.names.public.entries[index]);
+            let params = (0..self.grammar.params.len()).map(Literal::usize_unsuffixed);
+            quote!(#function(#prefix.text(text) #(, params.#params)*))
+        } else {
+            let parse = self.parse(index, &quote!(#prefix.input()));
+            match self.descent.is_some() && !self.plan.drives_values() {
+                true => quote!({ #parse }),
+                false => parse,
+            }
+        };
+        quote! {
+            let #prefix = ll1::LANGUAGE.prefix(#entry, #whole)?;
+            #prefix.finish(#parse)
+        }
+    }
+}
+
+fn param_names(params: Vec<(Ident, TokenStream)>) -> Vec<Ident> {
+    params.into_iter().map(|(name, _)| name).collect()
 }
 
 fn input_name(grammar: &Grammar) -> Ident {
@@ -128,40 +176,72 @@ fn functions(
     names: &Public,
     user: &UserCode<'_>,
     bodies: impl Fn(usize) -> Bodies,
-) -> TokenStream {
-    let input_type = user.extern_type().map_or(quote!(&'input str), |ty| {
-        quote! {
-            impl ::core::iter::IntoIterator<
-                Item = (ll1::rt::Result<#ty, impl ::core::marker::Sized>, ::core::ops::Range<usize>)
-            >
+) -> Items {
+    let mut own = TokenStream::new();
+    let mut forwarder = Forwarder::new(grammar, user);
+    for (index, suffix) in names.entries.iter().enumerate() {
+        let entry = Entry {
+            grammar,
+            user,
+            index,
+            suffix,
+            bodies: bodies(index),
+        };
+        own.extend(entry.in_users_module());
+        forwarder.add(&entry.prefix());
+        match grammar.extern_type {
+            Some(_) => forwarder.add(&entry.complete_tokens()),
+            None => forwarder.items.inner.extend(entry.complete_text()),
         }
-    });
-    let input = input_name(grammar);
-    let generics = &user.generics;
-    let allow = user.allow(lints::ENTRY);
-    let (params, types): (Vec<_>, Vec<_>) = user.params().into_iter().unzip();
-    let recovers = grammar.recovers();
-    let entry = |(index, &id): (usize, &RuleId)| {
-        let rule = &grammar.rules[id];
+    }
+    let Items { outer, inner } = forwarder.items;
+    own.extend(outer);
+    Items { outer: own, inner }
+}
+
+impl Entry<'_> {
+    fn name(&self, verb: &str) -> Ident {
+        format_ident!("{verb}{}", self.suffix)
+    }
+
+    fn rule_name(&self) -> &str {
+        &self.grammar.rules[self.grammar.entries[self.index]].name
+    }
+
+    fn output(&self) -> &TokenStream {
+        let rule = &self.grammar.rules[self.grammar.entries[self.index]];
+        self.user.ty(rule.output)
+    }
+
+    fn in_users_module(&self) -> TokenStream {
+        let Self { grammar, user, .. } = self;
         let Bodies {
             parse,
             tree,
             recover,
-        } = bodies(index);
-        let [parse_x, tree_x, recover_x] = ["parse", "tree", "recover"]
-            .map(|verb| format_ident!("{verb}{}", names.entries[index]));
-        let name = &rule.name;
-        let output = user.ty(rule.output);
-        let docs = |ours: String| docs::of_entry(&grammar.owner(id).docs, &ours);
-        let errors = "# Errors\n\nThe first syntax error, or the first error of an action.";
-        let parse_docs = docs(format!("Parses the whole input as `{name}`.\n\n{errors}"));
+            ..
+        } = &self.bodies;
+        let input_type = match user.extern_type() {
+            Some(token) => foreign_input(&token),
+            None => quote!(&'input str),
+        };
+        let input = input_name(grammar);
+        let generics = &user.generics;
+        let allow = user.allow(lints::ENTRY);
+        let (params, types): (Vec<_>, Vec<_>) = user.params().into_iter().unzip();
+        let [parse_x, tree_x, recover_x] = ["parse", "tree", "recover"].map(|verb| self.name(verb));
+        let name = self.rule_name();
+        let output = self.output();
+        let written = &grammar.owner(grammar.entries[self.index]).docs;
+        let docs = |ours: String| docs::of_entry(written, &ours);
+        let parse_docs = docs(format!("Parses the whole input as `{name}`.\n\n{ERRORS}"));
         let tree_docs = docs(format!(
             "The lossless tree of the input as `{name}`, with its errors. No action runs."
         ));
         let recover_docs = docs(format!(
             "Every error of the input as `{name}`, and the value that can be saved."
         ));
-        let recover = recovers.then(|| {
+        let recover = grammar.recovers().then(|| {
             quote! {
                 #recover_docs #allow #[must_use]
                 pub fn #recover_x #generics(#input: #input_type #(, #params: #types)*)
@@ -178,6 +258,57 @@ fn functions(
 
             #recover
         }
-    };
-    grammar.entries.iter().enumerate().map(entry).collect()
+    }
+
+    fn prefix(&self) -> Function {
+        let docs = format!(
+            "Parses as much of the input as can be `{}`, and tells where its last token ends.\n\
+             The arguments and `Value` have the types that they have in `{}`.\n\n{ERRORS}",
+            self.rule_name(),
+            self.name("parse"),
+        );
+        let types = self.grammar.params.iter().map(|(_, ty)| ty.tokens.clone());
+        let params = param_names(self.user.params()).into_iter().zip(types);
+        let output = self.output();
+        Function {
+            docs: docs::of_entry(&[], &docs),
+            name: self.name("prefix"),
+            input: input_name(self.grammar),
+            params: params.collect(),
+            output: quote!(ll1::rt::Result<(#output, usize), ll1::Error>),
+            generic_output: quote!(rt::Result<(Value, usize), Error>),
+            has_value: true,
+            body: self.bodies.prefix.clone(),
+        }
+    }
+
+    fn complete_docs(&self) -> TokenStream {
+        let name = self.rule_name();
+        let docs = format!("What can stand at `offset` in a `{name}`, in spite of any errors.");
+        docs::of_entry(&[], &docs)
+    }
+
+    fn complete_text(&self) -> TokenStream {
+        let docs = self.complete_docs();
+        let name = self.name("complete");
+        let input = input_name(self.grammar);
+        let body = &self.bodies.complete;
+        quote! {
+            #docs #[inline] #[must_use]
+            pub fn #name(#input: &str, offset: usize) -> Completion { #body }
+        }
+    }
+
+    fn complete_tokens(&self) -> Function {
+        Function {
+            docs: self.complete_docs(),
+            name: self.name("complete"),
+            input: input_name(self.grammar),
+            params: vec![(format_ident!("offset"), quote!(usize))],
+            output: quote!(ll1::Completion),
+            generic_output: quote!(Completion),
+            has_value: false,
+            body: self.bodies.complete.clone(),
+        }
+    }
 }

@@ -8,7 +8,7 @@ use quote::{format_ident, quote};
 use crate::grammar::Grammar;
 use crate::syntax::rust;
 
-/// The lifetimes, and the same as a declaration: `<'input: 'a, 'a>`.
+/// The lifetimes, and the same as a declaration: `'input: 'a, 'a`.
 pub fn of(grammar: &Grammar) -> (Vec<TokenStream>, TokenStream) {
     let params = grammar.params.iter().map(|(_, ty)| ty);
     let written = params.chain(&grammar.extern_type).map(|ty| &ty.tokens);
@@ -31,7 +31,7 @@ pub fn of(grammar: &Grammar) -> (Vec<TokenStream>, TokenStream) {
     };
     let declared = names.iter().map(declare);
     let all = names.iter().map(|name| lifetime(name)).collect();
-    (all, quote!(<#(#declared),*>))
+    (all, quote!(#(#declared),*))
 }
 
 /// `&'a T<'b>` implies that `'b` outlives `'a`, which has to be said where that type is in no signature.

@@ -42,6 +42,8 @@ pub const ENTRY: &[&str] = &[
     "clippy::impl_trait_in_params",
 ];
 
+pub const FORWARD: &[&str] = &[SIGNATURES, OWN, "clippy::question_mark_used"];
+
 /// The user's own code is in here, and every other lint should reach it.
 pub const ACTIONS: &[&str] = &[
     SIGNATURES,

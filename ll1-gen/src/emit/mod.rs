@@ -9,6 +9,7 @@ mod descent;
 mod docs;
 mod entries;
 mod file;
+mod forward;
 mod lifetimes;
 mod lints;
 mod module;
@@ -30,6 +31,7 @@ use crate::lexer::Lexer;
 use crate::plan::descent::Descent;
 use crate::plan::scanner::Scanner;
 use crate::plan::{Generated, Plan};
+use forward::Items;
 use names::Names;
 use user::UserCode;
 
@@ -77,14 +79,14 @@ impl<'a> Emitter<'a> {
     /// The output of a macro.
     pub fn items(&self) -> TokenStream {
         let uses = self.user.uses();
-        let entries = self.entries();
+        let Items { outer, inner } = self.entries();
         let actions = self.actions();
         let descent = self.descent.map(|descent| self.descent(descent));
         let (rules, enums) = descent.unwrap_or_default();
         let has_stacks = self.plan.drives_values() || self.grammar.recovers();
         let stacks = has_stacks.then(|| self.stacks());
-        let module = self.module(&enums);
-        quote!(#uses #entries #actions #rules #stacks #module)
+        let module = self.module(&enums, &inner);
+        quote!(#uses #outer #actions #rules #stacks #module)
     }
 
     /// The text of a [`Target::File`].

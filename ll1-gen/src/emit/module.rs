@@ -11,8 +11,8 @@ use super::{Emitter, docs, lints, views};
 use crate::grammar::{Grammar, TokenId};
 
 impl Emitter<'_> {
-    /// `enums` are the sizes of the `OneOf` types that loops need.
-    pub(super) fn module(&self, enums: &BTreeSet<usize>) -> TokenStream {
+    /// `enums` are the sizes of the `OneOf` types that loops need, and `entries` the public functions.
+    pub(super) fn module(&self, enums: &BTreeSet<usize>, entries: &TokenStream) -> TokenStream {
         let allow = self.user.allow(lints::MODULE);
         let types = types(self.grammar, &self.names.public, &self.user);
         let tables = self.tables();
@@ -40,6 +40,7 @@ impl Emitter<'_> {
             #allow
             pub mod ll1 {
                 #types
+                #entries
 
                 use self::rt::Some;
 
@@ -97,6 +98,7 @@ pub fn types(grammar: &Grammar, names: &Public, user: &UserCode<'_>) -> TokenStr
         &names.tokens,
         tokens,
     );
+    let text = token_text(grammar, names);
     let ast = views::module(grammar, names);
     quote! {
         pub use ::ll1_runtime::{ErrorKind, Span, Spanned, WalkEvent};
@@ -112,12 +114,36 @@ pub fn types(grammar: &Grammar, names: &Public, user: &UserCode<'_>) -> TokenStr
         #[doc = " A node or a leaf of a [`Tree`]."]
         pub type Node<'tree, 'input> = ::ll1_runtime::Node<'tree, 'input, Rule, Token>;
 
+        #[doc = " What can stand at a cursor."]
+        pub type Completion = ::ll1_runtime::Completion<Rule, Token>;
+
         #rule
         #token
+        #text
         #ast
 
         mod failure {
             #failure
+        }
+    }
+}
+
+fn token_text(grammar: &Grammar, names: &Public) -> TokenStream {
+    let arms = grammar.tokens.entries().filter_map(|(id, token)| {
+        let variant = &names.tokens[id];
+        let text = token.literal()?;
+        Some(quote!(Self::#variant => rt::Some(#text),))
+    });
+    let others = grammar.tokens.entries();
+    let others = others.filter(|(_, token)| token.literal().is_none());
+    let others = others.map(|(id, _)| &names.tokens[id]);
+    quote! {
+        impl Token {
+            #[doc = " Its text, if it is a literal."]
+            #[must_use]
+            pub fn text(self) -> rt::Option<&'static str> {
+                match self { #(#arms)* #(Self::#others)|* => rt::None }
+            }
         }
     }
 }

@@ -20,7 +20,9 @@ pub struct UserCode<'a> {
     types: IdVec<TypeId, TokenStream>,
     /// `'input`, and the other lifetimes that types name.
     pub lifetimes: Vec<TokenStream>,
-    /// The same as a declaration: `<'input: 'a, 'a>`.
+    /// The same as a declaration: `'input: 'a, 'a`.
+    pub declared_lifetimes: TokenStream,
+    /// That in angle brackets.
     pub generics: TokenStream,
 }
 
@@ -29,7 +31,7 @@ impl<'a> UserCode<'a> {
         let (Target::File(sources) | Target::Macro(sources, _) | Target::MacroOfFile(sources, _)) =
             target;
         let line_ends = |text: &str| text.match_indices('\n').map(|(at, _)| at).collect();
-        let (lifetimes, generics) = lifetimes::of(grammar);
+        let (lifetimes, declared_lifetimes) = lifetimes::of(grammar);
         let mut user = Self {
             grammar,
             target,
@@ -40,7 +42,8 @@ impl<'a> UserCode<'a> {
                 .collect(),
             types: IdVec::default(),
             lifetimes,
-            generics,
+            generics: quote!(<#declared_lifetimes>),
+            declared_lifetimes,
         };
         user.types = grammar.types.all.map(|ty| user.tokens(&ty.tokens));
         user

@@ -19,6 +19,8 @@ macro_rules! by_each_route {
     };
 }
 
+mod completion;
 mod damage;
 mod navigation;
+mod prefix;
 mod typed;

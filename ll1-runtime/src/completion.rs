@@ -1,0 +1,228 @@
+//! `complete_x`: what can stand at a cursor.
+//!
+//! The lexer says what is being typed there. It is the lexeme that holds a letter at the cursor, and
+//! where the text has none, one is put in:
+//!
+//! | Text | Is read as | The letter is in | So |
+//! |---|---|---|---|
+//! | `x = wh▏` | the same | the name `wh` | that is to be replaced |
+//! | `x = (▏` | `x = (a` | a token of its own | nothing is |
+//! | `// x ▏` | `// x a` | a comment | nothing can stand here |
+//! | `if x:⏎␣␣▏` | `if x:⏎␣␣a` | a token after `INDENT` | a statement can |
+//!
+//! A probe then takes the tokens before that lexeme, and is asked what it expects.
+
+use alloc::{format, vec::Vec};
+
+use crate::Span;
+use crate::grammar::Grammar;
+use crate::language::Language;
+use crate::lexer::{END, Input, Lexeme, Lexer, Status};
+use crate::machine::{Probe, Sink};
+use crate::recovery::Recovery;
+
+/// What can stand at a cursor. A parser's `ll1::Completion` is this type, with its `Rule` for `R` and
+/// its `Token` for `T`.
+///
+/// ```
+/// mod script {
+///     ll1_macro::grammar! {
+///         skip " ";
+///         token NAME = r"[a-z]+";
+///         pub script = ("print" NAME ";" | "pause" ";" | "stop" ";")*;
+///     }
+/// }
+/// let text = "print; pr";
+/// let completion = script::ll1::complete_script(text, text.len());
+/// let typed = &text[completion.span()];
+/// let keywords = completion.tokens().iter().filter_map(|token| token.text());
+/// assert!(keywords.filter(|keyword| keyword.starts_with(typed)).eq(["print"]));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Completion<R, T> {
+    tokens: Vec<T>,
+    rules: Vec<R>,
+    span: Span,
+}
+
+impl<R, T> Completion<R, T> {
+    /// The tokens that can come where [`Self::span`] starts, whatever has been typed of one. In a comment
+    /// there are none.
+    pub fn tokens(&self) -> &[T] {
+        &self.tokens
+    }
+
+    /// All of the word or string that is being typed, which a completion replaces. If there is none, it
+    /// is empty and at the cursor.
+    pub fn span(&self) -> Span {
+        self.span
+    }
+}
+
+impl<R: Copy, T: Copy> Language<'_, R, T> {
+    /// `offset` may be any number. One inside a character stands for its start.
+    pub fn complete(&self, entry: usize, input: Input<'_>, offset: usize) -> Completion<R, T> {
+        let mut cursor = offset.min(input.len());
+        let text = match input {
+            Input::Text(text) => text,
+            Input::Tokens(tokens) => {
+                let ends_word = |token: &Lexeme| token.end == cursor && self.may_be_word(token);
+                let letter = cursor - usize::from(tokens.iter().any(ends_word));
+                return self.complete_at(entry, input, cursor, letter);
+            }
+        };
+        while !text.is_char_boundary(cursor) {
+            cursor -= 1;
+        }
+        let (before, after) = text.split_at(cursor);
+        if is_in_word(before, after) {
+            return self.complete_at(entry, input, cursor, cursor - 1);
+        }
+        let typed = format!("{before}a{after}");
+        let mut completion = self.complete_at(entry, Input::Text(&typed), cursor, cursor);
+        completion.span.end -= usize::from(!completion.span.is_empty());
+        completion
+    }
+
+    /// `letter` is the offset of a byte beside the cursor, in the lexeme that is being typed.
+    fn complete_at(
+        &self,
+        entry: usize,
+        input: Input<'_>,
+        cursor: usize,
+        letter: usize,
+    ) -> Completion<R, T> {
+        let grammar = self.grammar;
+        let (probe, typed) = read_up_to(grammar, entry, input, letter)
+            .unwrap_or_else(|| recover_up_to(grammar, entry, input, letter));
+        let mut completion = Completion {
+            tokens: Vec::new(),
+            rules: Vec::new(),
+            span: Span::from(cursor..cursor),
+        };
+        let meant = match typed.status {
+            Status::Unterminated(kind) => kind,
+            _ => typed.kind,
+        };
+        if !grammar.token(meant).skip {
+            let expected = probe.share().expected();
+            let kinds = expected.iter().map(|next| usize::from(next.kind));
+            completion.tokens = kinds.map(|kind| self.tokens[kind]).collect();
+            if typed.start < cursor {
+                completion.span = typed.span();
+            }
+        }
+        completion
+    }
+
+    /// For the user's own tokens, whose text is unknown.
+    fn may_be_word(&self, token: &Lexeme) -> bool {
+        let literal = self.grammar.token(token.kind).literal;
+        !token.span().is_empty() && literal.is_none_or(|text| text.ends_with(is_word_character))
+    }
+}
+
+fn is_word_character(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
+/// Whether a cursor between these is in a word or at its end. At the end of a number it is not.
+fn is_in_word(before: &str, after: &str) -> bool {
+    let word = &before[before.trim_end_matches(is_word_character).len()..];
+    let is_whole_number =
+        word.starts_with(char::is_numeric) && !after.starts_with(is_word_character);
+    !word.is_empty() && !is_whole_number
+}
+
+fn reaches_past(lexeme: &Lexeme, offset: usize) -> bool {
+    lexeme.end > offset || lexeme.kind == END
+}
+
+/// The probe before the lexeme that holds an offset, and that lexeme. `None` after an error.
+fn read_up_to<'g>(
+    grammar: &'g Grammar<'g>,
+    entry: usize,
+    input: Input<'_>,
+    offset: usize,
+) -> Option<(Probe<'g>, Lexeme)> {
+    let mut lexer = Lexer::new(grammar, input);
+    let mut probe = Probe::new(grammar, entry);
+    loop {
+        let lexeme = lexer.next();
+        if reaches_past(&lexeme, offset) {
+            return Some((probe, lexeme));
+        } else if !grammar.token(lexeme.kind).skip {
+            probe.feed(lexeme.kind).ok()?;
+        }
+    }
+}
+
+/// The same with the repairs of the errors before that lexeme.
+///
+/// Those of later errors do not count, though they may start before it: in `1 2; let ▏`, recovery may
+/// well drop the unfinished `let`. So from the last earlier error on, tokens are taken as they were typed.
+fn recover_up_to<'g>(
+    grammar: &'g Grammar<'g>,
+    entry: usize,
+    input: Input<'_>,
+    offset: usize,
+) -> (Probe<'g>, Lexeme) {
+    let mut record = Record::default();
+    let problems = Recovery::plan(grammar, entry, input).replay(&mut record);
+    let Record { repaired, mut real } = record;
+    // Skipped text may have come ahead of held tokens.
+    real.sort_by_key(|lexeme| (lexeme.start, lexeme.end));
+    let before = real.partition_point(|lexeme| !reaches_past(lexeme, offset));
+    let typed = real.get(before).copied();
+    let typed = typed.unwrap_or(Lexeme::new(END, input.len(), input.len()));
+
+    let errors = problems.iter().map(|problem| problem.span.start);
+    let last_error = errors.take_while(|&start| start < typed.start).last();
+    // The repaired tokens count up to the first real one that shows that error to be mended.
+    let mut trusted = 0;
+    let mut resume = 0;
+    for (index, token) in repaired.iter().enumerate() {
+        if reaches_past(token, offset) || last_error.is_none_or(|error| error < resume) {
+            break;
+        } else if token.status == Status::Sound && !token.span().is_empty() {
+            trusted = index + 1;
+            resume = token.end;
+        }
+    }
+    let as_typed = real[..before]
+        .iter()
+        .filter(|lexeme| lexeme.start >= resume);
+    // An empty token that was skipped is the dedent of a block that the parser never entered.
+    let is_orphan = |lexeme: &Lexeme| lexeme.status == Status::Skipped && lexeme.span().is_empty();
+    let as_typed = as_typed.filter(|lexeme| !grammar.token(lexeme.kind).skip && !is_orphan(lexeme));
+
+    let mut probe = Probe::new(grammar, entry);
+    for token in repaired[..trusted].iter().chain(as_typed) {
+        if probe.share().feed(token.kind).is_ok() {
+            probe.feed(token.kind).expect("a copy took this token");
+        }
+    }
+    (probe, typed)
+}
+
+/// The lexemes of a recovered parse.
+#[derive(Default)]
+struct Record {
+    /// The tokens that the parser took.
+    repaired: Vec<Lexeme>,
+    /// All that is in the input, taken or not.
+    real: Vec<Lexeme>,
+}
+
+impl Sink for Record {
+    fn token(&mut self, token: Lexeme, _keep: bool) {
+        self.repaired.push(token);
+        if token.status == Status::Sound {
+            self.real.push(token);
+        }
+    }
+
+    fn trivia(&mut self, text: Lexeme) {
+        self.real.push(text);
+    }
+}
