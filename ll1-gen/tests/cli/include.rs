@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::{Value, json};
 
-use crate::support::{Grammar, assert_fails, items, ll1};
+use crate::support::{Folder, Grammar, assert_fails, items, ll1};
 
 fn with_files(root: &str, files: &[(&str, &str)]) -> Grammar {
     let grammar = ll1(root);
@@ -119,4 +119,34 @@ fn a_chain_of_files_ends_at_a_limit() {
         grammar.folder.write(&format!("{at}.ll1"), text);
     }
     assert_eq!(places(&grammar), json!([["limit", "498.ll1", 1]]));
+}
+
+/// The test runs itself as the build script, since only then can it read what is printed for Cargo.
+#[test]
+fn cargo_is_told_of_each_included_file() {
+    if let Some(folder) = std::env::var_os("LL1_BUILD_IN") {
+        let grammar = std::path::Path::new(&folder).join("g.ll1");
+        ll1_gen::Builder::new(grammar)
+            .out_dir(folder)
+            .try_build()
+            .unwrap();
+        return;
+    }
+    let folder = Folder::new();
+    let files = [
+        folder.write("g.ll1", "include \"a.ll1\";"),
+        folder.write("a.ll1", "include \"b.ll1\"; pub a = b;"),
+        folder.write("b.ll1", "b = \"b\";"),
+    ];
+    let script = std::process::Command::new(std::env::current_exe().unwrap())
+        .args(["cargo_is_told_of_each_included_file", "--nocapture"])
+        .env("LL1_BUILD_IN", &folder.0)
+        .output();
+    let printed = String::from_utf8(script.unwrap().stdout).unwrap();
+    for file in files {
+        let line = format!("cargo:rerun-if-changed={file}\n");
+        assert!(printed.contains(&line), "{printed}");
+    }
+    let parser = fs::read_to_string(folder.path("g.rs")).unwrap();
+    assert!(parser.contains("fn parse_a"));
 }

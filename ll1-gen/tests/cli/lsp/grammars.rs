@@ -261,3 +261,29 @@ fn formatting_is_that_of_fmt() {
     client.open("g.ll1", "a=(;");
     assert_eq!(client.about("g.ll1", "formatting", json!({})), Value::Null);
 }
+
+#[test]
+fn each_request_has_an_answer_in_half_typed_text() {
+    let whole = r##"#![strict] use a::{b}; param p: &'a [u8; 2]; extern T<'a> { #[label("é")] N: u8 = T::N(n); }
+        #[recover(f(1))] pub a<T,>: Vec<T> = #[left(1)] (x, y):@a<T> ** "," /*😀*/ { "}" } | ;
+        layout A B C except "(" .. ")"; token S = r#"a"# .. "b";"##;
+    let mut client = Client::start(&[], &[]);
+    let methods = "hover completion references rename documentSymbol foldingRange formatting semanticTokens/full";
+    for (at, typed) in whole.char_indices().step_by(3) {
+        let (before, after) = (&whole[..at], &whole[at + typed.len_utf8()..]);
+        for text in [before.to_owned(), [before, after].concat()] {
+            client.open("g.ll1", &text);
+            let mut params = self::at(&text, &format!("{before}^"));
+            params["newName"] = "fresh".into();
+            for method in methods.split(' ') {
+                client.about("g.ll1", method, params.clone());
+            }
+        }
+    }
+    assert!(
+        client
+            .inbox
+            .iter()
+            .all(|it| it["method"] != "window/showMessage")
+    );
+}
