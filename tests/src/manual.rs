@@ -8,3 +8,6 @@ struct Grammars;
 
 #[doc = include_str!("../../docs/errors.md")]
 struct Errors;
+
+#[doc = include_str!("../../docs/trees.md")]
+struct Trees;
