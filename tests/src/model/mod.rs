@@ -91,6 +91,10 @@ impl Item {
 
 impl Display for Grammar {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        // A debug build then checks that each node of each tree matches the pattern of its alternative.
+        if self.rules.len().is_multiple_of(2) {
+            f.write_str("#![ast] ")?;
+        }
         f.write_str("skip \" \";")?;
         self.tokens().iter().try_for_each(|token| {
             write!(f, " token {} = \"{token}\";", token.to_ascii_uppercase())
