@@ -1,7 +1,7 @@
 //! The tables that describe one grammar. Generated code holds them in a `static`.
 
 use crate::descent::Depth;
-use crate::lexer::{Closer, Kind, Layout, Mode};
+use crate::lexer::{Capture, Closer, Guard, Kind, Layout, Mode};
 use crate::machine::{Halves, Words};
 
 pub struct Grammar<'t> {
@@ -10,6 +10,8 @@ pub struct Grammar<'t> {
     pub rules: &'t [&'t str],
     pub labels: &'t [Label<'t>],
     pub modes: &'t [Mode<'t>],
+    /// What the guard states of all DFAs ask.
+    pub guards: &'t [Guard<'t>],
     pub layout: Option<Layout<'t>>,
     /// The generated scanner: a faster way to the same token as `modes` gives, or `UNKNOWN`.
     pub scan: Option<ScanFn>,
@@ -40,6 +42,10 @@ pub struct TokenInfo<'t> {
     pub pop: bool,
     pub push: Option<u16>,
     pub closer: Option<&'t Closer<'t>>,
+    /// Its alternatives, if its closer or the mode that it pushes has `$1`.
+    pub captures: &'t [Capture<'t>],
+    /// A contextual token's own bit in a set of them, else 0.
+    pub contextual: u64,
     /// The value stack that its value goes on.
     pub stack: u16,
 }
@@ -65,6 +71,7 @@ impl Grammar<'_> {
         rules: &[],
         labels: &[],
         modes: &[],
+        guards: &[],
         layout: None,
         scan: None,
         max_depth: 0,
@@ -104,6 +111,8 @@ impl<'t> TokenInfo<'t> {
         pop: false,
         push: None,
         closer: None,
+        captures: &[],
+        contextual: 0,
         stack: 0,
     };
 

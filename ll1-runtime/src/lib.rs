@@ -67,7 +67,9 @@ pub mod v1 {
     };
     pub use crate::grammar::{Grammar, Label, Signature, TokenInfo};
     pub use crate::language::Language;
-    pub use crate::lexer::{Capture, Closer, Dfa, Foreign, Input, Keyword, Keywords, Layout, Mode};
+    pub use crate::lexer::{
+        Capture, Closer, Dfa, Foreign, Guard, Input, Keyword, Keywords, Layout, Mode,
+    };
     pub use crate::lexer::{Kind, UNKNOWN, byte_at, has_text, run_in_class, run_until};
     pub use crate::machine::{Halves, Stop, Words};
     pub use crate::prefix::{Forward, Prefix};
@@ -89,7 +91,7 @@ pub mod v1 {
 #[doc(hidden)]
 pub mod encoding {
     pub use crate::descent::MAX_HELD;
-    pub use crate::lexer::{BLANK, END, INVALID, NOT_ACCEPTING};
+    pub use crate::lexer::{ASKS, BLANK, END, INVALID, MAX_CONTEXTUAL, NOT_ACCEPTING};
     pub use crate::machine::{Op, Probe};
     pub use crate::tree::{MAX_KINDS, Sexp, write_sexp};
 
@@ -107,9 +109,21 @@ pub mod encoding {
         grammar: &'a Grammar<'a>,
         input: Input<'a>,
     ) -> impl Iterator<Item = (Kind, Span)> {
+        tokens_in(grammar, input, |_, _| true)
+    }
+
+    /// The same, where `allows` tells whether a contextual token can come after so many tokens.
+    pub fn tokens_in<'a>(
+        grammar: &'a Grammar<'a>,
+        input: Input<'a>,
+        mut allows: impl FnMut(usize, Kind) -> bool,
+    ) -> impl Iterator<Item = (Kind, Span)> {
         let mut lexer = crate::lexer::Lexer::new(grammar, input);
-        core::iter::successors(Some(lexer.next_token()), move |last| {
-            (last.kind != END).then(|| lexer.next_token())
+        let mut next = move |count| lexer.next_token_in(&mut |kind| allows(count, kind), drop);
+        let mut count = 0;
+        core::iter::successors(Some(next(0)), move |last| {
+            count += 1;
+            (last.kind != END).then(|| next(count))
         })
         .map(|lexeme| (lexeme.kind, lexeme.span()))
     }

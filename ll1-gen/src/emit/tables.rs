@@ -43,6 +43,7 @@ impl Emitter<'_> {
                 .map(|sentence| Literal::byte_string(sentence));
             quote!(signatures: &[#(#signatures),*], stand_ins: &[#(rt::Halves::new(#stand_ins)),*],)
         });
+        let guards = (!self.lexer.guards.is_empty()).then(|| quote!(guards: scan::GUARDS,));
         let max_depth = Literal::u32_unsuffixed(grammar.max_depth);
         let [cells, code, value_code] = [&machine.cells, &machine.code, &machine.value_code]
             .map(|bytes| Literal::byte_string(bytes));
@@ -62,6 +63,7 @@ impl Emitter<'_> {
                 rules: &[#(#rules),*],
                 labels: &[#(#labels),*],
                 modes: scan::MODES,
+                #guards
                 #layout
                 scan: scan::SCAN,
                 max_depth: #max_depth,
@@ -88,6 +90,10 @@ impl Emitter<'_> {
         let closer = self.lexer.closers[id]
             .as_ref()
             .map(|_| self.closer_name(id));
+        let captures = (!self.lexer.captures[id].is_empty()).then(|| self.captures_name(id));
+        let contextual = token
+            .contextual
+            .map(|bit| Literal::u64_unsuffixed(1 << bit));
         let stack = Some(token.ty).filter(|&ty| ty != TypeId::UNIT && ty != TypeId::TEXT);
         let fields = [
             token
@@ -106,6 +112,8 @@ impl Emitter<'_> {
                 .map(Literal::usize_unsuffixed)
                 .map(|mode| quote!(push: Some(#mode),)),
             closer.map(|closer| quote!(closer: Some(&scan::#closer),)),
+            captures.map(|captures| quote!(captures: scan::#captures,)),
+            contextual.map(|bit| quote!(contextual: #bit,)),
             stack
                 .map(|ty| self.stack_number(ty))
                 .map(|stack| quote!(stack: #stack,)),

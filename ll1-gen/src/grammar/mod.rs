@@ -9,6 +9,8 @@ mod tokens;
 mod values;
 pub mod views;
 
+use std::collections::BTreeMap;
+
 pub use token_set::TokenSet;
 pub use tokens::{Closer, ExternToken, Layout, Pattern, Token, TokenId};
 pub use values::{Action, Reduction, ReductionId, Shape, TypeId, Types, UserAction};
@@ -16,7 +18,7 @@ pub use values::{Action, Reduction, ReductionId, Shape, TypeId, Types, UserActio
 use crate::base::diagnostic::Span;
 use crate::base::graph::Graph;
 use crate::base::ids::{IdVec, id};
-use crate::syntax::ast::{Name, Notation};
+use crate::syntax::ast::{self, Name, Notation};
 use crate::syntax::rust::Rust;
 
 id!(RuleId);
@@ -51,6 +53,8 @@ pub struct Grammar {
     pub params: Vec<(Name, Rust)>,
 
     pub tokens: IdVec<TokenId, Token>,
+    /// What the names in patterns stand for.
+    pub patterns: BTreeMap<String, ast::Pattern>,
     /// The names of the lexer's modes. The first is `main`.
     pub modes: Vec<String>,
     pub layout: Option<Layout>,

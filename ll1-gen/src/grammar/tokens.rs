@@ -3,7 +3,7 @@ use ll1_runtime::encoding;
 use super::TypeId;
 use crate::base::diagnostic::Span;
 use crate::base::ids::id;
-use crate::syntax::ast::Str;
+use crate::syntax::ast;
 use crate::syntax::rust::Rust;
 
 id! {
@@ -32,6 +32,10 @@ pub struct Token {
     pub pattern: Pattern,
     pub closer: Option<Closer>,
     pub is_skip: bool,
+    /// If it matches only where the parser can take it, its number among such tokens, from 0 to 63.
+    pub contextual: Option<u32>,
+    /// Whether it is a literal that `token "…";` declares.
+    pub is_declared_literal: bool,
     /// The token that this soft keyword also serves as.
     pub serves_as: Option<TokenId>,
     /// Indices of the modes that have it.
@@ -48,7 +52,8 @@ pub struct Token {
 #[derive(Clone)]
 pub enum Pattern {
     Literal(String),
-    Regex(Str),
+    /// Any other. Its names are among [`Grammar::patterns`](super::Grammar::patterns).
+    Composed(ast::Pattern),
     /// The runtime or the user's lexer makes it.
     None,
 }
@@ -56,7 +61,7 @@ pub enum Pattern {
 /// The end of `opener .. closer`.
 #[derive(Clone)]
 pub struct Closer {
-    pub text: Str,
+    pub pattern: ast::Pattern,
     pub is_nested: bool,
 }
 

@@ -1,15 +1,22 @@
 //! The lexer as the runtime's types, for running it without generating code.
 
+use std::convert::Infallible;
+
 use ll1_runtime::v1 as rt;
 
-use super::{Closer, Dfa, Keywords, Lexer, Tables};
+use super::{Closer, Dfa, End, Guard, Keywords, Lexer, Tables};
+use crate::base::ids::IdVec;
+use crate::grammar::TokenId;
+
+pub struct Borrowed<'a> {
+    pub modes: &'a [rt::Mode<'a>],
+    pub guards: &'a [rt::Guard<'a>],
+    pub closers: &'a IdVec<TokenId, Option<rt::Closer<'a>>>,
+    pub captures: &'a IdVec<TokenId, Vec<rt::Capture<'a>>>,
+}
 
 impl Lexer {
-    /// Lends the runtime's modes, and its closers by token.
-    pub fn with_runtime<R>(
-        &self,
-        f: impl FnOnce(&[rt::Mode<'_>], &[Option<rt::Closer<'_>>]) -> R,
-    ) -> R {
+    pub fn with_runtime<R>(&self, f: impl FnOnce(Borrowed<'_>) -> R) -> R {
         let tables: Vec<_> = self.modes.iter().map(|mode| mode.dfa.tables()).collect();
         let words: Vec<_> = self
             .modes
@@ -27,16 +34,53 @@ impl Lexer {
                 keywords,
             })
             .collect();
-        let stored: Vec<_> = self
-            .closers
-            .iter()
-            .map(|closer| closer.as_ref().map(StoredCloser::new))
-            .collect();
-        let closers: Vec<_> = stored
-            .iter()
-            .map(|closer| closer.as_ref().map(StoredCloser::borrow))
-            .collect();
-        f(&modes, &closers)
+
+        let guards: Vec<_> = self.guards.iter().map(Guard::tables).collect();
+        let guards: Vec<_> = guards.iter().map(Guard::borrow).collect();
+        let closers = self.closers.iter().map(Option::as_ref);
+        let closers: Vec<_> = closers.map(|it| it.map(StoredCloser::new)).collect();
+        let closers = closers.iter().map(Option::as_ref);
+        let captures = self.captures.map(|captures| {
+            let tables = captures.iter().map(|it| it.each_ref().map(Dfa::tables));
+            tables.collect::<Vec<_>>()
+        });
+        let captures = captures.iter().map(|it| it.iter().map(capture).collect());
+        f(Borrowed {
+            modes: &modes,
+            guards: &guards,
+            closers: &closers.map(|it| it.map(StoredCloser::borrow)).collect(),
+            captures: &captures.collect(),
+        })
+    }
+}
+
+fn capture([before, group, after]: &[Tables; 3]) -> rt::Capture<'_> {
+    rt::Capture {
+        before: before.borrow(),
+        group: group.borrow(),
+        after: after.borrow(),
+    }
+}
+
+impl Guard {
+    fn tables(&self) -> Guard<Tables> {
+        let Ok(guard) = self.try_map(|dfa| Ok::<_, Infallible>(dfa.tables()));
+        guard
+    }
+}
+
+impl Guard<Tables> {
+    fn borrow(&self) -> rt::Guard<'_> {
+        match *self {
+            Self::Follows(ref tables) => rt::Guard::Follows(tables.borrow()),
+            Self::Allowed(token) => rt::Guard::Allowed(token.kind()),
+            Self::CopyStarts { site, ignores_case } => rt::Guard::CopyStarts {
+                site,
+                fold_case: ignores_case,
+            },
+            Self::CopyGoesOn { site } => rt::Guard::CopyGoesOn { site },
+            Self::CopyEnds { site } => rt::Guard::CopyEnds { site },
+        }
     }
 }
 
@@ -49,6 +93,7 @@ impl Tables {
             range_classes: rt::Halves::new(&self.range_classes),
             edges: rt::Halves::new(&self.edges),
             tokens: rt::Halves::new(&self.tokens),
+            reads_capture: self.reads_capture,
         }
     }
 }
@@ -76,39 +121,28 @@ impl Keywords {
 struct StoredCloser<'a> {
     closer: &'a Closer,
     parts: Vec<&'a str>,
-    capture: Option<[Tables; 3]>,
+    pattern: Option<Tables>,
 }
 
 impl<'a> StoredCloser<'a> {
     fn new(closer: &'a Closer) -> Self {
-        let capture = closer
-            .capture
-            .as_ref()
-            .map(|pieces| pieces.each_ref().map(Dfa::tables));
+        let (parts, pattern) = match &closer.end {
+            End::Text(parts) => (parts.iter().map(String::as_str).collect(), None),
+            End::Pattern(dfa) => (Vec::new(), Some(dfa.tables())),
+        };
         Self {
             closer,
-            parts: closer.parts.iter().map(String::as_str).collect(),
-            capture,
+            parts,
+            pattern,
         }
     }
 
     fn borrow(&self) -> rt::Closer<'_> {
-        let pieces = self
-            .capture
-            .as_ref()
-            .map(|pieces| pieces.each_ref().map(Tables::borrow));
-        let capture = pieces.map(|[before, group, after]| rt::Capture {
-            before,
-            group,
-            after,
-        });
-        let nested = self.closer.is_nested;
-        let fold_case = self.closer.ignores_case;
         rt::Closer {
             parts: &self.parts,
-            capture,
-            nested,
-            fold_case,
+            pattern: self.pattern.as_ref().map(Tables::borrow),
+            nested: self.closer.is_nested,
+            fold_case: self.closer.ignores_case,
             ..rt::Closer::EMPTY
         }
     }

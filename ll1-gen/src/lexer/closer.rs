@@ -1,87 +1,95 @@
-//! The ends of `opener .. closer` tokens.
+//! The ends of `opener .. closer` tokens, and the groups that `$1` stands for.
 
-use regex_syntax::hir::{Hir, HirKind};
-
-use super::budget::Budget;
-use super::pattern::{Body, Fault, Pattern};
-use super::{Dfa, Losses};
-use crate::base::diagnostic::{Code, Diagnostic};
+use super::Dfa;
+use super::guards::Workshop;
+use super::pattern::{Fault, Pattern, Reader, refuse};
+use super::regex::Regex;
+use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::grammar::Grammar;
 
 pub struct Closer {
-    /// Its text, split at each `$1`.
-    pub parts: Vec<String>,
-    /// With `$1`: the opener before its group, the group, and the opener after it.
-    pub capture: Option<[Dfa; 3]>,
+    pub end: End,
     pub is_nested: bool,
     pub ignores_case: bool,
+    /// Where it reads `$1`, if it does.
+    pub(super) capture_use: Option<Span>,
 }
+
+pub enum End {
+    /// A plain string, split at each `$1`. Vectors find it faster than a DFA would.
+    Text(Vec<String>),
+    /// Matches from the end of the opener to that of the first closer.
+    Pattern(Dfa),
+}
+
+/// One alternative of a token's pattern: before its group, the group, and after it.
+pub type Capture = [Dfa; 3];
 
 impl Closer {
     pub(super) fn of(
         grammar: &Grammar,
-        opener: &Pattern<'_>,
-        budget: &mut Budget,
+        opener: &Pattern,
+        workshop: &mut Workshop,
     ) -> Result<Option<Self>, Fault> {
-        let token = &grammar.tokens[opener.token];
-        let Some(closer) = &token.closer else {
+        let Some(closer) = &grammar.tokens[opener.token].closer else {
             return Ok(None);
         };
-        let refuse =
-            |message, help| Diagnostic::error(Code::Pattern, closer.text.span, message).help(help);
-        if closer.text.is_raw {
-            let help =
-                "write a plain string; in it, `$1` stands for the text of the opener's group";
-            return Err(refuse("a closer cannot be a regular expression", help).into());
-        } else if closer.text.value.is_empty() {
-            return Err(
-                refuse("this closer is empty", "write the text that ends the token").into(),
-            );
+        let span = closer.pattern.span;
+        if closer.pattern.literal() == Some("") {
+            let help = "write the text that ends the token";
+            return refuse(span, "this closer is empty", help);
         }
-
-        let parts: Vec<String> = closer.text.value.split("$1").map(str::to_owned).collect();
-        let mut capture = None;
-        if parts.len() > 1 {
-            let help = "give the opener one group, outside any `|` or repetition, and write others as `(?:…)`";
-            let pieces = around_group(&opener.body).ok_or_else(|| {
-                refuse(
-                    "`$1` needs an opener with exactly one group that always takes part",
-                    help,
-                )
-            })?;
-            let [before, group, after] = pieces.map(|piece| {
-                let piece = Pattern {
-                    token: opener.token,
-                    is_opener: false,
-                    body: Body::Regex(piece),
-                };
-                Dfa::new(&[&piece], &mut Losses::new(), budget).map_err(Fault::TooLarge)
-            });
-            capture = Some([before?, group?, after?]);
-        }
-        let ignores_case = grammar.ignores_case;
+        let regex =
+            Reader::new(grammar, opener.token, &mut workshop.budget).closer(&closer.pattern)?;
         Ok(Some(Self {
-            parts,
-            capture,
+            capture_use: regex.reads_capture().then_some(span),
+            end: match closer.pattern.literal() {
+                Some(text) => End::Text(text.split("$1").map(str::to_owned).collect()),
+                None => End::Pattern(workshop.dfa_of(opener.token, regex.after_any(None))?),
+            },
             is_nested: closer.is_nested,
-            ignores_case,
+            ignores_case: grammar.ignores_case,
         }))
     }
 }
 
-fn around_group(opener: &Body<'_>) -> Option<[Hir; 3]> {
-    let Body::Regex(hir) = opener else {
-        return None;
+/// Finds the group of a token, for the `$1` at `reader`.
+pub(super) fn captures(
+    grammar: &Grammar,
+    pattern: &Pattern,
+    reader: Span,
+    workshop: &mut Workshop,
+) -> Result<Vec<Capture>, Fault> {
+    let Some(splits) = pattern.regex.splits() else {
+        let token = &grammar.tokens[pattern.token];
+        let message = format!(
+            "`$1` needs `{}` to have exactly one group that always takes part",
+            token.name
+        );
+        let help = "give each of its alternatives one group, outside any repetition, and write others as `(?:…)`";
+        let error = Diagnostic::error(Code::Pattern, reader, message);
+        return Err(error
+            .also(token.span, "the text comes from this token")
+            .help(help)
+            .into());
     };
-    let items = if let HirKind::Concat(items) = hir.kind() {
-        items
-    } else {
-        std::slice::from_ref(hir)
+    let mut dfa_of = |piece: &[&Regex]| {
+        let items = piece.iter().copied().cloned().collect();
+        workshop.dfa_of(pattern.token, Regex::Sequence(items))
     };
-    let group = items
+    let captures = splits
         .iter()
-        .position(|item| matches!(item.kind(), HirKind::Capture(_)))?;
-    let pieces = [&items[..group], &items[group..=group], &items[group + 1..]];
-    (hir.properties().explicit_captures_len() == 1)
-        .then(|| pieces.map(|piece| Hir::concat(piece.to_vec())))
+        .map(|[before, group, after]| Ok([dfa_of(before)?, dfa_of(group)?, dfa_of(after)?]));
+    captures.collect()
+}
+
+/// A token's own pattern can have `$1` only where some token has pushed its mode.
+pub(super) fn check_capture_use(grammar: &Grammar, pattern: &Pattern) -> Result<(), Fault> {
+    let token = &grammar.tokens[pattern.token];
+    if pattern.regex.reads_capture() && token.modes.contains(&0) {
+        let message = format!("`{}` has `$1`, but is in the mode `main`", token.name);
+        let help = r"`$1` stands in a closer, or in a token of a pushed mode; for a dollar sign, write `\$`";
+        return refuse(token.span, &message, help);
+    }
+    Ok(())
 }

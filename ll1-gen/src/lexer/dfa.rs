@@ -1,7 +1,8 @@
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use super::alphabet::Alphabet;
-use super::budget::{Budget, TooLarge};
+use super::budget::TooLarge;
+use super::guards::{GuardId, Workshop};
 use super::minimise::minimise;
 use super::pattern::Pattern;
 use super::{Losses, subsets};
@@ -19,23 +20,27 @@ impl StateId {
 pub struct Dfa {
     pub alphabet: Alphabet,
     pub states: IdVec<StateId, State>,
+    /// Whether what it matches depends on the text of `$1`.
+    pub reads_capture: bool,
 }
 
 #[derive(Default)]
 pub struct State {
     pub token: Option<TokenId>,
-    /// From a class of characters, sorted by it.
+    /// What a guard state asks. It has no token.
+    pub guard: Option<GuardId>,
+    /// From a class of characters, sorted by it. In a guard state, from 0 for "no" and 1 for "yes".
     pub edges: Vec<(usize, StateId)>,
 }
 
 impl Dfa {
     /// Of two `patterns` that match the same text, the earlier wins.
     pub(super) fn new(
-        patterns: &[&Pattern<'_>],
+        patterns: &[&Pattern],
         losses: &mut Losses,
-        budget: &mut Budget,
+        workshop: &mut Workshop,
     ) -> Result<Self, TooLarge> {
-        let mut dfa = subsets::determinise(patterns, losses, budget)?;
+        let mut dfa = subsets::determinise(patterns, losses, workshop)?;
         let nearest = dfa.nearest_tokens();
         dfa.states
             .iter_mut()
@@ -52,6 +57,22 @@ impl Dfa {
             .binary_search_by_key(&class, |&(class, _)| class)
             .ok()
             .map(|index| edges[index].1)
+    }
+
+    /// The states without a guard that some answers lead to from this one.
+    pub fn past_guards(&self, from: StateId) -> Vec<StateId> {
+        if self.states[from].guard.is_none() {
+            return vec![from];
+        }
+        let mut seen = BTreeSet::from([from]);
+        let mut stack = vec![from];
+        while let Some(state) = stack.pop() {
+            let State { guard, edges, .. } = &self.states[state];
+            let targets = edges.iter().map(|&(_, to)| to);
+            stack.extend(targets.filter(|&to| guard.is_some() && seen.insert(to)));
+        }
+        let reads = |&state: &StateId| self.states[state].guard.is_none();
+        seen.into_iter().filter(reads).collect()
     }
 
     pub fn successors(&self) -> Graph<StateId> {

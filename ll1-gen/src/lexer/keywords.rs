@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use ll1_runtime::v1 as rt;
 
-use super::pattern::{Body, Pattern};
+use super::pattern::Pattern;
 use super::{Dfa, Losses, StateId};
 use crate::grammar::{Grammar, TokenId, TokenSet};
 
@@ -37,13 +37,14 @@ impl Keywords {
     /// `others` is the DFA of the `patterns` that are no plain literals.
     pub(super) fn among(
         grammar: &Grammar,
-        patterns: &[&Pattern<'_>],
+        patterns: &[&Pattern],
         others: &Dfa,
         losses: &mut Losses,
     ) -> Self {
-        let can_host = |pattern: &Pattern<'_>| {
-            let is_endless = matches!(&pattern.body, Body::Regex(hir) if hir.properties().maximum_len().is_none());
-            is_endless && !pattern.is_opener && !grammar.tokens[pattern.token].is_skip
+        let can_host = |pattern: &Pattern| {
+            pattern.regex.is_endless()
+                && !pattern.is_opener
+                && !grammar.tokens[pattern.token].is_skip
         };
         let candidates: TokenSet = patterns
             .iter()
@@ -98,10 +99,13 @@ impl Keywords {
     }
 }
 
-/// The tokens that the spellings of `text` are, unless one of them is none.
+/// The tokens that the spellings of `text` are, unless one of them is none or meets a guard.
 fn tokens_of(dfa: &Dfa, text: &str, folds_case: bool) -> Option<TokenSet> {
     let mut states = vec![StateId::START];
     for c in text.chars() {
+        if states.iter().any(|&from| dfa.states[from].guard.is_some()) {
+            return None;
+        }
         let classes = [
             c,
             if folds_case {

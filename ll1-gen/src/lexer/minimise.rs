@@ -23,6 +23,7 @@ pub fn minimise(states: &IdVec<StateId, State>) -> IdVec<StateId, State> {
         });
         minimal.push(State {
             token: states[state].token,
+            guard: states[state].guard,
             edges: edges.collect(),
         });
     }
@@ -37,7 +38,7 @@ fn refine(states: &[State]) -> Partition {
             .iter()
             .for_each(|&(class, to)| incoming[to.index()].push((class, from)));
     }
-    let mut partition = Partition::by_token(states);
+    let mut partition = Partition::by_label(states);
     // A split appends its smaller half, so the blocks from here on are exactly the splitters still to use.
     let mut splitter = 0;
     while let Some(block) = partition.blocks.get(splitter) {
@@ -72,14 +73,15 @@ struct Block {
 }
 
 impl Partition {
-    fn by_token(states: &[State]) -> Self {
+    fn by_label(states: &[State]) -> Self {
         let mut order: Vec<_> = (0..states.len()).collect();
-        order.sort_by_key(|&state| states[state].token);
+        let label = |state: usize| (states[state].token, states[state].guard);
+        order.sort_by_key(|&state| label(state));
         let mut places = vec![0; order.len()];
         let mut block_of = vec![0; order.len()];
         let mut blocks = Vec::new();
         let mut start = 0;
-        for members in order.chunk_by(|&a, &b| states[a].token == states[b].token) {
+        for members in order.chunk_by(|&a, &b| label(a) == label(b)) {
             for (place, &state) in (start..).zip(members) {
                 (places[state], block_of[state]) = (place, blocks.len());
             }

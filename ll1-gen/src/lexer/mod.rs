@@ -7,10 +7,15 @@ mod borrowed;
 mod budget;
 mod closer;
 mod dfa;
+mod guards;
 mod keywords;
 mod minimise;
+#[cfg(test)]
+pub mod naive;
 mod nfa;
 mod pattern;
+mod raw;
+mod regex;
 mod subsets;
 mod tables;
 #[cfg(test)]
@@ -18,20 +23,27 @@ pub mod tests;
 
 use std::collections::{BTreeMap, HashSet};
 
-pub use closer::Closer;
+pub use closer::{Capture, Closer, End};
 pub use dfa::{Dfa, StateId};
+pub use guards::{Guard, GuardId};
 pub use keywords::Keywords;
+#[cfg(any(test, feature = "cli"))]
+pub use regex::Regex;
 pub use tables::Tables;
 
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::ids::IdVec;
 use crate::grammar::{Grammar, TokenId, TokenSet};
-use budget::{Budget, TooLarge};
-use pattern::Pattern;
+use budget::TooLarge;
+use guards::Workshop;
+use pattern::{Fault, Pattern};
 
 pub struct Lexer {
     pub modes: Vec<Mode>,
     pub closers: IdVec<TokenId, Option<Closer>>,
+    /// For the tokens whose group a `$1` stands for.
+    pub captures: IdVec<TokenId, Vec<Capture>>,
+    pub guards: IdVec<GuardId, Guard>,
 }
 
 pub struct Mode {
@@ -50,54 +62,93 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
     })
 }
 
-fn try_build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Result<Option<Lexer>, TooLarge> {
-    let mut budget = Budget::default();
-    let mut patterns = Vec::new();
-    let mut is_sound = true;
-    let mut closers = grammar.tokens.map(|_| None);
-    for token in grammar.tokens.ids() {
-        let checked = Pattern::of(grammar, token, &mut budget).and_then(|pattern| {
-            let Some(pattern) = pattern else {
-                return Ok(());
-            };
-            closers[token] = Closer::of(grammar, &pattern, &mut budget)?;
-            patterns.push(pattern);
-            Ok(())
-        });
-        match checked {
-            Ok(()) => {}
-            Err(pattern::Fault::TooLarge(excess)) => return Err(excess),
-            Err(pattern::Fault::Refused(error)) => {
-                diagnostics.push(*error);
-                is_sound = false;
-            }
-        }
-    }
-    if !is_sound {
-        return Ok(None);
-    }
+/// What a token's pattern and its closer mean, as far as they are sound.
+#[cfg(any(test, feature = "cli"))]
+pub fn regexes(grammar: &Grammar, token: TokenId) -> (Option<Regex>, Option<Regex>) {
+    let budget = &mut budget::Budget::default();
+    let pattern = Pattern::of(grammar, token, budget).ok().flatten();
+    let mut reader = pattern::Reader::new(grammar, token, budget);
+    let closer = grammar.tokens[token].closer.as_ref();
+    (
+        pattern.map(|pattern| pattern.regex),
+        closer.and_then(|closer| reader.closer(&closer.pattern).ok()),
+    )
+}
 
+/// Reports the faults of patterns, so that one run finds them all.
+struct Faults<'a> {
+    diagnostics: &'a mut Diagnostics,
+    has_any: bool,
+}
+
+impl Faults<'_> {
+    fn check<T: Default>(&mut self, result: Result<T, Fault>) -> Result<T, TooLarge> {
+        match result {
+            Ok(value) => return Ok(value),
+            Err(Fault::TooLarge(excess)) => return Err(excess),
+            Err(Fault::Refused(error)) => self.diagnostics.push(*error),
+            Err(Fault::Reported) => {}
+        }
+        self.has_any = true;
+        Ok(T::default())
+    }
+}
+
+fn try_build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Result<Option<Lexer>, TooLarge> {
+    let mut workshop = Workshop::default();
+    let mut faults = Faults {
+        diagnostics,
+        has_any: false,
+    };
+    let mut patterns = Vec::new();
+    for token in grammar.tokens.ids() {
+        patterns.extend(faults.check(Pattern::of(grammar, token, &mut workshop.budget))?);
+    }
     patterns.sort_by_key(|pattern| {
         (
             !pattern.is_opener,
-            pattern.literal().is_none(),
+            !pattern.is_contextual,
+            !pattern.is_literal,
             grammar.tokens[pattern.token].span,
         )
     });
     let mut by_mode = vec![Vec::new(); grammar.modes.len()];
+    let mut capture_uses = vec![None; grammar.modes.len()];
     for pattern in &patterns {
-        grammar.tokens[pattern.token]
-            .modes
-            .iter()
-            .for_each(|&mode| by_mode[mode].push(pattern));
+        faults.check(closer::check_capture_use(grammar, pattern))?;
+        let token = &grammar.tokens[pattern.token];
+        let capture_use = pattern.regex.reads_capture().then_some(token.span);
+        for &mode in &token.modes {
+            by_mode[mode].push(pattern);
+            capture_uses[mode] = capture_uses[mode].or(capture_use.filter(|_| mode != 0));
+        }
     }
+
+    let mut closers = grammar.tokens.map(|_| None);
+    let mut captures = grammar.tokens.map(|_| Vec::new());
+    for pattern in &patterns {
+        let closer = faults.check(Closer::of(grammar, pattern, &mut workshop))?;
+        let in_closer = closer.as_ref().and_then(|closer| closer.capture_use);
+        let pushed = grammar.tokens[pattern.token].push;
+        if let Some(reader) = in_closer.or(pushed.and_then(|mode| capture_uses[mode])) {
+            let found = closer::captures(grammar, pattern, reader, &mut workshop);
+            captures[pattern.token] = faults.check(found)?;
+        }
+        closers[pattern.token] = closer;
+    }
+    if faults.has_any {
+        return Ok(None);
+    }
+
     let mut losses = Losses::new();
     let modes = by_mode
         .into_iter()
-        .map(|patterns| Mode::new(grammar, patterns, &mut losses, &mut budget));
+        .map(|patterns| Mode::new(grammar, patterns, &mut losses, &mut workshop));
     let lexer = Lexer {
         modes: modes.collect::<Result<_, _>>()?,
         closers,
+        captures,
+        guards: workshop.finish()?,
     };
     if grammar.extern_type.is_none() {
         warn_of_shadows(grammar, &lexer, &losses, diagnostics);
@@ -109,19 +160,19 @@ impl Mode {
     /// Of two `patterns` that match the same text, the earlier wins.
     fn new(
         grammar: &Grammar,
-        mut patterns: Vec<&Pattern<'_>>,
+        mut patterns: Vec<&Pattern>,
         losses: &mut Losses,
-        budget: &mut Budget,
+        workshop: &mut Workshop,
     ) -> Result<Self, TooLarge> {
         let others: Vec<_> = patterns
             .iter()
             .copied()
-            .filter(|pattern| pattern.plain_literal().is_none())
+            .filter(|pattern| pattern.key().is_none())
             .collect();
         let keywords = Keywords::among(
             grammar,
             &patterns,
-            &Dfa::new(&others, &mut Losses::new(), budget)?,
+            &Dfa::new(&others, &mut Losses::new(), workshop)?,
             losses,
         );
         let looked_up: HashSet<_> = keywords
@@ -135,7 +186,7 @@ impl Mode {
                 .is_none_or(|key| !looked_up.contains(key.as_str()))
         });
         Ok(Self {
-            dfa: Dfa::new(&patterns, losses, budget)?,
+            dfa: Dfa::new(&patterns, losses, workshop)?,
             keywords,
         })
     }

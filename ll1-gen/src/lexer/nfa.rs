@@ -1,13 +1,20 @@
 //! Thompson's construction, from the end of each pattern to its start so that no edge needs patching.
+//!
+//! Where a match has to remember something, the pattern's nodes are copied, and the copy that it is in
+//! does the remembering: whether it has met a lazy repetition, and whether it has read a character yet.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
-use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Repetition};
+use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
 use super::alphabet::Chars;
-use super::budget::{Budget, Limit, TooLarge};
-use super::pattern::{Body, Pattern};
+use super::budget::{Limit, TooLarge};
+use super::guards::{Guard, GuardId, Workshop};
+use super::pattern::Pattern;
+use super::regex::Regex;
 use crate::base::limits;
+use crate::grammar::TokenId;
 
 /// Its states are plain indices: the subset construction handles little else, and mostly runs unoptimised.
 #[derive(Default)]
@@ -15,23 +22,52 @@ pub struct Nfa {
     pub nodes: Vec<Node>,
     /// The index of each node's pattern. It never decreases.
     pub owners: Vec<usize>,
+    /// Whether each node is only for matches that go through a lazy repetition.
+    pub is_lazy: Vec<bool>,
     pub starts: Vec<usize>,
     /// The distinct sets of characters that nodes read.
     pub sets: Vec<Chars>,
     set_indices: HashMap<Chars, usize>,
+    /// How many `$1` there are.
+    sites: u16,
 }
 
+#[derive(Clone)]
 pub enum Node {
-    Read { set: usize, next: usize },
+    Read {
+        set: usize,
+        next: usize,
+    },
     Fork(Vec<usize>),
+    /// Goes on if the guard gives this answer.
+    Ask {
+        guard: GuardId,
+        answer: bool,
+        next: usize,
+    },
     Accept,
+    /// The way into a lazy repetition.
+    Lazy(usize),
+    /// `$1`, until its pattern is complete.
+    Captured {
+        ignores_case: bool,
+        next: usize,
+    },
 }
+
+const DEAD: Node = Node::Fork(Vec::new());
 
 impl Nfa {
-    pub fn new(patterns: &[&Pattern<'_>], budget: &mut Budget) -> Result<Self, TooLarge> {
+    pub fn new(patterns: &[&Pattern], workshop: &mut Workshop) -> Result<Self, TooLarge> {
         let mut nfa = Self::default();
         for (index, pattern) in patterns.iter().enumerate() {
-            let start = nfa.pattern(&pattern.body, budget);
+            let builder = Builder {
+                first: nfa.nodes.len(),
+                nfa: &mut nfa,
+                workshop,
+                token: pattern.token,
+            };
+            let start = builder.pattern(pattern);
             nfa.owners.resize(nfa.nodes.len(), index);
             nfa.starts.push(start.map_err(|limit| {
                 limit.blame(patterns[commonest(nfa.owners.iter().copied())].token)
@@ -39,108 +75,222 @@ impl Nfa {
         }
         Ok(nfa)
     }
+}
 
-    fn pattern(&mut self, body: &Body<'_>, budget: &mut Budget) -> Result<usize, Limit> {
-        let accept = self.push(Node::Accept)?;
-        match body {
-            Body::Literal { text, ignores_case } => self.text(text, *ignores_case, accept, budget),
-            Body::Regex(hir) => self.regex(hir, accept, budget),
+/// Adds one pattern.
+struct Builder<'a> {
+    nfa: &'a mut Nfa,
+    workshop: &'a mut Workshop,
+    token: TokenId,
+    /// The pattern's first node.
+    first: usize,
+}
+
+impl Builder<'_> {
+    fn pattern(mut self, pattern: &Pattern) -> Result<usize, Limit> {
+        // Asking the parser last is cheapest, since the text is seldom there. But a token without
+        // a greatest length asks first, or it could read on and on for nothing.
+        let asks_first = pattern.is_contextual && pattern.regex.is_endless();
+        let mut end = self.push(Node::Accept)?;
+        if pattern.is_contextual && !asks_first {
+            end = self.ask(Guard::Allowed(self.token), true, end)?;
         }
+        let mut start = self.regex(&pattern.regex, end)?;
+        let is_lazy = |node: &Node| matches!(node, Node::Lazy(_));
+        if self.nfa.nodes[self.own()].iter().any(is_lazy) {
+            start = self.part_lazy_matches(start)?;
+        }
+        if asks_first {
+            start = self.ask_after_first_character(start)?;
+        }
+        self.own().try_for_each(|node| self.spell_capture(node))?;
+        Ok(start)
     }
 
-    /// The node that matches `hir` and goes on to `next`.
-    fn regex(&mut self, hir: &Hir, next: usize, budget: &mut Budget) -> Result<usize, Limit> {
-        budget.spend(1)?;
-        match hir.kind() {
-            HirKind::Empty | HirKind::Look(_) => Ok(next),
-            HirKind::Literal(literal) => {
-                self.text(&String::from_utf8_lossy(&literal.0), false, next, budget)
+    /// Only a match that goes through a lazy repetition ends early, so in `"//" r".*" | "/*" r".*?" "*/"`
+    /// the first alternative still takes all that it can. The nodes so far serve after such a repetition,
+    /// one copy before it, and another the matches that never meet one.
+    fn part_lazy_matches(&mut self, start: usize) -> Result<usize, Limit> {
+        let original = self.own();
+        let before = self.copy(original.clone(), |node| match node {
+            Node::Lazy(_) => Some(node.clone()),
+            Node::Accept => Some(DEAD),
+            _ => None,
+        })?;
+        let never = self.copy(original.clone(), |node| {
+            matches!(node, Node::Lazy(_)).then_some(DEAD)
+        })?;
+        self.nfa.is_lazy[original.start..original.start + never].fill(true);
+        self.push(Node::Fork(vec![start + before, start + never]))
+    }
+
+    /// Before the first character, every token of the mode would have to wait for the answer.
+    fn ask_after_first_character(&mut self, start: usize) -> Result<usize, Limit> {
+        let original = self.own();
+        let offset = self.copy(original.clone(), |node| {
+            matches!(node, Node::Accept).then_some(DEAD)
+        })?;
+        for node in original {
+            let mut copy = self.nfa.nodes[node].clone();
+            if let Node::Read { next, .. } | Node::Captured { next, .. } = &mut copy {
+                *next = self.ask(Guard::Allowed(self.token), true, *next)?;
+                self.nfa.is_lazy[*next] = self.nfa.is_lazy[node];
+                self.nfa.nodes[node + offset] = copy;
             }
-            HirKind::Class(Class::Unicode(class)) => self.read(ranges(class), next, budget),
-            HirKind::Class(Class::Bytes(class)) => self.read(
-                class
-                    .iter()
-                    .map(|range| (range.start().into(), range.end().into()))
-                    .collect(),
-                next,
-                budget,
-            ),
-            HirKind::Capture(group) => self.regex(&group.sub, next, budget),
-            HirKind::Concat(parts) => parts
+        }
+        Ok(start + offset)
+    }
+
+    /// `$1` takes any characters, for as long as the guards say that a copy of the captured text lasts.
+    fn spell_capture(&mut self, node: usize) -> Result<(), Limit> {
+        let Node::Captured { ignores_case, next } = self.nfa.nodes[node] else {
+            return Ok(());
+        };
+        let site = self.nfa.sites;
+        self.nfa.sites += 1;
+        let inside = self.push(DEAD)?;
+        let any = self.read(vec![('\0', char::MAX)], inside)?;
+        let goes_on = self.ask(Guard::CopyGoesOn { site }, true, any)?;
+        let ends = self.ask(Guard::CopyEnds { site }, true, next)?;
+        let starts = self.ask(Guard::CopyStarts { site, ignores_case }, true, inside)?;
+        self.nfa.nodes[inside] = Node::Fork(vec![goes_on, ends]);
+        self.nfa.nodes[node] = Node::Fork(vec![starts]);
+        let is_lazy = self.nfa.is_lazy[node];
+        self.nfa.is_lazy[inside..].fill(is_lazy);
+        Ok(())
+    }
+
+    /// Copies nodes that lead only to each other, except where `replace` gives one. Returns how far on
+    /// the copies are.
+    fn copy(
+        &mut self,
+        nodes: Range<usize>,
+        replace: impl Fn(&Node) -> Option<Node>,
+    ) -> Result<usize, Limit> {
+        let offset = self.nfa.nodes.len() - nodes.start;
+        for index in nodes {
+            let node = &self.nfa.nodes[index];
+            let copy = self.push(replace(node).unwrap_or_else(|| node.moved(offset)))?;
+            self.nfa.is_lazy[copy] = self.nfa.is_lazy[index];
+        }
+        Ok(offset)
+    }
+
+    fn own(&self) -> Range<usize> {
+        self.first..self.nfa.nodes.len()
+    }
+
+    /// The node that matches `regex` and goes on to `next`.
+    fn regex(&mut self, regex: &Regex, next: usize) -> Result<usize, Limit> {
+        self.workshop.budget.spend(1)?;
+        match regex {
+            Regex::Text { text, ignores_case } => text.chars().try_rfold(next, |next, c| {
+                let chars = if *ignores_case {
+                    cases(c)
+                } else {
+                    vec![(c, c)]
+                };
+                self.read(chars, next)
+            }),
+            Regex::Chars(chars) => self.read(chars.clone(), next),
+            Regex::Group { item, .. } => self.regex(item, next),
+            Regex::Sequence(items) => items
                 .iter()
-                .try_rfold(next, |next, part| self.regex(part, next, budget)),
-            HirKind::Alternation(choices) => {
-                let starts = choices
-                    .iter()
-                    .map(|choice| self.regex(choice, next, budget))
-                    .collect::<Result<_, _>>()?;
-                self.push(Node::Fork(starts))
+                .try_rfold(next, |next, item| self.regex(item, next)),
+            Regex::Choice(items) => {
+                let starts = items.iter().map(|item| self.regex(item, next));
+                let fork = Node::Fork(starts.collect::<Result<_, _>>()?);
+                self.push(fork)
             }
-            HirKind::Repetition(repetition) => self.repetition(repetition, next, budget),
+            Regex::Repeat {
+                item,
+                min,
+                max,
+                is_lazy,
+            } => {
+                let start = self.repetition(item, *min, *max, next)?;
+                match is_lazy {
+                    true => self.push(Node::Lazy(start)),
+                    false => Ok(start),
+                }
+            }
+            &Regex::Captured { ignores_case } => self.push(Node::Captured { ignores_case, next }),
+            Regex::Condition { item, is_negated } => {
+                self.workshop.budget.spend(item.size())?;
+                self.ask(Guard::Follows(Regex::clone(item)), !is_negated, next)
+            }
         }
     }
 
     fn repetition(
         &mut self,
-        repetition: &Repetition,
+        item: &Regex,
+        min: u32,
+        max: Option<u32>,
         next: usize,
-        budget: &mut Budget,
     ) -> Result<usize, Limit> {
-        let Repetition { min, max, sub, .. } = repetition;
         let (rest, copies) = match max {
             Some(max) => {
-                let optional = (*min..*max).try_fold(next, |rest, _| {
-                    let once_more = self.regex(sub, rest, budget)?;
+                let optional = (min..max).try_fold(next, |rest, _| {
+                    let once_more = self.regex(item, rest)?;
                     self.push(Node::Fork(vec![once_more, next]))
                 });
-                (optional?, *min)
+                (optional?, min)
             }
             None => {
-                let fork = self.push(Node::Fork(Vec::new()))?;
-                let body = self.regex(sub, fork, budget)?;
-                self.nodes[fork] = Node::Fork(vec![body, next]);
-                if *min == 0 {
-                    (fork, 0)
-                } else {
-                    (body, min - 1)
-                }
+                let fork = self.push(DEAD)?;
+                let body = self.regex(item, fork)?;
+                self.nfa.nodes[fork] = Node::Fork(vec![body, next]);
+                if min == 0 { (fork, 0) } else { (body, min - 1) }
             }
         };
-        (0..copies).try_fold(rest, |rest, _| self.regex(sub, rest, budget))
+        (0..copies).try_fold(rest, |rest, _| self.regex(item, rest))
     }
 
-    fn text(
-        &mut self,
-        text: &str,
-        ignores_case: bool,
-        next: usize,
-        budget: &mut Budget,
-    ) -> Result<usize, Limit> {
-        text.chars().try_rfold(next, |next, c| {
-            self.read(
-                if ignores_case { cases(c) } else { vec![(c, c)] },
-                next,
-                budget,
-            )
-        })
-    }
-
-    fn read(&mut self, chars: Chars, next: usize, budget: &mut Budget) -> Result<usize, Limit> {
-        budget.spend(chars.len())?;
-        let set = *self.set_indices.entry(chars).or_insert_with_key(|chars| {
-            self.sets.push(chars.clone());
-            self.sets.len() - 1
+    fn read(&mut self, chars: Chars, next: usize) -> Result<usize, Limit> {
+        self.workshop.budget.spend(chars.len())?;
+        let Nfa {
+            sets, set_indices, ..
+        } = self.nfa;
+        let set = *set_indices.entry(chars).or_insert_with_key(|chars| {
+            sets.push(chars.clone());
+            sets.len() - 1
         });
         self.push(Node::Read { set, next })
     }
 
+    fn ask(&mut self, guard: Guard<Regex>, answer: bool, next: usize) -> Result<usize, Limit> {
+        let guard = self.workshop.guard(guard, self.token)?;
+        self.push(Node::Ask {
+            guard,
+            answer,
+            next,
+        })
+    }
+
     fn push(&mut self, node: Node) -> Result<usize, Limit> {
-        self.nodes.push(node);
-        if self.nodes.len() > limits::NFA_STATES {
+        self.nfa.nodes.push(node);
+        self.nfa.is_lazy.push(false);
+        if self.nfa.nodes.len() > limits::NFA_STATES {
             Err(Limit::NfaStates)
         } else {
-            Ok(self.nodes.len() - 1)
+            Ok(self.nfa.nodes.len() - 1)
         }
+    }
+}
+
+impl Node {
+    fn moved(&self, offset: usize) -> Self {
+        let mut node = self.clone();
+        match &mut node {
+            Self::Read { next, .. }
+            | Self::Ask { next, .. }
+            | Self::Lazy(next)
+            | Self::Captured { next, .. } => *next += offset,
+            Self::Fork(targets) => targets.iter_mut().for_each(|next| *next += offset),
+            Self::Accept => {}
+        }
+        node
     }
 }
 
@@ -165,12 +315,5 @@ fn cases(c: char) -> Chars {
     }
     let mut class = ClassUnicode::new([ClassUnicodeRange::new(c, c)]);
     class.case_fold_simple();
-    ranges(&class)
-}
-
-fn ranges(class: &ClassUnicode) -> Chars {
-    class
-        .iter()
-        .map(|range| (range.start(), range.end()))
-        .collect()
+    class.iter().map(|it| (it.start(), it.end())).collect()
 }

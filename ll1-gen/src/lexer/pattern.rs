@@ -1,98 +1,244 @@
-//! Reads each token's pattern, and refuses those that make no sense for a lexer.
-
-use std::convert::Infallible;
-
-use regex_syntax::ast::{self, Ast, ClassSetItem, Flag};
-use regex_syntax::hir::{self, Hir, HirKind};
+//! Reads each token's pattern, with its names spelled out, and refuses those that make no sense for a lexer.
 
 use super::budget::{Budget, TooLarge};
-use crate::base::diagnostic::{Code, Diagnostic};
+use super::raw::{self, Folding};
+use super::regex::Regex;
+use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::base::limits;
 use crate::grammar::{self, Grammar, TokenId};
-use crate::syntax::ast::Str;
+use crate::syntax::ast::{self, PatternKind, Str};
 
-pub struct Pattern<'g> {
+/// How deep a pattern may be once its names are spelled out. It bounds every recursion over one.
+const MAX_DEPTH: usize = 4 * limits::NESTING;
+/// What a part of a pattern costs. Names can multiply parts, and each takes memory.
+const PART_COST: usize = 20;
+
+pub struct Pattern {
     pub token: TokenId,
+    pub regex: Regex,
     pub is_opener: bool,
-    pub body: Body<'g>,
-}
-
-pub enum Body<'g> {
-    Literal { text: &'g str, ignores_case: bool },
-    Regex(Hir),
+    pub is_contextual: bool,
+    /// Whether it is a literal or a choice of them, and so wins a tie with a regular expression.
+    pub is_literal: bool,
 }
 
 pub enum Fault {
     Refused(Box<Diagnostic>),
     TooLarge(TooLarge),
+    /// It has a name that lowering could not resolve.
+    Reported,
 }
 
-impl<'g> Pattern<'g> {
+impl Pattern {
     /// `None` for a token that no text spells. Only the interpreter reads the tokens of an `extern`
     /// grammar from text: each as its literal or name, between blanks.
-    pub fn of(
-        grammar: &'g Grammar,
-        id: TokenId,
-        budget: &mut Budget,
-    ) -> Result<Option<Self>, Fault> {
+    pub fn of(grammar: &Grammar, id: TokenId, budget: &mut Budget) -> Result<Option<Self>, Fault> {
         let token = &grammar.tokens[id];
-        let is_extern = grammar.extern_type.is_some();
-        let body = match &token.pattern {
-            grammar::Pattern::Literal(text) if text.is_empty() => {
-                let error = Diagnostic::error(Code::Pattern, token.span, "this literal is empty");
-                return Err(error.help("a token needs at least one character").into());
-            }
-            grammar::Pattern::Literal(text) => Body::Literal {
-                text,
-                ignores_case: grammar.ignores_case,
-            },
-            grammar::Pattern::Regex(regex) => Body::Regex(read(regex, id, budget)?),
-            grammar::Pattern::None if token.external.is_some() => Body::Literal {
-                text: &token.name,
+        let mut reader = Reader::new(grammar, id, budget);
+        let regex = match &token.pattern {
+            grammar::Pattern::Literal(text) => reader.text(text, token.span)?,
+            grammar::Pattern::Composed(pattern) => reader.token(pattern)?,
+            grammar::Pattern::None if token.external.is_some() => Regex::Text {
+                text: token.name.clone(),
                 ignores_case: false,
             },
-            grammar::Pattern::None if is_extern && id == TokenId::BLANK => {
-                Body::Regex(regex_syntax::parse(r"\s+").expect("the pattern is valid"))
+            grammar::Pattern::None if grammar.extern_type.is_some() && id == TokenId::BLANK => {
+                reader.raw(&Str {
+                    value: r"\s+".into(),
+                    is_raw: true,
+                    span: token.span,
+                })?
             }
             grammar::Pattern::None => return Ok(None),
         };
         Ok(Some(Self {
-            token: id,
             is_opener: token.closer.is_some(),
-            body,
+            is_contextual: token.contextual.is_some(),
+            is_literal: match &token.pattern {
+                grammar::Pattern::Composed(pattern) => is_choice_of_literals(grammar, pattern),
+                _ => matches!(regex, Regex::Text { .. }),
+            },
+            ..Self::part_of(id, regex)
         }))
     }
 
-    pub fn literal(&self) -> Option<&'g str> {
-        if let Body::Literal { text, .. } = self.body {
-            Some(text)
-        } else {
-            None
+    /// A pattern that gets a DFA to itself: a condition, a closer, or a piece of an opener.
+    pub fn part_of(token: TokenId, regex: Regex) -> Self {
+        Self {
+            token,
+            regex,
+            is_opener: false,
+            is_contextual: false,
+            is_literal: false,
         }
     }
 
-    /// Its text, if that is the whole token.
-    pub fn plain_literal(&self) -> Option<&'g str> {
-        self.literal().filter(|_| !self.is_opener)
+    /// Its text as a table of keywords holds it, if nothing but that text decides the token.
+    pub fn key(&self) -> Option<String> {
+        match &self.regex {
+            _ if !self.is_literal || self.is_opener || self.is_contextual => None,
+            Regex::Text { text, ignores_case } if *ignores_case => Some(text.to_ascii_lowercase()),
+            Regex::Text { text, .. } => Some(text.clone()),
+            _ => None,
+        }
+    }
+}
+
+/// The pattern must have been read, which bounds its size and depth.
+fn is_choice_of_literals(grammar: &Grammar, pattern: &ast::Pattern) -> bool {
+    let recur = |inner| is_choice_of_literals(grammar, inner);
+    let is_condition = |item: &ast::Pattern| matches!(item.kind, PatternKind::Condition { .. });
+    match &pattern.kind {
+        PatternKind::Str(text) => !text.is_raw,
+        PatternKind::Name(name) => recur(&grammar.patterns[&name.text]),
+        PatternKind::Choice(_) | PatternKind::Group(_) => pattern.children().iter().all(recur),
+        PatternKind::Sequence(items) => recur(&items[0]) && items[1..].iter().all(is_condition),
+        PatternKind::Repeat { .. } | PatternKind::Condition { .. } => false,
+    }
+}
+
+/// Turns patterns as they were typed into what they mean.
+pub struct Reader<'a> {
+    grammar: &'a Grammar,
+    /// Who is to blame for the work.
+    token: TokenId,
+    budget: &'a mut Budget,
+    /// In a closer all letters follow `ignore_case`, and a plain string can hold `$1` too.
+    is_in_closer: bool,
+    depth: usize,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(grammar: &'a Grammar, token: TokenId, budget: &'a mut Budget) -> Self {
+        Self {
+            grammar,
+            token,
+            budget,
+            is_in_closer: false,
+            depth: 0,
+        }
     }
 
-    /// The same, as a table of keywords holds it.
-    pub fn key(&self) -> Option<String> {
-        let folds = matches!(
-            self.body,
-            Body::Literal {
-                ignores_case: true,
-                ..
+    fn token(&mut self, pattern: &ast::Pattern) -> Result<Regex, Fault> {
+        let regex = self.matching(pattern)?;
+        if regex.can_match(|part| matches!(part, Regex::Condition { .. })) {
+            let help = "a token needs at least one character: write `+` for `*`, and make the token optional in the rule";
+            return refuse(pattern.span, "this pattern matches the empty string", help);
+        }
+        Ok(regex)
+    }
+
+    pub fn closer(&mut self, pattern: &ast::Pattern) -> Result<Regex, Fault> {
+        self.is_in_closer = true;
+        self.searched(pattern, "closer")
+    }
+
+    /// A pattern that is looked for, which is pointless if it is found everywhere.
+    fn searched(&mut self, pattern: &ast::Pattern, what: &str) -> Result<Regex, Fault> {
+        let regex = self.matching(pattern)?;
+        if regex.can_match(|_| false) {
+            let message = format!("this {what} matches the empty string");
+            let help = "so it is found at once, whatever follows: write `+` for `*`";
+            return refuse(pattern.span, &message, help);
+        }
+        Ok(regex)
+    }
+
+    fn matching(&mut self, pattern: &ast::Pattern) -> Result<Regex, Fault> {
+        let regex = self.read(pattern)?;
+        if !regex.can_match(|_| true) {
+            let help = "one of its character classes is empty";
+            return refuse(pattern.span, "this pattern matches nothing", help);
+        }
+        Ok(regex)
+    }
+
+    fn read(&mut self, pattern: &ast::Pattern) -> Result<Regex, Fault> {
+        if self.depth == MAX_DEPTH {
+            let message = format!("this is nested past the limit of {MAX_DEPTH} levels");
+            let error = Diagnostic::error(Code::Limit, pattern.span, message);
+            return Err(error.help("use fewer fragments in each other").into());
+        }
+        self.spend(PART_COST)?;
+        self.depth += 1;
+        let regex = self.read_kind(&pattern.kind);
+        self.depth -= 1;
+        regex
+    }
+
+    fn read_kind(&mut self, kind: &PatternKind) -> Result<Regex, Fault> {
+        Ok(match kind {
+            PatternKind::Str(text) if text.is_raw => self.raw(text)?,
+            PatternKind::Str(text) => self.text(&text.value, text.span)?,
+            PatternKind::Name(name) => {
+                let named = self.grammar.patterns.get(&name.text);
+                self.read(named.ok_or(Fault::Reported)?)?
             }
-        );
-        self.plain_literal().map(|text| {
-            if folds {
-                text.to_ascii_lowercase()
-            } else {
-                text.to_owned()
-            }
+            PatternKind::Sequence(items) => Regex::Sequence(self.read_all(items)?),
+            PatternKind::Choice(items) => Regex::Choice(self.read_all(items)?),
+            PatternKind::Group(item) => Regex::Group {
+                item: Box::new(self.read(item)?),
+                is_raw: false,
+            },
+            PatternKind::Repeat {
+                item,
+                sign,
+                is_lazy,
+            } => Regex::Repeat {
+                item: Box::new(self.read(item)?),
+                min: (*sign == '+').into(),
+                max: (*sign == '?').then_some(1),
+                is_lazy: *is_lazy,
+            },
+            PatternKind::Condition { item, is_negated } => Regex::Condition {
+                item: Box::new(self.searched(item, "condition")?),
+                is_negated: *is_negated,
+            },
         })
     }
+
+    fn read_all(&mut self, items: &[ast::Pattern]) -> Result<Vec<Regex>, Fault> {
+        items.iter().map(|item| self.read(item)).collect()
+    }
+
+    fn raw(&mut self, raw: &Str) -> Result<Regex, Fault> {
+        let folding = Folding {
+            written: self.grammar.ignores_case && self.is_in_closer,
+            captured: self.grammar.ignores_case,
+        };
+        raw::read(raw, folding, self.token, self.budget)
+    }
+
+    fn text(&mut self, text: &str, span: Span) -> Result<Regex, Fault> {
+        if text.is_empty() {
+            let help = "write at least one character; an optional part is `( … )?`";
+            return refuse(span, "this literal is empty", help);
+        }
+        self.spend(text.len())?;
+        let ignores_case = self.grammar.ignores_case;
+        let literal = |text: &str| Regex::Text {
+            text: text.into(),
+            ignores_case,
+        };
+        if !self.is_in_closer || !text.contains("$1") {
+            return Ok(literal(text));
+        }
+        let parts = text
+            .split("$1")
+            .flat_map(|part| [Regex::Captured { ignores_case }, literal(part)]);
+        Ok(Regex::Sequence(parts.skip(1).collect()))
+    }
+
+    fn spend(&mut self, work: usize) -> Result<(), TooLarge> {
+        let spent = self.budget.spend(work);
+        spent.map_err(|limit| limit.blame(self.token))
+    }
+}
+
+pub fn refuse<T>(span: Span, message: &str, help: &str) -> Result<T, Fault> {
+    Err(Diagnostic::error(Code::Pattern, span, message)
+        .help(help)
+        .into())
 }
 
 impl From<Diagnostic> for Fault {
@@ -101,132 +247,8 @@ impl From<Diagnostic> for Fault {
     }
 }
 
-fn read(regex: &Str, token: TokenId, budget: &mut Budget) -> Result<Hir, Fault> {
-    let refuse = |message: &str, help: &str| {
-        Diagnostic::error(Code::Pattern, regex.span, message).help(help)
-    };
-    let invalid = |cause: &dyn std::fmt::Display, span: &ast::Span| {
-        let place = regex.value[..span.start.offset].chars().count() + 1;
-        let help = "a raw string is a regular expression in the `regex` crate's syntax; a plain string is literal text";
-        refuse(&format!("invalid regular expression: {cause}"), help)
-            .here(format!("at character {place} of the pattern"))
-    };
-    // The limit bounds every recursion over a pattern.
-    let mut parser = ast::parse::ParserBuilder::new()
-        .nest_limit(2 * limits::NESTING as u32)
-        .build();
-    let ast = parser
-        .parse(&regex.value)
-        .map_err(|error| invalid(error.kind(), error.span()))?;
-    let Ok(cost) = ast::visit(&ast, ClassCost::default());
-    budget
-        .spend(cost)
-        .map_err(|limit| Fault::TooLarge(limit.blame(token)))?;
-    let translated = hir::translate::Translator::new().translate(&regex.value, &ast);
-    let hir = translated.map_err(|error| invalid(error.kind(), error.span()))?;
-
-    let looks = hir.properties().look_set();
-    let (message, help) = if looks.contains_anchor() {
-        (
-            "a pattern cannot have anchors",
-            r"a token starts where the last one ended: remove `^` and `$`, or write `\^` and `\$` for the characters",
-        )
-    } else if !looks.is_empty() {
-        (
-            "a pattern cannot have word boundaries",
-            r"remove `\b`: the longest match wins, so a keyword never matches the start of a name",
-        )
-    } else if is_lazy(&hir) {
-        (
-            "a pattern cannot have lazy repetition",
-            r#"the longest match always wins: to stop at the first closer, write `"/*" .. "*/"`"#,
-        )
-    } else if !matches(&hir, true) {
-        (
-            "this pattern matches nothing",
-            "one of its character classes is empty",
-        )
-    } else if matches(&hir, false) {
-        (
-            "this pattern matches the empty string",
-            "a token needs at least one character: write `+` for `*`, and make the token optional in the rule",
-        )
-    } else {
-        return Ok(hir);
-    };
-    Err(refuse(message, help).into())
-}
-
-fn is_lazy(hir: &Hir) -> bool {
-    matches!(hir.kind(), HirKind::Repetition(repetition) if !repetition.greedy)
-        || hir.kind().subs().iter().any(is_lazy)
-}
-
-/// Whether it matches any text, or without `may_read` the empty one.
-fn matches(hir: &Hir, may_read: bool) -> bool {
-    match hir.kind() {
-        HirKind::Literal(_) => may_read,
-        HirKind::Class(class) => may_read && !class.is_empty(),
-        HirKind::Repetition(repetition) if repetition.min == 0 => true,
-        HirKind::Alternation(choices) => choices.iter().any(|choice| matches(choice, may_read)),
-        other => other.subs().iter().all(|part| matches(part, may_read)),
-    }
-}
-
-/// Estimates the work of spelling out a pattern's classes before it is done: three characters can
-/// name hundreds of ranges, and `(?i)` visits every character in them.
-#[derive(Default)]
-struct ClassCost {
-    named: usize,
-    characters: usize,
-    folds_case: bool,
-}
-
-impl ast::Visitor for ClassCost {
-    type Output = usize;
-    type Err = Infallible;
-
-    fn finish(self) -> Result<usize, Infallible> {
-        const NAMED_CLASS: usize = 4_000;
-        Ok(self
-            .named
-            .saturating_mul(NAMED_CLASS)
-            .saturating_add(if self.folds_case { self.characters } else { 0 }))
-    }
-
-    fn visit_pre(&mut self, ast: &Ast) -> Result<(), Infallible> {
-        let flags = match ast {
-            Ast::Flags(set) => Some(&set.flags),
-            Ast::Group(group) => group.flags(),
-            Ast::ClassUnicode(_) | Ast::ClassPerl(_) => {
-                self.add_named();
-                None
-            }
-            _ => None,
-        };
-        self.folds_case |=
-            flags.is_some_and(|flags| flags.flag_state(Flag::CaseInsensitive) == Some(true));
-        Ok(())
-    }
-
-    fn visit_class_set_item_pre(&mut self, item: &ClassSetItem) -> Result<(), Infallible> {
-        match item {
-            ClassSetItem::Unicode(_) | ClassSetItem::Perl(_) => self.add_named(),
-            ClassSetItem::Range(range) => {
-                self.characters = self
-                    .characters
-                    .saturating_add((range.start.c..=range.end.c).count());
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-}
-
-impl ClassCost {
-    fn add_named(&mut self) {
-        const CHARACTERS: usize = 50_000;
-        self.named += 1;
-        self.characters = self.characters.saturating_add(CHARACTERS);
+impl From<TooLarge> for Fault {
+    fn from(excess: TooLarge) -> Self {
+        Self::TooLarge(excess)
     }
 }

@@ -1,6 +1,6 @@
 //! The lexer as the runtime reads it.
 
-use ll1_runtime::encoding::NOT_ACCEPTING;
+use ll1_runtime::encoding::{ASKS, NOT_ACCEPTING};
 
 use super::{Dfa, Keywords};
 use crate::base::ids::Id;
@@ -14,12 +14,14 @@ pub struct Tables {
     pub range_classes: Vec<u8>,
     pub edges: Vec<u8>,
     pub tokens: Vec<u8>,
+    pub reads_capture: bool,
 }
 
 impl Dfa {
     /// The runtime's state 0 is dead, so each of ours is one higher there.
     pub fn tables(&self) -> Tables {
-        let class_count = self.alphabet.class_count;
+        // A guard state has two edges.
+        let class_count = self.alphabet.class_count.max(2);
         let wide = self.alphabet.wide_ranges();
         let mut edges = vec![0; 2 * class_count * (self.states.len() + 1)];
         for (row, state) in edges
@@ -37,10 +39,10 @@ impl Dfa {
         let leads_to =
             |token: Option<TokenId>| NOT_ACCEPTING + token.unwrap_or(TokenId::INVALID).kind();
         let nearest = self.nearest_tokens();
-        let tokens = self
-            .states
-            .entries()
-            .map(|(id, state)| state.token.map_or(leads_to(nearest[id]), TokenId::kind));
+        let tokens = self.states.entries().map(|(id, state)| match state.guard {
+            Some(guard) => ASKS + guard.index() as u16,
+            None => state.token.map_or(leads_to(nearest[id]), TokenId::kind),
+        });
         Tables {
             class_count,
             ascii_classes: ('\0'..='\x7F')
@@ -53,6 +55,7 @@ impl Dfa {
             range_classes: halves(wide.iter().map(|&(_, class)| class as u16)),
             edges,
             tokens: halves([leads_to(None)].into_iter().chain(tokens)),
+            reads_capture: self.reads_capture,
         }
     }
 }

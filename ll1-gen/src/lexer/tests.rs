@@ -9,6 +9,7 @@ use crate::base::ids::Id;
 use crate::base::source::Source;
 use crate::grammar::Pattern;
 use crate::lower::Overrides;
+use crate::syntax::ast::PatternKind;
 
 /// The lexer of these declarations, and what is said about their patterns.
 pub fn compile(declarations: &str) -> (Grammar, Option<Lexer>, Vec<Diagnostic>) {
@@ -31,29 +32,28 @@ pub fn compile(declarations: &str) -> (Grammar, Option<Lexer>, Vec<Diagnostic>) 
 
 /// Each token of `text` with its end, skipped ones included, up to the first invalid one.
 pub fn tokens(grammar: &Grammar, lexer: &Lexer, text: &str) -> Vec<(TokenId, usize)> {
-    lexer.with_runtime(|modes, closers| {
-        let infos = grammar.tokens.iter().zip(closers).map(|(token, closer)| {
-            let push = token.push.map(|mode| mode as u16);
-            rt::TokenInfo {
-                closer: closer.as_ref(),
-                push,
-                pop: token.pop,
-                ..rt::TokenInfo::EMPTY
-            }
-        });
-        let tables = rt::Grammar {
-            tokens: &infos.collect::<Vec<_>>(),
-            modes,
-            ..rt::Grammar::EMPTY
-        };
-        let mut parser = rt::Parser::<_, ()>::stream(&tables, rt::Input::Text(text), text);
-        let mut found = Vec::new();
-        while parser.kind() > TokenId::INVALID.kind() {
-            let token = TokenId::new(parser.kind().into());
-            parser.bump();
-            found.push((token, parser.start()));
-        }
-        found
+    tokens_in(grammar, lexer, text, |_, _| true)
+}
+
+/// The same, where `context` tells whether a contextual token can come after so many others.
+pub fn tokens_in(
+    grammar: &Grammar,
+    lexer: &Lexer,
+    text: &str,
+    context: impl Fn(usize, TokenId) -> bool,
+) -> Vec<(TokenId, usize)> {
+    let mut unskipping = grammar.clone();
+    unskipping
+        .tokens
+        .iter_mut()
+        .for_each(|it| it.is_skip = false);
+    let id = |kind: rt::Kind| TokenId::new(kind.into());
+    crate::plan::with_tokens(&unskipping, lexer, |tables| {
+        let context = |count, kind| context(count, id(kind));
+        ll1_runtime::encoding::tokens_in(tables, rt::Input::Text(text), context)
+            .map(|(kind, span)| (id(kind), span.end))
+            .take_while(|&(token, _)| token > TokenId::INVALID)
+            .collect()
     })
 }
 
@@ -168,12 +168,15 @@ fn expected_tokens(
     }
 }
 
-fn regexes(grammar: &Grammar) -> Vec<(TokenId, PikeVM)> {
+fn rivals(grammar: &Grammar) -> Vec<(TokenId, PikeVM)> {
     let flags = if grammar.ignores_case { "(?i)" } else { "" };
     let regexes = grammar.tokens.entries().filter_map(|(id, token)| {
         let regex = match &token.pattern {
             Pattern::Literal(text) => format!("{flags}{}", regex_syntax::escape(text)),
-            Pattern::Regex(regex) => regex.value.clone(),
+            Pattern::Composed(pattern) => match &pattern.kind {
+                PatternKind::Str(regex) => regex.value.clone(),
+                _ => unreachable!("each pattern here is one string"),
+            },
             Pattern::None => return None,
         };
         Some((
@@ -215,7 +218,7 @@ fn random_lexers_are_minimal_and_agree_with_regex_automata() {
     for _ in 0..600 {
         let declarations = random.declarations();
         let (grammar, lexer, diagnostics) = compile(&declarations);
-        let regexes = regexes(&grammar);
+        let regexes = rivals(&grammar);
         let matches_empty = regexes
             .iter()
             .any(|(_, regex)| regex.is_match(&mut regex.create_cache(), ""));
@@ -296,6 +299,40 @@ fn closers_end_their_tokens() {
 }
 
 #[test]
+fn closers_can_be_patterns() {
+    check(
+        r#"skip "\n"; token H = r"<<(\w+)" .. r"\n *$1" !r".";"#,
+        "<<A\nAB\n A\n<<B\nB",
+        "H:<<A\nAB\n A H:<<B\nB",
+    );
+    check(
+        r#"fragment W = r"\w+"; token H = ("<" (W) ">" | "[" (W) "]") .. "/$1" | "!";"#,
+        "<a>/b/a[b]/a/b<c>!",
+        "H:<a>/b/a H:[b]/a/b H:<c>!",
+    );
+    check(
+        r#"#[nested] token C = "(*" .. r"\*+\)";"#,
+        "(*(* **) *)(**)",
+        "C:(*(* **) *) C:(**)",
+    );
+    check(
+        r#"#![ignore_case] token H = r"<(\w+)>" .. r"end +$1";"#,
+        "<aé>x END  AÉ",
+        "H:<aé>x END  AÉ",
+    );
+    check(r#"token H = r"<(.)" .. r"$1{2}";"#, "<aabaa", "H:<aabaa");
+}
+
+#[test]
+fn only_a_match_through_a_lazy_repetition_ends_early() {
+    check(
+        r#"skip "\n"; token C = r"//.*|/\*.*?\*/"; token S = r"[*/]";"#,
+        "// a\n/* b */*/",
+        "C:// a C:/* b */ S:* S:/",
+    );
+}
+
+#[test]
 fn modes_have_their_own_tokens() {
     let declarations = r#"token N = r"[a-z]+"; #[push(text)] token OPEN = "'";
         #[mode(text)] token T = r"[^']+"; #[mode(text)] #[pop] token CLOSE = "'";"#;
@@ -342,14 +379,22 @@ fn faults_are_named() {
     let cases = [
         (r#"token A = r"^a";"#, "anchors"),
         (r#"token A = r"a\b";"#, "word boundaries"),
-        (r#"token A = r"a.*?b";"#, "lazy"),
+        (r#"token A = r"a$";"#, "anchors"),
+        (r#"token A = r"a$1";"#, "in the mode `main`"),
+        (r#"token A = "a"? !"b";"#, "the empty string"),
+        (r#"token A = "a" !r"b*";"#, "the empty string"),
         (r#"token A = r"a*";"#, "the empty string"),
         (r#"token A = r"a[^\s\S]";"#, "matches nothing"),
         (r#"token A = r"a(";"#, "unclosed group"),
         (r#"token A = r"(?-u)\xFF";"#, "invalid UTF-8"),
         (r#"token A = "";"#, "is empty"),
         (r#"token A = "a" .. "";"#, "is empty"),
-        (r#"token A = "a" .. r"b+";"#, "a closer cannot"),
+        (r#"token A = "a" .. r"b*";"#, "the empty string"),
+        (r#"token A = r"(a)?(b)" .. r"$1";"#, "one group"),
+        (
+            r#"#[push(m)] token A = "a"; #[mode(m)] token B = r"$1";"#,
+            "one group",
+        ),
         (r#"token A = "a" .. "$1";"#, "one group"),
         (r#"token A = r"a(b)?" .. "$1";"#, "one group"),
         (r#"token A = r"(a)(b)" .. "$1";"#, "one group"),

@@ -2,6 +2,7 @@
 //! and parameters expanded into plain rules.
 
 mod attributes;
+mod fragments;
 mod instances;
 mod names;
 mod rules;
@@ -10,7 +11,7 @@ mod types;
 mod unused;
 mod views;
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
 use crate::base::ids::{Id, IdVec};
@@ -41,6 +42,7 @@ pub fn lower(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) 
     let mut names = Names::new(file);
     tokens::declare(file, &mut grammar, &mut names, diagnostics);
     let stand_ins = declare_rules(file, &mut grammar, &mut names, diagnostics);
+    grammar.patterns = fragments::resolve(file, &mut names, diagnostics);
     let is_resolved = names.check_uses(file, &grammar, diagnostics) && !file.has_gaps;
 
     for name in &overrides.greedy {
@@ -107,6 +109,7 @@ fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) ->
         error_type: file.errors.first().cloned(),
         params: file.params.clone(),
         tokens: IdVec::default(),
+        patterns: BTreeMap::new(),
         modes: vec!["main".into()],
         layout: None,
         extern_type: file.externs.first().map(|block| block.ty.clone()),

@@ -11,11 +11,12 @@ use crate::syntax::ast::{Expr, ExprKind, File, Name, Rule, quoted};
 pub enum Meaning {
     Token(TokenId),
     Rule(NodeId),
+    Fragment,
 }
 
 pub struct Names<'a> {
     defined: HashMap<&'a str, (Meaning, Span)>,
-    /// The literals of the main mode, by [`literal_key`].
+    /// The literals that rules can write, by [`literal_key`].
     pub literals: HashMap<String, TokenId>,
     pub ignores_case: bool,
     /// Names whose items have a syntax error.
@@ -66,6 +67,10 @@ impl<'a> Names<'a> {
 
     pub fn meaning(&self, name: &str) -> Option<Meaning> {
         self.defined.get(name).map(|&(meaning, _)| meaning)
+    }
+
+    pub fn is_broken(&self, name: &str) -> bool {
+        self.broken.contains(name)
     }
 
     pub fn literal(&self, text: &str) -> Option<TokenId> {
@@ -171,6 +176,13 @@ impl<'a> Names<'a> {
                 );
             }
             Some(Meaning::Token(_)) => 0,
+            Some(Meaning::Fragment) => {
+                return error(
+                    Code::Undefined,
+                    format!("`{name}` is a fragment, so no rule can match it"),
+                    "declare it with `token`, whose name patterns can use too".into(),
+                );
+            }
             None => {
                 let error = Diagnostic::error(
                     Code::Undefined,

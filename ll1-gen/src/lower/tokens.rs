@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use ll1_runtime::encoding::MAX_CONTEXTUAL;
+
 use super::attributes::{self, Attributes};
 use super::names::{self, Meaning, Names, literal_key};
 use super::types;
@@ -30,6 +32,10 @@ pub fn declare<'a>(
         .iter()
         .map(|item| declared(item, &grammar.modes, diagnostics))
         .collect();
+    for item in &file.literals {
+        drafts.extend(declared_literals(item, &grammar.modes, diagnostics));
+    }
+    number_contextual(&mut drafts, diagnostics);
     for layout in file.layouts.iter().take(1) {
         Attributes::new(
             &layout.attributes,
@@ -84,7 +90,7 @@ pub fn declare<'a>(
     names.ignores_case = grammar.ignores_case;
     let mut hosts = Vec::new();
     for Draft { token, name, soft } in drafts {
-        let key = main_literal(&token, grammar.ignores_case);
+        let key = key_in_rules(&token, grammar.ignores_case);
         let id = grammar.tokens.push(token);
         name.into_iter()
             .for_each(|name| names.define(name, Meaning::Token(id), diagnostics));
@@ -156,6 +162,14 @@ impl<'a> Draft<'a> {
             soft: Vec::new(),
         }
     }
+
+    fn unnamed(name: String, pattern: Pattern, span: Span) -> Self {
+        Self {
+            token: unnamed(name, pattern, span),
+            name: None,
+            soft: Vec::new(),
+        }
+    }
 }
 
 fn unnamed(name: String, pattern: Pattern, span: Span) -> Token {
@@ -171,6 +185,8 @@ fn unnamed(name: String, pattern: Pattern, span: Span) -> Token {
         pattern,
         closer,
         is_skip: false,
+        contextual: None,
+        is_declared_literal: false,
         serves_as,
         modes: vec![0],
         push,
@@ -182,10 +198,10 @@ fn unnamed(name: String, pattern: Pattern, span: Span) -> Token {
 }
 
 /// The key under which a rule's literal finds this token.
-fn main_literal(token: &Token, ignores_case: bool) -> Option<String> {
+fn key_in_rules(token: &Token, ignores_case: bool) -> Option<String> {
     token
         .literal()
-        .filter(|_| !token.is_skip && token.modes.contains(&0))
+        .filter(|_| token.is_declared_literal || !token.is_skip && token.modes.contains(&0))
         .map(|text| literal_key(text, ignores_case))
 }
 
@@ -195,6 +211,7 @@ fn modes(file: &File) -> Vec<String> {
         .tokens
         .iter()
         .flat_map(|item| &item.attributes)
+        .chain(file.literals.iter().flat_map(|item| &item.attributes))
         .filter(|attribute| attribute.name.text == "mode");
     let named = attributes
         .flat_map(|attribute| &attribute.arguments)
@@ -222,78 +239,116 @@ fn declared<'a>(
     modes: &[String],
     diagnostics: &mut Diagnostics,
 ) -> Draft<'a> {
-    let known = ["label", "mode", "push", "pop", "nested", "soft"];
+    let known = [
+        "label",
+        "mode",
+        "push",
+        "pop",
+        "nested",
+        "soft",
+        "contextual",
+    ];
     let (what, known) = if item.is_skip {
         ("`skip`", &known[..5])
     } else {
         ("a token", &known[..])
     };
     let mut attributes = Attributes::new(&item.attributes, what, known, item.span, diagnostics);
-    let pattern = if item.pattern.is_raw {
-        Pattern::Regex(item.pattern.clone())
-    } else {
-        Pattern::Literal(item.pattern.value.clone())
+    let pattern = match item.pattern.literal() {
+        Some(text) => Pattern::Literal(text.into()),
+        None => Pattern::Composed(item.pattern.clone()),
     };
     let mut draft = match &item.name {
         Some(name) => Draft::named(name, pattern),
-        None => Draft {
-            token: unnamed("skip".into(), pattern, item.pattern.span),
-            name: None,
-            soft: Vec::new(),
-        },
+        None => Draft::unnamed("skip".into(), pattern, item.pattern.span),
     };
     let is_nested = attributes.flag("nested");
     let nested_at = attributes.span_of("nested");
-    let mode_of = |name: &Name| modes.iter().position(|mode| *mode == name.text);
-    let own_modes: Vec<_> = attributes
-        .many("mode", "#[mode(text)]", mode_name)
-        .into_iter()
-        .filter_map(mode_of)
-        .collect();
-    let pushed = attributes.one("push", "#[push(text)]", mode_name);
     draft.soft = attributes.many("soft", "#[soft(\"on\")]", attributes::symbol);
-    draft.token = Token {
-        label: attributes
-            .label()
-            .or_else(|| item.name.is_none().then(|| "comment".into())),
-        closer: item.closer.clone().map(|text| Closer { text, is_nested }),
-        is_skip: item.is_skip,
-        modes: if own_modes.is_empty() {
-            vec![0]
-        } else {
-            own_modes
-        },
-        push: pushed.and_then(mode_of),
-        pop: attributes.flag("pop"),
-        ..draft.token
-    };
+    let fault = set_attributes(&mut draft.token, &mut attributes, modes);
+    fault.into_iter().for_each(|fault| diagnostics.push(fault));
 
-    if let (Some(name), None) = (pushed, draft.token.push) {
-        let help = match nearest(&name.text, modes.iter().map(String::as_str)) {
-            Some(near) => format!("did you mean `{near}`?"),
-            None => format!("put `#[mode({})]` on its tokens", name.text),
-        };
-        diagnostics.push(
-            Diagnostic::error(
-                Code::Undefined,
-                name.span,
-                format!("the mode `{}` has no token", name.text),
-            )
-            .help(help),
-        );
+    let token = &mut draft.token;
+    token.is_skip = item.is_skip;
+    token.contextual = token.contextual.filter(|_| !item.is_skip);
+    token.closer = (item.closer.clone()).map(|pattern| Closer { pattern, is_nested });
+    if item.name.is_none() {
+        token.label.get_or_insert_with(|| "comment".into());
     }
     if let (Some(span), None) = (nested_at, &item.closer) {
+        let message = "only a token with a closer can be nested";
         let help = "write the pattern as `\"opener\" .. \"closer\"`";
-        diagnostics.push(
-            Diagnostic::error(
-                Code::Attribute,
-                span,
-                "only a token with a closer can be nested",
-            )
-            .help(help),
-        );
+        diagnostics.push(Diagnostic::error(Code::Attribute, span, message).help(help));
     }
     draft
+}
+
+fn declared_literals<'a>(
+    item: &'a ast::Literals,
+    modes: &[String],
+    diagnostics: &mut Diagnostics,
+) -> impl Iterator<Item = Draft<'a>> + use<'a> {
+    let known = ["label", "mode", "push", "pop", "contextual"];
+    let mut attributes = Attributes::new(
+        &item.attributes,
+        "a literal",
+        &known,
+        item.span,
+        diagnostics,
+    );
+    let mut shared = unnamed(String::new(), Pattern::None, item.span);
+    let fault = set_attributes(&mut shared, &mut attributes, modes);
+    fault.into_iter().for_each(|fault| diagnostics.push(fault));
+    item.texts.iter().map(move |text| Draft {
+        token: Token {
+            name: quoted(&text.value),
+            pattern: Pattern::Literal(text.value.clone()),
+            is_declared_literal: true,
+            span: text.span,
+            ..shared.clone()
+        },
+        name: None,
+        soft: Vec::new(),
+    })
+}
+
+/// Reads the attributes that any declared token can have. Returns the error of a mode that has no token.
+fn set_attributes(
+    token: &mut Token,
+    attributes: &mut Attributes<'_, '_>,
+    modes: &[String],
+) -> Option<Diagnostic> {
+    let mode_of = |name: &Name| modes.iter().position(|mode| *mode == name.text);
+    let own_modes = attributes.many("mode", "#[mode(text)]", mode_name);
+    if !own_modes.is_empty() {
+        token.modes = own_modes.into_iter().filter_map(mode_of).collect();
+    }
+    let pushed = attributes.one("push", "#[push(text)]", mode_name);
+    token.push = pushed.and_then(mode_of);
+    token.pop = attributes.flag("pop");
+    token.label = attributes.label();
+    token.contextual = attributes.flag("contextual").then_some(0);
+
+    let name = pushed.filter(|_| token.push.is_none())?;
+    let help = match nearest(&name.text, modes.iter().map(String::as_str)) {
+        Some(near) => format!("did you mean `{near}`?"),
+        None => format!("put `#[mode({})]` on its tokens", name.text),
+    };
+    let message = format!("the mode `{}` has no token", name.text);
+    Some(Diagnostic::error(Code::Undefined, name.span, message).help(help))
+}
+
+fn number_contextual(drafts: &mut [Draft<'_>], diagnostics: &mut Diagnostics) {
+    let mut contextual = drafts.iter_mut().filter(|it| it.token.contextual.is_some());
+    for (number, draft) in (0..MAX_CONTEXTUAL).zip(&mut contextual) {
+        draft.token.contextual = Some(number);
+    }
+    if let Some(excess) = contextual.next() {
+        let message =
+            format!("the grammar has more contextual tokens than the limit of {MAX_CONTEXTUAL}");
+        let help = "a keyword that is also a name needs no context: list it in `#[soft(…)]`";
+        diagnostics.push(Diagnostic::error(Code::Limit, excess.token.span, message).help(help));
+    }
 }
 
 fn external<'a>(
@@ -304,12 +359,17 @@ fn external<'a>(
     let mut attributes = Attributes::new(
         &item.attributes,
         "an extern token",
-        &["label", "soft"],
+        &["label", "soft", "contextual"],
         item.span,
         diagnostics,
     );
     let label = attributes.label();
     let soft = attributes.many("soft", "#[soft(\"on\")]", attributes::symbol);
+    if let Some(span) = attributes.span_of("contextual") {
+        let message = "an extern token cannot be contextual";
+        let help = "your lexer has read the whole input before the parser starts; a keyword can be `#[soft(…)]`";
+        diagnostics.push(Diagnostic::error(Code::Attribute, span, message).help(help));
+    }
     let mut draft = match (&item.name, &item.symbol.kind) {
         (Some(name), _) => Draft::named(name, Pattern::None),
         (None, kind) => {
@@ -318,11 +378,7 @@ fn external<'a>(
             } else {
                 String::new()
             };
-            Draft {
-                token: unnamed(quoted(&text), Pattern::Literal(text), item.symbol.span),
-                name: None,
-                soft: Vec::new(),
-            }
+            Draft::unnamed(quoted(&text), Pattern::Literal(text), item.symbol.span)
         }
     };
     let variable = item.ty.as_ref().and_then(|_| item.pattern.variable());
@@ -347,7 +403,7 @@ fn external<'a>(
     draft
 }
 
-/// A literal that is used declares itself, unless a token of the main mode is that literal.
+/// A literal that is used declares itself, unless it is declared, or a token of the main mode is that literal.
 fn add_literals(
     file: &File,
     grammar: &Grammar,
@@ -356,7 +412,7 @@ fn add_literals(
 ) {
     let mut declared = HashMap::new();
     for token in drafts.iter().map(|draft| &draft.token) {
-        let Some(key) = main_literal(token, grammar.ignores_case) else {
+        let Some(key) = key_in_rules(token, grammar.ignores_case) else {
             continue;
         };
         if let Some(first) = declared.insert(key.clone(), token.span) {
@@ -365,7 +421,13 @@ fn add_literals(
                 token.span,
                 format!("the literal {} is declared twice", quoted(&key)),
             );
-            diagnostics.push(error.also(first, "first declared here").help("remove one"));
+            let help = match token.modes[..] {
+                [0] => "remove one",
+                _ => {
+                    "list all its modes on one; if it acts differently in another mode, give it a name there"
+                }
+            };
+            diagnostics.push(error.also(first, "first declared here").help(help));
         }
     }
     let soft: Vec<Expr> = drafts.iter().flat_map(|draft| draft.soft.clone()).collect();
@@ -395,11 +457,11 @@ fn add_literals(
                 } else {
                     quoted(text)
                 };
-                drafts.push(Draft {
-                    token: unnamed(name, Pattern::Literal(text.clone()), expr.span),
-                    name: None,
-                    soft: Vec::new(),
-                });
+                drafts.push(Draft::unnamed(
+                    name,
+                    Pattern::Literal(text.clone()),
+                    expr.span,
+                ));
             }
             _ => {}
         });

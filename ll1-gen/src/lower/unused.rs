@@ -1,5 +1,7 @@
 //! Warns of rules and tokens that no entry point reaches.
 
+use std::collections::HashSet;
+
 use super::names::{Meaning, Names};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::graph::{Graph, reachable};
@@ -29,7 +31,7 @@ pub fn report(
                     match names.meaning(name) {
                         Some(Meaning::Rule(callee)) => calls[caller].push(callee),
                         Some(Meaning::Token(token)) => used.insert(token),
-                        None => {}
+                        Some(Meaning::Fragment) | None => {}
                     }
                 }
                 _ => {}
@@ -64,14 +66,19 @@ pub fn report(
             ),
         );
     }
+    let patterns = file.tokens.iter().map(|item| &item.pattern);
+    let in_patterns: HashSet<_> = patterns
+        .chain(file.fragments.iter().map(|item| &item.pattern))
+        .flat_map(|pattern| pattern.names())
+        .map(|name| &name.text)
+        .collect();
     for (id, token) in grammar.tokens.entries() {
-        let is_declared =
-            token.is_named && !token.is_skip && !matches!(token.pattern, Pattern::None);
-        if is_declared
-            && !used.contains(id)
-            && token.serves_as.is_none()
-            && names.meaning(&token.name) == Some(Meaning::Token(id))
-        {
+        let is_declared = token.is_declared_literal
+            && token.literal().and_then(|text| names.literal(text)) == Some(id)
+            || names.meaning(&token.name) == Some(Meaning::Token(id))
+                && !token.is_skip
+                && !matches!(token.pattern, Pattern::None);
+        if is_declared && !used.contains(id) && token.serves_as.is_none() {
             let twin = token
                 .literal()
                 .and_then(|text| names.literal(text))
@@ -81,6 +88,9 @@ pub fn report(
                     "in a rule, {twin} is another token, of the mode `main`: write `{}`",
                     token.name
                 ),
+                None if in_patterns.contains(&token.name) => {
+                    "only other patterns use it, so declare it with `fragment`".into()
+                }
                 None => "remove it, or mark it `#[allow(unused)]` to keep its text reserved".into(),
             };
             diagnostics.push(

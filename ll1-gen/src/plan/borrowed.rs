@@ -7,7 +7,6 @@ use crate::grammar::{Grammar, Token, TokenId};
 use crate::lexer::Lexer;
 
 /// Lends the tokens and the lexer. They are enough to cut an input into tokens, for any grammar.
-#[cfg(feature = "cli")]
 pub fn with_tokens<R>(
     grammar: &Grammar,
     lexer: &Lexer,
@@ -71,16 +70,16 @@ fn lend_tokens<R>(grammar: &Grammar, lexer: &Lexer, f: impl FnOnce(rt::Grammar<'
             ..rt::Layout::EMPTY
         }
     });
-    lexer.with_runtime(|modes, ends| {
+    lexer.with_runtime(|lexer| {
         let tokens: Vec<_> = grammar
             .tokens
-            .iter()
-            .zip(ends)
-            .map(|(token, end)| info(token, end.as_ref()))
+            .entries()
+            .map(|(id, token)| info(token, lexer.closers[id].as_ref(), &lexer.captures[id]))
             .collect();
         f(rt::Grammar {
             tokens: &tokens,
-            modes,
+            modes: lexer.modes,
+            guards: lexer.guards,
             layout,
             max_depth: grammar.max_depth,
             ..rt::Grammar::EMPTY
@@ -88,7 +87,11 @@ fn lend_tokens<R>(grammar: &Grammar, lexer: &Lexer, f: impl FnOnce(rt::Grammar<'
     })
 }
 
-fn info<'a>(token: &'a Token, closer: Option<&'a rt::Closer<'a>>) -> rt::TokenInfo<'a> {
+fn info<'a>(
+    token: &'a Token,
+    closer: Option<&'a rt::Closer<'a>>,
+    captures: &'a [rt::Capture<'a>],
+) -> rt::TokenInfo<'a> {
     rt::TokenInfo {
         name: &token.name,
         label: token.label.as_deref(),
@@ -98,6 +101,8 @@ fn info<'a>(token: &'a Token, closer: Option<&'a rt::Closer<'a>>) -> rt::TokenIn
         pop: token.pop,
         push: token.push.map(|mode| mode as u16),
         closer,
+        captures,
+        contextual: token.contextual.map_or(0, |bit| 1 << bit),
         ..rt::TokenInfo::EMPTY
     }
 }

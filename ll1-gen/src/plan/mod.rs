@@ -15,7 +15,7 @@ mod values;
 
 #[cfg(any(test, feature = "cli"))]
 pub use borrowed::with_parser;
-#[cfg(feature = "cli")]
+#[cfg(any(test, feature = "cli"))]
 pub use borrowed::with_tokens;
 pub use flow::{Flow, Link};
 pub use generated::Generated;
@@ -55,6 +55,12 @@ impl Plan {
         goal: Goal,
         diagnostics: &mut Diagnostics,
     ) -> Option<Self> {
+        if let Some(token) = grammar.tokens.iter().find(|it| it.contextual.is_some()) {
+            use crate::base::diagnostic::{Code, Diagnostic};
+            let message = "no parser can tell the lexer where a contextual token is allowed yet";
+            diagnostics.push(Diagnostic::error(Code::Attribute, token.span, message));
+            return None;
+        }
         let spliced = splice::straight_states(grammar, automaton).verified(grammar, "splicing");
         let flow = Flow::new(grammar, spliced);
         let values = values::automaton(grammar, &flow.automaton).verified(grammar, "stripping");

@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use proc_macro2::TokenTree;
 
+pub use super::patterns::{Pattern, PatternKind};
 use super::rust::Rust;
 use crate::base::diagnostic::Span;
 
@@ -28,6 +29,8 @@ pub struct File {
     /// `param env: &mut Env;`
     pub params: Vec<(Name, Rust)>,
     pub tokens: Vec<TokenItem>,
+    pub literals: Vec<Literals>,
+    pub fragments: Vec<Fragment>,
     pub layouts: Vec<Layout>,
     pub externs: Vec<Extern>,
     pub rules: Vec<Rule>,
@@ -73,8 +76,23 @@ pub struct TokenItem {
     pub attributes: Vec<Attribute>,
     pub is_skip: bool,
     pub name: Option<Name>,
-    pub pattern: Str,
-    pub closer: Option<Str>,
+    pub pattern: Pattern,
+    pub closer: Option<Pattern>,
+    pub span: Span,
+}
+
+/// `token ">>", ">=";`
+pub struct Literals {
+    pub attributes: Vec<Attribute>,
+    pub texts: Vec<Str>,
+    pub span: Span,
+}
+
+/// `fragment DIGITS = r"[0-9]+";`
+pub struct Fragment {
+    pub attributes: Vec<Attribute>,
+    pub name: Name,
+    pub pattern: Pattern,
     pub span: Span,
 }
 

@@ -45,7 +45,7 @@ pub fn parse(source: &Source, spacing: Option<Spacing>, diagnostics: &mut Diagno
         attributes: Vec::new(),
         is_skip: true,
         name: None,
-        pattern: blanks,
+        pattern: blanks.into(),
         closer: None,
         span: source.file.span(0..0),
     };

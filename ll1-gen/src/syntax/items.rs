@@ -1,10 +1,12 @@
 //! Parses the items of a grammar. No word is reserved: what follows it tells a keyword from a rule's name.
 
 use super::ast::{
-    Argument, Attribute, ExprKind, Extern, ExternToken, File, Layout, Name, TokenItem,
+    Argument, Attribute, ExprKind, Extern, ExternToken, File, Fragment, Layout, Literals, Name,
+    PatternKind, TokenItem,
 };
 use super::cursor::{Cursor, Parsed};
 use super::include::Reader;
+use super::patterns::{pattern, starts_unnamed_tokens};
 use super::rules;
 use super::rust::{Role, spell};
 use super::token::Kind;
@@ -17,6 +19,9 @@ const TOKEN_HELP: &str =
     "a token is written `token NAME = \"text\";` or `token NAME = r\"regex\";`";
 const SKIP_HELP: &str =
     "skipped text is written `skip r\"regex\";` or `skip \"opener\" .. \"closer\";`";
+const FRAGMENT_HELP: &str = "a fragment is written `fragment NAME = r\"regex\";`";
+const LITERALS_HELP: &str =
+    "literals are declared as `token \">>\", \">=\";`, and other tokens as `token NAME = pattern;`";
 const LAYOUT_HELP: &str = "layout is written `layout NEWLINE INDENT DEDENT except \"(\" .. \")\";`";
 const EXTERN_HELP: &str =
     "an extern token is written `\"+\" = Tok::Plus;` or `INT: i64 = Tok::Int(value);`";
@@ -73,7 +78,7 @@ fn item(cursor: &mut Cursor<'_>, file: &mut File, names: &mut Vec<Name>) -> Pars
     }
     if matches!(
         &keyword[..],
-        "include" | "use" | "error" | "param" | "token" | "skip" | "layout" | "extern"
+        "include" | "use" | "error" | "param" | "token" | "skip" | "fragment" | "layout" | "extern"
     ) {
         cursor.at += 1;
     }
@@ -95,6 +100,12 @@ fn item(cursor: &mut Cursor<'_>, file: &mut File, names: &mut Vec<Name>) -> Pars
             file.params
                 .push((name, cursor.rust_until(&[';'], Role::Type)?));
         }
+        "token" if matches!(cursor.kind(0), Kind::Str { .. }) => {
+            file.literals.push(literals(cursor, start, attributes)?)
+        }
+        "fragment" => file
+            .fragments
+            .push(fragment(cursor, start, attributes, names)?),
         "token" | "skip" => {
             file.tokens
                 .push(token(cursor, start, attributes, keyword == "skip", names)?)
@@ -112,7 +123,10 @@ fn item(cursor: &mut Cursor<'_>, file: &mut File, names: &mut Vec<Name>) -> Pars
 fn end_of_item(cursor: &mut Cursor<'_>) -> Parsed<()> {
     if cursor.eat(';') {
         return Ok(());
-    } else if !rules::starts_an_item(cursor) && *cursor.kind(0) != Kind::End {
+    } else if !rules::starts_an_item(cursor)
+        && !starts_unnamed_tokens(cursor)
+        && *cursor.kind(0) != Kind::End
+    {
         return cursor.expected("`;`", "each item ends with a semicolon");
     }
     cursor.at -= 1;
@@ -190,22 +204,67 @@ fn token(
     names: &mut Vec<Name>,
 ) -> Parsed<TokenItem> {
     let help = if is_skip { SKIP_HELP } else { TOKEN_HELP };
-    if !is_skip || cursor.is_word(0) {
+    if !is_skip || cursor.is_word(0) && cursor.is(1, '=') {
         names.push(cursor.name(help)?);
         cursor.expect('=', help)?;
     }
-    let pattern = cursor.string(help)?;
+    let opener = pattern(cursor, help)?;
     let closer = if cursor.eat_twice('.') {
-        Some(cursor.string(help)?)
+        Some(pattern(cursor, help)?)
     } else {
         None
     };
+    if let (PatternKind::Choice(_), Some(_)) = (&opener.kind, &closer) {
+        let message = "it is unclear which of these alternatives the closer ends";
+        let help =
+            "put brackets around all openers, or declare the other alternatives on their own";
+        cursor.report(Diagnostic::error(Code::Syntax, opener.span, message).help(help));
+    }
     Ok(TokenItem {
         attributes,
         is_skip,
         name: names.first().cloned(),
-        pattern,
+        pattern: opener,
         closer,
+        span: cursor.since(start),
+    })
+}
+
+fn fragment(
+    cursor: &mut Cursor<'_>,
+    start: Span,
+    attributes: Vec<Attribute>,
+    names: &mut Vec<Name>,
+) -> Parsed<Fragment> {
+    let name = cursor.name(FRAGMENT_HELP)?;
+    names.push(name.clone());
+    cursor.expect('=', FRAGMENT_HELP)?;
+    let pattern = pattern(cursor, FRAGMENT_HELP)?;
+    if cursor.is(0, '.') {
+        let help =
+            "only a token has a closer; in a fragment, write `r\"(?s).*?\"` in place of `..`";
+        return cursor.expected("`;`", help);
+    }
+    Ok(Fragment {
+        attributes,
+        name,
+        pattern,
+        span: cursor.since(start),
+    })
+}
+
+fn literals(cursor: &mut Cursor<'_>, start: Span, attributes: Vec<Attribute>) -> Parsed<Literals> {
+    let mut texts = Vec::new();
+    while texts.is_empty() || cursor.eat(',') && !cursor.is(0, ';') {
+        if let Kind::Str { is_raw: true, .. } = cursor.kind(0) {
+            let error = Diagnostic::error(Code::Syntax, cursor.span(), "this token needs a name");
+            return cursor.fail(error.help(TOKEN_HELP));
+        }
+        texts.push(cursor.string(LITERALS_HELP)?);
+    }
+    Ok(Literals {
+        attributes,
+        texts,
         span: cursor.since(start),
     })
 }

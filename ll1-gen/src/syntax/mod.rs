@@ -8,6 +8,7 @@ pub mod bnf;
 mod cursor;
 pub mod include;
 mod items;
+mod patterns;
 #[cfg(feature = "cli")]
 pub mod roles;
 mod rules;

@@ -57,7 +57,7 @@ pub fn rule(
 
 /// Whether what comes next is surely a new item, so that a semicolon is missing before it.
 pub fn starts_an_item(cursor: &Cursor<'_>) -> bool {
-    let is_introduced = ["pub", "token", "skip"]
+    let is_introduced = ["pub", "token", "skip", "fragment"]
         .iter()
         .any(|word| cursor.is_keyword(word))
         && cursor.is_word(1);

@@ -1,23 +1,29 @@
 //! Tokens of the form `opener .. closer`. The DFA finds the opener.
 
-use core::ops::Range;
-
-use super::dfa::{DEAD, Dfa, START};
+use super::dfa::Dfa;
 use super::run_until;
+use super::walk::{Finder, Subject};
+use crate::Span;
 
 pub struct Closer<'t> {
-    /// The closer's text, split at each `$1`.
+    /// The text of a closer that is a plain string, split at each `$1`.
     pub parts: &'t [&'t str],
+    /// Any other closer, with all text before it. Its first match is its only one.
+    pub pattern: Option<Dfa<'t>>,
+    /// Version 0.1.0 put `TokenInfo::captures` here.
     pub capture: Option<Capture<'t>>,
     /// Whether openers inside count. They are those with the same text as the first.
     pub nested: bool,
     /// Whether letters match in any case, as those of a literal do.
     pub fold_case: bool,
     /// Called through a pointer so that a parser without delimited tokens does not link it.
-    pub find: fn(&Closer<'_>, &str, Range<usize>) -> Option<usize>,
+    pub find: Find,
 }
 
-/// The opener's pattern in three pieces, to find the text of its group.
+#[derive(Clone, Copy)]
+pub struct Find(fn(&Closer<'_>, &[Capture<'_>], Subject<'_>, Span, &mut Finder) -> Option<usize>);
+
+/// An alternative of a token's pattern in three pieces, to find the text of its group.
 pub struct Capture<'t> {
     pub before: Dfa<'t>,
     pub group: Dfa<'t>,
@@ -27,35 +33,47 @@ pub struct Capture<'t> {
 impl Closer<'_> {
     pub const EMPTY: Self = Self {
         parts: &[],
+        pattern: None,
         capture: None,
         nested: false,
         fold_case: false,
-        find: find_end,
+        find: Find(find_end),
     };
 
-    /// The end of the closer if it stands at `at`.
+    /// Where the token with this opener ends.
+    pub(super) fn end(
+        &self,
+        captures: &[Capture<'_>],
+        subject: Subject<'_>,
+        opener: Span,
+        finder: &mut Finder,
+    ) -> Option<usize> {
+        (self.find.0)(self, captures, subject, opener, finder)
+    }
+
+    /// The end of `parts` if they stand at `at`.
     fn end_at(&self, text: &str, mut at: usize, group: &str) -> Option<usize> {
         for (index, part) in self.parts.iter().enumerate() {
             for piece in [if index > 0 { group } else { "" }, part] {
-                at = self.piece_end_at(text, at, piece)?;
+                at = copy_end(text, at, piece, self.fold_case)?;
             }
         }
         Some(at)
     }
+}
 
-    /// In another case a letter may have another length.
-    fn piece_end_at(&self, text: &str, at: usize, piece: &str) -> Option<usize> {
-        if !self.fold_case {
-            return text.as_bytes()[at..]
-                .starts_with(piece.as_bytes())
-                .then_some(at + piece.len());
-        }
-        let mut found = text.get(at..)?.chars();
-        piece
-            .chars()
-            .all(|wanted| found.next().is_some_and(|c| is_case_of(c, wanted)))
-            .then(|| text.len() - found.as_str().len())
+/// The end of `piece` if it stands at `at`. In another case a letter may have another length.
+pub(super) fn copy_end(text: &str, at: usize, piece: &str, fold_case: bool) -> Option<usize> {
+    if !fold_case {
+        return text.as_bytes()[at..]
+            .starts_with(piece.as_bytes())
+            .then_some(at + piece.len());
     }
+    let mut found = text.get(at..)?.chars();
+    piece
+        .chars()
+        .all(|wanted| found.next().is_some_and(|c| is_case_of(c, wanted)))
+        .then(|| text.len() - found.as_str().len())
 }
 
 /// An ASCII letter has only its two cases. Any other has all that Unicode's simple folding gives it.
@@ -71,15 +89,59 @@ fn is_case_of(c: char, letter: char) -> bool {
     c.eq_ignore_ascii_case(&letter) || !letter.is_ascii() && fold(c) == fold(letter)
 }
 
-fn find_end(closer: &Closer<'_>, text: &str, opener: Range<usize>) -> Option<usize> {
-    let bytes = text.as_bytes();
-    let mut at = opener.end;
-    let opener = &text[opener];
-    let group = closer
+fn find_end(
+    closer: &Closer<'_>,
+    captures: &[Capture<'_>],
+    subject: Subject<'_>,
+    opener: Span,
+    finder: &mut Finder,
+) -> Option<usize> {
+    let captures = closer
         .capture
         .as_ref()
-        .and_then(|capture| capture.group_of(opener))
-        .unwrap_or("");
+        .map_or(captures, core::slice::from_ref);
+    let inside = Subject {
+        capture: group_of(captures, subject, opener, finder),
+        ..subject
+    };
+    match &closer.pattern {
+        Some(pattern) => find_pattern(closer, pattern, inside, opener, finder),
+        None => find_parts(closer, inside, opener),
+    }
+}
+
+fn find_pattern(
+    closer: &Closer<'_>,
+    pattern: &Dfa<'_>,
+    subject: Subject<'_>,
+    opener: Span,
+    finder: &mut Finder,
+) -> Option<usize> {
+    let text = subject.text;
+    let mut at = opener.end;
+    let opener = &text[opener.range()];
+    let mut open = 1_usize;
+    while open > 0 {
+        let end = finder.first_end(pattern, subject, at)?;
+        // An opener counts if it ends before the closer does.
+        let starts = if closer.nested { at..end } else { at..at };
+        let inner = starts
+            .into_iter()
+            .find_map(|start| copy_end(text, start, opener, closer.fold_case));
+        (open, at) = match inner.filter(|&inner| inner < end) {
+            Some(inner) => (open + 1, inner),
+            None => (open - 1, end),
+        };
+    }
+    Some(at)
+}
+
+fn find_parts(closer: &Closer<'_>, subject: Subject<'_>, opener: Span) -> Option<usize> {
+    let text = subject.text;
+    let bytes = text.as_bytes();
+    let mut at = opener.end;
+    let opener = &text[opener.range()];
+    let group = &text[subject.capture.range()];
     let Some(first) = closer
         .parts
         .iter()
@@ -114,7 +176,7 @@ fn find_end(closer: &Closer<'_>, text: &str, opener: Range<usize>) -> Option<usi
             (open, at) = (open - 1, end);
         } else if let Some(end) = closer
             .nested
-            .then(|| closer.piece_end_at(text, at, opener))
+            .then(|| copy_end(text, at, opener, closer.fold_case))
             .flatten()
         {
             (open, at) = (open + 1, end);
@@ -125,37 +187,30 @@ fn find_end(closer: &Closer<'_>, text: &str, opener: Range<usize>) -> Option<usi
     Some(at)
 }
 
-impl Capture<'_> {
-    /// Like a greedy regex, tries the longest reading of each piece first.
-    fn group_of<'a>(&self, opener: &'a str) -> Option<&'a str> {
-        match_ends(&self.before, opener)
-            .into_iter()
-            .rev()
-            .find_map(|start| {
-                let rest = &opener[start..];
-                let fits = |&end: &usize| {
-                    match_ends(&self.after, &rest[end..]).last() == Some(&(rest.len() - end))
-                };
-                match_ends(&self.group, rest)
-                    .into_iter()
-                    .rfind(fits)
-                    .map(|end| &rest[..end])
-            })
-    }
+/// The group of the first alternative that matches all of `token`.
+pub(super) fn group_of(
+    captures: &[Capture<'_>],
+    subject: Subject<'_>,
+    token: Span,
+    finder: &mut Finder,
+) -> Span {
+    let group = |capture: &Capture<'_>| capture.group(subject, token, finder);
+    captures.iter().find_map(group).unwrap_or_default()
 }
 
-/// The length of each start of `text` that the DFA accepts.
-fn match_ends(dfa: &Dfa<'_>, text: &str) -> alloc::vec::Vec<usize> {
-    let states = text.char_indices().scan(START, |state, (at, c)| {
-        *state = dfa.step(*state, c);
-        (*state != DEAD).then_some((*state, at + c.len_utf8()))
-    });
-    [(START, 0)]
-        .into_iter()
-        .chain(states)
-        .filter(|&(state, _)| dfa.accepts(state))
-        .map(|(_, end)| end)
-        .collect()
+impl Capture<'_> {
+    /// Like a greedy regex, tries the longest reading of each piece first.
+    fn group(&self, subject: Subject<'_>, token: Span, finder: &mut Finder) -> Option<Span> {
+        let mut ends = |dfa, start| finder.all_ends(dfa, subject, Span { start, ..token });
+        for start in ends(&self.before, token.start).into_iter().rev() {
+            for end in ends(&self.group, start).into_iter().rev() {
+                if ends(&self.after, end).last() == Some(&token.end) {
+                    return Some(Span { start, end });
+                }
+            }
+        }
+        None
+    }
 }
 
 #[cfg(test)]

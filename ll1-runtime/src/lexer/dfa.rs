@@ -10,11 +10,15 @@ pub struct Dfa<'t> {
     pub range_classes: Halves<'t>,
     /// A row of `class_count` states for each state.
     pub edges: Halves<'t>,
-    /// For each state its token, or `NOT_ACCEPTING` plus the nearest token that it leads to.
+    /// For each state its token, or `NOT_ACCEPTING` plus the nearest token that it leads to, or `ASKS`
+    /// plus an index in `Grammar::guards`. A guard state reads nothing: its edge 0 is for "no", and 1 for "yes".
     pub tokens: Halves<'t>,
+    /// Whether what it matches depends on the text of `$1`.
+    pub reads_capture: bool,
 }
 
 pub const NOT_ACCEPTING: Kind = 0x8000;
+pub const ASKS: u16 = 0xC000;
 pub(super) const DEAD: u16 = 0;
 pub(super) const START: u16 = 1;
 
@@ -26,6 +30,7 @@ impl Dfa<'_> {
         range_classes: Halves::new(&[]),
         edges: Halves::new(&[]),
         tokens: Halves::new(&[]),
+        reads_capture: false,
     };
 
     #[inline]
@@ -36,8 +41,19 @@ impl Dfa<'_> {
                 .range_classes
                 .get(self.range_starts.count_up_to(c.into()) - 1),
         };
+        self.edge(state, class)
+    }
+
+    #[inline]
+    pub(super) fn edge(&self, state: u16, class: u16) -> u16 {
         self.edges
             .get(usize::from(state) * self.class_count + usize::from(class))
+    }
+
+    #[inline]
+    pub(super) fn guard(&self, state: u16) -> Option<usize> {
+        let index = self.tokens.get(state.into()).checked_sub(ASKS);
+        index.map(usize::from)
     }
 
     #[inline]

@@ -16,7 +16,7 @@ use core::mem::take;
 use core::ops::Range;
 
 use super::stacks::{Stack, Stacks};
-use super::{BLANK, END, INVALID, Kind, Lexeme, Lexer, Status, byte_at};
+use super::{BLANK, Context, END, INVALID, Kind, Lexeme, Lexer, Status, byte_at};
 
 pub struct Layout<'t> {
     pub newline: Kind,
@@ -30,7 +30,7 @@ pub struct Layout<'t> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Hook(fn(&Layout<'_>, &mut Lexer<'_>, &str) -> Lexeme);
+pub struct Hook(fn(&Layout<'_>, &mut Lexer<'_>, &str, Context<'_>) -> Lexeme);
 
 /// Layout's share of the lexer's state.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -73,12 +73,17 @@ impl Layout<'_> {
     };
 
     #[inline]
-    pub(super) fn next(&self, lexer: &mut Lexer<'_>, text: &str) -> Lexeme {
-        (self.hook.0)(self, lexer, text)
+    pub(super) fn next(&self, lexer: &mut Lexer<'_>, text: &str, context: Context<'_>) -> Lexeme {
+        (self.hook.0)(self, lexer, text, context)
     }
 }
 
-fn next_lexeme(layout: &Layout<'_>, lexer: &mut Lexer<'_>, text: &str) -> Lexeme {
+fn next_lexeme(
+    layout: &Layout<'_>,
+    lexer: &mut Lexer<'_>,
+    text: &str,
+    context: Context<'_>,
+) -> Lexeme {
     let bytes = text.as_bytes();
     let at = lexer.state.at;
     if let Some(due) = lexer.state.indentation.take_due(layout, at) {
@@ -91,8 +96,16 @@ fn next_lexeme(layout: &Layout<'_>, lexer: &mut Lexer<'_>, text: &str) -> Lexeme
         return lexeme;
     }
 
-    let mut lexeme = lexer.scan(text, at);
+    let mut has_refused = false;
+    let mut lexeme = lexer.scan_in(text, at, &mut |kind| {
+        let is_allowed = context(kind);
+        has_refused |= !is_allowed;
+        is_allowed
+    });
     if lexer.grammar.token(lexeme.kind).skip {
+        if has_refused && let Some(before) = before_refused_token(layout, lexer, text) {
+            return before;
+        }
         // A comment leaves its line break to the layout. Text that starts with a backslash joins lines.
         if in_main && bytes[at] != b'\\' {
             while lexeme.end > at + 1 && is_break(bytes[lexeme.end - 1]) {
@@ -112,6 +125,24 @@ fn next_lexeme(layout: &Layout<'_>, lexer: &mut Lexer<'_>, text: &str) -> Lexeme
         indentation.count_bracket(layout, lexeme.kind);
     }
     lexer.pass(lexeme)
+}
+
+/// A contextual token that starts a line may be allowed only after the line's layout tokens, like the doc
+/// comment that opens a block. So its text counts for indentation even if it ends up skipped.
+#[cold]
+fn before_refused_token(layout: &Layout<'_>, lexer: &mut Lexer<'_>, text: &str) -> Option<Lexeme> {
+    let at = lexer.state.at;
+    let line = lexer.state.indentation.fresh_line?;
+    if lexer.grammar.token(lexer.scan(text, at).kind).skip {
+        return None;
+    }
+    let indentation = &mut lexer.state.indentation;
+    let before = indentation.before_token(layout, &mut lexer.lines.levels, &text.as_bytes()[..at]);
+    // The line still has no token. Looking at it again gives nothing more, unless it is misindented.
+    if !indentation.is_error_due && before.is_none_or(|before| before.kind != INVALID) {
+        indentation.fresh_line = Some(line);
+    }
+    before
 }
 
 /// Reads a line break, or the blanks that touch one.

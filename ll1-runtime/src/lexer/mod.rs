@@ -1,5 +1,5 @@
-//! From text to tokens. What a token is never depends on the parser, so any engine can read the
-//! input again and get the same tokens.
+//! From text to tokens. The parser's only say is which contextual tokens it can take, so any engine can
+//! read the input again and get the same tokens.
 //!
 //! Every engine reads through [`Lexer`]. It asks `scanner` for the longest match in the current mode,
 //! and `layout` for the tokens that line breaks make.
@@ -11,13 +11,15 @@ mod editing;
 mod foreign;
 mod keywords;
 mod layout;
+mod memo;
 mod reader;
 mod runs;
 mod scanner;
 mod stacks;
+mod walk;
 
 pub use delimited::{Capture, Closer};
-pub use dfa::{Dfa, NOT_ACCEPTING};
+pub use dfa::{ASKS, Dfa, NOT_ACCEPTING};
 pub(crate) use editing::Checkpoint;
 pub use foreign::Foreign;
 pub use keywords::{Keyword, Keywords};
@@ -25,6 +27,7 @@ pub use layout::Layout;
 pub(crate) use reader::{Lexer, State};
 pub use runs::{byte_at, has_text, run_in_class, run_until};
 pub use scanner::Mode;
+pub use walk::Guard;
 
 use crate::Span;
 
@@ -38,6 +41,12 @@ pub const INVALID: Kind = 1;
 pub const BLANK: Kind = 2;
 /// What a generated scanner returns to leave a token to the tables.
 pub const UNKNOWN: Kind = Kind::MAX;
+
+/// Tells whether the parser can take a contextual token next. The lexer asks only where the text looks
+/// like that token, and may ask more than once.
+pub(crate) type Context<'a> = &'a mut dyn FnMut(Kind) -> bool;
+/// So many that a set of them fits a `u64`.
+pub const MAX_CONTEXTUAL: u32 = u64::BITS;
 
 /// A token, or skipped text, at a place in the input.
 #[derive(Clone, Copy, Debug)]

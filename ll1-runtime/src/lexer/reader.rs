@@ -13,9 +13,10 @@
 //! in order to stay linear. A saved state may thus be resumed at any time, often, and in any order.
 
 use super::layout::{Indentation, Lines};
-use super::scanner::Scanner;
+use super::scanner::{Scanner, Scope};
 use super::stacks::{Stack, Stacks};
-use super::{BLANK, Input, Kind, Lexeme, UNKNOWN, bom_length};
+use super::{BLANK, Context, Input, Kind, Lexeme, UNKNOWN, bom_length};
+use crate::Span;
 use crate::grammar::{Grammar, ScanFn};
 
 /// The mode in which the input starts.
@@ -29,7 +30,7 @@ pub(crate) struct Lexer<'a> {
     /// The generated scanner and the text, while nothing else has a say in what the next token is.
     shortcut: Option<(ScanFn, &'a [u8])>,
     scanner: Scanner,
-    pub(super) modes: Stacks<u16>,
+    pub(super) modes: Stacks<Scope>,
     pub(super) lines: Lines,
 }
 
@@ -78,13 +79,19 @@ impl<'a> Lexer<'a> {
 
     #[inline(always)]
     pub fn next(&mut self) -> Lexeme {
+        self.next_in(&mut |_| true)
+    }
+
+    /// The next lexeme, where only the contextual tokens that `context` allows exist.
+    #[inline(always)]
+    pub fn next_in(&mut self, context: Context<'_>) -> Lexeme {
         if let Some((scan, bytes)) = self.shortcut {
             let (kind, end) = scan(MAIN, bytes, self.state.at);
             if kind != UNKNOWN {
                 return self.read_as(kind, end);
             }
         }
-        self.next_in_any_state()
+        self.next_in_any_state(context)
     }
 
     /// The next lexeme that is not skipped text.
@@ -95,9 +102,19 @@ impl<'a> Lexer<'a> {
 
     /// The same, after passing on the skipped text.
     #[inline(always)]
-    pub fn next_token_after(&mut self, mut skipped: impl FnMut(Lexeme)) -> Lexeme {
+    pub fn next_token_after(&mut self, skipped: impl FnMut(Lexeme)) -> Lexeme {
+        self.next_token_in(&mut |_| true, skipped)
+    }
+
+    /// The same, where only the contextual tokens that `context` allows exist.
+    #[inline(always)]
+    pub fn next_token_in(
+        &mut self,
+        context: Context<'_>,
+        mut skipped: impl FnMut(Lexeme),
+    ) -> Lexeme {
         loop {
-            let lexeme = self.next();
+            let lexeme = self.next_in(context);
             if !self.grammar.token(lexeme.kind).skip {
                 return lexeme;
             }
@@ -114,11 +131,12 @@ impl<'a> Lexer<'a> {
     /// The longest match at an offset, in the current mode. The state stays as it is.
     #[inline]
     pub fn scan_by_table(&mut self, text: &str, at: usize) -> Lexeme {
-        self.scanner.scan(self.grammar, self.mode(), text, at)
+        self.scanner
+            .scan(self.grammar, self.scope(), text, at, &mut |_| true)
     }
 
     #[inline(never)]
-    fn next_in_any_state(&mut self) -> Lexeme {
+    fn next_in_any_state(&mut self, context: Context<'_>) -> Lexeme {
         let text = match self.input {
             Input::Text(text) => text,
             Input::Tokens(tokens) => {
@@ -130,9 +148,9 @@ impl<'a> Lexer<'a> {
             return self.read_as(BLANK, bom_length(text));
         }
         if let Some(layout) = &self.grammar.layout {
-            return layout.next(self, text);
+            return layout.next(self, text, context);
         }
-        let lexeme = self.scan(text, self.state.at);
+        let lexeme = self.scan_in(text, self.state.at, context);
         if self.grammar.modes.len() == 1 {
             let scan = self.grammar.scan.filter(|_| !self.is_wary(lexeme.end));
             self.shortcut = scan.map(|scan| (scan, text.as_bytes()));
@@ -143,15 +161,22 @@ impl<'a> Lexer<'a> {
     /// The longest match at an offset, by generated code if that can tell. The state stays as it is.
     #[inline(always)]
     pub fn scan(&mut self, text: &str, at: usize) -> Lexeme {
+        self.scan_in(text, at, &mut |_| true)
+    }
+
+    /// The same in a context. Generated code leaves to the tables all that depends on it.
+    #[inline(always)]
+    pub(super) fn scan_in(&mut self, text: &str, at: usize, context: Context<'_>) -> Lexeme {
         if let Some(scan) = self.grammar.scan
             && !self.is_wary(at)
         {
-            let (kind, end) = scan(self.mode(), text.as_bytes(), at);
+            let (kind, end) = scan(self.scope().mode, text.as_bytes(), at);
             if kind != UNKNOWN {
                 return Lexeme::new(kind, at, end);
             }
         }
-        self.scan_by_table(text, at)
+        self.scanner
+            .scan(self.grammar, self.scope(), text, at, context)
     }
 
     /// Moves past a lexeme that `scan` found, into the mode that follows it.
@@ -160,11 +185,16 @@ impl<'a> Lexer<'a> {
         self.state.at = lexeme.end;
         if self.grammar.modes.len() > 1 {
             let token = self.grammar.token(lexeme.kind);
+            let capture = match token.captures {
+                [_, ..] if token.push.is_some() => self.group(lexeme),
+                _ => Span::default(),
+            };
             if token.pop {
                 self.modes.pop(&mut self.state.modes);
             }
             if let Some(mode) = token.push {
-                self.modes.push(&mut self.state.modes, mode);
+                self.modes
+                    .push(&mut self.state.modes, Scope { mode, capture });
             }
         }
         lexeme
@@ -176,9 +206,14 @@ impl<'a> Lexer<'a> {
         Lexeme::new(kind, core::mem::replace(&mut self.state.at, end), end)
     }
 
+    fn group(&mut self, token: Lexeme) -> Span {
+        let text = self.input.text();
+        self.scanner.group(self.grammar, self.scope(), text, token)
+    }
+
     #[inline(always)]
-    fn mode(&self) -> u16 {
-        self.modes.top(self.state.modes).unwrap_or(MAIN)
+    fn scope(&self) -> Scope {
+        self.modes.top(self.state.modes).unwrap_or_default()
     }
 }
 

@@ -1,10 +1,12 @@
 //! One token by the tables. This defines what a token is; generated scanners are shortcuts that
 //! hand over whenever they would have to back up, decode a character or find a closer.
 
-use alloc::vec::Vec;
-
-use super::dfa::{DEAD, Dfa, START};
-use super::{END, INVALID, Keywords, Kind, Lexeme, Status, broken};
+use super::delimited::group_of;
+use super::dfa::{Dfa, START};
+use super::memo::{BLOCK, Memo};
+use super::walk::{Finder, Subject, Walk};
+use super::{Context, END, INVALID, Keywords, Kind, Lexeme, Status, broken};
+use crate::Span;
 use crate::grammar::Grammar;
 
 /// The tokens of one lexer mode.
@@ -21,51 +23,55 @@ impl Mode<'_> {
     };
 }
 
-/// Longest match may read far past the token it ends up with, and do so again for each next token.
-/// To stay linear the scanner remembers where such a search was in vain (Reps, TOPLAS 1998), though
-/// only once in each block of bytes.
+/// An entry on the stack of modes.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Scope {
+    pub mode: u16,
+    /// The group of the token that pushed it, if the mode has `$1`.
+    pub capture: Span,
+}
+
 #[derive(Default)]
 pub(super) struct Scanner {
-    /// For each block, the first of a chain of `dead_ends`, counted from 1.
-    blocks: Vec<usize>,
-    dead_ends: Vec<DeadEnd>,
+    /// Where searches for the longest match went on in vain.
+    dead_ends: Memo,
+    finder: Finder,
 }
-
-/// A state in which a search entered a block and never accepted again.
-struct DeadEnd {
-    mode: u16,
-    state: u16,
-    next: usize,
-}
-
-const BLOCK: usize = 16;
 
 /// How a search of the DFA went.
-pub(super) struct Search {
+struct Search {
     /// The last accepting state and its offset, else the start of both.
     best: (u16, usize),
-    pub last_state: u16,
+    last_state: u16,
     /// Where no edge led on.
-    pub stop: usize,
+    stop: usize,
 }
 
 impl Scanner {
     /// Whether a generated scanner could repeat a search that is known to fail.
     #[inline]
     pub fn is_wary(&self, at: usize) -> bool {
-        at / BLOCK < self.blocks.len()
+        self.dead_ends.reaches(at)
     }
 
     #[inline(never)]
-    pub fn scan(&mut self, grammar: &Grammar<'_>, mode: u16, text: &str, at: usize) -> Lexeme {
+    pub fn scan(
+        &mut self,
+        grammar: &Grammar<'_>,
+        scope: Scope,
+        text: &str,
+        at: usize,
+        context: Context<'_>,
+    ) -> Lexeme {
         if at == text.len() {
             return Lexeme::new(END, at, at);
         }
-        let Mode { dfa, keywords } = &grammar.modes[usize::from(mode)];
-        let search = self.search(dfa, mode, text, at);
+        let Mode { dfa, keywords } = &grammar.modes[usize::from(scope.mode)];
+        let subject = scope.subject(grammar, text);
+        let search = self.search(dfa, subject, at, context);
         let (state, end) = search.best;
         if end == at {
-            let is_stray = |at| self.search(dfa, mode, text, at).best.1 == at;
+            let is_stray = |at| self.search(dfa, subject, at, context).best.1 == at;
             return broken::lexeme(
                 grammar,
                 dfa.token(search.last_state),
@@ -75,69 +81,79 @@ impl Scanner {
             );
         }
         let kind: Kind = dfa.token(state);
-        match grammar.token(kind).closer {
-            None => Lexeme::new(keywords.find(text.as_bytes(), at, end, kind), at, end),
-            Some(closer) => match (closer.find)(closer, text, at..end) {
-                Some(end) => Lexeme::new(kind, at, end),
-                None => Lexeme::new(INVALID, at, text.len()).with(Status::Unterminated(kind)),
-            },
-        }
-    }
-
-    fn search(&mut self, dfa: &Dfa<'_>, mode: u16, text: &str, at: usize) -> Search {
-        let mut search = Search {
-            best: (START, at),
-            last_state: START,
-            stop: at,
+        let token = grammar.token(kind);
+        let Some(closer) = token.closer else {
+            return Lexeme::new(keywords.find(text.as_bytes(), at, end, kind), at, end);
         };
-        for c in text[at..].chars() {
-            let state = dfa.step(search.last_state, c);
-            let end = search.stop + c.len_utf8();
-            if state == DEAD {
-                break;
-            }
-            let enters_block = end / BLOCK != search.stop / BLOCK;
-            (search.last_state, search.stop) = (state, end);
-            if dfa.accepts(state) {
-                search.best = (state, end);
-            } else if enters_block && self.is_dead_end(end / BLOCK, mode, state) {
-                break;
-            }
+        match closer.end(token.captures, subject, (at..end).into(), &mut self.finder) {
+            Some(end) => Lexeme::new(kind, at, end),
+            None => Lexeme::new(INVALID, at, text.len()).with(Status::Unterminated(kind)),
         }
-        if search.stop - search.best.1 >= BLOCK {
-            self.remember(dfa, mode, text, &search);
-        }
-        search
     }
 
-    fn is_dead_end(&self, block: usize, mode: u16, state: u16) -> bool {
-        let mut link = self.blocks.get(block).copied().unwrap_or(0);
-        while let Some(dead_end) = self.dead_ends.get(link.wrapping_sub(1)) {
-            if (dead_end.mode, dead_end.state) == (mode, state) {
-                return true;
-            }
-            link = dead_end.next;
+    /// The group of a token that was found in this scope. One that recovery put in has no text, and so none.
+    #[inline(never)]
+    pub fn group(
+        &mut self,
+        grammar: &Grammar<'_>,
+        scope: Scope,
+        text: &str,
+        token: Lexeme,
+    ) -> Span {
+        let info = grammar.token(token.kind);
+        let subject = scope.subject(grammar, text);
+        let mut opener = token.span();
+        if info.closer.is_some() && !opener.is_empty() {
+            let dfa = &grammar.modes[usize::from(scope.mode)].dfa;
+            let mut only_it = |kind| kind == token.kind;
+            opener.end = self.search(dfa, subject, token.start, &mut only_it).best.1;
         }
-        false
+        group_of(info.captures, subject, opener, &mut self.finder)
     }
 
-    #[cold]
-    fn remember(&mut self, dfa: &Dfa<'_>, mode: u16, text: &str, search: &Search) {
-        self.blocks
-            .resize(self.blocks.len().max(search.stop / BLOCK + 1), 0);
-        let (mut state, mut at) = search.best;
-        for c in text[at..search.stop].chars() {
-            let block = (at + c.len_utf8()) / BLOCK;
-            state = dfa.step(state, c);
-            if block != at / BLOCK && !self.is_dead_end(block, mode, state) {
-                self.dead_ends.push(DeadEnd {
-                    mode,
-                    state,
-                    next: self.blocks[block],
-                });
-                self.blocks[block] = self.dead_ends.len();
+    fn search(
+        &mut self,
+        dfa: &Dfa<'_>,
+        subject: Subject<'_>,
+        at: usize,
+        context: Context<'_>,
+    ) -> Search {
+        let mut best = (START, at);
+        let mut walk = Walk::new(dfa, subject, at, &mut self.finder, context);
+        loop {
+            let before = walk.at;
+            let has_moved = walk.step(&mut self.finder, context);
+            // Another time the parser may answer otherwise, so the way to here is no dead end.
+            if core::mem::take(&mut walk.has_asked_parser) {
+                self.dead_ends.trail.clear();
             }
-            at += c.len_utf8();
+            if !has_moved {
+                break;
+            } else if walk.accepts() {
+                best = (walk.state, walk.at);
+                self.dead_ends.trail.clear();
+            } else if walk.is_at_landmark(before) && self.dead_ends.visit(&walk).is_some() {
+                break;
+            }
+        }
+        if walk.at - best.1 >= BLOCK {
+            self.dead_ends.remember(&walk, 0, None);
+        }
+        self.dead_ends.trail.clear();
+        Search {
+            best,
+            last_state: walk.state,
+            stop: walk.at,
+        }
+    }
+}
+
+impl Scope {
+    fn subject<'a>(self, grammar: &'a Grammar<'a>, text: &'a str) -> Subject<'a> {
+        Subject {
+            guards: grammar.guards,
+            text,
+            capture: self.capture,
         }
     }
 }

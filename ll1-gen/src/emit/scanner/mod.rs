@@ -21,7 +21,9 @@ impl Emitter<'_> {
         let matchers = self.matchers();
         let modes = self.modes();
         let closers = self.closers();
-        quote!(#scan #fused #matchers #modes #closers)
+        let captures = self.captures();
+        let guards = self.guards();
+        quote!(#scan #fused #matchers #modes #closers #captures #guards)
     }
 
     fn any_token_name(&self, mode: usize) -> Ident {

@@ -5,7 +5,7 @@ use quote::{format_ident, quote};
 
 use crate::emit::Emitter;
 use crate::grammar::TokenId;
-use crate::lexer::{Dfa, Keywords, Tables};
+use crate::lexer::{Capture, Closer, Dfa, End, Guard, Keywords, Tables};
 
 impl Emitter<'_> {
     pub(super) fn keywords_name(&self, mode: usize) -> Ident {
@@ -17,6 +17,10 @@ impl Emitter<'_> {
 
     pub(in crate::emit) fn closer_name(&self, token: TokenId) -> Ident {
         format_ident!("CLOSER_OF_{}", self.names.kinds[token])
+    }
+
+    pub(in crate::emit) fn captures_name(&self, token: TokenId) -> Ident {
+        format_ident!("CAPTURES_OF_{}", self.names.kinds[token])
     }
 
     pub(super) fn modes(&self) -> TokenStream {
@@ -33,22 +37,50 @@ impl Emitter<'_> {
     }
 
     pub(super) fn closers(&self) -> TokenStream {
-        let closers = self.lexer.closers.entries().filter_map(|(token, closer)| {
-        let name = self.closer_name(token);
-        let closer = closer.as_ref()?;
-        let parts = &closer.parts;
-        let nested = closer.is_nested;
-        let fold_case = closer.ignores_case;
-        let capture = closer.capture.as_ref().map(|pieces| {
-            let [before, group, after] = pieces.each_ref().map(dfa);
-            quote!(capture: Some(rt::Capture { before: #before, group: #group, after: #after }),)
+        let closers = self.lexer.closers.entries().filter_map(|(token, it)| {
+            let name = self.closer_name(token);
+            let closer = closer(it.as_ref()?);
+            Some(quote!(pub(crate) static #name: rt::Closer<'static> = #closer;))
         });
-        Some(quote! {
-            pub(crate) static #name: rt::Closer<'static> =
-                rt::Closer { parts: &[#(#parts),*], #capture nested: #nested, fold_case: #fold_case, ..rt::Closer::EMPTY };
-        })
-    });
         closers.collect()
+    }
+
+    pub(super) fn captures(&self) -> TokenStream {
+        let entries = self.lexer.captures.entries();
+        let statics = entries.filter(|(_, it)| !it.is_empty()).map(|(token, it)| {
+            let name = self.captures_name(token);
+            let captures = it.iter().map(capture);
+            quote!(pub(crate) static #name: &[rt::Capture<'static>] = &[#(#captures),*];)
+        });
+        statics.collect()
+    }
+
+    pub(super) fn guards(&self) -> Option<TokenStream> {
+        let guards = self.lexer.guards.iter().map(|guard| match guard {
+            Guard::Follows(pattern) => {
+                let pattern = dfa(pattern);
+                quote!(Follows(#pattern))
+            }
+            Guard::Allowed(token) => {
+                let kind = self.own_kind(*token);
+                quote!(Allowed(#kind))
+            }
+            Guard::CopyStarts { site, ignores_case } => {
+                let site = Literal::u16_unsuffixed(*site);
+                quote!(CopyStarts { site: #site, fold_case: #ignores_case })
+            }
+            Guard::CopyGoesOn { site } => {
+                let site = Literal::u16_unsuffixed(*site);
+                quote!(CopyGoesOn { site: #site })
+            }
+            Guard::CopyEnds { site } => {
+                let site = Literal::u16_unsuffixed(*site);
+                quote!(CopyEnds { site: #site })
+            }
+        });
+        (!self.lexer.guards.is_empty()).then(
+            || quote!(pub(crate) static GUARDS: &[rt::Guard<'static>] = &[#(rt::Guard::#guards),*];),
+        )
     }
 
     fn keywords(&self, keywords: &Keywords) -> TokenStream {
@@ -82,6 +114,24 @@ impl Emitter<'_> {
     }
 }
 
+fn closer(closer: &Closer) -> TokenStream {
+    let end = match &closer.end {
+        End::Text(parts) => quote!(parts: &[#(#parts),*]),
+        End::Pattern(pattern) => {
+            let pattern = dfa(pattern);
+            quote!(pattern: Some(#pattern))
+        }
+    };
+    let nested = closer.is_nested;
+    let fold_case = closer.ignores_case;
+    quote!(rt::Closer { #end, nested: #nested, fold_case: #fold_case, ..rt::Closer::EMPTY })
+}
+
+fn capture(pieces: &Capture) -> TokenStream {
+    let [before, group, after] = pieces.each_ref().map(dfa);
+    quote!(rt::Capture { before: #before, group: #group, after: #after })
+}
+
 fn dfa(dfa: &Dfa) -> TokenStream {
     let Tables {
         class_count,
@@ -90,7 +140,9 @@ fn dfa(dfa: &Dfa) -> TokenStream {
         range_classes,
         edges,
         tokens,
+        reads_capture,
     } = dfa.tables();
+    let reads_capture = reads_capture.then(|| quote!(reads_capture: true,));
     let class_count = Literal::usize_unsuffixed(class_count);
     let [ascii_classes, range_starts, range_classes, edges, tokens] =
         [ascii_classes, range_starts, range_classes, edges, tokens]
@@ -103,6 +155,7 @@ fn dfa(dfa: &Dfa) -> TokenStream {
             range_classes: rt::Halves::new(#range_classes),
             edges: rt::Halves::new(#edges),
             tokens: rt::Halves::new(#tokens),
+            #reads_capture
             ..rt::Dfa::EMPTY
         }
     }

@@ -13,13 +13,13 @@ use crate::base::ids::IdVec;
 use crate::base::limits;
 use crate::grammar::{Grammar, Production, Symbol, TokenId};
 use random::Random;
-use words::Words;
+use words::{Word, Words};
 
 pub struct Sampler<'a> {
     grammar: &'a Grammar,
     lexer: &'a v1::Grammar<'a>,
     shortest: Shortest,
-    words: IdVec<TokenId, Words<'a>>,
+    words: IdVec<TokenId, Words>,
     /// For each lexer mode, what can stand between two tokens: a space if it skips one, nothing, and
     /// then the rest of what it skips.
     gaps: Vec<Vec<String>>,
@@ -43,24 +43,24 @@ pub enum Failure {
 /// A token's text, and which of its mode's gaps comes before it.
 struct Piece {
     gap: usize,
-    word: String,
+    word: Word,
 }
 
 impl<'a> Sampler<'a> {
     pub fn new(grammar: &'a Grammar, lexer: &'a v1::Grammar<'a>, seed: u64) -> Self {
         let words = grammar
             .tokens
-            .iter()
-            .map(Words::new)
+            .ids()
+            .map(|token| Words::new(grammar, token))
             .collect::<IdVec<TokenId, _>>();
         let gaps = |mode| {
             let skips = grammar.tokens.entries().filter(|(_, token)| {
                 token.is_skip && token.modes.contains(&mode) && token.push.is_none() && !token.pop
             });
-            let mut gaps: Vec<_> = skips.map(|(id, _)| words[id].plainest()).collect();
+            let mut gaps: Vec<_> = skips.flat_map(|(id, _)| words[id].plainest()).collect();
             gaps.extend(grammar.extern_type.as_ref().map(|_| " ".to_owned()));
             gaps.push(String::new());
-            gaps.sort_by_key(|gap| (gap != " ", gap.len()));
+            gaps.sort_by_key(|gap| (gap != " ", gap.len(), gap.clone()));
             gaps.dedup();
             gaps
         };
@@ -223,15 +223,16 @@ impl<'a> Sampler<'a> {
                 Some(layout) if id == layout.dedent => level = level.saturating_sub(1),
                 Some(layout) if id == layout.newline => (text, starts_line) = (text + "\n", true),
                 _ => {
-                    let gaps = &self.gaps[modes.last().map_or(0, |&mode| mode)];
+                    let (mode, captured) = modes.last().copied().unwrap_or((0, ""));
+                    let gaps = &self.gaps[mode];
                     match std::mem::take(&mut starts_line) {
                         true => text += &"    ".repeat(level),
                         false => text += &gaps[piece.gap % gaps.len()],
                     }
-                    text += &piece.word;
+                    text += &piece.word.text(captured);
                     let token = &self.grammar.tokens[id];
                     modes.pop_if(|_| token.pop);
-                    modes.extend(token.push);
+                    modes.extend(token.push.map(|mode| (mode, &piece.word.group[..])));
                 }
             }
         }

@@ -1,95 +1,119 @@
 //! Text that a token's pattern matches.
 
-use regex_syntax::hir::{Class, ClassUnicodeRange, Hir, HirKind};
-
 use super::random::Random;
-use crate::grammar::{Pattern, Token};
+use crate::grammar::{Grammar, TokenId};
+use crate::lexer::{self, Regex};
 
-pub struct Words<'g> {
-    token: &'g Token,
-    pattern: Hir,
+pub struct Words {
+    pattern: Option<Regex>,
+    closer: Option<Regex>,
 }
 
-/// Walks a pattern. Without a source of chance, it takes the plainest way.
+/// The text of one token.
+#[derive(Default)]
+pub struct Word {
+    text: String,
+    /// The places in `text` where `$1` of the token's mode goes.
+    holes: Vec<usize>,
+    /// What its own group matched.
+    pub group: String,
+}
+
+/// Walks a pattern. Without a source of chance, it takes the plainest way. It passes over conditions,
+/// since the sampler lets the lexer check the whole sentence.
 struct Writer<'r> {
     random: Option<&'r mut Random>,
-    text: String,
-    /// What the group of an opener matched.
-    group: String,
+    word: Word,
+    is_in_closer: bool,
+    /// What it takes from a class that has it.
+    favourite: Option<char>,
 }
 
 /// A token that is this long repeats nothing more often than it must.
 const ENOUGH: usize = 8;
 
-impl<'g> Words<'g> {
-    pub fn new(token: &'g Token) -> Self {
-        let pattern = match &token.pattern {
-            Pattern::Literal(text) => Hir::literal(text.as_bytes()),
-            Pattern::Regex(regex) => {
-                regex_syntax::parse(&regex.value).unwrap_or_else(|_| Hir::fail())
-            }
-            Pattern::None if token.external.is_some() => Hir::literal(token.name.as_bytes()),
-            Pattern::None => Hir::empty(),
+impl Words {
+    pub fn new(grammar: &Grammar, token: TokenId) -> Self {
+        let (pattern, closer) = lexer::regexes(grammar, token);
+        Self { pattern, closer }
+    }
+
+    /// The plainest text of each alternative, and the same with line breaks where they can stand.
+    pub fn plainest(&self) -> Vec<String> {
+        let alternatives = match &self.pattern {
+            Some(Regex::Choice(alternatives)) => alternatives,
+            pattern => pattern.as_slice(),
         };
-        Self { token, pattern }
+        let texts = alternatives.iter().flat_map(|alternative| {
+            [None, Some('\n')].map(|favourite| self.write(alternative, None, favourite).text)
+        });
+        texts.collect()
     }
 
-    pub fn plainest(&self) -> String {
-        self.write(None)
+    pub fn any(&self, random: &mut Random) -> Word {
+        let write = |pattern| self.write(pattern, Some(random), None);
+        self.pattern.as_ref().map(write).unwrap_or_default()
     }
 
-    pub fn any(&self, random: &mut Random) -> String {
-        self.write(Some(random))
-    }
-
-    fn write(&self, random: Option<&mut Random>) -> String {
+    fn write(&self, pattern: &Regex, random: Option<&mut Random>, favourite: Option<char>) -> Word {
         let mut writer = Writer {
             random,
-            text: String::new(),
-            group: String::new(),
+            word: Word::default(),
+            is_in_closer: false,
+            favourite,
         };
-        writer.walk(&self.pattern);
-        if let Some(closer) = &self.token.closer {
-            let body = writer
-                .random
-                .and_then(|random| random.pick(&["", "a", "b c", "42"]));
-            writer.text.extend(body.copied());
-            writer.text += &closer.text.value.replace("$1", &writer.group);
+        match pattern.splits() {
+            Some(splits) => {
+                let [before, group, after] = &splits[writer.below(splits.len())];
+                before.iter().for_each(|part| writer.walk(part));
+                let start = writer.word.text.len();
+                group.iter().for_each(|part| writer.walk(part));
+                writer.word.group = writer.word.text[start..].to_owned();
+                after.iter().for_each(|part| writer.walk(part));
+            }
+            None => writer.walk(pattern),
         }
-        writer.text
+        if let Some(closer) = &self.closer {
+            let bodies = ["", "a", "b c", "42"];
+            let body = bodies[writer.below(bodies.len())];
+            writer.word.text += body;
+            writer.is_in_closer = true;
+            writer.walk(closer);
+        }
+        writer.word
+    }
+}
+
+impl Word {
+    /// Its text in a mode whose `$1` is `captured`.
+    pub fn text(&self, captured: &str) -> String {
+        let mut text = self.text.clone();
+        for &hole in self.holes.iter().rev() {
+            text.insert_str(hole, captured);
+        }
+        text
     }
 }
 
 impl Writer<'_> {
-    /// The parser of patterns limits their depth.
-    fn walk(&mut self, pattern: &Hir) {
-        match pattern.kind() {
-            HirKind::Empty | HirKind::Look(_) => {}
-            HirKind::Literal(literal) => self.text += &String::from_utf8_lossy(&literal.0),
-            HirKind::Class(Class::Unicode(class)) => self.character(class.ranges()),
-            HirKind::Class(Class::Bytes(class)) => class
-                .to_unicode_class()
-                .into_iter()
-                .for_each(|class| self.character(class.ranges())),
-            HirKind::Repetition(repetition) => {
-                let room = repetition
-                    .max
-                    .map_or(3, |max| (max - repetition.min).min(3))
-                    as usize;
-                let extra = self.below(if self.text.len() < ENOUGH {
-                    room + 1
-                } else {
-                    1
-                });
-                (0..repetition.min as usize + extra).for_each(|_| self.walk(&repetition.sub));
+    /// The reader of patterns limits their depth.
+    fn walk(&mut self, pattern: &Regex) {
+        let word = &mut self.word;
+        match pattern {
+            Regex::Condition { .. } => {}
+            Regex::Text { text, .. } => word.text += text,
+            Regex::Captured { .. } if self.is_in_closer => word.text += &word.group,
+            Regex::Captured { .. } => word.holes.push(word.text.len()),
+            Regex::Chars(ranges) => self.character(ranges),
+            Regex::Repeat { item, min, max, .. } => {
+                let room = max.map_or(3, |max| (max - min).min(3)) as usize;
+                let is_short = word.text.len() < ENOUGH;
+                let extra = self.below(if is_short { room + 1 } else { 1 });
+                (0..*min as usize + extra).for_each(|_| self.walk(item));
             }
-            HirKind::Capture(capture) => {
-                let start = self.text.len();
-                self.walk(&capture.sub);
-                self.group = self.text[start..].to_owned();
-            }
-            HirKind::Concat(parts) => parts.iter().for_each(|part| self.walk(part)),
-            HirKind::Alternation(choices) => {
+            Regex::Group { item, .. } => self.walk(item),
+            Regex::Sequence(parts) => parts.iter().for_each(|part| self.walk(part)),
+            Regex::Choice(choices) => {
                 let choice = self.below(choices.len());
                 self.walk(&choices[choice]);
             }
@@ -97,12 +121,13 @@ impl Writer<'_> {
     }
 
     /// Prefers what is easy to read, and what keeps a sentence on one line.
-    fn character(&mut self, ranges: &[ClassUnicodeRange]) {
+    fn character(&mut self, ranges: &[(char, char)]) {
         let has = |c: &char| {
             ranges
                 .iter()
-                .any(|range| (range.start()..=range.end()).contains(c))
+                .any(|&(first, last)| (first..=last).contains(c))
         };
+        let favourite = self.favourite.into_iter().filter(has).collect();
         let is_eager = self.below(4) > 0;
         let alphanumeric: Vec<_> = ('0'..='z')
             .filter(|c| is_eager && c.is_alphanumeric())
@@ -111,15 +136,15 @@ impl Writer<'_> {
         let printable = (' '..='~').filter(has).collect();
         let others = ranges
             .iter()
-            .flat_map(|range| (range.start()..=range.end()).take(32))
+            .flat_map(|&(first, last)| (first..=last).take(32))
             .take(1024);
         let (controls, others) = others.partition(|c| c.is_control());
-        if let Some(choices) = [alphanumeric, printable, others, controls]
+        if let Some(choices) = [favourite, alphanumeric, printable, others, controls]
             .iter()
             .find(|choices| !choices.is_empty())
         {
             let choice = self.below(choices.len());
-            self.text.push(choices[choice]);
+            self.word.text.push(choices[choice]);
         }
     }
 

@@ -8,7 +8,7 @@ use crate::base::limits;
 use crate::base::sources::Sources;
 use crate::grammar::{Grammar, Pattern, RuleId, Symbol, Token, TokenSet};
 use crate::inspect::table::Table;
-use crate::syntax::ast::{Notation, quoted};
+use crate::syntax::ast::{Notation, PatternKind, quoted};
 
 pub struct Report<'a> {
     pub sources: &'a Sources,
@@ -147,7 +147,10 @@ fn tokens(grammar: &Grammar) -> String {
     let rows = declared.into_iter().map(|(id, token)| {
         let pattern = match &token.pattern {
             Pattern::Literal(literal) => quoted(literal),
-            Pattern::Regex(regex) => regex.value.clone(),
+            Pattern::Composed(pattern) => match &pattern.kind {
+                PatternKind::Str(regex) => regex.value.clone(),
+                _ => pattern.to_string(),
+            },
             Pattern::None => if token.external.is_some() {
                 "(extern)"
             } else {
@@ -155,9 +158,10 @@ fn tokens(grammar: &Grammar) -> String {
             }
             .into(),
         };
-        let closer = token.closer.as_ref().map_or_else(String::new, |closer| {
-            format!(" .. {}", quoted(&closer.text.value))
-        });
+        let closer = token
+            .closer
+            .as_ref()
+            .map_or_else(String::new, |closer| format!(" .. {}", closer.pattern));
         let id = anchor(Symbol::Token(id));
         let name = text(&token.name);
         format!(

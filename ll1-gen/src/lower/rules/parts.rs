@@ -21,6 +21,7 @@ impl Lowering<'_> {
             ExprKind::Literal(text) => self.names.literal(text).map(Symbol::Token).ok_or(Broken),
             ExprKind::Name(name, arguments) => match self.names.meaning(name).ok_or(Broken)? {
                 Meaning::Token(token) => Ok(Symbol::Token(token)),
+                Meaning::Fragment => Err(Broken),
                 Meaning::Rule(node)
                     if self.file.rules[node.index()].parameters.len() != arguments.len() =>
                 {

@@ -259,6 +259,7 @@ impl<'a> Declaring<'a> {
             ExprKind::Literal(text) => self.names.literal(text).map(Child::Token),
             ExprKind::Name(name, _) => match self.names.meaning(name)? {
                 Meaning::Token(token) => Some(Child::Token(token)),
+                Meaning::Fragment => None,
                 Meaning::Rule(_) => {
                     let (view, alternatives) = self.instances.get(&expr.to_string()[..])?;
                     Some(Child::Rule(*view, alternatives.clone()))

@@ -1,14 +1,18 @@
 //! A mode's DFA as code sees it: by bytes. The input is valid UTF-8, so a state that treats all
 //! characters past ASCII alike needs no decoding. Any other defers on them.
+//!
+//! Most conditions are settled by the next byte, and so become part of the branch on it. Code defers
+//! at any other guard.
 
 use std::collections::BTreeMap;
 
 use super::Exit;
 use crate::grammar::{Grammar, TokenId};
-use crate::lexer::{Mode, StateId};
+use crate::lexer::{Dfa, Guard, Lexer, Mode, StateId};
 
 pub struct ByteDfa<'a> {
     grammar: &'a Grammar,
+    lexer: &'a Lexer,
     pub mode: &'a Mode,
     /// For each byte, the classes of the characters that start with it.
     classes: Vec<Vec<usize>>,
@@ -21,11 +25,12 @@ pub enum Edge {
     Byte(StateId),
     /// Over a character of several bytes.
     Char(StateId),
-    Defer,
+    /// The token ends before the byte, or code cannot tell.
+    Stop(Exit),
 }
 
 impl<'a> ByteDfa<'a> {
-    pub fn new(grammar: &'a Grammar, mode: &'a Mode) -> Self {
+    pub fn new(grammar: &'a Grammar, lexer: &'a Lexer, mode: &'a Mode) -> Self {
         let ranges = &mode.dfa.alphabet.ranges;
         let ends = ranges[1..]
             .iter()
@@ -44,17 +49,32 @@ impl<'a> ByteDfa<'a> {
         }
         Self {
             grammar,
+            lexer,
             mode,
             classes,
             wide_classes,
         }
     }
 
-    /// The states that a character with this first byte can lead to.
-    pub fn targets(&self, from: StateId, byte: u8) -> impl Iterator<Item = StateId> {
-        self.classes[usize::from(byte)]
-            .iter()
-            .filter_map(move |&class| self.mode.dfa.step(from, class))
+    /// The states that a character with this first byte can lead to from the start.
+    pub fn first_targets(&self, byte: u8) -> Vec<StateId> {
+        let starts = self.mode.dfa.past_guards(StateId::START).into_iter();
+        starts.flat_map(|from| self.targets(from, byte)).collect()
+    }
+
+    fn targets(&self, from: StateId, byte: u8) -> impl Iterator<Item = StateId> {
+        let classes = self.classes[usize::from(byte)].iter();
+        classes.filter_map(move |&class| self.step(from, class))
+    }
+
+    /// A guard state reads nothing.
+    fn step(&self, from: StateId, class: usize) -> Option<StateId> {
+        let dfa = &self.mode.dfa;
+        dfa.step(from, class).filter(|_| !self.asks(from))
+    }
+
+    fn asks(&self, state: StateId) -> bool {
+        self.mode.dfa.states[state].guard.is_some()
     }
 
     /// Each edge with its bytes, in their order. A loop over all of non-ASCII takes it byte by byte.
@@ -68,8 +88,9 @@ impl<'a> ByteDfa<'a> {
         let mut bytes_of: BTreeMap<Edge, Vec<u8>> = BTreeMap::new();
         for byte in 0..=LAST_BYTE {
             let edge = match (self.targets(from, byte).next(), wide) {
+                _ if self.asks(from) => self.edge_past_guards(from, byte),
                 (target, _) if byte.is_ascii() => target.map(Edge::Byte),
-                (target, None) => target.map(|_| Edge::Defer),
+                (target, None) => target.map(|_| Edge::Stop(Exit::Defer)),
                 (_, wide) => wide,
             };
             edge.into_iter()
@@ -83,9 +104,34 @@ impl<'a> ByteDfa<'a> {
         edges
     }
 
+    /// `None` where the state's exit is right for the byte.
+    fn edge_past_guards(&self, from: StateId, byte: u8) -> Option<Edge> {
+        let settled = self.settle(from, Some(byte.into()));
+        let edge = match settled.filter(|_| byte.is_ascii()) {
+            Some(state) => {
+                (self.targets(state, byte).next()).map_or(Edge::Stop(self.exit(state)), Edge::Byte)
+            }
+            None => Edge::Stop(Exit::Defer),
+        };
+        (edge != Edge::Stop(self.exit(from))).then_some(edge)
+    }
+
+    /// The state past the guards, if the next character, or the end of the input, answers them all.
+    fn settle(&self, mut state: StateId, next: Option<char>) -> Option<StateId> {
+        let dfa = &self.mode.dfa;
+        while let Some(guard) = dfa.states[state].guard {
+            let Guard::Follows(condition) = &self.lexer.guards[guard] else {
+                return None;
+            };
+            state = dfa.step(state, answer(condition, next)?.into())?;
+        }
+        Some(state)
+    }
+
     /// What to do in this state when no edge fits.
     pub fn exit(&self, state: StateId) -> Exit {
-        match self.mode.dfa.states[state].token {
+        let settled = self.settle(state, None);
+        match settled.and_then(|state| self.mode.dfa.states[state].token) {
             Some(token) if self.mode.keywords.hosts.contains(token) => Exit::KeywordOr(token),
             Some(token) if self.grammar.tokens[token].closer.is_none() => Exit::Token(token),
             _ => Exit::Defer,
@@ -118,7 +164,8 @@ impl<'a> ByteDfa<'a> {
             matches!(self.exit(state), Exit::Token(token) if self.grammar.tokens[token].is_skip);
         let starts_anew =
             |&(class, to): &_| to == state && dfa.step(StateId::START, class) == Some(state);
-        let is_blank = is_skip && dfa.states[state].edges.iter().all(starts_anew);
+        let is_blank =
+            is_skip && !self.asks(state) && dfa.states[state].edges.iter().all(starts_anew);
         is_blank.then(|| {
             (0..0x80)
                 .filter(|&byte| step(byte) == Some(state))
@@ -130,9 +177,21 @@ impl<'a> ByteDfa<'a> {
         let mut targets = self
             .wide_classes
             .iter()
-            .map(|&class| self.mode.dfa.step(from, class));
+            .map(|&class| self.step(from, class));
         let first = targets.next()??;
         targets.all(|target| target == Some(first)).then_some(first)
+    }
+}
+
+/// Whether a condition's pattern follows, if the next character tells.
+fn answer(condition: &Dfa, next: Option<char>) -> Option<bool> {
+    if condition.states[StateId::START].guard.is_some() {
+        return None;
+    }
+    let class = next.map(|c| condition.alphabet.class_of(c));
+    match class.and_then(|class| condition.step(StateId::START, class)) {
+        Some(state) => condition.states[state].token.map(|_| true),
+        None => Some(false),
     }
 }
 

@@ -22,7 +22,7 @@ pub fn starters(grammar: &Grammar, dfa: &ByteDfa<'_>) -> Vec<TokenSet> {
     let mut known: HashMap<Vec<StateId>, TokenSet> = HashMap::new();
     let tokens_from = |byte| {
         let tokens = known
-            .entry(dfa.targets(StateId::START, byte).collect())
+            .entry(dfa.first_targets(byte))
             .or_insert_with_key(|roots| {
                 let reached = depth_first(&graph, roots.iter().copied(), |_, _| {});
                 reached

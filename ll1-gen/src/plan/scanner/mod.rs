@@ -98,7 +98,12 @@ impl Scanner {
             &lexer.modes[..]
         };
         let mut scanner = Self {
-            is_fused: modes.len() == 1 && grammar.layout.is_none(),
+            is_fused: modes.len() == 1
+                && grammar.layout.is_none()
+                && !grammar
+                    .tokens
+                    .iter()
+                    .any(|token| token.contextual.is_some()),
             overshoots: modes.iter().any(|mode| overshoots(&mode.dfa)),
             ..Self::default()
         };
@@ -112,7 +117,7 @@ impl Scanner {
         });
         scanner.tokens = grammar.tokens.map(|_| (Access::Sole(nothing), Vec::new()));
         for (index, mode) in modes.iter().enumerate() {
-            let dfa = ByteDfa::new(grammar, mode);
+            let dfa = ByteDfa::new(grammar, lexer, mode);
             if scanner.is_fused {
                 scanner.blanks = dfa
                     .blanks()

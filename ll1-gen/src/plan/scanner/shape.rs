@@ -71,7 +71,7 @@ pub enum Run {
     Until { stops: Vec<u8>, below: u8 },
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
     Token(TokenId),
     KeywordOr(TokenId),
@@ -145,8 +145,8 @@ fn vertices(dfa: &ByteDfa<'_>, first_bytes: &[u8]) -> IdVec<VertexId, Vertex> {
             }
             let target = match edge {
                 _ if bytes.is_empty() => continue,
-                Edge::Defer if vertex.exit == Exit::Defer => continue,
-                Edge::Defer => Target::Exit(Exit::Defer),
+                Edge::Stop(exit) if vertex.exit == exit => continue,
+                Edge::Stop(exit) => Target::Exit(exit),
                 Edge::Byte(to) | Edge::Char(to) if dfa.is_last(to) => Target::Exit(dfa.exit(to)),
                 Edge::Byte(to) | Edge::Char(to) => {
                     match states[1..].iter().position(|&known| known == to) {
@@ -291,7 +291,7 @@ impl<'a> Shaper<'a> {
                         let mut steps = match edge {
                             Edge::Byte(_) => vec![Step::Byte],
                             Edge::Char(_) => vec![Step::Char],
-                            Edge::Defer => return (bytes, vec![Step::Return(Exit::Defer)]),
+                            Edge::Stop(exit) => return (bytes, vec![Step::Return(exit)]),
                         };
                         if way_on != Some(index) {
                             steps.extend(self.jump(id, target, nesting + 1));

@@ -3,6 +3,7 @@
 use ll1_runtime::v1 as rt;
 
 use super::*;
+use crate::lexer::naive::Naive;
 use crate::lexer::tests::{Random, compile, tokens};
 
 struct Cursor<'a> {
@@ -151,6 +152,29 @@ fn random_matchers_agree_with_the_tables() {
             .sum::<usize>();
     }
     assert!(found > 5_000, "only {found} tokens");
+}
+
+#[test]
+fn matchers_with_conditions_agree_with_the_tables() {
+    let mut random = Random(3);
+    let mut found = 0;
+    for _ in 0..300 {
+        let declarations = Naive::draw(&mut random, false).to_string();
+        let (grammar, lexer, scanner) = plan(&declarations).unwrap();
+        for _ in 0..4 {
+            found += check(&grammar, &lexer, &scanner, &Naive::text(&mut random)).0;
+        }
+    }
+    assert!(found > 5_000, "only {found} tokens");
+}
+
+#[test]
+fn the_next_byte_settles_most_conditions() {
+    let declarations = r#"skip " "; token INT = r"[0-9]+" !r"[a-z]"; token DOT = ".";
+        token FLOAT = r"[0-9]+\." !"."; token BREAK = "\n" !r" *\."; skip "\n";"#;
+    let (grammar, lexer, scanner) = plan(declarations).unwrap();
+    assert_eq!(check(&grammar, &lexer, &scanner, "12 1.\n3\n."), (6, 0));
+    assert_eq!(check(&grammar, &lexer, &scanner, "\n ."), (1, 1));
 }
 
 #[test]

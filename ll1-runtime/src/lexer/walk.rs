@@ -1,0 +1,220 @@
+//! A DFA on its way through the text, and the questions that it asks there.
+//!
+//! `$1` is no regular pattern, but three guards let a DFA take it like any other. With `END` captured:
+//!
+//! ```text
+//! \n E N D !
+//!   ^            CopyStarts: yes, and the copy will end three bytes on
+//!   ^ ^ ^        CopyGoesOn: yes, so the DFA reads any character, and other tokens go on beside it
+//!         ^      CopyEnds: yes
+//! ```
+
+use alloc::collections::VecDeque;
+use alloc::vec::Vec;
+
+use super::delimited::copy_end;
+use super::dfa::{DEAD, Dfa, START};
+use super::memo::{BLOCK, Memo};
+use super::{Context, Kind};
+use crate::Span;
+
+/// What a guard state of a DFA asks.
+pub enum Guard<'t> {
+    /// Whether the text from here on starts with a match.
+    Follows(Dfa<'t>),
+    /// Whether the parser can take this contextual token.
+    Allowed(Kind),
+    /// Whether the text of `$1` stands here. Each `$1` in a DFA is a site of its own.
+    CopyStarts { site: u16, fold_case: bool },
+    /// Whether a copy that has started goes on past here.
+    CopyGoesOn { site: u16 },
+    /// Whether one ends here.
+    CopyEnds { site: u16 },
+}
+
+/// What a DFA runs on.
+#[derive(Clone, Copy)]
+pub(super) struct Subject<'a> {
+    pub guards: &'a [Guard<'a>],
+    pub text: &'a str,
+    /// The text of `$1`.
+    pub capture: Span,
+}
+
+pub(super) struct Walk<'a> {
+    dfa: &'a Dfa<'a>,
+    subject: Subject<'a>,
+    /// Never a guard state.
+    pub state: u16,
+    pub at: usize,
+    /// For each site, where the copies of `$1` that have started end, in order.
+    copies: Vec<VecDeque<usize>>,
+    /// Whether the parser has been asked about a token since this was last cleared.
+    pub has_asked_parser: bool,
+}
+
+/// Looks for conditions and closers, which end at their first match.
+#[derive(Default)]
+pub(super) struct Finder {
+    memo: Memo,
+    /// How far any search has read.
+    furthest: usize,
+}
+
+impl<'a> Walk<'a> {
+    #[inline]
+    pub fn new(
+        dfa: &'a Dfa<'a>,
+        subject: Subject<'a>,
+        at: usize,
+        finder: &mut Finder,
+        context: Context<'_>,
+    ) -> Self {
+        let mut walk = Self {
+            dfa,
+            subject,
+            state: START,
+            at,
+            copies: Vec::new(),
+            has_asked_parser: false,
+        };
+        if dfa.guard(START).is_some() {
+            walk.state = walk.pass_guards(START, at, finder, context);
+        }
+        walk
+    }
+
+    /// Reads a character, unless it leads nowhere.
+    #[inline(always)]
+    pub fn step(&mut self, finder: &mut Finder, context: Context<'_>) -> bool {
+        let c = match self.subject.text.as_bytes().get(self.at) {
+            Some(&byte) if byte.is_ascii() => char::from(byte),
+            _ => match self.subject.text[self.at..].chars().next() {
+                Some(c) => c,
+                None => return false,
+            },
+        };
+        let at = self.at + c.len_utf8();
+        let mut state = self.dfa.step(self.state, c);
+        if self.dfa.guard(state).is_some() {
+            state = self.pass_guards(state, at, finder, context);
+        }
+        if state != DEAD {
+            (self.state, self.at) = (state, at);
+        }
+        state != DEAD
+    }
+
+    #[inline]
+    pub fn accepts(&self) -> bool {
+        self.dfa.accepts(self.state)
+    }
+
+    /// Whether the step from `before` entered a block, with nothing but the state deciding what follows.
+    #[inline]
+    pub fn is_at_landmark(&self, before: usize) -> bool {
+        let is_over = |ends: &VecDeque<usize>| ends.back().is_none_or(|&end| end <= self.at);
+        self.at / BLOCK != before / BLOCK && self.copies.iter().all(is_over)
+    }
+
+    pub fn dfa_address(&self) -> usize {
+        core::ptr::from_ref(self.dfa).addr()
+    }
+
+    /// The text of `$1`, as far as it matters to this DFA.
+    pub fn capture(&self) -> Span {
+        match self.dfa.reads_capture {
+            true => self.subject.capture,
+            false => Span::default(),
+        }
+    }
+
+    #[inline(never)]
+    fn pass_guards(
+        &mut self,
+        mut state: u16,
+        at: usize,
+        finder: &mut Finder,
+        context: Context<'_>,
+    ) -> u16 {
+        let subject = self.subject;
+        while let Some(guard) = self.dfa.guard(state) {
+            let answer = match subject.guards[guard] {
+                Guard::Follows(ref dfa) => finder.first_end(dfa, subject, at).is_some(),
+                Guard::Allowed(kind) => {
+                    self.has_asked_parser = true;
+                    context(kind)
+                }
+                Guard::CopyStarts { site, fold_case } => {
+                    let captured = &subject.text[subject.capture.range()];
+                    let end = copy_end(subject.text, at, captured, fold_case);
+                    self.copy_ends(site, at).extend(end);
+                    end.is_some()
+                }
+                Guard::CopyGoesOn { site } => self.copy_ends(site, at).back() > Some(&at),
+                Guard::CopyEnds { site } => self.copy_ends(site, at).front() == Some(&at),
+            };
+            state = self.dfa.edge(state, answer.into());
+        }
+        state
+    }
+
+    /// Those of a site that are not yet behind.
+    fn copy_ends(&mut self, site: u16, at: usize) -> &mut VecDeque<usize> {
+        let site = usize::from(site);
+        if self.copies.len() <= site {
+            self.copies.resize(site + 1, VecDeque::new());
+        }
+        let ends = &mut self.copies[site];
+        while ends.front().is_some_and(|&end| end < at) {
+            ends.pop_front();
+        }
+        ends
+    }
+}
+
+impl Finder {
+    /// Where the first match that starts at `start` ends.
+    pub fn first_end(
+        &mut self,
+        dfa: &Dfa<'_>,
+        subject: Subject<'_>,
+        start: usize,
+    ) -> Option<usize> {
+        // Most text is searched once, and then there is nothing to gain from remembering it.
+        let is_repeat = start < self.furthest;
+        let trail = self.memo.trail.len();
+        let mut walk = Walk::new(dfa, subject, start, self, &mut |_| true);
+        let outcome = loop {
+            let before = walk.at;
+            if walk.accepts() {
+                break Some(walk.at);
+            } else if !walk.step(self, &mut |_| true) {
+                break None;
+            } else if is_repeat
+                && walk.is_at_landmark(before)
+                && let Some(outcome) = self.memo.visit(&walk)
+            {
+                break outcome;
+            }
+        };
+        if walk.at - start >= BLOCK {
+            self.memo.remember(&walk, trail, outcome);
+        }
+        self.memo.trail.truncate(trail);
+        self.furthest = self.furthest.max(walk.at);
+        outcome
+    }
+
+    /// The end of each match that lies within `span` and starts where it does.
+    pub fn all_ends(&mut self, dfa: &Dfa<'_>, subject: Subject<'_>, span: Span) -> Vec<usize> {
+        let mut walk = Walk::new(dfa, subject, span.start, self, &mut |_| true);
+        let mut ends = Vec::new();
+        loop {
+            ends.extend(walk.accepts().then_some(walk.at));
+            if walk.at == span.end || !walk.step(self, &mut |_| true) {
+                return ends;
+            }
+        }
+    }
+}
