@@ -122,6 +122,9 @@ pub enum Code {
     UnusedRule,
     UnusedToken,
     ShadowedToken,
+    SwallowedToken,
+    MissingInMode,
+    LeadingBar,
     UnusedGreedy,
     Compact,
     #[cfg(feature = "cli")]
@@ -151,6 +154,9 @@ impl Code {
             Self::UnusedRule => "unused_rule",
             Self::UnusedToken => "unused_token",
             Self::ShadowedToken => "shadowed_token",
+            Self::SwallowedToken => "swallowed_token",
+            Self::MissingInMode => "missing_in_mode",
+            Self::LeadingBar => "leading_bar",
             Self::UnusedGreedy => "unused_greedy",
             Self::Compact => "compact",
             #[cfg(feature = "cli")]
@@ -160,17 +166,22 @@ impl Code {
         }
     }
 
+    /// Those that `#[allow(…)]` can turn off.
+    pub const WARNINGS: &[Self] = &[
+        Self::UnusedRule,
+        Self::UnusedToken,
+        Self::UnusedGreedy,
+        Self::ShadowedToken,
+        Self::SwallowedToken,
+        Self::MissingInMode,
+        Self::LeadingBar,
+    ];
+
     /// The warnings that `#[allow(name)]` turns off.
     pub fn allowed_by(name: &str) -> Vec<Code> {
-        let warnings = [
-            Self::UnusedRule,
-            Self::UnusedToken,
-            Self::UnusedGreedy,
-            Self::ShadowedToken,
-        ];
         let is_named =
             |code: &Code| code.name() == name || code.name().split('_').next() == Some(name);
-        warnings.into_iter().filter(is_named).collect()
+        Self::WARNINGS.iter().copied().filter(is_named).collect()
     }
 }
 
@@ -307,7 +318,10 @@ impl Diagnostics {
         }
     }
 
+    /// It also covers the warnings of earlier stages.
     pub fn allow(&mut self, code: Code, item: Span) {
+        self.list
+            .retain(|known| known.code != code || !item.contains(known.span()));
         self.allowed.push((code, item));
     }
 

@@ -34,6 +34,8 @@ pub const NFA_STATES: usize = 200_000;
 pub const DFA_STATES: usize = 50_000;
 /// NFA states visited, plus table cells filled, while a DFA is built.
 pub const DFA_WORK: usize = 20_000_000;
+/// Steps of each search for something to warn of. Past them it gives up in silence.
+pub const WARNING_WORK: usize = 500_000;
 /// Steps copied in an attempt to factor one rule, and in one after much work has been done.
 pub const RULE_WORK: usize = 1_500_000;
 pub const THRIFTY_RULE_WORK: usize = 20_000;

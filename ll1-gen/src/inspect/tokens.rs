@@ -17,12 +17,25 @@ pub struct Lexeme {
 
 /// Without skipped text. The last is the end of the input.
 pub fn tokenize(grammar: &Grammar, lexer: &v1::Grammar<'_>, text: &str) -> Vec<Lexeme> {
+    tokenize_in(grammar, lexer, text, |_, _| true)
+}
+
+/// The same, where `allows` tells whether a contextual token can come after so many tokens.
+pub fn tokenize_in(
+    grammar: &Grammar,
+    lexer: &v1::Grammar<'_>,
+    text: &str,
+    mut allows: impl FnMut(usize, TokenId) -> bool,
+) -> Vec<Lexeme> {
+    let context = |count, kind| allows(count, TokenId::new(usize::from(kind)));
     let lexeme = |(kind, span)| Lexeme {
         token: TokenId::new(usize::from(kind)),
         span,
     };
     with_input(grammar, text, |input| {
-        encoding::tokens(lexer, input).map(lexeme).collect()
+        encoding::tokens_in(lexer, input, context)
+            .map(lexeme)
+            .collect()
     })
 }
 

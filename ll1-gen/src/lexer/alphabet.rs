@@ -79,6 +79,14 @@ impl Alphabet {
         self.ranges[self.ranges.partition_point(|&(start, _)| start <= c) - 1].1
     }
 
+    /// A character of a class, if possible one that is easy to read.
+    pub(super) fn example(&self, class: usize) -> char {
+        let starts = self.ranges.iter().map(|&(start, _)| start);
+        let mut candidates = (' '..='~').chain(['\n']).chain(starts);
+        let found = candidates.find(|&c| self.class_of(c) == class);
+        found.expect("each class has a range")
+    }
+
     /// The ranges past ASCII.
     pub fn wide_ranges(&self) -> &[(char, usize)] {
         &self.ranges[self.ranges.partition_point(|(start, _)| start.is_ascii())..]

@@ -84,8 +84,7 @@ impl Dfa {
         })
     }
 
-    /// For each state, the token that the fewest further characters complete.
-    pub(super) fn nearest_tokens(&self) -> IdVec<StateId, Option<TokenId>> {
+    pub(super) fn predecessors(&self) -> Graph<StateId> {
         let mut sources = self.states.map(|_| Vec::new());
         for (from, state) in self.states.entries() {
             state
@@ -93,6 +92,12 @@ impl Dfa {
                 .iter()
                 .for_each(|&(_, to)| sources[to].push(from));
         }
+        sources
+    }
+
+    /// For each state, the token that the fewest further characters complete.
+    pub(super) fn nearest_tokens(&self) -> IdVec<StateId, Option<TokenId>> {
+        let sources = self.predecessors();
         let mut nearest = self.states.map(|state| state.token);
         let mut queue: VecDeque<_> = nearest
             .ids()

@@ -17,6 +17,7 @@ mod pattern;
 mod raw;
 mod regex;
 mod subsets;
+mod swallowing;
 mod tables;
 #[cfg(test)]
 pub mod tests;
@@ -152,6 +153,7 @@ fn try_build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Result<Option<
     };
     if grammar.extern_type.is_none() {
         warn_of_shadows(grammar, &lexer, &losses, diagnostics);
+        swallowing::warn(grammar, &lexer, diagnostics);
     }
     Ok(Some(lexer))
 }

@@ -38,8 +38,12 @@ impl<'a, 'd> Attributes<'a, 'd> {
             list: all,
             diagnostics,
         };
-        let usage = "#[allow(unused)]`, or with `unused_rule`, `unused_token`, `unused_greedy` or `shadowed_token";
-        let codes = attributes.many("allow", usage, |argument| match argument {
+        let names = Code::WARNINGS
+            .iter()
+            .map(|code| format!("`{}`", code.name()));
+        let names = list(names, "or");
+        let usage = format!("#[allow(unused)]`, or with {}", names.trim_end_matches('`'));
+        let codes = attributes.many("allow", &usage, |argument| match argument {
             Argument::Name(name) => {
                 Some(Code::allowed_by(&name.text)).filter(|codes| !codes.is_empty())
             }

@@ -4,6 +4,7 @@
 mod attributes;
 mod fragments;
 mod instances;
+mod modes;
 mod names;
 mod rules;
 mod tokens;
@@ -75,7 +76,12 @@ pub fn lower(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) 
         &entries,
         diagnostics,
     );
-    (grammar, is_whole && is_resolved && !entries.is_empty())
+    let is_whole = is_whole && is_resolved && !entries.is_empty();
+    // `--rule` may name a rule that is meant for another mode.
+    if is_whole && overrides.rule.is_none() {
+        modes::warn(&grammar, diagnostics);
+    }
+    (grammar, is_whole)
 }
 
 fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) -> Grammar {

@@ -128,7 +128,8 @@ fn alternatives(cursor: &mut Cursor<'_>, depth: usize) -> Parsed<Vec<Alternative
     let mut list = Vec::new();
     // An attribute may stand on either side of the bar.
     let mut pending = attributes(cursor, &mut Vec::new())?;
-    cursor.eat('|');
+    let bar = cursor.span();
+    let has_bar = cursor.eat('|');
     loop {
         pending.extend(attributes(cursor, &mut Vec::new())?);
         list.push(alternative(cursor, pending, depth)?);
@@ -136,9 +137,24 @@ fn alternatives(cursor: &mut Cursor<'_>, depth: usize) -> Parsed<Vec<Alternative
         pending = attributes(cursor, &mut Vec::new())?;
         if !cursor.eat('|') {
             cursor.at = after;
+            if has_bar
+                && let [only] = &list[..]
+                && !only.items.is_empty()
+            {
+                cursor.report(leading_bar(bar, only));
+            }
             return within_limit(cursor, list, start, limits::ALTERNATIVES, "alternatives");
         }
     }
+}
+
+fn leading_bar(bar: Span, only: &Alternative) -> Diagnostic {
+    let message = "this `|` leads the only alternative, and does not make an empty one";
+    Diagnostic::warning(Code::LeadingBar, bar, message)
+        .help(format!(
+            "for an empty alternative, put the bar last: `{only} |`; else remove it"
+        ))
+        .fix("Remove the `|`", bar, "")
 }
 
 fn within_limit<T>(

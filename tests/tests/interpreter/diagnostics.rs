@@ -10,11 +10,14 @@ use std::fs;
 use ll1_tests::command::{self, Folder, elements, text};
 use ll1_tests::seeds::same;
 
-const WARNINGS: [&str; 4] = [
+const WARNINGS: [&str; 7] = [
     "unused_rule",
     "unused_token",
     "shadowed_token",
     "unused_greedy",
+    "swallowed_token",
+    "missing_in_mode",
+    "leading_bar",
 ];
 
 #[test]
