@@ -14,6 +14,7 @@ mod findings;
 mod folds;
 mod grammar;
 mod highlight;
+mod language;
 mod project;
 mod rpc;
 mod server;
@@ -24,6 +25,7 @@ mod worker;
 mod workspace;
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 
 use serde_json::Value;
 
@@ -35,6 +37,10 @@ use workspace::Workspace;
 #[derive(Clone)]
 pub enum Subject {
     Grammars,
+    Language {
+        grammar: PathBuf,
+        rule: Option<String>,
+    },
 }
 
 /// Serves standard input until the client leaves. Returns whether it asked for a shutdown first.
@@ -60,12 +66,16 @@ impl Subject {
     fn service(&self) -> Box<dyn Service> {
         match self {
             Self::Grammars => Box::new(grammar::Grammars::default()),
+            Self::Language { grammar, rule } => {
+                Box::new(language::Language::new(grammar.clone(), rule.clone()))
+            }
         }
     }
 
     fn capabilities(&self) -> Value {
         let mut all = match self {
             Self::Grammars => grammar::capabilities(),
+            Self::Language { .. } => language::capabilities(),
         };
         all["positionEncoding"] = "utf-16".into();
         all["textDocumentSync"] =

@@ -18,7 +18,7 @@ use crate::base::files::read_included;
 use crate::base::ids::IdVec;
 use crate::base::source::{Source, line_break};
 use crate::lower::Overrides;
-use crate::pipeline::{self, Written};
+use crate::pipeline::{self, Compiled, Written};
 use crate::plan::Goal;
 use crate::syntax::roles::Roles;
 
@@ -33,6 +33,7 @@ pub struct Project {
 }
 
 pub struct Outcome {
+    pub compiled: Option<Compiled>,
     pub findings: Vec<(Uri, Finding)>,
 }
 
@@ -115,10 +116,11 @@ impl Project {
     pub fn outcome(&self) -> &Outcome {
         self.outcome.get_or_init(|| {
             let mut diagnostics = self.diagnostics.take();
-            pipeline::compile_for(Goal::Interpreting, &self.written, &mut diagnostics);
+            let compiled =
+                pipeline::compile_for(Goal::Interpreting, &self.written, &mut diagnostics);
             let placed = |it: &Diagnostic| (self.location(it.span()).uri, self.finding(it));
             let findings = diagnostics.finish().iter().map(placed).collect();
-            Outcome { findings }
+            Outcome { compiled, findings }
         })
     }
 

@@ -2,4 +2,5 @@
 
 mod client;
 mod grammars;
+mod language;
 mod protocol;
