@@ -66,14 +66,23 @@ impl<R: Copy, T: Copy, E> Tree<'_, R, T, E> {
         let mut matcher = Matcher::default();
         for node in self.root().descendants() {
             let pattern = node.pattern();
-            if !pattern.is_empty() {
-                let children = node.children();
-                let children = children.filter(|child| !child.is_trivia() && !child.is_skipped());
+            if pattern.is_empty() {
+                continue;
+            }
+            let children = node.children();
+            let children = children.filter(|child| !child.is_trivia() && !child.is_skipped());
+            if pattern.iter().any(|step| matches!(step, Match::Either(_))) {
                 matcher.start(pattern);
                 for child in children {
                     matcher.take(child.index, |step| child.fits(step));
                 }
                 matcher.finish(&mut steps);
+            } else {
+                // With no choice, the steps take the children in turn.
+                for ((index, step), child) in (0..).zip(pattern).zip(children) {
+                    debug_assert!(child.fits(step), "a node matches its own alternative");
+                    steps[child.index] = index;
+                }
             }
         }
         self.nodes.bindings.steps = steps;
@@ -192,6 +201,7 @@ struct Taken {
 }
 
 impl Matcher {
+    #[inline]
     fn start(&mut self, pattern: &'static [Match]) {
         self.pattern = pattern;
         if self.reached_in.len() <= pattern.len() {
@@ -238,6 +248,7 @@ impl Matcher {
     }
 
     /// Notes for each child the step at which the winner took it.
+    #[inline]
     fn finish(&self, steps: &mut [u16]) {
         let mut threads = self.threads.iter();
         let winner = threads.find(|thread| usize::from(thread.step) == self.pattern.len());

@@ -10,7 +10,7 @@ mod store;
 
 use alloc::vec::Vec;
 use core::hash::{Hash, Hasher};
-use core::iter::successors;
+use core::iter::{from_fn, successors};
 
 use bindings::Bindings;
 pub(crate) use build::build;
@@ -194,9 +194,12 @@ impl<'tree, 'input, R: Copy, T: Copy> Node<'tree, 'input, R, T> {
 
     /// What it holds directly, in order, trivia included.
     pub fn children(self) -> impl Iterator<Item = Self> + Clone {
-        let within = move |index| (index < self.element().next as usize).then(|| self.at(index));
-        successors(within(self.index + 1), move |child| {
-            within(child.element().next as usize)
+        let end = self.element().next as usize;
+        let mut next = self.index + 1;
+        from_fn(move || {
+            let child = (next < end).then(|| self.at(next))?;
+            next = child.element().next as usize;
+            Some(child)
         })
     }
 
