@@ -4,7 +4,7 @@ use std::io::ErrorKind;
 use std::path::PathBuf;
 
 use super::console::{Console, Failure, Status};
-use crate::lsp::{Subject, serve};
+use crate::lsp::{Definition, Subject, serve};
 
 #[derive(clap::Args)]
 pub struct Lsp {
@@ -23,10 +23,7 @@ pub struct Lsp {
 pub fn lsp(args: &Lsp, console: &mut Console<'_>) -> Result<Status, Failure> {
     let subject = match args.grammar.clone() {
         None => Subject::Grammars,
-        Some(grammar) => Subject::Language {
-            grammar,
-            rule: args.rule.clone(),
-        },
+        Some(grammar) => Subject::Language(Definition::new(grammar, args.rule.as_deref())),
     };
     match serve(&subject, console.out.sink) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(Status::Rejected),

@@ -25,11 +25,11 @@ mod worker;
 mod workspace;
 
 use std::io::{self, Write};
-use std::path::PathBuf;
 
 use serde_json::Value;
 
 use findings::Report;
+pub use language::Definition;
 use rpc::{Answer, Request};
 use workspace::Workspace;
 
@@ -37,10 +37,7 @@ use workspace::Workspace;
 #[derive(Clone)]
 pub enum Subject {
     Grammars,
-    Language {
-        grammar: PathBuf,
-        rule: Option<String>,
-    },
+    Language(Definition),
 }
 
 /// Serves standard input until the client leaves. Returns whether it asked for a shutdown first.
@@ -56,9 +53,6 @@ trait Service {
     /// Whether a file that the last check read has changed since.
     fn is_stale(&self, workspace: &Workspace) -> bool;
 
-    /// Reads ahead of any request what a later one could no longer read.
-    fn prepare(&mut self, _workspace: &Workspace) {}
-
     fn answer(&mut self, request: &Request, workspace: &Workspace) -> Answer;
 }
 
@@ -66,16 +60,14 @@ impl Subject {
     fn service(&self) -> Box<dyn Service> {
         match self {
             Self::Grammars => Box::new(grammar::Grammars::default()),
-            Self::Language { grammar, rule } => {
-                Box::new(language::Language::new(grammar.clone(), rule.clone()))
-            }
+            Self::Language(definition) => Box::new(language::Language::new(definition.clone())),
         }
     }
 
     fn capabilities(&self) -> Value {
         let mut all = match self {
             Self::Grammars => grammar::capabilities(),
-            Self::Language { .. } => language::capabilities(),
+            Self::Language(_) => language::capabilities(),
         };
         all["positionEncoding"] = "utf-16".into();
         all["textDocumentSync"] =

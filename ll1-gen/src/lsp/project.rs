@@ -4,6 +4,7 @@ use std::cell::{OnceCell, RefCell};
 use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use lsp_types::{
     DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, Location, TextEdit, Uri,
@@ -26,7 +27,7 @@ pub struct Project {
     pub written: Written,
     pub files: IdVec<FileId, File>,
     /// Every file that was asked for, so also those that are missing.
-    reads: Vec<Read>,
+    pub reads: Arc<[Read]>,
     /// What reading it has found. Compiling goes on from there.
     diagnostics: RefCell<Diagnostics>,
     outcome: OnceCell<Outcome>,
@@ -47,8 +48,8 @@ pub struct File {
     roles: OnceCell<Roles>,
 }
 
-#[derive(PartialEq)]
-struct Read {
+#[derive(Clone, PartialEq)]
+pub struct Read {
     path: PathBuf,
     /// If it is open.
     uri: Option<Uri>,
@@ -73,9 +74,21 @@ impl Read {
 impl Project {
     /// Only reads and lowers it, which is quick.
     pub fn open(root: &Path, overrides: &Overrides, workspace: &Workspace) -> Self {
+        Self::read(root, overrides, |path| Read::new(path, workspace))
+    }
+
+    /// The project that had these reads, on this thread.
+    pub fn replay(reads: &[Read], overrides: &Overrides) -> Self {
+        Self::read(&reads[0].path, overrides, |path| {
+            let known = reads.iter().find(|read| read.path == path).cloned();
+            known.unwrap_or_else(|| Read::new(path, &Workspace::default()))
+        })
+    }
+
+    fn read(root: &Path, overrides: &Overrides, read: impl Fn(&Path) -> Read) -> Self {
         let reads = RefCell::new(Vec::new());
         let load = |path: &Path| {
-            let read = Read::new(path, workspace);
+            let read = read(path);
             let bytes = read.bytes.clone().map_err(io::Error::other);
             reads.borrow_mut().push(read);
             bytes
@@ -92,11 +105,12 @@ impl Project {
         };
         let mut diagnostics = Diagnostics::default();
         let written = pipeline::read_through(&load, &source, None, overrides, &mut diagnostics);
-        let files = written.sources.iter().map(|it| File::new(it, workspace));
+        let reads = reads.into_inner();
+        let files = written.sources.iter().map(|it| File::new(it, &reads));
         Self {
             files: files.collect(),
             written,
-            reads: reads.into_inner(),
+            reads: reads.into(),
             diagnostics: RefCell::new(diagnostics),
             outcome: OnceCell::new(),
         }
@@ -171,18 +185,22 @@ impl Project {
 }
 
 impl File {
-    fn new(source: &Source, workspace: &Workspace) -> Self {
-        let document = workspace.document_at(&source.path);
-        let on_disk = || {
-            String::from_utf8_lossy(&read_included(&source.path).unwrap_or_default()).into_owned()
-        };
-        let typed = document.map_or("", |document| document.text.as_str());
-        let marks = typed.chars().take_while(|&c| c == '\u{feff}').count();
+    fn new(source: &Source, reads: &[Read]) -> Self {
+        let read = reads.iter().find(|read| read.path == source.path);
+        let read = read.expect("each source has been read");
+        let typed = String::from_utf8_lossy(read.bytes.as_deref().unwrap_or_default());
+        // An editor drops the byte-order mark of a file that it opens, unless it has sent it.
+        let marks = typed
+            .chars()
+            .take_while(|&c| c == '\u{feff}' && read.uri.is_some());
         Self {
-            uri: document.map_or_else(|| uri::from_path(&source.path), |it| it.uri.clone()),
+            uri: read
+                .uri
+                .clone()
+                .unwrap_or_else(|| uri::from_path(&source.path)),
             path: source.path.clone(),
-            text: Text::new(source.text.clone()).hiding(marks),
-            line_break: document.map_or_else(|| line_break(&on_disk()), |_| line_break(typed)),
+            text: Text::new(source.text.clone()).hiding(marks.count()),
+            line_break: line_break(&typed),
             is_textbook: Source::is_bnf(&source.name),
             roles: OnceCell::new(),
         }

@@ -384,7 +384,6 @@ impl Server<'_> {
         }
         if is_new_language {
             let is_first = std::mem::replace(&mut self.generation, report.generation) == 0;
-            self.enqueue(ANSWERER, Job::Prepare);
             let capability = "/workspace/semanticTokens/refreshSupport";
             if !is_first && *self.workspace.capability(capability) == true {
                 let method = "workspace/semanticTokens/refresh";

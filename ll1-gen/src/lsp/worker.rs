@@ -20,7 +20,6 @@ pub enum Job {
     Check,
     /// A check, if a file has changed on the disk.
     Poll,
-    Prepare,
     Answer(Request),
 }
 
@@ -60,10 +59,6 @@ fn work(service: &mut dyn Service, job: &Job, workspace: &Workspace) -> Done {
     match job {
         Job::Poll if !service.is_stale(workspace) => Done::Nothing,
         Job::Check | Job::Poll => Done::Report(service.check(workspace), workspace.revision),
-        Job::Prepare => {
-            service.prepare(workspace);
-            Done::Nothing
-        }
         Job::Answer(request) if needs_check(request) => {
             Done::Answer(request.handle(|params: CodeActionParams| {
                 let document = workspace.document(&params.text_document.uri)?;
@@ -80,7 +75,6 @@ fn failed(job: &Job, revision: u64) -> Done {
     let message = "ll1 has met a bug of its own; the server's standard error says where".to_owned();
     match job {
         Job::Answer(_) => Done::Answer(Err(Refusal(Reason::Internal, message))),
-        Job::Prepare => Done::Nothing,
         Job::Check | Job::Poll => {
             let report = Report {
                 trouble: Some(message),

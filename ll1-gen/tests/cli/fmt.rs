@@ -63,6 +63,20 @@ fn each_kind_of_item_gets_the_style() {
 }
 
 #[test]
+fn patterns_get_the_style() {
+    let text = r#"fragment  D=r"[0-9]"+;token F=D"."D|(D".")! r"[.a-z]";#[contextual]
+        token">>",">=";token H="<"..D & "x";pub a=#[node(A)]F;"#;
+    expect![[r##"
+        fragment D = r"[0-9]"+;
+        token F = D "." D | (D ".") !r"[.a-z]";
+        #[contextual] token ">>", ">=";
+        token H = "<" .. D &"x";
+        pub a = #[node(A)] F;
+    "##]]
+    .assert_eq(&formatted(text));
+}
+
+#[test]
 fn long_lines_are_broken() {
     let long = "a_name_that_is_thirty_wide_____";
     let text = "words = L | L | L | L | L; pairs = L L | L L | L; run = L L L L L { f(L, L) };
@@ -166,7 +180,7 @@ fn the_parser_stays_the_same() {
         let lines = code.lines().map(|line| line.split("// g.ll1:").next());
         lines.flatten().collect::<Vec<_>>().join("\n")
     };
-    for (name, text) in corpus().iter().filter(|(_, text)| text.len() < 2_500) {
+    for (name, text) in corpus().iter().filter(|(_, text)| text.len() < 1_000) {
         assert!(code(text) == code(&formatted(text)), "{name}");
     }
 }

@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use std::convert::Infallible;
 use std::path::PathBuf;
 use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use lsp_types::{
     CompletionItem, CompletionItemKind, DiagnosticSeverity, FoldingRangeParams, Position,
@@ -18,7 +18,7 @@ use lsp_types::{
 use serde_json::{Value, json};
 
 use super::findings::{Finding, Report};
-use super::project::Project;
+use super::project::{Project, Read};
 use super::rpc::{Answer, Request};
 use super::text::Text;
 use super::workspace::{Document, Workspace};
@@ -33,9 +33,17 @@ use classes::Classes;
 type Tree<'a> = ll1_runtime::Tree<'a, NodeId, TokenId, Infallible>;
 type Node<'a> = ll1_runtime::Node<'a, 'a, NodeId, TokenId>;
 
-pub struct Language {
+/// Where a language comes from.
+#[derive(Clone)]
+pub struct Definition {
     path: PathBuf,
     overrides: Overrides,
+    /// The files of the last version that gave a parser. Either worker may be the only one that saw it.
+    last_working: Arc<Mutex<Option<Arc<[Read]>>>>,
+}
+
+pub struct Language {
+    definition: Definition,
     /// The grammar as it is now.
     project: Option<Rc<Project>>,
     /// From its last version that gave one, so that a slip in the grammar does not blank the editor.
@@ -108,10 +116,6 @@ impl Service for Language {
             .is_some_and(|it| !it.is_current(workspace))
     }
 
-    fn prepare(&mut self, workspace: &Workspace) {
-        self.project(workspace);
-    }
-
     fn answer(&mut self, request: &Request, workspace: &Workspace) -> Answer {
         let project = self.project(workspace);
         let open = |uri: &Uri| {
@@ -154,14 +158,38 @@ impl Service for Language {
     }
 }
 
-impl Language {
-    pub fn new(path: PathBuf, rule: Option<String>) -> Self {
+impl Definition {
+    pub fn new(path: PathBuf, rule: Option<&str>) -> Self {
         Self {
             path: std::path::absolute(&path).unwrap_or(path),
             overrides: Overrides {
-                rule: rule.as_deref().map(bnf::rule_name),
+                rule: rule.map(bnf::rule_name),
                 ..Overrides::default()
             },
+            last_working: Arc::default(),
+        }
+    }
+
+    /// The project itself if it gives a parser, else the last that did.
+    fn working(&self, project: &Rc<Project>) -> Option<Rc<Project>> {
+        let last = || {
+            self.last_working
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
+        if project.outcome().compiled.is_some() {
+            *last() = Some(Arc::clone(&project.reads));
+            return Some(Rc::clone(project));
+        }
+        let reads = last().clone()?;
+        Some(Rc::new(Project::replay(&reads, &self.overrides)))
+    }
+}
+
+impl Language {
+    pub fn new(definition: Definition) -> Self {
+        Self {
+            definition,
             project: None,
             parser: None,
             generation: 0,
@@ -174,11 +202,19 @@ impl Language {
         if let Some(project) = self.project.as_ref().filter(|it| it.is_current(workspace)) {
             return Rc::clone(project);
         }
-        let project = Rc::new(Project::open(&self.path, &self.overrides, workspace));
-        if project.outcome().compiled.is_some() {
+        let Definition {
+            path, overrides, ..
+        } = &self.definition;
+        let project = Rc::new(Project::open(path, overrides, workspace));
+        let is_new = |working: &Rc<Project>| {
+            let old = self.parser.as_ref();
+            old.is_none_or(|old| old.project.reads != working.reads)
+                && working.outcome().compiled.is_some()
+        };
+        if let Some(working) = self.definition.working(&project).filter(is_new) {
             self.parser = Some(Parser {
-                classes: Classes::new(&project.written.grammar),
-                project: Rc::clone(&project),
+                classes: Classes::new(&working.written.grammar),
+                project: working,
             });
             self.generation += 1;
             self.findings.clear();
