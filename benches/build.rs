@@ -20,6 +20,10 @@ fn main() {
             .backend(Backend::Table)
             .build();
     }
+    #[cfg(feature = "recovery")]
+    for name in ["css", "protobuf", "toml", "xml"] {
+        ll1_gen::build(format!("grammars/recovery/{name}.ll1"));
+    }
     #[cfg(feature = "peers")]
     peers::generate().expect("the peers' grammars should compile");
 }

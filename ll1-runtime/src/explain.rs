@@ -1,10 +1,10 @@
 //! Says why the machine did not take a token.
 
-use alloc::{string::String, vec::Vec};
+use alloc::{borrow::Cow, format, string::String, vec::Vec};
 use core::convert::Infallible;
 
-use crate::grammar::Grammar;
-use crate::lexer::{END, INVALID, Input, Kind, Lexeme, Lexer, Status, line_end};
+use crate::grammar::{Grammar, TokenInfo};
+use crate::lexer::{BLANK, END, INVALID, Input, Kind, Lexeme, Lexer, Status, line_end};
 use crate::machine::{Halt, Probe};
 use crate::{ErrorKind, Span};
 
@@ -79,6 +79,14 @@ impl Problem {
         Self::new(ErrorKind::TooDeep, span, "the input is nested too deeply")
     }
 
+    /// `span` is that of a token of this kind which lacks its end.
+    pub fn unterminated(grammar: &Grammar<'_>, text: &str, kind: Kind, span: Span) -> Self {
+        let end = span.end.min(line_end(text, span.start));
+        let wording = grammar.token(kind).shown();
+        let message = format!("unterminated {}", without_article(&wording));
+        Self::new(ErrorKind::Unterminated, Span { end, ..span }, &message)
+    }
+
     /// `probe` has taken the tokens before `found`.
     pub fn syntax(
         grammar: &Grammar<'_>,
@@ -87,85 +95,139 @@ impl Problem {
         brackets: &Brackets,
         found: Lexeme,
     ) -> Self {
-        let mut problem = Self::new(ErrorKind::UnexpectedToken, found.span(), "");
-        let expected = probe.expected();
-        problem.expected = expected.iter().map(|next| next.kind).collect();
-        let mut wordings = Vec::new();
-        for next in expected {
-            let token = grammar.token(next.kind);
-            let wording = next
-                .label
-                .map_or(token.wording(), |label| grammar.labels[label].text);
-            // Where a name is expected, the soft keywords that serve as one go without saying.
-            let is_implied = token
-                .serves_as
-                .is_some_and(|name| problem.expected.contains(&name));
-            if !is_implied && !wordings.contains(&wording) {
-                wordings.push(wording);
-            }
-        }
-        problem.unclosed = brackets.unclosed(grammar, &problem.expected, found.kind);
-        problem.word(grammar, text, &wordings, found);
-        problem
-    }
-
-    fn word(&mut self, grammar: &Grammar<'_>, text: &str, expected: &[&str], found: Lexeme) {
-        let message = &mut self.message;
-        match found.status {
-            Status::Unterminated(kind) => {
-                self.kind = ErrorKind::Unterminated;
-                self.span.end = self.span.end.min(line_end(text, found.start));
-                message.push_str("unterminated ");
-                return message.push_str(without_article(grammar.token(kind).wording()));
-            }
+        let next = probe.expected().into_iter();
+        let next: Vec<_> = next.map(|next| (next.kind, next.label)).collect();
+        let expected: Vec<_> = next.iter().map(|&(kind, _)| kind).collect();
+        let span = found.span();
+        let own_text = text.get(span.range()).unwrap_or_default();
+        let problem = match found.status {
+            Status::Unterminated(kind) => Self::unterminated(grammar, text, kind, span),
             Status::Misindented => {
-                self.kind = ErrorKind::Indentation;
-                return message.push_str("this line's indentation matches no enclosing block");
+                let message = "this line's indentation matches no enclosing block";
+                Self::new(ErrorKind::Indentation, span, message)
             }
-            Status::Malformed(kind) if is_misspelt(grammar, found, &self.expected) => {
-                self.kind = ErrorKind::InvalidToken;
-                message.push_str("malformed ");
-                message.push_str(without_article(grammar.token(kind).wording()));
-                message.push(' ');
-                return quote(message, &text[found.span().range()], '"');
+            Status::Malformed(kind) if is_malformed(grammar, found, &expected) => {
+                let wording = grammar.token(kind).shown();
+                let mut message = format!("malformed {} ", without_article(&wording));
+                quote(&mut message, own_text, '"');
+                Self::new(ErrorKind::InvalidToken, span, &message)
             }
-            Status::Malformed(_) => self.kind = ErrorKind::InvalidToken,
-            _ if found.kind == END => self.kind = ErrorKind::UnexpectedEnd,
-            _ => {}
-        }
-
-        for (index, wording) in expected.iter().enumerate() {
-            message.push_str(match index {
-                0 => "expected ",
-                _ if index + 1 == expected.len() => " or ",
-                _ => ", ",
-            });
-            message.push_str(wording);
-        }
-        message.push_str(if expected.is_empty() {
-            "unexpected "
-        } else {
-            ", found "
-        });
-        let token = grammar.token(found.kind);
-        match text
-            .get(found.span().range())
-            .filter(|text| !text.trim_ascii().is_empty() || found.kind == INVALID)
-        {
-            Some(text) if !text.is_empty() => {
-                if token.literal.is_none() && found.kind != INVALID {
-                    message.push_str(token.wording());
-                    message.push(' ');
-                }
-                quote(message, text, '"');
+            status => {
+                let kind = match status {
+                    Status::Malformed(_) => ErrorKind::InvalidToken,
+                    _ if found.kind == END => ErrorKind::UnexpectedEnd,
+                    _ => ErrorKind::UnexpectedToken,
+                };
+                Self::new(kind, span, &mismatch(grammar, &next, found.kind, own_text))
             }
-            _ => message.push_str(token.wording()),
+        };
+        Self {
+            advice: missing_skip(grammar, found.kind, own_text),
+            unclosed: brackets.unclosed(grammar, &expected, found.kind),
+            expected,
+            ..problem
         }
     }
 }
 
+/// A token that may come next, with the label of the rule that it would start.
+type Next = (Kind, Option<usize>);
+
+/// Words what was expected, and the token of this kind and text that was found.
+fn mismatch(grammar: &Grammar<'_>, expected: &[Next], kind: Kind, text: &str) -> String {
+    let token = grammar.token(kind);
+    let mut found = String::new();
+    if text.is_empty() || text.trim_ascii().is_empty() && kind != INVALID {
+        found.push_str(&token.shown());
+    } else {
+        if token.literal.is_none() && kind != INVALID {
+            found = format!("{} ", token.shown());
+        }
+        quote(&mut found, text, '"');
+    }
+
+    let mut wanted = wordings(grammar, expected, TokenInfo::shown);
+    // In another mode the same text is another token, or none.
+    if wanted.iter().any(|wording| *wording == found) {
+        if kind == INVALID {
+            found.push_str(", which the lexer cannot read as that token here");
+        } else {
+            wanted = wordings(grammar, expected, |token| token.name.into());
+            if token.name != found {
+                found = format!("{} {found}", token.name);
+            }
+        }
+    }
+    match &wanted[..] {
+        [] => format!("unexpected {found}"),
+        [only] => format!("expected {only}, found {found}"),
+        [others @ .., last] => format!("expected {} or {last}, found {found}", others.join(", ")),
+    }
+}
+
+/// The label of each rule that can start, and for each other token what `word` says, all once.
+fn wordings<'g>(
+    grammar: &'g Grammar<'g>,
+    expected: &[Next],
+    word: impl Fn(&TokenInfo<'g>) -> Cow<'g, str>,
+) -> Vec<Cow<'g, str>> {
+    let mut wordings = Vec::new();
+    for &(kind, label) in expected {
+        let token = grammar.token(kind);
+        let wording = match label {
+            Some(label) => grammar.labels[label].text.into(),
+            None => word(token),
+        };
+        // Where a name is expected, the soft keywords that serve as one go without saying.
+        let is_implied = token
+            .serves_as
+            .is_some_and(|name| expected.iter().any(|&(kind, _)| kind == name));
+        if !is_implied && !wordings.contains(&wording) {
+            wordings.push(wording);
+        }
+    }
+    wordings
+}
+
+/// Other tools skip blanks unasked. Whoever tries a first grammar is told that this one does not.
+fn missing_skip(grammar: &Grammar<'_>, found: Kind, text: &str) -> Option<String> {
+    let pattern = match text.bytes().next()? {
+        _ if found != INVALID => return None,
+        b' ' | b'\t' => r"[ \t]+",
+        b'\n' | b'\r' => r"\s+",
+        _ => return None,
+    };
+    let mut own_tokens = grammar.tokens.iter().skip(usize::from(BLANK) + 1);
+    let skips_nothing = own_tokens.all(|token| !token.skip);
+    skips_nothing.then(|| {
+        format!("the grammar skips nothing; to allow blanks, declare `skip r\"{pattern}\";`")
+    })
+}
+
+impl<'t> TokenInfo<'t> {
+    /// How messages name it: by its label, else by its text if it always has the same, else by its name.
+    pub(crate) fn shown(&self) -> Cow<'t, str> {
+        // A literal without a name of its own is named as its grammar's notation spells it.
+        let is_named = |text: &str| self.name != text && !self.name.starts_with('"');
+        let Some(text) = self
+            .visible_text()
+            .filter(|text| self.label.is_none() && is_named(text))
+        else {
+            return self.wording().into();
+        };
+        let mut quoted = String::new();
+        quote(&mut quoted, text, '"');
+        quoted.into()
+    }
+
+    /// Its text, if it is a literal and not all blanks. `NEWLINE` says more than `"\n"`.
+    pub(crate) fn visible_text(&self) -> Option<&'t str> {
+        self.literal.filter(|text| !text.trim_ascii().is_empty())
+    }
+}
+
 /// Whether the fault is within the token's own text, so that no edit of the tokens is advice to follow.
-pub(crate) fn is_misspelt(grammar: &Grammar<'_>, token: Lexeme, expected: &[Kind]) -> bool {
+pub(crate) fn is_malformed(grammar: &Grammar<'_>, token: Lexeme, expected: &[Kind]) -> bool {
     match token.status {
         Status::Malformed(like) => {
             expected.contains(&like) && grammar.token(like).literal.is_none()
@@ -175,7 +237,7 @@ pub(crate) fn is_misspelt(grammar: &Grammar<'_>, token: Lexeme, expected: &[Kind
 }
 
 /// A label such as "a string" has to fit after an adjective too.
-fn without_article(label: &str) -> &str {
+pub(crate) fn without_article(label: &str) -> &str {
     label
         .strip_prefix("a ")
         .or_else(|| label.strip_prefix("an "))

@@ -15,6 +15,11 @@ impl State {
     pub fn progress(&self) -> usize {
         self.at
     }
+
+    /// The same modes and blocks at another offset of the text.
+    pub fn moved_to(self, at: usize) -> Self {
+        Self { at, ..self }
+    }
 }
 
 impl Lexer<'_> {

@@ -1,99 +1,136 @@
-//! Words an edit as advice, such as "insert `;`" or "replace `=` with `:` before `x`".
+//! Words an edit as advice, such as "insert `;`" or "insert `end` before `x` on line 7".
 
-use alloc::string::String;
+use alloc::{format, string::String};
 
-use crate::explain::{Brackets, Problem, is_misspelt, quote};
+use super::{Edit, Loss};
+use crate::explain::{Problem, is_malformed, quote, without_article};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Kind, Lexeme};
 
 /// An edit that skips or adds more tokens than this is panic, and no advice to follow.
 const MAX_ADVISED: usize = 3;
 
-/// What an edit does to the tokens.
+/// An edit, and what it did to the tokens.
 pub(super) struct Change<'c> {
+    pub edit: &'c Edit,
     pub skipped: &'c [Lexeme],
     pub added: &'c [Kind],
     /// The next token, if the edit is not at the error and so has to say where it is.
     pub before: Option<Lexeme>,
 }
 
-/// `brackets` are those that are open where the change is.
-pub(super) fn add(
-    problem: &mut Problem,
-    grammar: &Grammar<'_>,
-    text: &str,
-    change: &Change<'_>,
-    brackets: &Brackets,
-) {
-    let skipped = change.skipped;
-    // The end of the input is not for anyone to type.
-    let added = change.added.strip_suffix(&[END]).unwrap_or(change.added);
-    let closed = |&kind: &Kind| brackets.closed_by(grammar, kind);
-    problem.unclosed = problem.unclosed.or_else(|| added.iter().find_map(closed));
-
-    let adviser = Adviser { grammar, text };
-    if adviser.is_worth_saying(skipped, added, &problem.expected) {
-        let mut advice = adviser.word(skipped, added);
-        if let Some(next) = change.before {
-            advice.push_str(" before ");
-            adviser.show(&mut advice, &[next]);
-        }
-        problem.advice = Some(advice);
-    }
-}
-
-struct Adviser<'a> {
+pub(super) struct Adviser<'a> {
     grammar: &'a Grammar<'a>,
     text: &'a str,
+    /// An offset and its line. Edits come in order, so each line break is counted about once.
+    counted: (usize, usize),
 }
 
-impl Adviser<'_> {
-    fn is_worth_saying(&self, skipped: &[Lexeme], added: &[Kind], expected: &[Kind]) -> bool {
+impl<'a> Adviser<'a> {
+    pub fn new(grammar: &'a Grammar<'a>, text: &'a str) -> Self {
+        Self {
+            grammar,
+            text,
+            counted: (0, 1),
+        }
+    }
+
+    /// `None` if nobody could follow it.
+    pub fn advice(&mut self, problem: &Problem, change: &Change<'_>) -> Option<String> {
+        let Change { edit, skipped, .. } = *change;
+        // Neither a stand-in nor the end of the input is for anyone to type.
+        let added = match edit.loss {
+            Loss::Nothing => &[],
+            _ => change.added.strip_suffix(&[END]).unwrap_or(change.added),
+        };
+        let is_about_its_text =
+            |&token: &Lexeme| is_malformed(self.grammar, token, &problem.expected);
+        let (mut advice, place) = if edit.is_respelling {
+            (self.word(skipped, added), skipped[0].start)
+        } else if skipped.iter().any(is_about_its_text) {
+            return None;
+        } else if edit.split.is_some() {
+            (
+                self.word_runaway(edit.insert.first()?, added),
+                skipped[0].start,
+            )
+        } else if !self.is_worth_saying(skipped, added) {
+            return None;
+        } else if let Some(next) = change.before {
+            let advice = format!(
+                "{} before {}",
+                self.word(skipped, added),
+                self.show(&[next])
+            );
+            (advice, next.start)
+        } else {
+            return Some(self.word(skipped, added));
+        };
+        let between = self.text.get(place..problem.span.start);
+        if between.is_some_and(|between| between.contains('\n')) {
+            advice += &format!(" on line {}", self.line_of(place));
+        }
+        Some(advice)
+    }
+
+    fn is_worth_saying(&self, skipped: &[Lexeme], added: &[Kind]) -> bool {
         let is_small = (1..=MAX_ADVISED).contains(&skipped.len().max(added.len()));
-        let is_about_its_text = skipped
-            .iter()
-            .any(|&token| is_misspelt(self.grammar, token, expected));
         let is_literal = |&kind: &Kind| self.grammar.token(kind).literal.is_some();
         let is_guesswork = added.len() > 1 && !added.iter().all(is_literal);
         let spans_lines = skipped.len() > 1 && self.text_of(skipped).contains('\n');
-        is_small && !is_about_its_text && !is_guesswork && !spans_lines
+        is_small && !is_guesswork && !spans_lines
     }
 
     fn word(&self, skipped: &[Lexeme], added: &[Kind]) -> String {
-        let mut advice = String::new();
-        if skipped.is_empty() {
-            advice.push_str("insert");
-        } else if added.is_empty() {
-            advice.push_str("remove ");
-            self.show(&mut advice, skipped);
-        } else {
-            advice.push_str("replace ");
-            self.show(&mut advice, skipped);
-            advice.push_str(" with");
-        }
+        let mut advice = match (skipped, added) {
+            ([], _) => "insert".into(),
+            (_, []) => format!("remove {}", self.show(skipped)),
+            _ => format!("replace {} with", self.show(skipped)),
+        };
         for token in added.iter().map(|&kind| self.grammar.token(kind)) {
             advice.push(' ');
-            match token.literal {
-                Some(literal) => quote(&mut advice, literal, '`'),
-                None => advice.push_str(token.wording()),
+            match token.visible_text() {
+                Some(text) => quote(&mut advice, text, '`'),
+                None => advice.push_str(&token.shown()),
             }
         }
         advice
     }
 
+    /// `added` starts with the token that ran away. Where that is the text between two quotes, the
+    /// closing one comes next.
+    fn word_runaway(&self, &kind: &Kind, added: &[Kind]) -> String {
+        match added.get(1) {
+            Some(&closer) if self.grammar.token(closer).pop => self.word(&[], &[closer]),
+            _ => format!(
+                "close the {}",
+                without_article(&self.grammar.token(kind).shown())
+            ),
+        }
+    }
+
     /// Quotes some tokens, or names the first if they have nothing to see.
-    fn show(&self, advice: &mut String, tokens: &[Lexeme]) {
+    fn show(&self, tokens: &[Lexeme]) -> String {
         let text = self.text_of(tokens);
         if text.trim_ascii().is_empty() {
-            advice.push_str(self.grammar.token(tokens[0].kind).wording());
-        } else {
-            quote(advice, text, '`');
+            return self.grammar.token(tokens[0].kind).shown().into();
         }
+        let mut quoted = String::new();
+        quote(&mut quoted, text, '`');
+        quoted
     }
 
     /// Empty for the user's own tokens.
     fn text_of(&self, tokens: &[Lexeme]) -> &str {
         let range = tokens[0].start..tokens[tokens.len() - 1].end;
         self.text.get(range).unwrap_or_default()
+    }
+
+    fn line_of(&mut self, offset: usize) -> usize {
+        let (known, line) = self.counted;
+        let breaks = |from: usize, to: usize| self.text[from..to.max(from)].matches('\n').count();
+        let line = line + breaks(known, offset) - breaks(offset, known);
+        self.counted = (offset, line);
+        line
     }
 }

@@ -16,6 +16,7 @@
 //! | `plan` | The first pass: finds each error, and applies the edit chosen for it. |
 //! | `site` | An error, and the places before it where an edit may start. |
 //! | `search` | Proposes edits, the likeliest first. |
+//! | `spelling`, `closers`, `line_ends`, `runaway` | Find for it the mistakes that people make: a misspelt keyword, a lost closer, a lost quote. |
 //! | `race` | Picks the one after which the input parses furthest. |
 //! | `tokens` | Lexes for all of these, from any place and after any edit. |
 //! | `advice` | Words an edit. |
@@ -23,12 +24,16 @@
 //! | `salvage` | Its sink for `recover_x`, which runs the actions that broken input allows. |
 
 mod advice;
+mod closers;
+mod line_ends;
 mod plan;
 mod race;
 mod replay;
+mod runaway;
 mod salvage;
 mod search;
 mod site;
+mod spelling;
 mod tokens;
 
 use alloc::vec::Vec;
@@ -55,12 +60,16 @@ struct Edit {
     /// How many tokens are read between the previous edit and this one.
     at: usize,
     skip: usize,
+    /// An offset inside the last of them, from which its text is lexed afresh.
+    split: Option<usize>,
     /// Whether the lexer then goes on as if the skipped tokens had never been there.
     undoes_modes: bool,
     insert: Vec<Kind>,
     /// How many tokens of the shortest way to the end of the input to put in.
     invent: usize,
     loss: Loss,
+    /// Whether it puts a keyword in place of a word that is much like it.
+    is_respelling: bool,
 }
 
 /// What the skipped tokens of an edit mean for the values around them.

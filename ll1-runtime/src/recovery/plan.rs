@@ -6,12 +6,13 @@
 
 use alloc::vec::Vec;
 
-use super::advice::{self, Change};
+use super::advice::{Adviser, Change};
 use super::replay::Step;
 use super::search::Search;
 use super::site::Site;
 use super::tokens::{Reader, Tokens};
 use super::{Edit, Loss, is_punctuation, is_stray};
+use crate::ErrorKind;
 use crate::explain::{Brackets, Problem};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Input, Kind, Lexeme, Status};
@@ -25,7 +26,11 @@ struct Planner<'a> {
     /// The brackets that the edited tokens before the reader leave open.
     brackets: Brackets,
     search: Search<'a>,
+    adviser: Adviser<'a>,
     steps: Vec<Step>,
+    problems: Vec<Problem>,
+    /// The text that the last edit skipped, if that edit ended a string which had run away.
+    runaway: Option<Lexeme>,
     /// Where the last token that was read ends, and so where a missing one stands.
     last_end: usize,
     has_ended: bool,
@@ -46,21 +51,23 @@ pub(super) fn run<'a>(
         reader: Reader { probe, place },
         brackets: Brackets::default(),
         search: Search::new(grammar),
+        adviser: Adviser::new(grammar, input.text()),
         steps: Vec::new(),
+        problems: Vec::new(),
+        runaway: None,
         last_end: 0,
         has_ended: false,
     };
-    let mut problems = Vec::new();
     while !planner.has_ended {
         let checkpoint = planner.tokens.checkpoint();
         let diagnosis = planner.diagnose();
         planner.tokens.forget_since(checkpoint);
         match diagnosis {
-            Some(diagnosis) => problems.push(planner.mend(diagnosis)),
+            Some(diagnosis) => planner.mend(diagnosis),
             None => planner.read(usize::MAX),
         }
     }
-    (planner.steps, problems)
+    (planner.steps, planner.problems)
 }
 
 /// What is wrong, and what to do about it.
@@ -94,8 +101,8 @@ impl Planner<'_> {
         })
     }
 
-    /// Moves past the edit, and returns the error with its advice.
-    fn mend(&mut self, diagnosis: Diagnosis) -> Problem {
+    /// Moves past the edit, and records the error with its advice.
+    fn mend(&mut self, diagnosis: Diagnosis) {
         let Diagnosis {
             mut problem,
             halt,
@@ -108,29 +115,39 @@ impl Planner<'_> {
         let added = self.feed_additions(&edit);
         if halt != Halt::TooDeep {
             let change = Change {
+                edit: &edit,
                 skipped: &skipped,
-                // A stand-in is not for anyone to type.
-                added: if edit.loss == Loss::Nothing {
-                    &[]
-                } else {
-                    &added
-                },
+                added: &added,
                 before: (edit.at < error).then_some(next),
             };
-            advice::add(
-                &mut problem,
-                self.grammar,
-                self.text,
-                &change,
-                &self.brackets,
-            );
+            // A closer in a stand-in, or one that a string has swallowed, is not missing.
+            if edit.loss != Loss::Nothing && problem.kind != ErrorKind::Unterminated {
+                let closed = |&kind: &Kind| self.brackets.closed_by(self.grammar, kind);
+                problem.unclosed = added.iter().find_map(closed).or(problem.unclosed);
+            }
+            if problem.advice.is_none() {
+                problem.advice = self.adviser.advice(&problem, &change);
+            }
         }
         if self.leaves_gap(&edit, &skipped, &added) {
             let is_stray = is_stray(self.grammar, &skipped);
             self.steps.push(Step::Gap { is_stray });
         }
         self.record_additions(&edit, &skipped, &added);
-        problem
+        self.report(problem);
+        self.runaway = edit.split.and(skipped.last().copied());
+    }
+
+    /// A string that swallowed the rest of the input was an error at the end. If the text that it has
+    /// given back has errors of its own, that one moves to the string, so that they stay in order.
+    fn report(&mut self, problem: Problem) {
+        if let Some(last) = self.problems.last_mut()
+            && problem.span.start < last.span.start
+            && let Some(string) = self.runaway
+        {
+            *last = Problem::unterminated(self.grammar, self.text, string.kind, string.span());
+        }
+        self.problems.push(problem);
     }
 
     /// Takes this many tokens, or all that are left.
@@ -160,7 +177,12 @@ impl Planner<'_> {
         let start = self.reader.place;
         let mut skipped = Vec::new();
         while skipped.len() < edit.skip && self.peek().kind != END {
-            let token = self.pass_over();
+            let mut token = self.pass_over();
+            if let Some(split) = edit.split.filter(|_| skipped.len() + 1 == edit.skip) {
+                token.end = split;
+                self.last_end = split;
+                self.reader.place.move_back_to(split);
+            }
             self.steps.push(Step::Trivia(token.with(Status::Skipped)));
             skipped.push(token);
         }

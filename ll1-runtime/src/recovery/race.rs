@@ -15,7 +15,7 @@ use alloc::vec::Vec;
 
 use super::Edit;
 use super::site::Site;
-use super::tokens::{Place, Reader, Tokens};
+use super::tokens::{Cut, Place, Reader, Tokens};
 use crate::lexer::{END, Kind};
 use crate::machine::Probe;
 
@@ -24,9 +24,11 @@ pub(super) const CONVINCING: usize = 3;
 
 pub(super) struct Race<'r, 'a, 'p> {
     pub tokens: &'r mut Tokens<'a>,
-    site: &'r Site<'p>,
+    pub site: &'r Site<'p>,
     /// How many tokens must parse after an edit, and after the error, for the edit to run.
     pub proof: usize,
+    /// Whether tokens before the error count as proof too.
+    pub is_any_token_proof: bool,
     /// Most edits give no proof. They are all tried on this reader, which spares an allocation each.
     trial: Reader<'p>,
     /// The likeliest first. Of those that get equally far, the first wins.
@@ -45,13 +47,14 @@ impl<'r, 'a, 'p> Race<'r, 'a, 'p> {
             tokens,
             site,
             proof: CONVINCING,
+            is_any_token_proof: false,
             trial: site.at_error().clone(),
             runners: Vec::new(),
         }
     }
 
     /// Lets an edit run if it gives proof. `probe` and `place` are those after all of it but the
-    /// tokens to `insert`.
+    /// further tokens to `insert`.
     pub fn enter(&mut self, edit: &Edit, probe: &Probe<'p>, place: Place, insert: &[Kind]) {
         self.trial.probe.clone_from(probe);
         self.trial.place = place;
@@ -68,13 +71,29 @@ impl<'r, 'a, 'p> Race<'r, 'a, 'p> {
         if !is_among(&self.runners, &self.trial, self.tokens) {
             self.runners.push(Runner {
                 edit: Edit {
-                    insert: insert.to_vec(),
+                    insert: [&edit.insert, insert].concat(),
                     ..*edit
                 },
                 reader: self.trial.clone(),
                 has_ended,
             });
         }
+    }
+
+    /// The edits that skip the cut, each with the place that it leads to. Skipped tokens change the
+    /// mode as real ones do. But a stray `(` would then spoil all that follows, so where it makes a
+    /// difference a second edit undoes that.
+    pub fn ways_past(&self, cut: Cut) -> impl Iterator<Item = (Edit, Place)> + use<> {
+        let tokens = &self.tokens;
+        let undone = tokens.with_modes_undone(cut.start, cut.end);
+        let differs = !tokens.are_alike(&cut.end, &undone);
+        let edit = |undoes_modes| Edit {
+            at: cut.at,
+            skip: cut.length,
+            undoes_modes,
+            ..Edit::default()
+        };
+        core::iter::once((edit(false), cut.end)).chain(differs.then(|| (edit(true), undone)))
     }
 
     pub fn has_runners(&self) -> bool {
@@ -104,7 +123,8 @@ impl<'r, 'a, 'p> Race<'r, 'a, 'p> {
                 return Some(true);
             }
             // The edit may have changed how many tokens there are before the error.
-            wanted -= usize::from(index >= self.site.error && token.start >= error_start);
+            let is_past_error = index >= self.site.error && token.start >= error_start;
+            wanted -= usize::from(is_past_error || self.is_any_token_proof);
             index += 1;
         }
         Some(false)

@@ -1,8 +1,8 @@
-//! Chooses the edit at an error. Small repairs (insert, delete or replace, here or a little earlier)
-//! come first. If none is convincing, panic mode skips tokens until one that an open rule can go on
-//! with (Röhrich, Acta Informatica 1980).
+//! Chooses the edit at an error. Misspelt keywords and lost closers come first, then small repairs
+//! (insert, delete or replace, here or a little earlier). If none is convincing, panic mode skips
+//! tokens until one that an open rule can go on with (Röhrich, Acta Informatica 1980).
 //!
-//! Both use *completions*: the starts of the shortest way from the error to the end of the input.
+//! The last two use *completions*: the starts of the shortest way from the error to the end of the input.
 //! After `{ f(a +` they are nothing, `x`, `x )`, `x ) ;` and `x ) ; }`.
 //!
 //! | Input | Edit | Found as |
@@ -17,10 +17,11 @@ use alloc::vec::Vec;
 
 use super::race::{CONVINCING, Race};
 use super::site::Site;
-use super::tokens::{Place, Tokens};
-use super::{Edit, Loss, is_punctuation, is_stray};
+use super::spelling::{self, Keywords};
+use super::tokens::{Cut, Tokens, completion};
+use super::{Edit, Loss, closers, is_punctuation, is_stray, line_ends, runaway};
 use crate::grammar::Grammar;
-use crate::lexer::{BLANK, END, Kind};
+use crate::lexer::{BLANK, Kind};
 use crate::machine::Probe;
 
 /// How many tokens a repair may skip. More could swallow the next error.
@@ -32,8 +33,8 @@ const FUEL_PER_BYTE: u64 = 2;
 
 /// How hard a search tries.
 struct Effort {
-    /// Whether it tries every repair of one token, or only missing punctuation.
-    tries_every_token: bool,
+    /// Whether it tries all kinds of repair, or only completions and missing punctuation.
+    tries_every_repair: bool,
     /// The length of the longest completion.
     max_invented: usize,
     /// How many more tokens panic mode tries to skip once it has found a way on.
@@ -41,12 +42,12 @@ struct Effort {
 }
 
 const THOROUGH: Effort = Effort {
-    tries_every_token: true,
+    tries_every_repair: true,
     max_invented: 48,
     patience: 8,
 };
 const HASTY: Effort = Effort {
-    tries_every_token: false,
+    tries_every_repair: false,
     max_invented: 6,
     patience: 0,
 };
@@ -64,6 +65,7 @@ struct Vocabulary<'a> {
     punctuation: Vec<Kind>,
     /// Names and numbers before keywords and operators.
     others: Vec<Kind>,
+    keywords: Keywords<'a>,
 }
 
 /// The search at one error.
@@ -74,16 +76,6 @@ struct Attempt<'s, 'a, 'p> {
     /// The shortest way from the error to the end: each token, and the machine after it.
     completion: Vec<(Kind, Probe<'p>)>,
     race: Race<'s, 'a, 'p>,
-}
-
-/// Some tokens that an edit may skip.
-#[derive(Clone, Copy)]
-struct Cut {
-    /// The index of the first.
-    at: usize,
-    length: usize,
-    /// The place after them.
-    end: Place,
 }
 
 impl<'a> Search<'a> {
@@ -97,6 +89,7 @@ impl<'a> Search<'a> {
             grammar,
             punctuation,
             others,
+            keywords: Keywords::new(grammar),
         };
         Self {
             vocabulary,
@@ -118,7 +111,7 @@ impl<'a> Search<'a> {
             });
         }
 
-        let (passed, _) = site.at_error().place.progress();
+        let passed = site.at_error().place.offset();
         let fuel = FUEL + FUEL_PER_BYTE * passed as u64;
         let effort = if self.spent < fuel { &THOROUGH } else { &HASTY };
         let spent_before = tokens.spent;
@@ -136,25 +129,31 @@ impl<'a> Search<'a> {
     }
 }
 
-/// The first tokens of the shortest way to the end of the input, each with the machine after it.
-fn completion<'p>(probe: &Probe<'p>, max_length: usize) -> Vec<(Kind, Probe<'p>)> {
-    let mut probe = probe.clone();
-    let next = || {
-        let kind = probe.invent().ok().filter(|&kind| kind != END)?;
-        Some((kind, probe.clone()))
-    };
-    core::iter::from_fn(next).take(max_length).collect()
-}
-
 impl Attempt<'_, '_, '_> {
     fn repair(&mut self) -> Option<Edit> {
-        if self.effort.tries_every_token {
+        if self.effort.tries_every_repair {
+            if let Some(edit) = runaway::end_swallowing(&mut self.race) {
+                return Some(edit);
+            }
+            let guesses = self
+                .vocabulary
+                .keywords
+                .guesses(self.site, self.race.tokens);
+            let (known, unknown): (Vec<_>, Vec<_>) =
+                guesses.into_iter().partition(|guess| guess.is_known);
+            spelling::enter(&mut self.race, &unknown);
+            closers::enter(&mut self.race);
+            spelling::enter(&mut self.race, &known);
             for at in (self.site.earliest()..=self.site.error).rev() {
                 self.enter_repairs_at(at);
             }
         }
         let nothing = self.empty_cut(self.site.error);
         self.enter_completions(nothing);
+        if self.effort.tries_every_repair {
+            line_ends::enter(&mut self.race);
+            runaway::enter(&mut self.race);
+        }
         // Before any more is skipped: the next error may be close, and missing punctuation is likely
         // enough to need less proof.
         if !self.race.has_runners() {
@@ -216,7 +215,11 @@ impl Attempt<'_, '_, '_> {
     /// puts a sentence of that rule there, so that the result shows that something is lost.
     fn with_stand_in(&mut self, edit: Edit) -> Edit {
         let grammar = self.vocabulary.grammar;
-        if !edit.insert.is_empty() || edit.invent > 0 || grammar.stand_ins.is_empty() {
+        if !edit.insert.is_empty()
+            || edit.invent > 0
+            || edit.split.is_some()
+            || grammar.stand_ins.is_empty()
+        {
             return edit;
         }
         // The last token may be the separator that has to follow the rule.
@@ -243,7 +246,7 @@ impl Attempt<'_, '_, '_> {
     /// The edit that puts these tokens in place of the cut.
     fn enter(&mut self, cut: Cut, insert: &[Kind]) {
         let probe = &self.site.before(cut.at).probe;
-        for (edit, place) in self.ways_past(cut) {
+        for (edit, place) in self.race.ways_past(cut) {
             self.race.enter(&edit, probe, place, insert);
         }
     }
@@ -251,7 +254,7 @@ impl Attempt<'_, '_, '_> {
     /// An edit for each of these kinds, which puts it in place of the cut.
     fn enter_each(&mut self, cut: Cut, kinds: &[Kind]) {
         let probe = &self.site.before(cut.at).probe;
-        for (edit, place) in self.ways_past(cut) {
+        for (edit, place) in self.race.ways_past(cut) {
             for &kind in kinds {
                 self.race.enter(&edit, probe, place, &[kind]);
             }
@@ -261,8 +264,8 @@ impl Attempt<'_, '_, '_> {
     /// An edit for each completion, after a cut that starts at the error.
     fn enter_completions(&mut self, cut: Cut) {
         debug_assert_eq!(cut.at, self.site.error);
-        for (mut edit, mut place) in self.ways_past(cut) {
-            let probe = &self.site.at_error().probe;
+        let probe = &self.site.at_error().probe;
+        for (mut edit, mut place) in self.race.ways_past(cut) {
             self.race.enter(&edit, probe, place, &[]);
             for (kind, probe) in &self.completion {
                 edit.invent += 1;
@@ -283,28 +286,8 @@ impl Attempt<'_, '_, '_> {
         }
     }
 
-    /// The edits that skip the cut, each with the place that it leads to. Skipped tokens change the
-    /// mode as real ones do. But a stray `(` would then spoil all that follows, so where it makes a
-    /// difference a second edit undoes that.
-    fn ways_past(&self, cut: Cut) -> impl Iterator<Item = (Edit, Place)> + use<> {
-        let tokens = &self.race.tokens;
-        let undone = tokens.with_modes_undone(self.site.before(cut.at).place, cut.end);
-        let differs = !tokens.are_alike(&cut.end, &undone);
-        let edit = |undoes_modes| Edit {
-            at: cut.at,
-            skip: cut.length,
-            undoes_modes,
-            ..Edit::default()
-        };
-        core::iter::once((edit(false), cut.end)).chain(differs.then(|| (edit(true), undone)))
-    }
-
     fn empty_cut(&self, at: usize) -> Cut {
-        Cut {
-            at,
-            length: 0,
-            end: self.site.before(at).place,
-        }
+        Cut::empty(at, self.site.before(at).place)
     }
 
     /// `None` if it would skip the end of the input.
@@ -315,8 +298,6 @@ impl Attempt<'_, '_, '_> {
     /// The cut with one more token, unless that is the end of the input.
     fn longer(&mut self, mut cut: Cut) -> Option<Cut> {
         let probe = &self.site.before(cut.at).probe;
-        let token = self.race.tokens.skip(&mut cut.end, probe, drop);
-        cut.length += 1;
-        (token.kind != END).then_some(cut)
+        self.race.tokens.lengthen(&mut cut, probe).map(|_| cut)
     }
 }

@@ -25,6 +25,14 @@ pub(super) struct Site<'p> {
     pub tokens: Vec<Lexeme>,
     /// The reader before each of the last of them.
     recent: Vec<Reader<'p>>,
+    /// The reader before the first.
+    start: Reader<'p>,
+}
+
+/// Reads the tokens before an error once more, as far as it is asked to.
+pub(super) struct Walker<'p> {
+    reader: Reader<'p>,
+    next: usize,
 }
 
 impl<'p> Site<'p> {
@@ -40,13 +48,14 @@ impl<'p> Site<'p> {
             }
         };
 
+        let mut follower = start.clone();
         let mut site = Self {
             halt,
             error,
             tokens: Vec::with_capacity(error + 1),
             recent: Vec::new(),
+            start,
         };
-        let mut follower = start;
         for index in 0..=error {
             if error - index <= MAX_BACK {
                 site.recent.push(follower.clone());
@@ -56,6 +65,13 @@ impl<'p> Site<'p> {
             site.tokens.push(token);
         }
         Some(site)
+    }
+
+    pub fn walker(&self) -> Walker<'p> {
+        Walker {
+            reader: self.start.clone(),
+            next: 0,
+        }
     }
 
     /// The first index that [`Self::before`] knows.
@@ -73,5 +89,18 @@ impl<'p> Site<'p> {
 
     pub fn refused(&self) -> Lexeme {
         self.tokens[self.error]
+    }
+}
+
+impl<'p> Walker<'p> {
+    /// The reader before the token with this index. It never goes back.
+    pub fn before(&mut self, index: usize, tokens: &mut Tokens<'_>) -> &Reader<'p> {
+        debug_assert!(self.next <= index);
+        for _ in self.next..index {
+            let (_, taken) = tokens.advance(&mut self.reader);
+            taken.expect("these tokens come before the error");
+        }
+        self.next = index;
+        &self.reader
     }
 }

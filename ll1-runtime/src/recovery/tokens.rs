@@ -7,8 +7,10 @@
 //!
 //! So each edit that is tried has a [`Place`] of its own, and [`Tokens::next`] lexes on from that.
 
+use alloc::vec::Vec;
+
 use crate::grammar::Grammar;
-use crate::lexer::{Checkpoint, Input, Kind, Lexeme, Lexer, State, Status};
+use crate::lexer::{Checkpoint, END, Input, Kind, Lexeme, Lexer, State, Status};
 use crate::machine::{Halt, Probe};
 
 /// Scanning this many bytes costs about as much as feeding a token.
@@ -17,6 +19,8 @@ const BYTES_PER_STEP: usize = 16;
 /// The lexer, and a count of the work that is done with it.
 pub(super) struct Tokens<'a> {
     pub grammar: &'a Grammar<'a>,
+    /// Empty for the user's own tokens.
+    pub text: &'a str,
     lexer: Lexer<'a>,
     /// How many tokens were read or put in, with long ones counted as several.
     pub spent: u64,
@@ -55,6 +59,17 @@ pub(super) struct Reader<'p> {
     pub place: Place,
 }
 
+/// Some tokens that an edit may skip.
+#[derive(Clone, Copy)]
+pub(super) struct Cut {
+    /// The index of the first.
+    pub at: usize,
+    pub length: usize,
+    /// The places before and after them.
+    pub start: Place,
+    pub end: Place,
+}
+
 impl<'a> Tokens<'a> {
     /// Also returns the start of the input.
     pub fn new(grammar: &'a Grammar<'a>, input: Input<'a>) -> (Self, Place) {
@@ -66,6 +81,7 @@ impl<'a> Tokens<'a> {
         };
         let tokens = Self {
             grammar,
+            text: input.text(),
             lexer,
             spent: 0,
         };
@@ -117,6 +133,26 @@ impl<'a> Tokens<'a> {
         (token, reader.probe.feed(token.kind))
     }
 
+    /// Whether a reader takes this many more tokens, or all that are left.
+    pub fn goes_on(&mut self, mut reader: Reader<'_>, count: usize) -> bool {
+        for _ in 0..count {
+            match self.advance(&mut reader) {
+                (_, Err(_)) => return false,
+                (token, Ok(())) if token.kind == END => break,
+                _ => {}
+            }
+        }
+        true
+    }
+
+    /// Adds the next token to a cut and returns it, unless it is the end of the input. `probe` is the
+    /// machine before the cut.
+    pub fn lengthen(&mut self, cut: &mut Cut, probe: &Probe<'_>) -> Option<Lexeme> {
+        let token = self.skip(&mut cut.end, probe, drop);
+        cut.length += 1;
+        (token.kind != END).then_some(token)
+    }
+
     /// Whether the same tokens follow both places.
     pub fn are_alike(&self, one: &Place, other: &Place) -> bool {
         one.blocks == other.blocks && self.lexer.are_alike(one.state, other.state)
@@ -165,7 +201,29 @@ impl<'a> Tokens<'a> {
 impl Place {
     /// Grows with each token that is read, and compares places that different edits led to.
     pub fn progress(&self) -> (usize, usize) {
-        (self.state.progress(), self.empties)
+        (self.offset(), self.empties)
+    }
+
+    /// In the text. With the user's own tokens it is an index.
+    pub fn offset(&self) -> usize {
+        self.state.progress()
+    }
+
+    /// Ends the token that was just skipped at an offset inside it.
+    pub fn move_back_to(&mut self, offset: usize) {
+        self.state = self.state.moved_to(offset);
+    }
+}
+
+impl Cut {
+    /// No tokens yet, before the one with this index.
+    pub fn empty(at: usize, place: Place) -> Self {
+        Self {
+            at,
+            length: 0,
+            start: place,
+            end: place,
+        }
     }
 }
 
@@ -197,4 +255,14 @@ impl Reader<'_> {
             place: self.place,
         }
     }
+}
+
+/// The first tokens of the shortest way to the end of the input, each with the machine after it.
+pub(super) fn completion<'p>(probe: &Probe<'p>, max_length: usize) -> Vec<(Kind, Probe<'p>)> {
+    let mut probe = probe.clone();
+    let next = || {
+        let kind = probe.invent().ok().filter(|&kind| kind != END)?;
+        Some((kind, probe.clone()))
+    };
+    core::iter::from_fn(next).take(max_length).collect()
 }
