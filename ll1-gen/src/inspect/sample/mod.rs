@@ -6,7 +6,7 @@ mod words;
 
 use ll1_runtime::v1;
 
-use super::tokens::{Lexeme, readings, tokenize};
+use super::tokens::{Lexeme, readings, tokenize_in};
 use crate::analysis::Shortest;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::ids::IdVec;
@@ -190,7 +190,9 @@ impl<'a> Sampler<'a> {
         while tries < TRIES && *work < limits::SAMPLE_WORK {
             *work += 10 + tokens.len();
             let text = self.join(tokens, &pieces);
-            let read = tokenize(self.grammar, self.lexer, &text);
+            // If a contextual token could stand where it is not wanted, the parser has the last word.
+            let is_wanted = |count, token| tokens.get(count) == Some(&token);
+            let read = tokenize_in(self.grammar, self.lexer, &text, is_wanted);
             let is_misread = |(lexeme, &token): (&Lexeme, _)| {
                 !readings(self.grammar, lexeme.token).any(|reading| reading == token)
             };
