@@ -6,6 +6,9 @@ struct Readme;
 #[doc = include_str!("../../docs/grammar.md")]
 struct Grammars;
 
+#[doc = include_str!("../../docs/tokens.md")]
+struct Tokens;
+
 #[doc = include_str!("../../docs/errors.md")]
 struct Errors;
 

@@ -42,15 +42,17 @@ pub fn warn(grammar: &Grammar, diagnostics: &mut Diagnostics) {
     if grammar.modes.len() == 1 || has_skips_that_switch(grammar) {
         return;
     }
+    let in_main = (grammar.tokens.iter()).filter(|it| !it.is_skip && it.modes.contains(&0));
+    let like_main: BTreeSet<_> = in_main.flat_map(|token| &token.modes).collect();
     let mut reported = BTreeSet::new();
     for ((span, id), modes) in Analysis::run(grammar).unwrap_or_default() {
         let token = &grammar.tokens[id];
-        // Whoever gives a token its modes may well mean to keep it out of one that shares the rule.
-        if !is_implicit(token) && modes.iter().any(|&mode| exists(token, mode)) {
-            continue;
-        }
+        let is_of_use = modes.iter().any(|&mode| exists(token, mode));
         for mode in modes.into_iter().flatten() {
-            if !exists(token, Some(mode)) && reported.insert((id, mode)) {
+            // A token that does match here in some mode may be left out of another on purpose: where
+            // it was given its modes, or where that other has nothing in common with `main`.
+            let is_mistake = !is_of_use || is_implicit(token) && like_main.contains(&mode);
+            if is_mistake && !exists(token, Some(mode)) && reported.insert((id, mode)) {
                 diagnostics.push(missing(grammar, token, mode, span));
             }
         }

@@ -7,7 +7,7 @@ use crate::support::Folder;
 
 #[test]
 fn the_examples_print_what_the_manual_says() {
-    ["command-line", "import", "conflicts"]
+    ["command-line", "import", "conflicts", "tokens", "recipes"]
         .into_iter()
         .for_each(run_examples);
 }

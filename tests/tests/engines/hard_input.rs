@@ -173,3 +173,26 @@ fn the_interpreter_takes_deep_and_long_input() {
         );
     });
 }
+
+in_both_back_ends!(far_reading, "far_reading_descent", "far_reading_table", {
+    use ll1_runtime::ErrorKind;
+
+    use crate::hard_input::LONG;
+
+    /// Each of these would take hours if every token read the rest again.
+    #[test]
+    fn conditions_closers_and_captures_are_linear() {
+        let count = |text: String| parser::parse_count(&text).unwrap();
+        assert_eq!(count("\n".repeat(LONG) + "."), 1);
+        assert_eq!(count("\n".repeat(LONG)), LONG);
+        assert_eq!(count("/".repeat(LONG)), LONG);
+        assert_eq!(count("(".repeat(LONG) + &"*)".repeat(LONG)), 1);
+        assert_eq!(count(format!("@A{}B", " ".repeat(LONG))), LONG + 2);
+
+        let openers: String = (0..LONG / 6)
+            .map(|at| ["<<AB \n", "<<CD \n"][at % 2])
+            .collect();
+        let tree = parser::tree_count(&openers);
+        assert!(matches!(tree.errors()[0].kind(), ErrorKind::Unterminated));
+    }
+});
