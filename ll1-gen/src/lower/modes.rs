@@ -39,7 +39,7 @@ struct Analysis<'a> {
 }
 
 pub fn warn(grammar: &Grammar, diagnostics: &mut Diagnostics) {
-    if grammar.modes.len() == 1 || has_skips_that_switch(grammar) {
+    if grammar.modes.len() == 1 || diagnostics.has_errors() || has_skips_that_switch(grammar) {
         return;
     }
     let in_main = (grammar.tokens.iter()).filter(|it| !it.is_skip && it.modes.contains(&0));
