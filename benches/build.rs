@@ -9,6 +9,8 @@ fn main() {
         "json_recognise",
         "statements",
         "statements_levels",
+        "statements_templates",
+        "statements_indented",
         "overshoot",
     ] {
         let grammar = format!("grammars/{name}.ll1");

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::statements::Dialect;
 use crate::{json, statements};
 
 /// The seed of generated inputs, fixed so that runs can be compared.
@@ -14,7 +15,7 @@ const GENERATED_BYTES: usize = 1_000_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
     Json,
-    Statements,
+    Statements(Dialect),
     Lua,
 }
 
@@ -50,7 +51,8 @@ impl Input {
 /// The inputs of every language.
 pub struct Inputs {
     json: Vec<Input>,
-    statements: Vec<Input>,
+    /// By dialect.
+    statements: [Input; 3],
     lua: Option<Input>,
 }
 
@@ -78,7 +80,10 @@ impl Inputs {
                 Input::single("points", json::generate::points(GENERATED_BYTES, SEED)),
             ];
         }
-        let program = statements::generate::program(GENERATED_BYTES, SEED);
+        let program = |dialect| {
+            let text = statements::generate::program_in(dialect, GENERATED_BYTES, SEED);
+            Input::single("program", text)
+        };
         // Source files are too small to time one by one.
         let lua = (!lua_documents.is_empty()).then(|| Input {
             name: format!("Lua files: {}", lua_documents.len()),
@@ -86,7 +91,7 @@ impl Inputs {
         });
         Ok(Self {
             json,
-            statements: vec![Input::single("program", program)],
+            statements: [Dialect::Plain, Dialect::Templates, Dialect::Indented].map(program),
             lua,
         })
     }
@@ -94,7 +99,9 @@ impl Inputs {
     pub fn of(&self, language: Language) -> &[Input] {
         match language {
             Language::Json => &self.json,
-            Language::Statements => &self.statements,
+            Language::Statements(dialect) => {
+                std::slice::from_ref(&self.statements[dialect as usize])
+            }
             Language::Lua => self.lua.as_slice(),
         }
     }

@@ -29,6 +29,16 @@ both_back_ends!(
     "statements_levels_descent",
     "statements_levels_table"
 );
+both_back_ends!(
+    statements_templates,
+    "statements_templates_descent",
+    "statements_templates_table"
+);
+both_back_ends!(
+    statements_indented,
+    "statements_indented_descent",
+    "statements_indented_table"
+);
 both_back_ends!(overshoot, "overshoot_descent", "overshoot_table");
 
 pub fn json_tree(text: &str) -> Result<json::descent::ll1::Tree<'_>, String> {

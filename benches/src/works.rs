@@ -2,6 +2,7 @@
 
 use crate::harness::{Contender, accepted};
 use crate::inputs::Language;
+use crate::statements::Dialect;
 use crate::{contender, json, ours, statements};
 
 /// One job that several parsers do on the same inputs.
@@ -27,6 +28,8 @@ pub fn all() -> Vec<Work> {
         json_value(),
         json_recognise(),
         statements_ast(),
+        statements_templates(),
+        statements_indented(),
         json_cst(),
         statements_cst(),
         lua(),
@@ -80,7 +83,7 @@ fn statements_ast() -> Work {
     Work {
         name: "statements-ast",
         description: "A statement language with six levels of binary operators, to a boxed AST.",
-        language: Language::Statements,
+        language: Language::Statements(Dialect::Plain),
         contenders: vec![
             contender!(BASELINE, statements::baseline::parse),
             contender!(DESCENT, ours::statements::descent::parse_program),
@@ -105,6 +108,32 @@ fn statements_ast() -> Work {
     }
 }
 
+fn statements_templates() -> Work {
+    Work {
+        name: "statements-modes",
+        description: "The statement language with template strings, which take lexer modes.",
+        language: Language::Statements(Dialect::Templates),
+        contenders: vec![
+            contender!(BASELINE, statements::baseline::parse_templates),
+            contender!(DESCENT, ours::statements_templates::descent::parse_program),
+            contender!(TABLE, ours::statements_templates::table::parse_program),
+        ],
+    }
+}
+
+fn statements_indented() -> Work {
+    Work {
+        name: "statements-layout",
+        description: "The statement language with layout in place of braces and semicolons.",
+        language: Language::Statements(Dialect::Indented),
+        contenders: vec![
+            contender!(BASELINE, statements::baseline::parse_indented),
+            contender!(DESCENT, ours::statements_indented::descent::parse_program),
+            contender!(TABLE, ours::statements_indented::table::parse_program),
+        ],
+    }
+}
+
 fn json_cst() -> Work {
     Work {
         name: "json-cst",
@@ -123,7 +152,7 @@ fn statements_cst() -> Work {
         name: "statements-cst",
         description: "The statement language to a lossless syntax tree. \
                       Trees are compared by their tokens.",
-        language: Language::Statements,
+        language: Language::Statements(Dialect::Plain),
         contenders: vec![
             #[cfg(feature = "peers")]
             contender!(

@@ -3,6 +3,7 @@
 
 use ll1_benches::harness::check_agreement;
 use ll1_benches::inputs::{Input, Language};
+use ll1_benches::statements::Dialect;
 use ll1_benches::{json, statements, works};
 
 #[test]
@@ -81,7 +82,27 @@ fn statement_contenders_read_the_same_language() {
         "\"a;",
         "é;",
     ];
-    check(Language::Statements, &valid, &invalid);
+    check(Language::Statements(Dialect::Plain), &valid, &invalid);
+}
+
+#[test]
+fn contenders_read_the_same_dialects() {
+    let program = statements::generate::program_in(Dialect::Templates, 50_000, 2);
+    let valid = ["``;", "{ `a } ${ `${b}` + 1 }\n`(c); }", &program];
+    let invalid = ["`a;", "`${}`;", "`${a`;", "`$`;", "a }"];
+    check(Language::Statements(Dialect::Templates), &valid, &invalid);
+
+    let program = statements::generate::program_in(Dialect::Indented, 50_000, 2);
+    let valid = ["", "if a:\n  f(b,\nc)\n\n // d\nelse:\n e", &program];
+    let invalid = [
+        "a;",
+        "a\n b",
+        "if a:\nb",
+        "if a:\n  b\n c",
+        "a +\nb",
+        "{ a }",
+    ];
+    check(Language::Statements(Dialect::Indented), &valid, &invalid);
 }
 
 #[test]

@@ -19,8 +19,9 @@ fn main() {
             .retain(|contender| [DESCENT, TABLE, TREE].contains(&contender.name));
         match work.language {
             Language::Json => compare(work.name, &work.contenders, json::generate::records),
-            Language::Statements => {
-                compare(work.name, &work.contenders, statements::generate::program);
+            Language::Statements(dialect) => {
+                let program = |bytes, seed| statements::generate::program_in(dialect, bytes, seed);
+                compare(work.name, &work.contenders, program);
             }
             Language::Lua => {}
         }

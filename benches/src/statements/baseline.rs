@@ -2,7 +2,7 @@
 
 use logos::{Lexer, Logos};
 
-use super::token::Token;
+use super::token::{TemplateToken, Token};
 use super::{BinaryOp, Block, Expr, Stmt, UnaryOp};
 
 const MAX_DEPTH: usize = 1000;
@@ -15,21 +15,45 @@ const UNARY_LEVEL: u8 = 7;
 pub struct Error(pub usize);
 
 pub fn parse(text: &str) -> Result<Block<'_>, Error> {
-    let mut parser = Parser {
-        lexer: Token::lexer(text),
-        token: Token::End,
-    };
-    parser.advance();
-    parser.statements_until(Token::End, 0)
+    Parser::<false, false>::parse(text)
 }
 
-struct Parser<'a> {
+pub fn parse_templates(text: &str) -> Result<Block<'_>, Error> {
+    Parser::<true, false>::parse(text)
+}
+
+pub fn parse_indented(text: &str) -> Result<Block<'_>, Error> {
+    Parser::<false, true>::parse(text)
+}
+
+struct Parser<'a, const TEMPLATES: bool, const INDENTED: bool> {
     lexer: Lexer<'a, Token>,
     /// The lookahead. The lexer's span and slice are this token's.
     token: Token,
+    layout: Layout,
 }
 
-impl<'a> Parser<'a> {
+/// Turns line breaks into `Semicolon`, and indentation into `OpenBrace` and `CloseBrace`.
+#[derive(Default)]
+struct Layout {
+    /// The columns of the open blocks.
+    columns: Vec<usize>,
+    open_brackets: usize,
+    /// The first token of a line and its column, while the line's layout tokens are given out.
+    waiting: Option<(Token, usize)>,
+}
+
+impl<'a, const TEMPLATES: bool, const INDENTED: bool> Parser<'a, TEMPLATES, INDENTED> {
+    fn parse(text: &'a str) -> Result<Block<'a>, Error> {
+        let mut parser = Self {
+            lexer: Token::lexer(text),
+            token: Token::End,
+            layout: Layout::default(),
+        };
+        parser.advance();
+        parser.statements_until(Token::End, 0)
+    }
+
     fn statements_until(&mut self, closer: Token, depth: usize) -> Result<Block<'a>, Error> {
         let mut statements = Vec::new();
         while !self.eat(closer) {
@@ -39,6 +63,10 @@ impl<'a> Parser<'a> {
     }
 
     fn block(&mut self, depth: usize) -> Result<Block<'a>, Error> {
+        if INDENTED {
+            self.expect(Token::Colon)?;
+            self.expect(Token::Semicolon)?;
+        }
         self.expect(Token::OpenBrace)?;
         self.statements_until(Token::CloseBrace, depth)
     }
@@ -60,10 +88,8 @@ impl<'a> Parser<'a> {
                 let then = self.block(depth)?;
                 let otherwise = match self.eat(Token::Else) {
                     false => None,
-                    true if matches!(self.token, Token::If | Token::OpenBrace) => {
-                        Some(Box::new(self.statement(depth)?))
-                    }
-                    true => return Err(self.error()),
+                    true if self.token == Token::If => Some(Box::new(self.statement(depth)?)),
+                    true => Some(Box::new(Stmt::Block(self.block(depth)?))),
                 };
                 Ok(Stmt::If {
                     condition,
@@ -93,7 +119,7 @@ impl<'a> Parser<'a> {
                 self.expect(Token::Semicolon)?;
                 Ok(Stmt::Return(value))
             }
-            Token::OpenBrace => Ok(Stmt::Block(self.block(depth)?)),
+            Token::OpenBrace if !INDENTED => Ok(Stmt::Block(self.block(depth)?)),
             _ => {
                 let expr = self.expr(0, depth)?;
                 let assigned = if self.eat(Token::Assign) {
@@ -114,6 +140,7 @@ impl<'a> Parser<'a> {
             Token::Name => Expr::Name(self.take()),
             Token::Integer => Expr::Integer(self.take()),
             Token::String => Expr::String(self.take()),
+            Token::Backquote if TEMPLATES => self.template(depth)?,
             Token::Minus => self.unary(UnaryOp::Negate, depth)?,
             Token::Bang => self.unary(UnaryOp::Not, depth)?,
             Token::OpenParen => {
@@ -137,6 +164,31 @@ impl<'a> Parser<'a> {
             left = Expr::binary(op, left, self.expr(level + 1, depth)?);
         }
         Ok(left)
+    }
+
+    /// The recursion takes the place of a stack of modes.
+    fn template(&mut self, depth: usize) -> Result<Expr<'a>, Error> {
+        let mut parts = Vec::new();
+        loop {
+            let mut inside = self.lexer.clone().morph::<TemplateToken>();
+            let token = inside.next();
+            self.lexer = inside.morph();
+            match token {
+                Some(Ok(TemplateToken::Text)) => parts.push(Expr::String(self.lexer.slice())),
+                Some(Ok(TemplateToken::Hole)) => {
+                    self.advance();
+                    parts.push(self.expr(0, depth)?);
+                    if self.token != Token::CloseBrace {
+                        return Err(self.error());
+                    }
+                }
+                Some(Ok(TemplateToken::Close)) => {
+                    self.advance();
+                    return Ok(Expr::Template(parts));
+                }
+                _ => return Err(self.error()),
+            }
+        }
     }
 
     fn unary(&mut self, op: UnaryOp, depth: usize) -> Result<Expr<'a>, Error> {
@@ -190,11 +242,49 @@ impl<'a> Parser<'a> {
     }
 
     fn advance(&mut self) {
-        self.token = match self.lexer.next() {
+        self.token = if INDENTED {
+            self.next_with_layout()
+        } else {
+            self.next()
+        };
+    }
+
+    #[inline(always)]
+    fn next(&mut self) -> Token {
+        match self.lexer.next() {
             Some(Ok(token)) => token,
             Some(Err(())) => Token::Invalid,
             None => Token::End,
+        }
+    }
+
+    fn next_with_layout(&mut self) -> Token {
+        if let Some((token, column)) = self.layout.waiting {
+            return self.layout.before(token, column);
+        }
+        let last_end = self.lexer.span().end;
+        let token = self.next();
+        let is_outside = self.layout.open_brackets == 0 && last_end > 0;
+        match token {
+            Token::OpenParen => self.layout.open_brackets += 1,
+            Token::CloseParen => {
+                self.layout.open_brackets = self.layout.open_brackets.saturating_sub(1)
+            }
+            Token::OpenBrace | Token::CloseBrace | Token::Semicolon => return Token::Invalid,
+            _ => {}
+        }
+        let gap = &self.lexer.source().as_bytes()[last_end..self.lexer.span().start];
+        let column = match token {
+            Token::End => Some(0),
+            _ => gap.iter().rev().position(|&byte| byte == b'\n'),
         };
+        match column {
+            Some(column) if is_outside => {
+                self.layout.waiting = Some((token, column));
+                Token::Semicolon
+            }
+            _ => token,
+        }
     }
 
     fn deeper(&self, depth: usize) -> Result<usize, Error> {
@@ -208,6 +298,28 @@ impl<'a> Parser<'a> {
     #[cold]
     fn error(&self) -> Error {
         Error(self.lexer.span().start)
+    }
+}
+
+impl Layout {
+    /// The next layout token before the first of a line, and at last that one.
+    fn before(&mut self, token: Token, column: usize) -> Token {
+        let block = self.columns.last().copied().unwrap_or(0);
+        if column > block {
+            self.columns.push(column);
+            Token::OpenBrace
+        } else if column < block {
+            self.columns.pop();
+            let is_aligned = column <= self.columns.last().copied().unwrap_or(0);
+            if is_aligned {
+                Token::CloseBrace
+            } else {
+                Token::Invalid
+            }
+        } else {
+            self.waiting = None;
+            token
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Seeded programs that look like written ones: indented, commented, and with mostly short
 //! expressions.
 
+use super::Dialect;
 use crate::random::Random;
 
 /// Some start as a keyword does, which a lexer has to look past.
@@ -52,7 +53,12 @@ const MAX_NESTING: usize = 3;
 
 /// Functions that come to a little over `bytes`.
 pub fn program(bytes: usize, seed: u64) -> String {
+    program_in(Dialect::Plain, bytes, seed)
+}
+
+pub fn program_in(dialect: Dialect, bytes: usize, seed: u64) -> String {
     let mut writer = Writer {
+        dialect,
         random: Random::new(seed),
         text: String::new(),
     };
@@ -63,6 +69,7 @@ pub fn program(bytes: usize, seed: u64) -> String {
 }
 
 struct Writer {
+    dialect: Dialect,
     random: Random,
     text: String,
 }
@@ -75,15 +82,24 @@ impl Writer {
         self.put("fn ");
         self.put_one_of(FUNCTIONS);
         self.list(|writer| writer.put_one_of(VARIABLES));
-        self.put(" ");
+        self.open_block();
         self.block(0);
         self.put("\n\n");
     }
 
+    fn is_indented(&self) -> bool {
+        self.dialect == Dialect::Indented
+    }
+
+    fn open_block(&mut self) {
+        self.put(if self.is_indented() { ":" } else { " {" });
+    }
+
+    /// All of a block after its opener.
     fn block(&mut self, level: usize) {
-        self.put("{\n");
         let most = if level == 0 { 10 } else { 4 };
         for _ in 0..self.random.between(1, most) {
+            self.put("\n");
             if self.random.percent(10) {
                 self.indent(level + 1);
                 self.comment();
@@ -94,23 +110,40 @@ impl Writer {
             } else {
                 self.simple_statement();
             }
-            self.put("\n");
         }
-        self.indent(level);
-        self.put("}");
+        if !self.is_indented() {
+            self.put("\n");
+            self.indent(level);
+            self.put("}");
+        }
+    }
+
+    fn otherwise(&mut self, level: usize) {
+        if self.is_indented() {
+            self.put("\n");
+            self.indent(level);
+        } else {
+            self.put(" ");
+        }
+        self.put("else");
     }
 
     fn compound_statement(&mut self, level: usize) {
         match self.random.below(20) {
-            0 => self.block(level),
-            1..=5 => self.guarded_block("while ", level),
+            0 if !self.is_indented() => {
+                self.put("{");
+                self.block(level);
+            }
+            0..=5 => self.guarded_block("while ", level),
             _ => {
                 self.guarded_block("if ", level);
                 while self.random.percent(15) {
-                    self.guarded_block(" else if ", level);
+                    self.otherwise(level);
+                    self.guarded_block(" if ", level);
                 }
                 if self.random.percent(35) {
-                    self.put(" else ");
+                    self.otherwise(level);
+                    self.open_block();
                     self.block(level);
                 }
             }
@@ -124,7 +157,7 @@ impl Writer {
             self.put_one_of(&[" && ", " || "]);
             self.comparison();
         }
-        self.put(" ");
+        self.open_block();
         self.block(level);
     }
 
@@ -145,7 +178,7 @@ impl Writer {
                 self.expr(0);
             }
         }
-        self.put(";");
+        self.put(if self.is_indented() { "" } else { ";" });
     }
 
     fn comparison(&mut self) {
@@ -180,6 +213,11 @@ impl Writer {
             18..21 => {
                 self.put("-");
                 self.put_one_of(VARIABLES);
+            }
+            21..25 if self.dialect == Dialect::Templates && nesting < MAX_NESTING => {
+                self.text += &format!("`{} ${{", self.random.phrase(WORDS, 1, 4));
+                self.expr(nesting + 1);
+                self.put_one_of(&["}`", "}.`"]);
             }
             21..28 => {
                 let words = self.random.phrase(WORDS, 1, 6);

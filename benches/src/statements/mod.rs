@@ -21,6 +21,16 @@ pub mod token;
 #[cfg(feature = "peers")]
 pub mod winnow;
 
+/// The language as it is, and with features that give its lexer a state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Plain,
+    /// `` `a ${b}` `` is an expression.
+    Templates,
+    /// Layout stands for braces and semicolons.
+    Indented,
+}
+
 pub type Block<'a> = Vec<Stmt<'a>>;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -60,6 +70,8 @@ pub enum Expr<'a> {
     Name(&'a str),
     Integer(&'a str),
     String(&'a str),
+    /// Only in the dialect with templates. Its text is `String`s.
+    Template(Vec<Expr<'a>>),
     Unary(UnaryOp, Box<Expr<'a>>),
     Binary(BinaryOp, Box<Expr<'a>>, Box<Expr<'a>>),
     Call(Box<Expr<'a>>, Vec<Expr<'a>>),

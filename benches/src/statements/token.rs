@@ -66,8 +66,23 @@ pub enum Token {
     Integer,
     #[regex(r#""([^"\\\n]|\\[^\n])*""#)]
     String,
+    #[token("`")]
+    Backquote,
+    #[token(":")]
+    Colon,
     /// The baseline's lookahead at the end of the text.
     End,
     /// The baseline's lookahead at text that is no token.
     Invalid,
+}
+
+/// The tokens inside a template string.
+#[derive(Logos, Clone, Copy)]
+pub enum TemplateToken {
+    #[regex(r"[^`$]+")]
+    Text,
+    #[token("${")]
+    Hole,
+    #[token("`")]
+    Close,
 }
