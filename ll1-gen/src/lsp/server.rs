@@ -8,8 +8,8 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use lsp_types::{
-    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
-    PublishDiagnosticsParams, Uri,
+    DidCloseTextDocumentParams, DidOpenTextDocumentParams, PublishDiagnosticsParams, Uri,
+    VersionedTextDocumentIdentifier,
 };
 use serde_json::{Value, from_value, json};
 
@@ -310,18 +310,22 @@ impl Server<'_> {
         Ok(())
     }
 
-    fn apply(&mut self, method: &str, params: Value) -> serde_json::Result<()> {
+    fn apply(&mut self, method: &str, mut params: Value) -> serde_json::Result<()> {
         let workspace = &mut self.workspace;
         match method {
             "textDocument/didOpen" => {
                 let opened = from_value::<DidOpenTextDocumentParams>(params)?.text_document;
                 workspace.open(opened.uri, opened.version, opened.text);
             }
-            "textDocument/didChange" => {
-                let params: DidChangeTextDocumentParams = from_value(params)?;
-                let version = params.text_document.version;
-                let uri = params.text_document.text_document_identifier.uri;
-                workspace.edit(&uri, version, params.content_changes);
+            "textDocument/didChange" if params.is_object() => {
+                let changed: VersionedTextDocumentIdentifier =
+                    from_value(params["textDocument"].take())?;
+                let changes = from_value(params["contentChanges"].take())?;
+                workspace.edit(
+                    &changed.text_document_identifier.uri,
+                    changed.version,
+                    changes,
+                );
             }
             "textDocument/didClose" => {
                 let closed = from_value::<DidCloseTextDocumentParams>(params)?.text_document;

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lsp_types::{TextDocumentContentChangeEvent as Change, Uri};
+use lsp_types::{Range, Uri};
+use serde::Deserialize;
 use serde_json::Value;
 
 use super::text::Text;
@@ -33,6 +34,13 @@ pub struct Document {
     pub version: i32,
     /// That of the workspace at its last edit.
     pub revision: u64,
+}
+
+/// With the protocol's own type, a change whose range is malformed would pass for a whole new text.
+#[derive(Deserialize)]
+pub struct Change {
+    range: Option<Range>,
+    text: String,
 }
 
 impl Workspace {
@@ -77,11 +85,9 @@ impl Workspace {
         document.revision = self.revision;
         let text = &mut document.text;
         for change in changes {
-            match change {
-                Change::TextDocumentContentChangePartial(part) => {
-                    text.replace(text.offsets(part.range), &part.text);
-                }
-                Change::TextDocumentContentChangeWholeDocument(all) => *text = Text::new(all.text),
+            match change.range {
+                Some(range) => text.replace(text.offsets(range), &change.text),
+                None => *text = Text::new(change.text),
             }
         }
     }

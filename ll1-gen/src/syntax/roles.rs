@@ -10,6 +10,7 @@ use super::rules::starts_an_item;
 use super::text::tokenize;
 use super::token::{Kind, Token};
 use crate::base::diagnostic::{Diagnostics, FileId};
+use crate::base::limits;
 
 /// The words that start an item, unless a rule has that name.
 pub const KEYWORDS: [(&str, ItemKind); 9] = [
@@ -428,8 +429,8 @@ impl Reader<'_> {
             let cursor = &self.cursor;
             let is_next_item = stop == ';' && cursor.at > start && starts_an_item(cursor);
             if cursor.is(0, stop) || is_next_item {
-                first_stop.get_or_insert(cursor.at);
-                if angles == 0 {
+                let first = *first_stop.get_or_insert(cursor.at);
+                if angles == 0 || cursor.at > first + limits::SPELLING {
                     break;
                 }
             } else if role == Role::Type && cursor.is(0, '<') {

@@ -12,6 +12,9 @@ use crate::lsp::uri;
 use crate::syntax::include::beside;
 use crate::syntax::roles::{Item, ItemKind, Piece, Role, name_value, names_in_rust, string_value};
 
+/// Pieces that are searched for a rule's parameters. Each name in the rule asks, and a text may lack the `=`.
+const MAX_HEADER: usize = 100;
+
 /// A piece that names something, with the item that it stands in.
 #[derive(Clone, Copy)]
 pub struct Mention<'a> {
@@ -99,7 +102,9 @@ impl<'a> Mention<'a> {
 
 pub fn parameters(file: &File, item: &Item) -> Vec<String> {
     let pieces = file.roles().pieces[item.head..item.pieces.end].iter();
-    let header = pieces.take_while(|piece| file.slice(&piece.range) != "=");
+    let header = pieces
+        .take(MAX_HEADER)
+        .take_while(|piece| file.slice(&piece.range) != "=");
     let parameters = header.filter(|piece| piece.role == Role::Parameter);
     parameters
         .filter_map(|it| name_value(file.slice(&it.range)))

@@ -6,6 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::base::files::{identity, read_included};
+use crate::base::limits;
 use crate::base::source::Source;
 use crate::lsp::workspace::Workspace;
 use crate::syntax::include::beside;
@@ -32,6 +33,9 @@ struct Includer {
     includes: Vec<PathBuf>,
 }
 
+/// For each file, those that name it.
+type Includers<'a> = BTreeMap<&'a Path, Vec<&'a Path>>;
+
 impl Includes {
     pub fn forget(&mut self) {
         self.disk_revision = None;
@@ -41,33 +45,20 @@ impl Includes {
     /// stands for all. Empty if nothing includes it.
     pub fn roots_of(&mut self, path: &Path, workspace: &Workspace) -> Vec<PathBuf> {
         self.update(workspace);
+        let mut includers = Includers::new();
+        for (key, includer) in &self.files {
+            for included in &includer.includes {
+                includers.entry(included).or_default().push(key);
+            }
+        }
+        let is_root = |file: &&Path| {
+            let above = leading_to(file, &includers);
+            let is_in_cycle = |other: &&Path| leading_to(other, &includers).contains(file);
+            above.first().is_none_or(|first| first == file) && above.iter().all(is_in_cycle)
+        };
         let file = identity(path);
-        let mut roots = Vec::new();
-        for candidate in self.leading_to(&file) {
-            let above = self.leading_to(candidate);
-            let is_first_of_cycle = above.first() == Some(&candidate)
-                && above
-                    .iter()
-                    .all(|it| self.leading_to(it).contains(&candidate));
-            if above.is_empty() || is_first_of_cycle {
-                roots.push(self.files[candidate].path.clone());
-            }
-        }
-        roots
-    }
-
-    /// Through one `include` or more.
-    fn leading_to<'a>(&'a self, file: &'a Path) -> BTreeSet<&'a Path> {
-        let mut found = BTreeSet::new();
-        let mut pending = vec![file];
-        while let Some(file) = pending.pop() {
-            for (key, includer) in &self.files {
-                if includer.includes.iter().any(|it| it == file) && found.insert(key.as_path()) {
-                    pending.push(key);
-                }
-            }
-        }
-        found
+        let roots = leading_to(&file, &includers).into_iter().filter(is_root);
+        roots.map(|root| self.files[root].path.clone()).collect()
     }
 
     fn update(&mut self, workspace: &Workspace) {
@@ -102,8 +93,20 @@ impl Includes {
     }
 }
 
+/// Through one `include` or more.
+fn leading_to<'a>(file: &Path, includers: &Includers<'a>) -> BTreeSet<&'a Path> {
+    let mut found = BTreeSet::new();
+    let mut pending = includers.get(file).cloned().unwrap_or_default();
+    while let Some(file) = pending.pop() {
+        if found.insert(file) {
+            pending.extend(includers.get(file).into_iter().flatten());
+        }
+    }
+    found
+}
+
 fn included_paths(path: &Path, text: &str) -> Vec<PathBuf> {
-    if text.len() > crate::base::limits::FILE_SIZE || !text.contains("include") {
+    if text.len() > limits::FILE_SIZE || !text.contains("include") {
         return Vec::new();
     }
     let text = text.trim_start_matches('\u{feff}');

@@ -93,6 +93,18 @@ fn an_included_file_is_checked_as_part_of_its_grammars() {
 }
 
 #[test]
+fn files_that_include_each_other_are_one_grammar() {
+    let a = "include \"b.ll1\"; include \"c.ll1\"; pub a = b;";
+    let files = [
+        ("a.ll1", a),
+        ("b.ll1", "include \"a.ll1\"; b = c;"),
+        ("c.ll1", ""),
+    ];
+    let mut client = Client::start(&files, &[]);
+    assert_eq!(client.open("c.ll1", "c = \"c\" a?;"), [Value::Null; 0]);
+}
+
+#[test]
 fn a_change_on_the_disk_is_noticed() {
     let mut client = Client::start(&[], &[]);
     let found = client.open("g.ll1", "include \"a.ll1\"; pub s = a;");

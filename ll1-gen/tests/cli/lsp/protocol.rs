@@ -53,6 +53,9 @@ fn a_malformed_message_gets_an_error_and_ends_nothing() {
     client.notify("textDocument/didChange", json!({ "textDocument": 1 }));
     client.write(b"Content-Length: 2\r\n\r\n\xFF\xFE");
     assert!(client.open("g.ll1", "pub a = \"a\";").is_empty());
+    let misplaced = client.change_message("g.ll1", json!([{ "range": 1, "text": "(" }]));
+    client.write(misplaced);
+    assert!(client.change("g.ll1", json!([])).is_empty());
 }
 
 #[test]
@@ -126,6 +129,8 @@ fn a_huge_or_hopeless_grammar_is_only_an_error() {
         " ".repeat(5 << 20),
         "a = ".to_owned() + &"(".repeat(20_000),
         "#[{\"\n".repeat(3_000),
+        "a ".repeat(5_000),
+        "a: < = ".repeat(300),
     ];
     for text in texts {
         assert!(!client.open("g.ll1", &text).is_empty());
