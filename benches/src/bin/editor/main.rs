@@ -1,0 +1,119 @@
+//! Prints how long the language servers take from an edit to its diagnostics, beside the command that
+//! checks the same text, and how their memory develops. It needs Linux.
+
+mod server;
+
+use std::error::Error;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use server::Server;
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+const REPOSITORY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
+const ROUNDS: usize = 41;
+
+struct Case {
+    title: &'static str,
+    /// Of the text's language, unless the text is a grammar.
+    grammar: Option<PathBuf>,
+    text: String,
+}
+
+fn main() -> Result<()> {
+    let target = Path::new(REPOSITORY).join("target");
+    let mut build = Command::new(env!("CARGO"));
+    build.args(["build", "--quiet", "--release", "--package", "ll1-gen"]);
+    build.arg("--target-dir").arg(&target);
+    if !build.current_dir(REPOSITORY).status()?.success() {
+        return Err("the command cannot be built".into());
+    }
+    let ll1 = target.join("release/ll1");
+    let folder = target.join("editor-benchmark");
+    fs::create_dir_all(&folder)?;
+    let file = folder.join("text.ll1");
+
+    println!("| Text | Edit to diagnostics | The command | Ratio |\n|---|--:|--:|--:|");
+    let cases = cases()?;
+    for case in &cases {
+        let [edit, command, ratio] = race(&ll1, &file, case)?;
+        let title = format!("{} ({} kB)", case.title, case.text.len().div_ceil(1000));
+        println!("| {title} | {edit:.2} ms | {command:.2} ms | {ratio:.2} |");
+    }
+    println!("\n| Resident memory | After 1,000 edits | After 10,000 |\n|---|--:|--:|");
+    for case in cases.iter().filter(|case| case.text.len() < 2_000) {
+        let mut server = Server::open(&ll1, &file, case)?;
+        let mut after = |edits| {
+            (0..edits).try_for_each(|_| server.edit().map(drop))?;
+            server.resident_kilobytes()
+        };
+        println!(
+            "| {} | {} kB | {} kB |",
+            case.title,
+            after(1_000)?,
+            after(9_000)?
+        );
+    }
+    Ok(())
+}
+
+fn cases() -> Result<Vec<Case>> {
+    let example = |name| PathBuf::from(format!("{REPOSITORY}/examples/{name}/src/{name}.ll1"));
+    let grammar = |title, name| {
+        fs::read_to_string(example(name)).map(|text| Case {
+            title,
+            grammar: None,
+            text,
+        })
+    };
+    let program = |title, name, text| Case {
+        title,
+        grammar: Some(example(name)),
+        text,
+    };
+    let function = "function f(a, b)\n  if a < b then return { a, 'é', b + 1 } end -- c\nend\n";
+    let faulty = function.repeat(99) + &function.replace("then", "");
+    let record = "{\"id\": 12345, \"tags\": [\"a\", \"é\"], \"ok\": true},\n";
+    Ok(vec![
+        grammar("The grammar of JSON", "json")?,
+        grammar("The grammar of Lua", "lua")?,
+        grammar("The grammar of Python", "python")?,
+        program("Lua", "lua", function.repeat(20)),
+        program("Lua with 10 errors", "lua", faulty.repeat(10)),
+        program("JSON", "json", format!("[{}0]", record.repeat(100_000))),
+    ])
+}
+
+/// The medians of the server's time and the command's, in milliseconds, and of their ratios.
+fn race(ll1: &Path, file: &Path, case: &Case) -> Result<[f64; 3]> {
+    let mut server = Server::open(ll1, file, case)?;
+    let mut command = Command::new(ll1);
+    match &case.grammar {
+        Some(grammar) => command.args(["parse", "--quiet"]).arg(grammar),
+        None => command.arg("check"),
+    };
+    command
+        .arg(file)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null());
+    let mut rounds = Vec::new();
+    for _ in 0..ROUNDS {
+        let start = Instant::now();
+        let server_accepts = server.edit()? == 0;
+        let edit = start.elapsed().as_secs_f64() * 1e3;
+        let start = Instant::now();
+        let command_accepts = command.status()?.success();
+        let run = start.elapsed().as_secs_f64() * 1e3;
+        if server_accepts != command_accepts {
+            return Err(format!("{}: the server and the command disagree", case.title).into());
+        }
+        rounds.push([edit, run, edit / run]);
+    }
+    Ok([0, 1, 2].map(|column| {
+        rounds.sort_by(|a, b| a[column].total_cmp(&b[column]));
+        rounds[ROUNDS / 2][column]
+    }))
+}
