@@ -41,15 +41,17 @@ pub fn import(args: &Import, console: &mut Console<'_>) -> Result<Status, Failur
         start: args.rule.as_deref(),
         output_name: &output_name,
     };
-    let mut diagnostics = Diagnostics::default();
-    let (sources, result) =
-        import::import(Source::new(&args.path, bytes), &request, &mut diagnostics);
+    let import = import::import(Source::new(&args.path, bytes), &request);
     let mut session = Session {
-        sources,
-        diagnostics,
+        sources: import.sources,
+        diagnostics: Diagnostics::default(),
         is_json: false,
     };
-    let result = session.accept(result, console)?;
+    let outcome = import
+        .outcome
+        .map_err(|error| session.diagnostics.push(*error));
+    let (result, warnings) = session.accept(outcome.ok(), console)?;
+    session.show(&warnings, console);
     console.save(
         args.output.as_deref(),
         &result.sources.root().text,

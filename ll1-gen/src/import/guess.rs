@@ -31,13 +31,15 @@ pub fn pattern(description: &str) -> Option<Expr> {
             let quote = || Expr::text("\"");
             Expr::sequence([quote(), set("^\"\\n").repeated(Times::Any), quote()])
         }
-        "newline" | "nl" | "eol" | "linefeed" | "endofline" => Expr::text("\n"),
-        "carriagereturn" => Expr::text("\r"),
+        "newline" | "nl" | "lf" | "eol" | "linefeed" | "endofline" => Expr::text("\n"),
+        "crlf" => Expr::text("\r\n"),
+        "hexdig" | "hexdigit" => set("0-9A-Fa-f"),
+        "carriagereturn" | "cr" => Expr::text("\r"),
         "tab" => Expr::text("\t"),
-        "space" => Expr::text(" "),
+        "space" | "sp" => Expr::text(" "),
         "whitespace" | "whitespacecharacter" | "whitespacecharacters" => set(r" \t\r\n"),
         "digit" | "decimaldigit" => set("0-9"),
-        "letter" => set("A-Za-z"),
+        "letter" | "alpha" => set("A-Za-z"),
         "unicodeletter" => set(r"\p{L}"),
         "unicodedigit" => set(r"\p{Nd}"),
         "character" | "unicodechar" => set(r"^\n"),
@@ -69,24 +71,17 @@ pub fn keyword(name: &str) -> String {
 }
 
 /// Skips the blanks that are no token. A grammar in which a space is one spells all its blanks itself.
-pub fn skip_blanks(place: Span, grammar: &mut Grammar, reader: &mut Reader<'_>) {
-    let patterns = grammar
-        .tokens
-        .iter()
-        .map(|token| (&token.name[..], &token.pattern));
-    let definitions = Definitions::new(patterns, false);
+pub fn skip_blanks(place: Span, grammar: &mut Grammar, reader: &mut Reader) {
+    let definitions = Definitions::of(grammar);
     let tokens = grammar
         .tokens
         .iter()
         .filter(|token| token.role != Role::Fragment);
     let literals = grammar.items().filter(|item| item.literal().is_some());
-    let all = tokens.map(|token| &token.pattern).chain(literals);
-    let spelled = all.filter_map(|pattern| definitions.spell_out(pattern, 1).ok());
-    let nfas: Vec<_> = spelled.map(|it| definitions.nfa(&it.pattern)).collect();
+    let all: Vec<_> = tokens.map(|token| &token.pattern).chain(literals).collect();
     let is_free = |blank: &char| {
-        !nfas
-            .iter()
-            .any(|nfa| nfa.after(&blank.to_string()).is_match())
+        !all.iter()
+            .any(|it| definitions.run(it, &blank.to_string()).is_match())
     };
     let blanks: String = " \t\r\n".chars().filter(is_free).collect();
     if blanks.contains(' ') {

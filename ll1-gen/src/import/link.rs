@@ -6,7 +6,7 @@ use super::model::{Expr, Form, Grammar, MAIN, Names, Repetition, Times, Token};
 use super::reader::Reader;
 use crate::base::diagnostic::Span;
 
-pub fn link(grammar: &mut Grammar, reader: &mut Reader<'_>) {
+pub fn link(grammar: &mut Grammar, reader: &mut Reader) {
     let mut linker = Linker::new(grammar, reader);
     let mut rules = std::mem::take(&mut grammar.rules);
     for rule in &mut rules {
@@ -21,7 +21,7 @@ pub fn link(grammar: &mut Grammar, reader: &mut Reader<'_>) {
     grammar.tokens.extend(linker.placeholders);
 }
 
-struct Linker<'a, 'd> {
+struct Linker<'a> {
     rules: HashSet<String>,
     aliases: HashMap<String, String>,
     /// The tokens that yield each terminal.
@@ -32,11 +32,11 @@ struct Linker<'a, 'd> {
     placeholders: Vec<Token>,
     /// Of the rule that is being linked.
     place: Span,
-    reader: &'a mut Reader<'d>,
+    reader: &'a mut Reader,
 }
 
-impl<'a, 'd> Linker<'a, 'd> {
-    fn new(grammar: &Grammar, reader: &'a mut Reader<'d>) -> Self {
+impl<'a> Linker<'a> {
+    fn new(grammar: &Grammar, reader: &'a mut Reader) -> Self {
         let mut seen = HashSet::new();
         let literals = grammar.items().filter_map(Expr::literal);
         let literals =
@@ -72,6 +72,24 @@ impl<'a, 'd> Linker<'a, 'd> {
             },
             Expr::AnyToken => self.any_token_but(&Expr::NOTHING, span),
             Expr::Except(_, removed) => self.any_token_but(removed, span),
+            Expr::Repeat(
+                item,
+                Repetition {
+                    times: Times::AtMostOnce,
+                    is_lazy: true,
+                },
+            ) => Expr::Choice(vec![Expr::EMPTY, self.linked(item, span)]),
+            Expr::Repeat(
+                item,
+                Repetition {
+                    times,
+                    is_lazy: true,
+                },
+            ) => {
+                let message = "this lazy repetition has the same matches here, but of two trees the longer one wins";
+                self.reader.guessed(span, message);
+                without_cycle(self.linked(item, span).repeated(*times))
+            }
             _ => without_cycle(body.map(|inner| self.linked(inner, span))),
         }
     }

@@ -18,7 +18,7 @@ pub struct Checked {
 }
 
 /// `name` is that of the file to be.
-pub fn marked(grammar: Grammar, name: &str, reader: &Reader<'_>) -> Checked {
+pub fn marked(grammar: Grammar, name: &str, reader: &Reader) -> Checked {
     let check = |grammar: &Grammar, allowed: &[&str]| {
         let text = lay_out(&write(grammar, allowed, &reader.comments, &reader.sources));
         let mut diagnostics = Diagnostics::default();

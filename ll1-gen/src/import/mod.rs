@@ -29,7 +29,7 @@ use std::rc::Rc;
 
 pub use marks::Checked;
 
-use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
+use crate::base::diagnostic::{Code, Diagnostic, Span, nearest};
 use crate::base::source::Source;
 use crate::base::sources::Sources;
 use model::{Expr, Grammar, identifier};
@@ -62,34 +62,29 @@ pub struct Request<'a> {
     pub output_name: &'a str,
 }
 
-/// Gives the files that were read, which `diagnostics` are about, and unless one is an error the result.
-pub fn import(
-    root: Source,
-    request: &Request<'_>,
-    diagnostics: &mut Diagnostics,
-) -> (Sources, Option<Checked>) {
+pub struct Import {
+    /// The files that were read.
+    pub sources: Sources,
+    /// The result, and the warnings about those files, in their order.
+    pub outcome: Outcome<(Checked, Vec<Diagnostic>)>,
+}
+
+pub fn import(root: Source, request: &Request<'_>) -> Import {
     let mut reader = Reader {
         sources: Sources::new(root.clone()),
         comments: Default::default(),
-        diagnostics,
+        warnings: Vec::new(),
     };
-    let result = match translate(&Rc::new(root), request, &mut reader) {
-        Ok(grammar) => Some(marks::marked(grammar, request.output_name, &reader)),
-        Err(error) => {
-            // No file will have what the warnings speak of.
-            *reader.diagnostics = Diagnostics::default();
-            reader.diagnostics.push(*error);
-            None
-        }
-    };
-    (reader.sources, result)
+    let grammar = translate(&Rc::new(root), request, &mut reader);
+    let checked = grammar.map(|grammar| marks::marked(grammar, request.output_name, &reader));
+    reader.warnings.sort_by_key(Diagnostic::span);
+    Import {
+        sources: reader.sources,
+        outcome: checked.map(|checked| (checked, reader.warnings)),
+    }
 }
 
-fn translate(
-    root: &Rc<Source>,
-    request: &Request<'_>,
-    reader: &mut Reader<'_>,
-) -> Outcome<Grammar> {
+fn translate(root: &Rc<Source>, request: &Request<'_>, reader: &mut Reader) -> Outcome<Grammar> {
     let start = request.start.map(identifier);
     let mut grammar = match request.format {
         Format::Antlr => antlr::read(root, reader)?,

@@ -33,13 +33,14 @@ pub fn fail<T>(code: Code, span: Span, message: impl Into<String>) -> Outcome<T>
     Err(Box::new(Diagnostic::error(code, span, message)))
 }
 
-pub struct Reader<'d> {
+pub struct Reader {
     pub sources: Sources,
     pub comments: Comments,
-    pub diagnostics: &'d mut Diagnostics,
+    /// Each of them says how the language changes, so there is no limit to their number.
+    pub warnings: Vec<Diagnostic>,
 }
 
-impl Reader<'_> {
+impl Reader {
     /// Reads a file from the folder of the root. `wanted_at` is the place that names it.
     pub fn open(&mut self, file_name: &str, wanted_at: Span) -> Outcome<Rc<Source>> {
         if self.sources.iter().len() >= limits::FILES {
@@ -96,8 +97,7 @@ impl Reader<'_> {
 
     fn remark(&mut self, code: Code, span: Span, message: String) {
         self.comments.remark(span, &message);
-        self.diagnostics
-            .push(Diagnostic::warning(code, span, message));
+        self.warnings.push(Diagnostic::warning(code, span, message));
     }
 }
 

@@ -12,7 +12,7 @@ pub struct File {
 }
 
 /// In the order in which their rules count: each file before what it imports, and the lexer last.
-pub fn read(root: &Rc<Source>, reader: &mut Reader<'_>) -> Outcome<Vec<File>> {
+pub fn read(root: &Rc<Source>, reader: &mut Reader) -> Outcome<Vec<File>> {
     let mut files = Files {
         notation: Notation::new("ANTLR 4", include_str!("antlr.ll1")),
         opened: HashSet::from([root.short_name.clone()]),
@@ -46,12 +46,7 @@ struct Files {
 }
 
 impl Files {
-    fn add(
-        &mut self,
-        source: &Rc<Source>,
-        is_imported: bool,
-        reader: &mut Reader<'_>,
-    ) -> Outcome<()> {
+    fn add(&mut self, source: &Rc<Source>, is_imported: bool, reader: &mut Reader) -> Outcome<()> {
         let tree = reader.parse(&self.notation, source)?;
         let imports = tree
             .all("imports")

@@ -15,7 +15,7 @@ use crate::base::diagnostic::Code;
 use crate::base::source::Source;
 use files::{File, option};
 
-pub fn read(root: &Rc<Source>, reader: &mut Reader<'_>) -> Outcome<Grammar> {
+pub fn read(root: &Rc<Source>, reader: &mut Reader) -> Outcome<Grammar> {
     let files = files::read(root, reader)?;
     let definitions = definitions(&files, reader)?;
     let defined: HashSet<_> = definitions.iter().map(|it| it.name.as_str()).collect();
@@ -51,7 +51,7 @@ struct Definition<'t> {
 }
 
 /// Those that no earlier file overrides. Code outside the rules is dropped on the way.
-fn definitions<'t>(files: &'t [File], reader: &mut Reader<'_>) -> Outcome<Vec<Definition<'t>>> {
+fn definitions<'t>(files: &'t [File], reader: &mut Reader) -> Outcome<Vec<Definition<'t>>> {
     let mut all = Vec::new();
     let mut seen = HashSet::new();
     for file in files {
@@ -138,7 +138,7 @@ fn with_suffix(atom: Expr, element: &Node) -> Expr {
 }
 
 /// Reports the actions and predicates of an alternative.
-fn drop_embedded(alternative: &Node, reader: &mut Reader<'_>) {
+fn drop_embedded(alternative: &Node, reader: &mut Reader) {
     for code in alternative.all("embedded") {
         match code.has("?") {
             true => reader.dropped_code("predicate", code),

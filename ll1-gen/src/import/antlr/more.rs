@@ -14,7 +14,7 @@ use crate::import::model::{Expr, Grammar, Repetition, Role, Times, Token};
 use crate::import::reader::Reader;
 
 /// Makes fragments of the `unfinished` tokens, and puts them before the tokens that can finish them.
-pub fn join(unfinished: &HashSet<String>, grammar: &mut Grammar, reader: &mut Reader<'_>) {
+pub fn join(unfinished: &HashSet<String>, grammar: &mut Grammar, reader: &mut Reader) {
     if unfinished.is_empty() {
         return;
     }

@@ -10,7 +10,7 @@ use crate::import::reader::{Node, Outcome, Reader, fail};
 pub fn rule(
     definition: &Definition<'_>,
     defined: &HashSet<&str>,
-    reader: &mut Reader<'_>,
+    reader: &mut Reader,
 ) -> Outcome<Rule> {
     let Definition { name, node, .. } = definition;
     for child in &node.children {
@@ -82,12 +82,12 @@ fn groups_right(alternative: &Node) -> bool {
     })
 }
 
-struct Items<'a, 'd> {
+struct Items<'a> {
     defined: &'a HashSet<&'a str>,
-    reader: &'a mut Reader<'d>,
+    reader: &'a mut Reader,
 }
 
-impl Items<'_, '_> {
+impl Items<'_> {
     fn sequence(&mut self, alternative: &Node) -> Outcome<Expr> {
         if let Some(command) = alternative.find("command") {
             return fail(

@@ -13,7 +13,7 @@ pub fn add(
     definitions: &[&Definition<'_>],
     defined: &HashSet<&str>,
     grammar: &mut Grammar,
-    reader: &mut Reader<'_>,
+    reader: &mut Reader,
 ) -> Outcome<()> {
     let mut unfinished = HashSet::new();
     for Definition { name, mode, node } in definitions {
@@ -68,7 +68,7 @@ fn sole_literal(body: &Node) -> Outcome<Option<String>> {
     }
 }
 
-fn obey(command: &Node, token: &mut Token, reader: &mut Reader<'_>) -> Outcome<()> {
+fn obey(command: &Node, token: &mut Token, reader: &mut Reader) -> Outcome<()> {
     let argument = command.children.get(2).map(Node::text);
     match (command.children[0].text(), argument) {
         ("channel", Some("DEFAULT_TOKEN_CHANNEL" | "0")) => {}
@@ -98,15 +98,15 @@ fn obey(command: &Node, token: &mut Token, reader: &mut Reader<'_>) -> Outcome<(
     Ok(())
 }
 
-struct Patterns<'a, 'd> {
+struct Patterns<'a> {
     defined: &'a HashSet<&'a str>,
     ignores_case: bool,
     /// What holds for the grammar, which the rule may overrule.
     literals_ignore_case: bool,
-    reader: &'a mut Reader<'d>,
+    reader: &'a mut Reader,
 }
 
-impl Patterns<'_, '_> {
+impl Patterns<'_> {
     fn choice(&mut self, alternatives: &Node) -> Outcome<Expr> {
         let mut all = Vec::new();
         for alternative in alternatives.all("alternative") {

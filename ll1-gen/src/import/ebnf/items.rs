@@ -7,7 +7,7 @@ use crate::import::guess;
 use crate::import::model::{Alternative, Chars, Expr, Times, identifier};
 use crate::import::reader::{Node, Outcome, Reader, excerpt, fail};
 
-pub fn alternatives(choice: &Node, reader: &mut Reader<'_>) -> Outcome<Vec<Alternative>> {
+pub fn alternatives(choice: &Node, reader: &mut Reader) -> Outcome<Vec<Alternative>> {
     let mut all = Vec::new();
     let mut written = choice.children.iter().step_by(2);
     while let Some(node) = written.next() {
@@ -39,13 +39,13 @@ pub fn alternatives(choice: &Node, reader: &mut Reader<'_>) -> Outcome<Vec<Alter
     Ok(all)
 }
 
-fn choice(node: &Node, reader: &mut Reader<'_>) -> Outcome<Expr> {
+fn choice(node: &Node, reader: &mut Reader) -> Outcome<Expr> {
     Ok(Expr::choice(
         alternatives(node, reader)?.into_iter().map(|it| it.body),
     ))
 }
 
-fn sequence(sequence: &Node, reader: &mut Reader<'_>) -> Outcome<Expr> {
+fn sequence(sequence: &Node, reader: &mut Reader) -> Outcome<Expr> {
     sequence
         .all("CONSTRAINT")
         .for_each(|it| reader.dropped_code("constraint", it));
@@ -53,7 +53,7 @@ fn sequence(sequence: &Node, reader: &mut Reader<'_>) -> Outcome<Expr> {
     Ok(Expr::sequence(terms.collect::<Outcome<Vec<_>>>()?))
 }
 
-fn term(term: &Node, reader: &mut Reader<'_>) -> Outcome<Expr> {
+fn term(term: &Node, reader: &mut Reader) -> Outcome<Expr> {
     let kept = factor(&term.children[0], reader)?;
     Ok(match &term.children[1..] {
         [_, removed] => kept.except(factor(removed, reader)?),
@@ -63,7 +63,7 @@ fn term(term: &Node, reader: &mut Reader<'_>) -> Outcome<Expr> {
     })
 }
 
-fn factor(factor: &Node, reader: &mut Reader<'_>) -> Outcome<Expr> {
+fn factor(factor: &Node, reader: &mut Reader) -> Outcome<Expr> {
     if factor.children.len() > limits::NESTING {
         return fail(
             Code::Limit,
@@ -90,7 +90,7 @@ fn factor(factor: &Node, reader: &mut Reader<'_>) -> Outcome<Expr> {
     )
 }
 
-fn primary(primary: &Node, reader: &mut Reader<'_>) -> Outcome<Expr> {
+fn primary(primary: &Node, reader: &mut Reader) -> Outcome<Expr> {
     let first = &primary.children[0];
     Ok(match first.kind() {
         "NAME" => Expr::Name(identifier(first.text())),

@@ -21,7 +21,7 @@ use crate::import::reader::Reader;
 const LISTED_CHARACTERS: usize = 12;
 
 /// The rules after `divider` are said to be tokens.
-pub fn separate(grammar: &mut Grammar, divider: Option<Span>, reader: &mut Reader<'_>) {
+pub fn separate(grammar: &mut Grammar, divider: Option<Span>, reader: &mut Reader) {
     let mut survey = Survey::new(grammar, divider);
     survey.spelling.remove(&grammar.start);
     let names = grammar.names();
@@ -91,7 +91,8 @@ pub fn separate(grammar: &mut Grammar, divider: Option<Span>, reader: &mut Reade
 
 fn is_name_of_skipped_text(name: &str) -> bool {
     let name = name.to_lowercase().replace('_', "");
-    name.ends_with("comment") || ["ws", "s", "whitespace", "space", "blank"].contains(&&name[..])
+    name.ends_with("comment")
+        || ["pass", "ws", "s", "whitespace", "space", "blank"].contains(&&name[..])
 }
 
 /// Takes out the rules that only serve the spelling ones.
@@ -294,14 +295,14 @@ impl Survey {
 }
 
 /// Cuts the sets and the exceptions out of the rules that stay.
-struct Cutter<'a, 'd> {
+struct Cutter<'a> {
     survey: &'a Survey,
     names: Names,
     tokens: Vec<Token>,
-    reader: &'a mut Reader<'d>,
+    reader: &'a mut Reader,
 }
 
-impl Cutter<'_, '_> {
+impl Cutter<'_> {
     fn cut(&mut self, rule: &mut Rule) {
         for alternative in &mut rule.alternatives {
             alternative.body = self.items(&alternative.body, &rule.name, rule.span);

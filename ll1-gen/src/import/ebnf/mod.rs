@@ -13,7 +13,7 @@ use crate::base::diagnostic::Code;
 use crate::base::source::Source;
 
 /// `start` is the rule that the user asked for. It stays a rule, whatever it spells.
-pub fn read(root: &Rc<Source>, start: Option<&str>, reader: &mut Reader<'_>) -> Outcome<Grammar> {
+pub fn read(root: &Rc<Source>, start: Option<&str>, reader: &mut Reader) -> Outcome<Grammar> {
     let file = likeliest_reading(root)?;
     reader.keep_comments(&file);
     let mut grammar = Grammar::default();
@@ -122,7 +122,7 @@ fn likely_start(grammar: &Grammar) -> Option<&Rule> {
 }
 
 /// Standards leave some names to their prose, or give them only a comment.
-fn define_the_rest(file: &Node, grammar: &mut Grammar, reader: &mut Reader<'_>) {
+fn define_the_rest(file: &Node, grammar: &mut Grammar, reader: &mut Reader) {
     for rule in &mut grammar.rules {
         if let ([only], Some(pattern)) = (&mut rule.alternatives[..], guess::pattern(&rule.name))
             && only.body == Expr::EMPTY

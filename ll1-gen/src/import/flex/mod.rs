@@ -3,7 +3,7 @@
 mod actions;
 mod pattern;
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashSet};
 use std::ffi::OsStr;
 use std::path::Path;
 
@@ -21,7 +21,7 @@ use pattern::Patterns;
 pub fn add_tokens(
     terminals: &HashSet<String>,
     grammar: &mut Grammar,
-    reader: &mut Reader<'_>,
+    reader: &mut Reader,
 ) -> Outcome<bool> {
     let Some(name) = file_beside(&reader.sources.root().path) else {
         return Ok(false);
@@ -119,7 +119,7 @@ fn mode_name(condition: &str) -> String {
     }
 }
 
-struct Scanner<'a, 'd> {
+struct Scanner<'a> {
     patterns: Patterns,
     actions: Actions<'a>,
     /// Those of a rule that names none.
@@ -133,10 +133,10 @@ struct Scanner<'a, 'd> {
     /// The terminals that have a token of their own name.
     yielded: HashSet<String>,
     grammar: &'a mut Grammar,
-    reader: &'a mut Reader<'d>,
+    reader: &'a mut Reader,
 }
 
-impl Scanner<'_, '_> {
+impl Scanner<'_> {
     /// Those of the file or of a scope, whose conditions are `outer`.
     fn items(&mut self, parent: &Node, outer: &[String]) -> Outcome<()> {
         for (at, node) in parent.children.iter().enumerate() {
@@ -300,25 +300,15 @@ impl Scanner<'_, '_> {
 
     /// For `. return yytext[0];`, a token for each character that the grammar wants of it.
     fn add_each_character(&mut self, token: &Token) {
-        let fragments = self
-            .grammar
-            .tokens
-            .iter()
-            .map(|it| (&it.name[..], &it.pattern));
-        let definitions = Definitions::new(fragments, false);
-        let Ok(spelled) = definitions.spell_out(&token.pattern, 1) else {
-            return self.add_unusable(token.clone(), "has too large a pattern");
-        };
-        let nfa = definitions.nfa(&spelled.pattern);
-        let known: HashMap<_, _> = self.grammar.aliases.clone();
-        let is_new = |text: &&String| known.get(*text).is_none_or(|it| !self.yielded.contains(it));
-        let texts: Vec<_> = self
-            .characters
-            .iter()
-            .filter(is_new)
-            .filter(|it| nfa.after(it).is_match())
-            .cloned()
-            .collect();
+        let definitions = Definitions::of(self.grammar);
+        let mut texts = self.characters.clone();
+        texts.retain(|text| definitions.run(&token.pattern, text).is_match());
+        texts.retain(|text| {
+            self.grammar
+                .aliases
+                .get(text)
+                .is_none_or(|it| !self.yielded.contains(it))
+        });
         for text in texts {
             self.add_character(
                 Token {

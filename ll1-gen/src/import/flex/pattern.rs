@@ -38,7 +38,7 @@ impl Patterns {
         &self,
         source: &Rc<Source>,
         mut range: Range<usize>,
-        reader: &mut Reader<'_>,
+        reader: &mut Reader,
     ) -> Outcome<Expr> {
         let text = &source.text[range.clone()];
         if text.len() > 1 && text.starts_with('^') {
@@ -173,7 +173,7 @@ fn class(class: &Node, flags: Flags) -> Outcome<Chars> {
     let mut members = Vec::new();
     while !rest.is_empty() {
         if let Some((name, after)) = rest.strip_prefix("[:").and_then(|it| it.split_once(":]")) {
-            let Some(named) = Chars::parse(&format!("[:{name}:]")) else {
+            let Some(named) = Chars::parse(&format!("[:{}:]", name.to_lowercase())) else {
                 return fail(
                     Code::Pattern,
                     class.span,

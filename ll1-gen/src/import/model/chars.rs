@@ -84,7 +84,12 @@ impl Chars {
                 _ => all.members += &set.members,
             }
         }
-        all
+        let by_ranges = Self::of(all.class.clone());
+        if by_ranges.members.len() < all.members.len() {
+            by_ranges
+        } else {
+            all
+        }
     }
 
     pub fn negated(mut self) -> Self {
@@ -180,7 +185,7 @@ impl Display for Chars {
 
 fn spelled_range(range: &ClassUnicodeRange) -> String {
     let spelled = |c: char| match c.is_ascii() || range.len() == 1 {
-        true => escaped(c, r"\[]^-&~"),
+        true => escaped(c, r"\[]^-&~$"),
         false => format!(r"\u{{{:X}}}", u32::from(c)),
     };
     let (first, last) = (spelled(range.start()), spelled(range.end()));

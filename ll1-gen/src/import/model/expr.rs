@@ -235,6 +235,14 @@ impl Expr {
         f(self).unwrap_or_else(|| self.map(|inner| inner.replaced(f)))
     }
 
+    /// With no repetition lazy.
+    pub fn eager(&self) -> Self {
+        match self {
+            Self::Repeat(item, repetition) => item.eager().repeated(repetition.times),
+            _ => self.map(Self::eager),
+        }
+    }
+
     /// The set that it is, if it matches only single characters and has no names.
     pub fn as_chars(&self) -> Option<Chars> {
         match self {

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use super::dfa::{Dfa, TooLarge};
-use super::nfa::{Nfa, Stop};
+use super::nfa::{Nfa, Stop, Threads};
 use crate::base::limits;
-use crate::import::model::{Expr, Times};
+use crate::import::model::{Expr, Grammar, Times};
 
 pub struct Definitions {
     patterns: HashMap<String, Expr>,
@@ -41,8 +41,24 @@ impl Definitions {
         }
     }
 
-    pub fn get(&self, name: &str) -> &Expr {
-        &self.patterns[name]
+    /// Those of a grammar's tokens and fragments.
+    pub fn of(grammar: &Grammar) -> Self {
+        let named = grammar.tokens.iter().filter(|token| !token.name.is_empty());
+        Self::new(
+            named.map(|token| (&token.name[..], &token.pattern)),
+            grammar.ignores_case,
+        )
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Expr> {
+        self.patterns.get(name)
+    }
+
+    /// Where a pattern is after some text. One that is too large matches nothing here, and is reported
+    /// when it is rewritten.
+    pub fn run(&self, pattern: &Expr, text: &str) -> Threads {
+        let spelled = self.spell_out(pattern, 1);
+        spelled.map_or(Threads::default(), |it| self.nfa(&it.pattern).after(text))
     }
 
     pub fn nfa(&self, spelled: &Expr) -> Nfa {

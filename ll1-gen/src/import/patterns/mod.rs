@@ -12,6 +12,9 @@
 
 mod definitions;
 mod dfa;
+mod fallback;
+mod lazy;
+mod nesting;
 mod nfa;
 mod tails;
 mod ties;
@@ -19,86 +22,63 @@ mod ties;
 use std::collections::{HashMap, HashSet};
 
 pub use definitions::Definitions;
-pub use dfa::{Dfa, TooLarge};
+pub use dfa::Dfa;
 pub use nfa::{Nfa, Stop};
 
 use super::model::{Expr, Form, Grammar, Role, Token};
 use super::reader::{Outcome, Reader, fail};
 use crate::base::diagnostic::Code;
+use crate::base::limits;
+use dfa::TooLarge;
 
 /// How deep a token may hold itself. The first that gives a pattern of tolerable size is used.
-const ROUNDS: [usize; 4] = [8, 4, 2, 1];
+const ROUNDS: [usize; 6] = [8, 6, 4, 3, 2, 1];
 
-pub fn rewrite(grammar: &mut Grammar, reader: &mut Reader<'_>) -> Outcome<()> {
-    let patterns = grammar
-        .tokens
-        .iter()
-        .map(|token| (&token.name[..], &token.pattern));
-    let definitions = Definitions::new(patterns, grammar.ignores_case);
-    let mut spelled = Vec::new();
+pub fn rewrite(grammar: &mut Grammar, reader: &mut Reader) -> Outcome<()> {
+    let definitions = Definitions::of(grammar);
+    let mut special = HashMap::new();
     for token in &mut grammar.tokens {
-        if !token.name.is_empty() {
-            token.pattern = definitions.get(&token.name).clone();
-        }
-        match definitions.spell_out(&token.pattern, 1) {
-            Ok(pattern) => spelled.push(pattern),
-            Err(TooLarge) => return too_large(token),
+        token.pattern = definitions
+            .get(&token.name)
+            .unwrap_or(&token.pattern)
+            .clone();
+        let spelled = definitions
+            .spell_out(&token.pattern, 1)
+            .or_else(|_| too_large(token))?;
+        let pattern = spelled.pattern;
+        let loses_a_match = token.role != Role::Fragment && pattern.can_be_empty();
+        let is_void = pattern == Expr::NOTHING || pattern == Expr::EMPTY;
+        if spelled.is_cut || pattern.is_lazy() || pattern.has_end() || is_void || loses_a_match {
+            special.insert(token.name.clone(), pattern);
         }
     }
-    // These mean something else when they are part of another pattern, or are about to be changed.
-    let is_special = |(token, spelled): &(&Token, &definitions::Spelled)| {
-        let pattern = &spelled.pattern;
-        let is_changed = token.role != Role::Fragment && pattern.can_be_empty();
-        spelled.is_cut
-            || pattern.is_lazy()
-            || pattern.has_end()
-            || *pattern == Expr::NOTHING
-            || is_changed
-    };
-    let special = grammar.tokens.iter().zip(&spelled).filter(is_special);
-    let special: HashMap<_, _> = special
-        .map(|(token, it)| (token.name.clone(), it.pattern.clone()))
-        .collect();
-    let nfas: Vec<_> = spelled
-        .iter()
-        .map(|it| definitions.nfa(&it.pattern))
-        .collect();
+    grammar
+        .tokens
+        .retain(|it| it.role != Role::Fragment || !special.contains_key(&it.name));
+    fallback::lend_tokens(grammar, &definitions, reader);
+    nesting::make_pairs(grammar, &definitions);
 
-    let mut kept = Vec::new();
-    for (at, (token, spelled)) in grammar.tokens.iter().zip(&spelled).enumerate() {
-        let mut token = token.clone();
-        let pattern = &spelled.pattern;
-        if token.role == Role::Fragment && special.contains_key(&token.name) {
-            continue;
-        }
-        // An opener beats every plain token, so none that would win may start with it.
-        let is_free = |[opener, _]: &[String; 2]| {
-            let mut earlier = grammar.tokens[..at].iter().zip(&nfas);
-            earlier.all(|(it, nfa)| !it.shares_a_mode_with(&token) || !nfa.after(opener).is_alive())
-        };
-        if let Some(pair) = nesting(&token, &definitions).filter(is_free) {
-            token.form = Form::Nested;
-            token.pattern = Expr::Sequence(pair.map(Expr::Text).into());
-        } else if spelled.is_cut {
-            token.pattern = unrolled(&token, &definitions, reader)?;
-        } else if pattern.is_lazy() || pattern.has_end() {
-            let shape = with_plain_names(&token.pattern, &special, &definitions);
-            token.pattern = exact(pattern, &shape, &definitions).or_else(|_| too_large(&token))?;
-        } else if token.role != Role::Fragment && pattern.can_be_empty() {
-            token.pattern = pattern.never_empty();
-        } else {
-            token.pattern = with_plain_names(&token.pattern, &special, &definitions);
-        }
-        if *pattern == Expr::NOTHING || token.pattern == Expr::NOTHING {
-            reader.dropped(
-                token.span,
-                format!("dropped `{}`, which matches no text", token.name),
-            );
-        } else {
-            kept.push(token);
-        }
+    let mut rewriter = Rewriter {
+        definitions,
+        special,
+        reader,
+    };
+    for token in grammar
+        .tokens
+        .iter_mut()
+        .filter(|it| it.form != Form::Nested)
+    {
+        token.pattern = rewriter.pattern(token).or_else(|_| too_large(token))?;
     }
-    grammar.tokens = kept;
+    for void in grammar
+        .tokens
+        .extract_if(.., |it| it.pattern == Expr::NOTHING)
+    {
+        reader.dropped(
+            void.span,
+            format!("dropped `{}`, which matches no text", void.name),
+        );
+    }
     ties::keep_order(grammar);
     remove_unused_fragments(grammar);
     Ok(())
@@ -112,65 +92,79 @@ fn too_large<T>(token: &Token) -> Outcome<T> {
     )
 }
 
-/// The opener and closer, if the token is such a pair or only names one.
-fn nesting(token: &Token, definitions: &Definitions) -> Option<[String; 2]> {
-    let name = token.pattern.name().unwrap_or(&token.name);
-    tails::nesting(name, definitions.get(name))
+struct Rewriter<'a> {
+    definitions: Definitions,
+    /// The names that other patterns cannot use: they would mean something else there, or are about to
+    /// change. Each with its pattern, spelled out.
+    special: HashMap<String, Expr>,
+    reader: &'a mut Reader,
 }
 
-/// Without exceptions, and with the special names spelled out.
-fn with_plain_names(
-    pattern: &Expr,
-    special: &HashMap<String, Expr>,
-    definitions: &Definitions,
-) -> Expr {
-    pattern.replaced(&mut |part| match part {
-        Expr::Name(name) => special.get(name).cloned(),
-        Expr::Except(..) | Expr::Repeat(..)
-            if part.is_lazy() || matches!(part, Expr::Except(..)) =>
-        {
-            definitions.spell_out(part, 1).ok().map(|it| it.pattern)
+impl Rewriter<'_> {
+    fn pattern(&mut self, token: &Token) -> Result<Expr, TooLarge> {
+        let spelled = self.definitions.spell_out(&token.pattern, 1)?;
+        if spelled.is_cut {
+            return self.unrolled(token);
         }
-        _ => None,
-    })
-}
-
-fn unrolled(token: &Token, definitions: &Definitions, reader: &mut Reader<'_>) -> Outcome<Expr> {
-    let own = Expr::Name(token.name.clone());
-    let attempt = |rounds| {
-        let spelled = definitions.spell_out(&own, rounds).ok()?.pattern;
-        let is_small = spelled.walk().count() <= crate::base::limits::SPELLED_SIZE;
-        let pattern = is_small.then(|| exact(&spelled, &spelled, definitions).ok())??;
-        Some((rounds, pattern))
-    };
-    let Some((rounds, pattern)) = ROUNDS.into_iter().find_map(attempt) else {
-        return too_large(token);
-    };
-    let message = format!(
-        "`{}` can nest without end, and here nests {rounds} deep at most",
-        token.name
-    );
-    reader.guessed(token.span, message);
-    Ok(pattern)
-}
-
-/// What matches in ll1 as `spelled` does in ANTLR. That is `shape`, which is the same pattern with
-/// names, wherever that will do.
-fn exact(spelled: &Expr, shape: &Expr, definitions: &Definitions) -> Result<Expr, TooLarge> {
-    let nfa = definitions.nfa(spelled);
-    let agrees = match spelled.is_lazy() {
-        true => {
-            let both = [(&nfa, Stop::LazyThreads), (&nfa, Stop::AllThreads)];
-            !spelled.has_end() && Dfa::new(both, |[there, here]| there != here)?.is_empty()
+        if !spelled.pattern.is_lazy() && !spelled.pattern.has_end() {
+            return match token.role != Role::Fragment && spelled.pattern.can_be_empty() {
+                true => Ok(spelled.pattern.never_empty()),
+                false => self.with_plain_names(&token.pattern),
+            };
         }
-        false => true,
-    };
-    let as_written = agrees && !spelled.can_be_empty();
-    if let Some(pattern) = as_written.then(|| tails::with_end_last(shape)).flatten() {
-        return Ok(pattern);
+        let shape = self.with_plain_names(&token.pattern)?;
+        lazy::exact(&shape, &self.definitions).or_else(|_| {
+            let message = format!(
+                "`{}` is too large to work out, so it ends at its first match",
+                token.name
+            );
+            self.reader.guessed(token.span, message);
+            tails::with_end_last(&shape).ok_or(TooLarge)
+        })
     }
-    let pattern = Dfa::new([(&nfa, Stop::LazyThreads)], |[matches]| matches)?.pattern()?;
-    Ok(tails::with_end_last(&pattern).expect("nothing is read after the end"))
+
+    /// Without special names, and with exceptions and lazy repetitions spelled out.
+    fn with_plain_names(&self, pattern: &Expr) -> Result<Expr, TooLarge> {
+        let spelled = || Ok(self.definitions.spell_out(pattern, 1)?.pattern);
+        match pattern {
+            Expr::Name(name) => Ok(self.special.get(name).unwrap_or(pattern).clone()),
+            Expr::Except(..) => spelled(),
+            Expr::Repeat(_, repetition) if repetition.is_lazy => spelled(),
+            _ => pattern.try_map(|inner| self.with_plain_names(inner)),
+        }
+    }
+
+    fn unrolled(&mut self, token: &Token) -> Result<Expr, TooLarge> {
+        let attempt = |rounds| {
+            let spelled = self
+                .definitions
+                .spell_out(&token.pattern, rounds)
+                .ok()?
+                .pattern;
+            let is_small = spelled.walk().count() <= limits::SPELLED_SIZE;
+            Some((
+                rounds,
+                is_small.then(|| lazy::exact(&spelled, &self.definitions).ok())??,
+            ))
+        };
+        let first_match = || {
+            Some((
+                1,
+                tails::with_end_last(&self.definitions.spell_out(&token.pattern, 1).ok()?.pattern)?,
+            ))
+        };
+        let (rounds, pattern) = ROUNDS
+            .into_iter()
+            .find_map(attempt)
+            .or_else(first_match)
+            .ok_or(TooLarge)?;
+        let message = format!(
+            "`{}` can nest without end, and here only to about level {rounds}",
+            token.name
+        );
+        self.reader.guessed(token.span, message);
+        Ok(pattern)
+    }
 }
 
 /// Most of them have been spelled out in the patterns that used them.

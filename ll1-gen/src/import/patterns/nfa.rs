@@ -43,6 +43,10 @@ impl Threads {
         self.0.iter().any(|thread| thread.state == ACCEPT)
     }
 
+    pub fn can_go_on(&self) -> bool {
+        self.0.iter().any(|thread| thread.state != ACCEPT)
+    }
+
     pub fn is_alive(&self) -> bool {
         !self.0.is_empty()
     }

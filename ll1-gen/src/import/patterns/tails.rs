@@ -1,6 +1,6 @@
 //! Takes an item off the end of a pattern, wherever it stands last.
 
-use crate::import::model::{Chars, Expr, Times};
+use crate::import::model::{Expr, Times};
 
 /// Gives `a` and `b` so that the pattern is `a | b last`: `x (y | last)` gives `x y` and `x`. `None` if
 /// anything can follow `last`.
@@ -36,31 +36,4 @@ pub fn with_end_last(pattern: &Expr) -> Option<Expr> {
     let (without, before) = split(pattern, &Expr::End)?;
     let at_end = Expr::sequence([before.never_empty(), Expr::End]);
     Some(Expr::choice([without.never_empty(), at_end]))
-}
-
-/// The opener and closer of `"/*" (COMMENT | .)*? "*/"` or `"{" (BLOCK | [^{}])* "}"`.
-pub fn nesting(name: &str, pattern: &Expr) -> Option<[String; 2]> {
-    let [
-        Expr::Text(opener),
-        Expr::Repeat(inside, repetition),
-        Expr::Text(closer),
-    ] = pattern.items()
-    else {
-        return None;
-    };
-    let (own, others): (Vec<_>, Vec<_>) = inside
-        .alternatives()
-        .iter()
-        .cloned()
-        .partition(|it| it.name() == Some(name));
-    let plain = Expr::choice(others).as_chars()?;
-    let takes_the_rest = match repetition.is_lazy {
-        true => plain == Chars::any(),
-        false => {
-            plain == Chars::all_of(&format!("{opener}{closer}")).negated()
-                && opener.len() + closer.len() == 2
-        }
-    };
-    let nests = !own.is_empty() && repetition.times == Times::Any && opener != closer;
-    (nests && takes_the_rest).then(|| [opener.clone(), closer.clone()])
 }

@@ -15,11 +15,7 @@ pub fn keep_order(grammar: &mut Grammar) {
             text.into()
         }
     };
-    let patterns = grammar
-        .tokens
-        .iter()
-        .map(|token| (&token.name[..], &token.pattern));
-    let definitions = Definitions::new(patterns, ignores_case);
+    let definitions = Definitions::of(grammar);
     // The literals of rules come before all declared tokens.
     let in_rules = grammar.items().filter_map(Expr::literal);
     let in_rules = in_rules.filter(|text| !grammar.aliases.contains_key(*text));

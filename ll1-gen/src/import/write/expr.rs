@@ -44,6 +44,10 @@ impl Patterns {
         match token.form {
             Form::Nested => vec![joined(pattern.items(), item, " .. ")],
             Form::Regex => vec![self.raw(pattern)],
+            // `"a" | "b" | …` is better read as a set.
+            Form::AsItIs if pattern.alternatives().len() > 3 && self.as_set(pattern).is_some() => {
+                vec![self.raw(pattern)]
+            }
             Form::AsItIs => pattern
                 .alternatives()
                 .iter()

@@ -26,7 +26,7 @@ pub fn settle(
     rules: &mut [Rule],
     declarations: &Declarations<'_>,
     overrides: &Overrides,
-    reader: &mut Reader<'_>,
+    reader: &mut Reader,
 ) {
     let bodies = |rule: &Rule| {
         let symbols = |it: &Alternative| {
@@ -72,7 +72,7 @@ struct Yacc<'a> {
 
 impl Yacc<'_> {
     /// Levels are doubled, so that a prefix operator has room just below those that it groups with.
-    fn mark_operators(&mut self, rule: &mut Rule, reader: &mut Reader<'_>) {
+    fn mark_operators(&mut self, rule: &mut Rule, reader: &mut Reader) {
         let Some(operand) = self.operand_of(&rule.name) else {
             return;
         };

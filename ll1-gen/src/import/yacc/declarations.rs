@@ -20,7 +20,7 @@ pub struct Declarations<'t> {
 }
 
 impl<'t> Declarations<'t> {
-    pub fn new(file: &'t Node, reader: &mut Reader<'_>) -> Self {
+    pub fn new(file: &'t Node, reader: &mut Reader) -> Self {
         let mut all = Self {
             ends: HashSet::from(["YYEOF".into()]),
             ..Self::default()

@@ -13,7 +13,7 @@ use crate::base::diagnostic::{Code, Span};
 use crate::base::source::Source;
 use declarations::Declarations;
 
-pub fn read(root: &Rc<Source>, reader: &mut Reader<'_>) -> Outcome<Grammar> {
+pub fn read(root: &Rc<Source>, reader: &mut Reader) -> Outcome<Grammar> {
     let file = reader.parse(&Notation::new("yacc", include_str!("yacc.ll1")), root)?;
     let declarations = Declarations::new(&file, reader);
     let mut overrides = conflicts::Overrides::new();
@@ -63,7 +63,7 @@ fn rules(
     file: &Node,
     declarations: &Declarations<'_>,
     overrides: &mut conflicts::Overrides,
-    reader: &mut Reader<'_>,
+    reader: &mut Reader,
 ) -> Outcome<Vec<Rule>> {
     let mut known: HashSet<_> = file.all("rule").map(name_of).collect();
     known.extend(declarations.tokens.iter().map(|(name, _)| name.clone()));
@@ -104,7 +104,7 @@ fn body(
     alternative: &Node,
     known: &HashSet<String>,
     declarations: &Declarations<'_>,
-    reader: &mut Reader<'_>,
+    reader: &mut Reader,
 ) -> Outcome<Option<Expr>> {
     if alternative
         .all("item")
@@ -140,7 +140,7 @@ fn body(
 }
 
 /// A rule that had only `error` in it takes with it the alternatives that use it.
-fn remove_rules_without_alternatives(rules: &mut Vec<Rule>, reader: &mut Reader<'_>) {
+fn remove_rules_without_alternatives(rules: &mut Vec<Rule>, reader: &mut Reader) {
     while let Some(at) = rules.iter().position(|rule| rule.alternatives.is_empty()) {
         let gone = rules.remove(at).name;
         for rule in rules.iter_mut() {
@@ -163,7 +163,7 @@ fn guess_tokens(
     declarations: &Declarations<'_>,
     has_scanner: bool,
     grammar: &mut Grammar,
-    reader: &mut Reader<'_>,
+    reader: &mut Reader,
 ) {
     let terminal = |item: &Expr| declarations.terminal(item).name().map(String::from);
     let mut lacking: HashSet<_> = grammar.items().filter_map(terminal).collect();
