@@ -70,8 +70,9 @@ pub fn keyword(name: &str) -> String {
     bare.filter(|it| !it.is_empty()).unwrap_or(&name).into()
 }
 
-/// Skips the blanks that are no token. A grammar in which a space is one spells all its blanks itself.
-pub fn skip_blanks(place: Span, grammar: &mut Grammar, reader: &mut Reader) {
+/// Skips the blanks that are no token, and tells whether it did. A grammar in which a space is one spells
+/// all its blanks itself.
+pub fn skip_blanks(place: Span, grammar: &mut Grammar, reader: &mut Reader) -> bool {
     let definitions = Definitions::of(grammar);
     let tokens = grammar
         .tokens
@@ -95,4 +96,5 @@ pub fn skip_blanks(place: Span, grammar: &mut Grammar, reader: &mut Reader) {
             ..Token::new("", pattern, place)
         });
     }
+    blanks.contains(' ')
 }

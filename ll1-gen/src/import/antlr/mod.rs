@@ -33,6 +33,7 @@ pub fn read(root: &Rc<Source>, reader: &mut Reader) -> Outcome<Grammar> {
             .rules
             .push(rules::rule(definition, &defined, reader)?);
     }
+    rules::free_node_names(&mut grammar.rules);
     match likely_start(&grammar) {
         Some(rule) => grammar.start = rule.name.clone(),
         None => {

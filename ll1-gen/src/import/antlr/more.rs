@@ -10,7 +10,7 @@
 use std::collections::HashSet;
 
 use crate::base::limits;
-use crate::import::model::{Expr, Grammar, Repetition, Role, Times, Token};
+use crate::import::model::{Expr, Grammar, MAIN, Repetition, Role, Times, Token};
 use crate::import::reader::Reader;
 
 /// Makes fragments of the `unfinished` tokens, and puts them before the tokens that can finish them.
@@ -36,12 +36,32 @@ pub fn join(unfinished: &HashSet<String>, grammar: &mut Grammar, reader: &mut Re
                 ..token.clone()
             });
         }
-        for mut joined in lexer.starting_with(token, &mut Vec::new()) {
-            if joined.name != token.name {
-                joined.name = names.take(&format!("{}_{}", token.name, joined.name));
-            }
-            grammar.tokens.push(joined);
-        }
+        grammar
+            .tokens
+            .extend(lexer.starting_with(token, &mut Vec::new()));
+    }
+
+    // A mode that only `more` entered is now inside the patterns.
+    let pushed = grammar
+        .tokens
+        .iter()
+        .filter(|it| it.role != Role::Fragment)
+        .filter_map(|it| it.push.clone());
+    let entered: HashSet<_> = pushed.chain([MAIN.into()]).collect();
+    for token in grammar
+        .tokens
+        .iter_mut()
+        .filter(|it| !entered.contains(&it.modes[0]))
+    {
+        token.role = Role::Fragment;
+    }
+    let mut seen = HashSet::new();
+    for token in grammar
+        .tokens
+        .iter_mut()
+        .filter_map(|it| (!seen.insert(it.name.clone())).then_some(it))
+    {
+        token.name = names.take(&token.name);
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::{Definition, drop_embedded, escapes, is_token, name_in, with_suffix};
 use crate::base::diagnostic::Code;
+use crate::base::words::{is_reserved, rule_name};
 use crate::import::model::{Alternative, Expr, Fixity, Precedence, Rule, binding, identifier};
 use crate::import::reader::{Node, Outcome, Reader, fail};
 
@@ -45,6 +46,17 @@ fn node_name(label: &str) -> String {
         .flat_map(char::to_uppercase)
         .chain(chars)
         .collect()
+}
+
+/// Each rule has a type too, which a label may not take the name of.
+pub fn free_node_names(rules: &mut [Rule]) {
+    let taken: HashSet<_> = rules.iter().map(|rule| rule_name(&rule.name)).collect();
+    let alternatives = rules.iter_mut().flat_map(|rule| &mut rule.alternatives);
+    for name in alternatives.filter_map(|it| it.node.as_mut()) {
+        while taken.contains(name) || is_reserved(name) {
+            *name += "Node";
+        }
+    }
 }
 
 /// In a rule that starts with itself, an earlier operator binds tighter. Prefix operators that follow

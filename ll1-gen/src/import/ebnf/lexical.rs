@@ -14,7 +14,7 @@ use std::collections::{HashMap, HashSet};
 
 use crate::base::diagnostic::Span;
 use crate::import::model::{Chars, Expr, Grammar, Names, Role, Rule, Times, Token};
-use crate::import::patterns::{Definitions, Dfa, Stop};
+use crate::import::patterns::Definitions;
 use crate::import::reader::Reader;
 
 /// A set in a rule that has no more characters than this is written as literals.
@@ -86,7 +86,6 @@ pub fn separate(grammar: &mut Grammar, divider: Option<Span>, reader: &mut Reade
         )
     });
     (grammar.rules, grammar.tokens) = (rules, tokens);
-    mark_rivals(grammar);
 }
 
 fn is_name_of_skipped_text(name: &str) -> bool {
@@ -126,6 +125,7 @@ fn split_off_helpers(others: Vec<Rule>, spelling: &[Rule], start: &str) -> (Vec<
 
 struct Survey {
     bodies: HashMap<String, Expr>,
+    definitions: Definitions,
     /// The rules that are regular, and so could be patterns.
     regular: HashSet<String>,
     /// Those that are one character out of letters, digits or a set, with those characters.
@@ -136,12 +136,17 @@ struct Survey {
 impl Survey {
     fn new(grammar: &Grammar, divider: Option<Span>) -> Self {
         let body = |rule: &Rule| Expr::choice(rule.alternatives.iter().map(|it| it.body.clone()));
+        let bodies: HashMap<_, _> = grammar
+            .rules
+            .iter()
+            .map(|rule| (rule.name.clone(), body(rule)))
+            .collect();
         let mut survey = Self {
-            bodies: grammar
-                .rules
-                .iter()
-                .map(|rule| (rule.name.clone(), body(rule)))
-                .collect(),
+            definitions: Definitions::new(
+                bodies.iter().map(|(name, body)| (&name[..], body)),
+                false,
+            ),
+            bodies,
             regular: HashSet::new(),
             classes: HashMap::new(),
             spelling: HashSet::new(),
@@ -275,21 +280,14 @@ impl Survey {
     fn without(&self, rules: &HashSet<&str>, pattern: &Expr) -> Expr {
         pattern.replaced(&mut |part| {
             let name = part.name().filter(|name| rules.contains(name))?;
-            let definitions = Definitions::new(
-                self.bodies.iter().map(|(name, body)| (&name[..], body)),
-                false,
-            );
-            let spelled = definitions.spell_out(&Expr::Name(name.into()), 1);
+
+            let spelled = self.definitions.spell_out(&Expr::Name(name.into()), 1);
             Some(spelled.map_or(Expr::NOTHING, |it| it.pattern))
         })
     }
 
     fn can_be_empty(&self, name: &str) -> bool {
-        let definitions = Definitions::new(
-            self.bodies.iter().map(|(name, body)| (&name[..], body)),
-            false,
-        );
-        let spelled = definitions.spell_out(&Expr::Name(name.into()), 1);
+        let spelled = self.definitions.spell_out(&Expr::Name(name.into()), 1);
         spelled.is_ok_and(|it| it.pattern.can_be_empty())
     }
 }
@@ -355,52 +353,5 @@ impl Cutter<'_> {
                 self.tokens.len() - 1
             });
         Expr::Name(self.tokens[at].name.clone())
-    }
-}
-
-/// EBNF knows no longest match. So a token is made contextual if it could take the text of another, or
-/// run on over a sign.
-fn mark_rivals(grammar: &mut Grammar) {
-    let patterns = grammar
-        .tokens
-        .iter()
-        .map(|token| (&token.name[..], &token.pattern));
-    let definitions = Definitions::new(patterns, false);
-    let nfa = |token: &Token| {
-        let is_class = token.terminal().is_some()
-            && token
-                .pattern
-                .alternatives()
-                .iter()
-                .any(|it| it.literal().is_none() || token.pattern.as_chars().is_some());
-        let spelled = definitions
-            .spell_out(&token.pattern, 1)
-            .ok()
-            .filter(|_| is_class)?;
-        Some(definitions.nfa(&spelled.pattern.never_empty()))
-    };
-    let nfas: Vec<_> = grammar.tokens.iter().map(nfa).collect();
-    let signs: HashSet<_> = grammar
-        .items()
-        .filter_map(Expr::literal)
-        .filter(|it| !it.contains(char::is_alphanumeric))
-        .map(String::from)
-        .collect();
-    for (at, token) in grammar.tokens.iter_mut().enumerate() {
-        let Some(own) = &nfas[at] else { continue };
-        let mut others = nfas
-            .iter()
-            .enumerate()
-            .filter(|&(other, _)| other != at)
-            .filter_map(|(_, it)| it.as_ref());
-        let shares_text = |other| {
-            let both = Dfa::new(
-                [(own, Stop::LazyThreads), (other, Stop::LazyThreads)],
-                |[a, b]| a && b,
-            );
-            !both.is_ok_and(|it| it.is_empty())
-        };
-        token.is_contextual =
-            signs.iter().any(|sign| own.after(sign).is_alive()) || others.any(shares_text);
     }
 }

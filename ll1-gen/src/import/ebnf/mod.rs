@@ -2,6 +2,7 @@
 
 mod items;
 mod lexical;
+mod rivals;
 
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
@@ -35,7 +36,20 @@ pub fn read(root: &Rc<Source>, start: Option<&str>, reader: &mut Reader) -> Outc
     grammar.start = start.unwrap_or(&likely.name).into();
     define_the_rest(&file, &mut grammar, reader);
     lexical::separate(&mut grammar, file.find("DIVIDER").map(|it| it.span), reader);
-    guess::skip_blanks(file.span.after(), &mut grammar, reader);
+    let spells_blanks = !guess::skip_blanks(file.span.after(), &mut grammar, reader);
+    if let Some(first) = grammar
+        .tokens
+        .iter()
+        .map(|it| it.span)
+        .min()
+        .filter(|_| spells_blanks)
+    {
+        reader.guessed(
+            first,
+            "the rules that only spell characters are tokens here, so each takes all that it can",
+        );
+    }
+    rivals::mark(&mut grammar, spells_blanks);
     Ok(grammar)
 }
 

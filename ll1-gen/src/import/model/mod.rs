@@ -71,6 +71,8 @@ pub struct Token {
     pub pop: bool,
     pub push: Option<String>,
     pub is_contextual: bool,
+    /// The keywords that also serve as it.
+    pub soft: Vec<String>,
     pub span: Span,
 }
 
@@ -96,6 +98,13 @@ impl Grammar {
     /// Each item of each rule, however deep.
     pub fn items(&self) -> impl Iterator<Item = &Expr> {
         self.rules.iter().flat_map(Rule::items)
+    }
+
+    /// Whether it names any node or item.
+    pub fn has_labels(&self) -> bool {
+        let mut alternatives = self.rules.iter().flat_map(|rule| &rule.alternatives);
+        alternatives.any(|it| it.node.is_some())
+            || self.items().any(|it| matches!(it, Expr::Bound(..)))
     }
 
     pub fn names(&self) -> Names {
@@ -144,6 +153,7 @@ impl Token {
             pop: false,
             push: None,
             is_contextual: false,
+            soft: Vec::new(),
             span,
         }
     }
@@ -189,10 +199,10 @@ pub fn identifier(name: &str) -> String {
     }
 }
 
-/// The same for a binding, which is a Rust variable.
+/// The same for a binding, which is a Rust variable and a method of a typed node.
 pub fn binding(name: &str) -> String {
     match identifier(name) {
-        name if is_keyword(&name) => name + "_",
+        name if is_keyword(&name) || name == "node" || name == "cast" => name + "_",
         name => name,
     }
 }

@@ -54,11 +54,16 @@ impl Definitions {
         self.patterns.get(name)
     }
 
-    /// Where a pattern is after some text. One that is too large matches nothing here, and is reported
-    /// when it is rewritten.
+    /// For a question about a pattern. One that is too large matches nothing here, and is reported when it
+    /// is rewritten.
+    pub fn spelled(&self, pattern: &Expr) -> Expr {
+        self.spell_out(pattern, 1)
+            .map_or(Expr::NOTHING, |it| it.pattern)
+    }
+
+    /// Where a pattern is after some text.
     pub fn run(&self, pattern: &Expr, text: &str) -> Threads {
-        let spelled = self.spell_out(pattern, 1);
-        spelled.map_or(Threads::default(), |it| self.nfa(&it.pattern).after(text))
+        self.nfa(&self.spelled(pattern)).after(text)
     }
 
     pub fn nfa(&self, spelled: &Expr) -> Nfa {

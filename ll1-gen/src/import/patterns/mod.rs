@@ -70,13 +70,14 @@ pub fn rewrite(grammar: &mut Grammar, reader: &mut Reader) -> Outcome<()> {
     {
         token.pattern = rewriter.pattern(token).or_else(|_| too_large(token))?;
     }
-    for void in grammar
+    let void = grammar
         .tokens
-        .extract_if(.., |it| it.pattern == Expr::NOTHING)
-    {
+        .extract_if(.., |it| it.pattern == Expr::NOTHING);
+    // Those that change the mode have had their warning.
+    for token in void.filter(|it| !it.pop && it.push.is_none()) {
         reader.dropped(
-            void.span,
-            format!("dropped `{}`, which matches no text", void.name),
+            token.span,
+            format!("dropped `{}`, which matches no text", token.name),
         );
     }
     ties::keep_order(grammar);

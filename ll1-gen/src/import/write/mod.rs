@@ -6,6 +6,7 @@ use super::comments::{Comment, Comments, Place};
 use super::model::{Alternative, Fixity, Form, Grammar, MAIN, Precedence, Role, Rule, Token};
 use crate::base::diagnostic::Span;
 use crate::base::sources::Sources;
+use crate::syntax::ast::quoted;
 
 /// `allowed` are the warnings to turn off.
 pub fn write(
@@ -26,6 +27,9 @@ pub fn write(
         sources.root().short_name.escape_debug()
     ));
     writer.gap();
+    if grammar.has_labels() {
+        writer.line("#![ast]");
+    }
     if grammar.ignores_case {
         writer.line("#![ignore_case]");
     }
@@ -83,6 +87,10 @@ impl Writer<'_> {
             attributes.extend(token.pop.then(|| "#[pop]".into()));
             attributes.extend(token.push.iter().map(|mode| format!("#[push({mode})]")));
             attributes.extend((token.form == Form::Nested).then(|| "#[nested]".into()));
+            if !token.soft.is_empty() {
+                let keywords: Vec<_> = token.soft.iter().map(|it| quoted(it)).collect();
+                attributes.push(format!("#[soft({})]", keywords.join(", ")));
+            }
             attributes.extend(token.is_contextual.then(|| "#[contextual]".into()));
         }
         attributes.push(match token.role {

@@ -3,7 +3,7 @@
 %%
 if              return IF;
 "else"          { return(ELSE); }
-"**"            return POWER;
+\*{2}           return POWER;
 [[:digit:]]+    { yylval.number = 1;
                   return NUMBER; }
 [ \t]           |
@@ -11,6 +11,6 @@ if              return IF;
 "/*"            BEGIN(COMMENT);
 <COMMENT>{
   "*/"          BEGIN(INITIAL);
-  (?s:.)
+  .|\n
 }
 .               return yytext[0];
