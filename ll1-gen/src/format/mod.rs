@@ -1,8 +1,8 @@
 //! The one style of `.ll1` files. Only blanks change, so the tokens, and with them the parser, stay.
 //!
 //! The layout follows from the tokens, the comments and the empty lines, not from where lines were
-//! broken. What fits on a line stays on one; otherwise a choice gets a line for each alternative, and
-//! a sequence fills its lines:
+//! broken. What is simple and fits on a line stays on one; otherwise a choice gets a line for each
+//! alternative, and a sequence fills its lines:
 //!
 //! ```text
 //! statement
@@ -92,8 +92,7 @@ impl Formatter<'_> {
     fn stays_together(&self, range: Range<usize>, parts: &[Range<usize>]) -> bool {
         let page = &self.page;
         if parts.len() > 2 {
-            let has_attribute = range.clone().any(|at| page.role(at) == Role::Attribute);
-            return !has_attribute && self.is_one_line(range);
+            return self.is_simple(&parts[1..]) && self.is_one_line(range);
         }
         // Rust is never moved, so an action has to start on a line that is indented like its last.
         let is_indented_action = |at| {
@@ -101,6 +100,25 @@ impl Formatter<'_> {
             page.role(at) == Role::Action && last_line.is_some_and(|it| it.starts_with([' ', '\t']))
         };
         page.fits(range.clone()) && !range.into_iter().any(is_indented_action)
+    }
+
+    /// Whether alternatives read well side by side. Levels of operators do not, nor do several actions,
+    /// unless each is for a single word.
+    fn is_simple(&self, alternatives: &[Range<usize>]) -> bool {
+        let pieces = || alternatives.iter().cloned().flatten();
+        let is_level = |at| {
+            self.page.role(at) == Role::Attribute
+                && matches!(self.page.text(at), "left" | "right" | "nonassoc" | "prec")
+        };
+        let actions = pieces().filter(|&at| self.page.role(at) == Role::Action);
+        let is_word = |alternative: &Range<usize>| {
+            let roles = alternative.clone().map(|at| self.page.role(at));
+            roles
+                .filter(|role| matches!(role, Role::Use | Role::Literal))
+                .count()
+                <= 1
+        };
+        !pieces().any(is_level) && (actions.count() <= 1 || alternatives.iter().all(is_word))
     }
 
     /// A line for each alternative, unless they are a list of single words.

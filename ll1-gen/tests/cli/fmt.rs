@@ -32,6 +32,7 @@ fn each_kind_of_item_gets_the_style() {
         e=#[left(1)]e"+"e|pair < ( a b ) , c > * *| ;
         f = | #[prec(1)] "-" f #[left(2)] | f "*" f;
         token=;
+        sign="+"{1}|"-"{-1};pair=a b{1}|{0};
         extern  Tok<'a>{"+"=Tok::Plus;#[label("n")]
         N:i64=Tok::N( n )};
     "#;
@@ -54,6 +55,10 @@ fn each_kind_of_item_gets_the_style() {
             | #[prec(1)] "-" f
             #[left(2)] | f "*" f;
         token = ;
+        sign = "+" {1} | "-" {-1};
+        pair
+            = a b {1}
+            | {0};
         extern Tok<'a> {
             "+" = Tok::Plus;
             #[label("n")] N: i64 = Tok::N( n )
