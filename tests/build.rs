@@ -41,7 +41,8 @@ fn grammars_in(folder: &str) -> Vec<PathBuf> {
     paths
 }
 
-/// The first that are accepted and have several rules. Each is named after its seed.
+/// The first that are accepted and have several rules. Each is named after its seed. Those with an odd one
+/// may read ahead.
 fn random_grammars(out_dir: &Path) -> Vec<PathBuf> {
     println!("cargo::rerun-if-env-changed=LL1_COMPILED");
     let count =
@@ -51,7 +52,8 @@ fn random_grammars(out_dir: &Path) -> Vec<PathBuf> {
         .filter(|(_, grammar)| grammar.rules.len() > 1)
         .filter_map(|(seed, grammar)| {
             let path = out_dir.join(format!("seed_{seed}.ll1"));
-            write(&path, &grammar.to_string());
+            let options = if seed % 2 == 1 { "#![lookahead]\n" } else { "" };
+            write(&path, &format!("{options}{grammar}"));
             builders(&path)
                 .all(|builder| builder.try_build().is_ok())
                 .then_some(path)

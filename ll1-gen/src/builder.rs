@@ -84,6 +84,12 @@ impl Builder {
         self
     }
 
+    /// Whether every rule may read as far ahead as its choices need, as with `#![lookahead]`.
+    pub fn lookahead(mut self, lookahead: bool) -> Self {
+        self.overrides.lookahead = lookahead;
+        self
+    }
+
     /// The name for `include_parser!`, in place of the grammar file's stem.
     pub fn name(mut self, name: impl Into<String>) -> Self {
         self.name = Some(name.into());

@@ -18,7 +18,7 @@ use crate::plan::{Generated, Goal, Plan};
 use crate::syntax::bnf::Spacing;
 use crate::syntax::include::Load;
 use crate::syntax::{self, ast, bnf};
-use crate::transform::{self, Automaton, Rewrite, Rewritten};
+use crate::transform::{self, Automaton, Conflict, Rewrite, Rewritten};
 
 /// A grammar as it is written.
 pub struct Written {
@@ -42,6 +42,11 @@ pub struct Compiled {
         allow(dead_code, reason = "only the command shows it")
     )]
     pub rewrites: Vec<Rewrite>,
+    #[cfg_attr(
+        not(feature = "cli"),
+        allow(dead_code, reason = "only the command shows it")
+    )]
+    pub forks: Vec<Conflict>,
     pub lexer: Lexer,
     pub plan: Plan,
     /// Generated code refers to their lines.
@@ -118,6 +123,7 @@ pub fn compile_over(
         grammar,
         automaton,
         rewrites,
+        forks,
     } = transform::rewrite(whole, diagnostics)?;
     let plan = Plan::new(whole, &grammar, &automaton, goal, diagnostics)?;
     let lexer = lexer.take_if(|_| !diagnostics.has_errors())?;
@@ -125,6 +131,7 @@ pub fn compile_over(
         grammar,
         automaton,
         rewrites,
+        forks,
         lexer,
         plan,
         sources: written.sources.clone(),
@@ -135,6 +142,12 @@ impl Compiled {
     /// The plans of the scanner and of descent.
     pub fn generated(&self) -> Generated {
         Generated::new(&self.grammar, &self.lexer, &self.plan)
+    }
+
+    /// A note on each choice that reads ahead.
+    #[cfg(feature = "cli")]
+    pub fn notes(&self) -> Vec<crate::base::diagnostic::Diagnostic> {
+        transform::notes(&self.grammar, &self.forks)
     }
 
     /// The parser as the text of a Rust file.

@@ -148,7 +148,7 @@ fn read_up_to<'g>(
     let mut lexer = Lexer::new(grammar, input);
     let mut probe = Probe::new(grammar, entry);
     loop {
-        let lexeme = lexer.next();
+        let lexeme = lexer.next_in(&mut |kind| probe.allows(kind));
         if reaches_past(&lexeme, offset) {
             return Some((probe, lexeme));
         } else if !grammar.token(lexeme.kind).skip {

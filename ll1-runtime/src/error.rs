@@ -65,6 +65,8 @@ pub enum ErrorKind<E> {
     Indentation,
     /// The input is nested past `max_depth`.
     TooDeep,
+    /// With `#[lookahead]`: the input can be read in so many ways that following them is too much work.
+    TooAmbiguous,
     /// The input is too large for a tree, whose offsets have 32 bits.
     TooLarge,
     /// An action returned this error.

@@ -35,21 +35,21 @@ pub(crate) fn first_problem(
     let mut scout = probe.clone();
     let mut taken = 0_usize;
     let (refused, halt) = loop {
-        let token = lexer.next_token();
+        let token = scout.next_token(&mut lexer, drop);
         match scout.feed(token.kind) {
             Ok(()) if token.kind == END => return None,
             Ok(()) => taken += 1,
             Err(halt) => break (token, halt),
         }
     };
-    if halt == Halt::TooDeep {
-        return Some(Problem::too_deep(refused.span()));
+    if let Some(problem) = Problem::of_limit(halt, refused.span()) {
+        return Some(problem);
     }
 
     lexer.resume(start);
     let mut brackets = Brackets::default();
     for _ in 0..taken {
-        let token = lexer.next_token();
+        let token = probe.next_token(&mut lexer, drop);
         probe.feed(token.kind).expect("the scout took this token");
         brackets.pass(grammar, token);
     }
@@ -85,6 +85,20 @@ impl Problem {
         let wording = grammar.token(kind).shown();
         let message = format!("unterminated {}", without_article(&wording));
         Self::new(ErrorKind::Unterminated, Span { end, ..span }, &message)
+    }
+
+    pub fn too_ambiguous(span: Span) -> Self {
+        let message = "the input can be read in too many ways";
+        Self::new(ErrorKind::TooAmbiguous, span, message)
+    }
+
+    /// `None` unless a limit is why the machine halted.
+    pub fn of_limit(halt: Halt, span: Span) -> Option<Self> {
+        match halt {
+            Halt::TooDeep => Some(Self::too_deep(span)),
+            Halt::TooAmbiguous => Some(Self::too_ambiguous(span)),
+            _ => None,
+        }
     }
 
     /// `probe` has taken the tokens before `found`.

@@ -12,6 +12,8 @@ pub struct Grammar<'t> {
     pub modes: &'t [Mode<'t>],
     /// What the guard states of all DFAs ask.
     pub guards: &'t [Guard<'t>],
+    /// Whether any token is contextual.
+    pub has_contextual: bool,
     pub layout: Option<Layout<'t>>,
     /// The generated scanner: a faster way to the same token as `modes` gives, or `UNKNOWN`.
     pub scan: Option<ScanFn>,
@@ -22,6 +24,8 @@ pub struct Grammar<'t> {
     pub code: Words<'t>,
     /// The table back end's program: the same choices, with nothing but what actions need.
     pub value_code: Words<'t>,
+    /// The DFAs that settle forks by the next few tokens. Empty if there is no fork.
+    pub predictions: Words<'t>,
     /// With `#[recover]`: what each action takes and gives.
     pub signatures: &'t [Signature<'t>],
     /// With `#[recover]`: a shortest sentence of each such rule, to put in place of skipped text.
@@ -72,12 +76,14 @@ impl Grammar<'_> {
         labels: &[],
         modes: &[],
         guards: &[],
+        has_contextual: false,
         layout: None,
         scan: None,
         max_depth: 0,
         cells: Words::new(&[]),
         code: Words::new(&[]),
         value_code: Words::new(&[]),
+        predictions: Words::new(&[]),
         signatures: &[],
         stand_ins: &[],
     };
@@ -85,6 +91,10 @@ impl Grammar<'_> {
     /// The depth of an entry point's call.
     pub const fn depth(&self) -> Depth {
         Depth(self.max_depth)
+    }
+
+    pub(crate) fn has_forks(&self) -> bool {
+        !self.predictions.is_empty()
     }
 
     #[inline]
@@ -126,6 +136,11 @@ impl Label<'_> {
         text: "",
         first: Halves::new(&[]),
     };
+
+    /// Whether its rule can start with this token.
+    pub(crate) fn has(&self, token: Kind) -> bool {
+        self.first.iter().any(|kind| kind == token)
+    }
 }
 
 impl Signature<'_> {

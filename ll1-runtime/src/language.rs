@@ -6,8 +6,8 @@ use crate::descent::{Cause, Fused, Parser, Scan};
 use crate::error::Parts;
 use crate::explain::{Problem, first_problem};
 use crate::grammar::Grammar;
-use crate::lexer::{Input, Lexer};
-use crate::machine::{Driver, Sink, Source};
+use crate::lexer::Input;
+use crate::machine::{Driver, Guide, Guided, InContext, Peek, Sink, Source};
 use crate::recovery::{Recovery, Salvage};
 use crate::values::{Stacks, Values};
 use crate::{Error, ErrorKind, LineIndex, Position, Span, Tree, tree};
@@ -41,7 +41,13 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
     ) -> Result<(), Error<T, E>> {
         let mut lexer = Parser::<Fused<L>, ()>::fused(text);
         let mut values = Values::new(text, stacks, act);
-        match drive(L::GRAMMAR, entry, &mut lexer, &mut values) {
+        match drive(
+            L::GRAMMAR,
+            entry,
+            Input::Text(text),
+            &mut lexer,
+            &mut values,
+        ) {
             true => Ok(()),
             false => Err(self.error_of(entry, Input::Text(text), values.cause)),
         }
@@ -56,9 +62,9 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
         stacks: &mut V,
         act: impl FnMut(&mut V, u32, Span) -> Result<(), E>,
     ) -> Result<(), Error<T, E>> {
-        let mut lexer = Lexer::new(self.grammar, input);
+        let mut lexer = InContext::new(self.grammar, entry, input);
         let mut values = Values::new(text, stacks, act);
-        match drive(self.grammar, entry, &mut lexer, &mut values) {
+        match drive(self.grammar, entry, input, &mut lexer, &mut values) {
             true => Ok(()),
             false => Err(self.error_of(entry, input, values.cause)),
         }
@@ -121,8 +127,14 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
         let problem = match cause {
             Cause::Action(span, error) => return locate(input, failure(span, error)),
             Cause::OutOfStack(at) => Problem::too_deep(Span::from(at..at)),
-            Cause::Input => first_problem(self.grammar, entry, input)
-                .expect("all engines reject the same inputs"),
+            Cause::Input => first_problem(self.grammar, entry, input).unwrap_or_else(|| {
+                // A guide counts its work a little differently, and so may give up where this did not.
+                assert!(
+                    self.grammar.has_forks(),
+                    "all engines reject the same inputs"
+                );
+                Problem::too_ambiguous(Span::from(0..0))
+            }),
         };
         locate(input, self.parts(problem))
     }
@@ -143,6 +155,7 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
             ErrorKind::Unterminated => ErrorKind::Unterminated,
             ErrorKind::Indentation => ErrorKind::Indentation,
             ErrorKind::TooDeep => ErrorKind::TooDeep,
+            ErrorKind::TooAmbiguous => ErrorKind::TooAmbiguous,
             ErrorKind::TooLarge => ErrorKind::TooLarge,
         };
         let expected = expected
@@ -167,11 +180,13 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
 fn drive(
     grammar: &Grammar<'_>,
     entry: usize,
-    tokens: &mut impl Source,
+    input: Input<'_>,
+    tokens: &mut (impl Source + Peek),
     sink: &mut impl Sink,
 ) -> bool {
+    let guide = &mut Guide::new(grammar, entry, input);
     Driver::new(grammar, grammar.value_code, entry)
-        .finish(tokens, sink)
+        .finish(&mut Guided { tokens, guide }, sink)
         .is_ok()
 }
 

@@ -63,7 +63,7 @@ macro_rules! include_parser {
 #[doc(hidden)]
 pub mod v1 {
     pub use crate::descent::{
-        Call, Depth, Fused, Parser, Pending, Scan, Stream, Taken, fill_frame,
+        Call, Depth, Fused, Parser, Pending, Scan, Stream, Taken, at_level, fill_frame,
     };
     pub use crate::grammar::{Grammar, Label, Signature, TokenInfo};
     pub use crate::language::Language;
@@ -71,7 +71,7 @@ pub mod v1 {
         Capture, Closer, Dfa, Foreign, Guard, Input, Keyword, Keywords, Layout, Mode,
     };
     pub use crate::lexer::{Kind, UNKNOWN, byte_at, has_text, run_in_class, run_until};
-    pub use crate::machine::{Halves, Stop, Words};
+    pub use crate::machine::{Guide, Halves, Stop, Words};
     pub use crate::prefix::{Forward, Prefix};
     pub use crate::tree::bindings::{
         Alternative, Match, alternative, child, children, holder, only_child, optional_child,
@@ -92,7 +92,7 @@ pub mod v1 {
 pub mod encoding {
     pub use crate::descent::MAX_HELD;
     pub use crate::lexer::{ASKS, BLANK, END, INVALID, MAX_CONTEXTUAL, NOT_ACCEPTING};
-    pub use crate::machine::{Op, Probe};
+    pub use crate::machine::{Op, Predicted, Probe, Way};
     pub use crate::tree::{MAX_KINDS, Sexp, write_sexp};
 
     use crate::v1::{Grammar, Input, Kind, Span};

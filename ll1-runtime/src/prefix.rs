@@ -53,7 +53,7 @@ impl<R: Copy, T: Copy> Language<'_, R, T> {
         let mut scout = Probe::new(self.grammar, entry);
         let mut tokens = Vec::new();
         loop {
-            let token = lexer.next_token();
+            let token = scout.next_token(&mut lexer, drop);
             match scout.feed(token.kind) {
                 Ok(()) if token.kind != END => tokens.push(token),
                 Ok(()) | Err(Halt::Syntax) => break,

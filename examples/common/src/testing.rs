@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs, panic, thread};
 
-/// How deep every example can nest its brackets on a small stack. Unoptimised frames are larger.
-pub const NESTING: usize = if cfg!(debug_assertions) { 50 } else { 200 };
+/// How deep every example can nest its brackets. Some count twice towards `max_depth`.
+pub const NESTING: usize = 200;
 
 /// `inner` inside `depth` pairs of brackets.
 pub fn nest(depth: usize, open: &str, inner: &str, close: &str) -> String {

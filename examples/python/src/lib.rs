@@ -1,4 +1,4 @@
-//! Python 3.8. The grammar has no actions: `parse_file` checks a module, and `tree_file` gives its
+//! Python 3.11. The grammar has no actions: `parse_file` checks a module, and `tree_file` gives its
 //! lossless tree.
 //!
 //! ```

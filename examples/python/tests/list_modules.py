@@ -1,4 +1,4 @@
-"""Prints a row for each of the standard library's UTF-8 modules that `ast` takes for Python 3.8.
+"""Prints a row for each of the standard library's UTF-8 modules that `ast` takes.
 
 A row has the path, a tab, and the last line of each function and class, in rising order.
 """
@@ -13,7 +13,7 @@ for path in sorted(pathlib.Path(sysconfig.get_path("stdlib")).rglob("*.py")):
     if "site-packages" in path.parts:
         continue
     try:
-        module = ast.parse(path.read_text(encoding="utf-8-sig"), feature_version=(3, 8))
+        module = ast.parse(path.read_text(encoding="utf-8-sig"))
     except (SyntaxError, ValueError):
         continue
     kinds = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)

@@ -71,13 +71,17 @@ fn operators_group_as_the_reference_says() {
 }
 
 #[test]
-fn the_syntax_of_3_8_is_accepted() {
+fn the_syntax_of_3_11_is_accepted() {
     for valid in [
         "def f(a, b=1, /, c: int = 2, *d, e, **f,) -> g: pass",
         "@a.b(c)\nasync def f():\n async with a as b, c: await d",
         "while (n := f(x := 1, y=2, *z)) is not None: pass",
         "a, *b = c = yield from d",
-        "x: int = {**a, 1: 2}, {*a}, {k: v async for k, v in w if lambda: k}",
+        "x: int = {**a, 1: 2}, {*a}, {k: v async for k, v in w if k}",
+        "with (a as b, c as d,): pass\nwith (a, b) as c, (d): pass",
+        "match (a), b:\n case [1, *_] | {'k': C(x, y=-1+2j), **r} if z: pass\n case _: pass",
+        "match(a), b\nmatch[a]: int = case\nmatch -a\n_ = match",
+        "try: a[*b, c := 1]\nexcept* D as e: pass",
         "from ...a import (b as c,); from . import *",
         "é = a[1:, ::2, ...] if rb'\\'' f\"\" else 1_0.e-1j not in 0x_f",
     ] {
@@ -90,10 +94,29 @@ fn the_syntax_of_3_8_is_accepted() {
 }
 
 #[test]
+fn parentheses_after_with_hold_items_if_they_can() {
+    assert_eq!(texts("with (a, b): c", Rule::WithItem), ["a", "b"]);
+    assert_eq!(
+        texts("with (a, b) as c: d", Rule::WithItem),
+        ["(a, b) as c"]
+    );
+}
+
+#[test]
 fn other_syntax_is_not() {
     for invalid in [
         "print 'a'",
         "x := 1",
+        "f() = 1",
+        "a + b = c",
+        "a, b += 1",
+        "del f()",
+        "f(a=1, b)",
+        "f(**a, *b)",
+        "def f(a=1, b): pass",
+        "def f(*): pass",
+        "with (a as b) as c: pass",
+        "match a:\n case b + c: pass",
         "x = 012",
         "x = '''a'",
         "def f(**a, b): pass",
@@ -148,30 +171,37 @@ fn ends_of_definitions(tree: &Tree<'_>) -> Vec<usize> {
 #[ignore = "needs the standard library of Python 3.11: run by .ci/corpora"]
 fn corpus_of_the_standard_library() {
     let listing = output_of(Command::new("python3").arg("tests/list_modules.py"));
-    let mut accepted = 0;
-    let mut all = 0;
     for (path, ends) in listing.lines().map(|row| row.split_once('\t').unwrap()) {
         let text = read(path.as_ref());
-        all += 1;
         if let Err(error) = parse(&text) {
-            // `feature_version` overlooks `a[b := c]` and `a[*b]`, which Python 3.8 itself refuses.
-            println!("{}", error.render(path, &text));
-            let (before, rest) = text.split_at(error.span().start);
-            let is_in_subscript = before
-                .trim_end_matches(char::is_alphanumeric)
-                .ends_with('[');
-            assert!(
-                is_in_subscript && (rest.starts_with(":=") || rest.starts_with('*')),
-                "{path}"
-            );
-            continue;
+            panic!("{}", error.render(path, &text));
         }
         let tree = descent::tree_file(&text);
         let spelled: String = tree.root().leaves().map(|leaf| leaf.text()).collect();
         assert!(tree.errors().is_empty() && spelled == text, "{path}");
         assert_eq!(format!("{:?}", ends_of_definitions(&tree)), ends, "{path}");
-        accepted += 1;
     }
-    println!("python: {accepted} of {all} accepted");
-    assert!(accepted * 100 >= all * 99);
+    println!("python: all {} accepted", listing.lines().count());
+}
+
+#[test]
+#[ignore = "needs the standard library of Python 3.11: run by .ci/corpora"]
+fn corpus_of_broken_variants() {
+    let listing = output_of(Command::new("python3").arg("tests/break_statements.py"));
+    let mut counts = [0, 0];
+    let mut faults = Vec::new();
+    for row in listing.split_terminator('\0') {
+        let (verdict, text) = row.split_once(' ').unwrap();
+        let is_valid = verdict == "valid";
+        counts[usize::from(is_valid)] += 1;
+        if parse(text).is_ok() != is_valid {
+            faults.push(row);
+        }
+    }
+    println!(
+        "python: {} invalid and {} valid variants",
+        counts[0], counts[1]
+    );
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    assert!(counts.iter().all(|&count| count > 1000));
 }

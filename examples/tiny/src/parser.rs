@@ -345,11 +345,11 @@ const _: () = {
     use ::core::mem::{
         drop as addition, drop as arguments, drop as arms, drop as block, drop as body,
         drop as comparison, drop as condition, drop as deferred, drop as depth,
-        drop as digits, drop as expr, drop as floor, drop as group, drop as items,
-        drop as l, drop as last, drop as list, drop as multiplication, drop as name,
-        drop as next, drop as op, drop as operand, drop as p, drop as parameters,
-        drop as params, drop as program, drop as r, drop as start, drop as stmt,
-        drop as tokens, drop as value, drop as work,
+        drop as digits, drop as expr, drop as group, drop as guide, drop as items,
+        drop as l, drop as last, drop as list, drop as min_precedence,
+        drop as multiplication, drop as name, drop as next, drop as op, drop as operand,
+        drop as p, drop as parameters, drop as params, drop as program, drop as r,
+        drop as start, drop as stmt, drop as tokens, drop as value, drop as work,
     };
 
     impl ll1::Rules {
@@ -358,7 +358,9 @@ const _: () = {
             p: &mut ll1::Parser<'input>,
             depth: ll1::rt::Depth,
         ) -> ll1::rt::Step<Vec<Stmt<'input>>> {
-            p.check_stack()?;
+            if p.is_deep(depth) {
+                return ll1::Tables::heap_program(p, depth, 5, &[]);
+            }
             let mut items = ll1::rt::Vec::new();
             let value = loop {
                 let next = match p.byte() {
@@ -393,7 +395,9 @@ const _: () = {
             p: &mut ll1::Parser<'input>,
             depth: ll1::rt::Depth,
         ) -> ll1::rt::Step<Vec<Stmt<'input>>> {
-            p.check_stack()?;
+            if p.is_deep(depth) {
+                return ll1::Tables::heap_program(p, depth, 514, &[]);
+            }
             p.expect_byte(b'{')?;
             let mut items = ll1::rt::Vec::new();
             let value = loop {
@@ -437,7 +441,9 @@ const _: () = {
             p: &mut ll1::Parser<'input>,
             depth: ll1::rt::Depth,
         ) -> ll1::rt::Step<Stmt<'input>> {
-            p.check_stack()?;
+            if p.is_deep(depth) {
+                return ll1::Tables::heap_stmt(p, depth, 91, &[]);
+            }
             let next = match p.byte() {
                 b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
                 _ => ll1::rt::UNKNOWN,
@@ -595,9 +601,17 @@ const _: () = {
             p: &mut ll1::Parser<'input>,
             depth: ll1::rt::Depth,
             mut l: Expr<'input>,
-            floor: u32,
+            min_precedence: u32,
         ) -> ll1::rt::Step<Expr<'input>> {
-            p.check_stack()?;
+            if p.is_deep(depth) {
+                return ll1::Tables::heap_expr_tail(
+                    p,
+                    depth,
+                    ll1::rt::at_level(&[206, 407, 351, 259], min_precedence),
+                    &[],
+                    l,
+                );
+            }
             ll1::rt::Ok(
                 loop {
                     let next = match p.byte() {
@@ -618,7 +632,7 @@ const _: () = {
                         | ll1::kind::LESS_EQUAL
                         | ll1::kind::EQUAL_EQUAL
                         | ll1::kind::GREATER
-                        | ll1::kind::GREATER_EQUAL if floor <= 0 => {
+                        | ll1::kind::GREATER_EQUAL if min_precedence <= 0 => {
                             let start = p.start();
                             let comparison = Self::comparison(p, depth)?;
                             let op = ll1::Spanned {
@@ -645,7 +659,7 @@ const _: () = {
                             }
                             l = expr;
                         }
-                        ll1::kind::PLUS | ll1::kind::MINUS if floor <= 1 => {
+                        ll1::kind::PLUS | ll1::kind::MINUS if min_precedence <= 1 => {
                             let start = p.start();
                             let addition = Self::addition(p, depth)?;
                             let op = ll1::Spanned {
@@ -657,7 +671,7 @@ const _: () = {
                         }
                         ll1::kind::PERCENT
                         | ll1::kind::STAR
-                        | ll1::kind::SLASH if floor <= 2 => {
+                        | ll1::kind::SLASH if min_precedence <= 2 => {
                             let start = p.start();
                             let multiplication = Self::multiplication(p, depth)?;
                             let op = ll1::Spanned {
@@ -681,13 +695,20 @@ const _: () = {
         //      | @NAME
         //      | @NAME list<expr>
         //      | "(" expr ")"
-        // It leaves the operators below `floor` to its caller.
+        // It leaves the operators below `min_precedence` to its caller.
         fn expr<'input>(
             p: &mut ll1::Parser<'input>,
             depth: ll1::rt::Depth,
-            floor: u32,
+            min_precedence: u32,
         ) -> ll1::rt::Step<Expr<'input>> {
-            p.check_stack()?;
+            if p.is_deep(depth) {
+                return ll1::Tables::heap_expr(
+                    p,
+                    depth,
+                    ll1::rt::at_level(&[283, 530, 539, 318], min_precedence),
+                    &[],
+                );
+            }
             let next = match p.byte() {
                 b'-' => ll1::kind::MINUS,
                 b'0'..=b'9' => ll1::kind::NUMBER,
@@ -732,7 +753,7 @@ const _: () = {
                 }
                 _ => return p.fail(),
             };
-            Self::expr_tail(p, depth, expr, floor)
+            Self::expr_tail(p, depth, expr, min_precedence)
         }
 
         // comparison = "=="
@@ -871,7 +892,9 @@ const _: () = {
             p: &mut ll1::Parser<'input>,
             depth: ll1::rt::Depth,
         ) -> ll1::rt::Step<Vec<Expr<'input>>> {
-            p.check_stack()?;
+            if p.is_deep(depth) {
+                return ll1::Tables::heap_list_expr(p, depth, 525, &[]);
+            }
             p.expect_byte(b'(')?;
             let next = match p.byte() {
                 b'(' => ll1::kind::LEFT_PAREN,
@@ -939,12 +962,13 @@ const _: () = {
 const _: () = {
     // Hides any constant that has the name of a variable below.
     use ::core::mem::{
-        drop as action, drop as arguments, drop as arms, drop as body, drop as condition,
-        drop as depth, drop as digits, drop as errors, drop as has_value, drop as input,
-        drop as item, drop as item_2, drop as items, drop as kind, drop as l,
-        drop as last, drop as name, drop as op, drop as operand, drop as parameters,
-        drop as params, drop as r, drop as span, drop as stack, drop as stacks,
-        drop as text, drop as token, drop as tokens, drop as value,
+        drop as action, drop as arguments, drop as arms, drop as body, drop as call,
+        drop as condition, drop as depth, drop as digits, drop as errors, drop as guide,
+        drop as has_value, drop as input, drop as item, drop as item_2, drop as items,
+        drop as kind, drop as l, drop as last, drop as name, drop as node_starts,
+        drop as op, drop as operand, drop as operand_1, drop as p, drop as parameters,
+        drop as params, drop as place, drop as r, drop as span, drop as stack,
+        drop as stacks, drop as text, drop as token, drop as tokens, drop as value,
     };
     struct Ll1Stacks<'input> {
         str_stack: ll1::rt::Vec<&'input str>,
@@ -1075,6 +1099,20 @@ const _: () = {
                 46 => self.run_list_expr(span, params),
                 _ => ll1::rt::Ok(()),
             }
+        }
+
+        fn take_over(
+            &mut self,
+            p: &mut ll1::Parser<'input>,
+            call: ll1::rt::Call<'_, '_>,
+            params: &mut (),
+        ) -> ll1::rt::Step<()> {
+            p.hand_over(
+                &ll1::GRAMMAR,
+                call,
+                self,
+                |stacks, action, span| stacks.act(action, span, params),
+            )
         }
 
         #[inline]
@@ -1671,6 +1709,123 @@ const _: () = {
                 );
             (has_value.then(|| ll1::rt::pop(&mut stacks.vec_stmt_stack)), errors)
         }
+
+        #[cold]
+        #[inline(never)]
+        fn heap_program<'input>(
+            p: &mut ll1::Parser<'input>,
+            depth: ll1::rt::Depth,
+            place: usize,
+            node_starts: &[usize],
+        ) -> ll1::rt::Step<Vec<Stmt<'input>>> {
+            let mut stacks = Ll1Stacks::new();
+            stacks
+                .take_over(
+                    p,
+                    ll1::rt::Call {
+                        place,
+                        depth,
+                        node_starts,
+                        guide: ll1::rt::None,
+                    },
+                    &mut (),
+                )?;
+            ll1::rt::Ok(ll1::rt::pop(&mut stacks.vec_stmt_stack))
+        }
+
+        #[cold]
+        #[inline(never)]
+        fn heap_stmt<'input>(
+            p: &mut ll1::Parser<'input>,
+            depth: ll1::rt::Depth,
+            place: usize,
+            node_starts: &[usize],
+        ) -> ll1::rt::Step<Stmt<'input>> {
+            let mut stacks = Ll1Stacks::new();
+            stacks
+                .take_over(
+                    p,
+                    ll1::rt::Call {
+                        place,
+                        depth,
+                        node_starts,
+                        guide: ll1::rt::None,
+                    },
+                    &mut (),
+                )?;
+            ll1::rt::Ok(ll1::rt::pop(&mut stacks.stmt_stack))
+        }
+
+        #[cold]
+        #[inline(never)]
+        fn heap_expr_tail<'input>(
+            p: &mut ll1::Parser<'input>,
+            depth: ll1::rt::Depth,
+            place: usize,
+            node_starts: &[usize],
+            operand_1: Expr<'input>,
+        ) -> ll1::rt::Step<Expr<'input>> {
+            let mut stacks = Ll1Stacks::new();
+            stacks.expr_stack.push(operand_1);
+            stacks
+                .take_over(
+                    p,
+                    ll1::rt::Call {
+                        place,
+                        depth,
+                        node_starts,
+                        guide: ll1::rt::None,
+                    },
+                    &mut (),
+                )?;
+            ll1::rt::Ok(ll1::rt::pop(&mut stacks.expr_stack))
+        }
+
+        #[cold]
+        #[inline(never)]
+        fn heap_expr<'input>(
+            p: &mut ll1::Parser<'input>,
+            depth: ll1::rt::Depth,
+            place: usize,
+            node_starts: &[usize],
+        ) -> ll1::rt::Step<Expr<'input>> {
+            let mut stacks = Ll1Stacks::new();
+            stacks
+                .take_over(
+                    p,
+                    ll1::rt::Call {
+                        place,
+                        depth,
+                        node_starts,
+                        guide: ll1::rt::None,
+                    },
+                    &mut (),
+                )?;
+            ll1::rt::Ok(ll1::rt::pop(&mut stacks.expr_stack))
+        }
+
+        #[cold]
+        #[inline(never)]
+        fn heap_list_expr<'input>(
+            p: &mut ll1::Parser<'input>,
+            depth: ll1::rt::Depth,
+            place: usize,
+            node_starts: &[usize],
+        ) -> ll1::rt::Step<Vec<Expr<'input>>> {
+            let mut stacks = Ll1Stacks::new();
+            stacks
+                .take_over(
+                    p,
+                    ll1::rt::Call {
+                        place,
+                        depth,
+                        node_starts,
+                        guide: ll1::rt::None,
+                    },
+                    &mut (),
+                )?;
+            ll1::rt::Ok(ll1::rt::pop(&mut stacks.vec_expr_stack))
+        }
     }
 };
 
@@ -2206,7 +2361,7 @@ pub mod ll1 {
             b"\x10\0\0\0D\x02\0\0@\x05\0\0\x80\0\0\0\x10\0\0\0\x03\0\0\0 \x01\0\0B\x0F\0\0!\x02\0\0\"\0\0\0#\0\0\0\x02\0\0\0\x02\0\0\0@W\0\0 \0\0\0\x01\0\0\0\x0C\0\0\0\x0C\0\0\0\x13\0\0\0\x03\0\0\0@\x82\0\0\x80\x0C\0\0!\x08\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\0\0\0\x80\x16\0\0\x81\x1C\0\0\x80\x0F\0\0@\x82\0\0\x80\x0C\0\0!\x05\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\0\0\0\x81\x1C\0\0!\x06\0\0D\xA8\x01\0\x13\0\0\0\x03\0\0\0\x80\x17\0\0@\x82\0\0\x80\x0C\0\0!\t\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\0\0\0\x80\x18\0\0@\x82\0\0\x80\x0C\0\0!\n\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\0\0\0\x80\x19\0\0@\x82\0\0Bs\0\0!\x0B\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\0\0\0\x80\x14\0\0\x81\x1C\0\0@y\x01\0Bs\0\0!\x0C\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\0\0\0\x80\x15\0\0@\x82\0\0@s\0\0 \r\0\0 \x0F\0\0Da\0\0\x01\n\0\0\x12\0\0\0%\0\0\0Bv\x01\0!\x12\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x80\x13\0\0Dp\0\0\x01\x07\0\0Z\0\0\0Z\0\0\0Bs\0\0 \x10\0\0!\x12\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x80\x15\0\0@\x82\0\0@s\0\0 \r\0\0 \x0E\0\0Da\0\0\x01\x06\0\0d\0\0\0d\0\0\0\x03\0\0\0\x80\x1A\0\0 \x01\0\0@\x7F\0\0\x80\x1B\0\0!\x03\0\0\"\x01\0\0#\0\0\0\x02\0\0\0\x02\0\0\0AW\0\0 \0\0\0\x01\0\0\0|\0\0\0|\0\0\0\x13\x01\0\0\x03\0\0\0@\xC4\0\0B\xA1\0\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0@m\x01\0!\x13\0\0#\0\0\0@*\x01\0!\x14\0\0\"\x03\0\0@'\x01\0D\xA1\0\0\x03\0\0\0@!\x01\0!\x13\0\0#\0\0\0@\x02\x01\0!\x15\0\0\"\x03\0\0D\xA1\0\0\x03\0\0\0@\xFF\0\0!\x13\0\0#\0\0\0@\xA4\0\0!\x16\0\0\"\x03\0\0\x01!\0\0\x88\0\0\0\x88\0\0\0\x13\x01\0\0\x03\0\0\0@\xC4\0\0B\xAA\0\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0\x80\n\0\0A\xA4\0\0!\x17\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x03\0\0\0\x81\x1C\0\0!\x06\0\0D\xD0\0\0\x03\0\0\0\x80\x05\0\0A\x82\0\0\x80\x06\0\0!\x1B\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x01+\0\0\0\0\0\0\xB2\0\0\0!\x19\0\0\"\x03\0\0#\0\0\0\x02\0\0\0B\xD3\0\0!\x1A\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x01\x01\0\0\xC7\0\0\0\xC7\0\0\0\x03\0\0\0\x80\x05\0\0@\xE0\0\0\x80\x06\0\0!.\0\0\"\x07\0\0#\0\0\0\x02\0\0\0 -\0\0\x02\0\0\0A\x82\0\0 ,\0\0D\xE7\0\0\x01/\0\0\xDB\0\0\0\xDB\0\0\0\x02\0\0\0\x80\t\0\0A\x82\0\0 +\0\0\x01\x02\0\0\xE3\0\0\0\xE3\0\0\0\x13\x04\0\0\x03\0\0\0\x80\x07\0\0!$\0\0\"\x06\0\0#\0\0\0\x02\0\0\0\x13\x04\0\0\x03\0\0\0\x80\x0B\0\0!%\0\0\"\x06\0\0#\0\0\0\x02\0\0\0\x13\x04\0\0\x03\0\0\0\x80\x04\0\0!&\0\0\"\x06\0\0#\0\0\0\x02\0\0\0\x01\x05\0\0\0\0\0\0\xEA\0\0\0\x13\x01\0\0\x03\0\0\0@\xC4\0\0B\x10\x01\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0@\xFF\0\0!\x13\0\0#\0\0\0@\xA4\0\0!\x16\0\0\"\x03\0\0\x013\0\0\x08\x01\0\0\x08\x01\0\0\x13\x03\0\0\x03\0\0\0\x80\x08\0\0!\"\0\0\"\x05\0\0#\0\0\0\x02\0\0\0\x13\x03\0\0\x03\0\0\0\x80\n\0\0!#\0\0\"\x05\0\0#\0\0\0\x02\0\0\0\x01\t\0\0\0\0\0\0\x13\x01\0\0\x02\0\0\0\x10\0\0\0\x02\0\0\0\x01@\0\0$\x01\0\0$\x01\0\0\x13\x01\0\0\x03\0\0\0@\xC4\0\0B@\x01\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0@!\x01\0!\x13\0\0#\0\0\0@\x02\x01\0!\x15\0\0\"\x03\0\0D@\x01\0\x03\0\0\0@\xFF\0\0!\x13\0\0#\0\0\0@\xA4\0\0!\x16\0\0\"\x03\0\0\x01O\0\x000\x01\0\x000\x01\0\0\x13\x02\0\0\x03\0\0\0\x80\x10\0\0!\x1C\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\0\0\0\x80\x03\0\0!\x1D\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\0\0\0\x80\r\0\0!\x1E\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\0\0\0\x80\x0E\0\0!\x1F\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\0\0\0\x80\x11\0\0! \0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\0\0\0\x80\x12\0\0!!\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x01Q\0\0\0\0\0\0C\x01\0\0 \x11\0\0\x02\0\0\0\x80\x13\0\0Bs\0\0 \x10\0\0\x02\0\0\0\x01\x14\0\0p\x01\0\0p\x01\0\0\x03\0\0\0\x80\x05\0\0@\x86\x01\0\x80\x06\0\0!*\0\0\"\x07\0\0#\0\0\0\x02\0\0\0 )\0\0\x02\0\0\0\x81\x1C\0\0 (\0\0D\x8D\x01\0\x01\x0E\0\0\x81\x01\0\0\x81\x01\0\0\x02\0\0\0\x80\t\0\0\x81\x1C\0\0 '\0\0\x01\x02\0\0\x89\x01\0\0\x89\x01\0\0@\xD3\0\0!\x1A\0\0\"\x03\0\0@\xA1\0\0\x80\x0C\0\0!\x08\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x80\x0F\0\0@\x82\0\0\x80\x0C\0\0!\x07\0\0\"\x02\0\0#\0\0\0\x02\0\0\0!\x19\0\0\"\x03\0\0@\xA1\0\0\x80\x0C\0\0!\x08\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x01a\0\0\x90\x01\0\0\xA0\x01\0\0",
         ),
         value_code: rt::Words::new(
-            b"\x10\0\0\0D\x02\0\0@\x05\0\0\x80\0\0\0\x10\0\0\0 \x01\0\0B\x0C\0\0 \x02\0\0\x02\0\0\0\x02\0\0\0@[\0\0 \0\0\0\x01\0\0\0\t\0\0\0\0\0\0\0\t\x10\0\0\x11\0\0\0@\x18\x01\0B\xCE\0\0\x80\x0C\0\0 \x08\0\0\x02\0\0\0\x80\x16\0\0\x81\x1C\0\0\x80\x0F\0\0\t\x19\0\0\x1B\0\0\0@\x18\x01\0B\xCE\0\0\x80\x0C\0\0 \x05\0\0\x02\0\0\0\x03\0\0\0\x81\x1C\0\0!\x06\0\0#\0\0\0D\xFA\x01\0\x80\x17\0\0\t\x1B\0\0(\0\0\0@\x18\x01\0B\xCE\0\0\x80\x0C\0\0 \t\0\0\x02\0\0\0\x80\x18\0\0\t\x1E\0\x000\0\0\0@\x18\x01\0B\xCE\0\0\x80\x0C\0\0 \n\0\0\x02\0\0\0\x80\x19\0\0\t\x1F\0\08\0\0\0@\x18\x01\0B\xCE\0\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0 \x0B\0\0\x02\0\0\0\x80\x14\0\0\x81\x1C\0\0\x80\x05\0\0@\xDA\x01\0\x80\x06\0\0 *\0\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0 \x0C\0\0\x02\0\0\0\x80\x15\0\0\t \0\0Q\0\0\0@\x18\x01\0B\xCE\0\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0 \r\0\0 \x0F\0\0D\x81\0\0\x01`\0\0\x0F\0\0\0\0\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x12\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x1C\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D)\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D1\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D9\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0DR\0\0B\xD2\x01\0 \x12\0\0\x02\0\0\0\x80\x13\0\0D\x99\0\0\x01\x07\0\0|\0\0\0\0\0\0\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0 \x10\0\0 \x12\0\0\x02\0\0\0\x80\x15\0\0\t#\0\0\x8F\0\0\0@\x18\x01\0B\xCE\0\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0 \r\0\0 \x0E\0\0D\x81\0\0\x01*\0\0\x84\0\0\0\0\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x90\0\0\x02\0\0\0A[\0\0 \0\0\0\x01\0\0\0\xA1\0\0\0\0\0\0\0\x02\0\0\0\x03\0\0\0\t}\0\0\xAB\0\0\0@\xC5\x01\0!\x13\0\0#\0\0\0\t$\0\0\xB0\0\0\0@\x18\x01\0B\x97\x01\0 \x14\0\0\t\x83\0\0\xB5\0\0\0@|\x01\0D\xCE\0\0\x03\0\0\0\t:\0\0\xBA\0\0\0@v\x01\0!\x13\0\0#\0\0\0\t(\0\0\xBF\0\0\0@\x18\x01\0B_\x01\0 \x15\0\0D\xCE\0\0\x03\0\0\0\t\x92\0\0\xC6\0\0\0@P\x01\0!\x13\0\0#\0\0\0\t$\0\0\xCB\0\0\0@\x18\x01\0B\x03\x01\0 \x16\0\0\x01w\0\0\xA7\0\0\0\0\0\0\0\x80\x10\0\0 \x1C\0\0D\xAC\0\0\x80\x03\0\0 \x1D\0\0D\xAC\0\0\x80\r\0\0 \x1E\0\0D\xAC\0\0\x80\x0E\0\0 \x1F\0\0D\xAC\0\0\x80\x11\0\0  \0\0D\xAC\0\0\x80\x12\0\0 !\0\0D\xAC\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xB1\0\0\x10\0\0\0D\xB6\0\0\x80\x08\0\0 \"\0\0D\xBB\0\0\x80\n\0\0 #\0\0D\xBB\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xC0\0\0\x80\x07\0\0 $\0\0D\xC7\0\0\x80\x0B\0\0 %\0\0D\xC7\0\0\x80\x04\0\0 &\0\0D\xC7\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xCC\0\0\x02\0\0\0\x03\0\0\0\x80\n\0\0A>\x01\0!\x17\0\0#\0\0\0\x02\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0\x02\0\0\0\x03\0\0\0\x81\x1C\0\0!\x06\0\0#\0\0\0D,\x01\0\x80\x05\0\0A\x1B\x01\0\x80\x06\0\0\x02\0\0\0\x01\x8D\0\0\0\0\0\0\0\0\0\0\t)\0\0\x1D\x01\0\0@\x18\x01\0D\xCE\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x1E\x01\0 \x19\0\0\x02\0\0\0\x80\x05\0\0@4\x01\0\x80\x06\0\0 .\0\0 \x1A\0\0\x02\0\0\0\x01D\0\0$\x01\0\0\0\0\0\0 -\0\0\x02\0\0\0A\x1B\x01\0 ,\0\0D;\x01\0\x01/\0\0/\x01\0\0\0\0\0\0\x02\0\0\0\x80\t\0\0A\x1B\x01\0 +\0\0\x01\x02\0\x007\x01\0\0\0\0\0\0\t)\0\0@\x01\0\0@\x18\x01\0D\x03\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0DA\x01\0\x80\x07\0\0 $\0\0\x02\0\0\0\x80\x0B\0\0 %\0\0\x02\0\0\0\x80\x04\0\0 &\0\0\x02\0\0\0\x01\x94\0\0\0\0\0\0\0\0\0\0\x02\0\0\0\x03\0\0\0\t\x9C\0\0W\x01\0\0@P\x01\0!\x13\0\0#\0\0\0\t-\0\0\\\x01\0\0@\x18\x01\0B\x03\x01\0 \x16\0\0\x01\x9A\0\0S\x01\0\0\0\0\0\0\x80\x07\0\0 $\0\0DX\x01\0\x80\x0B\0\0 %\0\0DX\x01\0\x80\x04\0\0 &\0\0DX\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D]\x01\0\x80\x08\0\0 \"\0\0\x02\0\0\0\x80\n\0\0 #\0\0\x02\0\0\0\x01S\0\0\0\0\0\0\0\0\0\0\x02\0\0\0\x10\0\0\0\x02\0\0\0\x01@\0\0y\x01\0\0\0\0\0\0\x02\0\0\0\x03\0\0\0\t\xA8\0\0\x83\x01\0\0@v\x01\0!\x13\0\0#\0\0\0\t2\0\0\x88\x01\0\0@\x18\x01\0B_\x01\0 \x15\0\0D\x97\x01\0\x03\0\0\0\t\xAD\0\0\x8F\x01\0\0@P\x01\0!\x13\0\0#\0\0\0\t8\0\0\x94\x01\0\0@\x18\x01\0B\x03\x01\0 \x16\0\0\x01\xA4\0\0\x7F\x01\0\0\0\0\0\0\x80\x08\0\0 \"\0\0D\x84\x01\0\x80\n\0\0 #\0\0D\x84\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x89\x01\0\x80\x07\0\0 $\0\0D\x90\x01\0\x80\x0B\0\0 %\0\0D\x90\x01\0\x80\x04\0\0 &\0\0D\x90\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x95\x01\0\x80\x10\0\0 \x1C\0\0\x02\0\0\0\x80\x03\0\0 \x1D\0\0\x02\0\0\0\x80\r\0\0 \x1E\0\0\x02\0\0\0\x80\x0E\0\0 \x1F\0\0\x02\0\0\0\x80\x11\0\0  \0\0\x02\0\0\0\x80\x12\0\0 !\0\0\x02\0\0\0\x01\xB0\0\0\0\0\0\0\0\0\0\0 \x11\0\0\x02\0\0\0\x80\x13\0\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0 \x10\0\0\x02\0\0\0\x01E\0\0\xC8\x01\0\0\0\0\0\0 )\0\0\x02\0\0\0\x81\x1C\0\0 (\0\0D\xE1\x01\0\x01\x0E\0\0\xD5\x01\0\0\0\0\0\0\x02\0\0\0\x80\t\0\0\x81\x1C\0\0 '\0\0\x01\x02\0\0\xDD\x01\0\0\0\0\0\0\x80\x05\0\0@4\x01\0\x80\x06\0\0 .\0\0 \x1A\0\0@\xCE\0\0\x80\x0C\0\0 \x08\0\0\x02\0\0\0\x80\x0F\0\0\t#\0\0\xF0\x01\0\0@\x18\x01\0B\xCE\0\0\x80\x0C\0\0 \x07\0\0\x02\0\0\0 \x19\0\0@\xCE\0\0\x80\x0C\0\0 \x08\0\0\x02\0\0\0\x01\xC0\0\0\xE4\x01\0\0\0\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xF1\x01\0",
+            b"\x10\0\0\0D\x02\0\0@\x05\0\0\x80\0\0\0\x10\0\0\0 \x01\0\0B\x0C\0\0 \x02\0\0\x02\0\0\0\x02\0\0\0@[\0\0 \0\0\0\x01\0\0\0\t\0\0\0\0\0\0\0\t\x10\0\0\x11\0\0\0@\x18\x01\0B\xCE\0\0\x80\x0C\0\0 \x08\0\0\x02\0\0\0\x80\x16\0\0\x81\x1C\0\0\x80\x0F\0\0\t\x19\0\0\x1B\0\0\0@\x18\x01\0B\xCE\0\0\x80\x0C\0\0 \x05\0\0\x02\0\0\0\x03\0\0\0\x81\x1C\0\0!\x06\0\0#\0\0\0D\xFA\x01\0\x80\x17\0\0\t\x1B\0\0(\0\0\0@\x18\x01\0B\xCE\0\0\x80\x0C\0\0 \t\0\0\x02\0\0\0\x80\x18\0\0\t\x1E\0\x000\0\0\0@\x18\x01\0B\xCE\0\0\x80\x0C\0\0 \n\0\0\x02\0\0\0\x80\x19\0\0\t\x1F\0\08\0\0\0@\x18\x01\0B\xCE\0\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0 \x0B\0\0\x02\0\0\0\x80\x14\0\0\x81\x1C\0\0\x80\x05\0\0@\xDA\x01\0\x80\x06\0\0 *\0\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0 \x0C\0\0\x02\0\0\0\x80\x15\0\0\t \0\0Q\0\0\0@\x18\x01\0B\xCE\0\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0 \r\0\0 \x0F\0\0D\x81\0\0\x01`\0\0\x0F\0\0\0\0\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x12\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x1C\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D)\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D1\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D9\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0DR\0\0B\xD2\x01\0 \x12\0\0\x02\0\0\0\x80\x13\0\0D\x99\0\0\x01\x07\0\0|\0\0\0\0\0\0\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0 \x10\0\0 \x12\0\0\x02\0\0\0\x80\x15\0\0\t#\0\0\x8F\0\0\0@\x18\x01\0B\xCE\0\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0 \r\0\0 \x0E\0\0D\x81\0\0\x01*\0\0\x84\0\0\0\0\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x90\0\0\x02\0\0\0A[\0\0 \0\0\0\x01\0\0\0\xA1\0\0\0\0\0\0\0\x02\0\0\0\x03\0\0\0\t}\0\0\xAB\0\0\0@\xC5\x01\0!\x13\0\0#\0\0\0\t$\0\0\xB0\0\0\0@\x18\x01\0B\x97\x01\0 \x14\0\0\t\x83\0\0\xB5\0\0\0@|\x01\0D\xCE\0\0\x03\0\0\0\t:\0\0\xBA\0\0\0@v\x01\0!\x13\0\0#\0\0\0\t(\0\0\xBF\0\0\0@\x18\x01\0B_\x01\0 \x15\0\0D\xCE\0\0\x03\0\0\0\t\x92\0\0\xC6\0\0\0@P\x01\0!\x13\0\0#\0\0\0\t$\0\0\xCB\0\0\0@\x18\x01\0B\x03\x01\0 \x16\0\0\x01w\0\0\xA7\0\0\0\0\0\0\0\x80\x10\0\0 \x1C\0\0D\xAC\0\0\x80\x03\0\0 \x1D\0\0D\xAC\0\0\x80\r\0\0 \x1E\0\0D\xAC\0\0\x80\x0E\0\0 \x1F\0\0D\xAC\0\0\x80\x11\0\0  \0\0D\xAC\0\0\x80\x12\0\0 !\0\0D\xAC\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xB1\0\0\x10\0\0\0D\xB6\0\0\x80\x08\0\0 \"\0\0D\xBB\0\0\x80\n\0\0 #\0\0D\xBB\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xC0\0\0\x80\x07\0\0 $\0\0D\xC7\0\0\x80\x0B\0\0 %\0\0D\xC7\0\0\x80\x04\0\0 &\0\0D\xC7\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xCC\0\0\x02\0\0\0\x03\0\0\0\x80\n\0\0A>\x01\0!\x17\0\0#\0\0\0\x02\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0\x02\0\0\0\x03\0\0\0\x81\x1C\0\0!\x06\0\0#\0\0\0D,\x01\0\x80\x05\0\0A\x1B\x01\0\x80\x06\0\0\x02\0\0\0\x01\x8D\0\0\0\0\0\0\0\0\0\0\t)\0\0\x1D\x01\0\0@\x18\x01\0D\xCE\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x1E\x01\0 \x19\0\0\x02\0\0\0\x80\x05\0\0@4\x01\0\x80\x06\0\0 .\0\0 \x1A\0\0\x02\0\0\0\x01D\0\0$\x01\0\0\0\0\0\0 -\0\0\x02\0\0\0A\x1B\x01\0 ,\0\0D;\x01\0\x01/\0\0/\x01\0\0\0\0\0\0\x02\0\0\0\x80\t\0\0A\x1B\x01\0 +\0\0\x01\x02\0\x007\x01\0\0\0\0\0\0\t)\0\0@\x01\0\0@\x18\x01\0D\x03\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0DA\x01\0\x80\x07\0\0 $\0\0\x02\0\0\0\x80\x0B\0\0 %\0\0\x02\0\0\0\x80\x04\0\0 &\0\0\x02\0\0\0\x01\x94\0\0\0\0\0\0\0\0\0\0\x02\0\0\0\x03\0\0\0\t\x9C\0\0W\x01\0\0@P\x01\0!\x13\0\0#\0\0\0\t-\0\0\\\x01\0\0@\x18\x01\0B\x03\x01\0 \x16\0\0\x01\x9A\0\0S\x01\0\0\0\0\0\0\x80\x07\0\0 $\0\0DX\x01\0\x80\x0B\0\0 %\0\0DX\x01\0\x80\x04\0\0 &\0\0DX\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D]\x01\0\x80\x08\0\0 \"\0\0\x02\0\0\0\x80\n\0\0 #\0\0\x02\0\0\0\x01S\0\0\0\0\0\0\0\0\0\0\x02\0\0\0\x10\0\0\0\x02\0\0\0\x01@\0\0y\x01\0\0\0\0\0\0\x02\0\0\0\x03\0\0\0\t\xA8\0\0\x83\x01\0\0@v\x01\0!\x13\0\0#\0\0\0\t2\0\0\x88\x01\0\0@\x18\x01\0B_\x01\0 \x15\0\0D\x97\x01\0\x03\0\0\0\t\xAD\0\0\x8F\x01\0\0@P\x01\0!\x13\0\0#\0\0\0\t8\0\0\x94\x01\0\0@\x18\x01\0B\x03\x01\0 \x16\0\0\x01\xA4\0\0\x7F\x01\0\0\0\0\0\0\x80\x08\0\0 \"\0\0D\x84\x01\0\x80\n\0\0 #\0\0D\x84\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x89\x01\0\x80\x07\0\0 $\0\0D\x90\x01\0\x80\x0B\0\0 %\0\0D\x90\x01\0\x80\x04\0\0 &\0\0D\x90\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x95\x01\0\x80\x10\0\0 \x1C\0\0\x02\0\0\0\x80\x03\0\0 \x1D\0\0\x02\0\0\0\x80\r\0\0 \x1E\0\0\x02\0\0\0\x80\x0E\0\0 \x1F\0\0\x02\0\0\0\x80\x11\0\0  \0\0\x02\0\0\0\x80\x12\0\0 !\0\0\x02\0\0\0\x01\xB0\0\0\0\0\0\0\0\0\0\0 \x11\0\0\x02\0\0\0\x80\x13\0\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0 \x10\0\0\x02\0\0\0\x01E\0\0\xC8\x01\0\0\0\0\0\0 )\0\0\x02\0\0\0\x81\x1C\0\0 (\0\0D\xE1\x01\0\x01\x0E\0\0\xD5\x01\0\0\0\0\0\0\x02\0\0\0\x80\t\0\0\x81\x1C\0\0 '\0\0\x01\x02\0\0\xDD\x01\0\0\0\0\0\0\x80\x05\0\0@4\x01\0\x80\x06\0\0 .\0\0 \x1A\0\0@\xCE\0\0\x80\x0C\0\0 \x08\0\0\x02\0\0\0\x80\x0F\0\0\t#\0\0\xF0\x01\0\0@\x18\x01\0B\xCE\0\0\x80\x0C\0\0 \x07\0\0\x02\0\0\0 \x19\0\0@\xCE\0\0\x80\x0C\0\0 \x08\0\0\x02\0\0\0\x01\xC0\0\0\xE4\x01\0\0\0\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xF1\x01\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0\x02\0\0\0\x80\x05\0\0@\xDA\x01\0\x80\x06\0\0 *\0\0\x02\0\0\0\x80\x05\0\0@4\x01\0\x80\x06\0\0 .\0\0\x02\0\0\0\t)\0\0\x14\x02\0\0@\x18\x01\0D\x97\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x15\x02\0\t)\0\0\x1D\x02\0\0@\x18\x01\0D_\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x1E\x02\0",
         ),
         signatures: &[
             rt::Signature {

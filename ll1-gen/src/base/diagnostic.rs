@@ -126,6 +126,10 @@ pub enum Code {
     MissingInMode,
     LeadingBar,
     UnusedGreedy,
+    UnusedAlternative,
+    LossyGreedy,
+    #[cfg(feature = "cli")]
+    Lookahead,
     Compact,
     #[cfg(feature = "cli")]
     Dropped,
@@ -158,6 +162,10 @@ impl Code {
             Self::MissingInMode => "missing_in_mode",
             Self::LeadingBar => "leading_bar",
             Self::UnusedGreedy => "unused_greedy",
+            Self::UnusedAlternative => "unused_alternative",
+            Self::LossyGreedy => "lossy_greedy",
+            #[cfg(feature = "cli")]
+            Self::Lookahead => "lookahead",
             Self::Compact => "compact",
             #[cfg(feature = "cli")]
             Self::Dropped => "dropped",
@@ -171,6 +179,8 @@ impl Code {
         Self::UnusedRule,
         Self::UnusedToken,
         Self::UnusedGreedy,
+        Self::UnusedAlternative,
+        Self::LossyGreedy,
         Self::ShadowedToken,
         Self::SwallowedToken,
         Self::MissingInMode,

@@ -41,6 +41,13 @@ pub const RULE_WORK: usize = 1_500_000;
 pub const THRIFTY_RULE_WORK: usize = 20_000;
 /// Steps copied while all rules are factored. A quarter of this counts as much work.
 pub const FACTORING_WORK: usize = 60_000_000;
+/// Steps copied in all the factoring that tries advice out, and in one search for an example.
+pub const TRIAL_WORK: usize = 4 * RULE_WORK;
+pub const SEARCH_WORK: usize = 1_000_000;
+/// Steps of readings for one fork's prediction, when so many have gone into others.
+pub const fn prediction_work(so_far: usize) -> usize {
+    if so_far < 1_000_000 { 20_000 } else { 2_000 }
+}
 /// Conflicts reported in one run.
 pub const CONFLICTS: usize = 20;
 /// Diagnostics shown in one run.

@@ -91,6 +91,9 @@ pub struct GrammarArgs {
     /// Rewrite nothing: the grammar must be LL(1) as written
     #[arg(long, help_heading = "Grammar")]
     pub strict: bool,
+    /// Let every rule read as far ahead as its choices need, as #![lookahead] does
+    #[arg(long, help_heading = "Grammar")]
+    pub lookahead: bool,
     /// Let no rule end before this token if it can take it (repeatable)
     #[arg(
         long,

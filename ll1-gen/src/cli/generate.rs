@@ -62,7 +62,8 @@ pub fn check(args: &Check, console: &mut Console<'_>) -> Result<Status, Failure>
         return Ok(Status::Success);
     }
     let compiled = pipeline::compile_for(Goal::Interpreting, &written, &mut session.diagnostics);
-    let diagnostics = session.take_diagnostics()?;
+    let mut diagnostics = session.take_diagnostics()?;
+    diagnostics.extend(compiled.iter().flat_map(Compiled::notes));
     let table = written.is_whole.then(|| Table::new(&written.grammar));
     let verdict = Verdict {
         table: table.as_ref(),

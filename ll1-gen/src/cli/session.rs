@@ -48,6 +48,7 @@ impl Session {
         let overrides = Overrides {
             backend: None,
             strict: args.strict,
+            lookahead: args.lookahead,
             rule: args.rule.as_deref().map(bnf::rule_name),
             greedy: args.greedy.clone(),
         };

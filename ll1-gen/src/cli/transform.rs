@@ -59,10 +59,11 @@ pub fn transform(args: &Transform, console: &mut Console<'_>) -> Result<Status, 
             let plain = Plain::of_automaton(&rewritten.grammar, &rewritten.automaton);
             let status = print(&plain, true, &mut session, console)?;
             if !session.is_json && !plain.is_predictive() {
-                console.remark(
-                    "note",
-                    "the notation cannot show precedence and `greedy`: where a rule can end or go on, it goes on",
-                );
+                let has_forks = rewritten.automaton.states.iter().any(|state| state.is_fork);
+                console.remark("note", match has_forks {
+                    true => "where alternatives start alike, the parser reads ahead: use these rules with `--lookahead`",
+                    false => "the notation cannot show precedence and `greedy`: where a rule can end or go on, it goes on",
+                });
             }
             Ok(status)
         }

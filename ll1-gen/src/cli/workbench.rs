@@ -191,8 +191,10 @@ pub fn report(args: &args::Report, console: &mut Console<'_>) -> Result<Status, 
     let rewrites = compiled.as_ref().map(|compiled| &compiled.rewrites[..]);
     // The page may be shared, so it does not say where the files are.
     let sources = session.sources.with_short_names();
+    let mut diagnostics = session.take_diagnostics()?;
+    diagnostics.extend(compiled.iter().flat_map(pipeline::Compiled::notes));
     let report = Report {
-        diagnostics: &session.take_diagnostics()?,
+        diagnostics: &diagnostics,
         sources: &sources,
         table: &table,
         summary: &Verdict {

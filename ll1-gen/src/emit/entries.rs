@@ -102,12 +102,16 @@ impl Emitter<'_> {
         let text = self.text();
         let parser = match self.scanner.is_fused() {
             true => quote!(ll1::Parser::fused(text)),
-            false => quote!(ll1::Parser::stream(&ll1::GRAMMAR, #input, #text)),
+            false => quote!(ll1::Parser::stream_for(&ll1::GRAMMAR, #entry, #input, #text)),
         };
         let is_extern = self.grammar.extern_type.is_some();
         let tokens = is_extern.then(|| quote!(let mut tokens = tokens;));
+        let guide = self
+            .plan
+            .has_forks()
+            .then(|| quote!(let mut guide = ll1::rt::Guide::new(&ll1::GRAMMAR, #entry, #input);));
         let descend = quote! {
-            #tokens
+            #tokens #guide
             let mut p = #parser;
             match #call {
                 ll1::rt::Ok(value) if p.expect_end().is_ok() => ll1::rt::Ok(value),

@@ -83,7 +83,7 @@ impl<'a> Emitter<'a> {
         let actions = self.actions();
         let descent = self.descent.map(|descent| self.descent(descent));
         let (rules, enums) = descent.unwrap_or_default();
-        let has_stacks = self.plan.drives_values() || self.grammar.recovers();
+        let has_stacks = !self.plan.machine.value_code.is_empty() || self.grammar.recovers();
         let stacks = has_stacks.then(|| self.stacks());
         let module = self.module(&enums, &inner);
         quote!(#uses #outer #actions #rules #stacks #module)

@@ -1,4 +1,4 @@
-//! What the machine needs to run typed actions, for the table back end and for `recover_x`: a stack for
+//! What the machine needs to run typed actions, for the table back end, deep input and `recover_x`: a stack for
 //! each type, and for each action a function that pops its arguments and pushes its value.
 
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -10,8 +10,8 @@ use super::{Emitter, lints};
 use crate::grammar::{Action, Reduction, ReductionId, TypeId};
 
 /// The variables below, apart from the operands of actions.
-const OWN_LOCALS: &str =
-    "action depth errors has_value input kind params span stack stacks text token tokens value";
+const OWN_LOCALS: &str = "action call depth errors guide has_value input kind node_starts p params \
+    place span stack stacks text token tokens value";
 
 impl Emitter<'_> {
     pub(super) fn stacks(&self) -> TokenStream {
@@ -43,7 +43,11 @@ impl Emitter<'_> {
         let needs_spans =
             recovers || acting().any(|&action| self.grammar.reductions[action].needs_span());
         let operands = acting().flat_map(|&id| operand_names(&self.grammar.reductions[id]));
+        let descent = self.descent.filter(|descent| !descent.bridges.is_empty());
+        let take_over = descent.map(|_| self.take_over());
+        let (bridges, bridged) = descent.map(|it| self.bridges(it)).unwrap_or_default();
         let locals = operands
+            .chain(bridged)
             .map(|name| name.to_string())
             .chain(OWN_LOCALS.split(' ').map(String::from));
         let shield = self.shield(&locals.collect());
@@ -83,10 +87,11 @@ impl Emitter<'_> {
                         match action { #(#actions => self.#names(span, params),)* _ => ll1::rt::Ok(()), }
                     }
 
+                    #take_over
                     #(#functions)*
                 }
 
-                impl ll1::Tables { #(#entries)* }
+                impl ll1::Tables { #(#entries)* #bridges }
             };
         }
     }
@@ -103,7 +108,7 @@ impl Emitter<'_> {
         Some(quote!(ll1::rt::Vec<ll1::rt::Option<#ty>>))
     }
 
-    fn stack_field(&self, ty: TypeId) -> &Ident {
+    pub(super) fn stack_field(&self, ty: TypeId) -> &Ident {
         &self.names.stacks[self.plan.machine.stack(ty)]
     }
 

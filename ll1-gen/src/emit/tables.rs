@@ -44,6 +44,13 @@ impl Emitter<'_> {
             quote!(signatures: &[#(#signatures),*], stand_ins: &[#(rt::Halves::new(#stand_ins)),*],)
         });
         let guards = (!self.lexer.guards.is_empty()).then(|| quote!(guards: scan::GUARDS,));
+        let predictions = self.plan.has_forks().then(|| {
+            let bytes = Literal::byte_string(&machine.predictions.bytes());
+            quote!(predictions: rt::Words::new(#bytes),)
+        });
+        let context = grammar
+            .has_contextual()
+            .then(|| quote!(has_contextual: true,));
         let max_depth = Literal::u32_unsuffixed(grammar.max_depth);
         let [cells, code, value_code] = [&machine.cells, &machine.code, &machine.value_code]
             .map(|bytes| Literal::byte_string(bytes));
@@ -64,12 +71,14 @@ impl Emitter<'_> {
                 labels: &[#(#labels),*],
                 modes: scan::MODES,
                 #guards
+                #context
                 #layout
                 scan: scan::SCAN,
                 max_depth: #max_depth,
                 cells: rt::Words::new(#cells),
                 code: rt::Words::new(#code),
                 value_code: rt::Words::new(#value_code),
+                #predictions
                 #recovery
                 ..rt::Grammar::EMPTY
             };

@@ -45,6 +45,8 @@ pub struct Grammar {
     pub notation: Notation,
     pub backend: Backend,
     pub is_strict: bool,
+    /// `#![lookahead]`
+    pub all_read_ahead: bool,
     pub ignores_case: bool,
     pub max_depth: u32,
 
@@ -90,8 +92,10 @@ pub struct Node {
     pub label: Option<String>,
     /// Its `#[greedy]` tokens, each with its place unless it comes from the command line.
     pub greedy: Vec<(TokenId, Option<Span>)>,
+    /// Whether it has `#[lookahead]`, or the grammar has.
+    pub reads_ahead: bool,
     /// The first of the rules that are left-recursive through each other, else itself. They become one
-    /// loop, so they share their `greedy` tokens.
+    /// loop, so they share their `greedy` tokens and their `#[lookahead]`.
     pub cycle: NodeId,
     /// Of its name.
     pub span: Span,
@@ -278,6 +282,10 @@ impl Grammar {
         &self.nodes[self.rules[rule].owner]
     }
 
+    pub fn reads_ahead(&self, rule: RuleId) -> bool {
+        self.owner(rule).reads_ahead
+    }
+
     pub fn type_of(&self, symbol: Symbol) -> TypeId {
         match symbol {
             Symbol::Token(token) => self.tokens[token].ty,
@@ -310,6 +318,10 @@ impl Grammar {
             .entries()
             .filter_map(|(id, token)| Some((id, token.serves_as?)))
             .collect()
+    }
+
+    pub fn has_contextual(&self) -> bool {
+        self.tokens.iter().any(|token| token.contextual.is_some())
     }
 
     pub fn recovers(&self) -> bool {

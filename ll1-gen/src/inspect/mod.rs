@@ -1,6 +1,7 @@
 //! Seeing and trying a grammar without compiling anything. Only the command needs this.
 
 pub mod forest;
+mod look_ahead;
 pub mod outline;
 pub mod passes;
 pub mod rejection;

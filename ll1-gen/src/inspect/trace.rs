@@ -2,6 +2,7 @@
 
 use std::iter::successors;
 
+use super::look_ahead::{self, Outcome};
 use super::table::Table;
 use super::tokens::{Lexeme, readings};
 use crate::analysis::left_corners;
@@ -42,6 +43,8 @@ pub struct State {
 
 pub enum Action {
     Expand(RuleId, usize),
+    /// The same, out of several in one cell, after reading this many tokens ahead.
+    ExpandAhead(RuleId, usize, usize),
     Match(TokenId),
     /// Panic mode passes over the next token.
     Skip,
@@ -67,6 +70,8 @@ pub enum Fault {
     /// Backtracking has no alternative left. It got as far as the token with this index.
     Exhausted(usize),
     Limit(usize),
+    /// Reading ahead takes too much work.
+    TooAmbiguous,
 }
 
 struct Parser<'a> {
@@ -171,6 +176,9 @@ impl Parser<'_> {
             match self.table.cell(rule, token)[..] {
                 [] => {}
                 [production] => return Action::Expand(rule, production),
+                ref several if self.table.grammar.reads_ahead(rule) => {
+                    return self.look_ahead(rule, several);
+                }
                 _ => return Action::Error(Fault::Conflict(rule, token)),
             }
         }
@@ -180,6 +188,17 @@ impl Parser<'_> {
             self.table.filled(rule),
             (follows || next == TokenId::END).then_some(Symbol::Rule(rule)),
         )
+    }
+
+    fn look_ahead(&self, rule: RuleId, productions: &[usize]) -> Action {
+        let mut below: Vec<_> = self.trace.stack(self.state).skip(1).collect();
+        below.reverse();
+        let input = &self.input[self.state.at..];
+        match look_ahead::choose(self.table, rule, productions, &below, input) {
+            Outcome::Chosen { production, tokens } => Action::ExpandAhead(rule, production, tokens),
+            Outcome::LeftRecursion(rule) => self.left_recursion(rule),
+            Outcome::TooMuchWork => Action::Error(Fault::TooAmbiguous),
+        }
     }
 
     /// `popped` is what panic mode gives up here, unless it skips the token.
@@ -214,7 +233,7 @@ impl Parser<'_> {
         let State { top, at } = self.state;
         let below = self.trace.frames[top].1.unwrap_or(top);
         self.state = match *action {
-            Action::Expand(rule, production) => {
+            Action::Expand(rule, production) | Action::ExpandAhead(rule, production, _) => {
                 let productions = &self.table.grammar.rules[rule].productions;
                 if self.method == Method::Backtracking && production + 1 < productions.len() {
                     self.choices.push((self.state, rule, production));

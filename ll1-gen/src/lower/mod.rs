@@ -29,6 +29,7 @@ use names::{Meaning, Names};
 pub struct Overrides {
     pub backend: Option<Backend>,
     pub strict: bool,
+    pub lookahead: bool,
     /// The one entry point, in place of the `pub` rules.
     pub rule: Option<String>,
     /// Tokens that every rule is greedy for.
@@ -86,7 +87,14 @@ pub fn lower(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) 
 
 fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) -> Grammar {
     const DEFAULT_DEPTH: u32 = 1000;
-    let known = ["ast", "backend", "strict", "ignore_case", "max_depth"];
+    let known = [
+        "ast",
+        "backend",
+        "strict",
+        "lookahead",
+        "ignore_case",
+        "max_depth",
+    ];
     let mut options = Attributes::new(
         &file.options,
         "a grammar",
@@ -107,6 +115,7 @@ fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) ->
         notation: file.notation,
         backend: overrides.backend.or(backend).unwrap_or_default(),
         is_strict: options.flag("strict") || overrides.strict,
+        all_read_ahead: options.flag("lookahead") || overrides.lookahead,
         ignores_case: options.flag("ignore_case"),
         max_depth: options
             .number("max_depth", "#![max_depth(1000)]")
@@ -128,6 +137,11 @@ fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) ->
         labels: IdVec::default(),
         views: options.flag("ast").then(Views::default),
     };
+
+    if grammar.all_read_ahead && grammar.is_strict {
+        let span = options.span_of("lookahead").or(options.span_of("strict"));
+        diagnostics.push(strict_refuses_lookahead(span.unwrap_or_default()));
+    }
 
     let errors = file.errors.iter().map(|ty| ("`error`".to_owned(), ty.span));
     let layouts = file
@@ -159,6 +173,12 @@ fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) ->
         );
     }
     grammar
+}
+
+fn strict_refuses_lookahead(span: Span) -> Diagnostic {
+    Diagnostic::error(Code::Attribute, span, "`strict` allows no `lookahead`")
+        .note("a strict grammar must be LL(1) as written")
+        .help("leave one of the two out")
 }
 
 fn check_signatures(file: &File, diagnostics: &mut Diagnostics) {
@@ -218,11 +238,15 @@ fn declare_rules<'a>(
             let mut attributes = Attributes::new(
                 &rule.attributes,
                 "a rule",
-                &["greedy", "label", "recover"],
+                &["greedy", "label", "lookahead", "recover"],
                 rule.span,
                 diagnostics,
             );
             let label = attributes.label();
+            let reads_ahead = attributes.flag("lookahead") || grammar.all_read_ahead;
+            let refused = attributes
+                .span_of("lookahead")
+                .filter(|_| grammar.is_strict);
             let greedy = attributes.many("greedy", "#[greedy(\"else\")]", attributes::symbol);
             let stand_in =
                 attributes.one("recover", "#[recover(Stmt::Broken(span))]", |argument| {
@@ -235,6 +259,9 @@ fn declare_rules<'a>(
                 .iter()
                 .filter_map(|symbol| Some((names.token(symbol, diagnostics)?, Some(symbol.span))))
                 .collect();
+            if let Some(span) = refused {
+                diagnostics.push(strict_refuses_lookahead(span));
+            }
             let spelling = rule.alternatives.iter().map(ToString::to_string).collect();
             let name = rule.name.text.clone();
             let docs = rule.docs.clone();
@@ -245,6 +272,7 @@ fn declare_rules<'a>(
                 spelling,
                 label,
                 greedy,
+                reads_ahead,
                 cycle,
                 span: rule.name.span,
                 extent: rule.span,

@@ -40,6 +40,7 @@ pub fn with_parser<R>(
         .map(|sentence| rt::Halves::new(sentence))
         .collect();
     let cells = rt::Words::new(&machine.cells);
+    let predictions = machine.predictions.bytes();
     let code = rt::Words::new(&machine.code);
     lend_tokens(grammar, lexer, |tables| {
         f(&rt::Grammar {
@@ -47,6 +48,7 @@ pub fn with_parser<R>(
             labels: &labels,
             cells,
             code,
+            predictions: rt::Words::new(&predictions),
             stand_ins: &stand_ins,
             ..tables
         })
@@ -81,6 +83,7 @@ fn lend_tokens<R>(grammar: &Grammar, lexer: &Lexer, f: impl FnOnce(rt::Grammar<'
             modes: lexer.modes,
             guards: lexer.guards,
             layout,
+            has_contextual: grammar.has_contextual(),
             max_depth: grammar.max_depth,
             ..rt::Grammar::EMPTY
         })

@@ -92,6 +92,22 @@ impl Flow {
         &self.heads[self.loops.of[state]]
     }
 
+    /// Whether a function of descent may have to start in this state.
+    pub fn may_start_function(&self, state: StateId) -> bool {
+        let role = self.roles[state];
+        role.is_head || role.is_entered && !role.is_inlined
+    }
+
+    /// Whether more than a few functions of descent can be on the stack at once.
+    pub fn can_be_deep(&self) -> bool {
+        const FEW: usize = 12;
+        let states = &self.automaton.states;
+        let functions = states.ids().filter(|&id| self.may_start_function(id));
+        !self.nesting.is_empty()
+            || states.iter().any(|state| state.takes_minimum)
+            || functions.count() > FEW
+    }
+
     fn with_repeats(grammar: &Grammar, automaton: Automaton, mut repeats: Graph<StateId>) -> Self {
         let loops = Components::new(&repeats);
         for caller in repeats.ids() {

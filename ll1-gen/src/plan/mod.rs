@@ -35,6 +35,7 @@ pub struct Plan {
     pub machine: Machine,
     /// For descent, the types that may be too large for it. See [`descent::frames`].
     pub suspects: BTreeSet<TypeId>,
+    drives_values: bool,
 }
 
 /// What a plan is made for.
@@ -55,18 +56,13 @@ impl Plan {
         goal: Goal,
         diagnostics: &mut Diagnostics,
     ) -> Option<Self> {
-        if let Some(token) = grammar.tokens.iter().find(|it| it.contextual.is_some()) {
-            use crate::base::diagnostic::{Code, Diagnostic};
-            let message = "no parser can tell the lexer where a contextual token is allowed yet";
-            diagnostics.push(Diagnostic::error(Code::Attribute, token.span, message));
-            return None;
-        }
         let spliced = splice::straight_states(grammar, automaton).verified(grammar, "splicing");
         let flow = Flow::new(grammar, spliced);
         let values = values::automaton(grammar, &flow.automaton).verified(grammar, "stripping");
         let values = cascades::fold(&flow, values).verified(grammar, "folding cascades");
         let suspects = descent::frames::suspects(grammar, &values.states);
-        let needs_table = grammar.backend == Backend::Table || !suspects.is_empty();
+        let drives_values = grammar.backend == Backend::Table || !suspects.is_empty();
+        let needs_table = drives_values || flow.can_be_deep();
         let driven = (needs_table && goal == Goal::Generating).then_some(&values);
         let machine = Machine::new(written, grammar, &flow, driven)
             .map_err(|error| diagnostics.push(*error))
@@ -76,11 +72,16 @@ impl Plan {
             values,
             machine,
             suspects,
+            drives_values,
         })
     }
 
-    /// Whether `parse_x` may run on the machine.
+    /// Whether `parse_x` may run on the machine from the start.
     pub fn drives_values(&self) -> bool {
-        !self.machine.value_code.is_empty()
+        self.drives_values
+    }
+
+    pub fn has_forks(&self) -> bool {
+        !self.machine.predictions.is_empty()
     }
 }

@@ -1,9 +1,13 @@
-//! `#[greedy]`: where such a rule ends, and whether the attribute is of any use.
+//! `#[greedy]`: where such a rule ends, whether the attribute is of any use, and whether it does harm.
 
-use crate::analysis::Sets;
+use super::draft::Draft;
+use super::predict::Predictor;
+use super::report::{Search, sentence};
+use crate::analysis::{Sets, way_to};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::ids::{Id, IdVec};
-use crate::grammar::{Grammar, RuleId, Step, TokenSet};
+use crate::base::limits;
+use crate::grammar::{Grammar, RuleId, Step, TokenId, TokenSet};
 
 /// Puts a `GreedyEnd` at the end of each production of a greedy rule. It goes where the production goes,
 /// so the rule stays greedy however it is rewritten.
@@ -72,4 +76,59 @@ pub fn report_unused(
             );
         }
     }
+}
+
+/// Warns of each `greedy` token for which a short search finds an input that it loses.
+pub fn report_losses(draft: &Draft, diagnostics: &mut Diagnostics) {
+    let choices = &draft.factored.greedy_choices;
+    if choices.is_empty() {
+        return;
+    }
+    let grammar = &draft.grammar;
+    let sets = &draft.factored.sets;
+    let predictor = Predictor::new(grammar, &draft.automaton);
+    // Every build pays for this.
+    let work = limits::SEARCH_WORK / choices.len().max(16);
+    for node in grammar.nodes.iter() {
+        for &(token, span) in &node.greedy {
+            let Some(span) = span else { continue };
+            let mut own = choices.iter().filter(|choice| {
+                choice.token == token && grammar.owner(choice.rule).cycle == node.cycle
+            });
+            let Some(lost) = own.find_map(|choice| {
+                let mut example = way_to(grammar, sets, choice.rule, Some(token));
+                example.extend(
+                    sets.shortest
+                        .sentence(grammar, choice.before.iter().copied()),
+                );
+                example.push(token);
+                lost_input(draft, &predictor, &example, work)
+            }) else {
+                continue;
+            };
+            let message = format!("`greedy` loses input at {}", grammar.tokens[token].name);
+            diagnostics.push(
+                Diagnostic::warning(Code::LossyGreedy, span, message)
+                    .here(format!("`{}` takes it even where what follows needs it", node.name))
+                    .note(format!("the rules allow this, but the parser refuses it: {}", sentence(grammar, &lost)))
+                    .help("write `#[lookahead]` in its place, or mark the rule `#[allow(lossy_greedy)]`"),
+            );
+        }
+    }
+}
+
+/// An input that starts like the example, and that the rules allow but the automaton refuses.
+pub fn lost_input(
+    draft: &Draft,
+    predictor: &Predictor,
+    example: &[TokenId],
+    work: usize,
+) -> Option<Vec<TokenId>> {
+    let mut search = Search::new(&draft.grammar, &draft.factored.sets, work).ignoring_greedy();
+    let limit = predictor.work() + work;
+    search.find(example, |input, derivations| {
+        let allowance = limit.checked_sub(predictor.work())?;
+        let is_lost = !derivations.is_empty() && !predictor.accepts(input, allowance)?;
+        is_lost.then(|| input.to_vec())
+    })
 }

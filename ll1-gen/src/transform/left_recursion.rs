@@ -32,13 +32,16 @@ use crate::grammar::{Grammar, Origin, Production, RuleId, Step, Symbol, TypeId};
 /// The rules that are left-recursive through each other, each with its productions as written.
 type Cycle = Vec<(RuleId, Vec<Production>)>;
 
-/// Sets [`crate::grammar::Node::cycle`].
+/// Sets [`crate::grammar::Node::cycle`], and shares `#[lookahead]` within each.
 pub fn group_cycles(grammar: &mut Grammar, shortest: &Shortest) {
     let corners = left_corners(grammar, shortest);
     for members in Components::new(&corners).cycles(&corners) {
         let leader = grammar.owner(members[0]).cycle;
+        let reads_ahead = members.iter().any(|&member| grammar.reads_ahead(member));
         for &member in members {
-            grammar.nodes[grammar.rules[member].owner].cycle = leader;
+            let node = &mut grammar.nodes[grammar.rules[member].owner];
+            node.cycle = leader;
+            node.reads_ahead = reads_ahead;
         }
     }
 }

@@ -1,28 +1,37 @@
 //! From a grammar as people write it to an automaton that parses it.
 
 mod automaton;
+mod draft;
 mod factor;
 mod greedy;
 mod left_recursion;
 mod link;
+mod lookahead;
 mod precedence;
+pub mod predict;
 mod report;
+mod soft;
 mod useless;
 
 #[cfg(test)]
 pub use automaton::Flaw;
 pub use automaton::{Automaton, Branch, Level, Minimum, Op, Specialised, State, StateId, States};
+pub use report::Conflict;
+#[cfg(feature = "cli")]
+pub use report::notes;
 
 use crate::analysis::Sets;
 use crate::base::diagnostic::Diagnostics;
-use crate::base::limits;
 use crate::grammar::{Grammar, Label, NodeId};
+use draft::Draft;
 
 pub struct Rewritten {
     /// Without precedence attributes and left recursion. Tokens, nodes and reductions keep their ids.
     pub grammar: Grammar,
     pub automaton: Automaton,
     pub rewrites: Vec<Rewrite>,
+    /// The conflicts that are settled by reading ahead.
+    pub forks: Vec<Conflict>,
 }
 
 /// Something that was done to a written rule.
@@ -39,51 +48,50 @@ pub enum RewriteKind {
     Precedence,
     LeftRecursion,
     Factored,
+    ReadsAhead,
 }
 
 pub fn rewrite(written: &Grammar, diagnostics: &mut Diagnostics) -> Option<Rewritten> {
-    let mut grammar = written.clone();
+    let mut checked = written.clone();
     let mut rewrites = Vec::new();
-    useless::remove(&mut grammar, &mut rewrites, diagnostics)?;
-    let sets = Sets::new(&grammar);
-    report::endless_recursion(&grammar, &sets.shortest, diagnostics)?;
-    if grammar.is_strict {
-        report::strict_conflicts(&grammar, &sets, diagnostics)?;
+    useless::remove(&mut checked, &mut rewrites, diagnostics)?;
+    let sets = Sets::new(&checked);
+    report::endless_recursion(&checked, &sets.shortest, diagnostics)?;
+    if checked.is_strict {
+        report::strict_conflicts(&checked, &sets, diagnostics)?;
     }
-    left_recursion::group_cycles(&mut grammar, &sets.shortest);
+    left_recursion::group_cycles(&mut checked, &sets.shortest);
+    add_labels(&mut checked, &sets);
 
-    add_labels(&mut grammar, &sets);
-    greedy::insert_ends(&mut grammar);
-    let levels = precedence::climb(&mut grammar, &sets, &mut rewrites, diagnostics)?;
-    left_recursion::remove(&mut grammar, &mut rewrites, diagnostics)?;
-    let needs = levels.needs(&grammar);
-    useless::clear_unreachable(&mut grammar, &needs);
-    // The productions that were just made end their rules too.
-    greedy::insert_ends(&mut grammar);
-
-    let factored = factor::all(&grammar, &levels)
-        .map_err(|error| diagnostics.push(*error))
-        .ok()?;
-    if !factored.conflicts.is_empty() {
-        for conflict in factored.conflicts.iter().take(limits::CONFLICTS) {
-            report::conflict(&grammar, &factored.sets, conflict, diagnostics);
-        }
+    let draft = Draft::new(&checked, &sets, diagnostics)?;
+    let (forks, errors) = lookahead::sort_conflicts(&draft);
+    if !errors.is_empty() {
+        report::errors(&checked, &sets, &draft, &errors, diagnostics);
         return None;
     }
-    greedy::report_unused(&grammar, &sets, &factored.extensions, diagnostics);
-    rewrites.extend(factored.changed.iter().map(|&rule| Rewrite {
-        node: grammar.rules[rule].owner,
-        kind: RewriteKind::Factored,
+    greedy::report_unused(
+        &draft.grammar,
+        &sets,
+        &draft.factored.extensions,
+        diagnostics,
+    );
+    greedy::report_losses(&draft, diagnostics);
+    report::losers::report(&draft.grammar, &forks, diagnostics);
+
+    let grammar = draft.grammar;
+    rewrites.extend(draft.rewrites);
+    rewrites.extend(forks.iter().map(|fork| Rewrite {
+        node: grammar.rules[fork.forking_rule].owner,
+        kind: RewriteKind::ReadsAhead,
     }));
     rewrites.sort();
     rewrites.dedup();
-    let automaton = link::link(&grammar, &factored.automaton)
-        .map_err(|error| diagnostics.push(*error))
-        .ok()?;
+    let automaton = soft::add_forks(&grammar, draft.automaton);
     Some(Rewritten {
-        automaton: automaton.verified(&grammar, "factoring"),
+        automaton: automaton.verified(&grammar, "forking soft keywords"),
         grammar,
         rewrites,
+        forks,
     })
 }
 

@@ -11,7 +11,7 @@ use super::handover::Lookahead;
 use super::{Parser, Taken};
 use crate::grammar::Grammar;
 use crate::lexer::{INVALID, Input, Kind, Lexeme, Lexer, Status, UNKNOWN, bom_length, byte_at};
-use crate::machine::{Halt, Sink, Source, Stop};
+use crate::machine::{Halt, Peek, Predicted, Sink, Source, Stop, predict};
 
 /// The generated scanner of a grammar with one mode and no layout.
 pub trait Scan: Sized {
@@ -244,6 +244,30 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
         (self.at, self.source.byte)
     }
 
+    /// Runs a fork's prediction on the tokens from `start` on, and comes back.
+    #[inline(never)]
+    fn predict_at(&mut self, root: usize, start: usize) -> Predicted {
+        let place = (self.at, self.source.byte, self.last_end);
+        let peeked = (
+            self.source.peeked_kind,
+            self.source.peeked_at,
+            self.source.peeked_end,
+        );
+        self.move_to(start);
+        let predicted = predict(L::GRAMMAR, root, || {
+            let (kind, end) = self.scan(L::scan);
+            self.take(end);
+            kind
+        });
+        (self.at, self.source.byte, self.last_end) = place;
+        (
+            self.source.peeked_kind,
+            self.source.peeked_at,
+            self.source.peeked_end,
+        ) = peeked;
+        predicted
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn move_to(&mut self, at: usize) {
         self.at = at;
@@ -267,6 +291,17 @@ impl<L: Scan, E> Lookahead for Parser<'_, Fused<L>, E> {
         }
         self.take(token.end);
         Ok(())
+    }
+
+    #[inline]
+    fn predict(&mut self, root: usize) -> Predicted {
+        self.predict_at(root, self.at)
+    }
+}
+
+impl<L: Scan> Peek for Parser<'_, Fused<L>, ()> {
+    fn predict(&mut self, _: &Grammar<'_>, root: usize, token: Lexeme) -> Predicted {
+        self.predict_at(root, token.start)
     }
 }
 

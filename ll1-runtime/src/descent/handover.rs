@@ -20,15 +20,23 @@ use super::{Cause, Depth, Parser, Taken};
 use crate::Span;
 use crate::grammar::Grammar;
 use crate::lexer::{Kind, Lexeme};
-use crate::machine::{Driver, Halt, Sink, Source, Stop};
+use crate::machine::{Driver, Guide, Halt, Predicted, Sink, Source, Stop, Way};
 use crate::values::{Stacks, Values};
 
 /// A call that descent hands over. The values that it takes are already on their stacks.
-pub struct Call<'a> {
+pub struct Call<'a, 'g> {
     /// Where the callee starts in `Grammar::value_code`.
     pub place: usize,
     pub depth: Depth,
     pub node_starts: &'a [usize],
+    /// If the grammar has forks.
+    pub guide: Option<&'a mut Guide<'g>>,
+}
+
+/// The place of a callee that takes a minimum precedence.
+#[must_use]
+pub fn at_level(places: &[usize], minimum: u32) -> usize {
+    places[minimum as usize]
 }
 
 /// A parser's next token, whatever it is.
@@ -36,6 +44,8 @@ pub trait Lookahead {
     fn peek_any(&mut self) -> Lexeme;
     /// Takes the token that `peek_any` gave.
     fn bump_any(&mut self, token: Lexeme) -> Result<(), Stop>;
+    /// Runs a fork's prediction on the next token and those after it.
+    fn predict(&mut self, root: usize) -> Predicted;
 }
 
 impl<'input, S, E> Parser<'input, S, E>
@@ -46,7 +56,7 @@ where
     pub fn hand_over<V: Stacks<'input>>(
         &mut self,
         grammar: &Grammar<'_>,
-        call: Call<'_>,
+        call: Call<'_, '_>,
         stacks: &mut V,
         act: impl FnMut(&mut V, u32, Span) -> Result<(), E>,
     ) -> Result<(), Stop> {
@@ -79,7 +89,7 @@ struct Progress<'a, 'input> {
 #[inline(never)]
 fn run<'input>(
     grammar: &Grammar<'_>,
-    call: Call<'_>,
+    call: Call<'_, '_>,
     progress: Progress<'_, 'input>,
     parser: &mut dyn Lookahead,
     mut actions: &mut dyn Actions<'input>,
@@ -92,6 +102,7 @@ fn run<'input>(
     let mut tokens = Tokens {
         parser,
         peeked: None,
+        guide: call.guide,
     };
     Driver::in_call(grammar, call.place, call.depth.0, held)
         .finish_call(&mut tokens, &mut values)
@@ -100,17 +111,27 @@ fn run<'input>(
 }
 
 /// The machine asks for a token when it has taken the one before. Only then does the parser take that.
-struct Tokens<'a> {
+struct Tokens<'a, 'g> {
     parser: &'a mut dyn Lookahead,
     peeked: Option<Lexeme>,
+    guide: Option<&'a mut Guide<'g>>,
 }
 
-impl Source for Tokens<'_> {
+impl Source for Tokens<'_, '_> {
     fn next(&mut self, _: &mut impl Sink) -> Result<Lexeme, Halt> {
         if let Some(taken) = self.peeked {
             self.parser.bump_any(taken).map_err(|Stop| Halt::Syntax)?;
         }
         Ok(*self.peeked.insert(self.parser.peek_any()))
+    }
+
+    fn way(&mut self, prediction: usize, _: Lexeme) -> Result<Way, Halt> {
+        let guide = self
+            .guide
+            .as_mut()
+            .expect("a grammar with forks has a guide");
+        let predicted = self.parser.predict(prediction);
+        guide.way(predicted).ok_or(Halt::Syntax)
     }
 }
 

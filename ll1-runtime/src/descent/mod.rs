@@ -9,14 +9,15 @@ mod stack;
 mod stream;
 
 pub use fused::{Fused, Scan};
-pub use handover::Call;
+pub use handover::{Call, at_level};
 pub use pending::Pending;
 pub use stack::fill_frame;
 pub use stream::Stream;
 
 use crate::Span;
 use crate::lexer::{Kind, Lexeme};
-use crate::machine::Stop;
+use crate::machine::{Guide, Stop, Way};
+use handover::Lookahead;
 use stack::StackLimit;
 
 /// The most tokens that wait for the parser to learn which actions come before them.
@@ -161,6 +162,22 @@ impl<'input, S, E> Parser<'input, S, E> {
             self.last_end = token.span.end;
         }
         token
+    }
+
+    /// The way to take at a fork, whose predictions for each minimum precedence start at this state.
+    #[inline]
+    pub fn fork(
+        &mut self,
+        guide: &mut Guide<'_>,
+        prediction: u32,
+        minimum: u32,
+    ) -> Result<Way, Stop>
+    where
+        Self: Lookahead,
+    {
+        guide
+            .way(self.predict((prediction + minimum) as usize))
+            .ok_or(Stop)
     }
 
     /// The next token fits no alternative.

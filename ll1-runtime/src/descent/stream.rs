@@ -1,22 +1,32 @@
 use super::handover::Lookahead;
 use super::{Parser, Taken};
 use crate::grammar::Grammar;
-use crate::lexer::{END, Input, Kind, Lexeme, Lexer};
-use crate::machine::Stop;
+use crate::lexer::{END, Input, Kind, Lexeme};
+use crate::machine::{InContext, Peek, Predicted, Stop};
 
 /// The lexer, one token ahead of the parser. This serves where more than the offset decides what a
-/// token is: with modes, layout or `extern`.
+/// token is: with modes, layout, contextual tokens or `extern`.
 pub struct Stream<'a> {
     grammar: &'a Grammar<'a>,
-    lexer: Lexer<'a>,
+    lexer: InContext<'a>,
     next: Lexeme,
 }
 
 impl<'a, 'input, E> Parser<'input, Stream<'a>, E> {
-    /// `text` is that of `input`, which may live less long if it is the user's own tokens.
+    /// What parsers from version 0.1.0 call. Their tokens are the same for each entry point.
     pub fn stream(grammar: &'a Grammar<'a>, input: Input<'a>, text: &'input str) -> Self {
-        let mut lexer = Lexer::new(grammar, input);
-        let next = lexer.next_token();
+        Self::stream_for(grammar, 0, input, text)
+    }
+
+    /// `text` is that of `input`, which may live less long if it is the user's own tokens.
+    pub fn stream_for(
+        grammar: &'a Grammar<'a>,
+        entry: usize,
+        input: Input<'a>,
+        text: &'input str,
+    ) -> Self {
+        let mut lexer = InContext::new(grammar, entry, input);
+        let next = lexer.next_token(drop);
         Self {
             at: next.start,
             ..Self::new(
@@ -63,7 +73,7 @@ impl<'a, 'input, E> Parser<'input, Stream<'a>, E> {
         if self.source.next.end > self.at {
             self.last_end = self.source.next.end;
         }
-        self.source.next = self.source.lexer.next_token();
+        self.source.next = self.source.lexer.next_token(drop);
         self.at = self.source.next.start;
     }
 }
@@ -76,5 +86,10 @@ impl<E> Lookahead for Parser<'_, Stream<'_>, E> {
     fn bump_any(&mut self, _: Lexeme) -> Result<(), Stop> {
         self.advance();
         Ok(())
+    }
+
+    fn predict(&mut self, root: usize) -> Predicted {
+        let source = &mut self.source;
+        source.lexer.predict(source.grammar, root, source.next)
     }
 }

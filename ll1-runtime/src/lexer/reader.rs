@@ -5,7 +5,7 @@
 //!
 //! ```text
 //! let here = lexer.save();        `a${b}c` d      after `a${    modes: main, text, main
-//! lexer.next_token() …            b } c ` d       to the end    modes: main
+//! lexer.next_token_after(drop) …            b } c ` d       to the end    modes: main
 //! lexer.resume(here);             b again                       modes: main, text, main
 //! ```
 //!
@@ -77,11 +77,6 @@ impl<'a> Lexer<'a> {
         self.shortcut = None;
     }
 
-    #[inline(always)]
-    pub fn next(&mut self) -> Lexeme {
-        self.next_in(&mut |_| true)
-    }
-
     /// The next lexeme, where only the contextual tokens that `context` allows exist.
     #[inline(always)]
     pub fn next_in(&mut self, context: Context<'_>) -> Lexeme {
@@ -94,13 +89,7 @@ impl<'a> Lexer<'a> {
         self.next_in_any_state(context)
     }
 
-    /// The next lexeme that is not skipped text.
-    #[inline]
-    pub fn next_token(&mut self) -> Lexeme {
-        self.next_token_after(drop)
-    }
-
-    /// The same, after passing on the skipped text.
+    /// The next lexeme that is not skipped text, after passing that on.
     #[inline(always)]
     pub fn next_token_after(&mut self, skipped: impl FnMut(Lexeme)) -> Lexeme {
         self.next_token_in(&mut |_| true, skipped)
@@ -258,7 +247,7 @@ mod tests {
         let mut kinds = Vec::new();
         while kinds.last() != Some(&END) {
             states.push(lexer.save());
-            kinds.push(lexer.next_token().kind);
+            kinds.push(lexer.next_token_after(drop).kind);
         }
         let lines: [&[Kind]; 7] = [
             &[8, 3],
@@ -274,7 +263,7 @@ mod tests {
         for first in (0..states.len()).rev().chain(0..states.len()) {
             lexer.resume(states[first]);
             for &kind in &kinds[first..] {
-                assert_eq!(lexer.next_token().kind, kind);
+                assert_eq!(lexer.next_token_after(drop).kind, kind);
             }
         }
     }

@@ -1,6 +1,7 @@
 //! How tables and programs are stored. They are byte strings, which rustc compiles far faster than
 //! arrays of numbers.
 
+use super::Way;
 use crate::lexer::Kind;
 
 /// Little-endian `u32`s.
@@ -16,6 +17,10 @@ impl<'t> Words<'t> {
         Self(bytes.as_chunks().0)
     }
 
+    pub(crate) fn is_empty(self) -> bool {
+        self.0.is_empty()
+    }
+
     #[inline(always)]
     pub(crate) fn get(self, index: usize) -> u32 {
         u32::from_le_bytes(self.0[index])
@@ -28,6 +33,16 @@ impl<'t> Words<'t> {
         } else {
             0
         }
+    }
+
+    /// What a row of these cells has for a token.
+    ///
+    /// Rows overlap, so a cell names its token, and one with another token belongs to another row. It
+    /// has the token's complement so that an empty cell, all zeros, matches none.
+    #[inline(always)]
+    pub(crate) fn cell(self, row: usize, token: Kind) -> Option<u16> {
+        let cell = self.get_or_zero(row + usize::from(token));
+        (cell as Kind == !token).then_some((cell >> 16) as u16)
     }
 
     /// How many of these sorted words are at most `limit`.
@@ -88,7 +103,7 @@ impl Op {
     /// Makes a node of this rule from the top node start to here.
     pub const CLOSE: u8 = Self::REDUCES | 2;
     /// Removes the node start that has this many above it.
-    pub const UNMARK: u8 = Self::REDUCES | 3;
+    pub const DROP_START: u8 = Self::REDUCES | 3;
 
     /// Branches on the next token. The argument plus the token's kind is the index of a cell. If the cell's
     /// low half is the complement of that kind, its high half is the signed distance to the branch. The next
@@ -100,7 +115,7 @@ impl Op {
     /// Goes on after the last call.
     pub const RETURN: u8 = 2;
     /// Pushes a node start: the place of the next token, or of the oldest held one.
-    pub const MARK: u8 = 3;
+    pub const PUSH_START: u8 = 3;
 
     /// Refuses the next token.
     pub const FAIL: u8 = Self::IS_RARE;
@@ -110,6 +125,9 @@ impl Op {
     pub const DISCARD: u8 = Self::IS_RARE | 2;
     /// The rule with this label can start here.
     pub const LABEL: u8 = Self::IS_RARE | 3;
+    /// Takes one of this many ways. The next words are the first state of its prediction, the index of the
+    /// shortest way, and where each way starts.
+    pub const FORK: u8 = Self::IS_RARE | 4;
 }
 
 /// A place in a program, with the instruction there.
@@ -157,14 +175,10 @@ impl<'t> Cursor<'t> {
     }
 
     /// Where this choice's branch for a token starts, unless that is the default.
-    ///
-    /// Rows overlap in `cells`, so a cell names its token, and one with another token belongs to
-    /// another row. It has the token's complement so that an empty cell, all zeros, matches none.
     #[inline(always)]
     pub fn branch_for(self, token: Kind, cells: Words<'_>) -> Option<usize> {
-        let cell = cells.get_or_zero(self.argument() + usize::from(token));
-        let distance = (cell.cast_signed() >> 16) as isize;
-        (cell as Kind == !token).then_some(self.at.wrapping_add_signed(distance))
+        let distance = cells.cell(self.argument(), token)?.cast_signed();
+        Some(self.at.wrapping_add_signed(distance.into()))
     }
 
     #[inline(always)]
@@ -176,6 +190,20 @@ impl<'t> Cursor<'t> {
     #[inline(always)]
     pub fn shortest_branch(self) -> usize {
         self.operand(1)
+    }
+
+    /// Of this `FORK`.
+    pub fn prediction(self) -> usize {
+        self.operand(0)
+    }
+
+    pub fn shortest_way(self) -> Way {
+        self.operand(1) as Way
+    }
+
+    /// On wrong input an engine may be told a way of another fork. As in descent, that means the last.
+    pub fn start_of_way(self, way: Way) -> usize {
+        self.operand(2 + usize::from(way).min(self.argument() - 1))
     }
 
     #[inline(always)]

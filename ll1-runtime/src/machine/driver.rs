@@ -3,7 +3,7 @@
 use alloc::{collections::VecDeque, vec, vec::Vec};
 
 use super::code::Cursor;
-use super::{Op, Sink, Source, Words};
+use super::{Op, Sink, Source, Way, Words};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Kind, Lexeme};
 
@@ -18,6 +18,8 @@ pub(crate) struct Driver<'g, F = Vec<Frame>> {
     pub(super) frames: F,
     /// The tokens that are taken, but wait until it is known which actions come before them.
     pub(super) held: VecDeque<Lexeme>,
+    /// The ways of the forks to come, if a probe has been there before.
+    ways: &'g [Way],
 }
 
 /// Why the machine did not take a token.
@@ -27,14 +29,35 @@ pub enum Halt {
     Syntax,
     /// It would nest past `max_depth`.
     TooDeep,
+    /// Following all its readings would take too much work.
+    TooAmbiguous,
     /// An action before it failed.
     Action,
+    /// It is at a fork that nobody has settled, and can go on from there. Only a probe hears this.
+    Fork,
 }
 
 /// A call that has not returned: the place after it, doubled, plus 1 if it counts towards the depth.
 /// The default one returns to the `FAIL` at place 0.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Frame(u32);
+
+impl Frame {
+    #[inline(always)]
+    pub(super) fn new(place: usize, nests: bool) -> Self {
+        Self(2 * place as u32 + u32::from(nests))
+    }
+
+    #[inline(always)]
+    pub(super) fn place(self) -> usize {
+        (self.0 / 2) as usize
+    }
+
+    #[inline(always)]
+    pub(super) fn nests(self) -> bool {
+        self.0 % 2 == 1
+    }
+}
 
 /// The machine's stack.
 pub(crate) trait Frames {
@@ -82,7 +105,13 @@ impl<'g> Driver<'g> {
             depth_left: grammar.max_depth.into(),
             frames: Vec::new(),
             held: VecDeque::new(),
+            ways: &[],
         }
+    }
+
+    /// For tokens that a probe has taken, with the ways that it noted.
+    pub fn following(self, ways: &'g [Way]) -> Self {
+        Self { ways, ..self }
     }
 
     /// The machine just after a call of `place` in the table back end's program.
@@ -99,6 +128,7 @@ impl<'g> Driver<'g> {
             depth_left: depth_left.into(),
             frames: vec![Frame::default()],
             held,
+            ways: &[],
         }
     }
 
@@ -144,6 +174,7 @@ impl<'g, F: Frames> Driver<'g, F> {
             depth_left: self.depth_left,
             frames,
             held: VecDeque::new(),
+            ways: &[],
         }
     }
 
@@ -163,7 +194,7 @@ impl<'g, F: Frames> Driver<'g, F> {
         };
         loop {
             let token = tokens.next(sink)?;
-            self.run_up_to(token, &mut run, sink)?;
+            self.run_up_to(token, &mut run, tokens, sink)?;
             let kind = self.take(token, &run, sink)?;
             if pace != Pace::AllTokens || kind == END {
                 self.ip = run.here.at + 1;
@@ -184,6 +215,7 @@ impl<'g, F: Frames> Driver<'g, F> {
         &mut self,
         token: Lexeme,
         run: &mut Run<'_>,
+        tokens: &mut impl Source,
         sink: &mut S,
     ) -> Result<(), Halt> {
         while !run.here.is_in(Op::TAKES) {
@@ -191,9 +223,9 @@ impl<'g, F: Frames> Driver<'g, F> {
                 reduce(&mut run.here, sink)?;
             }
             if run.here.op() == Op::RETURN {
-                let Frame(frame) = self.frames.pop().unwrap_or_default();
-                run.depth_left += i64::from(frame % 2);
-                run.here.go_to((frame / 2) as usize);
+                let frame = self.frames.pop().unwrap_or_default();
+                run.depth_left += i64::from(frame.nests());
+                run.here.go_to(frame.place());
             }
             if run.here.is_in(Op::JUMPS) {
                 self.jump::<S>(run)?;
@@ -211,13 +243,16 @@ impl<'g, F: Frames> Driver<'g, F> {
                     None => run.here.go_to(run.here.default_branch()),
                 }
             }
-            if run.here.op() == Op::MARK {
+            if run.here.op() == Op::PUSH_START {
                 // The sink has not seen the held tokens, so the node starts with them.
                 sink.start_node(self.held.front().map_or(token.start, |held| held.start));
                 run.here.advance();
             }
             if run.here.is_in(Op::IS_RARE) {
-                self.do_rare(&mut run.here, sink)?;
+                match run.here.op() {
+                    Op::FORK => self.fork(token, run, tokens)?,
+                    _ => self.do_rare(&mut run.here, sink)?,
+                }
             }
         }
         Ok(())
@@ -237,10 +272,26 @@ impl<'g, F: Frames> Driver<'g, F> {
             if run.depth_left < 0 && nests != 0 && !run.invents {
                 return Err(Halt::TooDeep);
             }
-            let after = run.here.at as u32 + 1;
-            self.frames.push(Frame(2 * after + u32::from(nests)));
+            self.frames.push(Frame::new(run.here.at + 1, nests != 0));
         }
         run.here.go_to(run.here.argument());
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn fork(
+        &mut self,
+        token: Lexeme,
+        run: &mut Run<'_>,
+        tokens: &mut impl Source,
+    ) -> Result<(), Halt> {
+        self.ip = run.here.at;
+        self.depth_left = run.depth_left;
+        let way = match self.ways.split_off_first() {
+            Some(&way) => way,
+            None => tokens.way(run.here.prediction(), token)?,
+        };
+        run.here.go_to(run.here.start_of_way(way));
         Ok(())
     }
 
@@ -305,7 +356,7 @@ fn reduce(here: &mut Cursor<'_>, sink: &mut impl Sink) -> Result<(), Halt> {
         sink.close(here.argument() as u16);
         here.advance();
     }
-    if here.op() == Op::UNMARK {
+    if here.op() == Op::DROP_START {
         sink.drop_start(here.argument());
         here.advance();
     }

@@ -10,17 +10,17 @@
 //!  2  CALL 17
 //!  3  TOKEN end of input
 //!  4  FAIL
-//!  5  MARK                     "(" item ")": push a node start
+//!  5  PUSH_START               "(" item ")": push a node start
 //!  6  TOKEN "("
 //!  7  NEST 17                  a call that counts towards `max_depth`
 //!  8  TOKEN ")"
 //!  9  CLOSE item               a node, from the top node start to here
-//! 10  UNMARK 0
+//! 10  DROP_START 0
 //! 11  RETURN
-//! 12  MARK                     NAME
+//! 12  PUSH_START               NAME
 //! 13  TOKEN NAME
 //! 14  CLOSE item
-//! 15  UNMARK 0
+//! 15  DROP_START 0
 //! 16  RETURN
 //! 17  CHOOSE "(" → 5, NAME → 12; by default 0; shortest 12
 //! ```
@@ -37,16 +37,22 @@
 //! Between two tokens, its place and its stack are all that it knows: together they are a *reading*,
 //! one way in which the input so far can be parsed. Node starts and values belong to the [`Sink`],
 //! which hears of each instruction that builds something. So one [`Driver`] builds trees, runs
-//! actions, or as a [`Probe`] only recognises.
+//! actions, or as a [`Probe`] only recognises. Where the next token does not choose, see `fork`.
 
 mod code;
+mod context;
 mod driver;
+mod fork;
+mod overlay;
 mod probe;
 mod sink;
 
 pub use code::{Halves, Op, Words};
+pub(crate) use context::InContext;
 pub(crate) use driver::Driver;
 pub use driver::Halt;
+pub use fork::{Guide, Predicted, Way};
+pub(crate) use fork::{Guided, Peek, predict};
 pub use probe::Probe;
 pub(crate) use sink::{Sink, Source};
 

@@ -3,19 +3,30 @@
 //! After `(a` in the example of the module above, a probe is at place 14 with the stack 3, 8. To learn
 //! what may come next, it feeds each kind of token to a copy of itself. Only `)` is taken. The answer
 //! is exact because the stack is the true one: FOLLOW(item) would also allow the end of the input.
+//!
+//! At a fork a probe takes all ways, and is several readings until one is left. So it takes a token if
+//! any reading does.
 
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 
+use super::code::Cursor;
 use super::driver::{Driver, Frame, Frames};
+use super::fork::{Predicted, Readings, Way};
+use super::overlay::Overlay;
 use super::{Halt, Sink};
 use crate::grammar::Grammar;
-use crate::lexer::{BLANK, END, Kind, Lexeme};
+use crate::lexer::{BLANK, END, Kind, Lexeme, Lexer};
+
+pub(super) type Recogniser<'g> = Driver<'g, Overlay<'g, Frame>>;
 
 /// A recogniser that has taken some tokens. Errors and recovery know the machine only through this.
 ///
 /// A clone costs the depth of the input. For many copies, [`Probe::share`] once and clone that.
 pub struct Probe<'g> {
-    driver: Driver<'g, Overlay<'g>>,
+    /// The one reading. While there are several, it stays at the fork where they parted.
+    machine: Recogniser<'g>,
+    /// Made at the first fork.
+    readings: Option<Box<Readings<'g>>>,
 }
 
 /// A token that may come next.
@@ -30,111 +41,188 @@ impl<'g> Probe<'g> {
     pub fn new(grammar: &'g Grammar<'g>, entry: usize) -> Self {
         let driver = Driver::new(grammar, grammar.code, entry);
         Self {
-            driver: driver.with_frames(Overlay::default()),
+            machine: driver.with_frames(Overlay::default()),
+            readings: None,
         }
     }
 
     /// A copy that borrows this probe's stack, so that its own clones cost only what has changed
-    /// since. This probe must not be such a copy itself.
+    /// since.
     pub fn share(&self) -> Probe<'_> {
-        debug_assert!(self.driver.frames.base.is_empty());
-        let frames = Overlay {
-            base: &self.driver.frames.top,
-            top: Vec::new(),
-        };
         Probe {
-            driver: self.driver.with_frames(frames),
+            machine: self.machine.with_frames(self.machine.frames.share()),
+            readings: self.readings.as_ref().map(|all| Box::new(all.share())),
         }
     }
 
     /// Takes a token. The input can end here if `END` is taken. After an error the probe is of no
     /// further use, except to `clone_from` into.
-    #[inline(never)]
     pub fn feed(&mut self, token: Kind) -> Result<(), Halt> {
-        self.driver.feed(Lexeme::new(token, 0, 0), &mut Nothing)
+        self.feed_with(token, &mut |_| Predicted::Unknown, None)
     }
 
-    /// Takes the next token of the shortest way to the end of the input. The last is `END`.
+    /// Takes the next token of the shortest way to the end of the input. The last is `END`. Of several
+    /// readings, only one goes on.
     pub fn invent(&mut self) -> Result<Kind, Halt> {
-        self.driver.invent(Lexeme::new(END, 0, 0), &mut Nothing)
+        self.invent_with(None)
+    }
+
+    /// [`Self::feed`]. While there is one reading, a fork's prediction may spare it the other ways. The
+    /// way of each fork goes to `ways`, as soon as it and all before it are settled.
+    #[inline(never)]
+    pub(crate) fn feed_with(
+        &mut self,
+        token: Kind,
+        predict: &mut dyn FnMut(usize) -> Predicted,
+        mut ways: Option<&mut Vec<Way>>,
+    ) -> Result<(), Halt> {
+        if let Some(readings) = &mut self.readings {
+            readings.allow_more_work();
+        }
+        while !self.is_forked() {
+            match self.machine.feed(Lexeme::new(token, 0, 0), &mut Nothing) {
+                Err(Halt::Fork) => match predict(self.fork().prediction()) {
+                    Predicted::Way(way) => self.take_way(way, ways.as_deref_mut()),
+                    Predicted::Refused => return Err(Halt::Syntax),
+                    Predicted::Unknown => break,
+                },
+                taken => return taken,
+            }
+        }
+        let readings = self.advance_readings(token)?;
+        if readings.is_one_left() {
+            self.close_readings(ways);
+        }
+        Ok(())
+    }
+
+    /// [`Self::invent`], with `ways` as above.
+    pub(crate) fn invent_with(&mut self, mut ways: Option<&mut Vec<Way>>) -> Result<Kind, Halt> {
+        self.close_readings(ways.as_deref_mut());
+        loop {
+            match self.machine.invent(Lexeme::new(END, 0, 0), &mut Nothing) {
+                Err(Halt::Fork) => self.take_way(self.fork().shortest_way(), ways.as_deref_mut()),
+                invented => return invented,
+            }
+        }
+    }
+
+    /// Whether the input can go on with a token. A limit is no reason to read the text as something else.
+    pub fn allows(&self, token: Kind) -> bool {
+        let mut trial = self.share();
+        trial.machine.depth_left = i64::MAX / 2;
+        trial.feed(token) != Err(Halt::Syntax)
+    }
+
+    /// Lexes the token that is to be fed next. The text before it goes to `skipped`.
+    #[inline]
+    pub(crate) fn next_token(&self, lexer: &mut Lexer<'_>, skipped: impl FnMut(Lexeme)) -> Lexeme {
+        lexer.next_token_in(&mut |kind| self.allows(kind), skipped)
     }
 
     /// All that may come next, in the order in which messages list it.
     pub(crate) fn expected(&self) -> Vec<Expected> {
-        let grammar = self.driver.grammar;
         let mut trial = self.clone();
         let try_next = |kind| {
             trial.clone_from(self);
             // What may come next does not depend on how deep the input is.
-            trial.driver.depth_left = i64::MAX / 2;
-            let mut labels = Labels {
-                grammar,
-                token: kind,
-                outermost: None,
-            };
-            let token = Lexeme::new(kind, 0, 0);
-            trial.driver.feed(token, &mut labels).ok()?;
-            let label = labels.outermost;
+            trial.machine.depth_left = i64::MAX / 2;
+            let label = trial.label_of(kind).ok()?;
             Some(Expected { kind, label })
         };
-        let kinds = (BLANK + 1..grammar.tokens.len() as Kind).chain([END]);
+        let kinds = (BLANK + 1..self.machine.grammar.tokens.len() as Kind).chain([END]);
         kinds.filter_map(try_next).collect()
+    }
+
+    /// Takes a token, and tells the outermost labelled rule that it starts.
+    fn label_of(&mut self, token: Kind) -> Result<Option<usize>, Halt> {
+        let mut labels = Labels {
+            grammar: self.machine.grammar,
+            token,
+            outermost: None,
+        };
+        if !self.is_forked() {
+            match self.machine.feed(Lexeme::new(token, 0, 0), &mut labels) {
+                Err(Halt::Fork) => {}
+                taken => return taken.map(|()| labels.outermost),
+            }
+        }
+        let readings = self.advance_readings(token)?;
+        Ok(labels.outermost.or(readings.label()))
+    }
+
+    fn is_forked(&self) -> bool {
+        self.readings.as_ref().is_some_and(|all| all.are_open())
+    }
+
+    /// The fork that the machine has halted at.
+    fn fork(&self) -> Cursor<'g> {
+        Cursor::new(self.machine.code, self.machine.ip)
+    }
+
+    fn take_way(&mut self, way: Way, ways: Option<&mut Vec<Way>>) {
+        self.machine.ip = self.fork().start_of_way(way);
+        if let Some(ways) = ways {
+            ways.push(way);
+        }
+    }
+
+    fn advance_readings(&mut self, token: Kind) -> Result<&Readings<'g>, Halt> {
+        let readings = self.readings.get_or_insert_default();
+        if !readings.are_open() {
+            readings.open(&self.machine);
+        }
+        readings.take(&self.machine, token)?;
+        Ok(readings)
+    }
+
+    fn close_readings(&mut self, ways: Option<&mut Vec<Way>>) {
+        if let Some(readings) = self.readings.as_mut().filter(|all| all.are_open()) {
+            readings.close(&mut self.machine, ways);
+        }
     }
 }
 
 impl Clone for Probe<'_> {
     fn clone(&self) -> Self {
-        Self {
-            driver: self.driver.with_frames(self.driver.frames.clone()),
-        }
+        let mut copy = Self {
+            machine: self.machine.with_frames(Overlay::default()),
+            readings: None,
+        };
+        copy.clone_from(self);
+        copy
     }
 
     /// For probes of one grammar. It seldom allocates.
     fn clone_from(&mut self, other: &Self) {
-        let this = &mut self.driver;
-        let other = &other.driver;
-        debug_assert!(core::ptr::eq(this.grammar, other.grammar));
-        this.ip = other.ip;
-        this.depth_left = other.depth_left;
-        this.frames.base = other.frames.base;
-        this.frames.top.clone_from(&other.frames.top);
+        debug_assert!(core::ptr::eq(self.machine.grammar, other.machine.grammar));
+        self.machine.ip = other.machine.ip;
+        self.machine.depth_left = other.machine.depth_left;
+        self.machine.frames.clone_from(&other.machine.frames);
+        match (&mut self.readings, &other.readings) {
+            (None, None) => {}
+            (Some(readings), None) => readings.copy_from(&Readings::default()),
+            (readings, Some(others)) => readings.get_or_insert_default().copy_from(others),
+        }
     }
 }
 
-/// Two probes that share one stack are equal if they are the same reading, and so take the same tokens.
+/// Two probes that share one stack are equal if they are the same readings, and so take the same tokens.
 impl PartialEq for Probe<'_> {
     fn eq(&self, other: &Self) -> bool {
-        self.driver.ip == other.driver.ip && self.driver.frames == other.driver.frames
+        self.machine.ip == other.machine.ip
+            && self.machine.frames == other.machine.frames
+            && (!self.is_forked() && !other.is_forked() || self.readings == other.readings)
     }
 }
 
-/// A stack on top of a borrowed one. Popping past `top` shortens `base`.
-#[derive(Clone, Default)]
-struct Overlay<'base> {
-    base: &'base [Frame],
-    top: Vec<Frame>,
-}
-
-impl Frames for Overlay<'_> {
+impl Frames for Overlay<'_, Frame> {
     fn push(&mut self, frame: Frame) {
-        self.top.push(frame);
+        Overlay::push(self, frame);
     }
 
     fn pop(&mut self) -> Option<Frame> {
-        self.top
-            .pop()
-            .or_else(|| self.base.split_off_last().copied())
-    }
-}
-
-impl PartialEq for Overlay<'_> {
-    fn eq(&self, other: &Self) -> bool {
-        // Both bases are starts of one stack, so only what lies above the shorter can differ.
-        let shared = self.base.len().min(other.base.len());
-        debug_assert!(shared == 0 || self.base.as_ptr() == other.base.as_ptr());
-        let this = self.base[shared..].iter().chain(&self.top);
-        let that = other.base[shared..].iter().chain(&other.top);
-        self.base.len() + self.top.len() == other.base.len() + other.top.len() && this.eq(that)
+        Overlay::pop(self)
     }
 }
 
@@ -156,8 +244,7 @@ impl Sink for Labels<'_> {
     const BUILDS: bool = false;
 
     fn label(&mut self, label: usize) {
-        let mut first = self.grammar.labels[label].first.iter();
-        if self.outermost.is_none() && first.any(|kind| kind == self.token) {
+        if self.outermost.is_none() && self.grammar.labels[label].has(self.token) {
             self.outermost = Some(label);
         }
     }

@@ -1,7 +1,7 @@
 //! What goes into the machine, and what comes out.
 
-use super::Halt;
-use crate::lexer::{Lexeme, Lexer, Status};
+use super::{Halt, Way};
+use crate::lexer::Lexeme;
 
 /// What a run of the machine builds. Tokens arrive in order, between the events of their nodes.
 ///
@@ -37,6 +37,12 @@ pub(crate) trait Sink {
 pub(crate) trait Source {
     /// Skipped text before the token may go to the sink.
     fn next(&mut self, sink: &mut impl Sink) -> Result<Lexeme, Halt>;
+
+    /// Settles a fork at `token`, which is the last that it gave.
+    #[inline(always)]
+    fn way(&mut self, _prediction: usize, _token: Lexeme) -> Result<Way, Halt> {
+        Err(Halt::Fork)
+    }
 }
 
 /// One token, for a run that takes no more.
@@ -44,15 +50,5 @@ impl Source for Lexeme {
     #[inline(always)]
     fn next(&mut self, _: &mut impl Sink) -> Result<Lexeme, Halt> {
         Ok(*self)
-    }
-}
-
-impl Source for Lexer<'_> {
-    #[inline(always)]
-    fn next(&mut self, sink: &mut impl Sink) -> Result<Lexeme, Halt> {
-        // The machine refuses a broken token by its kind. A status that is constant need not be copied.
-        Ok(self
-            .next_token_after(|text| sink.trivia(text.with(Status::Sound)))
-            .with(Status::Sound))
     }
 }

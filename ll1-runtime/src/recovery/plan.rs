@@ -86,9 +86,9 @@ impl Planner<'_> {
         let site = Site::find(self.reader.share(), &mut self.tokens)?;
         let brackets = self.brackets.after(grammar, &site.tokens[..site.error]);
         let found = site.refused();
-        let (problem, edit) = match site.halt {
-            Halt::TooDeep => (Problem::too_deep(found.span()), None),
-            _ => (
+        let (problem, edit) = match Problem::of_limit(site.halt, found.span()) {
+            Some(problem) => (problem, None),
+            None => (
                 Problem::syntax(grammar, self.text, &site.at_error().probe, &brackets, found),
                 self.search.best_edit(&site, &mut self.tokens),
             ),
@@ -113,7 +113,7 @@ impl Planner<'_> {
         let skipped = self.skip(&edit);
         let next = self.peek();
         let added = self.feed_additions(&edit);
-        if halt != Halt::TooDeep {
+        if halt == Halt::Syntax {
             let change = Change {
                 edit: &edit,
                 skipped: &skipped,

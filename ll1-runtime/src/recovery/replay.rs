@@ -3,9 +3,11 @@
 //! The sink hears of every byte, so that a tree is lossless. A token that an edit skips goes to it
 //! as trivia, and one that an edit adds has a status that says so.
 
+use alloc::vec::Vec;
+
 use crate::grammar::Grammar;
 use crate::lexer::Lexeme;
-use crate::machine::{Driver, Halt, Sink};
+use crate::machine::{Driver, Halt, Predicted, Probe, Sink, Way};
 
 /// A piece of the edited input.
 #[derive(Clone, Copy)]
@@ -28,7 +30,8 @@ pub(super) fn run(
     steps: &[Step],
     sink: &mut impl Sink,
 ) -> Result<(), Halt> {
-    let mut driver = Driver::new(grammar, grammar.code, entry);
+    let ways = ways_of_forks(grammar, entry, steps)?;
+    let mut driver = Driver::new(grammar, grammar.code, entry).following(&ways);
     let mut fed = 0;
     for &step in steps {
         match step {
@@ -44,4 +47,19 @@ pub(super) fn run(
         fed += usize::from(matches!(step, Step::Token(_) | Step::Invented(_)));
     }
     Ok(())
+}
+
+/// The edited tokens form a sentence, so a probe that reads them to the end settles all their forks.
+fn ways_of_forks(grammar: &Grammar<'_>, entry: usize, steps: &[Step]) -> Result<Vec<Way>, Halt> {
+    let mut probe = Probe::new(grammar, entry);
+    let mut ways = Vec::new();
+    for step in steps.iter().take_while(|_| grammar.has_forks()) {
+        let ways = Some(&mut ways);
+        match step {
+            Step::Token(token) => probe.feed_with(token.kind, &mut |_| Predicted::Unknown, ways)?,
+            Step::Invented(_) => _ = probe.invent_with(ways)?,
+            _ => {}
+        }
+    }
+    Ok(ways)
 }

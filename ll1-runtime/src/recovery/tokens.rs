@@ -171,12 +171,12 @@ impl<'a> Tokens<'a> {
     fn lex(
         &mut self,
         place: &mut Place,
-        _probe: &Probe<'_>,
+        probe: &Probe<'_>,
         mut passed: impl FnMut(Lexeme),
     ) -> Lexeme {
         self.lexer.resume(place.state);
         let token = loop {
-            let token = self.lexer.next_token_after(&mut passed);
+            let token = probe.next_token(&mut self.lexer, &mut passed);
             if !place.blocks.is_orphan(self.rise(token.kind)) {
                 break token;
             }

@@ -6,8 +6,8 @@ use alloc::{vec, vec::Vec};
 use super::store::{Class, Element, Store};
 use crate::explain::Problem;
 use crate::grammar::Grammar;
-use crate::lexer::{BLANK, END, Input, Lexeme, Lexer, Status};
-use crate::machine::{Driver, Sink};
+use crate::lexer::{BLANK, END, Input, Lexeme, Status};
+use crate::machine::{Driver, Guide, Guided, InContext, Sink};
 use crate::recovery::Recovery;
 use crate::values::push;
 use crate::{ErrorKind, Span};
@@ -44,8 +44,10 @@ pub(crate) fn build(
 fn without_errors(grammar: &Grammar<'_>, entry: usize, input: Input<'_>) -> Option<Builder> {
     let driver = Driver::new(grammar, grammar.code, entry);
     let mut builder = Builder::default();
+    let tokens = &mut InContext::new(grammar, entry, input);
+    let guide = &mut Guide::new(grammar, entry, input);
     driver
-        .finish(&mut Lexer::new(grammar, input), &mut builder)
+        .finish(&mut Guided { tokens, guide }, &mut builder)
         .ok()
         .map(|()| builder)
 }

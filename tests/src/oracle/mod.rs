@@ -1,5 +1,6 @@
 //! What a grammar means, by textbook algorithms that work for every grammar.
 
+mod backtracker;
 mod bnf;
 mod earley;
 mod inputs;
@@ -8,6 +9,7 @@ use std::rc::Rc;
 
 use ll1_runtime::Span;
 
+pub use backtracker::first_tree;
 pub use bnf::Bnf;
 pub use earley::Earley;
 pub use inputs::inputs;

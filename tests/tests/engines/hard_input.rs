@@ -1,12 +1,16 @@
-//! Long and deep inputs, on a stack of 1 MiB.
+//! Long and deep inputs, on a stack of 128 KiB.
 
 use ll1_runtime::{Error, ErrorKind};
 
 const LONG: usize = 300_000;
 
 fn on_small_stack(test: impl FnOnce() + Send + 'static) {
+    on_stack(128 << 10, test);
+}
+
+fn on_stack(size: usize, test: impl FnOnce() + Send + 'static) {
     let thread = std::thread::Builder::new()
-        .stack_size(1 << 20)
+        .stack_size(size)
         .spawn(test)
         .expect("a thread should start");
     thread.join().expect("the test should pass");
@@ -64,10 +68,9 @@ in_both_back_ends!(large, "large_descent", "large_table", {
     #[test]
     fn the_default_limit_is_a_thousand() {
         on_small_stack(|| {
-            // In a debug build, descent may run out of stack a little earlier.
-            assert_eq!(parser::parse_nested(&nested(500)).unwrap(), 500);
-            assert!(parser::tree_nested(&nested(990)).errors().is_empty());
-            assert!(is_too_deep(&parser::parse_nested(&nested(1010))));
+            assert_eq!(parser::parse_nested(&nested(1000)).unwrap(), 1000);
+            assert!(parser::tree_nested(&nested(1000)).errors().is_empty());
+            assert!(is_too_deep(&parser::parse_nested(&nested(1001))));
         });
     }
 
@@ -109,10 +112,11 @@ in_both_back_ends!(large, "large_descent", "large_table", {
     #[test]
     fn values_of_kilobytes_never_overflow() {
         on_small_stack(|| {
-            assert_eq!(parser::parse_heavy(&nested(5)).unwrap()[0], 5);
-            for depth in [50, 200, 990] {
-                let result = parser::parse_heavy(&nested(depth));
-                assert!(is_too_deep(&result) || result.unwrap()[0] == depth as u64);
+            for depth in [5, 50, 200, 1000] {
+                assert_eq!(
+                    parser::parse_heavy(&nested(depth)).unwrap()[0],
+                    depth as u64
+                );
             }
         });
     }
@@ -129,16 +133,12 @@ in_both_back_ends!(crowded, "crowded_descent", "crowded_table", {
 });
 
 in_both_back_ends!(unlimited, "unlimited_descent", "unlimited_table", {
-    use crate::hard_input::{LONG, is_too_deep, nested, on_small_stack};
+    use crate::hard_input::{LONG, nested, on_small_stack};
 
     #[test]
-    fn only_descent_is_bound_by_the_stack() {
+    fn the_stack_is_no_limit() {
         on_small_stack(|| {
-            let result = parser::parse_nested(&nested(LONG));
-            match module_path!().ends_with("table") {
-                true => assert_eq!(result.unwrap(), LONG as u64),
-                false => assert!(is_too_deep(&result)),
-            }
+            assert_eq!(parser::parse_nested(&nested(LONG)).unwrap(), LONG as u64);
         });
     }
 
@@ -151,9 +151,49 @@ in_both_back_ends!(unlimited, "unlimited_descent", "unlimited_table", {
     }
 });
 
+in_both_back_ends!(forks, "forks_descent", "forks_table", {
+    use ll1_runtime::ErrorKind;
+
+    use crate::hard_input::{is_too_deep, on_small_stack};
+
+    #[test]
+    fn forks_nest() {
+        on_small_stack(|| {
+            let lambdas = "((x) => ".repeat(300) + "x" + &")".repeat(300);
+            assert_eq!(parser::parse_expr(&lambdas).unwrap(), 300);
+            // Each `else` goes to the nearest `if`, so the outer ones have none.
+            let ifs = "if ".repeat(300) + "x" + &" else x".repeat(200);
+            assert_eq!(
+                parser::parse_branch(&ifs).unwrap(),
+                "-".repeat(100) + &"e".repeat(200)
+            );
+            let lists = "[".repeat(900) + &"]".repeat(900);
+            assert_eq!(parser::parse_statement(&lists).unwrap(), 900);
+            assert_eq!(parser::parse_statement(&(lists + "=")).unwrap(), -900);
+        });
+    }
+
+    #[test]
+    fn one_choice_spans_a_long_input() {
+        let list = format!("[{}]", "[]".repeat(50_000));
+        assert_eq!(parser::parse_statement(&list).unwrap(), 50_001);
+        assert_eq!(parser::parse_statement(&(list + "=")).unwrap(), -50_001);
+    }
+
+    #[test]
+    fn work_is_bounded() {
+        assert!(is_too_deep(&parser::parse_statement(
+            &"[".repeat(1_000_000)
+        )));
+        assert!(parser::parse_tangle(&"a".repeat(60)).is_ok());
+        let error = parser::parse_tangle(&"a".repeat(900)).unwrap_err();
+        assert!(matches!(error.kind(), ErrorKind::TooAmbiguous), "{error}");
+    }
+});
+
 #[test]
 fn the_interpreter_takes_deep_and_long_input() {
-    on_small_stack(|| {
+    on_stack(1 << 20, || {
         let grammar = concat!(env!("CARGO_MANIFEST_DIR"), "/grammars/large.ll1");
         let run = |rule, text: String| {
             ll1_gen::cli::run(&["parse", grammar, "--rule", rule], text.as_bytes())

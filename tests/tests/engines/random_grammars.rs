@@ -49,10 +49,15 @@ fn check(subject: &Subject, grammar: &Grammar, seed: u64) -> Result<usize, Strin
         .zip(&texts)
         .zip(subject.run_all("r0", &texts)?)
     {
-        let Verdict::Accepted(tree) = earley.parse(tokens) else {
-            same(&format!("the value of {text:?}"), found.get("value"), None)?;
-            continue;
+        let tree = match earley.parse(tokens) {
+            Verdict::Accepted(tree) => Some(tree),
+            Verdict::Ambiguous => oracle::first_tree(&bnf, tokens),
+            Verdict::Rejected { .. } => {
+                same(&format!("the value of {text:?}"), found.get("value"), None)?;
+                None
+            }
         };
+        let Some(tree) = tree else { continue };
         sentences += 1;
         for fuse in [None, Some(0), Some(tokens.len() / 2)] {
             let found = subject.run_compiled("r0", text, fuse)?;

@@ -84,6 +84,123 @@ fn greedy_rules() {
     assert!(settled.iter().filter(|&&is_needed| is_needed).count() >= settled.len() / 20);
 }
 
+/// With `#![lookahead]` only a cycle or hidden left recursion is a reason to refuse a grammar.
+#[test]
+fn rules_that_read_ahead() {
+    let draw = |seed| {
+        let features = Features {
+            operators: seed % 3 > 0,
+            actions: seed % 3 > 1,
+        };
+        Grammar::draw(seed, features)
+    };
+    let ambiguous = seeds::check_all(seeds::chosen(240), draw, |grammar, seed| {
+        let source = format!("#![lookahead]\n{grammar}");
+        let report = command::check(&source);
+        let mut errors = errors_of(&report);
+        match errors.find(|it| !matches!(text(&it["code"]), "cycle" | "left_recursion")) {
+            Some(error) => Err(format!("it is refused: {error}")),
+            None if report["ok"] == false => Ok(0),
+            None => check_first_trees(grammar, &source, seed),
+        }
+    });
+    assert!(ambiguous.iter().filter(|&&count| count > 0).count() >= ambiguous.len() / 20);
+}
+
+/// Each report's advice, applied, makes that report go away, and loses no input.
+#[test]
+fn advice_is_followed() {
+    let features = Features {
+        operators: true,
+        actions: false,
+    };
+    let draw = |seed| Grammar::draw(seed, features);
+    let rounds = seeds::check_all(seeds::chosen(120), draw, |grammar, seed| {
+        let mut source = grammar.to_string();
+        let mut followed = Vec::new();
+        loop {
+            let report = command::check(&source);
+            let Some(error) = errors_of(&report).next() else {
+                return check_language(grammar, &source, seed).map(|()| followed.len());
+            };
+            let Some((attribute, rule)) = advised_attribute(text(&error["help"])) else {
+                return Ok(0);
+            };
+            if followed.contains(&(attribute.clone(), rule.clone())) {
+                return Err(format!("{attribute} on {rule} does not help: {error}"));
+            }
+            let item = if rule == "r0" { "pub r0" } else { &rule };
+            source = source.replace(&format!("\n{item} ="), &format!("\n{attribute}\n{item} ="));
+            followed.push((attribute, rule));
+        }
+    });
+    assert!(rounds.iter().filter(|&&count| count > 0).count() >= rounds.len() / 10);
+}
+
+fn errors_of(report: &Value) -> impl Iterator<Item = &Value> {
+    let all = elements(&report["diagnostics"]).iter();
+    all.filter(|it| it["severity"] == "error")
+}
+
+/// The attribute that some help names, and the rule to put it on.
+fn advised_attribute(help: &str) -> Option<(String, String)> {
+    let quoted = || help.split('`').skip(1).step_by(2).map(String::from);
+    let is_attribute = |it: &String| it == "#[lookahead]" || it.starts_with("#[greedy");
+    Some((
+        quoted().find(is_attribute)?,
+        quoted().find(|it| it.starts_with('r'))?,
+    ))
+}
+
+/// Each input with Earley's verdict on it, and with what `ll1 parse` makes of it.
+fn parse_all(
+    grammar: &Grammar,
+    earley: &Earley<'_>,
+    source: &str,
+    seed: u64,
+) -> Vec<(Vec<Token>, Verdict, Value)> {
+    let inputs = oracle::inputs(earley, &grammar.tokens(), seed);
+    let texts: Vec<_> = inputs.iter().map(|it| oracle::text_of(it)).collect();
+    let results = command::parse(source, &[], &texts);
+    let with_verdict = |(tokens, result): (Vec<_>, _)| {
+        let verdict = earley.parse(&tokens);
+        (tokens, verdict, result)
+    };
+    inputs.into_iter().zip(results).map(with_verdict).collect()
+}
+
+fn check_language(grammar: &Grammar, source: &str, seed: u64) -> Result<(), String> {
+    let bnf = Bnf::new(grammar);
+    for (tokens, verdict, result) in parse_all(grammar, &Earley::new(&bnf), source, seed) {
+        let is_sentence = !matches!(verdict, Verdict::Rejected { .. });
+        let what = format!("`ok` on {tokens:?} for\n{source}");
+        same(&what, &result["ok"], &json!(is_sentence))?;
+    }
+    Ok(())
+}
+
+/// Returns how many ambiguous inputs had their tree checked.
+fn check_first_trees(grammar: &Grammar, source: &str, seed: u64) -> Result<usize, String> {
+    let bnf = Bnf::new(grammar);
+    let earley = Earley::new(&bnf);
+    let mut ambiguous = 0;
+    for (tokens, mut verdict, result) in parse_all(grammar, &earley, source, seed) {
+        let text = oracle::text_of(&tokens);
+        if let Verdict::Ambiguous = verdict {
+            let Some(tree) = oracle::first_tree(&bnf, &tokens) else {
+                same(&format!("`ok` on {text:?}"), &result["ok"], &json!(true))?;
+                continue;
+            };
+            verdict = Verdict::Accepted(tree);
+            ambiguous += 1;
+        }
+        check_input(&text, &result, verdict)
+            .and_then(|()| check_mended(&result["tree"], &earley))
+            .map_err(|fault| format!("on {text:?}, {fault}"))?;
+    }
+    Ok(ambiguous)
+}
+
 #[derive(PartialEq)]
 enum Fate {
     AsWritten,
@@ -114,10 +231,7 @@ fn check_one(grammar: &Grammar, seed: u64) -> Result<Fate, String> {
     let is_ll1 = bnf.is_ll1();
     same("`ll1` in the report", &report["ll1"], &json!(is_ll1))?;
     if report["ok"] == false {
-        let mut errors = elements(&report["diagnostics"])
-            .iter()
-            .filter(|it| it["severity"] == "error")
-            .peekable();
+        let mut errors = errors_of(&report).peekable();
         if is_ll1 || errors.peek().is_none() {
             return Err(format!("it is refused without cause: {report}"));
         }
@@ -127,18 +241,9 @@ fn check_one(grammar: &Grammar, seed: u64) -> Result<Fate, String> {
         return Ok(Fate::Refused);
     }
 
-    let inputs = oracle::inputs(&earley, &grammar.tokens(), seed);
-    let texts: Vec<_> = inputs
-        .iter()
-        .map(|tokens| oracle::text_of(tokens))
-        .collect();
-    for ((tokens, text), result) in
-        inputs
-            .iter()
-            .zip(&texts)
-            .zip(command::parse(&source, &[], &texts))
-    {
-        check_input(text, &result, earley.parse(tokens))
+    for (tokens, verdict, result) in parse_all(grammar, &earley, &source, seed) {
+        let text = oracle::text_of(&tokens);
+        check_input(&text, &result, verdict)
             .and_then(|()| check_mended(&result["tree"], &earley))
             .map_err(|fault| format!("on {text:?}, {fault}"))?;
     }
@@ -223,6 +328,7 @@ fn check_mended(tree: &Value, earley: &Earley<'_>) -> Result<(), String> {
         .collect();
     match earley.parse(&tokens) {
         Verdict::Accepted(wanted) => same("the mended tree", shape, wanted.shape()),
+        Verdict::Ambiguous => Ok(()),
         verdict => Err(format!("recovery made {shape}, which is {verdict:?}")),
     }
 }

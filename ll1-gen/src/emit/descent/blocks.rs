@@ -10,8 +10,6 @@
 //! yield v1                             }
 //! ```
 
-use std::collections::BTreeSet;
-
 use proc_macro2::{Ident, Literal, TokenStream, TokenTree};
 use quote::quote;
 
@@ -27,10 +25,9 @@ use crate::plan::descent::{
 pub struct Body<'a> {
     pub(super) emitter: &'a Emitter<'a>,
     pub(super) descent: &'a Descent,
-    function: &'a Function,
+    pub(super) function: &'a Function,
     names: IdVec<VarId, Option<Ident>>,
-    /// The sizes of the `OneOf` types that have been printed.
-    pub(super) enums: &'a mut BTreeSet<usize>,
+    pub(super) needs: &'a mut Needs,
     /// That of the innermost loop.
     pub(super) deferred: &'a [Case],
 }
@@ -62,7 +59,7 @@ impl<'a> Body<'a> {
             descent,
             function,
             names,
-            enums: &mut needs.enums,
+            needs,
             deferred: &[],
         }
     }
@@ -134,7 +131,10 @@ impl<'a> Body<'a> {
             _ => (TokenStream::new(), self.expr(expr, Then::Yield)),
         };
         let Some(id) = *variable else {
-            let is_block = matches!(expr, Expr::Choose(_) | Expr::Block(_) | Expr::Loop(_));
+            let is_block = matches!(
+                expr,
+                Expr::Choose(_) | Expr::Fork { .. } | Expr::Block(_) | Expr::Loop(_)
+            );
             let semicolon = (!is_block).then(|| quote!(;));
             return quote!(#prelude #value #semicolon);
         };
@@ -197,6 +197,11 @@ impl<'a> Body<'a> {
                 let (prelude, choice) = self.choice(choice, then);
                 return quote!(#prelude #choice);
             }
+            Expr::Fork {
+                prediction,
+                minimum,
+                ways,
+            } => return self.fork(*prediction, *minimum, ways, then),
             Expr::Block(block) => {
                 let block = self.block(block, then);
                 return quote!({ #block });
@@ -248,6 +253,27 @@ impl<'a> Body<'a> {
         }
         let default = self.arm(&choice.default, then);
         (prelude, quote!(match #next { #arms _ => #default }))
+    }
+
+    fn fork(
+        &mut self,
+        prediction: usize,
+        minimum: Option<VarId>,
+        ways: &'a [Block],
+        then: Then,
+    ) -> TokenStream {
+        let prediction = Literal::usize_unsuffixed(prediction);
+        let minimum = minimum.map_or(quote!(0), |id| self.variable(id));
+        let mut arms = TokenStream::new();
+        for (index, way) in ways.iter().enumerate() {
+            let number = Literal::usize_unsuffixed(index);
+            let body = self.arm(way, then);
+            arms.extend(match index + 1 == ways.len() {
+                true => quote!(_ => #body),
+                false => quote!(#number => #body),
+            });
+        }
+        quote!(match p.fork(guide, #prediction, #minimum)? { #arms })
     }
 
     fn guard(&self, arm: &Arm) -> Option<TokenStream> {

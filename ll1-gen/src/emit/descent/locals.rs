@@ -25,7 +25,9 @@ use crate::grammar::{Action, NodeId, Origin, Reduction, Symbol, TypeId};
 use crate::plan::descent::{Block, Case, End, Expr, Function, Holds, Loop, VarId};
 
 /// The variables that the printer brings in itself.
-pub const OWN: [&str; 7] = ["deferred", "depth", "next", "p", "params", "tokens", "work"];
+pub const OWN: [&str; 8] = [
+    "deferred", "depth", "guide", "next", "p", "params", "tokens", "work",
+];
 
 #[derive(Clone, Default)]
 struct Facts {
@@ -182,6 +184,7 @@ impl<'a> Walk<'a> {
                 }
                 self.scope(&[], &choice.default, target);
             }
+            Expr::Fork { ways, .. } => ways.iter().for_each(|way| self.scope(&[], way, target)),
             Expr::Block(block) => self.scope(&[], block, target),
             Expr::Loop(whole) => self.whole_loop(whole, target),
             _ => {}
@@ -210,7 +213,7 @@ impl<'a> Walk<'a> {
         match self.function.variables[id].holds {
             Holds::Value(_) => self.value_wish(id).unwrap_or_else(|| "value".into()),
             Holds::NodeStart => "start".into(),
-            Holds::MinPrecedence | Holds::Level(_) => "floor".into(),
+            Holds::MinPrecedence | Holds::Level(_) => "min_precedence".into(),
             Holds::Selector(_) => "head".into(),
         }
     }

@@ -93,7 +93,7 @@ impl<'a> Body<'a> {
         if size == 1 {
             return fields;
         }
-        self.enums.insert(size);
+        self.needs.enums.insert(size);
         let name = one_of(size);
         let variant = variant(index);
         quote!(ll1::#name::#variant(#fields))

@@ -1,6 +1,7 @@
 //! The descent back end: a function for each rule, with the rule as its comment.
 
 mod blocks;
+mod handover;
 pub mod locals;
 mod loops;
 mod tokens;
@@ -74,7 +75,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// The call of an entry point's rule, from a function that has `p`, `params` and `tokens`.
+    /// The call of an entry point's rule, from a function that has `p`, `guide`, `params` and `tokens`.
     pub(super) fn entry_call(&self, descent: &Descent, index: usize) -> TokenStream {
         let function = descent.entries[index];
         let name = &self.names.functions[function];
@@ -88,7 +89,8 @@ impl Emitter<'_> {
     fn context_names(&self) -> Vec<Ident> {
         let params = (!self.grammar.params.is_empty()).then_some("params");
         let tokens = self.grammar.extern_type.as_ref().map(|_| "tokens");
-        let names = ["p"].into_iter().chain(params).chain(tokens);
+        let guide = self.plan.has_forks().then_some("guide");
+        let names = ["p"].into_iter().chain(guide).chain(params).chain(tokens);
         names.map(|name| format_ident!("{name}")).collect()
     }
 
@@ -98,6 +100,7 @@ impl Emitter<'_> {
         } else {
             quote!(ll1::Parser<'input, '_>)
         }];
+        types.extend(self.plan.has_forks().then(|| quote!(ll1::rt::Guide<'_>)));
         types.extend((!self.grammar.params.is_empty()).then(|| self.params_type()));
         types.extend(self.foreign_tokens_type());
         types
@@ -112,9 +115,9 @@ impl Emitter<'_> {
         let context = self.context_names();
         let types = self.context_types();
         let output = self.user.ty(function.output);
-        let check = function.checks_stack().then(|| quote!(p.check_stack()?;));
         let mut body = Body::new(self, descent, function, needs);
         let parameters = body.parameters();
+        let check = body.handover();
         let statements = body.statements();
         quote! {
             #comment #inline
@@ -134,7 +137,7 @@ impl Emitter<'_> {
             _ if !function.is_root => "The rest of".into(),
             Origin::Written => {
                 let mut lines = as_written(node);
-                let climbs = "It leaves the operators below `floor` to its caller.";
+                let climbs = "It leaves the operators below `min_precedence` to its caller.";
                 lines.extend(function.takes_min_precedence().then(|| climbs.into()));
                 return lines;
             }

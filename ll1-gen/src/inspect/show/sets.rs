@@ -169,6 +169,15 @@ pub fn verdict(table: &Table<'_>) -> Vec<String> {
         notes.push(format!(
             "Conflicts, marked with !, are in {cells} of {rules}."
         ));
+        let reads_ahead =
+            |&rule: &RuleId| !conflicts[rule].is_empty() && table.grammar.reads_ahead(rule);
+        let marked = table.rules().into_iter().filter(reads_ahead);
+        let marked = list(marked.map(|rule| table.rule_name(rule)), "and");
+        notes.extend(
+            (!marked.is_empty()).then(|| {
+                format!("With `lookahead`, those of {marked} are settled by reading ahead.")
+            }),
+        );
     }
     if !table.left_recursive.is_empty() {
         let rules = list(

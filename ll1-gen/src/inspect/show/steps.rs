@@ -29,6 +29,9 @@ pub struct StepJson<'a> {
     rule: Option<&'a str>,
     symbols: Option<Vec<&'a str>>,
     message: String,
+    /// How many tokens were read ahead to choose.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lookahead: Option<usize>,
 }
 
 impl Steps<'_> {
@@ -37,7 +40,7 @@ impl Steps<'_> {
         for (step, number) in self.trace.steps.iter().zip(1..) {
             let stack: Vec<_> = fitting(self.stack(step)).into_iter().rev().collect();
             let tone = match step.action {
-                Action::Expand(..) | Action::Match(_) => Tone::Plain,
+                Action::Expand(..) | Action::ExpandAhead(..) | Action::Match(_) => Tone::Plain,
                 Action::Accept => Tone::Good,
                 _ => Tone::Bad,
             };
@@ -63,9 +66,9 @@ impl Steps<'_> {
         }
         let json = |step: &Step| {
             let (rule, production) = match step.action {
-                Action::Expand(rule, index) | Action::Backtrack(rule, index) => {
-                    (Some(rule), Some(index))
-                }
+                Action::Expand(rule, index)
+                | Action::ExpandAhead(rule, index, _)
+                | Action::Backtrack(rule, index) => (Some(rule), Some(index)),
                 Action::Pop(Symbol::Rule(rule)) | Action::Error(Fault::Conflict(rule, _)) => {
                     (Some(rule), None)
                 }
@@ -83,6 +86,10 @@ impl Steps<'_> {
                 rule: rule.map(|rule| self.table.rule_name(rule)),
                 symbols,
                 message: self.wording(step),
+                lookahead: match step.action {
+                    Action::ExpandAhead(.., tokens) => Some(tokens),
+                    _ => None,
+                },
             }
         };
         Some(self.trace.steps.iter().map(json).collect())
@@ -104,6 +111,13 @@ impl Steps<'_> {
         let verb = verb(&step.action);
         match step.action {
             Action::Expand(rule, index) => format!("{verb} {}", self.table.production(rule, index)),
+            Action::ExpandAhead(rule, index, tokens) => {
+                let production = self.table.production(rule, index);
+                format!(
+                    "{verb} {production}, reading {} ahead",
+                    counted(tokens, "token")
+                )
+            }
             Action::Backtrack(rule, index) => {
                 format!("{verb}: undo {}", self.table.production(rule, index))
             }
@@ -153,7 +167,7 @@ impl Steps<'_> {
                     next.span,
                     format!("M[{rule}, {token}] has a conflict: {rivals}"),
                 )
-                .advice("try `--greedy` or `--backtrack`, or trace the output of `ll1 transform`")
+                .advice("try `--lookahead`, `--greedy` or `--backtrack`, or trace the output of `ll1 transform`")
             }
             Fault::LeftRecursion(ref path) => {
                 let names: Vec<_> = path.iter().map(|&rule| table.rule_name(rule)).collect();
@@ -174,6 +188,12 @@ impl Steps<'_> {
                 format!("stopped at the limit of {}", counted(limit, "step")),
             )
             .advice("raise `--limit`"),
+            Fault::TooAmbiguous => Rejection::new(
+                Code::Limit,
+                next.span,
+                "there are too many readings to trace",
+            )
+            .advice("trace a shorter input"),
         }
     }
 
@@ -193,7 +213,7 @@ impl Steps<'_> {
 
 fn verb(action: &Action) -> &'static str {
     match action {
-        Action::Expand(..) => "expand",
+        Action::Expand(..) | Action::ExpandAhead(..) => "expand",
         Action::Match(_) => "match",
         Action::Skip => "skip",
         Action::Pop(_) => "pop",

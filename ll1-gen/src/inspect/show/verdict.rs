@@ -27,7 +27,7 @@ struct RewriteJson<'a> {
 }
 
 /// Each kind of rewrite, with its name in JSON and its wording.
-const REWRITES: [(RewriteKind, &str, &str); 4] = [
+const REWRITES: [(RewriteKind, &str, &str); 5] = [
     (RewriteKind::Useless, "useless", "useless rules left out"),
     (RewriteKind::Precedence, "precedence", "precedence applied"),
     (
@@ -40,6 +40,7 @@ const REWRITES: [(RewriteKind, &str, &str); 4] = [
         "left-factor",
         "shared prefixes factored",
     ),
+    (RewriteKind::ReadsAhead, "lookahead", "reading ahead"),
 ];
 
 impl Verdict<'_> {

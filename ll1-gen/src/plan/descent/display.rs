@@ -115,6 +115,10 @@ impl Printer<'_> {
         let indent = format!("{indent}  ");
         match expr {
             Expr::Choose(choice) => self.arms(f, choice, &indent),
+            Expr::Fork { ways, .. } => ways.iter().enumerate().try_for_each(|(index, way)| {
+                writeln!(f, "{indent}way {index}")?;
+                self.block(f, way, &format!("{indent}  "))
+            }),
             Expr::Block(block) => self.block(f, block, &indent),
             Expr::Loop(whole) => self.rounds(f, whole, &indent),
             _ => Ok(()),
@@ -157,6 +161,7 @@ impl Printer<'_> {
                 Dispatch::Byte => "choose by byte".into(),
                 Dispatch::Scan(_) => "choose by scanning".into(),
             },
+            Expr::Fork { prediction, .. } => format!("fork by {prediction}({operands})"),
             Expr::Block(_) => "block".into(),
             Expr::Loop(whole) => match whole.selector {
                 Some(selector) => format!("loop on {}", self.variable(selector)),

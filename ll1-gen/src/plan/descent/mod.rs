@@ -34,18 +34,21 @@
 //! | [`build`] | The variables, blocks and loops of a function |
 //! | [`dispatch`] | How a choice looks at the next token, and how a token is taken |
 //! | [`inlining`] | Which functions rustc has to inline |
+//! | [`handover`] | How a function leaves its work to the machine |
 //! | [`frames`] | Which values may be too large for the stack |
 
 mod build;
 mod dispatch;
 mod display;
 pub mod frames;
+mod handover;
 mod inlining;
 #[cfg(test)]
 mod tests;
 mod verify;
 
 pub use dispatch::{Dispatch, Lookup, Take};
+pub use handover::{Bridge, BridgeId, Handover};
 
 use std::collections::BTreeMap;
 
@@ -65,6 +68,7 @@ pub struct Descent {
     pub entries: Vec<FunctionId>,
     /// For each loop with several heads, what each of them takes.
     pub selectors: IdVec<SelectorId, Vec<Vec<Holds>>>,
+    pub bridges: IdVec<BridgeId, Bridge>,
     /// For each type that may be large, the most variables that one function has of it.
     pub loads: BTreeMap<TypeId, usize>,
 }
@@ -80,6 +84,8 @@ pub struct Function {
     pub variables: IdVec<VarId, Variable>,
     /// Whether rustc has to inline it. See [`inlining`].
     pub is_inlined: bool,
+    /// One, or one for each head that its selector can pick. None if it need not look at the stack.
+    pub handovers: Vec<Handover>,
     /// An entry for each call in it.
     calls: Vec<FunctionId>,
     has_loop: bool,
@@ -182,6 +188,13 @@ pub enum Expr {
     /// Fails if the minimum precedence is above this level. A default has no arm to check that.
     CheckPrecedence(VarId, u32),
     Choose(Box<Choice>),
+    /// Asks the guide which way to take.
+    Fork {
+        /// The first state of its prediction, to which the minimum precedence is added.
+        prediction: usize,
+        minimum: Option<VarId>,
+        ways: Vec<Block>,
+    },
     /// The ops of a state that chooses nothing.
     Block(Box<Block>),
     Loop(Box<Loop>),
@@ -222,7 +235,6 @@ pub struct Case {
 impl Descent {
     pub fn new(grammar: &Grammar, plan: &Plan, scanner: &Scanner) -> Self {
         let mut descent = build::all(grammar, plan, scanner);
-        inlining::choose(&mut descent.functions);
         descent.loads = frames::loads(&descent.functions, &plan.suspects);
         if cfg!(debug_assertions) {
             descent.verify(grammar, scanner);
@@ -232,11 +244,6 @@ impl Descent {
 }
 
 impl Function {
-    /// Every cycle of calls has a function that is not inlined.
-    pub fn checks_stack(&self) -> bool {
-        !self.calls.is_empty() && !self.is_inlined
-    }
-
     pub fn takes_min_precedence(&self) -> bool {
         let is_minimum = |&id: &VarId| self.variables[id].holds == Holds::MinPrecedence;
         self.parameters.iter().any(is_minimum)
@@ -249,6 +256,7 @@ impl Expr {
         match self {
             Self::Var(variable) | Self::CheckPrecedence(variable, _) => vec![*variable],
             Self::Call { arguments, .. } | Self::Select { arguments, .. } => arguments.clone(),
+            Self::Fork { minimum, .. } => Vec::from_iter(*minimum),
             Self::Action {
                 arguments, start, ..
             } => arguments.iter().chain(start).copied().collect(),

@@ -186,6 +186,11 @@ impl<'a> Verifier<'a> {
                 let arms = choice.arms.iter().map(|arm| &arm.block);
                 return self.one_of(arms.chain([&choice.default]), wanted, available);
             }
+            Expr::Fork { minimum, ways, .. } => {
+                let holds = minimum.map(|_| Holds::MinPrecedence);
+                self.pass(minimum.as_slice(), holds.as_slice(), available)?;
+                return self.one_of(ways, wanted, available);
+            }
             Expr::Block(block) => return self.one_of([&**block], wanted, available),
             Expr::Loop(whole) => return self.whole_loop(whole, wanted, available),
         };

@@ -57,6 +57,11 @@ impl Listing<'_> {
         let text = match self.code[at] as u8 {
             Opcode::CHOOSE => return (format!("CHOOSE {}", self.row(at, argument)), 2),
             Opcode::SHORTCUT => return (format!("SHORTCUT {}", self.row(at, argument)), 1),
+            Opcode::FORK => {
+                let ways = &self.code[at + 3..][..argument];
+                let prediction = self.code[at + 1];
+                return (format!("FORK {ways:?} by {prediction}"), 2 + argument);
+            }
             Opcode::DISCARD => {
                 return (format!("DISCARD {argument} under {}", self.code[at + 1]), 1);
             }
@@ -76,10 +81,10 @@ impl Listing<'_> {
             Opcode::GOTO => format!("GOTO {argument}"),
             Opcode::ACT => format!("ACT {argument}"),
             Opcode::ACT_ON_SPAN => format!("ACT_ON_SPAN {argument}"),
-            Opcode::UNMARK => format!("DROP_START {argument}"),
+            Opcode::DROP_START => format!("DROP_START {argument}"),
             Opcode::RELEASE => format!("RELEASE {argument}"),
             Opcode::LABEL => format!("LABEL {argument}"),
-            Opcode::MARK => "PUSH_START".into(),
+            Opcode::PUSH_START => "PUSH_START".into(),
             Opcode::RETURN => "RETURN".into(),
             Opcode::FAIL => "FAIL".into(),
             opcode => unreachable!("no instruction has the opcode {opcode}"),

@@ -3,6 +3,7 @@
 mod cells;
 #[cfg(any(test, feature = "cli"))]
 mod display;
+mod predictions;
 mod program;
 mod shortest;
 
@@ -11,11 +12,13 @@ use std::collections::BTreeSet;
 use super::Flow;
 use crate::analysis::Shortest;
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::base::ids::IdVec;
-use crate::grammar::{Grammar, Label, ReductionId, Symbol, TokenId, TypeId};
-use crate::transform::{Automaton, Op, State, States};
+use crate::base::ids::{Id, IdVec};
+use crate::base::limits;
+use crate::grammar::{Backend, Grammar, Label, ReductionId, Symbol, TokenId, TypeId};
+use crate::transform::{Automaton, Level, Op, State, StateId, States};
 use cells::Cells;
-use program::{Assembler, Purpose};
+pub use predictions::Predictions;
+use program::{Assembler, Places, Purpose};
 
 /// An instruction has 24 bits for a place in its program or in the cells.
 const MAX_WORDS: usize = 1 << 23;
@@ -24,8 +27,10 @@ const MAX_WORDS: usize = 1 << 23;
 pub struct Machine {
     pub cells: Vec<u8>,
     pub code: Vec<u8>,
-    /// Empty if `parse_x` never runs on the machine.
+    /// Empty if no part of `parse_x` ever runs on the machine.
     pub value_code: Vec<u8>,
+    value_places: Places,
+    pub predictions: Predictions,
     /// Each label, with the tokens that its rule can start with.
     pub labels: Vec<(String, Vec<u8>)>,
     pub stand_ins: Vec<Vec<u8>>,
@@ -45,6 +50,7 @@ impl Machine {
         let states = &flow.automaton.states;
         let (actions, stacks) = actions_and_stacks(grammar, states);
         let mut cells = Cells::default();
+        let predictions = Predictions::new(grammar, &flow.automaton, &mut cells);
         let mut assemble = |automaton: &Automaton, purpose| {
             let automaton = &automaton.specialised();
             let shortest = match purpose {
@@ -52,6 +58,7 @@ impl Machine {
                 _ => shortest::branches(automaton)
                     .map_err(|state| endless(grammar, &automaton.states[state]))?,
             };
+            let is_for_descent = purpose == Purpose::Values && grammar.backend == Backend::Descent;
             let assembler = Assembler {
                 grammar,
                 flow,
@@ -60,6 +67,8 @@ impl Machine {
                 shortest,
                 actions: &actions,
                 stacks: &stacks,
+                predictions: &predictions,
+                entrances: &|state| is_for_descent && flow.may_start_function(state),
             };
             assembler
                 .assemble(&mut cells)
@@ -70,10 +79,10 @@ impl Machine {
         } else {
             Purpose::Tree
         };
-        let code = assemble(&flow.automaton, purpose)?;
-        let value_code = match values {
+        let (code, _) = assemble(&flow.automaton, purpose)?;
+        let (value_code, value_places) = match values {
             Some(values) => assemble(values, Purpose::Values)?,
-            None => Vec::new(),
+            None => Default::default(),
         };
         let [cells, code, value_code] = [cells.words, code, value_code]
             .map(|words| words.into_iter().flat_map(u32::to_le_bytes).collect());
@@ -81,11 +90,21 @@ impl Machine {
             cells,
             code,
             value_code,
+            value_places,
+            predictions,
             labels: labels(grammar),
             stand_ins: stand_ins(written),
             actions,
             stacks,
         })
+    }
+
+    /// Where `value_code` has a state, for each minimum precedence up to the highest that it is called with.
+    pub fn places(&self, state: StateId) -> Vec<usize> {
+        let place = |level| self.value_places.get(&(state, Level::new(level))).copied();
+        let count = (0..limits::LEVELS + 1).rposition(|level| place(level).is_some());
+        let levels = 0..=count.expect("the program has each state that a function starts in");
+        levels.map(|level| place(level).unwrap_or(0)).collect()
     }
 
     pub fn action(&self, reduction: ReductionId) -> usize {

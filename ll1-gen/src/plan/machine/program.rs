@@ -18,12 +18,12 @@ use std::mem::{replace, take};
 use ll1_runtime::encoding::Op as Opcode;
 
 use super::cells::{Cells, Row};
-use super::{MAX_WORDS, number};
+use super::{MAX_WORDS, Predictions, number};
 use crate::base::ids::{Id, IdVec};
 use crate::grammar::{Grammar, ReductionId, TokenId, TypeId};
 use crate::plan::flow::is_last;
 use crate::plan::{Flow, Link};
-use crate::transform::{Branch, Op, Specialised, State, StateId};
+use crate::transform::{Branch, Level, Op, Specialised, State, StateId};
 
 /// The most ops of a branch that the table back end has a copy of in each caller.
 const MAX_COPIED: usize = 6;
@@ -49,7 +49,13 @@ pub struct Assembler<'a> {
     pub shortest: IdVec<StateId, Option<usize>>,
     pub actions: &'a [ReductionId],
     pub stacks: &'a [TypeId],
+    pub predictions: &'a Predictions,
+    /// The states that descent may hand over, whether or not the program calls them.
+    pub entrances: &'a dyn Fn(StateId) -> bool,
 }
+
+/// Where each state of the original automaton starts, for each minimum precedence.
+pub type Places = HashMap<(StateId, Level), usize>;
 
 struct Program<'a> {
     assembler: &'a Assembler<'a>,
@@ -66,7 +72,7 @@ type Start = (usize, usize);
 
 impl Assembler<'_> {
     /// `None` if the program or the cells would be too large.
-    pub fn assemble(&self, cells: &mut Cells) -> Option<Vec<u32>> {
+    pub fn assemble(&self, cells: &mut Cells) -> Option<(Vec<u32>, Places)> {
         let mut program = Program {
             assembler: self,
             words: Vec::new(),
@@ -76,11 +82,22 @@ impl Assembler<'_> {
         };
         program.entries(&self.automaton.entries);
         let mut places = HashMap::new();
-        while let Some((at, callee)) = program.calls.pop() {
+        let originals = &self.automaton.originals;
+        let mut entrances = originals
+            .ids()
+            .filter(|&id| (self.entrances)(originals[id].0));
+        loop {
+            let (call, callee) = match program.calls.pop() {
+                Some((at, callee)) => (Some(at), callee),
+                None => match entrances.next() {
+                    Some(entrance) => (None, entrance),
+                    None => return Some((program.words, places)),
+                },
+            };
             let place = *places
-                .entry(callee)
+                .entry(originals[callee])
                 .or_insert_with(|| program.state(callee));
-            program.set_argument(at, place);
+            call.inspect(|&at| program.set_argument(at, place));
             for (at, callee) in take(&mut program.shortcuts) {
                 program.copy_leaves(at, callee);
             }
@@ -88,7 +105,6 @@ impl Assembler<'_> {
                 return None;
             }
         }
-        Some(program.words)
     }
 }
 
@@ -133,6 +149,9 @@ impl<'a> Program<'a> {
     /// Returns where the state starts.
     fn state(&mut self, id: StateId) -> usize {
         let state = self.state_of(id);
+        if state.is_fork {
+            return self.fork(id);
+        }
         let default = state.default.map(|index| (index, self.branch(id, index)));
         let chosen = chosen_branches(state).map(|(index, _)| (index, self.branch(id, index)));
         let mut chosen: Vec<Start> = chosen.collect();
@@ -165,6 +184,22 @@ impl<'a> Program<'a> {
         let row = self.row(state, here, &chosen);
         self.push(Opcode::CHOOSE, row);
         self.words.extend(exits);
+        here
+    }
+
+    fn fork(&mut self, id: StateId) -> usize {
+        let assembler = self.assembler;
+        let ways = 0..self.state_of(id).branches.len();
+        let starts: Vec<_> = ways.map(|way| self.branch(id, way)).collect();
+        let (original, minimum) = assembler.automaton.originals[id];
+        let prediction = assembler.predictions.root(original, minimum);
+        let shortest = assembler.shortest.get(id.index()).copied().flatten();
+        let here = self.words.len();
+        self.push(Opcode::FORK, starts.len());
+        let operands = [prediction, shortest.unwrap_or(0)]
+            .into_iter()
+            .chain(starts);
+        self.words.extend(operands.map(|operand| operand as u32));
         here
     }
 
@@ -284,8 +319,8 @@ impl<'a> Program<'a> {
                             .link(original(id), original(callee), minimum, is_last);
                     self.enter(callee, link, is_last, may_copy);
                 }
-                Op::PushStart => self.push(Opcode::MARK, 0),
-                Op::DropStart(depth) => self.push(Opcode::UNMARK, depth),
+                Op::PushStart => self.push(Opcode::PUSH_START, 0),
+                Op::DropStart(depth) => self.push(Opcode::DROP_START, depth),
                 Op::Reduce(reduction) => self.reduce(reduction),
                 Op::Discard(depth) if acts => self.discard(&types[types.len() - 1 - depth..]),
                 Op::Discard(_) => {}

@@ -1,12 +1,14 @@
 //! What factoring knows about the whole grammar, and how much work it may still do.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 
 use super::TooMuchWork;
+use super::overrun::Overruns;
+use super::priority::After;
 use super::remedy::Concessions;
 use super::summary::Summary;
 use crate::analysis::{Sets, left_corners};
-use crate::base::graph::depth_first;
+use crate::base::graph::{depth_first, reachable};
 use crate::base::ids::IdVec;
 use crate::base::limits;
 use crate::grammar::{Grammar, NodeId, RuleId, TokenSet};
@@ -29,6 +31,9 @@ pub struct Context<'a> {
     pub concessions: IdVec<RuleId, Concessions>,
     pub conflicts: Vec<Conflict>,
     pub budget: Budget,
+    /// Whether each rule can come to a fork, as far as is known.
+    reaches_fork: IdVec<RuleId, bool>,
+    overruns: OnceCell<Overruns>,
 }
 
 /// Counts the steps that are copied.
@@ -66,6 +71,8 @@ impl<'a> Context<'a> {
             concessions: grammar.rules.map(|_| Concessions::default()),
             conflicts: Vec::new(),
             budget: Budget::default(),
+            reaches_fork: grammar.rules.map(|_| false),
+            overruns: OnceCell::new(),
         }
     }
 
@@ -73,6 +80,34 @@ impl<'a> Context<'a> {
     pub fn rules_with_states(&self) -> Vec<RuleId> {
         let has_states = |&rule: &RuleId| self.levels.resolve(rule).0 == rule;
         self.order.iter().copied().filter(has_states).collect()
+    }
+
+    pub fn find_callers_of_forks(&mut self) {
+        if self.conflicts.is_empty() {
+            return;
+        }
+        let mut callers = self.grammar.rules.map(|_| Vec::new());
+        for (caller, callees) in self.levels.needs(self.grammar).entries() {
+            callees
+                .iter()
+                .for_each(|&callee| callers[callee].push(caller));
+        }
+        let forking = self.conflicts.iter().map(|conflict| conflict.forking_rule);
+        self.reaches_fork = reachable(&callers, forking);
+    }
+
+    /// Whether another tree might win if one of several readings of `caller` had this call to itself. A
+    /// rule without `#[lookahead]` has to live with that. See [`super::overrun`].
+    pub fn must_not_share(&self, caller: RuleId, callee: RuleId, after: &After) -> bool {
+        let Self { grammar, sets, .. } = self;
+        if !self.reaches_fork[callee] || !grammar.reads_ahead(caller) {
+            return false;
+        }
+        let overruns = self.overruns.get_or_init(|| Overruns::new(grammar, sets));
+        let tokens = overruns.of(grammar, sets, callee);
+        let follows = |rule| tokens.intersects(&sets.follow[rule]);
+        let can_end = after.greedy_at_end.is_some();
+        tokens.intersects(&after.first) || can_end && self.levels.and_instances(caller).any(follows)
     }
 
     pub fn start_attempt(&mut self, rule: RuleId) -> Result<(), TooMuchWork> {
@@ -100,6 +135,10 @@ impl<'a> Context<'a> {
 impl Budget {
     pub fn spend(&self, work: usize) {
         self.work.set(self.work.get() + work);
+    }
+
+    pub fn work(&self) -> usize {
+        self.work.get()
     }
 
     pub fn is_spent(&self) -> bool {

@@ -9,7 +9,7 @@ use std::collections::{BinaryHeap, HashMap};
 use super::Context;
 use super::summary::{Call, Ending};
 use crate::base::ids::IdVec;
-use crate::grammar::{RuleId, Symbol, TokenSet};
+use crate::grammar::{RuleId, Symbol, TokenId, TokenSet};
 use crate::transform::Level;
 
 /// Whether to leave out the tokens that a rule is meant to take.
@@ -17,6 +17,23 @@ use crate::transform::Level;
 pub enum Greedy {
     Heed,
     Ignore,
+}
+
+impl Greedy {
+    fn without(self, tokens: &TokenSet, meant: &TokenSet) -> TokenSet {
+        match self {
+            Self::Heed => tokens.difference(meant),
+            Self::Ignore => tokens.clone(),
+        }
+    }
+}
+
+/// A place where a rule could end, but takes a token because it is `greedy`.
+pub struct GreedyChoice {
+    pub rule: RuleId,
+    /// The shortest match that gets there.
+    pub before: Vec<Symbol>,
+    pub token: TokenId,
 }
 
 /// An ending at which a complete match of some rule can be extended.
@@ -31,28 +48,28 @@ pub struct Extension {
 }
 
 impl Context<'_> {
-    /// Whether a rule has a call that may take a token from what follows it.
+    /// Whether a rule has a call that may take a token from what follows it, or must not be shared.
     pub fn calls_too_boldly(&self, rule: RuleId) -> bool {
-        let is_bold = |call: &Call| call.after.first.intersects(&self.extensions[call.callee]);
+        let is_bold = |call: &Call| {
+            let must_not_share = |after| self.must_not_share(rule, call.callee, after);
+            call.after.first.intersects(&self.extensions[call.callee])
+                || call.shared.as_ref().is_some_and(must_not_share)
+        };
         self.summaries[rule].calls.iter().any(is_bold)
     }
 
     pub fn find_extensions(&self, greedy: Greedy) -> IdVec<RuleId, TokenSet> {
-        let without = |tokens: &TokenSet, meant: &TokenSet| match greedy {
-            Greedy::Heed => tokens.difference(meant),
-            Greedy::Ignore => tokens.clone(),
-        };
         let mut extensions = self.grammar.rules.map(|_| TokenSet::default());
         for &rule in &self.order {
             for (_, ending) in self.endings(rule) {
-                extensions[rule].add(&without(&ending.tokens, &ending.yielded));
+                extensions[rule].add(&greedy.without(&ending.tokens, &ending.yielded));
             }
         }
         let mut is_growing = true;
         while std::mem::take(&mut is_growing) {
             for &rule in &self.order {
                 for (callee, meant, _) in self.last_calls(rule) {
-                    let inherited = without(&extensions[callee], meant);
+                    let inherited = greedy.without(&extensions[callee], meant);
                     is_growing |= extensions[rule].add(&inherited);
                 }
             }
@@ -61,7 +78,12 @@ impl Context<'_> {
     }
 
     /// The endings by which `tokens` extend a rule, nearest first.
-    pub fn explain_extensions(&self, rule: RuleId, tokens: &TokenSet) -> Vec<Extension> {
+    pub fn explain_extensions(
+        &self,
+        rule: RuleId,
+        tokens: &TokenSet,
+        greedy: Greedy,
+    ) -> Vec<Extension> {
         let mut found = Vec::new();
         // For each rule on the way: the tokens sought there so far.
         let mut sought = HashMap::<RuleId, TokenSet>::new();
@@ -83,9 +105,7 @@ impl Context<'_> {
                     .collect()
             };
             for (index, ending) in self.endings(rule) {
-                let tokens = tokens
-                    .intersection(&ending.tokens)
-                    .difference(&ending.yielded);
+                let tokens = greedy.without(&tokens.intersection(&ending.tokens), &ending.yielded);
                 if !tokens.is_empty() {
                     let extension = Extension {
                         path: path.clone(),
@@ -104,12 +124,33 @@ impl Context<'_> {
                 ways.push((
                     [&path[..], &[callee]].concat(),
                     and(call.trail),
-                    tokens.difference(meant),
+                    greedy.without(&tokens, meant),
                 ));
             }
         }
         found.sort_by_key(|&(length, _)| length);
         found.into_iter().map(|(_, extension)| extension).collect()
+    }
+
+    /// The nearest for each token that a rule is marked with. `self.extensions` must ignore `greedy`.
+    pub fn greedy_choices(&self) -> Vec<GreedyChoice> {
+        let mut choices = Vec::new();
+        for &rule in self
+            .order
+            .iter()
+            .filter(|&&rule| self.grammar.rules[rule].is_named())
+        {
+            let greedy = &self.greedy[self.grammar.rules[rule].owner];
+            for token in greedy.intersection(&self.sets.follow[rule]).iter() {
+                let all = self.explain_extensions(rule, &TokenSet::of(token), Greedy::Ignore);
+                choices.extend(all.into_iter().take(1).map(|nearest| GreedyChoice {
+                    rule,
+                    before: nearest.symbols,
+                    token,
+                }));
+            }
+        }
+        choices
     }
 
     /// With their indices. An instance has those of its generic rule that its minimum allows.

@@ -28,6 +28,7 @@
 mod classes;
 mod context;
 mod extensions;
+mod overrun;
 mod position;
 mod priority;
 mod reading;
@@ -44,6 +45,7 @@ use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::ids::{Id, IdVec};
 use crate::grammar::{Grammar, RuleId, TokenSet};
 use context::Context;
+pub use extensions::GreedyChoice;
 
 pub struct Factored {
     /// Some of its states are unreachable.
@@ -56,6 +58,9 @@ pub struct Factored {
     pub changed: Vec<RuleId>,
     /// Why there are forks.
     pub conflicts: Vec<Conflict>,
+    pub greedy_choices: Vec<GreedyChoice>,
+    /// How many steps were copied.
+    pub work: usize,
 }
 
 /// The state that a rule starts with.
@@ -79,9 +84,11 @@ pub fn all(grammar: &Grammar, levels: &Levels) -> Result<Factored, Box<Diagnosti
         }
         context.extensions = context.find_extensions(extensions::Greedy::Heed);
         let forked = context.fork_contested_endings();
+        context.find_callers_of_forks();
         pending = context.rules_with_states();
         pending.retain(|rule| forked.contains(rule) || context.calls_too_boldly(*rule));
     }
+    context.extensions = context.find_extensions(extensions::Greedy::Ignore);
     let changed = context
         .summaries
         .entries()
@@ -92,8 +99,10 @@ pub fn all(grammar: &Grammar, levels: &Levels) -> Result<Factored, Box<Diagnosti
         .collect();
     Ok(Factored {
         automaton: Automaton { states, entries },
-        extensions: context.find_extensions(extensions::Greedy::Ignore),
         changed: changed.map(|(rule, _)| rule).collect(),
+        greedy_choices: context.greedy_choices(),
+        work: context.budget.work(),
+        extensions: context.extensions,
         conflicts: context.conflicts,
         sets: context.sets,
     })

@@ -10,7 +10,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::extensions::Extension;
+use super::extensions::{Extension, Greedy};
 use super::rule::Factoring;
 use super::summary::{Doubt, Rivals, Stuck, Summary, Trail};
 use super::{Context, TooMuchWork};
@@ -151,7 +151,10 @@ impl Context<'_> {
 
     fn between_alternatives(&self, rule: RuleId, rivals: Rivals) -> Conflict {
         let sides = [rivals.sources[0], rivals.sources[1]];
-        Conflict::between(self.grammar, &self.sets, rule, sides)
+        Conflict {
+            forked: rivals.tokens,
+            ..Conflict::between(self.grammar, &self.sets, rule, sides)
+        }
     }
 
     /// Forks the endings at which a callee would still take a token that a deferred doubt was about.
@@ -161,7 +164,8 @@ impl Context<'_> {
         for caller in self.rules_with_states() {
             let summary = &self.summaries[caller];
             for (doubt, trail) in &summary.deferred {
-                for extension in self.explain_extensions(doubt.callee, &doubt.tokens) {
+                for extension in self.explain_extensions(doubt.callee, &doubt.tokens, Greedy::Heed)
+                {
                     contested.push((caller, doubt.clone(), *trail, extension));
                 }
             }
@@ -179,8 +183,11 @@ impl Context<'_> {
             {
                 let is_first = rules.insert(rule);
                 match self.fork_ending(rule, &extension) {
-                    Conceded::Cut(_) => {
-                        let conflict = self.end_or_go_on(caller, doubt, trail, extension);
+                    Conceded::Cut(rivals) => {
+                        let conflict = Conflict {
+                            forked: rivals.tokens,
+                            ..self.end_or_go_on(caller, doubt, trail, extension)
+                        };
                         self.conflicts.push(conflict);
                     }
                     Conceded::Deferred => {}
@@ -230,18 +237,16 @@ impl Context<'_> {
         } = extension;
         let (forking_rule, _) = self.levels.resolve(path[path.len() - 1]);
         let goes_on = self.summaries[forking_rule].endings[ending].steps.clone();
+        let choice = Choice::EndOrGoOn {
+            path,
+            goes_on,
+            follows: doubt.steps,
+        };
+        let before = self.summaries[caller].symbols(trail).chain(symbols);
         Conflict {
-            rule: caller,
-            before: self.summaries[caller]
-                .symbols(trail)
-                .chain(symbols)
-                .collect(),
-            tokens,
-            choice: Choice::EndOrGoOn {
-                path,
-                goes_on,
-                follows: doubt.steps,
-            },
+            before: before.collect(),
+            forking_rule,
+            ..Conflict::new(caller, tokens, choice)
         }
     }
 }

@@ -127,7 +127,7 @@ impl<'a> Factoring<'a> {
         match (&readings[..], self.shared_symbol(readings)) {
             ([only], _) if only.steps.is_empty() => Ok(false),
             (_, Some(symbol)) => {
-                self.read(walk, symbol, shared);
+                self.read(walk, symbol, shared)?;
                 Ok(true)
             }
             (_, None) => self.choose(walk),
@@ -149,11 +149,11 @@ impl<'a> Factoring<'a> {
 
     /// Goes on with the symbol that all readings have next. Unless its step is `shared`, they disagree on
     /// what waits before it.
-    fn read(&mut self, walk: &mut Walk, symbol: Symbol, shared: Option<Step>) {
+    fn read(&mut self, walk: &mut Walk, symbol: Symbol, shared: Option<Step>) -> Attempt<()> {
         let context = self.context;
         self.summary.is_changed |= walk.position.readings.len() > 1;
         if shared.is_none() && walk.position.build_early(context.grammar, &mut walk.ops) {
-            return;
+            return Ok(());
         }
         if !walk.trail.has_read {
             walk.trail = self
@@ -166,7 +166,7 @@ impl<'a> Factoring<'a> {
                 token,
                 keep: self.has_value(token),
             },
-            Symbol::Rule(rule) if shared.is_some() && self.may_call(rule, walk) => {
+            Symbol::Rule(rule) if shared.is_some() && self.may_call(rule, walk)? => {
                 self.call(rule, walk.position.checked_level)
             }
             // A call cannot be held back: its actions would run too soon. The tokens inside it can.
@@ -174,7 +174,7 @@ impl<'a> Factoring<'a> {
                 self.summary.is_changed = true;
                 let readings = std::mem::take(&mut walk.position.readings);
                 walk.position.readings = context.open(readings, &[rule]);
-                return;
+                return Ok(());
             }
         };
         let label = walk
@@ -200,6 +200,7 @@ impl<'a> Factoring<'a> {
         context.apply_priorities(&mut walk.position.readings);
         let length = context.sets.shortest.length(symbol).unwrap_or(0);
         walk.trail = self.summary.record_read(walk.trail, symbol, length);
+        Ok(())
     }
 
     fn has_value(&self, token: TokenId) -> bool {
@@ -262,7 +263,7 @@ impl<'a> Factoring<'a> {
 
     /// A rule takes all that it can. So it may be called only if nothing that could extend a complete
     /// match of it can also start what follows, or if it has been told to fork there.
-    fn may_call(&mut self, callee: RuleId, walk: &mut Walk) -> bool {
+    fn may_call(&mut self, callee: RuleId, walk: &mut Walk) -> Attempt<bool> {
         let context = self.context;
         let readings = &walk.position.readings;
         let left_to_callee = context.concessions[self.rule].left_to(callee);
@@ -270,6 +271,7 @@ impl<'a> Factoring<'a> {
         let mut deferred = Vec::new();
         for reading in readings {
             let mut after = context.after(&reading.steps[..reading.steps.len() - 1]);
+            let shared = (readings.len() > 1).then(|| after.clone());
             let doubt = |tokens| Doubt {
                 callee,
                 tokens,
@@ -282,18 +284,23 @@ impl<'a> Factoring<'a> {
             let tokens = after.first.intersection(&context.extensions[callee]);
             if !tokens.is_empty() {
                 walk.trail = self.summary.record_doubt(walk.trail, doubt(tokens));
-                return false;
+                return Ok(false);
             }
             calls.push(Call {
                 callee,
                 after,
+                shared,
                 level: reading.level.or(walk.position.checked_level),
                 trail: walk.trail,
             });
         }
+        let mut shared = calls.iter().filter_map(|call| call.shared.as_ref());
+        if shared.any(|after| context.must_not_share(self.rule, callee, after)) {
+            return Err(self.stuck(readings, walk.trail));
+        }
         self.summary.calls.extend(calls);
         self.summary.deferred.extend(deferred);
-        true
+        Ok(true)
     }
 
     /// Ends the branch with the state that chooses between the readings. If it turns out that there is
@@ -335,7 +342,9 @@ impl<'a> Factoring<'a> {
 
     /// Whether recursion has been opened so often that it is unlikely ever to come round to a known state.
     fn grows(&self, reading: &Reading) -> bool {
-        let closes_node = |step: &&Step| matches!(step, Step::Reduce(reduction) if self.context.grammar.reductions[*reduction].node.is_some());
+        let reductions = &self.context.grammar.reductions;
+        let closes_node =
+            |step: &&Step| matches!(step, Step::Reduce(id) if reductions[*id].node.is_some());
         let mut open: Vec<_> = reading.remainder().iter().filter(closes_node).collect();
         open.sort();
         open.chunk_by(|a, b| a == b)

@@ -33,6 +33,8 @@ pub struct Ending {
 pub struct Call {
     pub callee: RuleId,
     pub after: After,
+    /// If several readings make it together: what follows it in this one, deferred tokens included.
+    pub shared: Option<After>,
     /// Up to which minimum precedence the call is made.
     pub level: Option<Level>,
     pub trail: Trail,

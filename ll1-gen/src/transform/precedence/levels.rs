@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use super::Guarded;
 use crate::base::graph::Graph;
 use crate::base::ids::Id;
-use crate::grammar::{Grammar, Origin, Production, Rule, RuleId, Step, Symbol};
+use crate::grammar::{Grammar, Origin, Production, Rule, RuleId, Step, Symbol, TokenSet};
 use crate::transform::Level;
 
 #[derive(Default)]
@@ -17,6 +17,8 @@ pub struct Levels {
     generics: HashMap<RuleId, Generic>,
     /// Each instance, with its generic rule and its minimum.
     instances: HashMap<RuleId, (RuleId, Level)>,
+    /// The tokens that follow a middle operand, and also start an infix operator of its rule.
+    pub after_middle_operands: TokenSet,
 }
 
 struct Generic {
@@ -100,6 +102,13 @@ impl Levels {
         self.generics
             .get(&rule)
             .map_or(rule, |generic| generic.instances[minimum.index()])
+    }
+
+    /// A rule, and its instances if it is generic.
+    pub fn and_instances(&self, rule: RuleId) -> impl Iterator<Item = RuleId> {
+        let generic = self.generics.get(&rule).into_iter();
+        let instances = generic.flat_map(|generic| &generic.instances);
+        instances.copied().chain([rule])
     }
 
     /// The level of the operator that a production of a generic rule starts with.

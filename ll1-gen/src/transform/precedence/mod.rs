@@ -24,12 +24,17 @@
 //! [`Step::OperandFirst`] after each right operand says that it may not. That goes by the next token,
 //! which is not enough where operators on both sides of the minimum start alike, as `not in` and
 //! `not like` do. There the loop goes on as a *narrowed* copy, which lacks the operand's operators.
+//!
+//! An operand in the middle reads all operators. In `e "between" e "and" e` it would then take the `and`
+//! for an infix one. Where such a token is in doubt, the operand gets a minimum above that operator's.
 
+mod helpers;
 mod levels;
 mod operators;
 
 use std::collections::BTreeMap;
 
+pub use helpers::sole_rule;
 pub use levels::Levels;
 
 use super::left_recursion::new_tail;
@@ -38,8 +43,8 @@ use crate::analysis::Sets;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::ids::Id;
 use crate::base::limits;
-use crate::grammar::{Grammar, Label, Origin, Production, Rule, RuleId, Step, Symbol};
-use operators::{Alternative, Operator, Table};
+use crate::grammar::{Grammar, Label, Origin, Production, Rule, RuleId, Step, Symbol, TokenSet};
+use operators::{Alternative, Operand, Operator, Table};
 
 /// Syntax errors list the infix operators of a rule with at most this many.
 const LISTED_OPERATORS: usize = 12;
@@ -47,9 +52,11 @@ const LISTED_OPERATORS: usize = 12;
 pub fn climb(
     grammar: &mut Grammar,
     sets: &Sets,
+    in_doubt: &TokenSet,
     rewrites: &mut Vec<Rewrite>,
     diagnostics: &mut Diagnostics,
 ) -> Option<Levels> {
+    helpers::inline(grammar);
     let tables = operators::tables(grammar, sets, diagnostics)?;
     let mut levels = Levels::default();
     let mut steps = 0;
@@ -64,7 +71,7 @@ pub fn climb(
             diagnostics.push(too_many_operators(grammar, table.rule));
             return None;
         }
-        Climbing::new(grammar, table).write(&mut levels);
+        Climbing::new(grammar, sets, in_doubt, table).write(&mut levels);
         let node = grammar.rules[table.rule].owner;
         rewrites.push(Rewrite {
             node,
@@ -87,6 +94,9 @@ fn too_many_operators(grammar: &Grammar, rule: RuleId) -> Diagnostic {
 /// Writes the rules for one table of operators.
 struct Climbing<'a> {
     grammar: &'a mut Grammar,
+    sets: &'a Sets,
+    in_doubt: &'a TokenSet,
+    after_middle_operands: TokenSet,
     table: &'a Table,
     /// `e(0)`, `e(1)` and so on. The first is the written rule.
     at_level: Vec<RuleId>,
@@ -100,7 +110,12 @@ struct Climbing<'a> {
 type Guarded = (Production, Option<Level>);
 
 impl<'a> Climbing<'a> {
-    fn new(grammar: &'a mut Grammar, table: &'a Table) -> Self {
+    fn new(
+        grammar: &'a mut Grammar,
+        sets: &'a Sets,
+        in_doubt: &'a TokenSet,
+        table: &'a Table,
+    ) -> Self {
         let mut at_level = vec![table.rule];
         for _ in 0..table.level_count {
             let written = &grammar.rules[table.rule];
@@ -113,6 +128,9 @@ impl<'a> Climbing<'a> {
         let full_loop = new_tail(grammar, table.rule, table.rule);
         Self {
             grammar,
+            sets,
+            in_doubt,
+            after_middle_operands: TokenSet::default(),
             table,
             at_level,
             full_loop,
@@ -136,15 +154,24 @@ impl<'a> Climbing<'a> {
         ];
         let mut rules = vec![(start, vec![(Production::new(steps, span), None)])];
         rules.extend(self.loops());
+        levels
+            .after_middle_operands
+            .add(&self.after_middle_operands);
         levels.define(self.grammar, rules, &self.at_level);
     }
 
     fn operand_rule(&mut self) -> RuleId {
         let table = self.table;
         let production = |alternative: &Alternative| match alternative {
-            Alternative::Primary(production) => production.clone(),
+            // It says nothing of precedence, and loses no input if it can read ahead.
+            Alternative::Primary(production) if self.grammar.reads_ahead(table.rule) => {
+                production.clone()
+            }
+            Alternative::Primary(production) => {
+                Production::new(self.with_operands(&production.steps, None), production.span)
+            }
             Alternative::Prefix(operator) => {
-                let mut steps = self.with_operands(operator);
+                let mut steps = self.with_operands(&operator.steps, operator.right);
                 steps.extend(self.operand_first(operator));
                 Production::new(steps, operator.span)
             }
@@ -205,7 +232,7 @@ impl<'a> Climbing<'a> {
 
     /// An infix or postfix operator, and the call of the loop that goes on after it.
     fn round(&mut self, operator: &Operator) -> Guarded {
-        let mut steps = self.with_operands(operator);
+        let mut steps = self.with_operands(&operator.steps, operator.right);
         if operator.is_nonassoc() {
             steps.push(Step::Reject(
                 self.grammar.sets.push(self.table.refused_after(operator)),
@@ -216,10 +243,15 @@ impl<'a> Climbing<'a> {
         (Production::new(steps, operator.span), Some(operator.level))
     }
 
-    /// The operator's steps, with its operands at their minimum precedence.
-    fn with_operands(&self, operator: &Operator) -> Vec<Step> {
-        let mut steps = operator.steps.clone();
-        for operand in operator.operands() {
+    /// An alternative's steps, with its operands at their minimum precedence.
+    fn with_operands(&mut self, steps: &[Step], right: Option<Operand>) -> Vec<Step> {
+        let mut operands = Vec::from_iter(right);
+        for (operand, tokens) in self.table.middle_operands(self.sets, steps) {
+            self.after_middle_operands.add(&tokens);
+            operands.extend(tokens.intersects(self.in_doubt).then_some(operand));
+        }
+        let mut steps = steps.to_vec();
+        for operand in operands {
             if let Step::Read(symbol, _) = &mut steps[operand.at] {
                 *symbol = Symbol::Rule(self.at_level[operand.minimum.index()]);
             }

@@ -129,6 +129,28 @@ impl Table {
         TokenSet::union(wanted.map(|operator| &operator.first))
     }
 
+    /// The operands among these steps that have to be followed by something, and may be by an infix
+    /// operator's token. Each comes with those tokens, and with a minimum that leaves them alone.
+    pub fn middle_operands(&self, sets: &Sets, steps: &[Step]) -> Vec<(Operand, TokenSet)> {
+        let infix = self.first(|operator| operator.right.is_some());
+        let middle = |at: usize| {
+            let (first, is_nullable) =
+                sets.first_of(steps[at + 1..].iter().filter_map(Step::symbol));
+            let tokens = Some(first.intersection(&infix)).filter(|_| !is_nullable)?;
+            let rivals = self
+                .operators
+                .iter()
+                .filter(|it| it.right.is_some() && it.first.intersects(&tokens));
+            let minimum = Level::new(rivals.map(|it| it.level.index()).max()? + 1);
+            Some((Operand { at, minimum }, tokens))
+        };
+        let is_operand = |&at: &usize| steps[at].symbol() == Some(Symbol::Rule(self.rule));
+        (0..steps.len())
+            .filter(is_operand)
+            .filter_map(middle)
+            .collect()
+    }
+
     /// The tokens that start operators on both sides of a minimum.
     fn split_at(&self, minimum: Level) -> TokenSet {
         let looser = self.first(|operator| operator.level < minimum);
@@ -208,11 +230,6 @@ impl Operator {
             level,
             right: right.map(|at| Operand { at, minimum }),
         }
-    }
-
-    /// Those that leave some operators to it.
-    pub fn operands(&self) -> impl Iterator<Item = Operand> {
-        self.right.into_iter()
     }
 
     pub fn is_nonassoc(&self) -> bool {

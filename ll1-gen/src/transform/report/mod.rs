@@ -1,109 +1,73 @@
-//! Why a grammar gives no parser, in the user's own rules.
+//! Why a grammar gives no parser, or where its parser reads ahead, in the user's own rules.
 
+mod advice;
 mod ambiguity;
+mod conflict;
+pub mod losers;
 mod recursion;
+mod search;
+mod strict;
 mod wording;
 
+pub use conflict::{Choice, Conflict};
 pub use recursion::endless_recursion;
-pub use wording::conflict;
+pub use search::Search;
+pub use strict::strict_conflicts;
+pub use wording::sentence;
 
-use crate::analysis::{Overlap, Sets, overlaps};
+use super::draft::Draft;
+use crate::analysis::Sets;
 use crate::base::diagnostic::Diagnostics;
 use crate::base::limits;
-use crate::grammar::{Grammar, RuleId, Step, Symbol, TokenId, TokenSet};
+use crate::grammar::Grammar;
+use advice::{Adviser, Case};
+use wording::Wording;
 
-/// A choice that the next token does not settle.
-pub struct Conflict {
-    /// A rule that holds both sides of the choice.
-    pub rule: RuleId,
-    /// What leads from its start to the choice.
-    pub before: Vec<Symbol>,
-    /// The tokens in doubt there.
-    pub tokens: TokenSet,
-    pub choice: Choice,
-}
-
-pub enum Choice {
-    /// Between two productions of the rule.
-    Alternatives([usize; 2]),
-    /// The same, in a grammar that may not be rewritten.
-    Strict([usize; 2]),
-    /// Between ending the rules of `path`, outermost first, and going on with the last of them.
-    EndOrGoOn {
-        path: Vec<RuleId>,
-        goes_on: Vec<Step>,
-        /// The call of the outermost, and what follows it.
-        follows: Vec<Step>,
-    },
-}
-
-impl Conflict {
-    /// The conflict between two productions, past the symbols that they share.
-    pub fn between(grammar: &Grammar, sets: &Sets, rule: RuleId, sides: [usize; 2]) -> Self {
-        let [a, b] =
-            sides.map(|index| Vec::from_iter(grammar.rules[rule].productions[index].symbols()));
-        let first = |symbols: &[Symbol]| sets.first_of(symbols.iter().copied()).0;
-        let shared = a.iter().zip(&b).take_while(|(a, b)| a == b).count();
-        let after_shared = first(&a[shared..]).intersection(&first(&b[shared..]));
-        let at_start = first(&a).intersection(&first(&b));
-        let (at, tokens) = match (after_shared.is_empty(), at_start.is_empty()) {
-            (false, _) => (shared, after_shared),
-            (true, false) => (0, at_start),
-            (true, true) => (0, sets.follow[rule].clone()),
-        };
-        Self {
-            rule,
-            before: a[..at].to_vec(),
-            tokens,
-            choice: Choice::Alternatives(sides),
-        }
-    }
-
-    /// The token in doubt that the example shows.
-    fn token(&self) -> TokenId {
-        self.tokens.iter().next().unwrap_or(TokenId::END)
-    }
-}
-
-/// `#![strict]`: the LL(1) conditions on the grammar as written.
-pub fn strict_conflicts(
-    grammar: &Grammar,
+/// `checked` and `sets` are what the draft was made of.
+pub fn errors(
+    checked: &Grammar,
     sets: &Sets,
+    draft: &Draft,
+    conflicts: &[Conflict],
     diagnostics: &mut Diagnostics,
-) -> Option<()> {
-    let greedy = grammar.greedy_tokens();
-    let follow = sets.follow_without(grammar, |rule| {
-        grammar.rules[rule]
-            .is_named()
-            .then(|| &greedy[grammar.rules[rule].owner])
-    });
-    let mut found: Vec<_> = overlaps(grammar, sets, &follow)
-        .take(limits::DIAGNOSTICS)
-        .collect();
-    // A left-recursive alternative overlaps all the others, for one cause.
-    let is_recursive = |overlap: &Overlap| {
-        let first = |&index: &usize| {
-            grammar.rules[overlap.rule].productions[index]
-                .symbols()
-                .next()
+) {
+    let adviser = Adviser::new(checked, sets, draft.factored.work);
+    let grammar = &draft.grammar;
+    let sets = &draft.factored.sets;
+    for conflict in conflict::by_cause(grammar, conflicts)
+        .iter()
+        .take(limits::CONFLICTS)
+    {
+        let example = &conflict.example(grammar, sets);
+        let search = &mut Search::new(grammar, sets, limits::SEARCH_WORK);
+        let ambiguity = ambiguity::find(grammar, search, conflict.forking_rule, example);
+        let case = Case {
+            grammar,
+            conflict,
+            example,
+            is_ambiguous: ambiguity.is_some(),
         };
-        overlap
-            .productions
-            .iter()
-            .any(|index| first(index) == Some(Symbol::Rule(overlap.rule)))
-    };
-    found.dedup_by(|a, b| {
-        a.rule == b.rule && (a.tokens == b.tokens || is_recursive(a) && is_recursive(b))
-    });
-    found.truncate(limits::CONFLICTS);
-    for overlap in &found {
-        let found = Conflict {
-            rule: overlap.rule,
-            before: Vec::new(),
-            tokens: overlap.tokens.clone(),
-            choice: Choice::Strict(overlap.productions),
-        };
-        conflict(grammar, sets, &found, diagnostics);
+        let error = Wording::new(grammar, sets, conflict).error(example, ambiguity);
+        diagnostics.push(adviser.advise(&case, error));
     }
-    found.is_empty().then_some(())
+}
+
+/// A note on each choice that reads ahead. `grammar` is the rewritten one.
+#[cfg(feature = "cli")]
+pub fn notes(grammar: &Grammar, forks: &[Conflict]) -> Vec<crate::base::diagnostic::Diagnostic> {
+    if forks.is_empty() {
+        return Vec::new();
+    }
+    let sets = &Sets::new(grammar);
+    let causes = conflict::by_cause(grammar, forks);
+    let work = (4 * limits::SEARCH_WORK / causes.len()).min(limits::SEARCH_WORK);
+    let note = |conflict: &Conflict| {
+        let example = &conflict.example(grammar, sets);
+        let search = &mut Search::new(grammar, sets, work);
+        let ambiguity = ambiguity::find(grammar, search, conflict.forking_rule, example);
+        Wording::new(grammar, sets, conflict).note(example, ambiguity)
+    };
+    let mut notes: Vec<_> = causes.iter().map(note).collect();
+    notes.sort_by_key(|note| note.span());
+    notes
 }

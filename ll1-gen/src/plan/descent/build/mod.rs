@@ -18,15 +18,15 @@ mod stacks;
 use std::collections::{BTreeMap, HashMap};
 
 use super::{
-    Arm, Block, Choice, Descent, Dispatch, End, Expr, Function, FunctionId, Holds, Let, SelectorId,
-    Take, VarId, Variable,
+    Arm, Block, Choice, Descent, Dispatch, End, Expr, Function, FunctionId, Handover, Holds, Let,
+    SelectorId, Take, VarId, Variable, handover, inlining,
 };
 use crate::base::ids::{Id, IdVec};
 use crate::grammar::{Action, Grammar, ReductionId, Symbol, TokenId, TypeId};
 use crate::plan::flow::is_last;
 use crate::plan::scanner::Scanner;
 use crate::plan::{Link, Plan};
-use crate::transform::{Op, StateId};
+use crate::transform::{Level, Op, StateId};
 use loops::OpenLoop;
 use stacks::Stacks;
 
@@ -71,11 +71,39 @@ pub fn all(grammar: &Grammar, plan: &Plan, scanner: &Scanner) -> Descent {
         selectors: selector_of_head,
     };
     let entries = plan.flow.automaton.entries.iter();
-    Descent {
+    let mut descent = Descent {
         functions: states.map(|&state| function(&context, state)),
         entries: entries.map(|state| context.functions[state]).collect(),
         selectors,
+        bridges: IdVec::default(),
         loads: BTreeMap::new(),
+    };
+    inlining::choose(&mut descent.functions);
+    if plan.flow.can_be_deep() {
+        for (id, &state) in states.entries() {
+            add_handovers(&mut descent, plan, id, state);
+        }
+    }
+    descent
+}
+
+/// Every cycle of calls has a function that is not inlined, so those are enough.
+fn add_handovers(descent: &mut Descent, plan: &Plan, id: FunctionId, state: StateId) {
+    let function = &mut descent.functions[id];
+    if function.calls.is_empty() || function.is_inlined {
+        return;
+    }
+    let starts = match loops::has_several_ways_in(plan, state) {
+        true => plan.flow.heads(state),
+        false => &[state],
+    };
+    for &start in starts {
+        let state = &plan.values.states[start];
+        function.handovers.push(Handover {
+            signature: stacks::signature(state),
+            places: plan.machine.places(start),
+            bridge: handover::bridge_for(&mut descent.bridges, &state.inputs, state.output, id),
+        });
     }
 }
 
@@ -122,6 +150,7 @@ fn function(context: &Context<'_>, id: StateId) -> Function {
         body,
         variables: builder.variables,
         is_inlined: false,
+        handovers: Vec::new(),
         calls: builder.calls,
         has_loop: builder.has_loop,
         size: builder.size,
@@ -174,6 +203,9 @@ impl Builder<'_> {
     /// `after` are the ops between the state's end and that of the loop that it is part of.
     fn state(&mut self, id: StateId, stacks: &Stacks, after: &[Op]) -> Expr {
         let state = &self.context.plan.values.states[id];
+        if state.is_fork {
+            return self.fork(id, stacks, after);
+        }
         let mut arms = Vec::new();
         let mut default = Block::default();
         for (index, branch) in state.branches.iter().enumerate() {
@@ -214,6 +246,27 @@ impl Builder<'_> {
             arms,
             default,
         }))
+    }
+
+    fn fork(&mut self, id: StateId, stacks: &Stacks, after: &[Op]) -> Expr {
+        let plan = self.context.plan;
+        let state = &plan.values.states[id];
+        let mut ways = Vec::new();
+        for way in &state.branches {
+            let mut own_stacks = stacks.clone();
+            own_stacks.is_next_seen = false;
+            ways.push(self.block(id, &way.ops, own_stacks, after));
+        }
+        let minimum = stacks.min_precedence.filter(|_| state.takes_minimum);
+        let (level, minimum) = match minimum.map(|id| (id, self.variables[id].holds)) {
+            Some((_, Holds::Level(level))) => (Level::new(level as usize), None),
+            other => (Level::LOOSEST, other.map(|(id, _)| self.used(id))),
+        };
+        Expr::Fork {
+            prediction: plan.machine.predictions.root(id, level),
+            minimum,
+            ways,
+        }
     }
 
     /// The ops of a branch of `state`.

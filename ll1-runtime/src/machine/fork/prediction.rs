@@ -1,0 +1,66 @@
+//! Runs the DFA that the generator made for a fork, on the next tokens.
+//!
+//! `Grammar::predictions` has two words for each state: where its row starts in `Grammar::cells`, and
+//! the target for a token that the row lacks. A target is a state, counted from the DFA's first, or an
+//! answer.
+
+use super::Way;
+use crate::grammar::Grammar;
+use crate::lexer::Kind;
+
+/// A DFA may have a loop. Without a limit, each fork in a long list could read all the rest of it.
+const MAX_TOKENS: usize = 64;
+
+/// What the next tokens say about a fork.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Predicted {
+    /// If the input is right, this way is.
+    Way(Way),
+    /// The input is wrong.
+    Refused,
+    Unknown,
+}
+
+impl Predicted {
+    /// As a target, which is even. The numbers are frozen: committed parsers hold them.
+    pub fn target(self) -> u16 {
+        2 * match self {
+            Self::Unknown => 0,
+            Self::Refused => 1,
+            Self::Way(way) => 2 + way,
+        }
+    }
+
+    /// The target for a state, which is odd.
+    pub fn target_of_state(distance: u16) -> u16 {
+        2 * distance + 1
+    }
+
+    #[inline(always)]
+    fn from_target(target: u16) -> Self {
+        match target / 2 {
+            0 => Self::Unknown,
+            1 => Self::Refused,
+            way => Self::Way(way - 2),
+        }
+    }
+}
+
+#[inline(always)]
+pub(crate) fn predict(
+    grammar: &Grammar<'_>,
+    root: usize,
+    mut next_token: impl FnMut() -> Kind,
+) -> Predicted {
+    let mut state = root;
+    for _ in 0..MAX_TOKENS {
+        let row = grammar.predictions.get(2 * state) as usize;
+        let listed = grammar.cells.cell(row, next_token());
+        let target = listed.unwrap_or_else(|| grammar.predictions.get(2 * state + 1) as u16);
+        if target % 2 == 0 {
+            return Predicted::from_target(target);
+        }
+        state = root + usize::from(target / 2);
+    }
+    Predicted::Unknown
+}
