@@ -13,7 +13,7 @@ use crate::inspect::sample::spellings;
 use crate::lsp::highlight::Class;
 
 const SAMPLES: usize = 128;
-const QUOTES: [char; 3] = ['"', '\'', '`'];
+pub const QUOTES: [char; 3] = ['"', '\'', '`'];
 
 pub struct Classes {
     classes: IdVec<TokenId, Option<Class>>,

@@ -3,6 +3,7 @@
 
 mod classes;
 mod errors;
+mod fixes;
 mod ranges;
 
 use std::collections::HashMap;
@@ -30,6 +31,7 @@ use crate::pipeline::Compiled;
 use crate::syntax::bnf;
 use classes::Classes;
 
+type Error = ll1_runtime::Error<TokenId, Infallible>;
 type Tree<'a> = ll1_runtime::Tree<'a, NodeId, TokenId, Infallible>;
 type Node<'a> = ll1_runtime::Node<'a, 'a, NodeId, TokenId>;
 

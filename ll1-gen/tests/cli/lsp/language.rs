@@ -66,6 +66,31 @@ fn advice_is_a_quick_fix() {
 }
 
 #[test]
+fn a_lost_quote_or_closer_is_put_back_and_no_text_is_lost() {
+    let rules = r#"skip r"\s+"; token N = r"[a-z]+"; pub s = (N "=" string ";")*;"#;
+    let token = r##"token S = r#""[^"]*""#; string = S;"##;
+    let mode = r##"#[push(m)] token O = "\""; #[mode(m)] #[pop] token C = "\"";
+        #[mode(m)] token T = r#"[^"]+"#; string = O T? C;"##;
+    let strings = "a = \"x y^\"^;\nb = \"z\";\nc = \"w\";\n";
+    let cases = [
+        ([rules, token].concat(), strings),
+        ([rules, mode].concat(), strings),
+        (example("json"), "{\"a\": \"b^\"^,\n\"c\": 1}"),
+        (
+            example("lua"),
+            "do\r\n  if a then\r\n    g()^\r\n  end^\r\n  h()\r\nend\r\n",
+        ),
+    ];
+    for (grammar, marked) in cases {
+        let broken: String = marked.split('^').step_by(2).collect();
+        let mut client = serving(&grammar);
+        let found = client.open("a", &broken);
+        let (_, fixed) = client.fixed("a", &broken, &found[0]).unwrap();
+        assert_eq!(fixed, marked.replace('^', ""));
+    }
+}
+
+#[test]
 fn each_fix_of_one_fault_mends_the_text() {
     let mut client = serving(&example("lua"));
     let text = "local t = { a = 1 , [ 2 ] = f ( x , 'y' ) } \n for i = 1 , #t do if not t [ i ] then g ( - i ) end end \n return t";
