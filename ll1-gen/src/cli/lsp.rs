@@ -4,7 +4,9 @@ use std::io::ErrorKind;
 use std::path::PathBuf;
 
 use super::console::{Console, Failure, Status};
+use crate::lower::Overrides;
 use crate::lsp::{Definition, Subject, serve};
+use crate::syntax::bnf;
 
 #[derive(clap::Args)]
 pub struct Lsp {
@@ -14,6 +16,20 @@ pub struct Lsp {
     /// Start from this rule [default: the first `pub` rule]
     #[arg(long, value_name = "NAME", requires = "grammar")]
     rule: Option<String>,
+    /// Rewrite nothing: a grammar must be LL(1) as written
+    #[arg(long)]
+    strict: bool,
+    /// Let every rule read as far ahead as its choices need, as #![lookahead] does
+    #[arg(long)]
+    lookahead: bool,
+    /// Let no rule end before this token if it can take it (repeatable)
+    #[arg(
+        long,
+        value_name = "TOKEN",
+        allow_hyphen_values = true,
+        requires = "grammar"
+    )]
+    greedy: Vec<String>,
     /// Some clients pass this to every server. There is no other transport.
     #[arg(long, hide = true)]
     stdio: bool,
@@ -21,9 +37,16 @@ pub struct Lsp {
 
 /// As the protocol says, the status is 1 if the client leaves without a shutdown.
 pub fn lsp(args: &Lsp, console: &mut Console<'_>) -> Result<Status, Failure> {
+    let overrides = Overrides {
+        strict: args.strict,
+        lookahead: args.lookahead,
+        rule: args.rule.as_deref().map(bnf::rule_name),
+        greedy: args.greedy.clone(),
+        backend: None,
+    };
     let subject = match args.grammar.clone() {
-        None => Subject::Grammars,
-        Some(grammar) => Subject::Language(Definition::new(grammar, args.rule.as_deref())),
+        None => Subject::Grammars(overrides),
+        Some(grammar) => Subject::Language(Definition::new(grammar, overrides)),
     };
     match serve(&subject, console.out.sink) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(Status::Rejected),

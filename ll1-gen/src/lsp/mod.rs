@@ -28,6 +28,7 @@ use std::io::{self, Write};
 
 use serde_json::Value;
 
+use crate::lower::Overrides;
 use findings::Report;
 pub use language::Definition;
 use rpc::{Answer, Request};
@@ -36,7 +37,7 @@ use workspace::Workspace;
 /// What a server is for.
 #[derive(Clone)]
 pub enum Subject {
-    Grammars,
+    Grammars(Overrides),
     Language(Definition),
 }
 
@@ -59,14 +60,14 @@ trait Service {
 impl Subject {
     fn service(&self) -> Box<dyn Service> {
         match self {
-            Self::Grammars => Box::new(grammar::Grammars::default()),
+            Self::Grammars(overrides) => Box::new(grammar::Grammars::new(overrides.clone())),
             Self::Language(definition) => Box::new(language::Language::new(definition.clone())),
         }
     }
 
     fn capabilities(&self) -> Value {
         let mut all = match self {
-            Self::Grammars => grammar::capabilities(),
+            Self::Grammars(_) => grammar::capabilities(),
             Self::Language(_) => language::capabilities(),
         };
         all["positionEncoding"] = "utf-16".into();

@@ -8,6 +8,7 @@ use lsp_types::{CompletionItem, CompletionItemKind as Kind};
 use super::View;
 use super::hover::{docs, signature};
 use super::names::{Mention, parameters};
+use crate::base::diagnostic::Code;
 use crate::lsp::project::File;
 use crate::syntax::roles::{Item, ItemKind, KEYWORDS, Role};
 
@@ -143,7 +144,11 @@ fn arguments(view: &View, attribute: &str) -> Vec<CompletionItem> {
             );
         }
         "backend" => ["descent", "table"].into(),
-        "allow" => ["unused"].into(),
+        "allow" => Code::WARNINGS
+            .iter()
+            .map(|it| it.name())
+            .chain(["unused"])
+            .collect(),
         "mode" | "push" => view
             .files()
             .into_iter()

@@ -25,6 +25,7 @@ use roots::Includes;
 
 #[derive(Default)]
 pub struct Grammars {
+    overrides: Overrides,
     includes: Includes,
     /// By their root files.
     projects: HashMap<PathBuf, Rc<Project>>,
@@ -162,6 +163,13 @@ impl Service for Grammars {
 }
 
 impl Grammars {
+    pub fn new(overrides: Overrides) -> Self {
+        Self {
+            overrides,
+            ..Self::default()
+        }
+    }
+
     fn view(&mut self, document: &TextDocumentIdentifier, workspace: &Workspace) -> Option<View> {
         let document = workspace.document(&document.uri)?;
         Some(View {
@@ -222,7 +230,7 @@ impl Grammars {
             .remove(root)
             .filter(|it| it.is_current(workspace));
         let project =
-            known.unwrap_or_else(|| Rc::new(Project::open(root, &Overrides::default(), workspace)));
+            known.unwrap_or_else(|| Rc::new(Project::open(root, &self.overrides, workspace)));
         self.projects.insert(root.into(), Rc::clone(&project));
         project
     }

@@ -28,7 +28,6 @@ use crate::grammar::{Grammar, NodeId, TokenId};
 use crate::inspect::tokens::with_input;
 use crate::lower::Overrides;
 use crate::pipeline::Compiled;
-use crate::syntax::bnf;
 use classes::Classes;
 
 type Error = ll1_runtime::Error<TokenId, Infallible>;
@@ -161,13 +160,10 @@ impl Service for Language {
 }
 
 impl Definition {
-    pub fn new(path: PathBuf, rule: Option<&str>) -> Self {
+    pub fn new(path: PathBuf, overrides: Overrides) -> Self {
         Self {
             path: std::path::absolute(&path).unwrap_or(path),
-            overrides: Overrides {
-                rule: rule.map(bnf::rule_name),
-                ..Overrides::default()
-            },
+            overrides,
             last_working: Arc::default(),
         }
     }

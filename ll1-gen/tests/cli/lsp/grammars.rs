@@ -15,6 +15,10 @@ atom: u8 = _:NUMBER { 1 };
 list<atom>: Vec<atom> = all:atom* { Vec::<atom>::from(all) };
 "#;
 
+/// Only the last token tells its alternatives apart.
+const FAR_AHEAD: &str =
+    "/// A.\r\npub a = b \"1\" | c \"2\"; b = \"(\" b \")\" | ; c = \"(\" c \"]\" | ;";
+
 fn sums() -> Client {
     Client::start(&[("g.ll1", SUMS), ("sub/words.ll1", WORDS)], &[])
 }
@@ -61,13 +65,29 @@ fn quick_fixes_mend_the_grammar() {
         "pub a = \"a\";\r\nb = \"b\";",
         "#[lable(\"x\")] pub a = \"a\";",
         "a = \"a\";",
+        FAR_AHEAD,
     ];
     for text in texts {
         let found = client.open("g.ll1", text);
         let (_, fixed) = client.fixed("g.ll1", text, &found[0]).unwrap();
         assert_eq!(fixed.matches('\r').count(), fixed.matches('\n').count());
-        assert_eq!(client.open("g.ll1", &fixed), [Value::Null; 0], "{fixed}");
+        let left = client.open("g.ll1", &fixed);
+        assert!(left.iter().all(|it| it["severity"] == 3), "{fixed}");
     }
+}
+
+#[test]
+fn both_servers_take_the_flag_for_reading_ahead() {
+    let mut client = Client::start(&[], &["--lookahead"]);
+    assert!(
+        client
+            .open("g.ll1", FAR_AHEAD)
+            .iter()
+            .all(|it| it["severity"] == 3)
+    );
+    let mut client = Client::start(&[("g.ll1", FAR_AHEAD)], &["--lookahead", "--grammar=g.ll1"]);
+    assert_eq!(client.open("a", "((]]2"), [Value::Null; 0]);
+    assert_eq!(client.open("a", "((]]1").len(), 1);
 }
 
 #[test]
