@@ -1,9 +1,11 @@
 //! The lexer fused into the parser: a decision branches on the next byte, and runs only the part of
 //! the DFA behind it.
 //!
-//! This is the fast path of [`Lexer`] for a grammar with one mode and no layout. There the lexer's
-//! whole state is its offset, so the parser keeps that itself, and calls on the lexer only for a
-//! token that the generated code gives up on.
+//! This is the fast path of [`Lexer`]. With one mode and no layout, the lexer's whole state is its
+//! offset. So the parser keeps that itself, and calls on the lexer only for a token that the generated
+//! code gives up on. The module `detour` adds modes and layout.
+
+mod detour;
 
 use core::marker::PhantomData;
 
@@ -12,8 +14,9 @@ use super::{Parser, Taken};
 use crate::grammar::Grammar;
 use crate::lexer::{INVALID, Input, Kind, Lexeme, Lexer, Status, UNKNOWN, bom_length, byte_at};
 use crate::machine::{Halt, Peek, Predicted, Sink, Source, Stop, predict};
+use detour::Detour;
 
-/// The generated scanner of a grammar with one mode and no layout.
+/// The generated scanner of the main mode.
 pub trait Scan: Sized {
     const GRAMMAR: &'static Grammar<'static>;
     /// Whether a search can run on without bound past the token that it ends up with.
@@ -21,6 +24,25 @@ pub trait Scan: Sized {
 
     /// Whether there are blanks: the space, and any bytes like it, which can be skipped one by one.
     const HAS_BLANKS: bool = false;
+
+    /// Whether some tokens take a detour. Only then do the items up to `brackets_opened` count.
+    const HAS_DETOURS: bool = false;
+    /// Whether skipped text other than blanks can change the lexer's state.
+    const SKIPS_BY_DETOUR: bool = false;
+    /// Whether `may_switch` holds for the first byte of a token that is more than that byte.
+    const HAS_LONG_SWITCHES: bool = false;
+    /// For each kind, a byte that leads descent to it.
+    const FIRST_BYTES: &'static [u8] = &[];
+
+    /// Whether a token that starts so may change the lexer's state, other than by `brackets_opened`.
+    fn may_switch(_first: u8) -> bool {
+        false
+    }
+
+    /// 1 for a byte that opens a bracket of layout, and -1 for one that closes one.
+    fn brackets_opened(_byte: u8) -> isize {
+        0
+    }
 
     /// Where the blanks that may start here end.
     fn blanks_end(_bytes: &[u8], at: usize) -> usize {
@@ -51,6 +73,7 @@ pub struct Fused<L> {
     peeked_end: usize,
     /// Made when it is first needed. Each call passes it the text, so this type needs no lifetime.
     lexer: Option<Lexer<'static>>,
+    detour: Detour,
     language: PhantomData<L>,
 }
 
@@ -68,17 +91,24 @@ type Part = fn(&[u8], usize, u8) -> (Kind, usize);
 impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fused(text: &'input str) -> Self {
+        let mut parser = Self::at_start(text);
+        L::skip(&mut parser);
+        parser
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn at_start(text: &'input str) -> Self {
         let source = Fused {
             byte: 0,
             peeked_kind: UNKNOWN,
             peeked_at: usize::MAX,
             peeked_end: 0,
             lexer: None,
+            detour: Detour::default(),
             language: PhantomData,
         };
         let mut parser = Self::new(source, text, L::GRAMMAR.max_depth);
         parser.move_to(bom_length(text));
-        L::skip(&mut parser);
         parser
     }
 
@@ -116,7 +146,7 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     /// Takes a token of one byte that the caller has seen.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn bump_byte(&mut self) -> Taken<'input> {
-        self.take(self.at + 1)
+        self.take_any(self.at + 1)
     }
 
     /// Takes a token of one byte that starts no other token.
@@ -156,7 +186,7 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn expect_end(&self) -> Result<(), Stop> {
-        if self.at == self.text.len() {
+        if self.source.byte == 0xFF {
             Ok(())
         } else {
             Err(Stop)
@@ -195,7 +225,9 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn scan_by_code(&self, part: Part) -> (Kind, usize) {
-        if L::OVERSHOOTS
+        if self.is_on_detour() {
+            (self.source.peeked_kind, self.source.peeked_end)
+        } else if L::OVERSHOOTS
             && let Some(lexer) = &self.source.lexer
             && lexer.is_wary(self.at)
         {
@@ -208,13 +240,42 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     #[cold]
     #[inline(never)]
     fn scan_by_table(&mut self) -> (Kind, usize) {
+        if self.is_on_detour() {
+            return (self.source.peeked_kind, self.source.peeked_end);
+        }
         let lexeme = self.source.lexer().scan_by_table(self.text, self.at);
         (lexeme.kind, lexeme.end)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
+    fn is_on_detour(&self) -> bool {
+        L::HAS_DETOURS && self.source.detour.is_under_way
+    }
+
+    /// Takes a token that a matcher found.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn take(&mut self, end: usize) -> Taken<'input> {
+        self.take_or_switch(end, L::HAS_LONG_SWITCHES && L::may_switch(self.source.byte))
+    }
+
+    /// Takes a token that may be just a byte. Where that byte is known, the tests of it cost nothing.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn take_any(&mut self, end: usize) -> Taken<'input> {
+        let opened = L::brackets_opened(self.source.byte);
+        if opened != 0 && !self.is_on_detour() {
+            let count = &mut self.source.detour.open_brackets;
+            *count = count.saturating_add_signed(opened);
+        }
+        self.take_or_switch(end, L::may_switch(self.source.byte))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn take_or_switch(&mut self, end: usize, may_switch: bool) -> Taken<'input> {
         let token = Taken::new(self.text, Lexeme::new(UNKNOWN, self.at, end));
+        if may_switch || self.is_on_detour() {
+            self.take_slowly();
+            return token;
+        }
         let bytes = self.text.as_bytes();
         let mut at = end;
         let mut byte = byte_at(bytes, end);
@@ -224,7 +285,7 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
                 (at, byte) = (at + 1, byte_at(bytes, at + 1));
             }
             if L::may_skip(byte) {
-                (at, byte) = self.skip(at);
+                (at, byte) = self.skip(end, at);
             }
         }
         (self.last_end, self.at, self.source.byte) = (end, at, byte);
@@ -232,33 +293,43 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     }
 
     /// Where the next token starts, and its first byte. They travel in registers, since all else waits for them.
+    /// Only blanks lie between the last token's `end` and `at`.
     #[inline(never)]
-    fn skip(&mut self, at: usize) -> (usize, u8) {
+    fn skip(&mut self, end: usize, at: usize) -> (usize, u8) {
         let at = L::blanks_end(self.text.as_bytes(), at);
         let byte = byte_at(self.text.as_bytes(), at);
         if !L::may_skip(byte) {
             return (at, byte);
         }
-        self.move_to(at);
-        L::skip(self);
+        if L::SKIPS_BY_DETOUR {
+            self.detour_from(end);
+        } else {
+            self.move_to(at);
+            L::skip(self);
+        }
         (self.at, self.source.byte)
     }
 
-    /// Runs a fork's prediction on the tokens from `start` on, and comes back.
+    /// Runs a fork's prediction on `first`, if that has been taken, and the tokens to come. Then it comes back.
     #[inline(never)]
-    fn predict_at(&mut self, root: usize, start: usize) -> Predicted {
+    fn predict_after(&mut self, root: usize, mut first: Option<Kind>) -> Predicted {
+        let detour = L::HAS_DETOURS.then(|| self.save_detour());
         let place = (self.at, self.source.byte, self.last_end);
         let peeked = (
             self.source.peeked_kind,
             self.source.peeked_at,
             self.source.peeked_end,
         );
-        self.move_to(start);
         let predicted = predict(L::GRAMMAR, root, || {
-            let (kind, end) = self.scan(L::scan);
-            self.take(end);
-            kind
+            first.take().unwrap_or_else(|| {
+                let (kind, end) = self.scan(L::scan);
+                self.take_any(end);
+                kind
+            })
         });
+        if let Some(detour) = detour {
+            self.resume_detour(detour);
+        }
         (self.at, self.source.byte, self.last_end) = place;
         (
             self.source.peeked_kind,
@@ -277,6 +348,9 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
 
 impl<L: Scan, E> Lookahead for Parser<'_, Fused<L>, E> {
     fn peek_any(&mut self) -> Lexeme {
+        if self.is_on_detour() {
+            return Lexeme::new(self.source.peeked_kind, self.at, self.source.peeked_end);
+        }
         let mut token = self.source.lexer().scan(self.text, self.at);
         if token.kind == INVALID {
             // As for the table back end below, a broken token passes for what it was meant to be.
@@ -289,19 +363,21 @@ impl<L: Scan, E> Lookahead for Parser<'_, Fused<L>, E> {
         if token.status != Status::Sound {
             return Err(Stop);
         }
-        self.take(token.end);
+        self.take_any(token.end);
         Ok(())
     }
 
     #[inline]
     fn predict(&mut self, root: usize) -> Predicted {
-        self.predict_at(root, self.at)
+        self.predict_after(root, None)
     }
 }
 
 impl<L: Scan> Peek for Parser<'_, Fused<L>, ()> {
     fn predict(&mut self, _: &Grammar<'_>, root: usize, token: Lexeme) -> Predicted {
-        self.predict_at(root, token.start)
+        // A broken token has not been taken, and is read again as what it is.
+        let is_taken = self.source.byte != BROKEN;
+        self.predict_after(root, is_taken.then_some(token.kind))
     }
 }
 
@@ -327,8 +403,9 @@ impl<L: Scan> Source for Parser<'_, Fused<L>, ()> {
                     end,
                 ));
             }
+            self.source.byte = first;
         }
-        self.take(end);
+        self.take_any(end);
         Ok(Lexeme::new(kind, start, end))
     }
 }

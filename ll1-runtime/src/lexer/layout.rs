@@ -124,7 +124,7 @@ fn next_lexeme(
         }
         indentation.count_bracket(layout, lexeme.kind);
     }
-    lexer.pass(lexeme)
+    lexer.pass_in(text, lexeme)
 }
 
 /// A contextual token that starts a line may be allowed only after the line's layout tokens, like the doc
@@ -190,6 +190,12 @@ impl Indentation {
     pub fn is_like(self, other: Self, levels: &Stacks<Level>) -> bool {
         let blocks = other.blocks;
         Self { blocks, ..self } == other && levels.are_equal(self.blocks, blocks)
+    }
+
+    /// Whether no layout token can come before the next line break.
+    #[inline]
+    pub fn is_settled(&self) -> bool {
+        self.fresh_line.is_none() && self.dedents_due == 0 && !self.is_error_due
     }
 
     /// Starts a line at `at`, unless a bracket is open. Tells whether that ends a line with tokens on it.

@@ -9,6 +9,7 @@ mod delimited;
 mod dfa;
 mod editing;
 mod foreign;
+mod fusing;
 mod keywords;
 mod layout;
 mod memo;

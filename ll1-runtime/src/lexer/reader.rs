@@ -20,7 +20,7 @@ use crate::Span;
 use crate::grammar::{Grammar, ScanFn};
 
 /// The mode in which the input starts.
-const MAIN: u16 = 0;
+pub(super) const MAIN: u16 = 0;
 
 /// Gives the lexemes of an input, skipped text included, and then `END` for ever.
 pub(crate) struct Lexer<'a> {
@@ -171,11 +171,19 @@ impl<'a> Lexer<'a> {
     /// Moves past a lexeme that `scan` found, into the mode that follows it.
     #[inline(always)]
     pub(super) fn pass(&mut self, lexeme: Lexeme) -> Lexeme {
+        self.pass_in(self.input.text(), lexeme)
+    }
+
+    /// The same for a caller that has the text.
+    #[inline(always)]
+    pub(super) fn pass_in(&mut self, text: &str, lexeme: Lexeme) -> Lexeme {
         self.state.at = lexeme.end;
         if self.grammar.modes.len() > 1 {
             let token = self.grammar.token(lexeme.kind);
             let capture = match token.captures {
-                [_, ..] if token.push.is_some() => self.group(lexeme),
+                [_, ..] if token.push.is_some() => {
+                    self.scanner.group(self.grammar, self.scope(), text, lexeme)
+                }
                 _ => Span::default(),
             };
             if token.pop {
@@ -195,13 +203,8 @@ impl<'a> Lexer<'a> {
         Lexeme::new(kind, core::mem::replace(&mut self.state.at, end), end)
     }
 
-    fn group(&mut self, token: Lexeme) -> Span {
-        let text = self.input.text();
-        self.scanner.group(self.grammar, self.scope(), text, token)
-    }
-
     #[inline(always)]
-    fn scope(&self) -> Scope {
+    pub(super) fn scope(&self) -> Scope {
         self.modes.top(self.state.modes).unwrap_or_default()
     }
 }

@@ -10,7 +10,7 @@ use quote::{format_ident, quote};
 pub use bytes::byte_pattern;
 
 use super::Emitter;
-use crate::plan::scanner::{Access, Start};
+use crate::plan::scanner::{Access, Detours, Start};
 
 impl Emitter<'_> {
     /// The items of the module `scan`. They name `rt`, `kind` and `super::GRAMMAR`. A matcher goes by
@@ -71,6 +71,34 @@ impl Emitter<'_> {
         }
     }
 
+    fn detours(&self, detours: &Detours) -> TokenStream {
+        let Detours {
+            on_skips,
+            has_long_switches,
+            ..
+        } = detours;
+        let pattern = |bytes: &[u8]| (!bytes.is_empty()).then(|| byte_pattern(bytes)).into_iter();
+        let switches = pattern(&detours.switches);
+        let [openers, closers] = detours.brackets.each_ref().map(|bytes| pattern(bytes));
+        let first_bytes = Literal::byte_string(&detours.first_bytes);
+        quote! {
+            const HAS_DETOURS: bool = true;
+            const SKIPS_BY_DETOUR: bool = #on_skips;
+            const HAS_LONG_SWITCHES: bool = #has_long_switches;
+            const FIRST_BYTES: &'static [u8] = #first_bytes;
+
+            #[inline(always)]
+            fn may_switch(first: u8) -> bool {
+                match first { #(#switches => true,)* _ => false }
+            }
+
+            #[inline(always)]
+            fn brackets_opened(byte: u8) -> isize {
+                match byte { #(#openers => 1,)* #(#closers => -1,)* _ => 0 }
+            }
+        }
+    }
+
     fn fused(&self) -> TokenStream {
         let scanner = self.scanner;
         let mut skip_bytes: Vec<u8> = scanner
@@ -78,7 +106,12 @@ impl Emitter<'_> {
             .iter()
             .flat_map(|skip| skip.first_bytes.clone())
             .collect();
+        if self.grammar.layout.is_some() {
+            // Layout has a say at blanks, at line breaks, and at the end.
+            skip_bytes.extend(b" \t\x0C\n\r\xFF");
+        }
         skip_bytes.sort_unstable();
+        skip_bytes.dedup();
         let may_skip = (!skip_bytes.is_empty())
             .then(|| byte_pattern(&skip_bytes))
             .into_iter();
@@ -112,6 +145,7 @@ impl Emitter<'_> {
         });
         let any_token = self.any_token_name(0);
         let overshoots = scanner.overshoots;
+        let detours = scanner.detours.as_ref().map(|it| self.detours(it));
         quote! {
             pub(crate) struct Lexer;
 
@@ -119,6 +153,7 @@ impl Emitter<'_> {
                 const GRAMMAR: &'static rt::Grammar<'static> = &super::GRAMMAR;
                 const OVERSHOOTS: bool = #overshoots;
                 #blanks
+                #detours
 
                 #[inline(always)]
                 fn may_skip(byte: u8) -> bool {

@@ -12,6 +12,7 @@
 //! is. So code is written only for what is common and cheap.
 
 mod bytes;
+mod detours;
 mod display;
 mod groups;
 mod shape;
@@ -19,6 +20,7 @@ mod shape;
 mod tests;
 mod verify;
 
+pub use detours::Detours;
 pub use shape::{Exit, Run, Step, VertexId, ranges};
 pub use verify::are_disjoint;
 
@@ -50,6 +52,8 @@ pub struct Scanner {
     pub classes: IdVec<ClassId, Vec<u8>>,
     /// Whether a search can run on without bound past the token that it ends up with.
     pub overshoots: bool,
+    /// If it is fused, though more than the offset can decide what a token is.
+    pub detours: Option<Detours>,
     is_fused: bool,
     /// The tokens of the main mode, with their first bytes.
     tokens: IdVec<TokenId, (Access, Vec<u8>)>,
@@ -98,12 +102,7 @@ impl Scanner {
             &lexer.modes[..]
         };
         let mut scanner = Self {
-            is_fused: modes.len() == 1
-                && grammar.layout.is_none()
-                && !grammar
-                    .tokens
-                    .iter()
-                    .any(|token| token.contextual.is_some()),
+            is_fused: detours::can_fuse(grammar),
             overshoots: modes.iter().any(|mode| overshoots(&mode.dfa)),
             ..Self::default()
         };
@@ -118,10 +117,9 @@ impl Scanner {
         scanner.tokens = grammar.tokens.map(|_| (Access::Sole(nothing), Vec::new()));
         for (index, mode) in modes.iter().enumerate() {
             let dfa = ByteDfa::new(grammar, lexer, mode);
-            if scanner.is_fused {
-                scanner.blanks = dfa
-                    .blanks()
-                    .map(|bytes| Run::new(bytes, &mut scanner.classes));
+            if scanner.is_fused && index == 0 {
+                let blanks = detours::plain_blanks(grammar, dfa.blanks());
+                scanner.blanks = blanks.map(|bytes| Run::new(bytes, &mut scanner.classes));
             }
             let starters = groups::starters(grammar, &dfa);
             let mut starts = Vec::new();
@@ -134,13 +132,16 @@ impl Scanner {
             }
             scanner.modes.push(starts);
         }
+        if scanner.is_fused && detours::are_needed(grammar, lexer) {
+            scanner.detours = Some(scanner.plan_detours(grammar));
+        }
         if cfg!(debug_assertions) {
             scanner.verify(grammar);
         }
         scanner
     }
 
-    /// Whether the parser can run the matchers itself: the lexer has no state of its own.
+    /// Whether the parser can run the matchers itself.
     pub fn is_fused(&self) -> bool {
         self.is_fused
     }

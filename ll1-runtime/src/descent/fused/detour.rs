@@ -1,0 +1,132 @@
+//! Fused code for a lexer with modes or layout.
+//!
+//! In the mode `main` and within a line, the offset still decides what a token is, and fused code runs as
+//! it does without them. Anywhere else the token takes a *detour*: the [`Lexer`](crate::lexer::Lexer)
+//! reads it, and descent is shown a first byte that leads to the arm for its kind.
+//!
+//! ```text
+//! f(`a ${b}`)
+//! ^^^            fused; the backquote pushes a mode, so the lexer is told of it
+//!    ^^^^        detours: TEXT and "${" are not in `main`, and both show a byte that UTF-8 never holds
+//!        ^^      fused, as "${" has pushed `main`
+//!          ^     a detour
+//!           ^    fused
+//! ```
+//!
+//! During a detour the lexer is past the token that is shown. At other times it knows the modes and the
+//! blocks, and the parser knows the offset and the open brackets.
+
+use alloc::vec::Vec;
+
+use super::{Fused, Parser, Scan};
+use crate::lexer::{Input, Lexeme, State, byte_at};
+
+#[derive(Default)]
+pub(super) struct Detour {
+    /// Whether the next token is the one that the parser has peeked at, whatever the text there.
+    pub is_under_way: bool,
+    pub open_brackets: usize,
+    /// Tokens that were read before. If there are any, each takes a detour in place of the text's.
+    replay: Vec<Lexeme>,
+    replayed: usize,
+}
+
+/// What reading ahead has to put back.
+pub(super) struct Saved {
+    is_under_way: bool,
+    open_brackets: usize,
+    replayed: usize,
+    lexer: State,
+}
+
+impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
+    /// `text` is that of `input`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn fused_on(input: Input<'_>, text: &'input str) -> Self {
+        let mut parser = Self::at_start(text);
+        if let Input::Tokens(tokens) = input {
+            parser.source.detour.replay = tokens.into();
+        }
+        let start = parser.at;
+        if L::HAS_DETOURS {
+            parser.source.lexer().start_line(start);
+        }
+        parser.go_on_from(start);
+        parser
+    }
+
+    /// Takes a token that came by a detour, or that may change the lexer's state.
+    #[inline(never)]
+    pub(super) fn take_slowly(&mut self) {
+        let end = match self.source.detour.is_under_way {
+            true => self.source.peeked_end,
+            false => self.read_by_lexer(self.at).end,
+        };
+        if end > self.at {
+            self.last_end = end;
+        }
+        self.go_on_from(end);
+    }
+
+    #[inline]
+    fn go_on_from(&mut self, at: usize) {
+        let is_fusable = !L::HAS_DETOURS
+            || self.source.detour.replay.is_empty() && self.source.lexer().is_fusable();
+        if !is_fusable {
+            return self.detour_from(at);
+        }
+        self.source.detour.is_under_way = false;
+        // An empty token of layout has the offset of the one after it.
+        self.source.peeked_at = usize::MAX;
+        (self.at, self.source.byte) = (at, byte_at(self.text.as_bytes(), at));
+        if L::may_skip(self.source.byte) {
+            (self.at, self.source.byte) = self.skip(at, at);
+        }
+    }
+
+    /// Shows the first token at or after `at`.
+    #[inline(never)]
+    pub(super) fn detour_from(&mut self, at: usize) {
+        let detour = &mut self.source.detour;
+        detour.is_under_way = true;
+        let token = match detour.replay.len() {
+            0 => self.read_by_lexer(at),
+            count => {
+                detour.replayed = count.min(detour.replayed + 1);
+                detour.replay[detour.replayed - 1]
+            }
+        };
+        self.at = token.start;
+        self.source.byte = L::FIRST_BYTES[usize::from(token.kind)];
+        self.source.peeked_kind = token.kind;
+        self.source.peeked_at = token.start;
+        self.source.peeked_end = token.end;
+    }
+
+    #[inline]
+    fn read_by_lexer(&mut self, at: usize) -> Lexeme {
+        let mut open_brackets = self.source.detour.open_brackets;
+        let token = (self.source.lexer()).token_from(self.text, at, &mut open_brackets);
+        self.source.detour.open_brackets = open_brackets;
+        token
+    }
+
+    pub(super) fn save_detour(&mut self) -> Saved {
+        let lexer = self.source.lexer().save();
+        let detour = &self.source.detour;
+        Saved {
+            is_under_way: detour.is_under_way,
+            open_brackets: detour.open_brackets,
+            replayed: detour.replayed,
+            lexer,
+        }
+    }
+
+    pub(super) fn resume_detour(&mut self, saved: Saved) {
+        self.source.lexer().resume(saved.lexer);
+        let detour = &mut self.source.detour;
+        detour.is_under_way = saved.is_under_way;
+        detour.open_brackets = saved.open_brackets;
+        detour.replayed = saved.replayed;
+    }
+}
