@@ -23,10 +23,9 @@ fn main() {
         .flat_map(|path| builders(path))
         .for_each(Builder::build);
     write(&out_dir.join("cases.rs"), &listing(&cases, true));
-    write(
-        &out_dir.join("random.rs"),
-        &listing(&random_grammars(&out_dir), false),
-    );
+    let random = random_grammars(&out_dir);
+    let listings = listing(&random, false) + &prompts(&random);
+    write(&out_dir.join("random.rs"), &listings);
 }
 
 fn grammars_in(folder: &str) -> Vec<PathBuf> {
@@ -52,7 +51,10 @@ fn random_grammars(out_dir: &Path) -> Vec<PathBuf> {
         .filter(|(_, grammar)| grammar.rules.len() > 1)
         .filter_map(|(seed, grammar)| {
             let path = out_dir.join(format!("seed_{seed}.ll1"));
-            let options = if seed % 2 == 1 { "#![lookahead]\n" } else { "" };
+            let options = match seed % 2 {
+                1 => "#![lookahead]\n#![allow(unused_alternative)]\n",
+                _ => "",
+            };
             write(&path, &format!("{options}{grammar}"));
             builders(&path)
                 .all(|builder| builder.try_build().is_ok())
@@ -109,6 +111,14 @@ fn listing(paths: &[PathBuf], by_macro: bool) -> String {
         }
     }
     format!("{modules}const SUBJECTS: &[Subject] = &[\n{subjects}];\n")
+}
+
+/// `PROMPTS`, in the order of `SUBJECTS`.
+fn prompts(paths: &[PathBuf]) -> String {
+    let both =
+        |path: &PathBuf| format!("[prompt!({0}_descent), prompt!({0}_table)],\n", stem(path));
+    let all: String = paths.iter().map(both).collect();
+    format!("const PROMPTS: &[[Prompt; 2]] = &[\n{all}];\n")
 }
 
 fn stem(path: &Path) -> &str {

@@ -17,7 +17,7 @@ use alloc::{format, vec::Vec};
 use crate::Span;
 use crate::grammar::Grammar;
 use crate::language::Language;
-use crate::lexer::{END, Input, Lexeme, Lexer, Status};
+use crate::lexer::{END, Input, Kind, Lexeme, Lexer, Mode, Status};
 use crate::machine::{Probe, Sink};
 use crate::recovery::Recovery;
 
@@ -50,6 +50,12 @@ impl<R, T> Completion<R, T> {
     /// there are none.
     pub fn tokens(&self) -> &[T] {
         &self.tokens
+    }
+
+    /// The rules that can start there, in the order of the grammar. They tell what a name would be: a
+    /// type, say, or a variable.
+    pub fn rules(&self) -> &[R] {
+        &self.rules
     }
 
     /// All of the word or string that is being typed, which a completion replaces. If there is none, it
@@ -105,9 +111,12 @@ impl<R: Copy, T: Copy> Language<'_, R, T> {
             _ => typed.kind,
         };
         if !grammar.token(meant).skip {
-            let expected = probe.share().expected();
-            let kinds = expected.iter().map(|next| usize::from(next.kind));
-            completion.tokens = kinds.map(|kind| self.tokens[kind]).collect();
+            let probe = probe.share();
+            let kinds: Vec<_> = probe.expected().iter().map(|next| next.kind).collect();
+            let tokens = kinds.iter().map(|&kind| self.tokens[usize::from(kind)]);
+            let rules = probe.rules_starting(&kinds).into_iter();
+            completion.tokens = tokens.collect();
+            completion.rules = rules.map(|rule| self.rules[usize::from(rule)]).collect();
             if typed.start < cursor {
                 completion.span = typed.span();
             }
@@ -169,7 +178,13 @@ fn recover_up_to<'g>(
 ) -> (Probe<'g>, Lexeme) {
     let mut record = Record::default();
     let problems = Recovery::plan(grammar, entry, input).replay(&mut record);
-    let Record { repaired, mut real } = record;
+    let Record {
+        mut repaired,
+        mut real,
+    } = record;
+    for token in repaired.iter_mut().chain(&mut real) {
+        token.kind = kind_as_lexed(grammar, input, token);
+    }
     // Skipped text may have come ahead of held tokens.
     real.sort_by_key(|lexeme| (lexeme.start, lexeme.end));
     let before = real.partition_point(|lexeme| !reaches_past(lexeme, offset));
@@ -203,6 +218,19 @@ fn recover_up_to<'g>(
         }
     }
     (probe, typed)
+}
+
+/// The parser takes a soft keyword as its host where only that fits. Without a later repair it may not.
+fn kind_as_lexed(grammar: &Grammar<'_>, input: Input<'_>, token: &Lexeme) -> Kind {
+    let text = match input {
+        _ if token.status != Status::Sound => return token.kind,
+        Input::Tokens(tokens) => return tokens[token.index as usize].kind,
+        Input::Text(text) => &text[token.span().range()],
+    };
+    let keyword = |mode: &Mode<'_>| mode.keywords.find(text.as_bytes(), 0, text.len(), token.kind);
+    let mut keywords = grammar.modes.iter().map(keyword);
+    let soft = keywords.find(|&kind| grammar.serves_as(kind, token.kind));
+    soft.unwrap_or(token.kind)
 }
 
 /// The lexemes of a recovered parse.

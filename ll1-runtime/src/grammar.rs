@@ -26,6 +26,8 @@ pub struct Grammar<'t> {
     pub value_code: Words<'t>,
     /// The DFAs that settle forks by the next few tokens. Empty if there is no fork.
     pub predictions: Words<'t>,
+    /// For completion: sets of rules, each after its length. See `Op::PUSH_START`.
+    pub starts: Halves<'t>,
     /// With `#[recover]`: what each action takes and gives.
     pub signatures: &'t [Signature<'t>],
     /// With `#[recover]`: a shortest sentence of each such rule, to put in place of skipped text.
@@ -84,6 +86,7 @@ impl Grammar<'_> {
         code: Words::new(&[]),
         value_code: Words::new(&[]),
         predictions: Words::new(&[]),
+        starts: Halves::new(&[]),
         signatures: &[],
         stand_ins: &[],
     };

@@ -39,17 +39,24 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
         stacks: &mut V,
         act: impl FnMut(&mut V, u32, Span) -> Result<(), E>,
     ) -> Result<(), Error<T, E>> {
-        let mut lexer = Parser::<Fused<L>, ()>::fused(text);
+        self.run_fused_on::<L, V, E>(entry, Input::Text(text), text, stacks, act)
+    }
+
+    /// The same where tokens can take a detour. `text` is that of `input`.
+    #[inline(always)]
+    pub fn run_fused_on<'input, L: Scan, V: Stacks<'input>, E>(
+        &self,
+        entry: usize,
+        input: Input<'_>,
+        text: &'input str,
+        stacks: &mut V,
+        act: impl FnMut(&mut V, u32, Span) -> Result<(), E>,
+    ) -> Result<(), Error<T, E>> {
+        let mut lexer = Parser::<Fused<L>, ()>::fused_on(input, text);
         let mut values = Values::new(text, stacks, act);
-        match drive(
-            L::GRAMMAR,
-            entry,
-            Input::Text(text),
-            &mut lexer,
-            &mut values,
-        ) {
+        match drive(L::GRAMMAR, entry, input, &mut lexer, &mut values) {
             true => Ok(()),
-            false => Err(self.error_of(entry, Input::Text(text), values.cause)),
+            false => Err(self.error_of(entry, input, values.cause)),
         }
     }
 

@@ -50,10 +50,9 @@ impl Sets {
     ) -> IdVec<RuleId, TokenSet> {
         let mut follow = grammar.rules.map(|_| TokenSet::default());
         let mut ends = grammar.rules.map(|_| Vec::new());
-        grammar
-            .entries
-            .iter()
-            .for_each(|&entry| follow[entry].insert(TokenId::END));
+        grammar.entries.iter().for_each(|&entry| {
+            follow[entry].extend([TokenId::END].into_iter().chain(grammar.eof()))
+        });
         for (id, rule) in grammar.rules.entries() {
             for production in &rule.productions {
                 let mut after = TokenSet::default();

@@ -125,6 +125,7 @@ pub enum Code {
     SwallowedToken,
     MissingInMode,
     LeadingBar,
+    Habit,
     UnusedGreedy,
     UnusedAlternative,
     LossyGreedy,
@@ -161,6 +162,7 @@ impl Code {
             Self::SwallowedToken => "swallowed_token",
             Self::MissingInMode => "missing_in_mode",
             Self::LeadingBar => "leading_bar",
+            Self::Habit => "habit",
             Self::UnusedGreedy => "unused_greedy",
             Self::UnusedAlternative => "unused_alternative",
             Self::LossyGreedy => "lossy_greedy",
@@ -185,6 +187,7 @@ impl Code {
         Self::SwallowedToken,
         Self::MissingInMode,
         Self::LeadingBar,
+        Self::Habit,
     ];
 
     /// The warnings that `#[allow(name)]` turns off.
@@ -316,12 +319,9 @@ impl Diagnostics {
             self.list.len()
         };
         self.errors += usize::from(is_error);
-        let allows = |&(code, item): &(Code, Span)| {
-            code == diagnostic.code && item.contains(diagnostic.span())
-        };
         // A rule with parameters repeats its faults in each instance.
         if shown < super::limits::DIAGNOSTICS
-            && !self.allowed.iter().any(allows)
+            && !self.allows(&diagnostic)
             && !self.list.contains(&diagnostic)
         {
             self.list.push(diagnostic);
@@ -333,6 +333,22 @@ impl Diagnostics {
         self.list
             .retain(|known| known.code != code || !item.contains(known.span()));
         self.allowed.push((code, item));
+    }
+
+    /// Whether an `#[allow]` covers it.
+    pub fn allows(&self, diagnostic: &Diagnostic) -> bool {
+        let covers = |&(code, item): &(Code, Span)| {
+            code == diagnostic.code && item.contains(diagnostic.span())
+        };
+        self.allowed.iter().any(covers)
+    }
+
+    /// Takes back the errors of one kind in an item, to make way for a better one.
+    pub fn withdraw(&mut self, code: Code, item: Span) {
+        let before = self.list.len();
+        self.list
+            .retain(|known| known.code != code || !item.contains(known.span()));
+        self.errors -= before - self.list.len();
     }
 
     pub fn has_errors(&self) -> bool {

@@ -240,9 +240,9 @@ pub struct Trace {
 pub struct Sample {
     #[command(flatten)]
     pub grammar: GrammarArgs,
-    /// How many sentences to print
-    #[arg(short = 'n', long, value_name = "N", default_value_t = 10)]
-    pub count: u64,
+    /// How many sentences to print [default: 10, or as many as show every alternative]
+    #[arg(short = 'n', long, value_name = "N")]
+    pub count: Option<u64>,
     /// The same seed gives the same sentences
     #[arg(long, value_name = "S", default_value_t = 0)]
     pub seed: u64,

@@ -57,9 +57,10 @@ pub fn transform(args: &Transform, console: &mut Console<'_>) -> Result<Status, 
         Some(rewritten) => {
             session.accept(Some(()), console)?;
             let plain = Plain::of_automaton(&rewritten.grammar, &rewritten.automaton);
-            let status = print(&plain, true, &mut session, console)?;
+            let has_forks = !rewritten.forks.is_empty();
+            let may_read_ahead = grammar.rules.ids().any(|rule| grammar.reads_ahead(rule));
+            let status = print(&plain, !has_forks || may_read_ahead, &mut session, console)?;
             if !session.is_json && !plain.is_predictive() {
-                let has_forks = rewritten.automaton.states.iter().any(|state| state.is_fork);
                 console.remark("note", match has_forks {
                     true => "where alternatives start alike, the parser reads ahead: use these rules with `--lookahead`",
                     false => "the notation cannot show precedence and `greedy`: where a rule can end or go on, it goes on",

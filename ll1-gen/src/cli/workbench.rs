@@ -121,14 +121,22 @@ fn too_long_for_json() -> Rejection {
     Rejection::new(Code::Limit, Default::default(), message)
 }
 
+/// Within these bounds, `sample` stops when it has shown every alternative.
+const DEFAULT_COUNT: std::ops::RangeInclusive<u64> = 10..=200;
+
 pub fn sample(args: &args::Sample, console: &mut Console<'_>) -> Result<Status, Failure> {
     let (mut session, written) = Session::open(&args.grammar, args.format == Format::Json)?;
     let mut lexer = Some(session.lexer(&written, console)?);
     let grammar = &written.grammar;
     let mut print = |lexer: &v1::Grammar<'_>, parses: &dyn Fn(&str) -> bool| {
         let mut sampler = Sampler::new(grammar, lexer, args.seed);
-        for _ in 0..args.count {
-            let sentence = sampler.sentence(args.size as usize, parses);
+        let size = args.size as usize;
+        for printed in 0..args.count.unwrap_or(*DEFAULT_COUNT.end()) {
+            if args.count.is_none() && printed >= *DEFAULT_COUNT.start() && !sampler.has_news(size)
+            {
+                break;
+            }
+            let sentence = sampler.sentence(size, parses);
             let sentence =
                 sentence.map_err(|failure| session.diagnostics.push(failure.diagnostic(grammar)));
             let sentence = session.accept(sentence.ok(), console)?;

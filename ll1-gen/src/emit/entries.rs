@@ -91,7 +91,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// Code that parses an `rt::Input`, or if it is fused the local `text`.
+    /// Code that parses an `rt::Input`, or if it is fused without detours the local `text`.
     fn parse(&self, index: usize, input: &TokenStream) -> TokenStream {
         let driven = self.on_stacks("parse", index, input);
         let Some(descent) = self.descent else {
@@ -101,6 +101,7 @@ impl Emitter<'_> {
         let call = self.entry_call(descent, index);
         let text = self.text();
         let parser = match self.scanner.is_fused() {
+            true if self.scanner.detours.is_some() => quote!(ll1::Parser::fused_on(#input, text)),
             true => quote!(ll1::Parser::fused(text)),
             false => quote!(ll1::Parser::stream_for(&ll1::GRAMMAR, #entry, #input, #text)),
         };
@@ -138,13 +139,13 @@ impl Emitter<'_> {
         }
     }
 
-    /// Fused code reads the text up to the end of the prefix. Other code gets its tokens, since with
-    /// layout the end of a text makes more.
+    /// Where the offset decides what a token is, the parser reads the text up to the end of the prefix. Else
+    /// it gets the tokens, since the end of a text makes more with layout, and hides what a condition saw.
     fn prefix(&self, index: usize, whole: &TokenStream) -> TokenStream {
         let entry = Literal::usize_unsuffixed(index);
         // The prefix takes over the input's name, which no constant of the user's can have.
         let prefix = input_name(self.grammar);
-        let parse = if self.scanner.is_fused() {
+        let parse = if self.scanner.is_fused() && self.scanner.detours.is_none() {
             let function = format_ident!("parse{}", self.names.public.entries[index]);
             let params = (0..self.grammar.params.len()).map(Literal::usize_unsuffixed);
             quote!(#function(#prefix.text(text) #(, params.#params)*))

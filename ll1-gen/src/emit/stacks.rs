@@ -199,6 +199,9 @@ impl Emitter<'_> {
         let parse = self.plan.drives_values().then(|| {
             let name = format_ident!("parse{}", self.names.public.entries[index]);
             let run = match self.scanner.is_fused() {
+                true if self.scanner.detours.is_some() => {
+                    quote!(run_fused_on::<ll1::scan::Lexer, _, _>(#entry, input, text, #act))
+                }
                 true => quote!(run_fused::<ll1::scan::Lexer, _, _>(#entry, text, #act)),
                 false => quote!(run(#entry, input, text, #act)),
             };

@@ -54,6 +54,7 @@ impl Emitter<'_> {
         let max_depth = Literal::u32_unsuffixed(grammar.max_depth);
         let [cells, code, value_code] = [&machine.cells, &machine.code, &machine.value_code]
             .map(|bytes| Literal::byte_string(bytes));
+        let starts = Literal::byte_string(&machine.starts);
         let rule_variants = grammar
             .node_kinds()
             .map(|node| &self.names.public.rules[node]);
@@ -78,6 +79,7 @@ impl Emitter<'_> {
                 cells: rt::Words::new(#cells),
                 code: rt::Words::new(#code),
                 value_code: rt::Words::new(#value_code),
+                starts: rt::Halves::new(#starts),
                 #predictions
                 #recovery
                 ..rt::Grammar::EMPTY

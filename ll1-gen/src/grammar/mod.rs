@@ -270,6 +270,13 @@ impl Rule {
 }
 
 impl Grammar {
+    /// The item `EOF`, if a rule uses it. It is the last token, and the only named one with no declaration.
+    pub fn eof(&self) -> Option<TokenId> {
+        let last = self.tokens.ids().next_back()?;
+        let Token { is_named, span, .. } = self.tokens[last];
+        (is_named && span == Span::default()).then_some(last)
+    }
+
     pub fn name(&self, symbol: Symbol) -> &str {
         match symbol {
             Symbol::Token(token) => &self.tokens[token].name,

@@ -65,7 +65,11 @@ pub fn with_input<R>(grammar: &Grammar, text: &str, f: impl FnOnce(Input<'_>) ->
 
 /// The tokens that `found` can be taken for: itself first, then what a soft keyword serves as.
 pub fn readings(grammar: &Grammar, found: TokenId) -> impl Iterator<Item = TokenId> + use<> {
-    [found].into_iter().chain(grammar.tokens[found].serves_as)
+    let eof = grammar.eof().filter(|_| found == TokenId::END);
+    [found]
+        .into_iter()
+        .chain(grammar.tokens[found].serves_as)
+        .chain(eof)
 }
 
 /// In the order that lists show them: the end of the input last.

@@ -244,6 +244,9 @@ impl Parser<'_> {
                     at,
                 }
             }
+            Action::Match(token) if self.table.grammar.eof() == Some(token) => {
+                State { top: below, at }
+            }
             Action::Match(_) => State {
                 top: below,
                 at: at + 1,

@@ -2,6 +2,7 @@
 
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, list, nearest};
 use crate::syntax::ast::{Argument, Attribute, Expr, ExprKind};
+use crate::syntax::habits::CFG_HELP;
 
 pub struct Attributes<'a, 'd> {
     list: &'a [Attribute],
@@ -26,6 +27,7 @@ impl<'a, 'd> Attributes<'a, 'd> {
                 let error = Diagnostic::error(Code::Attribute, name.span, message);
                 let known = known.iter().copied().chain(["allow"]);
                 diagnostics.push(match nearest(&name.text, known.clone()) {
+                    _ if name.text.starts_with("cfg") => error.help(CFG_HELP),
                     Some(near) => error.did_you_mean(name.span, near),
                     None => error.help(format!(
                         "{what} takes {}",

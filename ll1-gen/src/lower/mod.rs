@@ -3,6 +3,7 @@
 
 mod attributes;
 mod fragments;
+mod habits;
 mod instances;
 mod modes;
 mod names;
@@ -20,6 +21,7 @@ use crate::base::limits;
 use crate::grammar::views::Views;
 use crate::grammar::{Backend, Grammar, Node, NodeId, Types};
 use crate::syntax::ast::{self, Argument, File};
+use crate::syntax::habits::ENTRY_HELP;
 use crate::syntax::rust::{Rust, lifetimes};
 use attributes::Attributes;
 use names::{Meaning, Names};
@@ -66,7 +68,10 @@ pub fn lower(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) 
         }
     }
     let entries = entries(file, overrides, &names, diagnostics);
-    if is_resolved && overrides.rule.is_none() && !entries.is_empty() {
+    let hides_items = habits::warn(file, &names, diagnostics);
+    let has_all_entries = !entries.is_empty()
+        && file.rules.iter().filter(|rule| rule.is_public).count() == entries.len();
+    if is_resolved && overrides.rule.is_none() && has_all_entries && !hides_items {
         unused::report(file, &grammar, &names, &entries, diagnostics);
     }
     let is_whole = rules::expand(
@@ -306,9 +311,8 @@ fn entries(
                 "`{}` has parameters, so it cannot be an entry point",
                 rule.name.text
             );
-            let help = "make a `pub` rule that uses it with arguments";
             diagnostics
-                .push(Diagnostic::error(Code::Arguments, rule.name.span, message).help(help));
+                .push(Diagnostic::error(Code::Arguments, rule.name.span, message).help(ENTRY_HELP));
         } else if names.meaning(&rule.name.text) == Some(Meaning::Rule(node)) {
             entries.push(node);
         }

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::habits;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
 use crate::base::ids::Id;
 use crate::grammar::{Grammar, NodeId, TokenId};
@@ -121,8 +122,11 @@ impl<'a> Names<'a> {
                 .iter()
                 .flat_map(|alternative| alternative.exprs())
             {
+                let mut is_spanned = false;
                 expr.visit(&mut |expr| {
                     let fault = self.fault_of(expr, rule, file, grammar, !diagnostics.is_full());
+                    let fault = fault.map(|fault| habits::explain_name(fault, expr, is_spanned));
+                    is_spanned = matches!(expr.kind, ExprKind::Spanned(_));
                     is_resolved &= fault.is_none();
                     fault.into_iter().for_each(|fault| diagnostics.push(fault));
                 });

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use ll1_runtime::encoding::MAX_CONTEXTUAL;
+use std::sync::LazyLock;
 
 use super::attributes::{self, Attributes};
 use super::names::{self, Meaning, Names, literal_key};
@@ -11,6 +12,12 @@ use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
 use crate::base::limits;
 use crate::grammar::{Closer, ExternToken, Grammar, Layout, Pattern, Token, TypeId};
 use crate::syntax::ast::{self, Argument, Expr, ExprKind, File, Name, Notation, quoted};
+
+/// The item for the end of the input. No file declares it.
+static EOF: LazyLock<Name> = LazyLock::new(|| Name {
+    text: "EOF".into(),
+    span: Span::default(),
+});
 
 /// A token before it has its id.
 struct Draft<'a> {
@@ -97,6 +104,14 @@ pub fn declare<'a>(
         names.literals.extend(key.map(|key| (key, id)));
         hosts.extend(soft.into_iter().map(|keyword| (keyword, id)));
     }
+    if uses_eof(file, names) {
+        let id = grammar.tokens.push(Token {
+            label: Some("end of input".into()),
+            ty: TypeId::UNIT,
+            ..Draft::named(&EOF, Pattern::None).token
+        });
+        names.define(&EOF, Meaning::Token(id), diagnostics);
+    }
     names::report_repeats(
         hosts
             .iter()
@@ -134,6 +149,24 @@ pub fn declare<'a>(
         .layouts
         .first()
         .and_then(|layout| resolve_layout(layout, names, diagnostics));
+}
+
+/// A grammar may also give the name a meaning of its own.
+fn uses_eof(file: &File, names: &Names<'_>) -> bool {
+    let is_eof = |name: &Name| name.text == EOF.text;
+    let mut is_used = false;
+    for rule in file
+        .rules
+        .iter()
+        .filter(|it| !it.parameters.iter().any(is_eof))
+    {
+        for expr in rule.alternatives.iter().flat_map(ast::Alternative::exprs) {
+            expr.visit(&mut |it| {
+                is_used |= matches!(&it.kind, ExprKind::Name(name, _) if *name == EOF.text)
+            });
+        }
+    }
+    is_used && names.meaning(&EOF.text).is_none() && !file.rules.iter().any(|it| is_eof(&it.name))
 }
 
 /// Whether a soft keyword has a value for its host. Only one of the user's own tokens can lack it.

@@ -50,6 +50,7 @@ pub fn with_parser<R>(
             code,
             predictions: rt::Words::new(&predictions),
             stand_ins: &stand_ins,
+            starts: rt::Halves::new(&machine.starts),
             ..tables
         })
     })

@@ -22,7 +22,7 @@ fn arms_of_operators(grammar: &str, count: usize) -> Vec<usize> {
     let code = compile(grammar).source();
     (0..count)
         .map(|level| {
-            code.matches(&format!("ll1::kind::O{level} if floor"))
+            code.matches(&format!("ll1::kind::O{level} if min_precedence"))
                 .count()
         })
         .collect()

@@ -211,6 +211,13 @@ impl Expr {
 }
 
 impl Item {
+    /// Whether it is `_:x`.
+    pub fn is_dropped(&self) -> bool {
+        self.binding
+            .as_ref()
+            .is_some_and(|pattern| pattern.text == "_")
+    }
+
     /// Its binding, if that is one name: `x`, `mut x` or `r#type`, but not `_` or `(a, b)`.
     pub fn name(&self) -> Option<Name> {
         let binding = self.binding.as_ref()?;

@@ -110,7 +110,12 @@ impl<'a> Cursor<'a> {
 
     /// How far ahead the token after the brackets that open here is.
     pub fn past_brackets(&self) -> Option<usize> {
-        Some(self.closers.get(self.at).copied()?? + 1 - self.at)
+        self.past_brackets_at(0)
+    }
+
+    /// The same for brackets that open further ahead.
+    pub fn past_brackets_at(&self, ahead: usize) -> Option<usize> {
+        Some(self.closers.get(self.at + ahead).copied()?? + 1 - self.at)
     }
 
     pub fn eat(&mut self, mark: char) -> bool {

@@ -7,9 +7,9 @@ use super::ast::{
 use super::cursor::{Cursor, Parsed};
 use super::include::Reader;
 use super::patterns::{pattern, starts_unnamed_tokens};
-use super::rules;
 use super::rust::{Role, spell};
 use super::token::Kind;
+use super::{habits, rules};
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 
 pub const BNF_HINT: &str =
@@ -33,9 +33,14 @@ pub fn file(mut cursor: Cursor<'_>, file: &mut File, mut reader: Option<&mut Rea
         cursor.stretch = reader.as_ref().map_or(0, |reader| reader.stretch);
         let start = cursor.at;
         let includes = file.includes.len();
+        let rules = file.rules.len();
         let mut names = Vec::new();
         if item(&mut cursor, file, &mut names).is_err() {
             cursor.skip_item(start);
+            if habits::explain(&mut cursor, start) {
+                // What was read before the error means something else.
+                file.rules.truncate(rules);
+            }
             // Stray text may have taken the start of the next item along.
             let end = std::mem::replace(&mut cursor.at, start);
             while cursor.at < end {

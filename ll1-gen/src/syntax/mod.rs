@@ -6,6 +6,7 @@
 pub mod ast;
 pub mod bnf;
 mod cursor;
+pub mod habits;
 pub mod include;
 mod items;
 mod patterns;

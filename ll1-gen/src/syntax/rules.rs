@@ -73,9 +73,10 @@ pub fn starts_an_item(cursor: &Cursor<'_>) -> bool {
     } else {
         Some(name + 1)
     };
+    let is_equals = |end| cursor.is(end, '=') && !cursor.is(end + 1, '>');
     matches!(cursor.kind(0), Kind::Doc(_))
         || cursor.is(0, '#')
-        || cursor.is_word(name) && header.is_some_and(|end| cursor.is(end, '='))
+        || cursor.is_word(name) && header.is_some_and(is_equals)
 }
 
 /// A literal or a name alone.
@@ -96,25 +97,6 @@ pub fn symbol(cursor: &mut Cursor<'_>, help: &str) -> Parsed<Expr> {
                     "a regular expression cannot stand in a rule",
                 )
                 .help(help),
-            );
-        }
-        // What other generators write.
-        _ if cursor.is(0, '=') && cursor.is(1, '>') => {
-            return cursor.expected("an item", "an action is `{ … }`, with no `=>`");
-        }
-        _ if cursor.is(0, '<') => {
-            return cursor.expected("an item", "a binding is `name:item`, with no `<…>`");
-        }
-        _ if cursor.is(0, '/') => {
-            return cursor.expected(
-                "an item",
-                "`|` separates alternatives, whose order never matters",
-            );
-        }
-        _ if cursor.is(0, '~') => {
-            return cursor.expected(
-                "an item",
-                "items follow each other with nothing between them",
             );
         }
         _ => return cursor.expected("a literal or a name", help),

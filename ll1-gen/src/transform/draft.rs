@@ -3,7 +3,7 @@
 
 use super::factor::{self, Factored};
 use super::precedence::{self, Levels};
-use super::{Automaton, Rewrite, RewriteKind, greedy, left_recursion, link, useless};
+use super::{Automaton, Rewrite, RewriteKind, end_of_input, greedy, left_recursion, link, useless};
 use crate::analysis::Sets;
 use crate::base::diagnostic::Diagnostics;
 use crate::grammar::{Grammar, TokenSet};
@@ -54,6 +54,7 @@ impl Draft {
         let automaton = link::link(&grammar, &factored.automaton)
             .map_err(|error| diagnostics.push(*error))
             .ok()?;
+        let automaton = end_of_input::resolve(&grammar, automaton);
         let draft = Self {
             automaton: automaton.verified(&grammar, "factoring"),
             grammar,

@@ -2,6 +2,7 @@
 
 mod automaton;
 mod draft;
+mod end_of_input;
 mod factor;
 mod greedy;
 mod left_recursion;
@@ -52,17 +53,8 @@ pub enum RewriteKind {
 }
 
 pub fn rewrite(written: &Grammar, diagnostics: &mut Diagnostics) -> Option<Rewritten> {
-    let mut checked = written.clone();
     let mut rewrites = Vec::new();
-    useless::remove(&mut checked, &mut rewrites, diagnostics)?;
-    let sets = Sets::new(&checked);
-    report::endless_recursion(&checked, &sets.shortest, diagnostics)?;
-    if checked.is_strict {
-        report::strict_conflicts(&checked, &sets, diagnostics)?;
-    }
-    left_recursion::group_cycles(&mut checked, &sets.shortest);
-    add_labels(&mut checked, &sets);
-
+    let (checked, sets) = check(written, &mut rewrites, diagnostics)?;
     let draft = Draft::new(&checked, &sets, diagnostics)?;
     let (forks, errors) = lookahead::sort_conflicts(&draft);
     if !errors.is_empty() {
@@ -93,6 +85,40 @@ pub fn rewrite(written: &Grammar, diagnostics: &mut Diagnostics) -> Option<Rewri
         rewrites,
         forks,
     })
+}
+
+/// The rules that have a conflict which only `#[lookahead]` settles.
+#[cfg(feature = "cli")]
+pub fn rules_to_mark(written: &Grammar) -> Vec<NodeId> {
+    let unheard = &mut Diagnostics::default();
+    let checked = check(written, &mut Vec::new(), unheard);
+    let Some(draft) = checked.and_then(|(checked, sets)| Draft::new(&checked, &sets, unheard))
+    else {
+        return Vec::new();
+    };
+    let (_, open) = lookahead::sort_conflicts(&draft);
+    let owner = |conflict: &Conflict| draft.grammar.rules[conflict.forking_rule].owner;
+    open.iter().map(owner).collect()
+}
+
+/// The grammar without its useless rules, and its sets, unless it has recursion that no parser can follow.
+fn check(
+    written: &Grammar,
+    rewrites: &mut Vec<Rewrite>,
+    diagnostics: &mut Diagnostics,
+) -> Option<(Grammar, Sets)> {
+    let mut checked = written.clone();
+    useless::remove(&mut checked, rewrites, diagnostics)?;
+    end_of_input::follow_entries(&mut checked);
+    let sets = Sets::new(&checked);
+    report::endless_recursion(&checked, &sets.shortest, diagnostics)?;
+    end_of_input::check_loops(&checked, diagnostics)?;
+    if checked.is_strict {
+        report::strict_conflicts(&checked, &sets, diagnostics)?;
+    }
+    left_recursion::group_cycles(&mut checked, &sets.shortest);
+    add_labels(&mut checked, &sets);
+    Some((checked, sets))
 }
 
 fn add_labels(grammar: &mut Grammar, sets: &Sets) {

@@ -82,3 +82,35 @@ fn sets_that_would_swamp_the_reader_are_left_out() {
         (1500, 3)
     );
 }
+
+#[test]
+fn operators_are_listed_from_the_tightest() {
+    let grammar = ll1(
+        r#"pub e = #[left(1)] e "+" e | #[prec(3)] e "!" | #[left(1)] e "-" e
+        | #[prec(2)] "-" e | #[right(4)] e "^" e | #[nonassoc(0)] e "=" e | "x";"#,
+    );
+    let page = grammar.output("report", "").replace("&quot;", "");
+    let table = page.split("<th>Operators</th></tr>\n").nth(1).unwrap();
+    let cells = |row: &str| {
+        let pieces = row
+            .split(['<', '>'])
+            .step_by(2)
+            .filter(|piece| !piece.is_empty());
+        pieces.collect::<Vec<_>>().join(" / ")
+    };
+    let rows: Vec<_> = table
+        .lines()
+        .take_while(|line| line.starts_with("<tr>"))
+        .map(cells)
+        .collect();
+    assert_eq!(
+        rows,
+        [
+            "4 / infix, right-associative / e ^ e",
+            "3 / postfix / e !",
+            "2 / prefix / - e",
+            "1 / infix, left-associative / e + e / e - e",
+            "0 / infix, non-associative / e = e",
+        ]
+    );
+}

@@ -121,6 +121,35 @@ fn samples_parse_and_depend_on_the_seed_alone() {
 }
 
 #[test]
+fn samples_show_every_alternative_and_none_is_blank() {
+    let keywords: Vec<_> = (0..150).map(|n| format!("\"k{n}\" value")).collect();
+    let grammar = ll1(&format!(
+        r#"skip " "; token NEWLINE = "\n"; token NAME = r"[a-z]+";
+        pub file = (item | NEWLINE)*;
+        item = {} | "deep" ("a" ("b" ("c" ("bottom" | "other"))?)?)?;
+        value = #[nonassoc(1)] value "<" value | "[" NAME ** "," "]" | NAME;"#,
+        keywords.join(" | ")
+    ));
+    let output = grammar.output("sample --format json", "");
+    let lines: Vec<Value> = output
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
+    assert!(
+        lines
+            .iter()
+            .all(|line| !line["text"].as_str().unwrap().trim().is_empty())
+    );
+    let shown: BTreeSet<_> = lines
+        .iter()
+        .flat_map(|line| words(&line["tokens"]))
+        .collect();
+    // Each alternative has a token of its own: the keywords, ten more literals, and two named tokens.
+    assert_eq!(shown.len(), 150 + 10 + 2, "{shown:?}");
+    assert!(lines.len() < 30, "{output}");
+}
+
+#[test]
 fn sample_says_when_there_is_no_sentence() {
     assert_fails(
         &bnf("S -> a S").run("sample", ""),

@@ -114,7 +114,8 @@ impl Op {
     pub const SHORTCUT: u8 = 9;
     /// Goes on after the last call.
     pub const RETURN: u8 = 2;
-    /// Pushes a node start: the place of the next token, or of the oldest held one.
+    /// Pushes a node start: the place of the next token, or of the oldest held one. The argument is where
+    /// `Grammar::starts` has the rules that can start at the next token, or 0.
     pub const PUSH_START: u8 = 3;
 
     /// Refuses the next token.
@@ -128,6 +129,8 @@ impl Op {
     /// Takes one of this many ways. The next words are the first state of its prediction, the index of the
     /// shortest way, and where each way starts.
     pub const FORK: u8 = Self::IS_RARE | 4;
+    /// Does nothing. Its argument is like that of `PUSH_START`, for a token that is about to be held.
+    pub const MAY_START: u8 = Self::IS_RARE | 5;
 }
 
 /// A place in a program, with the instruction there.

@@ -316,6 +316,7 @@ impl<'g, F: Frames> Driver<'g, F> {
     fn do_rare<S: Sink>(&mut self, here: &mut Cursor<'_>, sink: &mut S) -> Result<(), Halt> {
         match here.op() {
             Op::LABEL => sink.label(here.argument()),
+            Op::MAY_START => {}
             Op::RELEASE => match self.held.pop_front() {
                 Some(held) => sink.token(held, here.argument() == 1),
                 None => debug_assert!(!S::BUILDS, "only a held token is released"),

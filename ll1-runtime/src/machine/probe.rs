@@ -7,7 +7,7 @@
 //! At a fork a probe takes all ways, and is several readings until one is left. So it takes a token if
 //! any reading does.
 
-use alloc::{boxed::Box, vec::Vec};
+use alloc::{boxed::Box, collections::BTreeSet, vec::Vec};
 
 use super::code::Cursor;
 use super::driver::{Driver, Frame, Frames};
@@ -132,6 +132,24 @@ impl<'g> Probe<'g> {
         };
         let kinds = (BLANK + 1..self.machine.grammar.tokens.len() as Kind).chain([END]);
         kinds.filter_map(try_next).collect()
+    }
+
+    /// The rules that can start with one of these tokens next, or be empty before it.
+    pub(crate) fn rules_starting(&self, tokens: &[Kind]) -> BTreeSet<u16> {
+        let mut trial = self.clone();
+        let mut sets = BTreeSet::new();
+        for &token in tokens {
+            trial.clone_from(self);
+            trial.machine.depth_left = i64::MAX / 2;
+            // Readings follow every way, be there a fork or not.
+            if let Ok(readings) = trial.advance_readings(token) {
+                sets.extend(readings.starts().iter().filter(|&&set| set != 0));
+            }
+        }
+        let starts = self.machine.grammar.starts;
+        let rules =
+            |set: usize| (1..=starts.get(set)).map(move |at| starts.get(set + usize::from(at)));
+        sets.into_iter().flat_map(rules).collect()
     }
 
     /// Takes a token, and tells the outermost labelled rule that it starts.

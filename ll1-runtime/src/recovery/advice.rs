@@ -2,7 +2,7 @@
 
 use alloc::{format, string::String};
 
-use super::{Edit, Loss};
+use super::{Edit, Loss, is_punctuation};
 use crate::explain::{Problem, is_malformed, quote, without_article};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Kind, Lexeme};
@@ -76,7 +76,10 @@ impl<'a> Adviser<'a> {
     fn is_worth_saying(&self, skipped: &[Lexeme], added: &[Kind]) -> bool {
         let is_small = (1..=MAX_ADVISED).contains(&skipped.len().max(added.len()));
         let is_literal = |&kind: &Kind| self.grammar.token(kind).literal.is_some();
-        let is_guesswork = added.len() > 1 && !added.iter().all(is_literal);
+        // What must follow a closer, such as a line break, is no guess.
+        let is_punctuation = |&kind: &Kind| is_punctuation(self.grammar, kind);
+        let follows_punctuation = added.iter().rev().skip(1).all(is_punctuation);
+        let is_guesswork = !follows_punctuation && !added.iter().all(is_literal);
         let spans_lines = skipped.len() > 1 && self.text_of(skipped).contains('\n');
         is_small && !is_guesswork && !spans_lines
     }

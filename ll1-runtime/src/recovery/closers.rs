@@ -47,7 +47,7 @@ struct Suspect<'p> {
 
 struct Block<'p> {
     closer: Kind,
-    /// That of the opener's line, unless that is before the previous edit.
+    /// That of the opener's line, if it is known.
     indent: Option<usize>,
     has_body: bool,
     suspect: Option<Suspect<'p>>,
@@ -61,9 +61,28 @@ struct Line {
     indent: usize,
 }
 
+/// What the search at one error leaves to that at the next, which reads only what follows the edit.
+#[derive(Default)]
+pub(super) struct Outline {
+    /// Those that were open at the error, without their suspects.
+    blocks: Vec<Block<'static>>,
+    /// That of the error's line.
+    indent: Option<usize>,
+}
+
 /// Enters an edit for the suspect of each block that is open at the error, the likeliest first.
-pub(super) fn enter(race: &mut Race<'_, '_, '_>) {
-    let blocks = open_blocks(race.site, race.tokens).unwrap_or_default();
+pub(super) fn enter(race: &mut Race<'_, '_, '_>, outline: &mut Outline) {
+    let blocks = open_blocks(race.site, race.tokens, outline).unwrap_or_default();
+    outline.blocks = blocks.iter().map(Block::without_suspect).collect();
+    let indent = |&token| indent_before(race.tokens.text, token);
+    outline.indent = race
+        .site
+        .tokens
+        .iter()
+        .rev()
+        .find_map(indent)
+        .or(outline.indent);
+
     let mut suspects: Vec<_> = blocks
         .into_iter()
         .rev()
@@ -84,12 +103,16 @@ pub(super) fn enter(race: &mut Race<'_, '_, '_>) {
 }
 
 /// The outermost first. `None` if there are too many, or none.
-fn open_blocks<'p>(site: &Site<'p>, tokens: &mut Tokens<'_>) -> Option<Vec<Block<'p>>> {
+fn open_blocks<'p>(
+    site: &Site<'p>,
+    tokens: &mut Tokens<'_>,
+    outline: &Outline,
+) -> Option<Vec<Block<'p>>> {
     let text = tokens.text;
     let at_error = owed(&site.at_error().probe, tokens).filter(|owed| !owed.is_empty())?;
-    let mut blocks = Vec::new();
+    let mut blocks = outline.blocks.iter().map(Block::without_suspect).collect();
     let mut walker = site.walker();
-    let mut previous: Option<Line> = None;
+    let mut previous = outline.indent.map(|indent| Line { first: 0, indent });
     for (first, &token) in site.tokens.iter().enumerate() {
         let Some(indent) = indent_before(text, token) else {
             continue;
@@ -138,6 +161,15 @@ fn pass_line(blocks: &mut Vec<Block<'_>>, line: Option<Line>, owed: &[Kind]) {
 }
 
 impl<'p> Block<'p> {
+    fn without_suspect<'any>(&self) -> Block<'any> {
+        Block {
+            closer: self.closer,
+            indent: self.indent,
+            has_body: self.has_body,
+            suspect: None,
+        }
+    }
+
     /// Notes a line that stands directly in this block, and tells whether it is the first suspect.
     fn is_left_by(&mut self, line: Line, first: Kind, previous: Option<Line>) -> bool {
         let Some(indent) = self.indent else {

@@ -108,6 +108,11 @@ impl Edit {
     fn end(&self) -> usize {
         self.at + self.skip
     }
+
+    /// How many tokens it touches.
+    fn size(&self) -> usize {
+        self.skip + self.insert.len() + self.invent - usize::from(self.is_respelling)
+    }
 }
 
 /// Whether it is a token that ends or separates things, and so is easily forgotten.

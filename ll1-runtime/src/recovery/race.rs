@@ -138,11 +138,19 @@ impl<'r, 'a, 'p> Race<'r, 'a, 'p> {
             if runner.progress() == Some(rear) {
                 let (token, taken) = self.tokens.advance(&mut runner.reader);
                 runner.has_ended = token.kind == END;
-                if taken.is_err() && self.runners.len() > 1 {
+                if taken.is_err() && self.runners.len() > 1 && !self.lacks_only_a_closer(rank) {
                     self.runners.remove(rank);
                 }
             }
         }
+    }
+
+    /// Whether a runner that was refused at the end is still the best. In a block whose closer is lost too,
+    /// a larger edit gets further by putting that in as well. But two mistakes are two errors.
+    fn lacks_only_a_closer(&self, rank: usize) -> bool {
+        let runner = &self.runners[rank];
+        let is_larger = |other: &Runner<'_>| other.edit.size() > runner.edit.size() + 1;
+        runner.has_ended && self.runners[rank + 1..].iter().all(is_larger)
     }
 
     /// A runner that has met a likelier one would get exactly as far, and so cannot win.

@@ -15,11 +15,12 @@
 
 use alloc::vec::Vec;
 
+use super::closers::{self, Outline};
 use super::race::{CONVINCING, Race};
 use super::site::Site;
 use super::spelling::{self, Keywords};
 use super::tokens::{Cut, Tokens, completion};
-use super::{Edit, Loss, closers, is_punctuation, is_stray, line_ends, runaway};
+use super::{Edit, Loss, is_punctuation, is_stray, line_ends, runaway};
 use crate::grammar::Grammar;
 use crate::lexer::{BLANK, Kind};
 use crate::machine::Probe;
@@ -55,6 +56,7 @@ const HASTY: Effort = Effort {
 /// What the searches of one input share.
 pub(super) struct Search<'a> {
     vocabulary: Vocabulary<'a>,
+    outline: Outline,
     /// How much of the fuel is used.
     spent: u64,
 }
@@ -71,6 +73,7 @@ struct Vocabulary<'a> {
 /// The search at one error.
 struct Attempt<'s, 'a, 'p> {
     vocabulary: &'s Vocabulary<'s>,
+    outline: &'s mut Outline,
     site: &'s Site<'p>,
     effort: &'s Effort,
     /// The shortest way from the error to the end: each token, and the machine after it.
@@ -93,6 +96,7 @@ impl<'a> Search<'a> {
         };
         Self {
             vocabulary,
+            outline: Outline::default(),
             spent: 0,
         }
     }
@@ -117,6 +121,7 @@ impl<'a> Search<'a> {
         let spent_before = tokens.spent;
         let mut attempt = Attempt {
             vocabulary: &self.vocabulary,
+            outline: &mut self.outline,
             site,
             effort,
             completion: completion(&site.at_error().probe, effort.max_invented),
@@ -142,7 +147,7 @@ impl Attempt<'_, '_, '_> {
             let (known, unknown): (Vec<_>, Vec<_>) =
                 guesses.into_iter().partition(|guess| guess.is_known);
             spelling::enter(&mut self.race, &unknown);
-            closers::enter(&mut self.race);
+            closers::enter(&mut self.race, self.outline);
             spelling::enter(&mut self.race, &known);
             for at in (self.site.earliest()..=self.site.error).rev() {
                 self.enter_repairs_at(at);

@@ -90,6 +90,17 @@ impl<'a> Earley<'a> {
         tokens
     }
 
+    /// The written rules that can start next, in order.
+    pub fn predicted(&self) -> Vec<usize> {
+        let fresh = self.last_set().iter().filter(|item| item.dot == 0);
+        let productions = fresh.map(|item| &self.bnf.productions[item.production]);
+        let written = productions.filter(|production| production.label.is_some());
+        let mut rules: Vec<_> = written.map(|production| production.rule).collect();
+        rules.sort_unstable();
+        rules.dedup();
+        rules
+    }
+
     fn trees(&self) -> Vec<Rc<Tree>> {
         let is_whole = |item: &&Item| item.origin == 0 && self.completes(item) == Some(0);
         let whole = self.last_set().iter().filter(is_whole);

@@ -65,6 +65,24 @@ mod fused {
         }
 
         #[test]
+        fn the_rules_are_those_that_can_start() {
+            let rules = |marked| {
+                let (text, offset) = split(marked);
+                let completion = complete_program(&text, offset);
+                let names = completion.rules().iter().map(|rule| rule.name());
+                names.collect::<Vec<_>>().join(" ")
+            };
+            assert_eq!(rules("|"), "program statement target call");
+            assert_eq!(rules("f(); g|"), "statement target call");
+            assert_eq!(rules("let |"), "");
+            assert_eq!(rules("let a = 1 + |"), "call expr atom");
+            assert_eq!(rules("while a |"), "block");
+            assert_eq!(rules("let = 1; on ! k|"), "event");
+            assert_eq!(rules("a . |"), "");
+            assert_eq!(rules("// |"), "");
+        }
+
+        #[test]
         fn nothing_can_stand_in_a_comment() {
             for marked in [
                 "// a|", "// a |\n", "/* | */", "/* a|", "let /*|", "1 1 // |",

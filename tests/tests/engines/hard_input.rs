@@ -125,7 +125,8 @@ in_both_back_ends!(large, "large_descent", "large_table", {
 in_both_back_ends!(crowded, "crowded_descent", "crowded_table", {
     #[test]
     fn a_rule_full_of_large_values_still_nests() {
-        crate::hard_input::on_small_stack(|| {
+        // Without an optimiser, the one function that runs these actions has 8 KiB for each of their values.
+        crate::hard_input::on_stack(512 << 10, || {
             let text = "1+(".repeat(200) + "1" + &")".repeat(200);
             assert_eq!(parser::parse_e(&text).unwrap()[0], 201);
         });

@@ -12,6 +12,21 @@ use ll1_tests::seeds::{self, same};
 
 use crate::subject::Subject;
 
+/// For a text, where its prefix ends, and the names of the tokens and the rules that can come after it.
+type Prompt = fn(&str) -> (Option<usize>, Vec<&'static str>, Vec<&'static str>);
+
+macro_rules! prompt {
+    ($module:ident) => {
+        |text| {
+            let prefix = $module::ll1::prefix_r0(text, &mut Log::new(None));
+            let next = $module::ll1::complete_r0(&format!("{text} "), usize::MAX);
+            let tokens = next.tokens().iter().map(|token| token.name()).collect();
+            let rules = next.rules().iter().map(|rule| rule.name()).collect();
+            (prefix.ok().map(|(_, end)| end), tokens, rules)
+        }
+    };
+}
+
 include!(concat!(env!("OUT_DIR"), "/random.rs"));
 
 #[test]
@@ -32,6 +47,40 @@ fn actions_follow_the_written_tree() {
         sentences.len() >= 20 && sentences.iter().sum::<usize>() > 5 * sentences.len(),
         "{sentences:?}"
     );
+}
+
+#[test]
+fn prefixes_and_completions_follow_the_written_grammar() {
+    for (subject, prompts) in SUBJECTS.iter().zip(PROMPTS) {
+        let seed = subject.name["seed_".len()..].parse().expect("a seed");
+        let grammar = Grammar::draw(seed, Features::ALL);
+        let bnf = Bnf::new(&grammar);
+        let start = Earley::new(&bnf);
+        for tokens in oracle::inputs(&start, &grammar.tokens(), seed) {
+            let text = oracle::text_of(&tokens);
+            let mut earley = start.clone();
+            let taken = tokens.iter().take_while(|&&it| earley.take(it)).count();
+            let expected = earley.expected();
+            let can_end = expected.contains(&oracle::END);
+            let end = can_end.then_some((2 * taken).saturating_sub(1));
+            let rules = earley.predicted().into_iter();
+            let rules: Vec<_> = rules.map(|rule| format!("r{rule}")).collect();
+            for prompt in prompts {
+                let found = prompt(&text);
+                assert_eq!(found.0, end, "{text:?} in\n{grammar}");
+                if taken == tokens.len() {
+                    let letter = |name: &&str| match name.parse::<char>() {
+                        Ok(capital) => capital.to_ascii_lowercase(),
+                        Err(_) => oracle::END,
+                    };
+                    let mut letters: Vec<_> = found.1.iter().map(letter).collect();
+                    letters.sort_unstable();
+                    assert_eq!(letters, expected, "{text:?} in\n{grammar}");
+                    assert_eq!(found.2, rules, "{text:?} in\n{grammar}");
+                }
+            }
+        }
+    }
 }
 
 /// Returns how many of the inputs were sentences.

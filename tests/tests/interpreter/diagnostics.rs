@@ -10,7 +10,7 @@ use std::fs;
 use ll1_tests::command::{self, Folder, elements, text};
 use ll1_tests::seeds::same;
 
-const WARNINGS: [&str; 7] = [
+const WARNINGS: [&str; 8] = [
     "unused_rule",
     "unused_token",
     "shadowed_token",
@@ -18,6 +18,7 @@ const WARNINGS: [&str; 7] = [
     "swallowed_token",
     "missing_in_mode",
     "leading_bar",
+    "habit",
 ];
 
 #[test]

@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 pub use chars::Chars;
 pub use expr::{Expr, Repetition, Times};
 
-use crate::base::diagnostic::Span;
+use crate::base::diagnostic::{Code, Span};
 use crate::base::words::{is_keyword, word};
 
 /// The mode that the lexer starts in.
@@ -25,6 +25,8 @@ pub struct Grammar {
     pub start: String,
     /// Whether [`Expr::Text`] matches in any letter case.
     pub ignores_case: bool,
+    /// The warnings to turn off.
+    pub allowed: Vec<Code>,
 }
 
 pub struct Rule {

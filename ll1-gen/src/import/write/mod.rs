@@ -2,19 +2,15 @@
 
 mod expr;
 
+pub use expr::item;
+
 use super::comments::{Comment, Comments, Place};
 use super::model::{Alternative, Fixity, Form, Grammar, MAIN, Precedence, Role, Rule, Token};
 use crate::base::diagnostic::Span;
 use crate::base::sources::Sources;
 use crate::syntax::ast::quoted;
 
-/// `allowed` are the warnings to turn off.
-pub fn write(
-    grammar: &Grammar,
-    allowed: &[&str],
-    comments: &Comments,
-    sources: &Sources,
-) -> String {
+pub fn write(grammar: &Grammar, comments: &Comments, sources: &Sources) -> String {
     let mut writer = Writer {
         grammar,
         sources,
@@ -33,6 +29,7 @@ pub fn write(
     if grammar.ignores_case {
         writer.line("#![ignore_case]");
     }
+    let allowed: Vec<_> = grammar.allowed.iter().map(|code| code.name()).collect();
     if !allowed.is_empty() {
         writer.line(&format!("#![allow({})]", allowed.join(", ")));
     }

@@ -96,6 +96,16 @@ impl Chart<'_> {
                 return Err(Failure::Limit(self.at));
             }
             match self.bodies[item.rule][item.production].get(item.dot) {
+                Some(&Symbol::Token(token))
+                    if self.grammar.eof() == Some(token)
+                        && next.is_none_or(|it| it.contains(token)) =>
+                {
+                    let nothing = self.parts.push(Part {
+                        meaning: Meaning::Run,
+                        ways: vec![[None, None]],
+                    });
+                    self.advance(item, part, nothing);
+                }
                 Some(&Symbol::Token(token)) => self.scanning.push((token, item, part)),
                 Some(&Symbol::Rule(rule)) => {
                     self.predict(rule);

@@ -1,25 +1,42 @@
-//! Random sentences. Tokens are drawn from the rules as written, and then given text until the lexer
+//! Sample sentences. Tokens are drawn from the rules as written, and then given text until the lexer
 //! reads them back.
 
+mod derive;
 mod random;
 mod words;
 
+use std::collections::HashSet;
+
 use ll1_runtime::v1;
 
-use super::tokens::{Lexeme, readings, tokenize_in};
-use crate::analysis::Shortest;
+use super::tokens::{Lexeme, readings, tokenize, tokenize_in};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::ids::IdVec;
 use crate::base::limits;
-use crate::grammar::{Grammar, Production, Symbol, TokenId};
+use crate::grammar::{Grammar, Symbol, TokenId};
+use derive::Deriver;
 use random::Random;
 use words::{Word, Words};
+
+/// How many new alternatives a first try may show. Each refusal halves it.
+const APPETITE: usize = 64;
+/// How often a sentence that is blank, or has been printed, is drawn again.
+const REDRAWS: usize = 20;
+/// How many sentences are remembered for that.
+const REMEMBERED: usize = 1000;
+/// Words that a person would write. A token takes mostly those that it matches.
+const FAMILIAR: [&str; 22] = [
+    "a", "b", "x", "name", "item", "Point", "List", "MAX", "KEY", "$x", "$name", "0", "1", "2",
+    "42", "0.5", "3.14", "\"a\"", "\"text\"", "'a'", "'text'", "\n",
+];
 
 pub struct Sampler<'a> {
     grammar: &'a Grammar,
     lexer: &'a v1::Grammar<'a>,
-    shortest: Shortest,
+    deriver: Deriver<'a>,
     words: IdVec<TokenId, Words>,
+    familiar: IdVec<TokenId, Vec<&'static str>>,
+    printed: HashSet<Vec<TokenId>>,
     /// For each lexer mode, what can stand between two tokens: a space if it skips one, nothing, and
     /// then the rest of what it skips.
     gaps: Vec<Vec<String>>,
@@ -74,107 +91,78 @@ impl<'a> Sampler<'a> {
             gaps
         };
         let gaps = (0..grammar.modes.len()).map(gaps).collect();
+        let is_blank =
+            words.map(|words| words.plainest().iter().all(|text| text.trim().is_empty()));
         Self {
             grammar,
             lexer,
-            shortest: Shortest::new(grammar),
+            deriver: Deriver::new(grammar, is_blank),
+            familiar: familiar_words(grammar, lexer),
+            printed: HashSet::new(),
             words,
             gaps,
             random: Random(seed),
         }
     }
 
+    /// Whether a further sentence of this size can show an alternative that none has.
+    pub fn has_news(&self, size: usize) -> bool {
+        self.deriver.has_news(size)
+    }
+
     /// A sentence of up to `size` tokens more than the shortest. Precedence and `greedy` rule out some
-    /// that the rules allow, so `parses` has the last word; after each refusal the next try is smaller.
+    /// that the rules allow, so `parses` has the last word; after each refusal the next try asks for less.
     pub fn sentence(
         &mut self,
         size: usize,
         parses: impl Fn(&str) -> bool,
     ) -> Result<Sentence, Failure> {
-        if self
-            .shortest
-            .length(Symbol::Rule(self.grammar.entries[0]))
-            .ok_or(Failure::Empty)?
-            > limits::SMALLEST_TREE
-        {
+        let start = Symbol::Rule(self.grammar.entries[0]);
+        if self.deriver.shortest.length(start).ok_or(Failure::Empty)? > limits::SMALLEST_TREE {
             return Err(Failure::Long);
         }
         let mut work = 0;
-        let mut size = size;
+        let mut appetite = APPETITE;
+        let mut random_size = size;
+        let mut redraws = 0;
         while work < limits::SAMPLE_WORK {
-            let tokens = self.derive(size);
-            if let Some(text) = self.spell(&tokens, &mut work).filter(|text| parses(text)) {
+            // Half of the work is kept for any sentence at all.
+            let is_steered = self.has_news(size) && work < limits::SAMPLE_WORK / 2;
+            let derivation = if is_steered {
+                self.deriver.derive(size, appetite, &mut self.random)
+            } else {
+                let size = random_size - self.random.below(2 * random_size / 3 + 1);
+                self.deriver.derive(size, 0, &mut self.random)
+            };
+            let tokens = &derivation.tokens;
+            let is_dull = self.deriver.is_blank(tokens) || self.printed.contains(tokens);
+            if is_dull && !derivation.is_new() && redraws < REDRAWS {
+                redraws += 1;
+                work += tokens.len();
+            } else if let Some(text) = self.spell(tokens, &mut work).filter(|text| parses(text)) {
+                self.deriver.accept(&derivation);
+                if self.printed.len() < REMEMBERED {
+                    self.printed.insert(tokens.clone());
+                }
+                let tokens = derivation.tokens;
                 return Ok(Sentence { tokens, text });
+            } else if !is_steered {
+                random_size -= random_size / 16;
+            } else if appetite > 1 {
+                appetite /= 2;
+            } else {
+                work += self.deriver.blame(&derivation);
             }
-            size -= size / 16;
         }
         Err(Failure::Misread)
     }
 
-    /// Each symbol on the stack has a share of the tokens to spare, and hands on what it leaves.
-    fn derive(&mut self, size: usize) -> Vec<TokenId> {
-        let mut tokens = Vec::new();
-        let mut spare = 0;
-        let mut stack = vec![(
-            Symbol::Rule(self.grammar.entries[0]),
-            self.random.below(size + 1),
-        )];
-        // Cycles and empty rules spend no tokens, so expansions are counted too.
-        let mut expansions = 1000 + 100 * size;
-        while let Some((symbol, share)) = stack.pop() {
-            spare += share;
-            let Some((production, cost)) = self.choose(symbol, spare).filter(|_| expansions > 0)
-            else {
-                tokens.extend(self.shortest.sentence(self.grammar, [symbol].into_iter()));
-                continue;
-            };
-            let mut left = std::mem::take(&mut spare) - cost;
-            let mut rules = production.rules().count();
-            for symbol in production.symbols().rev() {
-                let share = match symbol {
-                    Symbol::Token(_) => 0,
-                    Symbol::Rule(_) if rules == 1 => left,
-                    Symbol::Rule(_) => self.random.below(2 * left / rules + 1),
-                };
-                (left, rules) = (
-                    left - share,
-                    rules - usize::from(matches!(symbol, Symbol::Rule(_))),
-                );
-                stack.push((symbol, share));
-            }
-            (spare, expansions) = (left, expansions - 1);
+    fn word(&mut self, token: TokenId) -> Word {
+        let familiar = &self.familiar[token];
+        if familiar.is_empty() || self.random.below(8) == 0 {
+            return self.words[token].any(&mut self.random);
         }
-        tokens
-    }
-
-    /// A production, and how many of the `spare` tokens it needs. With many to spare, those that
-    /// can grow are more likely.
-    fn choose(&mut self, symbol: Symbol, spare: usize) -> Option<(&'a Production, usize)> {
-        let Symbol::Rule(rule) = symbol else {
-            return None;
-        };
-        let least = self.shortest.length(symbol)?;
-        let mut choice = None;
-        let mut total = 0;
-        for production in &self.grammar.rules[rule].productions {
-            let cost = self
-                .shortest
-                .total_length(production.symbols())
-                .map(|length| (length - least) as usize);
-            let Some(cost) = cost.filter(|&cost| cost <= spare) else {
-                continue;
-            };
-            let weight = if production.rules().next().is_some() {
-                1 + spare / 3
-            } else {
-                1
-            };
-            total += weight;
-            if self.random.below(total) < weight {
-                choice = Some((production, cost));
-            }
-        }
-        choice
+        familiar[self.random.below(familiar.len())].into()
     }
 
     /// Where the lexer first reads something else, say a keyword for a name, tries other text there.
@@ -182,7 +170,7 @@ impl<'a> Sampler<'a> {
         const TRIES: usize = 20;
         let piece = |&token: &TokenId| Piece {
             gap: 0,
-            word: self.words[token].any(&mut self.random),
+            word: self.word(token),
         };
         let mut pieces: Vec<_> = tokens.iter().map(piece).collect();
         let mut furthest = 0;
@@ -236,11 +224,14 @@ impl<'a> Sampler<'a> {
                 _ => {
                     let (mode, captured) = modes.last().copied().unwrap_or((0, ""));
                     let gaps = &self.gaps[mode];
+                    let word = piece.word.text(captured);
+                    let is_beside_break = text.ends_with('\n') || word.starts_with(['\r', '\n']);
                     match std::mem::take(&mut starts_line) {
                         true => text += &"    ".repeat(level),
+                        false if piece.gap == 0 && is_beside_break => {}
                         false => text += &gaps[piece.gap % gaps.len()],
                     }
-                    text += &piece.word.text(captured);
+                    text += &word;
                     let token = &self.grammar.tokens[id];
                     modes.pop_if(|_| token.pop);
                     modes.extend(token.push.map(|mode| (mode, &piece.word.group[..])));
@@ -249,6 +240,21 @@ impl<'a> Sampler<'a> {
         }
         text
     }
+}
+
+/// For each token with a pattern, the familiar words that the lexer reads as it at the start of an input.
+fn familiar_words(grammar: &Grammar, lexer: &v1::Grammar<'_>) -> IdVec<TokenId, Vec<&'static str>> {
+    let mut words = grammar.tokens.map(|_| Vec::new());
+    for word in FAMILIAR {
+        let Lexeme { token, span } = tokenize(grammar, lexer, word)[0];
+        // The text of a token that pushes a mode may be wanted there, as `$1`.
+        let is_plain =
+            grammar.tokens[token].literal().is_none() && grammar.tokens[token].push.is_none();
+        if is_plain && span.len() == word.len() {
+            words[token].push(word);
+        }
+    }
+    words
 }
 
 impl Failure {

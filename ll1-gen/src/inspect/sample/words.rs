@@ -84,6 +84,15 @@ impl Words {
     }
 }
 
+impl From<&str> for Word {
+    fn from(text: &str) -> Self {
+        Self {
+            text: text.into(),
+            ..Self::default()
+        }
+    }
+}
+
 impl Word {
     /// Its text in a mode whose `$1` is `captured`.
     pub fn text(&self, captured: &str) -> String {

@@ -1,12 +1,17 @@
 //! One HTML page about a grammar. It has no script and loads nothing.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
 use super::diagram::{anchor, svg};
 use super::grid::Grid;
 use super::{counted, html, printable, sets};
 use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::limits;
 use crate::base::sources::Sources;
-use crate::grammar::{Grammar, Pattern, RuleId, Symbol, Token, TokenSet};
+use crate::grammar::{
+    Associativity, Grammar, Pattern, Precedence, RuleId, Symbol, Token, TokenSet,
+};
 use crate::inspect::table::Table;
 use crate::syntax::ast::{Notation, PatternKind, quoted};
 
@@ -123,12 +128,56 @@ impl Report<'_> {
             let id = anchor(Symbol::Rule(rule));
             let name = text(self.table.rule_name(rule));
             format!(
-                "<article id=\"{id}\">\n<h3>{name}</h3>\n{docs}<div class=\"wide\">{}</div>\n</article>\n",
-                svg(grammar, rule)
+                "<article id=\"{id}\">\n<h3>{name}</h3>\n{docs}<div class=\"wide\">{}</div>\n{}</article>\n",
+                svg(grammar, rule),
+                precedence(grammar, rule)
             )
         };
         self.named_rules().map(article).collect()
     }
+}
+
+/// A table of a rule's operators, the tightest first, if it has any.
+fn precedence(grammar: &Grammar, rule: RuleId) -> String {
+    let mut rows = BTreeMap::<_, Vec<String>>::new();
+    for production in &grammar.rules[rule].productions {
+        let Some(Precedence {
+            level,
+            associativity,
+            ..
+        }) = production.precedence
+        else {
+            continue;
+        };
+        let starts_with_token = matches!(production.symbols().next(), Some(Symbol::Token(_)));
+        let is_prefix =
+            starts_with_token || production.symbols().next_back() == Some(Symbol::Rule(rule));
+        let kind = match associativity {
+            Some(Associativity::Left) => "infix, left-associative",
+            Some(Associativity::Right) => "infix, right-associative",
+            Some(Associativity::None) => "infix, non-associative",
+            None if is_prefix => "prefix",
+            None => "postfix",
+        };
+        let symbols: Vec<_> = production
+            .symbols()
+            .map(|symbol| grammar.name(symbol))
+            .collect();
+        let row = rows.entry((Reverse(level), kind)).or_default();
+        row.push(text(&symbols.join(" ")));
+    }
+    if rows.is_empty() {
+        return String::new();
+    }
+    let row = |((Reverse(level), kind), forms): (_, Vec<String>)| {
+        let forms = forms.join("<br>");
+        format!("<tr><td class=\"strong\">{level}</td><td>{kind}</td><td>{forms}</td></tr>\n")
+    };
+    format!(
+        "<p class=\"faint\">A higher precedence binds tighter.</p>\n<div class=\"wide\"><table>\n\
+         <tr><th>Precedence</th><th>Kind</th><th>Operators</th></tr>\n{}</table></div>\n",
+        rows.into_iter().map(row).collect::<String>()
+    )
 }
 
 /// The tokens that are declared, in the order written.

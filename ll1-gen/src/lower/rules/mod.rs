@@ -3,7 +3,7 @@
 mod parts;
 mod typing;
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::mem::Discriminant;
 
 use super::attributes::Attributes;
@@ -42,6 +42,8 @@ struct Lowering<'a> {
     arguments: Vec<Expr>,
     /// The expressions that instances have added.
     expansion: usize,
+    /// The alternatives whose values are reported to have the wrong type.
+    mistyped: BTreeSet<Span>,
 }
 
 /// Tells whether every alternative could be lowered.
@@ -65,6 +67,7 @@ pub fn expand(
         owner: NodeId::new(0),
         arguments: Vec::new(),
         expansion: 0,
+        mistyped: BTreeSet::new(),
     };
     let mut is_whole = true;
     for (node, rule) in (0..).map(NodeId::new).zip(&file.rules) {
@@ -199,7 +202,10 @@ impl Lowering<'_> {
                 .iter()
                 .map(|item| self.is_given_to(body, item))
                 .collect(),
-            None => self.default_items(alternative, output != TypeId::UNIT)?,
+            None => {
+                let wanted = Some(output).filter(|&output| output != TypeId::UNIT);
+                self.default_items(alternative, wanted, false)?
+            }
         };
         let mut steps = vec![Step::Begin];
         let inputs = self.sequence(alternative, &is_used, &mut steps)?;
@@ -240,7 +246,7 @@ impl Lowering<'_> {
     fn is_given_to(&self, action: &Rust, item: &Item) -> bool {
         match (item.name(), &item.binding) {
             (Some(name), _) if self.grammar.views.is_some() => action.mention(&name.text).is_some(),
-            (_, pattern) => pattern.as_ref().is_some_and(|pattern| pattern.text != "_"),
+            (_, pattern) => pattern.is_some() && !item.is_dropped(),
         }
     }
 

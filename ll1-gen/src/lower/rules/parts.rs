@@ -8,8 +8,10 @@ use crate::base::limits;
 use crate::grammar::{
     Action, Origin, Place, Production, Reduction, Rule, RuleId, Step, Symbol, TypeId,
 };
+use crate::lower::habits;
 use crate::lower::names::Meaning;
 use crate::syntax::ast::{Alternative, Expr, ExprKind};
+use crate::syntax::habits::COUNT_HELP;
 
 /// How much of a part's spelling serves as the name of its rule.
 const MAX_NAME: usize = 120;
@@ -159,6 +161,7 @@ impl Lowering<'_> {
         let binding = alternative
             .items
             .iter()
+            .filter(|item| !item.is_dropped())
             .find_map(|item| item.binding.as_ref())
             .filter(|_| self.grammar.views.is_none())
             .map(|pattern| ("a binding", pattern.span));
@@ -171,7 +174,17 @@ impl Lowering<'_> {
             .first()
             .map(|attribute| ("an attribute", attribute.span));
         if let Some((what, span)) = action.or(binding).or(attribute) {
-            let help = "bind the whole group, as in `(a, b):(x y)`, or make it a rule of its own";
+            let help = match alternative
+                .action
+                .as_ref()
+                .filter(|body| habits::is_count(body))
+            {
+                Some(_) => COUNT_HELP,
+                None => {
+                    "bind the whole group, as in `(a, b):(x y)`, with `_:z` in it for what you do not want; \
+                    or make it a rule of its own"
+                }
+            };
             return self.fail(
                 Diagnostic::error(
                     Code::Syntax,
@@ -181,7 +194,7 @@ impl Lowering<'_> {
                 .help(help),
             );
         }
-        let is_used = self.default_items(alternative, is_used)?;
+        let is_used = self.default_items(alternative, is_used.then_some(output), true)?;
         let mut steps = Vec::new();
         let inputs = self.sequence(alternative, &is_used, &mut steps)?;
         if let action @ Action::Gather =

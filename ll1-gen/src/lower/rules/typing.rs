@@ -5,7 +5,7 @@ use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::base::limits;
 use crate::grammar::{Action, RuleId, TypeId};
 use crate::lower::types;
-use crate::syntax::ast::{self, Alternative, Expr, ExprKind};
+use crate::syntax::ast::{self, Alternative, Expr, ExprKind, Item};
 use crate::syntax::rust::substitute;
 
 impl Lowering<'_> {
@@ -15,7 +15,7 @@ impl Lowering<'_> {
                 return self.symbol(expr).map(|symbol| self.grammar.type_of(symbol));
             }
             ExprKind::Group(alternatives) => {
-                let typed = self.default_types(&alternatives[0])?;
+                let typed = self.default_types(&alternatives[0], true)?;
                 let items: Vec<_> = typed.into_iter().flatten().collect();
                 self.check_spelling(&items, expr.span)?;
                 return Ok(types::gather(&mut self.grammar.types, &items));
@@ -66,35 +66,49 @@ impl Lowering<'_> {
         ))
     }
 
-    /// Which items make up the value of an alternative without an action, if that value is wanted.
+    /// Which items make up the value of an alternative without an action, which is of the type `wanted`.
+    /// `is_in_group` says whether it is an alternative of a group, or else of a rule.
     pub(super) fn default_items(
         &mut self,
         alternative: &Alternative,
-        is_wanted: bool,
+        wanted: Option<TypeId>,
+        is_in_group: bool,
     ) -> Lowered<Vec<bool>> {
-        match is_wanted {
-            true => Ok(self
-                .default_types(alternative)?
-                .iter()
-                .map(Option::is_some)
-                .collect()),
-            false => Ok(vec![false; alternative.items.len()]),
-        }
+        let Some(wanted) = wanted else {
+            return Ok(vec![false; alternative.items.len()]);
+        };
+        let drops = is_in_group || !self.needs_dropped_items(alternative, wanted)?;
+        let types = self.default_types(alternative, drops)?;
+        Ok(types.iter().map(Option::is_some).collect())
     }
 
-    /// For each item its type, or `None` for a `()` or a literal that is not alone.
-    fn default_types(&mut self, alternative: &Alternative) -> Lowered<Vec<Option<TypeId>>> {
-        let counts = |expr: &Expr| {
-            alternative.items.len() == 1 || !matches!(expr.kind, ExprKind::Literal(_))
+    /// A rule may count `_:x` towards its value, as in `pair: (A, B) = _:a b`, where its type says so.
+    fn needs_dropped_items(&mut self, alternative: &Alternative, wanted: TypeId) -> Lowered<bool> {
+        let mut type_if = |drops| {
+            let items = self.default_types(alternative, drops)?;
+            let items: Vec<_> = items.into_iter().flatten().collect();
+            Ok(types::gather(&mut self.grammar.types, &items))
         };
-        let type_of = |expr| {
-            Ok(if counts(expr) {
-                Some(self.type_of(expr)?).filter(|&ty| ty != TypeId::UNIT)
-            } else {
-                None
-            })
+        let without = type_if(true)?;
+        let with = type_if(false)?;
+        let types = &self.grammar.types.all;
+        Ok(without != wanted && !types::differ(&types[with].shape, &types[wanted].shape))
+    }
+
+    /// For each item its type, or `None` for a `()`, a literal that is not alone, and if `drops` for `_:x`.
+    fn default_types(
+        &mut self,
+        alternative: &Alternative,
+        drops: bool,
+    ) -> Lowered<Vec<Option<TypeId>>> {
+        let type_of = |item: &Item| {
+            let is_literal = matches!(item.expr.kind, ExprKind::Literal(_));
+            if is_literal && alternative.items.len() > 1 || drops && item.is_dropped() {
+                return Ok(None);
+            }
+            Ok(Some(self.type_of(&item.expr)?).filter(|&ty| ty != TypeId::UNIT))
         };
-        alternative.exprs().map(type_of).collect()
+        alternative.items.iter().map(type_of).collect()
     }
 
     /// How the inputs become a value of the type `wanted`, which is that of `rule` or else of a group.
@@ -109,7 +123,10 @@ impl Lowering<'_> {
         let types = &self.grammar.types;
         if found == wanted && inputs.len() <= 1 {
             return Action::Pass;
-        } else if types::differ(&types.all[found].shape, &types.all[wanted].shape) {
+        } else if types::differ(&types.all[found].shape, &types.all[wanted].shape)
+            // Each instance of a rule would repeat the error, with other types.
+            && self.mistyped.insert(span)
+        {
             let found = types.name(found);
             let wanted = types.name(wanted);
             let error = match rule.map(|rule| &self.grammar.rules[rule]) {
@@ -118,7 +135,10 @@ impl Lowering<'_> {
                     span,
                     format!("this alternative's value is `{found}`, but `{}` has the type `{wanted}`", rule.name),
                 )
-                .help("add an action that makes the value: `{ … }`"),
+                .help(match found.contains('(') && found != "()" {
+                    true => "leave an item out with `_:item`, in a group too, or add an action: `{ … }`",
+                    false => "add an action that makes the value: `{ … }`",
+                }),
                 None => Diagnostic::error(
                     Code::Type,
                     span,

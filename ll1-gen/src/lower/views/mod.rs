@@ -253,11 +253,12 @@ impl<'a> Declaring<'a> {
         }
     }
 
-    /// `None` for a name that is wrong, which has been reported.
+    /// `None` for `EOF`, which has no leaf, and for a name that is wrong, which has been reported.
     fn child(&self, expr: &Expr) -> Option<Child> {
         match &expr.kind {
             ExprKind::Literal(text) => self.names.literal(text).map(Child::Token),
             ExprKind::Name(name, _) => match self.names.meaning(name)? {
+                Meaning::Token(token) if self.grammar.eof() == Some(token) => None,
                 Meaning::Token(token) => Some(Child::Token(token)),
                 Meaning::Fragment => None,
                 Meaning::Rule(_) => {

@@ -93,7 +93,7 @@ impl Pattern<'_> {
         let mut bindings = Bindings::default();
         for item in &alternative.items {
             let mut names = Vec::from_iter(item.name());
-            if has_only_literals || !is_literal(&item.expr) {
+            if !item.is_dropped() && (has_only_literals || !is_literal(&item.expr)) {
                 names.extend_from_slice(outer);
             }
             bindings.append(self.expr(&item.expr, &names));

@@ -85,6 +85,7 @@ impl Listing<'_> {
             Opcode::RELEASE => format!("RELEASE {argument}"),
             Opcode::LABEL => format!("LABEL {argument}"),
             Opcode::PUSH_START => "PUSH_START".into(),
+            Opcode::MAY_START => "MAY_START".into(),
             Opcode::RETURN => "RETURN".into(),
             Opcode::FAIL => "FAIL".into(),
             opcode => unreachable!("no instruction has the opcode {opcode}"),

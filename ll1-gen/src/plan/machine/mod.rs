@@ -6,6 +6,7 @@ mod display;
 mod predictions;
 mod program;
 mod shortest;
+mod starts;
 
 use std::collections::BTreeSet;
 
@@ -19,6 +20,7 @@ use crate::transform::{Automaton, Level, Op, State, StateId, States};
 use cells::Cells;
 pub use predictions::Predictions;
 use program::{Assembler, Places, Purpose};
+use starts::Starts;
 
 /// An instruction has 24 bits for a place in its program or in the cells.
 const MAX_WORDS: usize = 1 << 23;
@@ -34,6 +36,7 @@ pub struct Machine {
     /// Each label, with the tokens that its rule can start with.
     pub labels: Vec<(String, Vec<u8>)>,
     pub stand_ins: Vec<Vec<u8>>,
+    pub starts: Vec<u8>,
     /// The reductions that can fire, with their stand-ins. An action's number is its index here.
     pub actions: Vec<ReductionId>,
     /// The types of values. A value stack's number is its index here.
@@ -51,6 +54,7 @@ impl Machine {
         let (actions, stacks) = actions_and_stacks(grammar, states);
         let mut cells = Cells::default();
         let predictions = Predictions::new(grammar, &flow.automaton, &mut cells);
+        let mut starts = Vec::new();
         let mut assemble = |automaton: &Automaton, purpose| {
             let automaton = &automaton.specialised();
             let shortest = match purpose {
@@ -58,6 +62,11 @@ impl Machine {
                 _ => shortest::branches(automaton)
                     .map_err(|state| endless(grammar, &automaton.states[state]))?,
             };
+            let own_starts = match purpose {
+                Purpose::Values => Starts::default(),
+                _ => Starts::new(grammar, automaton),
+            };
+            starts.extend(own_starts.table.iter().flat_map(|half| half.to_le_bytes()));
             let is_for_descent = purpose == Purpose::Values && grammar.backend == Backend::Descent;
             let assembler = Assembler {
                 grammar,
@@ -65,6 +74,7 @@ impl Machine {
                 automaton,
                 purpose,
                 shortest,
+                starts: own_starts,
                 actions: &actions,
                 stacks: &stacks,
                 predictions: &predictions,
@@ -94,6 +104,7 @@ impl Machine {
             predictions,
             labels: labels(grammar),
             stand_ins: stand_ins(written),
+            starts,
             actions,
             stacks,
         })

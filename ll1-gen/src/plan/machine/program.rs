@@ -18,6 +18,7 @@ use std::mem::{replace, take};
 use ll1_runtime::encoding::Op as Opcode;
 
 use super::cells::{Cells, Row};
+use super::starts::Starts;
 use super::{MAX_WORDS, Predictions, number};
 use crate::base::ids::{Id, IdVec};
 use crate::grammar::{Grammar, ReductionId, TokenId, TypeId};
@@ -47,6 +48,8 @@ pub struct Assembler<'a> {
     pub purpose: Purpose,
     /// Empty for a program that recovery never runs.
     pub shortest: IdVec<StateId, Option<usize>>,
+    /// Likewise.
+    pub starts: Starts,
     pub actions: &'a [ReductionId],
     pub stacks: &'a [TypeId],
     pub predictions: &'a Predictions,
@@ -101,7 +104,12 @@ impl Assembler<'_> {
             for (at, callee) in take(&mut program.shortcuts) {
                 program.copy_leaves(at, callee);
             }
-            if program.words.len().max(program.cells.words.len()) > MAX_WORDS {
+            let sizes = [
+                program.words.len(),
+                program.cells.words.len(),
+                self.starts.table.len(),
+            ];
+            if sizes.iter().any(|&size| size > MAX_WORDS) {
                 return None;
             }
         }
@@ -305,10 +313,16 @@ impl<'a> Program<'a> {
         let acts = *purpose != Purpose::Tree;
         let mut types = state.inputs.clone();
         for (at, &op) in ops.iter().enumerate() {
+            let starts = self.assembler.starts.offset((id, branch, at));
             match op {
                 Op::Token { token, keep: true } if acts => self.push(Opcode::KEEP, token.index()),
                 Op::Token { token, .. } => self.push(Opcode::TOKEN, token.index()),
-                Op::Hold(token) => self.push(Opcode::HOLD, token.index()),
+                Op::Hold(token) => {
+                    if starts != 0 {
+                        self.push(Opcode::MAY_START, starts);
+                    }
+                    self.push(Opcode::HOLD, token.index());
+                }
                 Op::Release { keep, .. } => self.push(Opcode::RELEASE, usize::from(keep && acts)),
                 Op::Call(callee, minimum) => {
                     let original = |state: StateId| automaton.originals[state].0;
@@ -319,7 +333,7 @@ impl<'a> Program<'a> {
                             .link(original(id), original(callee), minimum, is_last);
                     self.enter(callee, link, is_last, may_copy);
                 }
-                Op::PushStart => self.push(Opcode::PUSH_START, 0),
+                Op::PushStart => self.push(Opcode::PUSH_START, starts),
                 Op::DropStart(depth) => self.push(Opcode::DROP_START, depth),
                 Op::Reduce(reduction) => self.reduce(reduction),
                 Op::Discard(depth) if acts => self.discard(&types[types.len() - 1 - depth..]),

@@ -2,6 +2,8 @@
 
 use crate::base::graph::shortest_ways;
 use crate::base::ids::IdVec;
+use crate::base::limits;
+use crate::grammar::TokenId;
 use crate::transform::{Op, Specialised, StateId};
 
 /// For each state the branch to take, unless its minimum precedence leaves it none. Taking these never
@@ -12,8 +14,14 @@ pub fn branches(automaton: &Specialised) -> Result<IdVec<StateId, Option<usize>>
     for (id, state) in states.entries() {
         for (index, branch) in state.branches.iter().enumerate() {
             let length = branch.ops.iter().filter_map(Op::token).count() as u32;
+            // No token can follow `EOF`, so any way round it is better.
+            let detour = if branch.on.contains(TokenId::END) {
+                limits::SMALLEST_TREE
+            } else {
+                0
+            };
             if !branch.ops.contains(&Op::Fail) {
-                ways.push((id, index, length, branch.calls()));
+                ways.push((id, index, length + detour, branch.calls()));
             } else if length > 0 || branch.calls().next().is_some() {
                 return Err(id);
             }

@@ -126,6 +126,12 @@ impl<'a> Factoring<'a> {
         }
         match (&readings[..], self.shared_symbol(readings)) {
             ([only], _) if only.steps.is_empty() => Ok(false),
+            // It reads nothing, so there is nothing to hold back.
+            (_, Some(Symbol::Token(token)))
+                if shared.is_none() && self.context.grammar.eof() == Some(token) =>
+            {
+                Err(self.stuck(readings, walk.trail))
+            }
             (_, Some(symbol)) => {
                 self.read(walk, symbol, shared)?;
                 Ok(true)

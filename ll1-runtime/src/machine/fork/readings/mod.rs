@@ -114,6 +114,11 @@ impl<'base> Readings<'base> {
         label.map(|label| label as usize)
     }
 
+    /// Where `Grammar::starts` has the rules that can start at the token that was just taken.
+    pub fn starts(&self) -> &[usize] {
+        &self.scratch.starts
+    }
+
     /// Gives the machine one reading, and drops the others. The ways that it took go to `ways`.
     pub fn close(&mut self, machine: &mut Recogniser<'_>, ways: Option<&mut Vec<Way>>) {
         let reading = self.alive[0];

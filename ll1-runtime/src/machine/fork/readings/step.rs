@@ -28,6 +28,8 @@ pub(super) struct Scratch {
     returns: BinaryHeap<(u32, u32)>,
     /// What is known of each meeting place. See [`key`].
     visited: Visited,
+    /// The arguments of the `PUSH_START`s and `MAY_START`s that have run.
+    pub starts: Vec<usize>,
 }
 
 struct Step<'a, 'base> {
@@ -64,6 +66,7 @@ impl Readings<'_> {
         scratch.ends.clear();
         scratch.returns.clear();
         scratch.visited.clear();
+        scratch.starts.clear();
         for reading in self.alive.drain(..).rev() {
             scratch.ready.push(Reading {
                 label: None,
@@ -137,6 +140,7 @@ impl Step<'_, '_> {
                 Op::RETURN => return self.end_call(reading),
                 Op::FORK => return self.fork(reading, here),
                 Op::FAIL => return,
+                Op::LOOP if self.is_called(here.argument()) => return self.call(reading, here),
                 Op::GOTO | Op::LOOP => here.go_to(here.argument()),
                 Op::CHOOSE => {
                     let branch = here.branch_for(self.token, grammar.cells);
@@ -147,6 +151,10 @@ impl Step<'_, '_> {
                     if reading.label.is_none() && grammar.labels[here.argument()].has(self.token) {
                         reading.label = Some(here.argument() as u32);
                     }
+                    here.advance();
+                }
+                Op::PUSH_START | Op::MAY_START => {
+                    self.readings.scratch.starts.push(here.argument());
                     here.advance();
                 }
                 _ => here.advance(),
@@ -196,6 +204,13 @@ impl Step<'_, '_> {
                 ..reading
             });
         }
+    }
+
+    /// Whether another reading has called this place before this token. A loop then joins that call. If it
+    /// went on by itself, each of 300 dangling `if`s would have to wait for all those inside it.
+    fn is_called(&mut self, place: usize) -> bool {
+        let visited = &mut self.readings.scratch.visited;
+        visited.entry(key(place, ANY_STACK)).is_some()
     }
 
     fn call(&mut self, reading: Reading, here: Cursor<'_>) {
