@@ -227,7 +227,10 @@ fn kind_as_lexed(grammar: &Grammar<'_>, input: Input<'_>, token: &Lexeme) -> Kin
         Input::Tokens(tokens) => return tokens[token.index as usize].kind,
         Input::Text(text) => &text[token.span().range()],
     };
-    let keyword = |mode: &Mode<'_>| mode.keywords.find(text.as_bytes(), 0, text.len(), token.kind);
+    let keyword = |mode: &Mode<'_>| {
+        mode.keywords
+            .find(text.as_bytes(), 0, text.len(), token.kind)
+    };
     let mut keywords = grammar.modes.iter().map(keyword);
     let soft = keywords.find(|&kind| grammar.serves_as(kind, token.kind));
     soft.unwrap_or(token.kind)

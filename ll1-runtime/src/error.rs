@@ -38,6 +38,7 @@ pub(crate) struct Parts<T, E> {
     pub unclosed: Option<Span>,
     /// The column of `unclosed`, if there is one.
     pub unclosed_column: usize,
+    pub is_incomplete: bool,
 }
 
 impl<T, E> Parts<T, E> {
@@ -115,6 +116,12 @@ impl<T, E> Error<T, E> {
     /// The opening bracket, if it is its closing bracket that seems to be missing.
     pub fn unclosed(&self) -> Option<Span> {
         self.0.unclosed
+    }
+
+    /// Whether more input could mend it: the input stops too early, in a string or comment that can
+    /// go on, or in an open block of `layout`. A prompt then asks for another line.
+    pub fn is_incomplete(&self) -> bool {
+        self.0.is_incomplete
     }
 
     /// Works out the line and column from the text. A parser over `extern` tokens never sees the

@@ -16,6 +16,7 @@ pub(crate) struct Problem {
     pub message: String,
     pub advice: Option<String>,
     pub unclosed: Option<Span>,
+    pub is_incomplete: bool,
 }
 
 /// How many characters of the offending text a message quotes.
@@ -72,6 +73,7 @@ impl Problem {
             message: message.into(),
             advice: None,
             unclosed: None,
+            is_incomplete: false,
         }
     }
 
@@ -138,9 +140,21 @@ impl Problem {
         Self {
             advice: missing_skip(grammar, found.kind, own_text),
             unclosed: brackets.unclosed(grammar, &expected, found.kind),
+            is_incomplete: is_incomplete(grammar, text, found, &expected),
             expected,
             ..problem
         }
+    }
+}
+
+/// Whether more input could take the place of the token that was refused, or finish it.
+fn is_incomplete(grammar: &Grammar<'_>, text: &str, found: Lexeme, expected: &[Kind]) -> bool {
+    match found.status {
+        Status::Unterminated(like) | Status::Malformed(like) => {
+            found.is_cut_off && (grammar.token(like).skip || expected.contains(&like))
+        }
+        // At the end, `layout` makes tokens without text, which close the line and its blocks.
+        _ => found.kind == END || !text.is_empty() && found.start == text.len(),
     }
 }
 

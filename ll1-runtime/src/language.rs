@@ -154,6 +154,7 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
             message,
             advice,
             unclosed,
+            is_incomplete,
         } = problem;
         let kind = match kind {
             ErrorKind::UnexpectedToken => ErrorKind::UnexpectedToken,
@@ -178,6 +179,7 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
             advice,
             unclosed,
             unclosed_column: unclosed.map_or(0, |span| without_text(span).column),
+            is_incomplete,
         }
     }
 }
@@ -209,6 +211,7 @@ fn failure<T, E>(span: Span, error: E) -> Parts<T, E> {
         advice: None,
         unclosed: None,
         unclosed_column: 0,
+        is_incomplete: false,
     }
 }
 

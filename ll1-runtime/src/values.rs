@@ -17,6 +17,10 @@ pub trait Stacks<'input> {
     fn keep(&mut self, kind: Kind, token: Taken<'input>);
     /// Drops the value on a stack that has `depth` values above it.
     fn discard(&mut self, stack: u16, depth: usize);
+    /// The span of the error that an action has just given, if it is not that of its alternative.
+    fn take_error_span(&mut self) -> Option<Span> {
+        None
+    }
 }
 
 /// The generator has checked that every action finds its arguments.
@@ -60,6 +64,12 @@ pub fn push<T>(list: &mut Vec<T>, item: T) {
     } else {
         list.push(item)
     }
+}
+
+/// Calls a closure as `FnOnce`, so that it may return what it borrows.
+#[inline(always)]
+pub fn once<T>(closure: impl FnOnce() -> T) -> T {
+    closure()
 }
 
 pub fn remove<T>(stack: &mut Vec<T>, depth: usize) {
@@ -132,7 +142,7 @@ where
             Span::default()
         };
         (self.act)(self.stacks, action, span).map_err(|error| {
-            self.cause = Cause::Action(span, error);
+            self.cause = Cause::Action(self.stacks.take_error_span().unwrap_or(span), error);
             Halt::Action
         })
     }

@@ -12,5 +12,8 @@ struct Tokens;
 #[doc = include_str!("../../docs/errors.md")]
 struct Errors;
 
+#[doc = include_str!("../../docs/editors.md")]
+struct Editors;
+
 #[doc = include_str!("../../docs/trees.md")]
 struct Trees;

@@ -1,4 +1,4 @@
-//! `python FILE…` reports the syntax errors in Python 3.8 modules.
+//! `python FILE…` reports the syntax errors in Python 3.11 modules.
 
 fn main() -> std::process::ExitCode {
     common::for_each_input(|text, console| {

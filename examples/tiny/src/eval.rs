@@ -23,19 +23,38 @@ pub enum Fault {
 }
 
 type Outcome<T> = Result<T, Spanned<Fault>>;
+type Functions<'a> = HashMap<&'a str, &'a Function<'a>>;
 type Variables<'a> = HashMap<&'a str, i64>;
 
 /// Runs a script, and hands `print` each value that it prints.
-pub fn run(program: &[Stmt<'_>], mut print: impl FnMut(i64)) -> Result<(), Spanned<Fault>> {
-    let mut machine = Machine {
-        functions: HashMap::new(),
-        print: &mut print,
-    };
-    machine.block(program, &mut Variables::new(), 0).map(drop)
+pub fn run(program: &[Stmt<'_>], print: impl FnMut(i64)) -> Result<(), Spanned<Fault>> {
+    Environment::default().run(program, print)
+}
+
+/// What the scripts so far have defined.
+#[derive(Default)]
+pub struct Environment<'a> {
+    functions: Functions<'a>,
+    variables: Variables<'a>,
+}
+
+impl<'a> Environment<'a> {
+    /// Runs one more script.
+    pub fn run(
+        &mut self,
+        program: &'a [Stmt<'a>],
+        mut print: impl FnMut(i64),
+    ) -> Result<(), Spanned<Fault>> {
+        let mut machine = Machine {
+            functions: &mut self.functions,
+            print: &mut print,
+        };
+        machine.block(program, &mut self.variables, 0).map(drop)
+    }
 }
 
 struct Machine<'a, 'p> {
-    functions: HashMap<&'a str, &'a Function<'a>>,
+    functions: &'p mut Functions<'a>,
     print: &'p mut dyn FnMut(i64),
 }
 

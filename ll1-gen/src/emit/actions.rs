@@ -155,10 +155,14 @@ impl Emitter<'_> {
                 let ty = self.user.ty(ty);
                 quote!(#pattern: #ty)
             });
-        let span = code.span.clone().map(|span| (span, quote!(ll1::Span)));
+        let mutable = code.narrows_error.then(|| quote!(mut));
+        let span = code
+            .span
+            .as_ref()
+            .map(|span| (quote!(#mutable #span), quote!(ll1::Span)));
         let params = self
             .params_of(code)
-            .map(|(index, name)| (name, self.user.param_of_action(index).0));
+            .map(|(index, name)| (quote!(#name), self.user.param_of_action(index).0));
         // The name in the action may turn out to be that of a field or of a local.
         let extras = span
             .into_iter()
@@ -171,12 +175,21 @@ impl Emitter<'_> {
         let body = if code.may_fail {
             let value = self.user.code(&code.body);
             let ty = self.user.ty(action.output);
-            output = quote!(ll1::rt::Result<#output, ll1::Failure>);
-            quote!({
+            let body = quote!({
                 #aliases
                 let _value: #ty = #value;
                 #[allow(unreachable_code, clippy::used_underscore_binding)] { ll1::rt::Ok(_value) }
-            })
+            });
+            let result = quote!(ll1::rt::Result<#output, ll1::Failure>);
+            if code.narrows_error {
+                // The closure catches `?` and `return`, so that `span` can be read after them.
+                let span = &code.span;
+                output = quote!(ll1::rt::Result<#output, ll1::Spanned<ll1::Failure>>);
+                quote!({ ll1::rt::once(|| -> #result #body).map_err(|_value| ll1::Spanned { value: _value, span: #span }) })
+            } else {
+                output = result;
+                body
+            }
         } else if aliases.is_empty() {
             self.user.body(&code.body)
         } else {

@@ -10,7 +10,7 @@ use super::{Emitter, lints};
 use crate::grammar::{Action, Reduction, ReductionId, TypeId};
 
 /// The variables below, apart from the operands of actions.
-const OWN_LOCALS: &str = "action call depth errors guide has_value input kind node_starts p params \
+const OWN_LOCALS: &str = "action call depth error errors guide has_value input kind node_starts p params \
     place span stack stacks text token tokens value";
 
 impl Emitter<'_> {
@@ -42,6 +42,8 @@ impl Emitter<'_> {
         let recovers = self.grammar.recovers();
         let needs_spans =
             recovers || acting().any(|&action| self.grammar.reductions[action].needs_span());
+        let narrows = acting().any(|&action| self.grammar.reductions[action].narrows_error());
+        let error_span = Vec::from_iter(narrows.then(|| quote!(error_span)));
         let operands = acting().flat_map(|&id| operand_names(&self.grammar.reductions[id]));
         let descent = self.descent.filter(|descent| !descent.bridges.is_empty());
         let take_over = descent.map(|_| self.take_over());
@@ -61,6 +63,7 @@ impl Emitter<'_> {
                 struct Ll1Stacks #generics {
                     #(#fields: ll1::rt::Vec<#types>,)*
                     #(tokens: #tokens,)*
+                    #(#error_span: ll1::rt::Option<ll1::Span>,)*
                     lifetimes: ::core::marker::PhantomData<(#(&#lifetimes (),)*)>,
                 }
 
@@ -73,11 +76,13 @@ impl Emitter<'_> {
                     fn discard(&mut self, stack: u16, depth: usize) {
                         match stack { #(#numbers => ll1::rt::remove(&mut self.#fields, depth),)* _ => {} }
                     }
+
+                    #(fn take_error_span(&mut self) -> ll1::rt::Option<ll1::Span> { self.#error_span.take() })*
                 }
 
                 impl #generics Ll1Stacks<#(#lifetimes),*> {
                     fn new(#(tokens: #tokens)*) -> Self {
-                        Self { #(#fields: ll1::rt::Vec::new(),)* #(#token_field,)* lifetimes: ::core::marker::PhantomData }
+                        Self { #(#fields: ll1::rt::Vec::new(),)* #(#token_field,)* #(#error_span: ll1::rt::None,)* lifetimes: ::core::marker::PhantomData }
                     }
 
                     #[inline]
@@ -163,6 +168,9 @@ impl Emitter<'_> {
             });
         let items: Vec<_> = operands.iter().map(|(item, _)| quote!(#item)).collect();
         let mut value = self.action_value(id, &items, &quote!(span));
+        if action.narrows_error() {
+            value.extend(quote!(.map_err(|error| { self.error_span = ll1::rt::Some(error.span); error.value })));
+        }
         value.extend(action.may_fail().then(|| quote!(?)));
         if action.output != TypeId::UNIT && !grows_list {
             let stack = self.stack_field(action.output);

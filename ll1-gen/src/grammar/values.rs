@@ -61,6 +61,8 @@ pub struct UserAction {
     pub may_fail: bool,
     /// The identifier by which it names its span, if it does.
     pub span: Option<proc_macro2::Ident>,
+    /// Whether it may fail, and assigns to `span`. Its error is then a `Spanned`.
+    pub narrows_error: bool,
 }
 
 impl Reduction {
@@ -80,6 +82,10 @@ impl Reduction {
             Action::User(code) => code.may_fail || code.span.is_some(),
             action => matches!(action, Action::Spanned),
         }
+    }
+
+    pub fn narrows_error(&self) -> bool {
+        matches!(&self.action, Action::User(code) if code.narrows_error)
     }
 
     pub fn may_fail(&self) -> bool {

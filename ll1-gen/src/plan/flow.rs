@@ -242,7 +242,7 @@ impl Flow {
                 .map(|branch| 1 + branch.ops.len())
                 .sum();
             let is_written = state.is_root && grammar.rules[state.rule].is_named();
-            let may_inline = depth[id] < MAX_NESTING && !is_written;
+            let may_inline = depth[id] < MAX_NESTING && !is_written && !entries.contains(&id);
             let fits = may_inline
                 && !closes_cycle[id]
                 && (copies[id] == 1 || copies[id] * size <= MAX_COPIED);

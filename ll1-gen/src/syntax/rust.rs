@@ -89,6 +89,28 @@ impl Rust {
             })
     }
 
+    /// Whether the code has `name = …` or `name.field = …`, other than in a `let` or as an argument's name.
+    pub fn assigns(&self, name: &str) -> bool {
+        let tokens = flat(&self.tokens);
+        let is_word = |at: usize, text: &str| matches!(tokens.get(at), Some(TokenTree::Ident(word)) if word == text);
+        (0..tokens.len()).filter(|&at| is_word(at, name)).any(|at| {
+            let before = at.wrapping_sub(1);
+            let is_other = is_word(before, "let")
+                || is_word(before, "mut")
+                || is_mark(&tokens, before, '.')
+                || is_mark(&tokens, before, ',');
+            let sign = if is_mark(&tokens, at + 1, '.') {
+                at + 3
+            } else {
+                at + 1
+            };
+            let sign =
+                sign + usize::from(is_mark(&tokens, sign, '+') || is_mark(&tokens, sign, '-'));
+            let is_longer_sign = is_mark(&tokens, sign + 1, '=') || is_mark(&tokens, sign + 1, '>');
+            !is_other && is_mark(&tokens, sign, '=') && !is_longer_sign
+        })
+    }
+
     pub fn is_block(&self) -> bool {
         let trees: Vec<_> = self.tokens.clone().into_iter().take(2).collect();
         matches!(&trees[..], [TokenTree::Group(group)] if group.delimiter() == Delimiter::Brace)

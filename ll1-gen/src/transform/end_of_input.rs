@@ -56,6 +56,12 @@ pub fn resolve(grammar: &Grammar, mut automaton: Automaton) -> Automaton {
     let (Some(eof), Some(&entry)) = (grammar.eof(), automaton.entries.first()) else {
         return automaton;
     };
+    // Whoever runs an entry point sees to the end, and `prefix_x` wants none.
+    for &entry in &automaton.entries {
+        for branch in &mut automaton.states[entry].branches {
+            branch.ops.pop_if(|op| op.token() == Some(eof));
+        }
+    }
     let check = automaton.states.push(State {
         branches: vec![
             Branch::new(TokenSet::of(TokenId::END), Vec::new()),

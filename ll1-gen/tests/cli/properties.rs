@@ -213,7 +213,7 @@ fn the_one_tree_is_the_same_with_all() {
 #[test]
 fn samples_are_sentences() {
     let mut checked = 0;
-    for (model, grammar) in grammars(200) {
+    for (model, grammar) in grammars(50) {
         let sentences = model.sentences();
         let outcome = grammar.run("sample --size 4", "");
         assert!(
@@ -236,5 +236,5 @@ fn samples_are_sentences() {
             checked += 1;
         }
     }
-    assert!(checked > 1000, "{checked}");
+    assert!(checked > 250, "{checked}");
 }

@@ -163,7 +163,7 @@ where
 
     fn act(&mut self, action: u32, span: Span) -> Result<(), Stop> {
         (self.act)(self.stacks, action, span).map_err(|error| {
-            self.cause = Cause::Action(span, error);
+            self.cause = Cause::Action(self.stacks.take_error_span().unwrap_or(span), error);
             Stop
         })
     }

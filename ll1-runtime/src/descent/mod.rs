@@ -14,9 +14,9 @@ pub use pending::Pending;
 pub use stack::fill_frame;
 pub use stream::Stream;
 
-use crate::Span;
 use crate::lexer::{Kind, Lexeme};
 use crate::machine::{Guide, Stop, Way};
+use crate::{Span, Spanned};
 use handover::Lookahead;
 use stack::StackLimit;
 
@@ -189,12 +189,18 @@ impl<'input, S, E> Parser<'input, S, E> {
     /// Passes on the value of an action that can fail.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn check<T>(&mut self, result: Result<T, E>, start: usize) -> Result<T, Stop> {
-        result.map_err(|error| self.action_failed(error, start))
+        result.map_err(|error| self.action_failed(error, self.span(start)))
+    }
+
+    /// The same for an action that gives its error a span.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn check_spanned<T>(&mut self, result: Result<T, Spanned<E>>) -> Result<T, Stop> {
+        result.map_err(|error| self.action_failed(error.value, error.span))
     }
 
     #[cold]
-    fn action_failed(&mut self, error: E, start: usize) -> Stop {
-        self.cause = Cause::Action(self.span(start), error);
+    fn action_failed(&mut self, error: E, span: Span) -> Stop {
+        self.cause = Cause::Action(span, error);
         Stop
     }
 }

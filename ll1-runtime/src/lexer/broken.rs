@@ -17,7 +17,11 @@ pub(super) fn lexeme(
 ) -> Lexeme {
     let bytes = text.as_bytes();
     let start = read.start;
-    let broken = |end, status| Lexeme::new(INVALID, start, end).with(status);
+    let is_cut_off = read.end == text.len();
+    let broken = |end, status| Lexeme {
+        is_cut_off,
+        ..Lexeme::new(INVALID, start, end).with(status)
+    };
 
     if let (quote @ (b'"' | b'\'' | b'`'), false) = (bytes[start], read.is_empty()) {
         let mut at = start + 1;
@@ -27,14 +31,14 @@ pub(super) fn lexeme(
                 b'\\' => {
                     at += 1 + usize::from(!matches!(byte_at(bytes, at + 1), b'\n' | b'\r' | 0xFF))
                 }
-                byte if byte == quote && read.end < text.len() => {
+                byte if byte == quote && !is_cut_off => {
                     return broken(at + 1, Status::Malformed(like));
                 }
                 _ => return broken(line_end(text, at), Status::Unterminated(like)),
             }
         }
     }
-    if read.len() > 1 && read.end == text.len() && grammar.token(like).skip {
+    if read.len() > 1 && is_cut_off && grammar.token(like).skip {
         return broken(read.end, Status::Unterminated(like));
     }
 

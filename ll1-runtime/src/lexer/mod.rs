@@ -58,6 +58,8 @@ pub struct Lexeme {
     pub(crate) index: u32,
     pub(crate) kind: Kind,
     pub(crate) status: Status,
+    /// Whether it is no token only because the input ends too soon.
+    pub(crate) is_cut_off: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,6 +86,7 @@ impl Lexeme {
             index: 0,
             kind,
             status: Status::Sound,
+            is_cut_off: false,
         }
     }
 

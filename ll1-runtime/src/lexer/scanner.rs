@@ -87,7 +87,10 @@ impl Scanner {
         };
         match closer.end(token.captures, subject, (at..end).into(), &mut self.finder) {
             Some(end) => Lexeme::new(kind, at, end),
-            None => Lexeme::new(INVALID, at, text.len()).with(Status::Unterminated(kind)),
+            None => Lexeme {
+                is_cut_off: true,
+                ..Lexeme::new(INVALID, at, text.len()).with(Status::Unterminated(kind))
+            },
         }
     }
 

@@ -150,7 +150,7 @@ impl<'r, 'a, 'p> Race<'r, 'a, 'p> {
     fn lacks_only_a_closer(&self, rank: usize) -> bool {
         let runner = &self.runners[rank];
         let is_larger = |other: &Runner<'_>| other.edit.size() > runner.edit.size() + 1;
-        runner.has_ended && self.runners[rank + 1..].iter().all(is_larger)
+        rank == 0 && runner.has_ended && self.runners[1..].iter().all(is_larger)
     }
 
     /// A runner that has met a likelier one would get exactly as far, and so cannot win.

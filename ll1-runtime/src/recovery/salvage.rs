@@ -174,9 +174,12 @@ where
     fn run(&mut self, action: u32) -> bool {
         let span = self.values.span();
         let result = (self.values.act)(self.values.stacks, action, span);
-        result
-            .map_err(|error| self.failures.push((span, error)))
-            .is_ok()
+        let Err(error) = result else {
+            return true;
+        };
+        let span = self.values.stacks.take_error_span().unwrap_or(span);
+        self.failures.push((span, error));
+        false
     }
 }
 

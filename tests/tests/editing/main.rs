@@ -21,6 +21,7 @@ macro_rules! by_each_route {
 
 mod completion;
 mod damage;
+mod incomplete;
 mod navigation;
 mod prefix;
 mod typed;

@@ -52,8 +52,12 @@ impl Subject {
         let results = command::parse(self.source, &["--rule", rule], inputs);
         let run = |(input, result): (&String, _)| {
             let fields = self.run_compiled(rule, input, None)?;
-            interpreter_agrees(&interpreted(result), &fields)
-                .map_err(|fault| format!("on {rule} {input:?}, {fault}"))?;
+            interpreter_agrees(
+                &interpreted(result),
+                &fields,
+                self.source.contains("#![lookahead]"),
+            )
+            .map_err(|fault| format!("on {rule} {input:?}, {fault}"))?;
             Ok(fields)
         };
         inputs.iter().zip(&results).map(run).collect()
@@ -87,7 +91,11 @@ impl Subject {
     }
 }
 
-fn interpreter_agrees(interpreted: &Fields, compiled: &Fields) -> Result<(), String> {
+fn interpreter_agrees(
+    interpreted: &Fields,
+    compiled: &Fields,
+    reads_ahead: bool,
+) -> Result<(), String> {
     same(
         "the interpreter's errors",
         &interpreted["syntax"],
@@ -101,7 +109,8 @@ fn interpreter_agrees(interpreted: &Fields, compiled: &Fields) -> Result<(), Str
     // The command leaves trivia out, which changes the span of the root and of what recovery made up.
     let [found, wanted] = [interpreted, compiled]
         .map(|fields| fields["outline"].split_once('(').map(|(_, rest)| rest));
-    if compiled["syntax"].is_empty() {
+    // Under a fork, it may also change on which side of a blank a node without tokens stands.
+    if compiled["syntax"].is_empty() && !reads_ahead {
         same("the interpreter's spans", found, wanted)
     } else {
         Ok(())

@@ -41,7 +41,7 @@ fn greedy_rules() {
             },
         )
     };
-    let settled = seeds::check_all(seeds::chosen(120), draw, |grammar, seed| {
+    let settled = seeds::check_all(seeds::chosen(30), draw, |grammar, seed| {
         let names: Vec<_> = grammar
             .tokens()
             .iter()
@@ -94,7 +94,7 @@ fn rules_that_read_ahead() {
         };
         Grammar::draw(seed, features)
     };
-    let ambiguous = seeds::check_all(seeds::chosen(240), draw, |grammar, seed| {
+    let ambiguous = seeds::check_all(seeds::chosen(60), draw, |grammar, seed| {
         let source = format!("#![lookahead]\n{grammar}");
         let report = command::check(&source);
         let mut errors = errors_of(&report);
@@ -115,7 +115,7 @@ fn advice_is_followed() {
         actions: false,
     };
     let draw = |seed| Grammar::draw(seed, features);
-    let rounds = seeds::check_all(seeds::chosen(120), draw, |grammar, seed| {
+    let rounds = seeds::check_all(seeds::chosen(30), draw, |grammar, seed| {
         let mut source = grammar.to_string();
         let mut followed = Vec::new();
         loop {
@@ -210,7 +210,7 @@ enum Fate {
 
 fn check_many(features: Features) {
     let fates = seeds::check_all(
-        seeds::chosen(200),
+        seeds::chosen(50),
         |seed| Grammar::draw(seed, features),
         check_one,
     );

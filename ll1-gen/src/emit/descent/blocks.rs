@@ -234,7 +234,9 @@ impl<'a> Body<'a> {
         }
         let span = quote!(p.span(#start));
         let value = self.emitter.action_value(id, &operands, &span);
-        if action.may_fail() {
+        if action.narrows_error() {
+            deliver_result(then, quote!(p.check_spanned(#value)))
+        } else if action.may_fail() {
             deliver_result(then, quote!(p.check(#value, #start)))
         } else {
             deliver(then, Some(value))

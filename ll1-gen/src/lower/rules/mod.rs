@@ -293,6 +293,7 @@ impl Lowering<'_> {
             bindings,
             aliases,
             may_fail: body.may_fail(),
+            narrows_error: span.is_some() && body.may_fail() && body.assigns("span"),
             span,
         })
     }
