@@ -11,23 +11,45 @@ fn main() {
         "statements_levels",
         "statements_templates",
         "statements_indented",
+        "statements_lines",
+        "statements_lambdas",
         "overshoot",
     ] {
-        let grammar = format!("grammars/{name}.ll1");
-        Builder::new(&grammar)
-            .name(format!("{name}_descent"))
-            .build();
-        Builder::new(&grammar)
-            .name(format!("{name}_table"))
-            .backend(Backend::Table)
-            .build();
+        both_back_ends(name, &format!("grammars/{name}.ll1"));
     }
+    both_back_ends("statements_labelled", &labelled_levels());
     #[cfg(feature = "recovery")]
     for name in ["css", "protobuf", "toml", "xml"] {
         ll1_gen::build(format!("grammars/recovery/{name}.ll1"));
     }
     #[cfg(feature = "peers")]
     peers::generate().expect("the peers' grammars should compile");
+}
+
+fn both_back_ends(name: &str, grammar: &str) {
+    for (suffix, backend) in [("descent", Backend::Descent), ("table", Backend::Table)] {
+        Builder::new(grammar)
+            .name(format!("{name}_{suffix}"))
+            .backend(backend)
+            .build();
+    }
+}
+
+/// The path of a copy of `statements_levels.ll1` with a label on each level.
+fn labelled_levels() -> String {
+    let plain = std::fs::read_to_string("grammars/statements_levels.ll1").expect("it is there");
+    let label = |line: &str| match line.strip_suffix(": Expr<'input>") {
+        Some(rule) => format!("#[label({rule:?})]\n{line}\n"),
+        None => format!("{line}\n"),
+    };
+    let labelled: String = plain.lines().map(label).collect();
+    let out_dir = std::env::var("OUT_DIR").expect("Cargo sets OUT_DIR");
+    let path = format!("{out_dir}/statements_labelled.ll1");
+    // A file that is written anew would make Cargo run this script each time.
+    if std::fs::read_to_string(&path).ok().as_ref() != Some(&labelled) {
+        std::fs::write(&path, labelled).expect("OUT_DIR can be written");
+    }
+    path
 }
 
 #[cfg(feature = "peers")]

@@ -17,6 +17,7 @@ pub enum Language {
     Json,
     Statements(Dialect),
     Lua,
+    Hcl,
 }
 
 /// The text of one parse.
@@ -52,15 +53,17 @@ impl Input {
 pub struct Inputs {
     json: Vec<Input>,
     /// By dialect.
-    statements: [Input; 3],
+    statements: [Input; Dialect::ALL.len()],
     lua: Option<Input>,
+    hcl: Option<Input>,
 }
 
 impl Inputs {
-    /// Reads `.json` and `.lua` files. Programs are always generated, and JSON if none is given.
+    /// Reads `.json`, `.lua` and `.tf` files. Programs are always generated, and JSON if none is given.
     pub fn load(paths: &[PathBuf]) -> Result<Self, String> {
         let mut json = Vec::new();
         let mut lua_documents = Vec::new();
+        let mut hcl_documents = Vec::new();
         for path in paths {
             match path.extension().and_then(|extension| extension.to_str()) {
                 Some("json") => {
@@ -71,7 +74,16 @@ impl Inputs {
                     name: path.display().to_string(),
                     text: lua::blank_shebang(&read(path)?),
                 }),
-                _ => return Err(format!("{} is not a .json or .lua file", path.display())),
+                Some("tf") => hcl_documents.push(Document {
+                    name: path.display().to_string(),
+                    text: read(path)?,
+                }),
+                _ => {
+                    return Err(format!(
+                        "{} is not a .json, .lua or .tf file",
+                        path.display()
+                    ));
+                }
             }
         }
         if json.is_empty() {
@@ -85,14 +97,17 @@ impl Inputs {
             Input::single("program", text)
         };
         // Source files are too small to time one by one.
-        let lua = (!lua_documents.is_empty()).then(|| Input {
-            name: format!("Lua files: {}", lua_documents.len()),
-            documents: lua_documents,
-        });
+        let together = |language, documents: Vec<Document>| {
+            (!documents.is_empty()).then(|| Input {
+                name: format!("{language} files: {}", documents.len()),
+                documents,
+            })
+        };
         Ok(Self {
             json,
-            statements: [Dialect::Plain, Dialect::Templates, Dialect::Indented].map(program),
-            lua,
+            statements: Dialect::ALL.map(program),
+            lua: together("Lua", lua_documents),
+            hcl: together("Terraform", hcl_documents),
         })
     }
 
@@ -103,6 +118,7 @@ impl Inputs {
                 std::slice::from_ref(&self.statements[dialect as usize])
             }
             Language::Lua => self.lua.as_slice(),
+            Language::Hcl => self.hcl.as_slice(),
         }
     }
 }

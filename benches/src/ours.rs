@@ -39,6 +39,21 @@ both_back_ends!(
     "statements_indented_descent",
     "statements_indented_table"
 );
+both_back_ends!(
+    statements_labelled,
+    "statements_labelled_descent",
+    "statements_labelled_table"
+);
+both_back_ends!(
+    statements_lines,
+    "statements_lines_descent",
+    "statements_lines_table"
+);
+both_back_ends!(
+    statements_lambdas,
+    "statements_lambdas_descent",
+    "statements_lambdas_table"
+);
 both_back_ends!(overshoot, "overshoot_descent", "overshoot_table");
 
 pub fn json_tree(text: &str) -> Result<json::descent::ll1::Tree<'_>, String> {

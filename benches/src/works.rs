@@ -3,6 +3,7 @@
 use crate::harness::{Contender, accepted};
 use crate::inputs::Language;
 use crate::statements::Dialect;
+use crate::statements::baseline::parse_dialect;
 use crate::{contender, json, ours, statements};
 
 /// One job that several parsers do on the same inputs.
@@ -30,9 +31,12 @@ pub fn all() -> Vec<Work> {
         statements_ast(),
         statements_templates(),
         statements_indented(),
+        statements_lines(),
+        statements_lambdas(),
         json_cst(),
         statements_cst(),
         lua(),
+        hcl(),
     ]
 }
 
@@ -93,6 +97,10 @@ fn statements_ast() -> Work {
                 ours::statements_levels::descent::parse_program
             ),
             contender!(
+                "ll1 descent, a labelled rule a level",
+                ours::statements_labelled::descent::parse_program
+            ),
+            contender!(
                 "ll1 table, a rule a level",
                 ours::statements_levels::table::parse_program
             ),
@@ -114,7 +122,7 @@ fn statements_templates() -> Work {
         description: "The statement language with template strings, which take lexer modes.",
         language: Language::Statements(Dialect::Templates),
         contenders: vec![
-            contender!(BASELINE, statements::baseline::parse_templates),
+            contender!(BASELINE, parse_dialect::<{ Dialect::Templates as u8 }>),
             contender!(DESCENT, ours::statements_templates::descent::parse_program),
             contender!(TABLE, ours::statements_templates::table::parse_program),
         ],
@@ -127,9 +135,37 @@ fn statements_indented() -> Work {
         description: "The statement language with layout in place of braces and semicolons.",
         language: Language::Statements(Dialect::Indented),
         contenders: vec![
-            contender!(BASELINE, statements::baseline::parse_indented),
+            contender!(BASELINE, parse_dialect::<{ Dialect::Indented as u8 }>),
             contender!(DESCENT, ours::statements_indented::descent::parse_program),
             contender!(TABLE, ours::statements_indented::table::parse_program),
+        ],
+    }
+}
+
+fn statements_lines() -> Work {
+    Work {
+        name: "statements-contextual",
+        description: "The statement language with a contextual line break in place of semicolons.",
+        language: Language::Statements(Dialect::Lines),
+        contenders: vec![
+            contender!(BASELINE, parse_dialect::<{ Dialect::Lines as u8 }>),
+            contender!(DESCENT, ours::statements_lines::descent::parse_program),
+            contender!(TABLE, ours::statements_lines::table::parse_program),
+        ],
+    }
+}
+
+fn statements_lambdas() -> Work {
+    Work {
+        name: "statements-lookahead",
+        description: "The statement language with lambdas and generic calls. The baseline scans ahead for both.",
+        language: Language::Statements(Dialect::Lambdas),
+        contenders: vec![
+            contender!(BASELINE, parse_dialect::<{ Dialect::Lambdas as u8 }>),
+            contender!(DESCENT, ours::statements_lambdas::descent::parse_program),
+            contender!(TABLE, ours::statements_lambdas::table::parse_program),
+            #[cfg(feature = "peers")]
+            contender!("peg", statements::peg::parse_lambdas),
         ],
     }
 }
@@ -179,6 +215,21 @@ fn lua() -> Work {
             contender!(DESCENT, lua::descent::parse_chunk, accepted),
             contender!(TABLE, lua::table::parse_chunk, accepted),
             contender!(TREE, ours::lua_tree, accepted),
+        ],
+    }
+}
+
+fn hcl() -> Work {
+    Work {
+        name: "hcl",
+        description: "Terraform files; only acceptance is compared. hcl-edit builds a typed AST that owns its \
+                      text, comments and blanks. Our back ends build one that borrows its text and drops the rest.",
+        language: Language::Hcl,
+        contenders: vec![
+            #[cfg(feature = "peers")]
+            contender!("hcl-edit", hcl_edit::parser::parse_body, accepted),
+            contender!(DESCENT, hcl::descent::parse_ConfigFile, accepted),
+            contender!(TABLE, hcl::table::parse_ConfigFile, accepted),
         ],
     }
 }

@@ -103,6 +103,31 @@ fn contenders_read_the_same_dialects() {
         "{ a }",
     ];
     check(Language::Statements(Dialect::Indented), &valid, &invalid);
+
+    let program = statements::generate::program_in(Dialect::Lines, 50_000, 2);
+    let valid = [
+        "a\n(b)\n-c // d\nreturn\ne +\n f(g\n- h)\n",
+        "if a\n< b\n{\n}\nelse {}",
+        &program,
+    ];
+    let invalid = ["a", "a;\n", "a b\n", "a\n= b\n", "a\n* b\n", "{ a }"];
+    check(Language::Statements(Dialect::Lines), &valid, &invalid);
+
+    let program = statements::generate::program_in(Dialect::Lambdas, 50_000, 2);
+    let valid = [
+        "() => (a) => (a) + f<A<B>, C>(d)(e);",
+        "f(a < b, c > d); a < b > c; f<A>(b);",
+        &program,
+    ];
+    let invalid = [
+        "(a, b);",
+        "(1) => a;",
+        "() =>;",
+        "f<>(a);",
+        "f<A, B>;",
+        "(a,) => a;",
+    ];
+    check(Language::Statements(Dialect::Lambdas), &valid, &invalid);
 }
 
 #[test]

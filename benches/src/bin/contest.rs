@@ -10,7 +10,7 @@ use ll1_benches::works::{self, Work};
 const USAGE: &str = "\
 Usage: contest [OPTIONS] [FILES...]
 
-FILES are .json and .lua files. Without a .json file, JSON is generated.
+FILES are .json, .lua and .tf files. Without a .json file, JSON is generated.
 
 Options:
   --only TEXT[,TEXT]  Contenders whose name contains a TEXT; a work's reference always runs

@@ -23,9 +23,24 @@ fn main() {
                 let program = |bytes, seed| statements::generate::program_in(dialect, bytes, seed);
                 compare(work.name, &work.contenders, program);
             }
-            Language::Lua => {}
+            Language::Lua | Language::Hcl => {}
         }
     }
+    let contenders = [
+        contender!(
+            DESCENT,
+            ours::statements_lambdas::descent::parse_program,
+            accepted
+        ),
+        contender!(
+            TABLE,
+            ours::statements_lambdas::table::parse_program,
+            accepted
+        ),
+    ];
+    compare("one choice over all the input", &contenders, |bytes, _| {
+        format!("({}a) => a;", "a, ".repeat(bytes / 3))
+    });
     let contenders = [
         contender!(DESCENT, ours::overshoot::descent::parse_letters),
         contender!(TABLE, ours::overshoot::table::parse_letters),

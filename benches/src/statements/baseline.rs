@@ -3,7 +3,7 @@
 use logos::{Lexer, Logos};
 
 use super::token::{TemplateToken, Token};
-use super::{BinaryOp, Block, Expr, Stmt, UnaryOp};
+use super::{BinaryOp, Block, Dialect, Expr, Stmt, UnaryOp};
 
 const MAX_DEPTH: usize = 1000;
 
@@ -14,23 +14,24 @@ const UNARY_LEVEL: u8 = 7;
 #[derive(Debug, PartialEq, Eq)]
 pub struct Error(pub usize);
 
+/// `DIALECT` is a [`Dialect`] as a number, so that each gets code of its own.
+pub fn parse_dialect<const DIALECT: u8>(text: &str) -> Result<Block<'_>, Error> {
+    Parser::<DIALECT>::parse(text)
+}
+
 pub fn parse(text: &str) -> Result<Block<'_>, Error> {
-    Parser::<false, false>::parse(text)
+    parse_dialect::<{ Dialect::Plain as u8 }>(text)
 }
 
-pub fn parse_templates(text: &str) -> Result<Block<'_>, Error> {
-    Parser::<true, false>::parse(text)
-}
-
-pub fn parse_indented(text: &str) -> Result<Block<'_>, Error> {
-    Parser::<false, true>::parse(text)
-}
-
-struct Parser<'a, const TEMPLATES: bool, const INDENTED: bool> {
+struct Parser<'a, const DIALECT: u8> {
     lexer: Lexer<'a, Token>,
     /// The lookahead. The lexer's span and slice are this token's.
     token: Token,
     layout: Layout,
+    /// With line breaks that end statements: where the token before the lookahead ends, and whether the
+    /// statement can end after the present expression.
+    last_end: usize,
+    can_end: bool,
 }
 
 /// Turns line breaks into `Semicolon`, and indentation into `OpenBrace` and `CloseBrace`.
@@ -43,12 +44,19 @@ struct Layout {
     waiting: Option<(Token, usize)>,
 }
 
-impl<'a, const TEMPLATES: bool, const INDENTED: bool> Parser<'a, TEMPLATES, INDENTED> {
+impl<'a, const DIALECT: u8> Parser<'a, DIALECT> {
+    const TEMPLATES: bool = DIALECT == Dialect::Templates as u8;
+    const INDENTED: bool = DIALECT == Dialect::Indented as u8;
+    const LINES: bool = DIALECT == Dialect::Lines as u8;
+    const LAMBDAS: bool = DIALECT == Dialect::Lambdas as u8;
+
     fn parse(text: &'a str) -> Result<Block<'a>, Error> {
         let mut parser = Self {
             lexer: Token::lexer(text),
             token: Token::End,
             layout: Layout::default(),
+            last_end: 0,
+            can_end: true,
         };
         parser.advance();
         parser.statements_until(Token::End, 0)
@@ -63,7 +71,7 @@ impl<'a, const TEMPLATES: bool, const INDENTED: bool> Parser<'a, TEMPLATES, INDE
     }
 
     fn block(&mut self, depth: usize) -> Result<Block<'a>, Error> {
-        if INDENTED {
+        if Self::INDENTED {
             self.expect(Token::Colon)?;
             self.expect(Token::Semicolon)?;
         }
@@ -79,12 +87,12 @@ impl<'a, const TEMPLATES: bool, const INDENTED: bool> Parser<'a, TEMPLATES, INDE
                 let name = self.name()?;
                 self.expect(Token::Assign)?;
                 let value = self.expr(0, depth)?;
-                self.expect(Token::Semicolon)?;
+                self.end_statement()?;
                 Ok(Stmt::Let { name, value })
             }
             Token::If => {
                 self.advance();
-                let condition = self.expr(0, depth)?;
+                let condition = self.enclosed_expr(depth)?;
                 let then = self.block(depth)?;
                 let otherwise = match self.eat(Token::Else) {
                     false => None,
@@ -99,7 +107,7 @@ impl<'a, const TEMPLATES: bool, const INDENTED: bool> Parser<'a, TEMPLATES, INDE
             }
             Token::While => {
                 self.advance();
-                let condition = self.expr(0, depth)?;
+                let condition = self.enclosed_expr(depth)?;
                 let body = self.block(depth)?;
                 Ok(Stmt::While { condition, body })
             }
@@ -114,20 +122,22 @@ impl<'a, const TEMPLATES: bool, const INDENTED: bool> Parser<'a, TEMPLATES, INDE
                 self.advance();
                 let value = match self.token {
                     Token::Semicolon => None,
+                    _ if self.is_at_line_end() => None,
                     _ => Some(self.expr(0, depth)?),
                 };
-                self.expect(Token::Semicolon)?;
+                self.end_statement()?;
                 Ok(Stmt::Return(value))
             }
-            Token::OpenBrace if !INDENTED => Ok(Stmt::Block(self.block(depth)?)),
+            Token::OpenBrace if !Self::INDENTED => Ok(Stmt::Block(self.block(depth)?)),
             _ => {
                 let expr = self.expr(0, depth)?;
-                let assigned = if self.eat(Token::Assign) {
+                let assigned = if self.token == Token::Assign && !self.is_at_line_end() {
+                    self.advance();
                     Some(self.expr(0, depth)?)
                 } else {
                     None
                 };
-                self.expect(Token::Semicolon)?;
+                self.end_statement()?;
                 Ok(Stmt::simple(expr, assigned))
             }
         }
@@ -137,33 +147,115 @@ impl<'a, const TEMPLATES: bool, const INDENTED: bool> Parser<'a, TEMPLATES, INDE
     fn expr(&mut self, min_level: u8, depth: usize) -> Result<Expr<'a>, Error> {
         let depth = self.deeper(depth)?;
         let mut left = match self.token {
+            Token::Name if Self::LAMBDAS => self.name_or_generic_call(depth)?,
             Token::Name => Expr::Name(self.take()),
             Token::Integer => Expr::Integer(self.take()),
             Token::String => Expr::String(self.take()),
-            Token::Backquote if TEMPLATES => self.template(depth)?,
+            Token::Backquote if Self::TEMPLATES => self.template(depth)?,
             Token::Minus => self.unary(UnaryOp::Negate, depth)?,
             Token::Bang => self.unary(UnaryOp::Not, depth)?,
+            Token::OpenParen if Self::LAMBDAS && self.is_lambda_ahead() => {
+                let params = self.parenthesised_list(Self::name)?;
+                self.expect(Token::Arrow)?;
+                Expr::Lambda(params, Box::new(self.expr(0, depth)?))
+            }
             Token::OpenParen => {
                 self.advance();
-                let inner = self.expr(0, depth)?;
+                let inner = self.enclosed_expr(depth)?;
                 self.expect(Token::CloseParen)?;
                 inner
             }
             _ => return Err(self.error()),
         };
-        while self.token == Token::OpenParen {
+        while self.token == Token::OpenParen && !self.is_at_line_end() {
             left = Expr::call(
                 left,
-                self.parenthesised_list(|parser| parser.expr(0, depth))?,
+                self.parenthesised_list(|parser| parser.enclosed_expr(depth))?,
             );
         }
         while let Some((op, level)) = binary_operator(self.token)
             && level >= min_level
+            && !self.is_at_line_end()
         {
             self.advance();
             left = Expr::binary(op, left, self.expr(level + 1, depth)?);
         }
         Ok(left)
+    }
+
+    /// An expression that no line break ends.
+    #[inline(always)]
+    fn enclosed_expr(&mut self, depth: usize) -> Result<Expr<'a>, Error> {
+        if !Self::LINES {
+            return self.expr(0, depth);
+        }
+        let could_end = std::mem::replace(&mut self.can_end, false);
+        let expr = self.expr(0, depth);
+        self.can_end = could_end;
+        expr
+    }
+
+    #[inline(always)]
+    fn is_at_line_end(&self) -> bool {
+        let gap = || &self.lexer.source().as_bytes()[self.last_end..self.lexer.span().start];
+        Self::LINES && self.can_end && gap().contains(&b'\n')
+    }
+
+    #[inline(always)]
+    fn end_statement(&mut self) -> Result<(), Error> {
+        match Self::LINES {
+            true => self
+                .is_at_line_end()
+                .then_some(())
+                .ok_or_else(|| self.error()),
+            false => self.expect(Token::Semicolon),
+        }
+    }
+
+    /// Scans from a `(` over names and commas, for a `)` with `=>` after it.
+    fn is_lambda_ahead(&self) -> bool {
+        let mut ahead = self.lexer.clone();
+        let end = ahead.find(|token| !matches!(token, Ok(Token::Name | Token::Comma)));
+        end == Some(Ok(Token::CloseParen)) && ahead.next() == Some(Ok(Token::Arrow))
+    }
+
+    /// Scans from a `<` over names, commas and angle brackets, for its `>` with `(` after it.
+    fn are_type_arguments_ahead(&self) -> bool {
+        let mut ahead = self.lexer.clone();
+        let mut open = 1;
+        while open > 0 {
+            match ahead.next() {
+                Some(Ok(Token::Name | Token::Comma)) => {}
+                Some(Ok(Token::Less)) => open += 1,
+                Some(Ok(Token::Greater)) => open -= 1,
+                _ => return false,
+            }
+        }
+        ahead.next() == Some(Ok(Token::OpenParen))
+    }
+
+    #[inline(always)]
+    fn name_or_generic_call(&mut self, depth: usize) -> Result<Expr<'a>, Error> {
+        let name = Expr::Name(self.take());
+        if self.token == Token::Less && self.are_type_arguments_ahead() {
+            self.with_type_arguments(name, depth)
+        } else {
+            Ok(name)
+        }
+    }
+
+    fn with_type_arguments(&mut self, name: Expr<'a>, depth: usize) -> Result<Expr<'a>, Error> {
+        let depth = self.deeper(depth)?;
+        if !self.eat(Token::Less) {
+            return Ok(name);
+        }
+        let mut types = Vec::new();
+        while types.is_empty() || self.eat(Token::Comma) {
+            let name = Expr::Name(self.name()?);
+            types.push(self.with_type_arguments(name, depth)?);
+        }
+        self.expect(Token::Greater)?;
+        Ok(Expr::call(name, types))
     }
 
     /// The recursion takes the place of a stack of modes.
@@ -242,7 +334,10 @@ impl<'a, const TEMPLATES: bool, const INDENTED: bool> Parser<'a, TEMPLATES, INDE
     }
 
     fn advance(&mut self) {
-        self.token = if INDENTED {
+        if Self::LINES {
+            self.last_end = self.lexer.span().end;
+        }
+        self.token = if Self::INDENTED {
             self.next_with_layout()
         } else {
             self.next()

@@ -45,6 +45,7 @@ const WORDS: &[&str] = &[
     "the", "next", "entry", "is", "not", "valid", "until", "every", "row", "has", "been", "read",
     "so", "skip", "it", "naïve",
 ];
+const TYPE_ARGUMENTS: &[&str] = &["<Int>", "<Text>", "<Text, Int>", "<List<Row>>"];
 const ARITHMETIC: &[&str] = &["+", "+", "+", "-", "-", "*", "*", "/", "%"];
 const COMPARISONS: &[&str] = &["==", "==", "!=", "<", "<", "<=", ">", ">="];
 
@@ -178,7 +179,9 @@ impl Writer {
                 self.expr(0);
             }
         }
-        self.put(if self.is_indented() { "" } else { ";" });
+        if !matches!(self.dialect, Dialect::Indented | Dialect::Lines) {
+            self.put(";");
+        }
     }
 
     fn comparison(&mut self) {
@@ -234,7 +237,17 @@ impl Writer {
 
     fn call(&mut self, nesting: usize) {
         self.put_one_of(FUNCTIONS);
-        self.list(|writer| writer.expr(nesting + 1));
+        let has_lambdas = self.dialect == Dialect::Lambdas;
+        if has_lambdas && self.random.percent(15) {
+            self.put_one_of(TYPE_ARGUMENTS);
+        }
+        self.list(|writer| {
+            if has_lambdas && writer.random.percent(15) {
+                writer.list(|writer| writer.put_one_of(VARIABLES));
+                writer.put(" => ");
+            }
+            writer.expr(nesting + 1);
+        });
     }
 
     fn list(&mut self, item: impl Fn(&mut Self)) {

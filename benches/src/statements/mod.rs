@@ -21,7 +21,7 @@ pub mod token;
 #[cfg(feature = "peers")]
 pub mod winnow;
 
-/// The language as it is, and with features that give its lexer a state.
+/// The language as it is, and with features that cost a parser more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
     Plain,
@@ -29,6 +29,20 @@ pub enum Dialect {
     Templates,
     /// Layout stands for braces and semicolons.
     Indented,
+    /// A line break stands for a semicolon where one could, and else for nothing.
+    Lines,
+    /// `(a, b) => a` and `f<A<B>>(c)` are expressions.
+    Lambdas,
+}
+
+impl Dialect {
+    pub const ALL: [Self; 5] = [
+        Self::Plain,
+        Self::Templates,
+        Self::Indented,
+        Self::Lines,
+        Self::Lambdas,
+    ];
 }
 
 pub type Block<'a> = Vec<Stmt<'a>>;
@@ -72,6 +86,8 @@ pub enum Expr<'a> {
     String(&'a str),
     /// Only in the dialect with templates. Its text is `String`s.
     Template(Vec<Expr<'a>>),
+    /// Only in the dialect with lambdas. There, type arguments make a `Call` too.
+    Lambda(Vec<&'a str>, Box<Expr<'a>>),
     Unary(UnaryOp, Box<Expr<'a>>),
     Binary(BinaryOp, Box<Expr<'a>>, Box<Expr<'a>>),
     Call(Box<Expr<'a>>, Vec<Expr<'a>>),

@@ -5,11 +5,22 @@ use peg::error::ParseError;
 use super::{BinaryOp, Block, Expr, Stmt, UnaryOp, is_keyword};
 
 pub fn parse(text: &str) -> Result<Block<'_>, ParseError<usize>> {
-    grammar::program(text.as_bytes(), text)
+    grammar::program(text.as_bytes(), text, false)
+}
+
+pub fn parse_lambdas(text: &str) -> Result<Block<'_>, ParseError<usize>> {
+    grammar::program(text.as_bytes(), text, true)
+}
+
+fn applied<'a>(name: &'a str, types: Option<Vec<Expr<'a>>>) -> Expr<'a> {
+    match types {
+        Some(types) => Expr::call(Expr::Name(name), types),
+        None => Expr::Name(name),
+    }
 }
 
 peg::parser! {
-    grammar grammar<'a>(text: &'a str) for [u8] {
+    grammar grammar<'a>(text: &'a str, has_lambdas: bool) for [u8] {
         pub rule program() -> Block<'a> = _ statements:statement()* { statements }
 
         rule block() -> Block<'a> = "{" _ statements:statement()* "}" _ { statements }
@@ -62,11 +73,17 @@ peg::parser! {
             --
             callee:@ "(" _ arguments:expr() ** ("," _) ")" _ { Expr::call(callee, arguments) }
             --
-            name:name() { Expr::Name(name) }
+            name:name() types:(in_dialect() types:type_arguments() &"(" { types })? { applied(name, types) }
+            in_dialect() "(" _ params:name() ** ("," _) ")" _ "=>" _ body:expr() { Expr::Lambda(params, Box::new(body)) }
             digits:token(<[b'0'..=b'9']+ {}>) { Expr::Integer(digits) }
             string:token(<string() {}>) { Expr::String(string) }
             "(" _ inner:expr() ")" _ { inner }
         }
+
+        rule in_dialect() = #{|_, at| if has_lambdas { peg::RuleResult::Matched(at, ()) } else { peg::RuleResult::Failed }}
+
+        rule type_arguments() -> Vec<Expr<'a>>
+            = "<" _ types:(name:name() types:type_arguments()? { applied(name, types) }) ++ ("," _) ">" _ { types }
 
         rule name() -> &'a str
             = word:token(<[b'a'..=b'z' | b'A'..=b'Z' | b'_'] word_byte()*>) {?

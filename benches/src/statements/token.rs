@@ -32,6 +32,8 @@ pub enum Token {
     Semicolon,
     #[token("=")]
     Assign,
+    #[token("=>")]
+    Arrow,
     #[token("!")]
     Bang,
     #[token("||")]

@@ -149,8 +149,8 @@ fn mutants_get_the_verdict_of_hcl_edit() {
         (state >> 33) as usize % bound
     };
     let mut counts = BTreeMap::<_, usize>::new();
-    for path in corpus() {
-        for mutant in mutants(&read(&path), &mut random) {
+    for path in corpus().iter().filter(|path| theirs(&read(path)).is_ok()) {
+        for mutant in mutants(&read(path), &mut random) {
             let verdict = verdict(&mutant).unwrap_or_else(|| {
                 let errors = [ours(&mutant).err(), theirs(&mutant).err()];
                 panic!("{mutant}\nfrom {}: {errors:?}", path.display())

@@ -99,12 +99,7 @@ impl Emitter<'_> {
         };
         let entry = Literal::usize_unsuffixed(index);
         let call = self.entry_call(descent, index);
-        let text = self.text();
-        let parser = match self.scanner.is_fused() {
-            true if self.scanner.detours.is_some() => quote!(ll1::Parser::fused_on(#input, text)),
-            true => quote!(ll1::Parser::fused(text)),
-            false => quote!(ll1::Parser::stream_for(&ll1::GRAMMAR, #entry, #input, #text)),
-        };
+        let parser = self.new_parser(descent, index, input, &self.text());
         let is_extern = self.grammar.extern_type.is_some();
         let tokens = is_extern.then(|| quote!(let mut tokens = tokens;));
         let guide = self

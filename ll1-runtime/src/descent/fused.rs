@@ -3,8 +3,9 @@
 //!
 //! This is the fast path of [`Lexer`]. With one mode and no layout, the lexer's whole state is its
 //! offset. So the parser keeps that itself, and calls on the lexer only for a token that the generated
-//! code gives up on. The module `detour` adds modes and layout.
+//! code gives up on. The module `detour` adds modes and layout, and `context` contextual tokens.
 
+mod context;
 mod detour;
 
 use core::marker::PhantomData;
@@ -14,6 +15,7 @@ use super::{Parser, Taken};
 use crate::grammar::Grammar;
 use crate::lexer::{INVALID, Input, Kind, Lexeme, Lexer, Status, UNKNOWN, bom_length, byte_at};
 use crate::machine::{Halt, Peek, Predicted, Sink, Source, Stop, predict};
+use context::Context;
 use detour::Detour;
 
 /// The generated scanner of the main mode.
@@ -33,6 +35,14 @@ pub trait Scan: Sized {
     const HAS_LONG_SWITCHES: bool = false;
     /// For each kind, a byte that leads descent to it.
     const FIRST_BYTES: &'static [u8] = &[];
+
+    /// Whether some tokens are contextual. They need detours.
+    const HAS_CONTEXT: bool = false;
+
+    /// A contextual token's own bit in a set of them, else 0.
+    fn context_bit(_token: Kind) -> u64 {
+        0
+    }
 
     /// Whether a token that starts so may change the lexer's state, other than by `brackets_opened`.
     fn may_switch(_first: u8) -> bool {
@@ -74,6 +84,7 @@ pub struct Fused<L> {
     /// Made when it is first needed. Each call passes it the text, so this type needs no lifetime.
     lexer: Option<Lexer<'static>>,
     detour: Detour,
+    context: Context,
     language: PhantomData<L>,
 }
 
@@ -105,6 +116,7 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
             peeked_end: 0,
             lexer: None,
             detour: Detour::default(),
+            context: Context::default(),
             language: PhantomData,
         };
         let mut parser = Self::new(source, text, L::GRAMMAR.max_depth);
@@ -233,7 +245,12 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
         {
             (UNKNOWN, self.at)
         } else {
-            part(self.text.as_bytes(), self.at, self.source.byte)
+            let (kind, end) = part(self.text.as_bytes(), self.at, self.source.byte);
+            if self.source.context.allows::<L>(kind) {
+                (kind, end)
+            } else {
+                (UNKNOWN, self.at)
+            }
         }
     }
 
@@ -243,7 +260,12 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
         if self.is_on_detour() {
             return (self.source.peeked_kind, self.source.peeked_end);
         }
-        let lexeme = self.source.lexer().scan_by_table(self.text, self.at);
+        let context = self.source.context;
+        let allows = &mut |kind| context.allows::<L>(kind);
+        let lexeme = self
+            .source
+            .lexer()
+            .scan_by_table(self.text, self.at, allows);
         (lexeme.kind, lexeme.end)
     }
 
@@ -276,6 +298,7 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
             self.take_slowly();
             return token;
         }
+        self.source.context.advance::<L>();
         let bytes = self.text.as_bytes();
         let mut at = end;
         let mut byte = byte_at(bytes, end);
@@ -320,13 +343,21 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
             self.source.peeked_at,
             self.source.peeked_end,
         );
+        let context = self.source.context;
+        // Nobody knows yet which contextual tokens exist after the next one.
+        self.allow(u64::MAX);
+        let mut count = 0;
+        let mut needs_context = false;
         let predicted = predict(L::GRAMMAR, root, || {
             first.take().unwrap_or_else(|| {
                 let (kind, end) = self.scan(L::scan);
                 self.take_any(end);
+                needs_context |= count > 0 && L::context_bit(kind) != 0;
+                count += 1;
                 kind
             })
         });
+        self.source.context = context;
         if let Some(detour) = detour {
             self.resume_detour(detour);
         }
@@ -336,7 +367,11 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
             self.source.peeked_at,
             self.source.peeked_end,
         ) = peeked;
-        predicted
+        if needs_context {
+            Predicted::Unknown
+        } else {
+            predicted
+        }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -348,6 +383,9 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
 
 impl<L: Scan, E> Lookahead for Parser<'_, Fused<L>, E> {
     fn peek_any(&mut self) -> Lexeme {
+        if L::HAS_CONTEXT {
+            self.leave_context();
+        }
         if self.is_on_detour() {
             return Lexeme::new(self.source.peeked_kind, self.at, self.source.peeked_end);
         }

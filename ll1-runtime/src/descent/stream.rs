@@ -4,8 +4,8 @@ use crate::grammar::Grammar;
 use crate::lexer::{END, Input, Kind, Lexeme};
 use crate::machine::{InContext, Peek, Predicted, Stop};
 
-/// The lexer, one token ahead of the parser. This serves where more than the offset decides what a
-/// token is: with modes, layout, contextual tokens or `extern`.
+/// The lexer, one token ahead of the parser. This serves where no code can be fused: with `extern`,
+/// with contextual tokens under layout, and for the modes and layout of parsers from version 0.1.0.
 pub struct Stream<'a> {
     grammar: &'a Grammar<'a>,
     lexer: InContext<'a>,

@@ -2,7 +2,7 @@
 
 use super::layout::Indentation;
 use super::reader::MAIN;
-use super::{Lexeme, Lexer};
+use super::{Context, Lexeme, Lexer};
 
 impl Lexer<'_> {
     /// Tells where the first line starts.
@@ -18,14 +18,20 @@ impl Lexer<'_> {
     }
 
     /// Reads the first token at or after `at`, and counts it if it is a bracket.
-    pub fn token_from(&mut self, text: &str, at: usize, open_brackets: &mut usize) -> Lexeme {
+    pub fn token_from(
+        &mut self,
+        text: &str,
+        at: usize,
+        open_brackets: &mut usize,
+        context: Context<'_>,
+    ) -> Lexeme {
         self.state.at = at;
         self.state.indentation.open_brackets = *open_brackets;
         loop {
             let lexeme = match &self.grammar.layout {
-                Some(layout) => layout.next(self, text, &mut |_| true),
+                Some(layout) => layout.next(self, text, context),
                 None => {
-                    let lexeme = self.scan(text, self.state.at);
+                    let lexeme = self.scan_in(text, self.state.at, context);
                     self.pass_in(text, lexeme)
                 }
             };

@@ -119,9 +119,9 @@ impl<'a> Lexer<'a> {
 
     /// The longest match at an offset, in the current mode. The state stays as it is.
     #[inline]
-    pub fn scan_by_table(&mut self, text: &str, at: usize) -> Lexeme {
+    pub fn scan_by_table(&mut self, text: &str, at: usize, context: Context<'_>) -> Lexeme {
         self.scanner
-            .scan(self.grammar, self.scope(), text, at, &mut |_| true)
+            .scan(self.grammar, self.scope(), text, at, context)
     }
 
     #[inline(never)]
@@ -140,7 +140,7 @@ impl<'a> Lexer<'a> {
             return layout.next(self, text, context);
         }
         let lexeme = self.scan_in(text, self.state.at, context);
-        if self.grammar.modes.len() == 1 {
+        if self.grammar.modes.len() == 1 && !self.grammar.has_contextual {
             let scan = self.grammar.scan.filter(|_| !self.is_wary(lexeme.end));
             self.shortcut = scan.map(|scan| (scan, text.as_bytes()));
         }
@@ -153,19 +153,18 @@ impl<'a> Lexer<'a> {
         self.scan_in(text, at, &mut |_| true)
     }
 
-    /// The same in a context. Generated code leaves to the tables all that depends on it.
+    /// The same in a context. Generated code takes each contextual token to be allowed.
     #[inline(always)]
     pub(super) fn scan_in(&mut self, text: &str, at: usize, context: Context<'_>) -> Lexeme {
         if let Some(scan) = self.grammar.scan
             && !self.is_wary(at)
         {
             let (kind, end) = scan(self.scope().mode, text.as_bytes(), at);
-            if kind != UNKNOWN {
+            if kind != UNKNOWN && (self.grammar.token(kind).contextual == 0 || context(kind)) {
                 return Lexeme::new(kind, at, end);
             }
         }
-        self.scanner
-            .scan(self.grammar, self.scope(), text, at, context)
+        self.scan_by_table(text, at, context)
     }
 
     /// Moves past a lexeme that `scan` found, into the mode that follows it.

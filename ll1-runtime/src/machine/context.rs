@@ -1,6 +1,6 @@
 //! The tokens for an engine, where a `#[contextual]` one exists only if the input can go on with it.
 //!
-//! Descent has no stack to ask, and no engine knows the readings that it will not take. So a probe goes
+//! The machine's stack is not the lexer's to ask, and it lacks the readings that it will not take. So a probe goes
 //! along with the lexer, and answers for all of them. In `List<List<Int>>` the lexer comes to text that
 //! looks like `">>"`, the probe would refuse that, and so the token is `">"`.
 

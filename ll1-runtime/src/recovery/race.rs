@@ -146,11 +146,13 @@ impl<'r, 'a, 'p> Race<'r, 'a, 'p> {
     }
 
     /// Whether a runner that was refused at the end is still the best. In a block whose closer is lost too,
-    /// a larger edit gets further by putting that in as well. But two mistakes are two errors.
+    /// a far larger edit gets further by putting that in as well. But two mistakes are two errors.
     fn lacks_only_a_closer(&self, rank: usize) -> bool {
-        let runner = &self.runners[rank];
-        let is_larger = |other: &Runner<'_>| other.edit.size() > runner.edit.size() + 1;
-        rank == 0 && runner.has_ended && self.runners[1..].iter().all(is_larger)
+        let [first, others @ ..] = &self.runners[..] else {
+            return false;
+        };
+        let is_far_larger = |other: &Runner<'_>| other.edit.size() > 2;
+        rank == 0 && first.has_ended && first.edit.size() <= 1 && others.iter().all(is_far_larger)
     }
 
     /// A runner that has met a likelier one would get exactly as far, and so cannot win.

@@ -99,6 +99,7 @@ impl<'a> Body<'a> {
         match holds {
             Holds::Value(ty) => self.emitter.user.ty(ty).clone(),
             Holds::NodeStart => quote!(usize),
+            Holds::Follow => quote!(u64),
             Holds::MinPrecedence | Holds::Level(_) => quote!(u32),
             Holds::Selector(selector) => self.selector_type(selector),
         }
@@ -192,6 +193,11 @@ impl<'a> Body<'a> {
                 let minimum = self.variable(*minimum);
                 let level = Literal::u32_unsuffixed(*level);
                 quote!(if #minimum > #level { return p.fail(); })
+            }
+            Expr::Follow(context) => self.context(context),
+            Expr::Allow(context) => {
+                let tokens = self.context(context);
+                quote!(p.allow(#tokens))
             }
             Expr::Choose(choice) => {
                 let (prelude, choice) = self.choice(choice, then);

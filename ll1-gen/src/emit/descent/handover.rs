@@ -32,7 +32,8 @@ impl Body<'_> {
                     let call = self.bridge_call(head, fields);
                     arms.extend(quote!(#pattern => #call,));
                 }
-                quote!(match #(#parameters)* { #arms })
+                let selector = &parameters[0];
+                quote!(match #selector { #arms })
             }
         };
         Some(quote!(if p.is_deep(depth) { return #call; }))

@@ -215,6 +215,7 @@ impl<'a> Walk<'a> {
             Holds::NodeStart => "start".into(),
             Holds::MinPrecedence | Holds::Level(_) => "min_precedence".into(),
             Holds::Selector(_) => "head".into(),
+            Holds::Follow => "follow".into(),
         }
     }
 

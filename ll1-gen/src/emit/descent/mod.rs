@@ -1,6 +1,7 @@
 //! The descent back end: a function for each rule, with the rule as its comment.
 
 mod blocks;
+mod context;
 mod handover;
 pub mod locals;
 mod loops;
@@ -82,7 +83,29 @@ impl Emitter<'_> {
         let context = self.context_names();
         let takes_minimum = descent.functions[function].takes_min_precedence();
         let minimum = takes_minimum.then(|| quote!(, 0));
-        quote!(ll1::Rules::#name(#(&mut #context,)* ll1::GRAMMAR.depth() #minimum))
+        let follow = descent.first_contexts.as_ref().map(|_| quote!(, 0));
+        quote!(ll1::Rules::#name(#(&mut #context,)* ll1::GRAMMAR.depth() #minimum #follow))
+    }
+
+    /// The `ll1::Parser` with which an entry point reads `input`, whose text is `text`.
+    pub(super) fn new_parser(
+        &self,
+        descent: &Descent,
+        index: usize,
+        input: &TokenStream,
+        text: &TokenStream,
+    ) -> TokenStream {
+        let entry = Literal::usize_unsuffixed(index);
+        if let Some(contexts) = &descent.first_contexts {
+            let first = context::bits(contexts[index]);
+            quote!(ll1::Parser::fused_in_context(#entry, #first, #input, #text))
+        } else if self.scanner.detours.is_some() {
+            quote!(ll1::Parser::fused_on(#input, #text))
+        } else if self.scanner.is_fused() {
+            quote!(ll1::Parser::fused(#text))
+        } else {
+            quote!(ll1::Parser::stream_for(&ll1::GRAMMAR, #entry, #input, #text))
+        }
     }
 
     /// What every function takes and passes on.

@@ -81,11 +81,13 @@ impl Emitter<'_> {
         let switches = pattern(&detours.switches);
         let [openers, closers] = detours.brackets.each_ref().map(|bytes| pattern(bytes));
         let first_bytes = Literal::byte_string(&detours.first_bytes);
+        let context = self.grammar.has_contextual().then(|| self.context_bits());
         quote! {
             const HAS_DETOURS: bool = true;
             const SKIPS_BY_DETOUR: bool = #on_skips;
             const HAS_LONG_SWITCHES: bool = #has_long_switches;
             const FIRST_BYTES: &'static [u8] = #first_bytes;
+            #context
 
             #[inline(always)]
             fn may_switch(first: u8) -> bool {
@@ -95,6 +97,22 @@ impl Emitter<'_> {
             #[inline(always)]
             fn brackets_opened(byte: u8) -> isize {
                 match byte { #(#openers => 1,)* #(#closers => -1,)* _ => 0 }
+            }
+        }
+    }
+
+    fn context_bits(&self) -> TokenStream {
+        let arms = self.grammar.tokens.entries().filter_map(|(id, token)| {
+            let kind = self.own_kind(id);
+            let bit = Literal::u32_unsuffixed(token.contextual?);
+            Some(quote!(#kind => 1 << #bit,))
+        });
+        quote! {
+            const HAS_CONTEXT: bool = true;
+
+            #[inline(always)]
+            fn context_bit(token: rt::Kind) -> u64 {
+                match token { #(#arms)* _ => 0 }
             }
         }
     }

@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 
 use super::{
     Block, Case, Choice, Descent, Dispatch, End, Expr, Function, FunctionId, Holds, Loop, VarId,
+    Verdict,
 };
 use crate::base::ids::Id;
 use crate::grammar::{Action, Grammar, TokenId};
@@ -80,6 +81,7 @@ impl Printer<'_> {
             Holds::NodeStart => "node start".into(),
             Holds::MinPrecedence | Holds::Level(_) => "minimum precedence".into(),
             Holds::Selector(_) => "selector".into(),
+            Holds::Follow => "follow".into(),
         }
     }
 
@@ -128,6 +130,17 @@ impl Printer<'_> {
     fn first_line(&self, expr: &Expr) -> String {
         let operands = self.variables(&expr.operands());
         match expr {
+            Expr::Follow(context) | Expr::Allow(context) => {
+                let verb = if let Expr::Allow(_) = expr {
+                    "allow"
+                } else {
+                    "follow"
+                };
+                let verdict =
+                    |it: &Verdict| format!("takes {:#b} passes {:#b}", it.takes, it.passes);
+                let verdicts: Vec<_> = context.verdicts.iter().map(verdict).collect();
+                format!("{verb}({operands}) {}", verdicts.join(", "))
+            }
             Expr::CheckPrecedence(_, level) => format!("check {operands} <= {level}"),
             Expr::Var(_) => operands,
             Expr::NodeStart { is_held: false } => "node start".into(),

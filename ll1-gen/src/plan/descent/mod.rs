@@ -32,12 +32,14 @@
 //! | Module | Decides |
 //! |---|---|
 //! | [`build`] | The variables, blocks and loops of a function |
+//! | [`context`] | Which contextual tokens the scanner may find next |
 //! | [`dispatch`] | How a choice looks at the next token, and how a token is taken |
 //! | [`inlining`] | Which functions rustc has to inline |
 //! | [`handover`] | How a function leaves its work to the machine |
 //! | [`frames`] | Which values may be too large for the stack |
 
 mod build;
+mod context;
 mod dispatch;
 mod display;
 pub mod frames;
@@ -47,6 +49,7 @@ mod inlining;
 mod tests;
 mod verify;
 
+pub use context::{Context, Verdict};
 pub use dispatch::{Dispatch, Lookup, Take};
 pub use handover::{Bridge, BridgeId, Handover};
 
@@ -66,6 +69,8 @@ pub struct Descent {
     pub functions: IdVec<FunctionId, Function>,
     /// The function of each entry point.
     pub entries: Vec<FunctionId>,
+    /// If functions take `follow`: for each entry point, the contextual tokens that can start it.
+    pub first_contexts: Option<Vec<u64>>,
     /// For each loop with several heads, what each of them takes.
     pub selectors: IdVec<SelectorId, Vec<Vec<Holds>>>,
     pub bridges: IdVec<BridgeId, Bridge>,
@@ -114,6 +119,8 @@ pub enum Holds {
     Level(u32),
     /// Which head of a loop runs next, with what that head takes.
     Selector(SelectorId),
+    /// The contextual tokens that can follow a call. It is a function's last parameter.
+    Follow,
 }
 
 #[derive(Default)]
@@ -187,6 +194,10 @@ pub enum Expr {
     },
     /// Fails if the minimum precedence is above this level. A default has no arm to check that.
     CheckPrecedence(VarId, u32),
+    /// A value for a [`Holds::Follow`].
+    Follow(Context),
+    /// Tells the scanner which contextual tokens can come after the token that is taken next.
+    Allow(Context),
     Choose(Box<Choice>),
     /// Asks the guide which way to take.
     Fork {
@@ -256,6 +267,7 @@ impl Expr {
         match self {
             Self::Var(variable) | Self::CheckPrecedence(variable, _) => vec![*variable],
             Self::Call { arguments, .. } | Self::Select { arguments, .. } => arguments.clone(),
+            Self::Follow(it) | Self::Allow(it) => it.follow.into_iter().chain(it.minimum).collect(),
             Self::Fork { minimum, .. } => Vec::from_iter(*minimum),
             Self::Action {
                 arguments, start, ..

@@ -46,8 +46,10 @@ impl Descent {
         for &entry in &self.entries {
             let function = &self.functions[entry];
             assert!(
-                function.parameters.len() == usize::from(function.takes_min_precedence()),
-                "an entry point has nothing to pass but a minimum precedence:\n{}",
+                function.parameters.len()
+                    == usize::from(function.takes_min_precedence())
+                        + usize::from(self.first_contexts.is_some()),
+                "an entry point has nothing to pass but a minimum precedence and `follow`:\n{}",
                 self.display(grammar)
             );
         }
@@ -83,7 +85,8 @@ impl<'a> Verifier<'a> {
         let variable = self.function.variables[id];
         let position = available.iter().rposition(|&other| other == id);
         match (variable.holds, position) {
-            (Holds::Level(_), _) | (Holds::NodeStart | Holds::MinPrecedence, Some(_)) => {}
+            (Holds::Level(_), _)
+            | (Holds::NodeStart | Holds::MinPrecedence | Holds::Follow, Some(_)) => {}
             (_, Some(position)) => _ = available.remove(position),
             (_, None) => return Err(format!("v{} is undefined or moved", id.index())),
         }
@@ -144,6 +147,13 @@ impl<'a> Verifier<'a> {
                 token_value(*token, *keep)
             }
             Expr::Hold { .. } => None,
+            Expr::Follow(context) | Expr::Allow(context) => {
+                let follow = context.follow.map(|_| Holds::Follow);
+                let minimum = context.minimum.map(|_| Holds::MinPrecedence);
+                let wanted: Vec<_> = follow.into_iter().chain(minimum).collect();
+                self.pass(&expr.operands(), &wanted, available)?;
+                matches!(expr, Expr::Follow(_)).then_some(Holds::Follow)
+            }
             Expr::CheckPrecedence(minimum, _) => {
                 self.pass(&[*minimum], &[Holds::MinPrecedence], available)?;
                 None

@@ -1,8 +1,9 @@
 //! A mode's DFA as code sees it: by bytes. The input is valid UTF-8, so a state that treats all
 //! characters past ASCII alike needs no decoding. Any other defers on them.
 //!
-//! Most conditions are settled by the next byte, and so become part of the branch on it. Code defers
-//! at any other guard.
+//! Most conditions are settled by the next byte, and so become part of the branch on it. Code takes
+//! each contextual token to be allowed, and its caller checks the one that it finds. It defers at any
+//! other guard.
 
 use std::collections::BTreeMap;
 
@@ -120,10 +121,12 @@ impl<'a> ByteDfa<'a> {
     fn settle(&self, mut state: StateId, next: Option<char>) -> Option<StateId> {
         let dfa = &self.mode.dfa;
         while let Some(guard) = dfa.states[state].guard {
-            let Guard::Follows(condition) = &self.lexer.guards[guard] else {
-                return None;
+            let holds = match &self.lexer.guards[guard] {
+                Guard::Follows(condition) => answer(condition, next)?,
+                Guard::Allowed(_) => true,
+                _ => return None,
             };
-            state = dfa.step(state, answer(condition, next)?.into())?;
+            state = dfa.step(state, holds.into())?;
         }
         Some(state)
     }

@@ -5,7 +5,6 @@ use crate::grammar::{Grammar, Token, TokenId};
 use crate::lexer::{Guard, Lexer};
 
 /// What a token shows for its first byte if no text of the main mode is that token. UTF-8 holds none of these.
-const END: u8 = 0xFF;
 const ELSEWHERE: u8 = 0xFD;
 const NOWHERE: u8 = 0xFC;
 
@@ -29,15 +28,18 @@ pub fn can_fuse(grammar: &Grammar) -> bool {
     let is_apart = |token: &Token| {
         (token.serves_as).is_some_and(|host| is_in_main(token) != is_in_main(&grammar.tokens[host]))
     };
-    let mut tokens = grammar.tokens.iter();
-    grammar.extern_type.is_none() && !tokens.any(|it| it.contextual.is_some() || is_apart(it))
+    // What can follow would depend on tokens of layout that are not made yet.
+    let has_both = grammar.layout.is_some() && grammar.has_contextual();
+    grammar.extern_type.is_none() && !has_both && !grammar.tokens.iter().any(is_apart)
 }
 
-/// A condition needs one only in `prefix_x`, which cannot cut off the text that it looks at.
+/// A condition needs one only in `prefix_x`, which cannot cut off the text that it looks at. A
+/// contextual token needs one there too, and where descent hands over to the machine.
 pub fn are_needed(grammar: &Grammar, lexer: &Lexer) -> bool {
     let mut guards = lexer.guards.iter();
     grammar.modes.len() > 1
         || grammar.layout.is_some()
+        || grammar.has_contextual()
         || guards.any(|guard| matches!(guard, Guard::Follows(_)))
 }
 
@@ -88,12 +90,8 @@ impl Scanner {
         self.admit_the_rest(grammar);
         let shown = self
             .tokens
-            .entries()
-            .map(|(id, (_, bytes))| match bytes[..] {
-                [first, ..] => first,
-                [] if id == TokenId::END => END,
-                [] => NOWHERE,
-            });
+            .iter()
+            .map(|(_, bytes)| bytes.first().copied().unwrap_or(NOWHERE));
         detours.first_bytes = shown.collect();
         detours
     }

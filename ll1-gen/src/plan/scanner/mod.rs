@@ -31,6 +31,8 @@ use crate::lexer::{Dfa, Lexer, StateId};
 use bytes::ByteDfa;
 use groups::Group;
 
+/// What fused code reads past the end of the input.
+const END_BYTE: u8 = 0xFF;
 /// The most that a short matcher may cost.
 const MAX_SHORT: usize = 16;
 
@@ -115,6 +117,7 @@ impl Scanner {
             steps: vec![Step::Return(Exit::Defer)],
         });
         scanner.tokens = grammar.tokens.map(|_| (Access::Sole(nothing), Vec::new()));
+        scanner.tokens[TokenId::END] = (Access::Byte(END_BYTE), vec![END_BYTE]);
         for (index, mode) in modes.iter().enumerate() {
             let dfa = ByteDfa::new(grammar, lexer, mode);
             if scanner.is_fused && index == 0 {
@@ -186,9 +189,12 @@ impl Scanner {
 
     /// Notes how the parser gets at the members of a group.
     fn admit(&mut self, grammar: &Grammar, group: &Group, start: Start, starters: &[TokenSet]) {
+        // With contextual tokens, the table back end has no fused lexer to pass a broken token for what its
+        // first byte promises. So descent must not choose by that byte either.
+        let is_sole = group.tokens.len() == 1 && !grammar.has_contextual();
         let access = match start {
             Start::Token(_) => Access::Byte(group.first_bytes[0]),
-            Start::Matcher(matcher) if group.tokens.len() == 1 => Access::Sole(matcher),
+            Start::Matcher(matcher) if is_sole => Access::Sole(matcher),
             Start::Matcher(matcher) => Access::Shared(matcher),
         };
         let is_skip = |token| grammar.tokens[token].is_skip;

@@ -31,6 +31,12 @@ pub(super) struct Detour {
     replayed: usize,
 }
 
+impl Detour {
+    pub fn is_replaying(&self) -> bool {
+        !self.replay.is_empty()
+    }
+}
+
 /// What reading ahead has to put back.
 pub(super) struct Saved {
     is_under_way: bool,
@@ -44,15 +50,26 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fused_on(input: Input<'_>, text: &'input str) -> Self {
         let mut parser = Self::at_start(text);
-        if let Input::Tokens(tokens) = input {
-            parser.source.detour.replay = tokens.into();
-        }
-        let start = parser.at;
-        if L::HAS_DETOURS {
-            parser.source.lexer().start_line(start);
-        }
-        parser.go_on_from(start);
+        parser.begin(input);
         parser
+    }
+
+    /// Moves to the first token.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn begin(&mut self, input: Input<'_>) {
+        if let Input::Tokens(tokens) = input {
+            self.source.detour.replay = tokens.into();
+        }
+        if L::HAS_DETOURS {
+            self.source.lexer().start_line(self.at);
+        }
+        self.go_on_from(self.at);
+    }
+
+    /// From the next token on, these take the place of the text's.
+    pub(super) fn replay(&mut self, tokens: Vec<Lexeme>) {
+        self.source.detour.replay = tokens;
+        self.detour_from(self.at);
     }
 
     /// Takes a token that came by a detour, or that may change the lexer's state.
@@ -65,13 +82,14 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
         if end > self.at {
             self.last_end = end;
         }
+        self.source.context.advance::<L>();
         self.go_on_from(end);
     }
 
     #[inline]
     fn go_on_from(&mut self, at: usize) {
         let is_fusable = !L::HAS_DETOURS
-            || self.source.detour.replay.is_empty() && self.source.lexer().is_fusable();
+            || !self.source.detour.is_replaying() && self.source.lexer().is_fusable();
         if !is_fusable {
             return self.detour_from(at);
         }
@@ -106,7 +124,9 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     #[inline]
     fn read_by_lexer(&mut self, at: usize) -> Lexeme {
         let mut open_brackets = self.source.detour.open_brackets;
-        let token = (self.source.lexer()).token_from(self.text, at, &mut open_brackets);
+        let context = self.source.context;
+        let allows = &mut |kind| context.allows::<L>(kind);
+        let token = (self.source.lexer()).token_from(self.text, at, &mut open_brackets, allows);
         self.source.detour.open_brackets = open_brackets;
         token
     }

@@ -12,11 +12,13 @@
 //! An op that only moves or drops an entry leaves no trace. [`Flow`](crate::plan::Flow) has decided
 //! which calls stay calls, which are written out in place, and which go round a loop.
 
+mod follow;
 mod loops;
 mod stacks;
 
 use std::collections::{BTreeMap, HashMap};
 
+use super::context::Verdicts;
 use super::{
     Arm, Block, Choice, Descent, Dispatch, End, Expr, Function, FunctionId, Handover, Holds, Let,
     SelectorId, Take, VarId, Variable, handover, inlining,
@@ -41,6 +43,8 @@ struct Context<'a> {
     functions: HashMap<StateId, FunctionId>,
     /// For each head of a loop that has several, the selector of that loop.
     selectors: HashMap<StateId, SelectorId>,
+    /// If the scanner has to be told of contextual tokens.
+    verdicts: Option<Verdicts>,
 }
 
 /// One function so far.
@@ -49,6 +53,8 @@ struct Builder<'a> {
     variables: IdVec<VarId, Variable>,
     /// The loops around the current place, innermost last.
     loops: Vec<OpenLoop>,
+    /// What can follow the state that is being written out.
+    follow: Option<VarId>,
     calls: Vec<FunctionId>,
     has_loop: bool,
     size: usize,
@@ -69,11 +75,21 @@ pub fn all(grammar: &Grammar, plan: &Plan, scanner: &Scanner) -> Descent {
         held: stacks::held_tokens(plan),
         functions,
         selectors: selector_of_head,
+        verdicts: (scanner.is_fused() && grammar.has_contextual())
+            .then(|| Verdicts::new(grammar, &plan.values)),
     };
     let entries = plan.flow.automaton.entries.iter();
     let mut descent = Descent {
         functions: states.map(|&state| function(&context, state)),
-        entries: entries.map(|state| context.functions[state]).collect(),
+        entries: entries
+            .clone()
+            .map(|state| context.functions[state])
+            .collect(),
+        first_contexts: context.verdicts.as_ref().map(|verdicts| {
+            entries
+                .map(|&state| verdicts.of_ops(&[Op::call(state)], 0).takes)
+                .collect()
+        }),
         selectors,
         bridges: IdVec::default(),
         loads: BTreeMap::new(),
@@ -128,12 +144,17 @@ fn function(context: &Context<'_>, id: StateId) -> Function {
         context,
         variables: IdVec::default(),
         loops: Vec::new(),
+        follow: None,
         calls: Vec::new(),
         has_loop: false,
         size: 0,
     };
     let mut lets = Vec::new();
-    let (parameters, value) = if loops::has_several_ways_in(context.plan, id) {
+    builder.follow = context
+        .verdicts
+        .as_ref()
+        .map(|_| builder.variable(Holds::Follow));
+    let (mut parameters, value) = if loops::has_several_ways_in(context.plan, id) {
         let selector = builder.variable(Holds::Selector(context.selectors[&id]));
         (vec![selector], builder.whole_loop(id, vec![selector]))
     } else {
@@ -141,6 +162,7 @@ fn function(context: &Context<'_>, id: StateId) -> Function {
         let value = builder.write_out(id, parameters.clone(), &mut lets);
         (parameters, value)
     };
+    parameters.extend(builder.follow);
     let body = builder.block_ending_in(lets, value, state.output);
     Function {
         rule: state.rule,
@@ -281,6 +303,9 @@ impl Builder<'_> {
                     let end = End::Fail;
                     return Block { lets, end };
                 }
+                if op.token().is_some() {
+                    lets.extend(self.allow(state, &ops[at + 1..], own_minimum));
+                }
                 lets.extend(self.step(op, &mut stacks));
                 continue;
             };
@@ -294,7 +319,13 @@ impl Builder<'_> {
                     return Block { lets, end };
                 }
                 Link::Repeat => self.rest_of_round(callee, &mut stacks, &rest()),
-                link => self.call(callee, link == Link::Nest, &mut stacks, &mut lets),
+                link => {
+                    let own_follow = self.follow;
+                    lets.extend(self.set_follow(state, &ops[at + 1..], own_minimum));
+                    let call = self.call(callee, link == Link::Nest, &mut stacks, &mut lets);
+                    self.follow = own_follow;
+                    call
+                }
             };
             // The callee has released the held tokens, and the minimum that was set was only for it.
             stacks.held = 0;
@@ -373,6 +404,7 @@ impl Builder<'_> {
         if loops::has_several_ways_in(plan, callee) {
             arguments = vec![self.selector(callee, arguments, lets)];
         }
+        arguments.extend(self.follow.map(|follow| self.used(follow)));
         let function = self.context.functions[&callee];
         self.calls.push(function);
         Expr::Call {
