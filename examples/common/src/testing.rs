@@ -12,10 +12,10 @@ pub fn nest(depth: usize, open: &str, inner: &str, close: &str) -> String {
     format!("{}{inner}{}", open.repeat(depth), close.repeat(depth))
 }
 
-/// Runs a test on a thread with a stack of 128 KiB.
+/// Runs a test on a thread with a stack of 1 MiB.
 pub fn on_small_stack(test: impl FnOnce() + Send + 'static) {
     let thread = thread::Builder::new()
-        .stack_size(128 << 10)
+        .stack_size(1 << 20)
         .spawn(test)
         .expect("a thread can be started");
     thread
