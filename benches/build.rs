@@ -18,6 +18,7 @@ fn main() {
         both_back_ends(name, &format!("grammars/{name}.ll1"));
     }
     both_back_ends("statements_labelled", &labelled_levels());
+    ll1_gen::build("antlr/imported.ll1");
     #[cfg(feature = "recovery")]
     for name in ["css", "protobuf", "toml", "xml"] {
         ll1_gen::build(format!("grammars/recovery/{name}.ll1"));

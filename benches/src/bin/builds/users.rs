@@ -35,6 +35,14 @@ const PEG: User = User {
     build_script: None,
     parser: r#"#[path = "$REPOSITORY/benches/src/json/peg.rs"] mod parser; pub use parser::parse;"#,
 };
+const PEST: User = User {
+    title: "pest",
+    name: "with-pest",
+    dependencies: "[dependencies]\npest = '2.9'\npest_derive = '2.9'",
+    build_script: None,
+    parser: r#"#[derive(pest_derive::Parser)] #[grammar = "$REPOSITORY/benches/grammars/json.pest"] struct Json;
+        pub fn parse(text: &str) -> Result<impl Sized, impl Sized> { <Json as pest::Parser<Rule>>::parse(Rule::value, text) }"#,
+};
 const LALRPOP: User = User {
     title: "LALRPOP",
     name: "with-lalrpop",
@@ -73,7 +81,7 @@ const COMMITTED: User = User {
 
 pub fn clean_builds(scratch: &Scratch) -> Result<()> {
     println!("| Clean debug build | CPU time | Wall time |\n|---|--:|--:|");
-    for user in [LALRPOP, BY_MACRO, BY_BUILD_SCRIPT, PEG, COMMITTED] {
+    for user in [LALRPOP, BY_MACRO, BY_BUILD_SCRIPT, PEST, PEG, COMMITTED] {
         user.write(scratch)?;
         let time = run(scratch
             .cargo(user.name, user.name)
