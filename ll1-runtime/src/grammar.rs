@@ -2,7 +2,7 @@
 
 use crate::descent::Depth;
 use crate::lexer::{Capture, Closer, Guard, Kind, Layout, Mode};
-use crate::machine::{Halves, Words};
+use crate::machine::{Forks, Halves, Words};
 
 pub struct Grammar<'t> {
     /// By [`Kind`]. Past the built-in kinds they are in the order that messages list them.
@@ -26,6 +26,7 @@ pub struct Grammar<'t> {
     pub value_code: Words<'t>,
     /// The DFAs that settle forks by the next few tokens. Empty if there is no fork.
     pub predictions: Words<'t>,
+    pub forks: Forks,
     /// For completion: sets of rules, each after its length. See `Op::PUSH_START`.
     pub starts: Halves<'t>,
     /// With `#[recover]`: what each action takes and gives.
@@ -86,6 +87,7 @@ impl Grammar<'_> {
         code: Words::new(&[]),
         value_code: Words::new(&[]),
         predictions: Words::new(&[]),
+        forks: Forks::NONE,
         starts: Halves::new(&[]),
         signatures: &[],
         stand_ins: &[],

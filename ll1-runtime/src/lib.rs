@@ -68,10 +68,10 @@ pub mod v1 {
     pub use crate::grammar::{Grammar, Label, Signature, TokenInfo};
     pub use crate::language::Language;
     pub use crate::lexer::{
-        Capture, Closer, Dfa, Foreign, Guard, Input, Keyword, Keywords, Layout, Mode,
+        Capture, Case, Closer, Dfa, Foreign, Guard, Input, Keyword, Keywords, Layout, Mode,
     };
     pub use crate::lexer::{Kind, UNKNOWN, byte_at, has_text, run_in_class, run_until};
-    pub use crate::machine::{Guide, Halves, Stop, Words};
+    pub use crate::machine::{Forks, Guide, Halves, Stop, Words};
     pub use crate::prefix::{Forward, Prefix};
     pub use crate::tree::bindings::{
         Alternative, Match, alternative, child, children, holder, only_child, optional_child,

@@ -46,7 +46,7 @@ impl Emitter<'_> {
         let guards = (!self.lexer.guards.is_empty()).then(|| quote!(guards: scan::GUARDS,));
         let predictions = self.plan.has_forks().then(|| {
             let bytes = Literal::byte_string(&machine.predictions.bytes());
-            quote!(predictions: rt::Words::new(#bytes),)
+            quote!(predictions: rt::Words::new(#bytes), forks: rt::Forks::FOLLOWED,)
         });
         let context = grammar
             .has_contextual()

@@ -76,7 +76,11 @@ impl Guard<Tables> {
             Self::Allowed(token) => rt::Guard::Allowed(token.kind()),
             Self::CopyStarts { site, ignores_case } => rt::Guard::CopyStarts {
                 site,
-                fold_case: ignores_case,
+                case: if ignores_case {
+                    rt::Case::FOLDED
+                } else {
+                    rt::Case::EXACT
+                },
             },
             Self::CopyGoesOn { site } => rt::Guard::CopyGoesOn { site },
             Self::CopyEnds { site } => rt::Guard::CopyEnds { site },

@@ -49,6 +49,7 @@ pub fn with_parser<R>(
             cells,
             code,
             predictions: rt::Words::new(&predictions),
+            forks: rt::Forks::FOLLOWED,
             stand_ins: &stand_ins,
             starts: rt::Halves::new(&machine.starts),
             ..tables

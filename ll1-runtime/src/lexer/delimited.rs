@@ -65,15 +65,18 @@ impl Closer<'_> {
 /// The end of `piece` if it stands at `at`. In another case a letter may have another length.
 pub(super) fn copy_end(text: &str, at: usize, piece: &str, fold_case: bool) -> Option<usize> {
     if !fold_case {
-        return text.as_bytes()[at..]
-            .starts_with(piece.as_bytes())
-            .then_some(at + piece.len());
+        return exact_copy_end(text, at, piece);
     }
     let mut found = text.get(at..)?.chars();
     piece
         .chars()
         .all(|wanted| found.next().is_some_and(|c| is_case_of(c, wanted)))
         .then(|| text.len() - found.as_str().len())
+}
+
+pub(super) fn exact_copy_end(text: &str, at: usize, piece: &str) -> Option<usize> {
+    let is_there = text.as_bytes()[at..].starts_with(piece.as_bytes());
+    is_there.then_some(at + piece.len())
 }
 
 /// An ASCII letter has only its two cases. Any other has all that Unicode's simple folding gives it.

@@ -28,7 +28,7 @@ pub use layout::Layout;
 pub(crate) use reader::{Lexer, State};
 pub use runs::{byte_at, has_text, run_in_class, run_until};
 pub use scanner::Mode;
-pub use walk::Guard;
+pub use walk::{Case, Guard};
 
 use crate::Span;
 

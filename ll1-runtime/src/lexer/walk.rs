@@ -12,7 +12,7 @@
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 
-use super::delimited::copy_end;
+use super::delimited::{copy_end, exact_copy_end};
 use super::dfa::{DEAD, Dfa, START};
 use super::memo::{BLOCK, Memo};
 use super::{Context, Kind};
@@ -25,11 +25,20 @@ pub enum Guard<'t> {
     /// Whether the parser can take this contextual token.
     Allowed(Kind),
     /// Whether the text of `$1` stands here. Each `$1` in a DFA is a site of its own.
-    CopyStarts { site: u16, fold_case: bool },
+    CopyStarts { site: u16, case: Case },
     /// Whether a copy that has started goes on past here.
     CopyGoesOn { site: u16 },
     /// Whether one ends here.
     CopyEnds { site: u16 },
+}
+
+/// How a copy is compared. It is a pointer so that only a parser that folds case links Unicode's tables.
+#[derive(Clone, Copy)]
+pub struct Case(fn(&str, usize, &str) -> Option<usize>);
+
+impl Case {
+    pub const EXACT: Self = Self(exact_copy_end);
+    pub const FOLDED: Self = Self(|text, at, piece| copy_end(text, at, piece, true));
 }
 
 /// What a DFA runs on.
@@ -145,9 +154,9 @@ impl<'a> Walk<'a> {
                     self.has_asked_parser = true;
                     context(kind)
                 }
-                Guard::CopyStarts { site, fold_case } => {
+                Guard::CopyStarts { site, case } => {
                     let captured = &subject.text[subject.capture.range()];
-                    let end = copy_end(subject.text, at, captured, fold_case);
+                    let end = (case.0)(subject.text, at, captured);
                     self.copy_ends(site, at).extend(end);
                     end.is_some()
                 }

@@ -53,7 +53,7 @@ pub(crate) use driver::Driver;
 pub use driver::Halt;
 pub use fork::{Guide, Predicted, Way};
 pub(crate) use fork::{Guided, Peek, predict};
-pub use probe::Probe;
+pub use probe::{Forks, Probe};
 pub(crate) use sink::{Sink, Source};
 
 /// Parsing cannot go on. Why is worked out afterwards, off the hot path.

@@ -29,6 +29,32 @@ pub struct Probe<'g> {
     readings: Option<Box<Readings<'g>>>,
 }
 
+/// What a probe does at a fork. It is called through pointers so that a parser without forks does not link it.
+pub struct Forks {
+    feed: Feed,
+    /// Takes a token, and tells the outermost labelled rule that it starts after the fork.
+    label: fn(&mut Probe<'_>, Kind) -> Result<Option<usize>, Halt>,
+}
+
+type Feed = fn(&mut Probe<'_>, Kind, Option<&mut Vec<Way>>) -> Result<(), Halt>;
+
+impl Forks {
+    pub const NONE: Self = Self {
+        feed: |_, _, _| unreachable!("the grammar has no fork"),
+        label: |_, _| unreachable!("the grammar has no fork"),
+    };
+
+    pub const FOLLOWED: Self = Self {
+        feed: |probe, token, ways| {
+            if probe.advance_readings(token)?.is_one_left() {
+                probe.close_readings(ways);
+            }
+            Ok(())
+        },
+        label: |probe, token| Ok(probe.advance_readings(token)?.label()),
+    };
+}
+
 /// A token that may come next.
 pub(crate) struct Expected {
     pub kind: Kind,
@@ -89,11 +115,7 @@ impl<'g> Probe<'g> {
                 taken => return taken,
             }
         }
-        let readings = self.advance_readings(token)?;
-        if readings.is_one_left() {
-            self.close_readings(ways);
-        }
-        Ok(())
+        (self.machine.grammar.forks.feed)(self, token, ways)
     }
 
     /// [`Self::invent`], with `ways` as above.
@@ -165,8 +187,8 @@ impl<'g> Probe<'g> {
                 taken => return taken.map(|()| labels.outermost),
             }
         }
-        let readings = self.advance_readings(token)?;
-        Ok(labels.outermost.or(readings.label()))
+        let label = (self.machine.grammar.forks.label)(self, token)?;
+        Ok(labels.outermost.or(label))
     }
 
     fn is_forked(&self) -> bool {

@@ -67,7 +67,12 @@ impl Emitter<'_> {
             }
             Guard::CopyStarts { site, ignores_case } => {
                 let site = Literal::u16_unsuffixed(*site);
-                quote!(CopyStarts { site: #site, fold_case: #ignores_case })
+                let case = if *ignores_case {
+                    quote!(FOLDED)
+                } else {
+                    quote!(EXACT)
+                };
+                quote!(CopyStarts { site: #site, case: rt::Case::#case })
             }
             Guard::CopyGoesOn { site } => {
                 let site = Literal::u16_unsuffixed(*site);
