@@ -116,89 +116,107 @@ impl<
 #[cfg_attr(any(), rustfmt::skip)]
 impl ll1::Actions {
     #[inline]
-    fn program<'input>(value: ll1::rt::Vec<Stmt<'input>>) -> Vec<Stmt<'input>> { // tiny.ll1:13
-        value // tiny.ll1:13
+    fn program<'input>(value: ll1::rt::Vec<Stmt<'input>>) -> Vec<Stmt<'input>> { // tiny.ll1:11
+        value // tiny.ll1:11
     }
 
     #[inline]
-    fn block<'input>(value: ll1::rt::Vec<Stmt<'input>>) -> Vec<Stmt<'input>> { // tiny.ll1:15
-        value // tiny.ll1:15
+    fn block<'input>(value: ll1::rt::Vec<Stmt<'input>>) -> Vec<Stmt<'input>> { // tiny.ll1:13
+        value // tiny.ll1:13
     }
 
     #[inline]
     fn stmt_stand_in<'input>(
         #[allow(unused_variables)]
         span: ll1::Span,
-    ) -> Stmt<'input> { // tiny.ll1:18
-        Stmt::Broken(span) // tiny.ll1:18
+    ) -> Stmt<'input> { // tiny.ll1:16
+        Stmt::Broken(span) // tiny.ll1:16
     }
 
     #[inline]
     fn stmt_let<'input>(
-        name: &'input str, // tiny.ll1:20
-        value: Expr<'input>, // tiny.ll1:20
-    ) -> Stmt<'input> { // tiny.ll1:20
-        Stmt::Let(name, value) // tiny.ll1:20
+        name: &'input str, // tiny.ll1:18
+        value: Expr<'input>, // tiny.ll1:18
+    ) -> Stmt<'input> { // tiny.ll1:18
+        Stmt::Let(name, value) // tiny.ll1:18
     }
 
     #[inline]
     fn stmt_name<'input>(
-        name: ll1::rt::Spanned<&'input str>, // tiny.ll1:21
-        value: Expr<'input>, // tiny.ll1:21
-    ) -> Stmt<'input> { // tiny.ll1:21
-        Stmt::Assign(name, value) // tiny.ll1:21
+        name: ll1::rt::Spanned<&'input str>, // tiny.ll1:19
+        value: Expr<'input>, // tiny.ll1:19
+    ) -> Stmt<'input> { // tiny.ll1:19
+        Stmt::Assign(name, value) // tiny.ll1:19
     }
 
     #[inline]
-    fn stmt_expr<'input>(value: Expr<'input>) -> Stmt<'input> { // tiny.ll1:22
-        Stmt::Expr(value) // tiny.ll1:22
+    fn stmt_expr<'input>(value: Expr<'input>) -> Stmt<'input> { // tiny.ll1:20
+        Stmt::Expr(value) // tiny.ll1:20
     }
 
     #[inline]
-    fn stmt_print<'input>(value: Expr<'input>) -> Stmt<'input> { // tiny.ll1:23
-        Stmt::Print(value) // tiny.ll1:23
+    fn stmt_print<'input>(value: Expr<'input>) -> Stmt<'input> { // tiny.ll1:21
+        Stmt::Print(value) // tiny.ll1:21
     }
 
     #[inline]
-    fn stmt_return<'input>(value: Expr<'input>) -> Stmt<'input> { // tiny.ll1:24
-        Stmt::Return(value) // tiny.ll1:24
+    fn stmt_return<'input>(value: Expr<'input>) -> Stmt<'input> { // tiny.ll1:22
+        Stmt::Return(value) // tiny.ll1:22
     }
 
     #[inline]
     fn stmt_while<'input>(
-        condition: Expr<'input>, // tiny.ll1:25
-        body: Vec<Stmt<'input>>, // tiny.ll1:25
-    ) -> Stmt<'input> { // tiny.ll1:25
-        Stmt::While(condition, body) // tiny.ll1:25
+        condition: Expr<'input>, // tiny.ll1:23
+        body: Vec<Stmt<'input>>, // tiny.ll1:23
+    ) -> Stmt<'input> { // tiny.ll1:23
+        Stmt::While(condition, body) // tiny.ll1:23
     }
 
     #[inline]
     fn stmt_fn<'input>(
-        name: &'input str, // tiny.ll1:26
-        parameters: Vec<&'input str>, // tiny.ll1:26
-        body: Vec<Stmt<'input>>, // tiny.ll1:26
-    ) -> Stmt<'input> { // tiny.ll1:26
-        Stmt::Function(name, Function { parameters, body }) // tiny.ll1:26
+        name: &'input str, // tiny.ll1:24
+        parameters: Vec<&'input str>, // tiny.ll1:24
+        body: Vec<Stmt<'input>>, // tiny.ll1:24
+    ) -> Stmt<'input> { // tiny.ll1:24
+        Stmt::Function(name, Function { parameters, body }) // tiny.ll1:24
     }
 
     #[inline]
     fn stmt_group<'input>(
         item_0: Expr<'input>,
         item_1: Vec<Stmt<'input>>,
-    ) -> (Expr<'input>, Vec<Stmt<'input>>) { // tiny.ll1:27
-        (item_0, item_1) // tiny.ll1:27
+    ) -> (Expr<'input>, Vec<Stmt<'input>>) { // tiny.ll1:25
+        (item_0, item_1) // tiny.ll1:25
     }
 
     #[inline]
     fn stmt_if<'input>(
-        arms: ll1::rt::Vec<(Expr<'input>, Vec<Stmt<'input>>)>, // tiny.ll1:27
-        last: ll1::rt::Option<Vec<Stmt<'input>>>, // tiny.ll1:27
-    ) -> Stmt<'input> { // tiny.ll1:27
-        Stmt::If(arms, last.unwrap_or_default()) // tiny.ll1:27
+        arms: ll1::rt::Vec<(Expr<'input>, Vec<Stmt<'input>>)>, // tiny.ll1:25
+        last: ll1::rt::Option<Vec<Stmt<'input>>>, // tiny.ll1:25
+    ) -> Stmt<'input> { // tiny.ll1:25
+        Stmt::If(arms, last.unwrap_or_default()) // tiny.ll1:25
     }
 
     #[inline]
     fn expr_comparison<'input>(
+        l: Expr<'input>, // tiny.ll1:29
+        op: ll1::rt::Spanned<Op>, // tiny.ll1:29
+        r: Expr<'input>, // tiny.ll1:29
+    ) -> Expr<'input> { // tiny.ll1:29
+        Expr::binary(l, op, r) // tiny.ll1:29
+    }
+
+    #[inline]
+    fn expr_addition<'input>(
+        l: Expr<'input>, // tiny.ll1:30
+        op: ll1::rt::Spanned<Op>, // tiny.ll1:30
+        r: Expr<'input>, // tiny.ll1:30
+    ) -> Expr<'input> { // tiny.ll1:30
+        Expr::binary(l, op, r) // tiny.ll1:30
+    }
+
+    #[inline]
+    fn expr_multiplication<'input>(
         l: Expr<'input>, // tiny.ll1:31
         op: ll1::rt::Spanned<Op>, // tiny.ll1:31
         r: Expr<'input>, // tiny.ll1:31
@@ -207,37 +225,19 @@ impl ll1::Actions {
     }
 
     #[inline]
-    fn expr_addition<'input>(
-        l: Expr<'input>, // tiny.ll1:32
-        op: ll1::rt::Spanned<Op>, // tiny.ll1:32
-        r: Expr<'input>, // tiny.ll1:32
-    ) -> Expr<'input> { // tiny.ll1:32
-        Expr::binary(l, op, r) // tiny.ll1:32
-    }
-
-    #[inline]
-    fn expr_multiplication<'input>(
-        l: Expr<'input>, // tiny.ll1:33
-        op: ll1::rt::Spanned<Op>, // tiny.ll1:33
-        r: Expr<'input>, // tiny.ll1:33
-    ) -> Expr<'input> { // tiny.ll1:33
-        Expr::binary(l, op, r) // tiny.ll1:33
-    }
-
-    #[inline]
     fn expr_minus<'input>(
-        operand: Expr<'input>, // tiny.ll1:34
+        operand: Expr<'input>, // tiny.ll1:32
         #[allow(unused_variables)]
         span: ll1::Span,
-    ) -> Expr<'input> { // tiny.ll1:34
-        Expr::Negate(span, Box::new(operand)) // tiny.ll1:34
+    ) -> Expr<'input> { // tiny.ll1:32
+        Expr::Negate(span, Box::new(operand)) // tiny.ll1:32
     }
 
     #[inline]
     fn expr_number<'input>(
-        digits: &'input str, // tiny.ll1:35
-    ) -> ll1::rt::Result<Expr<'input>, ll1::Failure> { // tiny.ll1:35
-        let _value: Expr<'input> = { Expr::Number(digits.parse()?) }; // tiny.ll1:35
+        digits: &'input str, // tiny.ll1:33
+    ) -> ll1::rt::Result<Expr<'input>, ll1::Failure> { // tiny.ll1:33
+        let _value: Expr<'input> = { Expr::Number(digits.parse()?) }; // tiny.ll1:33
 
         #[allow(unreachable_code, clippy::used_underscore_binding)]
         { ll1::rt::Ok(_value) }
@@ -245,27 +245,27 @@ impl ll1::Actions {
 
     #[inline]
     fn expr_name<'input>(
-        name: ll1::rt::Spanned<&'input str>, // tiny.ll1:36
-    ) -> Expr<'input> { // tiny.ll1:36
-        Expr::Variable(name) // tiny.ll1:36
+        name: ll1::rt::Spanned<&'input str>, // tiny.ll1:34
+    ) -> Expr<'input> { // tiny.ll1:34
+        Expr::Variable(name) // tiny.ll1:34
     }
 
     #[inline]
     fn expr_name_list<'input>(
-        name: ll1::rt::Spanned<&'input str>, // tiny.ll1:37
-        arguments: Vec<Expr<'input>>, // tiny.ll1:37
-    ) -> Expr<'input> { // tiny.ll1:37
-        Expr::Call(name, arguments) // tiny.ll1:37
+        name: ll1::rt::Spanned<&'input str>, // tiny.ll1:35
+        arguments: Vec<Expr<'input>>, // tiny.ll1:35
+    ) -> Expr<'input> { // tiny.ll1:35
+        Expr::Call(name, arguments) // tiny.ll1:35
     }
 
     #[inline]
-    fn comparison_equal_equal<'input>() -> Op { // tiny.ll1:42
-        Op::Eq // tiny.ll1:42
+    fn comparison_equal_equal<'input>() -> Op { // tiny.ll1:40
+        Op::Eq // tiny.ll1:40
     }
 
     #[inline]
-    fn comparison_bang_equal<'input>() -> Op { // tiny.ll1:42
-        Op::Ne // tiny.ll1:42
+    fn comparison_bang_equal<'input>() -> Op { // tiny.ll1:41
+        Op::Ne // tiny.ll1:41
     }
 
     #[inline]
@@ -274,53 +274,53 @@ impl ll1::Actions {
     }
 
     #[inline]
-    fn comparison_less_equal<'input>() -> Op { // tiny.ll1:42
-        Op::Le // tiny.ll1:42
+    fn comparison_less_equal<'input>() -> Op { // tiny.ll1:43
+        Op::Le // tiny.ll1:43
     }
 
     #[inline]
-    fn comparison_greater<'input>() -> Op { // tiny.ll1:42
-        Op::Gt // tiny.ll1:42
+    fn comparison_greater<'input>() -> Op { // tiny.ll1:44
+        Op::Gt // tiny.ll1:44
     }
 
     #[inline]
-    fn comparison_greater_equal<'input>() -> Op { // tiny.ll1:42
-        Op::Ge // tiny.ll1:42
+    fn comparison_greater_equal<'input>() -> Op { // tiny.ll1:45
+        Op::Ge // tiny.ll1:45
     }
 
     #[inline]
-    fn addition_plus<'input>() -> Op { // tiny.ll1:44
-        Op::Add // tiny.ll1:44
+    fn addition_plus<'input>() -> Op { // tiny.ll1:47
+        Op::Add // tiny.ll1:47
     }
 
     #[inline]
-    fn addition_minus<'input>() -> Op { // tiny.ll1:44
-        Op::Sub // tiny.ll1:44
+    fn addition_minus<'input>() -> Op { // tiny.ll1:47
+        Op::Sub // tiny.ll1:47
     }
 
     #[inline]
-    fn multiplication_star<'input>() -> Op { // tiny.ll1:46
-        Op::Mul // tiny.ll1:46
+    fn multiplication_star<'input>() -> Op { // tiny.ll1:49
+        Op::Mul // tiny.ll1:49
     }
 
     #[inline]
-    fn multiplication_slash<'input>() -> Op { // tiny.ll1:46
-        Op::Div // tiny.ll1:46
+    fn multiplication_slash<'input>() -> Op { // tiny.ll1:49
+        Op::Div // tiny.ll1:49
     }
 
     #[inline]
-    fn multiplication_percent<'input>() -> Op { // tiny.ll1:46
-        Op::Rem // tiny.ll1:46
+    fn multiplication_percent<'input>() -> Op { // tiny.ll1:49
+        Op::Rem // tiny.ll1:49
     }
 
     #[inline]
-    fn list_name<'input>(value: ll1::rt::Vec<&'input str>) -> Vec<&'input str> { // tiny.ll1:48
-        value // tiny.ll1:48
+    fn list_name<'input>(value: ll1::rt::Vec<&'input str>) -> Vec<&'input str> { // tiny.ll1:51
+        value // tiny.ll1:51
     }
 
     #[inline]
-    fn list_expr<'input>(value: ll1::rt::Vec<Expr<'input>>) -> Vec<Expr<'input>> { // tiny.ll1:48
-        value // tiny.ll1:48
+    fn list_expr<'input>(value: ll1::rt::Vec<Expr<'input>>) -> Vec<Expr<'input>> { // tiny.ll1:51
+        value // tiny.ll1:51
     }
 }
 
@@ -963,12 +963,13 @@ const _: () = {
     // Hides any constant that has the name of a variable below.
     use ::core::mem::{
         drop as action, drop as arguments, drop as arms, drop as body, drop as call,
-        drop as condition, drop as depth, drop as digits, drop as errors, drop as guide,
-        drop as has_value, drop as input, drop as item, drop as item_2, drop as items,
-        drop as kind, drop as l, drop as last, drop as name, drop as node_starts,
-        drop as op, drop as operand, drop as operand_1, drop as p, drop as parameters,
-        drop as params, drop as place, drop as r, drop as span, drop as stack,
-        drop as stacks, drop as text, drop as token, drop as tokens, drop as value,
+        drop as condition, drop as depth, drop as digits, drop as error, drop as errors,
+        drop as guide, drop as has_value, drop as input, drop as item, drop as item_2,
+        drop as items, drop as kind, drop as l, drop as last, drop as name,
+        drop as node_starts, drop as op, drop as operand, drop as operand_1, drop as p,
+        drop as parameters, drop as params, drop as place, drop as r, drop as span,
+        drop as stack, drop as stacks, drop as text, drop as token, drop as tokens,
+        drop as value,
     };
     struct Ll1Stacks<'input> {
         str_stack: ll1::rt::Vec<&'input str>,
@@ -2358,10 +2359,13 @@ pub mod ll1 {
             b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\xFA\xFF\xFE\xFF\xFA\xFF\xFB\xFF\0\0\0\0\0\0\0\0\xFB\xFF\xF9\xFF\xF5\xFF\xFE\xFF\xF6\xFF\xFD\xFF\xF8\xFF\xEB\xFF\0\0\0\0\0\0\0\0\0\0\0\0\xF4\xFF\xF2\xFF\xF7\xFF\xF2\xFF\0\0\0\0\xF5\xFF\xF9\xFF\xEB\xFF\xFE\xFF\xEA\xFF\xFE\xFF\xE9\xFF\xFE\xFF\xE8\xFF\xFE\xFF\xE7\xFF\xFE\xFF\xE6\xFF\xFE\xFF\xEC\xFF\xFE\xFF\xEA\xFF\xFA\xFF\xE3\xFF\xFE\xFF\xE2\xFF\xFE\xFF\xEB\xFF\xEE\xFF\xEA\xFF\xF8\xFF\xE9\xFF\xC3\xFF\xE8\xFF\xD3\xFF\xE7\xFF\xDC\xFF\xE6\xFF\xE5\xFF\xFC\xFF\xE8\xFF\xFB\xFF\xF9\xFF\xE3\xFF\xCE\xFF\xEC\xFF\xFC\xFF\xF8\xFF\xF9\xFF\xF7\xFF\xF1\xFF\xE3\xFF\xFD\xFF\xF5\xFF\xF1\xFF\xF4\xFF\xF9\xFF\xE2\xFFO\0\xF2\xFF\xE8\xFF\xF1\xFF\xE8\xFF\xFA\xFF\xF8\xFF\xEF\xFF\xE8\xFF\xEE\xFF\xE8\xFF\xED\xFF\xE8\xFF\xFA\xFF\xFD\xFF\xF5\xFF\xE7\xFF\xE2\xFFJ\0\xFB\xFF\xF9\xFF\xE2\xFFB\0\xF5\xFF\xFD\xFF\xF8\xFF\xF9\xFF\xE2\xFF?\0\xE2\xFF<\0\xE2\xFF(\0\xF4\xFF\xF9\xFF\xEA\xFF\xF3\xFF\xE2\xFF\x0F\0\xE2\xFF5\0\xF7\xFF2\0\xFC\xFF\xFE\xFF\xF5\xFF5\0\xE2\xFF3\0\xE2\xFF\x04\0\xE3\xFF\xF4\xFF\xE2\xFF\xEE\xFF\xFA\xFF\xFA\xFF\xE2\xFF\x11\0\xE3\xFF\xFD\xFF\xE2\xFF\xFD\xFF\xF2\xFF\xFE\xFF\xF1\xFF\xFE\xFF\xE2\xFF\x1A\0\xEF\xFF\xFE\xFF\xEE\xFF\xFE\xFF\xED\xFF\xFE\xFF\xFB\xFF\xF9\xFF\xFC\xFF\xDD\xFF\xE2\xFF\x1C\0\xF8\xFF\xF9\xFF\xF7\xFF\xF1\xFF\xEC\xFF\xF8\xFF\xF5\xFF\xF1\xFF\xF4\xFF\xF9\xFF\xF7\xFF\xFA\xFF\0\0\0\0\xF5\xFF\xFD\xFF\xF2\xFF\xE4\xFF\xF1\xFF\xEB\xFF\0\0\0\0\xEF\xFF\xD6\xFF\xEE\xFF\xF2\xFF\xED\xFF\xF9\xFF\xFC\xFF\xF8\xFF\xFB\xFF\xF8\xFF\0\0\0\0\0\0\0\0\xF8\xFF\xF8\xFF\xF7\xFF\xF8\xFF\0\0\0\0\xF5\xFF\xF8\xFF\xF4\xFF\xF8\xFF\xF3\xFF\xF8\xFF\xF2\xFF\xF8\xFF\xF1\xFF\xF8\xFF\xF0\xFF\xF1\xFF\xEF\xFF\xF8\xFF\xEE\xFF\xF8\xFF\xED\xFF\xF8\xFF\xEB\xFF\xE6\xFF\xEA\xFF\xF3\xFF\xE9\xFF\xBB\xFF\xE8\xFF\xCA\xFF\xE7\xFF\xD2\xFF\xE6\xFF\xDA\xFF\xFC\xFF\xDA\xFF\xFB\xFF\xF5\xFF\xE3\xFF\xC5\xFF\0\0\0\0\xF8\xFF\xF5\xFF\xF7\xFF\xE9\xFF\xFC\xFF+\0\xF5\xFF\xE9\xFF\xF4\xFF\xF5\xFF\0\0\0\0\xF2\xFF\xDA\xFF\xF1\xFF\xDA\xFF\xFC\xFF5\0\xEF\xFF\xDA\xFF\xEE\xFF\xDA\xFF\xED\xFF\xDA\xFF\xF2\xFF.\0\xF1\xFF1\0\0\0\0\0\xEF\xFF(\0\xEE\xFF4\0\xED\xFF7\0\xF2\xFF5\0\xF1\xFF5\0\xFA\xFF\xFC\xFF\xEF\xFF5\0\xEE\xFF5\0\xED\xFF5\0\xFB\xFF7\0\xF5\xFF\xEC\xFF\xFB\xFF\xFD\xFF\xF8\xFF1\0\0\0\0\0\xF8\xFF\xF7\xFF\0\0\0\0\xF4\xFF4\0\xFB\xFF\xF5\xFF\xF4\xFF\xFA\xFF\xFB\xFF\x13\0\xF8\xFF\xF5\xFF\0\0\0\0\xF8\xFF\r\0\0\0\0\0\xF4\xFF\xF5\xFF\0\0\0\0\xF4\xFF\x10\0\xFB\xFF\xF5\xFF\xE3\xFF\xF7\xFF\xE2\xFF\xF2\xFF\xF8\xFF\xF5\xFF\xF7\xFF\xE9\xFF\0\0\0\0\xF5\xFF\xE9\xFF\xF4\xFF\xF5\xFF\xF7\xFF\x19\0\xFB\xFF\x1E\0\xF5\xFF\x1C\0\xFC\xFF\xF1\xFF\xF8\xFF\x18\0\0\0\0\0\0\0\0\0\0\0\0\0\xF4\xFF\x1B\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\xF2\xFF\xF4\xFF\xF1\xFF\xF7\xFF\0\0\0\0\xEF\xFF\xEE\xFF\xEE\xFF\xFA\xFF\xED\xFF\xFD\xFF\xFC\xFF\xFB\xFF\xFB\xFF\xFB\xFF\0\0\0\0\0\0\0\0\xF8\xFF\xFB\xFF\xF7\xFF\xFB\xFF\0\0\0\0\xF5\xFF\xFB\xFF\xF4\xFF\xFB\xFF\xF3\xFF\xFB\xFF\xF2\xFF\xFB\xFF\xF1\xFF\xFB\xFF\xF0\xFF\xF3\xFF\xEF\xFF\xFB\xFF\xEE\xFF\xFB\xFF\xED\xFF\xFB\xFF",
         ),
         code: rt::Words::new(
-            b"\x10\0\0\0D\x02\0\0@\x05\0\0\x80\0\0\0\x10\0\0\0\x03\0\0\0 \x01\0\0B\x0F\0\0!\x02\0\0\"\0\0\0#\0\0\0\x02\0\0\0\x02\0\0\0@W\0\0 \0\0\0\x01\0\0\0\x0C\0\0\0\x0C\0\0\0\x13\0\0\0\x03\0\0\0@\x82\0\0\x80\x0C\0\0!\x08\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\0\0\0\x80\x16\0\0\x81\x1C\0\0\x80\x0F\0\0@\x82\0\0\x80\x0C\0\0!\x05\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\0\0\0\x81\x1C\0\0!\x06\0\0D\xA8\x01\0\x13\0\0\0\x03\0\0\0\x80\x17\0\0@\x82\0\0\x80\x0C\0\0!\t\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\0\0\0\x80\x18\0\0@\x82\0\0\x80\x0C\0\0!\n\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\0\0\0\x80\x19\0\0@\x82\0\0Bs\0\0!\x0B\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\0\0\0\x80\x14\0\0\x81\x1C\0\0@y\x01\0Bs\0\0!\x0C\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\0\0\0\x80\x15\0\0@\x82\0\0@s\0\0 \r\0\0 \x0F\0\0Da\0\0\x01\n\0\0\x12\0\0\0%\0\0\0Bv\x01\0!\x12\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x80\x13\0\0Dp\0\0\x01\x07\0\0Z\0\0\0Z\0\0\0Bs\0\0 \x10\0\0!\x12\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x80\x15\0\0@\x82\0\0@s\0\0 \r\0\0 \x0E\0\0Da\0\0\x01\x06\0\0d\0\0\0d\0\0\0\x03\0\0\0\x80\x1A\0\0 \x01\0\0@\x7F\0\0\x80\x1B\0\0!\x03\0\0\"\x01\0\0#\0\0\0\x02\0\0\0\x02\0\0\0AW\0\0 \0\0\0\x01\0\0\0|\0\0\0|\0\0\0\x13\x01\0\0\x03\0\0\0@\xC4\0\0B\xA1\0\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0@m\x01\0!\x13\0\0#\0\0\0@*\x01\0!\x14\0\0\"\x03\0\0@'\x01\0D\xA1\0\0\x03\0\0\0@!\x01\0!\x13\0\0#\0\0\0@\x02\x01\0!\x15\0\0\"\x03\0\0D\xA1\0\0\x03\0\0\0@\xFF\0\0!\x13\0\0#\0\0\0@\xA4\0\0!\x16\0\0\"\x03\0\0\x01!\0\0\x88\0\0\0\x88\0\0\0\x13\x01\0\0\x03\0\0\0@\xC4\0\0B\xAA\0\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0\x80\n\0\0A\xA4\0\0!\x17\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x03\0\0\0\x81\x1C\0\0!\x06\0\0D\xD0\0\0\x03\0\0\0\x80\x05\0\0A\x82\0\0\x80\x06\0\0!\x1B\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x01+\0\0\0\0\0\0\xB2\0\0\0!\x19\0\0\"\x03\0\0#\0\0\0\x02\0\0\0B\xD3\0\0!\x1A\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x01\x01\0\0\xC7\0\0\0\xC7\0\0\0\x03\0\0\0\x80\x05\0\0@\xE0\0\0\x80\x06\0\0!.\0\0\"\x07\0\0#\0\0\0\x02\0\0\0 -\0\0\x02\0\0\0A\x82\0\0 ,\0\0D\xE7\0\0\x01/\0\0\xDB\0\0\0\xDB\0\0\0\x02\0\0\0\x80\t\0\0A\x82\0\0 +\0\0\x01\x02\0\0\xE3\0\0\0\xE3\0\0\0\x13\x04\0\0\x03\0\0\0\x80\x07\0\0!$\0\0\"\x06\0\0#\0\0\0\x02\0\0\0\x13\x04\0\0\x03\0\0\0\x80\x0B\0\0!%\0\0\"\x06\0\0#\0\0\0\x02\0\0\0\x13\x04\0\0\x03\0\0\0\x80\x04\0\0!&\0\0\"\x06\0\0#\0\0\0\x02\0\0\0\x01\x05\0\0\0\0\0\0\xEA\0\0\0\x13\x01\0\0\x03\0\0\0@\xC4\0\0B\x10\x01\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0@\xFF\0\0!\x13\0\0#\0\0\0@\xA4\0\0!\x16\0\0\"\x03\0\0\x013\0\0\x08\x01\0\0\x08\x01\0\0\x13\x03\0\0\x03\0\0\0\x80\x08\0\0!\"\0\0\"\x05\0\0#\0\0\0\x02\0\0\0\x13\x03\0\0\x03\0\0\0\x80\n\0\0!#\0\0\"\x05\0\0#\0\0\0\x02\0\0\0\x01\t\0\0\0\0\0\0\x13\x01\0\0\x02\0\0\0\x10\0\0\0\x02\0\0\0\x01@\0\0$\x01\0\0$\x01\0\0\x13\x01\0\0\x03\0\0\0@\xC4\0\0B@\x01\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0@!\x01\0!\x13\0\0#\0\0\0@\x02\x01\0!\x15\0\0\"\x03\0\0D@\x01\0\x03\0\0\0@\xFF\0\0!\x13\0\0#\0\0\0@\xA4\0\0!\x16\0\0\"\x03\0\0\x01O\0\x000\x01\0\x000\x01\0\0\x13\x02\0\0\x03\0\0\0\x80\x10\0\0!\x1C\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\0\0\0\x80\x03\0\0!\x1D\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\0\0\0\x80\r\0\0!\x1E\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\0\0\0\x80\x0E\0\0!\x1F\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\0\0\0\x80\x11\0\0! \0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\0\0\0\x80\x12\0\0!!\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x01Q\0\0\0\0\0\0C\x01\0\0 \x11\0\0\x02\0\0\0\x80\x13\0\0Bs\0\0 \x10\0\0\x02\0\0\0\x01\x14\0\0p\x01\0\0p\x01\0\0\x03\0\0\0\x80\x05\0\0@\x86\x01\0\x80\x06\0\0!*\0\0\"\x07\0\0#\0\0\0\x02\0\0\0 )\0\0\x02\0\0\0\x81\x1C\0\0 (\0\0D\x8D\x01\0\x01\x0E\0\0\x81\x01\0\0\x81\x01\0\0\x02\0\0\0\x80\t\0\0\x81\x1C\0\0 '\0\0\x01\x02\0\0\x89\x01\0\0\x89\x01\0\0@\xD3\0\0!\x1A\0\0\"\x03\0\0@\xA1\0\0\x80\x0C\0\0!\x08\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x80\x0F\0\0@\x82\0\0\x80\x0C\0\0!\x07\0\0\"\x02\0\0#\0\0\0\x02\0\0\0!\x19\0\0\"\x03\0\0@\xA1\0\0\x80\x0C\0\0!\x08\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x01a\0\0\x90\x01\0\0\xA0\x01\0\0",
+            b"\x10\0\0\0D\x02\0\0@\x05\0\0\x80\0\0\0\x10\0\0\0\x03\x01\0\0 \x01\0\0B\x0F\0\0!\x02\0\0\"\0\0\0#\0\0\0\x02\0\0\0\x02\0\0\0@W\0\0 \0\0\0\x01\0\0\0\x0C\0\0\0\x0C\0\0\0\x13\0\0\0\x03\x03\0\0@\x82\0\0\x80\x0C\0\0!\x08\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x16\0\0\x81\x1C\0\0\x80\x0F\0\0@\x82\0\0\x80\x0C\0\0!\x05\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x05\0\0\x81\x1C\0\0!\x06\0\0D\xA8\x01\0\x13\0\0\0\x03\x03\0\0\x80\x17\0\0@\x82\0\0\x80\x0C\0\0!\t\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x18\0\0@\x82\0\0\x80\x0C\0\0!\n\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x19\0\0@\x82\0\0Bs\0\0!\x0B\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x14\0\0\x81\x1C\0\0@y\x01\0Bs\0\0!\x0C\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x15\0\0@\x82\0\0@s\0\0 \r\0\0 \x0F\0\0Da\0\0\x01\n\0\0\x12\0\0\0%\0\0\0Bv\x01\0!\x12\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x80\x13\0\0Dp\0\0\x01\x07\0\0Z\0\0\0Z\0\0\0Bs\0\0 \x10\0\0!\x12\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x80\x15\0\0@\x82\0\0@s\0\0 \r\0\0 \x0E\0\0Da\0\0\x01\x06\0\0d\0\0\0d\0\0\0\x03\x08\0\0\x80\x1A\0\0 \x01\0\0@\x7F\0\0\x80\x1B\0\0!\x03\0\0\"\x01\0\0#\0\0\0\x02\0\0\0\x02\0\0\0AW\0\0 \0\0\0\x01\0\0\0|\0\0\0|\0\0\0\x13\x01\0\0\x03\n\0\0@\xC4\0\0B\xA1\0\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0@m\x01\0!\x13\0\0#\0\0\0@*\x01\0!\x14\0\0\"\x03\0\0@'\x01\0D\xA1\0\0\x03\0\0\0@!\x01\0!\x13\0\0#\0\0\0@\x02\x01\0!\x15\0\0\"\x03\0\0D\xA1\0\0\x03\0\0\0@\xFF\0\0!\x13\0\0#\0\0\0@\xA4\0\0!\x16\0\0\"\x03\0\0\x01!\0\0\x88\0\0\0\x88\0\0\0\x13\x01\0\0\x03\0\0\0@\xC4\0\0B\xAA\0\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\n\0\0\x80\n\0\0A\xA4\0\0!\x17\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x03\n\0\0\x81\x1D\0\0!\x18\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x03\n\0\0\x81\x1C\0\0!\x06\0\0D\xD0\0\0\x03\n\0\0\x80\x05\0\0A\x82\0\0\x80\x06\0\0!\x1B\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x01+\0\0\0\0\0\0\xB2\0\0\0!\x19\0\0\"\x03\0\0#\0\0\0\x02\0\0\0B\xD3\0\0!\x1A\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x01\x01\0\0\xC7\0\0\0\xC7\0\0\0\x03\x0C\0\0\x80\x05\0\0@\xE0\0\0\x80\x06\0\0!.\0\0\"\x07\0\0#\0\0\0\x02\0\0\0 -\0\0\x02\0\0\0A\x82\0\0 ,\0\0D\xE7\0\0\x01/\0\0\xDB\0\0\0\xDB\0\0\0\x02\0\0\0\x80\t\0\0A\x82\0\0 +\0\0\x01\x02\0\0\xE3\0\0\0\xE3\0\0\0\x13\x04\0\0\x03\x0E\0\0\x80\x07\0\0!$\0\0\"\x06\0\0#\0\0\0\x02\0\0\0\x13\x04\0\0\x03\x0E\0\0\x80\x0B\0\0!%\0\0\"\x06\0\0#\0\0\0\x02\0\0\0\x13\x04\0\0\x03\x0E\0\0\x80\x04\0\0!&\0\0\"\x06\0\0#\0\0\0\x02\0\0\0\x01\x05\0\0\0\0\0\0\xEA\0\0\0\x13\x01\0\0\x03\n\0\0@\xC4\0\0B\x10\x01\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0@\xFF\0\0!\x13\0\0#\0\0\0@\xA4\0\0!\x16\0\0\"\x03\0\0\x013\0\0\x08\x01\0\0\x08\x01\0\0\x13\x03\0\0\x03\x10\0\0\x80\x08\0\0!\"\0\0\"\x05\0\0#\0\0\0\x02\0\0\0\x13\x03\0\0\x03\x10\0\0\x80\n\0\0!#\0\0\"\x05\0\0#\0\0\0\x02\0\0\0\x01\t\0\0\0\0\0\0\x13\x01\0\0\x02\0\0\0\x10\0\0\0\x02\0\0\0\x01@\0\0$\x01\0\0$\x01\0\0\x13\x01\0\0\x03\n\0\0@\xC4\0\0B@\x01\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0@!\x01\0!\x13\0\0#\0\0\0@\x02\x01\0!\x15\0\0\"\x03\0\0D@\x01\0\x03\0\0\0@\xFF\0\0!\x13\0\0#\0\0\0@\xA4\0\0!\x16\0\0\"\x03\0\0\x01O\0\x000\x01\0\x000\x01\0\0\x13\x02\0\0\x03\x12\0\0\x80\x10\0\0!\x1C\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\x03\0\0!\x1D\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\r\0\0!\x1E\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\x0E\0\0!\x1F\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\x11\0\0! \0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\x12\0\0!!\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x01Q\0\0\0\0\0\0C\x01\0\0 \x11\0\0\x02\0\0\0\x80\x13\0\0Bs\0\0 \x10\0\0\x02\0\0\0\x01\x14\0\0p\x01\0\0p\x01\0\0\x03\x0C\0\0\x80\x05\0\0@\x86\x01\0\x80\x06\0\0!*\0\0\"\x07\0\0#\0\0\0\x02\0\0\0 )\0\0\x02\0\0\0\x81\x1C\0\0 (\0\0D\x8D\x01\0\x01\x0E\0\0\x81\x01\0\0\x81\x01\0\0\x02\0\0\0\x80\t\0\0\x81\x1C\0\0 '\0\0\x01\x02\0\0\x89\x01\0\0\x89\x01\0\0@\xD3\0\0!\x1A\0\0\"\x03\0\0@\xA1\0\0\x80\x0C\0\0!\x08\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x80\x0F\0\0@\x82\0\0\x80\x0C\0\0!\x07\0\0\"\x02\0\0#\0\0\0\x02\0\0\0!\x19\0\0\"\x03\0\0@\xA1\0\0\x80\x0C\0\0!\x08\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x01a\0\0\x90\x01\0\0\xA0\x01\0\0",
         ),
         value_code: rt::Words::new(
             b"\x10\0\0\0D\x02\0\0@\x05\0\0\x80\0\0\0\x10\0\0\0 \x01\0\0B\x0C\0\0 \x02\0\0\x02\0\0\0\x02\0\0\0@[\0\0 \0\0\0\x01\0\0\0\t\0\0\0\0\0\0\0\t\x10\0\0\x11\0\0\0@\x18\x01\0B\xCE\0\0\x80\x0C\0\0 \x08\0\0\x02\0\0\0\x80\x16\0\0\x81\x1C\0\0\x80\x0F\0\0\t\x19\0\0\x1B\0\0\0@\x18\x01\0B\xCE\0\0\x80\x0C\0\0 \x05\0\0\x02\0\0\0\x03\0\0\0\x81\x1C\0\0!\x06\0\0#\0\0\0D\xFA\x01\0\x80\x17\0\0\t\x1B\0\0(\0\0\0@\x18\x01\0B\xCE\0\0\x80\x0C\0\0 \t\0\0\x02\0\0\0\x80\x18\0\0\t\x1E\0\x000\0\0\0@\x18\x01\0B\xCE\0\0\x80\x0C\0\0 \n\0\0\x02\0\0\0\x80\x19\0\0\t\x1F\0\08\0\0\0@\x18\x01\0B\xCE\0\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0 \x0B\0\0\x02\0\0\0\x80\x14\0\0\x81\x1C\0\0\x80\x05\0\0@\xDA\x01\0\x80\x06\0\0 *\0\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0 \x0C\0\0\x02\0\0\0\x80\x15\0\0\t \0\0Q\0\0\0@\x18\x01\0B\xCE\0\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0 \r\0\0 \x0F\0\0D\x81\0\0\x01`\0\0\x0F\0\0\0\0\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x12\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x1C\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D)\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D1\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D9\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0DR\0\0B\xD2\x01\0 \x12\0\0\x02\0\0\0\x80\x13\0\0D\x99\0\0\x01\x07\0\0|\0\0\0\0\0\0\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0 \x10\0\0 \x12\0\0\x02\0\0\0\x80\x15\0\0\t#\0\0\x8F\0\0\0@\x18\x01\0B\xCE\0\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0 \r\0\0 \x0E\0\0D\x81\0\0\x01*\0\0\x84\0\0\0\0\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x90\0\0\x02\0\0\0A[\0\0 \0\0\0\x01\0\0\0\xA1\0\0\0\0\0\0\0\x02\0\0\0\x03\0\0\0\t}\0\0\xAB\0\0\0@\xC5\x01\0!\x13\0\0#\0\0\0\t$\0\0\xB0\0\0\0@\x18\x01\0B\x97\x01\0 \x14\0\0\t\x83\0\0\xB5\0\0\0@|\x01\0D\xCE\0\0\x03\0\0\0\t:\0\0\xBA\0\0\0@v\x01\0!\x13\0\0#\0\0\0\t(\0\0\xBF\0\0\0@\x18\x01\0B_\x01\0 \x15\0\0D\xCE\0\0\x03\0\0\0\t\x92\0\0\xC6\0\0\0@P\x01\0!\x13\0\0#\0\0\0\t$\0\0\xCB\0\0\0@\x18\x01\0B\x03\x01\0 \x16\0\0\x01w\0\0\xA7\0\0\0\0\0\0\0\x80\x10\0\0 \x1C\0\0D\xAC\0\0\x80\x03\0\0 \x1D\0\0D\xAC\0\0\x80\r\0\0 \x1E\0\0D\xAC\0\0\x80\x0E\0\0 \x1F\0\0D\xAC\0\0\x80\x11\0\0  \0\0D\xAC\0\0\x80\x12\0\0 !\0\0D\xAC\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xB1\0\0\x10\0\0\0D\xB6\0\0\x80\x08\0\0 \"\0\0D\xBB\0\0\x80\n\0\0 #\0\0D\xBB\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xC0\0\0\x80\x07\0\0 $\0\0D\xC7\0\0\x80\x0B\0\0 %\0\0D\xC7\0\0\x80\x04\0\0 &\0\0D\xC7\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xCC\0\0\x02\0\0\0\x03\0\0\0\x80\n\0\0A>\x01\0!\x17\0\0#\0\0\0\x02\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0\x02\0\0\0\x03\0\0\0\x81\x1C\0\0!\x06\0\0#\0\0\0D,\x01\0\x80\x05\0\0A\x1B\x01\0\x80\x06\0\0\x02\0\0\0\x01\x8D\0\0\0\0\0\0\0\0\0\0\t)\0\0\x1D\x01\0\0@\x18\x01\0D\xCE\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x1E\x01\0 \x19\0\0\x02\0\0\0\x80\x05\0\0@4\x01\0\x80\x06\0\0 .\0\0 \x1A\0\0\x02\0\0\0\x01D\0\0$\x01\0\0\0\0\0\0 -\0\0\x02\0\0\0A\x1B\x01\0 ,\0\0D;\x01\0\x01/\0\0/\x01\0\0\0\0\0\0\x02\0\0\0\x80\t\0\0A\x1B\x01\0 +\0\0\x01\x02\0\x007\x01\0\0\0\0\0\0\t)\0\0@\x01\0\0@\x18\x01\0D\x03\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0DA\x01\0\x80\x07\0\0 $\0\0\x02\0\0\0\x80\x0B\0\0 %\0\0\x02\0\0\0\x80\x04\0\0 &\0\0\x02\0\0\0\x01\x94\0\0\0\0\0\0\0\0\0\0\x02\0\0\0\x03\0\0\0\t\x9C\0\0W\x01\0\0@P\x01\0!\x13\0\0#\0\0\0\t-\0\0\\\x01\0\0@\x18\x01\0B\x03\x01\0 \x16\0\0\x01\x9A\0\0S\x01\0\0\0\0\0\0\x80\x07\0\0 $\0\0DX\x01\0\x80\x0B\0\0 %\0\0DX\x01\0\x80\x04\0\0 &\0\0DX\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D]\x01\0\x80\x08\0\0 \"\0\0\x02\0\0\0\x80\n\0\0 #\0\0\x02\0\0\0\x01S\0\0\0\0\0\0\0\0\0\0\x02\0\0\0\x10\0\0\0\x02\0\0\0\x01@\0\0y\x01\0\0\0\0\0\0\x02\0\0\0\x03\0\0\0\t\xA8\0\0\x83\x01\0\0@v\x01\0!\x13\0\0#\0\0\0\t2\0\0\x88\x01\0\0@\x18\x01\0B_\x01\0 \x15\0\0D\x97\x01\0\x03\0\0\0\t\xAD\0\0\x8F\x01\0\0@P\x01\0!\x13\0\0#\0\0\0\t8\0\0\x94\x01\0\0@\x18\x01\0B\x03\x01\0 \x16\0\0\x01\xA4\0\0\x7F\x01\0\0\0\0\0\0\x80\x08\0\0 \"\0\0D\x84\x01\0\x80\n\0\0 #\0\0D\x84\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x89\x01\0\x80\x07\0\0 $\0\0D\x90\x01\0\x80\x0B\0\0 %\0\0D\x90\x01\0\x80\x04\0\0 &\0\0D\x90\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x95\x01\0\x80\x10\0\0 \x1C\0\0\x02\0\0\0\x80\x03\0\0 \x1D\0\0\x02\0\0\0\x80\r\0\0 \x1E\0\0\x02\0\0\0\x80\x0E\0\0 \x1F\0\0\x02\0\0\0\x80\x11\0\0  \0\0\x02\0\0\0\x80\x12\0\0 !\0\0\x02\0\0\0\x01\xB0\0\0\0\0\0\0\0\0\0\0 \x11\0\0\x02\0\0\0\x80\x13\0\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0 \x10\0\0\x02\0\0\0\x01E\0\0\xC8\x01\0\0\0\0\0\0 )\0\0\x02\0\0\0\x81\x1C\0\0 (\0\0D\xE1\x01\0\x01\x0E\0\0\xD5\x01\0\0\0\0\0\0\x02\0\0\0\x80\t\0\0\x81\x1C\0\0 '\0\0\x01\x02\0\0\xDD\x01\0\0\0\0\0\0\x80\x05\0\0@4\x01\0\x80\x06\0\0 .\0\0 \x1A\0\0@\xCE\0\0\x80\x0C\0\0 \x08\0\0\x02\0\0\0\x80\x0F\0\0\t#\0\0\xF0\x01\0\0@\x18\x01\0B\xCE\0\0\x80\x0C\0\0 \x07\0\0\x02\0\0\0 \x19\0\0@\xCE\0\0\x80\x0C\0\0 \x08\0\0\x02\0\0\0\x01\xC0\0\0\xE4\x01\0\0\0\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xF1\x01\0\x80\x1A\0\0 \x01\0\0@\xA4\0\0\x80\x1B\0\0 \x03\0\0\x02\0\0\0\x80\x05\0\0@\xDA\x01\0\x80\x06\0\0 *\0\0\x02\0\0\0\x80\x05\0\0@4\x01\0\x80\x06\0\0 .\0\0\x02\0\0\0\t)\0\0\x14\x02\0\0@\x18\x01\0D\x97\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x15\x02\0\t)\0\0\x1D\x02\0\0@\x18\x01\0D_\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x1E\x02\0",
+        ),
+        starts: rt::Halves::new(
+            b"\0\0\x01\0\0\0\x01\0\x02\0\x02\0\x02\0\x03\0\x01\0\x01\0\x01\0\x03\0\x01\0\x07\0\x01\0\x06\0\x01\0\x05\0\x01\0\x04\0",
         ),
         signatures: &[
             rt::Signature {
