@@ -15,11 +15,12 @@
 use alloc::{format, vec::Vec};
 
 use crate::Span;
+use crate::explain::Problem;
 use crate::grammar::Grammar;
 use crate::language::Language;
 use crate::lexer::{END, Input, Kind, Lexeme, Lexer, Mode, Status};
 use crate::machine::{Probe, Sink};
-use crate::recovery::Recovery;
+use crate::recovery::{CONVINCING, Recovery};
 
 /// What can stand at a cursor. A parser's `ll1::Completion` is this type, with its `Rule` for `R` and
 /// its `Token` for `T`.
@@ -176,23 +177,21 @@ fn recover_up_to<'g>(
     input: Input<'_>,
     offset: usize,
 ) -> (Probe<'g>, Lexeme) {
-    let mut record = Record::default();
-    let problems = Recovery::plan(grammar, entry, input).replay(&mut record);
-    let Record {
-        mut repaired,
-        mut real,
-    } = record;
-    for token in repaired.iter_mut().chain(&mut real) {
-        token.kind = kind_as_lexed(grammar, input, token);
-    }
-    // Skipped text may have come ahead of held tokens.
-    real.sort_by_key(|lexeme| (lexeme.start, lexeme.end));
+    let (Record { mut repaired, real }, problems) = Record::of(grammar, entry, input);
     let before = real.partition_point(|lexeme| !reaches_past(lexeme, offset));
     let typed = real.get(before).copied();
     let typed = typed.unwrap_or(Lexeme::new(END, input.len(), input.len()));
 
     let errors = problems.iter().map(|problem| problem.span.start);
     let last_error = errors.take_while(|&start| start < typed.start).last();
+    // Half a word is no proof of a repair: for its sake `print; pr` would lose its `;`.
+    let is_proof = |it: &&Lexeme| !grammar.token(it.kind).skip && last_error <= Some(it.start);
+    let is_word_proof = real[..before].iter().filter(is_proof).count() < CONVINCING;
+    if let (Input::Text(text), true) = (input, is_word_proof) {
+        repaired = Record::of(grammar, entry, Input::Text(&text[..typed.start]))
+            .0
+            .repaired;
+    }
     // The repaired tokens count up to the first real one that shows that error to be mended.
     let mut trusted = 0;
     let mut resume = 0;
@@ -243,6 +242,19 @@ struct Record {
     repaired: Vec<Lexeme>,
     /// All that is in the input, taken or not.
     real: Vec<Lexeme>,
+}
+
+impl Record {
+    fn of(grammar: &Grammar<'_>, entry: usize, input: Input<'_>) -> (Self, Vec<Problem>) {
+        let mut record = Self::default();
+        let problems = Recovery::plan(grammar, entry, input).replay(&mut record);
+        for token in record.repaired.iter_mut().chain(&mut record.real) {
+            token.kind = kind_as_lexed(grammar, input, token);
+        }
+        // Skipped text may have come ahead of held tokens.
+        record.real.sort_by_key(|lexeme| (lexeme.start, lexeme.end));
+        (record, problems)
+    }
 }
 
 impl Sink for Record {

@@ -78,6 +78,6 @@ mod tests {
         assert_eq!(completions("let a = 1; wh"), (11, vec!["while"]));
         assert_eq!(completions("if a { } e"), (9, vec!["else"]));
         assert_eq!(completions("while a { } e"), (12, vec![]));
-        assert_eq!(completions("let = 1; pr"), (9, vec!["print"]));
+        assert_eq!(completions("let a = ; pr"), (10, vec!["print"]));
     }
 }

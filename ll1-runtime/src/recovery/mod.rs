@@ -38,6 +38,7 @@ mod tokens;
 
 use alloc::vec::Vec;
 
+pub(crate) use race::CONVINCING;
 use replay::Step;
 pub(crate) use salvage::Salvage;
 

@@ -20,7 +20,7 @@ use crate::lexer::{END, Kind};
 use crate::machine::Probe;
 
 /// The proof that an edit needs as a rule.
-pub(super) const CONVINCING: usize = 3;
+pub(crate) const CONVINCING: usize = 3;
 
 pub(super) struct Race<'r, 'a, 'p> {
     pub tokens: &'r mut Tokens<'a>,
