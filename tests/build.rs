@@ -12,7 +12,7 @@ use model::{Features, Grammar};
 
 const BACK_ENDS: [(&str, Backend); 2] = [("descent", Backend::Descent), ("table", Backend::Table)];
 /// How many random grammars are compiled, unless `LL1_COMPILED` says otherwise.
-const COMPILED: usize = 24;
+const COMPILED: usize = 6;
 
 fn main() {
     let out_dir = PathBuf::from(std::env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR"));

@@ -52,6 +52,7 @@ impl Inputs {
 }
 
 #[test]
+#[ignore = "takes long: run by .ci/corpora"]
 fn every_rewrite_keeps_the_language() {
     let mut recursive = 0;
     let mut solved = 0;
@@ -211,6 +212,7 @@ fn the_one_tree_is_the_same_with_all() {
 }
 
 #[test]
+#[ignore = "takes long: run by .ci/corpora"]
 fn samples_are_sentences() {
     let mut checked = 0;
     for (model, grammar) in grammars(50) {

@@ -80,6 +80,7 @@ fn a_format_string_names_a_raw_param() {
 }
 
 #[test]
+#[ignore = "takes long: run by .ci/run"]
 fn errors_point_at_the_users_own_tokens() {
     trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
 }

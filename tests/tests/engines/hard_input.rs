@@ -222,6 +222,7 @@ in_both_back_ends!(far_reading, "far_reading_descent", "far_reading_table", {
 
     /// Each of these would take hours if every token read the rest again.
     #[test]
+    #[ignore = "takes long: run by .ci/run"]
     fn conditions_closers_and_captures_are_linear() {
         let count = |text: String| parser::parse_count(&text).unwrap();
         assert_eq!(count("\n".repeat(LONG) + "."), 1);

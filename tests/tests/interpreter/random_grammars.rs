@@ -25,12 +25,14 @@ fn groups_and_repetitions() {
 
 /// A repetition whose value is bound has reductions, and so is factored differently.
 #[test]
+#[ignore = "takes long: run by .ci/run"]
 fn bound_values() {
     check_many(Features::ALL);
 }
 
 /// `greedy` gives up some sentences and chooses among trees, but it must make none up.
 #[test]
+#[ignore = "takes long: run by .ci/run"]
 fn greedy_rules() {
     let draw = |seed| {
         Grammar::draw(
@@ -109,6 +111,7 @@ fn rules_that_read_ahead() {
 
 /// Each report's advice, applied, makes that report go away, and loses no input.
 #[test]
+#[ignore = "takes long: run by .ci/run"]
 fn advice_is_followed() {
     let features = Features {
         operators: true,
