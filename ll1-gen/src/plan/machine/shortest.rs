@@ -13,6 +13,10 @@ pub fn branches(automaton: &Specialised) -> Result<IdVec<StateId, Option<usize>>
     let mut ways = Vec::new();
     for (id, state) in states.entries() {
         for (index, branch) in state.branches.iter().enumerate() {
+            // A fork may have taken all its tokens, and it then gets no code.
+            if branch.on.is_empty() && state.default != Some(index) && !state.is_fork {
+                continue;
+            }
             let length = branch.ops.iter().filter_map(Op::token).count() as u32;
             // No token can follow `EOF`, so any way round it is better.
             let detour = if branch.on.contains(TokenId::END) {
