@@ -185,7 +185,7 @@ impl Emitter<'_> {
                 // The closure catches `?` and `return`, so that `span` can be read after them.
                 let span = &code.span;
                 output = quote!(ll1::rt::Result<#output, ll1::Spanned<ll1::Failure>>);
-                quote!({ ll1::rt::once(|| -> #result #body).map_err(|_value| ll1::Spanned { value: _value, span: #span }) })
+                quote!({ ll1::rt::once(|| -> #result #body).map_err(|_value| ll1::Spanned { value: _value, #span }) })
             } else {
                 output = result;
                 body

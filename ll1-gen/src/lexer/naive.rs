@@ -115,7 +115,7 @@ impl Naive {
                     inner(),
                     Pattern::Condition(['&', '!'][pick % 2], Box::new(inner())),
                 ];
-                pair.rotate_left(usize::from(pick % 5 == 0));
+                pair.rotate_left(usize::from(pick.is_multiple_of(5)));
                 Pattern::Sequence(Box::new(pair))
             }
         }

@@ -46,7 +46,7 @@ fn generate_writes_and_checks_a_file() {
 #[test]
 fn generate_keeps_a_line_of_any_length() {
     let action = format!("\"{}\".len()", "a".repeat(70_000));
-    let code = ll1(&format!("pub a: usize = {{ {action} }};")).output("generate", "");
+    let code = ll1(format!("pub a: usize = {{ {action} }};")).output("generate", "");
     assert!(code.contains(&format!("{action} // g.ll1:1\n")));
 }
 

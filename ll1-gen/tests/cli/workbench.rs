@@ -123,7 +123,7 @@ fn samples_parse_and_depend_on_the_seed_alone() {
 #[test]
 fn samples_show_every_alternative_and_none_is_blank() {
     let keywords: Vec<_> = (0..150).map(|n| format!("\"k{n}\" value")).collect();
-    let grammar = ll1(&format!(
+    let grammar = ll1(format!(
         r#"skip " "; token NEWLINE = "\n"; token NAME = r"[a-z]+";
         pub file = (item | NEWLINE)*;
         item = {} | "deep" ("a" ("b" ("c" ("bottom" | "other"))?)?)?;

@@ -104,7 +104,7 @@ pub mod lints_in_table {
 }
 
 /// And in a macro that reads a file.
-#[expect(unused_variables)]
+#[expect(unused_variables, clippy::cast_possible_truncation)]
 pub mod lints_in_macro {
     ll1_macro::grammar!("src/lints.ll1");
 }

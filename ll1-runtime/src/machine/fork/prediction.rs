@@ -57,7 +57,7 @@ pub(crate) fn predict(
         let row = grammar.predictions.get(2 * state) as usize;
         let listed = grammar.cells.cell(row, next_token());
         let target = listed.unwrap_or_else(|| grammar.predictions.get(2 * state + 1) as u16);
-        if target % 2 == 0 {
+        if target.is_multiple_of(2) {
             return Predicted::from_target(target);
         }
         state = root + usize::from(target / 2);

@@ -42,13 +42,11 @@ pub fn has_several_ways_in(plan: &Plan, state: StateId) -> bool {
     entered_heads(plan, state).nth(1).is_some()
 }
 
+/// What each head of a loop takes.
+type Variants = Vec<Vec<Holds>>;
+
 /// The variants of each selector, and the selector of each head that needs one.
-pub fn selectors(
-    plan: &Plan,
-) -> (
-    IdVec<SelectorId, Vec<Vec<Holds>>>,
-    HashMap<StateId, SelectorId>,
-) {
+pub fn selectors(plan: &Plan) -> (IdVec<SelectorId, Variants>, HashMap<StateId, SelectorId>) {
     let mut selectors = IdVec::default();
     let mut of_head = HashMap::new();
     for state in plan.values.states.ids() {
