@@ -100,7 +100,12 @@ impl Conflict {
         cycles[0] == cycles[1]
             && match (&self.choice, &other.choice) {
                 (Choice::EndOrGoOn { .. }, Choice::EndOrGoOn { .. }) => {
-                    is_one_place || rules.iter().all(|rule| rule.origin == Origin::Tail)
+                    // One mark on the written rule settles all its parts.
+                    let is_one_doubt =
+                        rules[0].owner == rules[1].owner && self.tokens == other.tokens;
+                    is_one_place
+                        || is_one_doubt
+                        || rules.iter().all(|rule| rule.origin == Origin::Tail)
                 }
                 (&Choice::Alternatives(a), &Choice::Alternatives(b))
                     if spans(self, a) == spans(other, b) =>
