@@ -1,6 +1,6 @@
 //! What keeps scanning linear. A search may read far past the token that it ends up with, and the
-//! search for each next token may do so again. So the outcome is remembered (Reps, TOPLAS 1998), though
-//! only once in each block of bytes: a later search that enters the block in the same state stops there.
+//! search for each next token may do so again. So its end is remembered (Reps, TOPLAS 1998), though only
+//! once in each block of bytes: a later search that enters the block in the same state jumps to that end.
 
 use alloc::vec::Vec;
 
@@ -23,8 +23,8 @@ struct Entry {
     dfa: usize,
     state: u16,
     capture: Span,
-    /// Where the search next accepted.
-    outcome: Option<usize>,
+    /// The state and the offset at which the search ended.
+    end: (u16, usize),
     next: usize,
 }
 
@@ -35,22 +35,24 @@ impl Memo {
         at / BLOCK < self.blocks.len()
     }
 
-    /// The outcome of a walk that has just entered a block, if it is known. Else its trail grows.
-    pub fn visit(&mut self, walk: &Walk<'_>) -> Option<Option<usize>> {
+    /// Moves a walk that has just entered a block to its end, if that is known. Else its trail grows.
+    pub fn jump(&mut self, walk: &mut Walk<'_>) -> bool {
         let block = walk.at / BLOCK;
         let known = self
             .find(block, walk, walk.state)
             .map(|index| &self.entries[index])
             .filter(|entry| entry.capture == walk.capture());
-        if known.is_none() {
-            self.trail.push((block, walk.state));
+        match known {
+            Some(entry) => (walk.state, walk.at) = entry.end,
+            None => self.trail.push((block, walk.state)),
         }
-        known.map(|entry| entry.outcome)
+        known.is_some()
     }
 
     /// Takes the trail from `start` on, and remembers where it led.
     #[cold]
-    pub fn remember(&mut self, walk: &Walk<'_>, start: usize, outcome: Option<usize>) {
+    pub fn remember(&mut self, walk: &Walk<'_>, start: usize) {
+        let end = (walk.state, walk.at);
         while self.trail.len() > start
             && let Some((block, state)) = self.trail.pop()
         {
@@ -61,14 +63,14 @@ impl Memo {
                     dfa: walk.dfa_address(),
                     state,
                     capture: Span::default(),
-                    outcome: None,
+                    end,
                     next: self.blocks[block],
                 });
                 self.blocks[block] = self.entries.len();
                 self.entries.len() - 1
             });
             self.entries[index].capture = walk.capture();
-            self.entries[index].outcome = outcome;
+            self.entries[index].end = end;
         }
     }
 

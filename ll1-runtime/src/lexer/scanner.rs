@@ -135,12 +135,12 @@ impl Scanner {
             } else if walk.accepts() {
                 best = (walk.state, walk.at);
                 self.dead_ends.trail.clear();
-            } else if walk.is_at_landmark(before) && self.dead_ends.visit(&walk).is_some() {
+            } else if walk.is_at_landmark(before) && self.dead_ends.jump(&mut walk) {
                 break;
             }
         }
         if walk.at - best.1 >= BLOCK {
-            self.dead_ends.remember(&walk, 0, None);
+            self.dead_ends.remember(&walk, 0);
         }
         self.dead_ends.trail.clear();
         Search {

@@ -194,25 +194,20 @@ impl Finder {
         let is_repeat = start < self.furthest;
         let trail = self.memo.trail.len();
         let mut walk = Walk::new(dfa, subject, start, self, &mut |_| true);
-        let outcome = loop {
+        while !walk.accepts() {
             let before = walk.at;
-            if walk.accepts() {
-                break Some(walk.at);
-            } else if !walk.step(self, &mut |_| true) {
-                break None;
-            } else if is_repeat
-                && walk.is_at_landmark(before)
-                && let Some(outcome) = self.memo.visit(&walk)
+            if !walk.step(self, &mut |_| true)
+                || is_repeat && walk.is_at_landmark(before) && self.memo.jump(&mut walk)
             {
-                break outcome;
+                break;
             }
-        };
+        }
         if walk.at - start >= BLOCK {
-            self.memo.remember(&walk, trail, outcome);
+            self.memo.remember(&walk, trail);
         }
         self.memo.trail.truncate(trail);
         self.furthest = self.furthest.max(walk.at);
-        outcome
+        walk.accepts().then_some(walk.at)
     }
 
     /// The end of each match that lies within `span` and starts where it does.

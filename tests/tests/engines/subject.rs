@@ -117,11 +117,18 @@ fn interpreter_agrees(
     }
 }
 
+/// An error at the end moves to the string that swallowed the input, if that hid further errors.
+fn has_moved_to_a_string(fields: &Fields) -> bool {
+    let errors: Vec<_> = fields["syntax"].lines().collect();
+    matches!(errors[..], [first, _, ..] if first.contains(": unterminated "))
+}
+
 fn entry_points_agree(fields: &Fields) -> Result<(), String> {
     let first_in_tree = fields["syntax"].lines().next().unwrap_or_default();
     match fields.get("kind") {
         None => same("the tree's errors", first_in_tree, "")?,
         Some(kind) if kind.starts_with("Action") => {}
+        Some(kind) if kind == "UnexpectedEnd" && has_moved_to_a_string(fields) => {}
         Some(_) => {
             let error = format!(
                 "{} {} {}",
