@@ -173,6 +173,22 @@ fn an_attribute_that_is_defined_twice_is_blamed() {
 }
 
 #[test]
+fn a_collection_that_starts_with_for_is_a_for_expression() {
+    for value in ["[for, b]", "[ # c\n for ]", "{for = 1}"] {
+        assert!(ours(&format!("a = {value}")).is_err(), "{value}");
+    }
+    for value in [
+        "[(for), b]",
+        "[b, for]",
+        "[fore]",
+        "b[for]",
+        "{b = 2, for = 1}",
+    ] {
+        assert!(ours(&format!("a = {value}")).is_ok(), "{value}");
+    }
+}
+
+#[test]
 fn a_lost_closer_is_one_error_and_the_next_is_found() {
     for broken in ["f(1, 2", "\"text", "\"${x\"", "[1, 2", "\"%{ if x }y\""] {
         let text = format!("one {{\n  a = {broken}\n  b = 2\n}}\n\ntwo {{\n  c = = 3\n}}\n");
