@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs, panic, thread};
 
+use ll1_runtime::Span;
+
 /// How deep every example can nest its brackets. Some count twice towards `max_depth`.
 pub const NESTING: usize = 200;
 
@@ -70,4 +72,41 @@ pub fn output_of(command: &mut Command) -> String {
         String::from_utf8_lossy(&output.stderr)
     );
     String::from_utf8_lossy(&output.stdout).into_owned()
+}
+
+/// Makes copies of texts with one token deleted, inserted or replaced. Each run makes the same ones.
+pub struct Mutator {
+    /// Tokens that a mutation may bring in, beside those of the text itself.
+    spares: Vec<&'static str>,
+    state: u64,
+}
+
+impl Mutator {
+    /// Single spaces separate the spare tokens.
+    pub fn new(spares: &'static str) -> Self {
+        let spares = spares.split(' ').collect();
+        Self { spares, state: 1 }
+    }
+
+    /// As many as there are tokens, or `most`.
+    pub fn mutants(&mut self, text: &str, tokens: &[Span], most: usize) -> Vec<String> {
+        let Self { spares, state } = self;
+        let mut random = |bound: usize| {
+            *state = state
+                .wrapping_mul(6_364_136_223_846_793_005)
+                .wrapping_add(1);
+            (*state >> 33) as usize % bound
+        };
+        let mutant = |_| {
+            let span = tokens[random(tokens.len())];
+            let other = if random(2) == 0 {
+                spares[random(spares.len())]
+            } else {
+                &text[tokens[random(tokens.len())]]
+            };
+            let (new, rest) = [("", span.end), (other, span.start), (other, span.end)][random(3)];
+            format!("{} {new} {}", &text[..span.start], &text[rest..])
+        };
+        (0..most.min(tokens.len())).map(mutant).collect()
+    }
 }

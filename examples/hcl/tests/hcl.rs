@@ -6,7 +6,7 @@ mod outline;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use common::testing::{NESTING, files, nest, on_small_stack, read};
+use common::testing::{Mutator, NESTING, files, nest, on_small_stack, read};
 use hcl::descent::ll1::Token;
 use hcl::{descent, table};
 use outline::{Outline, Outlined};
@@ -97,7 +97,7 @@ fn without_trivia(text: &str) -> String {
 }
 
 /// Copies of a file with one token deleted, inserted or replaced.
-fn mutants(text: &str, random: &mut impl FnMut(usize) -> usize) -> Vec<String> {
+fn mutants(text: &str, mutator: &mut Mutator) -> Vec<String> {
     let tree = descent::tree_ConfigFile(text);
     let tokens: Vec<_> = tree
         .root()
@@ -105,19 +105,9 @@ fn mutants(text: &str, random: &mut impl FnMut(usize) -> usize) -> Vec<String> {
         .filter(|leaf| !leaf.is_trivia())
         // hcl-edit closes a heredoc at any line that starts with its delimiter, whatever follows.
         .filter(|leaf| leaf.previous_leaf().and_then(|it| it.token()) != Some(Token::CloseHeredoc))
+        .map(|leaf| leaf.span())
         .collect();
-    let spares: Vec<_> = SPARE_TOKENS.split(' ').collect();
-    let mutant = |_| {
-        let span = tokens[random(tokens.len())].span();
-        let other = if random(2) == 0 {
-            spares[random(spares.len())]
-        } else {
-            tokens[random(tokens.len())].text()
-        };
-        let (new, rest) = [("", span.end), (other, span.start), (other, span.end)][random(3)];
-        format!("{} {new} {}", &text[..span.start], &text[rest..])
-    };
-    (0..MUTANTS_A_FILE.min(tokens.len())).map(mutant).collect()
+    mutator.mutants(text, &tokens, MUTANTS_A_FILE)
 }
 
 #[test]
@@ -141,16 +131,10 @@ fn files_have_the_structure_that_hcl_edit_finds() {
 
 #[test]
 fn mutants_get_the_verdict_of_hcl_edit() {
-    let mut state = 1_u64;
-    let mut random = |bound: usize| {
-        state = state
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(1);
-        (state >> 33) as usize % bound
-    };
+    let mut mutator = Mutator::new(SPARE_TOKENS);
     let mut counts = BTreeMap::<_, usize>::new();
     for path in corpus().iter().filter(|path| theirs(&read(path)).is_ok()) {
-        for mutant in mutants(&read(path), &mut random) {
+        for mutant in mutants(&read(path), &mut mutator) {
             let verdict = verdict(&mutant).unwrap_or_else(|| {
                 let errors = [ours(&mutant).err(), theirs(&mutant).err()];
                 panic!("{mutant}\nfrom {}: {errors:?}", path.display())

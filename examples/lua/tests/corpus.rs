@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
-use common::testing::{output_of, read};
+use common::testing::{Mutator, output_of, read};
 use ll1_runtime::LineIndex;
 use lua::{descent, table};
 
@@ -63,25 +63,15 @@ fn luac(text: &str) -> Option<(usize, String)> {
 }
 
 /// Copies of a program with one token deleted, inserted or replaced.
-fn mutants(text: &str, random: &mut impl FnMut(usize) -> usize) -> Vec<String> {
+fn mutants(text: &str, mutator: &mut Mutator) -> Vec<String> {
     let tree = descent::tree_chunk(text);
     let tokens: Vec<_> = tree
         .root()
         .leaves()
         .filter(|leaf| !leaf.is_trivia())
+        .map(|leaf| leaf.span())
         .collect();
-    let spares: Vec<_> = SPARE_TOKENS.split(' ').collect();
-    let mutant = |_| {
-        let span = tokens[random(tokens.len())].span();
-        let other = if random(2) == 0 {
-            spares[random(spares.len())]
-        } else {
-            tokens[random(tokens.len())].text()
-        };
-        let (new, rest) = [("", span.end), (other, span.start), (other, span.end)][random(3)];
-        format!("{} {new} {}", &text[..span.start], &text[rest..])
-    };
-    (0..MUTANTS_A_FILE.min(tokens.len())).map(mutant).collect()
+    mutator.mutants(text, &tokens, MUTANTS_A_FILE)
 }
 
 #[test]
@@ -104,18 +94,12 @@ fn corpus_is_accepted() {
 #[test]
 #[ignore = "needs the Debian packages lua5.4, lua-penlight and luarocks: run by .ci/corpora"]
 fn corpus_mutants_get_the_verdict_and_the_line_of_luac() {
-    let mut state = 1_u64;
-    let mut random = |bound: usize| {
-        state = state
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(1);
-        (state >> 33) as usize % bound
-    };
+    let mut mutator = Mutator::new(SPARE_TOKENS);
     let mut accepted = 0;
     let mut rejected = 0;
     let mut undecided = 0;
     for path in corpus() {
-        for mutant in mutants(&lua::blank_shebang(&read(&path)), &mut random) {
+        for mutant in mutants(&lua::blank_shebang(&read(&path)), &mut mutator) {
             let ours = descent::parse_chunk(&mutant).err();
             let other = table::parse_chunk(&mutant).err();
             assert_eq!(
