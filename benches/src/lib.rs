@@ -4,6 +4,7 @@
 //! language has a module with its tree, a generator of inputs and one file for each peer.
 //! Our own parsers are in [`ours`].
 
+pub mod commands;
 pub mod harness;
 pub mod inputs;
 pub mod json;

@@ -1,21 +1,19 @@
 //! Prints how fast an imported grammar parses, beside the Java parser that ANTLR generates from it.
 //! `ANTLR` is the class path of the tool and its runtime. The default is that of Debian's `antlr4`.
 
-use std::error::Error;
 use std::hint::black_box;
 use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 use std::{env, fs};
 
+use ll1_benches::commands::{REPOSITORY, Result, build_ll1, output};
 use ll1_benches::inputs::SEED;
 use ll1_benches::statements::generate;
 
 mod imported {
     ll1_runtime::include_parser!("imported");
 }
-
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 const BENCHES: &str = env!("CARGO_MANIFEST_DIR");
 const DEBIAN_JARS: [&str; 5] = [
@@ -29,27 +27,13 @@ const BYTES: usize = 5_000_000;
 const ROUNDS: usize = 9;
 
 fn main() -> Result<()> {
-    let repository = Path::new(BENCHES).join("..");
-    let folder = repository.join("target/antlr-benchmark");
+    let folder = Path::new(REPOSITORY).join("target/antlr-benchmark");
     fs::create_dir_all(&folder)?;
     let text = generate::program(BYTES, SEED);
     fs::write(folder.join("program"), &text)?;
 
-    let build = [
-        "build",
-        "--quiet",
-        "--release",
-        "--package",
-        "ll1-gen",
-        "--target-dir",
-        "target",
-    ];
-    output(
-        Command::new(env!("CARGO"))
-            .args(build)
-            .current_dir(&repository),
-    )?;
-    let ll1 = || Command::new(repository.join("target/release/ll1"));
+    let program = build_ll1()?;
+    let ll1 = || Command::new(&program);
     let grammar = format!("{BENCHES}/antlr/imported.ll1");
     let fresh = output(
         ll1()
@@ -126,14 +110,4 @@ fn seconds<T>(work: impl Fn() -> Result<T>) -> Result<f64> {
     }
     times.sort();
     Ok(times[ROUNDS / 2].as_secs_f64())
-}
-
-fn output(command: &mut Command) -> Result<String> {
-    let output = command
-        .output()
-        .map_err(|error| format!("{command:?}: {error}"))?;
-    if !output.status.success() {
-        return Err(format!("{command:?}: {}", String::from_utf8_lossy(&output.stderr)).into());
-    }
-    Ok(String::from_utf8(output.stdout)?)
 }

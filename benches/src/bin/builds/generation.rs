@@ -2,7 +2,9 @@
 
 use std::fs;
 
-use crate::scratch::{REPOSITORY, Result, Scratch, run};
+use ll1_benches::commands::{REPOSITORY, Result};
+
+use crate::scratch::{Scratch, run};
 
 const ASCII_NAME: &str = "[A-Za-z][A-Za-z0-9_]*";
 const UNICODE_NAME: &str = r"\p{XID_Start}\p{XID_Continue}*";

@@ -6,7 +6,8 @@ mod users;
 
 use std::process::ExitCode;
 
-use scratch::{Result, Scratch};
+use ll1_benches::commands::Result;
+use scratch::Scratch;
 
 const USAGE: &str = "\
 Usage: builds [TABLE...]

@@ -5,9 +5,7 @@ use std::process::Command;
 use std::time::Instant;
 use std::{env, fs};
 
-pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
-
-pub const REPOSITORY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
+use ll1_benches::commands::{REPOSITORY, Result, output};
 
 /// A folder that is removed when this is dropped.
 pub struct Scratch(PathBuf);
@@ -81,16 +79,7 @@ impl Drop for Scratch {
 pub fn run(command: &mut Command) -> Result<Time> {
     let cpu = cpu_time_of_children();
     let start = Instant::now();
-    let output = command
-        .output()
-        .map_err(|error| format!("{command:?}: {error}"))?;
-    if !output.status.success() {
-        return Err(format!(
-            "{command:?} failed:\n{}",
-            String::from_utf8_lossy(&output.stderr)
-        )
-        .into());
-    }
+    output(command)?;
     Ok(Time {
         cpu: cpu_time_of_children() - cpu,
         wall: start.elapsed().as_secs_f64(),

@@ -2,7 +2,9 @@
 
 use std::fs;
 
-use crate::scratch::{REPOSITORY, Result, Scratch, run};
+use ll1_benches::commands::{REPOSITORY, Result};
+
+use crate::scratch::{Scratch, run};
 
 struct User {
     title: &'static str,

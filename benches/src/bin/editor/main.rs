@@ -3,17 +3,14 @@
 
 mod server;
 
-use std::error::Error;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
+use ll1_benches::commands::{REPOSITORY, Result, build_ll1};
 use server::Server;
 
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
-
-const REPOSITORY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 const ROUNDS: usize = 41;
 
 struct Case {
@@ -24,15 +21,8 @@ struct Case {
 }
 
 fn main() -> Result<()> {
-    let target = Path::new(REPOSITORY).join("target");
-    let mut build = Command::new(env!("CARGO"));
-    build.args(["build", "--quiet", "--release", "--package", "ll1-gen"]);
-    build.arg("--target-dir").arg(&target);
-    if !build.current_dir(REPOSITORY).status()?.success() {
-        return Err("the command cannot be built".into());
-    }
-    let ll1 = target.join("release/ll1");
-    let folder = target.join("editor-benchmark");
+    let ll1 = build_ll1()?;
+    let folder = Path::new(REPOSITORY).join("target/editor-benchmark");
     fs::create_dir_all(&folder)?;
     let file = folder.join("text.ll1");
 
