@@ -119,17 +119,7 @@ impl Emitter<'_> {
 
     fn fused(&self) -> TokenStream {
         let scanner = self.scanner;
-        let mut skip_bytes: Vec<u8> = scanner
-            .skips
-            .iter()
-            .flat_map(|skip| skip.first_bytes.clone())
-            .collect();
-        if self.grammar.layout.is_some() {
-            // Layout has a say at blanks, at line breaks, and at the end.
-            skip_bytes.extend(b" \t\x0C\n\r\xFF");
-        }
-        skip_bytes.sort_unstable();
-        skip_bytes.dedup();
+        let skip_bytes = scanner.skip_bytes(self.grammar);
         let may_skip = (!skip_bytes.is_empty())
             .then(|| byte_pattern(&skip_bytes))
             .into_iter();

@@ -149,6 +149,20 @@ impl Scanner {
         self.is_fused
     }
 
+    /// The bytes at which fused code may have text to skip, sorted.
+    pub fn skip_bytes(&self, grammar: &Grammar) -> Vec<u8> {
+        let skips = self.skips.iter();
+        let mut bytes: Vec<u8> = skips.flat_map(|skip| &skip.first_bytes).copied().collect();
+        if grammar.layout.is_some() {
+            // Layout has a say at blanks, at line breaks, and at the end.
+            bytes.extend(b" \t\x0C\n\r");
+            bytes.push(END_BYTE);
+        }
+        bytes.sort_unstable();
+        bytes.dedup();
+        bytes
+    }
+
     pub fn access(&self, token: TokenId) -> Access {
         self.tokens[token].0
     }
