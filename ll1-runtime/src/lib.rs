@@ -63,7 +63,7 @@ macro_rules! include_parser {
 #[doc(hidden)]
 pub mod v1 {
     pub use crate::descent::{
-        Call, Depth, Fused, Parser, Pending, Scan, Stream, Taken, at_level, fill_frame,
+        Call, Depth, Fork, Fused, Parser, Pending, Scan, Stream, Taken, at_level, fill_frame,
     };
     pub use crate::grammar::{Grammar, Label, Signature, TokenInfo};
     pub use crate::language::Language;
@@ -71,7 +71,7 @@ pub mod v1 {
         Capture, Case, Closer, Dfa, Foreign, Guard, Input, Keyword, Keywords, Layout, Mode,
     };
     pub use crate::lexer::{Kind, UNKNOWN, byte_at, has_text, run_in_class, run_until};
-    pub use crate::machine::{Forks, Guide, Halves, Stop, Words};
+    pub use crate::machine::{Callers, Forks, Guide, Halves, Stop, Way, Words};
     pub use crate::prefix::{Forward, Prefix};
     pub use crate::tree::bindings::{
         Alternative, Match, alternative, child, children, holder, only_child, optional_child,

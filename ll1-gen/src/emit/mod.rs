@@ -29,6 +29,7 @@ use crate::base::sources::Sources;
 use crate::grammar::Grammar;
 use crate::lexer::Lexer;
 use crate::plan::descent::Descent;
+use crate::plan::foresight::Foresight;
 use crate::plan::scanner::Scanner;
 use crate::plan::{Generated, Plan};
 use forward::Items;
@@ -52,6 +53,7 @@ pub struct Emitter<'a> {
     lexer: &'a Lexer,
     plan: &'a Plan,
     scanner: &'a Scanner,
+    foresights: &'a [Foresight],
     descent: Option<&'a Descent>,
     names: Names,
     user: UserCode<'a>,
@@ -70,6 +72,7 @@ impl<'a> Emitter<'a> {
             lexer,
             plan,
             scanner: &generated.scanner,
+            foresights: &generated.foresights,
             descent: generated.descent.as_ref(),
             names: Names::new(grammar, plan, generated),
             user: UserCode::new(grammar, target),
@@ -83,7 +86,8 @@ impl<'a> Emitter<'a> {
         let actions = self.actions();
         let descent = self.descent.map(|descent| self.descent(descent));
         let (rules, enums) = descent.unwrap_or_default();
-        let has_stacks = !self.plan.machine.value_code.is_empty() || self.grammar.recovers();
+        let hands_over = self.descent.is_some_and(|it| !it.bridges.is_empty());
+        let has_stacks = self.plan.drives_values() || hands_over || self.grammar.recovers();
         let stacks = has_stacks.then(|| self.stacks());
         let module = self.module(&enums, &inner);
         quote!(#uses #outer #actions #rules #stacks #module)

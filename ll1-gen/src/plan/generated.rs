@@ -2,12 +2,14 @@
 
 use super::Plan;
 use super::descent::Descent;
+use super::foresight::{self, Foresight};
 use super::scanner::Scanner;
 use crate::grammar::{Backend, Grammar};
 use crate::lexer::Lexer;
 
 pub struct Generated {
     pub scanner: Scanner,
+    pub foresights: Vec<Foresight>,
     /// `None` for the table back end.
     pub descent: Option<Descent>,
 }
@@ -17,6 +19,11 @@ impl Generated {
         let scanner = Scanner::new(grammar, lexer);
         let is_descent = grammar.backend == Backend::Descent;
         let descent = is_descent.then(|| Descent::new(grammar, plan, &scanner));
-        Self { scanner, descent }
+        let foresights = foresight::all(grammar, &plan.machine.predictions, &scanner);
+        Self {
+            scanner,
+            foresights,
+            descent,
+        }
     }
 }

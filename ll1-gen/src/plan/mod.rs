@@ -5,6 +5,7 @@ mod borrowed;
 mod cascades;
 pub mod descent;
 mod flow;
+pub mod foresight;
 mod generated;
 pub mod machine;
 pub mod scanner;
@@ -62,7 +63,9 @@ impl Plan {
         let values = cascades::fold(&flow, values).verified(grammar, "folding cascades");
         let suspects = descent::frames::suspects(grammar, &values.states);
         let drives_values = grammar.backend == Backend::Table || !suspects.is_empty();
-        let needs_table = drives_values || flow.can_be_deep();
+        // A fork in descent reads ahead on the table back end's program.
+        let has_forks = values.states.iter().any(|state| state.is_fork);
+        let needs_table = drives_values || flow.can_be_deep() || has_forks;
         let driven = (needs_table && goal == Goal::Generating).then_some(&values);
         let machine = Machine::new(written, grammar, &flow, driven)
             .map_err(|error| diagnostics.push(*error))

@@ -3,8 +3,10 @@
 //!
 //! This is the fast path of [`Lexer`]. With one mode and no layout, the lexer's whole state is its
 //! offset. So the parser keeps that itself, and calls on the lexer only for a token that the generated
-//! code gives up on. The module `detour` adds modes and layout, and `context` contextual tokens.
+//! code gives up on. The module `detour` adds modes and layout, `context` contextual tokens, and
+//! `ahead` forks.
 
+mod ahead;
 mod context;
 mod detour;
 
@@ -14,7 +16,7 @@ use super::handover::Lookahead;
 use super::{Parser, Taken};
 use crate::grammar::Grammar;
 use crate::lexer::{INVALID, Input, Kind, Lexeme, Lexer, Status, UNKNOWN, bom_length, byte_at};
-use crate::machine::{Halt, Peek, Predicted, Sink, Source, Stop, predict};
+use crate::machine::{Halt, Predicted, Scout, Sink, Source, Stop, Way};
 use context::Context;
 use detour::Detour;
 
@@ -38,6 +40,15 @@ pub trait Scan: Sized {
 
     /// Whether some tokens are contextual. They need detours.
     const HAS_CONTEXT: bool = false;
+
+    /// Whether the grammar has forks. Without them, no code for reading ahead is linked.
+    const HAS_FORKS: bool = false;
+
+    /// The way of a fork, if its first token and the first byte of the second tell. `root` is the first
+    /// state of its prediction.
+    fn foresee(_root: usize, _token: Kind, _next: u8) -> Option<Way> {
+        None
+    }
 
     /// A contextual token's own bit in a set of them, else 0.
     fn context_bit(_token: Kind) -> u64 {
@@ -333,47 +344,6 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
         (self.at, self.source.byte)
     }
 
-    /// Runs a fork's prediction on `first`, if that has been taken, and the tokens to come. Then it comes back.
-    #[inline(never)]
-    fn predict_after(&mut self, root: usize, mut first: Option<Kind>) -> Predicted {
-        let detour = L::HAS_DETOURS.then(|| self.save_detour());
-        let place = (self.at, self.source.byte, self.last_end);
-        let peeked = (
-            self.source.peeked_kind,
-            self.source.peeked_at,
-            self.source.peeked_end,
-        );
-        let context = self.source.context;
-        // Nobody knows yet which contextual tokens exist after the next one.
-        self.allow(u64::MAX);
-        let mut count = 0;
-        let mut needs_context = false;
-        let predicted = predict(L::GRAMMAR, root, || {
-            first.take().unwrap_or_else(|| {
-                let (kind, end) = self.scan(L::scan);
-                self.take_any(end);
-                needs_context |= count > 0 && L::context_bit(kind) != 0;
-                count += 1;
-                kind
-            })
-        });
-        self.source.context = context;
-        if let Some(detour) = detour {
-            self.resume_detour(detour);
-        }
-        (self.at, self.source.byte, self.last_end) = place;
-        (
-            self.source.peeked_kind,
-            self.source.peeked_at,
-            self.source.peeked_end,
-        ) = peeked;
-        if needs_context {
-            Predicted::Unknown
-        } else {
-            predicted
-        }
-    }
-
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn move_to(&mut self, at: usize) {
         self.at = at;
@@ -409,13 +379,14 @@ impl<L: Scan, E> Lookahead for Parser<'_, Fused<L>, E> {
     fn predict(&mut self, root: usize) -> Predicted {
         self.predict_after(root, None)
     }
-}
 
-impl<L: Scan> Peek for Parser<'_, Fused<L>, ()> {
-    fn predict(&mut self, _: &Grammar<'_>, root: usize, token: Lexeme) -> Predicted {
-        // A broken token has not been taken, and is read again as what it is.
-        let is_taken = self.source.byte != BROKEN;
-        self.predict_after(root, is_taken.then_some(token.kind))
+    fn show(&mut self, scout: &mut Scout<'_>) {
+        self.show_after(None, scout);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn foresee(&self, root: usize) -> Option<Way> {
+        self.foresee_peeked(root)
     }
 }
 

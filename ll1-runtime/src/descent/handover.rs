@@ -20,7 +20,7 @@ use super::{Cause, Depth, Parser, Taken};
 use crate::Span;
 use crate::grammar::Grammar;
 use crate::lexer::{Kind, Lexeme};
-use crate::machine::{Driver, Guide, Halt, Predicted, Sink, Source, Stop, Way};
+use crate::machine::{Driver, Guide, Halt, Predicted, Scout, Sink, Site, Source, Stop, Way};
 use crate::values::{Stacks, Values};
 
 /// A call that descent hands over. The values that it takes are already on their stacks.
@@ -46,6 +46,14 @@ pub trait Lookahead {
     fn bump_any(&mut self, token: Lexeme) -> Result<(), Stop>;
     /// Runs a fork's prediction on the next token and those after it.
     fn predict(&mut self, root: usize) -> Predicted;
+    /// Feeds a scout the same tokens.
+    fn show(&mut self, scout: &mut Scout<'_>);
+
+    /// The way of a fork at the next token, if that is plain at a glance.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn foresee(&self, _root: usize) -> Option<Way> {
+        None
+    }
 }
 
 impl<'input, S, E> Parser<'input, S, E>
@@ -125,13 +133,14 @@ impl Source for Tokens<'_, '_> {
         Ok(*self.peeked.insert(self.parser.peek_any()))
     }
 
-    fn way(&mut self, prediction: usize, _: Lexeme) -> Result<Way, Halt> {
+    fn way(&mut self, prediction: usize, _: Lexeme, site: Site<'_>) -> Result<Way, Halt> {
         let guide = self
             .guide
             .as_mut()
             .expect("a grammar with forks has a guide");
         let predicted = self.parser.predict(prediction);
-        guide.way(predicted).ok_or(Halt::Syntax)
+        let show = &mut |scout: &mut Scout<'_>| self.parser.show(scout);
+        guide.way(predicted, site, show).ok_or(Halt::Syntax)
     }
 }
 

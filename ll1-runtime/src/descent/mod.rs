@@ -2,12 +2,14 @@
 //!
 //! Nothing here is inlined in a debug build, where it would only add to the frames.
 
+mod fork;
 mod fused;
 mod handover;
 mod pending;
 mod stack;
 mod stream;
 
+pub use fork::Fork;
 pub use fused::{Fused, Scan};
 pub use handover::{Call, at_level};
 pub use pending::Pending;
@@ -15,9 +17,8 @@ pub use stack::fill_frame;
 pub use stream::Stream;
 
 use crate::lexer::{Kind, Lexeme};
-use crate::machine::{Guide, Stop, Way};
+use crate::machine::Stop;
 use crate::{Span, Spanned};
-use handover::Lookahead;
 use stack::StackLimit;
 
 /// The most tokens that wait for the parser to learn which actions come before them.
@@ -162,22 +163,6 @@ impl<'input, S, E> Parser<'input, S, E> {
             self.last_end = token.span.end;
         }
         token
-    }
-
-    /// The way to take at a fork, whose predictions for each minimum precedence start at this state.
-    #[inline]
-    pub fn fork(
-        &mut self,
-        guide: &mut Guide<'_>,
-        prediction: u32,
-        minimum: u32,
-    ) -> Result<Way, Stop>
-    where
-        Self: Lookahead,
-    {
-        guide
-            .way(self.predict((prediction + minimum) as usize))
-            .ok_or(Stop)
     }
 
     /// The next token fits no alternative.

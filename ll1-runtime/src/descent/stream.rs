@@ -2,7 +2,7 @@ use super::handover::Lookahead;
 use super::{Parser, Taken};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Input, Kind, Lexeme};
-use crate::machine::{InContext, Peek, Predicted, Stop};
+use crate::machine::{InContext, Peek, Predicted, Scout, Stop};
 
 /// The lexer, one token ahead of the parser. This serves where no code can be fused: with `extern`,
 /// with contextual tokens under layout, and for the modes and layout of parsers from version 0.1.0.
@@ -91,5 +91,9 @@ impl<E> Lookahead for Parser<'_, Stream<'_>, E> {
     fn predict(&mut self, root: usize) -> Predicted {
         let source = &mut self.source;
         source.lexer.predict(source.grammar, root, source.next)
+    }
+
+    fn show(&mut self, scout: &mut Scout<'_>) {
+        self.source.lexer.show(self.source.next, scout);
     }
 }

@@ -6,7 +6,7 @@
 
 use alloc::boxed::Box;
 
-use super::fork::{Peek, Predicted};
+use super::fork::{Peek, Predicted, Scout};
 use super::{Halt, Probe, Sink, Source};
 use crate::grammar::Grammar;
 use crate::lexer::{INVALID, Input, Lexeme, Lexer, Status};
@@ -74,5 +74,9 @@ impl Source for InContext<'_> {
 impl Peek for InContext<'_> {
     fn predict(&mut self, grammar: &Grammar<'_>, root: usize, token: Lexeme) -> Predicted {
         self.lexer.predict(grammar, root, token)
+    }
+
+    fn show(&mut self, token: Lexeme, scout: &mut Scout<'_>) {
+        self.lexer.show(token, scout);
     }
 }

@@ -3,7 +3,7 @@
 use alloc::{collections::VecDeque, vec, vec::Vec};
 
 use super::code::Cursor;
-use super::{Op, Sink, Source, Way, Words};
+use super::{CallStack, Op, Sink, Site, Source, Way, Words};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Kind, Lexeme};
 
@@ -43,6 +43,9 @@ pub enum Halt {
 pub(crate) struct Frame(u32);
 
 impl Frame {
+    /// Stands for the frames below those that are at hand.
+    pub(super) const UNKNOWN: Self = Self(0);
+
     #[inline(always)]
     pub(super) fn new(place: usize, nests: bool) -> Self {
         Self(2 * place as u32 + u32::from(nests))
@@ -63,6 +66,8 @@ impl Frame {
 pub(crate) trait Frames {
     fn push(&mut self, frame: Frame);
     fn pop(&mut self) -> Option<Frame>;
+    /// Some of the top frames, the innermost last.
+    fn top(&self) -> &[Frame];
 }
 
 impl Frames for Vec<Frame> {
@@ -74,6 +79,11 @@ impl Frames for Vec<Frame> {
     #[inline(always)]
     fn pop(&mut self) -> Option<Frame> {
         Vec::pop(self)
+    }
+
+    #[inline(always)]
+    fn top(&self) -> &[Frame] {
+        self
     }
 }
 
@@ -126,7 +136,7 @@ impl<'g> Driver<'g> {
             code: grammar.value_code,
             ip: place,
             depth_left: depth_left.into(),
-            frames: vec![Frame::default()],
+            frames: vec![Frame::UNKNOWN],
             held,
             ways: &[],
         }
@@ -287,9 +297,14 @@ impl<'g, F: Frames> Driver<'g, F> {
     ) -> Result<(), Halt> {
         self.ip = run.here.at;
         self.depth_left = run.depth_left;
+        let site = Site {
+            place: run.here.at,
+            depth_left: run.depth_left,
+            stack: CallStack::Machine(self.frames.top()),
+        };
         let way = match self.ways.split_off_first() {
             Some(&way) => way,
-            None => tokens.way(run.here.prediction(), token)?,
+            None => tokens.way(run.here.prediction(), token, site)?,
         };
         run.here.go_to(run.here.start_of_way(way));
         Ok(())

@@ -51,8 +51,8 @@ pub use code::{Halves, Op, Words};
 pub(crate) use context::InContext;
 pub(crate) use driver::Driver;
 pub use driver::Halt;
-pub use fork::{Guide, Predicted, Way};
-pub(crate) use fork::{Guided, Peek, predict};
+pub(crate) use fork::{CallStack, Guided, Peek, Site, predict};
+pub use fork::{Callers, Guide, Predicted, Scout, Way};
 pub use probe::{Forks, Probe};
 pub(crate) use sink::{Sink, Source};
 

@@ -11,9 +11,9 @@ use alloc::{boxed::Box, collections::BTreeSet, vec::Vec};
 
 use super::code::Cursor;
 use super::driver::{Driver, Frame, Frames};
-use super::fork::{Predicted, Readings, Way};
+use super::fork::{Guide, Predicted, Readings, Show, Site, Way};
 use super::overlay::Overlay;
-use super::{Halt, Sink};
+use super::{Halt, Sink, Words};
 use crate::grammar::Grammar;
 use crate::lexer::{BLANK, END, Kind, Lexeme, Lexer};
 
@@ -34,6 +34,7 @@ pub struct Forks {
     feed: Feed,
     /// Takes a token, and tells the outermost labelled rule that it starts after the fork.
     label: fn(&mut Probe<'_>, Kind) -> Result<Option<usize>, Halt>,
+    pub(super) settle: for<'a> fn(&mut Guide<'a>, Site<'_>, Show<'_, 'a>) -> Option<Way>,
 }
 
 type Feed = fn(&mut Probe<'_>, Kind, Option<&mut Vec<Way>>) -> Result<(), Halt>;
@@ -42,6 +43,7 @@ impl Forks {
     pub const NONE: Self = Self {
         feed: |_, _, _| unreachable!("the grammar has no fork"),
         label: |_, _| unreachable!("the grammar has no fork"),
+        settle: |_, _, _| unreachable!("the grammar has no fork"),
     };
 
     pub const FOLLOWED: Self = Self {
@@ -52,6 +54,7 @@ impl Forks {
             Ok(())
         },
         label: |probe, token| Ok(probe.advance_readings(token)?.label()),
+        settle: |guide, site, show| guide.settle(site, show),
     };
 }
 
@@ -65,11 +68,30 @@ pub(crate) struct Expected {
 impl<'g> Probe<'g> {
     /// A probe before the first token of an entry point.
     pub fn new(grammar: &'g Grammar<'g>, entry: usize) -> Self {
-        let driver = Driver::new(grammar, grammar.code, entry);
+        Self::on(grammar, grammar.code, entry)
+    }
+
+    /// The same in either program.
+    pub(super) fn on(grammar: &'g Grammar<'g>, code: Words<'g>, entry: usize) -> Self {
+        let driver = Driver::new(grammar, code, entry);
         Self {
             machine: driver.with_frames(Overlay::default()),
             readings: None,
         }
+    }
+
+    /// Starts anew at a fork that an engine has come to.
+    pub(super) fn move_to(&mut self, site: Site<'_>) {
+        self.machine.ip = site.place;
+        self.machine.depth_left = site.depth_left;
+        site.stack.copy_top(self.machine.frames.unshared());
+        self.readings.get_or_insert_default().clear();
+    }
+
+    /// [`Self::feed_with`] for a probe that is at a fork, or past one that is not settled.
+    pub(super) fn feed_readings(&mut self, token: Kind, ways: &mut Vec<Way>) -> Result<(), Halt> {
+        self.readings.get_or_insert_default().allow_more_work();
+        (self.machine.grammar.forks.feed)(self, token, Some(ways))
     }
 
     /// A copy that borrows this probe's stack, so that its own clones cost only what has changed
@@ -263,6 +285,10 @@ impl Frames for Overlay<'_, Frame> {
 
     fn pop(&mut self) -> Option<Frame> {
         Overlay::pop(self)
+    }
+
+    fn top(&self) -> &[Frame] {
+        Overlay::top(self)
     }
 }
 

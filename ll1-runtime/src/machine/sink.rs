@@ -1,6 +1,6 @@
 //! What goes into the machine, and what comes out.
 
-use super::{Halt, Way};
+use super::{Halt, Site, Way};
 use crate::lexer::Lexeme;
 
 /// What a run of the machine builds. Tokens arrive in order, between the events of their nodes.
@@ -40,7 +40,7 @@ pub(crate) trait Source {
 
     /// Settles a fork at `token`, which is the last that it gave.
     #[inline(always)]
-    fn way(&mut self, _prediction: usize, _token: Lexeme) -> Result<Way, Halt> {
+    fn way(&mut self, _prediction: usize, _token: Lexeme, _site: Site<'_>) -> Result<Way, Halt> {
         Err(Halt::Fork)
     }
 }

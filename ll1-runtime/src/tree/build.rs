@@ -45,7 +45,7 @@ fn without_errors(grammar: &Grammar<'_>, entry: usize, input: Input<'_>) -> Opti
     let driver = Driver::new(grammar, grammar.code, entry);
     let mut builder = Builder::default();
     let tokens = &mut InContext::new(grammar, entry, input);
-    let guide = &mut Guide::new(grammar, entry, input);
+    let guide = &mut Guide::on(grammar, grammar.code, entry, input);
     driver
         .finish(&mut Guided { tokens, guide }, &mut builder)
         .ok()

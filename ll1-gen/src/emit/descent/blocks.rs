@@ -18,7 +18,7 @@ use crate::base::ids::IdVec;
 use crate::emit::Emitter;
 use crate::grammar::{Action, ReductionId, TokenId};
 use crate::plan::descent::{
-    Arm, Block, Case, Choice, Descent, End, Expr, Function, Holds, Let, VarId,
+    Arm, Block, Case, Choice, Descent, End, Expr, Function, Holds, Let, Place, VarId,
 };
 
 /// Prints the inside of one function.
@@ -100,6 +100,7 @@ impl<'a> Body<'a> {
             Holds::Value(ty) => self.emitter.user.ty(ty).clone(),
             Holds::NodeStart => quote!(usize),
             Holds::Follow => quote!(u64),
+            Holds::Callers => quote!(&ll1::rt::Callers<'_>),
             Holds::MinPrecedence | Holds::Level(_) => quote!(u32),
             Holds::Selector(selector) => self.selector_type(selector),
         }
@@ -205,9 +206,24 @@ impl<'a> Body<'a> {
             }
             Expr::Fork {
                 prediction,
-                minimum,
+                place,
+                callers,
                 ways,
-            } => return self.fork(*prediction, *minimum, ways, then),
+            } => return self.fork(*prediction, place, *callers, ways, then),
+            Expr::Callers { outer, place } => {
+                let outer = self.variable(*outer);
+                let places = place
+                    .by_minimum
+                    .iter()
+                    .copied()
+                    .map(Literal::usize_unsuffixed);
+                match place.minimum.map(|id| self.variable(id)) {
+                    Some(minimum) => {
+                        quote!(&#outer.and(ll1::rt::at_level(&[#(#places),*], #minimum)))
+                    }
+                    None => quote!(&#outer.and(#(#places)*)),
+                }
+            }
             Expr::Block(block) => {
                 let block = self.block(block, then);
                 return quote!({ #block });
@@ -266,12 +282,20 @@ impl<'a> Body<'a> {
     fn fork(
         &mut self,
         prediction: usize,
-        minimum: Option<VarId>,
+        place: &Place,
+        callers: VarId,
         ways: &'a [Block],
         then: Then,
     ) -> TokenStream {
         let prediction = Literal::usize_unsuffixed(prediction);
-        let minimum = minimum.map_or(quote!(0), |id| self.variable(id));
+        let places = place
+            .by_minimum
+            .iter()
+            .copied()
+            .map(Literal::usize_unsuffixed);
+        let minimum = place.minimum.map_or(quote!(0), |id| self.variable(id));
+        let fork = quote!(ll1::rt::Fork::new(#prediction, &[#(#places),*], #minimum));
+        let callers = self.variable(callers);
         let mut arms = TokenStream::new();
         for (index, way) in ways.iter().enumerate() {
             let number = Literal::usize_unsuffixed(index);
@@ -281,7 +305,7 @@ impl<'a> Body<'a> {
                 false => quote!(#number => #body),
             });
         }
-        quote!(match p.fork(guide, #prediction, #minimum)? { #arms })
+        quote!(match p.fork(guide, depth, #callers, #fork)? { #arms })
     }
 
     fn guard(&self, arm: &Arm) -> Option<TokenStream> {

@@ -216,6 +216,7 @@ impl<'a> Walk<'a> {
             Holds::MinPrecedence | Holds::Level(_) => "min_precedence".into(),
             Holds::Selector(_) => "head".into(),
             Holds::Follow => "follow".into(),
+            Holds::Callers => "callers".into(),
         }
     }
 

@@ -84,7 +84,9 @@ impl Emitter<'_> {
         let takes_minimum = descent.functions[function].takes_min_precedence();
         let minimum = takes_minimum.then(|| quote!(, 0));
         let follow = descent.first_contexts.as_ref().map(|_| quote!(, 0));
-        quote!(ll1::Rules::#name(#(&mut #context,)* ll1::GRAMMAR.depth() #minimum #follow))
+        let place = descent.first_callers[index].map(Literal::usize_unsuffixed);
+        let callers = place.map(|place| quote!(, &ll1::rt::Callers::first(#place)));
+        quote!(ll1::Rules::#name(#(&mut #context,)* ll1::GRAMMAR.depth() #minimum #follow #callers))
     }
 
     /// The `ll1::Parser` with which an entry point reads `input`, whose text is `text`.

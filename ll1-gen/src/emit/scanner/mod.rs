@@ -117,6 +117,33 @@ impl Emitter<'_> {
         }
     }
 
+    fn forks(&self) -> TokenStream {
+        let arms = self.foresights.iter().map(|foresight| {
+            let roots = foresight
+                .roots
+                .iter()
+                .copied()
+                .map(Literal::usize_unsuffixed);
+            let kinds = foresight.first.iter().map(|token| self.own_kind(token));
+            let ways = foresight.ways.iter().map(|(way, bytes)| {
+                let way = Literal::u16_unsuffixed(*way);
+                let pattern = byte_pattern(bytes);
+                quote!(#pattern => Some(#way),)
+            });
+            quote!((#(#roots)|*, #(#kinds)|*) => match next { #(#ways)* _ => None },)
+        });
+        let inline = super::inline_when_optimised();
+        let foresee = (!self.foresights.is_empty()).then(|| {
+            quote! {
+                #inline
+                fn foresee(root: usize, token: rt::Kind, next: u8) -> Option<rt::Way> {
+                    match (root, token) { #(#arms)* _ => None }
+                }
+            }
+        });
+        quote!(const HAS_FORKS: bool = true; #foresee)
+    }
+
     fn fused(&self) -> TokenStream {
         let scanner = self.scanner;
         let skip_bytes = scanner.skip_bytes(self.grammar);
@@ -154,6 +181,7 @@ impl Emitter<'_> {
         let any_token = self.any_token_name(0);
         let overshoots = scanner.overshoots;
         let detours = scanner.detours.as_ref().map(|it| self.detours(it));
+        let forks = self.plan.has_forks().then(|| self.forks());
         quote! {
             pub(crate) struct Lexer;
 
@@ -162,6 +190,7 @@ impl Emitter<'_> {
                 const OVERSHOOTS: bool = #overshoots;
                 #blanks
                 #detours
+                #forks
 
                 #[inline(always)]
                 fn may_skip(byte: u8) -> bool {

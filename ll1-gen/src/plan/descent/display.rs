@@ -82,6 +82,7 @@ impl Printer<'_> {
             Holds::MinPrecedence | Holds::Level(_) => "minimum precedence".into(),
             Holds::Selector(_) => "selector".into(),
             Holds::Follow => "follow".into(),
+            Holds::Callers => "callers".into(),
         }
     }
 
@@ -175,6 +176,7 @@ impl Printer<'_> {
                 Dispatch::Scan(_) => "choose by scanning".into(),
             },
             Expr::Fork { prediction, .. } => format!("fork by {prediction}({operands})"),
+            Expr::Callers { place, .. } => format!("callers({operands}) {:?}", place.by_minimum),
             Expr::Block(_) => "block".into(),
             Expr::Loop(whole) => match whole.selector {
                 Some(selector) => format!("loop on {}", self.variable(selector)),

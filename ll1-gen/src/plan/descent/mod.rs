@@ -71,6 +71,8 @@ pub struct Descent {
     pub entries: Vec<FunctionId>,
     /// If functions take `follow`: for each entry point, the contextual tokens that can start it.
     pub first_contexts: Option<Vec<u64>>,
+    /// For each entry point, the first of its `callers`, if its function takes them.
+    pub first_callers: Vec<Option<usize>>,
     /// For each loop with several heads, what each of them takes.
     pub selectors: IdVec<SelectorId, Vec<Vec<Holds>>>,
     pub bridges: IdVec<BridgeId, Bridge>,
@@ -119,8 +121,10 @@ pub enum Holds {
     Level(u32),
     /// Which head of a loop runs next, with what that head takes.
     Selector(SelectorId),
-    /// The contextual tokens that can follow a call. It is a function's last parameter.
+    /// The contextual tokens that can follow a call. It comes after what a state takes.
     Follow,
+    /// The machine's stack, for a function that can lead to a fork. It is the last parameter.
+    Callers,
 }
 
 #[derive(Default)]
@@ -198,17 +202,30 @@ pub enum Expr {
     Follow(Context),
     /// Tells the scanner which contextual tokens can come after the token that is taken next.
     Allow(Context),
+    /// A value for a [`Holds::Callers`], with one more caller that goes on at `place`.
+    Callers {
+        outer: VarId,
+        place: Place,
+    },
     Choose(Box<Choice>),
     /// Asks the guide which way to take.
     Fork {
         /// The first state of its prediction, to which the minimum precedence is added.
         prediction: usize,
-        minimum: Option<VarId>,
+        place: Place,
+        callers: VarId,
         ways: Vec<Block>,
     },
     /// The ops of a state that chooses nothing.
     Block(Box<Block>),
     Loop(Box<Loop>),
+}
+
+/// A place in the table back end's program.
+pub struct Place {
+    pub by_minimum: Vec<usize>,
+    /// If there are several.
+    pub minimum: Option<VarId>,
 }
 
 pub struct Choice {
@@ -268,7 +285,11 @@ impl Expr {
             Self::Var(variable) | Self::CheckPrecedence(variable, _) => vec![*variable],
             Self::Call { arguments, .. } | Self::Select { arguments, .. } => arguments.clone(),
             Self::Follow(it) | Self::Allow(it) => it.follow.into_iter().chain(it.minimum).collect(),
-            Self::Fork { minimum, .. } => Vec::from_iter(*minimum),
+            Self::Fork { callers, place, .. }
+            | Self::Callers {
+                outer: callers,
+                place,
+            } => [*callers].into_iter().chain(place.minimum).collect(),
             Self::Action {
                 arguments, start, ..
             } => arguments.iter().chain(start).copied().collect(),

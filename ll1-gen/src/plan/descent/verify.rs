@@ -7,7 +7,8 @@
 //! - No token, and no byte that is dispatched on, leads to two arms of a choice.
 
 use super::{
-    Block, Case, Choice, Descent, Dispatch, End, Expr, Function, Holds, Loop, SelectorId, VarId,
+    Block, Case, Choice, Descent, Dispatch, End, Expr, Function, Holds, Loop, Place, SelectorId,
+    VarId,
 };
 use crate::base::ids::Id;
 use crate::grammar::{Action, Grammar, TokenId, TokenSet, TypeId};
@@ -43,13 +44,14 @@ impl Descent {
                 panic!("{fault}, in\n{}", self.display_function(grammar, id));
             }
         }
-        for &entry in &self.entries {
+        for (&entry, callers) in self.entries.iter().zip(&self.first_callers) {
             let function = &self.functions[entry];
             assert!(
                 function.parameters.len()
                     == usize::from(function.takes_min_precedence())
-                        + usize::from(self.first_contexts.is_some()),
-                "an entry point has nothing to pass but a minimum precedence and `follow`:\n{}",
+                        + usize::from(self.first_contexts.is_some())
+                        + usize::from(callers.is_some()),
+                "an entry point has nothing to pass but a minimum precedence, `follow` and `callers`:\n{}",
                 self.display(grammar)
             );
         }
@@ -86,7 +88,8 @@ impl<'a> Verifier<'a> {
         let position = available.iter().rposition(|&other| other == id);
         match (variable.holds, position) {
             (Holds::Level(_), _)
-            | (Holds::NodeStart | Holds::MinPrecedence | Holds::Follow, Some(_)) => {}
+            | (Holds::NodeStart | Holds::MinPrecedence | Holds::Follow | Holds::Callers, Some(_)) =>
+                {}
             (_, Some(position)) => _ = available.remove(position),
             (_, None) => return Err(format!("v{} is undefined or moved", id.index())),
         }
@@ -196,15 +199,24 @@ impl<'a> Verifier<'a> {
                 let arms = choice.arms.iter().map(|arm| &arm.block);
                 return self.one_of(arms.chain([&choice.default]), wanted, available);
             }
-            Expr::Fork { minimum, ways, .. } => {
-                let holds = minimum.map(|_| Holds::MinPrecedence);
-                self.pass(minimum.as_slice(), holds.as_slice(), available)?;
+            Expr::Callers { place, .. } => {
+                self.pass_callers(expr, place, available)?;
+                Some(Holds::Callers)
+            }
+            Expr::Fork { place, ways, .. } => {
+                self.pass_callers(expr, place, available)?;
                 return self.one_of(ways, wanted, available);
             }
             Expr::Block(block) => return self.one_of([&**block], wanted, available),
             Expr::Loop(whole) => return self.whole_loop(whole, wanted, available),
         };
         ensure(given == wanted, "a variable has not the type of its value")
+    }
+
+    fn pass_callers(&self, expr: &Expr, place: &Place, available: &mut Available) -> Checked {
+        let mut wanted = vec![Holds::Callers];
+        wanted.extend(place.minimum.map(|_| Holds::MinPrecedence));
+        self.pass(&expr.operands(), &wanted, available)
     }
 
     fn assign(&self, id: VarId, available: &mut Available) -> Checked {

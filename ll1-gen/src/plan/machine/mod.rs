@@ -19,6 +19,7 @@ use crate::grammar::{Backend, Grammar, Label, ReductionId, Symbol, TokenId, Type
 use crate::transform::{Automaton, Level, Op, State, StateId, States};
 use cells::Cells;
 pub use predictions::Predictions;
+pub use program::return_of_entry;
 use program::{Assembler, Places, Purpose};
 use starts::Starts;
 
@@ -78,7 +79,9 @@ impl Machine {
                 actions: &actions,
                 stacks: &stacks,
                 predictions: &predictions,
-                entrances: &|state| is_for_descent && flow.may_start_function(state),
+                entrances: &|state| {
+                    is_for_descent && (flow.may_start_function(state) || !predictions.is_empty())
+                },
             };
             assembler
                 .assemble(&mut cells)
@@ -112,10 +115,25 @@ impl Machine {
 
     /// Where `value_code` has a state, for each minimum precedence up to the highest that it is called with.
     pub fn places(&self, state: StateId) -> Vec<usize> {
-        let place = |level| self.value_places.get(&(state, Level::new(level))).copied();
+        let place = |level| {
+            self.value_places
+                .starts
+                .get(&(state, Level::new(level)))
+                .copied()
+        };
         let count = (0..limits::LEVELS + 1).rposition(|level| place(level).is_some());
         let levels = 0..=count.expect("the program has each state that a function starts in");
         levels.map(|level| place(level).unwrap_or(0)).collect()
+    }
+
+    /// The same for where it goes on after an op of a branch, which is a call that is not the last.
+    pub fn returns(&self, state: StateId, branch: usize, op: usize) -> Vec<usize> {
+        let returns = &self.value_places.returns;
+        let place = |level| returns.get(&((state, Level::new(level)), branch, op));
+        let levels = 0..self.places(state).len();
+        levels
+            .map(|level| place(level).map_or(0, |&it| it))
+            .collect()
     }
 
     pub fn action(&self, reduction: ReductionId) -> usize {

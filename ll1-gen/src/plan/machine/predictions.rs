@@ -9,7 +9,7 @@ use super::cells::{Cells, Row};
 use crate::base::ids::Id;
 use crate::base::limits;
 use crate::grammar::{Grammar, TokenSet};
-use crate::transform::predict::{Predicted, Prediction, Predictor, Target};
+use crate::transform::predict::{LookId, Predicted, Prediction, Predictor, Target};
 use crate::transform::{Automaton, Level, StateId};
 
 #[derive(Default)]
@@ -18,6 +18,17 @@ pub struct Predictions {
     states: Vec<[u32; 2]>,
     /// For each fork, its first state at the loosest level.
     roots: HashMap<StateId, usize>,
+    pub seconds: Vec<Second>,
+}
+
+/// The most [`Second`]s of one prediction, which keeps the code for them small.
+const MAX_SECONDS: usize = 4;
+
+/// A state that a prediction comes to after one token.
+pub struct Second {
+    pub root: usize,
+    pub after: TokenSet,
+    pub row: BTreeMap<Target, TokenSet>,
 }
 
 impl Predictions {
@@ -49,6 +60,7 @@ impl Predictions {
                 .filter(|&(_, copy)| predictor.is_used[copy])
             {
                 let dfa = predictor.predict(copy, limits::prediction_work(predictor.work()));
+                predictions.note_seconds(&dfa, first + level.index());
                 predictions.add(grammar, &dfa, first + level.index(), cells);
             }
         }
@@ -66,6 +78,19 @@ impl Predictions {
     pub fn bytes(&self) -> Vec<u8> {
         let words = self.states.iter().flatten();
         words.flat_map(|word| word.to_le_bytes()).collect()
+    }
+
+    fn note_seconds(&mut self, dfa: &Prediction, root: usize) {
+        let mut seconds = Vec::new();
+        for (&target, tokens) in &dfa.states[LookId::new(0)] {
+            if let Target::State(state) = target {
+                let after = tokens.clone();
+                let row = dfa.states[state].clone();
+                seconds.push(Second { root, after, row });
+            }
+        }
+        seconds.truncate(MAX_SECONDS);
+        self.seconds.append(&mut seconds);
     }
 
     /// The DFA's first state goes to `root`, and the others to the end.

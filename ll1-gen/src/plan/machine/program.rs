@@ -53,12 +53,22 @@ pub struct Assembler<'a> {
     pub actions: &'a [ReductionId],
     pub stacks: &'a [TypeId],
     pub predictions: &'a Predictions,
-    /// The states that descent may hand over, whether or not the program calls them.
+    /// The states that descent may hand over or read ahead in, whether or not the program calls them.
     pub entrances: &'a dyn Fn(StateId) -> bool,
 }
 
-/// Where each state of the original automaton starts, for each minimum precedence.
-pub type Places = HashMap<(StateId, Level), usize>;
+/// Places in a program, by a state of the original automaton and its minimum precedence.
+#[derive(Default)]
+pub struct Places {
+    pub starts: HashMap<(StateId, Level), usize>,
+    /// After a call, given also its branch and its index in that.
+    pub returns: HashMap<((StateId, Level), usize, usize), usize>,
+}
+
+/// Where a program goes on after the call of an entry point's rule. See [`Program::entries`].
+pub fn return_of_entry(index: usize, entries: usize) -> usize {
+    2 + entries + 3 * index
+}
 
 struct Program<'a> {
     assembler: &'a Assembler<'a>,
@@ -68,6 +78,17 @@ struct Program<'a> {
     calls: Vec<(usize, StateId)>,
     /// The `SHORTCUT`s that still lack their row.
     shortcuts: Vec<(usize, StateId)>,
+    places: Places,
+}
+
+/// Where the code of a branch stands.
+#[derive(Clone, Copy, PartialEq)]
+enum Site {
+    Own,
+    /// In place of a call, which may be the last of its own branch.
+    Copy {
+        is_last: bool,
+    },
 }
 
 /// The index of a branch, and the place where it starts.
@@ -82,9 +103,9 @@ impl Assembler<'_> {
             cells,
             calls: Vec::new(),
             shortcuts: Vec::new(),
+            places: Places::default(),
         };
         program.entries(&self.automaton.entries);
-        let mut places = HashMap::new();
         let originals = &self.automaton.originals;
         let mut entrances = originals
             .ids()
@@ -94,12 +115,12 @@ impl Assembler<'_> {
                 Some((at, callee)) => (Some(at), callee),
                 None => match entrances.next() {
                     Some(entrance) => (None, entrance),
-                    None => return Some((program.words, places)),
+                    None => return Some((program.words, program.places)),
                 },
             };
-            let place = *places
-                .entry(originals[callee])
-                .or_insert_with(|| program.state(callee));
+            let known = program.places.starts.get(&originals[callee]).copied();
+            let place = known.unwrap_or_else(|| program.state(callee));
+            program.places.starts.insert(originals[callee], place);
             call.inspect(|&at| program.set_argument(at, place));
             for (at, callee) in take(&mut program.shortcuts) {
                 program.copy_leaves(at, callee);
@@ -145,7 +166,7 @@ impl<'a> Program<'a> {
     fn entries(&mut self, entries: &[StateId]) {
         self.push(Opcode::FAIL, 0);
         for index in 0..entries.len() {
-            self.push(Opcode::GOTO, 1 + entries.len() + 3 * index);
+            self.push(Opcode::GOTO, return_of_entry(index, entries.len()) - 1);
         }
         for &state in entries {
             self.call(Opcode::CALL, state);
@@ -253,7 +274,7 @@ impl<'a> Program<'a> {
         let mut starts = Vec::new();
         for index in self.leaves(callee) {
             starts.push((index, self.words.len()));
-            self.ops(callee, index, false);
+            self.ops(callee, index, Site::Copy { is_last: false });
             self.push(
                 if returns {
                     Opcode::RETURN
@@ -270,7 +291,7 @@ impl<'a> Program<'a> {
     /// Returns where the branch starts.
     fn branch(&mut self, id: StateId, branch: usize) -> usize {
         let start = self.words.len();
-        self.ops(id, branch, self.assembler.purpose == Purpose::Values);
+        self.ops(id, branch, Site::Own);
         match (self.ends_with_call(Opcode::LOOP), self.words.last_mut()) {
             // Nothing at all follows the call, so it need not come back.
             (Some(_), Some(call)) => *call = Opcode::GOTO.into(),
@@ -279,14 +300,16 @@ impl<'a> Program<'a> {
         start
     }
 
-    /// A call, or with `may_copy` the code of a short callee that chooses nothing.
-    fn enter(&mut self, callee: StateId, link: Link, is_last: bool, may_copy: bool) {
+    /// A call, or in the table back end the code of a short callee that chooses nothing.
+    fn enter(&mut self, callee: StateId, link: Link, is_last: bool, site: Site) {
+        let is_last = is_last && site != Site::Copy { is_last: false };
+        let may_copy = site == Site::Own && self.assembler.purpose == Purpose::Values;
         let state = self.state_of(callee);
         if let ([only], Some(_), Link::Plain) = (&state.branches[..], state.default, link)
             && may_copy
             && only.ops.len() <= MAX_COPIED
         {
-            return self.ops(callee, 0, false);
+            return self.ops(callee, 0, Site::Copy { is_last });
         }
         if link != Link::Repeat && !self.leaves(callee).is_empty() {
             self.shortcuts.push((self.words.len(), callee));
@@ -301,7 +324,7 @@ impl<'a> Program<'a> {
         self.call(opcode, callee);
     }
 
-    fn ops(&mut self, id: StateId, branch: usize, may_copy: bool) {
+    fn ops(&mut self, id: StateId, branch: usize, site: Site) {
         let Assembler {
             grammar,
             automaton,
@@ -331,7 +354,11 @@ impl<'a> Program<'a> {
                         self.assembler
                             .flow
                             .link(original(id), original(callee), minimum, is_last);
-                    self.enter(callee, link, is_last, may_copy);
+                    self.enter(callee, link, is_last, site);
+                    if site == Site::Own && *purpose == Purpose::Values && !is_last {
+                        let call = (automaton.originals[id], branch, at);
+                        self.places.returns.insert(call, self.words.len());
+                    }
                 }
                 Op::PushStart => self.push(Opcode::PUSH_START, starts),
                 Op::DropStart(depth) => self.push(Opcode::DROP_START, depth),

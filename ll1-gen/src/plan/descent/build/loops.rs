@@ -184,7 +184,7 @@ impl Builder<'_> {
         stacks.values.extend(result);
         stacks.held = 0;
         let first_own = self.variables.len();
-        let block = self.block(head, ops, stacks, &[]);
+        let block = self.block((head, 0), ops, stacks, &[]);
 
         let mut bindings = reads(&block);
         bindings.retain(|&variable| variable.index() < first_own && Some(variable) != result);

@@ -12,6 +12,7 @@
 //! An op that only moves or drops an entry leaves no trace. [`Flow`](crate::plan::Flow) has decided
 //! which calls stay calls, which are written out in place, and which go round a loop.
 
+mod callers;
 mod follow;
 mod loops;
 mod stacks;
@@ -26,6 +27,7 @@ use super::{
 use crate::base::ids::{Id, IdVec};
 use crate::grammar::{Action, Grammar, ReductionId, Symbol, TokenId, TypeId};
 use crate::plan::flow::is_last;
+use crate::plan::machine::return_of_entry;
 use crate::plan::scanner::Scanner;
 use crate::plan::{Link, Plan};
 use crate::transform::{Level, Op, StateId};
@@ -45,6 +47,7 @@ struct Context<'a> {
     selectors: HashMap<StateId, SelectorId>,
     /// If the scanner has to be told of contextual tokens.
     verdicts: Option<Verdicts>,
+    leads_to_fork: IdVec<StateId, bool>,
 }
 
 /// One function so far.
@@ -55,6 +58,8 @@ struct Builder<'a> {
     loops: Vec<OpenLoop>,
     /// What can follow the state that is being written out.
     follow: Option<VarId>,
+    /// The machine's stack in that state.
+    callers: Option<VarId>,
     calls: Vec<FunctionId>,
     has_loop: bool,
     size: usize,
@@ -77,6 +82,7 @@ pub fn all(grammar: &Grammar, plan: &Plan, scanner: &Scanner) -> Descent {
         selectors: selector_of_head,
         verdicts: (scanner.is_fused() && grammar.has_contextual())
             .then(|| Verdicts::new(grammar, &plan.values)),
+        leads_to_fork: callers::lead_to_forks(&plan.values),
     };
     let entries = plan.flow.automaton.entries.iter();
     let mut descent = Descent {
@@ -84,6 +90,11 @@ pub fn all(grammar: &Grammar, plan: &Plan, scanner: &Scanner) -> Descent {
         entries: entries
             .clone()
             .map(|state| context.functions[state])
+            .collect(),
+        first_callers: (entries.clone().enumerate())
+            .map(|(index, &state)| {
+                context.leads_to_fork[state].then(|| return_of_entry(index, entries.len()))
+            })
             .collect(),
         first_contexts: context.verdicts.as_ref().map(|verdicts| {
             entries
@@ -145,6 +156,7 @@ fn function(context: &Context<'_>, id: StateId) -> Function {
         variables: IdVec::default(),
         loops: Vec::new(),
         follow: None,
+        callers: None,
         calls: Vec::new(),
         has_loop: false,
         size: 0,
@@ -154,6 +166,7 @@ fn function(context: &Context<'_>, id: StateId) -> Function {
         .verdicts
         .as_ref()
         .map(|_| builder.variable(Holds::Follow));
+    builder.callers = context.leads_to_fork[id].then(|| builder.variable(Holds::Callers));
     let (mut parameters, value) = if loops::has_several_ways_in(context.plan, id) {
         let selector = builder.variable(Holds::Selector(context.selectors[&id]));
         (vec![selector], builder.whole_loop(id, vec![selector]))
@@ -163,6 +176,7 @@ fn function(context: &Context<'_>, id: StateId) -> Function {
         (parameters, value)
     };
     parameters.extend(builder.follow);
+    parameters.extend(builder.callers);
     let body = builder.block_ending_in(lets, value, state.output);
     Function {
         rule: state.rule,
@@ -235,7 +249,7 @@ impl Builder<'_> {
             let mut own_stacks = stacks.clone();
             // The default runs for any token, so it has to check its first one itself.
             own_stacks.is_next_seen = !is_default;
-            let mut block = self.block(id, &branch.ops, own_stacks, after);
+            let mut block = self.block((id, index), &branch.ops, own_stacks, after);
             let precedence = stacks.min_precedence.zip(branch.level);
             let precedence =
                 precedence.map(|(minimum, level)| (self.used(minimum), level.index() as u32));
@@ -274,25 +288,32 @@ impl Builder<'_> {
         let plan = self.context.plan;
         let state = &plan.values.states[id];
         let mut ways = Vec::new();
-        for way in &state.branches {
+        for (index, way) in state.branches.iter().enumerate() {
             let mut own_stacks = stacks.clone();
             own_stacks.is_next_seen = false;
-            ways.push(self.block(id, &way.ops, own_stacks, after));
+            ways.push(self.block((id, index), &way.ops, own_stacks, after));
         }
         let minimum = stacks.min_precedence.filter(|_| state.takes_minimum);
-        let (level, minimum) = match minimum.map(|id| (id, self.variables[id].holds)) {
-            Some((_, Holds::Level(level))) => (Level::new(level as usize), None),
-            other => (Level::LOOSEST, other.map(|(id, _)| self.used(id))),
+        let level = match minimum.map(|id| self.variables[id].holds) {
+            Some(Holds::Level(level)) => Level::new(level as usize),
+            _ => Level::LOOSEST,
         };
         Expr::Fork {
             prediction: plan.machine.predictions.root(id, level),
-            minimum,
+            place: self.place(plan.machine.places(id), minimum),
+            callers: self.used_callers(),
             ways,
         }
     }
 
-    /// The ops of a branch of `state`.
-    fn block(&mut self, state: StateId, ops: &[Op], mut stacks: Stacks, after: &[Op]) -> Block {
+    /// The ops of a state's branch.
+    fn block(
+        &mut self,
+        (state, branch): (StateId, usize),
+        ops: &[Op],
+        mut stacks: Stacks,
+        after: &[Op],
+    ) -> Block {
         let plan = self.context.plan;
         let own_minimum = stacks.min_precedence;
         let mut lets = Vec::new();
@@ -320,10 +341,15 @@ impl Builder<'_> {
                 }
                 Link::Repeat => self.rest_of_round(callee, &mut stacks, &rest()),
                 link => {
-                    let own_follow = self.follow;
+                    let own = (self.follow, self.callers);
+                    if self.context.leads_to_fork[callee] && !is_last(ops, at) {
+                        let place =
+                            self.place(plan.machine.returns(state, branch, at), own_minimum);
+                        lets.push(self.add_caller(place));
+                    }
                     lets.extend(self.set_follow(state, &ops[at + 1..], own_minimum));
                     let call = self.call(callee, link == Link::Nest, &mut stacks, &mut lets);
-                    self.follow = own_follow;
+                    (self.follow, self.callers) = own;
                     call
                 }
             };
@@ -405,6 +431,9 @@ impl Builder<'_> {
             arguments = vec![self.selector(callee, arguments, lets)];
         }
         arguments.extend(self.follow.map(|follow| self.used(follow)));
+        if self.context.leads_to_fork[callee] {
+            arguments.push(self.used_callers());
+        }
         let function = self.context.functions[&callee];
         self.calls.push(function);
         Expr::Call {

@@ -148,6 +148,11 @@ impl<'base> Readings<'base> {
                 self.choices.list(history, ways);
             }
         }
+        self.clear();
+    }
+
+    /// Drops all readings.
+    pub fn clear(&mut self) {
         self.alive.clear();
         self.calls.truncate(0);
         self.callers.truncate(0);

@@ -122,7 +122,7 @@ impl Step<'_, '_> {
             } else if let Some(reading) = self.readings.scratch.ready.pop() {
                 self.run(reading);
             } else if let Some((_, end)) = self.readings.scratch.returns.pop() {
-                self.resume_callers(end as usize);
+                self.resume_callers(end as usize)?;
             } else {
                 return Ok(());
             }
@@ -132,7 +132,7 @@ impl Step<'_, '_> {
     /// Runs a reading as far as the next place where it can meet another.
     fn run(&mut self, mut reading: Reading) {
         let grammar = self.machine.grammar;
-        let mut here = Cursor::new(grammar.code, reading.ip as usize);
+        let mut here = Cursor::new(self.machine.code, reading.ip as usize);
         loop {
             match here.op() {
                 Op::TOKEN | Op::KEEP | Op::HOLD => return self.take(reading, here),
@@ -146,6 +146,7 @@ impl Step<'_, '_> {
                     let branch = here.branch_for(self.token, grammar.cells);
                     here.go_to(branch.unwrap_or_else(|| here.default_branch()));
                 }
+                Op::SHORTCUT => here.go_to(here.default_branch()),
                 Op::DISCARD => here.go_to(here.at + 2),
                 Op::LABEL => {
                     if reading.label.is_none() && grammar.labels[here.argument()].has(self.token) {
@@ -307,7 +308,7 @@ impl Step<'_, '_> {
         readings.scratch.returns.push((stack, index));
     }
 
-    fn resume_callers(&mut self, end: usize) {
+    fn resume_callers(&mut self, end: usize) -> Result<(), Halt> {
         let (end, is_waiting) = &mut self.readings.scratch.ends[end];
         *is_waiting = false;
         let end = *end;
@@ -315,6 +316,9 @@ impl Step<'_, '_> {
             // The base has one caller for each frame, and all readings in it have one history.
             Stack::Base { height, depth } => {
                 let frame = self.machine.frames[height as usize - 1];
+                if frame == Frame::UNKNOWN {
+                    return Err(Halt::Fork);
+                }
                 self.readings.scratch.ready.push(Reading {
                     ip: frame.place() as u32,
                     stack: Stack::Base {
@@ -333,6 +337,7 @@ impl Step<'_, '_> {
                 }
             }
         }
+        Ok(())
     }
 
     fn resume(&mut self, caller: Caller, end: Reading) {
