@@ -6,7 +6,7 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::base::graph::{Components, Graph, depth_first};
-use crate::base::ids::IdVec;
+use crate::base::ids::{Id, IdVec};
 use crate::grammar::{Grammar, NodeId, Origin};
 use crate::transform::{Automaton, Minimum, Op, State, StateId};
 
@@ -106,6 +106,21 @@ impl Flow {
         !self.nesting.is_empty()
             || states.iter().any(|state| state.takes_minimum)
             || functions.count() > FEW
+    }
+
+    /// Admits a new state of the automaton for values. It has one call, and none of its own calls nests.
+    pub fn add_inlined(&mut self, state: StateId) {
+        assert_eq!(state.index(), self.roles.len(), "states are added in order");
+        self.roles.push(Role {
+            is_head: false,
+            is_entered: true,
+            is_inlined: true,
+        });
+        self.loops.of.push(self.loops.members.len());
+        self.loops.members.push(vec![state]);
+        self.heads.push(Vec::new());
+        self.repeats.push(Vec::new());
+        self.operand_starts.push(Vec::new());
     }
 
     fn with_repeats(grammar: &Grammar, automaton: Automaton, mut repeats: Graph<StateId>) -> Self {

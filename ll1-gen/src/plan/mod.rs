@@ -58,9 +58,9 @@ impl Plan {
         diagnostics: &mut Diagnostics,
     ) -> Option<Self> {
         let spliced = splice::straight_states(grammar, automaton).verified(grammar, "splicing");
-        let flow = Flow::new(grammar, spliced);
+        let mut flow = Flow::new(grammar, spliced);
         let values = values::automaton(grammar, &flow.automaton).verified(grammar, "stripping");
-        let values = cascades::fold(&flow, values).verified(grammar, "folding cascades");
+        let values = cascades::fold(&mut flow, values).verified(grammar, "folding cascades");
         let suspects = descent::frames::suspects(grammar, &values.states);
         let drives_values = grammar.backend == Backend::Table || !suspects.is_empty();
         // A fork in descent reads ahead on the table back end's program.

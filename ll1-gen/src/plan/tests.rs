@@ -144,6 +144,37 @@ fn a_cascade_takes_a_minimum_precedence_too() {
 }
 
 #[test]
+fn a_cascade_has_prefix_and_postfix_operators_too() {
+    let compiled = compile(
+        r#"pub sum = sum "+" unary | unary; unary = "-" unary | call;
+           call = call "(" sum ")" | atom; atom = "n" | "[" sum "]";"#,
+    );
+    expect![[r#"
+        0: sum(minimum) -> ()
+            "-", "[", "n", else => call 6, call 1
+        1: loop of sum(minimum) -> ()
+            else =>
+            "+" if minimum <= 0 => _:"+", call 0 up at 1, call 1
+            "(" if minimum <= 2 => call 4, call 1
+        2: unary -> ()
+            "-" => _:"-", call 2
+            "[", "n", else => call 3
+        3: call -> ()
+            "[", "n", else => call 0 up at 2
+        4: loop of call -> ()
+            "(" => _:"(", call 0 at 0, _:")", call 4
+            else =>
+        5: atom -> ()
+            "n" => _:"n"
+            "[" => _:"[", call 0 at 0, _:"]"
+        6: rest of sum(minimum) -> ()
+            else => call 5
+            "-" if minimum <= 1 => call 2
+    "#]]
+    .assert_eq(&compiled.plan.values.display(&compiled.grammar).to_string());
+}
+
+#[test]
 fn the_machine_has_a_program_for_trees_and_one_for_values() {
     let compiled = compile(&format!("#![backend(table)] {SUM}"));
     expect![[r#"

@@ -37,7 +37,7 @@ pub fn signature(state: &State) -> Vec<Holds> {
 
 /// How many tokens are held when each state starts. A call hands all of them to its callee.
 pub fn held_tokens(plan: &Plan) -> IdVec<StateId, usize> {
-    let automaton = &plan.flow.automaton;
+    let automaton = &plan.values;
     let mut held = automaton.states.map(|_| 0);
     for state in automaton.callees_first().into_iter().rev() {
         for branch in &automaton.states[state].branches {
