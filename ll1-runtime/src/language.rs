@@ -7,8 +7,9 @@ use crate::error::Parts;
 use crate::explain::{Problem, first_problem};
 use crate::grammar::Grammar;
 use crate::lexer::Input;
-use crate::machine::{Driver, Guide, Guided, InContext, Peek, Sink, Source};
+use crate::machine::{Driver, Guide, Guided, InContext, Peek, Sink, Source, Stop};
 use crate::recovery::{Recovery, Salvage};
+use crate::tree::Writer;
 use crate::values::{Stacks, Values};
 use crate::{Error, ErrorKind, LineIndex, Position, Span, Tree, tree};
 
@@ -121,6 +122,27 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
                 .collect(),
         );
         Tree::new(Language { ..*self }, text, input.len(), elements, errors)
+    }
+
+    /// The same for a parser that has descent functions for trees. `descend` calls that of the entry point.
+    #[inline]
+    pub fn tree_by_descent<'input, L: Scan, E>(
+        &self,
+        entry: usize,
+        text: &'input str,
+        descend: impl FnOnce(&mut Writer<'input, L>) -> Result<(), Stop>,
+    ) -> Tree<'input, R, T, E>
+    where
+        't: 'input,
+    {
+        let written = Writer::new(text).and_then(|mut writer| {
+            descend(&mut writer).ok()?;
+            writer.finish()
+        });
+        match written {
+            Some(store) => Tree::new(Language { ..*self }, text, text.len(), store, Vec::new()),
+            None => self.tree(entry, Input::Text(text), text),
+        }
     }
 
     /// The first error of an input, if it has one.

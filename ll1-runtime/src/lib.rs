@@ -76,6 +76,7 @@ pub mod v1 {
     pub use crate::tree::bindings::{
         Alternative, Match, alternative, child, children, holder, only_child, optional_child,
     };
+    pub use crate::tree::{Mark, Writer};
     pub use crate::values::{Stacks, last, list_of, once, pop, push, remove};
     pub use crate::{Span, Spanned};
     pub use alloc::boxed::Box;

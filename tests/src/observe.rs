@@ -16,6 +16,7 @@ use crate::log::Log;
 /// | `error`, `kind`, `span`, `expected` | its error |
 /// | `log` | the actions that it ran |
 /// | `tree`, `outline` | what `tree_x` returns, as an S-expression and with spans |
+/// | `trivia` | its skipped text |
 /// | `errors` | the tree's errors with their advice, one a line |
 /// | `syntax` | each of those with its span and expected tokens |
 /// | `recovered`, `recovered errors`, `recovered log` | the same for `recover_x` |
@@ -97,6 +98,7 @@ pub fn tree<R: Copy, T: Copy + Display, E: Display>(
         .any(|leaf| leaf.is_missing() || leaf.is_skipped());
     assert_eq!(is_mended, !tree.errors().is_empty(), "{tree:?}");
 
+    let trivia = tree.root().leaves().filter(|leaf| leaf.is_trivia());
     let syntax = |error: &Error<T, E>| {
         format!(
             "{error} {:?} {}",
@@ -107,6 +109,7 @@ pub fn tree<R: Copy, T: Copy + Display, E: Display>(
     Fields::from([
         ("tree", tree.to_string()),
         ("outline", outline(tree.root())),
+        ("trivia", lines(trivia.map(outline))),
         ("errors", lines(tree.errors().iter().map(with_advice))),
         ("syntax", lines(tree.errors().iter().map(syntax))),
     ])

@@ -47,10 +47,20 @@ pub fn parse_program<'input>(
     clippy::std_instead_of_alloc, clippy::std_instead_of_core, private_interfaces,
     unreachable_pub, clippy::missing_inline_in_public_items, clippy::impl_trait_in_params,
 )]
+#[inline]
 #[must_use]
 #[cfg_attr(any(), rustfmt::skip)]
 pub fn tree_program<'input>(input: &'input str) -> ll1::Tree<'input> {
-    ll1::LANGUAGE.tree(0, ll1::rt::Input::Text(input), input)
+    ll1::LANGUAGE
+        .tree_by_descent(
+            0,
+            input,
+            |mut tree| {
+                let mut p = ll1::Parser::fused(input);
+                ll1::Nodes::program(&mut p, &mut tree, ll1::GRAMMAR.depth())
+                    .and_then(|()| p.expect_end())
+            },
+        )
 }
 
 /// A whole script.
@@ -349,7 +359,8 @@ const _: () = {
         drop as l, drop as last, drop as list, drop as min_precedence,
         drop as multiplication, drop as name, drop as next, drop as op, drop as operand,
         drop as p, drop as parameters, drop as params, drop as program, drop as r,
-        drop as start, drop as stmt, drop as tokens, drop as value, drop as work,
+        drop as start, drop as stmt, drop as tokens, drop as tree, drop as value,
+        drop as work,
     };
 
     impl ll1::Rules {
@@ -942,6 +953,595 @@ const _: () = {
             }
             check()
         };
+    }
+};
+
+#[allow(
+    non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
+    clippy::allow_attributes, clippy::allow_attributes_without_reason, dead_code, unused_mut,
+    unused_variables, clippy::all, clippy::nursery, clippy::pedantic, clippy::absolute_paths,
+    clippy::decimal_literal_representation, clippy::implicit_return, clippy::min_ident_chars,
+    clippy::shadow_reuse, clippy::shadow_same, clippy::shadow_unrelated,
+    clippy::std_instead_of_alloc, clippy::std_instead_of_core,
+    clippy::arbitrary_source_item_ordering, clippy::missing_docs_in_private_items,
+    clippy::multiple_inherent_impl, clippy::single_call_fn, unreachable_code,
+    unreachable_patterns, unused_assignments, unused_braces, unused_imports, unused_labels,
+    unused_parens, clippy::cognitive_complexity, clippy::non_ascii_literal,
+    clippy::question_mark_used, clippy::semicolon_inside_block, clippy::semicolon_outside_block,
+    let_underscore_drop, unused_results, clippy::let_underscore_must_use,
+    clippy::let_underscore_untyped,
+)]
+#[cfg_attr(any(), rustfmt::skip)]
+const _: () = {
+    // Hides any constant that has the name of a variable below.
+    use ::core::mem::{
+        drop as deferred, drop as depth, drop as guide, drop as min_precedence,
+        drop as next, drop as p, drop as params, drop as start, drop as start_2,
+        drop as tokens, drop as tree, drop as work,
+    };
+
+    impl ll1::Nodes {
+        #[inline]
+        fn program(
+            p: &mut ll1::Parser<'_>,
+            tree: &mut ll1::Writer<'_>,
+            depth: ll1::rt::Depth,
+        ) -> ll1::rt::Step<()> {
+            if p.is_deep(depth) {
+                return p.fail();
+            }
+            let start = tree.open(p.start());
+            loop {
+                let next = match p.byte() {
+                    b'(' => ll1::kind::LEFT_PAREN,
+                    b'-' => ll1::kind::MINUS,
+                    b'0'..=b'9' => ll1::kind::NUMBER,
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
+                    _ => ll1::rt::UNKNOWN,
+                };
+                match next {
+                    ll1::kind::LEFT_PAREN
+                    | ll1::kind::MINUS
+                    | ll1::kind::FN
+                    | ll1::kind::IF
+                    | ll1::kind::LET
+                    | ll1::kind::PRINT
+                    | ll1::kind::RETURN
+                    | ll1::kind::WHILE
+                    | ll1::kind::NAME
+                    | ll1::kind::NUMBER => {
+                        Self::stmt(p, tree, depth)?;
+                    }
+                    _ => break,
+                }
+            }
+            tree.close(start, 0)?;
+            tree.leave(start)
+        }
+
+        #[inline]
+        fn block(
+            p: &mut ll1::Parser<'_>,
+            tree: &mut ll1::Writer<'_>,
+            depth: ll1::rt::Depth,
+        ) -> ll1::rt::Step<()> {
+            if p.is_deep(depth) {
+                return p.fail();
+            }
+            let start = tree.open(p.start());
+            tree.token(ll1::kind::LEFT_BRACE, p.expect_byte(b'{')?);
+            loop {
+                let next = match p.byte() {
+                    b'(' => ll1::kind::LEFT_PAREN,
+                    b'-' => ll1::kind::MINUS,
+                    b'0'..=b'9' => ll1::kind::NUMBER,
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
+                    _ => ll1::rt::UNKNOWN,
+                };
+                match next {
+                    ll1::kind::LEFT_PAREN
+                    | ll1::kind::MINUS
+                    | ll1::kind::FN
+                    | ll1::kind::IF
+                    | ll1::kind::LET
+                    | ll1::kind::PRINT
+                    | ll1::kind::RETURN
+                    | ll1::kind::WHILE
+                    | ll1::kind::NAME
+                    | ll1::kind::NUMBER => {
+                        Self::stmt(p, tree, depth.nested()?)?;
+                    }
+                    _ => break,
+                }
+            }
+            tree.token(ll1::kind::RIGHT_BRACE, p.expect_byte(b'}')?);
+            tree.close(start, 1)
+        }
+
+        #[inline]
+        fn stmt(
+            p: &mut ll1::Parser<'_>,
+            tree: &mut ll1::Writer<'_>,
+            depth: ll1::rt::Depth,
+        ) -> ll1::rt::Step<()> {
+            if p.is_deep(depth) {
+                return p.fail();
+            }
+            let next = match p.byte() {
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
+                _ => ll1::rt::UNKNOWN,
+            };
+            match next {
+                ll1::kind::LET => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::LET, p.bump());
+                    tree.token(
+                        ll1::kind::NAME,
+                        p.expect(ll1::scan::name, ll1::kind::NAME)?,
+                    );
+                    tree.token(
+                        ll1::kind::EQUAL,
+                        p.expect_sole(ll1::scan::equal_or_equal_equal, ll1::kind::EQUAL)?,
+                    );
+                    Self::expr(p, tree, depth, 0)?;
+                    tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?);
+                    tree.close(start, 2)
+                }
+                ll1::kind::NAME => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::NAME, p.bump());
+                    let next = match p.byte() {
+                        b'!' => ll1::kind::BANG_EQUAL,
+                        b'%' => ll1::kind::PERCENT,
+                        b'*' => ll1::kind::STAR,
+                        b'+' => ll1::kind::PLUS,
+                        b'-' => ll1::kind::MINUS,
+                        b';' => ll1::kind::SEMICOLON,
+                        b'/' => p.peek(ll1::scan::slash_or_skipped),
+                        b'<' => p.glance(ll1::scan::less_or_less_equal),
+                        b'=' => p.glance(ll1::scan::equal_or_equal_equal),
+                        b'>' => p.glance(ll1::scan::greater_or_greater_equal),
+                        _ => ll1::rt::UNKNOWN,
+                    };
+                    match next {
+                        ll1::kind::EQUAL => {
+                            tree.token(ll1::kind::EQUAL, p.bump());
+                            Self::expr(p, tree, depth, 0)?;
+                            tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?);
+                            tree.close(start, 2)
+                        }
+                        ll1::kind::BANG_EQUAL
+                        | ll1::kind::PERCENT
+                        | ll1::kind::STAR
+                        | ll1::kind::PLUS
+                        | ll1::kind::MINUS
+                        | ll1::kind::SLASH
+                        | ll1::kind::SEMICOLON
+                        | ll1::kind::LESS
+                        | ll1::kind::LESS_EQUAL
+                        | ll1::kind::EQUAL_EQUAL
+                        | ll1::kind::GREATER
+                        | ll1::kind::GREATER_EQUAL => {
+                            tree.close(start, 3)?;
+                            Self::expr_tail(p, tree, depth, start, 0)?;
+                            tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?);
+                            tree.close(start, 2)
+                        }
+                        _ => {
+                            Self::list_expr(p, tree, depth)?;
+                            tree.close(start, 3)?;
+                            Self::expr_tail(p, tree, depth, start, 0)?;
+                            tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?);
+                            tree.close(start, 2)
+                        }
+                    }
+                }
+                ll1::kind::PRINT => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::PRINT, p.bump());
+                    Self::expr(p, tree, depth, 0)?;
+                    tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?);
+                    tree.close(start, 2)
+                }
+                ll1::kind::RETURN => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::RETURN, p.bump());
+                    Self::expr(p, tree, depth, 0)?;
+                    tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?);
+                    tree.close(start, 2)
+                }
+                ll1::kind::WHILE => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::WHILE, p.bump());
+                    Self::expr(p, tree, depth, 0)?;
+                    Self::block(p, tree, depth)?;
+                    tree.close(start, 2)
+                }
+                ll1::kind::FN => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::FN, p.bump());
+                    tree.token(
+                        ll1::kind::NAME,
+                        p.expect(ll1::scan::name, ll1::kind::NAME)?,
+                    );
+                    Self::list_name(p, tree, depth)?;
+                    Self::block(p, tree, depth)?;
+                    tree.close(start, 2)
+                }
+                ll1::kind::IF => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::IF, p.bump());
+                    Self::expr(p, tree, depth, 0)?;
+                    Self::block(p, tree, depth)?;
+                    let start = start;
+                    ll1::rt::Ok(
+                        loop {
+                            let next = match p.byte() {
+                                b'e' => p.peek(ll1::scan::name),
+                                _ => ll1::rt::UNKNOWN,
+                            };
+                            match next {
+                                ll1::kind::ELSE => {
+                                    tree.token(ll1::kind::ELSE, p.bump());
+                                    let next = match p.byte() {
+                                        b'i' => p.peek(ll1::scan::name),
+                                        _ => ll1::rt::UNKNOWN,
+                                    };
+                                    match next {
+                                        ll1::kind::IF => {
+                                            tree.token(ll1::kind::IF, p.bump());
+                                            Self::expr(p, tree, depth, 0)?;
+                                            Self::block(p, tree, depth)?;
+                                        }
+                                        _ => {
+                                            Self::block(p, tree, depth)?;
+                                            break tree.close(start, 2)?;
+                                        }
+                                    }
+                                }
+                                _ => {
+                                    let next = match p.byte() {
+                                        b'e' => p.peek(ll1::scan::name),
+                                        _ => ll1::rt::UNKNOWN,
+                                    };
+                                    match next {
+                                        ll1::kind::ELSE => {
+                                            tree.token(ll1::kind::ELSE, p.bump());
+                                            Self::block(p, tree, depth)?
+                                        }
+                                        _ => {}
+                                    }
+                                    tree.close(start, 2)?;
+                                    break tree.leave(start)?;
+                                }
+                            }
+                        },
+                    )
+                }
+                _ => {
+                    let start = tree.open(p.start());
+                    Self::expr(p, tree, depth, 0)?;
+                    tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?);
+                    tree.close(start, 2)
+                }
+            }
+        }
+
+        #[inline]
+        fn expr_tail(
+            p: &mut ll1::Parser<'_>,
+            tree: &mut ll1::Writer<'_>,
+            depth: ll1::rt::Depth,
+            start: ll1::rt::Mark,
+            min_precedence: u32,
+        ) -> ll1::rt::Step<()> {
+            if p.is_deep(depth) {
+                return p.fail();
+            }
+            let start = start;
+            ll1::rt::Ok(
+                loop {
+                    let next = match p.byte() {
+                        b'!' => ll1::kind::BANG_EQUAL,
+                        b'+' => ll1::kind::PLUS,
+                        b'-' => ll1::kind::MINUS,
+                        b'%' => ll1::kind::PERCENT,
+                        b'*' => ll1::kind::STAR,
+                        b'/' => p.peek(ll1::scan::slash_or_skipped),
+                        b'<' => p.glance(ll1::scan::less_or_less_equal),
+                        b'=' => p.glance(ll1::scan::equal_or_equal_equal),
+                        b'>' => p.glance(ll1::scan::greater_or_greater_equal),
+                        _ => ll1::rt::UNKNOWN,
+                    };
+                    match next {
+                        ll1::kind::BANG_EQUAL
+                        | ll1::kind::LESS
+                        | ll1::kind::LESS_EQUAL
+                        | ll1::kind::EQUAL_EQUAL
+                        | ll1::kind::GREATER
+                        | ll1::kind::GREATER_EQUAL if min_precedence <= 0 => {
+                            let start_2 = tree.mark(p.start());
+                            Self::comparison(p, tree, depth)?;
+                            tree.leave(start_2)?;
+                            Self::expr(p, tree, depth, 1)?;
+                            tree.close(start, 3)?;
+                            let next = match p.byte() {
+                                b'!' => ll1::kind::BANG_EQUAL,
+                                b'<' => p.glance(ll1::scan::less_or_less_equal),
+                                b'=' => p.glance(ll1::scan::equal_or_equal_equal),
+                                b'>' => p.glance(ll1::scan::greater_or_greater_equal),
+                                _ => ll1::rt::UNKNOWN,
+                            };
+                            match next {
+                                ll1::kind::BANG_EQUAL
+                                | ll1::kind::LESS
+                                | ll1::kind::LESS_EQUAL
+                                | ll1::kind::EQUAL_EQUAL
+                                | ll1::kind::GREATER
+                                | ll1::kind::GREATER_EQUAL => return p.fail(),
+                                _ => {}
+                            }
+                        }
+                        ll1::kind::PLUS | ll1::kind::MINUS if min_precedence <= 1 => {
+                            let start_2 = tree.mark(p.start());
+                            Self::addition(p, tree, depth)?;
+                            tree.leave(start_2)?;
+                            Self::expr(p, tree, depth, 2)?;
+                            tree.close(start, 3)?;
+                        }
+                        ll1::kind::PERCENT
+                        | ll1::kind::STAR
+                        | ll1::kind::SLASH if min_precedence <= 2 => {
+                            let start_2 = tree.mark(p.start());
+                            Self::multiplication(p, tree, depth)?;
+                            tree.leave(start_2)?;
+                            Self::expr(p, tree, depth, 3)?;
+                            tree.close(start, 3)?;
+                        }
+                        _ => break,
+                    }
+                },
+            )
+        }
+
+        #[inline]
+        fn expr(
+            p: &mut ll1::Parser<'_>,
+            tree: &mut ll1::Writer<'_>,
+            depth: ll1::rt::Depth,
+            min_precedence: u32,
+        ) -> ll1::rt::Step<()> {
+            if p.is_deep(depth) {
+                return p.fail();
+            }
+            let start = tree.mark(p.start());
+            let next = match p.byte() {
+                b'-' => ll1::kind::MINUS,
+                b'0'..=b'9' => ll1::kind::NUMBER,
+                b'(' => ll1::kind::LEFT_PAREN,
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
+                _ => ll1::rt::UNKNOWN,
+            };
+            match next {
+                ll1::kind::MINUS => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::MINUS, p.bump_byte());
+                    Self::expr(p, tree, depth.nested()?, 3)?;
+                    tree.close(start, 3)?
+                }
+                ll1::kind::NUMBER => {
+                    let start = tree.open(p.start());
+                    tree.token(
+                        ll1::kind::NUMBER,
+                        p.expect_sole(ll1::scan::number, ll1::kind::NUMBER)?,
+                    );
+                    tree.close(start, 3)?
+                }
+                ll1::kind::NAME => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::NAME, p.bump());
+                    match p.byte() {
+                        b'(' => {
+                            Self::list_expr(p, tree, depth)?;
+                            tree.close(start, 3)?;
+                            tree.leave(start)?
+                        }
+                        _ => {
+                            tree.close(start, 3)?;
+                            tree.leave(start)?
+                        }
+                    }
+                }
+                ll1::kind::LEFT_PAREN => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::LEFT_PAREN, p.bump_byte());
+                    Self::expr(p, tree, depth.nested()?, 0)?;
+                    tree.token(ll1::kind::RIGHT_PAREN, p.expect_byte(b')')?);
+                    tree.close(start, 3)?
+                }
+                _ => return p.fail(),
+            }
+            Self::expr_tail(p, tree, depth, start, min_precedence)?;
+            tree.leave(start)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn comparison(
+            p: &mut ll1::Parser<'_>,
+            tree: &mut ll1::Writer<'_>,
+            depth: ll1::rt::Depth,
+        ) -> ll1::rt::Step<()> {
+            let next = match p.byte() {
+                b'!' => ll1::kind::BANG_EQUAL,
+                b'<' => p.glance(ll1::scan::less_or_less_equal),
+                b'=' => p.glance(ll1::scan::equal_or_equal_equal),
+                b'>' => p.glance(ll1::scan::greater_or_greater_equal),
+                _ => ll1::rt::UNKNOWN,
+            };
+            match next {
+                ll1::kind::EQUAL_EQUAL => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::EQUAL_EQUAL, p.bump());
+                    tree.close(start, 4)
+                }
+                ll1::kind::BANG_EQUAL => {
+                    let start = tree.open(p.start());
+                    tree.token(
+                        ll1::kind::BANG_EQUAL,
+                        p.expect_sole(ll1::scan::bang_equal, ll1::kind::BANG_EQUAL)?,
+                    );
+                    tree.close(start, 4)
+                }
+                ll1::kind::LESS => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::LESS, p.bump());
+                    tree.close(start, 4)
+                }
+                ll1::kind::LESS_EQUAL => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::LESS_EQUAL, p.bump());
+                    tree.close(start, 4)
+                }
+                ll1::kind::GREATER => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::GREATER, p.bump());
+                    tree.close(start, 4)
+                }
+                ll1::kind::GREATER_EQUAL => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::GREATER_EQUAL, p.bump());
+                    tree.close(start, 4)
+                }
+                _ => p.fail(),
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn addition(
+            p: &mut ll1::Parser<'_>,
+            tree: &mut ll1::Writer<'_>,
+            depth: ll1::rt::Depth,
+        ) -> ll1::rt::Step<()> {
+            match p.byte() {
+                b'+' => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::PLUS, p.bump_byte());
+                    tree.close(start, 5)
+                }
+                b'-' => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::MINUS, p.bump_byte());
+                    tree.close(start, 5)
+                }
+                _ => p.fail(),
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn multiplication(
+            p: &mut ll1::Parser<'_>,
+            tree: &mut ll1::Writer<'_>,
+            depth: ll1::rt::Depth,
+        ) -> ll1::rt::Step<()> {
+            let next = match p.byte() {
+                b'*' => ll1::kind::STAR,
+                b'%' => ll1::kind::PERCENT,
+                b'/' => p.peek(ll1::scan::slash_or_skipped),
+                _ => ll1::rt::UNKNOWN,
+            };
+            match next {
+                ll1::kind::STAR => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::STAR, p.bump_byte());
+                    tree.close(start, 6)
+                }
+                ll1::kind::SLASH => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::SLASH, p.bump());
+                    tree.close(start, 6)
+                }
+                ll1::kind::PERCENT => {
+                    let start = tree.open(p.start());
+                    tree.token(ll1::kind::PERCENT, p.bump_byte());
+                    tree.close(start, 6)
+                }
+                _ => p.fail(),
+            }
+        }
+
+        #[inline]
+        fn list_name(
+            p: &mut ll1::Parser<'_>,
+            tree: &mut ll1::Writer<'_>,
+            depth: ll1::rt::Depth,
+        ) -> ll1::rt::Step<()> {
+            let start = tree.open(p.start());
+            tree.token(ll1::kind::LEFT_PAREN, p.expect_byte(b'(')?);
+            let next = match p.byte() {
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
+                _ => ll1::rt::UNKNOWN,
+            };
+            match next {
+                ll1::kind::NAME => {
+                    tree.token(ll1::kind::NAME, p.bump());
+                    loop {
+                        match p.byte() {
+                            b',' => {
+                                tree.token(ll1::kind::COMMA, p.bump_byte());
+                                tree.token(
+                                    ll1::kind::NAME,
+                                    p.expect(ll1::scan::name, ll1::kind::NAME)?,
+                                );
+                            }
+                            _ => break,
+                        }
+                    }
+                }
+                _ => {}
+            }
+            tree.token(ll1::kind::RIGHT_PAREN, p.expect_byte(b')')?);
+            tree.close(start, 7)
+        }
+
+        #[inline]
+        fn list_expr(
+            p: &mut ll1::Parser<'_>,
+            tree: &mut ll1::Writer<'_>,
+            depth: ll1::rt::Depth,
+        ) -> ll1::rt::Step<()> {
+            if p.is_deep(depth) {
+                return p.fail();
+            }
+            let start = tree.open(p.start());
+            tree.token(ll1::kind::LEFT_PAREN, p.expect_byte(b'(')?);
+            let next = match p.byte() {
+                b'(' => ll1::kind::LEFT_PAREN,
+                b'-' => ll1::kind::MINUS,
+                b'0'..=b'9' => ll1::kind::NUMBER,
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
+                _ => ll1::rt::UNKNOWN,
+            };
+            match next {
+                ll1::kind::LEFT_PAREN
+                | ll1::kind::MINUS
+                | ll1::kind::NAME
+                | ll1::kind::NUMBER => {
+                    Self::expr(p, tree, depth.nested()?, 0)?;
+                    loop {
+                        match p.byte() {
+                            b',' => {
+                                tree.token(ll1::kind::COMMA, p.bump_byte());
+                                Self::expr(p, tree, depth.nested()?, 0)?;
+                            }
+                            _ => break,
+                        }
+                    }
+                }
+                _ => {}
+            }
+            tree.token(ll1::kind::RIGHT_PAREN, p.expect_byte(b')')?);
+            tree.close(start, 7)
+        }
     }
 };
 
@@ -2099,6 +2699,8 @@ pub mod ll1 {
     pub(super) struct Actions;
     pub(super) struct Tables;
     pub(super) type Parser<'input> = rt::Parser<'input, rt::Fused<scan::Lexer>, Failure>;
+    pub(super) struct Nodes;
+    pub(super) type Writer<'input> = rt::Writer<'input, scan::Lexer>;
     pub(super) static LANGUAGE: rt::Language<'static, Rule, Token> = rt::Language {
         grammar: &GRAMMAR,
         rules: &[
@@ -2696,6 +3298,7 @@ pub mod ll1 {
             const GRAMMAR: &'static rt::Grammar<'static> = &super::GRAMMAR;
             const OVERSHOOTS: bool = false;
             const HAS_BLANKS: bool = true;
+            const BLANKS: Option<rt::Kind> = Some(kind::SKIP);
 
             #[inline(always)]
             fn blanks_end(bytes: &[u8], at: usize) -> usize {

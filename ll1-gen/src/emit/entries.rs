@@ -73,7 +73,7 @@ impl Emitter<'_> {
             None => (
                 quote!(let (mut params, text) = ((#(#params,)*), #input);),
                 quote!(ll1::rt::Input::Text(text)),
-                quote!(ll1::LANGUAGE.tree(#entry, ll1::rt::Input::Text(#input), #input)),
+                self.tree(index, &input),
                 quote!(LANGUAGE.complete(#entry, rt::Input::Text(#input), offset)),
             ),
         };
@@ -88,6 +88,23 @@ impl Emitter<'_> {
             recover: quote!(#start #recover),
             prefix: quote!(#start #prefix),
             complete,
+        }
+    }
+
+    /// Code that builds the tree of a text.
+    fn tree(&self, index: usize, text: &Ident) -> TokenStream {
+        let entry = Literal::usize_unsuffixed(index);
+        let input = quote!(ll1::rt::Input::Text(#text));
+        let Some(descent) = self.tree_descent else {
+            return quote!(ll1::LANGUAGE.tree(#entry, #input, #text));
+        };
+        let parser = self.new_parser(descent, index, &input, &quote!(#text));
+        let call = self.entry_call(descent, index);
+        quote! {
+            ll1::LANGUAGE.tree_by_descent(#entry, #text, |mut tree| {
+                let mut p = #parser;
+                #call.and_then(|()| p.expect_end())
+            })
         }
     }
 
@@ -253,7 +270,7 @@ impl Entry<'_> {
             pub fn #parse_x #generics(#input: #input_type #(, #params: #types)*)
                 -> ll1::rt::Result<#output, ll1::Error> { #parse }
 
-            #tree_docs #allow #[must_use]
+            #tree_docs #allow #[inline] #[must_use]
             pub fn #tree_x #generics(#input: #input_type) -> ll1::Tree<'input> { #tree }
 
             #recover

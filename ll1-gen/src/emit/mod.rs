@@ -20,6 +20,8 @@ mod tables;
 mod user;
 mod views;
 
+use std::collections::BTreeSet;
+
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 
@@ -55,6 +57,7 @@ pub struct Emitter<'a> {
     scanner: &'a Scanner,
     foresights: &'a [Foresight],
     descent: Option<&'a Descent>,
+    tree_descent: Option<&'a Descent>,
     names: Names,
     user: UserCode<'a>,
 }
@@ -74,6 +77,7 @@ impl<'a> Emitter<'a> {
             scanner: &generated.scanner,
             foresights: &generated.foresights,
             descent: generated.descent.as_ref(),
+            tree_descent: generated.tree_descent.as_ref(),
             names: Names::new(grammar, plan, generated),
             user: UserCode::new(grammar, target),
         }
@@ -84,8 +88,9 @@ impl<'a> Emitter<'a> {
         let uses = self.user.uses();
         let Items { outer, inner } = self.entries();
         let actions = self.actions();
-        let descent = self.descent.map(|descent| self.descent(descent));
-        let (rules, enums) = descent.unwrap_or_default();
+        let mut enums = BTreeSet::new();
+        let descents = self.descent.into_iter().chain(self.tree_descent);
+        let rules: TokenStream = descents.map(|it| self.descent(it, &mut enums)).collect();
         let hands_over = self.descent.is_some_and(|it| !it.bridges.is_empty());
         let has_stacks = self.plan.drives_values() || hands_over || self.grammar.recovers();
         let stacks = has_stacks.then(|| self.stacks());

@@ -32,6 +32,12 @@ impl Emitter<'_> {
             let types: Vec<_> = (0..size).map(|index| format_ident!("T{index}")).collect();
             quote!(pub(super) enum #name<#(#types),*> { #(#variants(#types)),* })
         });
+        let trees = self.tree_descent.map(|_| {
+            quote! {
+                pub(super) struct Nodes;
+                pub(super) type Writer<'input> = rt::Writer<'input, scan::Lexer>;
+            }
+        });
         let mention = self.user.error_type_mention();
         quote! {
             #mention
@@ -48,6 +54,7 @@ impl Emitter<'_> {
                 pub(super) struct Actions;
                 pub(super) struct Tables;
                 pub(super) type #parser;
+                #trees
                 #(#enums)*
                 #tables
                 #alternatives

@@ -8,6 +8,7 @@ mod flow;
 pub mod foresight;
 mod generated;
 pub mod machine;
+mod nodes;
 pub mod scanner;
 mod splice;
 #[cfg(test)]

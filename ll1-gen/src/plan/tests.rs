@@ -20,6 +20,7 @@ fn compile(text: &str) -> Compiled {
 /// How many arms of descent code there are for each of the operators `"o0"`, `"o1"`, and so on.
 fn arms_of_operators(grammar: &str, count: usize) -> Vec<usize> {
     let code = compile(grammar).source();
+    let (code, _for_trees) = code.split_once("impl ll1::Nodes").unwrap();
     (0..count)
         .map(|level| {
             code.matches(&format!("ll1::kind::O{level} if min_precedence"))

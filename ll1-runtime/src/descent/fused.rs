@@ -28,6 +28,8 @@ pub trait Scan: Sized {
 
     /// Whether there are blanks: the space, and any bytes like it, which can be skipped one by one.
     const HAS_BLANKS: bool = false;
+    /// The token that a whole run of blanks is, if it is one.
+    const BLANKS: Option<Kind> = None;
 
     /// Whether some tokens take a detour. Only then do the items up to `brackets_opened` count.
     const HAS_DETOURS: bool = false;

@@ -155,7 +155,7 @@ impl<'a> Lexer<'a> {
 
     /// The same in a context. Generated code takes each contextual token to be allowed.
     #[inline(always)]
-    pub(super) fn scan_in(&mut self, text: &str, at: usize, context: Context<'_>) -> Lexeme {
+    pub fn scan_in(&mut self, text: &str, at: usize, context: Context<'_>) -> Lexeme {
         if let Some(scan) = self.grammar.scan
             && !self.is_wary(at)
         {

@@ -72,8 +72,7 @@ impl Builder {
         if self.end < span.start || !self.trivia.is_empty() {
             self.flush_trivia(span.start);
         }
-        self.store
-            .push_leaf(Element::new(class, kind, span.start, 0));
+        self.store.push(Element::new(class, kind, span.start, 1));
         (self.end, self.old_starts) = (span.end, self.node_starts.len());
     }
 
@@ -88,7 +87,7 @@ impl Builder {
             self.flush_trivia(span.end);
         } else if span.is_empty() {
             // An empty token, such as a dedent, stays with the one before it.
-            self.store.push_leaf(Element::new(class, kind, self.end, 0));
+            self.store.push(Element::new(class, kind, self.end, 1));
         } else {
             self.real_token(class, kind, Span { start, ..span });
         }
@@ -100,7 +99,7 @@ impl Builder {
         let before = self.store.len();
         match self.trivia[..] {
             [(text, end)] if (text.start as usize, end as usize) == (self.end, limit) => {
-                self.store.push_leaf(text);
+                self.store.push(text);
                 self.trivia.clear();
             }
             _ => self.write_trivia(limit),
@@ -133,10 +132,10 @@ impl Builder {
             // The user's own lexer does not say what it skips.
             if self.end < start {
                 self.store
-                    .push_leaf(Element::new(Class::Token, BLANK, self.end, 0));
+                    .push(Element::new(Class::Token, BLANK, self.end, 1));
             }
             if let Some(text) = text {
-                self.store.push_leaf(text);
+                self.store.push(text);
             }
             self.end = end;
         }
@@ -147,15 +146,11 @@ impl Builder {
     fn move_empty_elements(&mut self, empty: core::ops::Range<usize>, count: usize) {
         let moved: Vec<_> = empty.clone().map(|index| self.store[index]).collect();
         for offset in 0..count {
-            self.store[empty.start + offset] = Element {
-                next: (empty.start + offset) as u32,
-                ..self.store[empty.end + offset]
-            };
+            self.store[empty.start + offset] = self.store[empty.end + offset];
         }
-        for (index, mut element) in (empty.start + count..).zip(moved) {
-            (element.start, element.next) =
-                (self.end as u32, element.next.wrapping_add(count as u32));
-            self.store[index] = element;
+        let start = self.end as u32;
+        for (index, element) in (empty.start + count..).zip(moved) {
+            self.store[index] = Element { start, ..element };
         }
     }
 }
@@ -179,7 +174,7 @@ impl Sink for Builder {
         push(
             &mut self.trivia,
             (
-                Element::new(class, text.kind, text.start, 0),
+                Element::new(class, text.kind, text.start, 1),
                 text.end as u32,
             ),
         );
@@ -203,13 +198,14 @@ impl Sink for Builder {
     #[inline(always)]
     fn close(&mut self, rule: u16) {
         let first = self.node_starts.last().map_or(0, |&start| start as usize);
-        let mut node = Element::new(Class::Node, rule, self.end, first);
+        let size = self.store.len() + 1 - first;
+        let mut node = Element::new(Class::Node, rule, self.end, size);
         if first < self.store.len() {
             let first = &mut self.store[first];
             node.start = first.start;
-            first.parent += 1;
+            first.up += 1;
         } else {
-            node.parent = 1;
+            node.up = 1;
         }
         self.store.push(node);
     }

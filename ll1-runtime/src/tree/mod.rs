@@ -7,6 +7,7 @@ mod navigate;
 mod print;
 mod sexp;
 mod store;
+mod write;
 
 use alloc::vec::Vec;
 use core::hash::{Hash, Hasher};
@@ -18,6 +19,7 @@ pub use navigate::{Walk, WalkEvent};
 pub use sexp::{Sexp, write_sexp};
 pub use store::MAX_KINDS;
 use store::{Class, Element, Store};
+pub use write::{Mark, Writer};
 
 use crate::grammar::Grammar;
 use crate::language::Language;
@@ -165,7 +167,7 @@ impl<'tree, 'input, R: Copy, T: Copy> Node<'tree, 'input, R, T> {
     /// From its first token to its last.
     pub fn span(self) -> Span {
         let store = &self.nodes.store;
-        let next = self.element().next as usize;
+        let next = self.after();
         let end = if next < store.len() {
             store[next].start as usize
         } else {
@@ -184,7 +186,7 @@ impl<'tree, 'input, R: Copy, T: Copy> Node<'tree, 'input, R, T> {
 
     /// The node that holds it, or `None` for the root.
     pub fn parent(self) -> Option<Self> {
-        (self.index > 0).then(|| self.at(self.element().parent as usize))
+        (self.index > 0).then(|| self.at(self.index - self.element().up as usize))
     }
 
     /// Its parent, that node's parent, and so on.
@@ -194,18 +196,18 @@ impl<'tree, 'input, R: Copy, T: Copy> Node<'tree, 'input, R, T> {
 
     /// What it holds directly, in order, trivia included.
     pub fn children(self) -> impl Iterator<Item = Self> + Clone {
-        let end = self.element().next as usize;
+        let end = self.after();
         let mut next = self.index + 1;
         from_fn(move || {
             let child = (next < end).then(|| self.at(next))?;
-            next = child.element().next as usize;
+            next = child.after();
             Some(child)
         })
     }
 
     /// Itself and all that it holds, each node before its children.
     pub fn descendants(self) -> impl DoubleEndedIterator<Item = Self> + ExactSizeIterator {
-        (self.index..self.element().next as usize).map(move |index| self.at(index))
+        (self.index..self.after()).map(move |index| self.at(index))
     }
 
     /// Its leaves, whose texts add up to its own.
@@ -215,6 +217,11 @@ impl<'tree, 'input, R: Copy, T: Copy> Node<'tree, 'input, R, T> {
 
     fn is_rule(self) -> bool {
         self.element().class() == Class::Node
+    }
+
+    /// The index after its last descendant.
+    fn after(self) -> usize {
+        self.index + self.element().size as usize
     }
 
     fn element(self) -> Element {

@@ -37,8 +37,7 @@ impl<'input, R: Copy, T: Copy, E> Tree<'input, R, T, E> {
 impl<'tree, 'input, R: Copy, T: Copy> Node<'tree, 'input, R, T> {
     /// The child of its parent that comes after it, which may be trivia.
     pub fn next_sibling(self) -> Option<Self> {
-        let next = self.element().next;
-        (next < self.parent()?.element().next).then(|| self.at(next as usize))
+        (self.after() < self.parent()?.after()).then(|| self.at(self.after()))
     }
 
     /// The child of its parent that comes before it, which may be trivia.
@@ -52,7 +51,7 @@ impl<'tree, 'input, R: Copy, T: Copy> Node<'tree, 'input, R, T> {
 
     /// The first leaf after all that it holds, wherever in the tree. It may be trivia.
     pub fn next_leaf(self) -> Option<Self> {
-        let after = self.element().next as usize..self.nodes.store.len();
+        let after = self.after()..self.nodes.store.len();
         after
             .map(|index| self.at(index))
             .find(|node| !node.is_rule())

@@ -11,8 +11,8 @@ impl<R: Copy, T: Copy> Node<'_, '_, R, T> {
     fn outline(self) -> impl Iterator<Item = (usize, Self)> {
         let mut ends = Vec::new();
         self.descendants().map(move |node| {
-            while ends.pop_if(|end| *end as usize <= node.index).is_some() {}
-            ends.push(node.element().next);
+            while ends.pop_if(|end| *end <= node.index).is_some() {}
+            ends.push(node.after());
             (ends.len() - 1, node)
         })
     }

@@ -1,23 +1,21 @@
 use alloc::{vec, vec::Vec};
 use core::mem::take;
-use core::ops::{Index, IndexMut};
-
-use crate::values::push;
+use core::ops::{Index, IndexMut, Range};
 
 /// The most rules, and the most tokens, that an element's tag can tell apart.
 pub const MAX_KINDS: usize = 1 << 14;
 
 /// A node or a leaf, in 14 bytes. The finished tree is in preorder, so an element ends where the
-/// one at `next` starts.
+/// one after its last descendant starts.
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(2))]
 pub(crate) struct Element {
     pub(super) tag: u16,
     pub start: u32,
-    /// The index after its last descendant. While the tree is in postorder: its first descendant.
-    pub next: u32,
-    /// While the tree is in postorder: how many nodes start with it.
-    pub parent: u32,
+    /// How many elements it is, with its descendants.
+    pub size: u32,
+    /// How far back its parent is. While the tree is in postorder: how many nodes start with it.
+    pub up: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,13 +28,18 @@ pub(crate) enum Class {
 
 impl Element {
     #[inline]
-    pub fn new(class: Class, kind: u16, start: usize, next: usize) -> Self {
+    pub fn new(class: Class, kind: u16, start: usize, size: usize) -> Self {
         Self {
-            tag: kind << 2 | class as u16,
+            tag: Self::tag(class, kind),
             start: start as u32,
-            next: next as u32,
-            parent: 0,
+            size: size as u32,
+            up: 0,
         }
+    }
+
+    #[inline]
+    pub fn tag(class: Class, kind: u16) -> u16 {
+        kind << 2 | class as u16
     }
 
     #[inline]
@@ -75,27 +78,65 @@ impl Store {
     #[inline(always)]
     pub fn push(&mut self, element: Element) {
         if self.last.len() == self.last.capacity() {
-            self.make_room();
+            self.make_room_and_push(element.tag, element.start, element.size, element.up);
+        } else {
+            self.last.push(element);
         }
-        push(&mut self.last, element);
     }
 
-    /// In postorder a leaf is its own first descendant.
-    #[inline(always)]
-    pub fn push_leaf(&mut self, leaf: Element) {
-        self.push(Element {
-            next: self.len() as u32,
-            ..leaf
-        });
-    }
-
+    /// The element comes in pieces, or each `push` would build it in memory first.
     #[cold]
-    fn make_room(&mut self) {
+    #[inline(never)]
+    fn make_room_and_push(&mut self, tag: u16, start: u32, size: u32, up: u32) {
         if self.last.len() == CHUNK {
             self.full.push(take(&mut self.last));
             self.base += CHUNK;
         }
         self.last.reserve_exact(self.len().clamp(16, CHUNK));
+        self.last.push(Element {
+            tag,
+            start,
+            size,
+            up,
+        });
+    }
+
+    #[inline]
+    pub fn insert(&mut self, index: usize, element: Element) {
+        if index >= self.base && self.last.len() < self.last.capacity() {
+            return self.last.insert(index - self.base, element);
+        }
+        self.push(element);
+        self.move_up(index..self.len() - 1, 1);
+        self[index] = element;
+    }
+
+    pub fn pop(&mut self) {
+        if self.last.is_empty()
+            && let Some(chunk) = self.full.pop()
+        {
+            self.last = chunk;
+            self.base -= CHUNK;
+        }
+        self.last.pop();
+    }
+
+    /// Copies some elements to higher indices.
+    pub fn move_up(&mut self, mut elements: Range<usize>, distance: usize) {
+        self.full.push(take(&mut self.last));
+        while !elements.is_empty() {
+            // The last elements that lie in one chunk both before and after.
+            let from = elements.end - 1;
+            let to = from + distance;
+            let count = elements.len().min(1 + (from % CHUNK).min(to % CHUNK));
+            let ending_at = |last: usize| last % CHUNK + 1 - count..last % CHUNK + 1;
+            match self.full.get_disjoint_mut([from / CHUNK, to / CHUNK]) {
+                Ok([old, new]) => new[ending_at(to)].copy_from_slice(&old[ending_at(from)]),
+                Err(_) => self.full[to / CHUNK].copy_within(ending_at(from), ending_at(to).start),
+            }
+            elements.end -= count;
+        }
+        self.last = self.full.pop().unwrap_or_default();
     }
 
     /// A node's index in preorder is that of its first descendant in postorder, plus its depth. This goes from
@@ -107,17 +148,14 @@ impl Store {
             .rfind(|&index| self[index].class() == Class::Node)
             .unwrap_or(0);
         let root = self[last_node];
-        self[root.next as usize].parent -= 1;
+        self[last_node + 1 - root.size as usize].up -= 1;
         for index in last_node..len - 1 {
-            self[index] = Element {
-                next: index as u32,
-                ..self[index + 1]
-            };
+            self[index] = self[index + 1];
         }
         self[len - 1] = Element {
             start: 0,
-            next: 0,
-            parent: 0,
+            size: len as u32,
+            up: 0,
             ..root
         };
 
@@ -167,17 +205,16 @@ impl Walk {
             let Some((element, earlier)) = rest.split_last() else {
                 break None;
             };
-            let at = element.next as usize + depth;
+            let at = read - element.size as usize + depth;
             let Some(place) = chunks[at / CHUNK].get_mut(at % CHUNK) else {
                 break Some(at / CHUNK);
             };
             *place = Element {
-                next: (read + depth) as u32,
-                parent: open[depth],
+                up: at as u32 - open[depth],
                 ..*element
             };
             open[depth + 1] = at as u32;
-            depth = depth + usize::from(element.class() == Class::Node) - element.parent as usize;
+            depth = depth + usize::from(element.class() == Class::Node) - element.up as usize;
             (read, rest) = (read - 1, earlier);
         };
         (self.depth, self.read, *elements) = (depth, read, rest);

@@ -9,3 +9,4 @@ mod hard_input;
 mod random_grammars;
 mod recovery;
 mod rendering;
+mod trees;

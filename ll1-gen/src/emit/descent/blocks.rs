@@ -98,6 +98,7 @@ impl<'a> Body<'a> {
     pub(super) fn type_of(&self, holds: Holds) -> TokenStream {
         match holds {
             Holds::Value(ty) => self.emitter.user.ty(ty).clone(),
+            Holds::NodeStart if self.descent.builds_tree => quote!(ll1::rt::Mark),
             Holds::NodeStart => quote!(usize),
             Holds::Follow => quote!(u64),
             Holds::Callers => quote!(&ll1::rt::Callers<'_>),
@@ -156,8 +157,16 @@ impl<'a> Body<'a> {
         let emitter = self.emitter;
         let value = match expr {
             Expr::Var(id) => self.variable(*id),
-            Expr::NodeStart { is_held: false } => quote!(p.start()),
-            Expr::NodeStart { is_held: true } => quote!(p.start_of_held()),
+            Expr::NodeStart { is_held, is_sure } => self.node_start(*is_held, *is_sure),
+            Expr::Close { kind, start } => {
+                let start = self.variable(*start);
+                let kind = Literal::usize_unsuffixed(*kind);
+                return deliver_result(then, quote!(tree.close(#start, #kind)));
+            }
+            Expr::Leave(start) => {
+                let start = self.variable(*start);
+                return deliver_result(then, quote!(tree.leave(#start)));
+            }
             Expr::Take { token, how, keep } => {
                 let mut taken = emitter.take(*token, *how);
                 taken.extend(how.may_fail().then(|| quote!(?)));
@@ -171,7 +180,7 @@ impl<'a> Body<'a> {
                 nests,
             } => {
                 let name = &emitter.names.functions[*function];
-                let context = emitter.context_names();
+                let context = emitter.context_names(self.descent);
                 let nested = nests.then(|| quote!(.nested()?));
                 let arguments = self.variables(arguments);
                 let call = quote!(Self::#name(#(#context,)* depth #nested #(, #arguments)*));
@@ -233,8 +242,23 @@ impl<'a> Body<'a> {
         deliver(then, Some(value))
     }
 
+    fn node_start(&self, is_held: bool, is_sure: bool) -> TokenStream {
+        let offset = match is_held {
+            true => quote!(p.start_of_held()),
+            false => quote!(p.start()),
+        };
+        match (self.descent.builds_tree, is_sure) {
+            (false, _) => offset,
+            (true, true) => quote!(tree.open(#offset)),
+            (true, false) => quote!(tree.mark(#offset)),
+        }
+    }
+
     fn kept(&self, token: TokenId, keep: bool, taken: TokenStream) -> TokenStream {
-        if keep {
+        if self.descent.builds_tree {
+            let kind = self.emitter.kind(token);
+            quote!(tree.token(#kind, #taken))
+        } else if keep {
             self.emitter.token_value(token, &taken, &quote!(tokens))
         } else {
             taken

@@ -18,6 +18,11 @@ use crate::plan::descent::{BridgeId, Descent, Handover, Holds};
 impl Body<'_> {
     pub(super) fn handover(&mut self) -> Option<TokenStream> {
         let function = self.function;
+        if self.descent.builds_tree && function.may_recurse() {
+            return Some(quote!(if p.is_deep(depth) {
+                return p.fail();
+            }));
+        }
         let parameters = self.variables(&function.parameters);
         let call = match &function.handovers[..] {
             [] => return None,
@@ -56,7 +61,7 @@ impl Body<'_> {
             }
         }
         let name = self.emitter.bridge_name(self.descent, handover.bridge);
-        let context = self.emitter.context_names();
+        let context = self.emitter.context_names(self.descent);
         quote!(ll1::Tables::#name(#(#context,)* depth, #place, &[#(#starts),*] #(, #values)*))
     }
 }
@@ -86,7 +91,7 @@ impl Emitter<'_> {
         let bridge = &descent.bridges[id];
         let name = self.bridge_name(descent, id);
         let generics = &self.user.generics;
-        let context = self.context_names();
+        let context = self.context_names(descent);
         let context_types = self.context_types();
         let operands = operand_names(bridge.inputs.len());
         let types = bridge.inputs.iter().map(|&ty| self.user.ty(ty));

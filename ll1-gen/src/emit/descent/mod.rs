@@ -26,23 +26,25 @@ pub struct Needs {
 }
 
 impl Emitter<'_> {
-    /// The functions, and the sizes of the `OneOf` types that they use.
-    pub(super) fn descent(&self, descent: &Descent) -> (TokenStream, BTreeSet<usize>) {
+    /// The functions. The sizes of the `OneOf` types that they use go to `enums`.
+    pub(super) fn descent(&self, descent: &Descent, enums: &mut BTreeSet<usize>) -> TokenStream {
         let mut needs = Needs::default();
         let function = |id| self.function(descent, id, &mut needs);
         let functions: Vec<_> = descent.functions.ids().map(function).collect();
-        let need_heap = self.plan.drives_values().then(|| self.need_heap(descent));
+        let may_need_heap = self.plan.drives_values() && !descent.builds_tree;
+        let need_heap = may_need_heap.then(|| self.need_heap(descent));
+        enums.extend(&needs.enums);
+        let owner = owner(descent);
         needs.locals.extend(locals::OWN.map(String::from));
         let shield = self.shield(&needs.locals);
         let allow = self.user.allow(lints::RULES);
-        let code = quote! {
+        quote! {
             #allow
             const _: () = {
                 #shield
-                impl ll1::Rules { #(#functions)* #need_heap }
+                impl #owner { #(#functions)* #need_heap }
             };
-        };
-        (code, needs.enums)
+        }
     }
 
     /// An import that frees these names for local variables, in the block that it stands in.
@@ -76,17 +78,18 @@ impl Emitter<'_> {
         }
     }
 
-    /// The call of an entry point's rule, from a function that has `p`, `guide`, `params` and `tokens`.
+    /// The call of an entry point's rule, from a function that has the [`Self::context_names`].
     pub(super) fn entry_call(&self, descent: &Descent, index: usize) -> TokenStream {
         let function = descent.entries[index];
         let name = &self.names.functions[function];
-        let context = self.context_names();
+        let context = self.context_names(descent);
+        let owner = owner(descent);
         let takes_minimum = descent.functions[function].takes_min_precedence();
         let minimum = takes_minimum.then(|| quote!(, 0));
         let follow = descent.first_contexts.as_ref().map(|_| quote!(, 0));
         let place = descent.first_callers[index].map(Literal::usize_unsuffixed);
         let callers = place.map(|place| quote!(, &ll1::rt::Callers::first(#place)));
-        quote!(ll1::Rules::#name(#(&mut #context,)* ll1::GRAMMAR.depth() #minimum #follow #callers))
+        quote!(#owner::#name(#(&mut #context,)* ll1::GRAMMAR.depth() #minimum #follow #callers))
     }
 
     /// The `ll1::Parser` with which an entry point reads `input`, whose text is `text`.
@@ -111,7 +114,10 @@ impl Emitter<'_> {
     }
 
     /// What every function takes and passes on.
-    fn context_names(&self) -> Vec<Ident> {
+    fn context_names(&self, descent: &Descent) -> Vec<Ident> {
+        if descent.builds_tree {
+            return vec![format_ident!("p"), format_ident!("tree")];
+        }
         let params = (!self.grammar.params.is_empty()).then_some("params");
         let tokens = self.grammar.extern_type.as_ref().map(|_| "tokens");
         let guide = self.plan.has_forks().then_some("guide");
@@ -133,12 +139,21 @@ impl Emitter<'_> {
 
     fn function(&self, descent: &Descent, id: FunctionId, needs: &mut Needs) -> TokenStream {
         let function = &descent.functions[id];
-        let comment = self.user.comment(self.description(function));
-        let inline = function.is_inlined.then(super::inline_when_optimised);
+        let mut inline = function.is_inlined.then(super::inline_when_optimised);
         let name = &self.names.functions[id];
-        let generics = &self.user.generics;
-        let context = self.context_names();
-        let types = self.context_types();
+        let context = self.context_names(descent);
+        let (comment, generics, types) = if descent.builds_tree {
+            // So they are compiled only for a crate that asks for a tree.
+            inline.get_or_insert(quote!(#[inline]));
+            (
+                TokenStream::new(),
+                TokenStream::new(),
+                vec![quote!(ll1::Parser<'_>), quote!(ll1::Writer<'_>)],
+            )
+        } else {
+            let comment = self.user.comment(self.description(function));
+            (comment, self.user.generics.clone(), self.context_types())
+        };
         let output = self.user.ty(function.output);
         let mut body = Body::new(self, descent, function, needs);
         let parameters = body.parameters();
@@ -171,6 +186,14 @@ impl Emitter<'_> {
             Origin::List(..) | Origin::Part => format!("{} in", rule.name),
         };
         vec![format!("{what} {}", node.name)]
+    }
+}
+
+/// The type whose functions they are.
+fn owner(descent: &Descent) -> TokenStream {
+    match descent.builds_tree {
+        true => quote!(ll1::Nodes),
+        false => quote!(ll1::Rules),
     }
 }
 

@@ -170,9 +170,12 @@ impl Emitter<'_> {
         let (sole_bytes, sole_kinds): (Vec<_>, Vec<_>) = soles
             .map(|(bytes, token)| (byte_pattern(&bytes), self.own_kind(token)))
             .unzip();
+        let whole = scanner.blanks_token.map(|token| self.own_kind(token));
+        let whole = whole.map(|kind| quote!(const BLANKS: Option<rt::Kind> = Some(#kind);));
         let blanks = scanner.blanks.as_ref().map(matchers::run_end).map(|end| {
             quote! {
                 const HAS_BLANKS: bool = true;
+                #whole
 
                 #[inline(always)]
                 fn blanks_end(bytes: &[u8], at: usize) -> usize { #end }

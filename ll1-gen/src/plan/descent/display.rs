@@ -143,9 +143,11 @@ impl Printer<'_> {
                 format!("{verb}({operands}) {}", verdicts.join(", "))
             }
             Expr::CheckPrecedence(_, level) => format!("check {operands} <= {level}"),
+            Expr::Close { kind, .. } => format!("close {kind}({operands})"),
+            Expr::Leave(_) => format!("leave({operands})"),
             Expr::Var(_) => operands,
-            Expr::NodeStart { is_held: false } => "node start".into(),
-            Expr::NodeStart { is_held: true } => "node start, held".into(),
+            Expr::NodeStart { is_held: false, .. } => "node start".into(),
+            Expr::NodeStart { is_held: true, .. } => "node start, held".into(),
             Expr::Take { token, how, .. } if how.may_fail() => {
                 format!("take {}", self.token(*token))
             }

@@ -56,15 +56,19 @@ pub use handover::{Bridge, BridgeId, Handover};
 use std::collections::BTreeMap;
 
 use super::Plan;
+use super::nodes::Closings;
 use super::scanner::Scanner;
 use crate::base::ids::{IdVec, id};
 use crate::grammar::{Grammar, ReductionId, RuleId, Symbol, TokenId, TokenSet, TypeId};
+use crate::transform::Automaton;
 
 id!(FunctionId);
 id!(VarId);
 id!(SelectorId);
 
 pub struct Descent {
+    /// Whether it builds a tree, and runs no action. It then fails where it would hand over.
+    pub builds_tree: bool,
     /// In the order of the grammar.
     pub functions: IdVec<FunctionId, Function>,
     /// The function of each entry point.
@@ -160,6 +164,8 @@ pub enum Expr {
     /// The start of the next token, or of the oldest held one.
     NodeStart {
         is_held: bool,
+        /// In a tree, whether a node is sure to start there.
+        is_sure: bool,
     },
     /// Takes a token. It gives the token's value if that is kept.
     Take {
@@ -190,6 +196,13 @@ pub enum Expr {
         /// The start of its node, if it needs a span.
         start: Option<VarId>,
     },
+    /// Makes a node of the tree, from this start.
+    Close {
+        kind: usize,
+        start: VarId,
+    },
+    /// No more nodes of the tree have this start.
+    Leave(VarId),
     /// A value for a [`Holds::Selector`].
     Select {
         selector: SelectorId,
@@ -262,16 +275,23 @@ pub struct Case {
 
 impl Descent {
     pub fn new(grammar: &Grammar, plan: &Plan, scanner: &Scanner) -> Self {
-        let mut descent = build::all(grammar, plan, scanner);
+        let mut descent = build::all(grammar, plan, &plan.values, None, scanner);
         descent.loads = frames::loads(&descent.functions, &plan.suspects);
-        if cfg!(debug_assertions) {
-            descent.verify(grammar, scanner);
-        }
         descent
+    }
+
+    /// `nodes` is from [`super::nodes::automaton`].
+    pub fn of_trees(grammar: &Grammar, plan: &Plan, nodes: &Automaton, scanner: &Scanner) -> Self {
+        build::all(grammar, plan, nodes, Some(Closings::new(nodes)), scanner)
     }
 }
 
 impl Function {
+    /// Every cycle of calls has such a function.
+    pub fn may_recurse(&self) -> bool {
+        !self.calls.is_empty() && !self.is_inlined
+    }
+
     pub fn takes_min_precedence(&self) -> bool {
         let is_minimum = |&id: &VarId| self.variables[id].holds == Holds::MinPrecedence;
         self.parameters.iter().any(is_minimum)
@@ -282,7 +302,12 @@ impl Expr {
     /// The variables that it reads, apart from what the blocks in it read.
     pub fn operands(&self) -> Vec<VarId> {
         match self {
-            Self::Var(variable) | Self::CheckPrecedence(variable, _) => vec![*variable],
+            Self::Var(variable)
+            | Self::CheckPrecedence(variable, _)
+            | Self::Leave(variable)
+            | Self::Close {
+                start: variable, ..
+            } => vec![*variable],
             Self::Call { arguments, .. } | Self::Select { arguments, .. } => arguments.clone(),
             Self::Follow(it) | Self::Allow(it) => it.follow.into_iter().chain(it.minimum).collect(),
             Self::Fork { callers, place, .. }

@@ -150,6 +150,10 @@ impl<'a> Verifier<'a> {
                 token_value(*token, *keep)
             }
             Expr::Hold { .. } => None,
+            Expr::Close { start, .. } | Expr::Leave(start) => {
+                self.pass(&[*start], &[Holds::NodeStart], available)?;
+                None
+            }
             Expr::Follow(context) | Expr::Allow(context) => {
                 let follow = context.follow.map(|_| Holds::Follow);
                 let minimum = context.minimum.map(|_| Holds::MinPrecedence);

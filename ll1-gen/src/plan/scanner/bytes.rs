@@ -176,6 +176,15 @@ impl<'a> ByteDfa<'a> {
         })
     }
 
+    /// The token that any run of these [`Self::blanks`] is as a whole, if there is one.
+    pub fn run_of(&self, blanks: &[u8]) -> Option<TokenId> {
+        let state = self.targets(StateId::START, b' ').next()?;
+        let stays = |&byte| self.targets(state, byte).next() == Some(state);
+        self.mode.dfa.states[state]
+            .token
+            .filter(|_| blanks.iter().all(stays))
+    }
+
     fn wide_target(&self, from: StateId) -> Option<StateId> {
         let mut targets = self
             .wide_classes

@@ -51,6 +51,8 @@ pub struct Scanner {
     pub skips: Vec<Skip>,
     /// The main mode's [`ByteDfa::blanks`], unless it has none.
     pub blanks: Option<Run>,
+    /// The token that a whole run of them is, if it is one.
+    pub blanks_token: Option<TokenId>,
     pub classes: IdVec<ClassId, Vec<u8>>,
     /// Whether a search can run on without bound past the token that it ends up with.
     pub overshoots: bool,
@@ -122,6 +124,7 @@ impl Scanner {
             let dfa = ByteDfa::new(grammar, lexer, mode);
             if scanner.is_fused && index == 0 {
                 let blanks = detours::plain_blanks(grammar, dfa.blanks());
+                scanner.blanks_token = blanks.as_ref().and_then(|bytes| dfa.run_of(bytes));
                 scanner.blanks = blanks.map(|bytes| Run::new(bytes, &mut scanner.classes));
             }
             let starters = groups::starters(grammar, &dfa);

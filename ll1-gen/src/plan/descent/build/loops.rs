@@ -21,7 +21,7 @@ use crate::base::ids::{Id, IdVec};
 use crate::grammar::Symbol;
 use crate::plan::Plan;
 use crate::plan::descent::{Block, Case, End, Expr, Holds, Let, Loop, SelectorId, VarId};
-use crate::transform::{Op, StateId};
+use crate::transform::{Automaton, Op, StateId};
 
 /// A loop whose rounds are being built.
 pub struct OpenLoop {
@@ -46,13 +46,16 @@ pub fn has_several_ways_in(plan: &Plan, state: StateId) -> bool {
 type Variants = Vec<Vec<Holds>>;
 
 /// The variants of each selector, and the selector of each head that needs one.
-pub fn selectors(plan: &Plan) -> (IdVec<SelectorId, Variants>, HashMap<StateId, SelectorId>) {
+pub fn selectors(
+    plan: &Plan,
+    automaton: &Automaton,
+) -> (IdVec<SelectorId, Variants>, HashMap<StateId, SelectorId>) {
     let mut selectors = IdVec::default();
     let mut of_head = HashMap::new();
-    for state in plan.values.states.ids() {
+    for state in automaton.states.ids() {
         let heads = plan.flow.heads(state);
         if heads.len() > 1 && heads[0] == state {
-            let variant = |&head: &StateId| signature(&plan.values.states[head]);
+            let variant = |&head: &StateId| signature(&automaton.states[head]);
             let selector = selectors.push(heads.iter().map(variant).collect());
             of_head.extend(heads.iter().map(|&head| (head, selector)));
         }
@@ -113,10 +116,11 @@ impl Builder<'_> {
     /// The loop that `state` is a head of.
     pub(super) fn whole_loop(&mut self, state: StateId, variables: Vec<VarId>) -> Expr {
         let plan = self.context.plan;
+        let automaton = self.context.automaton;
         let heads = plan.flow.heads(state);
-        let output = plan.values.states[state].output;
+        let output = automaton.states[state].output;
         let selector = (heads.len() > 1).then(|| variables[0]);
-        let result = self.value(output, Some(Symbol::Rule(plan.values.states[state].rule)));
+        let result = self.value(output, Some(Symbol::Rule(automaton.states[state].rule)));
         self.has_loop = true;
         self.loops.push(OpenLoop {
             variables: variables.clone(),

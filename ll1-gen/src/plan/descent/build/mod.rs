@@ -16,6 +16,7 @@ mod callers;
 mod follow;
 mod loops;
 mod stacks;
+mod tree;
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -28,9 +29,10 @@ use crate::base::ids::{Id, IdVec};
 use crate::grammar::{Action, Grammar, ReductionId, Symbol, TokenId, TypeId};
 use crate::plan::flow::is_last;
 use crate::plan::machine::return_of_entry;
+use crate::plan::nodes::Closings;
 use crate::plan::scanner::Scanner;
 use crate::plan::{Link, Plan};
-use crate::transform::{Level, Op, StateId};
+use crate::transform::{Automaton, Level, Op, StateId};
 use loops::OpenLoop;
 use stacks::Stacks;
 
@@ -38,6 +40,10 @@ use stacks::Stacks;
 struct Context<'a> {
     grammar: &'a Grammar,
     plan: &'a Plan,
+    /// That for values, or that for trees.
+    automaton: &'a Automaton,
+    /// Only for trees.
+    closings: Option<Closings<'a>>,
     scanner: &'a Scanner,
     /// How many tokens are held when each state starts.
     held: IdVec<StateId, usize>,
@@ -65,27 +71,36 @@ struct Builder<'a> {
     size: usize,
 }
 
-pub fn all(grammar: &Grammar, plan: &Plan, scanner: &Scanner) -> Descent {
-    let states = function_states(grammar, plan);
+pub fn all<'a>(
+    grammar: &'a Grammar,
+    plan: &'a Plan,
+    automaton: &'a Automaton,
+    closings: Option<Closings<'a>>,
+    scanner: &'a Scanner,
+) -> Descent {
+    let states = function_states(grammar, plan, automaton);
     let mut functions = HashMap::new();
     for (id, &state) in states.entries() {
         functions.insert(state, id);
         functions.extend(loops::entered_heads(plan, state).map(|head| (head, id)));
     }
-    let (selectors, selector_of_head) = loops::selectors(plan);
+    let (selectors, selector_of_head) = loops::selectors(plan, automaton);
     let context = Context {
         grammar,
         plan,
+        automaton,
+        closings,
         scanner,
-        held: stacks::held_tokens(plan),
+        held: stacks::held_tokens(automaton),
         functions,
         selectors: selector_of_head,
         verdicts: (scanner.is_fused() && grammar.has_contextual())
-            .then(|| Verdicts::new(grammar, &plan.values)),
-        leads_to_fork: callers::lead_to_forks(&plan.values),
+            .then(|| Verdicts::new(grammar, automaton)),
+        leads_to_fork: callers::lead_to_forks(automaton),
     };
     let entries = plan.flow.automaton.entries.iter();
     let mut descent = Descent {
+        builds_tree: context.closings.is_some(),
         functions: states.map(|&state| function(&context, state)),
         entries: entries
             .clone()
@@ -106,18 +121,20 @@ pub fn all(grammar: &Grammar, plan: &Plan, scanner: &Scanner) -> Descent {
         loads: BTreeMap::new(),
     };
     inlining::choose(&mut descent.functions);
-    if plan.flow.can_be_deep() {
+    if plan.flow.can_be_deep() && !descent.builds_tree {
         for (id, &state) in states.entries() {
             add_handovers(&mut descent, plan, id, state);
         }
     }
+    if cfg!(debug_assertions) {
+        descent.verify(grammar, scanner);
+    }
     descent
 }
 
-/// Every cycle of calls has a function that is not inlined, so those are enough.
 fn add_handovers(descent: &mut Descent, plan: &Plan, id: FunctionId, state: StateId) {
     let function = &mut descent.functions[id];
-    if function.calls.is_empty() || function.is_inlined {
+    if !function.may_recurse() {
         return;
     }
     let starts = match loops::has_several_ways_in(plan, state) {
@@ -135,22 +152,26 @@ fn add_handovers(descent: &mut Descent, plan: &Plan, id: FunctionId, state: Stat
 }
 
 /// The states that get a function, in the order of the grammar. A loop gets only one, for all its heads.
-fn function_states(grammar: &Grammar, plan: &Plan) -> IdVec<FunctionId, StateId> {
+fn function_states(
+    grammar: &Grammar,
+    plan: &Plan,
+    automaton: &Automaton,
+) -> IdVec<FunctionId, StateId> {
     let has_function = |&state: &StateId| {
         let role = plan.flow.roles[state];
         let first = loops::entered_heads(plan, state).next().unwrap_or(state);
         role.is_entered && !role.is_inlined && first == state
     };
-    let mut states: Vec<_> = plan.values.states.ids().filter(has_function).collect();
+    let mut states: Vec<_> = automaton.states.ids().filter(has_function).collect();
     states.sort_by_key(|&id| {
-        let state = &plan.values.states[id];
+        let state = &automaton.states[id];
         (grammar.rules[state.rule].owner, state.rule, !state.is_root)
     });
     states.into_iter().collect()
 }
 
 fn function(context: &Context<'_>, id: StateId) -> Function {
-    let state = &context.plan.values.states[id];
+    let state = &context.automaton.states[id];
     let mut builder = Builder {
         context,
         variables: IdVec::default(),
@@ -238,7 +259,7 @@ impl Builder<'_> {
 
     /// `after` are the ops between the state's end and that of the loop that it is part of.
     fn state(&mut self, id: StateId, stacks: &Stacks, after: &[Op]) -> Expr {
-        let state = &self.context.plan.values.states[id];
+        let state = &self.context.automaton.states[id];
         if state.is_fork {
             return self.fork(id, stacks, after);
         }
@@ -286,7 +307,7 @@ impl Builder<'_> {
 
     fn fork(&mut self, id: StateId, stacks: &Stacks, after: &[Op]) -> Expr {
         let plan = self.context.plan;
-        let state = &plan.values.states[id];
+        let state = &self.context.automaton.states[id];
         let mut ways = Vec::new();
         for (index, way) in state.branches.iter().enumerate() {
             let mut own_stacks = stacks.clone();
@@ -327,7 +348,7 @@ impl Builder<'_> {
                 if op.token().is_some() {
                     lets.extend(self.allow(state, &ops[at + 1..], own_minimum));
                 }
-                lets.extend(self.step(op, &mut stacks));
+                lets.extend(self.step(op, &ops[at + 1..], &mut stacks));
                 continue;
             };
             let rest = || [&ops[at + 1..], after].concat();
@@ -357,19 +378,23 @@ impl Builder<'_> {
             stacks.held = 0;
             stacks.is_next_seen = false;
             stacks.min_precedence = own_minimum;
-            let callee = &plan.values.states[callee];
+            let callee = &self.context.automaton.states[callee];
             let variable = self.value(callee.output, Some(Symbol::Rule(callee.rule)));
             stacks.values.extend(variable);
             lets.push(Let { variable, expr });
         }
-        let has_value = plan.values.states[state].output != TypeId::UNIT;
+        let has_value = self.context.automaton.states[state].output != TypeId::UNIT;
         let value = stacks.values.pop().filter(|_| has_value);
         let end = End::Value(value.map(|value| self.used(value)));
         Block { lets, end }
     }
 
-    /// Runs an op that neither calls nor fails.
-    fn step(&mut self, op: Op, stacks: &mut Stacks) -> Option<Let> {
+    /// Runs an op that neither calls nor fails. `rest` are those after it.
+    fn step(&mut self, op: Op, rest: &[Op], stacks: &mut Stacks) -> Option<Let> {
+        let closings = self.context.closings.as_ref();
+        if let Op::Token { .. } | Op::Release { .. } = op {
+            stacks.filled_starts = stacks.starts.len();
+        }
         let (variable, expr) = match op {
             Op::Token { token, keep } => {
                 let how = self.take(token, stacks);
@@ -385,16 +410,19 @@ impl Builder<'_> {
                 stacks.held -= 1;
                 (self.token_value(token, keep), Expr::Release { token, keep })
             }
+            Op::Reduce(reduction) if closings.is_some() => (None, self.close(reduction, stacks)),
             Op::Reduce(action) => self.action(action, stacks),
             Op::PushStart => {
                 let start = self.variable(Holds::NodeStart);
                 stacks.starts.push(start);
                 let is_held = stacks.held > 0;
+                let is_sure = closings.is_some_and(|it| it.is_sure(rest, 0));
                 return Some(Let {
                     variable: Some(start),
-                    expr: Expr::NodeStart { is_held },
+                    expr: Expr::NodeStart { is_held, is_sure },
                 });
             }
+            Op::DropStart(_) if closings.is_some() => return self.leave(stacks),
             Op::DropStart(depth) => {
                 stacks.starts.remove(stacks.starts.len() - 1 - depth);
                 return None;

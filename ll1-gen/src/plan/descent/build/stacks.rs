@@ -2,9 +2,8 @@
 
 use super::Builder;
 use crate::base::ids::IdVec;
-use crate::plan::Plan;
 use crate::plan::descent::{Holds, VarId};
-use crate::transform::{Op, State, StateId};
+use crate::transform::{Automaton, Op, State, StateId};
 
 /// What is known at a place in a branch.
 #[derive(Clone)]
@@ -12,6 +11,8 @@ pub struct Stacks {
     pub values: Vec<VarId>,
     /// Where the open nodes start.
     pub starts: Vec<VarId>,
+    /// How many of them, from the bottom, are known to have had a token since.
+    pub filled_starts: usize,
     pub min_precedence: Option<VarId>,
     /// How many tokens are held back.
     pub held: usize,
@@ -36,8 +37,7 @@ pub fn signature(state: &State) -> Vec<Holds> {
 }
 
 /// How many tokens are held when each state starts. A call hands all of them to its callee.
-pub fn held_tokens(plan: &Plan) -> IdVec<StateId, usize> {
-    let automaton = &plan.values;
+pub fn held_tokens(automaton: &Automaton) -> IdVec<StateId, usize> {
     let mut held = automaton.states.map(|_| 0);
     for state in automaton.callees_first().into_iter().rev() {
         for branch in &automaton.states[state].branches {
@@ -58,16 +58,17 @@ pub fn held_tokens(plan: &Plan) -> IdVec<StateId, usize> {
 impl Builder<'_> {
     /// New variables for the [`signature`] of a state.
     pub(super) fn parameters(&mut self, state: StateId) -> Vec<VarId> {
-        let signature = signature(&self.context.plan.values.states[state]);
+        let signature = signature(&self.context.automaton.states[state]);
         let variable = |holds| self.variable(holds);
         signature.into_iter().map(variable).collect()
     }
 
     /// Takes the variables for the [`signature`] of a state from its caller's stacks.
     pub(super) fn pop_arguments(&mut self, callee: StateId, stacks: &mut Stacks) -> Vec<VarId> {
-        let state = &self.context.plan.values.states[callee];
+        let state = &self.context.automaton.states[callee];
         let mut arguments = stacks.pop_values(state.inputs.len());
         let taken_over = stacks.starts.split_off(stacks.starts.len() - state.starts);
+        stacks.filled_starts = stacks.filled_starts.min(stacks.starts.len());
         // The callee goes on with its caller's node, whose start stays on the caller's stack.
         arguments.extend(stacks.starts.last().filter(|_| state.borrows_start));
         arguments.extend(taken_over);
@@ -80,12 +81,13 @@ impl Builder<'_> {
 
     /// The stacks with which a state starts, given the variables for its [`signature`].
     pub(super) fn stacks_at(&self, id: StateId, mut arguments: Vec<VarId>) -> Stacks {
-        let state = &self.context.plan.values.states[id];
+        let state = &self.context.automaton.states[id];
         let min_precedence = arguments.pop_if(|_| state.takes_minimum);
         let starts = arguments.split_off(state.inputs.len());
         Stacks {
             values: arguments,
             starts,
+            filled_starts: 0,
             min_precedence,
             held: self.context.held[id],
             is_next_seen: false,
