@@ -206,8 +206,7 @@ impl Emitter<'_> {
 
         let parse = self.plan.drives_values().then(|| {
             let name = format_ident!("parse{}", self.names.public.entries[index]);
-            // The machine does not know what can follow, and leaves that to a probe beside its lexer.
-            let run = match self.scanner.is_fused() && !self.grammar.has_contextual() {
+            let run = match self.scanner.is_fused_for_table(self.grammar) {
                 true if self.scanner.detours.is_some() => {
                     quote!(run_fused_on::<ll1::scan::Lexer, _, _>(#entry, input, text, #act))
                 }

@@ -57,6 +57,16 @@ pub trait Scan: Sized {
         0
     }
 
+    /// The contextual tokens that may start with this byte.
+    fn contextual_at(_first: u8) -> u64 {
+        0
+    }
+
+    /// The token that starts with such a byte where none of them exists.
+    fn scan_without_context(_bytes: &[u8], at: usize, _first: u8) -> (Kind, usize) {
+        (UNKNOWN, at)
+    }
+
     /// Whether a token that starts so may change the lexer's state, other than by `brackets_opened`.
     fn may_switch(_first: u8) -> bool {
         false
@@ -262,7 +272,7 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
             if self.source.context.allows::<L>(kind) {
                 (kind, end)
             } else {
-                (UNKNOWN, self.at)
+                self.scan_again()
             }
         }
     }
@@ -338,7 +348,7 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
             return (at, byte);
         }
         if L::SKIPS_BY_DETOUR {
-            self.detour_from(end);
+            self.skip_by_detour(end, at);
         } else {
             self.move_to(at);
             L::skip(self);

@@ -1,8 +1,8 @@
 //! What fused code asks of a lexer with modes or layout. It keeps the text and the offset itself.
 
-use super::layout::Indentation;
+use super::layout::{Indentation, Level};
 use super::reader::MAIN;
-use super::{Context, Lexeme, Lexer};
+use super::{Context, Layout, Lexeme, Lexer};
 
 impl Lexer<'_> {
     /// Tells where the first line starts.
@@ -40,5 +40,28 @@ impl Lexer<'_> {
                 return lexeme;
             }
         }
+    }
+
+    /// A short way to the token of a `\n` that ends a line with tokens on it, outside all brackets.
+    #[inline]
+    pub fn end_line(&mut self, layout: &Layout<'_>, at: usize) -> Option<Lexeme> {
+        self.state.modes.is_empty().then(|| {
+            self.state.indentation.open_brackets = 0;
+            self.state.indentation.start_line(at + 1);
+            Lexeme::new(layout.newline, at, at + 1)
+        })
+    }
+
+    /// Whether a line starts here, and nothing is due before it.
+    #[inline]
+    pub fn is_at_line_start(&self, at: usize) -> bool {
+        self.state.modes.is_empty() && self.state.indentation.is_fresh_at(at)
+    }
+
+    /// A short way to the first layout token of such a line, if any. Only spaces come before its first token.
+    #[inline]
+    pub fn indent(&mut self, layout: &Layout<'_>, line: usize, token: usize) -> Option<Lexeme> {
+        let level = Level::of_spaces(token - line);
+        (self.state.indentation).enter(layout, &mut self.lines.levels, level, token)
     }
 }

@@ -198,8 +198,14 @@ impl Indentation {
         self.fresh_line.is_none() && self.dedents_due == 0 && !self.is_error_due
     }
 
+    #[inline]
+    pub fn is_fresh_at(&self, line: usize) -> bool {
+        self.fresh_line == Some(line) && self.dedents_due == 0 && !self.is_error_due
+    }
+
     /// Starts a line at `at`, unless a bracket is open. Tells whether that ends a line with tokens on it.
-    fn start_line(&mut self, at: usize) -> bool {
+    #[inline]
+    pub fn start_line(&mut self, at: usize) -> bool {
         self.open_brackets == 0 && self.fresh_line.replace(at).is_none()
     }
 
@@ -240,8 +246,20 @@ impl Indentation {
         levels: &mut Stacks<Level>,
         read: &[u8],
     ) -> Option<Lexeme> {
-        let level = Level::of(&read[self.fresh_line.take()?..]);
-        let at = read.len();
+        let level = Level::of(&read[self.fresh_line?..]);
+        self.enter(layout, levels, level, read.len())
+    }
+
+    /// The same for the first token of a fresh line, which stands at `at`.
+    #[inline]
+    pub fn enter(
+        &mut self,
+        layout: &Layout<'_>,
+        levels: &mut Stacks<Level>,
+        level: Level,
+        at: usize,
+    ) -> Option<Lexeme> {
+        self.fresh_line = None;
         // A line between two levels stays in the inner block, so that it is one error and no more.
         while let Some((inner, below)) = levels.split(self.blocks)
             && level.wide < inner.wide
@@ -277,6 +295,14 @@ impl Indentation {
 }
 
 impl Level {
+    #[inline]
+    pub fn of_spaces(count: usize) -> Self {
+        Self {
+            wide: count,
+            narrow: count,
+        }
+    }
+
     fn of(line: &[u8]) -> Self {
         let blanks = line.iter().take_while(|&&byte| is_blank(byte));
         blanks.fold(Self::default(), |Self { wide, narrow }, byte| match byte {

@@ -49,6 +49,17 @@ fn last_run_in_class(bytes: &[u8], mut at: usize, table: &[u8; 256], class: u8) 
     at
 }
 
+/// The end of the run of spaces.
+#[inline(always)]
+pub(crate) fn run_of_spaces(bytes: &[u8], at: usize) -> usize {
+    static IS_SPACE: [u8; 256] = {
+        let mut table = [0; 256];
+        table[b' ' as usize] = 1;
+        table
+    };
+    run_in_class(bytes, at, &IS_SPACE, 1, [*b"  "])
+}
+
 /// The offset of the first byte that is one of `stops` or less than `below`, else the end of the input.
 #[inline(always)]
 pub fn run_until<const N: usize>(bytes: &[u8], mut at: usize, stops: [u8; N], below: u8) -> usize {

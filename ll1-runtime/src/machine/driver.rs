@@ -203,6 +203,7 @@ impl<'g, F: Frames> Driver<'g, F> {
             invents: pace == Pace::Invent,
         };
         loop {
+            tokens.prepare(self.site(&run));
             let token = tokens.next(sink)?;
             self.run_up_to(token, &mut run, tokens, sink)?;
             let kind = self.take(token, &run, sink)?;
@@ -297,17 +298,21 @@ impl<'g, F: Frames> Driver<'g, F> {
     ) -> Result<(), Halt> {
         self.ip = run.here.at;
         self.depth_left = run.depth_left;
-        let site = Site {
-            place: run.here.at,
-            depth_left: run.depth_left,
-            stack: CallStack::Machine(self.frames.top()),
-        };
         let way = match self.ways.split_off_first() {
             Some(&way) => way,
-            None => tokens.way(run.here.prediction(), token, site)?,
+            None => tokens.way(run.here.prediction(), token, self.site(run))?,
         };
         run.here.go_to(run.here.start_of_way(way));
         Ok(())
+    }
+
+    #[inline(always)]
+    fn site(&self, run: &Run<'_>) -> Site<'_> {
+        Site {
+            place: run.here.at,
+            depth_left: run.depth_left,
+            stack: CallStack::Machine(self.frames.top()),
+        }
     }
 
     /// `TOKEN`, `KEEP` or `HOLD`. Returns the kind that it wants, which a soft keyword then has.

@@ -80,12 +80,25 @@ impl<'g> Probe<'g> {
         }
     }
 
-    /// Starts anew at a fork that an engine has come to.
+    /// Starts anew where an engine stands.
     pub(super) fn move_to(&mut self, site: Site<'_>) {
         self.machine.ip = site.place;
         self.machine.depth_left = site.depth_left;
         site.stack.copy_top(self.machine.frames.unshared());
-        self.readings.get_or_insert_default().clear();
+        if let Some(readings) = &mut self.readings {
+            readings.clear();
+        }
+    }
+
+    /// [`Self::allows`] for a probe that was just moved, and is of no use afterwards. `None` if it has too little
+    /// of the stack.
+    pub(super) fn try_on_top(&mut self, token: Kind) -> Option<bool> {
+        self.machine.depth_left = i64::MAX / 2;
+        match self.feed(token) {
+            Ok(()) => Some(true),
+            Err(Halt::Syntax) if self.machine.frames.len() > 0 => Some(false),
+            Err(_) => None,
+        }
     }
 
     /// [`Self::feed_with`] for a probe that is at a fork, or past one that is not settled.

@@ -38,6 +38,10 @@ pub(crate) trait Source {
     /// Skipped text before the token may go to the sink.
     fn next(&mut self, sink: &mut impl Sink) -> Result<Lexeme, Halt>;
 
+    /// Tells where the machine stands before it asks for a token.
+    #[inline(always)]
+    fn prepare(&mut self, _site: Site<'_>) {}
+
     /// Settles a fork at `token`, which is the last that it gave.
     #[inline(always)]
     fn way(&mut self, _prediction: usize, _token: Lexeme, _site: Site<'_>) -> Result<Way, Halt> {

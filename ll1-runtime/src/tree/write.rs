@@ -23,7 +23,7 @@ use core::mem::replace;
 
 use super::store::{Class, Element, Store};
 use crate::descent::{Scan, Taken};
-use crate::lexer::{BLANK, Input, Kind, Lexer, bom_length, byte_at};
+use crate::lexer::{BLANK, Input, Kind, Lexeme, Lexer, UNKNOWN, bom_length, byte_at};
 use crate::machine::Stop;
 
 /// The most elements that a new node moves at once.
@@ -191,7 +191,11 @@ impl<'input, L: Scan> Writer<'input, L> {
         }
         while self.end < offset {
             // Had the parser allowed a contextual token here, the text would not have been skipped.
-            let text = self.lexer.scan_in(self.text, self.end, &mut |_| false);
+            let bytes = self.text.as_bytes();
+            let text = match L::scan_without_context(bytes, self.end, byte_at(bytes, self.end)) {
+                (UNKNOWN, _) => self.lexer.scan_in(self.text, self.end, &mut |_| false),
+                (kind, end) => Lexeme::new(kind, self.end, end),
+            };
             debug_assert!(L::GRAMMAR.token(text.kind).skip && text.end <= offset);
             self.push(Class::Token, text.kind, text.start);
             self.end = text.end;

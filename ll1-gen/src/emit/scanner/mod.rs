@@ -107,8 +107,29 @@ impl Emitter<'_> {
             let bit = Literal::u32_unsuffixed(token.contextual?);
             Some(quote!(#kind => 1 << #bit,))
         });
+        let groups = &self.scanner.contexts;
+        let matchers = groups
+            .iter()
+            .map(|group| &self.names.matchers[group.without]);
+        let bytes = groups
+            .iter()
+            .map(|group| &self.scanner.matchers[group.without].first_bytes);
+        let bytes: Vec<_> = bytes.map(|bytes| byte_pattern(bytes)).collect();
+        let sets = groups
+            .iter()
+            .map(|group| Literal::u64_unsuffixed(group.tokens));
         quote! {
             const HAS_CONTEXT: bool = true;
+
+            #[inline(always)]
+            fn contextual_at(first: u8) -> u64 {
+                match first { #(#bytes => #sets,)* _ => 0 }
+            }
+
+            #[inline(always)]
+            fn scan_without_context(bytes: &[u8], at: usize, first: u8) -> (rt::Kind, usize) {
+                match first { #(#bytes => self::#matchers(bytes, at, first),)* _ => (rt::UNKNOWN, at) }
+            }
 
             #[inline(always)]
             fn context_bit(token: rt::Kind) -> u64 {

@@ -2,12 +2,14 @@
 //! characters past ASCII alike needs no decoding. Any other defers on them.
 //!
 //! Most conditions are settled by the next byte, and so become part of the branch on it. Code takes
-//! each contextual token to be allowed, and its caller checks the one that it finds. It defers at any
-//! other guard.
+//! each contextual token to be allowed, and its caller checks the one that it finds; or else it takes none
+//! to be. It defers at any other guard.
 
 use std::collections::BTreeMap;
 
 use super::Exit;
+use crate::base::graph::reachable;
+use crate::base::ids::IdVec;
 use crate::grammar::{Grammar, TokenId};
 use crate::lexer::{Dfa, Guard, Lexer, Mode, StateId};
 
@@ -19,6 +21,8 @@ pub struct ByteDfa<'a> {
     classes: Vec<Vec<usize>>,
     /// The classes of all characters past ASCII.
     wide_classes: Vec<usize>,
+    /// If contextual tokens are refused, whether each state still leads to a token.
+    is_live_without_context: Option<IdVec<StateId, bool>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,6 +58,32 @@ impl<'a> ByteDfa<'a> {
             mode,
             classes,
             wide_classes,
+            is_live_without_context: None,
+        }
+    }
+
+    /// The same where no contextual token exists. In `>>` a matcher then stops after `>`, and need not back up.
+    pub fn without_context(self) -> Self {
+        let dfa = &self.mode.dfa;
+        let mut sources = dfa.states.map(|_| Vec::new());
+        for (from, state) in dfa.states.entries() {
+            let guard = state.guard.map(|guard| &self.lexer.guards[guard]);
+            let asks_parser = matches!(guard, Some(Guard::Allowed(_)));
+            for &(_, to) in state
+                .edges
+                .iter()
+                .filter(|edge| !asks_parser || edge.0 == 0)
+            {
+                sources[to].push(from);
+            }
+        }
+        let accepting = dfa
+            .states
+            .ids()
+            .filter(|&id| dfa.states[id].token.is_some());
+        Self {
+            is_live_without_context: Some(reachable(&sources, accepting)),
+            ..self
         }
     }
 
@@ -71,7 +101,13 @@ impl<'a> ByteDfa<'a> {
     /// A guard state reads nothing.
     fn step(&self, from: StateId, class: usize) -> Option<StateId> {
         let dfa = &self.mode.dfa;
-        dfa.step(from, class).filter(|_| !self.asks(from))
+        let is_live = |&to: &StateId| {
+            self.is_live_without_context
+                .as_ref()
+                .is_none_or(|it| it[to])
+        };
+        dfa.step(from, class)
+            .filter(|to| !self.asks(from) && is_live(to))
     }
 
     fn asks(&self, state: StateId) -> bool {
@@ -123,7 +159,7 @@ impl<'a> ByteDfa<'a> {
         while let Some(guard) = dfa.states[state].guard {
             let holds = match &self.lexer.guards[guard] {
                 Guard::Follows(condition) => answer(condition, next)?,
-                Guard::Allowed(_) => true,
+                Guard::Allowed(_) => self.is_live_without_context.is_none(),
                 _ => return None,
             };
             state = dfa.step(state, holds.into())?;

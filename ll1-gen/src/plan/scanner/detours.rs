@@ -33,6 +33,11 @@ pub fn can_fuse(grammar: &Grammar) -> bool {
     grammar.extern_type.is_none() && !has_both && !grammar.tokens.iter().any(is_apart)
 }
 
+/// The machine learns late which contextual tokens can come, and a detour cannot be read again.
+pub fn can_fuse_table(grammar: &Grammar) -> bool {
+    !grammar.has_contextual() || grammar.modes.len() == 1
+}
+
 /// A condition needs one only in `prefix_x`, which cannot cut off the text that it looks at. A
 /// contextual token needs one there too, and where descent hands over to the machine.
 pub fn are_needed(grammar: &Grammar, lexer: &Lexer) -> bool {

@@ -49,6 +49,8 @@ pub struct Scanner {
     pub modes: Vec<Vec<(Vec<u8>, Start)>>,
     /// The first bytes of the main mode's skipped text.
     pub skips: Vec<Skip>,
+    /// The main mode's groups that have contextual tokens, if it is fused.
+    pub contexts: Vec<ContextualGroup>,
     /// The main mode's [`ByteDfa::blanks`], unless it has none.
     pub blanks: Option<Run>,
     /// The token that a whole run of them is, if it is one.
@@ -98,6 +100,13 @@ pub struct Skip {
     pub is_shared: bool,
 }
 
+pub struct ContextualGroup {
+    /// The bits of its contextual tokens.
+    pub tokens: u64,
+    /// Finds what stands there when none of them can.
+    pub without: MatcherId,
+}
+
 impl Scanner {
     pub fn new(grammar: &Grammar, lexer: &Lexer) -> Self {
         let modes = if grammar.extern_type.is_some() {
@@ -129,12 +138,16 @@ impl Scanner {
             }
             let starters = groups::starters(grammar, &dfa);
             let mut starts = Vec::new();
-            for group in groups::of(grammar, &starters) {
-                let start = scanner.start(grammar, &dfa, index, &group);
+            let groups = groups::of(grammar, &starters);
+            for group in &groups {
+                let start = scanner.start(grammar, &dfa, index, group);
                 if index == 0 {
-                    scanner.admit(grammar, &group, start, &starters);
+                    scanner.admit(grammar, group, start, &starters);
                 }
-                starts.push((group.first_bytes, start));
+                starts.push((group.first_bytes.clone(), start));
+            }
+            if scanner.is_fused && index == 0 && grammar.has_contextual() {
+                scanner.add_contexts(grammar, &dfa.without_context(), &groups);
             }
             scanner.modes.push(starts);
         }
@@ -150,6 +163,11 @@ impl Scanner {
     /// Whether the parser can run the matchers itself.
     pub fn is_fused(&self) -> bool {
         self.is_fused
+    }
+
+    /// Whether the table back end can.
+    pub fn is_fused_for_table(&self, grammar: &Grammar) -> bool {
+        self.is_fused && detours::can_fuse_table(grammar)
     }
 
     /// The bytes at which fused code may have text to skip, sorted.
@@ -189,26 +207,53 @@ impl Scanner {
         {
             return Start::Token(token);
         }
+        Start::Matcher(self.matcher(grammar, dfa, mode, group))
+    }
+
+    fn add_contexts(&mut self, grammar: &Grammar, without: &ByteDfa<'_>, groups: &[Group]) {
+        for group in groups {
+            let bits = group
+                .tokens
+                .iter()
+                .filter_map(|id| grammar.tokens[id].contextual);
+            let tokens = bits.map(|bit| 1 << bit).sum();
+            if tokens != 0 {
+                let without = self.matcher(grammar, without, 0, group);
+                self.contexts.push(ContextualGroup { tokens, without });
+            }
+        }
+    }
+
+    fn matcher(
+        &mut self,
+        grammar: &Grammar,
+        dfa: &ByteDfa<'_>,
+        mode: usize,
+        group: &Group,
+    ) -> MatcherId {
         let members = || group.tokens.iter().map(|token| &grammar.tokens[token]);
         let steps = shape::of(dfa, &group.first_bytes, &mut self.classes);
         let is_short =
             shape::cost(&steps) <= MAX_SHORT && members().all(|token| token.serves_as.is_none());
         let tokens = group.tokens.clone();
         let first_bytes = group.first_bytes.clone();
-        Start::Matcher(self.matchers.push(Matcher {
+        self.matchers.push(Matcher {
             mode,
             tokens,
             first_bytes,
             is_short,
             steps,
-        }))
+        })
     }
 
     /// Notes how the parser gets at the members of a group.
     fn admit(&mut self, grammar: &Grammar, group: &Group, start: Start, starters: &[TokenSet]) {
-        // With contextual tokens, the table back end has no fused lexer to pass a broken token for what its
-        // first byte promises. So descent must not choose by that byte either.
-        let is_sole = group.tokens.len() == 1 && !grammar.has_contextual();
+        // Only a fused table back end passes a broken token for what its first byte promises. Where there is
+        // none, descent must not choose by that byte either.
+        let is_sure = |token: TokenId| grammar.tokens[token].contextual.is_none();
+        let is_sole = group.tokens.len() == 1
+            && group.tokens.iter().all(is_sure)
+            && detours::can_fuse_table(grammar);
         let access = match start {
             Start::Token(_) => Access::Byte(group.first_bytes[0]),
             Start::Matcher(matcher) if is_sole => Access::Sole(matcher),

@@ -53,6 +53,9 @@ impl<L: Scan, E> Parser<'_, Fused<L>, E> {
     pub(super) fn show_after(&mut self, first: Option<Kind>, scout: &mut Scout<'_>) {
         self.read_and_return(|parser| {
             let mut wants_more = first.is_none_or(|first| scout.feed(first));
+            if first.is_some() && wants_more && parser.may_be_contextual() {
+                parser.allow_now(scout.allowed());
+            }
             while wants_more {
                 let (kind, end) = parser.scan_any();
                 wants_more = scout.feed(kind);
@@ -120,5 +123,17 @@ impl<L: Scan> Peek for Parser<'_, Fused<L>, ()> {
     #[inline(always)]
     fn foresee(&self, root: usize, token: Lexeme) -> Option<Way> {
         L::foresee(root, token.kind, self.source.byte)
+    }
+
+    #[inline(always)]
+    fn needs_context(&self) -> bool {
+        self.may_be_contextual()
+    }
+
+    fn set_context(&mut self, allowed: Option<u64>) {
+        match allowed {
+            Some(tokens) => self.allow_now(tokens),
+            None => self.leave_context(),
+        }
     }
 }

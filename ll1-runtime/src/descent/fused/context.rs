@@ -1,15 +1,16 @@
 //! Fused code for a lexer with contextual tokens.
 //!
 //! Before it takes a token, descent says which contextual tokens can come after it. A matcher assumes that
-//! all can. If it finds one that cannot, the tables read that text again, and are told.
+//! all can. If it finds one that cannot, another reads that text again, which assumes that none can. Where
+//! neither is true, the tables are told.
 //!
-//! The machine says nothing of the kind. So when descent first hands over to it, a probe reads all the
-//! tokens, and from then on they are replayed.
+//! The table back end says it only when it is asked, from the top of its stack. The machine that descent hands
+//! over to has too little of the stack for that. So a probe then reads all the tokens, and they are replayed.
 
 use alloc::vec::Vec;
 
 use super::{Fused, Parser, Scan};
-use crate::lexer::{END, INVALID, Input, Kind};
+use crate::lexer::{END, INVALID, Input, Kind, UNKNOWN};
 use crate::machine::InContext;
 
 /// The sets have a bit for each contextual token.
@@ -45,7 +46,7 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
         parser.source.context = Context {
             entry,
             allowed: first,
-            allowed_after: 0,
+            allowed_after: u64::MAX,
         };
         parser.begin(input);
         parser
@@ -56,6 +57,31 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     pub fn allow(&mut self, tokens: u64) {
         if L::HAS_CONTEXT {
             self.source.context.allowed_after = tokens;
+        }
+    }
+
+    /// The next token, where a matcher has found a contextual one that cannot come.
+    #[inline(never)]
+    pub(super) fn scan_again(&self) -> (Kind, usize) {
+        let first = self.source.byte;
+        if L::contextual_at(first) & self.source.context.allowed != 0 {
+            return (UNKNOWN, self.at);
+        }
+        L::scan_without_context(self.text.as_bytes(), self.at, first)
+    }
+
+    /// The table back end takes each token as if all contextual ones could follow. So one may be next.
+    #[inline(always)]
+    pub(super) fn may_be_contextual(&self) -> bool {
+        L::contextual_at(self.source.byte) != 0 && !self.is_on_detour()
+    }
+
+    /// Corrects that.
+    pub(super) fn allow_now(&mut self, tokens: u64) {
+        self.source.context.allowed = tokens;
+        self.source.peeked_at = usize::MAX;
+        if L::may_skip(self.source.byte) {
+            (self.at, self.source.byte) = self.skip(self.at, self.at);
         }
     }
 

@@ -13,13 +13,13 @@
 //!           ^    fused
 //! ```
 //!
-//! During a detour the lexer is past the token that is shown. At other times it knows the modes and the
+//! During a detour the lexer's state is that after the token that is shown. At other times it knows the modes and the
 //! blocks, and the parser knows the offset and the open brackets.
 
 use alloc::vec::Vec;
 
 use super::{Fused, Parser, Scan};
-use crate::lexer::{Input, Lexeme, State, byte_at};
+use crate::lexer::{Input, Lexeme, State, byte_at, run_of_spaces};
 
 #[derive(Default)]
 pub(super) struct Detour {
@@ -87,7 +87,19 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     }
 
     #[inline]
-    fn go_on_from(&mut self, at: usize) {
+    fn go_on_from(&mut self, mut at: usize) {
+        // Most lines start with spaces and a token, and then only their number matters.
+        if let Some(layout) = &L::GRAMMAR.layout
+            && self.source.lexer().is_at_line_start(at)
+            && !self.source.detour.is_replaying()
+            && let token = run_of_spaces(self.text.as_bytes(), at)
+            && !L::may_skip(byte_at(self.text.as_bytes(), token))
+        {
+            match self.source.lexer().indent(layout, at, token) {
+                Some(before) => return self.show_on_detour(before),
+                None => at = token,
+            }
+        }
         let is_fusable = !L::HAS_DETOURS
             || !self.source.detour.is_replaying() && self.source.lexer().is_fusable();
         if !is_fusable {
@@ -102,11 +114,24 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
         }
     }
 
+    /// Moves past skipped text that may change the lexer's state. Only blanks lie between `end` and `at`.
+    #[inline]
+    pub(super) fn skip_by_detour(&mut self, end: usize, at: usize) {
+        if let Some(layout) = &L::GRAMMAR.layout
+            && byte_at(self.text.as_bytes(), at) == b'\n'
+            && self.source.detour.open_brackets == 0
+            && let Some(newline) = self.source.lexer().end_line(layout, at)
+        {
+            self.show_on_detour(newline);
+        } else {
+            self.detour_from(end);
+        }
+    }
+
     /// Shows the first token at or after `at`.
     #[inline(never)]
-    pub(super) fn detour_from(&mut self, at: usize) {
+    fn detour_from(&mut self, at: usize) {
         let detour = &mut self.source.detour;
-        detour.is_under_way = true;
         let token = match detour.replay.len() {
             0 => self.read_by_lexer(at),
             count => {
@@ -114,6 +139,12 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
                 detour.replay[detour.replayed - 1]
             }
         };
+        self.show_on_detour(token);
+    }
+
+    #[inline]
+    fn show_on_detour(&mut self, token: Lexeme) {
+        self.source.detour.is_under_way = true;
         self.at = token.start;
         self.source.byte = L::FIRST_BYTES[usize::from(token.kind)];
         self.source.peeked_kind = token.kind;

@@ -101,12 +101,15 @@ impl<'a> Guide<'a> {
         }
     }
 
+    fn scout(&mut self) -> &mut Scout<'a> {
+        let new = || Box::new(Scout::new(self.grammar, self.code));
+        self.scout.get_or_insert_with(new)
+    }
+
     pub(super) fn settle(&mut self, site: Site<'_>, show: Show<'_, 'a>) -> Option<Way> {
         let fork = self.forks - 1;
-        let scout = self
-            .scout
-            .get_or_insert_with(|| Box::new(Scout::new(self.grammar, self.code)));
         let trailed = self.trailer.as_ref().and_then(|it| it.known_way(fork));
+        let scout = self.scout();
         if let Some(way) = trailed.or(scout.known_way(fork)) {
             return Some(way);
         }
@@ -135,6 +138,15 @@ pub(crate) trait Peek {
     fn foresee(&self, _root: usize, _token: Lexeme) -> Option<Way> {
         None
     }
+
+    /// Whether it has to be told which contextual tokens can come next.
+    #[inline(always)]
+    fn needs_context(&self) -> bool {
+        false
+    }
+
+    /// `None` if the top of the stack does not tell.
+    fn set_context(&mut self, _allowed: Option<u64>) {}
 }
 
 impl Peek for Lexer<'_> {
@@ -178,6 +190,13 @@ impl<S: Source + Peek> Source for Guided<'_, '_, S> {
     #[inline(always)]
     fn next(&mut self, sink: &mut impl Sink) -> Result<Lexeme, Halt> {
         self.tokens.next(sink)
+    }
+
+    #[inline(always)]
+    fn prepare(&mut self, site: Site<'_>) {
+        if self.tokens.needs_context() {
+            self.tokens.set_context(self.guide.scout().allowed_at(site));
+        }
     }
 
     #[inline(always)]

@@ -66,6 +66,16 @@ impl<'a> Scout<'a> {
         let allowed = self.contextual.iter().filter(|it| self.allows(it.0));
         allowed.map(|&(_, bit)| bit).sum()
     }
+
+    /// The same for an engine between two tokens. `None` if that takes more of its stack.
+    pub(super) fn allowed_at(&mut self, site: Site<'_>) -> Option<u64> {
+        let mut allowed = 0;
+        for &(token, bit) in &self.contextual {
+            self.probe.move_to(site);
+            allowed |= bit * u64::from(self.probe.try_on_top(token)?);
+        }
+        Some(allowed)
+    }
 }
 
 /// Reads the input by itself from the start, and so has the whole stack.

@@ -1,4 +1,4 @@
-//! Where an engine stands when it comes to a fork.
+//! Where an engine stands when a scout takes over from it.
 
 use alloc::vec::Vec;
 
@@ -10,7 +10,7 @@ const MAX_FRAMES: usize = 32;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Site<'s> {
-    /// The place of the `FORK`.
+    /// That of its next instruction.
     pub place: usize,
     pub depth_left: i64,
     pub stack: CallStack<'s>,
