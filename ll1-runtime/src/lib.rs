@@ -70,7 +70,9 @@ pub mod v1 {
     pub use crate::lexer::{
         Capture, Case, Closer, Dfa, Foreign, Guard, Input, Keyword, Keywords, Layout, Mode,
     };
-    pub use crate::lexer::{Kind, UNKNOWN, byte_at, has_text, run_in_class, run_until};
+    pub use crate::lexer::{
+        Kind, UNKNOWN, byte_at, has_text, is_in_class, run_in_class, run_until,
+    };
     pub use crate::machine::{Callers, Forks, Guide, Halves, Stop, Way, Words};
     pub use crate::prefix::{Forward, Prefix};
     pub use crate::tree::bindings::{

@@ -112,9 +112,17 @@ pub struct Fused<L> {
 }
 
 impl<L: Scan> Fused<L> {
+    #[inline]
     fn lexer(&mut self) -> &mut Lexer<'static> {
-        self.lexer
-            .get_or_insert_with(|| Lexer::new(L::GRAMMAR, Input::Text("")))
+        if self.lexer.is_none() {
+            self.make_lexer();
+        }
+        self.lexer.as_mut().expect("it has been made")
+    }
+
+    #[cold]
+    fn make_lexer(&mut self) {
+        self.lexer = Some(Lexer::new(L::GRAMMAR, Input::Text("")));
     }
 }
 

@@ -3,6 +3,8 @@
 use super::layout::{Indentation, Level};
 use super::reader::MAIN;
 use super::{Context, Layout, Lexeme, Lexer};
+use crate::Span;
+use crate::grammar::Grammar;
 
 impl Lexer<'_> {
     /// Tells where the first line starts.
@@ -40,6 +42,18 @@ impl Lexer<'_> {
                 return lexeme;
             }
         }
+    }
+
+    /// A short way to a token that generated code finds, and that only changes the mode. The caller passes
+    /// the grammar as a constant, which must have no layout and not overshoot.
+    #[inline(always)]
+    pub fn plain_token(&mut self, grammar: &Grammar<'_>, text: &str, at: usize) -> Option<Lexeme> {
+        let (kind, end) = grammar.scan?(self.scope().mode, text.as_bytes(), at);
+        let token = grammar.tokens.get(usize::from(kind))?;
+        (!token.skip && token.contextual == 0 && token.captures.is_empty()).then(|| {
+            self.switch_mode(token, Span::default());
+            Lexeme::new(kind, at, end)
+        })
     }
 
     /// A short way to the token of a `\n` that ends a line with tokens on it, outside all brackets.

@@ -27,7 +27,7 @@ pub use keywords::{Keyword, Keywords};
 pub use layout::Layout;
 pub(crate) use reader::{Lexer, State};
 pub(crate) use runs::run_of_spaces;
-pub use runs::{byte_at, has_text, run_in_class, run_until};
+pub use runs::{byte_at, has_text, is_in_class, run_in_class, run_until};
 pub use scanner::Mode;
 pub use walk::{Case, Guard};
 

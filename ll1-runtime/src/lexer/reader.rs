@@ -17,7 +17,7 @@ use super::scanner::{Scanner, Scope};
 use super::stacks::{Stack, Stacks};
 use super::{BLANK, Context, Input, Kind, Lexeme, UNKNOWN, bom_length};
 use crate::Span;
-use crate::grammar::{Grammar, ScanFn};
+use crate::grammar::{Grammar, ScanFn, TokenInfo};
 
 /// The mode in which the input starts.
 pub(super) const MAIN: u16 = 0;
@@ -185,15 +185,20 @@ impl<'a> Lexer<'a> {
                 }
                 _ => Span::default(),
             };
-            if token.pop {
-                self.modes.pop(&mut self.state.modes);
-            }
-            if let Some(mode) = token.push {
-                self.modes
-                    .push(&mut self.state.modes, Scope { mode, capture });
-            }
+            self.switch_mode(token, capture);
         }
         lexeme
+    }
+
+    #[inline(always)]
+    pub(super) fn switch_mode(&mut self, token: &TokenInfo<'_>, capture: Span) {
+        if token.pop {
+            self.modes.pop(&mut self.state.modes);
+        }
+        if let Some(mode) = token.push {
+            self.modes
+                .push(&mut self.state.modes, Scope { mode, capture });
+        }
     }
 
     /// Moves past the text up to `end`, as a lexeme that changes no mode.
@@ -214,7 +219,6 @@ mod tests {
 
     use super::*;
     use crate::lexer::{END, Layout, Mode};
-    use crate::v1::TokenInfo;
 
     /// Tokens 3 to 5 are those of layout. `<` pushes a mode, `>` pops it, and a letter tells the mode.
     static GRAMMAR: Grammar<'_> = Grammar {

@@ -6,6 +6,12 @@ pub fn byte_at(bytes: &[u8], at: usize) -> u8 {
     if at < bytes.len() { bytes[at] } else { 0xFF }
 }
 
+/// Whether the byte has the bit `class` in `table`.
+#[inline(always)]
+pub fn is_in_class(byte: u8, table: &[u8; 256], class: u8) -> bool {
+    table[byte as usize] & class != 0
+}
+
 /// Whether `text` stands at `at`.
 #[inline(always)]
 pub fn has_text<const N: usize>(bytes: &[u8], at: usize, text: &[u8; N]) -> bool {

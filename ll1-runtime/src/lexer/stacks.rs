@@ -37,12 +37,14 @@ impl<T: Copy> Stacks<T> {
         self.split(stack).map(|(item, _)| item)
     }
 
+    #[inline]
     pub fn push(&mut self, stack: &mut Stack, item: T) {
         self.nodes.push((item, *stack));
         *stack = Stack(self.nodes.len());
     }
 
     /// An empty stack stays empty.
+    #[inline]
     pub fn pop(&mut self, stack: &mut Stack) {
         if let Some((_, below)) = self.split(*stack) {
             self.nodes.truncate(self.pinned.max(below.0));

@@ -102,12 +102,9 @@ impl Printer<'_> {
                 quote!(if !rt::has_text(bytes, at, #text) { #defer; } at += #length;)
             }
             Step::InClass { class, is_first } => {
-                let byte = next_byte(*is_first);
-                let (table, bit) = class_bit(*class);
+                let fits = is_in_class(&next_byte(*is_first), *class);
                 let defer = self.exit(Exit::Defer);
-                // Not an index, which some crates forbid.
-                let classes = quote!(*#table.get(#byte as usize).unwrap_or(&0));
-                quote!(if #classes & #bit == 0 { #defer; } at += 1;)
+                quote!(if !#fits { #defer; } at += 1;)
             }
             Step::Run(run) => {
                 let end = run_end(run);
@@ -177,6 +174,11 @@ pub fn run_end(run: &Run) -> TokenStream {
             quote!(rt::run_until(bytes, at, *#stops, #below))
         }
     }
+}
+
+pub fn is_in_class(byte: &TokenStream, class: ClassId) -> TokenStream {
+    let (table, bit) = class_bit(class);
+    quote!(rt::is_in_class(#byte, &#table, #bit))
 }
 
 fn next_byte(is_first: bool) -> TokenStream {

@@ -167,10 +167,8 @@ impl Emitter<'_> {
 
     fn fused(&self) -> TokenStream {
         let scanner = self.scanner;
-        let skip_bytes = scanner.skip_bytes(self.grammar);
-        let may_skip = (!skip_bytes.is_empty())
-            .then(|| byte_pattern(&skip_bytes))
-            .into_iter();
+        let is_in = |class| matchers::is_in_class(&quote!(byte), class);
+        let may_skip = scanner.skip_starts.map_or(quote!(false), is_in);
         let skips = scanner.skips.iter().map(|skip| {
             let pattern = byte_pattern(&skip.first_bytes);
             let matcher = &self.names.matchers[skip.matcher];
@@ -218,7 +216,7 @@ impl Emitter<'_> {
 
                 #[inline(always)]
                 fn may_skip(byte: u8) -> bool {
-                    match byte { #(#may_skip => true,)* _ => false }
+                    #may_skip
                 }
 
                 #[inline(never)]

@@ -55,6 +55,8 @@ pub struct Scanner {
     pub blanks: Option<Run>,
     /// The token that a whole run of them is, if it is one.
     pub blanks_token: Option<TokenId>,
+    /// The bytes at which fused code may have text to skip, unless there are none.
+    pub skip_starts: Option<ClassId>,
     pub classes: IdVec<ClassId, Vec<u8>>,
     /// Whether a search can run on without bound past the token that it ends up with.
     pub overshoots: bool,
@@ -154,6 +156,10 @@ impl Scanner {
         if scanner.is_fused && detours::are_needed(grammar, lexer) {
             scanner.detours = Some(scanner.plan_detours(grammar));
         }
+        let skip_bytes = scanner.skip_bytes(grammar);
+        if scanner.is_fused && !skip_bytes.is_empty() {
+            scanner.skip_starts = Some(scanner.classes.push(skip_bytes));
+        }
         if cfg!(debug_assertions) {
             scanner.verify(grammar);
         }
@@ -170,8 +176,8 @@ impl Scanner {
         self.is_fused && detours::can_fuse_table(grammar)
     }
 
-    /// The bytes at which fused code may have text to skip, sorted.
-    pub fn skip_bytes(&self, grammar: &Grammar) -> Vec<u8> {
+    /// Sorted.
+    fn skip_bytes(&self, grammar: &Grammar) -> Vec<u8> {
         let skips = self.skips.iter();
         let mut bytes: Vec<u8> = skips.flat_map(|skip| &skip.first_bytes).copied().collect();
         if grammar.layout.is_some() {

@@ -154,6 +154,12 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
 
     #[inline]
     fn read_by_lexer(&mut self, at: usize) -> Lexeme {
+        if L::GRAMMAR.layout.is_none()
+            && !L::OVERSHOOTS
+            && let Some(token) = self.source.lexer().plain_token(L::GRAMMAR, self.text, at)
+        {
+            return token;
+        }
         let mut open_brackets = self.source.detour.open_brackets;
         let context = self.source.context;
         let allows = &mut |kind| context.allows::<L>(kind);
