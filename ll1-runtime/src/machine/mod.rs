@@ -51,7 +51,7 @@ pub use code::{Halves, Op, Words};
 pub(crate) use context::InContext;
 pub(crate) use driver::Driver;
 pub use driver::Halt;
-pub(crate) use fork::{CallStack, Glimpse, Guided, Peek, Site, predict};
+pub(crate) use fork::{CallStack, Guided, Peek, Site, predict};
 pub use fork::{Callers, Guide, Predicted, Scout, Way};
 pub use probe::{Forks, Probe};
 pub(crate) use sink::{Sink, Source};

@@ -11,7 +11,7 @@ use alloc::{boxed::Box, collections::BTreeSet, vec::Vec};
 
 use super::code::Cursor;
 use super::driver::{Driver, Frame, Frames};
-use super::fork::{Glimpse, Guide, Predicted, Readings, Show, Site, Way};
+use super::fork::{Guide, Predicted, Readings, Show, Site, Way};
 use super::overlay::Overlay;
 use super::{Halt, Sink, Words};
 use crate::grammar::Grammar;
@@ -102,15 +102,8 @@ impl<'g> Probe<'g> {
     }
 
     /// [`Self::feed_with`] for a probe that is at a fork, or past one that is not settled.
-    pub(super) fn feed_readings(
-        &mut self,
-        token: Kind,
-        glimpse: Option<Glimpse>,
-        ways: &mut Vec<Way>,
-    ) -> Result<(), Halt> {
-        let readings = self.readings.get_or_insert_default();
-        readings.allow_more_work();
-        readings.glimpse = glimpse;
+    pub(super) fn feed_readings(&mut self, token: Kind, ways: &mut Vec<Way>) -> Result<(), Halt> {
+        self.readings.get_or_insert_default().allow_more_work();
         (self.machine.grammar.forks.feed)(self, token, Some(ways))
     }
 

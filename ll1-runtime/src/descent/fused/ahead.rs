@@ -5,7 +5,7 @@
 use super::{BROKEN, Fused, Parser, Scan};
 use crate::grammar::Grammar;
 use crate::lexer::{Kind, Lexeme, byte_at};
-use crate::machine::{Glimpse, Peek, Predicted, Scout, Way, predict};
+use crate::machine::{Peek, Predicted, Scout, Way, predict};
 
 impl<L: Scan, E> Parser<'_, Fused<L>, E> {
     /// Most forks end here, at the cost of one branch: in `a + b`, `a` starts no generic call.
@@ -52,31 +52,19 @@ impl<L: Scan, E> Parser<'_, Fused<L>, E> {
 
     pub(super) fn show_after(&mut self, first: Option<Kind>, scout: &mut Scout<'_>) {
         self.read_and_return(|parser| {
-            let mut wants_more = first.is_none_or(|first| scout.feed(first, parser.glimpse()));
+            let mut wants_more = first.is_none_or(|first| scout.feed(first));
             if first.is_some() && wants_more && parser.may_be_contextual() {
                 parser.allow_now(scout.allowed());
             }
             while wants_more {
-                if L::HAS_CONTEXT {
-                    // The scout has to say what can come after a token before that is taken.
-                    let (kind, end) = parser.scan_any();
-                    wants_more = scout.feed(kind, None);
-                    if wants_more {
-                        parser.allow(scout.allowed());
-                        parser.take_any(end);
-                    }
-                } else {
-                    wants_more = scout.feed(parser.take_next(), parser.glimpse());
+                let (kind, end) = parser.scan_any();
+                wants_more = scout.feed(kind);
+                if L::HAS_CONTEXT && wants_more {
+                    parser.allow(scout.allowed());
                 }
+                parser.take_any(end);
             }
         });
-    }
-
-    fn glimpse(&self) -> Option<Glimpse> {
-        Some(Glimpse {
-            byte: self.source.byte,
-            foresee: L::foresee,
-        })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -25,7 +25,6 @@ use alloc::boxed::Box;
 
 pub use prediction::Predicted;
 pub(crate) use prediction::predict;
-pub(crate) use readings::Glimpse;
 pub(super) use readings::Readings;
 pub use scouts::Scout;
 use scouts::Trailer;
@@ -174,7 +173,7 @@ impl Peek for Lexer<'_> {
 
     fn show(&mut self, mut token: Lexeme, scout: &mut Scout<'_>) {
         let here = self.save();
-        while scout.feed(token.kind, None) {
+        while scout.feed(token.kind) {
             token = self.next_token_in(&mut |kind| scout.allows(kind), drop);
         }
         self.resume(here);

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::{Glimpse, Peek, Site, Way};
+use super::{Peek, Site, Way};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Input, Kind, Lexer};
 use crate::machine::{Halt, Probe, Words};
@@ -52,11 +52,8 @@ impl<'a> Scout<'a> {
     }
 
     /// Takes a token, and tells whether it needs another.
-    pub(crate) fn feed(&mut self, token: Kind, glimpse: Option<Glimpse>) -> bool {
-        self.halt = self
-            .probe
-            .feed_readings(token, glimpse, &mut self.ways)
-            .err();
+    pub(crate) fn feed(&mut self, token: Kind) -> bool {
+        self.halt = self.probe.feed_readings(token, &mut self.ways).err();
         self.halt.is_none() && self.ways.is_empty() && token != END
     }
 

@@ -19,7 +19,6 @@ use alloc::vec::Vec;
 
 use super::Way;
 use super::choices::{Choices, History};
-use crate::lexer::Kind;
 use crate::machine::driver::Frame;
 use crate::machine::overlay::Overlay;
 use crate::machine::probe::Recogniser;
@@ -39,17 +38,7 @@ pub(crate) struct Readings<'base> {
     choices: Choices<'base>,
     /// The work done beyond what the tokens so far allow.
     debt: u32,
-    /// Only for the next token.
-    pub glimpse: Option<Glimpse>,
     scratch: Scratch,
-}
-
-/// The first byte after a token. At most forks it spares a reading all ways but one.
-#[derive(Clone, Copy)]
-pub(crate) struct Glimpse {
-    pub byte: u8,
-    /// See `Scan::foresee`.
-    pub foresee: fn(usize, Kind, u8) -> Option<Way>,
 }
 
 #[derive(Clone, Copy)]
@@ -178,7 +167,6 @@ impl<'base> Readings<'base> {
             callers: self.callers.share(),
             choices: self.choices.share(),
             debt: self.debt,
-            glimpse: None,
             scratch: Scratch::default(),
         }
     }

@@ -10,7 +10,7 @@ use alloc::{collections::BinaryHeap, vec::Vec};
 use super::super::Way;
 use super::super::choices::{Choice, History};
 use super::super::visited::Visited;
-use super::{Call, Caller, Glimpse, MAX_WORK, Reading, Readings, Stack};
+use super::{Call, Caller, MAX_WORK, Reading, Readings, Stack};
 use crate::lexer::Kind;
 use crate::machine::code::Cursor;
 use crate::machine::driver::Frame;
@@ -36,7 +36,6 @@ struct Step<'a, 'base> {
     readings: &'a mut Readings<'base>,
     machine: &'a Recogniser<'a>,
     token: Kind,
-    glimpse: Option<Glimpse>,
 }
 
 /// No instruction that readings meet at has place 0, so that stands for the end of a call.
@@ -75,7 +74,6 @@ impl Readings<'_> {
             });
         }
         let mut step = Step {
-            glimpse: self.glimpse.take(),
             readings: self,
             machine,
             token,
@@ -200,10 +198,7 @@ impl Step<'_, '_> {
             return;
         }
         *met = Some(reading.history.0);
-        let foreseen =
-            (self.glimpse).and_then(|it| (it.foresee)(here.prediction(), self.token, it.byte));
-        let ways = foreseen.map_or(0..here.argument() as Way, |way| way..way + 1);
-        for way in ways.rev() {
+        for way in (0..here.argument() as Way).rev() {
             readings.scratch.ready.push(Reading {
                 ip: here.start_of_way(way) as u32,
                 history: choices.extend(reading.history, Choice::Way(way)),
