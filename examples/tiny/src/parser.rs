@@ -3307,10 +3307,7 @@ pub mod ll1 {
 
             #[inline(always)]
             fn may_skip(byte: u8) -> bool {
-                match byte {
-                    b'\t' | b'\n' | b'\r' | b' ' | b'/' => true,
-                    _ => false,
-                }
+                rt::is_in_class(byte, &CLASSES_0, 16)
             }
 
             #[inline(never)]
@@ -3360,7 +3357,7 @@ pub mod ll1 {
             first: u8,
         ) -> (rt::Kind, usize) {
             let mut at = start;
-            if *CLASSES_0.get(first as usize).unwrap_or(&0) & 1 == 0 {
+            if !rt::is_in_class(first, &CLASSES_0, 1) {
                 return (rt::UNKNOWN, at);
             }
             at += 1;
@@ -3510,7 +3507,7 @@ pub mod ll1 {
         #[inline]
         pub(crate) fn name(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
             let mut at = start;
-            if *CLASSES_0.get(first as usize).unwrap_or(&0) & 8 == 0 {
+            if !rt::is_in_class(first, &CLASSES_0, 8) {
                 return (rt::UNKNOWN, at);
             }
             at += 1;
@@ -3524,7 +3521,7 @@ pub mod ll1 {
             return (KEYWORDS_IN_MODE_MAIN.find(bytes, start, at, kind::NAME), at);
         }
 
-        static CLASSES_0: [u8; 256] = *b"\0\0\0\0\0\0\0\0\0\x01\x01\0\0\x01\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x01\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x06\x06\x06\x06\x06\x06\x06\x06\x06\x06\0\0\0\0\0\0\0\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\0\0\0\0\x0C\0\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0";
+        static CLASSES_0: [u8; 256] = *b"\0\0\0\0\0\0\0\0\0\x11\x11\0\0\x11\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x11\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x10\x06\x06\x06\x06\x06\x06\x06\x06\x06\x06\0\0\0\0\0\0\0\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\0\0\0\0\x0C\0\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0";
         static KEYWORDS_IN_MODE_MAIN: rt::Keywords<'static> = rt::Keywords {
             entries: &[
                 rt::Keyword::NONE,

@@ -8,6 +8,7 @@ use super::names::{Public, Scope};
 use super::user::UserCode;
 use super::{Emitter, Target, docs, lints, module};
 use crate::grammar::Grammar;
+use crate::plan::scanner::Source;
 
 const ERRORS: &str = "# Errors\n\nThe first syntax error, or the first error of an action.";
 
@@ -157,7 +158,8 @@ impl Emitter<'_> {
         let entry = Literal::usize_unsuffixed(index);
         // The prefix takes over the input's name, which no constant of the user's can have.
         let prefix = input_name(self.grammar);
-        let parse = if self.scanner.is_fused() && self.scanner.detours.is_none() {
+        let source = self.scanner.source(self.grammar, self.grammar.backend);
+        let parse = if source == Source::Fused {
             let function = format_ident!("parse{}", self.names.public.entries[index]);
             let params = (0..self.grammar.params.len()).map(Literal::usize_unsuffixed);
             quote!(#function(#prefix.text(text) #(, params.#params)*))

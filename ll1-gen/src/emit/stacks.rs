@@ -7,7 +7,8 @@ use quote::{format_ident, quote};
 use super::descent::locals;
 use super::names::Scope;
 use super::{Emitter, lints};
-use crate::grammar::{Action, Reduction, ReductionId, TypeId};
+use crate::grammar::{Action, Backend, Reduction, ReductionId, TypeId};
+use crate::plan::scanner::Source;
 
 /// The variables below, apart from the operands of actions.
 const OWN_LOCALS: &str = "action call depth error errors guide has_value input kind node_starts p params \
@@ -206,12 +207,12 @@ impl Emitter<'_> {
 
         let parse = self.plan.drives_values().then(|| {
             let name = format_ident!("parse{}", self.names.public.entries[index]);
-            let run = match self.scanner.is_fused_for_table(self.grammar) {
-                true if self.scanner.detours.is_some() => {
+            let run = match self.scanner.source(self.grammar, Backend::Table) {
+                Source::Stream => quote!(run(#entry, input, text, #act)),
+                Source::Fused => quote!(run_fused::<ll1::scan::Lexer, _, _>(#entry, text, #act)),
+                Source::FusedWithDetours => {
                     quote!(run_fused_on::<ll1::scan::Lexer, _, _>(#entry, input, text, #act))
                 }
-                true => quote!(run_fused::<ll1::scan::Lexer, _, _>(#entry, text, #act)),
-                false => quote!(run(#entry, input, text, #act)),
             };
             quote! {
                 fn #name #generics #parameters -> ll1::rt::Result<#output, ll1::Error> {

@@ -275,13 +275,10 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
             && lexer.is_wary(self.at)
         {
             (UNKNOWN, self.at)
+        } else if self.source.context.may_refuse::<L>(self.source.byte) {
+            self.scan_in_context()
         } else {
-            let (kind, end) = part(self.text.as_bytes(), self.at, self.source.byte);
-            if self.source.context.allows::<L>(kind) {
-                (kind, end)
-            } else {
-                self.scan_again()
-            }
+            part(self.text.as_bytes(), self.at, self.source.byte)
         }
     }
 

@@ -192,7 +192,11 @@ impl<'input, L: Scan> Writer<'input, L> {
         while self.end < offset {
             // Had the parser allowed a contextual token here, the text would not have been skipped.
             let bytes = self.text.as_bytes();
-            let text = match L::scan_without_context(bytes, self.end, byte_at(bytes, self.end)) {
+            let found = match self.lexer.is_wary(self.end) {
+                true => (UNKNOWN, self.end),
+                false => L::scan_without_context(bytes, self.end, byte_at(bytes, self.end)),
+            };
+            let text = match found {
                 (UNKNOWN, _) => self.lexer.scan_in(self.text, self.end, &mut |_| false),
                 (kind, end) => Lexeme::new(kind, self.end, end),
             };

@@ -182,6 +182,25 @@ in_both_back_ends!(forks, "forks_descent", "forks_table", {
     }
 
     #[test]
+    fn a_choice_depends_on_a_caller_at_any_depth() {
+        for depth in [0, 20, 31, 32, 33, 100, 500] {
+            let parse = |first, rest| {
+                let text = format!("{first} {} n {rest}", "(".repeat(depth as usize));
+                let nest = parser::parse_outer(&text).ok();
+                assert_eq!(
+                    parser::tree_outer(&text).errors().is_empty(),
+                    nest.is_some()
+                );
+                nest
+            };
+            assert_eq!(parse("a", "x y"), Some(2 * depth));
+            assert_eq!(parse("a", "x x y"), Some(2 * depth + 1));
+            assert_eq!(parse("b", "x y"), Some(2 * depth + 1));
+            assert_eq!(parse("b", "x x y"), None);
+        }
+    }
+
+    #[test]
     fn work_is_bounded() {
         assert!(is_too_deep(&parser::parse_statement(
             &"[".repeat(1_000_000)
@@ -236,5 +255,24 @@ in_both_back_ends!(far_reading, "far_reading_descent", "far_reading_table", {
             .collect();
         let tree = parser::tree_count(&openers);
         assert!(matches!(tree.errors()[0].kind(), ErrorKind::Unterminated));
+    }
+});
+
+// Each of these would take hours if it were quadratic.
+in_both_back_ends!(far_context, "far_context_descent", "far_context_table", {
+    use crate::hard_input::LONG;
+
+    #[test]
+    fn a_question_does_not_cost_the_stack() {
+        let lines = "a\n\n".repeat(LONG);
+        assert_eq!(parser::parse_lines(&lines).unwrap(), LONG);
+    }
+
+    #[test]
+    fn a_token_that_cannot_come_is_not_read() {
+        let words = "ab ".repeat(LONG) + "! # c d!";
+        assert_eq!(parser::parse_words(&words).unwrap(), LONG);
+        assert!(parser::tree_words(&words).errors().is_empty());
+        assert!(parser::parse_words(&(words + "!")).is_err());
     }
 });

@@ -13,8 +13,9 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::{Emitter, lints};
-use crate::grammar::{Node, Origin};
+use crate::grammar::{Backend, Node, Origin};
 use crate::plan::descent::{Descent, Function, FunctionId};
+use crate::plan::scanner::Source;
 use blocks::Body;
 
 /// What the functions need to have declared.
@@ -101,15 +102,17 @@ impl Emitter<'_> {
         text: &TokenStream,
     ) -> TokenStream {
         let entry = Literal::usize_unsuffixed(index);
-        if let Some(contexts) = &descent.first_contexts {
-            let first = context::bits(contexts[index]);
-            quote!(ll1::Parser::fused_in_context(#entry, #first, #input, #text))
-        } else if self.scanner.detours.is_some() {
-            quote!(ll1::Parser::fused_on(#input, #text))
-        } else if self.scanner.is_fused() {
-            quote!(ll1::Parser::fused(#text))
-        } else {
-            quote!(ll1::Parser::stream_for(&ll1::GRAMMAR, #entry, #input, #text))
+        let source = self.scanner.source(self.grammar, Backend::Descent);
+        match (source, &descent.first_contexts) {
+            (Source::Stream, _) => {
+                quote!(ll1::Parser::stream_for(&ll1::GRAMMAR, #entry, #input, #text))
+            }
+            (Source::Fused, _) => quote!(ll1::Parser::fused(#text)),
+            (Source::FusedWithDetours, None) => quote!(ll1::Parser::fused_on(#input, #text)),
+            (Source::FusedWithDetours, Some(contexts)) => {
+                let first = context::bits(contexts[index]);
+                quote!(ll1::Parser::fused_in_context(#entry, #first, #input, #text))
+            }
         }
     }
 

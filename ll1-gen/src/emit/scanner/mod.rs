@@ -62,9 +62,17 @@ impl Emitter<'_> {
                 }
             }
         });
+        let unasked = scanner.unasked.iter().enumerate();
+        let unasked = unasked.filter(|(_, bytes)| !bytes.is_empty());
+        let unasked = unasked.map(|(mode, bytes)| {
+            let mode = Literal::usize_unsuffixed(mode);
+            let pattern = byte_pattern(bytes);
+            quote!(if let (#mode, #pattern) = (mode, first) { return (rt::UNKNOWN, at); })
+        });
         quote! {
             pub(crate) const SCAN: #ty = Some(|mode, bytes, at| {
                 let first = rt::byte_at(bytes, at);
+                #(#unasked)*
                 match mode { #(#numbers => #others(bytes, at, first),)* _ => #main(bytes, at, first) }
             });
             #(#functions)*
@@ -111,10 +119,10 @@ impl Emitter<'_> {
         let matchers = groups
             .iter()
             .map(|group| &self.names.matchers[group.without]);
-        let bytes = groups
+        let bytes: Vec<_> = groups
             .iter()
-            .map(|group| &self.scanner.matchers[group.without].first_bytes);
-        let bytes: Vec<_> = bytes.map(|bytes| byte_pattern(bytes)).collect();
+            .map(|it| byte_pattern(&it.first_bytes))
+            .collect();
         let sets = groups
             .iter()
             .map(|group| Literal::u64_unsuffixed(group.tokens));

@@ -14,6 +14,18 @@ pub struct Group {
     pub tokens: TokenSet,
 }
 
+impl Group {
+    /// Those of its first bytes that can start a contextual token.
+    pub fn contextual_bytes(&self, grammar: &Grammar, starters: &[TokenSet]) -> Vec<u8> {
+        let mut bytes = self.first_bytes.clone();
+        bytes.retain(|&byte| {
+            let mut tokens = starters[usize::from(byte)].iter();
+            tokens.any(|token| grammar.tokens[token].contextual.is_some())
+        });
+        bytes
+    }
+}
+
 /// For each byte, the tokens that it can start, and those that these serve as.
 pub fn starters(grammar: &Grammar, dfa: &ByteDfa<'_>) -> Vec<TokenSet> {
     let states = &dfa.mode.dfa.states;

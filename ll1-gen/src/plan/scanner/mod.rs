@@ -26,7 +26,7 @@ pub use verify::are_disjoint;
 
 use crate::base::graph::{Components, reachable};
 use crate::base::ids::{IdVec, id};
-use crate::grammar::{Grammar, TokenId, TokenSet};
+use crate::grammar::{Backend, Grammar, TokenId, TokenSet};
 use crate::lexer::{Dfa, Lexer, StateId};
 use bytes::ByteDfa;
 use groups::Group;
@@ -47,6 +47,9 @@ pub struct Scanner {
     pub matchers: IdVec<MatcherId, Matcher>,
     /// For each mode, what its first bytes lead to. An `extern` grammar has no mode.
     pub modes: Vec<Vec<(Vec<u8>, Start)>>,
+    /// For each mode, the first bytes of contextual tokens that a matcher could follow far. Only fused code
+    /// knows in time whether they can come, so the general lexer leaves these to the tables.
+    pub unasked: Vec<Vec<u8>>,
     /// The first bytes of the main mode's skipped text.
     pub skips: Vec<Skip>,
     /// The main mode's groups that have contextual tokens, if it is fused.
@@ -65,6 +68,16 @@ pub struct Scanner {
     is_fused: bool,
     /// The tokens of the main mode, with their first bytes.
     tokens: IdVec<TokenId, (Access, Vec<u8>)>,
+}
+
+/// Where an engine gets its tokens.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Source {
+    /// From the general lexer.
+    Stream,
+    /// From matchers, for which the offset decides what a token is.
+    Fused,
+    FusedWithDetours,
 }
 
 /// How a fused parser recognises a token.
@@ -103,8 +116,9 @@ pub struct Skip {
 }
 
 pub struct ContextualGroup {
-    /// The bits of its contextual tokens.
+    /// The bits of its contextual tokens, and the bytes that they start with.
     pub tokens: u64,
+    pub first_bytes: Vec<u8>,
     /// Finds what stands there when none of them can.
     pub without: MatcherId,
 }
@@ -140,17 +154,23 @@ impl Scanner {
             }
             let starters = groups::starters(grammar, &dfa);
             let mut starts = Vec::new();
+            let mut unasked = Vec::new();
             let groups = groups::of(grammar, &starters);
             for group in &groups {
                 let start = scanner.start(grammar, &dfa, index, group);
                 if index == 0 {
                     scanner.admit(grammar, group, start, &starters);
                 }
+                if matches!(start, Start::Matcher(id) if !scanner.matchers[id].is_short) {
+                    unasked.extend(group.contextual_bytes(grammar, &starters));
+                }
                 starts.push((group.first_bytes.clone(), start));
             }
             if scanner.is_fused && index == 0 && grammar.has_contextual() {
-                scanner.add_contexts(grammar, &dfa.without_context(), &groups);
+                scanner.add_contexts(grammar, &dfa.without_context(), &groups, &starters);
             }
+            unasked.sort_unstable();
+            scanner.unasked.push(unasked);
             scanner.modes.push(starts);
         }
         if scanner.is_fused && detours::are_needed(grammar, lexer) {
@@ -171,9 +191,13 @@ impl Scanner {
         self.is_fused
     }
 
-    /// Whether the table back end can.
-    pub fn is_fused_for_table(&self, grammar: &Grammar) -> bool {
-        self.is_fused && detours::can_fuse_table(grammar)
+    pub fn source(&self, grammar: &Grammar, backend: Backend) -> Source {
+        match &self.detours {
+            _ if !self.is_fused => Source::Stream,
+            _ if backend == Backend::Table && !detours::can_fuse_table(grammar) => Source::Stream,
+            None => Source::Fused,
+            Some(_) => Source::FusedWithDetours,
+        }
     }
 
     /// Sorted.
@@ -216,7 +240,13 @@ impl Scanner {
         Start::Matcher(self.matcher(grammar, dfa, mode, group))
     }
 
-    fn add_contexts(&mut self, grammar: &Grammar, without: &ByteDfa<'_>, groups: &[Group]) {
+    fn add_contexts(
+        &mut self,
+        grammar: &Grammar,
+        without: &ByteDfa<'_>,
+        groups: &[Group],
+        starters: &[TokenSet],
+    ) {
         for group in groups {
             let bits = group
                 .tokens
@@ -225,7 +255,12 @@ impl Scanner {
             let tokens = bits.map(|bit| 1 << bit).sum();
             if tokens != 0 {
                 let without = self.matcher(grammar, without, 0, group);
-                self.contexts.push(ContextualGroup { tokens, without });
+                let first_bytes = group.contextual_bytes(grammar, starters);
+                self.contexts.push(ContextualGroup {
+                    tokens,
+                    first_bytes,
+                    without,
+                });
             }
         }
     }

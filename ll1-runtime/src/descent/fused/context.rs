@@ -1,8 +1,8 @@
 //! Fused code for a lexer with contextual tokens.
 //!
-//! Before it takes a token, descent says which contextual tokens can come after it. A matcher assumes that
-//! all can. If it finds one that cannot, another reads that text again, which assumes that none can. Where
-//! neither is true, the tables are told.
+//! Before it takes a token, descent says which contextual tokens can come after it. A byte that such tokens
+//! start with has two matchers: one for when all of them can come, and one for when none can. Where only some
+//! can, the tables are told.
 //!
 //! The table back end says it only when it is asked, from the top of its stack. The machine that descent hands
 //! over to has too little of the stack for that. So a probe then reads all the tokens, and they are replayed.
@@ -27,6 +27,12 @@ impl Context {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn allows<L: Scan>(&self, token: Kind) -> bool {
         !L::HAS_CONTEXT || L::context_bit(token) & !self.allowed == 0
+    }
+
+    /// Whether a token that starts with this byte cannot come.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn may_refuse<L: Scan>(&self, first: u8) -> bool {
+        L::HAS_CONTEXT && L::contextual_at(first) & !self.allowed != 0
     }
 
     /// The next token is taken.
@@ -60,9 +66,9 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
         }
     }
 
-    /// The next token, where a matcher has found a contextual one that cannot come.
+    /// The next token, at a byte that starts a contextual one which cannot come.
     #[inline(never)]
-    pub(super) fn scan_again(&self) -> (Kind, usize) {
+    pub(super) fn scan_in_context(&self) -> (Kind, usize) {
         let first = self.source.byte;
         if L::contextual_at(first) & self.source.context.allowed != 0 {
             return (UNKNOWN, self.at);
