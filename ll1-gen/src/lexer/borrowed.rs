@@ -32,6 +32,7 @@ impl Lexer {
             .map(|(tables, keywords)| rt::Mode {
                 dfa: tables.borrow(),
                 keywords,
+                ..rt::Mode::EMPTY
             })
             .collect();
 

@@ -4,8 +4,8 @@
 use super::delimited::group_of;
 use super::dfa::{Dfa, START};
 use super::memo::{BLOCK, Memo};
-use super::walk::{Finder, Subject, Walk};
-use super::{Context, END, INVALID, Keywords, Kind, Lexeme, Status, broken};
+use super::walk::{Finder, PassGuards, Subject, Walk, pass_guards};
+use super::{Capture, Context, END, INVALID, Keywords, Kind, Lexeme, Status, broken};
 use crate::Span;
 use crate::grammar::Grammar;
 
@@ -14,12 +14,33 @@ pub struct Mode<'t> {
     pub dfa: Dfa<'t>,
     /// The literals that another token's pattern also matches. They are looked up, not in the DFA.
     pub keywords: &'t Keywords<'t>,
+    pub hooks: Hooks,
+}
+
+/// Guards and groups are reached through pointers so that a parser without them does not link them.
+#[derive(Clone, Copy)]
+pub struct Hooks {
+    pass_guards: PassGuards,
+    group_of: fn(&[Capture<'_>], Subject<'_>, Span, &mut Finder) -> Span,
 }
 
 impl Mode<'_> {
     pub const EMPTY: Self = Self {
         dfa: Dfa::EMPTY,
         keywords: &Keywords::EMPTY,
+        hooks: Hooks {
+            pass_guards,
+            group_of,
+        },
+    };
+
+    /// Stands for `EMPTY` in a grammar that has no guard and no `$1`.
+    pub const PLAIN: Self = Self {
+        hooks: Hooks {
+            pass_guards: |_, _, _, _, _| unreachable!("the grammar has no guard"),
+            group_of: |_, _, _, _| unreachable!("the grammar has no `$1`"),
+        },
+        ..Self::EMPTY
     };
 }
 
@@ -66,7 +87,7 @@ impl Scanner {
         if at == text.len() {
             return Lexeme::new(END, at, at);
         }
-        let Mode { dfa, keywords } = &grammar.modes[usize::from(scope.mode)];
+        let Mode { dfa, keywords, .. } = scope.mode(grammar);
         let subject = scope.subject(grammar, text);
         let search = self.search(dfa, subject, at, context);
         let (state, end) = search.best;
@@ -105,13 +126,13 @@ impl Scanner {
     ) -> Span {
         let info = grammar.token(token.kind);
         let subject = scope.subject(grammar, text);
+        let Mode { dfa, hooks, .. } = scope.mode(grammar);
         let mut opener = token.span();
         if info.closer.is_some() && !opener.is_empty() {
-            let dfa = &grammar.modes[usize::from(scope.mode)].dfa;
             let mut only_it = |kind| kind == token.kind;
             opener.end = self.search(dfa, subject, token.start, &mut only_it).best.1;
         }
-        group_of(info.captures, subject, opener, &mut self.finder)
+        (hooks.group_of)(info.captures, subject, opener, &mut self.finder)
     }
 
     fn search(
@@ -152,9 +173,14 @@ impl Scanner {
 }
 
 impl Scope {
+    fn mode<'a>(self, grammar: &Grammar<'a>) -> &'a Mode<'a> {
+        &grammar.modes[usize::from(self.mode)]
+    }
+
     fn subject<'a>(self, grammar: &'a Grammar<'a>, text: &'a str) -> Subject<'a> {
         Subject {
             guards: grammar.guards,
+            pass_guards: self.mode(grammar).hooks.pass_guards,
             text,
             capture: self.capture,
         }

@@ -45,10 +45,13 @@ impl Case {
 #[derive(Clone, Copy)]
 pub(super) struct Subject<'a> {
     pub guards: &'a [Guard<'a>],
+    pub pass_guards: PassGuards,
     pub text: &'a str,
     /// The text of `$1`.
     pub capture: Span,
 }
+
+pub(super) type PassGuards = fn(&mut Walk<'_>, u16, usize, &mut Finder, Context<'_>) -> u16;
 
 pub(super) struct Walk<'a> {
     dfa: &'a Dfa<'a>,
@@ -88,7 +91,7 @@ impl<'a> Walk<'a> {
             has_asked_parser: false,
         };
         if dfa.guard(START).is_some() {
-            walk.state = walk.pass_guards(START, at, finder, context);
+            walk.state = (subject.pass_guards)(&mut walk, START, at, finder, context);
         }
         walk
     }
@@ -106,7 +109,7 @@ impl<'a> Walk<'a> {
         let at = self.at + c.len_utf8();
         let mut state = self.dfa.step(self.state, c);
         if self.dfa.guard(state).is_some() {
-            state = self.pass_guards(state, at, finder, context);
+            state = (self.subject.pass_guards)(self, state, at, finder, context);
         }
         if state != DEAD {
             (self.state, self.at) = (state, at);
@@ -138,41 +141,11 @@ impl<'a> Walk<'a> {
         }
     }
 
-    #[inline(never)]
-    fn pass_guards(
-        &mut self,
-        mut state: u16,
-        at: usize,
-        finder: &mut Finder,
-        context: Context<'_>,
-    ) -> u16 {
-        let subject = self.subject;
-        while let Some(guard) = self.dfa.guard(state) {
-            let answer = match subject.guards[guard] {
-                Guard::Follows(ref dfa) => finder.first_end(dfa, subject, at).is_some(),
-                Guard::Allowed(kind) => {
-                    self.has_asked_parser = true;
-                    context(kind)
-                }
-                Guard::CopyStarts { site, case } => {
-                    let captured = &subject.text[subject.capture.range()];
-                    let end = (case.0)(subject.text, at, captured);
-                    self.copy_ends(site, at).extend(end);
-                    end.is_some()
-                }
-                Guard::CopyGoesOn { site } => self.copy_ends(site, at).back() > Some(&at),
-                Guard::CopyEnds { site } => self.copy_ends(site, at).front() == Some(&at),
-            };
-            state = self.dfa.edge(state, answer.into());
-        }
-        state
-    }
-
     /// Those of a site that are not yet behind.
     fn copy_ends(&mut self, site: u16, at: usize) -> &mut VecDeque<usize> {
         let site = usize::from(site);
         if self.copies.len() <= site {
-            self.copies.resize(site + 1, VecDeque::new());
+            self.copies.resize_with(site + 1, VecDeque::new);
         }
         let ends = &mut self.copies[site];
         while ends.front().is_some_and(|&end| end < at) {
@@ -180,6 +153,36 @@ impl<'a> Walk<'a> {
         }
         ends
     }
+}
+
+/// The state that a guard state at `at` leads to, once all its questions are answered.
+pub(super) fn pass_guards(
+    walk: &mut Walk<'_>,
+    mut state: u16,
+    at: usize,
+    finder: &mut Finder,
+    context: Context<'_>,
+) -> u16 {
+    let subject = walk.subject;
+    while let Some(guard) = walk.dfa.guard(state) {
+        let answer = match subject.guards[guard] {
+            Guard::Follows(ref dfa) => finder.first_end(dfa, subject, at).is_some(),
+            Guard::Allowed(kind) => {
+                walk.has_asked_parser = true;
+                context(kind)
+            }
+            Guard::CopyStarts { site, case } => {
+                let captured = &subject.text[subject.capture.range()];
+                let end = (case.0)(subject.text, at, captured);
+                walk.copy_ends(site, at).extend(end);
+                end.is_some()
+            }
+            Guard::CopyGoesOn { site } => walk.copy_ends(site, at).back() > Some(&at),
+            Guard::CopyEnds { site } => walk.copy_ends(site, at).front() == Some(&at),
+        };
+        state = walk.dfa.edge(state, answer.into());
+    }
+    state
 }
 
 impl Finder {

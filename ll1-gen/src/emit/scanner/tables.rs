@@ -1,4 +1,4 @@
-//! The lexer's tables. Each ends in `..EMPTY`, so that later runtimes can add fields.
+//! The lexer's tables. Each ends in `..EMPTY` or its like, so that later runtimes can add fields.
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -30,9 +30,16 @@ impl Emitter<'_> {
             .collect();
         let keywords = modes.iter().map(|mode| self.keywords(&mode.keywords));
         let dfas = modes.iter().map(|mode| dfa(&mode.dfa));
+        let is_plain =
+            self.lexer.guards.is_empty() && self.lexer.captures.iter().all(Vec::is_empty);
+        let rest = if is_plain {
+            quote!(PLAIN)
+        } else {
+            quote!(EMPTY)
+        };
         quote! {
             #(static #names: rt::Keywords<'static> = #keywords;)*
-            pub(crate) static MODES: &[rt::Mode<'static>] = &[#(rt::Mode { dfa: #dfas, keywords: &#names, ..rt::Mode::EMPTY }),*];
+            pub(crate) static MODES: &[rt::Mode<'static>] = &[#(rt::Mode { dfa: #dfas, keywords: &#names, ..rt::Mode::#rest }),*];
         }
     }
 
