@@ -2,6 +2,7 @@
 
 use alloc::{borrow::Cow, format, string::String, vec::Vec};
 use core::convert::Infallible;
+use core::fmt::{self, Write};
 
 use crate::grammar::{Grammar, TokenInfo};
 use crate::lexer::{BLANK, END, INVALID, Input, Kind, Lexeme, Lexer, Status, line_end};
@@ -29,11 +30,10 @@ pub(crate) fn first_problem(
     input: Input<'_>,
 ) -> Option<Problem> {
     let mut lexer = Lexer::new(grammar, input);
-    let mut probe = Probe::new(grammar, entry);
 
-    // A probe that has refused a token is of no further use, so a copy goes ahead to find that token.
+    // A probe that has refused a token is of no further use, so a scout goes ahead to find that token.
     let start = lexer.save();
-    let mut scout = probe.clone();
+    let mut scout = Probe::new(grammar, entry);
     let mut taken = 0_usize;
     let (refused, halt) = loop {
         let token = scout.next_token(&mut lexer, drop);
@@ -48,6 +48,7 @@ pub(crate) fn first_problem(
     }
 
     lexer.resume(start);
+    let mut probe = Probe::new(grammar, entry);
     let mut brackets = Brackets::default();
     for _ in 0..taken {
         let token = probe.next_token(&mut lexer, drop);
@@ -65,6 +66,7 @@ pub(crate) fn first_problem(
 }
 
 impl Problem {
+    #[inline(never)]
     pub fn new(kind: ErrorKind<Infallible>, span: Span, message: &str) -> Self {
         Self {
             kind,
@@ -124,8 +126,8 @@ impl Problem {
             }
             Status::Malformed(kind) if is_malformed(grammar, found, &expected) => {
                 let wording = grammar.token(kind).shown();
-                let mut message = format!("malformed {} ", without_article(&wording));
-                quote(&mut message, own_text, '"');
+                let (name, text) = (without_article(&wording), Quoted(own_text, '"'));
+                let message = format!("malformed {name} {text}");
                 Self::new(ErrorKind::InvalidToken, span, &message)
             }
             status => {
@@ -164,40 +166,58 @@ type Next = (Kind, Option<usize>);
 /// Words what was expected, and the token of this kind and text that was found.
 fn mismatch(grammar: &Grammar<'_>, expected: &[Next], kind: Kind, text: &str) -> String {
     let token = grammar.token(kind);
-    let mut found = String::new();
-    if text.is_empty() || text.trim_ascii().is_empty() && kind != INVALID {
-        found.push_str(&token.shown());
+    let (shown, quoted) = (token.shown(), Quoted(text, '"'));
+    let found = if text.is_empty() || text.trim_ascii().is_empty() && kind != INVALID {
+        format!("{shown}")
+    } else if token.literal.is_none() && kind != INVALID {
+        format!("{shown} {quoted}")
     } else {
-        if token.literal.is_none() && kind != INVALID {
-            found = format!("{} ", token.shown());
-        }
-        quote(&mut found, text, '"');
-    }
+        format!("{quoted}")
+    };
 
     let mut wanted = wordings(grammar, expected, TokenInfo::shown);
+    let (mut name, mut space, mut remark) = ("", "", "");
     // In another mode the same text is another token, or none.
     if wanted.iter().any(|wording| *wording == found) {
         if kind == INVALID {
-            found.push_str(", which the lexer cannot read as that token here");
+            remark = ", which the lexer cannot read as that token here";
         } else {
             wanted = wordings(grammar, expected, |token| token.name.into());
             if token.name != found {
-                found = format!("{} {found}", token.name);
+                (name, space) = (token.name, " ");
             }
         }
     }
-    match &wanted[..] {
-        [] => format!("unexpected {found}"),
-        [only] => format!("expected {only}, found {found}"),
-        [others @ .., last] => format!("expected {} or {last}, found {found}", others.join(", ")),
+    format!("{} {name}{space}{found}{remark}", InPlaceOf(&wanted))
+}
+
+/// What a message says before the token that was found, given those that were wanted.
+struct InPlaceOf<'a>(&'a [Cow<'a, str>]);
+
+impl fmt::Display for InPlaceOf<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, wording) in self.0.iter().enumerate() {
+            f.write_str(match index {
+                0 => "expected ",
+                _ if index + 1 == self.0.len() => " or ",
+                _ => ", ",
+            })?;
+            f.write_str(wording)?;
+        }
+        f.write_str(if self.0.is_empty() {
+            "unexpected"
+        } else {
+            ", found"
+        })
     }
 }
 
 /// The label of each rule that can start, and for each other token what `word` says, all once.
+#[inline(never)]
 fn wordings<'g>(
     grammar: &'g Grammar<'g>,
     expected: &[Next],
-    word: impl Fn(&TokenInfo<'g>) -> Cow<'g, str>,
+    word: fn(&TokenInfo<'g>) -> Cow<'g, str>,
 ) -> Vec<Cow<'g, str>> {
     let mut wordings = Vec::new();
     for &(kind, label) in expected {
@@ -243,9 +263,7 @@ impl<'t> TokenInfo<'t> {
         else {
             return self.wording().into();
         };
-        let mut quoted = String::new();
-        quote(&mut quoted, text, '"');
-        quoted.into()
+        format!("{}", Quoted(text, '"')).into()
     }
 
     /// Its text, if it is a literal and not all blanks. `NEWLINE` says more than `"\n"`.
@@ -272,31 +290,34 @@ pub(crate) fn without_article(label: &str) -> &str {
         .unwrap_or(label)
 }
 
-/// Appends the start of `text` between two `delimiter`s, with nothing in it that could upset a terminal.
-pub(crate) fn quote(message: &mut String, text: &str, delimiter: char) {
-    message.push(delimiter);
-    for (count, c) in text.chars().enumerate() {
-        match c {
-            _ if count == QUOTED => {
-                message.push('…');
-                break;
-            }
-            '"' | '\\' if delimiter == '"' => message.extend(['\\', c]),
-            '\n' => message.push_str("\\n"),
-            '\r' => message.push_str("\\r"),
-            '\t' => message.push_str("\\t"),
-            '\0'..' '
-            | '\x7F'..='\u{A0}'
-            | '\u{200B}'..='\u{200F}'
-            | '\u{2028}'..='\u{202E}'
-            | '\u{2066}'..='\u{2069}'
-            | '\u{FEFF}' => {
-                message.extend(c.escape_unicode());
-            }
-            _ => message.push(c),
+/// The start of a text between two delimiters, with nothing in it that could upset a terminal.
+pub(crate) struct Quoted<'a>(pub &'a str, pub char);
+
+impl fmt::Display for Quoted<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self(text, delimiter) = *self;
+        f.write_char(delimiter)?;
+        for (count, c) in text.chars().enumerate() {
+            match c {
+                _ if count == QUOTED => {
+                    f.write_char('…')?;
+                    break;
+                }
+                '"' | '\\' if delimiter == '"' => write!(f, "\\{c}"),
+                '\n' => f.write_str("\\n"),
+                '\r' => f.write_str("\\r"),
+                '\t' => f.write_str("\\t"),
+                '\0'..' '
+                | '\x7F'..='\u{A0}'
+                | '\u{200B}'..='\u{200F}'
+                | '\u{2028}'..='\u{202E}'
+                | '\u{2066}'..='\u{2069}'
+                | '\u{FEFF}' => write!(f, "\\u{{{:x}}}", u32::from(c)),
+                _ => f.write_char(c),
+            }?;
         }
+        f.write_char(delimiter)
     }
-    message.push(delimiter);
 }
 
 /// The brackets that are open: literals that end in `(`, `[` or `{`, each with the byte that closes it.

@@ -1,9 +1,12 @@
 //! Words an edit as advice, such as "insert `;`" or "insert `end` before `x` on line 7".
 
-use alloc::{format, string::String};
+use alloc::{
+    format,
+    string::{String, ToString},
+};
 
 use super::{Edit, Loss, is_punctuation};
-use crate::explain::{Problem, is_malformed, quote, without_article};
+use crate::explain::{Problem, Quoted, is_malformed, without_article};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Kind, Lexeme};
 
@@ -93,7 +96,7 @@ impl<'a> Adviser<'a> {
         for token in added.iter().map(|&kind| self.grammar.token(kind)) {
             advice.push(' ');
             match token.visible_text() {
-                Some(text) => quote(&mut advice, text, '`'),
+                Some(text) => advice.push_str(&Quoted(text, '`').to_string()),
                 None => advice.push_str(&token.shown()),
             }
         }
@@ -118,9 +121,7 @@ impl<'a> Adviser<'a> {
         if text.trim_ascii().is_empty() {
             return self.grammar.token(tokens[0].kind).shown().into();
         }
-        let mut quoted = String::new();
-        quote(&mut quoted, text, '`');
-        quoted
+        Quoted(text, '`').to_string()
     }
 
     /// Empty for the user's own tokens.
