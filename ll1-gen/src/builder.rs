@@ -7,6 +7,7 @@ use std::{fmt, fs, io};
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Severity};
 use crate::base::files;
+use crate::base::lists::CollectVec;
 use crate::base::source::Source;
 use crate::grammar::Backend;
 use crate::lower::Overrides;
@@ -144,7 +145,7 @@ impl Builder {
         let Some(compiled) = compiled else {
             let render = |error: &Diagnostic| sources.render(error, false);
             return Err(BuildError::Grammar(
-                errors.iter().map(render).collect::<Vec<_>>().join("\n\n"),
+                errors.iter().map(render).collect_vec().join("\n\n"),
             ));
         };
 

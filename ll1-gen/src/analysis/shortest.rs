@@ -2,6 +2,7 @@
 
 use crate::base::graph::shortest_ways;
 use crate::base::ids::IdVec;
+use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, RuleId, Symbol, TokenId};
 
 pub struct Shortest {
@@ -68,7 +69,7 @@ impl Shortest {
         grammar: &Grammar,
         symbols: impl DoubleEndedIterator<Item = Symbol>,
     ) -> Vec<TokenId> {
-        let (mut tokens, mut stack): (_, Vec<_>) = (Vec::new(), symbols.rev().collect());
+        let (mut tokens, mut stack): (_, Vec<_>) = (Vec::new(), symbols.rev().collect_vec());
         while let Some(symbol) = stack.pop() {
             match symbol {
                 Symbol::Token(token) => tokens.push(token),

@@ -1,6 +1,7 @@
 //! What is wrong with a grammar, as data.
 
 use super::ids::Id;
+use super::lists::{CollectVec, Order};
 
 /// Which of a grammar's sources a place is in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -194,7 +195,11 @@ impl Code {
     pub fn allowed_by(name: &str) -> Vec<Code> {
         let is_named =
             |code: &Code| code.name() == name || code.name().split('_').next() == Some(name);
-        Self::WARNINGS.iter().copied().filter(is_named).collect()
+        Self::WARNINGS
+            .iter()
+            .copied()
+            .filter(is_named)
+            .collect_vec()
     }
 }
 
@@ -363,7 +368,7 @@ impl Diagnostics {
     /// All of them, in the order of the grammar.
     pub fn finish(mut self) -> Vec<Diagnostic> {
         self.list
-            .sort_by_key(|diagnostic| (diagnostic.span().file, diagnostic.span().start));
+            .order_by_key(|diagnostic| (diagnostic.span().file, diagnostic.span().start));
         self.list
     }
 }
@@ -374,7 +379,7 @@ pub fn list(words: impl IntoIterator<Item = impl AsRef<str>>, conjunction: &str)
     let mut words: Vec<String> = words
         .into_iter()
         .map(|word| word.as_ref().to_owned())
-        .collect();
+        .collect_vec();
     if words.len() > SHOWN + 1 {
         let more = words.drain(SHOWN..).count();
         words.push(format!("{more} more"));
@@ -389,11 +394,7 @@ pub fn list(words: impl IntoIterator<Item = impl AsRef<str>>, conjunction: &str)
 
 /// The candidate that `name` is most likely a misspelling of.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let letters = |word: &str| {
-        word.chars()
-            .flat_map(char::to_lowercase)
-            .collect::<Vec<_>>()
-    };
+    let letters = |word: &str| word.chars().flat_map(char::to_lowercase).collect_vec();
     let wanted = letters(name);
     let bound = (wanted.len() / 3).clamp(1, 3);
     let close = candidates
@@ -408,7 +409,8 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 
 /// Insertions, deletions, replacements and swaps of neighbours.
 fn edit_distance(a: &[char], b: &[char]) -> usize {
-    let (mut older, mut above): (Vec<usize>, Vec<usize>) = (Vec::new(), (0..=b.len()).collect());
+    let (mut older, mut above): (Vec<usize>, Vec<usize>) =
+        (Vec::new(), (0..=b.len()).collect_vec());
     for i in 0..a.len() {
         let mut row = vec![i + 1];
         for j in 0..b.len() {

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use super::ids::{Id, IdVec};
+use super::lists::{CollectVec, Order};
 
 /// Each node's successors.
 pub type Graph<I> = IdVec<I, Vec<I>>;
@@ -41,7 +42,7 @@ impl<I: Id + Ord> Components<I> {
                 }
             }
             if !members.is_empty() {
-                members.sort();
+                members.order();
                 components.members.push(members);
             }
         }
@@ -116,7 +117,7 @@ pub fn shortest_path<I: Id>(
     while let Some(node) = queue.pop_front() {
         if is_goal(node) {
             let back = |&node: &I| came_from[node].filter(|_| node.index() != from.index());
-            let mut path: Vec<I> = std::iter::successors(Some(node), back).collect();
+            let mut path: Vec<I> = std::iter::successors(Some(node), back).collect_vec();
             path.reverse();
             return Some(path);
         }

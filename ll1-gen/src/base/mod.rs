@@ -5,6 +5,7 @@ pub mod files;
 pub mod graph;
 pub mod ids;
 pub mod limits;
+pub mod lists;
 pub mod source;
 pub mod sources;
 pub mod words;

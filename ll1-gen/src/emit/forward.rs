@@ -16,6 +16,7 @@ use quote::{format_ident, quote};
 
 use super::lints;
 use super::user::UserCode;
+use crate::base::lists::CollectVec;
 use crate::grammar::Grammar;
 
 /// Code for two places.
@@ -45,7 +46,7 @@ pub struct Function {
 impl Function {
     fn arguments(&self) -> Vec<&Ident> {
         let params = self.params.iter().map(|(name, _)| name);
-        [&self.input].into_iter().chain(params).collect()
+        [&self.input].into_iter().chain(params).collect_vec()
     }
 }
 
@@ -83,9 +84,9 @@ impl<'a> Forwarder<'a> {
         let params = function.params.iter().map(|(_, ty)| ty.clone());
         let mut bounds = Vec::new();
         let types = [input].into_iter().chain(params);
-        let types: Vec<_> = types
+        let types = types
             .map(|ty| self.user.tokens(&name_impls(ty, &mut bounds)))
-            .collect();
+            .collect_vec();
         let names = (0..bounds.len()).map(impl_name);
         let bounds = bounds.iter().map(|bound| self.user.tokens(bound));
         let lifetimes = &self.user.declared_lifetimes;
@@ -151,7 +152,7 @@ fn impl_name(index: usize) -> Ident {
 /// Puts a type parameter in place of each `impl Bounds`, which a function pointer cannot hold, and
 /// collects their bounds.
 fn name_impls(ty: TokenStream, bounds: &mut Vec<TokenStream>) -> TokenStream {
-    let trees: Vec<_> = ty.into_iter().collect();
+    let trees = ty.into_iter().collect_vec();
     let mut named = TokenStream::new();
     let mut rest = &trees[..];
     while let Some(tree) = rest.split_off_first() {

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use proc_macro2::{Punct, Spacing, TokenStream};
 use quote::{format_ident, quote};
 
+use crate::base::lists::CollectVec;
 use crate::grammar::Grammar;
 use crate::syntax::rust;
 
@@ -21,16 +22,16 @@ pub fn of(grammar: &Grammar) -> (Vec<TokenStream>, TokenStream) {
         bounds.extend(implied_bounds(ty, &named));
         others.extend(named.into_iter().filter(|name| name != "input"));
     }
-    let names: Vec<_> = ["input".into()].into_iter().chain(others).collect();
+    let names = ["input".into()].into_iter().chain(others).collect_vec();
     let declare = |name: &String| {
         let own = bounds.iter().filter(|(long, _)| long == name);
-        let shorter: Vec<_> = own.map(|(_, short)| lifetime(short)).collect();
+        let shorter = own.map(|(_, short)| lifetime(short)).collect_vec();
         let colon = (!shorter.is_empty()).then(|| quote!(:));
         let name = lifetime(name);
         quote!(#name #colon #(#shorter)+*)
     };
     let declared = names.iter().map(declare);
-    let all = names.iter().map(|name| lifetime(name)).collect();
+    let all = names.iter().map(|name| lifetime(name)).collect_vec();
     (all, quote!(#(#declared),*))
 }
 
@@ -40,7 +41,9 @@ fn implied_bounds(ty: &TokenStream, named: &[String]) -> Vec<(String, String)> {
     let mut bounds = Vec::new();
     for (at, short) in named.iter().enumerate() {
         let later = named[at + 1..].iter().filter(|&long| long != short);
-        let later: Vec<_> = later.map(|long| (long.clone(), short.clone())).collect();
+        let later = later
+            .map(|long| (long.clone(), short.clone()))
+            .collect_vec();
         if !later.is_empty() && is_of_reference(ty, short) {
             bounds.extend(later);
         }

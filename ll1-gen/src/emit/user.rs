@@ -8,6 +8,7 @@ use super::file::{self, Line, LineNumber, Pieces};
 use super::{Target, lifetimes, names};
 use crate::base::diagnostic::{self, FileId};
 use crate::base::ids::IdVec;
+use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, TypeId};
 use crate::syntax::rust::{Rust, spell, with_span};
 
@@ -30,7 +31,7 @@ impl<'a> UserCode<'a> {
     pub fn new(grammar: &'a Grammar, target: Target<'a>) -> Self {
         let (Target::File(sources) | Target::Macro(sources, _) | Target::MacroOfFile(sources, _)) =
             target;
-        let line_ends = |text: &str| text.match_indices('\n').map(|(at, _)| at).collect();
+        let line_ends = |text: &str| text.match_indices('\n').map(|(at, _)| at).collect_vec();
         let (lifetimes, declared_lifetimes) = lifetimes::of(grammar);
         let mut user = Self {
             grammar,
@@ -131,7 +132,7 @@ impl<'a> UserCode<'a> {
         let params = self.grammar.params.iter();
         let ident = |name: &str| names::ident(name, Span::call_site());
         let params = params.map(|(name, ty)| (ident(&name.text), self.tokens(&ty.tokens)));
-        params.collect()
+        params.collect_vec()
     }
 
     pub fn extern_type(&self) -> Option<TokenStream> {
@@ -142,9 +143,9 @@ impl<'a> UserCode<'a> {
     pub fn param_of_action(&self, index: usize) -> (TokenStream, TokenStream) {
         let ty = &self.grammar.params[index].1.tokens;
         let field = Literal::usize_unsuffixed(index);
-        let mut trees: Vec<_> = ty.clone().into_iter().collect();
-        let start: Vec<_> = trees.iter().take(4).map(TokenTree::to_string).collect();
-        let start: Vec<_> = start.iter().map(String::as_str).collect();
+        let mut trees = ty.clone().into_iter().collect_vec();
+        let start = trees.iter().take(4).map(TokenTree::to_string).collect_vec();
+        let start = start.iter().map(String::as_str).collect_vec();
         if let ["&", "'", _, "mut"] = start[..] {
             // A loan for one action does not have the param's lifetime.
             trees.drain(1..3);
@@ -183,9 +184,9 @@ impl<'a> UserCode<'a> {
         let words = ty
             .iter()
             .flat_map(|ty| ty.text.split(|c| !unicode_ident::is_xid_continue(c)));
-        let words: Vec<_> = words
+        let words = words
             .filter(|word| !names::is_keyword(word) && !word.is_empty())
-            .collect();
+            .collect_vec();
         let uses = self.grammar.uses.iter();
         uses.filter(move |path| words.iter().any(|word| imports(&path.tokens, word)))
     }
@@ -200,7 +201,7 @@ impl<'a> UserCode<'a> {
 
 /// Whether the tree of a `use` has `name` at the end of a path.
 fn imports(tree: &TokenStream, name: &str) -> bool {
-    let trees: Vec<_> = tree.clone().into_iter().collect();
+    let trees = tree.clone().into_iter().collect_vec();
     trees.iter().enumerate().any(|(at, tree)| match tree {
         TokenTree::Group(group) => {
             let is_module = |before: usize| trees[before].to_string() == name;
@@ -217,7 +218,7 @@ fn is_colon(tree: Option<&TokenTree>) -> bool {
 
 /// The same paths, as a module two below the user's has to spell them.
 fn two_modules_down(tokens: &TokenStream) -> TokenStream {
-    let trees: Vec<_> = tokens.clone().into_iter().collect();
+    let trees = tokens.clone().into_iter().collect_vec();
     let adjust = |(at, tree): (usize, &TokenTree)| {
         let starts_path = !is_colon(trees.get(at.wrapping_sub(1))) && is_colon(trees.get(at + 1));
         match tree {

@@ -18,6 +18,7 @@ pub use values::{Action, Reduction, ReductionId, Shape, TypeId, Types, UserActio
 use crate::base::diagnostic::Span;
 use crate::base::graph::Graph;
 use crate::base::ids::{IdVec, id};
+use crate::base::lists::CollectVec;
 use crate::syntax::ast::{self, Name, Notation};
 use crate::syntax::rust::Rust;
 
@@ -306,7 +307,7 @@ impl Grammar {
             rule.productions
                 .iter()
                 .flat_map(Production::rules)
-                .collect()
+                .collect_vec()
         })
     }
 
@@ -324,7 +325,7 @@ impl Grammar {
         self.tokens
             .entries()
             .filter_map(|(id, token)| Some((id, token.serves_as?)))
-            .collect()
+            .collect_vec()
     }
 
     pub fn has_contextual(&self) -> bool {

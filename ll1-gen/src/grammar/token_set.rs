@@ -1,5 +1,6 @@
 use super::TokenId;
 use crate::base::ids::Id;
+use crate::base::lists::CollectVec;
 
 /// A set of tokens, as bits. It keeps only the words from its first token to its last, since in a large
 /// grammar most sets are small.
@@ -117,7 +118,7 @@ impl TokenSet {
         let mut words: Vec<u64> = (self.offset..)
             .zip(&self.words)
             .map(|(index, word)| word & mask(index))
-            .collect();
+            .collect_vec();
         while words.pop_if(|word| *word == 0).is_some() {}
         let leading = words.iter().take_while(|&&word| word == 0).count();
         words.drain(..leading);

@@ -1,6 +1,7 @@
 //! Characters that no pattern tells apart form one class, so `\p{XID_Continue}` costs a DFA one column.
 
 use super::budget::{Budget, Limit};
+use crate::base::lists::{CollectVec, Order};
 
 /// Sorted, disjoint ranges, both ends included.
 pub type Chars = Vec<(char, char)>;
@@ -24,8 +25,8 @@ impl Alphabet {
             .flatten()
             .flat_map(|&(first, last)| [Some(first), after(last)])
             .flatten();
-        let mut starts: Vec<char> = bounds.chain(['\0', '\u{80}']).collect();
-        starts.sort_unstable();
+        let mut starts: Vec<char> = bounds.chain(['\0', '\u{80}']).collect_vec();
+        starts.order();
         starts.dedup();
         let pieces = |&(first, last): &(char, char)| {
             starts.partition_point(|&start| start < first)
@@ -38,7 +39,7 @@ impl Alphabet {
         let mut members = Vec::new();
         for set in sets {
             let first_new = moved_to.len();
-            let held = set.iter().flat_map(pieces).collect::<Vec<_>>();
+            let held = set.iter().flat_map(pieces).collect_vec();
             budget.spend(held.len())?;
             for &piece in &held {
                 if moved_to[classes[piece]] < first_new {
@@ -63,12 +64,12 @@ impl Alphabet {
         }
         for held in &mut members {
             held.iter_mut().for_each(|piece| *piece = classes[*piece]);
-            held.sort_unstable();
+            held.order();
             held.dedup();
         }
         Ok((
             Self {
-                ranges: starts.into_iter().zip(classes).collect(),
+                ranges: starts.into_iter().zip(classes).collect_vec(),
                 class_count,
             },
             members,

@@ -5,6 +5,7 @@ use super::guards::Workshop;
 use super::pattern::{Fault, Pattern, Reader, refuse};
 use super::regex::Regex;
 use crate::base::diagnostic::{Code, Diagnostic, Span};
+use crate::base::lists::CollectVec;
 use crate::grammar::Grammar;
 
 pub struct Closer {
@@ -44,7 +45,7 @@ impl Closer {
         Ok(Some(Self {
             capture_use: regex.reads_capture().then_some(span),
             end: match closer.pattern.literal() {
-                Some(text) => End::Text(text.split("$1").map(str::to_owned).collect()),
+                Some(text) => End::Text(text.split("$1").map(str::to_owned).collect_vec()),
                 None => End::Pattern(workshop.dfa_of(opener.token, regex.after_any(None))?),
             },
             is_nested: closer.is_nested,
@@ -74,7 +75,7 @@ pub(super) fn captures(
             .into());
     };
     let mut dfa_of = |piece: &[&Regex]| {
-        let items = piece.iter().copied().cloned().collect();
+        let items = piece.iter().copied().cloned().collect_vec();
         workshop.dfa_of(pattern.token, Regex::Sequence(items))
     };
     let captures = splits

@@ -8,6 +8,7 @@ use super::pattern::Pattern;
 use super::{Losses, subsets};
 use crate::base::graph::Graph;
 use crate::base::ids::{IdVec, id};
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::TokenId;
 
 id!(StateId);
@@ -72,13 +73,13 @@ impl Dfa {
             stack.extend(targets.filter(|&to| guard.is_some() && seen.insert(to)));
         }
         let reads = |&state: &StateId| self.states[state].guard.is_none();
-        seen.into_iter().filter(reads).collect()
+        seen.into_iter().filter(reads).collect_vec()
     }
 
     pub fn successors(&self) -> Graph<StateId> {
         self.states.map(|state| {
-            let mut targets: Vec<_> = state.edges.iter().map(|&(_, to)| to).collect();
-            targets.sort_unstable();
+            let mut targets = state.edges.iter().map(|&(_, to)| to).collect_vec();
+            targets.order();
             targets.dedup();
             targets
         })

@@ -6,6 +6,7 @@ use ll1_runtime::v1 as rt;
 
 use super::pattern::Pattern;
 use super::{Dfa, Losses, StateId};
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, TokenId, TokenSet};
 
 #[derive(Default)]
@@ -95,7 +96,7 @@ impl Keywords {
             .words
             .iter()
             .map(|word| rt::Keyword::new(&word.text, word.token.kind()));
-        [rt::Keyword::NONE].into_iter().chain(words).collect()
+        [rt::Keyword::NONE].into_iter().chain(words).collect_vec()
     }
 }
 
@@ -119,7 +120,7 @@ fn tokens_of(dfa: &Dfa, text: &str, folds_case: bool) -> Option<TokenSet> {
             .iter()
             .flat_map(|&from| classes.map(|class| dfa.step(from, class)))
             .collect::<Option<_>>()?;
-        states.sort_unstable();
+        states.order();
         states.dedup();
     }
     states

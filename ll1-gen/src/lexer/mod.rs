@@ -34,6 +34,7 @@ pub use tables::Tables;
 
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::ids::IdVec;
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, TokenId, TokenSet};
 use budget::TooLarge;
 use guards::Workshop;
@@ -105,7 +106,7 @@ fn try_build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Result<Option<
     for token in grammar.tokens.ids() {
         patterns.extend(faults.check(Pattern::of(grammar, token, &mut workshop.budget))?);
     }
-    patterns.sort_by_key(|pattern| {
+    patterns.order_by_key(|pattern| {
         (
             !pattern.is_opener,
             !pattern.is_contextual,
@@ -166,11 +167,11 @@ impl Mode {
         losses: &mut Losses,
         workshop: &mut Workshop,
     ) -> Result<Self, TooLarge> {
-        let others: Vec<_> = patterns
+        let others = patterns
             .iter()
             .copied()
             .filter(|pattern| pattern.key().is_none())
-            .collect();
+            .collect_vec();
         let keywords = Keywords::among(
             grammar,
             &patterns,

@@ -14,6 +14,7 @@ use super::guards::{Guard, GuardId, Workshop};
 use super::pattern::Pattern;
 use super::regex::Regex;
 use crate::base::limits;
+use crate::base::lists::CollectVec;
 use crate::grammar::TokenId;
 
 /// Its states are plain indices: the subset construction handles little else, and mostly runs unoptimised.
@@ -315,5 +316,5 @@ fn cases(c: char) -> Chars {
     }
     let mut class = ClassUnicode::new([ClassUnicodeRange::new(c, c)]);
     class.case_fold_simple();
-    class.iter().map(|it| (it.start(), it.end())).collect()
+    class.iter().map(|it| (it.start(), it.end())).collect_vec()
 }

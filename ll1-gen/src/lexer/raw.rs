@@ -10,6 +10,7 @@ use super::pattern::Fault;
 use super::regex::Regex;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::limits;
+use crate::base::lists::CollectVec;
 use crate::grammar::TokenId;
 use crate::syntax::ast::Str;
 
@@ -118,11 +119,11 @@ fn convert(hir: &Hir, folds_capture: bool) -> Regex {
             ignores_case: false,
         },
         HirKind::Class(Class::Unicode(class)) => {
-            Regex::Chars(class.iter().map(|it| (it.start(), it.end())).collect())
+            Regex::Chars(class.iter().map(|it| (it.start(), it.end())).collect_vec())
         }
         HirKind::Class(Class::Bytes(class)) => {
             let ranges = class.iter().map(|it| (it.start().into(), it.end().into()));
-            Regex::Chars(ranges.collect())
+            Regex::Chars(ranges.collect_vec())
         }
         HirKind::Capture(group) if group.index == CAPTURED => Regex::Captured {
             ignores_case: folds_capture,
@@ -131,8 +132,8 @@ fn convert(hir: &Hir, folds_capture: bool) -> Regex {
             item: Box::new(convert(&group.sub)),
             is_raw: true,
         },
-        HirKind::Concat(items) => Regex::Sequence(items.iter().map(convert).collect()),
-        HirKind::Alternation(items) => Regex::Choice(items.iter().map(convert).collect()),
+        HirKind::Concat(items) => Regex::Sequence(items.iter().map(convert).collect_vec()),
+        HirKind::Alternation(items) => Regex::Choice(items.iter().map(convert).collect_vec()),
         HirKind::Repetition(repetition) => Regex::Repeat {
             item: Box::new(convert(&repetition.sub)),
             min: repetition.min,

@@ -10,6 +10,7 @@ use super::nfa::{Nfa, Node, commonest};
 use super::{Losses, Pattern};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::TokenId;
 
 /// What even a small DFA costs, so that the budget also bounds the number of modes.
@@ -107,7 +108,7 @@ impl Builder<'_> {
                     _ => nodes.push(node),
                 }
             }
-            passed.sort_unstable();
+            passed.order();
             edges.push((usize::from(given), self.state_of(&nodes, passed)?));
         }
         Ok(State {
@@ -137,7 +138,7 @@ impl Builder<'_> {
                 moves[class].push(next);
             }
         }
-        classes.sort_unstable();
+        classes.order();
 
         let mut edges = Vec::new();
         for &class in &classes {
@@ -179,7 +180,10 @@ impl Builder<'_> {
         let Nfa {
             owners, is_lazy, ..
         } = self.nfa;
-        let ended: Vec<_> = self.accepted(nodes).filter(|&node| is_lazy[node]).collect();
+        let ended = self
+            .accepted(nodes)
+            .filter(|&node| is_lazy[node])
+            .collect_vec();
         if !ended.is_empty() {
             nodes.retain(|&node| {
                 let end = ended.binary_search_by_key(&owners[node], |&end| owners[end]);
@@ -232,7 +236,7 @@ impl Builder<'_> {
                 }
             }
         }
-        subset.sort_unstable();
+        subset.order();
         Ok(subset)
     }
 

@@ -7,6 +7,7 @@ use super::names::{Meaning, Names};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, nearest};
 use crate::base::graph::{Components, Graph, reachable};
 use crate::base::ids::{Id, IdVec, id};
+use crate::base::lists::CollectVec;
 use crate::syntax::ast::{File, Name, Pattern};
 
 id!(DefinitionId);
@@ -51,13 +52,13 @@ pub fn resolve<'a>(
             }
             id
         };
-        pattern.names().into_iter().filter_map(find).collect()
+        pattern.names().into_iter().filter_map(find).collect_vec()
     };
     let graph: Graph<DefinitionId> = definitions.map(|definition| named_in(definition.pattern));
-    let in_tokens: Vec<_> = (file.tokens.iter())
+    let in_tokens = (file.tokens.iter())
         .flat_map(|item| [&item.pattern].into_iter().chain(&item.closer))
         .flat_map(named_in)
-        .collect();
+        .collect_vec();
 
     let is_used = reachable(&graph, in_tokens);
     for (index, item) in file.fragments.iter().enumerate() {

@@ -1,5 +1,6 @@
 //! Rules with parameters. An instance is the rule with each argument put where its parameter stands.
 
+use crate::base::lists::CollectVec;
 use crate::syntax::ast::{Alternative, Expr, ExprKind, Item, Name};
 
 /// The alternatives with `arguments` in place of `parameters`.
@@ -14,11 +15,11 @@ pub fn substitute(
     };
     let alternative = |alternative: &Alternative| Alternative {
         attributes: alternative.attributes.clone(),
-        items: alternative.items.iter().map(item).collect(),
+        items: alternative.items.iter().map(item).collect_vec(),
         action: alternative.action.clone(),
         span: alternative.span,
     };
-    alternatives.iter().map(alternative).collect()
+    alternatives.iter().map(alternative).collect_vec()
 }
 
 fn expr(original: &Expr, parameters: &[Name], arguments: &[Expr]) -> Expr {
@@ -29,7 +30,7 @@ fn expr(original: &Expr, parameters: &[Name], arguments: &[Expr]) -> Expr {
             .position(|parameter| parameter.text == *name)
         {
             Some(index) => arguments[index].kind.clone(),
-            None => ExprKind::Name(name.clone(), own.iter().map(inner).collect()),
+            None => ExprKind::Name(name.clone(), own.iter().map(inner).collect_vec()),
         },
         ExprKind::Literal(text) => ExprKind::Literal(text.clone()),
         ExprKind::Group(alternatives) => {

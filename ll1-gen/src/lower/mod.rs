@@ -18,6 +18,7 @@ use std::collections::{BTreeMap, HashSet};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
+use crate::base::lists::CollectVec;
 use crate::grammar::views::Views;
 use crate::grammar::{Backend, Grammar, Node, NodeId, Types};
 use crate::syntax::ast::{self, Argument, File};
@@ -263,11 +264,15 @@ fn declare_rules<'a>(
             let greedy = greedy
                 .iter()
                 .filter_map(|symbol| Some((names.token(symbol, diagnostics)?, Some(symbol.span))))
-                .collect();
+                .collect_vec();
             if let Some(span) = refused {
                 diagnostics.push(strict_refuses_lookahead(span));
             }
-            let spelling = rule.alternatives.iter().map(ToString::to_string).collect();
+            let spelling = rule
+                .alternatives
+                .iter()
+                .map(ToString::to_string)
+                .collect_vec();
             let name = rule.name.text.clone();
             let docs = rule.docs.clone();
             let cycle = NodeId::new(grammar.nodes.len());

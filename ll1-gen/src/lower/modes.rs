@@ -15,6 +15,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::limits;
+use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, Pattern, Place, RuleId, Step, Symbol, Token, TokenId};
 
 /// How many pops, and how many pushes, an effect keeps track of.
@@ -108,7 +109,7 @@ impl<'a> Analysis<'a> {
             work: 0,
         };
         while std::mem::take(&mut analysis.has_grown) {
-            let calls: Vec<_> = analysis.effects.keys().copied().collect();
+            let calls = analysis.effects.keys().copied().collect_vec();
             for (rule, start) in calls {
                 analysis.rule(rule, start)?;
             }
@@ -148,7 +149,7 @@ impl<'a> Analysis<'a> {
             Symbol::Rule(rule) => {
                 self.has_grown |= !self.effects.contains_key(&(rule, mode));
                 let known = self.effects.entry((rule, mode)).or_default();
-                known.iter().cloned().collect()
+                known.iter().cloned().collect_vec()
             }
         };
         self.work += 1 + effects.len();
@@ -160,7 +161,7 @@ impl Effect {
     fn of(pop: bool, push: Option<usize>) -> Self {
         Self::Known {
             pops: pop.into(),
-            pushes: push.into_iter().collect(),
+            pushes: push.into_iter().collect_vec(),
         }
     }
 

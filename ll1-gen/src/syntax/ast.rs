@@ -7,6 +7,7 @@ use proc_macro2::TokenTree;
 pub use super::patterns::{Pattern, PatternKind};
 use super::rust::Rust;
 use crate::base::diagnostic::Span;
+use crate::base::lists::CollectVec;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Notation {
@@ -181,17 +182,18 @@ impl Expr {
     pub fn children(&self) -> Vec<&Expr> {
         match &self.kind {
             ExprKind::Literal(_) => Vec::new(),
-            ExprKind::Name(_, arguments) => arguments.iter().collect(),
-            ExprKind::Group(alternatives) => {
-                alternatives.iter().flat_map(Alternative::exprs).collect()
-            }
+            ExprKind::Name(_, arguments) => arguments.iter().collect_vec(),
+            ExprKind::Group(alternatives) => alternatives
+                .iter()
+                .flat_map(Alternative::exprs)
+                .collect_vec(),
             ExprKind::Optional(item) | ExprKind::Spanned(item) => vec![item],
             ExprKind::Repeat {
                 item, separator, ..
             } => [Some(&**item), separator.as_deref()]
                 .into_iter()
                 .flatten()
-                .collect(),
+                .collect_vec(),
         }
     }
 

@@ -8,6 +8,7 @@ use super::rules::starts_an_item;
 use super::token::Kind;
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::base::limits;
+use crate::base::lists::CollectVec;
 
 #[derive(Clone)]
 pub struct Pattern {
@@ -64,7 +65,7 @@ impl Pattern {
     pub fn names(&self) -> Vec<&Name> {
         match &self.kind {
             PatternKind::Name(name) => vec![name],
-            _ => self.children().iter().flat_map(Self::names).collect(),
+            _ => self.children().iter().flat_map(Self::names).collect_vec(),
         }
     }
 }
@@ -193,7 +194,7 @@ fn joined(mut items: Vec<Pattern>, kind: fn(Vec<Pattern>) -> PatternKind) -> Pat
 impl Display for Pattern {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let join = |separator| {
-            let items: Vec<_> = self.children().iter().map(Self::to_string).collect();
+            let items = self.children().iter().map(Self::to_string).collect_vec();
             items.join(separator)
         };
         match &self.kind {

@@ -23,6 +23,7 @@ pub use report::notes;
 
 use crate::analysis::Sets;
 use crate::base::diagnostic::Diagnostics;
+use crate::base::lists::Order;
 use crate::grammar::{Grammar, Label, NodeId};
 use draft::Draft;
 
@@ -76,7 +77,7 @@ pub fn rewrite(written: &Grammar, diagnostics: &mut Diagnostics) -> Option<Rewri
         node: grammar.rules[fork.forking_rule].owner,
         kind: RewriteKind::ReadsAhead,
     }));
-    rewrites.sort();
+    rewrites.order();
     rewrites.dedup();
     let automaton = soft::add_forks(&grammar, draft.automaton);
     Some(Rewritten {

@@ -14,6 +14,7 @@ use super::predict::Predictor;
 use super::{Automaton, Branch, Op, State, StateId};
 use crate::base::ids::Id;
 use crate::base::limits;
+use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, TokenId, TokenSet};
 
 /// A keyword that two branches of a state can take.
@@ -36,13 +37,13 @@ pub fn add_forks(grammar: &Grammar, automaton: Automaton) -> Automaton {
         let fork = StateId::new(automaton.states.len() + index);
         let allowance = limits::prediction_work(trial.work());
         let copies = trial.copies(fork);
-        let predictions: Vec<_> = copies.map(|id| trial.predict(id, allowance)).collect();
+        let predictions = copies.map(|id| trial.predict(id, allowance)).collect_vec();
         let may_fork = grammar.reads_ahead(automaton.states[doubt.state].rule)
             || predictions.iter().all(|one| one.is_complete());
         may_fork && predictions.iter().any(|one| one.may_choose_other_than(0))
     };
     let kept = doubts.iter().enumerate().filter(is_worth_a_fork);
-    let kept: Vec<_> = kept.map(|(_, &doubt)| doubt).collect();
+    let kept = kept.map(|(_, &doubt)| doubt).collect_vec();
     with_forks(automaton, &kept)
 }
 

@@ -13,6 +13,7 @@ use super::views::{self, Instance};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
+use crate::base::lists::CollectVec;
 use crate::grammar::{
     Action, Associativity, Grammar, NodeId, Origin, Precedence, Production, Reduction, ReductionId,
     Rule, RuleId, Step, TypeId, UserAction,
@@ -86,7 +87,7 @@ pub fn expand(
                 .get(&file.rules[node.index()].name.text)
                 .copied()
         })
-        .collect();
+        .collect_vec();
 
     let mut viewed = Vec::new();
     while let Some((rule, arguments)) = lowering.queue.pop_front() {
@@ -183,10 +184,10 @@ impl Lowering<'_> {
         });
         let alternatives =
             instances::substitute(&written.alternatives, &written.parameters, arguments);
-        let productions: Vec<_> = alternatives
+        let productions = alternatives
             .iter()
             .filter_map(|alternative| self.production(rule, alternative).ok())
-            .collect();
+            .collect_vec();
         self.grammar.rules[rule].productions = productions;
         alternatives
     }
@@ -201,7 +202,7 @@ impl Lowering<'_> {
                 .items
                 .iter()
                 .map(|item| self.is_given_to(body, item))
-                .collect(),
+                .collect_vec(),
             None => {
                 let wanted = Some(output).filter(|&output| output != TypeId::UNIT);
                 self.default_items(alternative, wanted, false)?
@@ -218,7 +219,8 @@ impl Lowering<'_> {
                     .filter(|(_, is_used)| **is_used);
                 self.code(
                     body,
-                    used.filter_map(|(item, _)| item.binding.clone()).collect(),
+                    used.filter_map(|(item, _)| item.binding.clone())
+                        .collect_vec(),
                 )
             }
             None => self.default_action(&inputs, output, alternative.span, Some(rule)),
@@ -283,7 +285,7 @@ impl Lowering<'_> {
             .iter()
             .zip(&arguments)
             .filter_map(alias)
-            .collect();
+            .collect_vec();
         let is_shadowed = bindings
             .iter()
             .any(|pattern| pattern.mention("span").is_some());
@@ -324,7 +326,7 @@ impl Lowering<'_> {
                 span: attributes.span_of(name)?,
             })
         };
-        let all: Vec<_> = kinds.into_iter().filter_map(read).collect();
+        let all = kinds.into_iter().filter_map(read).collect_vec();
         super::names::report_repeats(
             all.iter()
                 .map(|precedence| ("this alternative's precedence".into(), precedence.span)),

@@ -5,6 +5,7 @@ use super::{Broken, Lowered, Lowering};
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::base::ids::Id;
 use crate::base::limits;
+use crate::base::lists::CollectVec;
 use crate::grammar::{
     Action, Origin, Place, Production, Reduction, Rule, RuleId, Step, Symbol, TypeId,
 };
@@ -65,10 +66,10 @@ impl Lowering<'_> {
         let mut first = Vec::new();
         let bodies = match &expr.kind {
             ExprKind::Group(alternatives) => {
-                let productions: Vec<_> = alternatives
+                let productions = alternatives
                     .iter()
                     .map(|alternative| self.in_group(alternative, is_used, output))
-                    .collect();
+                    .collect_vec();
                 self.grammar.rules[rule].productions =
                     productions.into_iter().collect::<Lowered<_>>()?;
                 return Ok(rule);
@@ -149,7 +150,7 @@ impl Lowering<'_> {
         Ok([first]
             .into_iter()
             .chain(may_be_empty.then(|| Vec::from_iter(empty)))
-            .collect())
+            .collect_vec())
     }
 
     fn in_group(
@@ -245,7 +246,7 @@ impl Lowering<'_> {
         rule.productions = bodies
             .into_iter()
             .map(|steps| Production::new(steps, rule.span))
-            .collect();
+            .collect_vec();
     }
 
     /// The step that makes `output`, unless nobody uses it.

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
+use crate::base::lists::CollectVec;
 use crate::grammar::{Closer, ExternToken, Grammar, Pattern, Token, TypeId};
 use crate::lower::attributes::{self, Attributes};
 use crate::lower::types;
@@ -80,7 +81,7 @@ pub fn modes(file: &File) -> Vec<String> {
         .chain(named)
         .filter(|name| seen.insert(*name))
         .map(str::to_owned)
-        .collect()
+        .collect_vec()
 }
 
 fn mode_name(argument: &Argument) -> Option<&Name> {
@@ -178,7 +179,7 @@ fn set_attributes(
     let mode_of = |name: &Name| modes.iter().position(|mode| *mode == name.text);
     let own_modes = attributes.many("mode", "#[mode(text)]", mode_name);
     if !own_modes.is_empty() {
-        token.modes = own_modes.into_iter().filter_map(mode_of).collect();
+        token.modes = own_modes.into_iter().filter_map(mode_of).collect_vec();
     }
     let pushed = attributes.one("push", "#[push(text)]", mode_name);
     token.push = pushed.and_then(mode_of);

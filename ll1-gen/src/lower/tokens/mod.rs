@@ -11,6 +11,7 @@ use super::attributes::Attributes;
 use super::names::{self, Meaning, Names, literal_key};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::limits;
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, Layout, Pattern, Token, TypeId};
 use crate::syntax::ast::{self, Expr, ExprKind, File, Name, Notation, quoted};
 use draft::{Draft, declared, declared_literals, external, modes, unnamed};
@@ -28,11 +29,11 @@ pub fn declare<'a>(
     diagnostics: &mut Diagnostics,
 ) {
     grammar.modes = modes(file);
-    let mut drafts: Vec<_> = file
+    let mut drafts = file
         .tokens
         .iter()
         .map(|item| declared(item, &grammar.modes, diagnostics))
-        .collect();
+        .collect_vec();
     for item in &file.literals {
         drafts.extend(declared_literals(item, &grammar.modes, diagnostics));
     }
@@ -75,7 +76,7 @@ pub fn declare<'a>(
     );
 
     // Messages list tokens in the order of their ids.
-    drafts.sort_by(|a, b| a.token.name.cmp(&b.token.name));
+    drafts.order_by(|a, b| a.token.name.cmp(&b.token.name));
     for (name, label) in [
         ("$", "end of input"),
         ("invalid", "invalid text"),
@@ -226,7 +227,10 @@ fn add_literals(
             diagnostics.push(error.also(first, "first declared here").help(help));
         }
     }
-    let soft: Vec<Expr> = drafts.iter().flat_map(|draft| draft.soft.clone()).collect();
+    let soft: Vec<Expr> = drafts
+        .iter()
+        .flat_map(|draft| draft.soft.clone())
+        .collect_vec();
     let in_rules = file
         .rules
         .iter()
@@ -283,7 +287,7 @@ fn resolve_layout(
     });
     let brackets = pairs
         .filter_map(|[opener, closer]| Some([opener?, closer?]))
-        .collect();
+        .collect_vec();
     Some(Layout {
         newline: newline?,
         indent: indent?,

@@ -18,6 +18,7 @@ use super::names::{Meaning, Names};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
+use crate::base::lists::{CollectVec, Order};
 use crate::base::words::{Scope, camel, is_reserved, rule_name, word};
 use crate::grammar::views::{self, AlternativeId, Method, Variant, View, ViewId, Views};
 use crate::grammar::{Grammar, NodeId, RuleId, Step, TokenId};
@@ -169,7 +170,7 @@ impl<'a> Declaring<'a> {
             self.views.types[whole].alternatives.push(id);
         }
         let indices = first..self.views.alternatives.len();
-        let ids: Vec<_> = indices.clone().map(AlternativeId::new).collect();
+        let ids = indices.clone().map(AlternativeId::new).collect_vec();
         for (production, &id) in rule.productions.iter().zip(&ids) {
             if let [.., Step::Reduce(reduction), Step::End] = production.steps[..] {
                 self.views.ended_by.insert(reduction, id);
@@ -286,7 +287,7 @@ impl<'a> Declaring<'a> {
         for view in self.views.types.ids() {
             let ways = std::mem::take(&mut self.bindings[view]);
             let mut bindings = Vec::from_iter(Bindings::of_choice(ways).0);
-            bindings.sort_by_key(|(_, bound)| bound.span);
+            bindings.order_by_key(|(_, bound)| bound.span);
             for (name, bound) in bindings {
                 if is_reserved(&name) || OWN_METHODS.contains(&&name[..]) {
                     self.diagnostics.push(no_method(&name, bound.span));

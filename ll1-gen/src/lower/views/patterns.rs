@@ -5,6 +5,7 @@ use std::collections::btree_map::Entry;
 
 use super::{Child, Declaring};
 use crate::base::diagnostic::Span;
+use crate::base::lists::CollectVec;
 use crate::grammar::views::{Count, Match, ViewId};
 use crate::syntax::ast::{Alternative, Expr, ExprKind, Name};
 
@@ -151,7 +152,7 @@ impl Pattern<'_> {
     }
 
     fn child(&mut self, expr: &Expr, names: &[Name]) -> Bindings {
-        let texts = names.iter().map(|name| name.text.clone()).collect();
+        let texts = names.iter().map(|name| name.text.clone()).collect_vec();
         let (step, view) = match self.declaring.child(expr) {
             Some(Child::Token(token)) => (Some(Match::Token(token, texts)), None),
             Some(Child::Rule(view, kinds)) => (Some(Match::Rule(kinds, texts)), Some(view)),

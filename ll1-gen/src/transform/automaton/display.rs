@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use super::{Automaton, Branch, Minimum, Op, State, StateId};
 use crate::base::ids::Id;
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Action, Grammar, Origin, TokenId};
 
 struct Listing<'a> {
@@ -24,7 +25,7 @@ impl Automaton {
 impl Display for Listing<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let mut in_use = self.automaton.callees_first();
-        in_use.sort();
+        in_use.order();
         for id in in_use {
             let state = &self.automaton.states[id];
             writeln!(f, "{}", self.heading(id, state))?;
@@ -48,7 +49,7 @@ impl Listing<'_> {
             Origin::Tail => "loop of ",
             Origin::Written | Origin::List(..) | Origin::Part => "",
         };
-        let mut taken: Vec<_> = state.inputs.iter().map(|&ty| types.name(ty)).collect();
+        let mut taken = state.inputs.iter().map(|&ty| types.name(ty)).collect_vec();
         taken.extend(state.borrows_start.then(|| "borrowed start".into()));
         taken.extend(std::iter::repeat_n("start".into(), state.starts));
         taken.extend(state.takes_minimum.then(|| "minimum".into()));
@@ -65,16 +66,16 @@ impl Listing<'_> {
     }
 
     fn branch(&self, branch: &Branch, is_default: bool) -> String {
-        let mut on: Vec<_> = branch
+        let mut on = branch
             .on
             .iter()
             .map(|token| self.token(token, true))
-            .collect();
+            .collect_vec();
         on.extend(is_default.then(|| "else".into()));
         let guard = branch
             .level
             .map(|level| format!(" if minimum <= {}", level.index()));
-        let ops: Vec<_> = branch.ops.iter().map(|&op| self.op(op)).collect();
+        let ops = branch.ops.iter().map(|&op| self.op(op)).collect_vec();
         format!(
             "{}{} => {}",
             on.join(", "),

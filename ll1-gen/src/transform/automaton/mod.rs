@@ -22,6 +22,7 @@ pub use verify::Flaw;
 
 use crate::base::graph::{Graph, depth_first};
 use crate::base::ids::{IdVec, id};
+use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, LabelId, ReductionId, RuleId, TokenId, TokenSet, TypeId};
 
 id!(StateId);
@@ -235,7 +236,7 @@ impl State {
 
 impl Automaton {
     pub fn calls(&self) -> Graph<StateId> {
-        let callees = |state: &State| state.branches.iter().flat_map(Branch::calls).collect();
+        let callees = |state: &State| state.branches.iter().flat_map(Branch::calls).collect_vec();
         self.states.map(callees)
     }
 

@@ -2,6 +2,7 @@
 
 use super::{Automaton, Branch, Minimum, Op, State, StateId};
 use crate::base::ids::{Id, IdVec};
+use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, TokenId, TokenSet, TypeId};
 
 /// A fault of ours, never of the user's grammar.
@@ -146,7 +147,7 @@ impl Verifier<'_> {
             }
             Op::Reduce(reduction) => {
                 let reduction = &self.grammar.reductions[reduction];
-                let operands: Vec<_> = reduction.operands().collect();
+                let operands = reduction.operands().collect_vec();
                 require(stacks.types.ends_with(&operands), Flaw::WrongOperands)?;
                 require(
                     !reduction.needs_span() || has_start(stacks),

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use super::Context;
 use super::reading::{Reading, symbols};
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{RuleId, Symbol, TokenId, TokenSet};
 
 /// Readings that are alive for the same tokens.
@@ -32,7 +33,7 @@ impl Context<'_> {
             }
         }
         classes.reverse();
-        classes.sort_by_key(|class| class.iter().map(|reading| reading.source.0).min());
+        classes.order_by_key(|class| class.iter().map(|reading| reading.source.0).min());
         classes
     }
 
@@ -76,7 +77,7 @@ impl Context<'_> {
 
     /// A class for each set of readings that some tokens leave alive.
     fn by_token(&self, readings: Vec<Reading>) -> Vec<Class> {
-        let sets: Vec<_> = readings.iter().map(|reading| &reading.ahead).collect();
+        let sets = readings.iter().map(|reading| &reading.ahead).collect_vec();
         let narrowed = |index: usize, tokens: &TokenSet| {
             self.budget.spend(readings[index].steps.len());
             Reading {
@@ -93,9 +94,9 @@ impl Context<'_> {
                 members
                     .iter()
                     .map(|&index| narrowed(index, &tokens))
-                    .collect()
+                    .collect_vec()
             })
-            .collect()
+            .collect_vec()
     }
 
     /// Groups the tokens of some sets by the indices of the sets that they are in.
@@ -128,10 +129,10 @@ impl Context<'_> {
         let is_nullable = |rule| self.sets.shortest.is_nullable(Symbol::Rule(rule));
         let must_be_empty = |rule| !self.sets.first[rule].intersects(&class[0].ahead);
         let urgency = |rule| (must_be_empty(rule), self.height[rule], is_nullable(rule));
-        let mut rules: Vec<_> = class.iter().filter_map(Reading::next_rule).collect();
+        let mut rules = class.iter().filter_map(Reading::next_rule).collect_vec();
         let highest = rules.iter().map(|&rule| urgency(rule)).max();
         rules.retain(|&rule| Some(urgency(rule)) == highest);
-        rules.sort();
+        rules.order();
         // Behind an empty rule may stand one of the others, which then need not be opened.
         if rules.first().is_some_and(|&rule| is_nullable(rule)) {
             rules.truncate(1);

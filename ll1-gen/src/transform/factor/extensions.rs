@@ -9,6 +9,7 @@ use std::collections::{BinaryHeap, HashMap};
 use super::Context;
 use super::summary::{Call, Ending};
 use crate::base::ids::IdVec;
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{RuleId, Symbol, TokenId, TokenSet};
 use crate::transform::Level;
 
@@ -102,7 +103,7 @@ impl Context<'_> {
                     .iter()
                     .copied()
                     .chain(summary.symbols(trail))
-                    .collect()
+                    .collect_vec()
             };
             for (index, ending) in self.endings(rule) {
                 let tokens = greedy.without(&tokens.intersection(&ending.tokens), &ending.yielded);
@@ -128,8 +129,11 @@ impl Context<'_> {
                 ));
             }
         }
-        found.sort_by_key(|&(length, _)| length);
-        found.into_iter().map(|(_, extension)| extension).collect()
+        found.order_by_key(|&(length, _)| length);
+        found
+            .into_iter()
+            .map(|(_, extension)| extension)
+            .collect_vec()
     }
 
     /// The nearest for each token that a rule is marked with. `self.extensions` must ignore `greedy`.

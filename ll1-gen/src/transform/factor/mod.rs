@@ -43,6 +43,7 @@ use super::{Automaton, State, StateId, States};
 use crate::analysis::Sets;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::ids::{Id, IdVec};
+use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, RuleId, TokenSet};
 use context::Context;
 pub use extensions::GreedyChoice;
@@ -96,10 +97,10 @@ pub fn all(grammar: &Grammar, levels: &Levels) -> Result<Factored, Box<Diagnosti
     let entries = grammar.entries.iter();
     let entries = entries
         .map(|&rule| root_state(levels.resolve(rule).0))
-        .collect();
+        .collect_vec();
     Ok(Factored {
         automaton: Automaton { states, entries },
-        changed: changed.map(|(rule, _)| rule).collect(),
+        changed: changed.map(|(rule, _)| rule).collect_vec(),
         greedy_choices: context.greedy_choices(),
         work: context.budget.work(),
         extensions: context.extensions,

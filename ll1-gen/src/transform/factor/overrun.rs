@@ -12,6 +12,7 @@ use std::collections::HashMap;
 
 use crate::analysis::{Sets, close_sets};
 use crate::base::ids::IdVec;
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, Production, RuleId, Symbol, TokenId, TokenSet};
 
 pub struct Overruns {
@@ -107,12 +108,15 @@ fn brackets(grammar: &Grammar) -> IdVec<TokenId, isize> {
     }
     let mut by_productions = HashMap::<Vec<usize>, Vec<TokenId>>::new();
     for (token, places) in places.entries() {
-        let productions = places.iter().map(|&(production, _)| production).collect();
+        let productions = places
+            .iter()
+            .map(|&(production, _)| production)
+            .collect_vec();
         by_productions.entry(productions).or_default().push(token);
     }
     let mut nesting = grammar.tokens.map(|_| 0);
     for mut tokens in by_productions.into_values() {
-        tokens.sort_by_key(|&token| places[token].first());
+        tokens.order_by_key(|&token| places[token].first());
         if let [opener, .., closer] = tokens[..]
             && places[opener]
                 .iter()

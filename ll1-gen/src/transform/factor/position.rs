@@ -7,6 +7,7 @@
 use std::collections::BTreeSet;
 
 use super::reading::{Reading, Start, highest_level};
+use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, Origin, ReductionId, Step, Symbol, TypeId};
 use crate::transform::{Level, Op};
 
@@ -182,7 +183,7 @@ impl Position {
             .readings
             .iter_mut()
             .flat_map(|reading| &mut reading.values);
-        for index in renumber(uses.collect(), self.values.len()) {
+        for index in renumber(uses.collect_vec(), self.values.len()) {
             self.values.remove(index);
             match (ops.last_mut(), self.values.len() - index) {
                 // A token that has only just been pushed need not be.
@@ -203,7 +204,7 @@ impl Position {
             Start::At(index) => Some(index),
             Start::Borrowed | Start::Here => None,
         });
-        for index in renumber(uses.collect(), self.starts) {
+        for index in renumber(uses.collect_vec(), self.starts) {
             self.starts -= 1;
             ops.push(Op::DropStart(self.starts - index));
         }
@@ -228,7 +229,10 @@ impl Position {
 fn renumber(uses: Vec<&mut usize>, height: usize) -> Vec<usize> {
     let mut is_used = vec![false; height];
     uses.iter().for_each(|index| is_used[**index] = true);
-    let unused: Vec<_> = (0..height).rev().filter(|&index| !is_used[index]).collect();
+    let unused = (0..height)
+        .rev()
+        .filter(|&index| !is_used[index])
+        .collect_vec();
     for index in uses {
         let gaps_below = unused.len() - unused.partition_point(|gap| gap > index);
         *index -= gaps_below;

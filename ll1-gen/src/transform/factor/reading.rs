@@ -2,6 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{LabelId, ReductionId, RuleId, Step, Symbol, TokenSet};
 use crate::transform::Level;
 
@@ -63,7 +64,7 @@ impl Reading {
 
     /// The remainder in the order of the input.
     pub fn steps_to_come(&self) -> Vec<Step> {
-        self.remainder().iter().rev().copied().collect()
+        self.remainder().iter().rev().copied().collect_vec()
     }
 
     pub fn next_symbol(&self) -> Option<Symbol> {
@@ -125,11 +126,11 @@ pub fn symbols(steps: &[Step]) -> impl Iterator<Item = Symbol> + '_ {
 
 /// The productions that these readings come from, in order.
 pub fn sources<'a>(readings: impl IntoIterator<Item = &'a Reading>) -> Vec<usize> {
-    let mut sources: Vec<_> = readings
+    let mut sources = readings
         .into_iter()
         .map(|reading| reading.source.0)
-        .collect();
-    sources.sort_unstable();
+        .collect_vec();
+    sources.order();
     sources.dedup();
     sources
 }

@@ -14,6 +14,7 @@ use super::extensions::{Extension, Greedy};
 use super::rule::Factoring;
 use super::summary::{Doubt, Rivals, Stuck, Summary, Trail};
 use super::{Context, TooMuchWork};
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{RuleId, TokenId, TokenSet};
 use crate::transform::States;
 use crate::transform::report::{Choice, Conflict};
@@ -244,7 +245,7 @@ impl Context<'_> {
         };
         let before = self.summaries[caller].symbols(trail).chain(symbols);
         Conflict {
-            before: before.collect(),
+            before: before.collect_vec(),
             forking_rule,
             ..Conflict::new(caller, tokens, choice)
         }
@@ -273,7 +274,7 @@ fn likeliest_doubts(summary: &Summary, trail: Trail) -> impl Iterator<Item = &Do
         .rev()
         .max_by_key(|(_, count)| **count)
         .map(|(&token, _)| token);
-    let mut doubts: Vec<_> = summary.doubts(trail).collect();
-    doubts.sort_by_key(|doubt| !culprit.is_some_and(|token| doubt.tokens.contains(token)));
+    let mut doubts = summary.doubts(trail).collect_vec();
+    doubts.order_by_key(|doubt| !culprit.is_some_and(|token| doubt.tokens.contains(token)));
     doubts.into_iter()
 }

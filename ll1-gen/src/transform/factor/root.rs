@@ -19,6 +19,7 @@ use super::root_state;
 use super::rule::{Attempt, Factoring, add_branch};
 use super::summary::Trail;
 use crate::base::ids::Id;
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Origin, Step, TokenId, TokenSet};
 use crate::transform::{Branch, Op, State, StateId};
 
@@ -42,7 +43,7 @@ impl Factoring<'_> {
                 .productions
                 .iter()
                 .map(|production| production.steps.clone())
-                .collect(),
+                .collect_vec(),
         };
         let mut readings = Vec::new();
         for (index, steps) in bodies
@@ -51,9 +52,9 @@ impl Factoring<'_> {
             .filter(|&(index, _)| is_wanted(index))
         {
             let mut reading = Reading {
-                steps: steps.into_iter().rev().collect(),
+                steps: steps.into_iter().rev().collect_vec(),
                 held: 0,
-                values: (0..rule.inputs.len()).collect(),
+                values: (0..rule.inputs.len()).collect_vec(),
                 starts: Vec::from_iter((rule.origin == Origin::Tail).then_some(Start::Borrowed)),
                 ahead: TokenSet::default(),
                 yielded: TokenSet::default(),
@@ -147,7 +148,7 @@ impl Factoring<'_> {
             let state = self.state_of_one_branch(start.with(way.readings.clone()))?;
             states.push(self.states.push(state));
         }
-        let sets: Vec<_> = ways.iter().map(|way| &way.on).collect();
+        let sets = ways.iter().map(|way| &way.on).collect_vec();
         let mut branches = Vec::new();
         for (alive, on) in self.context.partition(&sets) {
             let callee = match alive[..] {
@@ -155,7 +156,7 @@ impl Factoring<'_> {
                 _ => {
                     let call = |&way: &usize| Branch::new(on.clone(), vec![Op::call(states[way])]);
                     self.states
-                        .push(self.state(start).fork(alive.iter().map(call).collect()))
+                        .push(self.state(start).fork(alive.iter().map(call).collect_vec()))
                 }
             };
             let readings = alive.iter().flat_map(|&way| &ways[way].readings);
@@ -181,7 +182,7 @@ impl Factoring<'_> {
                 .is_none()
         };
         let mut all = narrowed(&start.readings, |ahead| ahead.intersection(&forked_or_end));
-        all.sort_by_key(|reading| reading.source.0);
+        all.order_by_key(|reading| reading.source.0);
         let mut ways = Vec::new();
         for readings in all.chunk_by(|a, b| a.source.0 == b.source.0 || are_joined(a, b)) {
             let ahead = TokenSet::union(readings.iter().map(|reading| &reading.ahead));
@@ -204,5 +205,6 @@ fn narrowed(readings: &[Reading], narrow: impl Fn(&TokenSet) -> TokenSet) -> Vec
         ahead: narrow(&reading.ahead),
         ..reading.clone()
     });
-    all.filter(|reading| !reading.ahead.is_empty()).collect()
+    all.filter(|reading| !reading.ahead.is_empty())
+        .collect_vec()
 }

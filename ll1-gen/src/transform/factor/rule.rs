@@ -11,6 +11,7 @@ use super::position::Position;
 use super::reading::{Reading, highest_level, sources};
 use super::summary::{Call, Doubt, Ending, Rivals, Stuck, Summary, Trail};
 use super::{Context, root_state};
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Origin, RuleId, SetId, Step, Symbol, TokenId, TokenSet, TypeId};
 use crate::transform::{Branch, Level, Minimum, Op, State, StateId, States};
 
@@ -230,7 +231,7 @@ impl<'a> Factoring<'a> {
     /// Merges equal readings, and gives up on those that no input will tell apart in time.
     fn merge(&mut self, readings: &mut Vec<Reading>, trail: Trail) -> Attempt<()> {
         self.context.budget.spend(readings.len());
-        readings.sort_by(|a, b| a.identity().cmp(&b.identity()));
+        readings.order_by(|a, b| a.identity().cmp(&b.identity()));
         readings.dedup_by(|other, kept| {
             let is_same = other.identity() == kept.identity();
             if is_same {
@@ -331,7 +332,7 @@ impl<'a> Factoring<'a> {
         self.known.insert(position.clone(), state);
         self.queue.push(Reverse((trail.length, state)));
         let classes = classes.into_iter().map(|class| position.with(class));
-        self.choices.insert(state, (classes.collect(), *trail));
+        self.choices.insert(state, (classes.collect_vec(), *trail));
         ops.push(Op::call(state));
         Ok(false)
     }
@@ -351,8 +352,8 @@ impl<'a> Factoring<'a> {
         let reductions = &self.context.grammar.reductions;
         let closes_node =
             |step: &&Step| matches!(step, Step::Reduce(id) if reductions[*id].node.is_some());
-        let mut open: Vec<_> = reading.remainder().iter().filter(closes_node).collect();
-        open.sort();
+        let mut open = reading.remainder().iter().filter(closes_node).collect_vec();
+        open.order();
         open.chunk_by(|a, b| a == b)
             .any(|same| same.len() > MAX_REPEATS)
     }

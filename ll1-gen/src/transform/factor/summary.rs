@@ -2,6 +2,7 @@
 //! the *trail* that leads there, from which a conflict gets its cause and its example.
 
 use super::priority::After;
+use crate::base::lists::CollectVec;
 use crate::grammar::{RuleId, Step, Symbol, TokenSet};
 use crate::transform::Level;
 
@@ -135,7 +136,7 @@ impl Summary {
         let backwards = std::iter::successors(last_of(trail), |(_, before)| last_of(*before));
         backwards
             .map(|(event, _)| event)
-            .collect::<Vec<_>>()
+            .collect_vec()
             .into_iter()
             .rev()
     }

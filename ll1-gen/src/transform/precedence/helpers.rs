@@ -10,12 +10,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::graph::{Graph, shortest_path};
 use crate::base::limits;
+use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, Production, RuleId, Step, Symbol};
 
 pub fn inline(grammar: &mut Grammar) {
     let alternatives: Graph<RuleId> = grammar
         .rules
-        .map(|rule| rule.productions.iter().filter_map(sole_rule).collect());
+        .map(|rule| rule.productions.iter().filter_map(sole_rule).collect_vec());
     let mut helpers = BTreeMap::<RuleId, BTreeSet<RuleId>>::new();
     let mut moved = Vec::new();
     for (id, rule) in grammar.rules.entries() {
@@ -82,7 +83,7 @@ fn opened(grammar: &Grammar, host: RuleId, helpers: &BTreeSet<RuleId>) -> Vec<Pr
                 None => vec![*step],
             };
             left.push(Production {
-                steps: outer.steps.iter().flat_map(replace).collect(),
+                steps: outer.steps.iter().flat_map(replace).collect_vec(),
                 ..*inner
             });
         }

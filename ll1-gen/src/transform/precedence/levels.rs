@@ -9,6 +9,7 @@ use std::collections::HashMap;
 use super::Guarded;
 use crate::base::graph::Graph;
 use crate::base::ids::Id;
+use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, Origin, Production, Rule, RuleId, Step, Symbol, TokenSet};
 use crate::transform::Level;
 
@@ -37,7 +38,7 @@ impl Levels {
         rules: Vec<(RuleId, Vec<Guarded>)>,
         first_instances: &[RuleId],
     ) {
-        let ids: Vec<_> = rules.iter().map(|&(rule, _)| rule).collect();
+        let ids = rules.iter().map(|&(rule, _)| rule).collect_vec();
         for (rule, productions) in rules {
             let generic = &grammar.rules[rule];
             let blank = Rule {
@@ -49,7 +50,7 @@ impl Levels {
                 false => first_instances
                     .iter()
                     .map(|_| grammar.rules.push(blank.clone()))
-                    .collect(),
+                    .collect_vec(),
             };
             let (productions, levels) = productions.into_iter().unzip();
             grammar.rules[rule].productions = productions;

@@ -43,6 +43,7 @@ use crate::analysis::Sets;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::ids::Id;
 use crate::base::limits;
+use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, Label, Origin, Production, Rule, RuleId, Step, Symbol, TokenSet};
 use operators::{Alternative, Operand, Operator, Table};
 
@@ -176,7 +177,7 @@ impl<'a> Climbing<'a> {
                 Production::new(steps, operator.span)
             }
         };
-        let productions = table.operands.iter().map(production).collect();
+        let productions = table.operands.iter().map(production).collect_vec();
         let operand = self.grammar.rules[self.table.rule].helper(Origin::Operand);
         self.grammar.rules.push(Rule {
             productions,
@@ -189,23 +190,23 @@ impl<'a> Climbing<'a> {
     fn loops(&mut self) -> Vec<(RuleId, Vec<Guarded>)> {
         let table = self.table;
         let span = self.grammar.rules[table.rule].span;
-        let rounds: Vec<_> = table
+        let rounds = table
             .operators
             .iter()
             .map(|operator| self.round(operator))
-            .collect();
+            .collect_vec();
         let rounds_and = |is_wanted: &dyn Fn(&usize) -> bool, last: Vec<Step>| {
             let wanted = (0..rounds.len())
                 .filter(is_wanted)
                 .map(|index| rounds[index].clone());
             wanted
                 .chain([(Production::new(last, span), None)])
-                .collect()
+                .collect_vec()
         };
 
         let mut loops = vec![(self.full_loop, rounds_and(&|_| true, Vec::new()))];
         if !self.narrowed.is_empty() {
-            let contested: Vec<_> = self.narrowed.keys().flatten().copied().collect();
+            let contested = self.narrowed.keys().flatten().copied().collect_vec();
             let others = new_tail(self.grammar, table.rule, table.rule);
             loops.push((
                 others,

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use crate::analysis::Sets;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::ids::Id;
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{
     Action, Associativity, Grammar, Precedence, Production, RuleId, Step, Symbol, TokenSet,
 };
@@ -74,15 +75,15 @@ impl Table {
         productions: &[Production],
     ) -> Result<Self, Vec<Diagnostic>> {
         let own = Some(Symbol::Rule(rule));
-        let productions: Vec<_> = productions
+        let productions = productions
             .iter()
             .map(|one| with_bare_operands(grammar, one))
-            .collect();
+            .collect_vec();
         let has_left_operand = |production: &Production| production.symbols().next() == own;
-        let mut errors: Vec<_> = productions
+        let mut errors = productions
             .iter()
             .filter_map(|one| misfit(grammar, rule, one))
-            .collect();
+            .collect_vec();
         if errors.is_empty() {
             errors.extend(mixed_directions(&productions));
         }
@@ -93,10 +94,10 @@ impl Table {
         let in_loop = productions
             .iter()
             .filter(|production| has_left_operand(production));
-        let mut numbers: Vec<_> = in_loop
+        let mut numbers = in_loop
             .filter_map(|one| Some(one.precedence?.level))
-            .collect();
-        numbers.sort_unstable();
+            .collect_vec();
+        numbers.order();
         numbers.dedup();
         let mut table = Self {
             rule,
@@ -148,7 +149,7 @@ impl Table {
         (0..steps.len())
             .filter(is_operand)
             .filter_map(middle)
-            .collect()
+            .collect_vec()
     }
 
     /// The tokens that start operators on both sides of a minimum.
@@ -171,7 +172,7 @@ impl Table {
                 Alternative::Prefix(operator) => Some(operator.right?.minimum),
                 Alternative::Primary(_) => None,
             });
-        let minimums: Vec<_> = prefixes.chain([minimum]).collect();
+        let minimums = prefixes.chain([minimum]).collect_vec();
         let mut taken = from(minimums.iter().copied().fold(minimum, Level::min));
         for minimum in minimums {
             taken = taken.difference(&self.split_at(minimum));
@@ -200,7 +201,7 @@ impl Table {
         };
         (0..self.operators.len())
             .filter(|&index| is_barred(&self.operators[index]))
-            .collect()
+            .collect_vec()
     }
 }
 
@@ -255,7 +256,7 @@ fn with_bare_operands(grammar: &Grammar, production: &Production) -> Production 
         vec![*step]
     };
     Production {
-        steps: production.steps.iter().flat_map(steps_of).collect(),
+        steps: production.steps.iter().flat_map(steps_of).collect_vec(),
         ..*production
     }
 }

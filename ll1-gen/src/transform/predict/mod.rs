@@ -27,6 +27,7 @@ pub use readings::Predictor;
 use super::StateId;
 use crate::base::graph::{Graph, depth_first, reachable};
 use crate::base::ids::{Id, IdVec, Interner, id};
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{TokenId, TokenSet};
 use readings::Reading;
 
@@ -86,12 +87,12 @@ impl Subsets<'_> {
     fn row(&mut self, kernel: &[Reading], on: Option<&TokenSet>) -> BTreeMap<Target, TokenSet> {
         let predictor = self.predictor;
         let mut row = BTreeMap::<Target, TokenSet>::new();
-        let ways: Vec<_> = kernel.chunk_by(|a, b| a.way == b.way).collect();
+        let ways = kernel.chunk_by(|a, b| a.way == b.way).collect_vec();
         let first = |readings: &&[Reading]| {
             let first = predictor.first(readings);
             on.map_or(first.clone(), |on| first.intersection(on))
         };
-        let firsts: Vec<_> = ways.iter().map(first).collect();
+        let firsts = ways.iter().map(first).collect_vec();
         let contested = TokenSet::shared(&firsts);
         for (readings, first) in ways.iter().zip(&firsts) {
             let way = Target::Answer(Predicted::Way(readings[0].way));
@@ -126,13 +127,13 @@ impl Subsets<'_> {
 
     /// Leaves the readings sorted by way.
     fn drop_losers(&mut self, readings: &mut Vec<Reading>) {
-        readings.sort_by(|a, b| (a.future(), a.way).cmp(&(b.future(), b.way)));
+        readings.order_by(|a, b| (a.future(), a.way).cmp(&(b.future(), b.way)));
         readings.dedup_by(|later, earlier| {
             let loses = later.future() == earlier.future() && !later.is_guess;
             self.has_ties |= loses && later.way != earlier.way;
             loses || later == earlier
         });
-        readings.sort_by_key(|reading| reading.way);
+        readings.order_by_key(|reading| reading.way);
     }
 }
 
@@ -168,7 +169,7 @@ impl Prediction {
             Target::Answer(_) => None,
         };
         self.states
-            .map(|row| row.keys().filter_map(state).collect())
+            .map(|row| row.keys().filter_map(state).collect_vec())
     }
 
     /// Says "unknown" at once, where reading on would never lead to a way.
@@ -181,7 +182,7 @@ impl Prediction {
         let answers = |&id: &LookId| self.states[id].keys().any(is_way);
         let root = LookId::new(0);
         let is_kept = reachable(&sources, self.states.ids().filter(answers).chain([root]));
-        let kept: Vec<_> = self.states.ids().filter(|&id| is_kept[id]).collect();
+        let kept = self.states.ids().filter(|&id| is_kept[id]).collect_vec();
         let renumber = |target| match target {
             Target::State(id) => kept
                 .binary_search(&id)

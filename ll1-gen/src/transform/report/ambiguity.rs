@@ -3,6 +3,7 @@
 use ll1_runtime::encoding::{Sexp, write_sexp};
 
 use super::search::{Derivation, Search};
+use crate::base::lists::Order;
 use crate::grammar::{Grammar, RuleId, Step, TokenId};
 
 pub struct Ambiguity {
@@ -20,7 +21,7 @@ pub fn find(
     example: &[TokenId],
 ) -> Option<Ambiguity> {
     search.find(example, |input, derivations| {
-        derivations.sort_by(|a, b| a.choices.cmp(&b.choices));
+        derivations.order_by(|a, b| a.choices.cmp(&b.choices));
         let (winner, others) = derivations.split_first()?;
         let parts_here = |other: &&Derivation| {
             let mut pairs = winner.choices.iter().zip(&other.choices);

@@ -4,6 +4,7 @@ use super::ambiguity::Ambiguity;
 use super::{Choice, Conflict};
 use crate::analysis::Sets;
 use crate::base::diagnostic::{Code, ConflictFacts, Diagnostic, Span, list};
+use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, Node, Origin, Place, Production, RuleId, Step, Symbol, TokenId};
 use crate::syntax::ast::Notation;
 
@@ -25,7 +26,7 @@ pub fn sentence(grammar: &Grammar, tokens: &[TokenId]) -> String {
 
 fn names(grammar: &Grammar, tokens: &[TokenId]) -> Vec<String> {
     let name = |&token: &TokenId| grammar.tokens[token].name.clone();
-    tokens.iter().map(name).collect()
+    tokens.iter().map(name).collect_vec()
 }
 
 impl<'a> Wording<'a> {
