@@ -1,6 +1,5 @@
 //! The build helper: from a grammar file to a parser in `OUT_DIR`.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::{fmt, fs, io};
@@ -8,6 +7,7 @@ use std::{fmt, fs, io};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Severity};
 use crate::base::files;
 use crate::base::lists::CollectVec;
+use crate::base::sorted::SortedMap;
 use crate::base::source::Source;
 use crate::grammar::Backend;
 use crate::lower::Overrides;
@@ -167,7 +167,7 @@ impl Builder {
 /// directory also holds what earlier runs left.
 fn write_parser(grammar: &Path, path: &Path, code: &str) -> Result<(), BuildError> {
     /// The grammar of each parser that has been written.
-    static GRAMMARS: Mutex<BTreeMap<PathBuf, PathBuf>> = Mutex::new(BTreeMap::new());
+    static GRAMMARS: Mutex<SortedMap<PathBuf, PathBuf>> = Mutex::new(SortedMap::new());
     let mut grammars = GRAMMARS.lock().unwrap_or_else(PoisonError::into_inner);
     // The file system knows which spellings are one file, also where it ignores case.
     let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.into());

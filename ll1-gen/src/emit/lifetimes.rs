@@ -1,11 +1,10 @@
 //! The lifetimes that generated functions declare: `'input`, and any other that the grammar's types name.
 
-use std::collections::BTreeSet;
-
 use proc_macro2::{Punct, Spacing, TokenStream};
 use quote::{format_ident, quote};
 
 use crate::base::lists::CollectVec;
+use crate::base::sorted::SortedSet;
 use crate::grammar::Grammar;
 use crate::syntax::rust;
 
@@ -14,8 +13,8 @@ pub fn of(grammar: &Grammar) -> (Vec<TokenStream>, TokenStream) {
     let params = grammar.params.iter().map(|(_, ty)| ty);
     let written = params.chain(&grammar.extern_type).map(|ty| &ty.tokens);
     let types = grammar.types.all.iter().map(|ty| &ty.tokens);
-    let mut others = BTreeSet::new();
-    let mut bounds = BTreeSet::new();
+    let mut others = SortedSet::new();
+    let mut bounds = SortedSet::new();
     for ty in types.chain(written) {
         let mut named = rust::lifetimes(ty);
         named.retain(|name| name != "static" && name != "_");

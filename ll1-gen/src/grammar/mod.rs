@@ -9,7 +9,7 @@ mod tokens;
 mod values;
 pub mod views;
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 pub use token_set::TokenSet;
 pub use tokens::{Closer, ExternToken, Layout, Pattern, Token, TokenId};
@@ -57,7 +57,7 @@ pub struct Grammar {
 
     pub tokens: IdVec<TokenId, Token>,
     /// What the names in patterns stand for.
-    pub patterns: BTreeMap<String, ast::Pattern>,
+    pub patterns: HashMap<String, ast::Pattern>,
     /// The names of the lexer's modes. The first is `main`.
     pub modes: Vec<String>,
     pub layout: Option<Layout>,

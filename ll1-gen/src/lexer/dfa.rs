@@ -1,4 +1,4 @@
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::VecDeque;
 
 use super::alphabet::Alphabet;
 use super::budget::TooLarge;
@@ -9,6 +9,7 @@ use super::{Losses, subsets};
 use crate::base::graph::Graph;
 use crate::base::ids::{IdVec, id};
 use crate::base::lists::{CollectVec, Order};
+use crate::base::sorted::SortedSet;
 use crate::grammar::TokenId;
 
 id!(StateId);
@@ -65,7 +66,7 @@ impl Dfa {
         if self.states[from].guard.is_none() {
             return vec![from];
         }
-        let mut seen = BTreeSet::from([from]);
+        let mut seen = SortedSet::of(from);
         let mut stack = vec![from];
         while let Some(state) = stack.pop() {
             let State { guard, edges, .. } = &self.states[state];

@@ -22,7 +22,7 @@ mod tables;
 #[cfg(test)]
 pub mod tests;
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 
 pub use closer::{Capture, Closer, End};
 pub use dfa::{Dfa, StateId};
@@ -35,6 +35,7 @@ pub use tables::Tables;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::ids::IdVec;
 use crate::base::lists::{CollectVec, Order};
+use crate::base::sorted::SortedMap;
 use crate::grammar::{Grammar, TokenId, TokenSet};
 use budget::TooLarge;
 use guards::Workshop;
@@ -54,7 +55,7 @@ pub struct Mode {
 }
 
 /// For each token that loses some text to another, the first such winner.
-type Losses = BTreeMap<TokenId, TokenId>;
+type Losses = SortedMap<TokenId, TokenId>;
 
 /// Returns `None` after reporting an error.
 pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> {

@@ -195,7 +195,7 @@ fn distinct_states(dfa: &Dfa) -> usize {
     let mut blocks = dfa.states.map(|state| state.token.map_or(0, Id::index));
     let mut count = 0;
     loop {
-        let mut numbers = BTreeMap::new();
+        let mut numbers = std::collections::BTreeMap::new();
         let refined = dfa.states.entries().map(|(id, state)| {
             let edges = state.edges.iter().map(|&(class, to)| (class, blocks[to]));
             let next = numbers.len();

@@ -1,6 +1,6 @@
 //! Resolves the names in patterns, which stand for fragments and for other tokens' patterns.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use super::attributes::Attributes;
 use super::names::{Meaning, Names};
@@ -24,7 +24,7 @@ pub fn resolve<'a>(
     file: &'a File,
     names: &mut Names<'a>,
     diagnostics: &mut Diagnostics,
-) -> BTreeMap<String, Pattern> {
+) -> HashMap<String, Pattern> {
     let mut definitions = IdVec::<DefinitionId, _>::default();
     for item in &file.fragments {
         Attributes::new(&item.attributes, "a fragment", &[], item.span, diagnostics);
@@ -66,7 +66,7 @@ pub fn resolve<'a>(
             diagnostics.push(unused(&item.name));
         }
     }
-    let mut patterns: BTreeMap<_, _> = ids
+    let mut patterns: HashMap<_, _> = ids
         .iter()
         .map(|(&name, &id)| (name.to_owned(), definitions[id].pattern.clone()))
         .collect();

@@ -13,7 +13,7 @@ mod types;
 mod unused;
 mod views;
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
 use crate::base::ids::{Id, IdVec};
@@ -130,7 +130,7 @@ fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) ->
         error_type: file.errors.first().cloned(),
         params: file.params.clone(),
         tokens: IdVec::default(),
-        patterns: BTreeMap::new(),
+        patterns: HashMap::new(),
         modes: vec!["main".into()],
         layout: None,
         extern_type: file.externs.first().map(|block| block.ty.clone()),

@@ -3,7 +3,7 @@
 mod parts;
 mod typing;
 
-use std::collections::{BTreeSet, HashMap, VecDeque};
+use std::collections::{HashMap, VecDeque};
 use std::mem::Discriminant;
 
 use super::attributes::Attributes;
@@ -14,6 +14,7 @@ use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
 use crate::base::lists::CollectVec;
+use crate::base::sorted::SortedSet;
 use crate::grammar::{
     Action, Associativity, Grammar, NodeId, Origin, Precedence, Production, Reduction, ReductionId,
     Rule, RuleId, Step, TypeId, UserAction,
@@ -44,7 +45,7 @@ struct Lowering<'a> {
     /// The expressions that instances have added.
     expansion: usize,
     /// The alternatives whose values are reported to have the wrong type.
-    mistyped: BTreeSet<Span>,
+    mistyped: SortedSet<Span>,
 }
 
 /// Tells whether every alternative could be lowered.
@@ -68,7 +69,7 @@ pub fn expand(
         owner: NodeId::new(0),
         arguments: Vec::new(),
         expansion: 0,
-        mistyped: BTreeSet::new(),
+        mistyped: SortedSet::new(),
     };
     let mut is_whole = true;
     for (node, rule) in (0..).map(NodeId::new).zip(&file.rules) {

@@ -1,17 +1,15 @@
 //! From the items of an alternative to its pattern, and to what each of its bindings can hold.
 
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
-
 use super::{Child, Declaring};
 use crate::base::diagnostic::Span;
 use crate::base::lists::CollectVec;
+use crate::base::sorted::SortedMap;
 use crate::grammar::views::{Count, Match, ViewId};
 use crate::syntax::ast::{Alternative, Expr, ExprKind, Name};
 
 /// The bindings of a part of an alternative, by name.
 #[derive(Clone, Default)]
-pub struct Bindings(pub BTreeMap<String, Bound>);
+pub struct Bindings(pub SortedMap<String, Bound>);
 
 #[derive(Clone, Copy)]
 pub struct Bound {
@@ -38,7 +36,7 @@ impl Bindings {
     /// Those of a choice among parts with these bindings.
     pub fn of_choice(ways: Vec<Self>) -> Self {
         let total = ways.len();
-        let mut ways_with = BTreeMap::<String, usize>::new();
+        let mut ways_with = SortedMap::<String, usize>::new();
         let mut all = Self::default();
         for way in ways {
             for name in way.0.keys() {
@@ -46,7 +44,7 @@ impl Bindings {
             }
             all.merge(way, Count::max);
         }
-        for (bound, ways) in all.0.values_mut().zip(ways_with.into_values()) {
+        for (bound, &ways) in all.0.values_mut().zip(ways_with.values()) {
             if ways < total {
                 bound.count = bound.count.max(Count::Optional);
             }
@@ -61,10 +59,9 @@ impl Bindings {
     /// `both` gives the count of a name that is on both sides.
     fn merge(&mut self, other: Self, both: fn(Count, Count) -> Count) {
         for (name, new) in other.0 {
-            match self.0.entry(name) {
-                Entry::Vacant(entry) => drop(entry.insert(new)),
-                Entry::Occupied(entry) => {
-                    let old = entry.into_mut();
+            match self.0.get_mut(&name) {
+                None => self.0.insert(name, new),
+                Some(old) => {
                     old.count = both(old.count, new.count);
                     old.view = old.view.filter(|_| old.view == new.view);
                 }

@@ -4,11 +4,10 @@
 //! calls `value`. `NAME` has a class of two. Those disagree on their next symbol, so `value` is opened,
 //! and only its alternative `NAME` joins the class.
 
-use std::collections::BTreeMap;
-
 use super::Context;
 use super::reading::{Reading, symbols};
 use crate::base::lists::{CollectVec, Order};
+use crate::base::sorted::SortedMap;
 use crate::grammar::{RuleId, Symbol, TokenId, TokenSet};
 
 /// Readings that are alive for the same tokens.
@@ -100,11 +99,11 @@ impl Context<'_> {
     }
 
     /// Groups the tokens of some sets by the indices of the sets that they are in.
-    pub fn partition(&self, sets: &[&TokenSet]) -> BTreeMap<Vec<usize>, TokenSet> {
+    pub fn partition(&self, sets: &[&TokenSet]) -> SortedMap<Vec<usize>, TokenSet> {
         // Most tokens are in one set, and need not be looked at one by one.
         let shared = TokenSet::shared(sets.iter().copied());
-        let mut groups = BTreeMap::<Vec<usize>, TokenSet>::new();
-        let mut sets_of = BTreeMap::<TokenId, Vec<usize>>::new();
+        let mut groups = SortedMap::<Vec<usize>, TokenSet>::new();
+        let mut sets_of = SortedMap::<TokenId, Vec<usize>>::new();
         for (index, set) in sets.iter().enumerate() {
             groups.insert(vec![index], set.difference(&shared));
             for token in set.intersection(&shared).iter() {

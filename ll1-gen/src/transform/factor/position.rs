@@ -4,10 +4,9 @@
 //! text is on the value stack, though only the first reading has it in its view. A step runs only when
 //! all readings agree on it and on what it takes from the stacks.
 
-use std::collections::BTreeSet;
-
 use super::reading::{Reading, Start, highest_level};
 use crate::base::lists::CollectVec;
+use crate::base::sorted::SortedSet;
 use crate::grammar::{Grammar, Origin, ReductionId, Step, Symbol, TypeId};
 use crate::transform::{Level, Op};
 
@@ -123,7 +122,7 @@ impl Position {
     /// Builds a list, an option or a tuple for just the readings that come to it next, if the others have
     /// no use for its parts. Nobody can tell when that happened, so it need not hold up `stmt* expr?`.
     pub fn build_early(&mut self, grammar: &Grammar, ops: &mut Vec<Op>) -> bool {
-        let next: BTreeSet<_> = self
+        let next: SortedSet<_> = self
             .readings
             .iter()
             .filter_map(Reading::next_reduction)

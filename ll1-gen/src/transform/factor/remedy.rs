@@ -8,13 +8,12 @@
 //! Concessions are only ever added. With all of them made, nothing is shared and nothing is opened, so
 //! factoring cannot get stuck: every grammar comes out in the end.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use super::extensions::{Extension, Greedy};
 use super::rule::Factoring;
 use super::summary::{Doubt, Rivals, Stuck, Summary, Trail};
 use super::{Context, TooMuchWork};
 use crate::base::lists::{CollectVec, Order};
+use crate::base::sorted::{SortedMap, SortedSet};
 use crate::grammar::{RuleId, TokenId, TokenSet};
 use crate::transform::States;
 use crate::transform::report::{Choice, Conflict};
@@ -28,11 +27,11 @@ pub struct Concessions {
     /// The first tokens for which the productions are cut into ways. With `END`, several can be empty.
     pub forked: TokenSet,
     /// The indices of the productions that start a way.
-    pub cuts: BTreeSet<usize>,
+    pub cuts: SortedSet<usize>,
     /// The forked tokens before which an empty match is one of the ways.
     pub may_end_before: TokenSet,
     /// For some callees, the tokens that are no reason to open them.
-    deferred: BTreeMap<RuleId, TokenSet>,
+    deferred: SortedMap<RuleId, TokenSet>,
     cut_count: usize,
 }
 
@@ -52,7 +51,7 @@ impl Concessions {
     fn cut(&mut self, rivals: &Rivals) -> bool {
         let mut is_news = self.forked.add(&rivals.tokens);
         for pair in rivals.sources.windows(2) {
-            if self.cuts.range(pair[0] + 1..=pair[1]).next().is_none() {
+            if !self.cuts.has_any_in(pair[0] + 1..=pair[1]) {
                 is_news |= self.cuts.insert(pair[1]);
             }
         }
@@ -139,7 +138,7 @@ impl Context<'_> {
 
     /// These productions, with all tokens that more than one of them can start with.
     fn all_overlaps(&self, rule: RuleId, sources: impl Iterator<Item = usize>) -> Rivals {
-        let sources = Vec::from_iter(BTreeSet::from_iter(sources));
+        let sources = SortedSet::from_iter(sources).into_vec();
         let first = |&index: &usize| {
             let production = &self.grammar.rules[rule].productions[index];
             let (mut first, is_nullable) = self.sets.first_of(production.symbols());
@@ -160,7 +159,7 @@ impl Context<'_> {
 
     /// Forks the endings at which a callee would still take a token that a deferred doubt was about.
     /// Returns the rules that have to be factored again.
-    pub(super) fn fork_contested_endings(&mut self) -> BTreeSet<RuleId> {
+    pub(super) fn fork_contested_endings(&mut self) -> SortedSet<RuleId> {
         let mut contested = Vec::new();
         for caller in self.rules_with_states() {
             let summary = &self.summaries[caller];
@@ -171,8 +170,8 @@ impl Context<'_> {
                 }
             }
         }
-        let mut rules = BTreeSet::new();
-        let mut done = BTreeMap::<_, TokenSet>::new();
+        let mut rules = SortedSet::new();
+        let mut done = SortedMap::<_, TokenSet>::new();
         for (caller, doubt, trail, extension) in contested {
             let (rule, _) = self
                 .levels
@@ -204,7 +203,7 @@ impl Context<'_> {
     fn fork_ending(&mut self, rule: RuleId, extension: &Extension) -> Conceded {
         let summary = std::mem::take(&mut self.summaries[rule]);
         let ending = &summary.endings[extension.ending];
-        let sources = Vec::from_iter(BTreeSet::from(ending.sources));
+        let sources = SortedSet::from_iter(ending.sources).into_vec();
         let rivals = Rivals {
             sources,
             tokens: extension.tokens.clone(),
@@ -261,7 +260,7 @@ enum Conceded {
 /// The doubts on a trail, those first that are likeliest to be why it leads nowhere. Growth meets the same
 /// token again and again. Else it is the last doubt that did not resolve.
 fn likeliest_doubts(summary: &Summary, trail: Trail) -> impl Iterator<Item = &Doubt> {
-    let mut counts = BTreeMap::<TokenId, (usize, usize)>::new();
+    let mut counts = SortedMap::<TokenId, (usize, usize)>::new();
     for (index, doubt) in summary.doubts(trail).enumerate() {
         for token in doubt.tokens.iter() {
             let (count, last) = counts.entry(token).or_default();

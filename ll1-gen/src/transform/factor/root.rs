@@ -174,13 +174,8 @@ impl Factoring<'_> {
         let concessions = &self.context.concessions[self.rule];
         let mut forked_or_end = forked.clone();
         forked_or_end.insert(TokenId::END);
-        let are_joined = |a: &Reading, b: &Reading| {
-            concessions
-                .cuts
-                .range(a.source.0 + 1..=b.source.0)
-                .next()
-                .is_none()
-        };
+        let are_joined =
+            |a: &Reading, b: &Reading| !concessions.cuts.has_any_in(a.source.0 + 1..=b.source.0);
         let mut all = narrowed(&start.readings, |ahead| ahead.intersection(&forked_or_end));
         all.order_by_key(|reading| reading.source.0);
         let mut ways = Vec::new();

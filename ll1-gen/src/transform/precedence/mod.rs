@@ -32,8 +32,6 @@ mod helpers;
 mod levels;
 mod operators;
 
-use std::collections::BTreeMap;
-
 pub use helpers::sole_rule;
 pub use levels::Levels;
 
@@ -44,6 +42,7 @@ use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::ids::Id;
 use crate::base::limits;
 use crate::base::lists::CollectVec;
+use crate::base::sorted::SortedMap;
 use crate::grammar::{Grammar, Label, Origin, Production, Rule, RuleId, Step, Symbol, TokenSet};
 use operators::{Alternative, Operand, Operator, Table};
 
@@ -104,7 +103,7 @@ struct Climbing<'a> {
     /// The loop with all operators.
     full_loop: RuleId,
     /// The narrowed loops, by the indices of the operators that they lack.
-    narrowed: BTreeMap<Vec<usize>, RuleId>,
+    narrowed: SortedMap<Vec<usize>, RuleId>,
 }
 
 /// A production of a rule that takes a minimum precedence, with the level of its operator.
@@ -135,7 +134,7 @@ impl<'a> Climbing<'a> {
             table,
             at_level,
             full_loop,
-            narrowed: BTreeMap::new(),
+            narrowed: SortedMap::new(),
         }
     }
 

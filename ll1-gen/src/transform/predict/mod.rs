@@ -18,8 +18,6 @@
 mod readings;
 mod sets;
 
-use std::collections::BTreeMap;
-
 pub use ll1_runtime::encoding::Predicted;
 use ll1_runtime::encoding::Way;
 pub use readings::Predictor;
@@ -28,6 +26,7 @@ use super::StateId;
 use crate::base::graph::{Graph, depth_first, reachable};
 use crate::base::ids::{Id, IdVec, Interner, id};
 use crate::base::lists::{CollectVec, Order};
+use crate::base::sorted::SortedMap;
 use crate::grammar::{TokenId, TokenSet};
 use readings::Reading;
 
@@ -39,7 +38,7 @@ id!(LookId);
 
 pub struct Prediction {
     /// It starts with the first. A token that a state does not list is refused.
-    pub states: IdVec<LookId, BTreeMap<Target, TokenSet>>,
+    pub states: IdVec<LookId, SortedMap<Target, TokenSet>>,
     /// Whether a way was dropped only because an earlier one takes the same.
     pub has_ties: bool,
 }
@@ -84,9 +83,9 @@ impl Predictor {
 
 impl Subsets<'_> {
     /// `on` are the tokens that lead to the fork, if this is the first state.
-    fn row(&mut self, kernel: &[Reading], on: Option<&TokenSet>) -> BTreeMap<Target, TokenSet> {
+    fn row(&mut self, kernel: &[Reading], on: Option<&TokenSet>) -> SortedMap<Target, TokenSet> {
         let predictor = self.predictor;
-        let mut row = BTreeMap::<Target, TokenSet>::new();
+        let mut row = SortedMap::<Target, TokenSet>::new();
         let ways = kernel.chunk_by(|a, b| a.way == b.way).collect_vec();
         let first = |readings: &&[Reading]| {
             let first = predictor.first(readings);
@@ -148,7 +147,7 @@ impl Prediction {
             Target::Answer(Predicted::Way(other)) => other != way,
             target => target == UNKNOWN,
         };
-        self.states.iter().flat_map(BTreeMap::keys).any(is_other)
+        self.states.iter().flat_map(SortedMap::keys).any(is_other)
     }
 
     /// The most tokens that it reads, unless it has a loop.
@@ -190,7 +189,7 @@ impl Prediction {
             answer => answer,
         };
         let row = |&id: &LookId| {
-            let mut row = BTreeMap::<Target, TokenSet>::new();
+            let mut row = SortedMap::<Target, TokenSet>::new();
             for (&target, tokens) in &self.states[id] {
                 row.entry(renumber(target)).or_default().add(tokens);
             }
