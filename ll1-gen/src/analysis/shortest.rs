@@ -69,19 +69,14 @@ impl Shortest {
         grammar: &Grammar,
         symbols: impl DoubleEndedIterator<Item = Symbol>,
     ) -> Vec<TokenId> {
-        let (mut tokens, mut stack): (_, Vec<_>) = (Vec::new(), symbols.rev().collect_vec());
+        let (mut tokens, mut stack) = (Vec::new(), symbols.rev().collect_vec());
         while let Some(symbol) = stack.pop() {
             match symbol {
                 Symbol::Token(token) => tokens.push(token),
                 Symbol::Rule(rule) => {
-                    let productions = self.best[rule]
-                        .filter(|&(length, _)| length > 0)
-                        .map(|(_, index)| &grammar.rules[rule].productions[index]);
-                    stack.extend(
-                        productions
-                            .into_iter()
-                            .flat_map(|production| production.symbols().rev()),
-                    );
+                    if let Some((1.., index)) = self.best[rule] {
+                        stack.extend(grammar.rules[rule].productions[index].symbols().rev());
+                    }
                 }
             }
         }

@@ -375,11 +375,12 @@ impl Diagnostics {
 
 /// `a`, `a or b`, `a, b or c`, cut short if there are many.
 pub fn list(words: impl IntoIterator<Item = impl AsRef<str>>, conjunction: &str) -> String {
+    let words = words.into_iter().map(|word| word.as_ref().to_owned());
+    join(words.collect_vec(), conjunction)
+}
+
+fn join(mut words: Vec<String>, conjunction: &str) -> String {
     const SHOWN: usize = 8;
-    let mut words: Vec<String> = words
-        .into_iter()
-        .map(|word| word.as_ref().to_owned())
-        .collect_vec();
     if words.len() > SHOWN + 1 {
         let more = words.drain(SHOWN..).count();
         words.push(format!("{more} more"));
@@ -394,6 +395,10 @@ pub fn list(words: impl IntoIterator<Item = impl AsRef<str>>, conjunction: &str)
 
 /// The candidate that `name` is most likely a misspelling of.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    nearest_of(name, candidates.into_iter().collect_vec())
+}
+
+fn nearest_of<'a>(name: &str, candidates: Vec<&'a str>) -> Option<&'a str> {
     let letters = |word: &str| word.chars().flat_map(char::to_lowercase).collect_vec();
     let wanted = letters(name);
     let bound = (wanted.len() / 3).clamp(1, 3);
@@ -409,8 +414,7 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 
 /// Insertions, deletions, replacements and swaps of neighbours.
 fn edit_distance(a: &[char], b: &[char]) -> usize {
-    let (mut older, mut above): (Vec<usize>, Vec<usize>) =
-        (Vec::new(), (0..=b.len()).collect_vec());
+    let (mut older, mut above) = (Vec::<usize>::new(), (0..=b.len()).collect_vec());
     for i in 0..a.len() {
         let mut row = vec![i + 1];
         for j in 0..b.len() {

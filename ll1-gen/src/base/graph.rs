@@ -64,6 +64,11 @@ pub fn depth_first<I: Id>(
     roots: impl IntoIterator<Item = I>,
     mut back_edge: impl FnMut(I, I),
 ) -> Vec<I> {
+    visit(graph, &roots.into_iter().collect_vec(), &mut back_edge)
+}
+
+/// [`depth_first`], compiled once for each type of id instead of for each caller.
+fn visit<I: Id>(graph: &Graph<I>, roots: &[I], back_edge: &mut dyn FnMut(I, I)) -> Vec<I> {
     #[derive(Clone, Copy, PartialEq)]
     enum Visit {
         New,
@@ -72,7 +77,7 @@ pub fn depth_first<I: Id>(
     }
     let mut visits = graph.map(|_| Visit::New);
     let mut order = Vec::new();
-    for root in roots {
+    for &root in roots {
         let mut path = if visits[root] == Visit::New {
             vec![(root, 0)]
         } else {
@@ -99,9 +104,9 @@ pub fn depth_first<I: Id>(
 /// Whether `roots` reach each node.
 pub fn reachable<I: Id>(graph: &Graph<I>, roots: impl IntoIterator<Item = I>) -> IdVec<I, bool> {
     let mut reached = graph.map(|_| false);
-    depth_first(graph, roots, |_, _| {})
-        .into_iter()
-        .for_each(|node| reached[node] = true);
+    for node in depth_first(graph, roots, |_, _| {}) {
+        reached[node] = true;
+    }
     reached
 }
 
@@ -117,7 +122,7 @@ pub fn shortest_path<I: Id>(
     while let Some(node) = queue.pop_front() {
         if is_goal(node) {
             let back = |&node: &I| came_from[node].filter(|_| node.index() != from.index());
-            let mut path: Vec<I> = std::iter::successors(Some(node), back).collect_vec();
+            let mut path = std::iter::successors(Some(node), back).collect_vec();
             path.reverse();
             return Some(path);
         }

@@ -3,6 +3,8 @@ use std::hash::Hash;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
+use super::lists::CollectVec;
+
 /// An index that knows what it counts.
 pub trait Id: Copy {
     fn new(index: usize) -> Self;
@@ -47,12 +49,40 @@ impl<I: Id, T> IdVec<I, T> {
     }
 
     pub fn entries(&self) -> impl Iterator<Item = (I, &T)> {
-        self.ids().zip(&self.0)
+        Entries {
+            next: 0,
+            values: &self.0,
+            id: PhantomData,
+        }
     }
 
     /// A table with an entry for each of this one's.
-    pub fn map<U>(&self, f: impl FnMut(&T) -> U) -> IdVec<I, U> {
-        self.0.iter().map(f).collect()
+    pub fn map<U>(&self, mut f: impl FnMut(&T) -> U) -> IdVec<I, U> {
+        let mut values = Vec::with_capacity(self.0.len());
+        for value in &self.0 {
+            values.push(f(value));
+        }
+        IdVec(values, PhantomData)
+    }
+}
+
+/// A type of its own is cheaper to compile than `ids().zip(…)`, for each of the many loops over it.
+struct Entries<'a, I, T> {
+    next: usize,
+    values: &'a [T],
+    id: PhantomData<I>,
+}
+
+impl<'a, I: Id, T> Iterator for Entries<'a, I, T> {
+    type Item = (I, &'a T);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let index = self.next;
+        if index == self.values.len() {
+            return None;
+        }
+        self.next += 1;
+        Some((I::new(index), &self.values[index]))
     }
 }
 
@@ -64,7 +94,7 @@ impl<I, T> Default for IdVec<I, T> {
 
 impl<I, T> FromIterator<T> for IdVec<I, T> {
     fn from_iter<A: IntoIterator<Item = T>>(values: A) -> Self {
-        Self(Vec::from_iter(values), PhantomData)
+        Self(values.into_iter().collect_vec(), PhantomData)
     }
 }
 

@@ -22,7 +22,9 @@ impl TokenSet {
 
     pub fn union<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Self {
         let mut all = Self::default();
-        sets.into_iter().for_each(|set| _ = all.add(set));
+        for set in sets {
+            all.add(set);
+        }
         all
     }
 
@@ -100,12 +102,11 @@ impl TokenSet {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = TokenId> + '_ {
-        (self.offset..).zip(&self.words).flat_map(|(index, &word)| {
-            let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-            rests
-                .take_while(|&rest| rest != 0)
-                .map(move |rest| TokenId::new(64 * index + rest.trailing_zeros() as usize))
-        })
+        Tokens {
+            set: self,
+            words_read: 0,
+            bits: 0,
+        }
     }
 
     fn word(&self, index: usize) -> u64 {
@@ -115,7 +116,7 @@ impl TokenSet {
     }
 
     fn masked(&self, mask: impl Fn(usize) -> u64) -> Self {
-        let mut words: Vec<u64> = (self.offset..)
+        let mut words = (self.offset..)
             .zip(&self.words)
             .map(|(index, word)| word & mask(index))
             .collect_vec();
@@ -133,9 +134,33 @@ impl TokenSet {
     }
 }
 
+struct Tokens<'a> {
+    set: &'a TokenSet,
+    words_read: usize,
+    /// What is left of the last word that was read.
+    bits: u64,
+}
+
+impl Iterator for Tokens<'_> {
+    type Item = TokenId;
+
+    fn next(&mut self) -> Option<TokenId> {
+        while self.bits == 0 {
+            self.bits = *self.set.words.get(self.words_read)?;
+            self.words_read += 1;
+        }
+        let word = self.set.offset + self.words_read - 1;
+        let token = TokenId::new(64 * word + self.bits.trailing_zeros() as usize);
+        self.bits &= self.bits - 1;
+        Some(token)
+    }
+}
+
 impl Extend<TokenId> for TokenSet {
     fn extend<I: IntoIterator<Item = TokenId>>(&mut self, tokens: I) {
-        tokens.into_iter().for_each(|token| self.insert(token));
+        for token in tokens {
+            self.insert(token);
+        }
     }
 }
 

@@ -25,7 +25,7 @@ impl Alphabet {
             .flatten()
             .flat_map(|&(first, last)| [Some(first), after(last)])
             .flatten();
-        let mut starts: Vec<char> = bounds.chain(['\0', '\u{80}']).collect_vec();
+        let mut starts = bounds.chain(['\0', '\u{80}']).collect_vec();
         starts.order();
         starts.dedup();
         let pieces = |&(first, last): &(char, char)| {

@@ -90,10 +90,11 @@ fn mark_captures(ast: &mut Ast) {
                 if let Some(one) = digit_one(&mut item)
                     && concat.asts.pop_if(is_dollar).is_some()
                 {
+                    let span = *one.span();
                     *one = Ast::group(ast::Group {
-                        span: *one.span(),
+                        span,
                         kind: GroupKind::CaptureIndex(CAPTURED),
-                        ast: Box::new(one.clone()),
+                        ast: Box::new(std::mem::replace(one, Ast::empty(span))),
                     });
                 }
                 concat.asts.push(item);

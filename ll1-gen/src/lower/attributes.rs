@@ -107,13 +107,9 @@ impl<'a, 'd> Attributes<'a, 'd> {
         let mut all = Vec::new();
         for attribute in self.named(name) {
             let values: Option<Vec<T>> = attribute.arguments.iter().map(&read).collect();
-            all.extend(
-                values
-                    .filter(|values| !values.is_empty())
-                    .or_else(|| self.misused(attribute, usage))
-                    .into_iter()
-                    .flatten(),
-            );
+            let values = values.filter(|values| !values.is_empty());
+            let values = values.or_else(|| self.misused(attribute, usage));
+            all.append(&mut values.unwrap_or_default());
         }
         all
     }

@@ -13,7 +13,7 @@ use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::limits;
 use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, Layout, Pattern, Token, TypeId};
-use crate::syntax::ast::{self, Expr, ExprKind, File, Name, Notation, quoted};
+use crate::syntax::ast::{self, ExprKind, File, Name, Notation, quoted};
 use draft::{Draft, declared, declared_literals, external, modes, unnamed};
 
 /// The item for the end of the input. No file declares it.
@@ -227,7 +227,7 @@ fn add_literals(
             diagnostics.push(error.also(first, "first declared here").help(help));
         }
     }
-    let soft: Vec<Expr> = drafts
+    let soft = drafts
         .iter()
         .flat_map(|draft| draft.soft.clone())
         .collect_vec();

@@ -286,7 +286,7 @@ impl<'a> Declaring<'a> {
     fn finish(mut self) -> Views {
         for view in self.views.types.ids() {
             let ways = std::mem::take(&mut self.bindings[view]);
-            let mut bindings = Vec::from_iter(Bindings::of_choice(ways).0);
+            let mut bindings = Bindings::of_choice(ways).0.into_iter().collect_vec();
             bindings.order_by_key(|(_, bound)| bound.span);
             for (name, bound) in bindings {
                 if is_reserved(&name) || OWN_METHODS.contains(&&name[..]) {

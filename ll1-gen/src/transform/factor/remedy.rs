@@ -145,7 +145,7 @@ impl Context<'_> {
             first.extend(is_nullable.then_some(TokenId::END));
             first
         };
-        let tokens = TokenSet::shared(&Vec::from_iter(sources.iter().map(first)));
+        let tokens = TokenSet::shared(&sources.iter().map(first).collect_vec());
         Rivals { sources, tokens }
     }
 

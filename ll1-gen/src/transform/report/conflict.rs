@@ -1,6 +1,7 @@
 //! A choice that the next token does not settle, as data.
 
 use crate::analysis::{Sets, way_to};
+use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, Origin, RuleId, Step, Symbol, TokenId, TokenSet};
 
 #[derive(Clone)]
@@ -50,8 +51,11 @@ impl Conflict {
 
     /// The conflict between two productions, past the symbols that they share.
     pub fn between(grammar: &Grammar, sets: &Sets, rule: RuleId, sides: [usize; 2]) -> Self {
-        let [a, b] =
-            sides.map(|index| Vec::from_iter(grammar.rules[rule].productions[index].symbols()));
+        let [a, b] = sides.map(|index| {
+            grammar.rules[rule].productions[index]
+                .symbols()
+                .collect_vec()
+        });
         let first = |symbols: &[Symbol]| sets.first_of(symbols.iter().copied()).0;
         let shared = a.iter().zip(&b).take_while(|(a, b)| a == b).count();
         let after_shared = first(&a[shared..]).intersection(&first(&b[shared..]));

@@ -8,6 +8,7 @@ use std::collections::HashMap;
 
 use super::{Choice, Conflict};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
+use crate::base::lists::CollectVec;
 use crate::base::sorted::SortedSet;
 use crate::grammar::{Grammar, Production, RuleId, Step, Symbol};
 
@@ -47,7 +48,7 @@ fn covering<'a>(
     later: &Production,
 ) -> Option<&'a Production> {
     let mut work_left = WORK;
-    let mut forms = vec![Vec::from_iter(later.symbols())];
+    let mut forms = vec![later.symbols().collect_vec()];
     let mut winner = None;
     while let Some(form) = forms.pop() {
         work_left = work_left.checked_sub(1 + form.len())?;

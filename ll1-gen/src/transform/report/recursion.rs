@@ -118,7 +118,7 @@ fn hidden(
 /// By the written rules on it.
 fn spell_path(grammar: &Grammar, path: impl Iterator<Item = RuleId>) -> String {
     const SHOWN: usize = 20;
-    let mut names: Vec<&str> = path.map(|rule| &grammar.owner(rule).name[..]).collect_vec();
+    let mut names = path.map(|rule| &grammar.owner(rule).name[..]).collect_vec();
     names.dedup();
     if let [only] = names[..] {
         names.push(only);

@@ -112,7 +112,7 @@ impl<'a> Wording<'a> {
         }
         error.conflict = Some(ConflictFacts {
             rule: node.name.clone(),
-            tokens: names(grammar, &Vec::from_iter(self.conflict.tokens.iter())),
+            tokens: names(grammar, &self.conflict.tokens.iter().collect_vec()),
             example: names(grammar, example),
             trees: ambiguity.map(|ambiguity| ambiguity.trees),
         });
