@@ -22,7 +22,7 @@ mod tables;
 #[cfg(test)]
 pub mod tests;
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 
 pub use closer::{Capture, Closer, End};
 pub use dfa::{Dfa, StateId};
@@ -34,6 +34,8 @@ pub use tables::Tables;
 
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::ids::IdVec;
+use crate::base::lists::{CollectVec, Order};
+use crate::base::sorted::SortedMap;
 use crate::grammar::{Grammar, TokenId, TokenSet};
 use budget::TooLarge;
 use guards::Workshop;
@@ -53,7 +55,7 @@ pub struct Mode {
 }
 
 /// For each token that loses some text to another, the first such winner.
-type Losses = BTreeMap<TokenId, TokenId>;
+type Losses = SortedMap<TokenId, TokenId>;
 
 /// Returns `None` after reporting an error.
 pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> {
@@ -105,7 +107,7 @@ fn try_build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Result<Option<
     for token in grammar.tokens.ids() {
         patterns.extend(faults.check(Pattern::of(grammar, token, &mut workshop.budget))?);
     }
-    patterns.sort_by_key(|pattern| {
+    patterns.order_by_key(|pattern| {
         (
             !pattern.is_opener,
             !pattern.is_contextual,
@@ -166,11 +168,11 @@ impl Mode {
         losses: &mut Losses,
         workshop: &mut Workshop,
     ) -> Result<Self, TooLarge> {
-        let others: Vec<_> = patterns
+        let others = patterns
             .iter()
             .copied()
             .filter(|pattern| pattern.key().is_none())
-            .collect();
+            .collect_vec();
         let keywords = Keywords::among(
             grammar,
             &patterns,

@@ -1,12 +1,13 @@
 //! Resolves the names in patterns, which stand for fragments and for other tokens' patterns.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use super::attributes::Attributes;
 use super::names::{Meaning, Names};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, nearest};
 use crate::base::graph::{Components, Graph, reachable};
 use crate::base::ids::{Id, IdVec, id};
+use crate::base::lists::CollectVec;
 use crate::syntax::ast::{File, Name, Pattern};
 
 id!(DefinitionId);
@@ -23,7 +24,7 @@ pub fn resolve<'a>(
     file: &'a File,
     names: &mut Names<'a>,
     diagnostics: &mut Diagnostics,
-) -> BTreeMap<String, Pattern> {
+) -> HashMap<String, Pattern> {
     let mut definitions = IdVec::<DefinitionId, _>::default();
     for item in &file.fragments {
         Attributes::new(&item.attributes, "a fragment", &[], item.span, diagnostics);
@@ -51,13 +52,13 @@ pub fn resolve<'a>(
             }
             id
         };
-        pattern.names().into_iter().filter_map(find).collect()
+        pattern.names().into_iter().filter_map(find).collect_vec()
     };
     let graph: Graph<DefinitionId> = definitions.map(|definition| named_in(definition.pattern));
-    let in_tokens: Vec<_> = (file.tokens.iter())
+    let in_tokens = (file.tokens.iter())
         .flat_map(|item| [&item.pattern].into_iter().chain(&item.closer))
         .flat_map(named_in)
-        .collect();
+        .collect_vec();
 
     let is_used = reachable(&graph, in_tokens);
     for (index, item) in file.fragments.iter().enumerate() {
@@ -65,7 +66,7 @@ pub fn resolve<'a>(
             diagnostics.push(unused(&item.name));
         }
     }
-    let mut patterns: BTreeMap<_, _> = ids
+    let mut patterns: HashMap<_, _> = ids
         .iter()
         .map(|(&name, &id)| (name.to_owned(), definitions[id].pattern.clone()))
         .collect();

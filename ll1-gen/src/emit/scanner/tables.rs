@@ -1,8 +1,9 @@
-//! The lexer's tables. Each ends in `..EMPTY`, so that later runtimes can add fields.
+//! The lexer's tables. Each ends in `..EMPTY` or its like, so that later runtimes can add fields.
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
+use crate::base::lists::CollectVec;
 use crate::emit::Emitter;
 use crate::grammar::TokenId;
 use crate::lexer::{Capture, Closer, Dfa, End, Guard, Keywords, Tables};
@@ -25,14 +26,21 @@ impl Emitter<'_> {
 
     pub(super) fn modes(&self) -> TokenStream {
         let modes = &self.lexer.modes[..self.scanner.modes.len()];
-        let names: Vec<_> = (0..modes.len())
+        let names = (0..modes.len())
             .map(|mode| self.keywords_name(mode))
-            .collect();
+            .collect_vec();
         let keywords = modes.iter().map(|mode| self.keywords(&mode.keywords));
         let dfas = modes.iter().map(|mode| dfa(&mode.dfa));
+        let is_plain =
+            self.lexer.guards.is_empty() && self.lexer.captures.iter().all(Vec::is_empty);
+        let rest = if is_plain {
+            quote!(PLAIN)
+        } else {
+            quote!(EMPTY)
+        };
         quote! {
             #(static #names: rt::Keywords<'static> = #keywords;)*
-            pub(crate) static MODES: &[rt::Mode<'static>] = &[#(rt::Mode { dfa: #dfas, keywords: &#names, ..rt::Mode::EMPTY }),*];
+            pub(crate) static MODES: &[rt::Mode<'static>] = &[#(rt::Mode { dfa: #dfas, keywords: &#names, ..rt::Mode::#rest }),*];
         }
     }
 
