@@ -62,6 +62,8 @@ pub struct Label<'t> {
     pub text: &'t str,
     /// The tokens that the rule can start with.
     pub first: Halves<'t>,
+    /// Another label, whose tokens it can start with too.
+    pub includes: Option<usize>,
 }
 
 /// The value stacks that an action pops and pushes.
@@ -107,6 +109,12 @@ impl Grammar<'_> {
         &self.tokens[usize::from(kind)]
     }
 
+    /// Whether the rule with this label can start with this token.
+    pub(crate) fn label_has(&self, label: usize, token: Kind) -> bool {
+        let mut labels = core::iter::successors(Some(label), |&label| self.labels[label].includes);
+        labels.any(|label| self.labels[label].first.iter().any(|kind| kind == token))
+    }
+
     /// Whether a token that is not of the wanted kind is a soft keyword that will do.
     #[inline]
     pub(crate) fn serves_as(&self, kind: Kind, wanted: Kind) -> bool {
@@ -140,12 +148,8 @@ impl Label<'_> {
     pub const EMPTY: Self = Self {
         text: "",
         first: Halves::new(&[]),
+        includes: None,
     };
-
-    /// Whether its rule can start with this token.
-    pub(crate) fn has(&self, token: Kind) -> bool {
-        self.first.iter().any(|kind| kind == token)
-    }
 }
 
 impl Signature<'_> {

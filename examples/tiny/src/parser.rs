@@ -2928,9 +2928,8 @@ pub mod ll1 {
         labels: &[
             rt::Label {
                 text: "a statement",
-                first: rt::Halves::new(
-                    b"\x05\0\n\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1C\0\x1D\0",
-                ),
+                first: rt::Halves::new(b"\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0"),
+                includes: Some(1),
                 ..rt::Label::EMPTY
             },
             rt::Label {
@@ -3560,7 +3559,7 @@ pub mod ll1 {
                     ..rt::Dfa::EMPTY
                 },
                 keywords: &KEYWORDS_IN_MODE_MAIN,
-                ..rt::Mode::EMPTY
+                ..rt::Mode::PLAIN
             },
         ];
     }

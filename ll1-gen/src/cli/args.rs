@@ -85,7 +85,7 @@ pub struct GrammarArgs {
     /// A .ll1 file, or a .bnf file in textbook notation
     #[arg(value_name = "GRAMMAR")]
     pub path: PathBuf,
-    /// Start from this rule [default: the first `pub` rule]
+    /// Start from this rule [default: the first `pub` rule, or all of them for `check` and `generate`]
     #[arg(long, value_name = "NAME", help_heading = "Grammar")]
     pub rule: Option<String>,
     /// Rewrite nothing: the grammar must be LL(1) as written

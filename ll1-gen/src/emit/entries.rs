@@ -7,6 +7,7 @@ use super::forward::{Forwarder, Function, Items, foreign_input};
 use super::names::{Public, Scope};
 use super::user::UserCode;
 use super::{Emitter, Target, docs, lints, module};
+use crate::base::lists::CollectVec;
 use crate::grammar::Grammar;
 use crate::plan::scanner::Source;
 
@@ -178,7 +179,7 @@ impl Emitter<'_> {
 }
 
 fn param_names(params: Vec<(Ident, TokenStream)>) -> Vec<Ident> {
-    params.into_iter().map(|(name, _)| name).collect()
+    params.into_iter().map(|(name, _)| name).collect_vec()
 }
 
 fn input_name(grammar: &Grammar) -> Ident {
@@ -293,7 +294,7 @@ impl Entry<'_> {
             docs: docs::of_entry(&[], &docs),
             name: self.name("prefix"),
             input: input_name(self.grammar),
-            params: params.collect(),
+            params: params.collect_vec(),
             output: quote!(ll1::rt::Result<(#output, usize), ll1::Error>),
             generic_output: quote!(rt::Result<(Value, usize), Error>),
             has_value: true,

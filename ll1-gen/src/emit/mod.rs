@@ -20,13 +20,12 @@ mod tables;
 mod user;
 mod views;
 
-use std::collections::BTreeSet;
-
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 
 pub use entries::stubs;
 
+use crate::base::sorted::SortedSet;
 use crate::base::sources::Sources;
 use crate::grammar::Grammar;
 use crate::lexer::Lexer;
@@ -88,7 +87,7 @@ impl<'a> Emitter<'a> {
         let uses = self.user.uses();
         let Items { outer, inner } = self.entries();
         let actions = self.actions();
-        let mut enums = BTreeSet::new();
+        let mut enums = SortedSet::new();
         let descents = self.descent.into_iter().chain(self.tree_descent);
         let rules: TokenStream = descents.map(|it| self.descent(it, &mut enums)).collect();
         let hands_over = self.descent.is_some_and(|it| !it.bridges.is_empty());

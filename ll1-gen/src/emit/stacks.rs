@@ -7,6 +7,7 @@ use quote::{format_ident, quote};
 use super::descent::locals;
 use super::names::Scope;
 use super::{Emitter, lints};
+use crate::base::lists::CollectVec;
 use crate::grammar::{Action, Backend, Reduction, ReductionId, TypeId};
 use crate::plan::scanner::Source;
 
@@ -19,14 +20,13 @@ impl Emitter<'_> {
         let machine = &self.plan.machine;
         let generics = &self.user.generics;
         let lifetimes = &self.user.lifetimes;
-        let fields: Vec<_> = machine
+        let fields = machine
             .stacks
             .iter()
             .map(|&ty| self.stack_field(ty))
-            .collect();
+            .collect_vec();
         let types = machine.stacks.iter().map(|&ty| self.user.ty(ty));
-        let numbers = (0..fields.len()).map(Literal::usize_unsuffixed);
-        let tokens: Vec<_> = self.foreign_tokens_type().into_iter().collect();
+        let tokens = self.foreign_tokens_type().into_iter().collect_vec();
         let token_field = tokens.iter().map(|_| quote!(tokens));
         let keep = self.keep();
         let params = self.params_type();
@@ -41,6 +41,13 @@ impl Emitter<'_> {
         let actions = acting().map(|&action| Literal::usize_unsuffixed(machine.action(action)));
         let names = acting().map(|&action| self.stack_action_name(action));
         let recovers = self.grammar.recovers();
+        // Recovery may drop any value.
+        let may_discard = recovers || self.plan.discards();
+        let dropped = fields.iter().enumerate().filter(|_| may_discard);
+        let discards = dropped.map(|(number, field)| {
+            let number = Literal::usize_unsuffixed(number);
+            quote!(#number => ll1::rt::remove(&mut self.#field, depth),)
+        });
         let needs_spans =
             recovers || acting().any(|&action| self.grammar.reductions[action].needs_span());
         let narrows = acting().any(|&action| self.grammar.reductions[action].narrows_error());
@@ -75,7 +82,7 @@ impl Emitter<'_> {
                     fn keep(&mut self, kind: ll1::rt::Kind, token: ll1::rt::Taken<'input>) { #keep }
 
                     fn discard(&mut self, stack: u16, depth: usize) {
-                        match stack { #(#numbers => ll1::rt::remove(&mut self.#fields, depth),)* _ => {} }
+                        match stack { #(#discards)* _ => {} }
                     }
 
                     #(fn take_error_span(&mut self) -> ll1::rt::Option<ll1::Span> { self.#error_span.take() })*
@@ -150,10 +157,10 @@ impl Emitter<'_> {
         let name = self.stack_action_name(id);
         let params = self.params_type();
         let grows_list = matches!(action.action, Action::NextItem);
-        let operands: Vec<_> = operand_names(action)
+        let operands = operand_names(action)
             .into_iter()
             .zip(action.operands())
-            .collect();
+            .collect_vec();
         let pops = operands
             .iter()
             .enumerate()
@@ -167,7 +174,7 @@ impl Emitter<'_> {
                 };
                 quote!(let #item = ll1::rt::#take(&mut self.#stack);)
             });
-        let items: Vec<_> = operands.iter().map(|(item, _)| quote!(#item)).collect();
+        let items = operands.iter().map(|(item, _)| quote!(#item)).collect_vec();
         let mut value = self.action_value(id, &items, &quote!(span));
         if action.narrows_error() {
             value.extend(quote!(.map_err(|error| { self.error_span = ll1::rt::Some(error.span); error.value })));
@@ -243,5 +250,5 @@ fn operand_names(action: &Reduction) -> Vec<Ident> {
         _ => scope.take(binding.as_deref().unwrap_or("item"), "_"),
     };
     let bindings = locals::bindings(action).into_iter();
-    bindings.enumerate().map(name).collect()
+    bindings.enumerate().map(name).collect_vec()
 }

@@ -15,9 +15,12 @@ impl Emitter<'_> {
             .entries()
             .map(|(id, token)| self.token_info(id, token));
         let rules = grammar.node_kinds().map(|node| &grammar.nodes[node].name);
-        let labels = machine.labels.iter().map(|(text, first)| {
-            let first = Literal::byte_string(first);
-            quote!(rt::Label { text: #text, first: rt::Halves::new(#first), ..rt::Label::EMPTY })
+        let labels = machine.labels.iter().map(|label| {
+            let text = &label.text;
+            let first = Literal::byte_string(&label.first);
+            let includes = label.includes.map(Literal::usize_unsuffixed);
+            let includes = includes.map(|other| quote!(includes: Some(#other),));
+            quote!(rt::Label { text: #text, first: rt::Halves::new(#first), #includes ..rt::Label::EMPTY })
         });
         let layout = grammar.layout.as_ref().map(|layout| {
             let [newline, indent, dedent] =

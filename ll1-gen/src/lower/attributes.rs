@@ -1,6 +1,7 @@
 //! Reads the attributes of one item, and reports those that are unknown, repeated or malformed.
 
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, list, nearest};
+use crate::base::lists::CollectVec;
 use crate::syntax::ast::{Argument, Attribute, Expr, ExprKind};
 use crate::syntax::habits::CFG_HELP;
 
@@ -40,11 +41,8 @@ impl<'a, 'd> Attributes<'a, 'd> {
             list: all,
             diagnostics,
         };
-        let names = Code::WARNINGS
-            .iter()
-            .map(|code| format!("`{}`", code.name()));
-        let names = list(names, "or");
-        let usage = format!("#[allow(unused)]`, or with {}", names.trim_end_matches('`'));
+        let names = Code::WARNINGS.iter().map(|code| code.name()).collect_vec();
+        let usage = format!("#[allow(unused)]`, or with any of `{}", names.join("`, `"));
         let codes = attributes.many("allow", &usage, |argument| match argument {
             Argument::Name(name) => {
                 Some(Code::allowed_by(&name.text)).filter(|codes| !codes.is_empty())

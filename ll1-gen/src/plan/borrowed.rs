@@ -29,9 +29,10 @@ pub fn with_parser<R>(
     let labels: Vec<_> = machine
         .labels
         .iter()
-        .map(|(text, first)| rt::Label {
-            text,
-            first: rt::Halves::new(first),
+        .map(|label| rt::Label {
+            text: &label.text,
+            first: rt::Halves::new(&label.first),
+            includes: label.includes,
         })
         .collect();
     let stand_ins: Vec<_> = machine

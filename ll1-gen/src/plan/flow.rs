@@ -7,6 +7,7 @@ use std::collections::{HashMap, HashSet};
 
 use crate::base::graph::{Components, Graph, depth_first};
 use crate::base::ids::{Id, IdVec};
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, NodeId, Origin};
 use crate::transform::{Automaton, Minimum, Op, State, StateId};
 
@@ -60,7 +61,7 @@ impl Flow {
                 .filter_map(|branch| last_call(&branch.ops));
             last_calls
                 .filter(|&callee| may_repeat(grammar, state, &states[callee]))
-                .collect()
+                .collect_vec()
         });
         let flow = Self::with_repeats(grammar, automaton, repeats);
         match flow.repeats_of_one_type() {
@@ -127,7 +128,7 @@ impl Flow {
         let loops = Components::new(&repeats);
         for caller in repeats.ids() {
             repeats[caller].retain(|&callee| loops.of[callee] == loops.of[caller]);
-            repeats[caller].sort();
+            repeats[caller].order();
         }
         let mut flow = Self {
             roles: automaton.states.map(|_| Role::default()),
@@ -150,9 +151,9 @@ impl Flow {
                 .iter()
                 .copied()
                 .filter(|&id| flow.roles[id].is_head)
-                .collect()
+                .collect_vec()
         };
-        flow.heads = flow.loops.members.iter().map(heads).collect();
+        flow.heads = flow.loops.members.iter().map(heads).collect_vec();
         flow
     }
 
@@ -161,7 +162,7 @@ impl Flow {
         let output = |state: StateId| self.automaton.states[state].output;
         let is_mixed =
             |heads: &Vec<StateId>| heads.iter().any(|&head| output(head) != output(heads[0]));
-        let is_mixed: Vec<_> = self.heads.iter().map(is_mixed).collect();
+        let is_mixed = self.heads.iter().map(is_mixed).collect_vec();
         is_mixed.contains(&true).then(|| {
             let mut repeats = self.repeats.clone();
             for caller in repeats

@@ -3,12 +3,11 @@
 //! For `NAME "<" type ">" "(" … | NAME`, the prediction goes from `NAME` to a state in which only `"<"`
 //! leaves the way open. So after a name, every byte but `<` means way 1.
 
-use std::collections::BTreeMap;
-
 use ll1_runtime::encoding::Way;
 
 use super::machine::Predictions;
 use super::scanner::Scanner;
+use crate::base::sorted::SortedMap;
 use crate::grammar::{Grammar, TokenSet};
 use crate::transform::predict::{Predicted, Target};
 
@@ -46,7 +45,7 @@ const MAX_SEARCHED: usize = 16;
 fn ways_by_byte(
     grammar: &Grammar,
     scanner: &Scanner,
-    row: &BTreeMap<Target, TokenSet>,
+    row: &SortedMap<Target, TokenSet>,
 ) -> Vec<(Way, Vec<u8>)> {
     let mut claims = [0; 256];
     let mut ways = Vec::new();

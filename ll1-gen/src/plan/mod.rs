@@ -22,11 +22,10 @@ pub use borrowed::with_tokens;
 pub use flow::{Flow, Link};
 pub use generated::Generated;
 
-use std::collections::BTreeSet;
-
 use crate::base::diagnostic::Diagnostics;
+use crate::base::sorted::SortedSet;
 use crate::grammar::{Backend, Grammar, TypeId};
-use crate::transform::Automaton;
+use crate::transform::{Automaton, Op};
 use machine::Machine;
 
 /// What all engines share, so that they agree.
@@ -36,7 +35,7 @@ pub struct Plan {
     pub values: Automaton,
     pub machine: Machine,
     /// For descent, the types that may be too large for it. See [`descent::frames`].
-    pub suspects: BTreeSet<TypeId>,
+    pub suspects: SortedSet<TypeId>,
     drives_values: bool,
 }
 
@@ -83,6 +82,13 @@ impl Plan {
     /// Whether `parse_x` may run on the machine from the start.
     pub fn drives_values(&self) -> bool {
         self.drives_values
+    }
+
+    /// Whether `parse_x` ever drops a value that no action takes.
+    pub fn discards(&self) -> bool {
+        let branches = self.values.states.iter().flat_map(|state| &state.branches);
+        let mut ops = branches.flat_map(|branch| &branch.ops);
+        ops.any(|op| matches!(op, Op::Discard(_)))
     }
 
     pub fn has_forks(&self) -> bool {

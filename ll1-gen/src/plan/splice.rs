@@ -2,6 +2,7 @@
 
 use crate::base::graph::{depth_first, reachable};
 use crate::base::ids::{Id, IdVec};
+use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, Origin};
 use crate::transform::{Automaton, Minimum, Op, State, StateId, States};
 
@@ -61,6 +62,6 @@ fn without_unreachable(automaton: &Automaton) -> Automaton {
         .entries
         .iter()
         .map(|&entry| new_ids[entry])
-        .collect();
+        .collect_vec();
     Automaton { states, entries }
 }

@@ -127,6 +127,18 @@ fn operators_take_a_minimum_precedence() {
 }
 
 #[test]
+fn a_chain_of_labelled_alternatives_lists_each_token_once() {
+    let rule = |at: usize| format!(r#"#[label("l{at}")] r{at} = "k{at}" | r{};"#, at + 1);
+    let rules: String = (0..200).map(rule).collect();
+    let compiled = compile(&format!(r#"pub top = r0; {rules} r200 = "end";"#));
+    let labels = compiled.plan.machine.labels.iter();
+    assert_eq!(
+        labels.map(|label| label.first.len() / 2).sum::<usize>(),
+        201
+    );
+}
+
+#[test]
 fn a_cascade_takes_a_minimum_precedence_too() {
     let compiled = compile(
         r#"pub sum = sum "+" product | product; product = product "*" atom | atom; atom = "n";"#,

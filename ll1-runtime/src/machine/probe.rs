@@ -35,6 +35,8 @@ pub struct Forks {
     /// Takes a token, and tells the outermost labelled rule that it starts after the fork.
     label: fn(&mut Probe<'_>, Kind) -> Result<Option<usize>, Halt>,
     pub(super) settle: for<'a> fn(&mut Guide<'a>, Site<'_>, Show<'_, 'a>) -> Option<Way>,
+    share: for<'a> fn(&'a Readings<'_>) -> Box<Readings<'a>>,
+    copy: for<'g> fn(&mut Probe<'g>, &Probe<'g>),
 }
 
 type Feed = fn(&mut Probe<'_>, Kind, Option<&mut Vec<Way>>) -> Result<(), Halt>;
@@ -44,6 +46,8 @@ impl Forks {
         feed: |_, _, _| unreachable!("the grammar has no fork"),
         label: |_, _| unreachable!("the grammar has no fork"),
         settle: |_, _, _| unreachable!("the grammar has no fork"),
+        share: |_| unreachable!("the grammar has no fork"),
+        copy: |_, _| unreachable!("the grammar has no fork"),
     };
 
     pub const FOLLOWED: Self = Self {
@@ -55,6 +59,8 @@ impl Forks {
         },
         label: |probe, token| Ok(probe.advance_readings(token)?.label()),
         settle: |guide, site, show| guide.settle(site, show),
+        share: |readings| Box::new(readings.share()),
+        copy: |probe, other| probe.copy_readings(other),
     };
 }
 
@@ -112,7 +118,10 @@ impl<'g> Probe<'g> {
     pub fn share(&self) -> Probe<'_> {
         Probe {
             machine: self.machine.with_frames(self.machine.frames.share()),
-            readings: self.readings.as_ref().map(|all| Box::new(all.share())),
+            readings: self
+                .readings
+                .as_deref()
+                .map(self.machine.grammar.forks.share),
         }
     }
 
@@ -180,23 +189,24 @@ impl<'g> Probe<'g> {
     /// All that may come next, in the order in which messages list it.
     pub(crate) fn expected(&self) -> Vec<Expected> {
         let mut trial = self.clone();
-        let try_next = |kind| {
+        let mut expected = Vec::new();
+        for kind in (BLANK + 1..self.machine.grammar.tokens.len() as Kind).chain([END]) {
             trial.clone_from(self);
             // What may come next does not depend on how deep the input is.
             trial.machine.depth_left = i64::MAX / 2;
-            let label = trial.label_of(kind).ok()?;
-            Some(Expected { kind, label })
-        };
-        let kinds = (BLANK + 1..self.machine.grammar.tokens.len() as Kind).chain([END]);
-        kinds.filter_map(try_next).collect()
+            if let Ok(label) = trial.label_of(kind) {
+                expected.push(Expected { kind, label });
+            }
+        }
+        expected
     }
 
     /// The rules that can start with one of these tokens next, or be empty before it.
     pub(crate) fn rules_starting(&self, tokens: &[Kind]) -> BTreeSet<u16> {
-        let mut trial = self.clone();
         let mut sets = BTreeSet::new();
         for &token in tokens {
-            trial.clone_from(self);
+            // A fresh copy, since only a grammar with forks can copy into a probe that has readings.
+            let mut trial = self.clone();
             trial.machine.depth_left = i64::MAX / 2;
             // Readings follow every way, be there a fork or not.
             if let Ok(readings) = trial.advance_readings(token) {
@@ -251,6 +261,12 @@ impl<'g> Probe<'g> {
         Ok(readings)
     }
 
+    fn copy_readings(&mut self, other: &Self) {
+        let none = Readings::default();
+        let others = other.readings.as_deref().unwrap_or(&none);
+        self.readings.get_or_insert_default().copy_from(others);
+    }
+
     fn close_readings(&mut self, ways: Option<&mut Vec<Way>>) {
         if let Some(readings) = self.readings.as_mut().filter(|all| all.are_open()) {
             readings.close(&mut self.machine, ways);
@@ -274,10 +290,8 @@ impl Clone for Probe<'_> {
         self.machine.ip = other.machine.ip;
         self.machine.depth_left = other.machine.depth_left;
         self.machine.frames.clone_from(&other.machine.frames);
-        match (&mut self.readings, &other.readings) {
-            (None, None) => {}
-            (Some(readings), None) => readings.copy_from(&Readings::default()),
-            (readings, Some(others)) => readings.get_or_insert_default().copy_from(others),
+        if self.readings.is_some() || other.readings.is_some() {
+            (self.machine.grammar.forks.copy)(self, other);
         }
     }
 }
@@ -323,7 +337,7 @@ impl Sink for Labels<'_> {
     const BUILDS: bool = false;
 
     fn label(&mut self, label: usize) {
-        if self.outermost.is_none() && self.grammar.labels[label].has(self.token) {
+        if self.outermost.is_none() && self.grammar.label_has(label, self.token) {
             self.outermost = Some(label);
         }
     }

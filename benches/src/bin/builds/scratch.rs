@@ -52,6 +52,8 @@ impl Scratch {
         let mut command = Command::new(env!("CARGO"));
         command
             .current_dir(self.path(name))
+            // Crates from a registry or from git are never compiled incrementally, but ours have a path here.
+            .env("CARGO_INCREMENTAL", "0")
             .env("CARGO_TARGET_DIR", self.path("target").join(target));
         command
     }

@@ -15,6 +15,7 @@ use quote::quote;
 
 use super::{Needs, locals};
 use crate::base::ids::IdVec;
+use crate::base::lists::CollectVec;
 use crate::emit::Emitter;
 use crate::grammar::{Action, ReductionId, TokenId};
 use crate::plan::descent::{
@@ -70,7 +71,7 @@ impl<'a> Body<'a> {
             let ty = self.type_of(self.function.variables[id].holds);
             quote!(#binding: #ty)
         };
-        self.function.parameters.iter().map(parameter).collect()
+        self.function.parameters.iter().map(parameter).collect_vec()
     }
 
     pub fn statements(&mut self) -> TokenStream {
@@ -86,7 +87,7 @@ impl<'a> Body<'a> {
     }
 
     pub(super) fn variables(&self, ids: &[VarId]) -> Vec<TokenStream> {
-        ids.iter().map(|&id| self.variable(id)).collect()
+        ids.iter().map(|&id| self.variable(id)).collect_vec()
     }
 
     pub(super) fn binding(&self, id: VarId) -> TokenStream {
@@ -122,7 +123,7 @@ impl<'a> Body<'a> {
             (End::Repeat { defers, updates }, _) => {
                 let updates = updates.iter();
                 let updates = updates.map(|(variable, value)| (*variable, last.unwrap_or(value)));
-                self.repeat(*defers, updates.collect(), then)
+                self.repeat(*defers, updates.collect_vec(), then)
             }
         });
         code

@@ -19,6 +19,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::blocks::{Body, Then};
+use crate::base::lists::CollectVec;
 use crate::emit::module::{one_of, variant};
 use crate::plan::descent::{Case, Expr, Holds, Loop, SelectorId, VarId};
 
@@ -49,7 +50,11 @@ impl<'a> Body<'a> {
     fn cases(&mut self, value: &TokenStream, cases: &'a [Case], then: Then) -> TokenStream {
         let mut arms = TokenStream::new();
         for (index, case) in cases.iter().enumerate() {
-            let fields = case.bindings.iter().map(|&id| self.binding(id)).collect();
+            let fields = case
+                .bindings
+                .iter()
+                .map(|&id| self.binding(id))
+                .collect_vec();
             let pattern = self.variant(index, cases.len(), fields);
             let body = self.arm(&case.block, then);
             arms.extend(quote!(#pattern => #body));
@@ -70,11 +75,16 @@ impl<'a> Body<'a> {
             quote!(deferred.push(#work);)
         });
         let assignment = (!updates.is_empty()).then(|| {
-            let variables = tuple(updates.iter().map(|&(id, _)| self.variable(id)).collect());
+            let variables = tuple(
+                updates
+                    .iter()
+                    .map(|&(id, _)| self.variable(id))
+                    .collect_vec(),
+            );
             let values = updates
                 .iter()
                 .map(|(_, value)| self.expr(value, Then::Yield));
-            let values = tuple(values.collect());
+            let values = tuple(values.collect_vec());
             quote!(#variables = #values;)
         });
         // Where a value would end the loop, nothing follows in the round.
@@ -102,7 +112,8 @@ impl<'a> Body<'a> {
     pub(super) fn selector_type(&self, selector: SelectorId) -> TokenStream {
         let variants = &self.descent.selectors[selector];
         let name = one_of(variants.len());
-        let fields = |all: &Vec<Holds>| tuple(all.iter().map(|&one| self.type_of(one)).collect());
+        let fields =
+            |all: &Vec<Holds>| tuple(all.iter().map(|&one| self.type_of(one)).collect_vec());
         let types = variants.iter().map(fields);
         quote!(ll1::#name<#(#types),*>)
     }

@@ -7,12 +7,12 @@ pub mod locals;
 mod loops;
 mod tokens;
 
-use std::collections::BTreeSet;
-
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::{Emitter, lints};
+use crate::base::lists::CollectVec;
+use crate::base::sorted::SortedSet;
 use crate::grammar::{Backend, Node, Origin};
 use crate::plan::descent::{Descent, Function, FunctionId};
 use crate::plan::scanner::Source;
@@ -22,19 +22,19 @@ use blocks::Body;
 #[derive(Default)]
 pub struct Needs {
     /// The sizes of `OneOf` types.
-    enums: BTreeSet<usize>,
-    locals: BTreeSet<String>,
+    enums: SortedSet<usize>,
+    locals: SortedSet<String>,
 }
 
 impl Emitter<'_> {
     /// The functions. The sizes of the `OneOf` types that they use go to `enums`.
-    pub(super) fn descent(&self, descent: &Descent, enums: &mut BTreeSet<usize>) -> TokenStream {
+    pub(super) fn descent(&self, descent: &Descent, enums: &mut SortedSet<usize>) -> TokenStream {
         let mut needs = Needs::default();
         let function = |id| self.function(descent, id, &mut needs);
-        let functions: Vec<_> = descent.functions.ids().map(function).collect();
+        let functions = descent.functions.ids().map(function).collect_vec();
         let may_need_heap = self.plan.drives_values() && !descent.builds_tree;
         let need_heap = may_need_heap.then(|| self.need_heap(descent));
-        enums.extend(&needs.enums);
+        enums.extend(needs.enums.iter().copied());
         let owner = owner(descent);
         needs.locals.extend(locals::OWN.map(String::from));
         let shield = self.shield(&needs.locals);
@@ -53,7 +53,7 @@ impl Emitter<'_> {
     /// `let name` is no binding but a pattern where a constant, a static or a variant `name` is in scope,
     /// and the hygiene of macros does not change that. A function hides those, may be hidden by a `let`
     /// in turn, and leaves types and modules of that name alone.
-    pub(super) fn shield(&self, locals: &BTreeSet<String>) -> TokenStream {
+    pub(super) fn shield(&self, locals: &SortedSet<String>) -> TokenStream {
         let names = locals.iter().map(|name| format_ident!("{name}"));
         let comment = "Hides any constant that has the name of a variable below.";
         let comment = self.user.comment([comment.into()]);
@@ -125,7 +125,7 @@ impl Emitter<'_> {
         let tokens = self.grammar.extern_type.as_ref().map(|_| "tokens");
         let guide = self.plan.has_forks().then_some("guide");
         let names = ["p"].into_iter().chain(guide).chain(params).chain(tokens);
-        names.map(|name| format_ident!("{name}")).collect()
+        names.map(|name| format_ident!("{name}")).collect_vec()
     }
 
     fn context_types(&self) -> Vec<TokenStream> {
@@ -208,5 +208,5 @@ fn as_written(node: &Node) -> Vec<String> {
         _ => format!("{indent} | {alternative}"),
     };
     let lines = node.spelling.iter().enumerate().map(line);
-    lines.map(|line| line.trim_end().into()).collect()
+    lines.map(|line| line.trim_end().into()).collect_vec()
 }

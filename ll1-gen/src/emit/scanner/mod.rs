@@ -10,6 +10,7 @@ use quote::{format_ident, quote};
 pub use bytes::byte_pattern;
 
 use super::Emitter;
+use crate::base::lists::CollectVec;
 use crate::plan::scanner::{Access, Detours, Start};
 
 impl Emitter<'_> {
@@ -34,9 +35,9 @@ impl Emitter<'_> {
     fn scan(&self) -> TokenStream {
         let scanner = self.scanner;
         let ty = quote!(Option<fn(u16, &[u8], usize) -> (rt::Kind, usize)>);
-        let names: Vec<_> = (0..scanner.modes.len())
+        let names = (0..scanner.modes.len())
             .map(|mode| self.any_token_name(mode))
-            .collect();
+            .collect_vec();
         let Some((main, others)) = names.split_first() else {
             return quote!(pub(crate) const SCAN: #ty = None;);
         };
@@ -119,10 +120,10 @@ impl Emitter<'_> {
         let matchers = groups
             .iter()
             .map(|group| &self.names.matchers[group.without]);
-        let bytes: Vec<_> = groups
+        let bytes = groups
             .iter()
             .map(|it| byte_pattern(&it.first_bytes))
-            .collect();
+            .collect_vec();
         let sets = groups
             .iter()
             .map(|group| Literal::u64_unsuffixed(group.tokens));

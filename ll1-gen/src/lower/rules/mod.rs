@@ -309,11 +309,12 @@ impl Lowering<'_> {
             ("nonassoc", Some(Associativity::None)),
             ("prec", None),
         ];
+        let action = alternative.action.as_ref();
         let mut attributes = Attributes::new(
             &alternative.attributes,
             "an alternative",
             &["left", "right", "nonassoc", "prec", "node"],
-            alternative.span,
+            action.map_or(alternative.span, |it| alternative.span.to(it.span)),
             self.diagnostics,
         );
         attributes.one("node", "#[node(Binary)]", |argument| {

@@ -180,7 +180,9 @@ impl Lowering<'_> {
                 .as_ref()
                 .filter(|body| habits::is_count(body))
             {
-                Some(_) => COUNT_HELP,
+                Some(_) => {
+                    &format!("make the group a rule of its own; or, for a count, {COUNT_HELP}")
+                }
                 None => {
                     "bind the whole group, as in `(a, b):(x y)`, with `_:z` in it for what you do not want; \
                     or make it a rule of its own"

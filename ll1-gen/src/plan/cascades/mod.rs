@@ -18,6 +18,7 @@ use std::collections::HashSet;
 
 use super::Flow;
 use crate::base::ids::Id;
+use crate::base::lists::CollectVec;
 use crate::grammar::TokenSet;
 use crate::transform::{Automaton, Branch, Level, Minimum, Op, State, StateId, States};
 use tier::{Operators, Tier};
@@ -111,7 +112,10 @@ fn join(flow: &mut Flow, states: &mut States, cascade: &[Tier]) {
                     _ => op,
                 };
                 let redirected = |branch: &Branch| {
-                    at_level(branch.on.clone(), branch.ops.iter().map(redirect).collect())
+                    at_level(
+                        branch.on.clone(),
+                        branch.ops.iter().map(redirect).collect_vec(),
+                    )
                 };
                 branches.extend(tier.branches(states).map(redirected));
             }

@@ -16,6 +16,7 @@
 
 use super::VarId;
 use crate::base::ids::{Id, IdVec};
+use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, TokenId};
 use crate::transform::{Automaton, Branch, Op, State, StateId};
 
@@ -53,7 +54,7 @@ impl Verdicts {
         let minimums = highest.map_or(1, |level| level.index() + 2);
         let count = |state: &State| if state.takes_minimum { minimums } else { 1 };
         let mut verdicts = Self {
-            tokens: tokens.collect(),
+            tokens: tokens.collect_vec(),
             of_state: (automaton.states).map(|state| vec![Verdict::default(); count(state)]),
         };
         // Both sets only grow.
@@ -82,7 +83,7 @@ impl Verdicts {
     /// The verdicts of some last ops of `state`, as [`Context::verdicts`] lists them.
     pub fn of_rest(&self, state: StateId, ops: &[Op]) -> Vec<Verdict> {
         let minimums = 0..self.of_state[state].len();
-        let mut verdicts: Vec<_> = minimums.map(|it| self.of_ops(ops, it)).collect();
+        let mut verdicts = minimums.map(|it| self.of_ops(ops, it)).collect_vec();
         while matches!(verdicts[..], [.., before, last] if before == last) {
             verdicts.pop();
         }

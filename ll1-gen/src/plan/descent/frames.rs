@@ -2,9 +2,8 @@
 //! can be larger than the stack. Only rustc knows sizes. Where they may be large, a descent parser also
 //! gets the table back end's stacks, and a constant in the generated code says which to run.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use super::{Function, Holds};
+use crate::base::sorted::{SortedMap, SortedSet};
 use crate::grammar::{Grammar, Shape, TypeId};
 use crate::transform::State;
 
@@ -12,9 +11,9 @@ use crate::transform::State;
 const MANY_OPS: usize = 2_000;
 
 /// The types whose values may make a frame too large.
-pub fn suspects(grammar: &Grammar, states: &[State]) -> BTreeSet<TypeId> {
+pub fn suspects(grammar: &Grammar, states: &[State]) -> SortedSet<TypeId> {
     let mut ops = grammar.nodes.map(|_| 0);
-    let mut types = BTreeSet::new();
+    let mut types = SortedSet::new();
     for state in states {
         for op in state.branches.iter().flat_map(|branch| &branch.ops) {
             ops[grammar.rules[state.rule].owner] += 1;
@@ -22,15 +21,15 @@ pub fn suspects(grammar: &Grammar, states: &[State]) -> BTreeSet<TypeId> {
         }
     }
     let is_crowded = ops.iter().any(|&count| count > MANY_OPS);
-    types.retain(|&ty| is_crowded || !is_small(&grammar.types.all[ty].shape));
-    types
+    let is_suspect = |&ty: &TypeId| is_crowded || !is_small(&grammar.types.all[ty].shape);
+    types.into_iter().filter(is_suspect).collect()
 }
 
 /// For each suspect, the most variables that one function has of it.
-pub fn loads(functions: &[Function], suspects: &BTreeSet<TypeId>) -> BTreeMap<TypeId, usize> {
-    let mut most = BTreeMap::new();
+pub fn loads(functions: &[Function], suspects: &SortedSet<TypeId>) -> SortedMap<TypeId, usize> {
+    let mut most = SortedMap::new();
     for function in functions {
-        let mut counts = BTreeMap::<TypeId, usize>::new();
+        let mut counts = SortedMap::<TypeId, usize>::new();
         for variable in function.variables.iter() {
             if let Holds::Value(ty) = variable.holds
                 && suspects.contains(&ty)

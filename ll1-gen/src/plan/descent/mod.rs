@@ -53,12 +53,12 @@ pub use context::{Context, Verdict};
 pub use dispatch::{Dispatch, Lookup, Take};
 pub use handover::{Bridge, BridgeId, Handover};
 
-use std::collections::BTreeMap;
-
 use super::Plan;
 use super::nodes::Closings;
 use super::scanner::Scanner;
 use crate::base::ids::{IdVec, id};
+use crate::base::lists::CollectVec;
+use crate::base::sorted::SortedMap;
 use crate::grammar::{Grammar, ReductionId, RuleId, Symbol, TokenId, TokenSet, TypeId};
 use crate::transform::Automaton;
 
@@ -81,7 +81,7 @@ pub struct Descent {
     pub selectors: IdVec<SelectorId, Vec<Vec<Holds>>>,
     pub bridges: IdVec<BridgeId, Bridge>,
     /// For each type that may be large, the most variables that one function has of it.
-    pub loads: BTreeMap<TypeId, usize>,
+    pub loads: SortedMap<TypeId, usize>,
 }
 
 pub struct Function {
@@ -309,15 +309,17 @@ impl Expr {
                 start: variable, ..
             } => vec![*variable],
             Self::Call { arguments, .. } | Self::Select { arguments, .. } => arguments.clone(),
-            Self::Follow(it) | Self::Allow(it) => it.follow.into_iter().chain(it.minimum).collect(),
+            Self::Follow(it) | Self::Allow(it) => {
+                it.follow.into_iter().chain(it.minimum).collect_vec()
+            }
             Self::Fork { callers, place, .. }
             | Self::Callers {
                 outer: callers,
                 place,
-            } => [*callers].into_iter().chain(place.minimum).collect(),
+            } => [*callers].into_iter().chain(place.minimum).collect_vec(),
             Self::Action {
                 arguments, start, ..
-            } => arguments.iter().chain(start).copied().collect(),
+            } => arguments.iter().chain(start).copied().collect_vec(),
             _ => Vec::new(),
         }
     }

@@ -11,6 +11,7 @@ use super::{
     VarId,
 };
 use crate::base::ids::Id;
+use crate::base::lists::CollectVec;
 use crate::grammar::{Action, Grammar, TokenId, TokenSet, TypeId};
 use crate::plan::scanner::{Scanner, are_disjoint};
 
@@ -97,7 +98,7 @@ impl<'a> Verifier<'a> {
     }
 
     fn pass(&self, arguments: &[VarId], wanted: &[Holds], available: &mut Available) -> Checked {
-        let given: Vec<_> = arguments.iter().map(|&id| self.holds(id)).collect();
+        let given = arguments.iter().map(|&id| self.holds(id)).collect_vec();
         if given != wanted {
             return Err(format!("{given:?} is given where {wanted:?} is wanted"));
         }
@@ -157,7 +158,7 @@ impl<'a> Verifier<'a> {
             Expr::Follow(context) | Expr::Allow(context) => {
                 let follow = context.follow.map(|_| Holds::Follow);
                 let minimum = context.minimum.map(|_| Holds::MinPrecedence);
-                let wanted: Vec<_> = follow.into_iter().chain(minimum).collect();
+                let wanted = follow.into_iter().chain(minimum).collect_vec();
                 self.pass(&expr.operands(), &wanted, available)?;
                 matches!(expr, Expr::Follow(_)).then_some(Holds::Follow)
             }
@@ -172,14 +173,14 @@ impl<'a> Verifier<'a> {
             } => {
                 let callee = &self.descent.functions[*function];
                 let holds = |&id: &VarId| callee.variables[id].holds;
-                let parameters: Vec<_> = callee.parameters.iter().map(holds).collect();
+                let parameters = callee.parameters.iter().map(holds).collect_vec();
                 self.pass(arguments, &parameters, available)?;
                 value_of(callee.output)
             }
             Expr::Action { action, .. } => {
                 let action = &self.grammar.reductions[*action];
                 let operands = expr.operands();
-                let mut parameters: Vec<_> = action.operands().map(Holds::Value).collect();
+                let mut parameters = action.operands().map(Holds::Value).collect_vec();
                 parameters.extend(action.needs_span().then_some(Holds::NodeStart));
                 self.pass(&operands, &parameters, available)?;
                 if let Action::NextItem = action.action {
@@ -260,8 +261,8 @@ impl<'a> Verifier<'a> {
             Dispatch::Kind => Vec::new(),
             Dispatch::Byte => sets()
                 .map(|on| self.scanner.first_bytes(on.iter()))
-                .collect(),
-            Dispatch::Scan(lookups) => lookups.iter().map(|(bytes, _)| bytes.clone()).collect(),
+                .collect_vec(),
+            Dispatch::Scan(lookups) => lookups.iter().map(|(bytes, _)| bytes.clone()).collect_vec(),
         };
         ensure(are_disjoint(&bytes), "a byte leads two ways")
     }
@@ -297,8 +298,8 @@ impl<'a> Verifier<'a> {
     }
 
     fn variants(&self, selector: SelectorId, heads: &[Case]) -> Checked {
-        let holds = |head: &Case| head.bindings.iter().map(|&id| self.holds(id)).collect();
-        let variants: Vec<Vec<_>> = heads.iter().map(holds).collect();
+        let holds = |head: &Case| head.bindings.iter().map(|&id| self.holds(id)).collect_vec();
+        let variants: Vec<Vec<_>> = heads.iter().map(holds).collect_vec();
         let fits = variants == self.descent.selectors[selector];
         ensure(fits, "a loop's heads differ from its selector's variants")
     }

@@ -3,21 +3,23 @@
 mod cells;
 #[cfg(any(test, feature = "cli"))]
 mod display;
+mod labels;
 mod predictions;
 mod program;
 mod shortest;
 mod starts;
-
-use std::collections::BTreeSet;
 
 use super::Flow;
 use crate::analysis::Shortest;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
-use crate::grammar::{Backend, Grammar, Label, ReductionId, Symbol, TokenId, TypeId};
+use crate::base::lists::CollectVec;
+use crate::base::sorted::SortedSet;
+use crate::grammar::{Backend, Grammar, ReductionId, Symbol, TokenId, TypeId};
 use crate::transform::{Automaton, Level, Op, State, StateId, States};
 use cells::Cells;
+use labels::Label;
 pub use predictions::Predictions;
 pub use program::return_of_entry;
 use program::{Assembler, Places, Purpose};
@@ -34,8 +36,7 @@ pub struct Machine {
     pub value_code: Vec<u8>,
     value_places: Places,
     pub predictions: Predictions,
-    /// Each label, with the tokens that its rule can start with.
-    pub labels: Vec<(String, Vec<u8>)>,
+    pub labels: Vec<Label>,
     pub stand_ins: Vec<Vec<u8>>,
     pub starts: Vec<u8>,
     /// The reductions that can fire, with their stand-ins. An action's number is its index here.
@@ -98,14 +99,14 @@ impl Machine {
             None => Default::default(),
         };
         let [cells, code, value_code] = [cells.words, code, value_code]
-            .map(|words| words.into_iter().flat_map(u32::to_le_bytes).collect());
+            .map(|words| words.into_iter().flat_map(u32::to_le_bytes).collect_vec());
         Ok(Self {
             cells,
             code,
             value_code,
             value_places,
             predictions,
-            labels: labels(grammar),
+            labels: labels::all(grammar),
             stand_ins: stand_ins(written),
             starts,
             actions,
@@ -123,7 +124,7 @@ impl Machine {
         };
         let count = (0..limits::LEVELS + 1).rposition(|level| place(level).is_some());
         let levels = 0..=count.expect("the program has each state that a function starts in");
-        levels.map(|level| place(level).unwrap_or(0)).collect()
+        levels.map(|level| place(level).unwrap_or(0)).collect_vec()
     }
 
     /// The same for where it goes on after an op of a branch, which is a call that is not the last.
@@ -133,7 +134,7 @@ impl Machine {
         let levels = 0..self.places(state).len();
         levels
             .map(|level| place(level).map_or(0, |&it| it))
-            .collect()
+            .collect_vec()
     }
 
     pub fn action(&self, reduction: ReductionId) -> usize {
@@ -150,8 +151,8 @@ fn number<T: Ord>(sorted: &[T], item: T) -> usize {
 }
 
 fn actions_and_stacks(grammar: &Grammar, states: &States) -> (Vec<ReductionId>, Vec<TypeId>) {
-    let mut actions = BTreeSet::new();
-    let mut stacks = BTreeSet::new();
+    let mut actions = SortedSet::new();
+    let mut stacks = SortedSet::new();
     for op in states
         .iter()
         .flat_map(|state| &state.branches)
@@ -167,20 +168,10 @@ fn actions_and_stacks(grammar: &Grammar, states: &States) -> (Vec<ReductionId>, 
             );
         }
     }
-    (actions.into_iter().collect(), stacks.into_iter().collect())
-}
-
-/// Soft keywords start what their hosts do.
-fn labels(grammar: &Grammar) -> Vec<(String, Vec<u8>)> {
-    let soft = grammar.soft_keywords();
-    let label = |Label { text, first }: &Label| {
-        let keywords = soft
-            .iter()
-            .filter(|&&(_, host)| first.contains(host))
-            .map(|&(keyword, _)| keyword);
-        (text.clone(), halves(first.iter().chain(keywords)))
-    };
-    grammar.labels.iter().map(label).collect()
+    (
+        actions.into_iter().collect_vec(),
+        stacks.into_iter().collect_vec(),
+    )
 }
 
 /// A shortest sentence of each `#[recover]` rule.
@@ -195,14 +186,14 @@ fn stand_ins(written: &Grammar) -> Vec<Vec<u8>> {
         .filter(|(_, rule)| rule.stand_in.is_some());
     rules
         .map(|(id, _)| halves(shortest.sentence(written, [Symbol::Rule(id)].into_iter())))
-        .collect()
+        .collect_vec()
 }
 
 fn halves(tokens: impl IntoIterator<Item = TokenId>) -> Vec<u8> {
     tokens
         .into_iter()
         .flat_map(|token| token.kind().to_le_bytes())
-        .collect()
+        .collect_vec()
 }
 
 fn endless(grammar: &Grammar, state: &State) -> Box<Diagnostic> {

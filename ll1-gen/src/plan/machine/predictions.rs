@@ -3,11 +3,13 @@
 //! A fork has a first state for each minimum precedence, and these stand in a row. So descent finds its
 //! own by adding the minimum to that of the loosest level.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use super::cells::{Cells, Row};
 use crate::base::ids::Id;
 use crate::base::limits;
+use crate::base::lists::{CollectVec, Order};
+use crate::base::sorted::SortedMap;
 use crate::grammar::{Grammar, TokenSet};
 use crate::transform::predict::{LookId, Predicted, Prediction, Predictor, Target};
 use crate::transform::{Automaton, Level, StateId};
@@ -28,7 +30,7 @@ const MAX_SECONDS: usize = 4;
 pub struct Second {
     pub root: usize,
     pub after: TokenSet,
-    pub row: BTreeMap<Target, TokenSet>,
+    pub row: SortedMap<Target, TokenSet>,
 }
 
 impl Predictions {
@@ -38,7 +40,7 @@ impl Predictions {
             return predictions;
         }
         let predictor = Predictor::new(grammar, automaton);
-        let mut copies = BTreeMap::<StateId, Vec<(Level, StateId)>>::new();
+        let mut copies = SortedMap::<StateId, Vec<(Level, StateId)>>::new();
         for (copy, &(fork, level)) in predictor.automaton.originals.entries() {
             if automaton.states[fork].is_fork {
                 copies.entry(fork).or_default().push((level, copy));
@@ -77,7 +79,7 @@ impl Predictions {
 
     pub fn bytes(&self) -> Vec<u8> {
         let words = self.states.iter().flatten();
-        words.flat_map(|word| word.to_le_bytes()).collect()
+        words.flat_map(|word| word.to_le_bytes()).collect_vec()
     }
 
     fn note_seconds(&mut self, dfa: &Prediction, root: usize) {
@@ -124,7 +126,7 @@ impl Predictions {
                         .map(|token| (token, encode(target).cast_signed())),
                 );
             }
-            row.sort_unstable();
+            row.order();
             let state = [cells.place(row) as u32, encode(default).into()];
             match id.index() {
                 0 => self.states[root] = state,

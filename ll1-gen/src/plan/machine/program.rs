@@ -21,6 +21,7 @@ use super::cells::{Cells, Row};
 use super::starts::Starts;
 use super::{MAX_WORDS, Predictions, number};
 use crate::base::ids::{Id, IdVec};
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, ReductionId, TokenId, TypeId};
 use crate::plan::flow::is_last;
 use crate::plan::{Flow, Link};
@@ -183,7 +184,7 @@ impl<'a> Program<'a> {
         }
         let default = state.default.map(|index| (index, self.branch(id, index)));
         let chosen = chosen_branches(state).map(|(index, _)| (index, self.branch(id, index)));
-        let mut chosen: Vec<Start> = chosen.collect();
+        let mut chosen: Vec<Start> = chosen.collect_vec();
         if let (Some((_, only)), []) = (default, &chosen[..]) {
             return only;
         }
@@ -219,7 +220,7 @@ impl<'a> Program<'a> {
     fn fork(&mut self, id: StateId) -> usize {
         let assembler = self.assembler;
         let ways = 0..self.state_of(id).branches.len();
-        let starts: Vec<_> = ways.map(|way| self.branch(id, way)).collect();
+        let starts = ways.map(|way| self.branch(id, way)).collect_vec();
         let (original, minimum) = assembler.automaton.originals[id];
         let prediction = assembler.predictions.root(original, minimum);
         let shortest = assembler.shortest.get(id.index()).copied().flatten();
@@ -245,7 +246,7 @@ impl<'a> Program<'a> {
                 );
             }
         }
-        row.sort_unstable();
+        row.order();
         self.cells.place(row)
     }
 
@@ -255,7 +256,9 @@ impl<'a> Program<'a> {
         let is_leaf =
             |branch: &Branch| branch.ops.len() <= MAX_COPIED && branch.calls().next().is_none();
         let candidates = chosen_branches(state).take(4 * MAX_SHORTCUTS);
-        let leaves: Vec<_> = candidates.filter(|(_, branch)| is_leaf(branch)).collect();
+        let leaves = candidates
+            .filter(|(_, branch)| is_leaf(branch))
+            .collect_vec();
         let tokens: usize = leaves.iter().map(|(_, branch)| branch.on.len()).sum();
         let is_worth_it =
             self.assembler.purpose == Purpose::Values && tokens <= MAX_SHORTCUTS && !state.is_fork;
@@ -263,7 +266,7 @@ impl<'a> Program<'a> {
             .into_iter()
             .map(|(index, _)| index)
             .filter(|_| is_worth_it)
-            .collect()
+            .collect_vec()
     }
 
     /// Completes the `SHORTCUT` at `at`. Each copy goes on as the call after that would.

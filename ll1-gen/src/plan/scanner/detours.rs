@@ -1,6 +1,7 @@
 //! Where fused code has to let the runtime's lexer read. The runtime's `descent/fused/detour.rs` shows how.
 
 use super::{Access, Exit, Matcher, Scanner, Step};
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, Token, TokenId};
 use crate::lexer::{Guard, Lexer};
 
@@ -89,7 +90,7 @@ impl Scanner {
             }
         }
         for bytes in detours.brackets.iter_mut().chain([&mut detours.switches]) {
-            bytes.sort_unstable();
+            bytes.order();
             bytes.dedup();
         }
         self.admit_the_rest(grammar);
@@ -97,7 +98,7 @@ impl Scanner {
             .tokens
             .iter()
             .map(|(_, bytes)| bytes.first().copied().unwrap_or(NOWHERE));
-        detours.first_bytes = shown.collect();
+        detours.first_bytes = shown.collect_vec();
         detours
     }
 
@@ -107,7 +108,7 @@ impl Scanner {
         let is_rest = |&id: &TokenId| {
             id > TokenId::BLANK && !grammar.tokens[id].is_skip && self.tokens[id].1.is_empty()
         };
-        let rest: Vec<_> = grammar.tokens.ids().filter(is_rest).collect();
+        let rest = grammar.tokens.ids().filter(is_rest).collect_vec();
         if rest.is_empty() {
             return;
         }

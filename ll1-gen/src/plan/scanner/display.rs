@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 
 use super::{Exit, Run, Scanner, Start, Step, ranges};
 use crate::base::ids::Id;
+use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, TokenId};
 
 impl Scanner {
@@ -32,7 +33,7 @@ impl Display for Printer<'_> {
                     Start::Matcher(id) => {
                         let matcher = &self.scanner.matchers[id];
                         let names = matcher.tokens.iter().map(|token| self.token(token));
-                        let names: Vec<_> = names.collect();
+                        let names = names.collect_vec();
                         let short = if matcher.is_short { ", short" } else { "" };
                         writeln!(f, "starts {}{short}", names.join(" "))?;
                         self.steps(f, &matcher.steps, "    ")?;
@@ -96,7 +97,7 @@ impl Printer<'_> {
         match run {
             Run::InClass(id, _) => format!("run of {}", class(&self.scanner.classes[*id])),
             Run::Until { stops, below } => {
-                let stops: Vec<_> = (0..*below).chain(stops.iter().copied()).collect();
+                let stops = (0..*below).chain(stops.iter().copied()).collect_vec();
                 format!("run up to {}", class(&stops))
             }
         }

@@ -26,6 +26,7 @@ pub use verify::are_disjoint;
 
 use crate::base::graph::{Components, reachable};
 use crate::base::ids::{IdVec, id};
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Backend, Grammar, TokenId, TokenSet};
 use crate::lexer::{Dfa, Lexer, StateId};
 use bytes::ByteDfa;
@@ -169,7 +170,7 @@ impl Scanner {
             if scanner.is_fused && index == 0 && grammar.has_contextual() {
                 scanner.add_contexts(grammar, &dfa.without_context(), &groups, &starters);
             }
-            unasked.sort_unstable();
+            unasked.order();
             scanner.unasked.push(unasked);
             scanner.modes.push(starts);
         }
@@ -203,13 +204,16 @@ impl Scanner {
     /// Sorted.
     fn skip_bytes(&self, grammar: &Grammar) -> Vec<u8> {
         let skips = self.skips.iter();
-        let mut bytes: Vec<u8> = skips.flat_map(|skip| &skip.first_bytes).copied().collect();
+        let mut bytes: Vec<u8> = skips
+            .flat_map(|skip| &skip.first_bytes)
+            .copied()
+            .collect_vec();
         if grammar.layout.is_some() {
             // Layout has a say at blanks, at line breaks, and at the end.
             bytes.extend(b" \t\x0C\n\r");
             bytes.push(END_BYTE);
         }
-        bytes.sort_unstable();
+        bytes.order();
         bytes.dedup();
         bytes
     }
@@ -224,7 +228,7 @@ impl Scanner {
         for token in tokens {
             bytes.extend(&self.tokens[token].1);
         }
-        bytes.sort_unstable();
+        bytes.order();
         bytes.dedup();
         bytes
     }

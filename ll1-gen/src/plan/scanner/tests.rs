@@ -4,7 +4,7 @@ use ll1_runtime::v1 as rt;
 
 use super::*;
 use crate::lexer::naive::Naive;
-use crate::lexer::tests::{Random, compile, tokens};
+use crate::lexer::tests::{Random, compile, tokens, tokens_in};
 
 struct Cursor<'a> {
     scanner: &'a Scanner,
@@ -107,7 +107,8 @@ fn check(grammar: &Grammar, lexer: &Lexer, scanner: &Scanner, text: &str) -> (us
             }
             _ => panic!("the dispatch and the access disagree on {text:?}"),
         }
-        for (id, matcher) in scanner.matchers.entries() {
+        let is_usual = |id| scanner.contexts.iter().all(|group| group.without != id);
+        for (id, matcher) in scanner.matchers.entries().filter(|&(id, _)| is_usual(id)) {
             let mut cursor = Cursor {
                 scanner,
                 bytes: text.as_bytes(),
@@ -166,6 +167,51 @@ fn matchers_with_conditions_agree_with_the_tables() {
         }
     }
     assert!(found > 5_000, "only {found} tokens");
+}
+
+#[test]
+fn matchers_without_context_agree_with_the_tables() {
+    let mut random = Random(4);
+    let mut found = 0;
+    for _ in 0..300 {
+        let declarations = Naive::draw(&mut random, false).to_string();
+        let (grammar, lexer, scanner) = plan(&declarations).unwrap();
+        for text in (0..8).map(|_| Naive::text(&mut random)) {
+            let wanted = tokens_in(&grammar, &lexer, &text, |_, _| false);
+            for group in &scanner.contexts {
+                let mut cursor = Cursor {
+                    scanner: &scanner,
+                    bytes: text.as_bytes(),
+                    at: 0,
+                };
+                if let Err(Exit::Token(token)) =
+                    cursor.follow(&scanner.matchers[group.without].steps)
+                {
+                    assert_eq!(
+                        wanted.first(),
+                        Some(&(token, cursor.at)),
+                        "{text:?} in {declarations}"
+                    );
+                    found += 1;
+                }
+            }
+        }
+    }
+    assert!(found > 200, "only {found} tokens");
+}
+
+#[test]
+fn a_refused_token_needs_no_backing_up() {
+    let (grammar, _, scanner) =
+        plan(r#"token GREATER = ">"; #[contextual] token SHIFT = ">>";"#).unwrap();
+    let mut cursor = Cursor {
+        scanner: &scanner,
+        bytes: b">>",
+        at: 0,
+    };
+    let exit = cursor.follow(&scanner.matchers[scanner.contexts[0].without].steps);
+    assert!(matches!(exit, Err(Exit::Token(token)) if grammar.tokens[token].name == "GREATER"));
+    assert_eq!(cursor.at, 1);
 }
 
 #[test]

@@ -18,6 +18,7 @@ use std::collections::HashMap;
 use super::Builder;
 use super::stacks::{Stacks, signature};
 use crate::base::ids::{Id, IdVec};
+use crate::base::lists::{CollectVec, Order};
 use crate::grammar::Symbol;
 use crate::plan::Plan;
 use crate::plan::descent::{Block, Case, End, Expr, Holds, Let, Loop, SelectorId, VarId};
@@ -56,7 +57,7 @@ pub fn selectors(
         let heads = plan.flow.heads(state);
         if heads.len() > 1 && heads[0] == state {
             let variant = |&head: &StateId| signature(&automaton.states[head]);
-            let selector = selectors.push(heads.iter().map(variant).collect());
+            let selector = selectors.push(heads.iter().map(variant).collect_vec());
             of_head.extend(heads.iter().map(|&head| (head, selector)));
         }
     }
@@ -173,7 +174,9 @@ impl Builder<'_> {
         } else {
             let pairs = variables.into_iter().zip(arguments);
             let changed = pairs.filter(|(old, new)| old != new);
-            changed.map(|(old, new)| (old, Expr::Var(new))).collect()
+            changed
+                .map(|(old, new)| (old, Expr::Var(new)))
+                .collect_vec()
         };
         for &(variable, _) in &updates {
             self.variables[variable].is_mutable = true;
@@ -192,7 +195,7 @@ impl Builder<'_> {
 
         let mut bindings = reads(&block);
         bindings.retain(|&variable| variable.index() < first_own && Some(variable) != result);
-        bindings.sort();
+        bindings.order();
         bindings.dedup();
         if block.lets.is_empty() && bindings.is_empty() {
             return None;

@@ -18,7 +18,7 @@ mod loops;
 mod stacks;
 mod tree;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use super::context::Verdicts;
 use super::{
@@ -26,6 +26,8 @@ use super::{
     SelectorId, Take, VarId, Variable, handover, inlining,
 };
 use crate::base::ids::{Id, IdVec};
+use crate::base::lists::{CollectVec, Order};
+use crate::base::sorted::SortedMap;
 use crate::grammar::{Action, Grammar, ReductionId, Symbol, TokenId, TypeId};
 use crate::plan::flow::is_last;
 use crate::plan::machine::return_of_entry;
@@ -105,20 +107,20 @@ pub fn all<'a>(
         entries: entries
             .clone()
             .map(|state| context.functions[state])
-            .collect(),
+            .collect_vec(),
         first_callers: (entries.clone().enumerate())
             .map(|(index, &state)| {
                 context.leads_to_fork[state].then(|| return_of_entry(index, entries.len()))
             })
-            .collect(),
+            .collect_vec(),
         first_contexts: context.verdicts.as_ref().map(|verdicts| {
             entries
                 .map(|&state| verdicts.of_ops(&[Op::call(state)], 0).takes)
-                .collect()
+                .collect_vec()
         }),
         selectors,
         bridges: IdVec::default(),
-        loads: BTreeMap::new(),
+        loads: SortedMap::new(),
     };
     inlining::choose(&mut descent.functions);
     if plan.flow.can_be_deep() && !descent.builds_tree {
@@ -162,8 +164,8 @@ fn function_states(
         let first = loops::entered_heads(plan, state).next().unwrap_or(state);
         role.is_entered && !role.is_inlined && first == state
     };
-    let mut states: Vec<_> = automaton.states.ids().filter(has_function).collect();
-    states.sort_by_key(|&id| {
+    let mut states = automaton.states.ids().filter(has_function).collect_vec();
+    states.order_by_key(|&id| {
         let state = &automaton.states[id];
         (grammar.rules[state.rule].owner, state.rule, !state.is_root)
     });

@@ -149,7 +149,7 @@ impl Step<'_, '_> {
                 Op::SHORTCUT => here.go_to(here.default_branch()),
                 Op::DISCARD => here.go_to(here.at + 2),
                 Op::LABEL => {
-                    if reading.label.is_none() && grammar.labels[here.argument()].has(self.token) {
+                    if reading.label.is_none() && grammar.label_has(here.argument(), self.token) {
                         reading.label = Some(here.argument() as u32);
                     }
                     here.advance();
