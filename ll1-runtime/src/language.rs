@@ -130,13 +130,13 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
         &self,
         entry: usize,
         text: &'input str,
-        descend: impl FnOnce(&mut Writer<'input, L>) -> Result<(), Stop>,
+        descend: impl FnOnce(&str, &mut Writer<'input, L>) -> Result<(), Stop>,
     ) -> Tree<'input, R, T, E>
     where
         't: 'input,
     {
         let written = Writer::new(text).and_then(|mut writer| {
-            descend(&mut writer).ok()?;
+            descend(text, &mut writer).ok()?;
             writer.finish()
         });
         match written {

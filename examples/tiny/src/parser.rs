@@ -51,16 +51,7 @@ pub fn parse_program<'input>(
 #[must_use]
 #[cfg_attr(any(), rustfmt::skip)]
 pub fn tree_program<'input>(input: &'input str) -> ll1::Tree<'input> {
-    ll1::LANGUAGE
-        .tree_by_descent(
-            0,
-            input,
-            |mut tree| {
-                let mut p = ll1::Parser::fused(input);
-                ll1::Nodes::program(&mut p, &mut tree, ll1::GRAMMAR.depth())
-                    .and_then(|()| p.expect_end())
-            },
-        )
+    ll1::LANGUAGE.tree_by_descent(0, input, ll1::Tables::tree_program)
 }
 
 /// A whole script.
@@ -977,7 +968,7 @@ const _: () = {
     use ::core::mem::{
         drop as deferred, drop as depth, drop as guide, drop as min_precedence,
         drop as next, drop as p, drop as params, drop as start, drop as start_2,
-        drop as tokens, drop as tree, drop as work,
+        drop as text, drop as tokens, drop as tree, drop as work,
     };
 
     impl ll1::Nodes {
@@ -1541,6 +1532,18 @@ const _: () = {
             }
             tree.token(ll1::kind::RIGHT_PAREN, p.expect_byte(b')')?);
             tree.close(start, 7)
+        }
+    }
+
+    impl ll1::Tables {
+        #[inline]
+        fn tree_program(
+            text: &str,
+            mut tree: &mut ll1::Writer<'_>,
+        ) -> ll1::rt::Step<()> {
+            let mut p = ll1::Parser::fused(text);
+            ll1::Nodes::program(&mut p, &mut tree, ll1::GRAMMAR.depth())?;
+            p.expect_end()
         }
     }
 };

@@ -96,18 +96,11 @@ impl Emitter<'_> {
     /// Code that builds the tree of a text.
     fn tree(&self, index: usize, text: &Ident) -> TokenStream {
         let entry = Literal::usize_unsuffixed(index);
-        let input = quote!(ll1::rt::Input::Text(#text));
-        let Some(descent) = self.tree_descent else {
-            return quote!(ll1::LANGUAGE.tree(#entry, #input, #text));
-        };
-        let parser = self.new_parser(descent, index, &input, &quote!(#text));
-        let call = self.entry_call(descent, index);
-        quote! {
-            ll1::LANGUAGE.tree_by_descent(#entry, #text, |mut tree| {
-                let mut p = #parser;
-                #call.and_then(|()| p.expect_end())
-            })
+        if self.tree_descent.is_none() {
+            return quote!(ll1::LANGUAGE.tree(#entry, ll1::rt::Input::Text(#text), #text));
         }
+        let write = format_ident!("tree{}", self.names.public.entries[index]);
+        quote!(ll1::LANGUAGE.tree_by_descent(#entry, #text, ll1::Tables::#write))
     }
 
     /// Code that parses an `rt::Input`, or if it is fused without detours the local `text`.

@@ -36,6 +36,9 @@ impl Emitter<'_> {
         let need_heap = may_need_heap.then(|| self.need_heap(descent));
         enums.extend(needs.enums.iter().copied());
         let owner = owner(descent);
+        let entries = descent
+            .builds_tree
+            .then(|| self.tree_entries(descent, &mut needs));
         needs.locals.extend(locals::OWN.map(String::from));
         let shield = self.shield(&needs.locals);
         let allow = self.user.allow(lints::RULES);
@@ -44,8 +47,30 @@ impl Emitter<'_> {
             const _: () = {
                 #shield
                 impl #owner { #(#functions)* #need_heap }
+                #entries
             };
         }
+    }
+
+    /// For each entry point, a function that writes the tree of a whole text.
+    fn tree_entries(&self, descent: &Descent, needs: &mut Needs) -> TokenStream {
+        needs.locals.insert("text".into());
+        let entry = |(index, suffix)| {
+            let name = format_ident!("tree{suffix}");
+            let input = quote!(ll1::rt::Input::Text(text));
+            let parser = self.new_parser(descent, index, &input, &quote!(text));
+            let call = self.entry_call(descent, index);
+            quote! {
+                #[inline]
+                fn #name(text: &str, mut tree: &mut ll1::Writer<'_>) -> ll1::rt::Step<()> {
+                    let mut p = #parser;
+                    #call?;
+                    p.expect_end()
+                }
+            }
+        };
+        let entries = self.names.public.entries.iter().enumerate().map(entry);
+        quote!(impl ll1::Tables { #(#entries)* })
     }
 
     /// An import that frees these names for local variables, in the block that it stands in.
