@@ -53,7 +53,7 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
         stacks: &mut V,
         act: impl FnMut(&mut V, u32, Span) -> Result<(), E>,
     ) -> Result<(), Error<T, E>> {
-        let mut lexer = Parser::<Fused<L>, ()>::fused_in_context(entry, u64::MAX, input, text);
+        let mut lexer = Parser::<Fused<L>, ()>::fused_for_table(entry, input, text);
         let mut values = Values::new(text, stacks, act);
         match drive(L::GRAMMAR, entry, input, &mut lexer, &mut values) {
             true => Ok(()),

@@ -17,8 +17,12 @@ pub fn automaton(grammar: &Grammar, full: &Automaton) -> Option<Automaton> {
     }
     let mut nodes = full.clone();
     for state in nodes.states.iter_mut() {
-        // A fork reads ahead on the program for values, and a start below the top cannot be moved.
-        if state.is_fork || state.ops_mut().any(|op| matches!(op, Op::DropStart(1..))) {
+        // A fork needs its callers' places, which only the functions for values have.
+        if state.is_fork {
+            return None;
+        }
+        // Leaving a start can move the elements after it, and so the starts above it.
+        if state.ops_mut().any(|op| matches!(op, Op::DropStart(1..))) {
             return None;
         }
         state.inputs.clear();

@@ -249,6 +249,9 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     /// Moves past the next token if it turns out to be skipped text, and tells whether it did.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn skip_peeked(&mut self, part: Part) -> bool {
+        if self.awaits_context() {
+            return false;
+        }
         let is_skipped = L::GRAMMAR.token(self.peek(part)).skip;
         if is_skipped {
             self.move_to(self.source.peeked_end);
@@ -267,7 +270,7 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn scan_by_code(&self, part: Part) -> (Kind, usize) {
+    fn scan_by_code(&mut self, part: Part) -> (Kind, usize) {
         if self.is_on_detour() {
             (self.source.peeked_kind, self.source.peeked_end)
         } else if L::OVERSHOOTS
@@ -288,12 +291,10 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
         if self.is_on_detour() {
             return (self.source.peeked_kind, self.source.peeked_end);
         }
-        let context = self.source.context;
+        let mut context = self.source.context;
         let allows = &mut |kind| context.allows::<L>(kind);
-        let lexeme = self
-            .source
-            .lexer()
-            .scan_by_table(self.text, self.at, allows);
+        let lexeme = (self.source.lexer()).scan_by_table(self.text, self.at, allows);
+        self.source.context = context;
         (lexeme.kind, lexeme.end)
     }
 

@@ -1,7 +1,7 @@
 //! The tokens for an engine, where a `#[contextual]` one exists only if the input can go on with it.
 //!
-//! The machine's stack is not the lexer's to ask, and it lacks the readings that it will not take. So a probe goes
-//! along with the lexer, and answers for all of them. In `List<List<Int>>` the lexer comes to text that
+//! Fused code has the parser's word for that. The general lexer has a probe that goes along with it, and
+//! answers for all readings. In `List<List<Int>>` the lexer comes to text that
 //! looks like `">>"`, the probe would refuse that, and so the token is `">"`.
 
 use alloc::boxed::Box;

@@ -35,6 +35,8 @@ pub enum Halt {
     Action,
     /// It is at a fork that nobody has settled, and can go on from there. Only a probe hears this.
     Fork,
+    /// It has returned past the top of the stack, which is all that a scout has.
+    UnknownCaller,
 }
 
 /// A call that has not returned: the place after it, doubled, plus 1 if it counts towards the depth.

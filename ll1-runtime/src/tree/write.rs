@@ -1,5 +1,5 @@
 //! Builds a tree for descent, with each element in its final place. It is only for input without errors, and
-//! may give up: the machine then builds the same tree with `build`.
+//! may give up, with `Stop` or `None`: the machine then builds the same tree with `build`.
 //!
 //! Where a node is sure to start, descent *opens* it, which keeps a place for it. Elsewhere it only sets a
 //! *mark*. A node that has no place is put in before what it holds, which moves that up by one:
@@ -30,6 +30,8 @@ use crate::machine::Stop;
 const MAX_MOVED: usize = 64;
 /// Only one element in so many may wait, as that takes more memory. A long left-recursive list has more.
 const WAITING_SHARE: usize = 32;
+/// So many may wait in any case.
+const WAITING_ALLOWANCE: usize = 64;
 
 /// Its *indices* are those of the finished tree so far, and count the nodes that wait. *Places* in the store do not.
 pub struct Writer<'input, L> {
@@ -217,7 +219,7 @@ impl<'input, L: Scan> Writer<'input, L> {
         self.len += 1;
         if held > MAX_MOVED {
             self.waiting.push((mark.place, node));
-            let is_rare = self.waiting.len() <= MAX_MOVED + self.len / WAITING_SHARE;
+            let is_rare = self.waiting.len() <= WAITING_ALLOWANCE + self.len / WAITING_SHARE;
             return if is_rare { Ok(()) } else { Err(Stop) };
         }
         self.store.insert(mark.place as usize, node);
@@ -247,6 +249,7 @@ impl<'input, L: Scan> Writer<'input, L> {
     fn take_back_trivia(&mut self, mark: Mark) -> Result<(), Stop> {
         let first = mark.place as usize;
         let count = mark.trivia as usize;
+        // Among so many, a node may be waiting.
         if self.len - mark.index as usize > MAX_MOVED {
             return Err(Stop);
         }

@@ -84,3 +84,14 @@ fn a_format_string_names_a_raw_param() {
 fn errors_point_at_the_users_own_tokens() {
     trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
 }
+
+#[test]
+fn a_constant_may_be_named_like_the_tree() {
+    mod parser {
+        #[allow(non_upper_case_globals)]
+        pub const tree: &str = "(s \"a\")";
+
+        ll1_macro::grammar! { pub s = "a"; }
+    }
+    assert_eq!(parser::tree_s("a").to_string(), parser::tree);
+}

@@ -274,5 +274,10 @@ in_both_back_ends!(far_context, "far_context_descent", "far_context_table", {
         assert_eq!(parser::parse_words(&words).unwrap(), LONG);
         assert!(parser::tree_words(&words).errors().is_empty());
         assert!(parser::parse_words(&(words + "!")).is_err());
+
+        let handlers = "on a; on < b; ".repeat(LONG / 10) + "!";
+        assert_eq!(parser::parse_handlers(&handlers).unwrap(), LONG / 5);
+        let quotient = "a / ".repeat(LONG) + "a;";
+        assert_eq!(parser::parse_quotient(&quotient).unwrap(), LONG + 1);
     }
 });

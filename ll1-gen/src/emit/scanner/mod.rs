@@ -63,9 +63,9 @@ impl Emitter<'_> {
                 }
             }
         });
-        let unasked = scanner.unasked.iter().enumerate();
-        let unasked = unasked.filter(|(_, bytes)| !bytes.is_empty());
-        let unasked = unasked.map(|(mode, bytes)| {
+        let deferred_bytes = scanner.deferred_bytes.iter().enumerate();
+        let deferred_bytes = deferred_bytes.filter(|(_, bytes)| !bytes.is_empty());
+        let deferred_bytes = deferred_bytes.map(|(mode, bytes)| {
             let mode = Literal::usize_unsuffixed(mode);
             let pattern = byte_pattern(bytes);
             quote!(if let (#mode, #pattern) = (mode, first) { return (rt::UNKNOWN, at); })
@@ -73,7 +73,7 @@ impl Emitter<'_> {
         quote! {
             pub(crate) const SCAN: #ty = Some(|mode, bytes, at| {
                 let first = rt::byte_at(bytes, at);
-                #(#unasked)*
+                #(#deferred_bytes)*
                 match mode { #(#numbers => #others(bytes, at, first),)* _ => #main(bytes, at, first) }
             });
             #(#functions)*

@@ -50,7 +50,7 @@ pub struct Scanner {
     pub modes: Vec<Vec<(Vec<u8>, Start)>>,
     /// For each mode, the first bytes of contextual tokens that a matcher could follow far. Only fused code
     /// knows in time whether they can come, so the general lexer leaves these to the tables.
-    pub unasked: Vec<Vec<u8>>,
+    pub deferred_bytes: Vec<Vec<u8>>,
     /// The first bytes of the main mode's skipped text.
     pub skips: Vec<Skip>,
     /// The main mode's groups that have contextual tokens, if it is fused.
@@ -155,7 +155,7 @@ impl Scanner {
             }
             let starters = groups::starters(grammar, &dfa);
             let mut starts = Vec::new();
-            let mut unasked = Vec::new();
+            let mut deferred_bytes = Vec::new();
             let groups = groups::of(grammar, &starters);
             for group in &groups {
                 let start = scanner.start(grammar, &dfa, index, group);
@@ -163,15 +163,15 @@ impl Scanner {
                     scanner.admit(grammar, group, start, &starters);
                 }
                 if matches!(start, Start::Matcher(id) if !scanner.matchers[id].is_short) {
-                    unasked.extend(group.contextual_bytes(grammar, &starters));
+                    deferred_bytes.extend(group.contextual_bytes(grammar, &starters));
                 }
                 starts.push((group.first_bytes.clone(), start));
             }
             if scanner.is_fused && index == 0 && grammar.has_contextual() {
                 scanner.add_contexts(grammar, &dfa.without_context(), &groups, &starters);
             }
-            unasked.order();
-            scanner.unasked.push(unasked);
+            deferred_bytes.order();
+            scanner.deferred_bytes.push(deferred_bytes);
             scanner.modes.push(starts);
         }
         if scanner.is_fused && detours::are_needed(grammar, lexer) {

@@ -26,19 +26,30 @@ impl<L: Scan, E> Parser<'_, Fused<L>, E> {
     #[inline]
     pub(super) fn predict_after(&mut self, root: usize, first: Option<Kind>) -> Predicted {
         self.read_and_return(|parser| {
-            // Nobody knows yet which contextual tokens exist after the next one.
-            parser.allow(u64::MAX);
-            let first = first.unwrap_or_else(|| parser.take_next());
+            // Nobody knows yet which contextual tokens exist after the first. So none does, and if that
+            // makes a difference the prediction is worth nothing.
+            parser.allow(0);
+            parser.source.context.has_refused = false;
+            let first = first.unwrap_or_else(|| {
+                let (kind, end) = parser.scan_any();
+                parser.source.context.has_refused = false;
+                parser.take_any(end);
+                kind
+            });
             // So that the way is the same for all engines on wrong input too.
-            if let Some(way) = L::foresee(root, first, parser.source.byte) {
+            if let Some(way) = L::foresee(root, first, parser.source.byte)
+                && !parser.source.context.has_refused
+            {
                 return Predicted::Way(way);
             }
+            parser.settle_context(0);
             let mut first = Some(first);
             let mut needs_context = false;
             let predicted = predict(L::GRAMMAR, root, || {
                 first.take().unwrap_or_else(|| {
-                    let kind = parser.take_next();
-                    needs_context |= L::context_bit(kind) != 0;
+                    let (kind, end) = parser.scan_any();
+                    needs_context = L::HAS_CONTEXT && parser.source.context.has_refused;
+                    parser.take_any(end);
                     kind
                 })
             });
@@ -53,8 +64,8 @@ impl<L: Scan, E> Parser<'_, Fused<L>, E> {
     pub(super) fn show_after(&mut self, first: Option<Kind>, scout: &mut Scout<'_>) {
         self.read_and_return(|parser| {
             let mut wants_more = first.is_none_or(|first| scout.feed(first));
-            if first.is_some() && wants_more && parser.may_be_contextual() {
-                parser.allow_now(scout.allowed());
+            if L::HAS_CONTEXT && first.is_some() && wants_more {
+                parser.settle_context(scout.allowed());
             }
             while wants_more {
                 let (kind, end) = parser.scan_any();
@@ -65,13 +76,6 @@ impl<L: Scan, E> Parser<'_, Fused<L>, E> {
                 parser.take_any(end);
             }
         });
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn take_next(&mut self) -> Kind {
-        let (kind, end) = self.scan_any();
-        self.take_any(end);
-        kind
     }
 
     /// One copy of the whole scanner serves all who read ahead.
@@ -127,7 +131,7 @@ impl<L: Scan> Peek for Parser<'_, Fused<L>, ()> {
 
     #[inline(always)]
     fn needs_context(&self) -> bool {
-        self.may_be_contextual()
+        self.awaits_context()
     }
 
     fn set_context(&mut self, allowed: Option<u64>) {

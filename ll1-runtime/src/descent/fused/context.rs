@@ -21,12 +21,18 @@ pub(super) struct Context {
     allowed: u64,
     /// The same for the token after it.
     allowed_after: u64,
+    /// Whether `allowed` is still to be asked for, as in the table back end. Skipping then stops where it matters.
+    is_pending: bool,
+    /// Whether a token has been refused since this was cleared.
+    pub has_refused: bool,
 }
 
 impl Context {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn allows<L: Scan>(&self, token: Kind) -> bool {
-        !L::HAS_CONTEXT || L::context_bit(token) & !self.allowed == 0
+    pub fn allows<L: Scan>(&mut self, token: Kind) -> bool {
+        let is_refused = L::HAS_CONTEXT && L::context_bit(token) & !self.allowed != 0;
+        self.has_refused |= is_refused;
+        !is_refused
     }
 
     /// Whether a token that starts with this byte cannot come.
@@ -49,11 +55,18 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fused_in_context(entry: usize, first: u64, input: Input<'_>, text: &'input str) -> Self {
         let mut parser = Self::at_start(text);
-        parser.source.context = Context {
-            entry,
-            allowed: first,
-            allowed_after: u64::MAX,
-        };
+        parser.source.context.entry = entry;
+        parser.source.context.allowed = first;
+        parser.begin(input);
+        parser
+    }
+
+    /// For the table back end, with or without contextual tokens.
+    #[inline(always)]
+    pub(crate) fn fused_for_table(entry: usize, input: Input<'_>, text: &'input str) -> Self {
+        let mut parser = Self::at_start(text);
+        parser.source.context.entry = entry;
+        parser.source.context.is_pending = true;
         parser.begin(input);
         parser
     }
@@ -68,7 +81,8 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
 
     /// The next token, at a byte that starts a contextual one which cannot come.
     #[inline(never)]
-    pub(super) fn scan_in_context(&self) -> (Kind, usize) {
+    pub(super) fn scan_in_context(&mut self) -> (Kind, usize) {
+        self.source.context.has_refused = true;
         let first = self.source.byte;
         if L::contextual_at(first) & self.source.context.allowed != 0 {
             return (UNKNOWN, self.at);
@@ -76,19 +90,31 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
         L::scan_without_context(self.text.as_bytes(), self.at, first)
     }
 
-    /// The table back end takes each token as if all contextual ones could follow. So one may be next.
+    /// Whether the next token depends on a context that nobody has given yet.
     #[inline(always)]
-    pub(super) fn may_be_contextual(&self) -> bool {
-        L::contextual_at(self.source.byte) != 0 && !self.is_on_detour()
+    pub(super) fn awaits_context(&self) -> bool {
+        L::contextual_at(self.source.byte) != 0
+            && self.source.context.is_pending
+            && !self.is_on_detour()
     }
 
-    /// Corrects that.
-    pub(super) fn allow_now(&mut self, tokens: u64) {
-        self.source.context.allowed = tokens;
-        self.source.peeked_at = usize::MAX;
-        if L::may_skip(self.source.byte) {
-            (self.at, self.source.byte) = self.skip(self.at, self.at);
+    /// Gives that context, and skips what it lets be skipped. Later tokens await none.
+    pub(super) fn settle_context(&mut self, allowed: u64) {
+        let was_awaited = self.awaits_context();
+        self.source.context.is_pending = false;
+        if was_awaited {
+            self.source.context.allowed = allowed;
+            self.source.peeked_at = usize::MAX;
+            if L::may_skip(self.source.byte) {
+                (self.at, self.source.byte) = self.skip(self.at, self.at);
+            }
         }
+    }
+
+    /// The same for just the next token.
+    pub(super) fn allow_now(&mut self, allowed: u64) {
+        self.settle_context(allowed);
+        self.source.context.is_pending = true;
     }
 
     /// Goes on with tokens that need no more context.

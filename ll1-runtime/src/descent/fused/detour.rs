@@ -161,10 +161,11 @@ impl<'input, L: Scan, E> Parser<'input, Fused<L>, E> {
             return token;
         }
         let mut open_brackets = self.source.detour.open_brackets;
-        let context = self.source.context;
+        let mut context = self.source.context;
         let allows = &mut |kind| context.allows::<L>(kind);
         let token = (self.source.lexer()).token_from(self.text, at, &mut open_brackets, allows);
         self.source.detour.open_brackets = open_brackets;
+        self.source.context = context;
         token
     }
 

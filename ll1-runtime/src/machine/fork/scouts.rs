@@ -35,7 +35,7 @@ impl<'a> Scout<'a> {
         self.ways.get(fork - self.first_fork).copied()
     }
 
-    /// `show` feeds it the tokens. It halts with [`Halt::Fork`] if it was given too little of the stack.
+    /// `show` feeds it the tokens.
     pub(super) fn settle(
         &mut self,
         fork: usize,
@@ -67,7 +67,7 @@ impl<'a> Scout<'a> {
         allowed.map(|&(_, bit)| bit).sum()
     }
 
-    /// The same for an engine between two tokens. `None` if that takes more of its stack.
+    /// Moves to an engine that is between two tokens, and tells the same. `None` if that takes more of its stack.
     pub(super) fn allowed_at(&mut self, site: Site<'_>) -> Option<u64> {
         let mut allowed = 0;
         for &(token, bit) in &self.contextual {

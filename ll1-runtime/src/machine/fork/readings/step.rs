@@ -317,7 +317,7 @@ impl Step<'_, '_> {
             Stack::Base { height, depth } => {
                 let frame = self.machine.frames[height as usize - 1];
                 if frame == Frame::UNKNOWN {
-                    return Err(Halt::Fork);
+                    return Err(Halt::UnknownCaller);
                 }
                 self.readings.scratch.ready.push(Reading {
                     ip: frame.place() as u32,
