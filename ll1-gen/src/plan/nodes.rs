@@ -5,6 +5,9 @@ use crate::base::ids::IdVec;
 use crate::grammar::{Grammar, Token, TypeId};
 use crate::transform::{Automaton, Op, StateId};
 
+/// Functions for trees add about a third to a parser's code. Past so many rules, that costs too much build time.
+const MAX_RULES: usize = 500;
+
 /// `None` where trees are left to the machine. States keep their ids.
 pub fn automaton(grammar: &Grammar, full: &Automaton) -> Option<Automaton> {
     // Descent passes skipped text in silence, so the offset alone must tell afterwards what it was.
@@ -12,7 +15,7 @@ pub fn automaton(grammar: &Grammar, full: &Automaton) -> Option<Automaton> {
         token.modes.iter().all(|&mode| mode == 0) && !token.pop && token.push.is_none()
     };
     let mut skips = grammar.tokens.iter().filter(|token| token.is_skip);
-    if grammar.layout.is_some() || !skips.all(is_plain) {
+    if grammar.layout.is_some() || !skips.all(is_plain) || grammar.nodes.len() > MAX_RULES {
         return None;
     }
     let mut nodes = full.clone();
