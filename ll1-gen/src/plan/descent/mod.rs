@@ -29,6 +29,8 @@
 //!   yield v7
 //! ```
 //!
+//! The functions that build trees are made in the same way, from the automaton of [`super::nodes`].
+//!
 //! | Module | Decides |
 //! |---|---|
 //! | [`build`] | The variables, blocks and loops of a function |

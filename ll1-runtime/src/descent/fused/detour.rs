@@ -13,8 +13,8 @@
 //!           ^    fused
 //! ```
 //!
-//! During a detour the lexer's state is that after the token that is shown. At other times it knows the modes and the
-//! blocks, and the parser knows the offset and the open brackets.
+//! During a detour the lexer's state is that after the token that is shown. At other times it knows
+//! the modes and the blocks, and the parser knows the offset and the open brackets.
 
 use alloc::vec::Vec;
 
