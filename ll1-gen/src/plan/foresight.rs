@@ -11,6 +11,9 @@ use crate::base::sorted::SortedMap;
 use crate::grammar::{Grammar, TokenSet};
 use crate::transform::predict::{Predicted, Target};
 
+/// Equal foresights come from the levels of one fork, and so lie close together.
+const MAX_SEARCHED: usize = 16;
+
 pub struct Foresight {
     /// The first states of the predictions that it is true of.
     pub roots: Vec<usize>,
@@ -21,9 +24,12 @@ pub struct Foresight {
 }
 
 pub fn all(grammar: &Grammar, predictions: &Predictions, scanner: &Scanner) -> Vec<Foresight> {
+    // Nobody knows yet whether a contextual token exists at its first byte.
+    let tokens = grammar.tokens.ids();
+    let unsure = scanner.first_bytes(tokens.filter(|&id| grammar.tokens[id].contextual.is_some()));
     let mut all = Vec::<Foresight>::new();
     for second in predictions.seconds.iter().filter(|_| scanner.is_fused()) {
-        let ways = ways_by_byte(grammar, scanner, &second.row);
+        let ways = ways_by_byte(scanner, &second.row, &unsure);
         let is_same = |it: &&mut Foresight| it.first == second.after && it.ways == ways;
         match all.iter_mut().rev().take(MAX_SEARCHED).find(is_same) {
             Some(known) => known.roots.push(second.root),
@@ -38,14 +44,11 @@ pub fn all(grammar: &Grammar, predictions: &Predictions, scanner: &Scanner) -> V
     all
 }
 
-/// Equal ones come from the levels of one fork, and so lie close together.
-const MAX_SEARCHED: usize = 16;
-
 /// A token that the row lacks is refused, so any way will do for it.
 fn ways_by_byte(
-    grammar: &Grammar,
     scanner: &Scanner,
     row: &SortedMap<Target, TokenSet>,
+    unsure: &[u8],
 ) -> Vec<(Way, Vec<u8>)> {
     let mut claims = [0; 256];
     let mut ways = Vec::new();
@@ -60,9 +63,6 @@ fn ways_by_byte(
             claims[usize::from(byte)] += 1;
         }
     }
-    // Nobody knows yet whether a contextual token exists there.
-    let tokens = grammar.tokens.ids();
-    let unsure = scanner.first_bytes(tokens.filter(|&id| grammar.tokens[id].contextual.is_some()));
     ways.retain_mut(|(_, bytes)| {
         bytes.retain(|byte| claims[usize::from(*byte)] == 1 && !unsure.contains(byte));
         !bytes.is_empty()

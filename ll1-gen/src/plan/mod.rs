@@ -64,8 +64,7 @@ impl Plan {
         let suspects = descent::frames::suspects(grammar, &values.states);
         let drives_values = grammar.backend == Backend::Table || !suspects.is_empty();
         // A fork in descent reads ahead on the table back end's program.
-        let has_forks = values.states.iter().any(|state| state.is_fork);
-        let needs_table = drives_values || flow.can_be_deep() || has_forks;
+        let needs_table = drives_values || flow.can_be_deep() || values.has_forks();
         let driven = (needs_table && goal == Goal::Generating).then_some(&values);
         let machine = Machine::new(written, grammar, &flow, driven)
             .map_err(|error| diagnostics.push(*error))

@@ -18,12 +18,12 @@ pub fn automaton(grammar: &Grammar, full: &Automaton) -> Option<Automaton> {
     if grammar.layout.is_some() || !skips.all(is_plain) || grammar.nodes.len() > MAX_RULES {
         return None;
     }
+    // A fork needs its callers' places, which only the functions for values have.
+    if full.has_forks() {
+        return None;
+    }
     let mut nodes = full.clone();
     for state in nodes.states.iter_mut() {
-        // A fork needs its callers' places, which only the functions for values have.
-        if state.is_fork {
-            return None;
-        }
         // Leaving a start can move the elements after it, and so the starts above it.
         if state.ops_mut().any(|op| matches!(op, Op::DropStart(1..))) {
             return None;

@@ -1,8 +1,8 @@
 //! The tokens for an engine, where a `#[contextual]` one exists only if the input can go on with it.
 //!
 //! Fused code has the parser's word for that. The general lexer has a probe that goes along with it, and
-//! answers for all readings. In `List<List<Int>>` the lexer comes to text that
-//! looks like `">>"`, the probe would refuse that, and so the token is `">"`.
+//! answers for all readings. In `List<List<Int>>` the lexer comes to text that looks like `">>"`, the
+//! probe would refuse that, and so the token is `">"`.
 
 use alloc::boxed::Box;
 

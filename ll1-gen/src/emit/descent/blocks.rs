@@ -222,16 +222,12 @@ impl<'a> Body<'a> {
             } => return self.fork(*prediction, place, *callers, ways, then),
             Expr::Callers { outer, place } => {
                 let outer = self.variable(*outer);
-                let places = place
-                    .by_minimum
-                    .iter()
-                    .copied()
-                    .map(Literal::usize_unsuffixed);
+                let places = places(&place.by_minimum);
                 match place.minimum.map(|id| self.variable(id)) {
                     Some(minimum) => {
-                        quote!(&#outer.and(ll1::rt::at_level(&[#(#places),*], #minimum)))
+                        quote!(&#outer.and(ll1::rt::at_level(&[#places], #minimum)))
                     }
-                    None => quote!(&#outer.and(#(#places)*)),
+                    None => quote!(&#outer.and(#places)),
                 }
             }
             Expr::Block(block) => {
@@ -313,13 +309,9 @@ impl<'a> Body<'a> {
         then: Then,
     ) -> TokenStream {
         let prediction = Literal::usize_unsuffixed(prediction);
-        let places = place
-            .by_minimum
-            .iter()
-            .copied()
-            .map(Literal::usize_unsuffixed);
+        let places = places(&place.by_minimum);
         let minimum = place.minimum.map_or(quote!(0), |id| self.variable(id));
-        let fork = quote!(ll1::rt::Fork::new(#prediction, &[#(#places),*], #minimum));
+        let fork = quote!(ll1::rt::Fork::new(#prediction, &[#places], #minimum));
         let callers = self.variable(callers);
         let mut arms = TokenStream::new();
         for (index, way) in ways.iter().enumerate() {
@@ -354,6 +346,12 @@ impl<'a> Body<'a> {
             quote!(#code,)
         }
     }
+}
+
+/// Places in the table back end's program, with commas between them.
+pub(super) fn places(by_minimum: &[usize]) -> TokenStream {
+    let places = by_minimum.iter().copied().map(Literal::usize_unsuffixed);
+    quote!(#(#places),*)
 }
 
 /// Whether the end of a block does nothing but hand on the value of its last statement.

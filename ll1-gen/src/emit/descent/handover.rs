@@ -6,10 +6,10 @@
 //! }
 //! ```
 
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::blocks::Body;
+use super::blocks::{Body, places};
 use crate::base::ids::Id;
 use crate::base::lists::CollectVec;
 use crate::emit::Emitter;
@@ -46,12 +46,7 @@ impl Body<'_> {
     }
 
     fn bridge_call(&self, handover: &Handover, arguments: Vec<TokenStream>) -> TokenStream {
-        let places = handover
-            .places
-            .iter()
-            .copied()
-            .map(Literal::usize_unsuffixed);
-        let mut place = quote!(#(#places),*);
+        let mut place = places(&handover.places);
         let mut starts = Vec::new();
         let mut values = Vec::new();
         for (holds, argument) in handover.signature.iter().zip(arguments) {

@@ -36,7 +36,7 @@ pub struct Second {
 impl Predictions {
     pub fn new(grammar: &Grammar, automaton: &Automaton, cells: &mut Cells) -> Self {
         let mut predictions = Self::default();
-        if !automaton.states.iter().any(|state| state.is_fork) {
+        if !automaton.has_forks() {
             return predictions;
         }
         let predictor = Predictor::new(grammar, automaton);

@@ -235,6 +235,10 @@ impl State {
 }
 
 impl Automaton {
+    pub fn has_forks(&self) -> bool {
+        self.states.iter().any(|state| state.is_fork)
+    }
+
     pub fn calls(&self) -> Graph<StateId> {
         let callees = |state: &State| state.branches.iter().flat_map(Branch::calls).collect_vec();
         self.states.map(callees)

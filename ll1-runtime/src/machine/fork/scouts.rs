@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::{Peek, Site, Way};
+use super::{Peek, Show, Site, Way};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Input, Kind, Lexer};
 use crate::machine::{Halt, Probe, Words};
@@ -40,7 +40,7 @@ impl<'a> Scout<'a> {
         &mut self,
         fork: usize,
         site: Site<'_>,
-        show: &mut dyn FnMut(&mut Self),
+        show: Show<'_, 'a>,
     ) -> Result<Way, Halt> {
         self.probe.move_to(site);
         self.ways.clear();
