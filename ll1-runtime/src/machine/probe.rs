@@ -107,12 +107,6 @@ impl<'g> Probe<'g> {
         }
     }
 
-    /// [`Self::feed_with`] for a probe that is at a fork, or past one that is not settled.
-    pub(super) fn feed_readings(&mut self, token: Kind, ways: &mut Vec<Way>) -> Result<(), Halt> {
-        self.readings.get_or_insert_default().allow_more_work();
-        (self.machine.grammar.forks.feed)(self, token, Some(ways))
-    }
-
     /// A copy that borrows this probe's stack, so that its own clones cost only what has changed
     /// since.
     pub fn share(&self) -> Probe<'_> {

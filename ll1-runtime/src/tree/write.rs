@@ -139,9 +139,7 @@ impl<'input, L: Scan> Writer<'input, L> {
         let store = &mut self.store;
         let index = (0..store.len()).find(|&index| store[index].class() == Class::Node)?;
         let root = store[index];
-        for before in (0..index).rev() {
-            store[before + 1] = store[before];
-        }
+        store.move_up(0..index, 1);
         store[0] = Element {
             start: 0,
             size,

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::{Peek, Show, Site, Way};
+use super::{Peek, Predicted, Show, Site, Way};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Input, Kind, Lexer};
 use crate::machine::{Halt, Probe, Words};
@@ -53,7 +53,11 @@ impl<'a> Scout<'a> {
 
     /// Takes a token, and tells whether it needs another.
     pub(crate) fn feed(&mut self, token: Kind) -> bool {
-        self.halt = self.probe.feed_readings(token, &mut self.ways).err();
+        let ways = Some(&mut self.ways);
+        let fed = self
+            .probe
+            .feed_with(token, &mut |_| Predicted::Unknown, ways);
+        self.halt = fed.err();
         self.halt.is_none() && self.ways.is_empty() && token != END
     }
 
