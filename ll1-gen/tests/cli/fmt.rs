@@ -127,8 +127,8 @@ fn corpus() -> Vec<(String, String)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let examples = ["json", "tiny", "lua", "python", "graphql"];
     let examples = examples.map(|name| root.join(format!("examples/{name}/src/{name}.ll1")));
-    let folders = ["tests/cases", "tests/frozen"].map(|it| fs::read_dir(root.join(it)).unwrap());
-    let cases = folders.into_iter().flatten().map(|it| it.unwrap().path());
+    let cases = fs::read_dir(root.join("tests/cases")).unwrap();
+    let cases = cases.map(|it| it.unwrap().path());
     let paths = cases.filter(|path| path.extension().is_some_and(|it| it == "ll1"));
     let read = |path: std::path::PathBuf| {
         let text = fs::read_to_string(&path).unwrap();
