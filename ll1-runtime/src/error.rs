@@ -62,7 +62,7 @@ pub enum ErrorKind<E> {
     InvalidToken,
     /// A string or comment that is never closed. The span starts where it opens.
     Unterminated,
-    /// With `layout`, a line indented to no enclosing level.
+    /// With `layout`, a line indented to no enclosing level, or with something like a no-break space.
     Indentation,
     /// The input is nested past `max_depth`.
     TooDeep,

@@ -5,7 +5,9 @@ use core::convert::Infallible;
 use core::fmt::{self, Write};
 
 use crate::grammar::{Grammar, TokenInfo};
-use crate::lexer::{BLANK, END, INVALID, Input, Kind, Lexeme, Lexer, Status, line_end};
+use crate::lexer::{
+    BLANK, END, INVALID, Input, Kind, Lexeme, Lexer, Status, line_end, odd_indentation,
+};
 use crate::machine::{Halt, Probe};
 use crate::{ErrorKind, Span};
 
@@ -91,6 +93,29 @@ impl Problem {
         Self::new(ErrorKind::Unterminated, Span { end, ..span }, &message)
     }
 
+    /// The true cause, if `found` is there because its line is indented with something like a no-break space.
+    fn of_odd_indentation(grammar: &Grammar<'_>, text: &str, found: Lexeme) -> Option<Self> {
+        let layout = grammar.layout.as_ref()?;
+        let (at, odd) = odd_indentation(text, found.start)?;
+        let is_before_it = found.start == at && found.kind == INVALID;
+        let is_of_layout = [layout.indent, layout.dedent].contains(&found.kind);
+        (is_before_it || is_of_layout || found.status == Status::Misindented).then(|| {
+            let name = match odd {
+                '\u{A0}' | '\u{202F}' => "a no-break space",
+                '\u{3000}' => "an ideographic space",
+                _ => "an invisible character",
+            };
+            let code = u32::from(odd);
+            let message =
+                format!("this line is indented with U+{code:04X}, {name}; use spaces or tabs");
+            Self::new(
+                ErrorKind::Indentation,
+                (at..at + odd.len_utf8()).into(),
+                &message,
+            )
+        })
+    }
+
     pub fn too_ambiguous(span: Span) -> Self {
         let message = "the input can be read in too many ways";
         Self::new(ErrorKind::TooAmbiguous, span, message)
@@ -120,6 +145,10 @@ impl Problem {
         let own_text = text.get(span.range()).unwrap_or_default();
         let problem = match found.status {
             Status::Unterminated(kind) => Self::unterminated(grammar, text, kind, span),
+            Status::Unclosed { opener, distance } => {
+                let span = Span::from(span.end - distance as usize..span.end);
+                Self::unterminated(grammar, text, opener, span)
+            }
             Status::Misindented => {
                 let message = "this line's indentation matches no enclosing block";
                 Self::new(ErrorKind::Indentation, span, message)
@@ -139,6 +168,7 @@ impl Problem {
                 Self::new(kind, span, &mismatch(grammar, &next, found.kind, own_text))
             }
         };
+        let problem = Self::of_odd_indentation(grammar, text, found).unwrap_or(problem);
         Self {
             advice: missing_skip(grammar, found.kind, own_text),
             unclosed: brackets.unclosed(grammar, &expected, found.kind),
@@ -155,6 +185,7 @@ fn is_incomplete(grammar: &Grammar<'_>, text: &str, found: Lexeme, expected: &[K
         Status::Unterminated(like) | Status::Malformed(like) => {
             found.is_cut_off && (grammar.token(like).skip || expected.contains(&like))
         }
+        Status::Unclosed { .. } => true,
         // At the end, `layout` makes tokens without text, which close the line and its blocks.
         _ => found.kind == END || !text.is_empty() && found.start == text.len(),
     }
@@ -278,7 +309,10 @@ pub(crate) fn is_malformed(grammar: &Grammar<'_>, token: Lexeme, expected: &[Kin
         Status::Malformed(like) => {
             expected.contains(&like) && grammar.token(like).literal.is_none()
         }
-        status => matches!(status, Status::Unterminated(_) | Status::Misindented),
+        status => matches!(
+            status,
+            Status::Unterminated(_) | Status::Unclosed { .. } | Status::Misindented
+        ),
     }
 }
 

@@ -42,7 +42,7 @@ mod values;
 
 pub use completion::Completion;
 pub use error::{Error, ErrorKind};
-pub use lines::{LineIndex, Position};
+pub use lines::{LineIndex, Position, line_starts};
 pub use span::{Span, Spanned};
 pub use tree::{Node, Tree, Walk, WalkEvent};
 

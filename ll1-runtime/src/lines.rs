@@ -1,11 +1,12 @@
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use crate::Span;
 
 /// A line and a column, both from 1. Columns count characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Position {
-    /// Lines end at `\n`, so also at `\r\n`.
+    /// Lines end at `\n`, `\r\n` or `\r`.
     pub line: usize,
     /// A tab counts as one, and a leading byte-order mark as none.
     pub column: usize,
@@ -34,8 +35,8 @@ impl<'text> LineIndex<'text> {
         let mut position = Position::before(text);
         let mut checkpoints = Vec::with_capacity(text.len() / STRIDE + 2);
         checkpoints.push(position);
-        for chunk in text.as_bytes().chunks(STRIDE) {
-            position = position.after(chunk);
+        for start in (0..text.len()).step_by(STRIDE) {
+            position = position.after(text, start..text.len().min(start + STRIDE));
             checkpoints.push(position);
         }
         Self { text, checkpoints }
@@ -44,8 +45,10 @@ impl<'text> LineIndex<'text> {
     /// The position of a byte. Offsets past the end give the end.
     pub fn position(&self, offset: usize) -> Position {
         let offset = offset.min(self.text.len());
-        let rest = &self.text.as_bytes()[offset - offset % STRIDE..offset];
-        self.checkpoints[offset / STRIDE].after(rest).visible()
+        let rest = offset - offset % STRIDE..offset;
+        self.checkpoints[offset / STRIDE]
+            .after(self.text, rest)
+            .visible()
     }
 
     /// The positions of a span's start and end.
@@ -54,11 +57,22 @@ impl<'text> LineIndex<'text> {
     }
 }
 
+/// The starts of the lines whose break ends within the range. This defines what a line is.
+#[doc(hidden)]
+pub fn line_starts(text: &str, range: Range<usize>) -> impl Iterator<Item = usize> {
+    let bytes = text.as_bytes();
+    let ends_line = move |&at: &usize| match bytes[at] {
+        b'\r' => bytes.get(at + 1) != Some(&b'\n'),
+        byte => byte == b'\n',
+    };
+    range.filter(ends_line).map(|at| at + 1)
+}
+
 impl Position {
     /// One position without an index.
     pub(crate) fn of(text: &str, offset: usize) -> Self {
         Self::before(text)
-            .after(&text.as_bytes()[..offset.min(text.len())])
+            .after(text, 0..offset.min(text.len()))
             .visible()
     }
 
@@ -69,19 +83,12 @@ impl Position {
         }
     }
 
-    fn after(mut self, bytes: &[u8]) -> Self {
-        for &byte in bytes {
-            match byte {
-                b'\n' => {
-                    self = Self {
-                        line: self.line + 1,
-                        column: 1,
-                    }
-                }
-                0x80..0xC0 => {}
-                _ => self.column += 1,
-            }
+    fn after(mut self, text: &str, range: Range<usize>) -> Self {
+        let mut rest = range.clone();
+        for start in line_starts(text, range) {
+            (self.line, self.column, rest.start) = (self.line + 1, 1, start);
         }
+        self.column += rest.filter(|&at| text.is_char_boundary(at)).count();
         self
     }
 

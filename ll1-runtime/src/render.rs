@@ -3,7 +3,7 @@ use core::fmt::Display;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use crate::{Error, Span};
+use crate::{Error, Span, line_starts};
 
 /// How many characters of a line are shown on each side of a marked place.
 const CONTEXT: usize = 60;
@@ -48,7 +48,7 @@ impl<T, E: Display> Error<T, E> {
         };
         let before = &text[..window.start];
         let after = &text[window.end..];
-        let head = if matches!(before, "" | "\u{feff}") || before.ends_with('\n') {
+        let head = if matches!(before, "" | "\u{feff}") || before.ends_with(['\r', '\n']) {
             ""
         } else {
             CUT
@@ -59,7 +59,11 @@ impl<T, E: Display> Error<T, E> {
             CUT
         };
         // The final blank gives an error at the end of the input a line to be shown on.
-        let shown = [head, &text[window.range()], tail, " "].concat();
+        let mut shown = [head, &text[window.range()], tail, " "].concat();
+        // The renderer does not know that a lone `\r` ends a line.
+        for start in line_starts(&shown, 0..shown.len()).collect::<Vec<_>>() {
+            shown.replace_range(start - 1..start, "\n");
+        }
         let within = |span: Span| {
             head.len() + span.start - window.start..head.len() + span.end - window.start
         };
@@ -127,7 +131,7 @@ fn visible(text: &str, span: Span) -> Span {
 
 fn window_start(text: &str, at: usize) -> usize {
     let before = text[..at].char_indices().rev().take(CONTEXT);
-    let on_line = before.take_while(|&(_, c)| c != '\n' && c != '\u{feff}');
+    let on_line = before.take_while(|&(_, c)| !matches!(c, '\r' | '\n' | '\u{feff}'));
     on_line.last().map_or(at, |(start, _)| start)
 }
 

@@ -4,6 +4,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use ll1_runtime::line_starts;
 use lsp_types::Position;
 
 #[derive(Clone)]
@@ -114,16 +115,6 @@ impl Text {
         let count = wide.partition_point(|&(end, _)| end <= offset);
         offset - wide[..count].last().map_or(0, |&(_, excess)| excess)
     }
-}
-
-/// The starts of the lines whose break ends within the range.
-fn line_starts(text: &str, range: Range<usize>) -> impl Iterator<Item = usize> {
-    let bytes = text.as_bytes();
-    let ends_line = move |&at: &usize| match bytes[at] {
-        b'\r' => bytes.get(at + 1) != Some(&b'\n'),
-        byte => byte == b'\n',
-    };
-    range.filter(ends_line).map(|at| at + 1)
 }
 
 fn wide_characters(text: &str) -> Vec<(usize, usize)> {

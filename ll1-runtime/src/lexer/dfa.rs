@@ -61,6 +61,11 @@ impl Dfa<'_> {
         self.tokens.get(state.into()) < NOT_ACCEPTING
     }
 
+    /// The token of each accepting state.
+    pub(super) fn kinds(&self) -> impl Iterator<Item = Kind> {
+        self.tokens.iter().filter(|&kind| kind < NOT_ACCEPTING)
+    }
+
     #[inline]
     pub(super) fn token(&self, state: u16) -> Kind {
         self.tokens.get(state.into()) % NOT_ACCEPTING

@@ -48,6 +48,7 @@ impl Lexer<'_> {
     pub fn are_alike(&self, one: State, other: State) -> bool {
         let levels = &self.lines.levels;
         one.at == other.at
+            && one.is_past_unclosed == other.is_past_unclosed
             && self.modes.are_equal(one.modes, other.modes)
             && one.indentation.is_like(other.indentation, levels)
     }

@@ -51,8 +51,9 @@ impl Lexer<'_> {
         let (kind, end) = grammar.scan?(self.scope().mode, text.as_bytes(), at);
         let token = grammar.tokens.get(usize::from(kind))?;
         (!token.skip && token.contextual == 0 && token.captures.is_empty()).then(|| {
-            self.switch_mode(token, Span::default());
-            Lexeme::new(kind, at, end)
+            let lexeme = Lexeme::new(kind, at, end);
+            self.switch_mode(lexeme, Span::default());
+            lexeme
         })
     }
 

@@ -52,6 +52,10 @@ impl Keywords<'_> {
         fold_case: false,
     };
 
+    pub(super) fn kinds(&self) -> impl Iterator<Item = Kind> {
+        self.entries.iter().skip(1).map(|entry| entry.kind)
+    }
+
     /// The keyword that `bytes[start..end]` spells, else `otherwise`.
     #[inline(always)]
     pub fn find(&self, bytes: &[u8], start: usize, end: usize, otherwise: Kind) -> Kind {

@@ -16,7 +16,7 @@ use core::mem::take;
 use core::ops::Range;
 
 use super::stacks::{Stack, Stacks};
-use super::{BLANK, Context, END, INVALID, Kind, Lexeme, Lexer, Status, byte_at};
+use super::{BLANK, Context, END, INVALID, Kind, Lexeme, Lexer, Status, bom_length, byte_at};
 
 pub struct Layout<'t> {
     pub newline: Kind,
@@ -106,18 +106,18 @@ fn next_lexeme(
         if has_refused && let Some(before) = before_refused_token(layout, lexer, text) {
             return before;
         }
-        // A comment leaves its line break to the layout. Text that starts with a backslash joins lines.
+        // Skipped text leaves its last line breaks to the layout. Text that starts with a backslash joins lines.
         if in_main && bytes[at] != b'\\' {
-            while lexeme.end > at + 1 && is_break(bytes[lexeme.end - 1]) {
-                lexeme.end -= 1;
-            }
+            let visible_end = at + text[at..lexeme.end].trim_end().len();
+            let first_break = (visible_end.max(at + 1)..lexeme.end).find(|&at| is_break(bytes[at]));
+            lexeme.end = first_break.unwrap_or(lexeme.end);
         }
     } else {
         let indentation = &mut lexer.state.indentation;
         let levels = &mut lexer.lines.levels;
         let before = match lexeme.kind {
             END => indentation.before_end(layout, levels, at),
-            _ => indentation.before_token(layout, levels, &bytes[..at]),
+            _ => indentation.before_token(layout, levels, &text[..at]),
         };
         if let Some(before) = before {
             return before;
@@ -137,7 +137,7 @@ fn before_refused_token(layout: &Layout<'_>, lexer: &mut Lexer<'_>, text: &str) 
         return None;
     }
     let indentation = &mut lexer.state.indentation;
-    let before = indentation.before_token(layout, &mut lexer.lines.levels, &text.as_bytes()[..at]);
+    let before = indentation.before_token(layout, &mut lexer.lines.levels, &text[..at]);
     // The line still has no token. Looking at it again gives nothing more, unless it is misindented.
     if !indentation.is_error_due && before.is_none_or(|before| before.kind != INVALID) {
         indentation.fresh_line = Some(line);
@@ -244,9 +244,10 @@ impl Indentation {
         &mut self,
         layout: &Layout<'_>,
         levels: &mut Stacks<Level>,
-        read: &[u8],
+        read: &str,
     ) -> Option<Lexeme> {
-        let level = Level::of(&read[self.fresh_line?..]);
+        let (level, is_odd) = Level::of(&read[self.fresh_line?..]);
+        self.is_error_due |= is_odd;
         self.enter(layout, levels, level, read.len())
     }
 
@@ -303,20 +304,42 @@ impl Level {
         }
     }
 
-    fn of(line: &[u8]) -> Self {
-        let blanks = line.iter().take_while(|&&byte| is_blank(byte));
-        blanks.fold(Self::default(), |Self { wide, narrow }, byte| match byte {
-            b' ' => Self {
-                wide: wide + 1,
-                narrow: narrow + 1,
-            },
-            b'\t' => Self {
-                wide: wide + 8 - wide % 8,
-                narrow: narrow + 1,
-            },
-            _ => Self::default(),
-        })
+    /// Also tells whether the indentation has an odd blank. That counts as a space, so that the line most
+    /// likely stays in the block that it seems to be in, and is one error.
+    fn of(line: &str) -> (Self, bool) {
+        let (mut level, mut is_odd) = (Self::default(), false);
+        for c in line.chars() {
+            match c {
+                ' ' => level.wide += 1,
+                '\t' => level.wide += 8 - level.wide % 8,
+                '\x0C' => {
+                    level = Self::default();
+                    continue;
+                }
+                _ if is_odd_blank(c) => (level.wide, is_odd) = (level.wide + 1, true),
+                _ => break,
+            }
+            level.narrow += 1;
+        }
+        (level, is_odd)
     }
+}
+
+/// The first odd blank in the indentation of the line that holds `at`, and its offset. `None` if anything
+/// but blanks stands between it and `at`.
+pub(crate) fn odd_indentation(text: &str, at: usize) -> Option<(usize, char)> {
+    let indents = |c: char| is_odd_blank(c) || u8::try_from(c).is_ok_and(is_blank);
+    let before = text.get(..at)?.trim_end_matches(indents);
+    let line = before.len().max(bom_length(text));
+    let mut blanks = text[line..].char_indices().take_while(|&(_, c)| indents(c));
+    let (offset, odd) = blanks.find(|&(_, c)| is_odd_blank(c))?;
+    (before.is_empty() || before.ends_with(['\n', '\r'])).then_some((line + offset, odd))
+}
+
+/// Whether a character looks like a blank or like nothing, but has no width that editors agree on.
+fn is_odd_blank(c: char) -> bool {
+    let is_invisible = matches!(c, '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}');
+    is_invisible || c == '\x0B' || !c.is_ascii() && c.is_whitespace()
 }
 
 fn is_blank(byte: u8) -> bool {

@@ -17,6 +17,7 @@ mod reader;
 mod runs;
 mod scanner;
 mod stacks;
+mod unclosed;
 mod walk;
 
 pub use delimited::{Capture, Closer};
@@ -25,6 +26,7 @@ pub(crate) use editing::Checkpoint;
 pub use foreign::Foreign;
 pub use keywords::{Keyword, Keywords};
 pub use layout::Layout;
+pub(crate) use layout::odd_indentation;
 pub(crate) use reader::{Lexer, State};
 pub(crate) use runs::run_of_spaces;
 pub use runs::{byte_at, has_text, is_in_class, run_in_class, run_until};
@@ -69,6 +71,11 @@ pub(crate) enum Status {
     /// Like the start of this token, or of none if it is `INVALID`.
     Malformed(Kind),
     Unterminated(Kind),
+    /// The input ends inside text that a mode skips. That began so many bytes earlier, with this token.
+    Unclosed {
+        opener: Kind,
+        distance: u32,
+    },
     Misindented,
     /// Put in by recovery.
     Missing,

@@ -12,12 +12,14 @@
 //! The rest of a [`Lexer`] is true whatever the state: the nodes of its stacks, and what it remembers
 //! in order to stay linear. A saved state may thus be resumed at any time, often, and in any order.
 
+use alloc::vec::Vec;
+
 use super::layout::{Indentation, Lines};
 use super::scanner::{Scanner, Scope};
 use super::stacks::{Stack, Stacks};
-use super::{BLANK, Context, Input, Kind, Lexeme, UNKNOWN, bom_length};
+use super::{BLANK, Context, Input, Kind, Lexeme, Status, UNKNOWN, bom_length};
 use crate::Span;
-use crate::grammar::{Grammar, ScanFn, TokenInfo};
+use crate::grammar::{Grammar, ScanFn};
 
 /// The mode in which the input starts.
 pub(super) const MAIN: u16 = 0;
@@ -31,6 +33,8 @@ pub(crate) struct Lexer<'a> {
     shortcut: Option<(ScanFn, &'a [u8])>,
     scanner: Scanner,
     pub(super) modes: Stacks<Scope>,
+    /// For each mode, whether it skips text. Empty until that is first asked.
+    pub(super) skipping_modes: Vec<bool>,
     pub(super) lines: Lines,
 }
 
@@ -42,6 +46,8 @@ pub(crate) struct State {
     /// The modes pushed on top of `main`.
     pub(super) modes: Stack,
     pub(super) indentation: Indentation,
+    /// Whether the token that is `Unclosed` has been given.
+    pub(super) is_past_unclosed: bool,
 }
 
 impl<'a> Lexer<'a> {
@@ -54,10 +60,12 @@ impl<'a> Lexer<'a> {
                 at: 0,
                 modes: Stack::default(),
                 indentation: Indentation::new(bom_length(input.text())),
+                is_past_unclosed: false,
             },
             shortcut: None,
             scanner: Scanner::default(),
             modes: Stacks::default(),
+            skipping_modes: Vec::new(),
             lines: Lines::default(),
         }
     }
@@ -120,6 +128,13 @@ impl<'a> Lexer<'a> {
     /// The longest match at an offset, in the current mode. The state stays as it is.
     #[inline]
     pub fn scan_by_table(&mut self, text: &str, at: usize, context: Context<'_>) -> Lexeme {
+        if at == text.len()
+            && !self.state.modes.is_empty()
+            && !self.state.is_past_unclosed
+            && let Some(unclosed) = self.unclosed(at)
+        {
+            return unclosed;
+        }
         self.scanner
             .scan(self.grammar, self.scope(), text, at, context)
     }
@@ -185,19 +200,25 @@ impl<'a> Lexer<'a> {
                 }
                 _ => Span::default(),
             };
-            self.switch_mode(token, capture);
+            self.switch_mode(lexeme, capture);
+            self.state.is_past_unclosed |= matches!(lexeme.status, Status::Unclosed { .. });
         }
         lexeme
     }
 
     #[inline(always)]
-    pub(super) fn switch_mode(&mut self, token: &TokenInfo<'_>, capture: Span) {
+    pub(super) fn switch_mode(&mut self, lexeme: Lexeme, capture: Span) {
+        let token = self.grammar.token(lexeme.kind);
+        let pushed = token.push.map(|mode| Scope {
+            mode,
+            capture,
+            opener: self.opener(lexeme.kind, lexeme.start),
+        });
         if token.pop {
             self.modes.pop(&mut self.state.modes);
         }
-        if let Some(mode) = token.push {
-            self.modes
-                .push(&mut self.state.modes, Scope { mode, capture });
+        if let Some(scope) = pushed {
+            self.modes.push(&mut self.state.modes, scope);
         }
     }
 
@@ -218,6 +239,7 @@ mod tests {
     use alloc::vec::Vec;
 
     use super::*;
+    use crate::grammar::TokenInfo;
     use crate::lexer::{END, Layout, Mode};
 
     /// Tokens 3 to 5 are those of layout. `<` pushes a mode, `>` pops it, and a letter tells the mode.

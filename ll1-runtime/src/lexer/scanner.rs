@@ -4,6 +4,7 @@
 use super::delimited::group_of;
 use super::dfa::{Dfa, START};
 use super::memo::{BLOCK, Memo};
+use super::unclosed::Opener;
 use super::walk::{Finder, PassGuards, Subject, Walk, pass_guards};
 use super::{Capture, Context, END, INVALID, Keywords, Kind, Lexeme, Status, broken};
 use crate::Span;
@@ -45,11 +46,19 @@ impl Mode<'_> {
 }
 
 /// An entry on the stack of modes.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Scope {
     pub mode: u16,
     /// The group of the token that pushed it, if the mode has `$1`.
     pub capture: Span,
+    pub opener: Opener,
+}
+
+/// Scopes are equal if the same tokens follow in both. The opener only places an error.
+impl PartialEq for Scope {
+    fn eq(&self, other: &Self) -> bool {
+        (self.mode, self.capture) == (other.mode, other.capture)
+    }
 }
 
 #[derive(Default)]

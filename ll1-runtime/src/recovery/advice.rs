@@ -70,7 +70,7 @@ impl<'a> Adviser<'a> {
             return Some(self.word(skipped, added));
         };
         let between = self.text.get(place..problem.span.start);
-        if between.is_some_and(|between| between.contains('\n')) {
+        if between.is_some_and(|between| between.contains(['\n', '\r'])) {
             advice += &format!(" on line {}", self.line_of(place));
         }
         Some(advice)
@@ -83,7 +83,7 @@ impl<'a> Adviser<'a> {
         let is_punctuation = |&kind: &Kind| is_punctuation(self.grammar, kind);
         let follows_punctuation = added.iter().rev().skip(1).all(is_punctuation);
         let is_guesswork = !follows_punctuation && !added.iter().all(is_literal);
-        let spans_lines = skipped.len() > 1 && self.text_of(skipped).contains('\n');
+        let spans_lines = skipped.len() > 1 && self.text_of(skipped).contains(['\n', '\r']);
         is_small && !is_guesswork && !spans_lines
     }
 
@@ -132,7 +132,7 @@ impl<'a> Adviser<'a> {
 
     fn line_of(&mut self, offset: usize) -> usize {
         let (known, line) = self.counted;
-        let breaks = |from: usize, to: usize| self.text[from..to.max(from)].matches('\n').count();
+        let breaks = |from: usize, to: usize| crate::line_starts(self.text, from..to).count();
         let line = line + breaks(known, offset) - breaks(offset, known);
         self.counted = (offset, line);
         line

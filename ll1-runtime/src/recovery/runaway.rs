@@ -12,6 +12,7 @@ use super::Edit;
 use super::race::{CONVINCING, Race};
 use super::tokens::{Cut, Reader, Tokens, completion};
 use crate::lexer::{END, INVALID, Kind, Lexeme, Status, line_end};
+use crate::line_starts;
 
 /// How many ends are tried on the first line, and how many later lines are.
 const MAX_IN_LINE: usize = 8;
@@ -50,7 +51,7 @@ pub(super) fn end_swallowing(race: &mut Race<'_, '_, '_>) -> Option<Edit> {
         .error
         .checked_sub(usize::from(site.refused().kind == END))?;
     let rest = text.get(site.tokens[last].start..)?;
-    if site.refused().end < text.len() || !rest.trim_ascii_end().contains('\n') {
+    if site.refused().end < text.len() || !rest.trim_ascii_end().contains(['\n', '\r']) {
         return None;
     }
     race.proof = PROOF_OF_CODE;
@@ -131,8 +132,8 @@ fn ends(text: &str, token: Lexeme) -> [Vec<usize>; 2] {
     let first = line_end(own, token.start);
     let marks = own[token.start..first].rmatch_indices(is_mark);
     let marks = marks.map(|(at, _)| token.start + at).take(MAX_IN_LINE);
-    let later = own[first..].match_indices('\n').skip(1).take(MAX_LINES);
-    let later = later.map(|(at, _)| own[..first + at].trim_end_matches('\r').len());
+    let later = line_starts(own, first..own.len()).take(MAX_LINES);
+    let later = later.map(|start| line_end(own, start));
     let is_inside = |&end: &usize| token.start < end && end < token.end;
     [
         [first].into_iter().chain(marks).filter(is_inside).collect(),
