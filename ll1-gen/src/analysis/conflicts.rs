@@ -12,12 +12,13 @@ pub struct Overlap {
 }
 
 /// Each production whose SELECT set, by this FOLLOW, overlaps that of an earlier one. A grammar is LL(1)
-/// if there is none.
+/// if there is none. A soft keyword selects what its host does too.
 pub fn overlaps<'a>(
     grammar: &'a Grammar,
     sets: &'a Sets,
     follow: &'a IdVec<RuleId, TokenSet>,
 ) -> impl Iterator<Item = Overlap> + 'a {
+    let has_soft = !grammar.soft_keywords().is_empty();
     grammar.rules.entries().flat_map(move |(id, rule)| {
         let mut earlier = Vec::<(TokenSet, bool)>::new();
         let mut seen = TokenSet::default();
@@ -28,6 +29,9 @@ pub fn overlaps<'a>(
                 let (mut select, is_nullable) = sets.first_of(production.symbols());
                 if is_nullable {
                     select.add(&follow[id]);
+                }
+                if has_soft {
+                    select = grammar.with_soft_keywords(&select);
                 }
                 // Two empty readings are in doubt before any token, even one that `follow` hides.
                 let shared = |(other, is_too): &(TokenSet, bool)| match is_nullable && *is_too {

@@ -44,19 +44,45 @@ pub fn write_if_changed(path: &Path, text: impl AsRef<[u8]>) -> io::Result<()> {
     if fs::read(path).is_ok_and(|old| old == text) {
         return Ok(());
     }
+    if let Some(file) = &existing {
+        // Renaming asks only the folder for permission.
+        if file.permissions().readonly() {
+            return Err(io::Error::other("it is read-only"));
+        }
+        File::options().write(true).open(path)?;
+    }
     let draft = path.with_file_name(format!(
         ".ll1-{}-{}",
         std::process::id(),
         WRITES.fetch_add(1, Ordering::Relaxed)
     ));
-    fs::write(&draft, text)
-        .and_then(|()| {
-            existing.map_or(Ok(()), |file| {
-                fs::set_permissions(&draft, file.permissions())
-            })
-        })
-        .and_then(|()| fs::rename(&draft, path))
-        .inspect_err(|_| drop(fs::remove_file(&draft)))
+    let written = fs::write(&draft, text).and_then(|()| match &existing {
+        None => fs::rename(&draft, path),
+        Some(file) if can_stand_for(&draft, file) => {
+            fs::set_permissions(&draft, file.permissions()).and_then(|()| fs::rename(&draft, path))
+        }
+        // The draft has at least shown that there is room.
+        Some(_) => fs::remove_file(&draft).and_then(|()| fs::write(path, text)),
+    });
+    written.inspect_err(|_| drop(fs::remove_file(&draft)))
+}
+
+/// Gives a draft the owner of a file. Tells whether that worked, and the file has no other hard link.
+#[cfg(unix)]
+fn can_stand_for(draft: &Path, file: &fs::Metadata) -> bool {
+    use std::os::unix::fs::{MetadataExt, chown};
+    file.nlink() == 1 && chown(draft, Some(file.uid()), Some(file.gid())).is_ok()
+}
+
+#[cfg(not(unix))]
+fn can_stand_for(_: &Path, _: &fs::Metadata) -> bool {
+    true
+}
+
+/// What writing to `path` would replace.
+#[cfg(feature = "cli")]
+pub fn replaced_text(path: &Path) -> Option<Vec<u8>> {
+    fs::read(replaceable_file(path)?).ok()
 }
 
 /// Where the links from `path` lead, if that is a plain file or nothing yet. Renaming a draft to a link

@@ -121,12 +121,22 @@ pub struct InputArgs {
 }
 
 #[derive(Args)]
+#[group(skip)]
+pub struct Output {
+    /// Where to write it [default: standard output]
+    #[arg(id = "output", short = 'o', long = "output", value_name = "FILE")]
+    pub path: Option<PathBuf>,
+    /// Replace FILE even if it holds text that ll1 did not generate
+    #[arg(long)]
+    pub force: bool,
+}
+
+#[derive(Args)]
 pub struct Generate {
     #[command(flatten)]
     pub grammar: GrammarArgs,
-    /// Where to write it [default: standard output]
-    #[arg(short, long, value_name = "FILE")]
-    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub output: Output,
     /// How the parser runs [default: as the grammar says, else descent]
     #[arg(long)]
     pub backend: Option<Backend>,
@@ -258,9 +268,8 @@ pub struct Sample {
 pub struct Report {
     #[command(flatten)]
     pub grammar: GrammarArgs,
-    /// Where to write it [default: standard output]
-    #[arg(short, long, value_name = "FILE")]
-    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub output: Output,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -22,9 +22,9 @@ pub fn generate(args: &Generate, console: &mut Console<'_>) -> Result<Status, Fa
             });
     let compiled = pipeline::compile(&written, &mut session.diagnostics);
     let code = session.accept(compiled, console)?.source();
-    match &args.output {
+    match &args.output.path {
         Some(path) if args.check => compare(path, &code, console),
-        path => console.save(path.as_deref(), &code, &session.sources),
+        _ => console.save(&args.output, &code, &session.sources),
     }
 }
 

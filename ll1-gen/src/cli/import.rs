@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::args::Output;
 use super::console::{Console, Failure, Status};
 use super::session::Session;
 use crate::base::diagnostic::{Diagnostics, Severity};
@@ -17,9 +18,8 @@ pub struct Import {
     /// The rule to make `pub` [default: the grammar's start]
     #[arg(long, value_name = "NAME")]
     rule: Option<String>,
-    /// Where to write it [default: standard output]
-    #[arg(short, long, value_name = "OUT")]
-    output: Option<PathBuf>,
+    #[command(flatten)]
+    output: Output,
 }
 
 /// A result that ll1 refuses is written all the same, so that it can be mended.
@@ -34,6 +34,7 @@ pub fn import(args: &Import, console: &mut Console<'_>) -> Result<Status, Failur
         .map_err(|error| Failure::Trouble(format!("cannot read {name}: {error}")))?;
     let output_name = args
         .output
+        .path
         .as_ref()
         .map_or("<stdout>".into(), |path| path.display().to_string());
     let request = Request {
@@ -52,11 +53,7 @@ pub fn import(args: &Import, console: &mut Console<'_>) -> Result<Status, Failur
         .map_err(|error| session.diagnostics.push(*error));
     let (result, warnings) = session.accept(outcome.ok(), console)?;
     session.show(&warnings, console);
-    console.save(
-        args.output.as_deref(),
-        &result.sources.root().text,
-        &session.sources,
-    )?;
+    console.save(&args.output, &result.sources.root().text, &session.sources)?;
 
     let errors = result
         .diagnostics

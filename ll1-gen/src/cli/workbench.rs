@@ -212,5 +212,5 @@ pub fn report(args: &args::Report, console: &mut Console<'_>) -> Result<Status, 
         .text(&sources.root().name),
         rewritten: rewritten.map(|plain| plain.to_bnf()),
     };
-    console.save(args.output.as_deref(), &report.page(), &sources)
+    console.save(&args.output, &report.page(), &sources)
 }

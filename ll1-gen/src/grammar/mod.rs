@@ -328,6 +328,13 @@ impl Grammar {
             .collect_vec()
     }
 
+    /// The tokens that can stand where one of these is wanted: they, and their soft keywords.
+    pub fn with_soft_keywords(&self, tokens: &TokenSet) -> TokenSet {
+        let is_soft = |token: &Token| token.serves_as.is_some_and(|host| tokens.contains(host));
+        let soft = self.tokens.entries().filter(|(_, token)| is_soft(token));
+        soft.map(|(id, _)| id).chain(tokens.iter()).collect()
+    }
+
     pub fn has_contextual(&self) -> bool {
         self.tokens.iter().any(|token| token.contextual.is_some())
     }

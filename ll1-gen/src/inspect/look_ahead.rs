@@ -1,6 +1,6 @@
-//! How a trace chooses among the productions of one cell, in a rule with `#[lookahead]`. Each gets a copy
-//! of the stack, and all advance together. One drops out when it is refused, or when an earlier one has
-//! the same stack.
+//! How a trace chooses among the productions of one cell, at a soft keyword or in a rule with
+//! `#[lookahead]`. Each gets a copy of the stack, and all advance together. One drops out when it is refused,
+//! or when an earlier one has the same stack.
 
 use std::collections::HashSet;
 
@@ -73,7 +73,8 @@ fn advance(
                 return Err(Outcome::LeftRecursion(rule));
             }
             Some(Symbol::Rule(rule)) => {
-                let cells: Vec<_> = kinds().flat_map(|kind| table.cell(rule, kind)).collect();
+                let mut cells = kinds().map(|kind| table.cell(rule, kind));
+                let cells = cells.find(|cell| !cell.is_empty()).unwrap_or_default();
                 let expand = |&production| (way, expanded(table, &stack, rule, production));
                 open.extend(cells.iter().rev().map(expand));
             }

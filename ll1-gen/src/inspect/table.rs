@@ -15,6 +15,8 @@ pub struct Table<'g> {
     pub left_recursive: Vec<RuleId>,
     /// The tokens of each production's cells: its SELECT set, less what `greedy` gives to another.
     cells: IdVec<RuleId, Vec<TokenSet>>,
+    /// The same with each soft keyword wherever its host is.
+    rows: IdVec<RuleId, Vec<TokenSet>>,
     names: IdVec<RuleId, String>,
 }
 
@@ -28,9 +30,19 @@ impl<'g> Table<'g> {
             .copied()
             .collect();
         left_recursive.sort();
+        let cells = cells(grammar, &sets);
+        let widened = |tokens| grammar.with_soft_keywords(tokens);
+        let rows = match grammar.soft_keywords().is_empty() {
+            true => cells.clone(),
+            false => cells
+                .iter()
+                .map(|row| row.iter().map(widened).collect())
+                .collect(),
+        };
         Self {
             grammar,
-            cells: cells(grammar, &sets),
+            rows,
+            cells,
             sets,
             left_recursive,
             names: names(grammar),
@@ -72,29 +84,39 @@ impl<'g> Table<'g> {
 
     /// The tokens of each of a rule's productions.
     pub fn row(&self, rule: RuleId) -> &[TokenSet] {
-        &self.cells[rule]
+        &self.rows[rule]
     }
 
-    /// The productions in M[rule, token].
+    /// The productions in M[rule, token]. Those that take a soft keyword as itself come first.
     pub fn cell(&self, rule: RuleId, token: TokenId) -> Vec<usize> {
-        (0..self.cells[rule].len())
-            .filter(|&index| self.cells[rule][index].contains(token))
-            .collect()
+        let mut cell: Vec<_> = (0..self.rows[rule].len())
+            .filter(|&index| self.rows[rule][index].contains(token))
+            .collect();
+        cell.sort_by_key(|&index| !self.cells[rule][index].contains(token));
+        cell
+    }
+
+    /// Whether a cell has several productions only because its token is a soft keyword.
+    pub fn is_soft_choice(&self, rule: RuleId, token: TokenId) -> bool {
+        let shared = TokenSet::shared(&self.cells[rule]);
+        !self.grammar.with_soft_keywords(&shared).contains(token)
     }
 
     /// The tokens whose cells hold a production.
     pub fn filled(&self, rule: RuleId) -> TokenSet {
-        TokenSet::union(&self.cells[rule])
+        TokenSet::union(&self.rows[rule])
     }
 
     /// The tokens whose cells hold several.
     pub fn conflicts(&self, rule: RuleId) -> TokenSet {
-        TokenSet::shared(&self.cells[rule])
+        TokenSet::shared(&self.rows[rule])
     }
 
     /// The tokens at which panic mode gives the rule up.
     pub fn synch(&self, rule: RuleId) -> TokenSet {
-        self.sets.follow[rule].difference(&self.filled(rule))
+        self.grammar
+            .with_soft_keywords(&self.sets.follow[rule])
+            .difference(&self.filled(rule))
     }
 
     pub fn select(&self, rule: RuleId) -> Vec<TokenSet> {

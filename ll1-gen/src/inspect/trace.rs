@@ -176,7 +176,11 @@ impl Parser<'_> {
             match self.table.cell(rule, token)[..] {
                 [] => {}
                 [production] => return Action::Expand(rule, production),
-                ref several if self.table.grammar.reads_ahead(rule) => {
+                ref several
+                    if self.table.grammar.reads_ahead(rule)
+                        || !self.table.grammar.is_strict
+                            && self.table.is_soft_choice(rule, token) =>
+                {
                     return self.look_ahead(rule, several);
                 }
                 _ => return Action::Error(Fault::Conflict(rule, token)),

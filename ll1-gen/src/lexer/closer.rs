@@ -2,7 +2,7 @@
 
 use super::Dfa;
 use super::guards::Workshop;
-use super::pattern::{Fault, Pattern, Reader, refuse};
+use super::pattern::{Fault, LazyEnd, Pattern, Reader, refuse};
 use super::regex::Regex;
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::base::lists::CollectVec;
@@ -46,7 +46,11 @@ impl Closer {
             capture_use: regex.reads_capture().then_some(span),
             end: match closer.pattern.literal() {
                 Some(text) => End::Text(text.split("$1").map(str::to_owned).collect_vec()),
-                None => End::Pattern(workshop.dfa_of(opener.token, regex.after_any(None))?),
+                None => End::Pattern(workshop.dfa_of(
+                    opener.token,
+                    regex.after_any(None),
+                    LazyEnd::Earliest,
+                )?),
             },
             is_nested: closer.is_nested,
             ignores_case: grammar.ignores_case,
@@ -76,7 +80,7 @@ pub(super) fn captures(
     };
     let mut dfa_of = |piece: &[&Regex]| {
         let items = piece.iter().copied().cloned().collect_vec();
-        workshop.dfa_of(pattern.token, Regex::Sequence(items))
+        workshop.dfa_of(pattern.token, Regex::Sequence(items), LazyEnd::Any)
     };
     let captures = splits
         .iter()

@@ -11,7 +11,7 @@
 //! are guards too. So the subset construction settles ties, openers and lazy repetition for all alike.
 
 use super::budget::{Budget, Limit, TooLarge};
-use super::pattern::Pattern;
+use super::pattern::{LazyEnd, Pattern};
 use super::regex::Regex;
 use super::{Dfa, Losses};
 use crate::base::ids::{Id, IdVec, Interner, id};
@@ -64,8 +64,12 @@ impl Workshop {
     }
 
     /// The DFA of one part of a token.
-    pub fn dfa_of(&mut self, token: TokenId, regex: Regex) -> Result<Dfa, TooLarge> {
-        Dfa::new(&[&Pattern::part_of(token, regex)], &mut Losses::new(), self)
+    pub fn dfa_of(&mut self, token: TokenId, regex: Regex, end: LazyEnd) -> Result<Dfa, TooLarge> {
+        Dfa::new(
+            &[&Pattern::part_of(token, regex, end)],
+            &mut Losses::new(),
+            self,
+        )
     }
 
     /// Gives each condition its DFA, which may ask for further guards.
@@ -73,7 +77,9 @@ impl Workshop {
         let mut finished = IdVec::default();
         while let Some(guard) = self.guards.values.get(finished.len()).cloned() {
             let owner = self.owners[GuardId::new(finished.len())];
-            let dfa_of = |regex: &Regex| self.dfa_of(owner, regex.clone().after_any(Some(0)));
+            let dfa_of = |regex: &Regex| {
+                self.dfa_of(owner, regex.clone().after_any(Some(0)), LazyEnd::Earliest)
+            };
             finished.push(guard.try_map(dfa_of)?);
         }
         Ok(finished)

@@ -33,6 +33,7 @@ pub use regex::Regex;
 pub use tables::Tables;
 
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
+use crate::base::graph::reachable;
 use crate::base::ids::IdVec;
 use crate::base::lists::{CollectVec, Order};
 use crate::base::sorted::SortedMap;
@@ -195,10 +196,28 @@ impl Mode {
         })
     }
 
-    /// The tokens that some text gives, with repeats.
-    fn tokens(&self) -> impl Iterator<Item = TokenId> {
-        let accepted = self.dfa.states.iter().filter_map(|state| state.token);
-        accepted.chain(self.keywords.words.iter().map(|word| word.token))
+    /// The tokens that some text gives. A text does not count if it needs a letter that nobody types, and
+    /// that only `(?i)` lets in: the long `ſ` for `s`, or the Kelvin sign for `k`.
+    fn tokens(&self) -> Vec<TokenId> {
+        let ranges = &self.dfa.alphabet.ranges;
+        let mut is_typed = vec![false; self.dfa.alphabet.class_count];
+        for (at, &(first, class)) in ranges.iter().enumerate() {
+            let end = ranges.get(at + 1).map(|&(end, _)| end);
+            is_typed[class] |= !matches!(
+                (first, end),
+                ('\u{17F}', Some('\u{180}')) | ('\u{212A}', Some('\u{212B}'))
+            );
+        }
+        let graph = self.dfa.states.map(|state| {
+            let edges = state.edges.iter();
+            let edges = edges.filter(|&&(class, _)| state.guard.is_some() || is_typed[class]);
+            edges.map(|&(_, to)| to).collect_vec()
+        });
+        let is_reached = reachable(&graph, [StateId::START]);
+        let states = self.dfa.states.entries().filter(|&(id, _)| is_reached[id]);
+        let accepted = states.filter_map(|(_, state)| state.token);
+        let keywords = self.keywords.words.iter().map(|word| word.token);
+        accepted.chain(keywords).collect_vec()
     }
 }
 

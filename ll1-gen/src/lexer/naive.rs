@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use std::fmt::{self, Display, Formatter};
 
 use super::tests::{Random, compile, tokens_in};
+use crate::base::diagnostic::Code;
 
 enum Pattern {
     Literal(&'static str),
@@ -38,7 +39,9 @@ pub struct Naive {
 }
 
 /// Where a match ends, and whether it went through a lazy repetition.
-type Ends = BTreeSet<(usize, bool)>;
+type End = (usize, bool);
+/// In the order in which backtracking finds them.
+type Ends = Vec<End>;
 
 impl Naive {
     pub fn draw(random: &mut Random, has_modes: bool) -> Self {
@@ -132,8 +135,8 @@ impl Naive {
         (0..12).map(run).collect()
     }
 
-    fn ends(&self, pattern: &Pattern, text: &str, captured: &str, starts: &Ends) -> Ends {
-        let ends = |pattern, starts: &Ends| self.ends(pattern, text, captured, starts);
+    fn ends(&self, pattern: &Pattern, text: &str, captured: &str, starts: &[End]) -> Ends {
+        let ends = |pattern, starts: &[End]| self.ends(pattern, text, captured, starts);
         let after = |piece: &str| -> Ends {
             let fitting = starts
                 .iter()
@@ -142,34 +145,54 @@ impl Naive {
                 .map(|&(at, lazy)| (at + piece.len(), lazy))
                 .collect()
         };
-        match pattern {
+        let mut all = match pattern {
             Pattern::Literal(piece) => after(piece),
             Pattern::Captured => after(captured),
-            Pattern::Class(_, chars) => chars.chars().flat_map(|c| after(&c.to_string())).collect(),
+            Pattern::Class(_, chars) => {
+                let step = |&(at, lazy): &End| {
+                    let c = text[at..].chars().next().filter(|&c| chars.contains(c))?;
+                    Some((at + c.len_utf8(), lazy))
+                };
+                starts.iter().filter_map(step).collect()
+            }
             Pattern::Fragment(index) => ends(&self.fragments[*index], starts),
             Pattern::Sequence(pair) => ends(&pair[1], &ends(&pair[0], starts)),
-            Pattern::Choice(pair) => &ends(&pair[0], starts) | &ends(&pair[1], starts),
+            Pattern::Choice(pair) => {
+                let both = |&start: &End| pair.iter().flat_map(move |way| ends(way, &[start]));
+                starts.iter().flat_map(both).collect()
+            }
             Pattern::Repeat(item, sign) => {
                 let is_lazy = sign.len() == 2;
-                let starts = starts.iter().map(|&(at, was)| (at, was || is_lazy));
-                let starts = starts.collect();
-                let mut all = ends(item, &starts);
-                let mut new = all.clone();
-                while !sign.starts_with('?') && !new.is_empty() {
-                    new = &ends(item, &new) - &all;
-                    all.extend(&new);
-                }
+                let mut starts: Ends = starts
+                    .iter()
+                    .map(|&(at, was)| (at, was || is_lazy))
+                    .collect();
                 if sign.starts_with('+') {
-                    all
-                } else {
-                    &all | &starts
+                    starts = ends(item, &starts);
                 }
+                // What is still to try, last first: each with whether it is to stop there.
+                let mut left: Vec<_> = starts.iter().rev().map(|&start| (start, false)).collect();
+                let (mut all, mut seen) = (Ends::new(), BTreeSet::new());
+                while let Some((end, stops)) = left.pop() {
+                    if stops {
+                        all.push(end);
+                    } else if seen.insert(end) {
+                        let more = ends(item, &[end]).into_iter().rev();
+                        left.extend((!is_lazy).then_some((end, true)));
+                        left.extend(more.map(|end| (end, sign.starts_with('?'))));
+                        left.extend(is_lazy.then_some((end, true)));
+                    }
+                }
+                all
             }
             Pattern::Condition(sign, item) => {
-                let holds = |&start: &_| ends(item, &[start].into()).is_empty() == (*sign == '!');
+                let holds = |&start: &_| ends(item, &[start]).is_empty() == (*sign == '!');
                 starts.iter().copied().filter(holds).collect()
             }
-        }
+        };
+        let mut seen = BTreeSet::new();
+        all.retain(|&end| seen.insert(end));
+        all
     }
 
     /// The end of a token, or of its opener, and its group.
@@ -186,9 +209,9 @@ impl Naive {
             None => start,
         };
         let found = group_ends.into_iter().filter_map(|group_end| {
-            let ends = self.ends(&token.pattern, text, captured, &[group_end].into());
+            let ends = self.ends(&token.pattern, text, captured, &[group_end]);
             let first_lazy = ends.iter().find(|(_, is_lazy)| *is_lazy);
-            let last_other = ends.iter().rfind(|(_, is_lazy)| !is_lazy);
+            let last_other = ends.iter().filter(|(_, is_lazy)| !is_lazy).max();
             let &(end, _) = first_lazy.max(last_other)?;
             (end > at).then_some((end, &text[at..group_end.0]))
         });
@@ -217,8 +240,8 @@ impl Naive {
             at = end;
             if let Some(closer) = &token.closer {
                 let starts = (end..=text.len()).filter(|&at| text.is_char_boundary(at));
-                let starts = starts.map(|at| (at, false)).collect();
-                match self.ends(closer, text, group, &starts).first() {
+                let starts: Ends = starts.map(|at| (at, false)).collect();
+                match self.ends(closer, text, group, &starts).iter().min() {
                     Some(&(end, _)) => at = end,
                     None => return found,
                 }
@@ -293,6 +316,10 @@ fn random_lexers_agree_with_a_naive_one() {
     for round in 0..400 {
         let naive = Naive::draw(&mut random, round % 2 == 0);
         let (grammar, lexer, diagnostics) = compile(&naive.to_string());
+        // Lazy repetitions in each other can need a state for each order of their ways.
+        if diagnostics.iter().any(|it| it.code == Code::Limit) {
+            continue;
+        }
         let lexer = lexer.unwrap_or_else(|| panic!("{naive}{diagnostics:?}"));
         let index_of = |token| grammar.tokens[token].name[1..].parse::<usize>().unwrap();
         for _ in 0..6 {

@@ -11,7 +11,7 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 use super::alphabet::Chars;
 use super::budget::{Limit, TooLarge};
 use super::guards::{Guard, GuardId, Workshop};
-use super::pattern::Pattern;
+use super::pattern::{LazyEnd, Pattern};
 use super::regex::Regex;
 use crate::base::limits;
 use crate::base::lists::CollectVec;
@@ -39,6 +39,7 @@ pub enum Node {
         set: usize,
         next: usize,
     },
+    /// The way that backtracking would try first comes first.
     Fork(Vec<usize>),
     /// Goes on if the guard gives this answer.
     Ask {
@@ -98,7 +99,7 @@ impl Builder<'_> {
         }
         let mut start = self.regex(&pattern.regex, end)?;
         let is_lazy = |node: &Node| matches!(node, Node::Lazy(_));
-        if self.nfa.nodes[self.own()].iter().any(is_lazy) {
+        if pattern.lazy_end != LazyEnd::Any && self.nfa.nodes[self.own()].iter().any(is_lazy) {
             start = self.part_lazy_matches(start)?;
         }
         if asks_first {
@@ -209,7 +210,7 @@ impl Builder<'_> {
                 max,
                 is_lazy,
             } => {
-                let start = self.repetition(item, *min, *max, next)?;
+                let start = self.repetition(item, *min, *max, *is_lazy, next)?;
                 match is_lazy {
                     true => self.push(Node::Lazy(start)),
                     false => Ok(start),
@@ -228,20 +229,28 @@ impl Builder<'_> {
         item: &Regex,
         min: u32,
         max: Option<u32>,
+        is_lazy: bool,
         next: usize,
     ) -> Result<usize, Limit> {
+        let or_next = |item| {
+            Node::Fork(if is_lazy {
+                vec![next, item]
+            } else {
+                vec![item, next]
+            })
+        };
         let (rest, copies) = match max {
             Some(max) => {
                 let optional = (min..max).try_fold(next, |rest, _| {
                     let once_more = self.regex(item, rest)?;
-                    self.push(Node::Fork(vec![once_more, next]))
+                    self.push(or_next(once_more))
                 });
                 (optional?, min)
             }
             None => {
                 let fork = self.push(DEAD)?;
                 let body = self.regex(item, fork)?;
-                self.nfa.nodes[fork] = Node::Fork(vec![body, next]);
+                self.nfa.nodes[fork] = or_next(body);
                 if min == 0 { (fork, 0) } else { (body, min - 1) }
             }
         };

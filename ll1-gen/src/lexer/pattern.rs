@@ -21,6 +21,18 @@ pub struct Pattern {
     pub is_contextual: bool,
     /// Whether it is a literal or a choice of them, and so wins a tie with a regular expression.
     pub is_literal: bool,
+    pub lazy_end: LazyEnd,
+}
+
+/// Where the matches that go through a lazy repetition may end.
+#[derive(Clone, Copy, PartialEq)]
+pub enum LazyEnd {
+    /// Where backtracking would first succeed, as in the `regex` crate.
+    Preferred,
+    /// At the first place where any does. That is enough to find a closer or to answer a condition.
+    Earliest,
+    /// Anywhere. The pieces of an opener only have to fit a text that is already known.
+    Any,
 }
 
 pub enum Fault {
@@ -59,18 +71,19 @@ impl Pattern {
                 grammar::Pattern::Composed(pattern) => is_choice_of_literals(grammar, pattern),
                 _ => matches!(regex, Regex::Text { .. }),
             },
-            ..Self::part_of(id, regex)
+            ..Self::part_of(id, regex, LazyEnd::Preferred)
         }))
     }
 
     /// A pattern that gets a DFA to itself: a condition, a closer, or a piece of an opener.
-    pub fn part_of(token: TokenId, regex: Regex) -> Self {
+    pub fn part_of(token: TokenId, regex: Regex, lazy_end: LazyEnd) -> Self {
         Self {
             token,
             regex,
             is_opener: false,
             is_contextual: false,
             is_literal: false,
+            lazy_end,
         }
     }
 
@@ -122,7 +135,13 @@ impl<'a> Reader<'a> {
 
     fn token(&mut self, pattern: &ast::Pattern) -> Result<Regex, Fault> {
         let regex = self.matching(pattern)?;
-        if regex.can_match(|part| matches!(part, Regex::Condition { .. })) {
+        if regex.can_match(|part| matches!(part, Regex::Condition { .. }))
+            && !regex.can_match(|_| false)
+        {
+            let message = "this token can be just a condition, which reads no text";
+            let help = "a token needs at least one character: put the condition after the text of a token, as in `\"a\" !\"b\"`";
+            return refuse(pattern.span, message, help);
+        } else if regex.can_match(|_| false) {
             let help = "a token needs at least one character: write `+` for `*`, and make the token optional in the rule";
             return refuse(pattern.span, "this pattern matches the empty string", help);
         }

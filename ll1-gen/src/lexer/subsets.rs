@@ -7,6 +7,7 @@ use super::budget::{Budget, Limit, TooLarge};
 use super::dfa::{Dfa, State, StateId};
 use super::guards::{GuardId, Workshop};
 use super::nfa::{Nfa, Node, commonest};
+use super::pattern::LazyEnd;
 use super::{Losses, Pattern};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
@@ -47,7 +48,8 @@ pub fn determinise(
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Subset {
-    /// Sorted, with forks left out.
+    /// With forks left out. They are sorted, but for each pattern's lazy nodes, which come after its others
+    /// in the order in which backtracking would try them.
     nodes: Vec<usize>,
     /// In a guard state, the nodes whose guards were passed at this place in the text. A loop that
     /// reads nothing must not ask them again.
@@ -175,19 +177,17 @@ impl Builder<'_> {
         }
     }
 
-    /// Once a pattern has matched by way of a lazy repetition, it looks for no longer such match.
+    /// Once a pattern has matched by way of a lazy repetition, only the ways that backtracking would have
+    /// tried before that go on. So in `"(\\.|.)*?"` the `\\.` goes on past the `"` that `.` would end at.
     fn end_lazy_matches(&self, nodes: &mut Vec<usize>) {
-        let Nfa {
-            owners, is_lazy, ..
-        } = self.nfa;
-        let ended = self
-            .accepted(nodes)
-            .filter(|&node| is_lazy[node])
-            .collect_vec();
-        if !ended.is_empty() {
+        let is_lazy = &self.nfa.is_lazy;
+        let ends = self.accepted(nodes).filter(|&node| is_lazy[node]);
+        for end in ends.collect_vec() {
+            let mut is_over = self.pattern_of(end).lazy_end == LazyEnd::Earliest;
             nodes.retain(|&node| {
-                let end = ended.binary_search_by_key(&owners[node], |&end| owners[end]);
-                !is_lazy[node] || end.ok().is_none_or(|end| ended[end] == node)
+                is_over |= node == end;
+                let is_rival = is_lazy[node] && self.nfa.owners[node] == self.nfa.owners[end];
+                node == end || !(is_over && is_rival)
             });
         }
     }
@@ -221,6 +221,7 @@ impl Builder<'_> {
     fn closure(&mut self, nodes: &[usize], passed: &[usize]) -> Result<Vec<usize>, Limit> {
         let mut subset = Vec::new();
         let mut stack = nodes.to_vec();
+        stack.reverse();
         self.budget.spend(passed.len())?;
         self.visit += 1;
         for &node in passed {
@@ -230,13 +231,25 @@ impl Builder<'_> {
             self.budget.spend(1)?;
             if std::mem::replace(&mut self.visits[node], self.visit) != self.visit {
                 match &self.nfa.nodes[node] {
-                    Node::Fork(targets) => stack.extend(targets),
+                    Node::Fork(targets) => stack.extend(targets.iter().rev()),
                     Node::Lazy(next) => stack.push(*next),
                     _ => subset.push(node),
                 }
             }
         }
-        subset.order();
+        let is_ranked = |node: usize| {
+            self.nfa.is_lazy[node] && self.pattern_of(node).lazy_end == LazyEnd::Preferred
+        };
+        if subset.iter().any(|&node| is_ranked(node)) {
+            subset.order_by_key(|&node| {
+                (
+                    self.nfa.owners[node],
+                    if is_ranked(node) { usize::MAX } else { node },
+                )
+            });
+        } else {
+            subset.order();
+        }
         Ok(subset)
     }
 

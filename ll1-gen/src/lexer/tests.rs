@@ -333,6 +333,22 @@ fn only_a_match_through_a_lazy_repetition_ends_early() {
 }
 
 #[test]
+fn a_lazy_match_ends_where_the_regex_crate_ends_it() {
+    let strings = r##"skip " "; token S = r#""(\\.|.)*?""#;"##;
+    check(
+        strings,
+        r#""a\"b" "c\\" "d\""#,
+        r#"S:"a\"b" S:"c\\" S:"d\""#,
+    );
+    check(r#"token A = r"a.*?b+";"#, "acbbab", "A:acbb A:ab");
+    check(
+        r#"token A = r"<(=*?)>" .. "$1.";"#,
+        "<==>=.==.",
+        "A:<==>=.==.",
+    );
+}
+
+#[test]
 fn modes_have_their_own_tokens() {
     let declarations = r#"token N = r"[a-z]+"; #[push(text)] token OPEN = "'";
         #[mode(text)] token T = r"[^']+"; #[mode(text)] #[pop] token CLOSE = "'";"#;
@@ -381,7 +397,7 @@ fn faults_are_named() {
         (r#"token A = r"a\b";"#, "word boundaries"),
         (r#"token A = r"a$";"#, "anchors"),
         (r#"token A = r"a$1";"#, "in the mode `main`"),
-        (r#"token A = "a"? !"b";"#, "the empty string"),
+        (r#"token A = "a"? !"b";"#, "just a condition"),
         (r#"token A = "a" !r"b*";"#, "the empty string"),
         (r#"token A = r"a*";"#, "the empty string"),
         (r#"token A = r"a[^\s\S]";"#, "matches nothing"),

@@ -176,6 +176,10 @@ impl<'a> Cursor<'a> {
             Kind::Number(_) => ("a number".into(), help),
             Kind::Doc(_) => ("a doc comment".into(), help),
             Kind::Comment => unreachable!("comments are set aside"),
+            Kind::Bytes => (
+                "bytes, but a parser reads only text".into(),
+                "write `\"…\"` or `r\"…\"` without the prefix; for binary input, give `extern` your own lexer",
+            ),
             Kind::Rust => (
                 "a Rust literal".into(),
                 "text to match goes between double quotes, even one character",

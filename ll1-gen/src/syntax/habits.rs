@@ -195,6 +195,10 @@ impl<'c, 'a> Item<'c, 'a> {
                 "write `name:item`; without an action, the value is made of the items other than literals",
             ),
             Kind::Punct('{') if self.is_count(at) => ("an item cannot have a count", COUNT_HELP),
+            Kind::Punct('{') if Some(at) > self.last_equals && self.is_before_an_item(at) => (
+                "an action can only end an alternative",
+                "move the items before it, with the action, into a rule of their own: `a = head c { … }; head = b { … };`",
+            ),
             Kind::Punct(mark) | Kind::Joint(mark) => match mark {
                 '~' => (
                     "no `~` joins items",
@@ -240,6 +244,15 @@ impl<'c, 'a> Item<'c, 'a> {
         } else {
             None
         }
+    }
+
+    /// Whether an item of the same alternative follows these braces.
+    fn is_before_an_item(&self, at: usize) -> bool {
+        let cursor = self.cursor;
+        cursor.past_brackets_at(at).is_some_and(|next| {
+            let is_symbol = matches!(cursor.kind(next), Kind::Word(_) | Kind::Str { .. });
+            next < self.length && (is_symbol || cursor.is(next, '(') || cursor.is(next, '@'))
+        })
     }
 
     /// `{3}`, `{2,}` or `{2,3}`, unless it can be the action that ends an alternative.

@@ -165,7 +165,7 @@ fn word_or_prefixed_literal(rest: &str) -> Result<(usize, Kind), Fault> {
     let hashes = after.len() - after.trim_start_matches('#').len();
     match word {
         "b" | "c" if after.starts_with('"') => string(rest, 1),
-        "b" if after.starts_with('\'') => Ok((1 + character_or_lifetime(after), Kind::Rust)),
+        "b" if after.starts_with('\'') => Ok((1 + character_or_lifetime(after), Kind::Bytes)),
         "r" | "br" | "cr" if after[hashes..].starts_with('"') => {
             let start = word.len() + hashes + 1;
             let closer = format!("\"{}", &after[..hashes]);
@@ -185,7 +185,7 @@ fn word_or_prefixed_literal(rest: &str) -> Result<(usize, Kind), Fault> {
                         is_raw: true,
                     }
                 } else {
-                    Kind::Rust
+                    Kind::Bytes
                 },
             ))
         }

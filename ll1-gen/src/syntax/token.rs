@@ -26,7 +26,9 @@ pub enum Kind {
     Doc(String),
     /// Any other comment, or a first line `#!/…`. Only a file has them, and the parser sets them aside.
     Comment,
-    /// What only Rust code may hold: a lifetime, a character, a float, a byte string.
+    /// A byte, a byte string or a C string. Only Rust code may hold one.
+    Bytes,
+    /// What else only Rust code may hold: a lifetime, a character, a float.
     Rust,
     /// What the tokenizer has already reported.
     Invalid,
@@ -52,6 +54,7 @@ pub fn literal(text: &str) -> Kind {
         Ok(syn::Lit::Int(number)) => number
             .base10_parse()
             .map_or(Kind::Number(u64::MAX), Kind::Number),
+        Ok(syn::Lit::ByteStr(_) | syn::Lit::Byte(_) | syn::Lit::CStr(_)) => Kind::Bytes,
         Ok(_) => Kind::Rust,
         Err(_) => Kind::Invalid,
     }

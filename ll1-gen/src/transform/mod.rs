@@ -77,9 +77,9 @@ pub fn rewrite(written: &Grammar, diagnostics: &mut Diagnostics) -> Option<Rewri
         node: grammar.rules[fork.forking_rule].owner,
         kind: RewriteKind::ReadsAhead,
     }));
+    let automaton = soft::add_forks(&grammar, draft.automaton, &mut rewrites);
     rewrites.order();
     rewrites.dedup();
-    let automaton = soft::add_forks(&grammar, draft.automaton);
     Some(Rewritten {
         automaton: automaton.verified(&grammar, "forking soft keywords"),
         grammar,

@@ -97,3 +97,48 @@ fn line_breaks_that_the_grammar_does_not_skip_are_explained() {
         "carriage return",
     );
 }
+
+#[test]
+fn output_replaces_only_what_can_be_made_again() {
+    let imported = Grammar::new("g.ebnf", "a ::= 'x'");
+    for (command, grammar) in [
+        ("generate", &ll1(NAMES)),
+        ("report", &ll1(NAMES)),
+        ("import", &imported),
+    ] {
+        let folder = Folder::new();
+        let path = folder.write("out", "fn main() {}");
+        let text = || std::fs::read_to_string(&path).unwrap();
+        let write =
+            |options: &[&str]| grammar.run_with(&[&[command, "-o", &path], options].concat(), "");
+        assert_fails(&write(&[]), 2, "--force");
+        assert_eq!(text(), "fn main() {}");
+        assert_eq!(write(&["--force"]).status, 0);
+        let made = text();
+        for (old, is_replaced) in [
+            ("\n", true),
+            (&made, true),
+            (&format!("{made}// Edited."), command != "import"),
+        ] {
+            folder.write("out", old);
+            assert_eq!(write(&[]).status == 0, is_replaced, "{command}");
+            assert_eq!(text(), if is_replaced { &made } else { old });
+        }
+    }
+}
+
+#[test]
+fn fmt_keeps_hard_links_and_spares_what_is_read_only() {
+    let untidy = "pub a=\"x\";";
+    let (linked, locked) = (ll1(untidy), ll1(untidy));
+    let link = format!("{}.link", linked.path);
+    std::fs::hard_link(&linked.path, &link).unwrap();
+    assert_eq!(linked.run("fmt", "").status, 0);
+    assert_eq!(std::fs::read_to_string(link).unwrap(), "pub a = \"x\";\n");
+
+    let mut permissions = std::fs::metadata(&locked.path).unwrap().permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(&locked.path, permissions).unwrap();
+    assert_fails(&locked.run("fmt", ""), 2, "read-only");
+    assert_eq!(std::fs::read_to_string(&locked.path).unwrap(), untidy);
+}

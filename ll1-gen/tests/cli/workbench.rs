@@ -162,3 +162,26 @@ fn sample_says_when_there_is_no_sentence() {
         "found no text",
     );
 }
+
+#[test]
+fn all_commands_agree_about_a_soft_keyword() {
+    let grammar =
+        ll1(r#"skip " "; #[soft("on")] token NAME = r"[a-z]+"; pub s = NAME ";" | "on" NAME;"#);
+    let check = grammar.json("check", "");
+    assert_eq!(check["ll1"], false);
+    assert_eq!(
+        check["rewrites"],
+        json!([{"rule": "s", "kind": "lookahead"}])
+    );
+    let cell = &grammar.json("table", "")["table"]["s"]["\"on\""];
+    assert_eq!(items(cell).len(), 2);
+    for input in ["on ;", "on on"] {
+        for command in ["parse", "trace"] {
+            assert_eq!(grammar.json(command, input)["ok"], true);
+            assert_eq!(
+                grammar.json(&format!("{command} --strict"), input)["ok"],
+                false
+            );
+        }
+    }
+}

@@ -1,6 +1,7 @@
 //! The tests that compile no parser.
 
 mod builder;
+mod claims;
 mod diagnostics;
 mod limits;
 mod random_grammars;

@@ -15,6 +15,11 @@ use crate::grammar::{
 use crate::inspect::table::Table;
 use crate::syntax::ast::{Notation, PatternKind, quoted};
 
+/// How every page starts, so that the command can tell one from a page that it must not replace.
+pub const START: &str = "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+    <meta name=\"generator\" content=\"ll1\">\n\
+    <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n";
+
 pub struct Report<'a> {
     pub sources: &'a Sources,
     pub table: &'a Table<'a>,
@@ -86,9 +91,7 @@ impl Report<'_> {
             .iter()
             .any(|diagnostic| diagnostic.severity == Severity::Error);
         format!(
-            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n\
+            "{START}<title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n\
              <nav>\n{links}<div class=\"index\">\n{index}</div>\n</nav>\n\
              <main>\n<h1>{title}</h1>\n<p class=\"faint\">{size}</p>\n<p class=\"summary {tone}\">{summary}</p>\n\
              {sections}</main>\n</body>\n</html>\n",

@@ -28,16 +28,20 @@ impl Context<'_> {
         let mut first = TokenSet::default();
         let mut greedy = TokenSet::default();
         let mut operators = &TokenSet::default();
+        let mut ends_operand = false;
         for step in steps.iter().rev() {
             match *step {
                 Step::GreedyEnd(node) => drop(greedy.add(&self.greedy[node])),
-                Step::OperandFirst(set) => operators = &self.grammar.sets[set],
+                Step::OperandFirst(set) => {
+                    (operators, ends_operand) = (&self.grammar.sets[set], true)
+                }
                 Step::Read(symbol, _) => {
                     let mut tokens = self.sets.first_of([symbol]).0.difference(&greedy);
                     if self.is_operator_loop(symbol) {
                         tokens = tokens.difference(operators);
                     }
                     first.add(&tokens);
+                    ends_operand = false;
                     if !self.sets.shortest.is_nullable(symbol) {
                         return After {
                             first,
@@ -49,7 +53,7 @@ impl Context<'_> {
             }
         }
         // The operand of a prefix operator has its loop after it too, but in the calling rule.
-        if symbols(steps).next().is_none() {
+        if ends_operand {
             greedy.add(operators);
         }
         After {

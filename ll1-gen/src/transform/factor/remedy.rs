@@ -72,7 +72,7 @@ impl Context<'_> {
         match self.concede(rule, rivals, summary, *trail) {
             Conceded::Cut(rivals) => {
                 let conflict = self.between_alternatives(rule, rivals);
-                self.conflicts.push(conflict);
+                self.conflicts.extend(conflict);
                 Ok(())
             }
             Conceded::Deferred => Ok(()),
@@ -149,12 +149,20 @@ impl Context<'_> {
         Rivals { sources, tokens }
     }
 
-    fn between_alternatives(&self, rule: RuleId, rivals: Rivals) -> Conflict {
-        let sides = [rivals.sources[0], rivals.sources[1]];
-        Conflict {
+    /// The conflict of the first two rivals that have one. A cut may be wider than its cause, and so have
+    /// rivals that share no token, or leave it to other productions to share one.
+    fn between_alternatives(&self, rule: RuleId, rivals: Rivals) -> Option<Conflict> {
+        let first_in = |sources: &[usize]| {
+            let earlier = |at: usize| (0..at).map(move |other| [sources[other], sources[at]]);
+            let mut pairs = (1..sources.len()).flat_map(earlier);
+            pairs.find_map(|sides| Conflict::between(self.grammar, &self.sets, rule, sides))
+        };
+        let all = (0..self.grammar.rules[rule].productions.len()).collect_vec();
+        let conflict = first_in(&rivals.sources).or_else(|| first_in(&all))?;
+        Some(Conflict {
             forked: rivals.tokens,
-            ..Conflict::between(self.grammar, &self.sets, rule, sides)
-        }
+            ..conflict
+        })
     }
 
     /// Forks the endings at which a callee would still take a token that a deferred doubt was about.

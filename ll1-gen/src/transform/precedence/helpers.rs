@@ -6,13 +6,15 @@
 //!
 //! Both reductions stay, so the tree still has its `sum` inside an `e`.
 
+use super::parts;
+use crate::analysis::Sets;
 use crate::base::graph::{Graph, shortest_path};
 use crate::base::limits;
 use crate::base::lists::CollectVec;
 use crate::base::sorted::{SortedMap, SortedSet};
 use crate::grammar::{Grammar, Production, RuleId, Step, Symbol};
 
-pub fn inline(grammar: &mut Grammar) {
+pub fn inline(grammar: &mut Grammar, sets: &Sets) {
     let alternatives: Graph<RuleId> = grammar
         .rules
         .map(|rule| rule.productions.iter().filter_map(sole_rule).collect_vec());
@@ -20,7 +22,13 @@ pub fn inline(grammar: &mut Grammar) {
     let mut moved = Vec::new();
     for (id, rule) in grammar.rules.entries() {
         for (index, production) in rule.productions.iter().enumerate() {
-            if let Some(path) = path_from_host(&alternatives, id, production) {
+            if production.precedence.is_some()
+                && let Some(path) = path_from_host(
+                    &alternatives,
+                    id,
+                    &parts::ends(grammar, sets, production).concat(),
+                )
+            {
                 helpers
                     .entry(path[0])
                     .or_default()
@@ -47,24 +55,14 @@ pub fn sole_rule(production: &Production) -> Option<RuleId> {
     }
 }
 
-/// If this is an operator of another rule, the alternatives that lead from that rule to its own.
+/// If an operator with these `ends` is one of another rule, the alternatives that lead from that rule to its own.
 fn path_from_host(
     alternatives: &Graph<RuleId>,
     own: RuleId,
-    production: &Production,
+    ends: &[RuleId],
 ) -> Option<Vec<RuleId>> {
-    production.precedence?;
-    let ends = [
-        production.symbols().next()?,
-        production.symbols().next_back()?,
-    ];
-    if ends.contains(&Symbol::Rule(own)) {
-        return None;
-    }
-    ends.into_iter().find_map(|end| match end {
-        Symbol::Rule(host) => shortest_path(alternatives, host, |rule| rule == own),
-        Symbol::Token(_) => None,
-    })
+    let mut hosts = ends.iter().filter(|_| !ends.contains(&own));
+    hosts.find_map(|&host| shortest_path(alternatives, host, |rule| rule == own))
 }
 
 /// The host's alternatives, with those of each helper in its place.

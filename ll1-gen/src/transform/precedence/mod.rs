@@ -31,6 +31,7 @@
 mod helpers;
 mod levels;
 mod operators;
+mod parts;
 
 pub use helpers::sole_rule;
 pub use levels::Levels;
@@ -44,7 +45,8 @@ use crate::base::limits;
 use crate::base::lists::CollectVec;
 use crate::base::sorted::SortedMap;
 use crate::grammar::{Grammar, Label, Origin, Production, Rule, RuleId, Step, Symbol, TokenSet};
-use operators::{Alternative, Operand, Operator, Table};
+use operators::{Alternative, Operator, Table};
+use parts::RightOperands;
 
 /// Syntax errors list the infix operators of a rule with at most this many.
 const LISTED_OPERATORS: usize = 12;
@@ -56,7 +58,7 @@ pub fn climb(
     rewrites: &mut Vec<Rewrite>,
     diagnostics: &mut Diagnostics,
 ) -> Option<Levels> {
-    helpers::inline(grammar);
+    helpers::inline(grammar, sets);
     let tables = operators::tables(grammar, sets, diagnostics)?;
     let mut levels = Levels::default();
     let mut steps = 0;
@@ -171,9 +173,7 @@ impl<'a> Climbing<'a> {
                 Production::new(self.with_operands(&production.steps, None), production.span)
             }
             Alternative::Prefix(operator) => {
-                let mut steps = self.with_operands(&operator.steps, operator.right);
-                steps.extend(self.operand_first(operator));
-                Production::new(steps, operator.span)
+                Production::new(self.steps_of(operator), operator.span)
             }
         };
         let productions = table.operands.iter().map(production).collect_vec();
@@ -232,6 +232,12 @@ impl<'a> Climbing<'a> {
 
     /// An infix or postfix operator, and the call of the loop that goes on after it.
     fn round(&mut self, operator: &Operator) -> Guarded {
+        let mut steps = self.steps_of(operator);
+        steps.push(Step::call(self.loop_after(operator), operator.span));
+        (Production::new(steps, operator.span), Some(operator.level))
+    }
+
+    fn steps_of(&mut self, operator: &Operator) -> Vec<Step> {
         let mut steps = self.with_operands(&operator.steps, operator.right);
         if operator.is_nonassoc() {
             steps.push(Step::Reject(
@@ -239,20 +245,28 @@ impl<'a> Climbing<'a> {
             ));
         }
         steps.extend(self.operand_first(operator));
-        steps.push(Step::call(self.loop_after(operator), operator.span));
-        (Production::new(steps, operator.span), Some(operator.level))
+        steps
     }
 
     /// An alternative's steps, with its operands at their minimum precedence.
-    fn with_operands(&mut self, steps: &[Step], right: Option<Operand>) -> Vec<Step> {
-        let mut operands = Vec::from_iter(right);
-        for (operand, tokens) in self.table.middle_operands(self.sets, steps) {
-            self.after_middle_operands.add(&tokens);
-            operands.extend(tokens.intersects(self.in_doubt).then_some(operand));
-        }
+    fn with_operands(&mut self, steps: &[Step], right: Option<Level>) -> Vec<Step> {
+        let middle = self.table.middle_operands(self.sets, steps);
         let mut steps = steps.to_vec();
-        for operand in operands {
-            if let Step::Read(symbol, _) = &mut steps[operand.at] {
+        if let Some(minimum) = right {
+            let mut operands = RightOperands {
+                grammar: self.grammar,
+                sets: self.sets,
+                written: self.table.rule,
+                operand: self.at_level[minimum.index()],
+                copies: SortedMap::new(),
+            };
+            operands.replace_in(&mut steps);
+        }
+        for (operand, tokens) in middle {
+            self.after_middle_operands.add(&tokens);
+            if tokens.intersects(self.in_doubt)
+                && let Step::Read(symbol, _) = &mut steps[operand.at]
+            {
                 *symbol = Symbol::Rule(self.at_level[operand.minimum.index()]);
             }
         }
@@ -260,7 +274,7 @@ impl<'a> Climbing<'a> {
     }
 
     fn operand_first(&mut self, operator: &Operator) -> Option<Step> {
-        let tokens = self.table.taken_by_operand(operator.right?.minimum);
+        let tokens = self.table.taken_by_operand(operator.right?);
         Some(Step::OperandFirst(self.grammar.sets.push(tokens)))
     }
 

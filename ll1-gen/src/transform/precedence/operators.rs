@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::parts;
 use crate::analysis::Sets;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::ids::Id;
@@ -35,7 +36,10 @@ pub struct Operator {
     written: Precedence,
     /// For a prefix operator, that of the next tighter one among the others.
     pub level: Level,
-    pub right: Option<Operand>,
+    /// The minimum precedence of its right operand, if it can end with one.
+    pub right: Option<Level>,
+    /// Whether it never ends otherwise.
+    needs_right: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -75,22 +79,23 @@ impl Table {
         productions: &[Production],
     ) -> Result<Self, Vec<Diagnostic>> {
         let own = Some(Symbol::Rule(rule));
-        let productions = productions
-            .iter()
-            .map(|one| with_bare_operands(grammar, one))
-            .collect_vec();
         let has_left_operand = |production: &Production| production.symbols().next() == own;
         let mut errors = productions
             .iter()
-            .filter_map(|one| misfit(grammar, rule, one))
+            .filter_map(|one| misfit(grammar, sets, rule, one))
             .collect_vec();
         if errors.is_empty() {
-            errors.extend(mixed_directions(&productions));
+            errors.extend(mixed_directions(productions));
         }
         if !errors.is_empty() {
             return Err(errors);
         }
 
+        let split = |one: &Production| match one.precedence {
+            Some(_) => parts::split(grammar, sets, rule, &with_bare_operands(grammar, one)),
+            None => vec![one.clone()],
+        };
+        let productions = productions.iter().flat_map(split).collect_vec();
         let in_loop = productions
             .iter()
             .filter(|production| has_left_operand(production));
@@ -110,8 +115,17 @@ impl Table {
                 table.operands.push(Alternative::Primary(production));
                 continue;
             };
-            let operator =
-                |steps| Operator::new(sets, rule, steps, production.span, written, &numbers);
+            let operator = |steps| {
+                Operator::new(
+                    grammar,
+                    sets,
+                    rule,
+                    steps,
+                    production.span,
+                    written,
+                    &numbers,
+                )
+            };
             if has_left_operand(&production) {
                 let steps = without_leading_starts(&production.steps).split_off(1);
                 table.operators.push(operator(steps));
@@ -169,7 +183,7 @@ impl Table {
             .operands
             .iter()
             .filter_map(|alternative| match alternative {
-                Alternative::Prefix(operator) => Some(operator.right?.minimum),
+                Alternative::Prefix(operator) => operator.right,
                 Alternative::Primary(_) => None,
             });
         let minimums = prefixes.chain([minimum]).collect_vec();
@@ -190,13 +204,13 @@ impl Table {
 
     /// The indices of the operators that may not follow this one, where their first token cannot say so.
     pub fn barred_after(&self, operator: &Operator) -> Vec<usize> {
-        let Some(Operand { minimum, .. }) = operator.right else {
+        let Some(minimum) = operator.right else {
             return Vec::new();
         };
         let split = self.split_at(minimum);
         let refused = self.refused_after(operator);
         let is_barred = |next: &Operator| {
-            next.level >= minimum && next.first.intersects(&split)
+            operator.needs_right && next.level >= minimum && next.first.intersects(&split)
                 || operator.refuses(next) && !next.first.difference(&refused).is_empty()
         };
         (0..self.operators.len())
@@ -208,6 +222,7 @@ impl Table {
 impl Operator {
     /// `numbers` are those that the rule's infix and postfix operators are written with, in order.
     fn new(
+        grammar: &Grammar,
         sets: &Sets,
         rule: RuleId,
         steps: Vec<Step>,
@@ -220,8 +235,8 @@ impl Operator {
             Some(Associativity::Right) => level,
             _ => Level::new(numbers.partition_point(|&number| number <= written.level)),
         };
-        let last = steps.iter().rposition(|step| step.symbol().is_some());
-        let right = last.filter(|&at| steps[at].symbol() == Some(Symbol::Rule(rule)));
+        let right = parts::can_end_with(grammar, sets, &steps, rule).then_some(minimum);
+        let needs_right = steps.iter().rev().find_map(Step::symbol) == Some(Symbol::Rule(rule));
         let (first, _) = sets.first_of(steps.iter().filter_map(Step::symbol));
         Self {
             steps,
@@ -229,7 +244,8 @@ impl Operator {
             first,
             written,
             level,
-            right: right.map(|at| Operand { at, minimum }),
+            right,
+            needs_right,
         }
     }
 
@@ -245,8 +261,7 @@ impl Operator {
 /// An operator with the steps of each `@x` in place of its call, so that `l:@expr` is an operand too.
 fn with_bare_operands(grammar: &Grammar, production: &Production) -> Production {
     let steps_of = |step: &Step| {
-        if production.precedence.is_some()
-            && let Some(Symbol::Rule(part)) = step.symbol()
+        if let Some(Symbol::Rule(part)) = step.symbol()
             && let [only] = &grammar.rules[part].productions[..]
             && let [Step::Begin, .., Step::Reduce(reduction), Step::End] = only.steps[..]
             && matches!(grammar.reductions[reduction].action, Action::Spanned)
@@ -262,18 +277,32 @@ fn with_bare_operands(grammar: &Grammar, production: &Production) -> Production 
 }
 
 /// The error if an alternative's attribute does not suit its shape.
-fn misfit(grammar: &Grammar, rule: RuleId, production: &Production) -> Option<Diagnostic> {
+fn misfit(
+    grammar: &Grammar,
+    sets: &Sets,
+    rule: RuleId,
+    production: &Production,
+) -> Option<Diagnostic> {
     let Precedence {
         level,
         associativity,
         span,
     } = production.precedence?;
     let name = &grammar.rules[rule].name;
-    let mut symbols = production.symbols();
-    let has_left = symbols.next() == Some(Symbol::Rule(rule));
-    let has_right = symbols.next_back() == Some(Symbol::Rule(rule));
+    let [has_left, has_right] = parts::ends(grammar, sets, production).map(|it| it.contains(&rule));
+    let last = with_bare_operands(grammar, production)
+        .symbols()
+        .next_back();
+    let is_optional = |symbol| symbol != Symbol::Rule(rule) && sets.shortest.is_nullable(symbol);
     let (fault, help) = match (associativity, has_left, has_right) {
         (Some(_), true, true) | (None, true, false) | (None, false, true) => return None,
+        // Where an operand is optional, `#[prec]` groups to the left.
+        (None, true, true)
+            if last != Some(Symbol::Rule(rule))
+                || production.symbols().next().is_some_and(is_optional) =>
+        {
+            return None;
+        }
         (_, false, false) => (
             format!("this alternative neither starts nor ends with `{name}`"),
             "it needs no precedence".to_owned(),

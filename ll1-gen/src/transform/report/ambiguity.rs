@@ -1,15 +1,19 @@
 //! One input with two trees.
 
-use ll1_runtime::encoding::{Sexp, write_sexp};
-
+use super::parting::{Tree, where_they_part};
 use super::search::{Derivation, Search};
 use crate::base::lists::Order;
 use crate::grammar::{Grammar, RuleId, Step, TokenId};
+
+/// Trees that take more characters are too long to compare by eye.
+const MAX_SHOWN: usize = 100;
 
 pub struct Ambiguity {
     pub input: Vec<TokenId>,
     /// The winner comes first.
     pub trees: [String; 2],
+    /// Where they part, if they are too long to show whole.
+    pub excerpts: Option<[String; 2]>,
 }
 
 /// Only trees that part at a choice of the written rule behind `rule` count. An ambiguity further in is
@@ -30,35 +34,40 @@ pub fn find(
             })
         };
         let loser = others.iter().find(parts_here)?;
+        let [one, other] = [winner, loser].map(|derivation| tree(grammar, derivation));
+        let trees = [&one, &other].map(Tree::to_string);
+        let is_long = trees.iter().any(|tree| tree.chars().count() > MAX_SHOWN);
+        let excerpts = (is_long && one != other).then(|| where_they_part([&one, &other]));
         Some(Ambiguity {
             input: input.to_vec(),
-            trees: [winner, loser].map(|derivation| tree(grammar, derivation)),
+            trees,
+            excerpts: excerpts.map(|both| both.map(|tree| tree.to_string())),
         })
     })
 }
 
-/// In the shape of `ll1 parse`, with the names of tokens for their text.
-fn tree(grammar: &Grammar, derivation: &Derivation) -> String {
-    // In preorder, each with its depth.
-    let mut items = Vec::<(usize, Sexp<'_>)>::new();
+fn tree<'g>(grammar: &'g Grammar, derivation: &Derivation) -> Tree<'g> {
+    let mut trees = Vec::new();
     let mut node_starts = Vec::new();
     for step in &derivation.done {
         match *step {
-            Step::Read(symbol, _) => items.push((0, Sexp::Name(grammar.name(symbol)))),
-            Step::Begin => node_starts.push(items.len()),
+            Step::Read(symbol, _) => trees.push(Tree {
+                name: grammar.name(symbol),
+                children: None,
+            }),
+            Step::Begin => node_starts.push(trees.len()),
             Step::End => drop(node_starts.pop()),
             Step::Reduce(reduction) => {
                 if let Some(node) = grammar.reductions[reduction].node
                     && let Some(&start) = node_starts.last()
                 {
-                    items[start..].iter_mut().for_each(|(depth, _)| *depth += 1);
-                    items.insert(start, (0, Sexp::Rule(&grammar.nodes[node].name)));
+                    let children = Some(trees.split_off(start));
+                    let name = &grammar.nodes[node].name;
+                    trees.push(Tree { name, children });
                 }
             }
             _ => {}
         }
     }
-    let mut text = String::new();
-    write_sexp(&mut text, items).expect("a string takes all that is written");
-    text
+    trees.pop().expect("an entry point makes a node")
 }

@@ -49,8 +49,14 @@ impl Conflict {
         }
     }
 
-    /// The conflict between two productions, past the symbols that they share.
-    pub fn between(grammar: &Grammar, sets: &Sets, rule: RuleId, sides: [usize; 2]) -> Self {
+    /// The conflict between two productions, past the symbols that they share. `None` if the next token
+    /// tells them apart.
+    pub fn between(
+        grammar: &Grammar,
+        sets: &Sets,
+        rule: RuleId,
+        sides: [usize; 2],
+    ) -> Option<Self> {
         let [a, b] = sides.map(|index| {
             grammar.rules[rule].productions[index]
                 .symbols()
@@ -60,15 +66,19 @@ impl Conflict {
         let shared = a.iter().zip(&b).take_while(|(a, b)| a == b).count();
         let after_shared = first(&a[shared..]).intersection(&first(&b[shared..]));
         let at_start = first(&a).intersection(&first(&b));
+        let select = |symbols: &[Symbol]| match sets.first_of(symbols.iter().copied()) {
+            (first, true) => TokenSet::union([&first, &sets.follow[rule]]),
+            (first, false) => first,
+        };
         let (at, tokens) = match (after_shared.is_empty(), at_start.is_empty()) {
             (false, _) => (shared, after_shared),
             (true, false) => (0, at_start),
-            (true, true) => (0, sets.follow[rule].clone()),
+            (true, true) => (0, select(&a).intersection(&select(&b))),
         };
-        Self {
+        (!tokens.is_empty()).then(|| Self {
             before: a[..at].to_vec(),
             ..Self::new(rule, tokens, Choice::Alternatives(sides))
-        }
+        })
     }
 
     /// A shortest input that reaches the choice, with the token in doubt at its end.
@@ -87,9 +97,13 @@ impl Conflict {
         let lacks_it = |&side: &usize| {
             let symbols = grammar.rules[self.rule].productions[side].symbols();
             let (first, _) = sets.first_of(symbols.skip(self.before.len()));
-            !first.contains(self.token)
+            !grammar.with_soft_keywords(&first).contains(self.token)
         };
-        sides.iter().any(lacks_it).then_some(self.token)
+        let mut readings = [self.token]
+            .into_iter()
+            .chain(grammar.tokens[self.token].serves_as);
+        let follower = readings.find(|&token| sets.follow[self.rule].contains(token));
+        follower.filter(|_| sides.iter().any(lacks_it))
     }
 
     /// Precedence, left recursion and parameters make several rules of one, each with the same conflict.

@@ -4,6 +4,7 @@ mod advice;
 mod ambiguity;
 mod conflict;
 pub mod losers;
+mod parting;
 mod recursion;
 mod search;
 mod strict;

@@ -53,9 +53,18 @@ fn error(grammar: &Grammar, sets: &Sets, adviser: &Adviser<'_>, overlap: &Overla
         let symbols = grammar.rules[overlap.rule].productions[index].symbols();
         sets.first_of(symbols).0.contains(conflict.token)
     };
+    let is_shared_as_written = overlap.productions.iter().all(|&index| {
+        let symbols = grammar.rules[overlap.rule].productions[index].symbols();
+        let (first, is_nullable) = sets.first_of(symbols);
+        first.intersects(&overlap.tokens)
+            || is_nullable && sets.follow[overlap.rule].intersects(&overlap.tokens)
+    });
     match overlap.productions.map(starts_with_token) {
         _ if is_recursive(grammar, overlap) => {
             error.help("it is left-recursive: write it as a repetition, or leave `strict` out")
+        }
+        _ if !is_shared_as_written => {
+            error.help("a soft keyword is a name too: make it reserved, or leave `strict` out")
         }
         [true, true] => error.help("factor out what they share, or leave `strict` out"),
         [false, false] => error.help("make at most one of them able to be empty"),

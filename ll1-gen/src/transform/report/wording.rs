@@ -5,7 +5,9 @@ use super::{Choice, Conflict};
 use crate::analysis::Sets;
 use crate::base::diagnostic::{Code, ConflictFacts, Diagnostic, Span, list};
 use crate::base::lists::CollectVec;
-use crate::grammar::{Grammar, Node, Origin, Place, Production, RuleId, Step, Symbol, TokenId};
+use crate::grammar::{
+    Grammar, Node, Origin, Place, Production, RuleId, Step, Symbol, TokenId, TokenSet,
+};
 use crate::syntax::ast::Notation;
 
 pub struct Wording<'a> {
@@ -29,18 +31,22 @@ fn names(grammar: &Grammar, tokens: &[TokenId]) -> Vec<String> {
     tokens.iter().map(name).collect_vec()
 }
 
+fn in_words(grammar: &Grammar, tokens: &TokenSet) -> String {
+    let quoted = |token: TokenId| match (token, grammar.notation) {
+        (TokenId::END, _) => "the end of the input".to_owned(),
+        (_, Notation::Bnf) => format!("`{}`", grammar.tokens[token].name),
+        (_, Notation::Ll1) => grammar.tokens[token].name.clone(),
+    };
+    list(tokens.iter().map(quoted), "or")
+}
+
 impl<'a> Wording<'a> {
     pub fn new(grammar: &'a Grammar, sets: &'a Sets, conflict: &'a Conflict) -> Self {
-        let quoted = |token: TokenId| match (token, grammar.notation) {
-            (TokenId::END, _) => "the end of the input".to_owned(),
-            (_, Notation::Bnf) => format!("`{}`", grammar.tokens[token].name),
-            (_, Notation::Ll1) => grammar.tokens[token].name.clone(),
-        };
         Self {
             grammar,
             sets,
             conflict,
-            tokens: list(conflict.tokens.iter().map(quoted), "or"),
+            tokens: in_words(grammar, &conflict.tokens),
         }
     }
 
@@ -97,17 +103,27 @@ impl<'a> Wording<'a> {
         let [before, last] = [before, last].map(|tokens| sentence(grammar, tokens));
         let place = format!("{before} • {last}");
         error = error.note(format!("the choice comes up in: {}", place.trim_start()));
-        if let Some(Ambiguity { input, trees }) = &ambiguity {
+        if let Some(Ambiguity {
+            input,
+            trees,
+            excerpts,
+        }) = &ambiguity
+        {
             let input = match input.is_empty() {
                 true => "the empty input".to_owned(),
                 false => sentence(grammar, input),
             };
-            let [first, second] = trees;
+            let [first, second] = excerpts.as_ref().unwrap_or(trees);
+            let cut = if excerpts.is_some() {
+                "; they part here"
+            } else {
+                ""
+            };
             error = error.note(match first == second {
                 true => format!(
                     "{input} has two readings, which differ in the alternatives that match{verdict}:\n{first}"
                 ),
-                false => format!("{input} has two trees{verdict}:\n{first}\n{second}"),
+                false => format!("{input} has two trees{verdict}{cut}:\n{first}\n{second}"),
             });
         }
         error.conflict = Some(ConflictFacts {
@@ -121,14 +137,27 @@ impl<'a> Wording<'a> {
 
     fn between(&self, productions: [usize; 2]) -> (&'a Node, Diagnostic) {
         let rule = &self.grammar.rules[self.conflict.rule];
-        let token = self.conflict.token;
         let tokens = &self.tokens;
         let [first, second] = productions.map(|index| self.written(&rule.productions[index]));
+        // The loop that left recursion becomes is no part of the alternative that calls it.
+        let is_written = |symbol: &Symbol| !matches!(*symbol, Symbol::Rule(rule) if self.grammar.rules[rule].origin == Origin::Tail);
+        let has_read = !self.conflict.before.is_empty() || rule.origin == Origin::Tail;
+        let end = if has_read { "end" } else { "be empty" };
         let label = |production: &Production, too: &str| {
             let rest = production.symbols().skip(self.conflict.before.len());
-            match self.sets.first_of(rest).0.contains(token) {
-                true => format!("this{too} can take {tokens}"),
-                false => format!("this{too} can be empty, with {tokens} after it"),
+            let (first, is_nullable) = self.sets.first_of(rest.filter(is_written));
+            let taken = self
+                .grammar
+                .with_soft_keywords(&first)
+                .intersection(&self.conflict.tokens);
+            let others = self.conflict.tokens.difference(&taken);
+            let [taken_words, other_words] = [&taken, &others].map(|it| in_words(self.grammar, it));
+            match (taken.is_empty(), is_nullable && !others.is_empty()) {
+                (true, _) => format!("this{too} can {end}, with {other_words} after it"),
+                (false, false) => format!("this{too} can take {taken_words}"),
+                (false, true) => format!(
+                    "this{too} can take {taken_words}, or {end} with {other_words} after it"
+                ),
             }
         };
         let node = self
