@@ -7,6 +7,7 @@
 //! |---|---|---|---|
 //! | `x = wh▏` | the same | the name `wh` | that is to be replaced |
 //! | `x = (▏` | `x = (a` | a token of its own | nothing is |
+//! | `max-a▏` | the same | the name `a` | that is, unless a keyword such as `max-age` starts earlier |
 //! | `// x ▏` | `// x a` | a comment | nothing can stand here |
 //! | `if x:⏎␣␣▏` | `if x:⏎␣␣a` | a token after `INDENT` | a statement can |
 //!
@@ -18,8 +19,8 @@ use crate::Span;
 use crate::explain::Problem;
 use crate::grammar::Grammar;
 use crate::language::Language;
-use crate::lexer::{END, Input, Kind, Lexeme, Lexer, Mode, Status};
-use crate::machine::{Probe, Sink};
+use crate::lexer::{END, Input, Kind, Lexeme, Lexer, Mode, Status, spellings};
+use crate::machine::{Probe, Sink, enclosing};
 use crate::recovery::{CONVINCING, Recovery};
 
 /// What can stand at a cursor. A parser's `ll1::Completion` is this type, with its `Rule` for `R` and
@@ -43,12 +44,13 @@ use crate::recovery::{CONVINCING, Recovery};
 pub struct Completion<R, T> {
     tokens: Vec<T>,
     rules: Vec<R>,
+    enclosing: Vec<R>,
     span: Span,
 }
 
 impl<R, T> Completion<R, T> {
     /// The tokens that can come where [`Self::span`] starts, whatever has been typed of one. In a comment
-    /// there are none.
+    /// there are none. A soft keyword is among them only where it would be a keyword.
     pub fn tokens(&self) -> &[T] {
         &self.tokens
     }
@@ -59,10 +61,39 @@ impl<R, T> Completion<R, T> {
         &self.rules
     }
 
+    /// The rules that are open there, the innermost first: those that have begun, and can go on. The last
+    /// is the entry rule. They tell whether the cursor is in a loop, say.
+    pub fn enclosing(&self) -> &[R] {
+        &self.enclosing
+    }
+
     /// All of the word or string that is being typed, which a completion replaces. If there is none, it
     /// is empty and at the cursor.
     pub fn span(&self) -> Span {
         self.span
+    }
+}
+
+/// With the numbers of rules and tokens.
+type Kinds = Completion<u16, Kind>;
+
+/// A probe, and the tokens that it has taken.
+struct Progress<'g> {
+    probe: Probe<'g>,
+    taken: Vec<Kind>,
+}
+
+impl<'g> Progress<'g> {
+    fn new(grammar: &'g Grammar<'g>, entry: usize) -> Self {
+        Self {
+            probe: Probe::new(grammar, entry),
+            taken: Vec::new(),
+        }
+    }
+
+    fn feed(&mut self, kind: Kind) -> Option<()> {
+        self.taken.push(kind);
+        self.probe.feed(kind).ok()
     }
 }
 
@@ -75,36 +106,98 @@ impl<R: Copy, T: Copy> Language<'_, R, T> {
             Input::Tokens(tokens) => {
                 let ends_word = |token: &Lexeme| token.end == cursor && self.may_be_word(token);
                 let letter = cursor - usize::from(tokens.iter().any(ends_word));
-                return self.complete_at(entry, input, cursor, letter);
+                return self.named(self.complete_at(entry, input, cursor, letter));
             }
         };
         while !text.is_char_boundary(cursor) {
             cursor -= 1;
         }
         let (before, after) = text.split_at(cursor);
-        if is_in_word(before, after) {
-            return self.complete_at(entry, input, cursor, cursor - 1);
+        let completion = if is_in_word(before, after) {
+            self.complete_at(entry, input, cursor, cursor - 1)
+        } else {
+            let typed = format!("{before}a{after}");
+            let mut completion = self.complete_at(entry, Input::Text(&typed), cursor, cursor);
+            completion.span.end -= usize::from(!completion.span.is_empty());
+            completion
+        };
+        let whole = self.complete_keyword(entry, text, cursor, completion.span);
+        self.named(whole.unwrap_or(completion))
+    }
+
+    /// The start of a keyword such as `max-age` or `@import` may be several tokens, or none. `last` is that
+    /// at the cursor.
+    fn complete_keyword(
+        &self,
+        entry: usize,
+        text: &str,
+        cursor: usize,
+        last: Span,
+    ) -> Option<Kinds> {
+        let touches = |c: char| !c.is_whitespace();
+        text[..last.start].ends_with(touches).then_some(())?;
+        let mut starts = Vec::new();
+        for (kind, keyword) in (0..).zip(spellings(self.grammar)) {
+            let Some(keyword) = keyword.filter(|it| it.contains(char::is_alphabetic)) else {
+                continue;
+            };
+            let lengths = cursor - last.start + 1..=keyword.len().min(cursor);
+            let is_typed = |&length: &usize| {
+                let typed = text.as_bytes()[cursor - length..cursor].iter();
+                text.is_char_boundary(cursor - length)
+                    && typed
+                        .as_slice()
+                        .eq_ignore_ascii_case(&keyword.as_bytes()[..length])
+            };
+            starts.extend(
+                lengths
+                    .filter(is_typed)
+                    .map(|length| (cursor - length, kind)),
+            );
         }
-        let typed = format!("{before}a{after}");
-        let mut completion = self.complete_at(entry, Input::Text(&typed), cursor, cursor);
-        completion.span.end -= usize::from(!completion.span.is_empty());
-        completion
+        starts.sort_unstable();
+        starts
+            .chunk_by(|one, other| one.0 == other.0)
+            .find_map(|keywords| {
+                let start = keywords[0].0;
+                let mut completion = self.complete_at(entry, Input::Text(text), cursor, start);
+                // Marks that are a token by themselves, such as the `@` of a decorator, are finished.
+                let typed = Some(&text[start..cursor]);
+                let is_typed = |&kind: &Kind| self.grammar.token(kind).literal == typed;
+                let is_finished = completion.tokens.iter().any(is_typed)
+                    && !text[start..cursor].contains(is_word_character);
+                let fits = keywords.iter().any(|it| completion.tokens.contains(&it.1));
+                let is_whole = completion.span.start == start && fits && !is_finished;
+                completion.span.end = completion.span.end.max(last.end);
+                is_whole.then_some(completion)
+            })
+    }
+
+    fn named(&self, completion: Kinds) -> Completion<R, T> {
+        let rules = |kinds: Vec<u16>| {
+            kinds
+                .iter()
+                .map(|&it| self.rules[usize::from(it)])
+                .collect()
+        };
+        let tokens = completion.tokens.iter();
+        Completion {
+            tokens: tokens.map(|&it| self.tokens[usize::from(it)]).collect(),
+            rules: rules(completion.rules),
+            enclosing: rules(completion.enclosing),
+            span: completion.span,
+        }
     }
 
     /// `letter` is the offset of a byte beside the cursor, in the lexeme that is being typed.
-    fn complete_at(
-        &self,
-        entry: usize,
-        input: Input<'_>,
-        cursor: usize,
-        letter: usize,
-    ) -> Completion<R, T> {
+    fn complete_at(&self, entry: usize, input: Input<'_>, cursor: usize, letter: usize) -> Kinds {
         let grammar = self.grammar;
-        let (probe, typed) = read_up_to(grammar, entry, input, letter)
+        let (Progress { probe, taken }, typed) = read_up_to(grammar, entry, input, letter)
             .unwrap_or_else(|| recover_up_to(grammar, entry, input, letter));
         let mut completion = Completion {
             tokens: Vec::new(),
             rules: Vec::new(),
+            enclosing: Vec::new(),
             span: Span::from(cursor..cursor),
         };
         let meant = match typed.status {
@@ -114,10 +207,13 @@ impl<R: Copy, T: Copy> Language<'_, R, T> {
         if !grammar.token(meant).skip {
             let probe = probe.share();
             let kinds: Vec<_> = probe.expected().iter().map(|next| next.kind).collect();
-            let tokens = kinds.iter().map(|&kind| self.tokens[usize::from(kind)]);
-            let rules = probe.rules_starting(&kinds).into_iter();
-            completion.tokens = tokens.collect();
-            completion.rules = rules.map(|rule| self.rules[usize::from(rule)]).collect();
+            completion.rules = probe.rules_starting(&kinds).into_iter().collect();
+            completion.tokens = kinds;
+            completion
+                .tokens
+                .retain(|&kind| !is_only_a_name(grammar, &probe, kind));
+            completion.enclosing = enclosing(grammar, entry, &taken, &completion.tokens)
+                .expect("the probe took these tokens");
             if typed.start < cursor {
                 completion.span = typed.span();
             }
@@ -130,6 +226,16 @@ impl<R: Copy, T: Copy> Language<'_, R, T> {
         let literal = self.grammar.token(token.kind).literal;
         !token.span().is_empty() && literal.is_none_or(|text| text.ends_with(is_word_character))
     }
+}
+
+/// Whether a token is a soft keyword that leads just where its host does.
+fn is_only_a_name(grammar: &Grammar<'_>, probe: &Probe<'_>, kind: Kind) -> bool {
+    let after = |kind| {
+        let mut probe = probe.clone();
+        probe.feed(kind).ok().map(|()| probe)
+    };
+    let as_name = grammar.token(kind).serves_as.and_then(after);
+    as_name.is_some() && as_name == after(kind)
 }
 
 fn is_word_character(c: char) -> bool {
@@ -154,15 +260,15 @@ fn read_up_to<'g>(
     entry: usize,
     input: Input<'_>,
     offset: usize,
-) -> Option<(Probe<'g>, Lexeme)> {
+) -> Option<(Progress<'g>, Lexeme)> {
     let mut lexer = Lexer::new(grammar, input);
-    let mut probe = Probe::new(grammar, entry);
+    let mut progress = Progress::new(grammar, entry);
     loop {
-        let lexeme = lexer.next_in(&mut |kind| probe.allows(kind));
+        let lexeme = lexer.next_in(&mut |kind| progress.probe.allows(kind));
         if reaches_past(&lexeme, offset) {
-            return Some((probe, lexeme));
+            return Some((progress, lexeme));
         } else if !grammar.token(lexeme.kind).skip {
-            probe.feed(lexeme.kind).ok()?;
+            progress.feed(lexeme.kind)?;
         }
     }
 }
@@ -176,7 +282,7 @@ fn recover_up_to<'g>(
     entry: usize,
     input: Input<'_>,
     offset: usize,
-) -> (Probe<'g>, Lexeme) {
+) -> (Progress<'g>, Lexeme) {
     let (Record { mut repaired, real }, problems) = Record::of(grammar, entry, input);
     let before = real.partition_point(|lexeme| !reaches_past(lexeme, offset));
     let typed = real.get(before).copied();
@@ -210,13 +316,13 @@ fn recover_up_to<'g>(
     let is_orphan = |lexeme: &Lexeme| lexeme.status == Status::Skipped && lexeme.span().is_empty();
     let as_typed = as_typed.filter(|lexeme| !grammar.token(lexeme.kind).skip && !is_orphan(lexeme));
 
-    let mut probe = Probe::new(grammar, entry);
+    let mut progress = Progress::new(grammar, entry);
     for token in repaired[..trusted].iter().chain(as_typed) {
-        if probe.share().feed(token.kind).is_ok() {
-            probe.feed(token.kind).expect("a copy took this token");
+        if progress.probe.share().feed(token.kind).is_ok() {
+            progress.feed(token.kind).expect("a copy took this token");
         }
     }
-    (probe, typed)
+    (progress, typed)
 }
 
 /// The parser takes a soft keyword as its host where only that fits. Without a later repair it may not.

@@ -1,7 +1,7 @@
 use alloc::{boxed::Box, string::String, vec::Vec};
-use core::fmt;
+use core::{fmt, ops::Range};
 
-use crate::{Position, Span};
+use crate::{Position, Repair, Span};
 
 /// Why an input was rejected. A parser's `ll1::Error` is this type, with its `Token` for `T` and the
 /// type of its `error` item for `E`.
@@ -34,19 +34,28 @@ pub(crate) struct Parts<T, E> {
     pub expected: Vec<T>,
     /// Empty for a failed action, whose error words itself.
     pub message: String,
+    /// The parts of the message that name what was expected.
+    pub listed: Vec<Range<u32>>,
     pub advice: Option<String>,
+    pub repair: Option<Repair>,
     pub unclosed: Option<Span>,
-    /// The column of `unclosed`, if there is one.
-    pub unclosed_column: usize,
+    /// The place that the advice is about, if it is on an earlier line.
+    pub mistake: Option<Span>,
+    /// The column of [`Self::related`].
+    pub related_column: usize,
     pub is_incomplete: bool,
 }
 
 impl<T, E> Parts<T, E> {
     pub fn locate(&mut self, position_of: impl Fn(usize) -> Position) {
         self.position = position_of(self.span.start);
-        self.unclosed_column = self
-            .unclosed
-            .map_or(0, |span| position_of(span.start).column);
+        let related = self.related();
+        self.related_column = related.map_or(0, |span| position_of(span.start).column);
+    }
+
+    /// The other place that is drawn with the error.
+    pub fn related(&self) -> Option<Span> {
+        self.unclosed.or(self.mistake)
     }
 }
 
@@ -85,8 +94,8 @@ impl<T, E> Error<T, E> {
         self.0.kind
     }
 
-    /// The offending token, or the text of the alternative whose action failed. At the end of the
-    /// input it is empty.
+    /// The offending token, the part of it that is wrong, or the text of the alternative whose action
+    /// failed. At the end of the input it is empty.
     pub fn span(&self) -> Span {
         self.0.span
     }
@@ -107,10 +116,22 @@ impl<T, E> Error<T, E> {
         &self.0.expected
     }
 
+    /// What the message lists as expected, such as `an operator` or `";"`, for a wording of your own.
+    pub fn expected_labels(&self) -> Vec<&str> {
+        let label = |it: &Range<u32>| &self.0.message[it.start as usize..it.end as usize];
+        self.0.listed.iter().map(label).collect()
+    }
+
     /// The repair that recovery chose, such as "insert `;`". `parse_x` does not recover, so its
     /// error has none.
     pub fn advice(&self) -> Option<&str> {
         self.0.advice.as_deref()
+    }
+
+    /// The advice as edits of the text. There is none where tokens of different meaning would do equally
+    /// well, nor where there is nothing to type, as for an indentation.
+    pub fn repair(&self) -> Option<&Repair> {
+        self.0.repair.as_ref()
     }
 
     /// The opening bracket, if it is its closing bracket that seems to be missing.

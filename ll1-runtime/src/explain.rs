@@ -3,13 +3,14 @@
 use alloc::{borrow::Cow, format, string::String, vec::Vec};
 use core::convert::Infallible;
 use core::fmt::{self, Write};
+use core::ops::Range;
 
 use crate::grammar::{Grammar, TokenInfo};
 use crate::lexer::{
-    BLANK, END, INVALID, Input, Kind, Lexeme, Lexer, Status, line_end, odd_indentation,
+    BLANK, END, INVALID, Input, Kind, Lexeme, Lexer, Status, faulty_part, line_end, odd_indentation,
 };
 use crate::machine::{Halt, Probe};
-use crate::{ErrorKind, Span};
+use crate::{ErrorKind, Repair, Span};
 
 /// A syntax error, before it is given the user's types and a line and column.
 pub(crate) struct Problem {
@@ -17,8 +18,11 @@ pub(crate) struct Problem {
     pub span: Span,
     pub expected: Vec<Kind>,
     pub message: String,
+    pub listed: Vec<Range<u32>>,
     pub advice: Option<String>,
+    pub repair: Option<Repair>,
     pub unclosed: Option<Span>,
+    pub mistake: Option<Span>,
     pub is_incomplete: bool,
 }
 
@@ -75,8 +79,11 @@ impl Problem {
             span,
             expected: Vec::new(),
             message: message.into(),
+            listed: Vec::new(),
             advice: None,
+            repair: None,
             unclosed: None,
+            mistake: None,
             is_incomplete: false,
         }
     }
@@ -154,10 +161,10 @@ impl Problem {
                 Self::new(ErrorKind::Indentation, span, message)
             }
             Status::Malformed(kind) if is_malformed(grammar, found, &expected) => {
-                let wording = grammar.token(kind).shown();
+                let (wording, part) = (grammar.token(kind).shown(), faulty_part(text, found));
                 let (name, text) = (without_article(&wording), Quoted(own_text, '"'));
                 let message = format!("malformed {name} {text}");
-                Self::new(ErrorKind::InvalidToken, span, &message)
+                Self::new(ErrorKind::InvalidToken, part, &message)
             }
             status => {
                 let kind = match status {
@@ -165,7 +172,11 @@ impl Problem {
                     _ if found.kind == END => ErrorKind::UnexpectedEnd,
                     _ => ErrorKind::UnexpectedToken,
                 };
-                Self::new(kind, span, &mismatch(grammar, &next, found.kind, own_text))
+                let (message, listed) = mismatch(grammar, &next, found.kind, own_text);
+                Self {
+                    listed,
+                    ..Self::new(kind, span, &message)
+                }
             }
         };
         let problem = Self::of_odd_indentation(grammar, text, found).unwrap_or(problem);
@@ -194,8 +205,14 @@ fn is_incomplete(grammar: &Grammar<'_>, text: &str, found: Lexeme, expected: &[K
 /// A token that may come next, with the label of the rule that it would start.
 type Next = (Kind, Option<usize>);
 
-/// Words what was expected, and the token of this kind and text that was found.
-fn mismatch(grammar: &Grammar<'_>, expected: &[Next], kind: Kind, text: &str) -> String {
+/// Words what was expected, and the token of this kind and text that was found. Also gives the parts of
+/// the message that list the former.
+fn mismatch(
+    grammar: &Grammar<'_>,
+    expected: &[Next],
+    kind: Kind,
+    text: &str,
+) -> (String, Vec<Range<u32>>) {
     let token = grammar.token(kind);
     let (shown, quoted) = (token.shown(), Quoted(text, '"'));
     let found = if text.is_empty() || text.trim_ascii().is_empty() && kind != INVALID {
@@ -219,28 +236,26 @@ fn mismatch(grammar: &Grammar<'_>, expected: &[Next], kind: Kind, text: &str) ->
             }
         }
     }
-    format!("{} {name}{space}{found}{remark}", InPlaceOf(&wanted))
-}
-
-/// What a message says before the token that was found, given those that were wanted.
-struct InPlaceOf<'a>(&'a [Cow<'a, str>]);
-
-impl fmt::Display for InPlaceOf<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (index, wording) in self.0.iter().enumerate() {
-            f.write_str(match index {
-                0 => "expected ",
-                _ if index + 1 == self.0.len() => " or ",
-                _ => ", ",
-            })?;
-            f.write_str(wording)?;
-        }
-        f.write_str(if self.0.is_empty() {
-            "unexpected"
-        } else {
-            ", found"
-        })
+    let mut message = String::new();
+    let mut listed = Vec::with_capacity(wanted.len());
+    for (index, wording) in wanted.iter().enumerate() {
+        message += match index {
+            0 => "expected ",
+            _ if index + 1 == wanted.len() => " or ",
+            _ => ", ",
+        };
+        listed.push(message.len() as u32..(message.len() + wording.len()) as u32);
+        message += wording;
     }
+    let link = if wanted.is_empty() {
+        "unexpected"
+    } else {
+        ", found"
+    };
+    (
+        format!("{message}{link} {name}{space}{found}{remark}"),
+        listed,
+    )
 }
 
 /// The label of each rule that can start, and for each other token what `word` says, all once.

@@ -174,8 +174,11 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
             span,
             expected,
             message,
+            listed,
             advice,
+            repair,
             unclosed,
+            mistake,
             is_incomplete,
         } = problem;
         let kind = match kind {
@@ -198,9 +201,12 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
             position: without_text(span),
             expected,
             message,
+            listed,
             advice,
+            repair,
             unclosed,
-            unclosed_column: unclosed.map_or(0, |span| without_text(span).column),
+            mistake,
+            related_column: unclosed.map_or(0, |span| without_text(span).column),
             is_incomplete,
         }
     }
@@ -230,9 +236,12 @@ fn failure<T, E>(span: Span, error: E) -> Parts<T, E> {
         position,
         expected: Vec::new(),
         message: String::new(),
+        listed: Vec::new(),
         advice: None,
+        repair: None,
         unclosed: None,
-        unclosed_column: 0,
+        mistake: None,
+        related_column: 0,
         is_incomplete: false,
     }
 }

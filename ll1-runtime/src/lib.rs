@@ -5,8 +5,8 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `render` | `Error::render`, which draws source lines and carets |
-//! | `miette` | `miette::Diagnostic` for [`Error`] |
+//! | `render` | `render` for [`Error`] and [`Diagnostic`], which draws source lines and carets |
+//! | `miette` | `miette::Diagnostic` for both |
 
 #![no_std]
 #![deny(unsafe_code)]
@@ -17,6 +17,7 @@ extern crate alloc;
 mod completion;
 #[doc(hidden)]
 mod descent;
+mod diagnostic;
 mod error;
 mod explain;
 #[doc(hidden)]
@@ -35,14 +36,18 @@ mod prefix;
 mod recovery;
 #[cfg(feature = "render")]
 mod render;
+mod repair;
+mod slips;
 mod span;
 mod tree;
 #[doc(hidden)]
 mod values;
 
 pub use completion::Completion;
+pub use diagnostic::{Diagnostic, Label, Severity};
 pub use error::{Error, ErrorKind};
 pub use lines::{LineIndex, Position, line_starts};
+pub use repair::{Edit, Repair};
 pub use span::{Span, Spanned};
 pub use tree::{Node, Tree, Walk, WalkEvent};
 

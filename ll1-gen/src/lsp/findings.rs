@@ -29,7 +29,9 @@ pub struct Finding {
 pub struct QuickFix {
     pub title: String,
     pub uri: Uri,
-    pub edit: TextEdit,
+    pub edits: Vec<TextEdit>,
+    /// Whether an editor may apply it unseen.
+    pub is_preferred: bool,
 }
 
 /// The fixes of the findings that touch the range.
@@ -51,13 +53,13 @@ pub fn code_actions(findings: &[Finding], params: &CodeActionParams) -> Vec<Code
     };
     let mut actions = Vec::new();
     for finding in findings.iter().filter(is_asked_for) {
-        for (rank, fix) in finding.fixes.iter().enumerate() {
-            let changes = HashMap::from([(fix.uri.clone(), vec![fix.edit.clone()])]);
+        for fix in &finding.fixes {
+            let changes = HashMap::from([(fix.uri.clone(), fix.edits.clone())]);
             actions.push(CodeAction {
                 title: fix.title.clone(),
                 kind: Some(CodeActionKind::QuickFix),
                 diagnostics: Some(vec![finding.diagnostic.clone()]),
-                is_preferred: Some(rank == 0),
+                is_preferred: Some(fix.is_preferred),
                 edit: Some(WorkspaceEdit {
                     changes: Some(changes),
                     ..WorkspaceEdit::default()

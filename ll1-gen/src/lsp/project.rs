@@ -154,12 +154,13 @@ impl Project {
             message: label.clone(),
         });
         let code = diagnostic.code.name();
-        let fixes = diagnostic.fixes.iter().map(|fix| {
+        let fixes = diagnostic.fixes.iter().enumerate().map(|(rank, fix)| {
             let file = &self.files[fix.span.file];
             QuickFix {
                 title: fix.title.clone(),
                 uri: file.uri.clone(),
-                edit: file.edit(fix.span.range(), &fix.replacement),
+                edits: vec![file.edit(fix.span.range(), &fix.replacement)],
+                is_preferred: rank == 0,
             }
         });
         Finding {

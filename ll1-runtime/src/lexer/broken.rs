@@ -3,6 +3,7 @@
 use core::ops::Range;
 
 use super::{INVALID, Kind, Lexeme, Status, byte_at, line_end, run_until};
+use crate::Span;
 use crate::grammar::Grammar;
 
 /// `read` is what the DFA took on its way to the token `like`. `is_stray` tells whether no token
@@ -32,7 +33,10 @@ pub(super) fn lexeme(
                     at += 1 + usize::from(!matches!(byte_at(bytes, at + 1), b'\n' | b'\r' | 0xFF))
                 }
                 byte if byte == quote && !is_cut_off => {
-                    return broken(at + 1, Status::Malformed(like));
+                    return Lexeme {
+                        index: u32::try_from(read.len()).unwrap_or(0),
+                        ..broken(at + 1, Status::Malformed(like))
+                    };
                 }
                 _ => return broken(line_end(text, at), Status::Unterminated(like)),
             }
@@ -56,4 +60,30 @@ pub(super) fn lexeme(
         end,
         Status::Malformed(if read.is_empty() { INVALID } else { like }),
     )
+}
+
+/// What is wrong in a malformed token: the first character that does not fit, with the escape that it is in.
+/// Where that cannot be told, it is the whole token.
+pub(crate) fn faulty_part(text: &str, token: Lexeme) -> Span {
+    let at = token.start + token.index as usize;
+    let wrong = text.get(at..token.end).and_then(|rest| rest.chars().next());
+    let Some(wrong) = wrong.filter(|_| at > token.start) else {
+        return token.span();
+    };
+    let sound = &text[token.start..at];
+    let escape = sound.rfind('\\').filter(|&last| {
+        let backslashes = last + 1 - sound[..last].trim_end_matches('\\').len();
+        let code = sound[last + 1..].strip_prefix(['u', 'U', 'x']);
+        let is_in_code = |c: char| c.is_ascii_hexdigit() || c == '{';
+        let is_unfinished = last + 1 == sound.len()
+            || code.is_some_and(|it| it.chars().all(is_in_code) && !wrong.is_control());
+        backslashes % 2 == 1 && is_unfinished
+    });
+    let end = at + wrong.len_utf8();
+    match (escape, end == token.end) {
+        (Some(start), true) => (token.start + start..at).into(),
+        (Some(start), false) => (token.start + start..end).into(),
+        (None, true) => token.span(),
+        (None, false) => (at..end).into(),
+    }
 }

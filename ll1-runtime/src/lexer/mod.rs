@@ -16,10 +16,12 @@ mod memo;
 mod reader;
 mod runs;
 mod scanner;
+mod spellings;
 mod stacks;
 mod unclosed;
 mod walk;
 
+pub(crate) use broken::faulty_part;
 pub use delimited::{Capture, Closer};
 pub use dfa::{ASKS, Dfa, NOT_ACCEPTING};
 pub(crate) use editing::Checkpoint;
@@ -31,6 +33,7 @@ pub(crate) use reader::{Lexer, State};
 pub(crate) use runs::run_of_spaces;
 pub use runs::{byte_at, has_text, is_in_class, run_in_class, run_until};
 pub use scanner::Mode;
+pub(crate) use spellings::spellings;
 pub use walk::{Case, Guard};
 
 use crate::Span;
@@ -57,7 +60,7 @@ pub const MAX_CONTEXTUAL: u32 = u64::BITS;
 pub struct Lexeme {
     pub(crate) start: usize,
     pub(crate) end: usize,
-    /// Which of the user's own tokens this is.
+    /// Which of the user's own tokens this is. For a malformed string, how many of its bytes are sound.
     pub(crate) index: u32,
     pub(crate) kind: Kind,
     pub(crate) status: Status,

@@ -42,6 +42,7 @@
 mod code;
 mod context;
 mod driver;
+mod enclosing;
 mod fork;
 mod overlay;
 mod probe;
@@ -51,6 +52,7 @@ pub use code::{Halves, Op, Words};
 pub(crate) use context::InContext;
 pub(crate) use driver::Driver;
 pub use driver::Halt;
+pub(crate) use enclosing::enclosing;
 pub(crate) use fork::{CallStack, Guided, Peek, Site, predict};
 pub use fork::{Callers, Guide, Predicted, Scout, Way};
 pub use probe::{Forks, Probe};

@@ -16,16 +16,19 @@
 //! | `plan` | The first pass: finds each error, and applies the edit chosen for it. |
 //! | `site` | An error, and the places before it where an edit may start. |
 //! | `search` | Proposes edits, the likeliest first. |
-//! | `spelling`, `closers`, `line_ends`, `runaway` | Find for it the mistakes that people make: a misspelt keyword, a lost closer, a lost quote. |
+//! | `look_alikes`, `spelling`, `closers`, `line_ends`, `runaway` | Find for it the mistakes that people make: `=` for `==`, a misspelt keyword, a lost closer, a lost quote. |
 //! | `race` | Picks the one after which the input parses furthest. |
 //! | `tokens` | Lexes for all of these, from any place and after any edit. |
-//! | `advice` | Words an edit. |
+//! | `doubts` | Tells whether another edit, with another meaning, would do as well. |
+//! | `advice`, `typing` | Word an edit, and give it as text to type. |
 //! | `replay` | The second pass. |
 //! | `salvage` | Its sink for `recover_x`, which runs the actions that broken input allows. |
 
 mod advice;
 mod closers;
+mod doubts;
 mod line_ends;
+mod look_alikes;
 mod plan;
 mod race;
 mod replay;
@@ -35,6 +38,7 @@ mod search;
 mod site;
 mod spelling;
 mod tokens;
+mod typing;
 
 use alloc::vec::Vec;
 
@@ -61,7 +65,7 @@ struct Edit {
     /// How many tokens are read between the previous edit and this one.
     at: usize,
     skip: usize,
-    /// An offset inside the last of them, from which its text is lexed afresh.
+    /// Where the last of them is made to end. From there the text is lexed afresh.
     split: Option<usize>,
     /// Whether the lexer then goes on as if the skipped tokens had never been there.
     undoes_modes: bool,
@@ -69,8 +73,21 @@ struct Edit {
     /// How many tokens of the shortest way to the end of the input to put in.
     invent: usize,
     loss: Loss,
-    /// Whether it puts a keyword in place of a word that is much like it.
-    is_respelling: bool,
+    guess: Guess,
+}
+
+/// Why an edit may be what was meant.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Guess {
+    /// Only because the input then parses.
+    #[default]
+    Parses,
+    /// It puts a keyword in place of a word that is much like it.
+    Keyword,
+    /// It puts a literal in place of text that stands for it, such as `>=` for `≥`.
+    LookAlike,
+    /// It reads a string as if its curly quotes were straight.
+    Quotes,
 }
 
 /// What the skipped tokens of an edit mean for the values around them.
@@ -112,7 +129,7 @@ impl Edit {
 
     /// How many tokens it touches.
     fn size(&self) -> usize {
-        self.skip + self.insert.len() + self.invent - usize::from(self.is_respelling)
+        self.skip + self.insert.len() + self.invent - usize::from(self.guess != Guess::Parses)
     }
 }
 

@@ -7,11 +7,12 @@
 use alloc::vec::Vec;
 
 use super::advice::{Adviser, Change};
+use super::doubts::Doubt;
 use super::replay::Step;
 use super::search::Search;
 use super::site::Site;
 use super::tokens::{Reader, Tokens};
-use super::{Edit, Loss, is_punctuation, is_stray};
+use super::{Edit, Guess, Loss, is_punctuation, is_stray};
 use crate::ErrorKind;
 use crate::explain::{Brackets, Problem};
 use crate::grammar::Grammar;
@@ -33,6 +34,8 @@ struct Planner<'a> {
     runaway: Option<Lexeme>,
     /// Where the last token that was read ends, and so where a missing one stands.
     last_end: usize,
+    /// The same for the last that has any text.
+    last_seen_end: usize,
     has_ended: bool,
 }
 
@@ -56,6 +59,7 @@ pub(super) fn run<'a>(
         problems: Vec::new(),
         runaway: None,
         last_end: 0,
+        last_seen_end: 0,
         has_ended: false,
     };
     while !planner.has_ended {
@@ -77,6 +81,7 @@ struct Diagnosis {
     /// The index of the token that was refused.
     error: usize,
     edit: Edit,
+    doubt: Option<Doubt>,
 }
 
 impl Planner<'_> {
@@ -93,11 +98,13 @@ impl Planner<'_> {
                 self.search.best_edit(&site, &mut self.tokens),
             ),
         };
+        let (edit, doubt) = edit.unwrap_or_else(|| (give_up(site.error), None));
         Some(Diagnosis {
             problem,
             halt: site.halt,
             error: site.error,
-            edit: edit.unwrap_or_else(|| give_up(site.error)),
+            edit,
+            doubt,
         })
     }
 
@@ -108,17 +115,25 @@ impl Planner<'_> {
             halt,
             error,
             edit,
+            doubt,
         } = diagnosis;
         self.read(edit.at);
         let skipped = self.skip(&edit);
         let next = self.peek();
         let added = self.feed_additions(&edit);
         if halt == Halt::Syntax {
+            let span = match (skipped.first(), skipped.last()) {
+                (Some(first), Some(last)) => first.start..last.end,
+                _ => self.last_seen_end..self.last_seen_end,
+            };
             let change = Change {
                 edit: &edit,
+                doubt: doubt.as_ref(),
                 skipped: &skipped,
                 added: &added,
-                before: (edit.at < error).then_some(next),
+                span: span.into(),
+                next,
+                is_early: edit.at < error,
             };
             // A closer in a stand-in, or one that a string has swallowed, is not missing.
             if edit.loss != Loss::Nothing && problem.kind != ErrorKind::Unterminated {
@@ -126,7 +141,7 @@ impl Planner<'_> {
                 problem.unclosed = added.iter().find_map(closed).or(problem.unclosed);
             }
             if problem.advice.is_none() {
-                problem.advice = self.adviser.advice(&problem, &change);
+                self.adviser.advise(&mut problem, change);
             }
         }
         if self.leaves_gap(&edit, &skipped, &added) {
@@ -135,7 +150,8 @@ impl Planner<'_> {
         }
         self.record_additions(&edit, &skipped, &added);
         self.report(problem);
-        self.runaway = edit.split.and(skipped.last().copied());
+        let split = edit.split.filter(|_| edit.guess != Guess::Quotes);
+        self.runaway = split.and(skipped.last().copied());
     }
 
     /// A string that swallowed the rest of the input was an error at the end. If the text that it has
@@ -160,6 +176,9 @@ impl Planner<'_> {
             self.brackets.pass(self.grammar, token);
             self.steps.push(Step::Token(token));
             self.last_end = token.end;
+            if token.start < token.end {
+                self.last_seen_end = token.end;
+            }
             if token.kind == END {
                 self.has_ended = true;
                 break;

@@ -1,4 +1,4 @@
-//! Chooses the edit at an error. Misspelt keywords and lost closers come first, then small repairs
+//! Chooses the edit at an error. Look-alikes, misspelt keywords and lost closers come first, then small repairs
 //! (insert, delete or replace, here or a little earlier). If none is convincing, panic mode skips
 //! tokens until one that an open rule can go on with (Röhrich, Acta Informatica 1980).
 //!
@@ -16,11 +16,12 @@
 use alloc::vec::Vec;
 
 use super::closers::{self, Outline};
+use super::doubts::{self, Doubt};
 use super::race::{CONVINCING, Race};
 use super::site::Site;
 use super::spelling::{self, Keywords};
 use super::tokens::{Cut, Tokens, completion};
-use super::{Edit, Loss, is_punctuation, is_stray, line_ends, runaway};
+use super::{Edit, Loss, is_punctuation, is_stray, line_ends, look_alikes, runaway};
 use crate::grammar::Grammar;
 use crate::lexer::{BLANK, Kind};
 use crate::machine::Probe;
@@ -102,17 +103,22 @@ impl<'a> Search<'a> {
     }
 
     /// `None` if the end of the input needs more tokens before it than the effort allows.
-    pub fn best_edit(&mut self, site: &Site<'_>, tokens: &mut Tokens<'_>) -> Option<Edit> {
+    pub fn best_edit(
+        &mut self,
+        site: &Site<'_>,
+        tokens: &mut Tokens<'_>,
+    ) -> Option<(Edit, Option<Doubt>)> {
         // A line that is indented for no reason is sound in itself.
         if let Some(layout) = &self.vocabulary.grammar.layout
             && site.refused().kind == layout.indent
         {
-            return Some(Edit {
+            let edit = Edit {
                 at: site.error,
                 skip: 1,
                 loss: Loss::Nothing,
                 ..Edit::default()
-            });
+            };
+            return Some((edit, None));
         }
 
         let passed = site.at_error().place.offset();
@@ -128,7 +134,17 @@ impl<'a> Search<'a> {
             race: Race::new(tokens, site),
         };
         let edit = attempt.repair().or_else(|| attempt.panic());
-        let edit = edit.map(|edit| attempt.with_stand_in(edit));
+        let edit = edit.map(|edit| {
+            let doubt = match effort.tries_every_repair {
+                true => doubts::find(
+                    &mut Race::new(attempt.race.tokens, site),
+                    &self.vocabulary.keywords,
+                    &edit,
+                ),
+                false => Some(Doubt::Unchecked),
+            };
+            (attempt.with_stand_in(edit), doubt)
+        });
         self.spent += tokens.spent - spent_before;
         edit
     }
@@ -146,6 +162,7 @@ impl Attempt<'_, '_, '_> {
                 .guesses(self.site, self.race.tokens);
             let (known, unknown): (Vec<_>, Vec<_>) =
                 guesses.into_iter().partition(|guess| guess.is_known);
+            look_alikes::enter(&mut self.race);
             spelling::enter(&mut self.race, &unknown);
             closers::enter(&mut self.race, self.outline);
             spelling::enter(&mut self.race, &known);

@@ -18,6 +18,7 @@ use super::site::Site;
 use super::tokens::{Cut, Reader, Tokens};
 use crate::grammar::{Grammar, TokenInfo};
 use crate::lexer::{INVALID, Kind, Lexeme};
+use crate::slips::{WRONG_KEY, cost};
 
 /// How many guesses are kept, the nearest to the error. Each may run all the way to it.
 const MAX_GUESSES: usize = 16;
@@ -87,6 +88,16 @@ impl<'a> Keywords<'a> {
         guesses
     }
 
+    /// The keywords that the word at this token is at least as near to as to `keyword`.
+    pub fn nearest(&self, text: &str, token: Lexeme, keyword: Kind) -> Vec<Kind> {
+        let word = &text[word_at(text, token).unwrap_or_default()];
+        let own = self.near(word).find(|&(kind, _)| kind == keyword);
+        let nearest = self
+            .near(word)
+            .filter(|it| own.is_some_and(|own| it.1 <= own.1));
+        nearest.map(|(kind, _)| kind).collect()
+    }
+
     /// The keywords that a word is a slip away from, each with the cost of that.
     fn near<'s>(&'s self, word: &'s str) -> impl Iterator<Item = (Kind, u8)> + 's {
         let word = word.as_bytes();
@@ -102,7 +113,7 @@ impl<'a> Keywords<'a> {
 pub(super) fn enter<'p>(race: &mut Race<'_, '_, 'p>, guesses: &[Guess<'p>]) {
     for guess in guesses {
         for (mut edit, place) in race.ways_past(guess.cut) {
-            edit.is_respelling = true;
+            edit.guess = super::Guess::Keyword;
             race.enter(&edit, &guess.reader.probe, place, &[guess.keyword]);
         }
     }
@@ -153,61 +164,4 @@ fn word_at(text: &str, token: Lexeme) -> Option<Range<usize>> {
 
 fn is_in_word(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
-}
-
-/// The costs of slips. Of two keywords that both mend the input, the cheaper is taken.
-const SWAP: u8 = 1;
-const DROPPED_OR_EXTRA: u8 = 2;
-const WRONG_KEY: u8 = 3;
-
-/// The cheapest way to type `word` for `keyword` with at most so many slips. Wrong case is free.
-fn cost(word: &[u8], keyword: &[u8], slips: usize) -> Option<u8> {
-    if word.len().abs_diff(keyword.len()) > slips {
-        return None;
-    }
-    let pairs = word.iter().zip(keyword);
-    let same = pairs.take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count();
-    let word = &word[same..];
-    let keyword = &keyword[same..];
-    if word.is_empty() && keyword.is_empty() {
-        return Some(0);
-    }
-    let slips = slips.checked_sub(1)?;
-    let after = |typed: usize, meant: usize, slip: u8| {
-        Some(slip + cost(word.get(typed..)?, keyword.get(meant..)?, slips)?)
-    };
-    let is_swap = matches!(
-        (word, keyword),
-        (&[a, b, ..], &[c, d, ..]) if [a, b].eq_ignore_ascii_case(&[d, c])
-    );
-    let ways = [
-        after(2, 2, SWAP).filter(|_| is_swap),
-        after(0, 1, DROPPED_OR_EXTRA),
-        after(1, 0, DROPPED_OR_EXTRA),
-        after(1, 1, WRONG_KEY),
-    ];
-    ways.into_iter().flatten().min()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn each_slip_has_its_cost() {
-        let cases = [
-            ("WHILE", Some(0)),
-            ("whlie", Some(SWAP)),
-            ("Hwile", Some(SWAP)),
-            ("whil", Some(DROPPED_OR_EXTRA)),
-            ("whille", Some(DROPPED_OR_EXTRA)),
-            ("whale", Some(WRONG_KEY)),
-            ("whael", None),
-            ("whi", None),
-        ];
-        for (word, wanted) in cases {
-            assert_eq!(cost(word.as_bytes(), b"while", 1), wanted, "{word}");
-        }
-        assert_eq!(cost(b"fucntoin", b"function", 2), Some(2 * SWAP));
-    }
 }

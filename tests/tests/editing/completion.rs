@@ -45,7 +45,10 @@ mod fused {
                 let error = parser::parse_program(&stray, &mut Vec::new()).unwrap_err();
                 for text in [before, PROGRAM, &stray] {
                     let completion = complete_program(text, offset);
-                    assert_eq!(completion.tokens(), error.expected(), "{before}");
+                    let mut expected = error.expected().to_vec();
+                    let starts_statement = expected.contains(&Token::Let);
+                    expected.retain(|&token| token != Token::On || starts_statement);
+                    assert_eq!(completion.tokens(), expected, "{before}");
                     assert_eq!(completion.span().range(), offset..offset);
                 }
             }
@@ -80,6 +83,28 @@ mod fused {
             assert_eq!(rules("let = 1; on ! k|"), "event");
             assert_eq!(rules("a . |"), "");
             assert_eq!(rules("// |"), "");
+        }
+
+        #[test]
+        fn the_enclosing_rules_are_those_that_can_go_on() {
+            let open = |marked| {
+                let (text, offset) = split(marked);
+                let completion = complete_program(&text, offset);
+                let names = completion.enclosing().iter().map(|rule| rule.name());
+                names.collect::<Vec<_>>().join(" ")
+            };
+            assert_eq!(open("|"), "program");
+            assert_eq!(open("f(); wh|"), "program");
+            assert_eq!(open("let a = 1 |"), "expr statement program");
+            assert_eq!(open("while a { f(); | }"), "block statement program");
+            assert_eq!(
+                open("let = 1; while a { f(1, |"),
+                "call statement block statement program"
+            );
+            assert_eq!(
+                open("let a = (f(|"),
+                "call atom expr atom expr statement program"
+            );
         }
 
         #[test]
@@ -168,4 +193,53 @@ mod with_layout {
             }
         }
     );
+}
+
+#[test]
+fn a_keyword_is_replaced_from_its_start() {
+    mod cache {
+        ll1_macro::grammar! {
+            skip " ";
+            token NAME = r"[a-z]+";
+            token STALE = r"(?i)stale-ok";
+            pub rules = ("max-age" | "@import" | STALE | NAME | "-" | "#" NAME | "#if")*;
+        }
+    }
+    for (marked, replaced) in [
+        ("a max-a|", "max-a"),
+        ("max-|", "max-"),
+        ("max-a|g", "max-ag"),
+        ("a @|", "@"),
+        ("@im|", "@im"),
+        ("Stale-o|", "Stale-o"),
+        ("min-a|", "a"),
+        ("#|", ""),
+    ] {
+        let (text, offset) = split(marked);
+        let completion = cache::ll1::complete_rules(&text, offset);
+        assert_eq!(&text[completion.span()], replaced, "{marked}");
+    }
+}
+
+#[test]
+fn rules_are_open_in_every_reading() {
+    mod arrows {
+        ll1_macro::grammar! {
+            #![lookahead]
+            skip " ";
+            token NAME = r"[a-z]+";
+            pub value = lambda | tuple | NAME;
+            lambda = "(" NAME ** "," ")" "=>" value;
+            tuple = "(" value ** "," ")";
+        }
+    }
+    use arrows::ll1::Rule::{Lambda, Tuple, Value};
+    let open = |text: &str| {
+        arrows::ll1::complete_value(text, text.len())
+            .enclosing()
+            .to_vec()
+    };
+    assert_eq!(open("(a, b) => "), [Lambda, Value]);
+    assert_eq!(open("((a), "), [Tuple, Value]);
+    assert!(open("(a) ").contains(&Lambda) && open("(a, ").contains(&Tuple));
 }

@@ -24,4 +24,5 @@ mod damage;
 mod incomplete;
 mod navigation;
 mod prefix;
+mod repairs;
 mod typed;

@@ -13,7 +13,7 @@ use crate::inspect::sample::spellings;
 use crate::lsp::highlight::Class;
 
 const SAMPLES: usize = 128;
-pub const QUOTES: [char; 3] = ['"', '\'', '`'];
+const QUOTES: [char; 3] = ['"', '\'', '`'];
 
 pub struct Classes {
     classes: IdVec<TokenId, Option<Class>>,
@@ -52,19 +52,6 @@ impl Classes {
 
     pub fn of(&self, token: TokenId) -> Option<Class> {
         self.classes[token]
-    }
-
-    /// A short text that is this token, if it has any.
-    pub fn placeholder(&self, token: TokenId) -> Option<&str> {
-        let texts = self.samples[token].iter().filter(|it| !it.is_empty());
-        let plainness = |it: &&String| {
-            (
-                it.len(),
-                !it.starts_with(['x', '0']),
-                !it.starts_with(char::is_lowercase),
-            )
-        };
-        texts.min_by_key(plainness).map(|it| &it[..])
     }
 
     /// The words that a token is, if they are keywords.

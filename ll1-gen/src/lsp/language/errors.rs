@@ -2,30 +2,25 @@
 
 use std::sync::Arc;
 
-use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Location};
+use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Location, TextEdit};
 
-use super::fixes::{Repair, repairs};
-use super::{Error, Parser, Tree};
-use crate::lsp::findings::Finding;
+use super::{Error, Tree};
+use crate::lsp::findings::{Finding, QuickFix};
 use crate::lsp::workspace::Document;
 
 /// Editors stall on more, and nobody reads them.
 const MAX_ERRORS: usize = 10_000;
 
-pub fn findings(parser: &Parser, document: &Document, tree: &Tree<'_>) -> Arc<[Finding]> {
+pub fn findings(document: &Document, tree: &Tree<'_>) -> Arc<[Finding]> {
     let (shown, hidden) = tree.errors().split_at(tree.errors().len().min(MAX_ERRORS));
     if shown.is_empty() {
         return Arc::default();
     }
-    let mut repairs = repairs(tree).into_iter().peekable();
     let mut findings = Vec::new();
     for error in shown {
-        let is_before = |repair: &Repair| repair.range.start <= error.span().start;
-        let repair = std::iter::from_fn(|| repairs.next_if(is_before)).last();
-        let fix = repair.and_then(|repair| repair.fix(error, &parser.classes, document));
         findings.push(Finding {
             diagnostic: diagnostic(document, error),
-            fixes: fix.into_iter().collect(),
+            fixes: fix(document, error).into_iter().collect(),
         });
     }
     findings.extend(hidden.first().map(|first| {
@@ -65,4 +60,19 @@ fn diagnostic(document: &Document, error: &Error) -> Diagnostic {
         related_information: opener.map(|opener| vec![opener]),
         ..unchecked(message).diagnostic
     }
+}
+
+fn fix(document: &Document, error: &Error) -> Option<QuickFix> {
+    let repair = error.repair()?;
+    let mut letters = error.advice().unwrap_or("close the string").chars();
+    let edits = repair.edits().iter().map(|edit| TextEdit {
+        range: document.text.range(edit.span.range()),
+        new_text: edit.text.clone(),
+    });
+    Some(QuickFix {
+        title: letters.next()?.to_uppercase().chain(letters).collect(),
+        uri: document.uri.clone(),
+        edits: edits.collect(),
+        is_preferred: repair.is_safe(),
+    })
 }

@@ -3,7 +3,6 @@
 
 mod classes;
 mod errors;
-mod fixes;
 mod ranges;
 
 use std::collections::HashMap;
@@ -100,7 +99,7 @@ impl Service for Language {
             };
             let findings = match known.remove(&document.uri) {
                 Some((revision, findings)) if revision == document.revision => findings,
-                _ => parser.read(document, |tree| errors::findings(parser, document, tree)),
+                _ => parser.read(document, |tree| errors::findings(document, tree)),
             };
             report
                 .findings

@@ -1,0 +1,119 @@
+//! Finds the rules that are open at a cursor.
+//!
+//! The machine knows a node only when it closes. So each token that can come next is tried, and the
+//! input is then finished by the shortest way. A rule is open if its node holds that token and an
+//! earlier one. After `let a = 1`:
+//!
+//! | Next | Finished as | Holds both |
+//! |---|---|---|
+//! | `;` | `let a = 1 ;` | `statement`, `program` |
+//! | `+` | `let a = 1 + 0 ;` | `sum`, `statement`, `program` |
+
+use alloc::{collections::BTreeMap, vec::Vec};
+use core::cmp::Reverse;
+
+use super::{Driver, Halt, Predicted, Probe, Sink, Way};
+use crate::grammar::Grammar;
+use crate::lexer::{END, Kind, Lexeme};
+
+/// The kinds of their nodes, the innermost first. A probe must have taken `taken`, and expect `next`.
+pub(crate) fn enclosing(
+    grammar: &Grammar<'_>,
+    entry: usize,
+    taken: &[Kind],
+    next: &[Kind],
+) -> Result<Vec<u16>, Halt> {
+    let unknown = &mut |_| Predicted::Unknown;
+    let mut probe = Probe::new(grammar, entry);
+    let mut ways = Vec::new();
+    for &kind in taken {
+        probe.feed_with(kind, unknown, Some(&mut ways))?;
+    }
+    // The driver stops at a fork that only the next token settles. All that it reads before is shared.
+    let mut driver = Driver::new(grammar, grammar.code, entry).following(&ways);
+    let mut nodes = Nodes {
+        cursor: taken.len(),
+        ..Nodes::default()
+    };
+    let tokens = taken.iter().enumerate();
+    let mut tokens = tokens.map(|(index, &kind)| token(kind, index)).peekable();
+    while (tokens.next_if(|&it| driver.feed(it, &mut nodes).is_ok())).is_some() {}
+
+    // For each start and name, the node's kind and how many are around it.
+    let mut open = BTreeMap::new();
+    for &kind in next {
+        let Ok((ways, invented)) = finish(probe.clone(), kind) else {
+            continue;
+        };
+        let mut trial = driver.with_frames(driver.frames.clone()).following(&ways);
+        trial.held.clone_from(&driver.held);
+        let mut nodes = nodes.clone();
+        for token in tokens.clone().chain([token(kind, taken.len())]) {
+            trial.feed(token, &mut nodes)?;
+        }
+        for _ in 0..invented {
+            trial.invent(token(END, taken.len() + 1), &mut nodes)?;
+        }
+        // The root is open even before its first token and after its last.
+        if nodes.open.last() != nodes.last.as_ref() {
+            nodes.open.extend(nodes.last);
+        }
+        for (depth, &(start, rule)) in nodes.open.iter().rev().enumerate() {
+            let key = (start, grammar.rules[usize::from(rule)]);
+            let known = open.entry(key).or_insert((depth, rule));
+            known.0 = known.0.max(depth);
+        }
+    }
+    let mut open: Vec<_> = open.into_iter().collect();
+    open.sort_by_key(|&((start, _), (depth, _))| Reverse((start, depth)));
+    Ok(open.into_iter().map(|(_, (_, rule))| rule).collect())
+}
+
+/// The ways of the forks from this token to the end, and how many tokens are invented after it.
+fn finish(mut probe: Probe<'_>, mut kind: Kind) -> Result<(Vec<Way>, usize), Halt> {
+    let mut ways = Vec::new();
+    probe.feed_with(kind, &mut |_| Predicted::Unknown, Some(&mut ways))?;
+    let mut invented = 0;
+    while kind != END {
+        kind = probe.invent_with(Some(&mut ways))?;
+        invented += 1;
+    }
+    Ok((ways, invented))
+}
+
+/// Places are counted in tokens.
+fn token(kind: Kind, index: usize) -> Lexeme {
+    Lexeme::new(kind, index, index + 1)
+}
+
+#[derive(Clone, Default)]
+struct Nodes {
+    cursor: usize,
+    read: usize,
+    starts: Vec<usize>,
+    /// The start and the kind of each node that holds tokens on both sides of the cursor.
+    open: Vec<(usize, u16)>,
+    last: Option<(usize, u16)>,
+}
+
+impl Sink for Nodes {
+    fn token(&mut self, _: Lexeme, _: bool) {
+        self.read += 1;
+    }
+
+    fn start_node(&mut self, start: usize) {
+        self.starts.push(start);
+    }
+
+    fn drop_start(&mut self, depth: usize) {
+        crate::values::remove(&mut self.starts, depth);
+    }
+
+    fn close(&mut self, rule: u16) {
+        let start = *self.starts.last().expect("a node has a start");
+        self.last = Some((start, rule));
+        if start < self.cursor && self.cursor < self.read {
+            self.open.push((start, rule));
+        }
+    }
+}
