@@ -66,8 +66,11 @@ fn skips_text(grammar: &Grammar<'_>, mode: u16) -> bool {
     let kinds = || tables.dfa.kinds().chain(tables.keywords.kinds());
     let tokens = || kinds().map(|kind| grammar.token(kind));
     let switches = |token: &TokenInfo<'_>| token.pop || token.push.is_some();
-    let word = token_of(grammar, mode, "x");
-    tokens().any(switches) && (word.skip && !switches(word) || tokens().all(|token| token.skip))
+    let skips_words = || {
+        let word = token_of(grammar, mode, "x");
+        word.skip && !switches(word)
+    };
+    tokens().any(switches) && (tokens().all(|token| token.skip) || skips_words())
 }
 
 fn token_of<'g>(grammar: &'g Grammar<'_>, mode: u16, text: &str) -> &'g TokenInfo<'g> {
