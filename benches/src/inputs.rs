@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+pub use ll1_harness::{Document, Input};
+
 use crate::statements::Dialect;
 use crate::{json, statements};
 
@@ -18,35 +20,6 @@ pub enum Language {
     Statements(Dialect),
     Lua,
     Hcl,
-}
-
-/// The text of one parse.
-pub struct Document {
-    pub name: String,
-    pub text: String,
-}
-
-/// Documents that are timed together: one column of a table.
-pub struct Input {
-    pub name: String,
-    pub documents: Vec<Document>,
-}
-
-impl Input {
-    pub fn single(name: &str, text: String) -> Self {
-        let name = name.to_owned();
-        Self {
-            name: name.clone(),
-            documents: vec![Document { name, text }],
-        }
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.documents
-            .iter()
-            .map(|document| document.text.len())
-            .sum()
-    }
 }
 
 /// The inputs of every language.

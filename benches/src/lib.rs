@@ -5,15 +5,15 @@
 //! Our own parsers are in [`ours`].
 
 pub mod commands;
-pub mod harness;
 pub mod inputs;
 pub mod json;
 pub mod lua;
 pub mod ours;
 pub mod panic_mode;
-pub mod random;
 pub mod statements;
 pub mod works;
+
+pub use ll1_harness::{self as harness, contender, random};
 
 #[cfg(feature = "peers")]
 mod lelwel_glue;

@@ -22,9 +22,9 @@ macro_rules! contender {
         $crate::contender!($name, $parse, ::std::convert::identity)
     };
     ($name:expr, $parse:path, $summarise:path) => {
-        $crate::harness::Contender {
+        $crate::Contender {
             name: $name,
-            time: |text| $crate::harness::timed(text, $parse),
+            time: |text| $crate::timed(text, $parse),
             outcome: |text| match $parse(text) {
                 Ok(result) => Ok(format!("{:?}", $summarise(&result))),
                 Err(error) => Err(format!("{error:?}")),

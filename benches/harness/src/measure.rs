@@ -1,8 +1,7 @@
 use std::hint::black_box;
 use std::time::Duration;
 
-use super::Contender;
-use crate::inputs::{Document, Input};
+use crate::{Contender, Document, Input};
 
 /// Checks that every contender accepts `input` and gives the same result as the first.
 pub fn check_agreement(contenders: &[Contender], input: &Input) -> Result<(), String> {

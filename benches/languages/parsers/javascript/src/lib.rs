@@ -1,0 +1,3 @@
+//! Our parser of JavaScript, in a crate of its own so that it can be built alone.
+
+ll1_runtime::include_parser!("javascript");
