@@ -27,6 +27,10 @@ pub const STEPS: usize = 1_000_000;
 pub const RULES: usize = 60_000;
 /// Tokens and nodes in the tree of a rule's shortest sentence. Recovery may have to make one up.
 pub const SMALLEST_TREE: u32 = 100_000;
+/// Flags. A setting has a bit for each.
+pub const FLAGS: usize = 63;
+/// Items of an `#[any_order]` alternative, but for those under `*`. There is a rule for each subset of them.
+pub const UNORDERED: usize = 12;
 /// Precedence levels of one rule.
 pub const LEVELS: usize = 64;
 /// States of a lexer mode's NFA, and of its DFA.

@@ -81,7 +81,10 @@ impl Formatter<'_> {
         }
         self.fill(parts.remove(0), indent);
         // With a leading bar, the `=` stays behind so that the bars line up.
-        if parts.len() > 1 && parts[0].len() == 1 && self.page.is(parts[0].start, "=") {
+        if parts.len() > 1
+            && parts[0].len() == 1
+            && matches!(self.page.text(parts[0].start), "=" | "|=")
+        {
             self.fill(parts.remove(0), indent);
         }
         self.page.break_line(indent);
@@ -175,8 +178,9 @@ impl Formatter<'_> {
 
     /// Each starts with its `=` or `|`, or with the attributes before that.
     fn alternatives(&self, range: Range<usize>) -> Vec<Range<usize>> {
-        let is_separator =
-            |page: &Page<'_>, at| page.role(at) == Role::Mark && matches!(page.text(at), "=" | "|");
+        let is_separator = |page: &Page<'_>, at| {
+            page.role(at) == Role::Mark && matches!(page.text(at), "=" | "|=" | "|")
+        };
         let mut parts = self.split(range, is_separator);
         for index in 1..parts.len() {
             let before = parts[index - 1].clone();

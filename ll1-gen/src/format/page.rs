@@ -106,12 +106,13 @@ impl<'a> Page<'a> {
         match (mark(before), mark(piece)) {
             // Together they would be one operator.
             ("*", "*") | ("+", "+") => Gap::Space,
-            ("|", ")" | ";") | ("=", ";") => Gap::Space,
+            ("|", ")" | ";") | ("=" | "|=", ";") => Gap::Space,
             (":", _) if self.role(piece) == Role::Type => Gap::Space,
             ("(" | "[" | "<" | "#" | "@" | "!" | "&" | ":", _) => Gap::Nothing,
             (_, ")" | "]" | "<" | ">" | "," | ";" | ":" | "?" | "*" | "+") => Gap::Nothing,
             (_, "(") if self.role(before) == Role::Attribute => Gap::Nothing,
-            ("=" | "|" | "**" | "++" | "..", _) | (_, "**" | "++" | ".." | "=" | "{") => Gap::Space,
+            ("=" | "|=" | "|" | "**" | "++" | "..", _)
+            | (_, "**" | "++" | ".." | "=" | "|=" | "{") => Gap::Space,
             ("]", "|") => Gap::Space,
             _ if self.role(before) == Role::Keyword => Gap::Space,
             _ => Gap::Breakable,

@@ -4,6 +4,7 @@
 //! Actions and tree nodes are steps of a production that read no input. Analysis passes over them and
 //! transforms carry them along, so they fire in the order of the written tree however it is rewritten.
 
+mod flags;
 mod token_set;
 mod tokens;
 mod values;
@@ -11,6 +12,7 @@ pub mod views;
 
 use std::collections::HashMap;
 
+pub use flags::{Flag, FlagId, Setting};
 pub use token_set::TokenSet;
 pub use tokens::{Closer, ExternToken, Layout, Pattern, Token, TokenId};
 pub use values::{Action, Reduction, ReductionId, Shape, TypeId, Types, UserAction};
@@ -55,6 +57,7 @@ pub struct Grammar {
     pub error_type: Option<Rust>,
     pub params: Vec<(Name, Rust)>,
 
+    pub flags: IdVec<FlagId, Flag>,
     pub tokens: IdVec<TokenId, Token>,
     /// What the names in patterns stand for.
     pub patterns: HashMap<String, ast::Pattern>,
@@ -93,6 +96,10 @@ pub struct Node {
     pub label: Option<String>,
     /// Its `#[greedy]` tokens, each with its place unless it comes from the command line.
     pub greedy: Vec<(TokenId, Option<Span>)>,
+    /// The place of a `#[greedy]` with no list. `greedy` then has every token.
+    pub greedy_for_all: Option<Span>,
+    /// Whether it has `#[inline]`, so that its reductions close no node.
+    pub is_inline: bool,
     /// Whether it has `#[lookahead]`, or the grammar has.
     pub reads_ahead: bool,
     /// The first of the rules that are left-recursive through each other, else itself. They become one
@@ -110,6 +117,8 @@ pub struct Rule {
     pub name: String,
     pub owner: NodeId,
     pub origin: Origin,
+    /// The values of the flags that make a difference to it. There is a copy for each such setting.
+    pub setting: Setting,
     pub span: Span,
     pub productions: Vec<Production>,
     /// The values that it takes from its caller. Only a loop has any.
@@ -276,6 +285,14 @@ impl Grammar {
         let last = self.tokens.ids().next_back()?;
         let Token { is_named, span, .. } = self.tokens[last];
         (is_named && span == Span::default()).then_some(last)
+    }
+
+    /// The tokens that `ANY` matches.
+    pub fn any(&self) -> impl Iterator<Item = TokenId> {
+        let is_read = |&id: &TokenId| {
+            id > TokenId::BLANK && !self.tokens[id].is_skip && Some(id) != self.eof()
+        };
+        self.tokens.ids().filter(is_read)
     }
 
     pub fn name(&self, symbol: Symbol) -> &str {

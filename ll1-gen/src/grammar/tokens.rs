@@ -1,6 +1,6 @@
 use ll1_runtime::encoding;
 
-use super::TypeId;
+use super::{Setting, TypeId};
 use crate::base::diagnostic::Span;
 use crate::base::ids::id;
 use crate::syntax::ast;
@@ -45,8 +45,12 @@ pub struct Token {
     pub ty: TypeId,
     /// How to recognise it among the user's own tokens.
     pub external: Option<ExternToken>,
-    /// Its declaration or first use. Of two regular expressions that match alike, the earlier wins.
+    /// The flags under which it is declared.
+    pub when: Setting,
+    /// Its declaration or first use.
     pub span: Span,
+    /// That of the token which it overrides.
+    pub replaces: Option<Span>,
 }
 
 #[derive(Clone)]
@@ -81,6 +85,11 @@ pub struct Layout {
 }
 
 impl Token {
+    /// Of two regular expressions that match alike, the one with the lower rank wins.
+    pub fn rank(&self) -> Span {
+        self.replaces.unwrap_or(self.span)
+    }
+
     /// Its text, if it always has the same.
     pub fn literal(&self) -> Option<&str> {
         match (&self.pattern, &self.closer) {

@@ -71,9 +71,9 @@ impl Reduction {
         self.inputs.iter().copied().filter(|&ty| ty != TypeId::UNIT)
     }
 
-    /// Whether it needs the start of its node, for the tree or for a span.
+    /// Whether it needs the start of its node, for the tree, for a span, or to learn what a stand-in covers.
     pub fn uses_start(&self) -> bool {
-        self.node.is_some() || self.needs_span()
+        self.node.is_some() || self.stand_in.is_some() || self.needs_span()
     }
 
     /// Whether its value, or its error, depends on where it stands.

@@ -113,7 +113,7 @@ fn try_build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Result<Option<
             !pattern.is_opener,
             !pattern.is_contextual,
             !pattern.is_literal,
-            grammar.tokens[pattern.token].span,
+            grammar.tokens[pattern.token].rank(),
         )
     });
     let mut by_mode = vec![Vec::new(); grammar.modes.len()];

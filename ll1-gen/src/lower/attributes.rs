@@ -1,9 +1,16 @@
 //! Reads the attributes of one item, and reports those that are unknown, repeated or malformed.
 
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, list, nearest};
+use crate::base::ids::IdVec;
 use crate::base::lists::CollectVec;
+use crate::grammar::{Flag, FlagId, Setting};
 use crate::syntax::ast::{Argument, Attribute, Expr, ExprKind};
 use crate::syntax::habits::CFG_HELP;
+
+const OVERRIDE_HELP: &str =
+    "a plain `#[override]` goes before a whole rule, named token, fragment or flag";
+/// The attributes whose list may be left out.
+const MAY_BE_BARE: [&str; 1] = ["greedy"];
 
 pub struct Attributes<'a, 'd> {
     list: &'a [Attribute],
@@ -29,6 +36,7 @@ impl<'a, 'd> Attributes<'a, 'd> {
                 let known = known.iter().copied().chain(["allow"]);
                 diagnostics.push(match nearest(&name.text, known.clone()) {
                     _ if name.text.starts_with("cfg") => error.help(CFG_HELP),
+                    _ if name.text == "override" => error.help(OVERRIDE_HELP),
                     Some(near) => error.did_you_mean(name.span, near),
                     None => error.help(format!(
                         "{what} takes {}",
@@ -74,6 +82,23 @@ impl<'a, 'd> Attributes<'a, 'd> {
         self.span_of(name).is_some()
     }
 
+    /// The place of an attribute that may also have a list, where it has none.
+    pub fn bare(&self, name: &str) -> Option<Span> {
+        let bare = self.named(name).find(|it| it.arguments.is_empty());
+        bare.map(|attribute| attribute.span)
+    }
+
+    /// The flags of a `when` or a `with`.
+    pub fn setting(&mut self, name: &str, flags: &IdVec<FlagId, Flag>) -> Setting {
+        let usage = format!("#[{name}(a, !b)]");
+        let values = self.many(name, &usage, |argument| match argument {
+            Argument::Name(flag) => Some((flag, true)),
+            Argument::Not(flag) => Some((flag, false)),
+            _ => None,
+        });
+        super::flags::setting(&values, flags, self.diagnostics)
+    }
+
     /// The argument of an attribute that is given once, with one.
     pub fn one<T>(
         &mut self,
@@ -105,7 +130,7 @@ impl<'a, 'd> Attributes<'a, 'd> {
         let mut all = Vec::new();
         for attribute in self.named(name) {
             let values: Option<Vec<T>> = attribute.arguments.iter().map(&read).collect();
-            let values = values.filter(|values| !values.is_empty());
+            let values = values.filter(|values| !values.is_empty() || MAY_BE_BARE.contains(&name));
             let values = values.or_else(|| self.misused(attribute, usage));
             all.append(&mut values.unwrap_or_default());
         }

@@ -74,8 +74,8 @@ fn of_name(name: &str, is_spanned: bool) -> Option<&'static str> {
             "recovery needs no `error` token: `tree_x` mends any input, and `#[recover(value)]` gives \
              a rule a value for broken text"
         }
-        _ if name == "ANY" || name.starts_with("ASCII_") => {
-            "no token is built in, and rules match tokens, not characters: declare `token DIGITS = r\"[0-9]+\";`"
+        _ if name.starts_with("ASCII_") => {
+            "no class of characters is built in, and rules match tokens, not characters: declare `token DIGITS = r\"[0-9]+\";`"
         }
         _ => return None,
     })

@@ -2,6 +2,7 @@
 //! and parameters expanded into plain rules.
 
 mod attributes;
+mod flags;
 mod fragments;
 mod habits;
 mod instances;
@@ -25,6 +26,7 @@ use crate::syntax::ast::{self, Argument, File};
 use crate::syntax::habits::ENTRY_HELP;
 use crate::syntax::rust::{Rust, lifetimes};
 use attributes::Attributes;
+use flags::Marks;
 use names::{Meaning, Names};
 
 /// What the command line or the build script says, over what the grammar says.
@@ -39,14 +41,22 @@ pub struct Overrides {
     pub greedy: Vec<String>,
 }
 
+/// What the attributes of a written rule say of its alternatives.
+struct Header<'a> {
+    /// The expression of its `#[recover]`.
+    stand_in: Option<&'a Rust>,
+    marks: Marks,
+}
+
 /// The grammar, and whether its rules are whole. Its tokens are, so that the lexer can be checked in
 /// the same run as rules with errors.
 pub fn lower(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) -> (Grammar, bool) {
     let mut grammar = options(file, overrides, diagnostics);
     check_signatures(file, diagnostics);
+    grammar.flags = flags::declare(file, diagnostics);
     let mut names = Names::new(file);
     tokens::declare(file, &mut grammar, &mut names, diagnostics);
-    let stand_ins = declare_rules(file, &mut grammar, &mut names, diagnostics);
+    let headers = declare_rules(file, &mut grammar, &mut names, diagnostics);
     grammar.patterns = fragments::resolve(file, &mut names, diagnostics);
     let is_resolved = names.check_uses(file, &grammar, diagnostics) && !file.has_gaps;
 
@@ -75,15 +85,15 @@ pub fn lower(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) 
     if is_resolved && overrides.rule.is_none() && has_all_entries && !hides_items {
         unused::report(file, &grammar, &names, &entries, diagnostics);
     }
-    let is_whole = rules::expand(
-        file,
-        &mut grammar,
-        &names,
-        &stand_ins,
-        &entries,
-        diagnostics,
-    );
-    let is_whole = is_whole && is_resolved && !entries.is_empty();
+    // A tree needs a root, whichever rule `--rule` names.
+    for &entry in &entries {
+        grammar.nodes[entry].is_inline = false;
+    }
+    let marked = rules::expand(file, &mut grammar, &names, &headers, &entries, diagnostics);
+    let is_whole = marked
+        .filter(|_| is_resolved && !entries.is_empty())
+        .and_then(|marked| flags::specialise(&mut grammar, &marked, diagnostics))
+        .is_some();
     // `--rule` may name a rule that is meant for another mode.
     if is_whole && overrides.rule.is_none() {
         modes::warn(&grammar, diagnostics);
@@ -129,6 +139,7 @@ fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) ->
         uses: file.uses.clone(),
         error_type: file.errors.first().cloned(),
         params: file.params.clone(),
+        flags: IdVec::default(),
         tokens: IdVec::default(),
         patterns: HashMap::new(),
         modes: vec!["main".into()],
@@ -217,13 +228,13 @@ fn check_signatures(file: &File, diagnostics: &mut Diagnostics) {
     names::check_count(distinct, limits::PARAMS, "lifetimes", diagnostics);
 }
 
-/// Makes a node of each written rule, and returns the expression of each `#[recover]`.
+/// Makes a node of each written rule.
 fn declare_rules<'a>(
     file: &'a File,
     grammar: &mut Grammar,
     names: &mut Names<'a>,
     diagnostics: &mut Diagnostics,
-) -> IdVec<NodeId, Option<&'a Rust>> {
+) -> IdVec<NodeId, Header<'a>> {
     names::check_count(
         file.rules.iter().map(|rule| rule.name.span),
         limits::KINDS,
@@ -244,11 +255,23 @@ fn declare_rules<'a>(
             let mut attributes = Attributes::new(
                 &rule.attributes,
                 "a rule",
-                &["greedy", "label", "lookahead", "recover"],
+                &[
+                    "greedy",
+                    "label",
+                    "lookahead",
+                    "recover",
+                    "inline",
+                    "when",
+                    "with",
+                ],
                 rule.span,
                 diagnostics,
             );
             let label = attributes.label();
+            let marks = Marks::read(&mut attributes, grammar);
+            let is_inline = attributes.flag("inline");
+            let inline_entry = attributes.span_of("inline").filter(|_| rule.is_public);
+            let greedy_for_all = attributes.bare("greedy");
             let reads_ahead = attributes.flag("lookahead") || grammar.all_read_ahead;
             let refused = attributes
                 .span_of("lookahead")
@@ -261,10 +284,18 @@ fn declare_rules<'a>(
                         _ => None,
                     }
                 });
-            let greedy = greedy
+            let mut greedy = greedy
                 .iter()
                 .filter_map(|symbol| Some((names.token(symbol, diagnostics)?, Some(symbol.span))))
                 .collect_vec();
+            if greedy_for_all.is_some() {
+                greedy.extend(grammar.any().map(|token| (token, None)));
+            }
+            if let Some(span) = inline_entry {
+                let message = "an entry point cannot be inline, since a tree needs a root";
+                let help = "remove it, or call the rule from a `pub` rule of its own";
+                diagnostics.push(Diagnostic::error(Code::Attribute, span, message).help(help));
+            }
             if let Some(span) = refused {
                 diagnostics.push(strict_refuses_lookahead(span));
             }
@@ -282,12 +313,14 @@ fn declare_rules<'a>(
                 spelling,
                 label,
                 greedy,
+                greedy_for_all,
+                is_inline,
                 reads_ahead,
                 cycle,
                 span: rule.name.span,
                 extent: rule.span,
             });
-            stand_in
+            Header { stand_in, marks }
         };
     file.rules.iter().map(declare).collect()
 }

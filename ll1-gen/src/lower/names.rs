@@ -13,6 +13,8 @@ pub enum Meaning {
     Token(TokenId),
     Rule(NodeId),
     Fragment,
+    /// The item `ANY`.
+    Any,
 }
 
 pub struct Names<'a> {
@@ -51,7 +53,7 @@ impl<'a> Names<'a> {
         if first != name.span {
             let help = match (first_meaning, meaning) {
                 (Meaning::Rule(_), Meaning::Rule(_)) => {
-                    "rename one, or join their alternatives with `|`"
+                    "rename one, add to the first with `|=`, or replace it with `#[override]`"
                 }
                 _ => "rename one; tokens and rules share one namespace",
             };
@@ -179,7 +181,7 @@ impl<'a> Names<'a> {
                     "declare it with `token`, not `skip`".into(),
                 );
             }
-            Some(Meaning::Token(_)) => 0,
+            Some(Meaning::Token(_) | Meaning::Any) => 0,
             Some(Meaning::Fragment) => {
                 return error(
                     Code::Undefined,

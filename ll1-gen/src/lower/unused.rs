@@ -31,6 +31,7 @@ pub fn report(
                     match names.meaning(name) {
                         Some(Meaning::Rule(callee)) => calls[caller].push(callee),
                         Some(Meaning::Token(token)) => used.insert(token),
+                        Some(Meaning::Any) => used.extend(grammar.any()),
                         Some(Meaning::Fragment) | None => {}
                     }
                 }

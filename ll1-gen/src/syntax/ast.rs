@@ -29,6 +29,7 @@ pub struct File {
     pub errors: Vec<Rust>,
     /// `param env: &mut Env;`
     pub params: Vec<(Name, Rust)>,
+    pub flags: Vec<Flag>,
     pub tokens: Vec<TokenItem>,
     pub literals: Vec<Literals>,
     pub fragments: Vec<Fragment>,
@@ -66,10 +67,20 @@ pub struct Attribute {
 #[derive(Clone)]
 pub enum Argument {
     Name(Name),
+    /// `!name`
+    Not(Name),
     Str(Str),
     Number(u64),
     /// The expression of `#[recover(…)]`.
     Rust(Rust),
+}
+
+/// `flag records = true;`
+pub struct Flag {
+    pub attributes: Vec<Attribute>,
+    pub name: Name,
+    pub default: bool,
+    pub span: Span,
 }
 
 /// `token NAME = r"[a-z]+";` or `skip "/*" .. "*/";`
@@ -79,6 +90,8 @@ pub struct TokenItem {
     pub name: Option<Name>,
     pub pattern: Pattern,
     pub closer: Option<Pattern>,
+    /// The place of the token that it overrides, whose turn it takes in a tie.
+    pub replaces: Option<Span>,
     pub span: Span,
 }
 
@@ -127,6 +140,8 @@ pub struct Rule {
     pub docs: Vec<String>,
     pub attributes: Vec<Attribute>,
     pub is_public: bool,
+    /// Whether it has `|=`. Once all files are read, no rule has.
+    pub is_extension: bool,
     pub name: Name,
     pub parameters: Vec<Name>,
     pub ty: Option<Rust>,
@@ -233,6 +248,10 @@ impl Item {
 }
 
 impl Alternative {
+    pub fn has_attribute(&self, name: &str) -> bool {
+        self.attributes.iter().any(|it| it.name.text == name)
+    }
+
     pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
         self.items.iter().map(|item| &item.expr)
     }
@@ -246,7 +265,32 @@ pub fn quoted(text: &str) -> String {
 /// Without bindings and actions.
 impl Display for Alternative {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        // These tell alternatives with the same items apart, and so the instances that have them as arguments.
+        let changes_matches =
+            |it: &&Attribute| matches!(&it.name.text[..], "when" | "with" | "any_order");
+        for attribute in self.attributes.iter().filter(changes_matches) {
+            write!(f, "{attribute} ")?;
+        }
         separated(f, self.exprs(), " ")
+    }
+}
+
+impl Display for Attribute {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let spell = |argument: &Argument| match argument {
+            Argument::Name(name) => name.text.clone(),
+            Argument::Not(name) => format!("!{}", name.text),
+            Argument::Str(text) => quoted(&text.value),
+            Argument::Number(number) => number.to_string(),
+            Argument::Rust(code) => code.text.clone(),
+        };
+        write!(f, "#[{}", self.name.text)?;
+        if !self.arguments.is_empty() {
+            f.write_str("(")?;
+            separated(f, self.arguments.iter().map(spell), ", ")?;
+            f.write_str(")")?;
+        }
+        f.write_str("]")
     }
 }
 

@@ -47,6 +47,7 @@ pub fn parse(source: &Source, spacing: Option<Spacing>, diagnostics: &mut Diagno
         name: None,
         pattern: blanks.into(),
         closer: None,
+        replaces: None,
         span: source.file.span(0..0),
     };
     let rules = rules(&definitions, &names, spacing);
@@ -237,6 +238,7 @@ fn rules(definitions: &[Definition<'_>], names: &HashSet<&str>, spacing: Spacing
                 docs,
                 attributes,
                 is_public: index == 0,
+                is_extension: false,
                 name: name.clone(),
                 parameters,
                 ty: None,

@@ -1,8 +1,8 @@
 //! Parses the items of a grammar. No word is reserved: what follows it tells a keyword from a rule's name.
 
 use super::ast::{
-    Argument, Attribute, ExprKind, Extern, ExternToken, File, Fragment, Layout, Literals, Name,
-    PatternKind, TokenItem,
+    Argument, Attribute, ExprKind, Extern, ExternToken, File, Flag, Fragment, Layout, Literals,
+    Name, PatternKind, TokenItem,
 };
 use super::cursor::{Cursor, Parsed};
 use super::include::Reader;
@@ -25,6 +25,7 @@ const LITERALS_HELP: &str =
 const LAYOUT_HELP: &str = "layout is written `layout NEWLINE INDENT DEDENT except \"(\" .. \")\";`";
 const EXTERN_HELP: &str =
     "an extern token is written `\"+\" = Tok::Plus;` or `INT: i64 = Tok::Int(value);`";
+const FLAG_HELP: &str = "a flag is written `flag name;` or `flag name = true;`";
 const ATTRIBUTE_HELP: &str = "an attribute is written `#[name]` or `#[name(arguments)]`";
 
 /// Adds the items to `file`. Without a reader, an `include` is only noted.
@@ -68,8 +69,7 @@ fn item(cursor: &mut Cursor<'_>, file: &mut File, names: &mut Vec<Name>) -> Pars
     let start = cursor.span();
     let mut docs = Vec::new();
     let attributes = attributes(cursor, &mut docs)?;
-    let is_path = *cursor.kind(1) == Kind::Joint(':') && cursor.is(2, ':');
-    let is_rule = cursor.is(1, '=') || cursor.is(1, '<') || cursor.is(1, ':') && !is_path;
+    let is_rule = rules::has_header(cursor);
     let keyword = match cursor.kind(0) {
         Kind::Word(word) if !is_rule && word != "pub" => word.clone(),
         _ => String::new(),
@@ -83,7 +83,16 @@ fn item(cursor: &mut Cursor<'_>, file: &mut File, names: &mut Vec<Name>) -> Pars
     }
     if matches!(
         &keyword[..],
-        "include" | "use" | "error" | "param" | "token" | "skip" | "fragment" | "layout" | "extern"
+        "include"
+            | "use"
+            | "error"
+            | "param"
+            | "token"
+            | "skip"
+            | "fragment"
+            | "layout"
+            | "extern"
+            | "flag"
     ) {
         cursor.at += 1;
     }
@@ -116,6 +125,7 @@ fn item(cursor: &mut Cursor<'_>, file: &mut File, names: &mut Vec<Name>) -> Pars
                 .push(token(cursor, start, attributes, keyword == "skip", names)?)
         }
         "layout" => file.layouts.push(layout(cursor, start, attributes, names)?),
+        "flag" => file.flags.push(flag(cursor, start, attributes)?),
         "extern" => return extern_block(cursor, file),
         _ => file
             .rules
@@ -181,6 +191,10 @@ fn attribute(cursor: &mut Cursor<'_>, docs: &mut Vec<String>) -> Parsed<Option<A
                     Argument::Rust(cursor.rust_until(&[')'], Role::Expression)?)
                 }
                 Kind::Word(_) => Argument::Name(cursor.name(ATTRIBUTE_HELP)?),
+                _ if cursor.is(0, '!') => {
+                    cursor.at += 1;
+                    Argument::Not(cursor.name(ATTRIBUTE_HELP)?)
+                }
                 Kind::Str { .. } => Argument::Str(cursor.string(ATTRIBUTE_HELP)?),
                 Kind::Number(number) => {
                     cursor.at += 1;
@@ -199,6 +213,24 @@ fn attribute(cursor: &mut Cursor<'_>, docs: &mut Vec<String>) -> Parsed<Option<A
         arguments,
         span: cursor.since(start),
     }))
+}
+
+fn flag(cursor: &mut Cursor<'_>, start: Span, attributes: Vec<Attribute>) -> Parsed<Flag> {
+    let name = cursor.name(FLAG_HELP)?;
+    let mut default = false;
+    if cursor.eat('=') {
+        default = cursor.is_keyword("true");
+        if !default && !cursor.is_keyword("false") {
+            return cursor.expected("`true` or `false`", FLAG_HELP);
+        }
+        cursor.at += 1;
+    }
+    Ok(Flag {
+        attributes,
+        name,
+        default,
+        span: cursor.since(start),
+    })
 }
 
 fn token(
@@ -231,6 +263,7 @@ fn token(
         name: names.first().cloned(),
         pattern: opener,
         closer,
+        replaces: None,
         span: cursor.since(start),
     })
 }

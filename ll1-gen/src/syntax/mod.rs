@@ -3,6 +3,7 @@
 //! Any text gives a tree, with its errors beside it. An item that cannot be read is left out, but the
 //! names that it defines are kept, and reading goes on at the next item.
 
+mod amend;
 pub mod ast;
 pub mod bnf;
 mod cursor;
@@ -34,6 +35,7 @@ pub fn parse_text(
     let mut file = ast::File::default();
     let mut reader = Reader::new(root.clone(), load, None);
     reader.read(root, &mut file, diagnostics);
+    amend::apply(&mut file, diagnostics);
     (file, reader.sources)
 }
 
@@ -61,6 +63,7 @@ pub fn parse_tokens(
     let mut reader = Reader::new(root, load, Some(&flat.spans));
     let cursor = Cursor::new(flat.tokens, Origin::Macro(&flat.trees), diagnostics);
     items::file(cursor, &mut file, Some(&mut reader));
+    amend::apply(&mut file, diagnostics);
     (file, reader.sources, flat.spans)
 }
 

@@ -6,17 +6,18 @@
 use std::ops::Range;
 
 use super::cursor::{Cursor, Origin};
-use super::rules::starts_an_item;
+use super::rules::{has_header, is_extension, starts_an_item};
 use super::text::tokenize;
 use super::token::{Kind, Token};
 use crate::base::diagnostic::{Diagnostics, FileId};
 use crate::base::limits;
 
 /// The words that start an item, unless a rule has that name.
-pub const KEYWORDS: [(&str, ItemKind); 9] = [
+pub const KEYWORDS: [(&str, ItemKind); 10] = [
     ("token", ItemKind::Token),
     ("skip", ItemKind::Skip),
     ("fragment", ItemKind::Fragment),
+    ("flag", ItemKind::Flag),
     ("layout", ItemKind::Layout),
     ("include", ItemKind::Include),
     ("extern", ItemKind::Extern),
@@ -84,6 +85,7 @@ pub enum ItemKind {
     Token,
     Skip,
     Fragment,
+    Flag,
     Layout,
     Include,
     /// `#![strict]`
@@ -251,8 +253,7 @@ impl Reader<'_> {
 
     fn declaration(&mut self) -> ItemKind {
         let cursor = &self.cursor;
-        let is_path = *cursor.kind(1) == Kind::Joint(':') && cursor.is(2, ':');
-        let is_rule = cursor.is(1, '=') || cursor.is(1, '<') || cursor.is(1, ':') && !is_path;
+        let is_rule = has_header(cursor);
         let keyword = KEYWORDS.iter().find(|(word, _)| cursor.is_keyword(word));
         let Some(&(keyword, kind)) = keyword.filter(|_| !is_rule) else {
             self.rule();
@@ -278,6 +279,12 @@ impl Reader<'_> {
                     self.take(1, Role::Keyword);
                 }
             }
+            "flag" => {
+                self.word(Role::Definition);
+                if self.mark('=') {
+                    self.word(Role::Keyword);
+                }
+            }
             "include" => {}
             _ => self.word(Role::Definition),
         }
@@ -290,9 +297,10 @@ impl Reader<'_> {
             self.take(1, Role::Keyword);
         }
         // After a stray semicolon, the rest of a rule starts with a name that defines nothing.
-        let has_header = "=<:".chars().any(|mark| self.cursor.is(1, mark));
+        let has_header = has_header(&self.cursor) || self.cursor.is(1, ':');
         let is_public = self.last_role() == Some(Role::Keyword);
         if self.cursor.is_word(0) && (has_header || is_public) {
+            let name = self.roles.pieces.len();
             self.take(1, Role::Definition);
             if self.mark('<') {
                 self.word(Role::Parameter);
@@ -303,6 +311,10 @@ impl Reader<'_> {
             }
             if self.mark(':') {
                 self.rust(Role::Type, '=');
+            }
+            if is_extension(&self.cursor, 0) {
+                self.roles.pieces[name].role = Role::Use;
+                self.take(2, Role::Mark);
             }
         }
         self.body();
@@ -351,7 +363,8 @@ impl Reader<'_> {
     /// Such attributes start an alternative, or stand before its bar.
     fn is_attribute_of_alternative(&mut self) -> bool {
         let last = self.roles.pieces.last();
-        if last.is_some_and(|last| matches!(&self.text[last.range.clone()], "=" | "|" | "(")) {
+        if last.is_some_and(|last| matches!(&self.text[last.range.clone()], "=" | "|=" | "|" | "("))
+        {
             return true;
         }
         let start = self.cursor.at;
@@ -400,8 +413,8 @@ impl Reader<'_> {
         let end = self.cursor.past_brackets().map(|n| self.cursor.at + n);
         self.take(1, Role::AttributeMark);
         let is_code = self.cursor.is_keyword("recover");
-        let names_tokens = ["greedy", "soft"].map(|name| self.cursor.is_keyword(name));
-        let word = match names_tokens.contains(&true) {
+        let has_names = ["greedy", "soft", "when", "with"].map(|name| self.cursor.is_keyword(name));
+        let word = match has_names.contains(&true) {
             true => Role::Use,
             false => Role::Argument,
         };

@@ -37,16 +37,19 @@ pub fn rule(
         return cursor.expected("`=`", BNF_HINT);
     }
     let ty = if cursor.eat(':') {
-        Some(cursor.rust_until(&['=', ';'], Role::Type)?)
+        Some(cursor.rust_until(&['=', ';', '|'], Role::Type)?)
     } else {
         None
     };
+    let is_extension = is_extension(cursor, 0);
+    cursor.at += usize::from(is_extension);
     cursor.expect('=', RULE_HELP)?;
     let alternatives = alternatives(cursor, 0)?;
     Ok(Rule {
         docs,
         attributes,
         is_public,
+        is_extension,
         name,
         parameters,
         ty,
@@ -55,9 +58,21 @@ pub fn rule(
     })
 }
 
+/// Whether `|=` stands so far ahead.
+pub fn is_extension(cursor: &Cursor<'_>, ahead: usize) -> bool {
+    cursor.is(ahead, '|') && cursor.is(ahead + 1, '=')
+}
+
+/// Whether the next word is followed by what follows the name of a rule, so that it is no keyword.
+pub fn has_header(cursor: &Cursor<'_>) -> bool {
+    let is_path = *cursor.kind(1) == Kind::Joint(':') && cursor.is(2, ':');
+    let is_typed = cursor.is(1, ':') && !is_path;
+    cursor.is(1, '=') || cursor.is(1, '<') || is_typed || is_extension(cursor, 1)
+}
+
 /// Whether what comes next is surely a new item, so that a semicolon is missing before it.
 pub fn starts_an_item(cursor: &Cursor<'_>) -> bool {
-    let is_introduced = ["pub", "token", "skip", "fragment"]
+    let is_introduced = ["pub", "token", "skip", "fragment", "flag"]
         .iter()
         .any(|word| cursor.is_keyword(word))
         && cursor.is_word(1);
@@ -73,7 +88,8 @@ pub fn starts_an_item(cursor: &Cursor<'_>) -> bool {
     } else {
         Some(name + 1)
     };
-    let is_equals = |end| cursor.is(end, '=') && !cursor.is(end + 1, '>');
+    let is_equals =
+        |end| cursor.is(end, '=') && !cursor.is(end + 1, '>') || is_extension(cursor, end);
     matches!(cursor.kind(0), Kind::Doc(_))
         || cursor.is(0, '#')
         || cursor.is_word(name) && header.is_some_and(is_equals)

@@ -9,6 +9,8 @@ use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
 use crate::grammar::{Grammar, RuleId, Step, TokenId, TokenSet};
 
+const UNUSED_HELP: &str = "remove it, or mark the rule `#[allow(unused_greedy)]`";
+
 /// Puts a `GreedyEnd` at the end of each production of a greedy rule. It goes where the production goes,
 /// so the rule stays greedy however it is rewritten.
 pub fn insert_ends(grammar: &mut Grammar) {
@@ -55,6 +57,14 @@ pub fn report_unused(
     }
     for node in grammar.nodes.iter() {
         let (takes, follows) = &by_cycle[node.cycle];
+        if let Some(span) = node.greedy_for_all.filter(|_| !takes.intersects(follows)) {
+            let warning = Diagnostic::warning(Code::UnusedGreedy, span, "`greedy` settles nothing");
+            let reason = format!(
+                "where `{}` can end, it cannot take a token that follows it",
+                node.name
+            );
+            diagnostics.push(warning.here(reason).help(UNUSED_HELP));
+        }
         for &(token, span) in &node.greedy {
             let (Some(span), name) = (span, &grammar.tokens[token].name) else {
                 continue;
@@ -69,11 +79,7 @@ pub fn report_unused(
                 span,
                 format!("`greedy` settles nothing for {name}"),
             );
-            diagnostics.push(
-                warning
-                    .here(reason)
-                    .help("remove it, or mark the rule `#[allow(unused_greedy)]`"),
-            );
+            diagnostics.push(warning.here(reason).help(UNUSED_HELP));
         }
     }
 }
@@ -91,7 +97,9 @@ pub fn report_losses(draft: &Draft, diagnostics: &mut Diagnostics) {
     let work = limits::SEARCH_WORK / choices.len().max(16);
     for node in grammar.nodes.iter() {
         for &(token, span) in &node.greedy {
-            let Some(span) = span else { continue };
+            let Some(span) = span.or(node.greedy_for_all) else {
+                continue;
+            };
             let mut own = choices.iter().filter(|choice| {
                 choice.token == token && grammar.owner(choice.rule).cycle == node.cycle
             });
@@ -113,6 +121,9 @@ pub fn report_losses(draft: &Draft, diagnostics: &mut Diagnostics) {
                     .note(format!("the rules allow this, but the parser refuses it: {}", sentence(grammar, &lost)))
                     .help("write `#[lookahead]` in its place, or mark the rule `#[allow(lossy_greedy)]`"),
             );
+            if node.greedy_for_all.is_some() {
+                break;
+            }
         }
     }
 }

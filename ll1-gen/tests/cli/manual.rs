@@ -7,9 +7,16 @@ use crate::support::Folder;
 
 #[test]
 fn the_examples_print_what_the_manual_says() {
-    ["command-line", "import", "conflicts", "tokens", "recipes"]
-        .into_iter()
-        .for_each(run_examples);
+    [
+        "command-line",
+        "import",
+        "conflicts",
+        "tokens",
+        "context",
+        "recipes",
+    ]
+    .into_iter()
+    .for_each(run_examples);
 }
 
 fn run_examples(page: &str) {

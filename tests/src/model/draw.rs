@@ -1,6 +1,6 @@
 //! Draws grammars that are rich in what has to be rewritten: left recursion, shared prefixes and empty rules.
 
-use super::{Alternative, Grammar, Item, Random, Rule, Token};
+use super::{Alternative, Forms, Grammar, Item, Marks, Random, Rule, Token};
 
 #[derive(Clone, Copy)]
 pub struct Features {
@@ -41,6 +41,7 @@ impl Grammar {
             drawing.drawn.clear();
             let grammar = Self {
                 rules: (0..rule_count).map(|index| drawing.rule(index)).collect(),
+                forms: Forms::default(),
             };
             if grammar.is_reachable() && grammar.is_productive() {
                 return grammar;
@@ -84,7 +85,8 @@ impl Grammar {
 impl Item {
     fn is_productive(&self, rules: &[bool]) -> bool {
         match self {
-            Item::Token(_) | Item::Optional(_) => true,
+            Item::Token(_) | Item::Optional(_) | Item::Any | Item::Test(_) => true,
+            Item::Unordered(items) => items.iter().all(|item| item.is_productive(rules)),
             Item::Rule(rule) => rules[*rule],
             Item::Group(alternatives) => alternatives
                 .iter()
@@ -116,6 +118,7 @@ impl Drawing {
             runs.push(Vec::new());
         }
         let alternative = |run: Vec<Item>| Alternative {
+            marks: Marks::default(),
             items: (run.into_iter())
                 .map(|item| {
                     (
@@ -132,6 +135,7 @@ impl Drawing {
         Rule {
             has_actions,
             recovers: has_actions && self.random.percent(25),
+            is_inline: false,
             alternatives,
         }
     }

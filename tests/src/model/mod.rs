@@ -1,11 +1,13 @@
 //! Random grammars, as data and as `.ll1` text. The build script draws the same ones.
 
 mod draw;
+mod notation;
 mod random;
 
 use std::fmt::{self, Display, Formatter};
 
 pub use draw::Features;
+pub use notation::{Forms, Look, Marks, Test};
 pub use random::Random;
 
 /// A token is the lower-case letter that it matches, and is named by the capital.
@@ -15,6 +17,7 @@ pub type Token = char;
 #[derive(Clone)]
 pub struct Grammar {
     pub rules: Vec<Rule>,
+    pub forms: Forms,
 }
 
 #[derive(Clone)]
@@ -22,11 +25,13 @@ pub struct Rule {
     /// Whether each alternative has an action, which logs its bindings and gives a `String`.
     pub has_actions: bool,
     pub recovers: bool,
+    pub is_inline: bool,
     pub alternatives: Vec<Alternative>,
 }
 
 #[derive(Clone)]
 pub struct Alternative {
+    pub marks: Marks,
     /// Each with whether the action binds it.
     pub items: Vec<(Item, bool)>,
     pub uses_span: bool,
@@ -39,6 +44,10 @@ pub enum Item {
     Rule(usize),
     Group(Vec<Vec<Item>>),
     Optional(Box<Item>),
+    Any,
+    Test(Test),
+    /// A group of one alternative, with `#[any_order]`.
+    Unordered(Vec<Item>),
     Repeat {
         item: Box<Item>,
         separator: Option<Token>,
@@ -57,6 +66,7 @@ impl Grammar {
                     separator: Some(token),
                     ..
                 } => tokens.push(token),
+                Item::Test(ref test) => tokens.extend(test.tokens()),
                 _ => {}
             });
         });
@@ -79,7 +89,8 @@ impl Item {
     fn visit(&self, visitor: &mut impl FnMut(&Item)) {
         visitor(self);
         match self {
-            Item::Token(_) | Item::Rule(_) => {}
+            Item::Token(_) | Item::Rule(_) | Item::Any | Item::Test(_) => {}
+            Item::Unordered(items) => items.iter().for_each(|item| item.visit(visitor)),
             Item::Group(alternatives) => alternatives
                 .iter()
                 .flatten()
@@ -95,7 +106,7 @@ impl Display for Grammar {
         if self.rules.len().is_multiple_of(2) {
             f.write_str("#![ast] ")?;
         }
-        f.write_str("skip \" \";")?;
+        write!(f, "{}skip \" \";", self.forms)?;
         self.tokens().iter().try_for_each(|token| {
             write!(f, " token {} = \"{token}\";", token.to_ascii_uppercase())
         })?;
@@ -103,6 +114,9 @@ impl Display for Grammar {
         for (index, rule) in self.rules.iter().enumerate() {
             if rule.recovers {
                 writeln!(f, "#[recover(log.node(\"r{index}!\", Some(span), &[]))]")?;
+            }
+            if rule.is_inline {
+                writeln!(f, "#[inline]")?;
             }
             write!(
                 f,
@@ -112,6 +126,7 @@ impl Display for Grammar {
             )?;
             for (number, alternative) in rule.alternatives.iter().enumerate() {
                 f.write_str(if number == 0 { " =" } else { "\n    |" })?;
+                write!(f, "{}", alternative.marks)?;
                 let mut bindings = String::new();
                 for (place, (item, is_bound)) in alternative.items.iter().enumerate() {
                     if *is_bound {
@@ -164,6 +179,13 @@ impl Display for Item {
                 )
             }
             Item::Optional(item) => write!(f, "{item}?"),
+            Item::Any => f.write_str("ANY"),
+            Item::Test(test) => write!(f, "{test}"),
+            Item::Unordered(items) => {
+                f.write_str("(#[any_order]")?;
+                items.iter().try_for_each(|item| write!(f, " {item}"))?;
+                f.write_str(")")
+            }
             Item::Repeat {
                 item,
                 separator,

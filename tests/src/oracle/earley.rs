@@ -4,13 +4,14 @@
 use std::rc::Rc;
 
 use super::bnf::{Bnf, Symbol};
-use super::{Child, END, Label, Tree, Verdict};
+use super::{Child, END, Future, Label, Tree, Verdict};
 use crate::model::Token;
 
 /// The parser after some tokens. A copy is cheap.
 #[derive(Clone)]
 pub struct Earley<'a> {
     bnf: &'a Bnf,
+    future: Rc<Future>,
     sets: Vec<Rc<[Item]>>,
 }
 
@@ -23,9 +24,16 @@ struct Item {
 }
 
 impl<'a> Earley<'a> {
+    /// A parser for which all tests hold.
     pub fn new(bnf: &'a Bnf) -> Self {
+        Self::before(bnf, Future::default())
+    }
+
+    /// A parser that is to be given these tokens.
+    pub fn before(bnf: &'a Bnf, future: Future) -> Self {
         let mut parser = Self {
             bnf,
+            future: future.into(),
             sets: Vec::new(),
         };
         parser.close(parser.predictions(0).collect());
@@ -94,8 +102,11 @@ impl<'a> Earley<'a> {
     pub fn predicted(&self) -> Vec<usize> {
         let fresh = self.last_set().iter().filter(|item| item.dot == 0);
         let productions = fresh.map(|item| &self.bnf.productions[item.production]);
-        let written = productions.filter(|production| production.label.is_some());
-        let mut rules: Vec<_> = written.map(|production| production.rule).collect();
+        let written = productions.filter_map(|production| match production.label? {
+            Label::Alternative { rule, .. } => Some(rule),
+            Label::Token(_) => None,
+        });
+        let mut rules: Vec<_> = written.collect();
         rules.sort_unstable();
         rules.dedup();
         rules
@@ -148,6 +159,10 @@ impl<'a> Earley<'a> {
             .iter()
             .enumerate()
             .filter(move |(_, production)| production.rule == rule);
+        let own = own.filter(|(_, production)| {
+            let mut tests = production.test.iter();
+            tests.all(|test| self.future.may_hold(test, self.sets.len()))
+        });
         own.map(|(production, _)| Item {
             production,
             dot: 0,

@@ -3,6 +3,7 @@
 mod backtracker;
 mod bnf;
 mod earley;
+mod future;
 mod inputs;
 
 use std::rc::Rc;
@@ -12,6 +13,7 @@ use ll1_runtime::Span;
 pub use backtracker::first_tree;
 pub use bnf::Bnf;
 pub use earley::Earley;
+pub use future::Future;
 pub use inputs::inputs;
 
 use crate::model::Token;

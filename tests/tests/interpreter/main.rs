@@ -5,4 +5,5 @@ mod claims;
 mod diagnostics;
 mod limits;
 mod random_grammars;
+mod random_notation;
 mod random_operators;

@@ -140,7 +140,7 @@ fn advice_is_followed() {
     assert!(rounds.iter().filter(|&&count| count > 0).count() >= rounds.len() / 10);
 }
 
-fn errors_of(report: &Value) -> impl Iterator<Item = &Value> {
+pub fn errors_of(report: &Value) -> impl Iterator<Item = &Value> {
     let all = elements(&report["diagnostics"]).iter();
     all.filter(|it| it["severity"] == "error")
 }
@@ -289,7 +289,7 @@ fn check_refusal(
     }
 }
 
-fn check_input(text: &str, result: &Value, verdict: Verdict) -> Result<(), String> {
+pub fn check_input(text: &str, result: &Value, verdict: Verdict) -> Result<(), String> {
     same("the leaves", leaves(&result["tree"]), text.replace(' ', ""))?;
     match verdict {
         Verdict::Ambiguous => Err("the input has two trees, but the grammar is accepted".into()),
@@ -322,7 +322,7 @@ fn check_input(text: &str, result: &Value, verdict: Verdict) -> Result<(), Strin
 }
 
 /// Whatever recovery did, the tree is that of the sentence it made.
-fn check_mended(tree: &Value, earley: &Earley<'_>) -> Result<(), String> {
+pub fn check_mended(tree: &Value, earley: &Earley<'_>) -> Result<(), String> {
     let shape = mended_shape(tree);
     let tokens: Vec<_> = shape
         .chars()
@@ -350,7 +350,7 @@ fn mended_shape(node: &Value) -> String {
     }
 }
 
-fn tokens_of(names: &Value) -> Vec<Token> {
+pub fn tokens_of(names: &Value) -> Vec<Token> {
     elements(names)
         .iter()
         .flat_map(|name| text(name).chars())

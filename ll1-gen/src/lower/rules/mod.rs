@@ -1,5 +1,6 @@
 //! Turns each written rule, and each instance of one with parameters, into productions.
 
+mod any_order;
 mod parts;
 mod typing;
 
@@ -7,9 +8,10 @@ use std::collections::{HashMap, VecDeque};
 use std::mem::Discriminant;
 
 use super::attributes::Attributes;
-use super::instances;
+use super::flags::{Marked, Marks};
 use super::names::{Meaning, Names};
 use super::views::{self, Instance};
+use super::{Header, instances};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
@@ -17,7 +19,7 @@ use crate::base::lists::CollectVec;
 use crate::base::sorted::SortedSet;
 use crate::grammar::{
     Action, Associativity, Grammar, NodeId, Origin, Precedence, Production, Reduction, ReductionId,
-    Rule, RuleId, Step, TypeId, UserAction,
+    Rule, RuleId, Setting, Step, TypeId, UserAction,
 };
 use crate::syntax::ast::{Alternative, Argument, Expr, File, Item, Name};
 use crate::syntax::rust::Rust;
@@ -46,17 +48,18 @@ struct Lowering<'a> {
     expansion: usize,
     /// The alternatives whose values are reported to have the wrong type.
     mistyped: SortedSet<Span>,
+    marked: Marked,
 }
 
-/// Tells whether every alternative could be lowered.
+/// Returns `None` unless every alternative could be lowered.
 pub fn expand(
     file: &File,
     grammar: &mut Grammar,
     names: &Names<'_>,
-    stand_ins: &IdVec<NodeId, Option<&Rust>>,
+    headers: &IdVec<NodeId, Header<'_>>,
     entries: &[NodeId],
     diagnostics: &mut Diagnostics,
-) -> bool {
+) -> Option<Marked> {
     let (instances, queue, shared_reductions) = Default::default();
     let mut lowering = Lowering {
         file,
@@ -70,6 +73,7 @@ pub fn expand(
         arguments: Vec::new(),
         expansion: 0,
         mistyped: SortedSet::new(),
+        marked: Marked::new(),
     };
     let mut is_whole = true;
     for (node, rule) in (0..).map(NodeId::new).zip(&file.rules) {
@@ -92,16 +96,17 @@ pub fn expand(
 
     let mut viewed = Vec::new();
     while let Some((rule, arguments)) = lowering.queue.pop_front() {
-        let alternatives = lowering.fill(rule, &arguments, stand_ins);
+        let alternatives = lowering.fill(rule, &arguments, headers);
         is_whole &= lowering.grammar.rules[rule].productions.len() == alternatives.len();
         if lowering.grammar.views.is_some() {
             viewed.push(Instance { rule, alternatives });
         }
     }
+    let marked = lowering.marked;
     if grammar.views.is_some() {
         grammar.views = Some(views::declare(grammar, &viewed, names, diagnostics));
     }
-    is_whole
+    is_whole.then_some(marked)
 }
 
 impl Lowering<'_> {
@@ -149,6 +154,7 @@ impl Lowering<'_> {
             name: name.into(),
             owner: node,
             origin: Origin::Written,
+            setting: Setting::default(),
             span: written.name.span,
             productions,
             inputs,
@@ -167,11 +173,12 @@ impl Lowering<'_> {
         &mut self,
         rule: RuleId,
         arguments: &[Expr],
-        stand_ins: &IdVec<NodeId, Option<&Rust>>,
+        headers: &IdVec<NodeId, Header<'_>>,
     ) -> Vec<Alternative> {
         (self.owner, self.arguments) = (self.grammar.rules[rule].owner, arguments.to_vec());
         let written = &self.file.rules[self.owner.index()];
-        self.grammar.rules[rule].stand_in = stand_ins[self.owner].map(|body| {
+        let header = &headers[self.owner];
+        self.grammar.rules[rule].stand_in = header.stand_in.map(|body| {
             let action = self.code(body, Vec::new());
             let output = self.grammar.rules[rule].output;
             self.grammar.reductions.push(Reduction {
@@ -187,17 +194,40 @@ impl Lowering<'_> {
             instances::substitute(&written.alternatives, &written.parameters, arguments);
         let productions = alternatives
             .iter()
-            .filter_map(|alternative| self.production(rule, alternative).ok())
+            .enumerate()
+            .filter_map(|(index, alternative)| {
+                let (precedence, marks) = self.attributes(alternative);
+                self.mark(rule, index, marks.within(header.marks), alternative.span);
+                self.production(rule, alternative, precedence).ok()
+            })
             .collect_vec();
         self.grammar.rules[rule].productions = productions;
         alternatives
     }
 
-    fn production(&mut self, rule: RuleId, alternative: &Alternative) -> Lowered<Production> {
+    /// `marks` is `None` if those of the alternative contradict those of its rule.
+    fn mark(&mut self, rule: RuleId, index: usize, marks: Option<Marks>, span: Span) {
+        match marks {
+            Some(marks) if marks == Marks::default() => {}
+            Some(marks) => _ = self.marked.insert((rule, index), marks),
+            None => {
+                let message = "the flags of its rule never let this alternative be there";
+                let help = "remove it, or move the rule's attribute to the other alternatives";
+                self.diagnostics
+                    .push(Diagnostic::error(Code::Attribute, span, message).help(help));
+            }
+        }
+    }
+
+    fn production(
+        &mut self,
+        rule: RuleId,
+        alternative: &Alternative,
+        precedence: Option<Precedence>,
+    ) -> Lowered<Production> {
         let Rule {
             output, stand_in, ..
         } = self.grammar.rules[rule];
-        let precedence = self.precedence(alternative);
         let is_used = match &alternative.action {
             Some(body) => alternative
                 .items
@@ -218,16 +248,19 @@ impl Lowering<'_> {
                     .iter()
                     .zip(&is_used)
                     .filter(|(_, is_used)| **is_used);
-                self.code(
-                    body,
-                    used.filter_map(|(item, _)| item.binding.clone())
-                        .collect_vec(),
-                )
+                let bindings = used.filter_map(|(item, _)| item.binding.clone());
+                let mut action = self.code(body, bindings.collect_vec());
+                if let (Action::User(code), true) =
+                    (&mut action, alternative.has_attribute("any_order"))
+                {
+                    any_order::bind_together(&mut code.bindings);
+                }
+                action
             }
             None => self.default_action(&inputs, output, alternative.span, Some(rule)),
         };
         let reduction = Reduction {
-            node: Some(self.owner),
+            node: Some(self.owner).filter(|&node| !self.grammar.nodes[node].is_inline),
             action,
             inputs,
             output,
@@ -260,6 +293,9 @@ impl Lowering<'_> {
         is_used: &[bool],
         steps: &mut Vec<Step>,
     ) -> Lowered<Vec<TypeId>> {
+        if alternative.has_attribute("any_order") {
+            return self.any_order(alternative, is_used, steps);
+        }
         let mut types = Vec::new();
         for (expr, &is_used) in alternative.exprs().zip(is_used) {
             let ty = self.append(expr, is_used, steps)?;
@@ -301,8 +337,8 @@ impl Lowering<'_> {
         })
     }
 
-    /// It also checks the other attributes of the alternative.
-    fn precedence(&mut self, alternative: &Alternative) -> Option<Precedence> {
+    /// Checks all the attributes of an alternative of a rule.
+    fn attributes(&mut self, alternative: &Alternative) -> (Option<Precedence>, Marks) {
         let kinds = [
             ("left", Some(Associativity::Left)),
             ("right", Some(Associativity::Right)),
@@ -313,10 +349,21 @@ impl Lowering<'_> {
         let mut attributes = Attributes::new(
             &alternative.attributes,
             "an alternative",
-            &["left", "right", "nonassoc", "prec", "node"],
+            &[
+                "left",
+                "right",
+                "nonassoc",
+                "prec",
+                "node",
+                "when",
+                "with",
+                "any_order",
+            ],
             action.map_or(alternative.span, |it| alternative.span.to(it.span)),
             self.diagnostics,
         );
+        let marks = Marks::read(&mut attributes, self.grammar);
+        attributes.flag("any_order");
         attributes.one("node", "#[node(Binary)]", |argument| {
             matches!(argument, Argument::Name(_)).then_some(())
         });
@@ -334,6 +381,6 @@ impl Lowering<'_> {
                 .map(|precedence| ("this alternative's precedence".into(), precedence.span)),
             self.diagnostics,
         );
-        all.first().copied()
+        (all.first().copied(), marks)
     }
 }

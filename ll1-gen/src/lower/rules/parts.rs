@@ -7,8 +7,10 @@ use crate::base::ids::Id;
 use crate::base::limits;
 use crate::base::lists::CollectVec;
 use crate::grammar::{
-    Action, Origin, Place, Production, Reduction, Rule, RuleId, Step, Symbol, TypeId,
+    Action, Origin, Place, Production, Reduction, Rule, RuleId, Setting, Step, Symbol, TypeId,
 };
+use crate::lower::attributes::Attributes;
+use crate::lower::flags::Marks;
 use crate::lower::habits;
 use crate::lower::names::Meaning;
 use crate::syntax::ast::{Alternative, Expr, ExprKind};
@@ -24,7 +26,7 @@ impl Lowering<'_> {
             ExprKind::Literal(text) => self.names.literal(text).map(Symbol::Token).ok_or(Broken),
             ExprKind::Name(name, arguments) => match self.names.meaning(name).ok_or(Broken)? {
                 Meaning::Token(token) => Ok(Symbol::Token(token)),
-                Meaning::Fragment => Err(Broken),
+                Meaning::Fragment | Meaning::Any => Err(Broken),
                 Meaning::Rule(node)
                     if self.file.rules[node.index()].parameters.len() != arguments.len() =>
                 {
@@ -38,6 +40,38 @@ impl Lowering<'_> {
         }
     }
 
+    /// A choice among all tokens. Those of an `extern` lexer differ in type, so there it has no value.
+    fn any(&mut self, span: Span, is_used: bool) -> Lowered<RuleId> {
+        let output = if is_used {
+            self.type_of_any()
+        } else {
+            TypeId::UNIT
+        };
+        let rule = self.new_part("ANY".into(), span, output)?;
+        let body = |token| {
+            let is_dropped = self.grammar.tokens[token].ty != output;
+            let read = Step::Read(Symbol::Token(token), Place(span));
+            [read]
+                .into_iter()
+                .chain(is_dropped.then_some(Step::Drop))
+                .collect()
+        };
+        let bodies = self.grammar.any().map(body).collect();
+        self.set_bodies(rule, bodies);
+        Ok(rule)
+    }
+
+    pub(super) fn is_any(&self, expr: &Expr) -> bool {
+        matches!(&expr.kind, ExprKind::Name(name, _) if self.names.meaning(name) == Some(Meaning::Any))
+    }
+
+    pub(super) fn type_of_any(&self) -> TypeId {
+        match self.grammar.extern_type {
+            Some(_) => TypeId::UNIT,
+            None => TypeId::TEXT,
+        }
+    }
+
     /// Appends the steps that read `expr`, and returns the type that they leave: `()` unless `is_used`.
     pub(super) fn append(
         &mut self,
@@ -46,6 +80,7 @@ impl Lowering<'_> {
         steps: &mut Vec<Step>,
     ) -> Lowered<TypeId> {
         let symbol = match &expr.kind {
+            _ if self.is_any(expr) => Symbol::Rule(self.any(expr.span, is_used)?),
             ExprKind::Literal(_) | ExprKind::Name(..) => self.symbol(expr)?,
             ExprKind::Spanned(item) if !is_used => return self.append(item, false, steps),
             _ => Symbol::Rule(self.part(expr, is_used)?),
@@ -68,7 +103,12 @@ impl Lowering<'_> {
             ExprKind::Group(alternatives) => {
                 let productions = alternatives
                     .iter()
-                    .map(|alternative| self.in_group(alternative, is_used, output))
+                    .enumerate()
+                    .map(|(index, alternative)| {
+                        let marks = self.attributes_in_group(alternative);
+                        self.mark(rule, index, Some(marks), alternative.span);
+                        self.in_group(alternative, is_used, output)
+                    })
                     .collect_vec();
                 self.grammar.rules[rule].productions =
                     productions.into_iter().collect::<Lowered<_>>()?;
@@ -153,6 +193,18 @@ impl Lowering<'_> {
             .collect_vec())
     }
 
+    fn attributes_in_group(&mut self, alternative: &Alternative) -> Marks {
+        let mut attributes = Attributes::new(
+            &alternative.attributes,
+            "an alternative inside a group",
+            &["when", "with", "any_order"],
+            alternative.span,
+            self.diagnostics,
+        );
+        attributes.flag("any_order");
+        Marks::read(&mut attributes, self.grammar)
+    }
+
     fn in_group(
         &mut self,
         alternative: &Alternative,
@@ -170,11 +222,7 @@ impl Lowering<'_> {
             .action
             .as_ref()
             .map(|body| ("an action", body.span));
-        let attribute = alternative
-            .attributes
-            .first()
-            .map(|attribute| ("an attribute", attribute.span));
-        if let Some((what, span)) = action.or(binding).or(attribute) {
+        if let Some((what, span)) = action.or(binding) {
             let help = match alternative
                 .action
                 .as_ref()
@@ -213,7 +261,12 @@ impl Lowering<'_> {
         Ok(Production::new(steps, alternative.span))
     }
 
-    fn new_part(&mut self, mut name: String, span: Span, output: TypeId) -> Lowered<RuleId> {
+    pub(super) fn new_part(
+        &mut self,
+        mut name: String,
+        span: Span,
+        output: TypeId,
+    ) -> Lowered<RuleId> {
         if self.grammar.rules.len() >= limits::RULES {
             self.queue.clear();
             let message = format!(
@@ -234,6 +287,7 @@ impl Lowering<'_> {
             name,
             owner: self.owner,
             origin: Origin::Part,
+            setting: Setting::default(),
             span,
             productions,
             inputs,
@@ -243,7 +297,7 @@ impl Lowering<'_> {
         }))
     }
 
-    fn set_bodies(&mut self, rule: RuleId, bodies: Vec<Vec<Step>>) {
+    pub(super) fn set_bodies(&mut self, rule: RuleId, bodies: Vec<Vec<Step>>) {
         let rule = &mut self.grammar.rules[rule];
         rule.productions = bodies
             .into_iter()

@@ -12,6 +12,7 @@ use crate::syntax::rust::substitute;
 impl Lowering<'_> {
     pub(super) fn type_of(&mut self, expr: &Expr) -> Lowered<TypeId> {
         let (container, item) = match &expr.kind {
+            _ if self.is_any(expr) => return Ok(self.type_of_any()),
             ExprKind::Literal(_) | ExprKind::Name(..) => {
                 return self.symbol(expr).map(|symbol| self.grammar.type_of(symbol));
             }

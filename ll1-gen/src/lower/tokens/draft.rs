@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
 use crate::base::lists::CollectVec;
-use crate::grammar::{Closer, ExternToken, Grammar, Pattern, Token, TypeId};
+use crate::grammar::{Closer, ExternToken, Grammar, Pattern, Setting, Token, TypeId};
 use crate::lower::attributes::{self, Attributes};
 use crate::lower::types;
 use crate::syntax::ast::{self, Argument, Expr, ExprKind, File, Name, quoted};
@@ -59,7 +59,9 @@ pub fn unnamed(name: String, pattern: Pattern, span: Span) -> Token {
         pop: false,
         ty: TypeId::TEXT,
         external,
+        when: Setting::default(),
         span,
+        replaces: None,
     }
 }
 
@@ -94,7 +96,7 @@ fn mode_name(argument: &Argument) -> Option<&Name> {
 
 pub fn declared<'a>(
     item: &'a ast::TokenItem,
-    modes: &[String],
+    grammar: &Grammar,
     diagnostics: &mut Diagnostics,
 ) -> Draft<'a> {
     let known = [
@@ -103,11 +105,12 @@ pub fn declared<'a>(
         "push",
         "pop",
         "nested",
+        "when",
         "soft",
         "contextual",
     ];
     let (what, known) = if item.is_skip {
-        ("`skip`", &known[..5])
+        ("`skip`", &known[..6])
     } else {
         ("a token", &known[..])
     };
@@ -123,11 +126,12 @@ pub fn declared<'a>(
     let is_nested = attributes.flag("nested");
     let nested_at = attributes.span_of("nested");
     draft.soft = attributes.many("soft", "#[soft(\"on\")]", attributes::symbol);
-    let fault = set_attributes(&mut draft.token, &mut attributes, modes);
+    let fault = set_attributes(&mut draft.token, &mut attributes, grammar);
     fault.into_iter().for_each(|fault| diagnostics.push(fault));
 
     let token = &mut draft.token;
     token.is_skip = item.is_skip;
+    token.replaces = item.replaces;
     token.contextual = token.contextual.filter(|_| !item.is_skip);
     token.closer = (item.closer.clone()).map(|pattern| Closer { pattern, is_nested });
     if item.name.is_none() {
@@ -143,10 +147,10 @@ pub fn declared<'a>(
 
 pub fn declared_literals<'a>(
     item: &'a ast::Literals,
-    modes: &[String],
+    grammar: &Grammar,
     diagnostics: &mut Diagnostics,
 ) -> impl Iterator<Item = Draft<'a>> + use<'a> {
-    let known = ["label", "mode", "push", "pop", "contextual"];
+    let known = ["label", "mode", "push", "pop", "when", "contextual"];
     let mut attributes = Attributes::new(
         &item.attributes,
         "a literal",
@@ -155,7 +159,7 @@ pub fn declared_literals<'a>(
         diagnostics,
     );
     let mut shared = unnamed(String::new(), Pattern::None, item.span);
-    let fault = set_attributes(&mut shared, &mut attributes, modes);
+    let fault = set_attributes(&mut shared, &mut attributes, grammar);
     fault.into_iter().for_each(|fault| diagnostics.push(fault));
     item.texts.iter().map(move |text| Draft {
         token: Token {
@@ -174,8 +178,10 @@ pub fn declared_literals<'a>(
 fn set_attributes(
     token: &mut Token,
     attributes: &mut Attributes<'_, '_>,
-    modes: &[String],
+    grammar: &Grammar,
 ) -> Option<Diagnostic> {
+    let modes = &grammar.modes;
+    token.when = attributes.setting("when", &grammar.flags);
     let mode_of = |name: &Name| modes.iter().position(|mode| *mode == name.text);
     let own_modes = attributes.many("mode", "#[mode(text)]", mode_name);
     if !own_modes.is_empty() {

@@ -22,6 +22,12 @@ static EOF: LazyLock<Name> = LazyLock::new(|| Name {
     span: Span::default(),
 });
 
+/// The item for any one token.
+static ANY: LazyLock<Name> = LazyLock::new(|| Name {
+    text: "ANY".into(),
+    span: Span::default(),
+});
+
 pub fn declare<'a>(
     file: &'a File,
     grammar: &mut Grammar,
@@ -32,10 +38,10 @@ pub fn declare<'a>(
     let mut drafts = file
         .tokens
         .iter()
-        .map(|item| declared(item, &grammar.modes, diagnostics))
+        .map(|item| declared(item, grammar, diagnostics))
         .collect_vec();
     for item in &file.literals {
-        drafts.extend(declared_literals(item, &grammar.modes, diagnostics));
+        drafts.extend(declared_literals(item, grammar, diagnostics));
     }
     number_contextual(&mut drafts, diagnostics);
     for layout in file.layouts.iter().take(1) {
@@ -99,7 +105,10 @@ pub fn declare<'a>(
         names.literals.extend(key.map(|key| (key, id)));
         hosts.extend(soft.into_iter().map(|keyword| (keyword, id)));
     }
-    if uses_eof(file, names) {
+    if uses(&ANY, file, names) {
+        names.define(&ANY, Meaning::Any, diagnostics);
+    }
+    if uses(&EOF, file, names) {
         let id = grammar.tokens.push(Token {
             label: Some("end of input".into()),
             ty: TypeId::UNIT,
@@ -146,22 +155,25 @@ pub fn declare<'a>(
         .and_then(|layout| resolve_layout(layout, names, diagnostics));
 }
 
-/// A grammar may also give the name a meaning of its own.
-fn uses_eof(file: &File, names: &Names<'_>) -> bool {
-    let is_eof = |name: &Name| name.text == EOF.text;
+/// Whether a rule uses a built-in item. A grammar may also give the name a meaning of its own.
+fn uses(item: &Name, file: &File, names: &Names<'_>) -> bool {
+    let is_it = |name: &Name| name.text == item.text;
     let mut is_used = false;
     for rule in file
         .rules
         .iter()
-        .filter(|it| !it.parameters.iter().any(is_eof))
+        .filter(|it| !it.parameters.iter().any(is_it))
     {
         for expr in rule.alternatives.iter().flat_map(ast::Alternative::exprs) {
             expr.visit(&mut |it| {
-                is_used |= matches!(&it.kind, ExprKind::Name(name, _) if *name == EOF.text)
+                is_used |= matches!(&it.kind, ExprKind::Name(name, _) if *name == item.text)
             });
         }
     }
-    is_used && names.meaning(&EOF.text).is_none() && !file.rules.iter().any(|it| is_eof(&it.name))
+    is_used
+        && names.meaning(&item.text).is_none()
+        && !file.rules.iter().any(|it| is_it(&it.name))
+        && !file.fragments.iter().any(|it| is_it(&it.name))
 }
 
 /// Whether a soft keyword has a value for its host. Only one of the user's own tokens can lack it.

@@ -45,6 +45,8 @@ struct Declaring<'a> {
     rules: IdVec<NodeId, ViewId>,
     /// The view and the indices of the alternatives of each instance, by its spelling.
     instances: HashMap<&'a str, (ViewId, Range<usize>)>,
+    /// The alternatives of each instance of an inline rule, by its spelling.
+    inlined: HashMap<&'a str, &'a [Alternative]>,
     /// The view of each `#[node]`, by its name and, if it stands in an instance, that instance's view.
     nodes: HashMap<(String, Option<ViewId>), ViewId>,
     /// For each view, the bindings of each of its alternatives.
@@ -54,6 +56,7 @@ struct Declaring<'a> {
 /// What a literal or a name stands for in a tree.
 enum Child {
     Token(TokenId),
+    Any,
     Rule(ViewId, Range<usize>),
 }
 
@@ -72,6 +75,10 @@ pub fn declare(
         scope: Scope::default(),
         rules: IdVec::default(),
         instances: HashMap::new(),
+        inlined: (instances.iter())
+            .filter(|it| grammar.owner(it.rule).is_inline)
+            .map(|it| (&grammar.rules[it.rule].name[..], &it.alternatives[..]))
+            .collect(),
         nodes: HashMap::new(),
         bindings: IdVec::default(),
     };
@@ -226,7 +233,13 @@ impl<'a> Declaring<'a> {
         for expr in alternative.exprs() {
             self.check_arguments(expr, false);
         }
-        let (pattern, bindings) = patterns::of(alternative, self);
+        let (pattern, bindings) = patterns::of(alternative, self).unwrap_or_else(|call| {
+            let message = "with `#![ast]`, an inline rule cannot contain itself";
+            let help = "write the recursion as a repetition, or remove `#[inline]`";
+            self.diagnostics
+                .push(Diagnostic::error(Code::Attribute, call, message).help(help));
+            Default::default()
+        });
         if pattern.len() > limits::PATTERN {
             let message = "this alternative has too many parts for `#![ast]`";
             let error = Diagnostic::error(Code::Limit, alternative.span, message);
@@ -261,7 +274,9 @@ impl<'a> Declaring<'a> {
             ExprKind::Name(name, _) => match self.names.meaning(name)? {
                 Meaning::Token(token) if self.grammar.eof() == Some(token) => None,
                 Meaning::Token(token) => Some(Child::Token(token)),
+                Meaning::Any => Some(Child::Any),
                 Meaning::Fragment => None,
+                Meaning::Rule(node) if self.grammar.nodes[node].is_inline => None,
                 Meaning::Rule(_) => {
                     let (view, alternatives) = self.instances.get(&expr.to_string()[..])?;
                     Some(Child::Rule(*view, alternatives.clone()))
@@ -279,7 +294,7 @@ impl<'a> Declaring<'a> {
         };
         match self.child(&item.expr)? {
             Child::Rule(view, _) => Some(view),
-            Child::Token(_) => None,
+            Child::Token(_) | Child::Any => None,
         }
     }
 

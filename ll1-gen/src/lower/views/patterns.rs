@@ -2,6 +2,7 @@
 
 use super::{Child, Declaring};
 use crate::base::diagnostic::Span;
+use crate::base::limits;
 use crate::base::lists::CollectVec;
 use crate::base::sorted::SortedMap;
 use crate::grammar::views::{Count, Match, ViewId};
@@ -20,16 +21,22 @@ pub struct Bound {
     pub span: Span,
 }
 
-pub fn of(alternative: &Alternative, declaring: &Declaring<'_>) -> (Vec<Match>, Bindings) {
+/// The error is a call by which an inline rule contains itself.
+pub fn of(
+    alternative: &Alternative,
+    declaring: &Declaring<'_>,
+) -> Result<(Vec<Match>, Bindings), Span> {
     let mut pattern = Pattern {
         declaring,
         steps: Vec::new(),
+        open: Vec::new(),
+        recursion: None,
     };
     let bindings = pattern.sequence(alternative, &[]);
     if bindings.0.is_empty() {
         pattern.steps.clear();
     }
-    (pattern.steps, bindings)
+    pattern.recursion.map_or(Ok((pattern.steps, bindings)), Err)
 }
 
 impl Bindings {
@@ -80,6 +87,9 @@ impl Bindings {
 struct Pattern<'a> {
     declaring: &'a Declaring<'a>,
     steps: Vec<Match>,
+    /// The inline rules that are being put in place of their calls.
+    open: Vec<String>,
+    recursion: Option<Span>,
 }
 
 impl Pattern<'_> {
@@ -89,19 +99,32 @@ impl Pattern<'_> {
         let is_literal = |expr: &Expr| matches!(expr.kind, ExprKind::Literal(_));
         let has_only_literals = alternative.exprs().all(is_literal);
         let mut bindings = Bindings::default();
+        // The parser has counted the items of `#[any_order]`, so here each may come at any time.
+        let is_unordered = alternative.has_attribute("any_order");
+        let start = self.steps.len();
         for item in &alternative.items {
             let mut names = Vec::from_iter(item.name());
             if !item.is_dropped() && (has_only_literals || !is_literal(&item.expr)) {
                 names.extend_from_slice(outer);
             }
+            let other = is_unordered.then(|| self.placeholder());
             bindings.append(self.expr(&item.expr, &names));
+            if let Some(other) = other {
+                self.steps.push(Match::GoTo(start));
+                self.point_here(other, Match::Either);
+            }
         }
         bindings
     }
 
     fn expr(&mut self, expr: &Expr, names: &[Name]) -> Bindings {
         match &expr.kind {
-            ExprKind::Literal(_) | ExprKind::Name(..) => self.child(expr, names),
+            ExprKind::Literal(_) | ExprKind::Name(..) => {
+                match self.declaring.inlined.get(&expr.to_string()[..]) {
+                    Some(alternatives) => self.inlined(expr, alternatives, names),
+                    None => self.child(expr, names),
+                }
+            }
             ExprKind::Group(alternatives) => self.choice(alternatives, names),
             ExprKind::Spanned(item) => self.expr(item, names),
             ExprKind::Optional(item) => {
@@ -131,6 +154,33 @@ impl Pattern<'_> {
         }
     }
 
+    /// An inline rule is to a tree what a group is.
+    fn inlined(&mut self, call: &Expr, alternatives: &[Alternative], names: &[Name]) -> Bindings {
+        let name = call.to_string();
+        if self.open.contains(&name) {
+            self.recursion.get_or_insert(call.span);
+        }
+        if self.recursion.is_some() || self.steps.len() > limits::PATTERN {
+            return Bindings::default();
+        }
+        self.open.push(name);
+        let bindings = self.choice(alternatives, names);
+        self.open.pop();
+        bindings
+    }
+
+    /// One child, which any of these steps may match.
+    fn one_of(&mut self, mut steps: Vec<Match>) {
+        let last = steps.pop();
+        let end = self.steps.len() + 3 * steps.len() + 1;
+        for step in steps {
+            let next = self.steps.len() + 3;
+            self.steps
+                .extend([Match::Either(next), step, Match::GoTo(end)]);
+        }
+        self.steps.extend(last);
+    }
+
     fn choice(&mut self, alternatives: &[Alternative], names: &[Name]) -> Bindings {
         let (last, others) = alternatives.split_last().expect("a group has one");
         let mut ways = Vec::new();
@@ -150,12 +200,20 @@ impl Pattern<'_> {
 
     fn child(&mut self, expr: &Expr, names: &[Name]) -> Bindings {
         let texts = names.iter().map(|name| name.text.clone()).collect_vec();
-        let (step, view) = match self.declaring.child(expr) {
-            Some(Child::Token(token)) => (Some(Match::Token(token, texts)), None),
-            Some(Child::Rule(view, kinds)) => (Some(Match::Rule(kinds, texts)), Some(view)),
-            None => (None, None),
+        let (steps, view) = match self.declaring.child(expr) {
+            Some(Child::Token(token)) => (vec![Match::Token(token, texts)], None),
+            Some(Child::Any) => {
+                let any = self.declaring.grammar.any();
+                (
+                    any.map(|token| Match::Token(token, texts.clone()))
+                        .collect(),
+                    None,
+                )
+            }
+            Some(Child::Rule(view, kinds)) => (vec![Match::Rule(kinds, texts)], Some(view)),
+            None => (Vec::new(), None),
         };
-        self.steps.extend(step);
+        self.one_of(steps);
         let bound = |name: &Name| {
             let count = Count::One;
             let span = name.span;

@@ -43,7 +43,12 @@ pub const ATTRIBUTES: &[Attribute] = {
         on(&[Alternative], "nonassoc", "An infix operator that cannot be chained. A higher level binds tighter."),
         on(&[Alternative], "prec", "A prefix or postfix operator. A higher level binds tighter."),
         on(&[Alternative], "node", "The struct that this alternative has in the typed tree."),
-        on(&[Item], "greedy", "The rule never ends before one of these tokens if it can take it."),
+        on(&[Alternative], "any_order", "The items may come in any order."),
+        on(&[Item, Alternative], "when", "It is there only while these flags hold."),
+        on(&[Item, Alternative], "with", "Sets these flags while it is read."),
+        on(&[Item], "override", "Replaces the earlier item of that name."),
+        on(&[Item], "inline", "The rule makes no node: its children go to its parent."),
+        on(&[Item], "greedy", "The rule never ends before one of these tokens, or before any, if it can take it."),
         on(&[Item], "recover", "The rule's value when its text is broken."),
         on(&[Item], "label", "The name of a rule or a token in syntax errors."),
         on(&[Item], "soft", "These keywords also serve as this token."),
@@ -115,9 +120,10 @@ fn candidates(view: &View, word: &Range<usize>, offset: usize) -> Option<Vec<Com
         Some(open) => Some(arguments(view, text(open + 1))),
         None if text(last) == ";" || count <= item.head => keywords(),
         None if item.kind == ItemKind::Rule => {
-            let is_in_body = before.clone().any(|at| text(at) == "=");
+            let is_in_body = before.clone().any(|at| matches!(text(at), "=" | "|="));
             is_in_body.then(|| names_in_rule(view, item))
         }
+        None if item.kind == ItemKind::Flag => None,
         None if item.kind == ItemKind::Layout => Some(names(view, &[ItemKind::Token])),
         None => {
             let is_in_pattern = before.clone().any(|at| matches!(text(at), "=" | "skip"));
@@ -143,6 +149,7 @@ fn arguments(view: &View, attribute: &str) -> Vec<CompletionItem> {
                 &[ItemKind::Token, ItemKind::ExternToken, ItemKind::Layout],
             );
         }
+        "when" | "with" => return names(view, &[ItemKind::Flag]),
         "backend" => ["descent", "table"].into(),
         "allow" => Code::WARNINGS
             .iter()

@@ -27,6 +27,7 @@ pub struct Mention<'a> {
 pub enum Symbol {
     /// A rule, a token or a fragment.
     Global(String),
+    Flag(String),
     /// Of the rule that it is mentioned in.
     Parameter(String),
     Literal(String),
@@ -66,6 +67,9 @@ impl<'a> Mention<'a> {
 
     pub fn symbol(self) -> Option<Symbol> {
         match self.piece.role {
+            Role::Definition | Role::Use if self.is_flag() => {
+                name_value(self.text()).map(Symbol::Flag)
+            }
             Role::Definition => name_value(self.text()).map(Symbol::Global),
             Role::Parameter => name_value(self.text()).map(Symbol::Parameter),
             Role::Use => {
@@ -86,6 +90,19 @@ impl<'a> Mention<'a> {
         }
     }
 
+    /// Flags have a namespace of their own.
+    fn is_flag(self) -> bool {
+        let roles = self.file.roles();
+        let before = roles.pieces[..roles.pieces_before(self.piece.range.start)]
+            .iter()
+            .rev();
+        let mut in_list =
+            before.take_while(|it| self.file.slice(&it.range) != "]" && it.role != Role::Mark);
+        let attribute = in_list.find(|it| it.role == Role::Attribute);
+        self.item.kind == ItemKind::Flag
+            || attribute.is_some_and(|it| matches!(self.file.slice(&it.range), "when" | "with"))
+    }
+
     pub fn defines(self) -> bool {
         matches!(self.piece.role, Role::Definition | Role::Parameter)
     }
@@ -104,7 +121,7 @@ pub fn parameters(file: &File, item: &Item) -> Vec<String> {
     let pieces = file.roles().pieces[item.head..item.pieces.end].iter();
     let header = pieces
         .take(MAX_HEADER)
-        .take_while(|piece| file.slice(&piece.range) != "=");
+        .take_while(|piece| !matches!(file.slice(&piece.range), "=" | "|="));
     let parameters = header.filter(|piece| piece.role == Role::Parameter);
     parameters
         .filter_map(|it| name_value(file.slice(&it.range)))
@@ -187,7 +204,9 @@ pub fn prepare_rename(view: &View, offset: usize) -> Option<lsp_types::Range> {
 
 pub fn rename(view: &View, offset: usize, new: &str) -> Result<Option<WorkspaceEdit>, Refusal> {
     let (old, mentions) = match mentions(view, offset) {
-        Some((Symbol::Global(old) | Symbol::Parameter(old), mentions)) => (old, mentions),
+        Some((Symbol::Global(old) | Symbol::Parameter(old) | Symbol::Flag(old), mentions)) => {
+            (old, mentions)
+        }
         _ => return Ok(None),
     };
     let refuse = |why: String| Err(Refusal(Reason::Failed, why));
@@ -227,6 +246,9 @@ fn is_taken(view: &View, mentions: &[Mention<'_>], name: &str, is_parameter: boo
         return Mention::all_in(mentions[0].file, mentions[0].item).any(is_named);
     }
     let mut everything = view.files().into_iter().flat_map(Mention::all);
+    if mentions[0].is_flag() {
+        return everything.any(|it| it.symbol() == Some(Symbol::Flag(name.into())));
+    }
     let is_hidden = |it: &Mention<'_>| parameters(it.file, it.item).iter().any(|it| it == name);
     everything.any(|it| it.piece.role == Role::Definition && is_named(it))
         || mentions.iter().filter(|it| !it.defines()).any(is_hidden)

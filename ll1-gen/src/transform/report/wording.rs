@@ -102,7 +102,15 @@ impl<'a> Wording<'a> {
         let (before, last) = example.split_at(example.len() - 1);
         let [before, last] = [before, last].map(|tokens| sentence(grammar, tokens));
         let place = format!("{before} • {last}");
-        error = error.note(format!("the choice comes up in: {}", place.trim_start()));
+        let setting = grammar.rules[self.conflict.rule].setting;
+        let flags = match setting.flags {
+            0 => String::new(),
+            _ => format!(", where `{}` holds", setting.spell(&grammar.flags)),
+        };
+        error = error.note(format!(
+            "the choice comes up in: {}{flags}",
+            place.trim_start()
+        ));
         if let Some(Ambiguity {
             input,
             trees,
