@@ -47,6 +47,8 @@ pub struct Compiled {
         allow(dead_code, reason = "only the command shows it")
     )]
     pub forks: Vec<Conflict>,
+    #[cfg(feature = "cli")]
+    shaded: Option<Grammar>,
     pub lexer: Lexer,
     pub plan: Plan,
     /// Generated code refers to their lines.
@@ -124,10 +126,15 @@ pub fn compile_over(
         automaton,
         rewrites,
         forks,
+        shaded,
     } = transform::rewrite(whole, diagnostics)?;
     let plan = Plan::new(whole, &grammar, &automaton, goal, diagnostics)?;
     let lexer = lexer.take_if(|_| !diagnostics.has_errors())?;
+    #[cfg(not(feature = "cli"))]
+    drop(shaded);
     Some(Compiled {
+        #[cfg(feature = "cli")]
+        shaded,
         grammar,
         automaton,
         rewrites,
@@ -147,7 +154,7 @@ impl Compiled {
     /// A note on each choice that reads ahead.
     #[cfg(feature = "cli")]
     pub fn notes(&self) -> Vec<crate::base::diagnostic::Diagnostic> {
-        transform::notes(&self.grammar, &self.forks)
+        transform::notes(self.shaded.as_ref().unwrap_or(&self.grammar), &self.forks)
     }
 
     /// The parser as the text of a Rust file.

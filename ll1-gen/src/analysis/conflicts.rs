@@ -26,10 +26,8 @@ pub fn overlaps<'a>(
             .iter()
             .enumerate()
             .filter_map(move |(second, production)| {
-                let (mut select, is_nullable) = sets.first_of(production.symbols());
-                if is_nullable {
-                    select.add(&follow[id]);
-                }
+                let mut select = sets.before(&production.steps, &follow[id]);
+                let is_nullable = sets.is_always_nullable(&production.steps);
                 if has_soft {
                     select = grammar.with_soft_keywords(&select);
                 }

@@ -1,6 +1,7 @@
 //! Pure functions of any grammar, as written or rewritten.
 
 mod conflicts;
+mod filtered;
 mod recursion;
 mod sets;
 mod shortest;

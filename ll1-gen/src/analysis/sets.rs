@@ -1,5 +1,6 @@
 //! Nullable, FIRST, FOLLOW and SELECT.
 
+use super::filtered::Filters;
 use super::{Shortest, left_corners};
 use crate::base::graph::{Components, Graph};
 use crate::base::ids::{Id, IdVec};
@@ -11,11 +12,26 @@ pub struct Sets {
     pub first: IdVec<RuleId, TokenSet>,
     /// The end of the input follows each entry point.
     pub follow: IdVec<RuleId, TokenSet>,
+    pub filters: Option<Filters>,
 }
 
 impl Sets {
     pub fn new(grammar: &Grammar) -> Self {
-        let shortest = Shortest::new(grammar);
+        let mut sets = Self {
+            shortest: Shortest::new(grammar),
+            first: grammar.rules.map(|_| TokenSet::default()),
+            follow: IdVec::default(),
+            filters: (!grammar.tests.is_empty()).then(|| Filters::new(grammar)),
+        };
+        match sets.filters {
+            Some(_) => sets.filter_first(grammar),
+            None => sets.first = Self::first(grammar, &sets.shortest),
+        }
+        sets.follow = sets.follow_without(grammar, |_| None);
+        sets
+    }
+
+    fn first(grammar: &Grammar, shortest: &Shortest) -> IdVec<RuleId, TokenSet> {
         let mut first = grammar.rules.map(|rule| {
             let starts = rule.productions.iter().filter_map(|production| {
                 production
@@ -32,14 +48,8 @@ impl Sets {
                 })
                 .collect()
         });
-        close_sets(&mut first, &left_corners(grammar, &shortest), |_| None);
-        let mut sets = Self {
-            shortest,
-            first,
-            follow: IdVec::default(),
-        };
-        sets.follow = sets.follow_without(grammar, |_| None);
-        sets
+        close_sets(&mut first, &left_corners(grammar, shortest), |_| None);
+        first
     }
 
     /// FOLLOW, where the tokens that `hidden` gives for a rule neither follow it nor what it ends with.
@@ -53,6 +63,9 @@ impl Sets {
         grammar.entries.iter().for_each(|&entry| {
             follow[entry].extend([TokenId::END].into_iter().chain(grammar.eof()))
         });
+        if self.filters.is_some() {
+            return self.filtered_follow(grammar, follow, hidden);
+        }
         for (id, rule) in grammar.rules.entries() {
             for production in &rule.productions {
                 let mut after = TokenSet::default();
@@ -75,7 +88,10 @@ impl Sets {
 
     pub fn add_first(&self, set: &mut TokenSet, symbol: Symbol) {
         match symbol {
-            Symbol::Token(token) => set.insert(token),
+            Symbol::Token(token) => match &self.filters {
+                Some(filters) => drop(set.add(filters.shades(token))),
+                None => set.insert(token),
+            },
             Symbol::Rule(rule) => drop(set.add(&self.first[rule])),
         }
     }
@@ -93,11 +109,7 @@ impl Sets {
     /// The next tokens for which a predictive parser picks this production of `rule`.
     #[cfg(feature = "cli")]
     pub fn select(&self, rule: RuleId, production: &crate::grammar::Production) -> TokenSet {
-        let (mut select, is_nullable) = self.first_of(production.symbols());
-        if is_nullable {
-            select.add(&self.follow[rule]);
-        }
-        select
+        self.before(&production.steps, &self.follow[rule])
     }
 }
 

@@ -31,6 +31,11 @@ pub const SMALLEST_TREE: u32 = 100_000;
 pub const FLAGS: usize = 63;
 /// Items of an `#[any_order]` alternative, but for those under `*`. There is a rule for each subset of them.
 pub const UNORDERED: usize = 12;
+/// Tokens that a test may look at, and parts of its formula.
+pub const TEST_LENGTH: usize = 4;
+pub const TEST_SIZE: usize = 20_000;
+/// Different sets of skips that tests name. Factoring tells each combination of them apart.
+pub const TESTED_SKIPS: usize = 4;
 /// Precedence levels of one rule.
 pub const LEVELS: usize = 64;
 /// States of a lexer mode's NFA, and of its DFA.

@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::args::{Format, Rewrite, Transform};
 use super::console::{Console, Failure, Status};
 use super::session::Session;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::grammar::{Grammar, RuleId};
 
 use crate::inspect::table::Table;
@@ -30,6 +31,17 @@ pub fn transform(args: &Transform, console: &mut Console<'_>) -> Result<Status, 
         return session.accept(None, console);
     }
     let grammar = &written.grammar;
+    if let Some(rule) = grammar.rules.iter().find(|rule| rule.test().is_some()) {
+        let error = Diagnostic::error(
+            Code::Syntax,
+            rule.span,
+            "the textbook notation has no tests",
+        );
+        session
+            .diagnostics
+            .push(error.help("`ll1 sets` and `ll1 table` show a grammar with its tests"));
+        return session.accept(None, console);
+    }
     let mut plain = Plain::new(&written.grammar);
     let order = args
         .order

@@ -191,6 +191,8 @@ pub fn report(args: &args::Report, console: &mut Console<'_>) -> Result<Status, 
     let mut plain = Plain::new(&written.grammar);
     let is_rewritten = plain.rewrite(&[]).is_ok();
     let rewritten = match &compiled {
+        // The textbook notation has no tests.
+        _ if !written.grammar.tests.is_empty() => None,
         Some(compiled) if !(is_rewritten && plain.is_predictive()) => {
             Some(Plain::of_automaton(&compiled.grammar, &compiled.automaton))
         }

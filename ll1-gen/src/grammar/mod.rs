@@ -5,6 +5,7 @@
 //! transforms carry them along, so they fire in the order of the written tree however it is rewritten.
 
 mod flags;
+mod test;
 mod token_set;
 mod tokens;
 mod values;
@@ -13,8 +14,9 @@ pub mod views;
 use std::collections::HashMap;
 
 pub use flags::{Flag, FlagId, Setting};
+pub use test::{Formula, Gap, Test, TestId};
 pub use token_set::TokenSet;
-pub use tokens::{Closer, ExternToken, Layout, Pattern, Token, TokenId};
+pub use tokens::{Closer, ExternToken, Layout, Pattern, Shade, Token, TokenId};
 pub use values::{Action, Reduction, ReductionId, Shape, TypeId, Types, UserAction};
 
 use crate::base::diagnostic::Span;
@@ -59,6 +61,8 @@ pub struct Grammar {
 
     pub flags: IdVec<FlagId, Flag>,
     pub tokens: IdVec<TokenId, Token>,
+    /// The item `EOF`, if a rule uses it or a test.
+    pub(crate) eof: Option<TokenId>,
     /// What the names in patterns stand for.
     pub patterns: HashMap<String, ast::Pattern>,
     /// The names of the lexer's modes. The first is `main`.
@@ -72,6 +76,7 @@ pub struct Grammar {
     pub entries: Vec<RuleId>,
     pub reductions: IdVec<ReductionId, Reduction>,
     pub types: Types,
+    pub tests: IdVec<TestId, Test>,
     /// The sets that steps refer to.
     pub sets: IdVec<SetId, TokenSet>,
     /// Rewriting adds these, since they need the sets of the grammar as written.
@@ -189,6 +194,8 @@ pub enum Step {
     OperandFirst(SetId),
     /// The next token must not be one of these: `#[nonassoc]`.
     Reject(SetId),
+    /// Reads nothing, but the input has to go on as this says.
+    Test(TestId),
     /// A `greedy` rule ends here.
     GreedyEnd(NodeId),
 }
@@ -220,6 +227,13 @@ impl std::hash::Hash for Place {
 }
 
 impl Step {
+    pub fn test(&self) -> Option<TestId> {
+        match *self {
+            Self::Test(test) => Some(test),
+            _ => None,
+        }
+    }
+
     pub fn call(rule: RuleId, span: Span) -> Self {
         Self::Read(Symbol::Rule(rule), Place(span))
     }
@@ -262,6 +276,14 @@ impl Rule {
         self.origin == Origin::Written
     }
 
+    /// The test that it stands for. Lowering makes a rule of each, so that the workbench can show it.
+    pub fn test(&self) -> Option<TestId> {
+        match &self.productions[..] {
+            [only] if self.origin == Origin::Part && only.steps.len() == 1 => only.steps[0].test(),
+            _ => None,
+        }
+    }
+
     /// A rule made up for this one, with no productions yet.
     pub fn helper(&self, origin: Origin) -> Rule {
         let name = self.name.clone();
@@ -280,11 +302,8 @@ impl Rule {
 }
 
 impl Grammar {
-    /// The item `EOF`, if a rule uses it. It is the last token, and the only named one with no declaration.
     pub fn eof(&self) -> Option<TokenId> {
-        let last = self.tokens.ids().next_back()?;
-        let Token { is_named, span, .. } = self.tokens[last];
-        (is_named && span == Span::default()).then_some(last)
+        self.eof
     }
 
     /// The tokens that `ANY` matches.
@@ -293,6 +312,28 @@ impl Grammar {
             id > TokenId::BLANK && !self.tokens[id].is_skip && Some(id) != self.eof()
         };
         self.tokens.ids().filter(is_read)
+    }
+
+    /// Every gap that a token can have. The first is that with no tested skip.
+    pub fn gaps(&self) -> Vec<Gap> {
+        let mut gaps = std::collections::BTreeSet::from([0]);
+        for skip in self.tokens.iter().filter(|token| token.gap != 0) {
+            gaps.extend(gaps.clone().iter().map(|gap| gap | skip.gap));
+        }
+        gaps.into_iter().collect()
+    }
+
+    /// The token that this one is a shade of, or else itself.
+    pub fn plain(&self, token: TokenId) -> TokenId {
+        self.tokens[token].shade.map_or(token, |shade| shade.of)
+    }
+
+    /// These tokens and all their shades.
+    pub fn with_shades(&self, tokens: &TokenSet) -> TokenSet {
+        self.tokens
+            .ids()
+            .filter(|&id| tokens.contains(self.plain(id)))
+            .collect()
     }
 
     pub fn name(&self, symbol: Symbol) -> &str {

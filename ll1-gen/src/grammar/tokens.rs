@@ -1,6 +1,6 @@
 use ll1_runtime::encoding;
 
-use super::{Setting, TypeId};
+use super::{Gap, Setting, TypeId};
 use crate::base::diagnostic::Span;
 use crate::base::ids::id;
 use crate::syntax::ast;
@@ -45,12 +45,26 @@ pub struct Token {
     pub ty: TypeId,
     /// How to recognise it among the user's own tokens.
     pub external: Option<ExternToken>,
+    /// What this skip adds to the gap before the next token.
+    pub gap: Gap,
+    /// Only while a grammar is rewritten.
+    pub shade: Option<Shade>,
     /// The flags under which it is declared.
     pub when: Setting,
     /// Its declaration or first use.
     pub span: Span,
     /// That of the token which it overrides.
     pub replaces: Option<Span>,
+}
+
+/// A token as tests tell it apart from others of its kind. See `transform::looks`.
+#[derive(Clone, Copy)]
+pub struct Shade {
+    /// The token that reads it.
+    pub of: TokenId,
+    pub gap: Gap,
+    /// The soft keyword that it is, if `of` is that keyword's host.
+    pub keyword: Option<TokenId>,
 }
 
 #[derive(Clone)]

@@ -5,7 +5,7 @@
 use std::collections::HashSet;
 
 use super::table::Table;
-use super::tokens::{Lexeme, readings};
+use super::tokens::{Lexeme, passes, readings};
 use crate::base::limits;
 use crate::grammar::{RuleId, Symbol};
 
@@ -35,8 +35,8 @@ pub fn choose(
     let mut work = 0;
     let mut tokens = 0;
     let mut production = productions[0];
-    for &next in input {
-        alive = match advance(table, alive, next, &mut work) {
+    for at in 0..input.len() {
+        alive = match advance(table, alive, &input[at..], &mut work) {
             Ok(alive) => alive,
             Err(outcome) => return outcome,
         };
@@ -53,10 +53,10 @@ pub fn choose(
 fn advance(
     table: &Table<'_>,
     mut open: Vec<Reading>,
-    next: Lexeme,
+    input: &[Lexeme],
     work: &mut usize,
 ) -> Result<Vec<Reading>, Outcome> {
-    let kinds = || readings(table.grammar, next.token);
+    let kinds = || readings(table.grammar, input[0].token);
     let mut seen = HashSet::new();
     let mut taken = Vec::new();
     open.reverse();
@@ -72,7 +72,7 @@ fn advance(
             Some(Symbol::Rule(rule)) if table.left_recursive.contains(&rule) => {
                 return Err(Outcome::LeftRecursion(rule));
             }
-            Some(Symbol::Rule(rule)) => {
+            Some(Symbol::Rule(rule)) if passes(table.grammar, rule, input) => {
                 let mut cells = kinds().map(|kind| table.cell(rule, kind));
                 let cells = cells.find(|cell| !cell.is_empty()).unwrap_or_default();
                 let expand = |&production| (way, expanded(table, &stack, rule, production));

@@ -183,36 +183,29 @@ fn cells(grammar: &Grammar, sets: &Sets) -> IdVec<RuleId, Vec<TokenSet>> {
     let row = |rule: RuleId| {
         let yielded = sets.first[rule].difference(&firm_follow[rule]);
         let follow = sets.follow[rule].difference(&yielded);
-        let starts = grammar.rules[rule]
-            .productions
-            .iter()
-            .map(|production| sets.first_of(production.symbols()));
-        starts
-            .map(|(first, is_nullable)| {
-                if is_nullable {
-                    TokenSet::union([&first, &follow])
-                } else {
-                    first
-                }
-            })
+        let productions = grammar.rules[rule].productions.iter();
+        productions
+            .map(|it| sets.before(&it.steps, &follow))
             .collect()
     };
     grammar.rules.ids().map(row).collect()
 }
 
-/// A group or repetition goes by its spelling, which is numbered if it stands in several places.
+/// A group or repetition goes by its spelling, which is numbered if it stands in several places. The copies
+/// of a rule have their flags.
 fn names(grammar: &Grammar) -> IdVec<RuleId, String> {
     let mut uses = HashMap::new();
     grammar.rules.map(|rule| {
-        let count = uses.entry(rule.name.clone()).or_insert(0);
+        let setting = rule.setting.spell(&grammar.flags);
+        let name = match rule.is_named() && !setting.is_empty() {
+            true => format!("{}[{setting}]", rule.name),
+            false => rule.name.clone(),
+        };
+        let count = uses.entry(name.clone()).or_insert(0);
         *count += 1;
         let is_loose =
             !rule.is_named() && (rule.name.contains(" ** ") || rule.name.contains(" ++ "));
-        let name = if is_loose {
-            format!("<{}>", rule.name)
-        } else {
-            rule.name.clone()
-        };
+        let name = if is_loose { format!("<{name}>") } else { name };
         if *count > 1 {
             format!("{name}#{count}")
         } else {

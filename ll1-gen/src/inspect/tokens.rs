@@ -7,7 +7,7 @@ use ll1_runtime::v1::{self, Foreign, Input};
 use ll1_runtime::{Span, encoding};
 
 use crate::base::ids::Id;
-use crate::grammar::{Grammar, TokenId, TokenSet};
+use crate::grammar::{Formula, Grammar, RuleId, TokenId, TokenSet};
 
 #[derive(Clone, Copy)]
 pub struct Lexeme {
@@ -70,6 +70,18 @@ pub fn readings(grammar: &Grammar, found: TokenId) -> impl Iterator<Item = Token
         .into_iter()
         .chain(grammar.tokens[found].serves_as)
         .chain(eof)
+}
+
+/// Whether the input goes on as a rule demands, if that stands for a test. The last token is the end of the input.
+pub fn passes(grammar: &Grammar, rule: RuleId, input: &[Lexeme]) -> bool {
+    grammar.rules[rule].test().is_none_or(|test| {
+        let mut formula = grammar.tests[test].formula.clone();
+        let mut input = input.iter();
+        while let Some(next) = input.next().filter(|_| !formula.is_known()) {
+            formula = formula.after(next.token, 0);
+        }
+        formula == Formula::TRUE
+    })
 }
 
 /// In the order that lists show them: the end of the input last.

@@ -4,7 +4,7 @@ use std::iter::successors;
 
 use super::look_ahead::{self, Outcome};
 use super::table::Table;
-use super::tokens::{Lexeme, readings};
+use super::tokens::{Lexeme, passes, readings};
 use crate::analysis::left_corners;
 use crate::base::graph::shortest_path;
 use crate::base::ids::{IdVec, id};
@@ -157,6 +157,14 @@ impl Parser<'_> {
             }
             Symbol::Rule(rule) if self.table.left_recursive.binary_search(&rule).is_ok() => {
                 self.left_recursion(rule)
+            }
+            Symbol::Rule(rule)
+                if !passes(self.table.grammar, rule, &self.input[self.state.at..]) =>
+            {
+                self.stuck(
+                    self.table.filled(rule).difference(&readings.collect()),
+                    Some(top),
+                )
             }
             Symbol::Rule(rule) if self.method == Method::Backtracking => {
                 match self.trace.steps.last() {

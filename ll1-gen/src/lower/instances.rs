@@ -37,6 +37,10 @@ fn expr(original: &Expr, parameters: &[Name], arguments: &[Expr]) -> Expr {
             ExprKind::Group(substitute(alternatives, parameters, arguments))
         }
         ExprKind::Optional(item) => ExprKind::Optional(Box::new(inner(item))),
+        ExprKind::Test { item, is_negated } => ExprKind::Test {
+            item: Box::new(inner(item)),
+            is_negated: *is_negated,
+        },
         ExprKind::Spanned(item) => ExprKind::Spanned(Box::new(inner(item))),
         ExprKind::Repeat {
             item,

@@ -190,6 +190,8 @@ pub enum ExprKind {
     },
     /// `@x`
     Spanned(Box<Expr>),
+    /// `&x` or `!x`
+    Test { item: Box<Expr>, is_negated: bool },
 }
 
 impl Expr {
@@ -202,7 +204,9 @@ impl Expr {
                 .iter()
                 .flat_map(Alternative::exprs)
                 .collect_vec(),
-            ExprKind::Optional(item) | ExprKind::Spanned(item) => vec![item],
+            ExprKind::Optional(item) | ExprKind::Spanned(item) | ExprKind::Test { item, .. } => {
+                vec![item]
+            }
             ExprKind::Repeat {
                 item, separator, ..
             } => [Some(&**item), separator.as_deref()]
@@ -252,6 +256,12 @@ impl Alternative {
         self.attributes.iter().any(|it| it.name.text == name)
     }
 
+    /// Without its tests.
+    pub fn exprs_read(&self) -> impl Iterator<Item = &Expr> {
+        self.exprs()
+            .filter(|expr| !matches!(expr.kind, ExprKind::Test { .. }))
+    }
+
     pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
         self.items.iter().map(|item| &item.expr)
     }
@@ -298,7 +308,9 @@ impl Display for Expr {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         // An argument put in place of a parameter has no brackets of its own.
         let operand = |expr: &Expr| match expr.kind {
-            ExprKind::Spanned(_) | ExprKind::Repeat { .. } => format!("({expr})"),
+            ExprKind::Spanned(_) | ExprKind::Repeat { .. } | ExprKind::Test { .. } => {
+                format!("({expr})")
+            }
             _ => expr.to_string(),
         };
         match &self.kind {
@@ -329,6 +341,12 @@ impl Display for Expr {
                 }
             }
             ExprKind::Spanned(item) => write!(f, "@{}", operand(item)),
+            ExprKind::Test { item, is_negated } => write!(
+                f,
+                "{}{}",
+                if *is_negated { '!' } else { '&' },
+                operand(item)
+            ),
         }
     }
 }

@@ -208,11 +208,6 @@ impl<'c, 'a> Item<'c, 'a> {
                     "no `/` separates alternatives",
                     "write `a | b`; their order does not matter",
                 ),
-                '!' | '&' if Some(at) > self.last_equals => (
-                    "a rule cannot test what follows",
-                    "remove the test, since no alternative is tried and taken back; a token can have \
-                        one: `token NAME = \"a\" !\"b\";`",
-                ),
                 '^' => (
                     "a literal has no `^`",
                     "`#![ignore_case]` lets all literals match in any case; for one, declare \

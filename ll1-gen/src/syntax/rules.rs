@@ -226,8 +226,18 @@ fn binding(cursor: &mut Cursor<'_>) -> Parsed<Option<Rust>> {
     Ok(Some(pattern))
 }
 
-/// `@` binds tighter than the operators after an item, so `@x*` is a list of spanned values.
+/// `@` binds tighter than the operators after an item, so `@x*` is a list of spanned values. `&` and `!` bind looser.
 fn expr(cursor: &mut Cursor<'_>, mut depth: usize) -> Parsed<Expr> {
+    let start = cursor.span();
+    let is_negated = cursor.is(0, '!');
+    if cursor.eat('!') || cursor.eat('&') {
+        check_depth(cursor, depth + 1)?;
+        let item = Box::new(expr(cursor, depth + 1)?);
+        return Ok(Expr {
+            kind: ExprKind::Test { item, is_negated },
+            span: cursor.since(start),
+        });
+    }
     let mut expr = operand(cursor, depth)?;
     loop {
         let start = expr.span;

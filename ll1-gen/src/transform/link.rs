@@ -51,6 +51,13 @@ pub fn link(grammar: &Grammar, draft: &Automaton) -> Result<Automaton, Box<Diagn
             .for_each(|branch| linker.link_calls(branch, &stops));
         linker.admit_keywords(&mut state, &stops);
         state.default = state.default.or_else(|| catch_all(&state));
+        // A state with one branch would pass for one that has nothing to choose.
+        if state.is_exact && state.default.is_none() && state.branches.len() == 1 {
+            state.default = Some(1);
+            state
+                .branches
+                .push(Branch::new(TokenSet::default(), vec![Op::Fail]));
+        }
         states.push(state);
     }
     Ok(Automaton { states, entries })
@@ -116,7 +123,11 @@ fn catch_all(state: &State) -> Option<usize> {
             .find(|op| !matches!(op, Op::PushStart | Op::Label(_)));
         branch.level.is_none() && (state.branches.len() == 1 || matches!(first, Some(Op::Call(..))))
     };
-    let branches = state.branches.iter().enumerate().filter(|_| !state.is_fork);
+    let branches = state
+        .branches
+        .iter()
+        .enumerate()
+        .filter(|_| !state.is_fork && !state.is_exact);
     let candidates = branches.filter(|(_, branch)| needs_no_test(branch));
     candidates
         .max_by_key(|(_, branch)| branch.on.len())

@@ -8,6 +8,7 @@ mod greedy;
 mod left_recursion;
 mod link;
 mod lookahead;
+mod looks;
 mod precedence;
 pub mod predict;
 mod report;
@@ -34,6 +35,8 @@ pub struct Rewritten {
     pub rewrites: Vec<Rewrite>,
     /// The conflicts that are settled by reading ahead.
     pub forks: Vec<Conflict>,
+    /// The grammar that those are about, if its tests gave it other tokens.
+    pub shaded: Option<Grammar>,
 }
 
 /// Something that was done to a written rule.
@@ -71,16 +74,21 @@ pub fn rewrite(written: &Grammar, diagnostics: &mut Diagnostics) -> Option<Rewri
     greedy::report_losses(&draft, diagnostics);
     report::losers::report(&draft.grammar, &forks, diagnostics);
 
-    let grammar = draft.grammar;
+    let mut grammar = draft.grammar;
     rewrites.extend(draft.rewrites);
     rewrites.extend(forks.iter().map(|fork| Rewrite {
         node: grammar.rules[fork.forking_rule].owner,
         kind: RewriteKind::ReadsAhead,
     }));
-    let automaton = soft::add_forks(&grammar, draft.automaton, &mut rewrites);
+    let mut automaton = soft::add_forks(&grammar, draft.automaton, &mut rewrites);
     rewrites.order();
     rewrites.dedup();
+    let shaded = (!grammar.tests.is_empty()).then(|| grammar.clone());
+    if shaded.is_some() {
+        looks::shades::remove(&mut grammar, &mut automaton);
+    }
     Some(Rewritten {
+        shaded,
         automaton: automaton.verified(&grammar, "forking soft keywords"),
         grammar,
         rewrites,
@@ -111,6 +119,14 @@ fn check(
     let mut checked = written.clone();
     useless::remove(&mut checked, rewrites, diagnostics)?;
     end_of_input::follow_entries(&mut checked);
+    if !checked.tests.is_empty() {
+        looks::inline(&mut checked);
+        looks::check_left_recursion(&checked, diagnostics)?;
+        looks::shades::add(&mut checked);
+        looks::trim::dead_ends(&mut checked, &mut Default::default(), diagnostics)?;
+        let calls = checked.calls();
+        useless::clear_unreachable(&mut checked, &calls);
+    }
     let sets = Sets::new(&checked);
     report::endless_recursion(&checked, &sets.shortest, diagnostics)?;
     end_of_input::check_loops(&checked, diagnostics)?;

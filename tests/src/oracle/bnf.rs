@@ -9,6 +9,7 @@ use crate::model::{Forms, Grammar, Item, Test, Token};
 /// those that stand for operators.
 pub struct Bnf {
     pub(super) productions: Vec<Production>,
+    pub(super) has_breaks: bool,
     rule_count: usize,
     written_count: usize,
     /// The setting at the start.
@@ -46,6 +47,7 @@ impl Bnf {
         let mut bnf = Self {
             productions: Vec::new(),
             rule_count: settings * grammar.rules.len(),
+            has_breaks: grammar.forms.breaks,
             written_count: grammar.rules.len(),
             start,
             tokens: grammar.tokens(),

@@ -1,5 +1,8 @@
 //! What a test sees: the input, as far as it is known.
 
+use std::collections::VecDeque;
+
+use super::{Bnf, END, Earley};
 use crate::model::{Look, Test, Token};
 
 #[derive(Clone, Default)]
@@ -50,4 +53,34 @@ impl Future {
         }
         String::from_utf8(text).expect("tokens are letters")
     }
+}
+
+/// Whether some sentence starts so. `None` if a short search does not tell.
+pub fn starts_a_sentence(bnf: &Bnf, start: &Future) -> Option<bool> {
+    const TRIES: usize = 12;
+    let mut queue = VecDeque::from([start.clone()]);
+    for _ in 0..TRIES {
+        let Some(future) = queue.pop_front() else {
+            return Some(false);
+        };
+        let mut earley = Earley::before(bnf, future.clone());
+        if !future.tokens.iter().all(|&token| earley.take(token)) {
+            continue;
+        }
+        let expected = earley.expected();
+        if future.is_whole && expected.contains(&END) {
+            return Some(true);
+        }
+        let breaks = [None, Some(future.tokens.len())];
+        for token in expected.into_iter().filter(|_| !future.is_whole) {
+            for line_break in &breaks[..if bnf.has_breaks { 2 } else { 1 }] {
+                let mut longer = future.clone();
+                longer.breaks.extend(line_break);
+                longer.tokens.extend((token != END).then_some(token));
+                longer.is_whole = token == END;
+                queue.push_back(longer);
+            }
+        }
+    }
+    None
 }

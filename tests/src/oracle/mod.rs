@@ -13,7 +13,7 @@ use ll1_runtime::Span;
 pub use backtracker::first_tree;
 pub use bnf::Bnf;
 pub use earley::Earley;
-pub use future::Future;
+pub use future::{Future, starts_a_sentence};
 pub use inputs::inputs;
 
 use crate::model::Token;

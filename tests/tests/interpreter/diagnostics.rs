@@ -10,7 +10,7 @@ use std::fs;
 use ll1_tests::command::{self, Folder, elements, text};
 use ll1_tests::seeds::same;
 
-const WARNINGS: [&str; 8] = [
+const WARNINGS: [&str; 9] = [
     "unused_rule",
     "unused_token",
     "shadowed_token",
@@ -19,6 +19,7 @@ const WARNINGS: [&str; 8] = [
     "missing_in_mode",
     "leading_bar",
     "habit",
+    "unused_alternative",
 ];
 
 #[test]

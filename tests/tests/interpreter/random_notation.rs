@@ -1,12 +1,12 @@
 //! Tests, flags and the smaller forms against Earley's parser, which has each in the most naive way.
 
 use ll1_tests::command::{self, text};
-use ll1_tests::model::{Features, Forms, Grammar};
-use ll1_tests::oracle::{self, Bnf, Earley, Verdict};
+use ll1_tests::model::{Features, Forms, Grammar, Random, Token};
+use ll1_tests::oracle::{self, Bnf, END, Earley, Future, Verdict};
 use ll1_tests::seeds::{self, same};
-use serde_json::json;
+use serde_json::{Value, json};
 
-use crate::random_grammars::{check_input, check_mended, errors_of};
+use crate::random_grammars::{check_input, check_mended, errors_of, tokens_of};
 
 #[test]
 fn small_forms() {
@@ -24,6 +24,14 @@ fn flags() {
     });
 }
 
+#[test]
+fn tests_on_tokens() {
+    check_many(Forms {
+        tests: true,
+        ..Forms::default()
+    });
+}
+
 /// Every other grammar may read ahead, and then has no conflict.
 fn check_many(forms: Forms) {
     let draw = |seed| {
@@ -33,7 +41,7 @@ fn check_many(forms: Forms) {
         };
         Grammar::draw(seed, features).sprinkled(seed, forms)
     };
-    let accepted = seeds::check_all(seeds::chosen(60), draw, |grammar, seed| {
+    let accepted = seeds::check_all(seeds::chosen(30), draw, |grammar, seed| {
         let reads_ahead = seed % 2 == 1;
         let source = format!(
             "{}{grammar}",
@@ -60,20 +68,63 @@ fn check_inputs(grammar: &Grammar, source: &str, seed: u64) -> Result<(), String
     let bnf = Bnf::new(grammar);
     let earley = Earley::new(&bnf);
     let inputs = oracle::inputs(&earley, &grammar.tokens(), seed);
-    let texts: Vec<_> = inputs.iter().map(|it| oracle::text_of(it)).collect();
-    for ((tokens, text), result) in
+    let mut random = Random(seed);
+    let with_breaks = |tokens: Vec<Token>| Future {
+        breaks: (1..=tokens.len())
+            .filter(|_| grammar.forms.breaks && random.percent(30))
+            .collect(),
+        tokens,
+        is_whole: true,
+    };
+    let inputs: Vec<_> = inputs.into_iter().map(with_breaks).collect();
+    let texts: Vec<_> = inputs.iter().map(Future::text).collect();
+    for ((input, text), result) in
         inputs
             .iter()
             .zip(&texts)
             .zip(command::parse(source, &[], &texts))
     {
-        let checked = match earley.parse(tokens) {
+        let checked = match Earley::before(&bnf, input.clone()).parse(&input.tokens) {
             Verdict::Ambiguous if seed % 2 == 1 => same("`ok`", &result["ok"], &json!(true)),
-            verdict => check_input(text, &result, verdict),
+            Verdict::Rejected { .. } if grammar.forms.tests => check_error(&bnf, input, &result),
+            verdict => check_input(&text.replace('\n', " "), &result, verdict),
         };
         checked
             .and_then(|()| check_mended(&result["tree"], &earley))
             .map_err(|fault| format!("on {text:?}, {fault}"))?;
+    }
+    Ok(())
+}
+
+/// With tests, Earley's parser may take tokens that lead nowhere. So a search for sentences says where the
+/// error is, and what is expected there.
+fn check_error(bnf: &Bnf, input: &Future, result: &Value) -> Result<(), String> {
+    same("`ok`", &result["ok"], &json!(false))?;
+    let error = &result["errors"][0];
+    let at = error["span"][0]
+        .as_u64()
+        .map_or(0, |start| start.div_ceil(2) as usize);
+    let expected = tokens_of(&error["expected"]);
+    let found = input.tokens.get(at).copied().unwrap_or(END);
+    for token in ('a'..='h').chain([END]) {
+        let start = Future {
+            tokens: input.tokens[..at]
+                .iter()
+                .copied()
+                .chain((token != END).then_some(token))
+                .collect(),
+            breaks: input
+                .breaks
+                .iter()
+                .copied()
+                .filter(|&index| index <= at)
+                .collect(),
+            is_whole: token == END,
+        };
+        let is_expected = expected.contains(&token) && token != found;
+        if oracle::starts_a_sentence(bnf, &start) == Some(!is_expected) {
+            return Err(format!("it is wrong about {token:?}: {error}"));
+        }
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use crate::analysis::Sets;
 use crate::base::ids::IdVec;
 use crate::base::limits;
 use crate::grammar::{Grammar, RuleId, Symbol, TokenId, TokenSet};
-use crate::inspect::tokens::{Lexeme, readings};
+use crate::inspect::tokens::{Lexeme, passes, readings};
 
 /// A production that is read up to `dot`, from the token with the index `origin`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -21,6 +21,7 @@ struct Item {
 struct Chart<'a> {
     grammar: &'a Grammar,
     sets: &'a Sets,
+    input: &'a [Lexeme],
     /// The symbols of the productions that have a sentence.
     bodies: IdVec<RuleId, Vec<Vec<Symbol>>>,
     parts: IdVec<PartId, Part>,
@@ -57,6 +58,7 @@ pub fn parse(
     let mut chart = Chart {
         grammar,
         sets,
+        input,
         bodies,
         parts,
         waiting,
@@ -129,7 +131,8 @@ impl Chart<'_> {
     fn predict(&mut self, rule: RuleId) {
         if !self.waiting.contains_key(&(rule, self.at)) {
             self.waiting.entry((rule, self.at)).or_default();
-            for production in (0..self.bodies[rule].len()).rev() {
+            let holds = passes(self.grammar, rule, &self.input[self.at..]);
+            for production in (0..self.bodies[rule].len()).rev().filter(|_| holds) {
                 self.add(
                     Item {
                         rule,
@@ -150,7 +153,7 @@ impl Chart<'_> {
             return self.parts[whole].ways.push(way);
         }
         let rule = &self.grammar.rules[item.rule];
-        let meaning = if rule.is_named() {
+        let meaning = if rule.is_named() && !self.grammar.nodes[rule.owner].is_inline {
             Meaning::Node(rule.owner)
         } else {
             Meaning::Run

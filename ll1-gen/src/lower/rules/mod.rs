@@ -2,6 +2,7 @@
 
 mod any_order;
 mod parts;
+mod test;
 mod typing;
 
 use std::collections::{HashMap, VecDeque};
@@ -19,7 +20,7 @@ use crate::base::lists::CollectVec;
 use crate::base::sorted::SortedSet;
 use crate::grammar::{
     Action, Associativity, Grammar, NodeId, Origin, Precedence, Production, Reduction, ReductionId,
-    Rule, RuleId, Setting, Step, TypeId, UserAction,
+    Rule, RuleId, Setting, Step, TokenSet, TypeId, UserAction,
 };
 use crate::syntax::ast::{Alternative, Argument, Expr, File, Item, Name};
 use crate::syntax::rust::Rust;
@@ -49,6 +50,8 @@ struct Lowering<'a> {
     /// The alternatives whose values are reported to have the wrong type.
     mistyped: SortedSet<Span>,
     marked: Marked,
+    /// The sets of skips that tests name. Each has its bit in a gap.
+    tested_skips: Vec<TokenSet>,
 }
 
 /// Returns `None` unless every alternative could be lowered.
@@ -74,6 +77,7 @@ pub fn expand(
         expansion: 0,
         mistyped: SortedSet::new(),
         marked: Marked::new(),
+        tested_skips: Vec::new(),
     };
     let mut is_whole = true;
     for (node, rule) in (0..).map(NodeId::new).zip(&file.rules) {

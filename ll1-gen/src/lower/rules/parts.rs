@@ -124,6 +124,7 @@ impl Lowering<'_> {
                 );
                 vec![first]
             }
+            ExprKind::Test { .. } => vec![vec![Step::Test(self.test(expr)?)]],
             ExprKind::Optional(item) => {
                 let item = self.append(item, is_used, &mut first)?;
                 first.extend(self.reduce(Action::Some, &[item], output));

@@ -22,6 +22,7 @@ impl Lowering<'_> {
                 self.check_spelling(&items, expr.span)?;
                 return Ok(types::gather(&mut self.grammar.types, &items));
             }
+            ExprKind::Test { .. } => return Ok(TypeId::UNIT),
             ExprKind::Optional(item) => ("Option", item),
             ExprKind::Repeat { item, .. } => ("Vec", item),
             ExprKind::Spanned(item) => ("Spanned", item),
@@ -105,7 +106,8 @@ impl Lowering<'_> {
     ) -> Lowered<Vec<Option<TypeId>>> {
         let type_of = |item: &Item| {
             let is_literal = matches!(item.expr.kind, ExprKind::Literal(_));
-            if is_literal && alternative.items.len() > 1 || drops && item.is_dropped() {
+            if is_literal && alternative.exprs_read().nth(1).is_some() || drops && item.is_dropped()
+            {
                 return Ok(None);
             }
             Ok(Some(self.type_of(&item.expr)?).filter(|&ty| ty != TypeId::UNIT))

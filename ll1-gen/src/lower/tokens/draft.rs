@@ -59,6 +59,8 @@ pub fn unnamed(name: String, pattern: Pattern, span: Span) -> Token {
         pop: false,
         ty: TypeId::TEXT,
         external,
+        gap: 0,
+        shade: None,
         when: Setting::default(),
         span,
         replaces: None,

@@ -108,13 +108,17 @@ pub fn declare<'a>(
     if uses(&ANY, file, names) {
         names.define(&ANY, Meaning::Any, diagnostics);
     }
-    if uses(&EOF, file, names) {
+    let uses_eof = uses(&EOF, file, names);
+    if uses_eof || has_tests(file) {
         let id = grammar.tokens.push(Token {
             label: Some("end of input".into()),
             ty: TypeId::UNIT,
             ..Draft::named(&EOF, Pattern::None).token
         });
-        names.define(&EOF, Meaning::Token(id), diagnostics);
+        grammar.eof = Some(id);
+        if uses_eof {
+            names.define(&EOF, Meaning::Token(id), diagnostics);
+        }
     }
     names::report_repeats(
         hosts
@@ -174,6 +178,15 @@ fn uses(item: &Name, file: &File, names: &Names<'_>) -> bool {
         && names.meaning(&item.text).is_none()
         && !file.rules.iter().any(|it| is_it(&it.name))
         && !file.fragments.iter().any(|it| is_it(&it.name))
+}
+
+fn has_tests(file: &File) -> bool {
+    let alternatives = file.rules.iter().flat_map(|rule| &rule.alternatives);
+    let mut has_test = false;
+    for expr in alternatives.flat_map(ast::Alternative::exprs) {
+        expr.visit(&mut |it| has_test |= matches!(it.kind, ExprKind::Test { .. }));
+    }
+    has_test
 }
 
 /// Whether a soft keyword has a value for its host. Only one of the user's own tokens can lack it.

@@ -289,10 +289,10 @@ impl<'a> Declaring<'a> {
 
     /// The view of the rule that is all of an alternative.
     fn only_rule(&self, alternative: &Alternative) -> Option<ViewId> {
-        let [item] = &alternative.items[..] else {
+        let [item] = alternative.exprs_read().collect_vec()[..] else {
             return None;
         };
-        match self.child(&item.expr)? {
+        match self.child(item)? {
             Child::Rule(view, _) => Some(view),
             Child::Token(_) | Child::Any => None,
         }

@@ -97,7 +97,7 @@ impl Pattern<'_> {
     /// beside other items: `otherwise:("else" block)?` names the block.
     fn sequence(&mut self, alternative: &Alternative, outer: &[Name]) -> Bindings {
         let is_literal = |expr: &Expr| matches!(expr.kind, ExprKind::Literal(_));
-        let has_only_literals = alternative.exprs().all(is_literal);
+        let has_only_literals = alternative.exprs_read().all(is_literal);
         let mut bindings = Bindings::default();
         // The parser has counted the items of `#[any_order]`, so here each may come at any time.
         let is_unordered = alternative.has_attribute("any_order");
@@ -126,6 +126,7 @@ impl Pattern<'_> {
                 }
             }
             ExprKind::Group(alternatives) => self.choice(alternatives, names),
+            ExprKind::Test { .. } => Bindings::default(),
             ExprKind::Spanned(item) => self.expr(item, names),
             ExprKind::Optional(item) => {
                 let skip = self.placeholder();

@@ -62,6 +62,8 @@ pub struct State {
     pub branches: Vec<Branch>,
     /// The branch for a token that chooses no other.
     pub default: Option<usize>,
+    /// Whether its branches do the work of tests, so that none may run for a token that it does not list.
+    pub is_exact: bool,
     /// Whether the next token does not choose. The branches are then *ways* for the same tokens, and the
     /// first that leads to a parse of the whole input wins.
     pub is_fork: bool,
@@ -208,6 +210,7 @@ impl State {
             output,
             branches: Vec::new(),
             default: None,
+            is_exact: false,
             is_fork: false,
         }
     }

@@ -5,7 +5,7 @@
 //! and only its alternative `NAME` joins the class.
 
 use super::Context;
-use super::reading::{Reading, symbols};
+use super::reading::Reading;
 use crate::base::lists::{CollectVec, Order};
 use crate::base::sorted::SortedMap;
 use crate::grammar::{RuleId, Symbol, TokenId, TokenSet};
@@ -14,10 +14,11 @@ use crate::grammar::{RuleId, Symbol, TokenId, TokenSet};
 pub type Class = Vec<Reading>;
 
 impl Context<'_> {
-    /// FIRST of the remainder, with `END` if that can be empty.
+    /// FIRST of the remainder, as far as waiting tests allow, and where that can be empty.
     pub fn ahead(&self, reading: &Reading) -> TokenSet {
-        let (mut first, is_nullable) = self.sets.first_of(symbols(reading.remainder()));
-        first.extend(is_nullable.then_some(TokenId::END));
+        let remainder = reading.remainder().iter().rev().copied();
+        let (mut first, passed) = self.sets.start_of(reading.waiting_tests().chain(remainder));
+        first.add(&self.markers(&passed));
         first
     }
 

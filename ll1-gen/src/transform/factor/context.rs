@@ -20,6 +20,8 @@ pub struct Context<'a> {
     pub grammar: &'a Grammar,
     pub levels: &'a Levels,
     pub sets: Sets,
+    /// `END`, and the markers of [`super::endings`].
+    pub ends: TokenSet,
     pub greedy: IdVec<NodeId, TokenSet>,
     /// A rule is higher than all that it can start with.
     pub height: IdVec<RuleId, usize>,
@@ -56,10 +58,11 @@ impl<'a> Context<'a> {
             let above_corners = corners[rule].iter().map(|&corner| height[corner] + 1);
             height[rule] = above_corners.max().unwrap_or(0);
         }
-        Self {
+        let mut context = Self {
             grammar,
             levels,
             sets,
+            ends: TokenSet::default(),
             greedy: grammar.greedy_tokens(),
             height,
             order: depth_first(
@@ -74,7 +77,9 @@ impl<'a> Context<'a> {
             budget: Budget::default(),
             reaches_fork: grammar.rules.map(|_| false),
             overruns: OnceCell::new(),
-        }
+        };
+        context.ends = context.markers(&context.sets.start_of([]).1);
+        context
     }
 
     /// The rules in use, callees first, but for instances of generic ones.

@@ -27,6 +27,7 @@
 
 mod classes;
 mod context;
+mod endings;
 mod extensions;
 mod overrun;
 mod position;

@@ -70,6 +70,14 @@ impl Position {
         }
     }
 
+    /// The same, after a branch that has been chosen by the tokens that they are alive for.
+    pub fn past_tests(&self, mut readings: Vec<Reading>) -> Self {
+        for reading in &mut readings {
+            reading.remove_waiting(|step| step.test().is_some());
+        }
+        self.with(readings)
+    }
+
     /// The level that a branch to here has to check the minimum precedence against. It is then known.
     pub fn check_level(&mut self) -> Option<Level> {
         let level = highest_level(&self.readings)?;

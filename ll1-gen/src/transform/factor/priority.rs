@@ -29,14 +29,22 @@ impl Context<'_> {
         let mut greedy = TokenSet::default();
         let mut operators = &TokenSet::default();
         let mut ends_operand = false;
+        // The tokens that tests have ruled out so far.
+        let mut refused = TokenSet::default();
         for step in steps.iter().rev() {
+            let refused_here = self.refused_by(*step);
             match *step {
                 Step::GreedyEnd(node) => drop(greedy.add(&self.greedy[node])),
                 Step::OperandFirst(set) => {
                     (operators, ends_operand) = (&self.grammar.sets[set], true)
                 }
                 Step::Read(symbol, _) => {
-                    let mut tokens = self.sets.first_of([symbol]).0.difference(&greedy);
+                    let mut tokens = self
+                        .sets
+                        .first_of([symbol])
+                        .0
+                        .difference(&greedy)
+                        .difference(&refused);
                     if self.is_operator_loop(symbol) {
                         tokens = tokens.difference(operators);
                     }
@@ -51,7 +59,9 @@ impl Context<'_> {
                 }
                 _ => {}
             }
+            refused.add(&refused_here);
         }
+        greedy.add(&refused);
         // The operand of a prefix operator has its loop after it too, but in the calling rule.
         if ends_operand {
             greedy.add(operators);
@@ -60,6 +70,14 @@ impl Context<'_> {
             first,
             greedy_at_end: Some(greedy),
         }
+    }
+
+    /// The tokens before which a step cannot be empty, though it can before others.
+    fn refused_by(&self, step: Step) -> TokenSet {
+        let filters = self.sets.filters.as_ref();
+        filters.map_or(TokenSet::default(), |it| {
+            it.all.difference(&self.sets.start_of([step]).1)
+        })
     }
 
     /// The tokens that the step at the head of `steps` reserves for the readings inside.

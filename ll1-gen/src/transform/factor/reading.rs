@@ -62,6 +62,12 @@ impl Reading {
         &self.steps[..next.map_or(0, |(at, _)| at + 1)]
     }
 
+    /// The tests of the next token. A choice does their work, and then they are removed.
+    pub fn waiting_tests(&self) -> impl Iterator<Item = Step> + '_ {
+        let waiting = self.steps[self.remainder().len()..].iter().copied();
+        waiting.filter(|step| step.test().is_some())
+    }
+
     /// The remainder in the order of the input.
     pub fn steps_to_come(&self) -> Vec<Step> {
         self.remainder().iter().rev().copied().collect_vec()
@@ -133,6 +139,12 @@ pub fn sources<'a>(readings: impl IntoIterator<Item = &'a Reading>) -> Vec<usize
     sources.order();
     sources.dedup();
     sources
+}
+
+pub fn have_tests<'a>(readings: impl IntoIterator<Item = &'a Reading>) -> bool {
+    readings
+        .into_iter()
+        .any(|reading| reading.waiting_tests().next().is_some())
 }
 
 /// The highest minimum precedence that leaves one of these readings alive, if there is a highest.

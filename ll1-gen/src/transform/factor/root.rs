@@ -14,9 +14,9 @@
 //! The ways keep the order written, so the first way that parses holds the first tree.
 
 use super::position::Position;
-use super::reading::{Reading, Source, Start, highest_level};
+use super::reading::{Reading, Source, Start, have_tests, highest_level};
 use super::root_state;
-use super::rule::{Attempt, Factoring, add_branch};
+use super::rule::{Attempt, Factoring};
 use super::summary::Trail;
 use crate::base::ids::Id;
 use crate::base::lists::{CollectVec, Order};
@@ -102,7 +102,9 @@ impl Factoring<'_> {
 
     fn state_of_one_branch(&mut self, position: Position) -> Attempt<State> {
         let mut state = self.state(&position);
-        add_branch(&mut state, self.branch(position, Trail::default())?);
+        state
+            .branches
+            .push(self.branch(position, Trail::default())?);
         Ok(state)
     }
 
@@ -110,12 +112,10 @@ impl Factoring<'_> {
         let concessions = &self.context.concessions[self.rule];
         if concessions.forked.contains(TokenId::END) {
             // Of several productions that can be empty, the first always wins.
-            let nullable = start
-                .readings
-                .iter_mut()
-                .filter(|reading| reading.ahead.contains(TokenId::END));
-            for later in nullable.skip(1) {
-                later.ahead = later.ahead.difference(&TokenSet::of(TokenId::END));
+            let mut ended = TokenSet::default();
+            for reading in &mut start.readings {
+                reading.ahead = reading.ahead.difference(&ended);
+                ended.add(&reading.ahead.intersection(&self.context.ends));
             }
         }
         let forked = concessions.forked.difference(&TokenSet::of(TokenId::END));
@@ -123,11 +123,10 @@ impl Factoring<'_> {
 
         let others = narrowed(&start.readings, |ahead| ahead.difference(&forked));
         let mut classes = self.split(&start.with(others), Trail::default())?;
+        root.is_exact = have_tests(classes.iter().flatten());
         for class in &classes {
-            add_branch(
-                &mut root,
-                self.branch(start.with(class.clone()), Trail::default())?,
-            );
+            root.branches
+                .push(self.branch(start.past_tests(class.clone()), Trail::default())?);
         }
         root.branches.extend(self.forks(&start, &forked)?);
 
@@ -172,8 +171,7 @@ impl Factoring<'_> {
 
     fn ways(&self, start: &Position, forked: &TokenSet) -> Vec<Way> {
         let concessions = &self.context.concessions[self.rule];
-        let mut forked_or_end = forked.clone();
-        forked_or_end.insert(TokenId::END);
+        let forked_or_end = TokenSet::union([forked, &self.context.ends]);
         let are_joined =
             |a: &Reading, b: &Reading| !concessions.cuts.has_any_in(a.source.0 + 1..=b.source.0);
         let mut all = narrowed(&start.readings, |ahead| ahead.intersection(&forked_or_end));
@@ -182,9 +180,11 @@ impl Factoring<'_> {
         for readings in all.chunk_by(|a, b| a.source.0 == b.source.0 || are_joined(a, b)) {
             let ahead = TokenSet::union(readings.iter().map(|reading| &reading.ahead));
             let mut on = ahead.intersection(forked);
-            if ahead.contains(TokenId::END) {
-                on.add(&concessions.may_end_before);
-            }
+            on.add(
+                &self
+                    .context
+                    .ends_before(&ahead, &concessions.may_end_before),
+            );
             ways.extend((!on.is_empty()).then(|| Way {
                 readings: readings.to_vec(),
                 on,

@@ -8,7 +8,7 @@ use ll1_runtime::encoding::MAX_HELD;
 
 use super::classes::Class;
 use super::position::Position;
-use super::reading::{Reading, highest_level, sources};
+use super::reading::{Reading, have_tests, highest_level, sources};
 use super::summary::{Call, Doubt, Ending, Rivals, Stuck, Summary, Trail};
 use super::{Context, root_state};
 use crate::base::lists::{CollectVec, Order};
@@ -43,7 +43,16 @@ struct Walk {
 /// Adds the states of `rule`, and on success puts its first one in the rule's own place.
 pub fn factor(context: &Context<'_>, rule: RuleId, states: &mut States) -> Attempt<Summary> {
     let mut factoring = Factoring::new(context, rule, states);
-    let root = factoring.root(factoring.start(|_| true))?;
+    let first_new = factoring.states.len();
+    let mut root = factoring.root(factoring.start(|_| true))?;
+    for state in factoring
+        .states
+        .iter_mut()
+        .skip(first_new)
+        .chain([&mut root])
+    {
+        context.settle_endings(state);
+    }
     factoring.states[root_state(rule)] = State {
         is_root: true,
         ..root
@@ -70,7 +79,7 @@ impl<'a> Factoring<'a> {
             let (classes, trail) = self.choices.remove(&state).expect("each is queued once");
             for class in classes {
                 let branch = self.branch(class, trail)?;
-                add_branch(&mut self.states[state], branch);
+                self.states[state].branches.push(branch);
             }
         }
         Ok(())
@@ -113,8 +122,10 @@ impl<'a> Factoring<'a> {
         if readings.is_empty() {
             walk.ops.push(Op::Fail);
             return Ok(false);
-        } else if highest_level(readings).is_some() {
-            // Only operators are left that the minimum precedence may rule out, and only a branch checks that.
+        } else if highest_level(readings).is_some()
+            || self.context.sets.filters.is_some() && have_tests(readings)
+        {
+            // Only a branch checks the minimum precedence, or does the work of a test.
             return self.choose(walk);
         }
         let shared = walk.position.shared_step(self.context.grammar);
@@ -165,7 +176,7 @@ impl<'a> Factoring<'a> {
         if !walk.trail.has_read {
             walk.trail = self
                 .summary
-                .record_start(walk.trail, rivals(&walk.position.readings));
+                .record_start(walk.trail, rivals(context, &walk.position.readings));
         }
         let op = match symbol {
             Symbol::Token(token) if shared.is_none() => Op::Hold(token),
@@ -323,15 +334,22 @@ impl<'a> Factoring<'a> {
             return Ok(false);
         }
         let mut classes = self.split(position, *trail)?;
-        if classes.len() < 2 && classes.iter().all(|class| highest_level(class).is_none()) {
+        let is_exact = have_tests(classes.iter().flatten());
+        if !is_exact
+            && classes.len() < 2
+            && classes.iter().all(|class| highest_level(class).is_none())
+        {
             position.readings = classes.pop().unwrap_or_default();
             return Ok(true);
         }
         self.record_endings(&classes, position, *trail);
-        let state = self.states.push(self.state(position));
+        let state = self.states.push(State {
+            is_exact,
+            ..self.state(position)
+        });
         self.known.insert(position.clone(), state);
         self.queue.push(Reverse((trail.length, state)));
-        let classes = classes.into_iter().map(|class| position.with(class));
+        let classes = classes.into_iter().map(|class| position.past_tests(class));
         self.choices.insert(state, (classes.collect_vec(), *trail));
         ops.push(Op::call(state));
         Ok(false)
@@ -360,10 +378,21 @@ impl<'a> Factoring<'a> {
 
     /// Where the rule can end, the tokens of the other classes extend it.
     pub fn record_endings(&mut self, classes: &[Class], position: &Position, trail: Trail) {
-        let can_end = |class: &&Class| class[0].ahead.contains(TokenId::END);
-        let Some([ending, ..]) = classes.iter().find(can_end).map(Vec::as_slice) else {
-            return;
-        };
+        for (index, class) in classes.iter().enumerate() {
+            if self.context.can_end(&class[0].ahead) {
+                let others = classes[..index].iter().chain(&classes[index + 1..]);
+                self.record_ending(&class[0], others, position, trail);
+            }
+        }
+    }
+
+    fn record_ending<'c>(
+        &mut self,
+        ending: &Reading,
+        others: impl Iterator<Item = &'c Class>,
+        position: &Position,
+        trail: Trail,
+    ) {
         // A `greedy` rule may also end behind something empty that is still to be read.
         let mut yielded = ending.yielded.clone();
         for (at, step) in ending.steps.iter().enumerate() {
@@ -375,11 +404,15 @@ impl<'a> Factoring<'a> {
                 );
             }
         }
-        for class in classes.iter().filter(|class| !can_end(class)) {
+        for class in others {
             let rival = class.iter().find(|other| other.source.0 != ending.source.0);
             let rival = rival.unwrap_or(&class[0]);
+            let tokens = self.context.ends_before(&ending.ahead, &rival.ahead);
+            if tokens.is_empty() {
+                continue;
+            }
             self.summary.endings.push(Ending {
-                tokens: rival.ahead.clone(),
+                tokens,
                 yielded: yielded.clone(),
                 steps: rival.steps_to_come(),
                 level: highest_level(class).or(position.checked_level),
@@ -401,7 +434,7 @@ impl<'a> Factoring<'a> {
 
     fn stuck(&mut self, readings: &[Reading], trail: Trail) -> Box<Stuck> {
         Box::new(Stuck {
-            rivals: rivals(readings),
+            rivals: rivals(self.context, readings),
             summary: std::mem::take(&mut self.summary),
             trail,
         })
@@ -409,23 +442,13 @@ impl<'a> Factoring<'a> {
 }
 
 /// With the tokens that several of them are alive for, or all if there is just one.
-fn rivals(readings: &[Reading]) -> Rivals {
+fn rivals(context: &Context<'_>, readings: &[Reading]) -> Rivals {
     let tokens = match readings {
         [only] => only.ahead.clone(),
         _ => TokenSet::shared(readings.iter().map(|reading| &reading.ahead)),
     };
     Rivals {
         sources: sources(readings),
-        tokens,
+        tokens: context.without_markers(&tokens),
     }
-}
-
-/// The branch that is alive for the end of the rule is the default.
-pub fn add_branch(state: &mut State, mut branch: Branch) {
-    if branch.on.contains(TokenId::END) {
-        assert!(state.default.is_none(), "classes share no token");
-        state.default = Some(state.branches.len());
-        branch.on = branch.on.difference(&TokenSet::of(TokenId::END));
-    }
-    state.branches.push(branch);
 }

@@ -4,7 +4,7 @@
 //! *instances*, a plain rule with the operators from that level up. So FIRST and FOLLOW need to know
 //! nothing of precedence, and factoring can open `e(2)` like any other rule.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::Guarded;
 use crate::base::graph::Graph;
@@ -18,6 +18,8 @@ pub struct Levels {
     generics: HashMap<RuleId, Generic>,
     /// Each instance, with its generic rule and its minimum.
     instances: HashMap<RuleId, (RuleId, Level)>,
+    /// The loops of operators that are neither.
+    plain_loops: HashSet<RuleId>,
     /// The tokens that follow a middle operand, and also start an infix operator of its rule.
     pub after_middle_operands: TokenSet,
 }
@@ -88,6 +90,28 @@ impl Levels {
     /// Whether it is a loop of operators, generic or not.
     pub fn is_loop(&self, grammar: &Grammar, rule: RuleId) -> bool {
         grammar.rules[rule].origin == Origin::Tail && self.is_generic(self.resolve(rule).0)
+            || self.plain_loops.contains(&rule)
+    }
+
+    /// For an instance that is about to differ from its generic rule. It gets states of its own, and so do
+    /// all that are made of the same written rule.
+    pub fn make_plain(&mut self, grammar: &Grammar, rule: RuleId) {
+        if self.instances.contains_key(&rule) {
+            let owner = grammar.rules[rule].owner;
+            let freed = self
+                .instances
+                .extract_if(|&other, _| grammar.rules[other].owner == owner);
+            let freed = freed.map(|(instance, _)| instance);
+            self.plain_loops
+                .extend(freed.filter(|&it| grammar.rules[it].origin == Origin::Tail));
+        }
+    }
+
+    /// A copy of a loop of operators is one too.
+    pub fn note_copy(&mut self, grammar: &Grammar, rule: RuleId, copy: RuleId) {
+        if self.is_loop(grammar, rule) {
+            self.plain_loops.insert(copy);
+        }
     }
 
     /// The rule whose states serve for this one, and for an instance its minimum.

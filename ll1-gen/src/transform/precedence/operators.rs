@@ -237,7 +237,7 @@ impl Operator {
         };
         let right = parts::can_end_with(grammar, sets, &steps, rule).then_some(minimum);
         let needs_right = steps.iter().rev().find_map(Step::symbol) == Some(Symbol::Rule(rule));
-        let (first, _) = sets.first_of(steps.iter().filter_map(Step::symbol));
+        let (first, _) = sets.start_of(steps.iter().copied());
         Self {
             steps,
             span,

@@ -21,6 +21,8 @@ pub struct Predictor {
     pub(super) bodies: IdVec<StateId, Vec<Option<Vec<Symbol>>>>,
     /// The calls of each state: a caller, its branch, and how many symbols that has after the call.
     pub(super) callers: IdVec<StateId, Vec<(StateId, usize, usize)>>,
+    /// The token that reads each token or shade.
+    pub(super) plain: IdVec<TokenId, TokenId>,
     /// Each soft keyword's host.
     pub(super) hosts: IdVec<TokenId, Option<TokenId>>,
     pub(super) sets: StateSets,
@@ -74,7 +76,14 @@ impl Predictor {
             is_used,
             bodies,
             callers,
-            hosts: grammar.tokens.map(|token| token.serves_as),
+            plain: grammar
+                .tokens
+                .ids()
+                .map(|token| grammar.plain(token))
+                .collect(),
+            hosts: grammar
+                .tokens
+                .map(|token| token.serves_as.map(|host| grammar.plain(host))),
             sets: StateSets::default(),
             work: Cell::new(0),
             work_limit: Cell::new(0),
@@ -157,7 +166,7 @@ impl Predictor {
             self.spend(1 + reading.left.len() / 16)?;
             match (reading.left.pop(), reading.within) {
                 (Some(Symbol::Token(wanted)), _) => {
-                    if wanted == token || self.hosts[token] == Some(wanted) {
+                    if wanted == self.plain[token] || self.hosts[token] == Some(wanted) {
                         taken.push(reading);
                     }
                 }

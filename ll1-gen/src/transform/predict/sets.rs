@@ -40,6 +40,9 @@ impl Predictor {
         for (keyword, &host) in self.hosts.entries() {
             host.inspect(|&host| self.sets.spellings[host].insert(keyword));
         }
+        for (shade, &plain) in self.plain.entries() {
+            self.sets.spellings[plain].insert(shade);
+        }
         self.sets.is_nullable = self.find_nullable();
         self.sets.first = self.find_first();
         self.sets.follow = self.find_follow();

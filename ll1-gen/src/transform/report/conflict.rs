@@ -75,6 +75,17 @@ impl Conflict {
             (true, false) => (0, at_start),
             (true, true) => (0, select(&a).intersection(&select(&b))),
         };
+        // Tests may leave only some of them in doubt.
+        let [a_takes, b_takes] = sides.map(|side| {
+            sets.before(
+                &grammar.rules[rule].productions[side].steps,
+                &sets.follow[rule],
+            )
+        });
+        let tested = Some(tokens.intersection(&a_takes).intersection(&b_takes));
+        let tokens = tested
+            .filter(|tested| at == 0 && !tested.is_empty())
+            .unwrap_or(tokens);
         (!tokens.is_empty()).then(|| Self {
             before: a[..at].to_vec(),
             ..Self::new(rule, tokens, Choice::Alternatives(sides))

@@ -87,6 +87,9 @@ impl<'a> Search<'a> {
                 if tried.insert(input.clone()) {
                     ending.push(TokenId::END);
                     let mut whole = self.read(&derivations, &ending)?;
+                    let is_read =
+                        |&token: &TokenId| Some(self.grammar.plain(token)) != self.grammar.eof();
+                    let input: Vec<_> = input.into_iter().filter(is_read).collect();
                     if let Some(found) = judge(&input, &mut whole) {
                         return Some(found);
                     }
@@ -113,8 +116,11 @@ impl<'a> Search<'a> {
                 match derivation.left.pop() {
                     None => derivations.extend((token == TokenId::END).then_some(derivation)),
                     Some(step @ Step::Read(Symbol::Token(wanted), _)) => {
-                        derivation.done.push(step);
-                        derivations.extend((wanted == token).then_some(derivation));
+                        derivation
+                            .done
+                            .extend((Some(wanted) != self.grammar.eof()).then_some(step));
+                        derivations
+                            .extend((wanted == self.grammar.plain(token)).then_some(derivation));
                     }
                     Some(Step::Read(Symbol::Rule(rule), _)) => {
                         self.expand(&derivation, rule, token, &mut open)?;
@@ -158,6 +164,7 @@ impl<'a> Search<'a> {
         match step {
             Step::GreedyEnd(node) => self.greedy[node].contains(token),
             Step::OperandFirst(set) | Step::Reject(set) => self.grammar.sets[set].contains(token),
+            Step::Test(test) => !self.grammar.tests[test].next.contains(token),
             _ => false,
         }
     }

@@ -37,7 +37,13 @@ fn in_words(grammar: &Grammar, tokens: &TokenSet) -> String {
         (_, Notation::Bnf) => format!("`{}`", grammar.tokens[token].name),
         (_, Notation::Ll1) => grammar.tokens[token].name.clone(),
     };
-    list(tokens.iter().map(quoted), "or")
+    list(named(grammar, tokens).into_iter().map(quoted), "or")
+}
+
+/// A shade goes without saying beside the token that it is a shade of.
+fn named(grammar: &Grammar, tokens: &TokenSet) -> Vec<TokenId> {
+    let is_implied = |token| grammar.plain(token) != token && tokens.contains(grammar.plain(token));
+    tokens.iter().filter(|&token| !is_implied(token)).collect()
 }
 
 impl<'a> Wording<'a> {
@@ -136,7 +142,7 @@ impl<'a> Wording<'a> {
         }
         error.conflict = Some(ConflictFacts {
             rule: node.name.clone(),
-            tokens: names(grammar, &self.conflict.tokens.iter().collect_vec()),
+            tokens: names(grammar, &named(grammar, &self.conflict.tokens)),
             example: names(grammar, example),
             trees: ambiguity.map(|ambiguity| ambiguity.trees),
         });
