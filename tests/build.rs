@@ -1,6 +1,7 @@
 //! Generates each test grammar in both back ends, and lists their entry points for `tests/engines`.
 
 #[path = "src/model/mod.rs"]
+#[allow(dead_code, unused_imports, reason = "the tests use more of it")]
 mod model;
 
 use std::fs::{self, File};

@@ -71,7 +71,9 @@ impl Draft {
         }
         let has_split = may_split
             && !grammar.tests.is_empty()
-            && looks::contexts::split(&mut grammar, &mut levels);
+            && looks::contexts::split(&mut grammar, &mut levels)
+                .map_err(|error| diagnostics.push(*error))
+                .ok()?;
         let needs = levels.needs(&grammar);
         useless::clear_unreachable(&mut grammar, &needs);
         // The productions that were just made end their rules too.

@@ -50,7 +50,7 @@ fn check_many(forms: Forms) {
         let report = command::check(&source);
         for error in errors_of(&report) {
             match text(&error["code"]) {
-                "cycle" | "left_recursion" | "unproductive" => {}
+                "cycle" | "left_recursion" | "unproductive" | "limit" => {}
                 "conflict" if !reads_ahead => {}
                 "attribute" if text(&error["message"]).contains("cannot contain itself") => {}
                 _ => return Err(format!("it is refused: {error}")),

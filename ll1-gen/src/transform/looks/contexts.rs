@@ -12,6 +12,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use crate::analysis::Sets;
+use crate::base::diagnostic::Diagnostic;
 use crate::base::graph::Graph;
 use crate::base::ids::{Id, IdVec, Interner, id};
 use crate::base::limits;
@@ -45,14 +46,17 @@ struct Analysis<'a> {
 }
 
 /// Tells whether anything has changed. The grammar must have no test of several tokens.
-pub fn split(grammar: &mut Grammar, levels: &mut Levels) -> bool {
+pub fn split(grammar: &mut Grammar, levels: &mut Levels) -> Result<bool, Box<Diagnostic>> {
     let Some((uses, entries)) = Analysis::new(grammar).run() else {
-        return false;
+        return Ok(false);
     };
+    if let Some(entry) = entries.iter().find(|entry| uses[entry].1.is_empty()) {
+        return Err(super::trim::no_input(grammar, uses[entry].0));
+    }
     let is_whole =
         |(rule, kept): &(RuleId, Vec<Kept>)| kept.len() == grammar.rules[*rule].productions.len();
-    if uses.values().all(is_whole) || entries.iter().any(|entry| uses[entry].1.is_empty()) {
-        return false;
+    if uses.values().all(is_whole) {
+        return Ok(false);
     }
 
     // The first class of each rule keeps its id.
@@ -100,7 +104,7 @@ pub fn split(grammar: &mut Grammar, levels: &mut Levels) -> bool {
         .iter()
         .map(|entry| rules[&classes[entry]].1)
         .collect();
-    true
+    Ok(true)
 }
 
 type Uses = BTreeMap<UseId, (RuleId, Vec<Kept>)>;

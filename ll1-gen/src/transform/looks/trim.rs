@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use crate::analysis::Sets;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::graph::reachable;
-use crate::grammar::{Grammar, Origin, Production, Symbol};
+use crate::grammar::{Grammar, Origin, Production, RuleId, Symbol};
 use crate::transform::precedence::Levels;
 
 /// Returns `None` if an entry point has nothing left, which is then reported.
@@ -26,13 +26,7 @@ pub fn dead_ends(
         .iter()
         .find(|&&it| grammar.rules[it].productions.is_empty())
     {
-        let node = grammar.owner(entry);
-        let message = format!(
-            "no input matches `{}`, since its tests can never hold",
-            node.name
-        );
-        let help = "a test reads nothing, so what stands after it has to match the same tokens";
-        diagnostics.push(Diagnostic::error(Code::Unproductive, node.span, message).help(help));
+        diagnostics.push(*no_input(grammar, entry));
         return None;
     }
     for span in removed {
@@ -45,6 +39,16 @@ pub fn dead_ends(
             .push(warning.help("change the test, or mark the rule `#[allow(unused_alternative)]`"));
     }
     Some(())
+}
+
+pub fn no_input(grammar: &Grammar, entry: RuleId) -> Box<Diagnostic> {
+    let node = grammar.owner(entry);
+    let message = format!(
+        "no input matches `{}`, since its tests can never hold",
+        node.name
+    );
+    let help = "a test reads nothing, so what stands after it has to match the same tokens";
+    Box::new(Diagnostic::error(Code::Unproductive, node.span, message).help(help))
 }
 
 /// Tells whether there were any. `blamed` gets the places of those that have a test themselves.

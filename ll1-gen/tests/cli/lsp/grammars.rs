@@ -254,7 +254,10 @@ fn completion_depends_on_the_place() {
         words(&column(&found, "label")).join(" ")
     };
     assert_eq!(labels("x<T> = (at^"), "T sum atom list x NUMBER");
-    assert_eq!(labels("x = #[^] x;"), "left right nonassoc prec node");
+    assert_eq!(
+        labels("x = #[^] x;"),
+        "left right nonassoc prec node any_order when with"
+    );
     assert_eq!(labels("#[greedy(^)] x = ;"), "NUMBER");
     assert_eq!(
         labels("#[push(text)] token X = \"x\"; #[mode(^)]"),
