@@ -1,8 +1,8 @@
 //! The tables that describe one grammar. Generated code holds them in a `static`.
 
-use crate::descent::Depth;
 use crate::lexer::{Capture, Closer, Guard, Kind, Layout, Mode};
 use crate::machine::{Forks, Halves, Words};
+use crate::parser::Depth;
 
 pub struct Grammar<'t> {
     /// By [`Kind`]. Past the built-in kinds they are in the order that messages list them.
@@ -22,8 +22,17 @@ pub struct Grammar<'t> {
     pub cells: Words<'t>,
     /// The program that builds trees and finds errors. With `#[recover]` it also runs actions.
     pub code: Words<'t>,
-    /// The table back end's program: the same choices, with nothing but what actions need.
-    pub value_code: Words<'t>,
+    /// Where it goes on with the table back end's program: the same choices, with only what actions need.
+    pub value_program: usize,
+    /// With contextual tokens: for each place in `code`, an index into `verdicts`.
+    pub contexts: Halves<'t>,
+    /// The contextual tokens that the rest of a call can take next, and those before which it can return.
+    pub verdicts: &'t [[u64; 2]],
+    /// With forks: for each call in `code`, the number of the function that trials use for it, or 0. It is
+    /// doubled, plus 1 if they remember its results.
+    pub functions: Halves<'t>,
+    /// For each of those numbers, where the first program has the function's state.
+    pub function_places: Words<'t>,
     /// The DFAs that settle forks by the next few tokens. Empty if there is no fork.
     pub predictions: Words<'t>,
     pub forks: Forks,
@@ -87,7 +96,11 @@ impl Grammar<'_> {
         max_depth: 0,
         cells: Words::new(&[]),
         code: Words::new(&[]),
-        value_code: Words::new(&[]),
+        value_program: 0,
+        contexts: Halves::new(&[]),
+        verdicts: &[],
+        functions: Halves::new(&[]),
+        function_places: Words::new(&[]),
         predictions: Words::new(&[]),
         forks: Forks::NONE,
         starts: Halves::new(&[]),
@@ -100,6 +113,17 @@ impl Grammar<'_> {
         Depth(self.max_depth)
     }
 
+    /// The contextual tokens that can come next at a place, in a call that those of `follow` can follow.
+    #[inline(always)]
+    pub(crate) fn allowed_at(&self, place: usize, follow: u64) -> u64 {
+        if !self.has_contextual {
+            return 0;
+        }
+        let [takes, passes] = self.verdicts[usize::from(self.contexts.get(place))];
+        takes | passes & follow
+    }
+
+    #[inline(always)]
     pub(crate) fn has_forks(&self) -> bool {
         !self.predictions.is_empty()
     }

@@ -2,16 +2,16 @@
 
 use alloc::{boxed::Box, string::String, vec::Vec};
 
-use crate::descent::{Cause, Fused, Parser, Scan};
 use crate::error::Parts;
 use crate::explain::{Problem, first_problem};
 use crate::grammar::Grammar;
-use crate::lexer::Input;
-use crate::machine::{Driver, Guide, Guided, InContext, Peek, Sink, Source, Stop};
+use crate::lexer::{BLANK, Input};
+use crate::machine::Stop;
+use crate::parser::{Cause, Effort, Interpreted, Parser, Scan};
 use crate::recovery::{Recovery, Salvage};
-use crate::tree::Writer;
+use crate::tree::Builder;
 use crate::values::{Stacks, Values};
-use crate::{Error, ErrorKind, LineIndex, Position, Span, Tree, tree};
+use crate::{Error, ErrorKind, LineIndex, Position, Span, Tree};
 
 /// A grammar with the user's names for its rules and tokens. `entry` counts its `pub` rules.
 pub struct Language<'t, R, T> {
@@ -22,60 +22,30 @@ pub struct Language<'t, R, T> {
 
 impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
     /// The error of a descent parser that stopped.
-    pub fn explain<S, E>(
+    #[inline]
+    pub fn explain<L: Scan>(
         &self,
         entry: usize,
         input: Input<'_>,
-        parser: Parser<'_, S, E>,
-    ) -> Error<T, E> {
+        parser: Parser<'_, '_, L>,
+    ) -> Error<T, L::Failure> {
         self.error_of(entry, input, parser.cause)
     }
 
-    /// The table back end, for a lexer that can be fused.
+    /// The table back end. `text` is that of `input`.
     #[inline(always)]
-    pub fn run_fused<'input, L: Scan, V: Stacks<'input>, E>(
-        &self,
-        entry: usize,
-        text: &'input str,
-        stacks: &mut V,
-        act: impl FnMut(&mut V, u32, Span) -> Result<(), E>,
-    ) -> Result<(), Error<T, E>> {
-        self.run_fused_on::<L, V, E>(entry, Input::Text(text), text, stacks, act)
-    }
-
-    /// The same where tokens can take a detour. `text` is that of `input`.
-    #[inline(always)]
-    pub fn run_fused_on<'input, L: Scan, V: Stacks<'input>, E>(
+    pub fn run<'input, L: Scan, V: Stacks<'input>>(
         &self,
         entry: usize,
         input: Input<'_>,
         text: &'input str,
         stacks: &mut V,
-        act: impl FnMut(&mut V, u32, Span) -> Result<(), E>,
-    ) -> Result<(), Error<T, E>> {
-        let mut lexer = Parser::<Fused<L>, ()>::fused_for_table(entry, input, text);
+        act: impl FnMut(&mut V, u32, Span) -> Result<(), L::Failure>,
+    ) -> Result<(), Error<T, L::Failure>> {
+        let mut parser = Parser::<L>::new(self.grammar, entry, input, text);
         let mut values = Values::new(text, stacks, act);
-        match drive(L::GRAMMAR, entry, input, &mut lexer, &mut values) {
-            true => Ok(()),
-            false => Err(self.error_of(entry, input, values.cause)),
-        }
-    }
-
-    /// The table back end, for any other lexer. `text` is that of `input`.
-    pub fn run<'input, V: Stacks<'input>, E>(
-        &self,
-        entry: usize,
-        input: Input<'_>,
-        text: &'input str,
-        stacks: &mut V,
-        act: impl FnMut(&mut V, u32, Span) -> Result<(), E>,
-    ) -> Result<(), Error<T, E>> {
-        let mut lexer = InContext::new(self.grammar, entry, input);
-        let mut values = Values::new(text, stacks, act);
-        match drive(self.grammar, entry, input, &mut lexer, &mut values) {
-            true => Ok(()),
-            false => Err(self.error_of(entry, input, values.cause)),
-        }
+        let place = self.grammar.value_program + 1 + entry;
+        (parser.drive(place, &mut values)).map_err(|Stop| self.error_of(entry, input, values.cause))
     }
 
     /// Runs the actions that broken input allows, and tells whether the entry rule has a value.
@@ -103,7 +73,7 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
         (salvage.has_value, locate_all(input, errors))
     }
 
-    /// `text` is that of `input`.
+    /// The tree by the tables alone. `text` is that of `input`.
     pub fn tree<'input, E>(
         &self,
         entry: usize,
@@ -113,36 +83,64 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
     where
         't: 'input,
     {
-        let (elements, problems) = tree::build(self.grammar, entry, input);
-        let errors = locate_all(
-            input,
-            problems
-                .into_iter()
-                .map(|problem| self.parts(problem))
-                .collect(),
-        );
-        Tree::new(Language { ..*self }, text, input.len(), elements, errors)
+        self.tree_by_table::<Interpreted, E>(entry, input, text)
     }
 
-    /// The same for a parser that has descent functions for trees. `descend` calls that of the entry point.
-    #[inline]
-    pub fn tree_by_descent<'input, L: Scan, E>(
+    /// The same with a generated scanner.
+    pub fn tree_by_table<'input, L: Scan, E>(
         &self,
         entry: usize,
+        input: Input<'_>,
         text: &'input str,
-        descend: impl FnOnce(&str, &mut Writer<'input, L>) -> Result<(), Stop>,
     ) -> Tree<'input, R, T, E>
     where
         't: 'input,
     {
-        let written = Writer::new(text).and_then(|mut writer| {
-            descend(text, &mut writer).ok()?;
-            writer.finish()
+        self.tree_by::<L, E>(entry, input, text, |p, tree| p.drive(1 + entry, tree))
+    }
+
+    /// The same with an engine that reads the whole input.
+    #[inline]
+    pub fn tree_by<'input, L: Scan, E>(
+        &self,
+        entry: usize,
+        input: Input<'_>,
+        text: &'input str,
+        engine: impl FnOnce(&mut Parser<'input, '_, L>, &mut Builder) -> Result<(), Stop>,
+    ) -> Tree<'input, R, T, E>
+    where
+        't: 'input,
+    {
+        let grammar = self.grammar;
+        let mut effort = Effort::default();
+        let mut problems = Vec::new();
+        let store = u32::try_from(input.len()).ok().and_then(|_| {
+            let mut parser = Parser::<L>::before_start(grammar, input, text);
+            parser.keeps_trivia = true;
+            parser.begin(entry);
+            let blank = if L::HAS_BLANKS {
+                L::scan(b" ", 0, b' ').0
+            } else {
+                BLANK
+            };
+            let mut builder = Builder::new(grammar, input.len(), blank);
+            let result = engine(&mut parser, &mut builder);
+            effort = parser.effort;
+            if result.is_ok() {
+                return builder.finish(&mut parser.trivia);
+            }
+            builder = Builder::new(grammar, input.len(), BLANK);
+            problems = Recovery::plan(grammar, entry, input).replay(&mut builder);
+            builder.finish(&mut Vec::new())
         });
-        match written {
-            Some(store) => Tree::new(Language { ..*self }, text, text.len(), store, Vec::new()),
-            None => self.tree(entry, Input::Text(text), text),
-        }
+        let store = store.unwrap_or_else(|| {
+            let message = "the input is too large for a tree (4 GiB)";
+            problems = Vec::from([Problem::new(ErrorKind::TooLarge, Span::default(), message)]);
+            Builder::all_skipped(grammar, input.len().min(u32::MAX as usize))
+        });
+        let errors = problems.into_iter().map(|problem| self.parts(problem));
+        let errors = locate_all(input, errors.collect());
+        Tree::new(Language { ..*self }, text, store, errors, effort)
     }
 
     /// The first error of an input, if it has one.
@@ -155,9 +153,8 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
     fn error_of<E>(&self, entry: usize, input: Input<'_>, cause: Cause<E>) -> Error<T, E> {
         let problem = match cause {
             Cause::Action(span, error) => return locate(input, failure(span, error)),
-            Cause::OutOfStack(at) => Problem::too_deep(Span::from(at..at)),
             Cause::Input => first_problem(self.grammar, entry, input).unwrap_or_else(|| {
-                // A guide counts its work a little differently, and so may give up where this did not.
+                // Readings that start at a fork count their work a little differently, and so may give up sooner.
                 assert!(
                     self.grammar.has_forks(),
                     "all engines reject the same inputs"
@@ -210,21 +207,6 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
             is_incomplete,
         }
     }
-}
-
-/// Whether the machine takes all the tokens.
-#[inline(always)]
-fn drive(
-    grammar: &Grammar<'_>,
-    entry: usize,
-    input: Input<'_>,
-    tokens: &mut (impl Source + Peek),
-    sink: &mut impl Sink,
-) -> bool {
-    let guide = &mut Guide::new(grammar, entry, input);
-    Driver::new(grammar, grammar.value_code, entry)
-        .finish(&mut Guided { tokens, guide }, sink)
-        .is_ok()
 }
 
 fn failure<T, E>(span: Span, error: E) -> Parts<T, E> {

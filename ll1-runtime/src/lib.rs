@@ -15,11 +15,11 @@
 extern crate alloc;
 
 mod completion;
-#[doc(hidden)]
-mod descent;
 mod diagnostic;
 mod error;
 mod explain;
+#[doc(hidden)]
+mod fork;
 #[doc(hidden)]
 mod grammar;
 #[doc(hidden)]
@@ -31,6 +31,8 @@ mod lines;
 mod machine;
 #[cfg(feature = "miette")]
 mod miette;
+#[doc(hidden)]
+mod parser;
 #[doc(hidden)]
 mod prefix;
 mod recovery;
@@ -63,13 +65,26 @@ macro_rules! include_parser {
     };
 }
 
-/// All that generated code names. Users commit that code, so this module only ever grows: tables
-/// are built with `..EMPTY` so that they can gain fields, and a change of meaning needs a `v2`.
+/// Stops the build of a parser that another version has generated. All versions have this function.
+#[doc(hidden)]
+#[track_caller]
+pub const fn check_version(generator: &str) {
+    let (mut theirs, mut ours) = (generator.as_bytes(), env!("CARGO_PKG_VERSION").as_bytes());
+    while let ([a, their_rest @ ..], [b, our_rest @ ..]) = (theirs, ours)
+        && *a == *b
+    {
+        (theirs, ours) = (their_rest, our_rest);
+    }
+    assert!(
+        theirs.is_empty() && ours.is_empty(),
+        "this parser was generated for another version of ll1-runtime, so run `ll1 generate` again"
+    );
+}
+
+/// All that generated code names. It may change with each version.
 #[doc(hidden)]
 pub mod v1 {
-    pub use crate::descent::{
-        Call, Depth, Fork, Fused, Parser, Pending, Scan, Stream, Taken, at_level, fill_frame,
-    };
+    pub use crate::fork::{Callers, FINISHED, Site};
     pub use crate::grammar::{Grammar, Label, Signature, TokenInfo};
     pub use crate::language::Language;
     pub use crate::lexer::{
@@ -78,12 +93,15 @@ pub mod v1 {
     pub use crate::lexer::{
         Kind, UNKNOWN, byte_at, has_text, is_in_class, run_in_class, run_until,
     };
-    pub use crate::machine::{Callers, Forks, Guide, Halves, Stop, Way, Words};
+    pub use crate::machine::{Forks, Halves, Stop, Way, Words};
+    pub use crate::parser::{
+        Depth, Output, Parser, Pending, Recogniser, Scan, Taken, at_level, fill_frame,
+    };
     pub use crate::prefix::{Forward, Prefix};
+    pub use crate::tree::Builder;
     pub use crate::tree::bindings::{
         Alternative, Match, alternative, child, children, holder, only_child, optional_child,
     };
-    pub use crate::tree::{Mark, Writer};
     pub use crate::values::{Stacks, last, list_of, once, pop, push, remove};
     pub use crate::{Span, Spanned};
     pub use alloc::boxed::Box;
@@ -98,9 +116,10 @@ pub mod v1 {
 /// What ll1's own tools need in order to write and read tables. No generated code names it.
 #[doc(hidden)]
 pub mod encoding {
-    pub use crate::descent::MAX_HELD;
+    pub use crate::fork::Predicted;
     pub use crate::lexer::{ASKS, BLANK, END, INVALID, MAX_CONTEXTUAL, NOT_ACCEPTING};
-    pub use crate::machine::{Op, Predicted, Probe, Way};
+    pub use crate::machine::{Op, Probe, Way};
+    pub use crate::parser::MAX_HELD;
     pub use crate::tree::{MAX_KINDS, Sexp, write_sexp};
 
     use crate::v1::{Grammar, Input, Kind, Span};

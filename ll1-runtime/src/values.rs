@@ -4,9 +4,9 @@ use alloc::vec::Vec;
 use core::mem::ManuallyDrop;
 
 use crate::Span;
-use crate::descent::{Cause, Taken};
 use crate::lexer::{Kind, Lexeme};
 use crate::machine::{Halt, Sink};
+use crate::parser::{Cause, Taken};
 
 /// The generated struct of value stacks.
 pub trait Stacks<'input> {

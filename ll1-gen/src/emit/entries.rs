@@ -9,7 +9,6 @@ use super::user::UserCode;
 use super::{Emitter, Target, docs, lints, module};
 use crate::base::lists::CollectVec;
 use crate::grammar::Grammar;
-use crate::plan::scanner::Source;
 
 const ERRORS: &str = "# Errors\n\nThe first syntax error, or the first error of an action.";
 
@@ -69,13 +68,20 @@ impl Emitter<'_> {
             Some(_) => (
                 quote!(let (mut params, (foreign, tokens)) = ((#(#params,)*), #collect);),
                 quote!(foreign.input()),
-                quote!(let (foreign, _) = #collect; ll1::LANGUAGE.tree(#entry, foreign.input(), "")),
+                {
+                    let tree = self.tree(index, &quote!(foreign.input()), &quote!(""));
+                    quote!(let (foreign, _) = #collect; #tree)
+                },
                 quote!(ll1::LANGUAGE.complete(#entry, #collect.0.input(), offset)),
             ),
             None => (
                 quote!(let (mut params, text) = ((#(#params,)*), #input);),
                 quote!(ll1::rt::Input::Text(text)),
-                self.tree(index, &input),
+                self.tree(
+                    index,
+                    &quote!(ll1::rt::Input::Text(#input)),
+                    &quote!(#input),
+                ),
                 quote!(LANGUAGE.complete(#entry, rt::Input::Text(#input), offset)),
             ),
         };
@@ -93,34 +99,34 @@ impl Emitter<'_> {
         }
     }
 
-    /// Code that builds the tree of a text.
-    fn tree(&self, index: usize, text: &Ident) -> TokenStream {
+    /// Code that builds the tree of an `rt::Input`, which has this text.
+    fn tree(&self, index: usize, input: &TokenStream, text: &TokenStream) -> TokenStream {
         let entry = Literal::usize_unsuffixed(index);
         if self.tree_descent.is_none() {
-            return quote!(ll1::LANGUAGE.tree(#entry, ll1::rt::Input::Text(#text), #text));
+            return quote!(ll1::LANGUAGE.tree_by_table::<ll1::scan::Lexer, _>(#entry, #input, #text));
         }
-        let write = format_ident!("tree{}", self.names.public.entries[index]);
-        quote!(ll1::LANGUAGE.tree_by_descent(#entry, #text, ll1::Tables::#write))
+        let read = format_ident!("read{}", self.names.public.entries[index]);
+        quote!(ll1::LANGUAGE.tree_by(#entry, #input, #text, ll1::Tables::#read))
     }
 
-    /// Code that parses an `rt::Input`, or if it is fused without detours the local `text`.
+    /// Code that parses an `rt::Input`, whose text is the local `text`.
     fn parse(&self, index: usize, input: &TokenStream) -> TokenStream {
         let driven = self.on_stacks("parse", index, input);
-        let Some(descent) = self.descent else {
-            return driven;
+        let call = match self.descent {
+            Some(descent) => self.entry_call(descent, index),
+            None if self.tree_descent.is_none() => return driven,
+            None => {
+                let read = format_ident!("read{}", self.names.public.entries[index]);
+                quote!(ll1::Tables::#read(&mut p, &mut ll1::rt::Recogniser))
+            }
         };
         let entry = Literal::usize_unsuffixed(index);
-        let call = self.entry_call(descent, index);
-        let parser = self.new_parser(descent, index, input, &self.text());
+        let text = self.text();
         let is_extern = self.grammar.extern_type.is_some();
         let tokens = is_extern.then(|| quote!(let mut tokens = tokens;));
-        let guide = self
-            .plan
-            .has_forks()
-            .then(|| quote!(let mut guide = ll1::rt::Guide::new(&ll1::GRAMMAR, #entry, #input);));
         let descend = quote! {
-            #tokens #guide
-            let mut p = #parser;
+            #tokens
+            let mut p = ll1::Parser::new(&ll1::GRAMMAR, #entry, #input, #text);
             match #call {
                 ll1::rt::Ok(value) if p.expect_end().is_ok() => ll1::rt::Ok(value),
                 _ => ll1::rt::Err(ll1::LANGUAGE.explain(#entry, #input, p)),
@@ -152,14 +158,13 @@ impl Emitter<'_> {
         let entry = Literal::usize_unsuffixed(index);
         // The prefix takes over the input's name, which no constant of the user's can have.
         let prefix = input_name(self.grammar);
-        let source = self.scanner.source(self.grammar, self.grammar.backend);
-        let parse = if source == Source::Fused {
+        let parse = if self.scanner.is_plain() {
             let function = format_ident!("parse{}", self.names.public.entries[index]);
             let params = (0..self.grammar.params.len()).map(Literal::usize_unsuffixed);
             quote!(#function(#prefix.text(text) #(, params.#params)*))
         } else {
             let parse = self.parse(index, &quote!(#prefix.input()));
-            match self.descent.is_some() && !self.plan.drives_values() {
+            match self.tree_descent.is_some() && !self.plan.drives_values() {
                 true => quote!({ #parse }),
                 false => parse,
             }

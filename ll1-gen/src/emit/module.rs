@@ -20,12 +20,6 @@ impl Emitter<'_> {
         let kinds = self.names.kinds.iter();
         let numbers = (0..self.names.kinds.len()).map(Literal::usize_unsuffixed);
         let scan = self.scanner_items();
-        let parser = match self.scanner.is_fused() {
-            true => quote!(Parser<'input> = rt::Parser<'input, rt::Fused<scan::Lexer>, Failure>),
-            false => {
-                quote!(Parser<'input, 'tokens> = rt::Parser<'input, rt::Stream<'tokens>, Failure>)
-            }
-        };
         let enums = enums.iter().map(|&size| {
             let name = one_of(size);
             let variants = (0..size).map(variant);
@@ -35,10 +29,10 @@ impl Emitter<'_> {
             quote!(pub(super) enum #name<#(#types),*> { #(#variants(#types)),* })
         });
         let trees = self.tree_descent.map(|_| {
-            quote! {
+            quote!(
                 pub(super) struct Nodes;
-                pub(super) type Writer<'input> = rt::Writer<'input, scan::Lexer>;
-            }
+                pub(super) struct Next;
+            )
         });
         let mention = self.user.error_type_mention();
         quote! {
@@ -55,7 +49,7 @@ impl Emitter<'_> {
                 pub(super) struct Rules;
                 pub(super) struct Actions;
                 pub(super) struct Tables;
-                pub(super) type #parser;
+                pub(super) type Parser<'input, 'a> = rt::Parser<'input, 'a, scan::Lexer>;
                 #trees
                 #(#enums)*
                 #tables

@@ -8,12 +8,11 @@ use super::descent::locals;
 use super::names::Scope;
 use super::{Emitter, lints};
 use crate::base::lists::CollectVec;
-use crate::grammar::{Action, Backend, Reduction, ReductionId, TypeId};
-use crate::plan::scanner::Source;
+use crate::grammar::{Action, Reduction, ReductionId, TypeId};
 
 /// The variables below, apart from the operands of actions.
-const OWN_LOCALS: &str = "action call depth error errors guide has_value input kind node_starts p params \
-    place span stack stacks text token tokens value";
+const OWN_LOCALS: &str = "action depth error errors has_value input kind node_starts p params \
+    site span stack stacks text token tokens value";
 
 impl Emitter<'_> {
     pub(super) fn stacks(&self) -> TokenStream {
@@ -214,16 +213,9 @@ impl Emitter<'_> {
 
         let parse = self.plan.drives_values().then(|| {
             let name = format_ident!("parse{}", self.names.public.entries[index]);
-            let run = match self.scanner.source(self.grammar, Backend::Table) {
-                Source::Stream => quote!(run(#entry, input, text, #act)),
-                Source::Fused => quote!(run_fused::<ll1::scan::Lexer, _, _>(#entry, text, #act)),
-                Source::FusedWithDetours => {
-                    quote!(run_fused_on::<ll1::scan::Lexer, _, _>(#entry, input, text, #act))
-                }
-            };
             quote! {
                 fn #name #generics #parameters -> ll1::rt::Result<#output, ll1::Error> {
-                    #start ll1::LANGUAGE.#run?; ll1::rt::Ok(#value)
+                    #start ll1::LANGUAGE.run::<ll1::scan::Lexer, _>(#entry, input, text, #act)?; ll1::rt::Ok(#value)
                 }
             }
         });

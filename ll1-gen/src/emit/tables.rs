@@ -1,4 +1,4 @@
-//! The runtime's `Grammar` as a `static`. Structs end in `..EMPTY`, so that later runtimes can add fields.
+//! The runtime's `Grammar` as a `static`. Fields that a grammar has no use for come from `..EMPTY`.
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
@@ -49,14 +49,25 @@ impl Emitter<'_> {
         let guards = (!self.lexer.guards.is_empty()).then(|| quote!(guards: scan::GUARDS,));
         let predictions = self.plan.has_forks().then(|| {
             let bytes = Literal::byte_string(&machine.predictions.bytes());
-            quote!(predictions: rt::Words::new(#bytes), forks: rt::Forks::FOLLOWED,)
+            let functions = Literal::byte_string(&machine.functions);
+            let places = Literal::byte_string(&machine.function_places);
+            quote! {
+                predictions: rt::Words::new(#bytes), forks: rt::Forks::FOLLOWED,
+                functions: rt::Halves::new(#functions), function_places: rt::Words::new(#places),
+            }
         });
         let context = grammar
             .has_contextual()
-            .then(|| quote!(has_contextual: true,));
+            .then(|| {
+                let contexts = Literal::byte_string(&machine.contexts);
+                let verdicts = machine.verdicts.iter().map(|sets| sets.map(Literal::u64_unsuffixed));
+                let verdicts = verdicts.map(|[takes, passes]| quote!([#takes, #passes]));
+                quote!(has_contextual: true, contexts: rt::Halves::new(#contexts), verdicts: &[#(#verdicts),*],)
+            });
+        let value_program = Literal::usize_unsuffixed(machine.value_program);
         let max_depth = Literal::u32_unsuffixed(grammar.max_depth);
-        let [cells, code, value_code] = [&machine.cells, &machine.code, &machine.value_code]
-            .map(|bytes| Literal::byte_string(bytes));
+        let [cells, code] =
+            [&machine.cells, &machine.code].map(|bytes| Literal::byte_string(bytes));
         let starts = Literal::byte_string(&machine.starts);
         let rule_variants = grammar
             .node_kinds()
@@ -81,7 +92,7 @@ impl Emitter<'_> {
                 max_depth: #max_depth,
                 cells: rt::Words::new(#cells),
                 code: rt::Words::new(#code),
-                value_code: rt::Words::new(#value_code),
+                value_program: #value_program,
                 starts: rt::Halves::new(#starts),
                 #predictions
                 #recovery

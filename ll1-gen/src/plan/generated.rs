@@ -10,9 +10,9 @@ use crate::lexer::Lexer;
 pub struct Generated {
     pub scanner: Scanner,
     pub foresights: Vec<Foresight>,
-    /// `None` for the table back end.
+    /// The functions that run actions. `None` for the table back end, and where `parse_x` only recognises.
     pub descent: Option<Descent>,
-    /// The functions for `tree_x`, unless it runs on the machine.
+    /// The functions that build trees, and recognise. `None` for the table back end.
     pub tree_descent: Option<Descent>,
 }
 
@@ -20,11 +20,12 @@ impl Generated {
     pub fn new(grammar: &Grammar, lexer: &Lexer, plan: &Plan) -> Self {
         let scanner = Scanner::new(grammar, lexer);
         let is_descent = grammar.backend == Backend::Descent;
-        let descent = is_descent.then(|| Descent::new(grammar, plan, &scanner));
-        let tree_descent = (is_descent && scanner.is_fused())
-            .then(|| nodes::automaton(grammar, &plan.flow.automaton))
-            .flatten()
-            .map(|nodes| Descent::of_trees(grammar, plan, &nodes, &scanner));
+        let has_values = is_descent && !plan.only_recognises;
+        let descent = has_values.then(|| Descent::new(grammar, plan, &scanner));
+        let tree_descent = is_descent.then(|| {
+            let nodes = nodes::automaton(grammar, &plan.flow.automaton);
+            Descent::of_trees(grammar, plan, &nodes, &scanner)
+        });
         let foresights = foresight::all(grammar, &plan.machine.predictions, &scanner);
         Self {
             scanner,

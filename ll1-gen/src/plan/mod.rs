@@ -3,6 +3,7 @@
 #[cfg(any(test, feature = "cli"))]
 mod borrowed;
 mod cascades;
+pub mod context;
 pub mod descent;
 mod flow;
 pub mod foresight;
@@ -13,6 +14,7 @@ pub mod scanner;
 mod splice;
 #[cfg(test)]
 mod tests;
+pub mod trials;
 mod values;
 
 #[cfg(any(test, feature = "cli"))]
@@ -27,6 +29,7 @@ use crate::base::sorted::SortedSet;
 use crate::grammar::{Backend, Grammar, TypeId};
 use crate::transform::{Automaton, Op};
 use machine::Machine;
+use trials::Trials;
 
 /// What all engines share, so that they agree.
 pub struct Plan {
@@ -34,9 +37,12 @@ pub struct Plan {
     /// The same states with nothing but what actions need. See [`values`] and [`cascades`].
     pub values: Automaton,
     pub machine: Machine,
+    pub trials: Trials,
     /// For descent, the types that may be too large for it. See [`descent::frames`].
     pub suspects: SortedSet<TypeId>,
     drives_values: bool,
+    /// Whether `parse_x` is the recogniser that trials use, and so has no need to read again what they have read.
+    pub only_recognises: bool,
 }
 
 /// What a plan is made for.
@@ -59,20 +65,25 @@ impl Plan {
     ) -> Option<Self> {
         let spliced = splice::straight_states(grammar, automaton).verified(grammar, "splicing");
         let mut flow = Flow::new(grammar, spliced);
+        let trials = Trials::new(&flow);
         let values = values::automaton(grammar, &flow.automaton).verified(grammar, "stripping");
         let values = cascades::fold(&mut flow, values).verified(grammar, "folding cascades");
         let suspects = descent::frames::suspects(grammar, &values.states);
         let drives_values = grammar.backend == Backend::Table || !suspects.is_empty();
+        let only_recognises = !drives_values && values.has_forks() && does_nothing(&values);
         // A fork in descent reads ahead on the table back end's program.
-        let needs_table = drives_values || flow.can_be_deep() || values.has_forks();
+        let descent_needs_table = flow.can_be_deep() || values.has_forks();
+        let needs_table = drives_values || descent_needs_table && !only_recognises;
         let driven = (needs_table && goal == Goal::Generating).then_some(&values);
-        let machine = Machine::new(written, grammar, &flow, driven)
+        let machine = Machine::new(written, grammar, &flow, &trials, driven)
             .map_err(|error| diagnostics.push(*error))
             .ok()?;
         Some(Self {
             flow,
             values,
             machine,
+            trials,
+            only_recognises,
             suspects,
             drives_values,
         })
@@ -93,4 +104,16 @@ impl Plan {
     pub fn has_forks(&self) -> bool {
         !self.machine.predictions.is_empty()
     }
+}
+
+/// Whether it runs no action, and has no value.
+fn does_nothing(values: &Automaton) -> bool {
+    let branches = values.states.iter().flat_map(|state| &state.branches);
+    let mut ops = branches.flat_map(|branch| &branch.ops);
+    !ops.any(|op| {
+        matches!(
+            op,
+            Op::Reduce(_) | Op::Token { keep: true, .. } | Op::Release { keep: true, .. }
+        )
+    })
 }

@@ -207,20 +207,20 @@ fn the_machine_has_a_program_for_trees_and_one_for_values() {
         13  TOKEN N
         14  CLOSE sum
         15  CHOOSE "+" => 12, else => 11
-
-        0   FAIL
-        1   GOTO 2
-        2   CALL 5
-        3   TOKEN $
-        4   FAIL
-        5   KEEP N
-        6   ACT 1
-        7   GOTO 12
-        8   RETURN
-        9   TOKEN "+"
-        10  KEEP N
-        11  ACT 0
-        12  CHOOSE "+" => 9, else => 8
+        18  FAIL
+        19  GOTO 20
+        20  CALL 23
+        21  TOKEN $
+        22  FAIL
+        23  KEEP N
+        24  ACT 1
+        25  GOTO 30
+        26  RETURN
+        27  TOKEN "+"
+        28  KEEP N
+        29  ACT 0
+        30  CHOOSE "+" => 27, else => 26
+        33  RETURN
     "#]]
     .assert_eq(&compiled.plan.machine.display(&compiled.grammar));
 }

@@ -10,8 +10,6 @@ pub struct Closer<'t> {
     pub parts: &'t [&'t str],
     /// Any other closer, with all text before it. Its first match is its only one.
     pub pattern: Option<Dfa<'t>>,
-    /// Version 0.1.0 put `TokenInfo::captures` here.
-    pub capture: Option<Capture<'t>>,
     /// Whether openers inside count. They are those with the same text as the first.
     pub nested: bool,
     /// Whether letters match in any case, as those of a literal do.
@@ -34,7 +32,6 @@ impl Closer<'_> {
     pub const EMPTY: Self = Self {
         parts: &[],
         pattern: None,
-        capture: None,
         nested: false,
         fold_case: false,
         find: Find(find_end),
@@ -99,10 +96,6 @@ fn find_end(
     opener: Span,
     finder: &mut Finder,
 ) -> Option<usize> {
-    let captures = closer
-        .capture
-        .as_ref()
-        .map_or(captures, core::slice::from_ref);
     let inside = Subject {
         capture: group_of(captures, subject, opener, finder),
         ..subject

@@ -1,17 +1,12 @@
 //! What fused code asks of a lexer with modes or layout. It keeps the text and the offset itself.
 
-use super::layout::{Indentation, Level};
+use super::layout::Level;
 use super::reader::MAIN;
-use super::{Context, Layout, Lexeme, Lexer};
+use super::{Layout, Lexeme, Lexer};
 use crate::Span;
 use crate::grammar::Grammar;
 
 impl Lexer<'_> {
-    /// Tells where the first line starts.
-    pub fn start_line(&mut self, at: usize) {
-        self.state.indentation = Indentation::new(at);
-    }
-
     /// Whether the next token is that of the main mode at the offset, unless a line ends first.
     #[inline]
     pub fn is_fusable(&self) -> bool {
@@ -19,29 +14,16 @@ impl Lexer<'_> {
         is_within_line && self.scope().mode == MAIN
     }
 
-    /// Reads the first token at or after `at`, and counts it if it is a bracket.
-    pub fn token_from(
-        &mut self,
-        text: &str,
-        at: usize,
-        open_brackets: &mut usize,
-        context: Context<'_>,
-    ) -> Lexeme {
+    /// Takes over from fused code, which has come to this offset.
+    #[inline]
+    pub fn catch_up(&mut self, at: usize, open_brackets: usize) {
         self.state.at = at;
-        self.state.indentation.open_brackets = *open_brackets;
-        loop {
-            let lexeme = match &self.grammar.layout {
-                Some(layout) => layout.next(self, text, context),
-                None => {
-                    let lexeme = self.scan_in(text, self.state.at, context);
-                    self.pass_in(text, lexeme)
-                }
-            };
-            if !self.grammar.token(lexeme.kind).skip {
-                *open_brackets = self.state.indentation.open_brackets;
-                return lexeme;
-            }
-        }
+        self.state.indentation.open_brackets = open_brackets;
+    }
+
+    #[inline]
+    pub fn open_brackets(&self) -> usize {
+        self.state.indentation.open_brackets
     }
 
     /// A short way to a token that generated code finds, and that only changes the mode. The caller passes

@@ -21,6 +21,10 @@ impl<'t> Words<'t> {
         self.0.is_empty()
     }
 
+    pub(crate) fn len(self) -> usize {
+        self.0.len()
+    }
+
     #[inline(always)]
     pub(crate) fn get(self, index: usize) -> u32 {
         u32::from_le_bytes(self.0[index])
@@ -69,8 +73,8 @@ impl<'t> Halves<'t> {
 
 /// An instruction is a word: one of these in the low byte, and its argument in the rest.
 ///
-/// A program starts with `FAIL`, then has a `GOTO` for each entry point. The module `machine` has
-/// an example. The numbers are frozen: committed parsers hold them.
+/// A program starts with `FAIL`, then has a `GOTO` for each entry point, and ends with `RETURN`. The module
+/// `machine` has an example.
 pub struct Op;
 
 impl Op {
@@ -126,8 +130,8 @@ impl Op {
     pub const DISCARD: u8 = Self::IS_RARE | 2;
     /// The rule with this label can start here.
     pub const LABEL: u8 = Self::IS_RARE | 3;
-    /// Takes one of this many ways. The next words are the first state of its prediction, the index of the
-    /// shortest way, and where each way starts.
+    /// Takes one of this many ways. The next words are the first state of its prediction, the row of the tokens
+    /// that can follow its call, the index of the shortest way, and where each way starts.
     pub const FORK: u8 = Self::IS_RARE | 4;
     /// Does nothing. Its argument is like that of `PUSH_START`, for a token that is about to be held.
     pub const MAY_START: u8 = Self::IS_RARE | 5;
@@ -135,7 +139,7 @@ impl Op {
 
 /// A place in a program, with the instruction there.
 #[derive(Clone, Copy)]
-pub(super) struct Cursor<'t> {
+pub(crate) struct Cursor<'t> {
     code: Words<'t>,
     pub at: usize,
     word: u32,
@@ -201,12 +205,17 @@ impl<'t> Cursor<'t> {
     }
 
     pub fn shortest_way(self) -> Way {
-        self.operand(1) as Way
+        self.operand(2) as Way
     }
 
-    /// On wrong input an engine may be told a way of another fork. As in descent, that means the last.
+    /// Whether any caller lets this token follow the call that this `FORK` is in.
+    #[inline(always)]
+    pub fn may_precede(self, token: Kind, cells: Words<'_>) -> bool {
+        cells.cell(self.operand(1), token).is_some()
+    }
+
     pub fn start_of_way(self, way: Way) -> usize {
-        self.operand(2 + usize::from(way).min(self.argument() - 1))
+        self.operand(3 + usize::from(way))
     }
 
     #[inline(always)]

@@ -3,14 +3,14 @@
 use alloc::{collections::VecDeque, vec, vec::Vec};
 
 use super::code::Cursor;
-use super::{CallStack, Op, Sink, Site, Source, Way, Words};
+use super::{Op, Sink, Source, Way, Words};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Kind, Lexeme};
+use crate::parser::Depth;
 
 /// The machine between two tokens. It never recurses.
 pub(crate) struct Driver<'g, F = Vec<Frame>> {
     pub(super) grammar: &'g Grammar<'g>,
-    pub(super) code: Words<'g>,
     /// The place of the next instruction.
     pub(super) ip: usize,
     /// How many more calls may nest. Only [`Driver::invent`] takes it below zero.
@@ -35,32 +35,32 @@ pub enum Halt {
     Action,
     /// It is at a fork that nobody has settled, and can go on from there. Only a probe hears this.
     Fork,
-    /// It has returned past the top of the stack, which is all that a scout has.
-    UnknownCaller,
 }
 
-/// A call that has not returned: the place after it, doubled, plus 1 if it counts towards the depth.
+/// A call that has not returned: the place after it, and in the low bits what kind of call it is.
 /// The default one returns to the `FAIL` at place 0.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Frame(u32);
 
 impl Frame {
-    /// Stands for the frames below those that are at hand.
-    pub(super) const UNKNOWN: Self = Self(0);
+    const NESTS: u32 = 1;
+    const LOOPS: u32 = 2;
+    /// Stands for the caller of a call that was handed over. It too returns to place 0.
+    const HANDOVER: Self = Self(Self::LOOPS);
 
     #[inline(always)]
-    pub(super) fn new(place: usize, nests: bool) -> Self {
-        Self(2 * place as u32 + u32::from(nests))
+    pub fn new(place: usize, nests: bool) -> Self {
+        Self(4 * place as u32 + u32::from(nests))
     }
 
     #[inline(always)]
     pub(super) fn place(self) -> usize {
-        (self.0 / 2) as usize
+        (self.0 / 4) as usize
     }
 
     #[inline(always)]
     pub(super) fn nests(self) -> bool {
-        self.0 % 2 == 1
+        self.0 & Self::NESTS != 0
     }
 }
 
@@ -68,8 +68,6 @@ impl Frame {
 pub(crate) trait Frames {
     fn push(&mut self, frame: Frame);
     fn pop(&mut self) -> Option<Frame>;
-    /// Some of the top frames, the innermost last.
-    fn top(&self) -> &[Frame];
 }
 
 impl Frames for Vec<Frame> {
@@ -81,11 +79,6 @@ impl Frames for Vec<Frame> {
     #[inline(always)]
     fn pop(&mut self) -> Option<Frame> {
         Vec::pop(self)
-    }
-
-    #[inline(always)]
-    fn top(&self) -> &[Frame] {
-        self
     }
 }
 
@@ -107,13 +100,12 @@ struct Run<'g> {
 }
 
 impl<'g> Driver<'g> {
-    /// The machine before the first token of an entry point.
+    /// The machine before the first token of the entry point at this place.
     #[inline]
-    pub fn new(grammar: &'g Grammar<'g>, code: Words<'g>, entry: usize) -> Self {
+    pub fn new(grammar: &'g Grammar<'g>, place: usize) -> Self {
         Self {
             grammar,
-            code,
-            ip: 1 + entry,
+            ip: place,
             depth_left: grammar.max_depth.into(),
             frames: Vec::new(),
             held: VecDeque::new(),
@@ -126,19 +118,18 @@ impl<'g> Driver<'g> {
         Self { ways, ..self }
     }
 
-    /// The machine just after a call of `place` in the table back end's program.
+    /// The machine just after a call of `place`.
     pub fn in_call(
         grammar: &'g Grammar<'g>,
         place: usize,
-        depth_left: u32,
+        depth: Depth,
         held: VecDeque<Lexeme>,
     ) -> Self {
         Self {
             grammar,
-            code: grammar.value_code,
             ip: place,
-            depth_left: depth_left.into(),
-            frames: vec![Frame::UNKNOWN],
+            depth_left: depth.0.into(),
+            frames: vec![Frame::HANDOVER],
             held,
             ways: &[],
         }
@@ -147,7 +138,7 @@ impl<'g> Driver<'g> {
     /// Runs until that call returns. The last token that was read is not taken.
     pub fn finish_call(
         mut self,
-        tokens: &mut impl Source,
+        tokens: &mut dyn Source,
         sink: &mut impl Sink,
     ) -> Result<(), Halt> {
         // The call returns to `FAIL`, which spares every other return a test. Only then is no frame left.
@@ -181,7 +172,6 @@ impl<'g, F: Frames> Driver<'g, F> {
     pub(super) fn with_frames<Other>(&self, frames: Other) -> Driver<'g, Other> {
         Driver {
             grammar: self.grammar,
-            code: self.code,
             ip: self.ip,
             depth_left: self.depth_left,
             frames,
@@ -192,23 +182,25 @@ impl<'g, F: Frames> Driver<'g, F> {
 
     /// Returns the kind that the last token was taken as.
     #[inline(always)]
-    fn run(
+    fn run<S: Sink>(
         &mut self,
         pace: Pace,
-        tokens: &mut impl Source,
-        sink: &mut impl Sink,
+        tokens: &mut (impl Source + ?Sized),
+        sink: &mut S,
     ) -> Result<Kind, Halt> {
         let mut run = Run {
-            here: Cursor::new(self.code, self.ip),
+            here: Cursor::new(self.grammar.code, self.ip),
             depth_left: self.depth_left,
             cells: self.grammar.cells,
             invents: pace == Pace::Invent,
         };
         loop {
-            tokens.prepare(self.site(&run));
-            let token = tokens.next(sink)?;
+            let token = tokens.peek();
+            if S::IS_LOSSLESS {
+                tokens.pass_trivia(&mut |text| sink.trivia(text));
+            }
             self.run_up_to(token, &mut run, tokens, sink)?;
-            let kind = self.take(token, &run, sink)?;
+            let kind = self.take(token, &run, tokens, sink)?;
             if pace != Pace::AllTokens || kind == END {
                 self.ip = run.here.at + 1;
                 self.depth_left = run.depth_left;
@@ -228,7 +220,7 @@ impl<'g, F: Frames> Driver<'g, F> {
         &mut self,
         token: Lexeme,
         run: &mut Run<'_>,
-        tokens: &mut impl Source,
+        tokens: &mut (impl Source + ?Sized),
         sink: &mut S,
     ) -> Result<(), Halt> {
         while !run.here.is_in(Op::TAKES) {
@@ -239,9 +231,12 @@ impl<'g, F: Frames> Driver<'g, F> {
                 let frame = self.frames.pop().unwrap_or_default();
                 run.depth_left += i64::from(frame.nests());
                 run.here.go_to(frame.place());
+                if frame.0 & Frame::LOOPS == 0 {
+                    tokens.leave();
+                }
             }
             if run.here.is_in(Op::JUMPS) {
-                self.jump::<S>(run)?;
+                self.jump::<S>(run, tokens)?;
             }
             if run.here.is_choice() {
                 match run.branch_for(token.kind) {
@@ -263,7 +258,7 @@ impl<'g, F: Frames> Driver<'g, F> {
             }
             if run.here.is_in(Op::IS_RARE) {
                 match run.here.op() {
-                    Op::FORK => self.fork(token, run, tokens)?,
+                    Op::FORK => self.fork(run, tokens)?,
                     _ => self.do_rare(&mut run.here, sink)?,
                 }
             }
@@ -273,11 +268,18 @@ impl<'g, F: Frames> Driver<'g, F> {
 
     /// `CALL`, `NEST`, `LOOP` or `GOTO`.
     #[inline(always)]
-    fn jump<S: Sink>(&mut self, run: &mut Run<'_>) -> Result<(), Halt> {
+    fn jump<S: Sink>(
+        &mut self,
+        run: &mut Run<'_>,
+        tokens: &mut (impl Source + ?Sized),
+    ) -> Result<(), Halt> {
         let op = run.here.op();
         // Without a frame for each round of a loop, a probe's stack grows only with nesting, and two
         // probes that differ only in how often they went round are equal.
         if op != Op::GOTO && (S::BUILDS || op != Op::LOOP) {
+            if op != Op::LOOP {
+                tokens.enter(run.here.at + 1, run.depth());
+            }
             // 1 for `NEST` and 0 for the others, with no branch.
             let nests = op & (Op::NEST ^ Op::CALL);
             run.depth_left -= i64::from(nests);
@@ -285,45 +287,40 @@ impl<'g, F: Frames> Driver<'g, F> {
             if run.depth_left < 0 && nests != 0 && !run.invents {
                 return Err(Halt::TooDeep);
             }
-            self.frames.push(Frame::new(run.here.at + 1, nests != 0));
+            let Frame(frame) = Frame::new(run.here.at + 1, nests != 0);
+            let loops = u32::from(op == Op::LOOP) * Frame::LOOPS;
+            self.frames.push(Frame(frame | loops));
         }
         run.here.go_to(run.here.argument());
         Ok(())
     }
 
     #[inline(always)]
-    fn fork(
-        &mut self,
-        token: Lexeme,
-        run: &mut Run<'_>,
-        tokens: &mut impl Source,
-    ) -> Result<(), Halt> {
+    fn fork(&mut self, run: &mut Run<'_>, tokens: &mut (impl Source + ?Sized)) -> Result<(), Halt> {
         self.ip = run.here.at;
         self.depth_left = run.depth_left;
         let way = match self.ways.split_off_first() {
             Some(&way) => way,
-            None => tokens.way(run.here.prediction(), token, self.site(run))?,
+            None => tokens.way(run.here.at, run.here.prediction(), run.depth())?,
         };
         run.here.go_to(run.here.start_of_way(way));
         Ok(())
     }
 
-    #[inline(always)]
-    fn site(&self, run: &Run<'_>) -> Site<'_> {
-        Site {
-            place: run.here.at,
-            depth_left: run.depth_left,
-            stack: CallStack::Machine(self.frames.top()),
-        }
-    }
-
     /// `TOKEN`, `KEEP` or `HOLD`. Returns the kind that it wants, which a soft keyword then has.
     #[inline(always)]
-    fn take<S: Sink>(&mut self, token: Lexeme, run: &Run<'_>, sink: &mut S) -> Result<Kind, Halt> {
+    fn take<S: Sink>(
+        &mut self,
+        token: Lexeme,
+        run: &Run<'_>,
+        tokens: &mut (impl Source + ?Sized),
+        sink: &mut S,
+    ) -> Result<Kind, Halt> {
         let kind = run.here.argument() as Kind;
         if !(run.invents || token.kind == kind || self.grammar.serves_as(token.kind, kind)) {
             return Err(Halt::Syntax);
         }
+        tokens.take(token, run.here.at + 1)?;
         let token = Lexeme { kind, ..token };
         if run.here.op() != Op::HOLD {
             debug_assert!(self.held.is_empty(), "tokens reach the sink in order");
@@ -358,6 +355,11 @@ impl<'g, F: Frames> Driver<'g, F> {
 }
 
 impl Run<'_> {
+    #[inline(always)]
+    fn depth(&self) -> Depth {
+        Depth(self.depth_left as u32)
+    }
+
     /// The branch of the choice here that the token selects, if any.
     #[inline(always)]
     fn branch_for(&self, token: Kind) -> Option<usize> {

@@ -12,7 +12,7 @@
 use alloc::{collections::BTreeMap, vec::Vec};
 use core::cmp::Reverse;
 
-use super::{Driver, Halt, Predicted, Probe, Sink, Way};
+use super::{Driver, Halt, Probe, Sink, Way};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Kind, Lexeme};
 
@@ -23,14 +23,13 @@ pub(crate) fn enclosing(
     taken: &[Kind],
     next: &[Kind],
 ) -> Result<Vec<u16>, Halt> {
-    let unknown = &mut |_| Predicted::Unknown;
     let mut probe = Probe::new(grammar, entry);
     let mut ways = Vec::new();
     for &kind in taken {
-        probe.feed_with(kind, unknown, Some(&mut ways))?;
+        probe.feed_with(kind, Some(&mut ways))?;
     }
     // The driver stops at a fork that only the next token settles. All that it reads before is shared.
-    let mut driver = Driver::new(grammar, grammar.code, entry).following(&ways);
+    let mut driver = Driver::new(grammar, 1 + entry).following(&ways);
     let mut nodes = Nodes {
         cursor: taken.len(),
         ..Nodes::default()
@@ -72,7 +71,7 @@ pub(crate) fn enclosing(
 /// The ways of the forks from this token to the end, and how many tokens are invented after it.
 fn finish(mut probe: Probe<'_>, mut kind: Kind) -> Result<(Vec<Way>, usize), Halt> {
     let mut ways = Vec::new();
-    probe.feed_with(kind, &mut |_| Predicted::Unknown, Some(&mut ways))?;
+    probe.feed_with(kind, Some(&mut ways))?;
     let mut invented = 0;
     while kind != END {
         kind = probe.invent_with(Some(&mut ways))?;

@@ -37,26 +37,26 @@
 //! Between two tokens, its place and its stack are all that it knows: together they are a *reading*,
 //! one way in which the input so far can be parsed. Node starts and values belong to the [`Sink`],
 //! which hears of each instruction that builds something. So one [`Driver`] builds trees, runs
-//! actions, or as a [`Probe`] only recognises. Where the next token does not choose, see `fork`.
+//! actions, or as a [`Probe`] only recognises. Where the next token does not choose, see the crate's module `fork`.
 
 mod code;
-mod context;
 mod driver;
 mod enclosing;
-mod fork;
 mod overlay;
 mod probe;
+mod readings;
 mod sink;
 
+pub(crate) use code::Cursor;
 pub use code::{Halves, Op, Words};
-pub(crate) use context::InContext;
-pub(crate) use driver::Driver;
 pub use driver::Halt;
+pub(crate) use driver::{Driver, Frame};
 pub(crate) use enclosing::enclosing;
-pub(crate) use fork::{CallStack, Guided, Peek, Site, predict};
-pub use fork::{Callers, Guide, Predicted, Scout, Way};
 pub use probe::{Forks, Probe};
 pub(crate) use sink::{Sink, Source};
+
+/// The index of one of a fork's ways.
+pub type Way = u16;
 
 /// Parsing cannot go on. Why is worked out afterwards, off the hot path.
 #[derive(Clone, Copy, Debug)]

@@ -25,11 +25,6 @@ impl<T: Copy> Overlay<'_, T> {
         self.base.len() + self.top.len()
     }
 
-    /// The items that are not borrowed.
-    pub fn top(&self) -> &[T] {
-        &self.top
-    }
-
     /// Drops what it borrows, and gives the rest to change.
     pub fn unshared(&mut self) -> &mut Vec<T> {
         self.base = &[];

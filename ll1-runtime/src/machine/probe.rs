@@ -11,9 +11,9 @@ use alloc::{boxed::Box, collections::BTreeSet, vec::Vec};
 
 use super::code::Cursor;
 use super::driver::{Driver, Frame, Frames};
-use super::fork::{Guide, Predicted, Readings, Show, Site, Way};
 use super::overlay::Overlay;
-use super::{Halt, Sink, Words};
+use super::readings::Readings;
+use super::{Halt, Sink, Way};
 use crate::grammar::Grammar;
 use crate::lexer::{BLANK, END, Kind, Lexeme, Lexer};
 
@@ -34,7 +34,6 @@ pub struct Forks {
     feed: Feed,
     /// Takes a token, and tells the outermost labelled rule that it starts after the fork.
     label: fn(&mut Probe<'_>, Kind) -> Result<Option<usize>, Halt>,
-    pub(super) settle: for<'a> fn(&mut Guide<'a>, Site<'_>, Show<'_, 'a>) -> Option<Way>,
     share: for<'a> fn(&'a Readings<'_>) -> Box<Readings<'a>>,
     copy: for<'g> fn(&mut Probe<'g>, &Probe<'g>),
 }
@@ -45,7 +44,6 @@ impl Forks {
     pub const NONE: Self = Self {
         feed: |_, _, _| unreachable!("the grammar has no fork"),
         label: |_, _| unreachable!("the grammar has no fork"),
-        settle: |_, _, _| unreachable!("the grammar has no fork"),
         share: |_| unreachable!("the grammar has no fork"),
         copy: |_, _| unreachable!("the grammar has no fork"),
     };
@@ -58,7 +56,6 @@ impl Forks {
             Ok(())
         },
         label: |probe, token| Ok(probe.advance_readings(token)?.label()),
-        settle: |guide, site, show| guide.settle(site, show),
         share: |readings| Box::new(readings.share()),
         copy: |probe, other| probe.copy_readings(other),
     };
@@ -74,36 +71,20 @@ pub(crate) struct Expected {
 impl<'g> Probe<'g> {
     /// A probe before the first token of an entry point.
     pub fn new(grammar: &'g Grammar<'g>, entry: usize) -> Self {
-        Self::on(grammar, grammar.code, entry)
-    }
-
-    /// The same in either program.
-    pub(super) fn on(grammar: &'g Grammar<'g>, code: Words<'g>, entry: usize) -> Self {
-        let driver = Driver::new(grammar, code, entry);
+        let driver = Driver::new(grammar, 1 + entry);
         Self {
             machine: driver.with_frames(Overlay::default()),
             readings: None,
         }
     }
 
-    /// Starts anew where an engine stands.
-    pub(super) fn move_to(&mut self, site: Site<'_>) {
-        self.machine.ip = site.place;
-        self.machine.depth_left = site.depth_left;
-        site.stack.copy_top(self.machine.frames.unshared());
+    /// Starts anew at a place, with these frames, the innermost last.
+    pub(crate) fn move_to(&mut self, place: usize, depth_left: u32, frames: Vec<Frame>) {
+        self.machine.ip = place;
+        self.machine.depth_left = depth_left.into();
+        *self.machine.frames.unshared() = frames;
         if let Some(readings) = &mut self.readings {
             readings.clear();
-        }
-    }
-
-    /// [`Self::allows`] for a probe that was just moved, and is of no use afterwards. `None` if it has too little
-    /// of the stack.
-    pub(super) fn try_on_top(&mut self, token: Kind) -> Option<bool> {
-        self.machine.depth_left = i64::MAX / 2;
-        match self.feed(token) {
-            Ok(()) => Some(true),
-            Err(Halt::Syntax) if self.machine.frames.len() > 0 => Some(false),
-            Err(_) => None,
         }
     }
 
@@ -122,7 +103,7 @@ impl<'g> Probe<'g> {
     /// Takes a token. The input can end here if `END` is taken. After an error the probe is of no
     /// further use, except to `clone_from` into.
     pub fn feed(&mut self, token: Kind) -> Result<(), Halt> {
-        self.feed_with(token, &mut |_| Predicted::Unknown, None)
+        self.feed_with(token, None)
     }
 
     /// Takes the next token of the shortest way to the end of the input. The last is `END`. Of several
@@ -131,25 +112,19 @@ impl<'g> Probe<'g> {
         self.invent_with(None)
     }
 
-    /// [`Self::feed`]. While there is one reading, a fork's prediction may spare it the other ways. The
-    /// way of each fork goes to `ways`, as soon as it and all before it are settled.
+    /// [`Self::feed`]. The way of each fork goes to `ways`, as soon as it and all before it are settled.
     #[inline(never)]
     pub(crate) fn feed_with(
         &mut self,
         token: Kind,
-        predict: &mut dyn FnMut(usize) -> Predicted,
-        mut ways: Option<&mut Vec<Way>>,
+        ways: Option<&mut Vec<Way>>,
     ) -> Result<(), Halt> {
         if let Some(readings) = &mut self.readings {
             readings.allow_more_work();
         }
-        while !self.is_forked() {
+        if !self.is_forked() {
             match self.machine.feed(Lexeme::new(token, 0, 0), &mut Nothing) {
-                Err(Halt::Fork) => match predict(self.fork().prediction()) {
-                    Predicted::Way(way) => self.take_way(way, ways.as_deref_mut()),
-                    Predicted::Refused => return Err(Halt::Syntax),
-                    Predicted::Unknown => break,
-                },
+                Err(Halt::Fork) => {}
                 taken => return taken,
             }
         }
@@ -172,6 +147,13 @@ impl<'g> Probe<'g> {
         let mut trial = self.share();
         trial.machine.depth_left = i64::MAX / 2;
         trial.feed(token) != Err(Halt::Syntax)
+    }
+
+    /// The same for all contextual tokens at once, as a set of their bits.
+    pub(crate) fn allowed(&self) -> u64 {
+        let tokens = (0..).zip(self.machine.grammar.tokens);
+        let allowed = tokens.filter(|(kind, token)| token.contextual != 0 && self.allows(*kind));
+        allowed.map(|(_, token)| token.contextual).sum()
     }
 
     /// Lexes the token that is to be fed next. The text before it goes to `skipped`.
@@ -236,7 +218,7 @@ impl<'g> Probe<'g> {
 
     /// The fork that the machine has halted at.
     fn fork(&self) -> Cursor<'g> {
-        Cursor::new(self.machine.code, self.machine.ip)
+        Cursor::new(self.machine.grammar.code, self.machine.ip)
     }
 
     fn take_way(&mut self, way: Way, ways: Option<&mut Vec<Way>>) {
@@ -306,10 +288,6 @@ impl Frames for Overlay<'_, Frame> {
 
     fn pop(&mut self) -> Option<Frame> {
         Overlay::pop(self)
-    }
-
-    fn top(&self) -> &[Frame] {
-        Overlay::top(self)
     }
 }
 

@@ -1,7 +1,8 @@
 //! What goes into the machine, and what comes out.
 
-use super::{Halt, Site, Way};
+use super::{Halt, Way};
 use crate::lexer::Lexeme;
+use crate::parser::Depth;
 
 /// What a run of the machine builds. Tokens arrive in order, between the events of their nodes.
 ///
@@ -10,6 +11,8 @@ use crate::lexer::Lexeme;
 pub(crate) trait Sink {
     /// A recogniser's sink needs no held tokens, and no return from a `LOOP`.
     const BUILDS: bool = true;
+    /// Whether it wants skipped text from a source that has any.
+    const IS_LOSSLESS: bool = false;
 
     /// `keep` says whether an action will want the token's value.
     fn token(&mut self, _token: Lexeme, _keep: bool) {}
@@ -33,18 +36,32 @@ pub(crate) trait Sink {
     fn label(&mut self, _label: usize) {}
 }
 
-/// Where the machine gets its tokens.
+/// Where the machine gets its tokens. Places are those of instructions.
 pub(crate) trait Source {
-    /// Skipped text before the token may go to the sink.
-    fn next(&mut self, sink: &mut impl Sink) -> Result<Lexeme, Halt>;
+    /// The next token.
+    fn peek(&mut self) -> Lexeme;
 
-    /// Tells where the machine stands before it asks for a token.
+    /// Moves past that token. The machine goes on at `then`.
     #[inline(always)]
-    fn prepare(&mut self, _site: Site<'_>) {}
+    fn take(&mut self, _token: Lexeme, _then: usize) -> Result<(), Halt> {
+        Ok(())
+    }
 
-    /// Settles a fork at `token`, which is the last that it gave.
+    /// Passes on the text that has been skipped.
     #[inline(always)]
-    fn way(&mut self, _prediction: usize, _token: Lexeme, _site: Site<'_>) -> Result<Way, Halt> {
+    fn pass_trivia(&mut self, _skipped: &mut dyn FnMut(Lexeme)) {}
+
+    /// A call begins, after which the machine goes on at `then`, at this depth. It is not told of a `LOOP`.
+    #[inline(always)]
+    fn enter(&mut self, _then: usize, _depth: Depth) {}
+
+    /// That call returns.
+    #[inline(always)]
+    fn leave(&mut self) {}
+
+    /// Settles the fork at this place, whose prediction starts with this state.
+    #[inline(always)]
+    fn way(&mut self, _fork: usize, _prediction: usize, _depth: Depth) -> Result<Way, Halt> {
         Err(Halt::Fork)
     }
 }
@@ -52,7 +69,7 @@ pub(crate) trait Source {
 /// One token, for a run that takes no more.
 impl Source for Lexeme {
     #[inline(always)]
-    fn next(&mut self, _: &mut impl Sink) -> Result<Lexeme, Halt> {
-        Ok(*self)
+    fn peek(&mut self) -> Lexeme {
+        *self
     }
 }

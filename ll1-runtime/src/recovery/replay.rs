@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 
 use crate::grammar::Grammar;
 use crate::lexer::Lexeme;
-use crate::machine::{Driver, Halt, Predicted, Probe, Sink, Way};
+use crate::machine::{Driver, Halt, Probe, Sink, Way};
 
 /// A piece of the edited input.
 #[derive(Clone, Copy)]
@@ -31,7 +31,7 @@ pub(super) fn run(
     sink: &mut impl Sink,
 ) -> Result<(), Halt> {
     let ways = ways_of_forks(grammar, entry, steps)?;
-    let mut driver = Driver::new(grammar, grammar.code, entry).following(&ways);
+    let mut driver = Driver::new(grammar, 1 + entry).following(&ways);
     let mut fed = 0;
     for &step in steps {
         match step {
@@ -56,7 +56,7 @@ fn ways_of_forks(grammar: &Grammar<'_>, entry: usize, steps: &[Step]) -> Result<
     for step in steps.iter().take_while(|_| grammar.has_forks()) {
         let ways = Some(&mut ways);
         match step {
-            Step::Token(token) => probe.feed_with(token.kind, &mut |_| Predicted::Unknown, ways)?,
+            Step::Token(token) => probe.feed_with(token.kind, ways)?,
             Step::Invented(_) => _ = probe.invent_with(ways)?,
             _ => {}
         }

@@ -62,7 +62,7 @@ impl<R: Copy, T: Copy, E> Tree<'_, R, T, E> {
     #[must_use]
     pub fn with_bindings(mut self, alternatives: &'static [Alternative]) -> Self {
         self.nodes.bindings.alternatives = alternatives;
-        let mut steps = vec![NO_STEP; self.nodes.store.len()];
+        let mut steps = vec![NO_STEP; self.root().id_limit()];
         let mut matcher = Matcher::default();
         for node in self.root().descendants() {
             let pattern = node.pattern();
@@ -74,14 +74,14 @@ impl<R: Copy, T: Copy, E> Tree<'_, R, T, E> {
             if pattern.iter().any(|step| matches!(step, Match::Either(_))) {
                 matcher.start(pattern);
                 for child in children {
-                    matcher.take(child.index, |step| child.fits(step));
+                    matcher.take(child.id(), |step| child.fits(step));
                 }
                 matcher.finish(&mut steps);
             } else {
                 // With no choice, the steps take the children in turn.
                 for ((index, step), child) in (0..).zip(pattern).zip(children) {
                     debug_assert!(child.fits(step), "a node matches its own alternative");
-                    steps[child.index] = index;
+                    steps[child.id()] = index;
                 }
             }
         }
@@ -94,7 +94,7 @@ impl<R: Copy, T: Copy> Node<'_, '_, R, T> {
     /// Its index among the alternatives of the whole grammar. `None` for a leaf.
     fn alternative_index(self) -> Option<usize> {
         let rules = self.nodes.language.rules.len() - self.nodes.bindings.alternatives.len();
-        self.is_rule().then(|| self.element().kind() - rules)
+        self.is_rule().then(|| self.kind() - rules)
     }
 
     fn alternative(self) -> Option<&'static Alternative> {
@@ -108,7 +108,7 @@ impl<R: Copy, T: Copy> Node<'_, '_, R, T> {
 
     fn fits(self, step: &Match) -> bool {
         match (step, self.alternative_index()) {
-            (Match::Token(kind, _), None) => usize::from(*kind) == self.element().kind(),
+            (Match::Token(kind, _), None) => usize::from(*kind) == self.kind(),
             (Match::Rule(alternatives, _), Some(index)) => alternatives.contains(&(index as u16)),
             _ => false,
         }
@@ -131,7 +131,7 @@ pub fn children<'tree, 'input, R: Copy, T: Copy, View>(
 ) -> impl Iterator<Item = View> + Clone {
     let pattern = node.pattern();
     let is_bound = move |child: &Node<'_, '_, R, T>| {
-        let step = pattern.get(usize::from(node.nodes.bindings.steps[child.index]));
+        let step = pattern.get(usize::from(node.nodes.bindings.steps[child.id()]));
         matches!(step, Some(Match::Token(_, names) | Match::Rule(_, names)) if names.contains(&name))
     };
     node.children().filter(is_bound).filter_map(cast)

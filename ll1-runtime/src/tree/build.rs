@@ -1,212 +1,242 @@
-//! Builds a tree from the machine's events. A node is known only when it closes, so the elements
-//! are written in postorder and then moved into preorder.
+//! Builds a tree, for generated code and for the machine.
+//!
+//! A node is known only when it closes. So starting one writes nothing, chains are written in postorder, and
+//! `preorder` puts them in their places at the end. Skipped text is written just before the token after it, and
+//! so counts for now as part of the nodes that start with that token.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
-use super::store::{Class, Element, Store};
-use crate::explain::Problem;
+use super::preorder;
+use super::store::{Chain, Class, Leaf, MAX_CHAIN, Role, Store};
+use crate::Span;
 use crate::grammar::Grammar;
-use crate::lexer::{BLANK, END, Input, Lexeme, Status};
-use crate::machine::{Driver, Guide, Guided, InContext, Sink};
-use crate::recovery::Recovery;
-use crate::values::push;
-use crate::{ErrorKind, Span};
+use crate::lexer::{BLANK, END, Kind, Lexeme, Status};
+use crate::machine::Sink;
 
-pub(crate) fn build(
-    grammar: &Grammar<'_>,
-    entry: usize,
-    input: Input<'_>,
-) -> (Store, Vec<Problem>) {
-    if u32::try_from(input.len()).is_ok() {
-        let mut problems = Vec::new();
-        let builder = without_errors(grammar, entry, input).unwrap_or_else(|| {
-            let recovery = Recovery::plan(grammar, entry, input);
-            let mut builder = Builder::default();
-            problems = recovery.replay(&mut builder);
-            builder
-        });
-        if u32::try_from(builder.store.len()).is_ok() {
-            return (builder.store.into_preorder(), problems);
-        }
-    }
-    let mut store = Store::default();
-    store.push(Element::new(Class::Skipped, BLANK, 0, 1));
-    (
-        store,
-        vec![Problem::new(
-            ErrorKind::TooLarge,
-            Span::default(),
-            "the input is too large for a tree (4 GiB)",
-        )],
-    )
-}
-
-fn without_errors(grammar: &Grammar<'_>, entry: usize, input: Input<'_>) -> Option<Builder> {
-    let driver = Driver::new(grammar, grammar.code, entry);
-    let mut builder = Builder::default();
-    let tokens = &mut InContext::new(grammar, entry, input);
-    let guide = &mut Guide::on(grammar, grammar.code, entry, input);
-    driver
-        .finish(&mut Guided { tokens, guide }, &mut builder)
-        .ok()
-        .map(|()| builder)
-}
-
-#[derive(Default)]
-struct Builder {
-    store: Store,
-    /// For each open node, the index of its first descendant.
-    node_starts: Vec<u32>,
-    /// How many of the node starts are older than the last token.
-    old_starts: usize,
-    /// Skipped text that waits for the next token, because nodes neither start nor end with it.
-    /// Each piece comes with its end.
-    trivia: Vec<(Element, u32)>,
+/// A tree in the making.
+pub struct Builder {
+    leaves: Vec<Leaf>,
+    chains: Vec<Chain>,
+    /// See `Store::width`.
+    width: u32,
     /// Where the leaves so far end.
     end: usize,
+    /// The kind of skipped text that nobody has spoken of.
+    blank: Kind,
+    input_len: usize,
+    /// For the machine: its node starts, and the skipped text that waits for the next token.
+    pub(crate) starts: Vec<Mark>,
+    pub(crate) trivia: Vec<Lexeme>,
+}
+
+/// Where a node starts: the indices of its first leaf, and of the first chain inside it.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    leaf: u32,
+    chain: u32,
 }
 
 impl Builder {
-    #[inline(always)]
-    fn real_token(&mut self, class: Class, kind: u16, span: Span) {
-        if self.end < span.start || !self.trivia.is_empty() {
-            self.flush_trivia(span.start);
+    pub(crate) fn new(grammar: &Grammar<'_>, input_len: usize, blank: Kind) -> Self {
+        let narrow = u64::BITS / MAX_CHAIN as u32;
+        Self {
+            leaves: Vec::new(),
+            chains: Vec::new(),
+            width: if grammar.rules.len() < 1 << narrow {
+                narrow
+            } else {
+                2 * narrow
+            },
+            end: 0,
+            blank,
+            input_len,
+            starts: Vec::new(),
+            trivia: Vec::new(),
         }
-        self.store.push(Element::new(class, kind, span.start, 1));
-        (self.end, self.old_starts) = (span.end, self.node_starts.len());
     }
 
-    /// A token that is empty, or that recovery had a hand in.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn mark(&self) -> Mark {
+        Mark {
+            leaf: self.leaves.len() as u32,
+            chain: self.chains.len() as u32,
+        }
+    }
+
+    /// Makes a node from the mark to here.
+    #[inline]
+    pub(crate) fn close_from(&mut self, start: Mark, rule: u16) {
+        let (end, kind) = (self.leaves.len() as u32, u64::from(rule) + 1);
+        if let Some(last) = self.chains.last_mut()
+            && (last.first, last.size, last.end) == (start.leaf, start.chain, end)
+            && last.kinds.leading_zeros() >= self.width
+        {
+            last.kinds = last.kinds << self.width | kind;
+            return;
+        }
+        if self.chains.len() == self.chains.capacity() {
+            grow(&mut self.chains, self.end, self.input_len);
+        }
+        self.chains.push(Chain {
+            kinds: kind,
+            first: start.leaf,
+            end,
+            size: start.chain,
+            parent: 0,
+        });
+    }
+
+    /// Adds a token, after the pieces of `trivia` that come before it.
+    #[inline]
+    pub(crate) fn add_token(&mut self, kind: Kind, span: Span, trivia: &mut Vec<Lexeme>) {
+        if trivia.first().is_some_and(|text| text.end <= span.start) {
+            self.add_trivia(span.start, trivia);
+        }
+        self.add_blank(span.start);
+        self.push(kind, span.start, Class::Text, Role::Token);
+        self.end = span.end;
+    }
+
+    /// An empty token, such as a dedent, stays with the one before it.
+    #[inline]
+    pub(crate) fn add_empty(&mut self, kind: Kind) {
+        self.push(kind, self.end, Class::Text, Role::Empty);
+    }
+
     #[inline(never)]
-    fn odd_token(&mut self, kind: u16, status: Status, span: Span) {
-        let (class, start) = match status {
-            Status::Missing | Status::Replacing => (Class::Missing, span.end),
-            _ => (Class::Token, span.start),
-        };
-        if kind == END {
-            self.flush_trivia(span.end);
-        } else if span.is_empty() {
-            // An empty token, such as a dedent, stays with the one before it.
-            self.store.push(Element::new(class, kind, self.end, 1));
-        } else {
-            self.real_token(class, kind, Span { start, ..span });
+    fn add_trivia(&mut self, limit: usize, trivia: &mut Vec<Lexeme>) {
+        let count = trivia.iter().take_while(|text| text.end <= limit).count();
+        for text in &trivia[..count] {
+            self.add_blank(text.start);
+            let class = match text.status {
+                Status::Skipped => Class::Skipped,
+                _ => Class::Text,
+            };
+            self.push(text.kind, text.start, class, Role::Trivia);
+            self.end = text.end;
+        }
+        match count == trivia.len() {
+            true => trivia.clear(),
+            false => drop(trivia.drain(..count)),
         }
     }
 
-    /// Writes the skipped text before `limit`, outside the nodes that have no token yet.
+    /// Fills the gap before an offset. Fused code passes plain blanks in silence, as does the user's own lexer.
     #[inline(always)]
-    fn flush_trivia(&mut self, limit: usize) {
-        let before = self.store.len();
-        match self.trivia[..] {
-            [(text, end)] if (text.start as usize, end as usize) == (self.end, limit) => {
-                self.store.push(text);
-                self.trivia.clear();
-            }
-            _ => self.write_trivia(limit),
-        }
-        self.end = self.end.max(limit);
-
-        let count = self.store.len() - before;
-        let new_starts = &mut self.node_starts[self.old_starts..];
-        let first = new_starts.first().map_or(before, |&start| start as usize);
-        new_starts
-            .iter_mut()
-            .for_each(|start| *start = start.wrapping_add(count as u32));
-        if first < before && count > 0 {
-            self.move_empty_elements(first..before, count);
+    fn add_blank(&mut self, limit: usize) {
+        if self.end < limit {
+            self.push(self.blank, self.end, Class::Text, Role::Trivia);
         }
     }
 
-    #[inline(never)]
-    fn write_trivia(&mut self, limit: usize) {
-        let count = self
-            .trivia
-            .iter()
-            .take_while(|&&(_, end)| end as usize <= limit)
-            .count();
-        let pieces = self
-            .trivia
-            .drain(..count)
-            .map(|(text, end)| (Some(text), text.start as usize, end as usize));
-        for (text, start, end) in pieces.chain([(None, limit, limit)]) {
-            // The user's own lexer does not say what it skips.
-            if self.end < start {
-                self.store
-                    .push(Element::new(Class::Token, BLANK, self.end, 1));
-            }
-            if let Some(text) = text {
-                self.store.push(text);
-            }
-            self.end = end;
+    #[inline(always)]
+    fn push(&mut self, kind: Kind, start: usize, class: Class, role: Role) {
+        if self.leaves.len() == self.leaves.capacity() {
+            grow(&mut self.leaves, self.end, self.input_len);
         }
+        self.leaves.push(Leaf {
+            start: start as u32,
+            kind,
+            class,
+            role,
+        });
     }
 
-    /// Moves what the new nodes already hold behind the `count` leaves that follow it.
-    #[cold]
-    fn move_empty_elements(&mut self, empty: core::ops::Range<usize>, count: usize) {
-        let moved: Vec<_> = empty.clone().map(|index| self.store[index]).collect();
-        for offset in 0..count {
-            self.store[empty.start + offset] = self.store[empty.end + offset];
+    /// The tree, with the last of the skipped text. `None` if it is too large.
+    pub(crate) fn finish(mut self, trivia: &mut Vec<Lexeme>) -> Option<Store> {
+        self.trivia.append(trivia);
+        let mut trivia = core::mem::take(&mut self.trivia);
+        self.add_trivia(self.input_len, &mut trivia);
+        self.add_blank(self.input_len);
+        let end = u32::try_from(self.leaves.len()).ok()?;
+        self.push(END, self.input_len, Class::Text, Role::Token);
+
+        // The root alone also holds the skipped text at both ends, so it gets a chain of its own.
+        let last = self.chains.last_mut().expect("the entry rule has a node");
+        if last.kinds >> self.width != 0 {
+            let kinds = last.kinds & ((1 << self.width) - 1);
+            let root = Chain { kinds, ..*last };
+            last.kinds >>= self.width;
+            self.chains.reserve_exact(1);
+            self.chains.push(root);
         }
-        let start = self.end as u32;
-        for (index, element) in (empty.start + count..).zip(moved) {
-            self.store[index] = Element { start, ..element };
-        }
+        u32::try_from(self.chains.len()).ok()?;
+        preorder::arrange(&mut self.chains, &mut self.leaves);
+        (self.chains[0].first, self.chains[0].end) = (0, end);
+        self.leaves.shrink_to_fit();
+        self.chains.shrink_to_fit();
+        Some(Store {
+            leaves: self.leaves,
+            chains: self.chains,
+            width: self.width,
+        })
+    }
+
+    /// The tree of an input that is too large for one: a root that holds it as skipped text.
+    pub(crate) fn all_skipped(grammar: &Grammar<'_>, input_len: usize) -> Store {
+        let mut builder = Self::new(grammar, input_len, BLANK);
+        builder.close_from(builder.mark(), 0);
+        let text = Lexeme::new(BLANK, 0, input_len).with(Status::Skipped);
+        builder.finish(&mut Vec::from([text])).expect("it is small")
     }
 }
 
+/// Makes room for what the rest of the input is likely to need. A list that doubled would often be far too large.
+#[cold]
+#[inline(never)]
+fn grow<T>(list: &mut Vec<T>, read: usize, input_len: usize) {
+    let len = list.len();
+    let likely = match len {
+        0 => (input_len / 3).min(4096),
+        _ => (len as u64 * (input_len - read) as u64 / (read as u64 + 1)).min(16 * len as u64)
+            as usize,
+    };
+    list.reserve_exact(likely + len / 8 + 8);
+}
+
 impl Sink for Builder {
+    const IS_LOSSLESS: bool = true;
+
     #[inline(always)]
     fn token(&mut self, token: Lexeme, _keep: bool) {
-        if token.start == token.end || token.status != Status::Sound {
-            return self.odd_token(token.kind, token.status, token.span());
+        let is_missing = matches!(token.status, Status::Missing | Status::Replacing);
+        if token.kind == END {
+            return;
+        } else if token.start == token.end {
+            self.add_empty(token.kind);
+        } else {
+            // What stands in place of skipped text comes after that.
+            let start = if is_missing { token.end } else { token.start };
+            let mut trivia = core::mem::take(&mut self.trivia);
+            self.add_token(token.kind, (start..token.end).into(), &mut trivia);
+            self.trivia = trivia;
         }
-        self.real_token(Class::Token, token.kind, token.span());
+        if is_missing && let Some(leaf) = self.leaves.last_mut() {
+            leaf.class = Class::Missing;
+        }
     }
 
     #[inline(always)]
     fn trivia(&mut self, text: Lexeme) {
-        let class = if text.status == Status::Skipped {
-            Class::Skipped
-        } else {
-            Class::Token
-        };
-        push(
-            &mut self.trivia,
-            (
-                Element::new(class, text.kind, text.start, 1),
-                text.end as u32,
-            ),
-        );
+        self.trivia.push(text);
     }
 
     #[inline(always)]
     fn start_node(&mut self, _next_token_start: usize) {
-        self.node_starts.push(self.store.len() as u32);
+        self.starts.push(self.mark());
     }
 
     #[inline(always)]
     fn drop_start(&mut self, depth: usize) {
-        let index = self.node_starts.len() - 1 - depth;
         match depth {
-            0 => self.node_starts.truncate(index),
-            _ => drop(self.node_starts.remove(index)),
+            0 => drop(self.starts.pop()),
+            _ => crate::values::remove(&mut self.starts, depth),
         }
-        self.old_starts -= usize::from(index < self.old_starts);
     }
 
     #[inline(always)]
     fn close(&mut self, rule: u16) {
-        let first = self.node_starts.last().map_or(0, |&start| start as usize);
-        let size = self.store.len() + 1 - first;
-        let mut node = Element::new(Class::Node, rule, self.end, size);
-        if first < self.store.len() {
-            let first = &mut self.store[first];
-            node.start = first.start;
-            first.up += 1;
-        } else {
-            node.up = 1;
-        }
-        self.store.push(node);
+        let start = *self.starts.last().expect("a node has a start");
+        self.close_from(start, rule);
     }
 }

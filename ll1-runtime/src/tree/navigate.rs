@@ -1,8 +1,8 @@
 //! The ways from a node to its neighbours. All work on the indices of the flat tree, and none allocates.
 
-use core::iter::{FusedIterator, once};
+use core::iter::{FusedIterator, once, successors};
 
-use super::{Node, Tree};
+use super::{Node, Place, Tree};
 use crate::Span;
 
 /// A step of [`Node::walk`]. A leaf too is entered and then left.
@@ -36,32 +36,53 @@ impl<'input, R: Copy, T: Copy, E> Tree<'input, R, T, E> {
 
 impl<'tree, 'input, R: Copy, T: Copy> Node<'tree, 'input, R, T> {
     /// The child of its parent that comes after it, which may be trivia.
+    #[inline]
     pub fn next_sibling(self) -> Option<Self> {
-        (self.after() < self.parent()?.after()).then(|| self.at(self.after()))
+        match self.place {
+            Place::Node { chain: 0, .. } | Place::Node { level: 1.., .. } => None,
+            Place::Node { chain, .. } => {
+                let own = self.chain(chain);
+                self.child_from(own.parent, own.end, chain + own.size)
+            }
+            Place::Leaf { leaf, among } => {
+                let among = self.among(leaf, among);
+                self.child_from(among.parent, leaf + 1, among.next.get())
+            }
+        }
     }
 
     /// The child of its parent that comes before it, which may be trivia.
     pub fn previous_sibling(self) -> Option<Self> {
-        let parent = self.parent()?;
-        // What comes just before it is its parent, or the last descendant of that sibling.
-        let before = self.at(self.index - 1);
-        let holders = once(before).chain(before.ancestors());
-        holders.take_while(|&node| node != parent).last()
+        let (parent, chain) = match self.place {
+            Place::Node { chain: 0, .. } | Place::Node { level: 1.., .. } => return None,
+            Place::Node { chain, .. } => (self.chain(chain).parent, chain),
+            Place::Leaf { leaf, among } => {
+                let among = self.among(leaf, among);
+                (among.parent, among.next.get())
+            }
+        };
+        // The chain before it is its parent, or lies in the last node among its earlier siblings.
+        let holders = successors(Some(chain - 1), |&it| Some(self.chain(it).parent));
+        let leaf = self.leaf_range().start;
+        match holders.take_while(|&it| it != parent).last() {
+            Some(chain) if self.chain(chain).end == leaf => {
+                Some(self.at(Place::Node { chain, level: 0 }))
+            }
+            _ if leaf > self.chain(parent).first => self.child_from(parent, leaf - 1, chain),
+            _ => None,
+        }
     }
 
     /// The first leaf after all that it holds, wherever in the tree. It may be trivia.
     pub fn next_leaf(self) -> Option<Self> {
-        let after = self.after()..self.nodes.store.len();
-        after
-            .map(|index| self.at(index))
-            .find(|node| !node.is_rule())
+        let next = self.leaf_range().end;
+        (next < self.chain(0).end).then(|| self.at(Place::leaf(next)))
     }
 
     /// The last leaf before it, wherever in the tree. It may be trivia.
     pub fn previous_leaf(self) -> Option<Self> {
-        (0..self.index)
-            .map(|index| self.at(index))
-            .rfind(|node| !node.is_rule())
+        let previous = self.leaf_range().start.checked_sub(1)?;
+        Some(self.at(Place::leaf(previous)))
     }
 
     /// Enters and leaves itself and all that it holds, in the order of the input.
@@ -112,7 +133,7 @@ impl<'tree, 'input, R: Copy, T: Copy> Iterator for Walk<'tree, 'input, R, T> {
         let event = self.next?;
         (self.entered, self.next) = match event {
             Enter(node) => {
-                let first_child = node.children().next();
+                let first_child = node.first_child();
                 (Some(node), Some(first_child.map_or(Leave(node), Enter)))
             }
             Leave(node) if node == self.top => (None, None),

@@ -1,7 +1,6 @@
-use alloc::vec::Vec;
 use core::fmt::{self, Debug, Display, Formatter};
 
-use super::{Node, Sexp, Tree, write_sexp};
+use super::{Node, Sexp, Tree, WalkEvent, write_sexp};
 
 /// Past this depth an outline stops indenting, or a long chain would print in quadratic space.
 const MAX_INDENT: usize = 60;
@@ -9,11 +8,16 @@ const MAX_INDENT: usize = 60;
 impl<R: Copy, T: Copy> Node<'_, '_, R, T> {
     /// Each descendant, with its depth below this node.
     fn outline(self) -> impl Iterator<Item = (usize, Self)> {
-        let mut ends = Vec::new();
-        self.descendants().map(move |node| {
-            while ends.pop_if(|end| *end <= node.index).is_some() {}
-            ends.push(node.after());
-            (ends.len() - 1, node)
+        let mut depth = 0;
+        self.walk().filter_map(move |event| match event {
+            WalkEvent::Enter(node) => {
+                depth += 1;
+                Some((depth - 1, node))
+            }
+            WalkEvent::Leave(_) => {
+                depth -= 1;
+                None
+            }
         })
     }
 }

@@ -19,7 +19,7 @@ use crate::base::lists::CollectVec;
 use crate::emit::Emitter;
 use crate::grammar::{Action, ReductionId, TokenId};
 use crate::plan::descent::{
-    Arm, Block, Case, Choice, Descent, End, Expr, Function, Holds, Let, Place, VarId,
+    Arm, Block, Case, Choice, Descent, End, Expr, Function, Holds, Let, Site, VarId,
 };
 
 /// Prints the inside of one function.
@@ -99,10 +99,10 @@ impl<'a> Body<'a> {
     pub(super) fn type_of(&self, holds: Holds) -> TokenStream {
         match holds {
             Holds::Value(ty) => self.emitter.user.ty(ty).clone(),
-            Holds::NodeStart if self.descent.builds_tree => quote!(ll1::rt::Mark),
+            Holds::NodeStart if self.descent.builds_tree => quote!(O::Mark),
             Holds::NodeStart => quote!(usize),
             Holds::Follow => quote!(u64),
-            Holds::Callers => quote!(&ll1::rt::Callers<'_>),
+            Holds::Callers => quote!(ll1::rt::Callers),
             Holds::MinPrecedence | Holds::Level(_) => quote!(u32),
             Holds::Selector(selector) => self.selector_type(selector),
         }
@@ -130,49 +130,50 @@ impl<'a> Body<'a> {
     }
 
     fn statement(&mut self, Let { variable, expr }: &'a Let) -> TokenStream {
-        let (prelude, value) = match expr {
-            Expr::Choose(choice) => self.choice(choice, Then::Yield),
-            _ => (TokenStream::new(), self.expr(expr, Then::Yield)),
-        };
+        let value = self.expr(expr, Then::Yield);
         let Some(id) = *variable else {
             let is_block = matches!(
                 expr,
                 Expr::Choose(_) | Expr::Fork { .. } | Expr::Block(_) | Expr::Loop(_)
             );
             let semicolon = (!is_block).then(|| quote!(;));
-            return quote!(#prelude #value #semicolon);
+            return quote!(#value #semicolon);
         };
         let variable = self.function.variables[id];
         if !variable.is_used {
             // Its type may be `#[must_use]`.
-            return quote!(#prelude let _ = #value;);
+            return quote!(let _ = #value;);
         }
         let binding = self.binding(id);
         // A loop takes its selector apart before rustc has seen each variant made.
         let needs_type = variable.is_mutable && matches!(variable.holds, Holds::Selector(_));
         let ty = needs_type.then(|| self.type_of(variable.holds)).into_iter();
-        quote!(#prelude let #binding #(: #ty)* = #value;)
+        quote!(let #binding #(: #ty)* = #value;)
     }
 
     pub(super) fn expr(&mut self, expr: &'a Expr, then: Then) -> TokenStream {
         let emitter = self.emitter;
         let value = match expr {
             Expr::Var(id) => self.variable(*id),
-            Expr::NodeStart { is_held, is_sure } => self.node_start(*is_held, *is_sure),
+            Expr::NodeStart { .. } if self.descent.builds_tree => quote!(tree.start()),
+            Expr::NodeStart { is_held: true } => quote!(p.start_of_held()),
+            Expr::NodeStart { is_held: false } => quote!(p.start()),
             Expr::Close { kind, start } => {
                 let start = self.variable(*start);
                 let kind = Literal::usize_unsuffixed(*kind);
-                return deliver_result(then, quote!(tree.close(#start, #kind)));
-            }
-            Expr::Leave(start) => {
-                let start = self.variable(*start);
-                return deliver_result(then, quote!(tree.leave(#start)));
+                quote!(tree.close(#start, #kind))
             }
             Expr::Take { token, how, keep } => {
                 let mut taken = emitter.take(*token, *how);
                 taken.extend(how.may_fail().then(|| quote!(?)));
                 self.kept(*token, *keep, taken)
             }
+            Expr::Hold { token, how } if self.descent.builds_tree => {
+                let (kind, taken) = (emitter.kind(*token), emitter.take(*token, *how));
+                let check = how.may_fail().then(|| quote!(?));
+                quote!(tree.hold(#kind, #taken #check, p))
+            }
+            Expr::Release { .. } if self.descent.builds_tree => quote!(tree.release(p)),
             Expr::Hold { token, how } => emitter.hold(*token, *how),
             Expr::Release { token, keep } => self.kept(*token, *keep, quote!(p.release())),
             Expr::Call {
@@ -182,9 +183,15 @@ impl<'a> Body<'a> {
             } => {
                 let name = &emitter.names.functions[*function];
                 let context = emitter.context_names(self.descent);
-                let nested = nests.then(|| quote!(.nested()?));
+                let depth = match nests {
+                    false => quote!(depth),
+                    true if self.descent.builds_tree && emitter.plan.has_forks() => {
+                        quote!(O::nested(p, depth)?)
+                    }
+                    true => quote!(depth.nested()?),
+                };
                 let arguments = self.variables(arguments);
-                let call = quote!(Self::#name(#(#context,)* depth #nested #(, #arguments)*));
+                let call = quote!(Self::#name(#(#context,)* #depth #(, #arguments)*));
                 return deliver_result(then, call);
             }
             Expr::Action {
@@ -210,25 +217,15 @@ impl<'a> Body<'a> {
                 let tokens = self.context(context);
                 quote!(p.allow(#tokens))
             }
-            Expr::Choose(choice) => {
-                let (prelude, choice) = self.choice(choice, then);
-                return quote!(#prelude #choice);
-            }
+            Expr::Choose(choice) => return self.choice(choice, then),
             Expr::Fork {
                 prediction,
-                place,
-                callers,
+                site,
                 ways,
-            } => return self.fork(*prediction, place, *callers, ways, then),
-            Expr::Callers { outer, place } => {
-                let outer = self.variable(*outer);
-                let places = places(&place.by_minimum);
-                match place.minimum.map(|id| self.variable(id)) {
-                    Some(minimum) => {
-                        quote!(&#outer.and(ll1::rt::at_level(&[#places], #minimum)))
-                    }
-                    None => quote!(&#outer.and(#places)),
-                }
+            } => return self.fork(*prediction, site, ways, then),
+            Expr::Callers(site) => {
+                let site = self.site(site);
+                quote!(p.push_caller(#site))
             }
             Expr::Block(block) => {
                 let block = self.block(block, then);
@@ -239,22 +236,40 @@ impl<'a> Body<'a> {
         deliver(then, Some(value))
     }
 
-    fn node_start(&self, is_held: bool, is_sure: bool) -> TokenStream {
-        let offset = match is_held {
-            true => quote!(p.start_of_held()),
-            false => quote!(p.start()),
-        };
-        match (self.descent.builds_tree, is_sure) {
-            (false, _) => offset,
-            (true, true) => quote!(tree.open(#offset)),
-            (true, false) => quote!(tree.mark(#offset)),
-        }
+    fn site(&self, site: &Site) -> TokenStream {
+        self.site_at(
+            &self.place(&site.places, site.minimum),
+            site.follow,
+            Some(site.callers),
+        )
+    }
+
+    /// The site at this place, with the parameters of the function.
+    pub(super) fn own_site(&self, place: &TokenStream) -> TokenStream {
+        let [follow, callers] =
+            [Holds::Follow, Holds::Callers].map(|it| self.function.parameter(it));
+        self.site_at(place, follow, callers)
+    }
+
+    fn site_at(
+        &self,
+        place: &TokenStream,
+        follow: Option<VarId>,
+        callers: Option<VarId>,
+    ) -> TokenStream {
+        let follow = follow.map_or(quote!(0), |id| self.variable(id));
+        let callers = callers.map_or(quote!(ll1::rt::Callers::NONE), |id| self.variable(id));
+        quote!(ll1::rt::Site::new(#place, depth, #follow, #callers))
+    }
+
+    fn place(&self, by_minimum: &[usize], minimum: Option<VarId>) -> TokenStream {
+        place(by_minimum, minimum.map(|id| self.variable(id)))
     }
 
     fn kept(&self, token: TokenId, keep: bool, taken: TokenStream) -> TokenStream {
         if self.descent.builds_tree {
             let kind = self.emitter.kind(token);
-            quote!(tree.token(#kind, #taken))
+            quote!(tree.token(#kind, #taken, p))
         } else if keep {
             self.emitter.token_value(token, &taken, &quote!(tokens))
         } else {
@@ -286,9 +301,8 @@ impl<'a> Body<'a> {
         }
     }
 
-    /// A statement that has to come first, and the `match`.
-    fn choice(&mut self, choice: &'a Choice, then: Then) -> (TokenStream, TokenStream) {
-        let (prelude, next) = self.emitter.lookahead(&choice.dispatch);
+    fn choice(&mut self, choice: &'a Choice, then: Then) -> TokenStream {
+        let next = self.emitter.lookahead(&choice.dispatch, self.needs);
         let mut arms = TokenStream::new();
         for arm in &choice.arms {
             let pattern = self.emitter.pattern(&choice.dispatch, &arm.on);
@@ -297,22 +311,20 @@ impl<'a> Body<'a> {
             arms.extend(quote!(#pattern #guard => #body));
         }
         let default = self.arm(&choice.default, then);
-        (prelude, quote!(match #next { #arms _ => #default }))
+        quote!(match #next { #arms _ => #default })
     }
 
     fn fork(
         &mut self,
         prediction: usize,
-        place: &Place,
-        callers: VarId,
+        site: &Site,
         ways: &'a [Block],
         then: Then,
     ) -> TokenStream {
         let prediction = Literal::usize_unsuffixed(prediction);
-        let places = places(&place.by_minimum);
-        let minimum = place.minimum.map_or(quote!(0), |id| self.variable(id));
-        let fork = quote!(ll1::rt::Fork::new(#prediction, &[#places], #minimum));
-        let callers = self.variable(callers);
+        let minimum = site.minimum.map(|id| self.variable(id)).into_iter();
+        let prediction = quote!(#prediction #(+ #minimum as usize)*);
+        let site = self.site(site);
         let mut arms = TokenStream::new();
         for (index, way) in ways.iter().enumerate() {
             let number = Literal::usize_unsuffixed(index);
@@ -322,7 +334,11 @@ impl<'a> Body<'a> {
                 false => quote!(#number => #body),
             });
         }
-        quote!(match p.fork(guide, depth, #callers, #fork)? { #arms })
+        if !self.descent.builds_tree {
+            return quote!(match p.fork(#prediction, #site)? { #arms });
+        }
+        let finished = deliver(then, None);
+        quote!(match O::fork(p, #prediction, #site)? { ll1::rt::FINISHED => { #finished } #arms })
     }
 
     fn guard(&self, arm: &Arm) -> Option<TokenStream> {
@@ -348,10 +364,13 @@ impl<'a> Body<'a> {
     }
 }
 
-/// Places in the table back end's program, with commas between them.
-pub(super) fn places(by_minimum: &[usize]) -> TokenStream {
+/// A place in the machine's program. If there are several, the minimum precedence picks one.
+pub(super) fn place(by_minimum: &[usize], minimum: Option<TokenStream>) -> TokenStream {
     let places = by_minimum.iter().copied().map(Literal::usize_unsuffixed);
-    quote!(#(#places),*)
+    match minimum {
+        Some(minimum) => quote!(ll1::rt::at_level(&[#(#places),*], #minimum)),
+        None => quote!(#(#places),*),
+    }
 }
 
 /// Whether the end of a block does nothing but hand on the value of its last statement.
@@ -364,6 +383,7 @@ fn is_handed_on(last: &Let, end: &End) -> bool {
             | Expr::Hold { .. }
             | Expr::Release { .. }
             | Expr::Action { .. }
+            | Expr::Close { .. }
             | Expr::CheckPrecedence(..),
         ) => false,
         (End::Value(value), _) => *value == last.variable,

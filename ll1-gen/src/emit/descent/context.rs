@@ -4,7 +4,8 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use super::blocks::Body;
-use crate::plan::descent::{Context, Verdict};
+use crate::plan::context::Verdict;
+use crate::plan::descent::Context;
 
 impl Body<'_> {
     pub(super) fn context(&self, context: &Context) -> TokenStream {
@@ -29,6 +30,6 @@ impl Body<'_> {
     }
 }
 
-pub(super) fn bits(set: u64) -> TokenStream {
+fn bits(set: u64) -> TokenStream {
     format!("{set:#b}").parse().expect("it is a literal")
 }

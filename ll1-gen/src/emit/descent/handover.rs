@@ -2,14 +2,14 @@
 //!
 //! ```text
 //! if p.is_deep(depth) {
-//!     return ll1::Tables::heap_sum(p, depth, 87, &[start], left);
+//!     return ll1::Tables::heap_sum(p, Site::new(87, depth, 0, Callers::NONE), &[start], left);
 //! }
 //! ```
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::blocks::{Body, places};
+use super::blocks::{Body, place};
 use crate::base::ids::Id;
 use crate::base::lists::CollectVec;
 use crate::emit::Emitter;
@@ -19,11 +19,6 @@ use crate::plan::descent::{BridgeId, Descent, Handover, Holds};
 impl Body<'_> {
     pub(super) fn handover(&mut self) -> Option<TokenStream> {
         let function = self.function;
-        if self.descent.builds_tree && function.may_recurse() {
-            return Some(quote!(if p.is_deep(depth) {
-                return p.fail();
-            }));
-        }
         let parameters = self.variables(&function.parameters);
         let call = match &function.handovers[..] {
             [] => return None,
@@ -46,19 +41,23 @@ impl Body<'_> {
     }
 
     fn bridge_call(&self, handover: &Handover, arguments: Vec<TokenStream>) -> TokenStream {
-        let mut place = places(&handover.places);
+        let mut minimum = None;
         let mut starts = Vec::new();
         let mut values = Vec::new();
         for (holds, argument) in handover.signature.iter().zip(arguments) {
             match holds {
                 Holds::NodeStart => starts.push(argument),
-                Holds::MinPrecedence => place = quote!(ll1::rt::at_level(&[#place], #argument)),
+                Holds::MinPrecedence => minimum = Some(argument),
                 _ => values.push(argument),
             }
         }
-        let name = self.emitter.bridge_name(self.descent, handover.bridge);
+        let site = self.own_site(&place(&handover.places, minimum));
+        let Some(bridge) = handover.bridge else {
+            return quote!(tree.hand_over(p, #site, &[#(#starts),*]));
+        };
+        let name = self.emitter.bridge_name(self.descent, bridge);
         let context = self.emitter.context_names(self.descent);
-        quote!(ll1::Tables::#name(#(#context,)* depth, #place, &[#(#starts),*] #(, #values)*))
+        quote!(ll1::Tables::#name(#(#context,)* #site, &[#(#starts),*] #(, #values)*))
     }
 }
 
@@ -103,10 +102,6 @@ impl Emitter<'_> {
             true => quote!(&mut ()),
             false => quote!(params),
         };
-        let guide = match self.plan.has_forks() {
-            true => quote!(ll1::rt::Some(guide)),
-            false => quote!(ll1::rt::None),
-        };
         let value = match bridge.output {
             TypeId::UNIT => quote!(()),
             ty => {
@@ -119,11 +114,11 @@ impl Emitter<'_> {
             #[inline(never)]
             fn #name #generics(
                 #(#context: &mut #context_types,)*
-                depth: ll1::rt::Depth, place: usize, node_starts: &[usize] #(, #operands: #types)*
+                site: ll1::rt::Site, node_starts: &[usize] #(, #operands: #types)*
             ) -> ll1::rt::Step<#output> {
                 let mut stacks = Ll1Stacks::new(#lend);
                 #(stacks.#fields.push(#operands);)*
-                stacks.take_over(p, ll1::rt::Call { place, depth, node_starts, guide: #guide }, #params)?;
+                stacks.take_over(p, site, node_starts, #params)?;
                 #give_back
                 ll1::rt::Ok(#value)
             }
@@ -135,10 +130,10 @@ impl Emitter<'_> {
         let parser = &self.context_types()[0];
         let params = self.params_type();
         quote! {
-            fn take_over(&mut self, p: &mut #parser, call: ll1::rt::Call<'_, '_>, params: &mut #params)
+            fn take_over(&mut self, p: &mut #parser, site: ll1::rt::Site, node_starts: &[usize], params: &mut #params)
                 -> ll1::rt::Step<()>
             {
-                p.hand_over(&ll1::GRAMMAR, call, self, |stacks, action, span| stacks.act(action, span, params))
+                p.hand_over(site, node_starts, self, |stacks, action, span| stacks.act(action, span, params))
             }
         }
     }

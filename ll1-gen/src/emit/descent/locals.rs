@@ -27,8 +27,8 @@ use crate::grammar::{Action, NodeId, Origin, Reduction, Symbol, TypeId};
 use crate::plan::descent::{Block, Case, End, Expr, Function, Holds, Loop, VarId};
 
 /// The variables that the printer brings in itself.
-pub const OWN: [&str; 9] = [
-    "deferred", "depth", "guide", "next", "p", "params", "tokens", "tree", "work",
+pub const OWN: [&str; 10] = [
+    "deferred", "depth", "function", "p", "params", "result", "site", "tokens", "tree", "work",
 ];
 
 #[derive(Clone, Default)]

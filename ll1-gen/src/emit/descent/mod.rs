@@ -6,6 +6,9 @@ mod handover;
 pub mod locals;
 mod loops;
 mod tokens;
+mod trials;
+
+use std::collections::BTreeMap;
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -13,9 +16,8 @@ use quote::{format_ident, quote};
 use super::{Emitter, lints};
 use crate::base::lists::CollectVec;
 use crate::base::sorted::SortedSet;
-use crate::grammar::{Backend, Node, Origin};
+use crate::grammar::{Node, Origin};
 use crate::plan::descent::{Descent, Function, FunctionId};
-use crate::plan::scanner::Source;
 use blocks::Body;
 
 /// What the functions need to have declared.
@@ -24,48 +26,53 @@ pub struct Needs {
     /// The sizes of `OneOf` types.
     enums: SortedSet<usize>,
     locals: SortedSet<String>,
+    /// The name and the body of each function of `ll1::Next`, by the text of that body.
+    lookups: BTreeMap<String, (Ident, TokenStream)>,
 }
 
 impl Emitter<'_> {
-    /// The functions. The sizes of the `OneOf` types that they use go to `enums`.
-    pub(super) fn descent(&self, descent: &Descent, enums: &mut SortedSet<usize>) -> TokenStream {
+    /// All functions of descent. The sizes of the `OneOf` types that they use go to `enums`.
+    pub(super) fn descents(&self, enums: &mut SortedSet<usize>) -> Option<TokenStream> {
+        let trees = self.tree_descent?;
         let mut needs = Needs::default();
-        let function = |id| self.function(descent, id, &mut needs);
-        let functions = descent.functions.ids().map(function).collect_vec();
-        let may_need_heap = self.plan.drives_values() && !descent.builds_tree;
-        let need_heap = may_need_heap.then(|| self.need_heap(descent));
+        let mut functions = |descent: &Descent| -> TokenStream {
+            let function = |id| self.function(descent, id, &mut needs);
+            descent.functions.ids().map(function).collect()
+        };
+        let rules = self.descent.map(|descent| {
+            let functions = functions(descent);
+            let need_heap = self.plan.drives_values().then(|| self.need_heap(descent));
+            quote!(impl ll1::Rules { #functions #need_heap })
+        });
+        let nodes = functions(trees);
+        let by_number = self.plan.has_forks().then(|| self.by_number(trees));
+        let entries = self.tree_entries(trees);
+        let lookups = self.lookups(&needs);
         enums.extend(needs.enums.iter().copied());
-        let owner = owner(descent);
-        let entries = descent
-            .builds_tree
-            .then(|| self.tree_entries(descent, &mut needs));
         needs.locals.extend(locals::OWN.map(String::from));
         let shield = self.shield(&needs.locals);
         let allow = self.user.allow(lints::RULES);
-        quote! {
+        Some(quote! {
             #allow
             const _: () = {
                 #shield
-                impl #owner { #(#functions)* #need_heap }
+                #rules
+                impl ll1::Nodes { #nodes #by_number }
+                #lookups
                 #entries
             };
-        }
+        })
     }
 
-    /// For each entry point, a function that writes the tree of a whole text.
-    fn tree_entries(&self, descent: &Descent, needs: &mut Needs) -> TokenStream {
-        needs.locals.insert("text".into());
+    /// For each entry point, a function that reads a whole input.
+    fn tree_entries(&self, descent: &Descent) -> TokenStream {
         let entry = |(index, suffix)| {
-            let name = format_ident!("tree{suffix}");
-            let input = quote!(ll1::rt::Input::Text(text));
-            let parser = self.new_parser(descent, index, &input, &quote!(text));
+            let name = format_ident!("read{suffix}");
             let call = self.entry_call(descent, index);
             quote! {
-                #[inline]
-                fn #name(text: &str, mut tree: &mut ll1::Writer<'_>) -> ll1::rt::Step<()> {
-                    let mut p = #parser;
-                    #call?;
-                    p.expect_end()
+                fn #name<O: ll1::rt::Output>(p: &mut ll1::Parser<'_, '_>, tree: &mut O) -> ll1::rt::Step<()> {
+                    let result = #call;
+                    result.and_then(|()| p.expect_end())
                 }
             }
         };
@@ -112,31 +119,16 @@ impl Emitter<'_> {
         let owner = owner(descent);
         let takes_minimum = descent.functions[function].takes_min_precedence();
         let minimum = takes_minimum.then(|| quote!(, 0));
-        let follow = descent.first_contexts.as_ref().map(|_| quote!(, 0));
-        let place = descent.first_callers[index].map(Literal::usize_unsuffixed);
-        let callers = place.map(|place| quote!(, &ll1::rt::Callers::first(#place)));
-        quote!(#owner::#name(#(&mut #context,)* ll1::GRAMMAR.depth() #minimum #follow #callers))
-    }
-
-    /// The `ll1::Parser` with which an entry point reads `input`, whose text is `text`.
-    pub(super) fn new_parser(
-        &self,
-        descent: &Descent,
-        index: usize,
-        input: &TokenStream,
-        text: &TokenStream,
-    ) -> TokenStream {
-        let entry = Literal::usize_unsuffixed(index);
-        let source = self.scanner.source(self.grammar, Backend::Descent);
-        match (source, &descent.first_contexts) {
-            (Source::Stream, _) => {
-                quote!(ll1::Parser::stream_for(&ll1::GRAMMAR, #entry, #input, #text))
-            }
-            (Source::Fused, _) => quote!(ll1::Parser::fused(#text)),
-            (Source::FusedWithDetours, None) => quote!(ll1::Parser::fused_on(#input, #text)),
-            (Source::FusedWithDetours, Some(contexts)) => {
-                let first = context::bits(contexts[index]);
-                quote!(ll1::Parser::fused_in_context(#entry, #first, #input, #text))
+        let follow = self.grammar.has_contextual().then(|| quote!(, 0));
+        let depth = quote!(ll1::GRAMMAR.depth());
+        let borrow = (!descent.builds_tree).then(|| quote!(&mut));
+        let call =
+            |callers| quote!(#owner::#name(#(#borrow #context,)* #depth #minimum #follow #callers));
+        match descent.first_callers[index].map(Literal::usize_unsuffixed) {
+            None => call(None),
+            Some(place) => {
+                let call = call(Some(quote!(, ll1::rt::Callers::ENTRY)));
+                quote!({ p.enter(#place); #call })
             }
         }
     }
@@ -148,18 +140,12 @@ impl Emitter<'_> {
         }
         let params = (!self.grammar.params.is_empty()).then_some("params");
         let tokens = self.grammar.extern_type.as_ref().map(|_| "tokens");
-        let guide = self.plan.has_forks().then_some("guide");
-        let names = ["p"].into_iter().chain(guide).chain(params).chain(tokens);
+        let names = ["p"].into_iter().chain(params).chain(tokens);
         names.map(|name| format_ident!("{name}")).collect_vec()
     }
 
     fn context_types(&self) -> Vec<TokenStream> {
-        let mut types = vec![if self.scanner.is_fused() {
-            quote!(ll1::Parser<'input>)
-        } else {
-            quote!(ll1::Parser<'input, '_>)
-        }];
-        types.extend(self.plan.has_forks().then(|| quote!(ll1::rt::Guide<'_>)));
+        let mut types = vec![quote!(ll1::Parser<'input, '_>)];
         types.extend((!self.grammar.params.is_empty()).then(|| self.params_type()));
         types.extend(self.foreign_tokens_type());
         types
@@ -167,32 +153,31 @@ impl Emitter<'_> {
 
     fn function(&self, descent: &Descent, id: FunctionId, needs: &mut Needs) -> TokenStream {
         let function = &descent.functions[id];
-        let mut inline = function.is_inlined.then(super::inline_when_optimised);
+        let inline = function.is_inlined.then(super::inline_when_optimised);
         let name = &self.names.functions[id];
         let context = self.context_names(descent);
-        let (comment, generics, types) = if descent.builds_tree {
-            // So they are compiled only for a crate that asks for a tree.
-            inline.get_or_insert(quote!(#[inline]));
-            (
-                TokenStream::new(),
-                TokenStream::new(),
-                vec![quote!(ll1::Parser<'_>), quote!(ll1::Writer<'_>)],
-            )
-        } else {
-            let comment = self.user.comment(self.description(function));
-            (comment, self.user.generics.clone(), self.context_types())
+        // A rule stands above the function that runs its actions, or else above the only one that it has.
+        let is_described = !descent.builds_tree || self.descent.is_none();
+        let comment = is_described.then(|| self.user.comment(self.description(function)));
+        let (generics, types) = match descent.builds_tree {
+            true => (
+                quote!(<O: ll1::rt::Output>),
+                vec![quote!(ll1::Parser<'_, '_>), quote!(O)],
+            ),
+            false => (self.user.generics.clone(), self.context_types()),
         };
         let output = self.user.ty(function.output);
         let mut body = Body::new(self, descent, function, needs);
         let parameters = body.parameters();
         let check = body.handover();
         let statements = body.statements();
+        let statements = body.remembered(quote!(#check #statements));
         quote! {
             #comment #inline
             fn #name #generics(
                 #(#context: &mut #types,)* depth: ll1::rt::Depth #(, #parameters)*
             ) -> ll1::rt::Step<#output> {
-                #check #statements
+                #statements
             }
         }
     }

@@ -1,8 +1,9 @@
 //! The code with which a descent function looks at the next token, and takes it.
 
 use proc_macro2::{Literal, TokenStream};
-use quote::quote;
+use quote::{format_ident, quote};
 
+use super::Needs;
 use crate::emit::Emitter;
 use crate::emit::scanner::byte_pattern;
 use crate::grammar::{TokenId, TokenSet};
@@ -16,7 +17,7 @@ impl Emitter<'_> {
         match how {
             Take::Seen => quote!(p.bump()),
             Take::SeenByte => quote!(p.bump_byte()),
-            Take::Kind => quote!(p.expect(#kind)),
+            Take::Kind => quote!(p.expect_kind(#kind)),
             Take::Byte(byte) => {
                 let byte = Literal::byte_character(byte);
                 quote!(p.expect_byte(#byte))
@@ -41,19 +42,38 @@ impl Emitter<'_> {
         }
     }
 
-    /// A statement that has to come before a choice, and what the choice matches on.
-    pub(super) fn lookahead(&self, dispatch: &Dispatch) -> (TokenStream, TokenStream) {
+    /// What a choice matches on.
+    pub(super) fn lookahead(&self, dispatch: &Dispatch, needs: &mut Needs) -> TokenStream {
         let lookups = match dispatch {
-            Dispatch::Kind => return (TokenStream::new(), quote!(p.kind())),
-            Dispatch::Byte => return (TokenStream::new(), quote!(p.byte())),
+            Dispatch::Kind => return quote!(p.kind()),
+            Dispatch::Byte => return quote!(p.byte()),
             Dispatch::Scan(lookups) => lookups,
         };
         let bytes = lookups.iter().map(|(bytes, _)| byte_pattern(bytes));
         let kinds = lookups.iter().map(|&(_, lookup)| self.lookup(lookup));
-        let prelude = quote! {
-            let next = match p.byte() { #(#bytes => #kinds,)* _ => ll1::rt::UNKNOWN, };
-        };
-        (prelude, quote!(next))
+        let body = quote!(match p.byte() { #(#bytes => #kinds,)* _ => ll1::rt::UNKNOWN, });
+        let count = needs.lookups.len();
+        let (name, _) = needs.lookups.entry(body.to_string()).or_insert_with(|| {
+            let first = match lookups[0].1 {
+                Lookup::Known(token) => self.names.public.token_word(token),
+                Lookup::Glance(matcher) | Lookup::Peek(matcher) => {
+                    self.names.matchers[matcher].to_string()
+                }
+            };
+            let first = first.split("_or_").next().unwrap_or_default();
+            (format_ident!("{first}_{count}"), body)
+        });
+        quote!(ll1::Next::#name(p))
+    }
+
+    /// A function for each way in which choices look at the next token. Each gives its kind, if the choice
+    /// has an arm for its first byte.
+    pub(super) fn lookups(&self, needs: &Needs) -> TokenStream {
+        let inline = crate::emit::inline_when_optimised();
+        let functions = needs.lookups.values().map(|(name, body)| {
+            quote!(#inline fn #name(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind { #body })
+        });
+        quote!(impl ll1::Next { #(#functions)* })
     }
 
     /// The pattern of the arm for these tokens.

@@ -35,7 +35,7 @@ pub struct Names {
     /// The functions of `ll1::Actions`: one for each action, and one for the value of each token.
     pub actions: IdVec<ReductionId, Ident>,
     pub extractors: IdVec<TokenId, Ident>,
-    /// The functions of `ll1::Rules`.
+    /// The functions of `ll1::Rules`, and those of `ll1::Nodes`.
     pub functions: IdVec<FunctionId, Ident>,
     /// The functions of `ll1::scan`.
     pub matchers: IdVec<MatcherId, Ident>,
@@ -88,7 +88,7 @@ impl Names {
         let extractors = token_words().map(|word| scope.take(&format!("{word}_value"), "_"));
         let extractors = extractors.collect();
 
-        let descent = generated.descent.as_ref();
+        let descent = generated.tree_descent.as_ref();
         let functions = descent.map(|descent| function_names(grammar, descent));
         let matchers = generated.scanner.matchers.iter();
         let matchers = distinct(matchers.map(|matcher| matcher_name(grammar, &public, matcher)));
@@ -129,6 +129,8 @@ fn type_word(ty: &str) -> String {
 }
 
 fn function_names(grammar: &Grammar, descent: &Descent) -> IdVec<FunctionId, Ident> {
+    /// The arguments of a rule can make its name any length.
+    const MAX_NAME: usize = 40;
     let is_written = |function: &Function| {
         function.is_root && grammar.rules[function.rule].origin == Origin::Written
     };
@@ -137,6 +139,7 @@ fn function_names(grammar: &Grammar, descent: &Descent) -> IdVec<FunctionId, Ide
         let owner = word(&grammar.owner(function.rule).name);
         match rule.origin {
             _ if !function.is_root => format!("{owner}_rest"),
+            Origin::Written if rule.name.len() > MAX_NAME => owner,
             Origin::Written => word(&rule.name),
             Origin::Operand => format!("{owner}_operand"),
             Origin::Tail => format!("{owner}_tail"),
@@ -148,6 +151,7 @@ fn function_names(grammar: &Grammar, descent: &Descent) -> IdVec<FunctionId, Ide
     let mut order = descent.functions.entries().collect_vec();
     order.order_by_key(|(_, function)| !is_written(function));
     let mut scope = Scope::default();
+    scope.take("by_number", "_");
     let mut names = descent.functions.map(|_| None);
     for (id, function) in order {
         names[id] = Some(scope.take(&snake(&wish(function)), "_"));

@@ -18,13 +18,13 @@ impl Emitter<'_> {
     /// its path, since a variable may have the name of its token.
     pub(super) fn scanner_items(&self) -> TokenStream {
         let scan = self.scan();
-        let fused = self.scanner.is_fused().then(|| self.fused());
+        let lexer = self.lexer_type();
         let matchers = self.matchers();
         let modes = self.modes();
         let closers = self.closers();
         let captures = self.captures();
         let guards = self.guards();
-        quote!(#scan #fused #matchers #modes #closers #captures #guards)
+        quote!(#scan #lexer #matchers #modes #closers #captures #guards)
     }
 
     fn any_token_name(&self, mode: usize) -> Ident {
@@ -90,7 +90,10 @@ impl Emitter<'_> {
         let switches = pattern(&detours.switches);
         let [openers, closers] = detours.brackets.each_ref().map(|bytes| pattern(bytes));
         let first_bytes = Literal::byte_string(&detours.first_bytes);
-        let context = self.grammar.has_contextual().then(|| self.context_bits());
+        let context = self
+            .grammar
+            .has_contextual()
+            .then(|| self.context_matchers());
         quote! {
             const HAS_DETOURS: bool = true;
             const SKIPS_BY_DETOUR: bool = #on_skips;
@@ -110,12 +113,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn context_bits(&self) -> TokenStream {
-        let arms = self.grammar.tokens.entries().filter_map(|(id, token)| {
-            let kind = self.own_kind(id);
-            let bit = Literal::u32_unsuffixed(token.contextual?);
-            Some(quote!(#kind => 1 << #bit,))
-        });
+    fn context_matchers(&self) -> TokenStream {
         let groups = &self.scanner.contexts;
         let matchers = groups
             .iter()
@@ -128,8 +126,6 @@ impl Emitter<'_> {
             .iter()
             .map(|group| Literal::u64_unsuffixed(group.tokens));
         quote! {
-            const HAS_CONTEXT: bool = true;
-
             #[inline(always)]
             fn contextual_at(first: u8) -> u64 {
                 match first { #(#bytes => #sets,)* _ => 0 }
@@ -138,11 +134,6 @@ impl Emitter<'_> {
             #[inline(always)]
             fn scan_without_context(bytes: &[u8], at: usize, first: u8) -> (rt::Kind, usize) {
                 match first { #(#bytes => self::#matchers(bytes, at, first),)* _ => (rt::UNKNOWN, at) }
-            }
-
-            #[inline(always)]
-            fn context_bit(token: rt::Kind) -> u64 {
-                match token { #(#arms)* _ => 0 }
             }
         }
     }
@@ -163,15 +154,54 @@ impl Emitter<'_> {
             quote!((#(#roots)|*, #(#kinds)|*) => match next { #(#ways)* _ => None },)
         });
         let inline = super::inline_when_optimised();
-        let foresee = (!self.foresights.is_empty()).then(|| {
+        let predict = (!self.foresights.is_empty()).then(|| {
             quote! {
                 #inline
-                fn foresee(root: usize, token: rt::Kind, next: u8) -> Option<rt::Way> {
+                fn predict(root: usize, token: rt::Kind, next: u8) -> Option<rt::Way> {
                     match (root, token) { #(#arms)* _ => None }
                 }
             }
         });
-        quote!(const HAS_FORKS: bool = true; #foresee)
+        let recognise = self.tree_descent.map(|_| {
+            quote! {
+                const HAS_FUNCTIONS: bool = true;
+
+                #[inline]
+                fn recognise(p: &mut rt::Parser<'_, '_, Self>, function: u32, site: rt::Site) -> rt::Step<()> {
+                    super::Nodes::by_number(p, function, site)
+                }
+            }
+        });
+        quote!(const HAS_FORKS: bool = true; #predict #recognise)
+    }
+
+    /// The type that tells the runtime's parser of this grammar. It is no more public than an action's error may be.
+    fn lexer_type(&self) -> TokenStream {
+        let context = self.grammar.has_contextual();
+        let context = context.then(|| {
+            quote!(
+                const HAS_CONTEXT: bool = true;
+            )
+        });
+        let forks = self.plan.has_forks().then(|| self.forks());
+        let tokens = match self.scanner.is_fused() {
+            true => self.fused(),
+            false => quote!(
+                const IS_FUSED: bool = false;
+            ),
+        };
+        quote! {
+            pub(in super::super) struct Lexer;
+
+            impl rt::Scan for Lexer {
+                type Failure = super::Failure;
+
+                const GRAMMAR: Option<&'static rt::Grammar<'static>> = Some(&super::GRAMMAR);
+                #context
+                #forks
+                #tokens
+            }
+        }
     }
 
     fn fused(&self) -> TokenStream {
@@ -198,8 +228,11 @@ impl Emitter<'_> {
         let (sole_bytes, sole_kinds): (Vec<_>, Vec<_>) = soles
             .map(|(bytes, token)| (byte_pattern(&bytes), self.own_kind(token)))
             .unzip();
-        let whole = scanner.blanks_token.map(|token| self.own_kind(token));
-        let whole = whole.map(|kind| quote!(const BLANKS: Option<rt::Kind> = Some(#kind);));
+        let whole = scanner.blanks_token.map(|_| {
+            quote!(
+                const JOINS_BLANKS: bool = true;
+            )
+        });
         let blanks = scanner.blanks.as_ref().map(matchers::run_end).map(|end| {
             quote! {
                 const HAS_BLANKS: bool = true;
@@ -212,40 +245,33 @@ impl Emitter<'_> {
         let any_token = self.any_token_name(0);
         let overshoots = scanner.overshoots;
         let detours = scanner.detours.as_ref().map(|it| self.detours(it));
-        let forks = self.plan.has_forks().then(|| self.forks());
         quote! {
-            pub(crate) struct Lexer;
+            const OVERSHOOTS: bool = #overshoots;
+            #blanks
+            #detours
 
-            impl rt::Scan for Lexer {
-                const GRAMMAR: &'static rt::Grammar<'static> = &super::GRAMMAR;
-                const OVERSHOOTS: bool = #overshoots;
-                #blanks
-                #detours
-                #forks
+            #[inline(always)]
+            fn may_skip(byte: u8) -> bool {
+                #may_skip
+            }
 
-                #[inline(always)]
-                fn may_skip(byte: u8) -> bool {
-                    #may_skip
-                }
-
-                #[inline(never)]
-                fn skip<E>(p: &mut rt::Parser<'_, rt::Fused<Self>, E>) {
-                    loop {
-                        let skipped = match p.byte() { #(#skips)* _ => false };
-                        if !skipped {
-                            return;
-                        }
+            #[inline(never)]
+            fn skip(p: &mut rt::Parser<'_, '_, Self>) {
+                loop {
+                    let skipped = match p.byte() { #(#skips)* _ => false };
+                    if !skipped {
+                        return;
                     }
                 }
+            }
 
-                #[inline(always)]
-                fn scan(bytes: &[u8], at: usize, first: u8) -> (rt::Kind, usize) {
-                    #any_token(bytes, at, first)
-                }
+            #[inline(always)]
+            fn scan(bytes: &[u8], at: usize, first: u8) -> (rt::Kind, usize) {
+                #any_token(bytes, at, first)
+            }
 
-                fn sole_token(first: u8) -> Option<rt::Kind> {
-                    match first { #(#sole_bytes => Some(#sole_kinds),)* _ => None }
-                }
+            fn sole_token(first: u8) -> Option<rt::Kind> {
+                match first { #(#sole_bytes => Some(#sole_kinds),)* _ => None }
             }
         }
     }

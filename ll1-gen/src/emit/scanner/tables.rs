@@ -1,4 +1,4 @@
-//! The lexer's tables. Each ends in `..EMPTY` or its like, so that later runtimes can add fields.
+//! The lexer's tables.
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};

@@ -145,10 +145,9 @@ impl Printer<'_> {
             }
             Expr::CheckPrecedence(_, level) => format!("check {operands} <= {level}"),
             Expr::Close { kind, .. } => format!("close {kind}({operands})"),
-            Expr::Leave(_) => format!("leave({operands})"),
             Expr::Var(_) => operands,
-            Expr::NodeStart { is_held: false, .. } => "node start".into(),
-            Expr::NodeStart { is_held: true, .. } => "node start, held".into(),
+            Expr::NodeStart { is_held: false } => "node start".into(),
+            Expr::NodeStart { is_held: true } => "node start, held".into(),
             Expr::Take { token, how, .. } if how.may_fail() => {
                 format!("take {}", self.token(*token))
             }
@@ -179,7 +178,7 @@ impl Printer<'_> {
                 Dispatch::Scan(_) => "choose by scanning".into(),
             },
             Expr::Fork { prediction, .. } => format!("fork by {prediction}({operands})"),
-            Expr::Callers { place, .. } => format!("callers({operands}) {:?}", place.by_minimum),
+            Expr::Callers(site) => format!("callers({operands}) {:?}", site.places),
             Expr::Block(_) => "block".into(),
             Expr::Loop(whole) => match whole.selector {
                 Some(selector) => format!("loop on {}", self.variable(selector)),

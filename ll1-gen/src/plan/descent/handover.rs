@@ -1,5 +1,5 @@
 //! How a function that finds the stack deep has the machine do its work. The runtime's
-//! `descent/handover.rs` has an example.
+//! `parser/handover.rs` has an example.
 
 use super::{FunctionId, Holds};
 use crate::base::ids::{IdVec, id};
@@ -13,7 +13,8 @@ pub struct Handover {
     pub signature: Vec<Holds>,
     /// Where the machine has the state, for each minimum precedence.
     pub places: Vec<usize>,
-    pub bridge: BridgeId,
+    /// `None` in a function that has no values.
+    pub bridge: Option<BridgeId>,
 }
 
 /// A function that moves values to the machine's stacks, and takes one back. All states with the same

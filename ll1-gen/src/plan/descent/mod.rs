@@ -34,14 +34,12 @@
 //! | Module | Decides |
 //! |---|---|
 //! | [`build`] | The variables, blocks and loops of a function |
-//! | [`context`] | Which contextual tokens the scanner may find next |
 //! | [`dispatch`] | How a choice looks at the next token, and how a token is taken |
 //! | [`inlining`] | Which functions rustc has to inline |
 //! | [`handover`] | How a function leaves its work to the machine |
 //! | [`frames`] | Which values may be too large for the stack |
 
 mod build;
-mod context;
 mod dispatch;
 mod display;
 pub mod frames;
@@ -51,13 +49,13 @@ mod inlining;
 mod tests;
 mod verify;
 
-pub use context::{Context, Verdict};
 pub use dispatch::{Dispatch, Lookup, Take};
 pub use handover::{Bridge, BridgeId, Handover};
 
 use super::Plan;
-use super::nodes::Closings;
+use super::context::Verdict;
 use super::scanner::Scanner;
+use super::trials::Tried;
 use crate::base::ids::{IdVec, id};
 use crate::base::lists::CollectVec;
 use crate::base::sorted::SortedMap;
@@ -69,14 +67,12 @@ id!(VarId);
 id!(SelectorId);
 
 pub struct Descent {
-    /// Whether it builds a tree, and runs no action. It then fails where it would hand over.
+    /// Whether it builds a tree or only recognises, and runs no action.
     pub builds_tree: bool,
     /// In the order of the grammar.
     pub functions: IdVec<FunctionId, Function>,
     /// The function of each entry point.
     pub entries: Vec<FunctionId>,
-    /// If functions take `follow`: for each entry point, the contextual tokens that can start it.
-    pub first_contexts: Option<Vec<u64>>,
     /// For each entry point, the first of its `callers`, if its function takes them.
     pub first_callers: Vec<Option<usize>>,
     /// For each loop with several heads, what each of them takes.
@@ -99,6 +95,8 @@ pub struct Function {
     pub is_inlined: bool,
     /// One, or one for each head that its selector can pick. None if it need not look at the stack.
     pub handovers: Vec<Handover>,
+    /// If trials call it.
+    pub tried: Option<Tried>,
     /// An entry for each call in it.
     calls: Vec<FunctionId>,
     has_loop: bool,
@@ -166,8 +164,6 @@ pub enum Expr {
     /// The start of the next token, or of the oldest held one.
     NodeStart {
         is_held: bool,
-        /// In a tree, whether a node is sure to start there.
-        is_sure: bool,
     },
     /// Takes a token. It gives the token's value if that is kept.
     Take {
@@ -203,8 +199,6 @@ pub enum Expr {
         kind: usize,
         start: VarId,
     },
-    /// No more nodes of the tree have this start.
-    Leave(VarId),
     /// A value for a [`Holds::Selector`].
     Select {
         selector: SelectorId,
@@ -217,18 +211,14 @@ pub enum Expr {
     Follow(Context),
     /// Tells the scanner which contextual tokens can come after the token that is taken next.
     Allow(Context),
-    /// A value for a [`Holds::Callers`], with one more caller that goes on at `place`.
-    Callers {
-        outer: VarId,
-        place: Place,
-    },
+    /// A value for a [`Holds::Callers`], with one more caller that goes on at this site.
+    Callers(Site),
     Choose(Box<Choice>),
-    /// Asks the guide which way to take.
+    /// Asks the parser which way to take.
     Fork {
         /// The first state of its prediction, to which the minimum precedence is added.
         prediction: usize,
-        place: Place,
-        callers: VarId,
+        site: Site,
         ways: Vec<Block>,
     },
     /// The ops of a state that chooses nothing.
@@ -236,11 +226,24 @@ pub enum Expr {
     Loop(Box<Loop>),
 }
 
-/// A place in the table back end's program.
-pub struct Place {
-    pub by_minimum: Vec<usize>,
+/// Where the machine would stand.
+pub struct Site {
+    /// Its place in the program, for each minimum precedence.
+    pub places: Vec<usize>,
     /// If there are several.
     pub minimum: Option<VarId>,
+    pub follow: Option<VarId>,
+    pub callers: VarId,
+}
+
+/// A set of contextual tokens, as code works it out. See [`super::context`].
+pub struct Context {
+    /// One for each value of `minimum`. The last also stands for all higher ones.
+    pub verdicts: Vec<Verdict>,
+    /// If there are several verdicts.
+    pub minimum: Option<VarId>,
+    /// If any of them passes a token.
+    pub follow: Option<VarId>,
 }
 
 pub struct Choice {
@@ -277,14 +280,14 @@ pub struct Case {
 
 impl Descent {
     pub fn new(grammar: &Grammar, plan: &Plan, scanner: &Scanner) -> Self {
-        let mut descent = build::all(grammar, plan, &plan.values, None, scanner);
+        let mut descent = build::all(grammar, plan, &plan.values, false, scanner);
         descent.loads = frames::loads(&descent.functions, &plan.suspects);
         descent
     }
 
     /// `nodes` is from [`super::nodes::automaton`].
     pub fn of_trees(grammar: &Grammar, plan: &Plan, nodes: &Automaton, scanner: &Scanner) -> Self {
-        build::all(grammar, plan, nodes, Some(Closings::new(nodes)), scanner)
+        build::all(grammar, plan, nodes, true, scanner)
     }
 }
 
@@ -295,8 +298,13 @@ impl Function {
     }
 
     pub fn takes_min_precedence(&self) -> bool {
-        let is_minimum = |&id: &VarId| self.variables[id].holds == Holds::MinPrecedence;
-        self.parameters.iter().any(is_minimum)
+        self.parameter(Holds::MinPrecedence).is_some()
+    }
+
+    /// Its first parameter that holds this.
+    pub fn parameter(&self, holds: Holds) -> Option<VarId> {
+        let mut parameters = self.parameters.iter().copied();
+        parameters.find(|&id| self.variables[id].holds == holds)
     }
 }
 
@@ -306,7 +314,6 @@ impl Expr {
         match self {
             Self::Var(variable)
             | Self::CheckPrecedence(variable, _)
-            | Self::Leave(variable)
             | Self::Close {
                 start: variable, ..
             } => vec![*variable],
@@ -314,11 +321,10 @@ impl Expr {
             Self::Follow(it) | Self::Allow(it) => {
                 it.follow.into_iter().chain(it.minimum).collect_vec()
             }
-            Self::Fork { callers, place, .. }
-            | Self::Callers {
-                outer: callers,
-                place,
-            } => [*callers].into_iter().chain(place.minimum).collect_vec(),
+            Self::Fork { site, .. } | Self::Callers(site) => {
+                let all = [Some(site.callers), site.minimum, site.follow];
+                all.into_iter().flatten().collect()
+            }
             Self::Action {
                 arguments, start, ..
             } => arguments.iter().chain(start).copied().collect_vec(),

@@ -7,7 +7,7 @@
 //! - No token, and no byte that is dispatched on, leads to two arms of a choice.
 
 use super::{
-    Block, Case, Choice, Descent, Dispatch, End, Expr, Function, Holds, Loop, Place, SelectorId,
+    Block, Case, Choice, Descent, Dispatch, End, Expr, Function, Holds, Loop, SelectorId, Site,
     VarId,
 };
 use crate::base::ids::Id;
@@ -50,7 +50,7 @@ impl Descent {
             assert!(
                 function.parameters.len()
                     == usize::from(function.takes_min_precedence())
-                        + usize::from(self.first_contexts.is_some())
+                        + usize::from(grammar.has_contextual())
                         + usize::from(callers.is_some()),
                 "an entry point has nothing to pass but a minimum precedence, `follow` and `callers`:\n{}",
                 self.display(grammar)
@@ -151,7 +151,7 @@ impl<'a> Verifier<'a> {
                 token_value(*token, *keep)
             }
             Expr::Hold { .. } => None,
-            Expr::Close { start, .. } | Expr::Leave(start) => {
+            Expr::Close { start, .. } => {
                 self.pass(&[*start], &[Holds::NodeStart], available)?;
                 None
             }
@@ -204,12 +204,12 @@ impl<'a> Verifier<'a> {
                 let arms = choice.arms.iter().map(|arm| &arm.block);
                 return self.one_of(arms.chain([&choice.default]), wanted, available);
             }
-            Expr::Callers { place, .. } => {
-                self.pass_callers(expr, place, available)?;
+            Expr::Callers(site) => {
+                self.pass_callers(expr, site, available)?;
                 Some(Holds::Callers)
             }
-            Expr::Fork { place, ways, .. } => {
-                self.pass_callers(expr, place, available)?;
+            Expr::Fork { site, ways, .. } => {
+                self.pass_callers(expr, site, available)?;
                 return self.one_of(ways, wanted, available);
             }
             Expr::Block(block) => return self.one_of([&**block], wanted, available),
@@ -218,9 +218,10 @@ impl<'a> Verifier<'a> {
         ensure(given == wanted, "a variable has not the type of its value")
     }
 
-    fn pass_callers(&self, expr: &Expr, place: &Place, available: &mut Available) -> Checked {
+    fn pass_callers(&self, expr: &Expr, site: &Site, available: &mut Available) -> Checked {
         let mut wanted = vec![Holds::Callers];
-        wanted.extend(place.minimum.map(|_| Holds::MinPrecedence));
+        wanted.extend(site.minimum.map(|_| Holds::MinPrecedence));
+        wanted.extend(site.follow.map(|_| Holds::Follow));
         self.pass(&expr.operands(), &wanted, available)
     }
 

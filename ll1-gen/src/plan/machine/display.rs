@@ -10,15 +10,12 @@ impl Machine {
     /// A line for each instruction of the program for trees, and then of that for values.
     pub fn display(&self, grammar: &Grammar) -> String {
         let cells = words(&self.cells);
-        let programs = [&self.code, &self.value_code].map(|code| {
-            Listing {
-                grammar,
-                cells: &cells,
-                code: words(code),
-            }
-            .text()
-        });
-        programs.join("\n").trim_end().to_owned() + "\n"
+        let listing = Listing {
+            grammar,
+            cells: &cells,
+            code: words(&self.code),
+        };
+        listing.text()
     }
 }
 
@@ -58,9 +55,9 @@ impl Listing<'_> {
             Opcode::CHOOSE => return (format!("CHOOSE {}", self.row(at, argument)), 2),
             Opcode::SHORTCUT => return (format!("SHORTCUT {}", self.row(at, argument)), 1),
             Opcode::FORK => {
-                let ways = &self.code[at + 3..][..argument];
+                let ways = &self.code[at + 4..][..argument];
                 let prediction = self.code[at + 1];
-                return (format!("FORK {ways:?} by {prediction}"), 2 + argument);
+                return (format!("FORK {ways:?} by {prediction}"), 3 + argument);
             }
             Opcode::DISCARD => {
                 return (format!("DISCARD {argument} under {}", self.code[at + 1]), 1);

@@ -1,5 +1,6 @@
 //! The tables of the runtime's machine. Trees, errors and recovery run on them in every back end.
 
+mod assembly;
 mod cells;
 #[cfg(any(test, feature = "cli"))]
 mod display;
@@ -9,20 +10,24 @@ mod program;
 mod shortest;
 mod starts;
 
+use ll1_runtime::encoding::Op as Opcode;
+
 use super::Flow;
+use super::context::{Verdict, Verdicts};
+use super::trials::Trials;
 use crate::analysis::Shortest;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::ids::{Id, IdVec};
-use crate::base::limits;
 use crate::base::lists::CollectVec;
 use crate::base::sorted::SortedSet;
 use crate::grammar::{Backend, Grammar, ReductionId, Symbol, TokenId, TypeId};
-use crate::transform::{Automaton, Level, Op, State, StateId, States};
+use crate::transform::{Automaton, Level, Op, State, States};
+use assembly::Assembly;
+pub use assembly::Places;
 use cells::Cells;
 use labels::Label;
 pub use predictions::Predictions;
-pub use program::return_of_entry;
-use program::{Assembler, Places, Purpose};
+use program::{Assembler, Purpose};
 use starts::Starts;
 
 /// An instruction has 24 bits for a place in its program or in the cells.
@@ -31,10 +36,16 @@ const MAX_WORDS: usize = 1 << 23;
 /// The fields of the runtime's `Grammar` that describe rules, with numbers as bytes.
 pub struct Machine {
     pub cells: Vec<u8>,
+    /// The program for trees, and then that for values, if any part of `parse_x` ever runs on the machine.
     pub code: Vec<u8>,
-    /// Empty if no part of `parse_x` ever runs on the machine.
-    pub value_code: Vec<u8>,
-    value_places: Places,
+    /// Where the second starts.
+    pub value_program: usize,
+    pub contexts: Vec<u8>,
+    pub verdicts: Vec<[u64; 2]>,
+    pub functions: Vec<u8>,
+    pub function_places: Vec<u8>,
+    pub tree_places: Places,
+    pub value_places: Places,
     pub predictions: Predictions,
     pub labels: Vec<Label>,
     pub stand_ins: Vec<Vec<u8>>,
@@ -50,6 +61,7 @@ impl Machine {
         written: &Grammar,
         grammar: &Grammar,
         flow: &Flow,
+        trials: &Trials,
         values: Option<&Automaton>,
     ) -> Result<Self, Box<Diagnostic>> {
         let states = &flow.automaton.states;
@@ -57,7 +69,10 @@ impl Machine {
         let mut cells = Cells::default();
         let predictions = Predictions::new(grammar, &flow.automaton, &mut cells);
         let mut starts = Vec::new();
+        let mut assembly = Assembly::default();
         let mut assemble = |automaton: &Automaton, purpose| {
+            let verdicts = (grammar.has_contextual()).then(|| Verdicts::new(grammar, automaton));
+            let unspecialised = automaton;
             let automaton = &automaton.specialised();
             let shortest = match purpose {
                 Purpose::Values => IdVec::default(),
@@ -69,7 +84,7 @@ impl Machine {
                 _ => Starts::new(grammar, automaton),
             };
             starts.extend(own_starts.table.iter().flat_map(|half| half.to_le_bytes()));
-            let is_for_descent = purpose == Purpose::Values && grammar.backend == Backend::Descent;
+            let is_for_descent = grammar.backend == Backend::Descent;
             let assembler = Assembler {
                 grammar,
                 flow,
@@ -80,12 +95,15 @@ impl Machine {
                 actions: &actions,
                 stacks: &stacks,
                 predictions: &predictions,
+                trials,
+                unspecialised,
+                verdicts,
                 entrances: &|state| {
                     is_for_descent && (flow.may_start_function(state) || !predictions.is_empty())
                 },
             };
             assembler
-                .assemble(&mut cells)
+                .assemble(&mut assembly, &mut cells)
                 .ok_or_else(|| too_large(grammar, states))
         };
         let purpose = if grammar.recovers() {
@@ -93,17 +111,35 @@ impl Machine {
         } else {
             Purpose::Tree
         };
-        let (code, _) = assemble(&flow.automaton, purpose)?;
-        let (value_code, value_places) = match values {
+        let tree_places = assemble(&flow.automaton, purpose)?;
+        let value_places = match values {
             Some(values) => assemble(values, Purpose::Values)?,
             None => Default::default(),
         };
-        let [cells, code, value_code] = [cells.words, code, value_code]
+        // A trial needs a place at which a call just returns.
+        assembly.verdict = Verdict::PASS_ALL;
+        assembly.push(Opcode::RETURN.into());
+        let in_bytes = |halves: Vec<u16>, is_needed: bool| {
+            let needed = halves.into_iter().filter(|_| is_needed);
+            needed.flat_map(u16::to_le_bytes).collect()
+        };
+        let mut function_places = vec![0];
+        for (&state, tried) in &trials.0 {
+            let place = |level| tree_places.starts.get(&(state, Level::new(level)));
+            function_places
+                .extend((0..tried.minimums).map(|it| place(it).map_or(0, |&at| at as u32)));
+        }
+        let [cells, code, function_places] = [cells.words, assembly.words, function_places]
             .map(|words| words.into_iter().flat_map(u32::to_le_bytes).collect_vec());
         Ok(Self {
             cells,
             code,
-            value_code,
+            value_program: value_places.first,
+            contexts: in_bytes(assembly.contexts, grammar.has_contextual()),
+            verdicts: assembly.verdicts,
+            functions: in_bytes(assembly.functions, !predictions.is_empty()),
+            function_places,
+            tree_places,
             value_places,
             predictions,
             labels: labels::all(grammar),
@@ -112,29 +148,6 @@ impl Machine {
             actions,
             stacks,
         })
-    }
-
-    /// Where `value_code` has a state, for each minimum precedence up to the highest that it is called with.
-    pub fn places(&self, state: StateId) -> Vec<usize> {
-        let place = |level| {
-            self.value_places
-                .starts
-                .get(&(state, Level::new(level)))
-                .copied()
-        };
-        let count = (0..limits::LEVELS + 1).rposition(|level| place(level).is_some());
-        let levels = 0..=count.expect("the program has each state that a function starts in");
-        levels.map(|level| place(level).unwrap_or(0)).collect_vec()
-    }
-
-    /// The same for where it goes on after an op of a branch, which is a call that is not the last.
-    pub fn returns(&self, state: StateId, branch: usize, op: usize) -> Vec<usize> {
-        let returns = &self.value_places.returns;
-        let place = |level| returns.get(&((state, Level::new(level)), branch, op));
-        let levels = 0..self.places(state).len();
-        levels
-            .map(|level| place(level).map_or(0, |&it| it))
-            .collect_vec()
     }
 
     pub fn action(&self, reduction: ReductionId) -> usize {

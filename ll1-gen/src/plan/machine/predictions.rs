@@ -20,6 +20,8 @@ pub struct Predictions {
     states: Vec<[u32; 2]>,
     /// For each fork, its first state at the loosest level.
     roots: HashMap<StateId, usize>,
+    /// For each first state, the row of the tokens that can follow its fork's call.
+    follows: HashMap<usize, usize>,
     pub seconds: Vec<Second>,
 }
 
@@ -62,6 +64,9 @@ impl Predictions {
                 .filter(|&(_, copy)| predictor.is_used[copy])
             {
                 let dfa = predictor.predict(copy, limits::prediction_work(predictor.work()));
+                let follow = predictor.follow(copy).iter().map(|token| (token, 0));
+                let row = cells.place(follow.collect());
+                predictions.follows.insert(first + level.index(), row);
                 predictions.note_seconds(&dfa, first + level.index());
                 predictions.add(grammar, &dfa, first + level.index(), cells);
             }
@@ -75,6 +80,11 @@ impl Predictions {
 
     pub fn root(&self, fork: StateId, minimum: Level) -> usize {
         self.roots[&fork] + minimum.index()
+    }
+
+    /// Any row will do for a fork that nothing leads to.
+    pub fn follow(&self, root: usize) -> usize {
+        self.follows.get(&root).copied().unwrap_or(0)
     }
 
     pub fn bytes(&self) -> Vec<u8> {

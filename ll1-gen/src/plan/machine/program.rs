@@ -12,20 +12,22 @@
 //! 15  CHOOSE "+" => 12, else => 11
 //! ```
 
-use std::collections::HashMap;
 use std::mem::{replace, take};
 
 use ll1_runtime::encoding::Op as Opcode;
 
+use super::assembly::{Assembly, Places};
 use super::cells::{Cells, Row};
 use super::starts::Starts;
 use super::{MAX_WORDS, Predictions, number};
 use crate::base::ids::{Id, IdVec};
 use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, ReductionId, TokenId, TypeId};
+use crate::plan::context::{Verdict, Verdicts};
 use crate::plan::flow::is_last;
+use crate::plan::trials::Trials;
 use crate::plan::{Flow, Link};
-use crate::transform::{Branch, Level, Op, Specialised, State, StateId};
+use crate::transform::{Automaton, Branch, Op, Specialised, State, StateId};
 
 /// The most ops of a branch that the table back end has a copy of in each caller.
 const MAX_COPIED: usize = 6;
@@ -54,26 +56,18 @@ pub struct Assembler<'a> {
     pub actions: &'a [ReductionId],
     pub stacks: &'a [TypeId],
     pub predictions: &'a Predictions,
+    pub trials: &'a Trials,
+    /// What `automaton` has copies of.
+    pub unspecialised: &'a Automaton,
+    /// Of that, if there are contextual tokens.
+    pub verdicts: Option<Verdicts>,
     /// The states that descent may hand over or read ahead in, whether or not the program calls them.
     pub entrances: &'a dyn Fn(StateId) -> bool,
 }
 
-/// Places in a program, by a state of the original automaton and its minimum precedence.
-#[derive(Default)]
-pub struct Places {
-    pub starts: HashMap<(StateId, Level), usize>,
-    /// After a call, given also its branch and its index in that.
-    pub returns: HashMap<((StateId, Level), usize, usize), usize>,
-}
-
-/// Where a program goes on after the call of an entry point's rule. See [`Program::entries`].
-pub fn return_of_entry(index: usize, entries: usize) -> usize {
-    2 + entries + 3 * index
-}
-
 struct Program<'a> {
     assembler: &'a Assembler<'a>,
-    words: Vec<u32>,
+    code: &'a mut Assembly,
     cells: &'a mut Cells,
     /// The instructions that still lack the place of their callee.
     calls: Vec<(usize, StateId)>,
@@ -97,14 +91,19 @@ type Start = (usize, usize);
 
 impl Assembler<'_> {
     /// `None` if the program or the cells would be too large.
-    pub fn assemble(&self, cells: &mut Cells) -> Option<(Vec<u32>, Places)> {
+    pub fn assemble(&self, code: &mut Assembly, cells: &mut Cells) -> Option<Places> {
+        let places = Places {
+            first: code.words.len(),
+            entries: self.automaton.entries.len(),
+            ..Places::default()
+        };
         let mut program = Program {
             assembler: self,
-            words: Vec::new(),
+            code,
             cells,
             calls: Vec::new(),
             shortcuts: Vec::new(),
-            places: Places::default(),
+            places,
         };
         program.entries(&self.automaton.entries);
         let originals = &self.automaton.originals;
@@ -116,7 +115,7 @@ impl Assembler<'_> {
                 Some((at, callee)) => (Some(at), callee),
                 None => match entrances.next() {
                     Some(entrance) => (None, entrance),
-                    None => return Some((program.words, program.places)),
+                    None => return Some(program.places),
                 },
             };
             let known = program.places.starts.get(&originals[callee]).copied();
@@ -127,7 +126,7 @@ impl Assembler<'_> {
                 program.copy_leaves(at, callee);
             }
             let sizes = [
-                program.words.len(),
+                program.code.words.len(),
                 program.cells.words.len(),
                 self.starts.table.len(),
             ];
@@ -140,23 +139,24 @@ impl Assembler<'_> {
 
 impl<'a> Program<'a> {
     fn push(&mut self, opcode: u8, argument: usize) {
-        self.words.push(opcode.into());
-        self.set_argument(self.words.len() - 1, argument);
+        self.code.push(opcode.into());
+        self.set_argument(self.code.words.len() - 1, argument);
     }
 
     fn set_argument(&mut self, at: usize, argument: usize) {
-        self.words[at] |= (argument as u32) << 8;
+        self.code.words[at] |= (argument as u32) << 8;
     }
 
     fn call(&mut self, opcode: u8, callee: StateId) {
-        self.calls.push((self.words.len(), callee));
+        self.calls.push((self.code.words.len(), callee));
         self.push(opcode, 0);
     }
 
     /// The last instruction's callee, if that instruction has this opcode.
     fn ends_with_call(&self, opcode: u8) -> Option<StateId> {
         let &(at, callee) = self.calls.last()?;
-        (at + 1 == self.words.len() && self.words[at] == u32::from(opcode)).then_some(callee)
+        (at + 1 == self.code.words.len() && self.code.words[at] == u32::from(opcode))
+            .then_some(callee)
     }
 
     fn state_of(&self, id: StateId) -> &'a State {
@@ -166,9 +166,15 @@ impl<'a> Program<'a> {
     /// `FAIL`, a `GOTO` for each entry point, and then for each three instructions that read a whole input.
     fn entries(&mut self, entries: &[StateId]) {
         self.push(Opcode::FAIL, 0);
-        for index in 0..entries.len() {
-            self.push(Opcode::GOTO, return_of_entry(index, entries.len()) - 1);
+        for (index, &state) in entries.iter().enumerate() {
+            let (state, _) = self.assembler.automaton.originals[state];
+            let verdicts = self.assembler.verdicts.as_ref();
+            let first =
+                verdicts.map(|it| it.of_ops(&[Op::call(state)], 0).then(Verdict::default()));
+            self.code.verdict = first.unwrap_or_default();
+            self.push(Opcode::GOTO, self.places.return_of_entry(index) - 1);
         }
+        self.code.verdict = Verdict::default();
         for &state in entries {
             self.call(Opcode::CALL, state);
             self.push(Opcode::TOKEN, TokenId::END.index());
@@ -200,20 +206,20 @@ impl<'a> Program<'a> {
         let exits = [place_of(state.default), place_of(shortest)];
         if chosen
             .first()
-            .is_some_and(|&(_, first)| self.words.len() - first > i16::MAX as usize)
+            .is_some_and(|&(_, first)| self.code.words.len() - first > i16::MAX as usize)
         {
             // A cell cannot reach that far, so it leads to a jump nearby.
             for (_, place) in &mut chosen {
-                self.push(Opcode::GOTO, replace(place, self.words.len()));
+                self.push(Opcode::GOTO, replace(place, self.code.words.len()));
             }
         } else if self.ends_with_call(Opcode::GOTO) == Some(id) {
             self.calls.pop();
-            self.words.pop();
+            self.code.pop();
         }
-        let here = self.words.len();
+        let here = self.code.words.len();
         let row = self.row(state, here, &chosen);
         self.push(Opcode::CHOOSE, row);
-        self.words.extend(exits);
+        self.code.extend(exits);
         here
     }
 
@@ -224,12 +230,16 @@ impl<'a> Program<'a> {
         let (original, minimum) = assembler.automaton.originals[id];
         let prediction = assembler.predictions.root(original, minimum);
         let shortest = assembler.shortest.get(id.index()).copied().flatten();
-        let here = self.words.len();
+        let here = self.code.words.len();
         self.push(Opcode::FORK, starts.len());
-        let operands = [prediction, shortest.unwrap_or(0)]
-            .into_iter()
-            .chain(starts);
-        self.words.extend(operands.map(|operand| operand as u32));
+        let operands = [
+            prediction,
+            assembler.predictions.follow(prediction),
+            shortest.unwrap_or(0),
+        ]
+        .into_iter()
+        .chain(starts);
+        self.code.extend(operands.map(|operand| operand as u32));
         here
     }
 
@@ -272,12 +282,16 @@ impl<'a> Program<'a> {
     /// Completes the `SHORTCUT` at `at`. Each copy goes on as the call after that would.
     fn copy_leaves(&mut self, at: usize, callee: StateId) {
         let call = at + 2;
-        let returns =
-            self.words[call] as u8 == Opcode::GOTO || self.words[call + 1] as u8 == Opcode::RETURN;
+        let returns = self.code.words[call] as u8 == Opcode::GOTO
+            || self.code.words[call + 1] as u8 == Opcode::RETURN;
+        let then = match returns {
+            true => Verdict::PASS_ALL,
+            false => self.code.verdict_at(call + 1),
+        };
         let mut starts = Vec::new();
         for index in self.leaves(callee) {
-            starts.push((index, self.words.len()));
-            self.ops(callee, index, Site::Copy { is_last: false });
+            starts.push((index, self.code.words.len()));
+            self.ops(callee, index, Site::Copy { is_last: false }, then);
             self.push(
                 if returns {
                     Opcode::RETURN
@@ -293,9 +307,12 @@ impl<'a> Program<'a> {
 
     /// Returns where the branch starts.
     fn branch(&mut self, id: StateId, branch: usize) -> usize {
-        let start = self.words.len();
-        self.ops(id, branch, Site::Own);
-        match (self.ends_with_call(Opcode::LOOP), self.words.last_mut()) {
+        let start = self.code.words.len();
+        self.ops(id, branch, Site::Own, Verdict::PASS_ALL);
+        match (
+            self.ends_with_call(Opcode::LOOP),
+            self.code.words.last_mut(),
+        ) {
             // Nothing at all follows the call, so it need not come back.
             (Some(_), Some(call)) => *call = Opcode::GOTO.into(),
             _ => self.push(Opcode::RETURN, 0),
@@ -304,20 +321,23 @@ impl<'a> Program<'a> {
     }
 
     /// A call, or in the table back end the code of a short callee that chooses nothing.
-    fn enter(&mut self, callee: StateId, link: Link, is_last: bool, site: Site) {
+    /// `then` is the verdict of what comes after it.
+    fn enter(&mut self, callee: StateId, link: Link, is_last: bool, site: Site, then: Verdict) {
         let is_last = is_last && site != Site::Copy { is_last: false };
-        let may_copy = site == Site::Own && self.assembler.purpose == Purpose::Values;
+        // A trial takes a call as one step. Descent knows nothing of copies, and has to lead it to the same steps.
+        let has_forks = !self.assembler.predictions.is_empty();
+        let may_copy = site == Site::Own && self.assembler.purpose == Purpose::Values && !has_forks;
         let state = self.state_of(callee);
         if let ([only], Some(_), Link::Plain) = (&state.branches[..], state.default, link)
             && may_copy
             && only.ops.len() <= MAX_COPIED
         {
-            return self.ops(callee, 0, Site::Copy { is_last });
+            return self.ops(callee, 0, Site::Copy { is_last }, then);
         }
         if link != Link::Repeat && !self.leaves(callee).is_empty() {
-            self.shortcuts.push((self.words.len(), callee));
+            self.shortcuts.push((self.code.words.len(), callee));
             self.push(Opcode::SHORTCUT, 0);
-            self.words.push(self.words.len() as u32 + 1);
+            self.code.push(self.code.words.len() as u32 + 1);
         }
         let opcode = match link {
             Link::Nest => Opcode::NEST,
@@ -325,9 +345,31 @@ impl<'a> Program<'a> {
             _ => Opcode::CALL,
         };
         self.call(opcode, callee);
+        // Folding a cascade changes what its top states read, and gives them a minimum precedence.
+        let Assembler { flow, trials, .. } = self.assembler;
+        let (original, minimum) = self.assembler.automaton.originals[callee];
+        let unfolded = flow.automaton.states.get(original.index());
+        if link != Link::Repeat
+            && unfolded.is_some_and(|it| it.takes_minimum == state.takes_minimum)
+        {
+            let call = self.code.words.len() - 1;
+            self.code.functions[call] = trials.entry(original, minimum);
+        }
     }
 
-    fn ops(&mut self, id: StateId, branch: usize, site: Site) {
+    /// That of the ops of a branch from this index on.
+    fn verdict(&self, id: StateId, branch: usize, from: usize) -> Verdict {
+        let assembler = self.assembler;
+        let (original, minimum) = assembler.automaton.originals[id];
+        let ops = &assembler.unspecialised.states[original].branches[branch].ops;
+        let verdicts = assembler.verdicts.as_ref();
+        verdicts.map_or(Verdict::PASS_ALL, |it| {
+            it.of_ops(&ops[from.min(ops.len())..], minimum.index())
+        })
+    }
+
+    /// `then` is the verdict of what comes after them in the same call.
+    fn ops(&mut self, id: StateId, branch: usize, site: Site, then: Verdict) {
         let Assembler {
             grammar,
             automaton,
@@ -338,7 +380,11 @@ impl<'a> Program<'a> {
         let ops = &state.branches[branch].ops;
         let acts = *purpose != Purpose::Tree;
         let mut types = state.inputs.clone();
+        let mut calls = 0;
         for (at, &op) in ops.iter().enumerate() {
+            let after = op
+                .reads()
+                .then(|| self.verdict(id, branch, at + 1).then(then));
             let starts = self.assembler.starts.offset((id, branch, at));
             match op {
                 Op::Token { token, keep: true } if acts => self.push(Opcode::KEEP, token.index()),
@@ -357,11 +403,12 @@ impl<'a> Program<'a> {
                         self.assembler
                             .flow
                             .link(original(id), original(callee), minimum, is_last);
-                    self.enter(callee, link, is_last, site);
-                    if site == Site::Own && *purpose == Purpose::Values && !is_last {
-                        let call = (automaton.originals[id], branch, at);
-                        self.places.returns.insert(call, self.words.len());
+                    self.enter(callee, link, is_last, site, after.unwrap_or(then));
+                    if site == Site::Own && !is_last {
+                        let call = (automaton.originals[id], branch, calls);
+                        self.places.returns.insert(call, self.code.words.len());
                     }
+                    calls += 1;
                 }
                 Op::PushStart => self.push(Opcode::PUSH_START, starts),
                 Op::DropStart(depth) => self.push(Opcode::DROP_START, depth),
@@ -371,6 +418,7 @@ impl<'a> Program<'a> {
                 Op::Label(label) => self.push(Opcode::LABEL, label.index()),
                 Op::Fail => self.push(Opcode::FAIL, 0),
             }
+            self.code.verdict = after.unwrap_or(self.code.verdict);
             op.apply(grammar, &automaton.states, &mut types);
         }
     }
@@ -379,7 +427,7 @@ impl<'a> Program<'a> {
     fn discard(&mut self, top: &[TypeId]) {
         self.push(Opcode::DISCARD, number(self.assembler.stacks, top[0]));
         let above = top[1..].iter().filter(|&&other| other == top[0]);
-        self.words.push(above.count() as u32);
+        self.code.push(above.count() as u32);
     }
 
     fn reduce(&mut self, id: ReductionId) {

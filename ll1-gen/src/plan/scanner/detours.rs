@@ -1,4 +1,4 @@
-//! Where fused code has to let the runtime's lexer read. The runtime's `descent/fused/detour.rs` shows how.
+//! Where fused code has to let the runtime's lexer read. The runtime's `parser/detour.rs` shows how.
 
 use super::{Access, Exit, Matcher, Scanner, Step};
 use crate::base::lists::{CollectVec, Order};
@@ -34,13 +34,8 @@ pub fn can_fuse(grammar: &Grammar) -> bool {
     grammar.extern_type.is_none() && !has_both && !grammar.tokens.iter().any(is_apart)
 }
 
-/// The machine learns late which contextual tokens can come, and a detour cannot be read again.
-pub fn can_fuse_table(grammar: &Grammar) -> bool {
-    !grammar.has_contextual() || grammar.modes.len() == 1
-}
-
 /// A condition needs one only in `prefix_x`, which cannot cut off the text that it looks at. A
-/// contextual token needs one there too, and where descent hands over to the machine.
+/// contextual token needs one there too.
 pub fn are_needed(grammar: &Grammar, lexer: &Lexer) -> bool {
     let mut guards = lexer.guards.iter();
     grammar.modes.len() > 1

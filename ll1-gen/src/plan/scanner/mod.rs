@@ -27,7 +27,7 @@ pub use verify::are_disjoint;
 use crate::base::graph::{Components, reachable};
 use crate::base::ids::{IdVec, id};
 use crate::base::lists::{CollectVec, Order};
-use crate::grammar::{Backend, Grammar, TokenId, TokenSet};
+use crate::grammar::{Grammar, TokenId, TokenSet};
 use crate::lexer::{Dfa, Lexer, StateId};
 use bytes::ByteDfa;
 use groups::Group;
@@ -69,16 +69,6 @@ pub struct Scanner {
     is_fused: bool,
     /// The tokens of the main mode, with their first bytes.
     tokens: IdVec<TokenId, (Access, Vec<u8>)>,
-}
-
-/// Where an engine gets its tokens.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Source {
-    /// From the general lexer.
-    Stream,
-    /// From matchers, for which the offset decides what a token is.
-    Fused,
-    FusedWithDetours,
 }
 
 /// How a fused parser recognises a token.
@@ -192,13 +182,9 @@ impl Scanner {
         self.is_fused
     }
 
-    pub fn source(&self, grammar: &Grammar, backend: Backend) -> Source {
-        match &self.detours {
-            _ if !self.is_fused => Source::Stream,
-            _ if backend == Backend::Table && !detours::can_fuse_table(grammar) => Source::Stream,
-            None => Source::Fused,
-            Some(_) => Source::FusedWithDetours,
-        }
+    /// Whether the offset alone decides what a token is.
+    pub fn is_plain(&self) -> bool {
+        self.is_fused && self.detours.is_none()
     }
 
     /// Sorted.
@@ -293,12 +279,8 @@ impl Scanner {
 
     /// Notes how the parser gets at the members of a group.
     fn admit(&mut self, grammar: &Grammar, group: &Group, start: Start, starters: &[TokenSet]) {
-        // Only a fused table back end passes a broken token for what its first byte promises. Where there is
-        // none, descent must not choose by that byte either.
         let is_sure = |token: TokenId| grammar.tokens[token].contextual.is_none();
-        let is_sole = group.tokens.len() == 1
-            && group.tokens.iter().all(is_sure)
-            && detours::can_fuse_table(grammar);
+        let is_sole = group.tokens.len() == 1 && group.tokens.iter().all(is_sure);
         let access = match start {
             Start::Token(_) => Access::Byte(group.first_bytes[0]),
             Start::Matcher(matcher) if is_sole => Access::Sole(matcher),

@@ -6,7 +6,7 @@
 use super::Builder;
 use crate::base::graph::reachable;
 use crate::base::ids::IdVec;
-use crate::plan::descent::{Expr, Holds, Let, Place, VarId};
+use crate::plan::descent::{Expr, Holds, Let, Site, VarId};
 use crate::transform::{Automaton, Branch, StateId};
 
 /// Whether each state is a fork, or can call one.
@@ -22,13 +22,13 @@ pub(super) fn lead_to_forks(automaton: &Automaton) -> IdVec<StateId, bool> {
 }
 
 impl Builder<'_> {
-    /// What comes before a call that returns to this place.
-    pub(super) fn add_caller(&mut self, place: Place) -> Let {
-        let outer = self.used_callers();
+    /// What comes before a call that returns to one of these places.
+    pub(super) fn add_caller(&mut self, places: Vec<usize>, minimum: Option<VarId>) -> Let {
+        let expr = Expr::Callers(self.site(places, minimum));
         self.callers = Some(self.variable(Holds::Callers));
         Let {
             variable: self.callers,
-            expr: Expr::Callers { outer, place },
+            expr,
         }
     }
 
@@ -39,15 +39,17 @@ impl Builder<'_> {
         )
     }
 
-    /// `by_minimum` has a place for each minimum precedence of its state.
-    pub(super) fn place(&mut self, mut by_minimum: Vec<usize>, minimum: Option<VarId>) -> Place {
+    /// `places` has one for each minimum precedence of its state.
+    pub(super) fn site(&mut self, mut places: Vec<usize>, minimum: Option<VarId>) -> Site {
         if let Some(Holds::Level(level)) = minimum.map(|id| self.variables[id].holds) {
-            by_minimum = vec![by_minimum[(level as usize).min(by_minimum.len() - 1)]];
+            places = vec![places[(level as usize).min(places.len() - 1)]];
         }
-        let minimum = minimum.filter(|_| by_minimum.len() > 1);
-        Place {
-            by_minimum,
+        let minimum = minimum.filter(|_| places.len() > 1);
+        Site {
+            places,
             minimum: minimum.map(|id| self.used(id)),
+            follow: self.follow.map(|id| self.used(id)),
+            callers: self.used_callers(),
         }
     }
 }

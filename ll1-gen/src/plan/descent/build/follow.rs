@@ -1,4 +1,4 @@
-//! The statements that keep track of contextual tokens. [`context`](crate::plan::descent::context) has the idea.
+//! The statements that keep track of contextual tokens. [`context`](crate::plan::context) has the idea.
 //!
 //! In each function here, `rest` are the ops of a branch of `state` that come after the place.
 

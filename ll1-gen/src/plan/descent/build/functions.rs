@@ -8,19 +8,17 @@ use crate::base::lists::{CollectVec, Order};
 use crate::base::sorted::SortedMap;
 use crate::grammar::Grammar;
 use crate::plan::Plan;
-use crate::plan::descent::context::Verdicts;
+use crate::plan::context::Verdicts;
 use crate::plan::descent::{Descent, Function, FunctionId, Handover, Holds, handover, inlining};
-use crate::plan::machine::return_of_entry;
-use crate::plan::nodes::Closings;
 use crate::plan::scanner::Scanner;
-use crate::transform::{Automaton, Op, StateId};
+use crate::transform::{Automaton, StateId};
 
-/// `automaton` is that for values, or with `closings` that for trees.
+/// `automaton` is that for values, or that for trees.
 pub fn all<'a>(
     grammar: &'a Grammar,
     plan: &'a Plan,
     automaton: &'a Automaton,
-    closings: Option<Closings<'a>>,
+    builds_tree: bool,
     scanner: &'a Scanner,
 ) -> Descent {
     let states = function_states(grammar, plan, automaton);
@@ -34,18 +32,23 @@ pub fn all<'a>(
         grammar,
         plan,
         automaton,
-        closings,
+        builds_tree,
+        places: match builds_tree {
+            true => &plan.machine.tree_places,
+            false => &plan.machine.value_places,
+        },
         scanner,
         held: stacks::held_tokens(automaton),
         functions,
         selectors: selector_of_head,
-        verdicts: (scanner.is_fused() && grammar.has_contextual())
+        verdicts: grammar
+            .has_contextual()
             .then(|| Verdicts::new(grammar, automaton)),
         leads_to_fork: callers::lead_to_forks(automaton),
     };
     let entries = plan.flow.automaton.entries.iter();
     let mut descent = Descent {
-        builds_tree: context.closings.is_some(),
+        builds_tree,
         functions: states.map(|&state| function(&context, state)),
         entries: entries
             .clone()
@@ -53,22 +56,17 @@ pub fn all<'a>(
             .collect_vec(),
         first_callers: (entries.clone().enumerate())
             .map(|(index, &state)| {
-                context.leads_to_fork[state].then(|| return_of_entry(index, entries.len()))
+                context.leads_to_fork[state].then(|| context.places.return_of_entry(index))
             })
             .collect_vec(),
-        first_contexts: context.verdicts.as_ref().map(|verdicts| {
-            entries
-                .map(|&state| verdicts.of_ops(&[Op::call(state)], 0).takes)
-                .collect_vec()
-        }),
         selectors,
         bridges: IdVec::default(),
         loads: SortedMap::new(),
     };
     inlining::choose(&mut descent.functions);
-    if plan.flow.can_be_deep() && !descent.builds_tree {
+    if plan.flow.can_be_deep() {
         for (id, &state) in states.entries() {
-            add_handovers(&mut descent, plan, id, state);
+            add_handovers(&mut descent, &context, id, state);
         }
     }
     if cfg!(debug_assertions) {
@@ -77,7 +75,8 @@ pub fn all<'a>(
     descent
 }
 
-fn add_handovers(descent: &mut Descent, plan: &Plan, id: FunctionId, state: StateId) {
+fn add_handovers(descent: &mut Descent, context: &Context<'_>, id: FunctionId, state: StateId) {
+    let plan = context.plan;
     let function = &mut descent.functions[id];
     if !function.may_recurse() {
         return;
@@ -87,11 +86,13 @@ fn add_handovers(descent: &mut Descent, plan: &Plan, id: FunctionId, state: Stat
         false => &[state],
     };
     for &start in starts {
-        let state = &plan.values.states[start];
+        let state = &context.automaton.states[start];
         function.handovers.push(Handover {
             signature: stacks::signature(state),
-            places: plan.machine.places(start),
-            bridge: handover::bridge_for(&mut descent.bridges, &state.inputs, state.output, id),
+            places: context.places.of_state(start),
+            bridge: (!context.builds_tree).then(|| {
+                handover::bridge_for(&mut descent.bridges, &state.inputs, state.output, id)
+            }),
         });
     }
 }
@@ -153,6 +154,7 @@ fn function(context: &Context<'_>, id: StateId) -> Function {
         variables: builder.variables,
         is_inlined: false,
         handovers: Vec::new(),
+        tried: (context.plan.trials.0.get(&id).copied()).filter(|_| context.builds_tree),
         calls: builder.calls,
         has_loop: builder.has_loop,
         size: builder.size,

@@ -17,19 +17,18 @@ mod follow;
 mod functions;
 mod loops;
 mod stacks;
-mod tree;
 
 use std::collections::HashMap;
 
-use super::context::Verdicts;
 use super::{
     Arm, Block, Choice, Dispatch, End, Expr, FunctionId, Holds, Let, SelectorId, Take, VarId,
     Variable,
 };
 use crate::base::ids::{Id, IdVec};
 use crate::grammar::{Action, Grammar, ReductionId, Symbol, TokenId, TypeId};
+use crate::plan::context::Verdicts;
 use crate::plan::flow::is_last;
-use crate::plan::nodes::Closings;
+use crate::plan::machine::Places;
 use crate::plan::scanner::Scanner;
 use crate::plan::{Link, Plan};
 use crate::transform::{Automaton, Level, Op, StateId};
@@ -43,8 +42,9 @@ struct Context<'a> {
     plan: &'a Plan,
     /// That for values, or that for trees.
     automaton: &'a Automaton,
-    /// Only for trees.
-    closings: Option<Closings<'a>>,
+    builds_tree: bool,
+    /// In the machine's program for that automaton.
+    places: &'a Places,
     scanner: &'a Scanner,
     /// How many tokens are held when each state starts.
     held: IdVec<StateId, usize>,
@@ -52,7 +52,7 @@ struct Context<'a> {
     functions: HashMap<StateId, FunctionId>,
     /// For each head of a loop that has several, the selector of that loop.
     selectors: HashMap<StateId, SelectorId>,
-    /// If the scanner has to be told of contextual tokens.
+    /// If there are contextual tokens.
     verdicts: Option<Verdicts>,
     leads_to_fork: IdVec<StateId, bool>,
 }
@@ -179,8 +179,7 @@ impl Builder<'_> {
         };
         Expr::Fork {
             prediction: plan.machine.predictions.root(id, level),
-            place: self.place(plan.machine.places(id), minimum),
-            callers: self.used_callers(),
+            site: self.site(self.context.places.of_state(id), minimum),
             ways,
         }
     }
@@ -206,7 +205,7 @@ impl Builder<'_> {
                 if op.token().is_some() {
                     lets.extend(self.allow(state, &ops[at + 1..], own_minimum));
                 }
-                lets.extend(self.step(op, &ops[at + 1..], &mut stacks));
+                lets.extend(self.step(op, &mut stacks));
                 continue;
             };
             let rest = || [&ops[at + 1..], after].concat();
@@ -222,9 +221,9 @@ impl Builder<'_> {
                 link => {
                     let own = (self.follow, self.callers);
                     if self.context.leads_to_fork[callee] && !is_last(ops, at) {
-                        let place =
-                            self.place(plan.machine.returns(state, branch, at), own_minimum);
-                        lets.push(self.add_caller(place));
+                        let before = ops[..at].iter().filter_map(Op::callee).count();
+                        let places = self.context.places.of_return(state, branch, before);
+                        lets.push(self.add_caller(places, own_minimum));
                     }
                     lets.extend(self.set_follow(state, &ops[at + 1..], own_minimum));
                     let call = self.call(callee, link == Link::Nest, &mut stacks, &mut lets);
@@ -247,12 +246,8 @@ impl Builder<'_> {
         Block { lets, end }
     }
 
-    /// Runs an op that neither calls nor fails. `rest` are those after it.
-    fn step(&mut self, op: Op, rest: &[Op], stacks: &mut Stacks) -> Option<Let> {
-        let closings = self.context.closings.as_ref();
-        if let Op::Token { .. } | Op::Release { .. } = op {
-            stacks.filled_starts = stacks.starts.len();
-        }
+    /// Runs an op that neither calls nor fails.
+    fn step(&mut self, op: Op, stacks: &mut Stacks) -> Option<Let> {
         let (variable, expr) = match op {
             Op::Token { token, keep } => {
                 let how = self.take(token, stacks);
@@ -268,19 +263,19 @@ impl Builder<'_> {
                 stacks.held -= 1;
                 (self.token_value(token, keep), Expr::Release { token, keep })
             }
-            Op::Reduce(reduction) if closings.is_some() => (None, self.close(reduction, stacks)),
+            Op::Reduce(reduction) if self.context.builds_tree => {
+                (None, self.close(reduction, stacks))
+            }
             Op::Reduce(action) => self.action(action, stacks),
             Op::PushStart => {
                 let start = self.variable(Holds::NodeStart);
                 stacks.starts.push(start);
                 let is_held = stacks.held > 0;
-                let is_sure = closings.is_some_and(|it| it.is_sure(rest, 0));
                 return Some(Let {
                     variable: Some(start),
-                    expr: Expr::NodeStart { is_held, is_sure },
+                    expr: Expr::NodeStart { is_held },
                 });
             }
-            Op::DropStart(_) if closings.is_some() => return self.leave(stacks),
             Op::DropStart(depth) => {
                 stacks.starts.remove(stacks.starts.len() - 1 - depth);
                 return None;
@@ -294,6 +289,15 @@ impl Builder<'_> {
         };
         stacks.values.extend(variable);
         Some(Let { variable, expr })
+    }
+
+    fn close(&mut self, reduction: ReductionId, stacks: &Stacks) -> Expr {
+        let kind = self.context.grammar.kind_closed_by(reduction);
+        let start = stacks.starts.last().expect("a node has a start");
+        Expr::Close {
+            kind: kind.expect("the other reductions are stripped"),
+            start: self.used(*start),
+        }
     }
 
     fn take(&self, token: TokenId, stacks: &mut Stacks) -> Take {

@@ -12,8 +12,6 @@ pub struct Stacks {
     pub values: Vec<VarId>,
     /// Where the open nodes start.
     pub starts: Vec<VarId>,
-    /// How many of them, from the bottom, are known to have had a token since.
-    pub filled_starts: usize,
     pub min_precedence: Option<VarId>,
     /// How many tokens are held back.
     pub held: usize,
@@ -73,7 +71,6 @@ impl Builder<'_> {
         let state = &self.context.automaton.states[callee];
         let mut arguments = stacks.pop_values(state.inputs.len());
         let taken_over = stacks.starts.split_off(stacks.starts.len() - state.starts);
-        stacks.filled_starts = stacks.filled_starts.min(stacks.starts.len());
         // The callee goes on with its caller's node, whose start stays on the caller's stack.
         arguments.extend(stacks.starts.last().filter(|_| state.borrows_start));
         arguments.extend(taken_over);
@@ -92,7 +89,6 @@ impl Builder<'_> {
         Stacks {
             values: arguments,
             starts,
-            filled_starts: 0,
             min_precedence,
             held: self.context.held[id],
             is_next_seen: false,

@@ -7,15 +7,14 @@
 
 use alloc::{collections::BinaryHeap, vec::Vec};
 
-use super::super::Way;
-use super::super::choices::{Choice, History};
-use super::super::visited::Visited;
+use super::choices::{Choice, History};
+use super::visited::Visited;
 use super::{Call, Caller, MAX_WORK, Reading, Readings, Stack};
 use crate::lexer::Kind;
 use crate::machine::code::Cursor;
 use crate::machine::driver::Frame;
 use crate::machine::probe::Recogniser;
-use crate::machine::{Halt, Op};
+use crate::machine::{Halt, Op, Way};
 
 /// What a step needs only while it runs. It is kept for its memory.
 #[derive(Default)]
@@ -122,7 +121,7 @@ impl Step<'_, '_> {
             } else if let Some(reading) = self.readings.scratch.ready.pop() {
                 self.run(reading);
             } else if let Some((_, end)) = self.readings.scratch.returns.pop() {
-                self.resume_callers(end as usize)?;
+                self.resume_callers(end as usize);
             } else {
                 return Ok(());
             }
@@ -132,7 +131,7 @@ impl Step<'_, '_> {
     /// Runs a reading as far as the next place where it can meet another.
     fn run(&mut self, mut reading: Reading) {
         let grammar = self.machine.grammar;
-        let mut here = Cursor::new(self.machine.code, reading.ip as usize);
+        let mut here = Cursor::new(self.machine.grammar.code, reading.ip as usize);
         loop {
             match here.op() {
                 Op::TOKEN | Op::KEEP | Op::HOLD => return self.take(reading, here),
@@ -308,7 +307,7 @@ impl Step<'_, '_> {
         readings.scratch.returns.push((stack, index));
     }
 
-    fn resume_callers(&mut self, end: usize) -> Result<(), Halt> {
+    fn resume_callers(&mut self, end: usize) {
         let (end, is_waiting) = &mut self.readings.scratch.ends[end];
         *is_waiting = false;
         let end = *end;
@@ -316,9 +315,6 @@ impl Step<'_, '_> {
             // The base has one caller for each frame, and all readings in it have one history.
             Stack::Base { height, depth } => {
                 let frame = self.machine.frames[height as usize - 1];
-                if frame == Frame::UNKNOWN {
-                    return Err(Halt::UnknownCaller);
-                }
                 self.readings.scratch.ready.push(Reading {
                     ip: frame.place() as u32,
                     stack: Stack::Base {
@@ -337,7 +333,6 @@ impl Step<'_, '_> {
                 }
             }
         }
-        Ok(())
     }
 
     fn resume(&mut self, caller: Caller, end: Reading) {

@@ -1,10 +1,8 @@
 //! How much of the thread's stack descent may use. Past that, `handover` takes the call.
 
-use core::hint::black_box;
 use core::mem::MaybeUninit;
 
-use super::{Cause, Depth, Parser};
-use crate::machine::Stop;
+use super::{Depth, Parser, Scan};
 
 /// A number of KiB, of which a target with 16-bit addresses gets a sixteenth.
 const fn kib(count: usize) -> usize {
@@ -13,9 +11,6 @@ const fn kib(count: usize) -> usize {
 
 /// The rest of a thread of 128 KiB is for the caller, for one more frame, and for actions.
 const BUDGET: usize = kib(40);
-
-/// The budget of a parser from version 0.1.0, which cannot hand over and so fails past it.
-const BUDGET_WITHOUT_HANDOVER: usize = kib(640);
 
 /// How many calls may nest in descent. It bounds the stack where addresses say nothing, as under
 /// AddressSanitizer, which keeps locals elsewhere.
@@ -37,33 +32,11 @@ impl StackLimit {
     }
 }
 
-impl<S, E> Parser<'_, S, E> {
+impl<L: Scan> Parser<'_, '_, L> {
     /// Whether the function that asks should hand its call over. A wrong yes costs only time.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_deep(&self, depth: Depth) -> bool {
         stack_address() < self.stack_limit.address || depth.0 < self.stack_limit.depth
-    }
-
-    /// What parsers from version 0.1.0 call instead.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn check_stack(&mut self) -> Result<(), Stop> {
-        if stack_address().saturating_add(BUDGET_WITHOUT_HANDOVER - BUDGET)
-            < self.stack_limit.address
-        {
-            self.out_of_stack()
-        } else {
-            Ok(())
-        }
-    }
-
-    #[cold]
-    fn out_of_stack(&mut self) -> Result<(), Stop> {
-        if !locals_are_on_the_stack() {
-            self.stack_limit.address = 0;
-            return Ok(());
-        }
-        self.cause = Cause::OutOfStack(self.at);
-        Err(Stop)
     }
 }
 
@@ -90,17 +63,4 @@ pub const fn fill_frame(mut loads: &[(usize, usize)]) -> bool {
 fn stack_address() -> usize {
     let local = MaybeUninit::<u8>::uninit();
     local.as_ptr().addr()
-}
-
-/// On a stack, a callee's locals lie just below its caller's. A sanitizer sorts frames by size instead.
-#[inline(never)]
-fn locals_are_on_the_stack() -> bool {
-    #[inline(never)]
-    fn in_larger_frame() -> usize {
-        let local = MaybeUninit::<[u8; 256]>::uninit();
-        black_box(&local).as_ptr().addr()
-    }
-    let local = MaybeUninit::<u8>::uninit();
-    let here = black_box(&local).as_ptr().addr();
-    here.wrapping_sub(in_larger_frame()) < 4096
 }

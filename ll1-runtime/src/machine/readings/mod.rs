@@ -13,15 +13,17 @@
 //! When the inner call returns, each of its callers goes on. Two readings that come to one place with one
 //! stack have the same future, so only the one that backtracking would find first is kept: see `choices`.
 
+mod choices;
 mod step;
+mod visited;
 
 use alloc::vec::Vec;
 
 use super::Way;
-use super::choices::{Choices, History};
 use crate::machine::driver::Frame;
 use crate::machine::overlay::Overlay;
 use crate::machine::probe::Recogniser;
+use choices::{Choices, History};
 use step::Scratch;
 
 /// The steps that readings may take at once, and how many more each token allows. So time and memory are

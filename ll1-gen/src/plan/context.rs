@@ -1,4 +1,4 @@
-//! Which `#[contextual]` tokens can come next, so that fused code can tell its scanner.
+//! Which `#[contextual]` tokens can come next, so that each engine can tell the lexer.
 //!
 //! At any place in a function, the rest of the function does one of three things with a token: it *takes*
 //! it, *passes* it back to its caller unread, or refuses it. So the tokens that can come next are those that
@@ -11,10 +11,8 @@
 //! shift = atom ">>" atom;          first call:    1         the rest takes it
 //! ```
 //!
-//! This is exact for the reading that descent follows. Another reading may allow more, but a token that
-//! only such a one takes would end this one, and the guide has then chosen otherwise.
+//! This is exact for the reading that the engine follows. What other readings allow is for the runtime's trials.
 
-use super::VarId;
 use crate::base::ids::{Id, IdVec};
 use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, TokenId};
@@ -27,14 +25,20 @@ pub struct Verdict {
     pub passes: u64,
 }
 
-/// A set of contextual tokens, as code works it out.
-pub struct Context {
-    /// One for each value of `minimum`. The last also stands for all higher ones.
-    pub verdicts: Vec<Verdict>,
-    /// If there are several verdicts.
-    pub minimum: Option<VarId>,
-    /// If any of them passes a token.
-    pub follow: Option<VarId>,
+impl Verdict {
+    /// What the end of a branch does, in a grammar with any number of contextual tokens.
+    pub const PASS_ALL: Self = Self {
+        takes: 0,
+        passes: u64::MAX,
+    };
+
+    /// That of these ops, followed by some more.
+    pub fn then(self, next: Self) -> Self {
+        Self {
+            takes: self.takes | self.passes & next.takes,
+            passes: self.passes & next.passes,
+        }
+    }
 }
 
 /// The verdict of each state.
@@ -104,8 +108,7 @@ impl Verdicts {
                     passes: 0,
                 },
             };
-            verdict.takes |= verdict.passes & next.takes;
-            verdict.passes &= next.passes;
+            verdict = verdict.then(next);
             if verdict.passes == 0 {
                 break;
             }

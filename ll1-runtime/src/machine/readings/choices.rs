@@ -14,7 +14,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::Way;
+use crate::machine::Way;
 use crate::machine::overlay::Overlay;
 
 /// All choices since a call began: the index of the last plus 1, or 0 if there is none.

@@ -4,9 +4,9 @@
 //! the target for a token that the row lacks. A target is a state, counted from the DFA's first, or an
 //! answer.
 
-use super::Way;
 use crate::grammar::Grammar;
 use crate::lexer::Kind;
+use crate::machine::Way;
 
 /// A DFA may have a loop. Without a limit, each fork in a long list could read all the rest of it.
 const MAX_TOKENS: usize = 64;
@@ -22,7 +22,7 @@ pub enum Predicted {
 }
 
 impl Predicted {
-    /// As a target, which is even. The numbers are frozen: committed parsers hold them.
+    /// As a target, which is even.
     pub fn target(self) -> u16 {
         2 * match self {
             Self::Unknown => 0,
@@ -46,16 +46,18 @@ impl Predicted {
     }
 }
 
+/// `next_token` gives `None` if it is unknown what that token is.
 #[inline(always)]
-pub(crate) fn predict(
+pub(super) fn predict(
     grammar: &Grammar<'_>,
     root: usize,
-    mut next_token: impl FnMut() -> Kind,
+    mut next_token: impl FnMut() -> Option<Kind>,
 ) -> Predicted {
     let mut state = root;
     for _ in 0..MAX_TOKENS {
         let row = grammar.predictions.get(2 * state) as usize;
-        let listed = grammar.cells.cell(row, next_token());
+        let Some(token) = next_token() else { break };
+        let listed = grammar.cells.cell(row, token);
         let target = listed.unwrap_or_else(|| grammar.predictions.get(2 * state + 1) as u16);
         if target.is_multiple_of(2) {
             return Predicted::from_target(target);

@@ -1,0 +1,273 @@
+//! Runs the threads of races: the machine's program as a recogniser, with generated functions for whole calls.
+//!
+//! Those functions come back here at a fork of their own. Where the stack is too deep for that, or there is no
+//! generated code, this loop does the call by itself. It never recurses.
+
+use super::memo::OpenCall;
+use super::race::Next;
+use super::{Callers, Setback, Site};
+use crate::lexer::{END, Kind};
+use crate::machine::{Cursor, Op, Stop};
+use crate::parser::{Parser, Scan};
+
+/// How far a run goes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Goal {
+    /// Until the fork is settled. The parser is then back at the fork, and has the winner's ways.
+    Ways,
+    /// To the end of the call that it starts in.
+    Return,
+}
+
+/// What was there before a run began, and is not for it to end.
+#[derive(Clone, Copy)]
+struct Floor {
+    callers: Callers,
+    races: usize,
+    calls: usize,
+}
+
+/// Why a thread has stopped.
+enum Pause {
+    /// It waits for its turn.
+    Before(Next),
+    Failed,
+    /// It has come to the end of the call that the run started in.
+    Returned,
+}
+
+impl<L: Scan> Parser<'_, '_, L> {
+    /// Recognises the rest of a call.
+    pub(crate) fn recognise_call(&mut self, site: Site) -> Result<(), Stop> {
+        let floor = self.floor(site);
+        self.run(site, floor, Goal::Return)
+    }
+
+    /// For a site at a fork that needs a trial.
+    #[inline(never)]
+    pub(super) fn try_fork(&mut self, site: Site, goal: Goal) -> Result<(), Stop> {
+        let floor = self.floor(site);
+        let first = self.start_race(site);
+        self.run(first, floor, goal)
+    }
+
+    fn floor(&self, site: Site) -> Floor {
+        Floor {
+            callers: site.callers,
+            races: self.trials.races.len(),
+            calls: self.trials.calls.len(),
+        }
+    }
+
+    fn run(&mut self, mut site: Site, floor: Floor, goal: Goal) -> Result<(), Stop> {
+        loop {
+            let pause = self.run_thread(&mut site, floor);
+            if !self.trials.is_abandoned() {
+                site = match pause {
+                    Pause::Returned => return Ok(()),
+                    Pause::Before(next) => self.pause(site, next),
+                    Pause::Failed if self.trials.races.len() > floor.races => {
+                        self.fail_calls(self.race().calls);
+                        self.drop_out()
+                    }
+                    Pause::Failed => break,
+                };
+            }
+            if self.trials.is_abandoned() {
+                // Only the run that began the outermost race can give it up.
+                if floor.races > 0 || !self.trials.is_racing() {
+                    break;
+                }
+                site = self.give_up(floor)?;
+            } else if self.trials.races.is_empty() {
+                self.trials.watch_until = self.trials.reached;
+                if goal == Goal::Ways {
+                    self.go_back_with_ways();
+                }
+            }
+            if goal == Goal::Ways && self.trials.races.is_empty() {
+                return Ok(());
+            }
+        }
+        self.fail_calls(floor.calls);
+        Err(Stop)
+    }
+
+    /// Ends the open calls but for so many.
+    #[inline]
+    fn fail_calls(&mut self, kept: usize) {
+        while self.trials.calls.len() > kept {
+            self.end_call(Err(Stop));
+        }
+    }
+
+    fn go_back_with_ways(&mut self) {
+        let trials = &mut self.trials;
+        trials.log.list(trials.history, &mut trials.ways);
+        let (_, origin) = trials.origin.expect("a race has been run");
+        self.jump_to(&origin);
+    }
+
+    /// Drops the outermost race and all that it has learnt. Returns the site to go on from: that of a new race, or
+    /// that of the fork, whose way readings have found.
+    #[cold]
+    fn give_up(&mut self, floor: Floor) -> Result<Site, Stop> {
+        let trials = &mut self.trials;
+        let (site, origin) = trials.origin.expect("a race has been run");
+        let is_inside = |call: &mut OpenCall| call.site.callers > site.callers;
+        while trials.calls.len() > floor.calls && trials.calls.pop_if(is_inside).is_some() {}
+        trials.races.clear();
+        trials.threads.clear();
+        trials.exits.clear();
+        trials.memo.clear();
+        trials.least_depth.set(0);
+        let setback = trials.setback.take();
+        let may_start_again = setback == Some(Setback::Disagreement) && trials.has_work_left();
+        trials.reached = origin.position.at + 1;
+        trials.watch_until = 0;
+        self.jump_to(&origin);
+        if may_start_again {
+            return Ok(self.start_race(site));
+        }
+        self.trials.found.clear();
+        self.follow_readings(site).map(|()| site)
+    }
+
+    /// Runs from a site, where it has its turn, until it has to stop.
+    #[inline(always)]
+    fn run_thread(&mut self, site: &mut Site, floor: Floor) -> Pause {
+        let grammar = self.grammar();
+        let mut here = Cursor::new(grammar.code, site.place());
+        // The callers of the innermost race. With no more than those, a thread is between two steps.
+        let mut base = self.trials.races[floor.races..]
+            .last()
+            .map(|race| race.site.callers);
+        let mut has_turn = true;
+        let pause = loop {
+            let is_between_steps = base.is_some_and(|base| site.callers <= base);
+            match here.op() {
+                Op::TOKEN | Op::KEEP | Op::HOLD => {
+                    let (token, wanted) = (self.kind(), here.argument() as Kind);
+                    if token != wanted && !grammar.serves_as(token, wanted) {
+                        break Pause::Failed;
+                    } else if token == END {
+                        break Pause::Before(Next::End);
+                    } else if is_between_steps && !core::mem::take(&mut has_turn) {
+                        break Pause::Before(Next::Step);
+                    }
+                    here.advance();
+                    if L::HAS_CONTEXT {
+                        self.allow(grammar.allowed_at(here.at, site.follow));
+                    }
+                    self.bump_any();
+                }
+                Op::CALL | Op::NEST | Op::LOOP | Op::GOTO => {
+                    let function = u32::from(grammar.functions.get(here.at));
+                    if function == 0 && matches!(here.op(), Op::LOOP | Op::GOTO) {
+                        here.go_to(here.argument());
+                    } else if is_between_steps && !core::mem::take(&mut has_turn) {
+                        break Pause::Before(Next::Step);
+                    } else if self.call(here, function, site, base).is_ok() {
+                        here.go_to(site.place());
+                    } else {
+                        break Pause::Failed;
+                    }
+                }
+                Op::RETURN if is_between_steps => {
+                    if self.is_at_exit() {
+                        match self.try_exit() {
+                            true => break Pause::Before(Next::Return),
+                            false => break Pause::Failed,
+                        }
+                    } else if !core::mem::take(&mut has_turn) {
+                        break Pause::Before(Next::Return);
+                    }
+                    self.trials.consulted = self.trials.consulted.min(site.callers);
+                    *site = self.caller(site.callers);
+                    here.go_to(site.place());
+                }
+                Op::RETURN if site.callers == floor.callers => break Pause::Returned,
+                Op::RETURN => {
+                    let calls = &self.trials.calls[floor.calls..];
+                    if calls
+                        .last()
+                        .is_some_and(|it| it.site.callers == site.callers)
+                    {
+                        self.end_call(Ok(()));
+                    }
+                    // If this call was a step, it is over, whatever races there were inside it.
+                    has_turn = false;
+                    *site = self.caller(site.callers);
+                    here.go_to(site.place());
+                }
+                Op::FORK if is_between_steps && !has_turn => break Pause::Before(Next::Step),
+                Op::FORK => match self.known_way(here.prediction()) {
+                    Ok(Some(way)) => here.go_to(here.start_of_way(way)),
+                    Ok(None) => {
+                        site.place = here.at as u32;
+                        *site = match is_between_steps {
+                            true => self.split(*site),
+                            false => self.start_race(*site),
+                        };
+                        (base, has_turn) = (Some(self.race().site.callers), true);
+                        here.go_to(site.place());
+                    }
+                    Err(Stop) => break Pause::Failed,
+                },
+                Op::CHOOSE => {
+                    let branch = here.branch_for(self.kind(), grammar.cells);
+                    here.go_to(branch.unwrap_or_else(|| here.default_branch()));
+                }
+                Op::SHORTCUT => here.go_to(here.default_branch()),
+                Op::DISCARD => here.go_to(here.at + 2),
+                Op::FAIL => break Pause::Failed,
+                _ => here.advance(),
+            }
+        };
+        site.place = here.at as u32;
+        pause
+    }
+
+    /// Does the call at `here`, or begins it. The site is then after the call, or inside it. `entry` is what
+    /// `Grammar::functions` has for it.
+    #[inline(always)]
+    fn call(
+        &mut self,
+        here: Cursor<'_>,
+        entry: u32,
+        site: &mut Site,
+        base: Option<Callers>,
+    ) -> Result<(), Stop> {
+        let mut inside = *site;
+        inside.place = here.argument() as u32;
+        site.place = match here.op() {
+            Op::LOOP | Op::GOTO => self.place_of_return(),
+            _ => here.at + 1,
+        } as u32;
+        if here.op() == Op::NEST {
+            inside.depth = self.trials.nest(site.depth)?;
+        }
+        if L::HAS_CONTEXT {
+            inside.follow = self.grammar().allowed_at(site.place(), site.follow);
+        }
+        // Other threads may still need the callers that this one has returned to.
+        inside.callers = self.put_caller(site.callers.max(base.unwrap_or_default()), *site);
+
+        let (function, is_remembered) = (entry / 2, entry % 2 == 1);
+        if function != 0 {
+            if L::HAS_FUNCTIONS && !self.is_deep(inside.depth) {
+                return L::recognise(self, function, inside);
+            }
+            // It takes the steps that the function would, so that all engines choose alike on wrong input too.
+            inside.place = self.grammar().function_places.get(function as usize);
+        }
+        if is_remembered
+            && self.position.at < self.trials.watch_until
+            && let Some(result) = self.recall_or_begin(function, &inside)
+        {
+            return result;
+        }
+        *site = inside;
+        Ok(())
+    }
+}

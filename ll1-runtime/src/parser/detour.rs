@@ -1,0 +1,159 @@
+//! Tokens that only the lexer can read.
+//!
+//! In the mode `main` and within a line, the offset decides what a token is, and fused code runs as it does
+//! without modes or layout. Anywhere else the token takes a *detour*: the [`Lexer`](crate::lexer::Lexer)
+//! reads it, and descent is shown a first byte that leads to the arm for its kind.
+//!
+//! ```text
+//! f(`a ${b}`)
+//! ^^^            fused; the backquote pushes a mode, so the lexer is told of it
+//!    ^^^^        detours: TEXT and "${" are not in `main`, and both show a byte that UTF-8 never holds
+//!        ^^      fused, as "${" has pushed `main`
+//!          ^     a detour
+//!           ^    fused
+//! ```
+//!
+//! During a detour the lexer's state is that after the token that is shown. At other times it knows
+//! the modes and the blocks, and the parser knows the offset and the open brackets.
+//!
+//! Where nothing is fused, or the input is tokens, the detour never ends.
+
+use super::{Parser, Scan};
+use crate::lexer::{BLANK, Input, Lexeme, bom_length, byte_at, run_of_spaces};
+
+impl<L: Scan> Parser<'_, '_, L> {
+    /// Moves to the first token.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn begin(&mut self, entry: usize) {
+        if L::HAS_CONTEXT {
+            self.position.allowed = self.grammar().allowed_at(1 + entry, 0);
+        }
+        if !self.is_fused() {
+            return self.detour_from(0);
+        }
+        self.pass_skipped(BLANK, bom_length(self.text));
+        if L::HAS_DETOURS {
+            self.go_on_from(self.position.at);
+        } else if L::may_skip(self.position.byte) {
+            L::skip(self);
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn is_on_detour(&self) -> bool {
+        !L::IS_FUSED || L::HAS_DETOURS && self.position.is_on_detour
+    }
+
+    #[inline(always)]
+    fn is_fused(&self) -> bool {
+        L::IS_FUSED && (!L::HAS_DETOURS || matches!(self.input, Input::Text(_)))
+    }
+
+    /// Takes a token that came by a detour, or that may change the lexer's state. Returns its end.
+    #[inline(never)]
+    pub(super) fn take_slowly(&mut self) -> usize {
+        let end = match self.is_on_detour() {
+            true => self.position.peeked_end,
+            false => self.read_by_lexer(self.position.at).end,
+        };
+        if end > self.position.at {
+            self.position.last_end = end;
+        } else {
+            self.position.empties += 1;
+        }
+        self.advance_context();
+        match self.is_fused() {
+            true => self.go_on_from(end),
+            false => self.detour_from(end),
+        }
+        end
+    }
+
+    #[inline]
+    fn go_on_from(&mut self, mut at: usize) {
+        // Most lines start with spaces and a token, and then only their number matters.
+        if let Some(layout) = &self.grammar().layout
+            && self.lexer().is_at_line_start(at)
+            && let token = run_of_spaces(self.text.as_bytes(), at)
+            && !L::may_skip(byte_at(self.text.as_bytes(), token))
+        {
+            self.note_trivia(BLANK, at, token);
+            match self.lexer().indent(layout, at, token) {
+                Some(before) => return self.show(before),
+                None => at = token,
+            }
+        }
+        if !self.lexer().is_fusable() {
+            return self.detour_from(at);
+        }
+        self.position.is_on_detour = false;
+        // An empty token of layout has the offset of the one after it.
+        self.position.peeked_at = usize::MAX;
+        self.move_to(at);
+        if L::may_skip(self.position.byte) {
+            (self.position.at, self.position.byte) = self.skip(at, at);
+        }
+    }
+
+    /// Moves past skipped text that may change the lexer's state. Only blanks lie between `end` and `at`.
+    #[inline]
+    pub(super) fn skip_by_detour(&mut self, end: usize, at: usize) {
+        if let Some(layout) = &self.grammar().layout
+            && byte_at(self.text.as_bytes(), at) == b'\n'
+            && self.position.open_brackets == 0
+            && let Some(newline) = self.lexer().end_line(layout, at)
+        {
+            self.note_trivia(BLANK, end, at);
+            self.show(newline);
+        } else {
+            self.detour_from(end);
+        }
+    }
+
+    /// Shows the first token at or after `at`.
+    #[inline(never)]
+    fn detour_from(&mut self, at: usize) {
+        let token = self.read_by_lexer(at);
+        self.show(token);
+    }
+
+    #[inline]
+    fn show(&mut self, token: Lexeme) {
+        let position = &mut self.position;
+        position.is_on_detour = true;
+        position.at = token.start;
+        if L::IS_FUSED {
+            position.byte = L::FIRST_BYTES[usize::from(token.kind)];
+        }
+        position.peeked_kind = token.kind;
+        position.peeked_at = token.start;
+        position.peeked_end = token.end;
+        position.peeked_index = token.index;
+    }
+
+    #[inline]
+    fn read_by_lexer(&mut self, at: usize) -> Lexeme {
+        let (grammar, text, is_fused) = (self.grammar(), self.text, self.is_fused());
+        if is_fused
+            && grammar.layout.is_none()
+            && !L::OVERSHOOTS
+            && let Some(token) = self.lexer().plain_token(grammar, text, at)
+        {
+            return token;
+        }
+        self.lexer();
+        self.in_context(at, |parser, allows| {
+            let lexer = parser.lexer.as_mut().expect("it has been made");
+            if is_fused {
+                lexer.catch_up(at, parser.position.open_brackets);
+            }
+            let token = lexer.next_token_in(allows, |skipped| {
+                if parser.keeps_trivia {
+                    parser.trivia.push(skipped);
+                }
+            });
+            parser.position.open_brackets = lexer.open_brackets();
+            token
+        })
+    }
+}

@@ -1,0 +1,173 @@
+//! The generated functions that run no action. One body builds a tree, or only recognises, as its
+//! [`Output`] has it.
+
+use super::{Depth, Parser, Scan, Taken};
+use crate::fork::Site;
+use crate::lexer::Kind;
+use crate::machine::{Stop, Way};
+use crate::tree::{Builder, Mark};
+
+/// Each method does what the machine's instruction of that name does.
+pub trait Output {
+    /// Where a node starts.
+    type Mark: Copy;
+
+    fn start(&self) -> Self::Mark;
+
+    fn close(&mut self, _start: Self::Mark, _rule: u16) {}
+
+    fn token<L: Scan>(&mut self, _: Kind, _: Taken<'_>, _: &mut Parser<'_, '_, L>) {}
+
+    fn hold<'input, L: Scan>(&mut self, _: Kind, _: Taken<'input>, _: &mut Parser<'input, '_, L>) {}
+
+    fn release<L: Scan>(&mut self, _: &mut Parser<'_, '_, L>) {}
+
+    /// The way to take, or `FINISHED`.
+    fn fork<L: Scan>(p: &mut Parser<'_, '_, L>, prediction: usize, site: Site)
+    -> Result<Way, Stop>;
+
+    /// The depth for a call that counts towards `max_depth`, in a grammar with forks.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn nested<L: Scan>(_: &Parser<'_, '_, L>, depth: Depth) -> Result<Depth, Stop> {
+        depth.nested()
+    }
+
+    /// Runs the body of a function that several ways may call at one place.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn remember<'input, 'a, L: Scan>(
+        &mut self,
+        p: &mut Parser<'input, 'a, L>,
+        _function: u32,
+        _site: Site,
+        body: impl FnOnce(&mut Parser<'input, 'a, L>, &mut Self) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        body(p, self)
+    }
+
+    /// Has the machine do a call that is deep in the stack.
+    fn hand_over<L: Scan>(
+        &mut self,
+        p: &mut Parser<'_, '_, L>,
+        site: Site,
+        starts: &[Self::Mark],
+    ) -> Result<(), Stop>;
+}
+
+impl Output for Builder {
+    type Mark = Mark;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn start(&self) -> Mark {
+        self.mark()
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn close(&mut self, start: Mark, rule: u16) {
+        self.close_from(start, rule);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn token<L: Scan>(&mut self, kind: Kind, token: Taken<'_>, p: &mut Parser<'_, '_, L>) {
+        if L::HAS_DETOURS && token.span.is_empty() {
+            self.add_empty(kind);
+        } else {
+            self.add_token(kind, token.span, &mut p.trivia);
+        }
+    }
+
+    #[inline]
+    fn hold<'input, L: Scan>(
+        &mut self,
+        kind: Kind,
+        token: Taken<'input>,
+        p: &mut Parser<'input, '_, L>,
+    ) {
+        p.held[p.held_count] = Taken { kind, ..token };
+        p.held_count += 1;
+    }
+
+    #[inline]
+    fn release<L: Scan>(&mut self, p: &mut Parser<'_, '_, L>) {
+        let token = p.release();
+        Output::token(self, token.kind, token, p);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn fork<L: Scan>(
+        p: &mut Parser<'_, '_, L>,
+        prediction: usize,
+        site: Site,
+    ) -> Result<Way, Stop> {
+        p.fork(prediction, site)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn hand_over<L: Scan>(
+        &mut self,
+        p: &mut Parser<'_, '_, L>,
+        site: Site,
+        starts: &[Mark],
+    ) -> Result<(), Stop> {
+        self.starts = starts.into();
+        p.call_machine(site, |driver, source| driver.finish_call(source, self))?;
+        // The skipped text before the next token goes back to where descent looks for it.
+        p.trivia.splice(..0, self.trivia.drain(..));
+        Ok(())
+    }
+}
+
+/// Builds nothing. It is what trials run, and all that `parse_x` needs where there are no values.
+pub struct Recogniser;
+
+impl Output for Recogniser {
+    type Mark = ();
+
+    #[inline(always)]
+    fn start(&self) {}
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn fork<L: Scan>(
+        p: &mut Parser<'_, '_, L>,
+        prediction: usize,
+        site: Site,
+    ) -> Result<Way, Stop> {
+        p.recognise_fork(prediction, site)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn nested<L: Scan>(p: &Parser<'_, '_, L>, depth: Depth) -> Result<Depth, Stop> {
+        p.trials.nest(depth)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn remember<'input, 'a, L: Scan>(
+        &mut self,
+        p: &mut Parser<'input, 'a, L>,
+        function: u32,
+        site: Site,
+        body: impl FnOnce(&mut Parser<'input, 'a, L>, &mut Self) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let is_watched = p.position.at < p.trials.watch_until;
+        if is_watched && let Some(result) = p.recall_or_begin(function, &site) {
+            return result;
+        }
+        let result = body(p, self);
+        if is_watched {
+            p.end_call(result);
+        }
+        result
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn hand_over<L: Scan>(
+        &mut self,
+        p: &mut Parser<'_, '_, L>,
+        site: Site,
+        _: &[()],
+    ) -> Result<(), Stop> {
+        p.effort.handovers += 1;
+        p.keeping_callers(site, |p| p.recognise_call(site))
+    }
+}

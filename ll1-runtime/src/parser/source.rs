@@ -1,0 +1,102 @@
+//! The parser as the machine's source of tokens. This does for the machine what a generated function does
+//! by itself: it says which contextual tokens can come, and keeps track of the callers.
+
+use super::{Depth, Parser, Scan};
+use crate::fork::{Callers, Site};
+use crate::lexer::{INVALID, Lexeme, Status};
+use crate::machine::{Driver, Halt, Sink, Source, Stop, Way};
+
+pub(super) struct ForMachine<'p, 'input, 'a, L: Scan> {
+    pub parser: &'p mut Parser<'input, 'a, L>,
+    /// The contextual tokens that can follow the call that the machine is in.
+    pub follow: u64,
+    pub callers: Callers,
+}
+
+impl<L: Scan> Parser<'_, '_, L> {
+    /// Reads the whole input with the program that starts at this place.
+    #[inline(always)]
+    pub(crate) fn drive(&mut self, place: usize, sink: &mut impl Sink) -> Result<(), Stop> {
+        let driver = Driver::new(self.grammar(), place);
+        let mut source = ForMachine {
+            parser: self,
+            follow: 0,
+            callers: Callers::NONE,
+        };
+        driver.finish(&mut source, sink).map_err(|_| Stop)
+    }
+}
+
+impl<L: Scan> ForMachine<'_, '_, '_, L> {
+    /// Whether anything asks for the callers.
+    #[inline(always)]
+    fn has_callers(&self) -> bool {
+        let grammar = self.parser.grammar();
+        L::HAS_FORKS && grammar.has_forks() || L::HAS_CONTEXT && grammar.has_contextual
+    }
+
+    #[inline(always)]
+    fn site(&self, place: usize, depth: Depth) -> Site {
+        Site::new(place, depth, self.follow, self.callers)
+    }
+}
+
+impl<L: Scan> Source for ForMachine<'_, '_, '_, L> {
+    #[inline(always)]
+    fn peek(&mut self) -> Lexeme {
+        self.parser.peek(L::scan);
+        let token = self.parser.peeked();
+        // Descent chooses by the first byte, and so runs the actions that come before a broken token.
+        // To do the same, the machine gets the token that it was meant to be, and cannot take it.
+        if token.kind == INVALID && !self.parser.is_on_detour() {
+            let kind = L::sole_token(self.parser.byte()).unwrap_or(INVALID);
+            return Lexeme { kind, ..token }.with(Status::Malformed(kind));
+        }
+        token
+    }
+
+    #[inline(always)]
+    fn take(&mut self, token: Lexeme, then: usize) -> Result<(), Halt> {
+        if token.status != Status::Sound {
+            return Err(Halt::Syntax);
+        }
+        if L::HAS_CONTEXT {
+            let allowed = self.parser.grammar().allowed_at(then, self.follow);
+            self.parser.allow(allowed);
+        }
+        self.parser.take_any(token.end);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn pass_trivia(&mut self, skipped: &mut dyn FnMut(Lexeme)) {
+        if !self.parser.trivia.is_empty() {
+            self.parser.trivia.drain(..).for_each(skipped);
+        }
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, then: usize, depth: Depth) {
+        if self.has_callers() {
+            self.callers = self.parser.push_caller(self.site(then, depth));
+            if L::HAS_CONTEXT {
+                self.follow = self.parser.grammar().allowed_at(then, self.follow);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn leave(&mut self) {
+        if self.has_callers() {
+            let caller = self.parser.caller(self.callers);
+            (self.follow, self.callers) = (caller.follow, caller.callers);
+        }
+    }
+
+    #[inline(always)]
+    fn way(&mut self, fork: usize, prediction: usize, depth: Depth) -> Result<Way, Halt> {
+        assert!(L::HAS_FORKS, "only such a grammar has this instruction");
+        let way = self.parser.fork(prediction, self.site(fork, depth));
+        way.map_err(|Stop| Halt::Syntax)
+    }
+}
