@@ -12,7 +12,8 @@ pub(super) struct History(u32);
 #[derive(Clone, Copy)]
 enum Choice {
     Way(Way),
-    Call(History),
+    /// The ways that the second history has after the first.
+    Call([History; 2]),
 }
 
 /// Each choice, with those before it.
@@ -20,7 +21,7 @@ enum Choice {
 pub(super) struct Log {
     entries: Vec<(History, Choice)>,
     /// What `list` has yet to go through. It is kept for its memory.
-    unlisted: Vec<History>,
+    unlisted: Vec<[History; 2]>,
 }
 
 impl Log {
@@ -35,29 +36,28 @@ impl Log {
     }
 
     #[inline]
-    pub fn with_call(&mut self, before: History, call: History) -> History {
-        if before.0 == 0 || call.0 == 0 {
-            return History(before.0 | call.0);
+    pub fn with_call(&mut self, before: History, call: [History; 2]) -> History {
+        if call[0] == call[1] {
+            return before;
         }
         self.entries.push((before, Choice::Call(call)));
         History(self.entries.len() as u32)
     }
 
     /// Appends the ways of a history, the last one first.
-    pub fn list(&mut self, mut history: History, ways: &mut Vec<Way>) {
-        loop {
-            let Some(index) = history.0.checked_sub(1) else {
-                match self.unlisted.pop() {
-                    Some(earlier) => history = earlier,
-                    None => return,
+    pub fn list(&mut self, history: History, ways: &mut Vec<Way>) {
+        self.unlisted.push([History::default(), history]);
+        while let Some([first, mut last]) = self.unlisted.pop() {
+            while last != first {
+                let (before, choice) = self.entries[last.0 as usize - 1];
+                last = before;
+                match choice {
+                    Choice::Way(way) => ways.push(way),
+                    Choice::Call(call) => {
+                        self.unlisted.extend([[first, before], call]);
+                        break;
+                    }
                 }
-                continue;
-            };
-            let (before, choice) = self.entries[index as usize];
-            history = before;
-            match choice {
-                Choice::Way(way) => ways.push(way),
-                Choice::Call(call) => self.unlisted.push(core::mem::replace(&mut history, call)),
             }
         }
     }

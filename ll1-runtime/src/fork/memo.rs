@@ -4,24 +4,30 @@
 //! The table is a cache of bounded size. Losing an entry costs time, which `race` keeps count of.
 
 use alloc::vec::Vec;
-use core::mem::{replace, take};
 
 use super::history::History;
-use super::{Callers, Site};
+use super::trial::OpenCall;
+use super::{Callers, Site, Trials};
 use crate::machine::Stop;
-use crate::parser::{Bookmark, Parser, Scan};
+use crate::parser::{Bookmark, Depth, Parser, Scan};
 
 /// A call is redone soon after it ends, or else it was long. So a bucket keeps its longest call and its latest.
 const MAX_BUCKETS: usize = 512;
 /// A short input gets a bucket for so many bytes.
 const BYTES_PER_BUCKET: usize = 64;
+/// A call that costs less is cheaper to do again.
+const MIN_COST: isize = 16;
 
 #[derive(Default)]
 pub(super) struct Memo {
     /// Their number is a power of two.
     keys: Vec<[Key; 2]>,
     /// For each of the keys. They lie apart, since most look-ups find nothing.
-    results: Vec<[Option<Outcome>; 2]>,
+    outcomes: Vec<Option<Outcome>>,
+    /// No call in it starts at this progress or later.
+    end: usize,
+    /// What the calls have cost that were put in.
+    spared: isize,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -37,26 +43,29 @@ struct Key {
 struct Outcome {
     /// Where the call ends, unless it fails.
     end: Option<Bookmark>,
-    history: History,
+    /// The history before it, and after it.
+    ways: [History; 2],
     /// How deep it nests.
     height: u32,
     /// What its caller allowed after it. A caller that allows more might have it find other tokens.
     follow: u64,
 }
 
-/// A call that is being tried, with what it has put aside of its caller's.
-pub(super) struct OpenCall {
+/// How things stood when a call began.
+#[derive(Clone, Copy)]
+pub(crate) struct Beginning {
     progress: usize,
-    function: u32,
-    pub site: Site,
     history: History,
-    consulted: Callers,
+    /// See `Parser::cost`.
+    cost: isize,
+    /// That of its caller.
     least_depth: i64,
 }
 
 impl Memo {
     pub fn clear(&mut self) {
         self.keys.fill(Default::default());
+        self.end = 0;
     }
 
     pub fn prepare(&mut self, input_len: usize) {
@@ -64,7 +73,7 @@ impl Memo {
             let buckets = (input_len / BYTES_PER_BUCKET).clamp(4, MAX_BUCKETS);
             self.keys
                 .resize(buckets.next_power_of_two(), Default::default());
-            self.results.resize(self.keys.len(), [None; 2]);
+            self.outcomes.resize(2 * self.keys.len(), None);
         }
     }
 
@@ -76,89 +85,128 @@ impl Memo {
     }
 
     #[inline(always)]
-    fn find(&self, progress: usize, function: u32) -> Option<&Outcome> {
+    fn find(&self, progress: usize, function: u32) -> Option<usize> {
         let bucket = self.bucket(progress, function);
         let fits = |key: &Key| key.progress == progress && key.function == function;
-        self.results[bucket][self.keys[bucket].iter().position(fits)?].as_ref()
+        Some(2 * bucket + self.keys[bucket].iter().position(fits)?)
     }
 
-    /// Nothing that starts before `origin` will be asked for again.
+    /// Returns the slot for its outcome. Nothing that starts before `origin` will be asked for again.
     #[inline(always)]
-    fn insert(&mut self, key: Key, origin: usize) -> &mut Option<Outcome> {
+    fn insert(&mut self, key: Key, origin: usize) -> usize {
         let bucket = self.bucket(key.progress, key.function);
         let longest = self.keys[bucket][0];
         let slot = usize::from(longest.length > key.length && longest.progress >= origin);
         self.keys[bucket][slot] = key;
-        &mut self.results[bucket][slot]
+        2 * bucket + slot
     }
 }
 
 impl<L: Scan> Parser<'_, '_, L> {
-    /// Does a call by its result, if that is known. Else the call begins, and [`Self::end_call`] has to follow.
-    #[inline(never)]
-    pub(crate) fn recall_or_begin(
-        &mut self,
-        function: u32,
-        site: &Site,
-    ) -> Option<Result<(), Stop>> {
-        let progress = self.position.progress();
-        let trials = &mut self.trials;
-        if self.position.at < trials.reached
-            && let Some(outcome) = trials.memo.find(progress, function)
-            && site.follow & !outcome.follow == 0
-            && let Some(left) = site.depth.0.checked_sub(outcome.height)
-        {
-            let least_depth = trials.least_depth.get_mut();
-            *least_depth = i64::from(left).min(*least_depth);
-            let Some(end) = outcome.end else {
-                return Some(Err(Stop));
-            };
-            if trials.is_racing() {
-                trials.history = trials.log.with_call(trials.history, outcome.history);
-            }
-            self.jump_to(&end);
-            return Some(Ok(()));
+    /// Does a call by its result, if that is known. The site is that inside the call.
+    #[inline(always)]
+    pub(crate) fn recall(&mut self, function: u32, site: Site) -> Option<Result<(), Stop>> {
+        if self.position.progress() >= self.trials.memo.end {
+            return None;
         }
-        trials.calls.push(OpenCall {
-            progress,
-            function,
-            site: *site,
-            history: take(&mut trials.history),
-            consulted: replace(&mut trials.consulted, Callers::INNERMOST),
-            least_depth: trials.least_depth.replace(site.depth.0.into()),
-        });
-        None
+        let slot = self.trials.memo.find(self.position.progress(), function)?;
+        self.use_outcome(slot, site.depth, site.follow)
     }
 
     #[inline(never)]
-    pub(crate) fn end_call(&mut self, result: Result<(), Stop>) {
-        let call = self.trials.calls.pop().expect("the call has begun");
-        let trials = &self.trials;
-        let least_depth = trials.least_depth.get();
-        if let Some((_, origin)) = trials.origin.as_ref().filter(|_| trials.is_racing())
-            && trials.consulted > call.site.callers
-            && !trials.is_abandoned()
-        {
-            let origin = origin.position.progress();
-            let length = self.position.progress().saturating_sub(call.progress);
-            let key = Key {
-                progress: call.progress,
-                function: call.function,
-                length: u32::try_from(length).unwrap_or(u32::MAX),
-            };
-            let outcome = Outcome {
-                history: trials.history,
-                height: call.site.depth.0 - least_depth as u32,
-                follow: call.site.follow,
-                end: result.ok().map(|()| self.bookmark()),
-            };
-            *self.trials.memo.insert(key, origin) = Some(outcome);
-        }
+    fn use_outcome(&mut self, slot: usize, depth: Depth, follow: u64) -> Option<Result<(), Stop>> {
         let trials = &mut self.trials;
-        if trials.is_racing() && result.is_ok() {
-            trials.history = trials.log.with_call(call.history, trials.history);
+        let outcome = trials.memo.outcomes[slot]
+            .as_ref()
+            .filter(|it| follow & !it.follow == 0)?;
+        let left = depth.0.checked_sub(outcome.height)?;
+        let least_depth = trials.least_depth.get_mut();
+        *least_depth = i64::from(left).min(*least_depth);
+        let Some(end) = outcome.end else {
+            return Some(Err(Stop));
+        };
+        if trials.is_racing() {
+            trials.history = trials.log.with_call(trials.history, outcome.ways);
         }
-        trials.consulted = trials.consulted.min(call.consulted);
-        trials.least_depth.set(least_depth.min(call.least_depth));
+        self.jump_to(&end);
+        Some(Ok(()))
+    }
+
+    /// [`Self::end_call`] has to follow.
+    #[inline(always)]
+    pub(crate) fn begin_call(&mut self, depth: Depth) -> Beginning {
+        Beginning {
+            progress: self.position.progress(),
+            history: self.trials.history,
+            cost: self.cost(),
+            least_depth: self.trials.least_depth.replace(depth.0.into()),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn end_call(
+        &mut self,
+        function: u32,
+        site: Site,
+        beginning: &Beginning,
+        result: Result<(), Stop>,
+    ) {
+        if result.is_err() && self.trials.unwinding.is_some() {
+            return self.leave_open(function, site, *beginning);
+        }
+        if self.trials.is_racing() && self.cost() - beginning.cost >= MIN_COST {
+            self.keep_outcome(function, &site, beginning, result);
+        }
+        let least_depth = self.trials.least_depth.get_mut();
+        *least_depth = beginning.least_depth.min(*least_depth);
+    }
+
+    #[cold]
+    fn leave_open(&mut self, function: u32, site: Site, beginning: Beginning) {
+        self.trials.calls.push(OpenCall {
+            function,
+            site,
+            beginning,
+        });
+    }
+
+    /// Grows by about the bytes that are read, but for those in calls that the memo has.
+    #[inline(always)]
+    fn cost(&self) -> isize {
+        self.position.at as isize + self.trials.work - self.trials.memo.spared
+    }
+
+    #[inline(never)]
+    fn keep_outcome(
+        &mut self,
+        function: u32,
+        site: &Site,
+        beginning: &Beginning,
+        result: Result<(), Stop>,
+    ) {
+        let is_for_all_callers =
+            site.callers == Callers::NONE || !self.caller(site.callers).is_consulted;
+        if !is_for_all_callers || self.trials.is_abandoned() {
+            return;
+        }
+        let length = self.position.progress().saturating_sub(beginning.progress);
+        let key = Key {
+            progress: beginning.progress,
+            function,
+            length: u32::try_from(length).unwrap_or(u32::MAX),
+        };
+        let outcome = Outcome {
+            ways: [beginning.history, self.trials.history],
+            height: site.depth.0 - self.trials.least_depth.get() as u32,
+            follow: site.follow,
+            end: result.ok().map(|()| self.bookmark()),
+        };
+        let cost = self.cost() - beginning.cost;
+        let Trials { memo, origin, .. } = &mut self.trials;
+        let (_, origin) = origin.as_ref().expect("a race is on");
+        let slot = memo.insert(key, origin.position.progress());
+        memo.outcomes[slot] = Some(outcome);
+        memo.spared += cost;
+        memo.end = memo.end.max(key.progress + 1);
     }
 }

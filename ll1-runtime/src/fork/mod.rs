@@ -25,11 +25,11 @@ use core::cell::Cell;
 use core::mem::take;
 
 use history::{History, Log};
-use memo::{Memo, OpenCall};
+use memo::Memo;
 pub use prediction::Predicted;
 use race::{Exit, Race, Thread};
 pub use site::{Callers, Site};
-use trial::Goal;
+use trial::{Goal, OpenCall};
 
 use crate::lexer::{END, Kind};
 use crate::machine::{Probe, Stop, Way};
@@ -49,26 +49,26 @@ pub(crate) struct Trials {
     exits: Vec<Exit>,
     /// Where the outermost race began.
     origin: Option<(Site, Bookmark)>,
-    /// The ways that the running thread has taken, since the innermost of `calls` began.
+    /// The ways that the running thread has taken.
     history: History,
     log: Log,
     memo: Memo,
-    /// The calls whose results will go into the memo.
+    /// The calls that the machine is in, and whose results will go into the memo.
     calls: Vec<OpenCall>,
-    /// Since the innermost of those began: the outermost caller that a race has gone on in.
-    consulted: Callers,
-    /// Likewise: the least depth that was left. Below zero, the input is too deep for some reading.
+    /// The least depth that was left since the innermost such call began. Below zero, the input is too deep for some reading.
     least_depth: Cell<i64>,
     /// Just past the furthest token that any thread has stopped at.
     reached: usize,
     /// The same, with the races that were given up.
     furthest: usize,
-    /// Trials may have been at the tokens before this offset, or will be. It spares all others a look at the memo.
+    /// Trials may have been at the tokens before this offset, or will be.
     pub watch_until: usize,
     /// See `agreement`.
     found: Vec<(usize, u64)>,
     /// About what they have cost, in bytes read.
     work: isize,
+    /// The site of a call that was too deep in the stack, until the outermost run has heard of it. See `trial`.
+    unwinding: Option<Site>,
     /// Why the outermost race has to be given up, other than for the depth.
     setback: Option<Setback>,
 }
@@ -82,7 +82,7 @@ enum Setback {
 
 impl Trials {
     #[inline(always)]
-    fn is_racing(&self) -> bool {
+    pub fn is_racing(&self) -> bool {
         self.watch_until == usize::MAX
     }
 

@@ -42,8 +42,6 @@ pub(super) struct Race {
     first_thread: usize,
     first_exit: usize,
     running: usize,
-    /// How many calls were open when it began.
-    pub calls: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -123,7 +121,6 @@ impl<L: Scan> Parser<'_, '_, L> {
             first_thread: trials.threads.len(),
             first_exit: trials.exits.len(),
             running: trials.threads.len(),
-            calls: trials.calls.len(),
         });
         trials.threads.push(Thread {
             site,

@@ -14,6 +14,8 @@ pub struct Site {
     /// The contextual tokens that can follow its call.
     pub follow: u64,
     pub callers: Callers,
+    /// Whether a race has returned to it, so that the result of the call may depend on this caller.
+    pub(super) is_consulted: bool,
 }
 
 /// The open calls: an index into the parser's list of the sites that they return to. That site names the calls
@@ -27,7 +29,6 @@ impl Callers {
     pub const NONE: Self = Self(0);
     /// Those of an entry point's rule. See [`Parser::enter`].
     pub const ENTRY: Self = Self(1);
-    pub(super) const INNERMOST: Self = Self(u32::MAX);
 }
 
 impl Site {
@@ -39,6 +40,7 @@ impl Site {
             depth,
             follow,
             callers,
+            is_consulted: false,
         }
     }
 
@@ -70,6 +72,7 @@ impl<L: Scan> Parser<'_, '_, L> {
         }
         let entry = &mut self.callers[index];
         (entry.place, entry.depth, entry.callers) = (caller.place, caller.depth, caller.callers);
+        entry.is_consulted = false;
         if L::HAS_CONTEXT {
             entry.follow = caller.follow;
         }

@@ -1,9 +1,13 @@
 //! Runs the threads of races: the machine's program as a recogniser, with generated functions for whole calls.
 //!
-//! Those functions come back here at a fork of their own. Where the stack is too deep for that, or there is no
-//! generated code, this loop does the call by itself. It never recurses.
+//! Those functions come back here at a fork of their own, in a run inside the first. Where there is no generated
+//! code, this loop does the call by itself, and never recurses.
+//!
+//! A function that finds the stack deep *unwinds*: it and all functions and runs around it return, up to the
+//! outermost run. Their callers and races are on the heap, so that run goes on from the same site, with the whole
+//! stack free for the calls to come.
 
-use super::memo::OpenCall;
+use super::memo::Beginning;
 use super::race::Next;
 use super::{Callers, Setback, Site};
 use crate::lexer::{END, Kind};
@@ -27,6 +31,13 @@ struct Floor {
     calls: usize,
 }
 
+/// A call that this loop is in, and whose result will go into the memo.
+pub(super) struct OpenCall {
+    pub function: u32,
+    pub site: Site,
+    pub beginning: Beginning,
+}
+
 /// Why a thread has stopped.
 enum Pause {
     /// It waits for its turn.
@@ -37,8 +48,12 @@ enum Pause {
 }
 
 impl<L: Scan> Parser<'_, '_, L> {
-    /// Recognises the rest of a call.
+    /// Recognises the rest of a call that is deep in the stack.
     pub(crate) fn recognise_call(&mut self, site: Site) -> Result<(), Stop> {
+        if self.trials.is_racing() && site.callers != Callers::NONE {
+            self.trials.unwinding = Some(site);
+            return Err(Stop);
+        }
         let floor = self.floor(site);
         self.run(site, floor, Goal::Return)
     }
@@ -62,12 +77,21 @@ impl<L: Scan> Parser<'_, '_, L> {
     fn run(&mut self, mut site: Site, floor: Floor, goal: Goal) -> Result<(), Stop> {
         loop {
             let pause = self.run_thread(&mut site, floor);
+            if let Some(deep) = self.trials.unwinding {
+                if floor.races > 0 {
+                    return Err(Stop);
+                }
+                // Functions have added their calls on the way out.
+                self.trials.calls[floor.calls..].sort_by_key(|call| call.site.callers);
+                (site, self.trials.unwinding) = (deep, None);
+                continue;
+            }
             if !self.trials.is_abandoned() {
                 site = match pause {
                     Pause::Returned => return Ok(()),
                     Pause::Before(next) => self.pause(site, next),
                     Pause::Failed if self.trials.races.len() > floor.races => {
-                        self.fail_calls(self.race().calls);
+                        self.fail_calls(floor, self.race().site.callers);
                         self.drop_out()
                     }
                     Pause::Failed => break,
@@ -78,7 +102,7 @@ impl<L: Scan> Parser<'_, '_, L> {
                 if floor.races > 0 || !self.trials.is_racing() {
                     break;
                 }
-                site = self.give_up(floor)?;
+                site = self.give_up()?;
             } else if self.trials.races.is_empty() {
                 self.trials.watch_until = self.trials.reached;
                 if goal == Goal::Ways {
@@ -89,16 +113,29 @@ impl<L: Scan> Parser<'_, '_, L> {
                 return Ok(());
             }
         }
-        self.fail_calls(floor.calls);
+        self.fail_calls(floor, Callers::NONE);
         Err(Stop)
     }
 
-    /// Ends the open calls but for so many.
+    /// Ends the open calls of this run that lie inside these callers.
     #[inline]
-    fn fail_calls(&mut self, kept: usize) {
-        while self.trials.calls.len() > kept {
-            self.end_call(Err(Stop));
+    fn fail_calls(&mut self, floor: Floor, outer: Callers) {
+        while self
+            .innermost_call(floor)
+            .is_some_and(|callers| callers > outer)
+        {
+            self.end_open_call(Err(Stop));
         }
+    }
+
+    #[inline(always)]
+    fn innermost_call(&self, floor: Floor) -> Option<Callers> {
+        Some(self.trials.calls[floor.calls..].last()?.site.callers)
+    }
+
+    fn end_open_call(&mut self, result: Result<(), Stop>) {
+        let call = self.trials.calls.pop().expect("the call has begun");
+        self.end_call(call.function, call.site, &call.beginning, result);
     }
 
     fn go_back_with_ways(&mut self) {
@@ -111,11 +148,10 @@ impl<L: Scan> Parser<'_, '_, L> {
     /// Drops the outermost race and all that it has learnt. Returns the site to go on from: that of a new race, or
     /// that of the fork, whose way readings have found.
     #[cold]
-    fn give_up(&mut self, floor: Floor) -> Result<Site, Stop> {
+    fn give_up(&mut self) -> Result<Site, Stop> {
         let trials = &mut self.trials;
         let (site, origin) = trials.origin.expect("a race has been run");
-        let is_inside = |call: &mut OpenCall| call.site.callers > site.callers;
-        while trials.calls.len() > floor.calls && trials.calls.pop_if(is_inside).is_some() {}
+        trials.calls.clear();
         trials.races.clear();
         trials.threads.clear();
         trials.exits.clear();
@@ -167,7 +203,7 @@ impl<L: Scan> Parser<'_, '_, L> {
                         here.go_to(here.argument());
                     } else if is_between_steps && !core::mem::take(&mut has_turn) {
                         break Pause::Before(Next::Step);
-                    } else if self.call(here, function, site, base).is_ok() {
+                    } else if self.call(here, function, site, base, floor).is_ok() {
                         here.go_to(site.place());
                     } else {
                         break Pause::Failed;
@@ -182,18 +218,14 @@ impl<L: Scan> Parser<'_, '_, L> {
                     } else if !core::mem::take(&mut has_turn) {
                         break Pause::Before(Next::Return);
                     }
-                    self.trials.consulted = self.trials.consulted.min(site.callers);
+                    self.callers[site.callers.0 as usize].is_consulted = true;
                     *site = self.caller(site.callers);
                     here.go_to(site.place());
                 }
                 Op::RETURN if site.callers == floor.callers => break Pause::Returned,
                 Op::RETURN => {
-                    let calls = &self.trials.calls[floor.calls..];
-                    if calls
-                        .last()
-                        .is_some_and(|it| it.site.callers == site.callers)
-                    {
-                        self.end_call(Ok(()));
+                    while self.innermost_call(floor) == Some(site.callers) {
+                        self.end_open_call(Ok(()));
                     }
                     // If this call was a step, it is over, whatever races there were inside it.
                     has_turn = false;
@@ -237,6 +269,7 @@ impl<L: Scan> Parser<'_, '_, L> {
         entry: u32,
         site: &mut Site,
         base: Option<Callers>,
+        floor: Floor,
     ) -> Result<(), Stop> {
         let mut inside = *site;
         inside.place = here.argument() as u32;
@@ -255,17 +288,24 @@ impl<L: Scan> Parser<'_, '_, L> {
 
         let (function, is_remembered) = (entry / 2, entry % 2 == 1);
         if function != 0 {
-            if L::HAS_FUNCTIONS && !self.is_deep(inside.depth) {
+            // In an inner run a deep function unwinds. In the outermost that would gain nothing.
+            let may_unwind = floor.races > 0 && floor.callers != Callers::NONE;
+            if L::HAS_FUNCTIONS && (may_unwind || !self.is_deep(inside.depth)) {
                 return L::recognise(self, function, inside);
             }
             // It takes the steps that the function would, so that all engines choose alike on wrong input too.
             inside.place = self.grammar().function_places.get(function as usize);
         }
-        if is_remembered
-            && self.position.at < self.trials.watch_until
-            && let Some(result) = self.recall_or_begin(function, &inside)
-        {
+        if is_remembered && let Some(result) = self.recall(function, inside) {
             return result;
+        }
+        if is_remembered && self.trials.is_racing() {
+            let beginning = self.begin_call(inside.depth);
+            self.trials.calls.push(OpenCall {
+                function,
+                site: inside,
+                beginning,
+            });
         }
         *site = inside;
         Ok(())

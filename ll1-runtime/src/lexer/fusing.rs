@@ -39,14 +39,17 @@ impl Lexer<'_> {
         })
     }
 
-    /// A short way to the token of a `\n` that ends a line with tokens on it, outside all brackets.
     #[inline]
-    pub fn end_line(&mut self, layout: &Layout<'_>, at: usize) -> Option<Lexeme> {
-        self.state.modes.is_empty().then(|| {
-            self.state.indentation.open_brackets = 0;
-            self.state.indentation.start_line(at + 1);
-            Lexeme::new(layout.newline, at, at + 1)
-        })
+    pub fn is_in_no_mode(&self) -> bool {
+        self.state.modes.is_empty()
+    }
+
+    /// A short way to the token of a `\n` that ends a line with tokens on it, outside all brackets and modes.
+    #[inline]
+    pub fn end_line(&mut self, layout: &Layout<'_>, at: usize) -> Lexeme {
+        self.state.indentation.open_brackets = 0;
+        self.state.indentation.start_line(at + 1);
+        Lexeme::new(layout.newline, at, at + 1)
     }
 
     /// Whether a line starts here, and nothing is due before it.

@@ -72,13 +72,16 @@ impl<L: Scan> Parser<'_, '_, L> {
     #[inline]
     fn go_on_from(&mut self, mut at: usize) {
         // Most lines start with spaces and a token, and then only their number matters.
+        let bytes = self.text.as_bytes();
         if let Some(layout) = &self.grammar().layout
             && self.lexer().is_at_line_start(at)
-            && let token = run_of_spaces(self.text.as_bytes(), at)
-            && !L::may_skip(byte_at(self.text.as_bytes(), token))
+            && let line = at + bytes[at..].iter().take_while(|&&it| it == b'\n').count()
+            && let token = run_of_spaces(bytes, line)
+            && !L::may_skip(byte_at(bytes, token))
         {
-            self.note_trivia(BLANK, at, token);
-            match self.lexer().indent(layout, at, token) {
+            (at..line).for_each(|empty| self.note_trivia(BLANK, empty, empty + 1));
+            self.note_trivia(BLANK, line, token);
+            match self.lexer().indent(layout, line, token) {
                 Some(before) => return self.show(before),
                 None => at = token,
             }
@@ -98,16 +101,25 @@ impl<L: Scan> Parser<'_, '_, L> {
     /// Moves past skipped text that may change the lexer's state. Only blanks lie between `end` and `at`.
     #[inline]
     pub(super) fn skip_by_detour(&mut self, end: usize, at: usize) {
+        let bytes = self.text.as_bytes();
         if let Some(layout) = &self.grammar().layout
-            && byte_at(self.text.as_bytes(), at) == b'\n'
-            && self.position.open_brackets == 0
-            && let Some(newline) = self.lexer().end_line(layout, at)
+            && byte_at(bytes, at) == b'\n'
+            && self.lexer().is_in_no_mode()
         {
-            self.note_trivia(BLANK, end, at);
-            self.show(newline);
-        } else {
-            self.detour_from(end);
+            if self.position.open_brackets == 0 {
+                let newline = self.lexer().end_line(layout, at);
+                self.note_trivia(BLANK, end, at);
+                return self.show(newline);
+            }
+            let token = run_of_spaces(bytes, at + 1);
+            if !L::may_skip(byte_at(bytes, token)) {
+                self.note_trivia(BLANK, end, at);
+                self.note_trivia(BLANK, at, at + 1);
+                self.note_trivia(BLANK, at + 1, token);
+                return self.move_to(token);
+            }
         }
+        self.detour_from(end);
     }
 
     /// Shows the first token at or after `at`.

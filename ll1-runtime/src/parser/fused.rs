@@ -13,6 +13,9 @@ use crate::machine::{Stop, Way};
 /// Inlining makes the call direct, and unlike `impl Fn` puts no function in between.
 type Matcher = fn(&[u8], usize, u8) -> (Kind, usize);
 
+/// How often matchers may read each byte in vain.
+const MAX_WASTED_PER_BYTE: usize = 8;
+
 impl<'input, L: Scan> Parser<'input, '_, L> {
     /// The first byte of the next token, or 0xFF at the end.
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -87,7 +90,7 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
     pub fn expect_sole(&mut self, matcher: Matcher, wanted: Kind) -> Result<Taken<'input>, Stop> {
         let (mut kind, mut end) = self.scan_by_code(matcher);
         if kind != wanted {
-            (kind, end) = self.scan_by_table();
+            (kind, end) = self.scan_by_table(end);
         }
         if kind == wanted {
             Ok(self.take(end))
@@ -196,7 +199,7 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
     fn scan(&mut self, matcher: Matcher) -> (Kind, usize) {
         let found = self.scan_by_code(matcher);
         if found.0 == UNKNOWN {
-            self.scan_by_table()
+            self.scan_by_table(found.1)
         } else {
             found
         }
@@ -207,10 +210,7 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
         let at = self.position.at;
         if self.is_on_detour() {
             (self.position.peeked_kind, self.position.peeked_end)
-        } else if L::OVERSHOOTS
-            && let Some(lexer) = &self.lexer
-            && lexer.is_wary(at)
-        {
+        } else if L::OVERSHOOTS && self.is_wary() {
             (UNKNOWN, at)
         } else if self.needs_context() {
             self.scan_in_context()
@@ -219,13 +219,23 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
         }
     }
 
+    /// Whether matchers have read so much in vain that the tables, which remember their dead ends, have to go first.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn is_wary(&self) -> bool {
+        let at = self.position.at;
+        self.wasted / MAX_WASTED_PER_BYTE > at
+            && self.lexer.as_ref().is_some_and(|it| it.is_wary(at))
+    }
+
+    /// `reached` is where a matcher gave up.
     #[cold]
     #[inline(never)]
-    fn scan_by_table(&mut self) -> (Kind, usize) {
+    fn scan_by_table(&mut self, reached: usize) -> (Kind, usize) {
         if self.is_on_detour() {
             return (self.position.peeked_kind, self.position.peeked_end);
         }
         let (text, at) = (self.text, self.position.at);
+        self.wasted += reached.saturating_sub(at);
         let token = self.in_context(at, |parser, allows| {
             parser.lexer().scan_by_table(text, at, allows)
         });

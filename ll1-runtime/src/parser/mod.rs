@@ -55,6 +55,8 @@ pub struct Parser<'input, 'a, L: Scan> {
     /// For a tree: skipped text that has no leaf yet. Plain runs of blanks are left out.
     pub(crate) trivia: Vec<Lexeme>,
     pub(crate) keeps_trivia: bool,
+    /// How many bytes matchers have read before they left a token to the tables.
+    wasted: usize,
     stack_limit: StackLimit,
     held: [Taken<'input>; MAX_HELD],
     held_count: usize,
@@ -218,6 +220,7 @@ impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
             lexer: None,
             trivia: Vec::new(),
             keeps_trivia: false,
+            wasted: 0,
             stack_limit: StackLimit::from_here(tables.max_depth),
             held: Default::default(),
             held_count: 0,

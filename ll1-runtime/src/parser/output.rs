@@ -148,14 +148,12 @@ impl Output for Recogniser {
         site: Site,
         body: impl FnOnce(&mut Parser<'input, 'a, L>, &mut Self) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        let is_watched = p.position.at < p.trials.watch_until;
-        if is_watched && let Some(result) = p.recall_or_begin(function, &site) {
+        if let Some(result) = p.recall(function, site) {
             return result;
         }
+        let beginning = p.begin_call(site.depth);
         let result = body(p, self);
-        if is_watched {
-            p.end_call(result);
-        }
+        p.end_call(function, site, &beginning, result);
         result
     }
 

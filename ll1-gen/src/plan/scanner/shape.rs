@@ -1,6 +1,6 @@
 //! Turns the states of the DFA that a matcher can reach into loops and labelled blocks, with each state written once (Ramsey,
 //! "Beyond Relooper", ICFP 2022). A state goes where its only predecessor branches to it, or else after
-//! a block in its dominator. The rare edge that enters a cycle from the side defers to the tables.
+//! a block in its dominator. A cycle with several ways in is first given one, by copying states.
 //!
 //! In `[0-9]+(\.[0-9]+)?(e[0-9]+)?` the state after the `e` has two predecessors, and the state of the
 //! first digits dominates both:
@@ -79,6 +79,7 @@ pub enum Exit {
     Defer,
 }
 
+#[derive(Clone)]
 struct Vertex {
     /// The bytes that lead back to it.
     run: Vec<u8>,
@@ -110,7 +111,16 @@ pub fn of(
     first_bytes: &[u8],
     classes: &mut IdVec<ClassId, Vec<u8>>,
 ) -> Vec<Step> {
-    Shaper::new(vertices(dfa, first_bytes), classes).steps(ROOT, 0)
+    let mut shaper = Shaper::new(vertices(dfa, first_bytes), classes);
+    while shaper.vertices.len() < MAX_STATES
+        && let Some((from, arm, to)) = shaper.edge_from_the_side()
+    {
+        let mut vertices = shaper.vertices;
+        let copy = vertices.push(vertices[to].clone());
+        vertices[from].arms[arm].2 = Target::Vertex(copy);
+        shaper = Shaper::new(vertices, shaper.classes);
+    }
+    shaper.steps(ROOT, 0)
 }
 
 /// About how many statements these steps are. Anything that loops or looks up a keyword counts for many.
@@ -213,6 +223,17 @@ impl<'a> Shaper<'a> {
             }
         }
         shaper
+    }
+
+    /// An arm that closes a cycle at a vertex which is not the only way into it, with its own vertex and that one.
+    fn edge_from_the_side(&self) -> Option<(VertexId, usize, VertexId)> {
+        self.vertices.entries().find_map(|(from, vertex)| {
+            vertex.arms.iter().enumerate().find_map(|(index, arm)| {
+                let to = arm.2.vertex()?;
+                let goes_back = self.ranks[to] <= self.ranks[from];
+                (goes_back && self.common_dominator(from, to) != to).then_some((from, index, to))
+            })
+        })
     }
 
     fn common_dominator(&self, mut a: VertexId, mut b: VertexId) -> VertexId {

@@ -125,6 +125,10 @@ impl Builder<'_> {
         let mut default = Block::default();
         for (index, branch) in state.branches.iter().enumerate() {
             let is_default = state.default == Some(index);
+            // A branch that nothing chooses must leave no trace, such as work for after a loop.
+            if !is_default && branch.on.is_empty() {
+                continue;
+            }
             let mut own_stacks = stacks.clone();
             // The default runs for any token, so it has to check its first one itself.
             own_stacks.is_next_seen = !is_default;
@@ -144,7 +148,7 @@ impl Builder<'_> {
                     );
                 }
                 default = block;
-            } else if !branch.on.is_empty() {
+            } else {
                 let on = branch.on.clone();
                 arms.push(Arm {
                     on,
