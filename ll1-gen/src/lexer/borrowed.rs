@@ -83,6 +83,13 @@ impl Guard<Tables> {
                     rt::Case::EXACT
                 },
             },
+            Self::Start {
+                is_of_line,
+                is_behind,
+            } => rt::Guard::Start {
+                is_of_line,
+                is_behind,
+            },
             Self::CopyGoesOn { site } => rt::Guard::CopyGoesOn { site },
             Self::CopyEnds { site } => rt::Guard::CopyEnds { site },
         }

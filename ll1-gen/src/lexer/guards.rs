@@ -25,6 +25,7 @@ id!(GuardId);
 pub enum Guard<P = Dfa> {
     Follows(P),
     Allowed(TokenId),
+    Start { is_of_line: bool, is_behind: bool },
     CopyStarts { site: u16, ignores_case: bool },
     CopyGoesOn { site: u16 },
     CopyEnds { site: u16 },
@@ -37,6 +38,13 @@ impl<P> Guard<P> {
             Self::Follows(ref pattern) => Guard::Follows(f(pattern)?),
             Self::Allowed(token) => Guard::Allowed(token),
             Self::CopyStarts { site, ignores_case } => Guard::CopyStarts { site, ignores_case },
+            Self::Start {
+                is_of_line,
+                is_behind,
+            } => Guard::Start {
+                is_of_line,
+                is_behind,
+            },
             Self::CopyGoesOn { site } => Guard::CopyGoesOn { site },
             Self::CopyEnds { site } => Guard::CopyEnds { site },
         })

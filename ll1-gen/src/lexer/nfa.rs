@@ -217,11 +217,42 @@ impl Builder<'_> {
                 }
             }
             &Regex::Captured { ignores_case } => self.push(Node::Captured { ignores_case, next }),
+            &Regex::Start { is_of_line } => self.start(is_of_line, next),
             Regex::Condition { item, is_negated } => {
                 self.workshop.budget.spend(item.size())?;
                 self.ask(Guard::Follows(Regex::clone(item)), !is_negated, next)
             }
         }
+    }
+
+    /// An anchor. Where it can, it asks after the next character, so that tokens which start otherwise need not wait.
+    fn start(&mut self, is_of_line: bool, next: usize) -> Result<usize, Limit> {
+        let guard = |is_behind| Guard::Start {
+            is_of_line,
+            is_behind,
+        };
+        let mut reads = Vec::new();
+        let mut open = vec![next];
+        while let Some(node) = open.pop() {
+            match &self.nfa.nodes[node] {
+                &Node::Read { set, next } => reads.push((set, next)),
+                // A fork without ways is a loop that is still being built.
+                Node::Fork(ways)
+                    if !ways.is_empty()
+                        && open.len() + reads.len() < limits::NESTING
+                        && self.workshop.budget.spend(1).is_ok() =>
+                {
+                    open.extend(ways.iter().rev())
+                }
+                _ => return self.ask(guard(false), true, next),
+            }
+        }
+        let mut ways = Vec::new();
+        for (set, next) in reads {
+            let next = self.ask(guard(true), true, next)?;
+            ways.push(self.push(Node::Read { set, next })?);
+        }
+        self.push(Node::Fork(ways))
     }
 
     fn repetition(

@@ -135,7 +135,7 @@ impl<'a> Reader<'a> {
 
     fn token(&mut self, pattern: &ast::Pattern) -> Result<Regex, Fault> {
         let regex = self.matching(pattern)?;
-        if regex.can_match(|part| matches!(part, Regex::Condition { .. }))
+        if regex.can_match(|part| matches!(part, Regex::Condition { .. } | Regex::Start { .. }))
             && !regex.can_match(|_| false)
         {
             let message = "this token can be just a condition, which reads no text";

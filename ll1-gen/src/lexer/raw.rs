@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use regex_syntax::ast::{self, AssertionKind, Ast, ClassSetItem, Flag, GroupKind};
-use regex_syntax::hir::{self, Class, Hir, HirKind};
+use regex_syntax::hir::{self, Class, Hir, HirKind, Look};
 
 use super::budget::Budget;
 use super::pattern::Fault;
@@ -60,11 +60,16 @@ pub fn read(
         .translate(&raw.value, &ast)
         .map_err(|error| invalid(error.kind(), error.span()))?;
 
-    let looks = hir.properties().look_set();
+    let starts = [Look::Start, Look::StartLF, Look::StartCRLF];
+    let looks = starts
+        .into_iter()
+        .fold(hir.properties().look_set(), |looks, start| {
+            looks.remove(start)
+        });
     let (message, help) = if looks.contains_anchor() {
         (
-            "a pattern cannot have anchors",
-            r#"a token starts where the last one ended; for the end of a line write `!r"[^\r\n]"` after the string, and `\^` and `\$` for the characters"#,
+            "a pattern cannot have an anchor at its end",
+            r#"for the end of a line write `!r"[^\r\n]"` after the string, and `\$` for the character"#,
         )
     } else if !looks.is_empty() {
         (
@@ -114,7 +119,10 @@ fn digit_one(ast: &mut Ast) -> Option<&mut Ast> {
 fn convert(hir: &Hir, folds_capture: bool) -> Regex {
     let convert = |hir| convert(hir, folds_capture);
     match hir.kind() {
-        HirKind::Empty | HirKind::Look(_) => Regex::Sequence(Vec::new()),
+        HirKind::Empty => Regex::Sequence(Vec::new()),
+        HirKind::Look(look) => Regex::Start {
+            is_of_line: *look != Look::Start,
+        },
         HirKind::Literal(literal) => Regex::Text {
             text: String::from_utf8_lossy(&literal.0).into(),
             ignores_case: false,

@@ -25,6 +25,8 @@ pub enum Regex {
     Captured { ignores_case: bool },
     /// `&a` or `!a`
     Condition { item: Box<Regex>, is_negated: bool },
+    /// `r"^"`, or for a line `r"(?m)^"`
+    Start { is_of_line: bool },
 }
 
 /// A pattern in three pieces: before its group, the group, and after it.
@@ -47,7 +49,7 @@ impl Regex {
 
     fn children(&self) -> &[Regex] {
         match self {
-            Self::Text { .. } | Self::Chars(_) | Self::Captured { .. } => &[],
+            Self::Text { .. } | Self::Chars(_) | Self::Captured { .. } | Self::Start { .. } => &[],
             Self::Sequence(items) | Self::Choice(items) => items,
             Self::Repeat { item, .. } | Self::Group { item, .. } | Self::Condition { item, .. } => {
                 std::slice::from_ref(item)

@@ -393,9 +393,9 @@ fn thousands_of_keywords_stay_out_of_the_dfa() {
 #[test]
 fn faults_are_named() {
     let cases = [
-        (r#"token A = r"^a";"#, "anchors"),
+        (r#"token A = r"^";"#, "just a condition"),
         (r#"token A = r"a\b";"#, "word boundaries"),
-        (r#"token A = r"a$";"#, "anchors"),
+        (r#"token A = r"a$";"#, "anchor at its end"),
         (r#"token A = r"a$1";"#, "in the mode `main`"),
         (r#"token A = "a"? !"b";"#, "just a condition"),
         (r#"token A = "a" !r"b*";"#, "the empty string"),

@@ -2,6 +2,7 @@
 //! and parameters expanded into plain rules.
 
 mod attributes;
+mod brackets;
 mod flags;
 mod fragments;
 mod habits;
@@ -96,6 +97,7 @@ pub fn lower(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) 
         .is_some();
     // `--rule` may name a rule that is meant for another mode.
     if is_whole && overrides.rule.is_none() {
+        brackets::check(&grammar, diagnostics);
         modes::warn(&grammar, diagnostics);
     }
     (grammar, is_whole)

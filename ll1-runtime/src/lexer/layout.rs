@@ -17,6 +17,7 @@ use core::ops::Range;
 
 use super::stacks::{Stack, Stacks};
 use super::{BLANK, Context, END, INVALID, Kind, Lexeme, Lexer, Status, bom_length, byte_at};
+use crate::grammar::Grammar;
 
 pub struct Layout<'t> {
     pub newline: Kind,
@@ -72,6 +73,21 @@ impl Layout<'_> {
         hook: Hook(next_lexeme),
     };
 
+    fn is_contextual(&self, grammar: &Grammar<'_>) -> bool {
+        grammar.token(self.newline).contextual != 0
+    }
+
+    /// Whether the current line cannot end here, since the parser would not take that.
+    #[inline]
+    fn goes_on(
+        &self,
+        grammar: &Grammar<'_>,
+        indentation: &Indentation,
+        context: Context<'_>,
+    ) -> bool {
+        self.is_contextual(grammar) && indentation.fresh_line.is_none() && !context(self.newline)
+    }
+
     #[inline]
     pub(super) fn next(&self, lexer: &mut Lexer<'_>, text: &str, context: Context<'_>) -> Lexeme {
         (self.hook.0)(self, lexer, text, context)
@@ -92,7 +108,7 @@ fn next_lexeme(
 
     // Line breaks, and the blanks on each side of one, come before what the grammar skips.
     let in_main = lexer.state.modes.is_empty();
-    if in_main && let Some(lexeme) = blanks_or_break(layout, lexer, bytes) {
+    if in_main && let Some(lexeme) = blanks_or_break(layout, lexer, bytes, context) {
         return lexeme;
     }
 
@@ -116,7 +132,11 @@ fn next_lexeme(
         let indentation = &mut lexer.state.indentation;
         let levels = &mut lexer.lines.levels;
         let before = match lexeme.kind {
+            END if layout.goes_on(lexer.grammar, indentation, context) => None,
             END => indentation.before_end(layout, levels, at),
+            _ if layout.is_contextual(lexer.grammar) && b")]},".contains(&bytes[at]) => {
+                indentation.before_closer(layout, levels, &text[..at])
+            }
             _ => indentation.before_token(layout, levels, &text[..at]),
         };
         if let Some(before) = before {
@@ -147,8 +167,13 @@ fn before_refused_token(layout: &Layout<'_>, lexer: &mut Lexer<'_>, text: &str) 
 
 /// Reads a line break, or the blanks that touch one.
 #[inline]
-fn blanks_or_break(layout: &Layout<'_>, lexer: &mut Lexer<'_>, bytes: &[u8]) -> Option<Lexeme> {
-    let at = lexer.state.at;
+fn blanks_or_break(
+    layout: &Layout<'_>,
+    lexer: &mut Lexer<'_>,
+    bytes: &[u8],
+    context: Context<'_>,
+) -> Option<Lexeme> {
+    let (at, grammar) = (lexer.state.at, lexer.grammar);
     let indentation = &mut lexer.state.indentation;
     let first = byte_at(bytes, at);
     if is_blank(first) {
@@ -158,7 +183,8 @@ fn blanks_or_break(layout: &Layout<'_>, lexer: &mut Lexer<'_>, bytes: &[u8]) -> 
         (starts_line || ends_line).then(|| lexer.read_as(BLANK, end))
     } else if is_break(first) {
         let end = at + 1 + usize::from(bytes[at..].starts_with(b"\r\n"));
-        let ends_a_line = indentation.start_line(end);
+        let ends_a_line =
+            !layout.goes_on(grammar, indentation, context) && indentation.start_line(end);
         Some(lexer.read_as(if ends_a_line { layout.newline } else { BLANK }, end))
     } else {
         None
@@ -249,6 +275,33 @@ impl Indentation {
         let (level, is_odd) = Level::of(&read[self.fresh_line?..]);
         self.is_error_due |= is_odd;
         self.enter(layout, levels, level, read.len())
+    }
+
+    /// The same for a closing bracket or a comma, where blocks can stand in brackets. It goes on with the line that
+    /// the bracket is in, so it may stand anywhere to the right of that line's block.
+    fn before_closer(
+        &mut self,
+        layout: &Layout<'_>,
+        levels: &mut Stacks<Level>,
+        read: &str,
+    ) -> Option<Lexeme> {
+        let (level, _) = Level::of(&read[self.fresh_line?..]);
+        let mut blocks = self.blocks;
+        while let Some((_, below)) = levels
+            .split(blocks)
+            .filter(|(inner, _)| level.wide < inner.wide)
+        {
+            blocks = below;
+        }
+        match blocks == self.blocks {
+            true => self.before_token(layout, levels, read),
+            false => self.enter(
+                layout,
+                levels,
+                levels.top(blocks).unwrap_or_default(),
+                read.len(),
+            ),
+        }
     }
 
     /// The same for the first token of a fresh line, which stands at `at`.

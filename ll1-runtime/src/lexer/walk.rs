@@ -15,8 +15,8 @@ use alloc::vec::Vec;
 use super::delimited::{copy_end, exact_copy_end};
 use super::dfa::{DEAD, Dfa, START};
 use super::memo::{BLOCK, Memo};
-use super::{Context, Kind};
-use crate::Span;
+use super::{Context, Kind, bom_length};
+use crate::{Span, line_starts};
 
 /// What a guard state of a DFA asks.
 pub enum Guard<'t> {
@@ -24,6 +24,8 @@ pub enum Guard<'t> {
     Follows(Dfa<'t>),
     /// Whether the parser can take this contextual token.
     Allowed(Kind),
+    /// Whether the input starts here, or a line does. If `is_behind`, the place is one character back.
+    Start { is_of_line: bool, is_behind: bool },
     /// Whether the text of `$1` stands here. Each `$1` in a DFA is a site of its own.
     CopyStarts { site: u16, case: Case },
     /// Whether a copy that has started goes on past here.
@@ -170,6 +172,16 @@ pub(super) fn pass_guards(
             Guard::Allowed(kind) => {
                 walk.has_asked_parser = true;
                 context(kind)
+            }
+            Guard::Start {
+                is_of_line,
+                is_behind,
+            } => {
+                let text = subject.text;
+                let last = text[..at].chars().next_back().filter(|_| is_behind);
+                let at = at - last.map_or(0, char::len_utf8);
+                at <= bom_length(text)
+                    || is_of_line && line_starts(text, at - 1..at).next().is_some()
             }
             Guard::CopyStarts { site, case } => {
                 let captured = &subject.text[subject.capture.range()];

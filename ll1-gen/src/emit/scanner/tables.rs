@@ -82,6 +82,10 @@ impl Emitter<'_> {
                 };
                 quote!(CopyStarts { site: #site, case: rt::Case::#case })
             }
+            Guard::Start {
+                is_of_line,
+                is_behind,
+            } => quote!(Start { is_of_line: #is_of_line, is_behind: #is_behind }),
             Guard::CopyGoesOn { site } => {
                 let site = Literal::u16_unsuffixed(*site);
                 quote!(CopyGoesOn { site: #site })

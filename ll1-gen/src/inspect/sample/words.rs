@@ -109,7 +109,7 @@ impl Writer<'_> {
     fn walk(&mut self, pattern: &Regex) {
         let word = &mut self.word;
         match pattern {
-            Regex::Condition { .. } => {}
+            Regex::Condition { .. } | Regex::Start { .. } => {}
             Regex::Text { text, .. } => word.text += text,
             Regex::Captured { .. } if self.is_in_closer => word.text += &word.group,
             Regex::Captured { .. } => word.holes.push(word.text.len()),

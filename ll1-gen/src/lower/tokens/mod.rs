@@ -43,22 +43,22 @@ pub fn declare<'a>(
     for item in &file.literals {
         drafts.extend(declared_literals(item, grammar, diagnostics));
     }
-    number_contextual(&mut drafts, diagnostics);
     for layout in file.layouts.iter().take(1) {
-        Attributes::new(
+        let mut attributes = Attributes::new(
             &layout.attributes,
             "`layout`",
-            &[],
+            &["contextual"],
             layout.span,
             diagnostics,
         );
-        drafts.extend(
-            layout
-                .names
-                .iter()
-                .map(|name| Draft::named(name, Pattern::None)),
-        );
+        let mut tokens = layout
+            .names
+            .each_ref()
+            .map(|name| Draft::named(name, Pattern::None));
+        tokens[0].token.contextual = attributes.flag("contextual").then_some(0);
+        drafts.extend(tokens);
     }
+    number_contextual(&mut drafts, diagnostics);
     if let Some(block) = file.externs.first() {
         if let Some(own) = drafts.first() {
             let message = "a grammar with `extern` tokens has no lexer of its own";
