@@ -19,7 +19,7 @@ pub fn errors<R: Copy, T: Copy, E>(tree: &Tree<'_, R, T, E>) -> usize {
     while let Some(error) = first_refused(probe.share(), rest) {
         errors += 1;
         for &token in &rest[..error] {
-            probe.feed(token).expect("it comes before the error");
+            probe.suppose(token).expect("it comes before the error");
         }
         let Some((skipped, invented)) = way_on(probe.share(), &rest[error..]) else {
             break;
@@ -33,7 +33,7 @@ pub fn errors<R: Copy, T: Copy, E>(tree: &Tree<'_, R, T, E>) -> usize {
 }
 
 fn first_refused(mut probe: Probe<'_>, tokens: &[Kind]) -> Option<usize> {
-    tokens.iter().position(|&token| probe.feed(token).is_err())
+    tokens.iter().position(|&token| probe.suppose(token).is_err())
 }
 
 /// The fewest tokens to skip, and then the fewest to put in, for the next to be taken.
@@ -43,7 +43,7 @@ fn way_on(mut probe: Probe<'_>, tokens: &[Kind]) -> Option<(usize, usize)> {
         completions.push(probe.clone());
     }
     tokens.iter().enumerate().find_map(|(skipped, &token)| {
-        let takes = |probe: &Probe<'_>| probe.clone().feed(token).is_ok();
+        let takes = |probe: &Probe<'_>| probe.clone().suppose(token).is_ok();
         Some((skipped, completions.iter().position(takes)?))
     })
 }

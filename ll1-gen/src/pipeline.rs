@@ -192,6 +192,7 @@ impl Compiled {
                 grammar,
                 rules: &rules,
                 tokens: &tokens,
+                flags: None,
             })
         })
     }

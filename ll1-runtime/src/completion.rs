@@ -21,6 +21,7 @@ use crate::grammar::Grammar;
 use crate::language::Language;
 use crate::lexer::{END, Input, Kind, Lexeme, Lexer, Mode, Status, spellings};
 use crate::machine::{Probe, Sink, enclosing};
+use crate::question::{Gap, READ};
 use crate::recovery::{CONVINCING, Recovery};
 
 /// What can stand at a cursor. A parser's `ll1::Completion` is this type, with its `Rule` for `R` and
@@ -80,7 +81,7 @@ type Kinds = Completion<u16, Kind>;
 /// A probe, and the tokens that it has taken.
 struct Progress<'g> {
     probe: Probe<'g>,
-    taken: Vec<Kind>,
+    taken: Vec<Lexeme>,
 }
 
 impl<'g> Progress<'g> {
@@ -91,9 +92,9 @@ impl<'g> Progress<'g> {
         }
     }
 
-    fn feed(&mut self, kind: Kind) -> Option<()> {
-        self.taken.push(kind);
-        self.probe.feed(kind).ok()
+    fn feed(&mut self, token: Lexeme) -> Option<()> {
+        self.taken.push(token);
+        self.probe.feed(token).ok()
     }
 }
 
@@ -191,7 +192,7 @@ impl<R: Copy, T: Copy> Language<'_, R, T> {
 
     /// `letter` is the offset of a byte beside the cursor, in the lexeme that is being typed.
     fn complete_at(&self, entry: usize, input: Input<'_>, cursor: usize, letter: usize) -> Kinds {
-        let grammar = self.grammar;
+        let grammar = &*self.tables();
         let (Progress { probe, taken }, typed) = read_up_to(grammar, entry, input, letter)
             .unwrap_or_else(|| recover_up_to(grammar, entry, input, letter));
         let mut completion = Completion {
@@ -205,15 +206,19 @@ impl<R: Copy, T: Copy> Language<'_, R, T> {
             _ => typed.kind,
         };
         if !grammar.token(meant).skip {
-            let probe = probe.share();
-            let kinds: Vec<_> = probe.expected().iter().map(|next| next.kind).collect();
-            completion.rules = probe.rules_starting(&kinds).into_iter().collect();
+            let (probe, gap) = (probe.share(), typed.skipped());
+            let kinds: Vec<_> = probe.expected(gap).iter().map(|next| next.kind).collect();
+            completion.rules = probe.rules_starting(&kinds, gap).into_iter().collect();
             completion.tokens = kinds;
             completion
                 .tokens
-                .retain(|&kind| !is_only_a_name(grammar, &probe, kind));
-            completion.enclosing = enclosing(grammar, entry, &taken, &completion.tokens)
-                .expect("the probe took these tokens");
+                .retain(|&kind| !is_only_a_name(grammar, &probe, kind, gap));
+            let next = completion
+                .tokens
+                .iter()
+                .map(|&kind| Lexeme::supposed(kind, gap));
+            completion.enclosing =
+                enclosing(grammar, entry, &taken, next).expect("the probe took these tokens");
             if typed.start < cursor {
                 completion.span = typed.span();
             }
@@ -229,10 +234,10 @@ impl<R: Copy, T: Copy> Language<'_, R, T> {
 }
 
 /// Whether a token is a soft keyword that leads just where its host does.
-fn is_only_a_name(grammar: &Grammar<'_>, probe: &Probe<'_>, kind: Kind) -> bool {
+fn is_only_a_name(grammar: &Grammar<'_>, probe: &Probe<'_>, kind: Kind, gap: Gap) -> bool {
     let after = |kind| {
         let mut probe = probe.clone();
-        probe.feed(kind).ok().map(|()| probe)
+        probe.feed(Lexeme::supposed(kind, gap)).ok().map(|()| probe)
     };
     let as_name = grammar.token(kind).serves_as.and_then(after);
     as_name.is_some() && as_name == after(kind)
@@ -263,12 +268,17 @@ fn read_up_to<'g>(
 ) -> Option<(Progress<'g>, Lexeme)> {
     let mut lexer = Lexer::new(grammar, input);
     let mut progress = Progress::new(grammar, entry);
+    let mut gap = READ;
     loop {
-        let lexeme = lexer.next_in(&mut |kind| progress.probe.allows(kind));
+        let mut lexeme = lexer.next_in(&mut |kind| progress.probe.allows(kind));
+        lexeme.gap |= gap;
         if reaches_past(&lexeme, offset) {
             return Some((progress, lexeme));
-        } else if !grammar.token(lexeme.kind).skip {
-            progress.feed(lexeme.kind)?;
+        } else if grammar.token(lexeme.kind).skip {
+            gap |= lexer.gap_of(lexeme);
+        } else {
+            progress.feed(lexeme)?;
+            gap = READ;
         }
     }
 }
@@ -317,9 +327,9 @@ fn recover_up_to<'g>(
     let as_typed = as_typed.filter(|lexeme| !grammar.token(lexeme.kind).skip && !is_orphan(lexeme));
 
     let mut progress = Progress::new(grammar, entry);
-    for token in repaired[..trusted].iter().chain(as_typed) {
-        if progress.probe.share().feed(token.kind).is_ok() {
-            progress.feed(token.kind).expect("a copy took this token");
+    for &token in repaired[..trusted].iter().chain(as_typed) {
+        if progress.probe.share().feed(token).is_ok() {
+            progress.feed(token).expect("a copy took this token");
         }
     }
     (progress, typed)

@@ -79,6 +79,8 @@ pub enum ErrorKind<E> {
     TooAmbiguous,
     /// The input is too large for a tree, whose offsets have 32 bits.
     TooLarge,
+    /// The input matches an alternative with `#[mistake]`, whose words are the message.
+    Mistake,
     /// An action returned this error.
     Action(E),
 }

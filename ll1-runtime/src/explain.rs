@@ -35,6 +35,9 @@ pub(crate) fn first_problem(
     entry: usize,
     input: Input<'_>,
 ) -> Option<Problem> {
+    if let Some(mistake) = grammar.mistakes.first_error(grammar, entry, input) {
+        return Some(mistake);
+    }
     let mut lexer = Lexer::new(grammar, input);
 
     // A probe that has refused a token is of no further use, so a scout goes ahead to find that token.
@@ -43,7 +46,7 @@ pub(crate) fn first_problem(
     let mut taken = 0_usize;
     let (refused, halt) = loop {
         let token = scout.next_token(&mut lexer, drop);
-        match scout.feed(token.kind) {
+        match scout.feed(token) {
             Ok(()) if token.kind == END => return None,
             Ok(()) => taken += 1,
             Err(halt) => break (token, halt),
@@ -58,7 +61,7 @@ pub(crate) fn first_problem(
     let mut brackets = Brackets::default();
     for _ in 0..taken {
         let token = probe.next_token(&mut lexer, drop);
-        probe.feed(token.kind).expect("the scout took this token");
+        probe.feed(token).expect("the scout took this token");
         brackets.pass(grammar, token);
     }
     let text = input.text();
@@ -145,7 +148,7 @@ impl Problem {
         brackets: &Brackets,
         found: Lexeme,
     ) -> Self {
-        let next = probe.expected().into_iter();
+        let next = probe.expected(found.skipped()).into_iter();
         let next: Vec<_> = next.map(|next| (next.kind, next.label)).collect();
         let expected: Vec<_> = next.iter().map(|&(kind, _)| kind).collect();
         let span = found.span();

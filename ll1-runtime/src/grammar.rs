@@ -3,7 +3,10 @@
 use crate::lexer::{Capture, Closer, Guard, Kind, Layout, Mode};
 use crate::machine::{Forks, Halves, Words};
 use crate::parser::Depth;
+use crate::question::Gap;
+use crate::recovery::Mistakes;
 
+#[derive(Clone)]
 pub struct Grammar<'t> {
     /// By [`Kind`]. Past the built-in kinds they are in the order that messages list them.
     pub tokens: &'t [TokenInfo<'t>],
@@ -14,6 +17,11 @@ pub struct Grammar<'t> {
     pub guards: &'t [Guard<'t>],
     /// Whether any token is contextual.
     pub has_contextual: bool,
+    /// Whether any token has a gate.
+    pub has_gates: bool,
+    /// The `pub` flags that are on. Where the caller sets them, a parse has its own copy of the grammar.
+    pub flags: u64,
+    pub mistakes: Mistakes<'t>,
     pub layout: Option<Layout<'t>>,
     /// The generated scanner: a faster way to the same token as `modes` gives, or `UNKNOWN`.
     pub scan: Option<ScanFn>,
@@ -62,8 +70,22 @@ pub struct TokenInfo<'t> {
     pub captures: &'t [Capture<'t>],
     /// A contextual token's own bit in a set of them, else 0.
     pub contextual: u64,
+    pub gate: Option<&'t Gate<'t>>,
+    /// What this skip adds to the gap of the next token.
+    pub gap: Gap,
+    /// Whether this skip has `#[joins]`.
+    pub joins: bool,
     /// The value stack that its value goes on.
     pub stack: u16,
+}
+
+/// A token's `#[after]` and `#[when]`. Unless both hold, the lexer acts as if it were not declared.
+pub struct Gate<'t> {
+    /// The tokens that it can come after, sorted. Empty stands for all.
+    pub after: &'t [Kind],
+    /// The flags that matter, and those of them that have to be on.
+    pub flags: u64,
+    pub on: u64,
 }
 
 /// The `#[label]` of a rule.
@@ -91,6 +113,9 @@ impl Grammar<'_> {
         modes: &[],
         guards: &[],
         has_contextual: false,
+        has_gates: false,
+        flags: 0,
+        mistakes: Mistakes::NONE,
         layout: None,
         scan: None,
         max_depth: 0,
@@ -133,6 +158,15 @@ impl Grammar<'_> {
         &self.tokens[usize::from(kind)]
     }
 
+    /// Whether a token's gate, if it has one, is open after a token of the kind `previous`.
+    #[inline]
+    pub(crate) fn is_open(&self, kind: Kind, previous: Kind) -> bool {
+        self.token(kind).gate.is_none_or(|gate| {
+            self.flags & gate.flags == gate.on
+                && (gate.after.is_empty() || gate.after.binary_search(&previous).is_ok())
+        })
+    }
+
     /// Whether the rule with this label can start with this token.
     pub(crate) fn label_has(&self, label: usize, token: Kind) -> bool {
         let mut labels = core::iter::successors(Some(label), |&label| self.labels[label].includes);
@@ -160,6 +194,9 @@ impl<'t> TokenInfo<'t> {
         closer: None,
         captures: &[],
         contextual: 0,
+        gate: None,
+        gap: 0,
+        joins: false,
         stack: 0,
     };
 

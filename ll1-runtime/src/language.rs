@@ -1,6 +1,6 @@
 //! What the generated entry points call.
 
-use alloc::{boxed::Box, string::String, vec::Vec};
+use alloc::{borrow::Cow, boxed::Box, string::String, vec::Vec};
 
 use crate::error::Parts;
 use crate::explain::{Problem, first_problem};
@@ -18,9 +18,32 @@ pub struct Language<'t, R, T> {
     pub grammar: &'t Grammar<'t>,
     pub rules: &'t [R],
     pub tokens: &'t [T],
+    /// The flags that are on, if the caller has set them.
+    pub flags: Option<u64>,
 }
 
 impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
+    #[inline]
+    #[must_use]
+    pub fn with_flags(&self, flags: u64) -> Self {
+        Self {
+            flags: Some(flags),
+            ..*self
+        }
+    }
+
+    /// The grammar with the caller's flags. Whatever reads input has to be given this one.
+    #[inline(always)]
+    pub fn tables(&self) -> Cow<'t, Grammar<'t>> {
+        match self.flags {
+            None => Cow::Borrowed(self.grammar),
+            Some(flags) => Cow::Owned(Grammar {
+                flags,
+                ..self.grammar.clone()
+            }),
+        }
+    }
+
     /// The error of a descent parser that stopped.
     #[inline]
     pub fn explain<L: Scan>(
@@ -42,7 +65,8 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
         stacks: &mut V,
         act: impl FnMut(&mut V, u32, Span) -> Result<(), L::Failure>,
     ) -> Result<(), Error<T, L::Failure>> {
-        let mut parser = Parser::<L>::new(self.grammar, entry, input, text);
+        let grammar = &*self.tables();
+        let mut parser = Parser::<L>::new(grammar, entry, input, text);
         let mut values = Values::new(text, stacks, act);
         let place = self.grammar.value_program + 1 + entry;
         (parser.drive(place, &mut values)).map_err(|Stop| self.error_of(entry, input, values.cause))
@@ -57,8 +81,9 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
         stacks: &mut V,
         act: impl FnMut(&mut V, u32, Span) -> Result<(), E>,
     ) -> (bool, Vec<Error<T, E>>) {
-        let recovery = Recovery::plan(self.grammar, entry, input);
-        let mut salvage = Salvage::new(self.grammar, Values::new(text, stacks, act));
+        let grammar = &*self.tables();
+        let recovery = Recovery::plan(grammar, entry, input);
+        let mut salvage = Salvage::new(grammar, Values::new(text, stacks, act));
         let syntax = recovery
             .replay(&mut salvage)
             .into_iter()
@@ -111,7 +136,7 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
     where
         't: 'input,
     {
-        let grammar = self.grammar;
+        let grammar = &*self.tables();
         let mut effort = Effort::default();
         let mut problems = Vec::new();
         let store = u32::try_from(input.len()).ok().and_then(|_| {
@@ -145,7 +170,8 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
 
     /// The first error of an input, if it has one.
     pub fn first_error<E>(&self, entry: usize, input: Input<'_>) -> Option<Error<T, E>> {
-        first_problem(self.grammar, entry, input).map(|problem| locate(input, self.parts(problem)))
+        first_problem(&self.tables(), entry, input)
+            .map(|problem| locate(input, self.parts(problem)))
     }
 
     #[cold]
@@ -153,7 +179,7 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
     fn error_of<E>(&self, entry: usize, input: Input<'_>, cause: Cause<E>) -> Error<T, E> {
         let problem = match cause {
             Cause::Action(span, error) => return locate(input, failure(span, error)),
-            Cause::Input => first_problem(self.grammar, entry, input).unwrap_or_else(|| {
+            Cause::Input => first_problem(&self.tables(), entry, input).unwrap_or_else(|| {
                 // Readings that start at a fork count their work a little differently, and so may give up sooner.
                 assert!(
                     self.grammar.has_forks(),
@@ -187,6 +213,7 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
             ErrorKind::TooDeep => ErrorKind::TooDeep,
             ErrorKind::TooAmbiguous => ErrorKind::TooAmbiguous,
             ErrorKind::TooLarge => ErrorKind::TooLarge,
+            ErrorKind::Mistake => ErrorKind::Mistake,
         };
         let expected = expected
             .iter()

@@ -35,6 +35,7 @@ mod miette;
 mod parser;
 #[doc(hidden)]
 mod prefix;
+mod question;
 mod recovery;
 #[cfg(feature = "render")]
 mod render;
@@ -85,7 +86,7 @@ pub const fn check_version(generator: &str) {
 #[doc(hidden)]
 pub mod v1 {
     pub use crate::fork::{Callers, FINISHED, Site};
-    pub use crate::grammar::{Grammar, Label, Signature, TokenInfo};
+    pub use crate::grammar::{Gate, Grammar, Label, Signature, TokenInfo};
     pub use crate::language::Language;
     pub use crate::lexer::{
         Capture, Case, Closer, Dfa, Foreign, Guard, Input, Keyword, Keywords, Layout, Mode,
@@ -98,6 +99,7 @@ pub mod v1 {
         Depth, Output, Parser, Pending, Recogniser, Scan, Taken, at_level, fill_frame,
     };
     pub use crate::prefix::{Forward, Prefix};
+    pub use crate::recovery::Mistakes;
     pub use crate::tree::Builder;
     pub use crate::tree::bindings::{
         Alternative, Match, alternative, child, children, holder, only_child, optional_child,
@@ -120,6 +122,7 @@ pub mod encoding {
     pub use crate::lexer::{ASKS, BLANK, END, INVALID, MAX_CONTEXTUAL, NOT_ACCEPTING};
     pub use crate::machine::{Op, Probe, Way};
     pub use crate::parser::MAX_HELD;
+    pub use crate::question::{FIRST_FLAG, Gap, IS_READ, Question};
     pub use crate::tree::{MAX_KINDS, Sexp, write_sexp};
 
     use crate::v1::{Grammar, Input, Kind, Span};
@@ -136,15 +139,15 @@ pub mod encoding {
         grammar: &'a Grammar<'a>,
         input: Input<'a>,
     ) -> impl Iterator<Item = (Kind, Span)> {
-        tokens_in(grammar, input, |_, _| true)
+        tokens_in(grammar, input, |_, _| true).map(|(kind, span, _)| (kind, span))
     }
 
-    /// The same, where `allows` tells whether a contextual token can come after so many tokens.
+    /// The same, where `allows` tells whether a contextual token can come after so many tokens. Each has its gap.
     pub fn tokens_in<'a>(
         grammar: &'a Grammar<'a>,
         input: Input<'a>,
         mut allows: impl FnMut(usize, Kind) -> bool,
-    ) -> impl Iterator<Item = (Kind, Span)> {
+    ) -> impl Iterator<Item = (Kind, Span, Gap)> {
         let mut lexer = crate::lexer::Lexer::new(grammar, input);
         let mut next = move |count| lexer.next_token_in(&mut |kind| allows(count, kind), drop);
         let mut count = 0;
@@ -152,6 +155,6 @@ pub mod encoding {
             count += 1;
             (last.kind != END).then(|| next(count))
         })
-        .map(|lexeme| (lexeme.kind, lexeme.span()))
+        .map(|lexeme| (lexeme.kind, lexeme.span(), lexeme.skipped()))
     }
 }

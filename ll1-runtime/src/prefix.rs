@@ -7,6 +7,7 @@ use crate::Error;
 use crate::language::Language;
 use crate::lexer::{END, Input, Lexeme, Lexer};
 use crate::machine::{Halt, Probe};
+use crate::question::READ;
 
 /// The tokens that an input starts with, as far as they make a sentence.
 pub struct Prefix<'a> {
@@ -49,12 +50,13 @@ impl<R: Copy, T: Copy> Language<'_, R, T> {
     }
 
     fn read_prefix<'a>(&self, entry: usize, input: Input<'a>) -> Option<Prefix<'a>> {
-        let mut lexer = Lexer::new(self.grammar, input);
-        let mut scout = Probe::new(self.grammar, entry);
+        let grammar = &*self.tables();
+        let mut lexer = Lexer::new(grammar, input);
+        let mut scout = Probe::new(grammar, entry);
         let mut tokens = Vec::new();
         loop {
             let token = scout.next_token(&mut lexer, drop);
-            match scout.feed(token.kind) {
+            match scout.feed(token) {
                 Ok(()) if token.kind != END => tokens.push(token),
                 Ok(()) | Err(Halt::Syntax) => break,
                 Err(_) => return None,
@@ -62,11 +64,14 @@ impl<R: Copy, T: Copy> Language<'_, R, T> {
         }
         let last = tokens.iter().rfind(|token| !token.span().is_empty());
         let end = last.map_or(0, |token| token.end);
-        tokens.push(Lexeme::new(END, end, end));
+        tokens.push(Lexeme {
+            gap: READ,
+            ..Lexeme::new(END, end, end)
+        });
 
         // The scout has refused a token, and is of no further use.
-        let mut probe = Probe::new(self.grammar, entry);
-        let is_sentence = tokens.iter().all(|token| probe.feed(token.kind).is_ok());
+        let mut probe = Probe::new(grammar, entry);
+        let is_sentence = tokens.iter().all(|&token| probe.feed(token).is_ok());
         is_sentence.then_some(Prefix {
             whole: input,
             tokens,

@@ -9,6 +9,9 @@ struct Grammars;
 #[doc = include_str!("../../docs/tokens.md")]
 struct Tokens;
 
+#[doc = include_str!("../../docs/context.md")]
+struct Context;
+
 #[doc = include_str!("../../docs/errors.md")]
 struct Errors;
 

@@ -96,7 +96,12 @@ pub fn tree<R: Copy, T: Copy + Display, E: Display>(
         .root()
         .leaves()
         .any(|leaf| leaf.is_missing() || leaf.is_skipped());
-    assert_eq!(is_mended, !tree.errors().is_empty(), "{tree:?}");
+    let needs_repair = |error: &Error<T, E>| !matches!(error.kind(), ErrorKind::Mistake);
+    assert_eq!(
+        is_mended,
+        tree.errors().iter().any(needs_repair),
+        "{tree:?}"
+    );
 
     let trivia = tree.root().leaves().filter(|leaf| leaf.is_trivia());
     let syntax = |error: &Error<T, E>| {

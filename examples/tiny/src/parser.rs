@@ -2672,6 +2672,7 @@ pub mod ll1 {
             Token::Skip,
             Token::Skip2,
         ],
+        flags: rt::None,
     };
 
     pub(super) static GRAMMAR: rt::Grammar<'static> = rt::Grammar {

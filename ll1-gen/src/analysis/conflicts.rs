@@ -43,7 +43,16 @@ pub fn overlaps<'a>(
                 } else {
                     &[]
                 };
-                let overlap = rivals.iter().enumerate().find_map(|(first, other)| {
+                let excludes = |first: usize| {
+                    rule.productions[first]
+                        .settings()
+                        .any(|a| production.settings().any(|b| a.contradicts(b)))
+                };
+                let rivals = rivals
+                    .iter()
+                    .enumerate()
+                    .filter(|&(first, _)| !excludes(first));
+                let overlap = rivals.into_iter().find_map(|(first, other)| {
                     Some(Overlap {
                         rule: id,
                         productions: [first, second],

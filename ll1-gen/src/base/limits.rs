@@ -27,8 +27,8 @@ pub const STEPS: usize = 1_000_000;
 pub const RULES: usize = 60_000;
 /// Tokens and nodes in the tree of a rule's shortest sentence. Recovery may have to make one up.
 pub const SMALLEST_TREE: u32 = 100_000;
-/// Flags. A setting has a bit for each.
-pub const FLAGS: usize = 63;
+/// Flags. A word has a bit for each, one for mistakes, and one for each set of tested skips.
+pub const FLAGS: usize = 63 - TESTED_SKIPS;
 /// Items of an `#[any_order]` alternative, but for those under `*`. There is a rule for each subset of them.
 pub const UNORDERED: usize = 12;
 /// Tokens that a test may look at, and parts of its formula.

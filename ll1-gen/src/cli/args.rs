@@ -102,12 +102,32 @@ pub struct GrammarArgs {
         help_heading = "Grammar"
     )]
     pub greedy: Vec<String>,
+    #[command(flatten)]
+    pub flags: FlagArgs,
     /// Read each character of a .bnf file as a symbol, as in E→TE'
     #[arg(long, conflicts_with = "spaced", help_heading = "Grammar")]
     pub compact: bool,
     /// Read each word of a .bnf file as a symbol, as in E -> T E'
     #[arg(long, help_heading = "Grammar")]
     pub spaced: bool,
+}
+
+#[derive(Args)]
+pub struct FlagArgs {
+    /// Turn this `pub flag` of the grammar on (repeatable)
+    #[arg(long, value_name = "NAME", help_heading = "Grammar")]
+    flag: Vec<String>,
+    /// Turn it off (repeatable)
+    #[arg(long, value_name = "NAME", help_heading = "Grammar")]
+    no_flag: Vec<String>,
+}
+
+impl FlagArgs {
+    pub fn values(&self) -> Vec<(String, bool)> {
+        let on = self.flag.iter().map(|name| (name.clone(), true));
+        on.chain(self.no_flag.iter().map(|name| (name.clone(), false)))
+            .collect()
+    }
 }
 
 #[derive(Args)]

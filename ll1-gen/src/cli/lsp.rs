@@ -38,6 +38,8 @@ pub struct Lsp {
 /// As the protocol says, the status is 1 if the client leaves without a shutdown.
 pub fn lsp(args: &Lsp, console: &mut Console<'_>) -> Result<Status, Failure> {
     let overrides = Overrides {
+        flags: Vec::new(),
+        fixes_flags: false,
         strict: args.strict,
         lookahead: args.lookahead,
         rule: args.rule.as_deref().map(bnf::rule_name),

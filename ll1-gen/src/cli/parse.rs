@@ -48,7 +48,12 @@ const NO_TREES: ForestJson = ForestJson {
 };
 
 pub fn parse(args: &Parse, console: &mut Console<'_>) -> Result<Status, Failure> {
-    let (mut session, written) = Session::open(&args.grammar, args.format == TreeFormat::Json)?;
+    let open = if args.all {
+        Session::open_fixed
+    } else {
+        Session::open
+    };
+    let (mut session, written) = open(&args.grammar, args.format == TreeFormat::Json)?;
     let grammar = &written.grammar;
     if args.all {
         let lexer = session.lexer(&written, console)?;

@@ -36,6 +36,19 @@ struct Line<'a, R> {
 impl Session {
     /// What is wrong with the grammar is kept for [`Self::accept`], so that later stages can add to it.
     pub fn open(args: &GrammarArgs, is_json: bool) -> Result<(Self, Written), Failure> {
+        Self::read(args, is_json, false)
+    }
+
+    /// The same for a command that shows or runs the rules themselves. It gets those of one setting of the flags.
+    pub fn open_fixed(args: &GrammarArgs, is_json: bool) -> Result<(Self, Written), Failure> {
+        Self::read(args, is_json, true)
+    }
+
+    fn read(
+        args: &GrammarArgs,
+        is_json: bool,
+        fixes_flags: bool,
+    ) -> Result<(Self, Written), Failure> {
         let name = args.path.display();
         let bytes = read_grammar(&args.path)
             .map_err(|error| Failure::Trouble(format!("cannot read {name}: {error}")))?;
@@ -51,6 +64,8 @@ impl Session {
             lookahead: args.lookahead,
             rule: args.rule.as_deref().map(bnf::rule_name),
             greedy: args.greedy.clone(),
+            flags: args.flags.values(),
+            fixes_flags,
         };
         let written = pipeline::read(&source, spacing, &overrides, &mut diagnostics);
         Ok((

@@ -26,7 +26,7 @@ struct ProductionJson<'a> {
 }
 
 pub fn transform(args: &Transform, console: &mut Console<'_>) -> Result<Status, Failure> {
-    let (mut session, written) = Session::open(&args.grammar, args.format == Format::Json)?;
+    let (mut session, written) = Session::open_fixed(&args.grammar, args.format == Format::Json)?;
     if !written.is_whole || session.diagnostics.has_errors() {
         return session.accept(None, console);
     }

@@ -36,7 +36,8 @@ struct SentenceJson<'a> {
 }
 
 pub fn sets(args: &args::Sets, console: &mut Console<'_>) -> Result<Status, Failure> {
-    let (mut session, written) = Session::open(&args.grammar, args.format == GridFormat::Json)?;
+    let (mut session, written) =
+        Session::open_fixed(&args.grammar, args.format == GridFormat::Json)?;
     let table = Table::new(session.accept(written.is_whole.then_some(&written.grammar), console)?);
     if session.is_json {
         session.print_json(sets::sets_json(&table, args.steps), console)?;
@@ -55,7 +56,8 @@ pub fn sets(args: &args::Sets, console: &mut Console<'_>) -> Result<Status, Fail
 }
 
 pub fn table(args: &args::Table, console: &mut Console<'_>) -> Result<Status, Failure> {
-    let (mut session, written) = Session::open(&args.grammar, args.format == GridFormat::Json)?;
+    let (mut session, written) =
+        Session::open_fixed(&args.grammar, args.format == GridFormat::Json)?;
     let table = Table::new(session.accept(written.is_whole.then_some(&written.grammar), console)?);
     match session.is_json {
         true => session.print_json(sets::matrix_json(&table, args.recover.is_some()), console)?,
@@ -67,7 +69,8 @@ pub fn table(args: &args::Table, console: &mut Console<'_>) -> Result<Status, Fa
 }
 
 pub fn trace(args: &args::Trace, console: &mut Console<'_>) -> Result<Status, Failure> {
-    let (mut session, written) = Session::open(&args.grammar, args.format == GridFormat::Json)?;
+    let (mut session, written) =
+        Session::open_fixed(&args.grammar, args.format == GridFormat::Json)?;
     let lexer = session.lexer(&written, console)?;
     let table = &Table::new(&written.grammar);
     let method = match args.recover {
@@ -125,7 +128,7 @@ fn too_long_for_json() -> Rejection {
 const DEFAULT_COUNT: std::ops::RangeInclusive<u64> = 10..=200;
 
 pub fn sample(args: &args::Sample, console: &mut Console<'_>) -> Result<Status, Failure> {
-    let (mut session, written) = Session::open(&args.grammar, args.format == Format::Json)?;
+    let (mut session, written) = Session::open_fixed(&args.grammar, args.format == Format::Json)?;
     let mut lexer = Some(session.lexer(&written, console)?);
     let grammar = &written.grammar;
     let mut print = |lexer: &v1::Grammar<'_>, parses: &dyn Fn(&str) -> bool| {
@@ -182,7 +185,7 @@ pub fn sample(args: &args::Sample, console: &mut Console<'_>) -> Result<Status, 
 }
 
 pub fn report(args: &args::Report, console: &mut Console<'_>) -> Result<Status, Failure> {
-    let (mut session, written) = Session::open(&args.grammar, false)?;
+    let (mut session, written) = Session::open_fixed(&args.grammar, false)?;
     if !written.is_whole || session.diagnostics.has_errors() {
         return session.accept(None, console);
     }

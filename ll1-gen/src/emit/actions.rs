@@ -88,6 +88,7 @@ impl Emitter<'_> {
         let mut inputs = action.inputs.iter().filter_map(input).collect_vec();
         let function = match &action.action {
             Action::Pass => return quote!((#(#inputs),*)),
+            Action::Mistake(_) => return quote!(()),
             Action::None => return quote!(ll1::rt::None),
             Action::Some => quote!(ll1::rt::Some),
             Action::EmptyList => quote!(ll1::rt::Vec::new),

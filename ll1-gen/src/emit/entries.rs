@@ -6,7 +6,7 @@ use quote::{format_ident, quote};
 use super::forward::{Forwarder, Function, Items, foreign_input};
 use super::names::{Public, Scope};
 use super::user::UserCode;
-use super::{Emitter, Target, docs, lints, module};
+use super::{Emitter, Target, docs, flags, lints, module};
 use crate::base::lists::CollectVec;
 use crate::grammar::Grammar;
 
@@ -63,6 +63,7 @@ impl Emitter<'_> {
         let params = param_names(self.user.params());
         let input = input_name(self.grammar);
         let collect = quote!(ll1::rt::Foreign::collect(#input, ll1::Actions::token_kind));
+        let set_flags = flags::setter(self.grammar);
         // These locals are bound all at once, so that none hides a param.
         let (start, whole, tree, complete) = match self.grammar.extern_type {
             Some(_) => (
@@ -72,7 +73,7 @@ impl Emitter<'_> {
                     let tree = self.tree(index, &quote!(foreign.input()), &quote!(""));
                     quote!(let (foreign, _) = #collect; #tree)
                 },
-                quote!(ll1::LANGUAGE.complete(#entry, #collect.0.input(), offset)),
+                quote!(ll1::LANGUAGE #set_flags.complete(#entry, #collect.0.input(), offset)),
             ),
             None => (
                 quote!(let (mut params, text) = ((#(#params,)*), #input);),
@@ -82,7 +83,7 @@ impl Emitter<'_> {
                     &quote!(ll1::rt::Input::Text(#input)),
                     &quote!(#input),
                 ),
-                quote!(LANGUAGE.complete(#entry, rt::Input::Text(#input), offset)),
+                quote!(LANGUAGE #set_flags.complete(#entry, rt::Input::Text(#input), offset)),
             ),
         };
         let parse = self.parse(index, &whole);
@@ -99,14 +100,21 @@ impl Emitter<'_> {
         }
     }
 
+    /// With the caller's flags, from the user's module.
+    fn language(&self) -> TokenStream {
+        let set_flags = flags::setter(self.grammar);
+        quote!(ll1::LANGUAGE #set_flags)
+    }
+
     /// Code that builds the tree of an `rt::Input`, which has this text.
     fn tree(&self, index: usize, input: &TokenStream, text: &TokenStream) -> TokenStream {
         let entry = Literal::usize_unsuffixed(index);
+        let language = self.language();
         if self.tree_descent.is_none() {
-            return quote!(ll1::LANGUAGE.tree_by_table::<ll1::scan::Lexer, _>(#entry, #input, #text));
+            return quote!(#language.tree_by_table::<ll1::scan::Lexer, _>(#entry, #input, #text));
         }
         let read = format_ident!("read{}", self.names.public.entries[index]);
-        quote!(ll1::LANGUAGE.tree_by(#entry, #input, #text, ll1::Tables::#read))
+        quote!(#language.tree_by(#entry, #input, #text, ll1::Tables::#read))
     }
 
     /// Code that parses an `rt::Input`, whose text is the local `text`.
@@ -124,12 +132,21 @@ impl Emitter<'_> {
         let text = self.text();
         let is_extern = self.grammar.extern_type.is_some();
         let tokens = is_extern.then(|| quote!(let mut tokens = tokens;));
+        let language = self.language();
+        let (copy, tables) = match flags::argument(self.grammar) {
+            Some(_) => (
+                Some(quote!(let tables = #language.tables();)),
+                quote!(tables),
+            ),
+            None => (None, quote!(ll1::GRAMMAR)),
+        };
         let descend = quote! {
             #tokens
-            let mut p = ll1::Parser::new(&ll1::GRAMMAR, #entry, #input, #text);
+            #copy
+            let mut p = ll1::Parser::new(&#tables, #entry, #input, #text);
             match #call {
                 ll1::rt::Ok(value) if p.expect_end().is_ok() => ll1::rt::Ok(value),
-                _ => ll1::rt::Err(ll1::LANGUAGE.explain(#entry, #input, p)),
+                _ => ll1::rt::Err(#language.explain(#entry, #input, p)),
             }
         };
         match self.plan.drives_values() {
@@ -142,7 +159,8 @@ impl Emitter<'_> {
         let function = format_ident!("{verb}{}", self.names.public.entries[index]);
         let text = self.text();
         let tokens = self.grammar.extern_type.as_ref().map(|_| quote!(, tokens));
-        quote!(ll1::Tables::#function(#input, #text, &mut params #tokens))
+        let flags = flags::argument(self.grammar).into_iter();
+        quote!(ll1::Tables::#function(#input, #text, #(#flags,)* &mut params #tokens))
     }
 
     fn text(&self) -> TokenStream {
@@ -161,7 +179,8 @@ impl Emitter<'_> {
         let parse = if self.scanner.is_plain() {
             let function = format_ident!("parse{}", self.names.public.entries[index]);
             let params = (0..self.grammar.params.len()).map(Literal::usize_unsuffixed);
-            quote!(#function(#prefix.text(text) #(, params.#params)*))
+            let flags = flags::argument(self.grammar).into_iter();
+            quote!(#function(#prefix.text(text) #(, #flags)* #(, params.#params)*))
         } else {
             let parse = self.parse(index, &quote!(#prefix.input()));
             match self.tree_descent.is_some() && !self.plan.drives_values() {
@@ -169,8 +188,9 @@ impl Emitter<'_> {
                 false => parse,
             }
         };
+        let language = self.language();
         quote! {
-            let #prefix = ll1::LANGUAGE.prefix(#entry, #whole)?;
+            let #prefix = #language.prefix(#entry, #whole)?;
             #prefix.finish(#parse)
         }
     }
@@ -231,6 +251,11 @@ impl Entry<'_> {
         self.user.ty(rule.output)
     }
 
+    /// The argument after the input, if there is one, as the user's module spells it.
+    fn flags(&self) -> Option<(Ident, TokenStream)> {
+        flags::argument(self.grammar).map(|name| (name, quote!(ll1::Flags)))
+    }
+
     fn in_users_module(&self) -> TokenStream {
         let Self { grammar, user, .. } = self;
         let Bodies {
@@ -244,6 +269,7 @@ impl Entry<'_> {
             None => quote!(&'input str),
         };
         let input = input_name(grammar);
+        let flags = self.flags().map(|(name, ty)| quote!(, #name: #ty));
         let generics = &user.generics;
         let allow = user.allow(lints::ENTRY);
         let (params, types): (Vec<_>, Vec<_>) = user.params().into_iter().unzip();
@@ -262,17 +288,17 @@ impl Entry<'_> {
         let recover = grammar.recovers().then(|| {
             quote! {
                 #recover_docs #allow #[must_use]
-                pub fn #recover_x #generics(#input: #input_type #(, #params: #types)*)
+                pub fn #recover_x #generics(#input: #input_type #flags #(, #params: #types)*)
                     -> (ll1::rt::Option<#output>, ll1::rt::Vec<ll1::Error>) { #recover }
             }
         });
         quote! {
             #parse_docs #allow
-            pub fn #parse_x #generics(#input: #input_type #(, #params: #types)*)
+            pub fn #parse_x #generics(#input: #input_type #flags #(, #params: #types)*)
                 -> ll1::rt::Result<#output, ll1::Error> { #parse }
 
             #tree_docs #allow #[inline] #[must_use]
-            pub fn #tree_x #generics(#input: #input_type) -> ll1::Tree<'input> { #tree }
+            pub fn #tree_x #generics(#input: #input_type #flags) -> ll1::Tree<'input> { #tree }
 
             #recover
         }
@@ -292,7 +318,7 @@ impl Entry<'_> {
             docs: docs::of_entry(&[], &docs),
             name: self.name("prefix"),
             input: input_name(self.grammar),
-            params: params.collect_vec(),
+            params: self.flags().into_iter().chain(params).collect_vec(),
             output: quote!(ll1::rt::Result<(#output, usize), ll1::Error>),
             generic_output: quote!(rt::Result<(Value, usize), Error>),
             has_value: true,
@@ -310,10 +336,11 @@ impl Entry<'_> {
         let docs = self.complete_docs();
         let name = self.name("complete");
         let input = input_name(self.grammar);
+        let flags = self.flags().map(|(name, _)| quote!(#name: Flags,));
         let body = &self.bodies.complete;
         quote! {
             #docs #[inline] #[must_use]
-            pub fn #name(#input: &str, offset: usize) -> Completion { #body }
+            pub fn #name(#input: &str, #flags offset: usize) -> Completion { #body }
         }
     }
 
@@ -322,7 +349,11 @@ impl Entry<'_> {
             docs: self.complete_docs(),
             name: self.name("complete"),
             input: input_name(self.grammar),
-            params: vec![(format_ident!("offset"), quote!(usize))],
+            params: self
+                .flags()
+                .into_iter()
+                .chain([(format_ident!("offset"), quote!(usize))])
+                .collect_vec(),
             output: quote!(ll1::Completion),
             generic_output: quote!(Completion),
             has_value: false,

@@ -9,6 +9,7 @@ mod descent;
 mod docs;
 mod entries;
 mod file;
+mod flags;
 mod forward;
 mod lifetimes;
 mod lints;

@@ -5,7 +5,7 @@ use quote::{format_ident, quote};
 
 use super::names::Public;
 use super::user::UserCode;
-use super::{Emitter, docs, lints, views};
+use super::{Emitter, docs, flags, lints, views};
 use crate::base::lists::CollectVec;
 use crate::base::sorted::SortedSet;
 use crate::grammar::{Grammar, TokenId};
@@ -102,6 +102,7 @@ pub fn types(grammar: &Grammar, names: &Public, user: &UserCode<'_>) -> TokenStr
         tokens,
     );
     let text = token_text(grammar, names);
+    let flags = flags::definition(grammar);
     let ast = views::module(grammar, names);
     quote! {
         pub use ::ll1_runtime::{ErrorKind, Span, Spanned, WalkEvent};
@@ -123,6 +124,7 @@ pub fn types(grammar: &Grammar, names: &Public, user: &UserCode<'_>) -> TokenStr
         #rule
         #token
         #text
+        #flags
         #ast
 
         mod failure {

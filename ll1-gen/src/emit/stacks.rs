@@ -6,7 +6,7 @@ use quote::{format_ident, quote};
 
 use super::descent::locals;
 use super::names::Scope;
-use super::{Emitter, lints};
+use super::{Emitter, flags, lints};
 use crate::base::lists::CollectVec;
 use crate::grammar::{Action, Reduction, ReductionId, TypeId};
 
@@ -198,8 +198,9 @@ impl Emitter<'_> {
         let output = self.user.ty(ty);
         let params = self.params_type();
         let tokens = self.foreign_tokens_type().map(|ty| quote!(, tokens: #ty));
-        let parameters =
-            quote!((input: ll1::rt::Input<'_>, text: &'input str, params: &mut #params #tokens));
+        let flags = flags::argument(self.grammar).map(|name| quote!(#name: ll1::Flags,));
+        let set_flags = flags::setter(self.grammar);
+        let parameters = quote!((input: ll1::rt::Input<'_>, text: &'input str, #flags params: &mut #params #tokens));
         let tokens = tokens.map(|_| quote!(tokens));
         let start = quote!(let mut stacks = Ll1Stacks::new(#tokens););
         let act = quote!(&mut stacks, |stacks, action, span| stacks
@@ -215,7 +216,7 @@ impl Emitter<'_> {
             let name = format_ident!("parse{}", self.names.public.entries[index]);
             quote! {
                 fn #name #generics #parameters -> ll1::rt::Result<#output, ll1::Error> {
-                    #start ll1::LANGUAGE.run::<ll1::scan::Lexer, _>(#entry, input, text, #act)?; ll1::rt::Ok(#value)
+                    #start ll1::LANGUAGE #set_flags.run::<ll1::scan::Lexer, _>(#entry, input, text, #act)?; ll1::rt::Ok(#value)
                 }
             }
         });
@@ -224,7 +225,7 @@ impl Emitter<'_> {
             quote! {
                 fn #name #generics #parameters -> (ll1::rt::Option<#output>, ll1::rt::Vec<ll1::Error>) {
                     #start
-                    let (has_value, errors) = ll1::LANGUAGE.recover(#entry, input, text, #act);
+                    let (has_value, errors) = ll1::LANGUAGE #set_flags.recover(#entry, input, text, #act);
                     (has_value.then(|| #value), errors)
                 }
             }

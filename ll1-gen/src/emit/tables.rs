@@ -4,7 +4,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use super::Emitter;
-use crate::grammar::{ReductionId, Token, TokenId, TypeId};
+use crate::grammar::{ReductionId, Token, TokenId, TokenSet, TypeId};
 
 impl Emitter<'_> {
     pub(super) fn tables(&self) -> TokenStream {
@@ -52,10 +52,21 @@ impl Emitter<'_> {
             let functions = Literal::byte_string(&machine.functions);
             let places = Literal::byte_string(&machine.function_places);
             quote! {
-                predictions: rt::Words::new(#bytes), forks: rt::Forks::FOLLOWED,
+                predictions: rt::Words::new(#bytes),
                 functions: rt::Halves::new(#functions), function_places: rt::Words::new(#places),
             }
         });
+        // A probe may have to follow both answers to a question.
+        let forks = (self.plan.has_forks() || self.plan.has_questions())
+            .then(|| quote!(forks: rt::Forks::FOLLOWED,));
+        let gates = grammar.has_gates().then(|| quote!(has_gates: true,));
+        let flags = Some(grammar.default_flags())
+            .filter(|&on| on != 0)
+            .map(Literal::u64_unsuffixed)
+            .into_iter();
+        let mistakes: Vec<_> = grammar.mistakes().collect();
+        let mistakes =
+            (!mistakes.is_empty()).then(|| quote!(mistakes: rt::Mistakes::new(&[#(#mistakes),*]),));
         let context = grammar
             .has_contextual()
             .then(|| {
@@ -78,6 +89,7 @@ impl Emitter<'_> {
                 grammar: &GRAMMAR,
                 rules: &[#(Rule::#rule_variants),*],
                 tokens: &[#(Token::#token_variants),*],
+                flags: rt::None,
             };
 
             pub(super) static GRAMMAR: rt::Grammar<'static> = rt::Grammar {
@@ -87,6 +99,9 @@ impl Emitter<'_> {
                 modes: scan::MODES,
                 #guards
                 #context
+                #gates
+                #(flags: #flags,)*
+                #mistakes
                 #layout
                 scan: scan::SCAN,
                 max_depth: #max_depth,
@@ -95,6 +110,7 @@ impl Emitter<'_> {
                 value_program: #value_program,
                 starts: rt::Halves::new(#starts),
                 #predictions
+                #forks
                 #recovery
                 ..rt::Grammar::EMPTY
             };
@@ -120,6 +136,18 @@ impl Emitter<'_> {
             .contextual
             .map(|bit| Literal::u64_unsuffixed(1 << bit));
         let stack = Some(token.ty).filter(|&ty| ty != TypeId::UNIT && ty != TypeId::TEXT);
+        let gate = token.has_gate().then(|| {
+            let after = token
+                .after
+                .iter()
+                .flat_map(TokenSet::iter)
+                .map(|it| self.own_kind(it));
+            let [flags, on] = [token.when.flags, token.when.on].map(Literal::u64_unsuffixed);
+            quote!(gate: Some(&rt::Gate { after: &[#(#after),*], flags: #flags, on: #on }),)
+        });
+        let gap = Some(self.grammar.gap_of(id))
+            .filter(|&gap| gap != 0)
+            .map(Literal::u8_unsuffixed);
         let fields = [
             token
                 .label
@@ -139,6 +167,9 @@ impl Emitter<'_> {
             closer.map(|closer| quote!(closer: Some(&scan::#closer),)),
             captures.map(|captures| quote!(captures: scan::#captures,)),
             contextual.map(|bit| quote!(contextual: #bit,)),
+            gate,
+            gap.map(|gap| quote!(gap: #gap,)),
+            token.joins.then(|| quote!(joins: true,)),
             stack
                 .map(|ty| self.stack_number(ty))
                 .map(|stack| quote!(stack: #stack,)),

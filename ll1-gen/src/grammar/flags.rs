@@ -4,10 +4,18 @@ use crate::base::ids::{Id, IdVec, id};
 
 id!(FlagId);
 
+impl FlagId {
+    /// No grammar declares this one. It is on while the parser reads, and off while it is asked what could come.
+    /// So an alternative that needs it is accepted, but never expected.
+    pub const MISTAKES: Self = Self(crate::base::limits::FLAGS as u32);
+}
+
 #[derive(Clone)]
 pub struct Flag {
     pub name: String,
     pub default: bool,
+    /// Whether the caller sets it.
+    pub is_public: bool,
 }
 
 /// A value for each of some flags, such as `a, !b`. Each flag has a bit.
@@ -56,6 +64,10 @@ impl Setting {
         let spell = |(flag, is_on): (FlagId, bool)| {
             format!("{}{}", if is_on { "" } else { "!" }, flags[flag].name)
         };
-        self.values().map(spell).collect::<Vec<_>>().join(", ")
+        self.values()
+            .filter(|&(flag, _)| flag != FlagId::MISTAKES)
+            .map(spell)
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 }

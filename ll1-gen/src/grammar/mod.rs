@@ -103,8 +103,7 @@ pub struct Node {
     pub greedy: Vec<(TokenId, Option<Span>)>,
     /// The place of a `#[greedy]` with no list. `greedy` then has every token.
     pub greedy_for_all: Option<Span>,
-    /// Whether it has `#[inline]`, so that its reductions close no node.
-    pub is_inline: bool,
+    pub inline: Inline,
     /// Whether it has `#[lookahead]`, or the grammar has.
     pub reads_ahead: bool,
     /// The first of the rules that are left-recursive through each other, else itself. They become one
@@ -114,6 +113,15 @@ pub struct Node {
     pub span: Span,
     /// Of the whole item.
     pub extent: Span,
+}
+
+/// When a rule makes no node.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Inline {
+    Never,
+    /// Where it would have one child.
+    Single,
+    Always,
 }
 
 #[derive(Clone)]
@@ -196,6 +204,8 @@ pub enum Step {
     Reject(SetId),
     /// Reads nothing, but the input has to go on as this says.
     Test(TestId),
+    /// The production is there only if the caller's flags are so. It may stand anywhere in it.
+    When(Setting),
     /// A `greedy` rule ends here.
     GreedyEnd(NodeId),
 }
@@ -247,6 +257,14 @@ impl Step {
 }
 
 impl Production {
+    /// What it demands of the caller's flags.
+    pub fn settings(&self) -> impl Iterator<Item = Setting> + '_ {
+        self.steps.iter().filter_map(|step| match *step {
+            Step::When(setting) => Some(setting),
+            _ => None,
+        })
+    }
+
     pub fn new(steps: Vec<Step>, span: Span) -> Self {
         Self {
             steps,
@@ -391,6 +409,51 @@ impl Grammar {
         let is_soft = |token: &Token| token.serves_as.is_some_and(|host| tokens.contains(host));
         let soft = self.tokens.entries().filter(|(_, token)| is_soft(token));
         soft.map(|(id, _)| id).chain(tokens.iter()).collect()
+    }
+
+    /// Whether what is there depends on the caller's flags, or on [`FlagId::MISTAKES`].
+    pub fn has_conditions(&self) -> bool {
+        let mut steps = self
+            .rules
+            .iter()
+            .flat_map(|rule| &rule.productions)
+            .flat_map(|it| &it.steps);
+        steps.any(|step| matches!(step, Step::When(_)))
+    }
+
+    /// The flags that the caller sets.
+    pub fn public_flags(&self) -> impl Iterator<Item = (FlagId, &Flag)> {
+        self.flags.entries().filter(|(_, flag)| flag.is_public)
+    }
+
+    /// A bit for each of those that is on unless it is set.
+    pub fn default_flags(&self) -> u64 {
+        let bits = self
+            .public_flags()
+            .map(|(id, flag)| Setting::of(id, flag.default).on);
+        bits.sum()
+    }
+
+    /// The words of each `#[mistake]`. Its number is its index here.
+    pub fn mistakes(&self) -> impl Iterator<Item = &str> {
+        self.reductions.iter().filter_map(Reduction::mistake)
+    }
+
+    pub fn has_gates(&self) -> bool {
+        self.tokens.iter().any(Token::has_gate)
+    }
+
+    /// Whether a test names a skip.
+    pub fn has_gaps(&self) -> bool {
+        self.tokens.iter().any(|token| token.gap != 0)
+    }
+
+    /// What the runtime is told that a skip adds to the gap. The blanks of layout may stand for any skip.
+    pub fn gap_of(&self, token: TokenId) -> Gap {
+        match token {
+            TokenId::BLANK => Gap::from(self.layout.is_some() && self.has_gaps()),
+            _ => self.tokens[token].gap,
+        }
     }
 
     pub fn has_contextual(&self) -> bool {

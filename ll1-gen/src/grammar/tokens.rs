@@ -1,6 +1,6 @@
 use ll1_runtime::encoding;
 
-use super::{Gap, Setting, TypeId};
+use super::{Gap, Setting, TokenSet, TypeId};
 use crate::base::diagnostic::Span;
 use crate::base::ids::id;
 use crate::syntax::ast;
@@ -45,6 +45,10 @@ pub struct Token {
     pub ty: TypeId,
     /// How to recognise it among the user's own tokens.
     pub external: Option<ExternToken>,
+    /// The tokens of its `#[after]`, with their soft keywords.
+    pub after: Option<TokenSet>,
+    /// Whether it has `#[joins]`.
+    pub joins: bool,
     /// What this skip adds to the gap before the next token.
     pub gap: Gap,
     /// Only while a grammar is rewritten.
@@ -99,6 +103,16 @@ pub struct Layout {
 }
 
 impl Token {
+    /// Whether more than the text decides if it is there.
+    pub fn is_guarded(&self) -> bool {
+        self.contextual.is_some() || self.has_gate()
+    }
+
+    /// Whether it has `#[after]`, or `#[when]` with a flag of the caller.
+    pub fn has_gate(&self) -> bool {
+        self.after.is_some() || self.when.flags != 0
+    }
+
     /// Of two regular expressions that match alike, the one with the lower rank wins.
     pub fn rank(&self) -> Span {
         self.replaces.unwrap_or(self.span)

@@ -25,6 +25,8 @@ impl TypeId {
 pub struct Reduction {
     /// The node that closes here.
     pub node: Option<NodeId>,
+    /// Whether that node is left out if it would have just one child.
+    pub spares_single: bool,
     pub action: Action,
     pub inputs: Vec<TypeId>,
     pub output: TypeId,
@@ -48,6 +50,8 @@ pub enum Action {
     /// The first input with the second pushed on.
     NextItem,
     Spanned,
+    /// Reports an error with these words. It has no input and no output.
+    Mistake(String),
 }
 
 /// The user's own action.
@@ -66,6 +70,14 @@ pub struct UserAction {
 }
 
 impl Reduction {
+    /// The words that it reports, if it stands for a `#[mistake]`.
+    pub fn mistake(&self) -> Option<&str> {
+        match &self.action {
+            Action::Mistake(words) => Some(words),
+            _ => None,
+        }
+    }
+
     /// The inputs that are on the stack.
     pub fn operands(&self) -> impl DoubleEndedIterator<Item = TypeId> + '_ {
         self.inputs.iter().copied().filter(|&ty| ty != TypeId::UNIT)
@@ -80,7 +92,7 @@ impl Reduction {
     pub fn needs_span(&self) -> bool {
         match &self.action {
             Action::User(code) => code.may_fail || code.span.is_some(),
-            action => matches!(action, Action::Spanned),
+            action => matches!(action, Action::Spanned | Action::Mistake(_)),
         }
     }
 

@@ -7,12 +7,13 @@ use ll1_runtime::v1::{self, Foreign, Input};
 use ll1_runtime::{Span, encoding};
 
 use crate::base::ids::Id;
-use crate::grammar::{Formula, Grammar, RuleId, TokenId, TokenSet};
+use crate::grammar::{Formula, Gap, Grammar, RuleId, TokenId, TokenSet};
 
 #[derive(Clone, Copy)]
 pub struct Lexeme {
     pub token: TokenId,
     pub span: Span,
+    pub gap: Gap,
 }
 
 /// Without skipped text. The last is the end of the input.
@@ -28,9 +29,10 @@ pub fn tokenize_in(
     mut allows: impl FnMut(usize, TokenId) -> bool,
 ) -> Vec<Lexeme> {
     let context = |count, kind| allows(count, TokenId::new(usize::from(kind)));
-    let lexeme = |(kind, span)| Lexeme {
+    let lexeme = |(kind, span, gap)| Lexeme {
         token: TokenId::new(usize::from(kind)),
         span,
+        gap,
     };
     with_input(grammar, text, |input| {
         encoding::tokens_in(lexer, input, context)
@@ -78,7 +80,7 @@ pub fn passes(grammar: &Grammar, rule: RuleId, input: &[Lexeme]) -> bool {
         let mut formula = grammar.tests[test].formula.clone();
         let mut input = input.iter();
         while let Some(next) = input.next().filter(|_| !formula.is_known()) {
-            formula = formula.after(next.token, 0);
+            formula = formula.after(next.token, next.gap);
         }
         formula == Formula::TRUE
     })

@@ -66,7 +66,7 @@ impl Pattern {
         };
         Ok(Some(Self {
             is_opener: token.closer.is_some(),
-            is_contextual: token.contextual.is_some(),
+            is_contextual: token.is_guarded(),
             is_literal: match &token.pattern {
                 grammar::Pattern::Composed(pattern) => is_choice_of_literals(grammar, pattern),
                 _ => matches!(regex, Regex::Text { .. }),

@@ -51,7 +51,7 @@ pub fn tokens_in(
     crate::plan::with_tokens(&unskipping, lexer, |tables| {
         let context = |count, kind| context(count, id(kind));
         ll1_runtime::encoding::tokens_in(tables, rt::Input::Text(text), context)
-            .map(|(kind, span)| (id(kind), span.end))
+            .map(|(kind, span, _)| (id(kind), span.end))
             .take_while(|&(token, _)| token > TokenId::INVALID)
             .collect()
     })

@@ -148,14 +148,18 @@ impl<'a, 'd> Attributes<'a, 'd> {
     }
 
     pub fn label(&mut self) -> Option<String> {
-        self.one(
-            "label",
-            "#[label(\"an expression\")]",
-            |argument| match argument {
-                Argument::Str(text) if !text.value.is_empty() => Some(text.value.clone()),
-                _ => None,
-            },
-        )
+        self.words("label", "#[label(\"an expression\")]")
+    }
+
+    pub fn mistake(&mut self) -> Option<String> {
+        self.words("mistake", "#[mistake(\"items are parted by commas\")]")
+    }
+
+    fn words(&mut self, name: &str, usage: &str) -> Option<String> {
+        self.one(name, usage, |argument| match argument {
+            Argument::Str(text) if !text.value.is_empty() => Some(text.value.clone()),
+            _ => None,
+        })
     }
 
     fn named<'n>(&self, name: &'n str) -> impl Iterator<Item = &'a Attribute> + use<'a, 'n> {

@@ -10,11 +10,13 @@
 //!
 //! A copy knows only the flags that its rule *observes*: those of each `#[when]` that it can reach
 //! without setting them. The copies share their reductions, so trees and values cannot tell them apart.
+//!
+//! A `pub` flag is unknown until a `with` sets it. What depends on it is left to the parser, as a [`Step::When`].
 
 use std::collections::HashMap;
 
 use super::attributes::Attributes;
-use super::names;
+use super::{Overrides, names};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
 use crate::base::graph::{Components, Graph, reachable, shortest_ways};
 use crate::base::ids::{Id, IdVec, Interner};
@@ -36,8 +38,13 @@ pub type Marked = HashMap<(RuleId, usize), Marks>;
 
 impl Marks {
     pub fn read(attributes: &mut Attributes<'_, '_>, grammar: &Grammar) -> Self {
+        let mistake = attributes
+            .span_of("mistake")
+            .map(|_| Setting::of(FlagId::MISTAKES, true));
         Self {
-            when: attributes.setting("when", &grammar.flags),
+            when: attributes
+                .setting("when", &grammar.flags)
+                .then(mistake.unwrap_or_default()),
             with: attributes.setting("with", &grammar.flags),
         }
     }
@@ -52,7 +59,11 @@ impl Marks {
     }
 }
 
-pub fn declare(file: &File, diagnostics: &mut Diagnostics) -> IdVec<FlagId, Flag> {
+pub fn declare(
+    file: &File,
+    overrides: &Overrides,
+    diagnostics: &mut Diagnostics,
+) -> IdVec<FlagId, Flag> {
     let places = file.flags.iter().map(|flag| flag.name.span);
     names::check_count(places, limits::FLAGS, "flags", diagnostics);
     let named = file
@@ -60,11 +71,30 @@ pub fn declare(file: &File, diagnostics: &mut Diagnostics) -> IdVec<FlagId, Flag
         .iter()
         .map(|it| (format!("the flag `{}`", it.name.text), it.name.span));
     names::report_repeats(named, diagnostics);
+    let public = || {
+        file.flags
+            .iter()
+            .filter(|it| it.is_public)
+            .map(|it| &it.name.text[..])
+    };
+    for (name, is_on) in overrides
+        .flags
+        .iter()
+        .filter(|(name, _)| public().all(|it| it != name))
+    {
+        let option = if *is_on { "--flag" } else { "--no-flag" };
+        diagnostics.push(super::unknown_option(option, "`pub flag`", name, public()));
+    }
     let declare = |flag: &crate::syntax::ast::Flag| {
         Attributes::new(&flag.attributes, "a flag", &[], flag.span, diagnostics);
+        let chosen = overrides
+            .flags
+            .iter()
+            .rfind(|(name, _)| *name == flag.name.text);
         Flag {
             name: flag.name.text.clone(),
-            default: flag.default,
+            default: chosen.map_or(flag.default, |&(_, is_on)| is_on),
+            is_public: flag.is_public && !overrides.fixes_flags,
         }
     };
     file.flags.iter().take(limits::FLAGS).map(declare).collect()
@@ -102,26 +132,32 @@ pub fn setting(
 pub fn specialise(
     grammar: &mut Grammar,
     marked: &Marked,
+    overrides: &Overrides,
     diagnostics: &mut Diagnostics,
 ) -> Option<()> {
     // A rule that can never end is reported later, and as it is written.
-    if grammar.flags.is_empty() || can_end(&grammar.rules).contains(&false) {
+    if grammar.flags.is_empty() && marked.is_empty() || can_end(&grammar.rules).contains(&false) {
         return Some(());
     }
     let defaults = grammar
         .flags
         .entries()
+        .filter(|(_, flag)| !flag.is_public)
         .map(|(id, flag)| Setting::of(id, flag.default));
-    let defaults = defaults.fold(Setting::default(), Setting::then);
+    let mistakes = overrides
+        .fixes_flags
+        .then_some(Setting::of(FlagId::MISTAKES, false));
+    let defaults = defaults
+        .chain(mistakes)
+        .fold(Setting::default(), Setting::then);
     let result = Copying::new(grammar, marked, defaults).and_then(Copying::run);
     let (rules, entries) = result.map_err(|error| diagnostics.push(*error)).ok()?;
     (grammar.rules, grammar.entries) = (rules, entries);
-    for token in grammar
-        .tokens
-        .iter_mut()
-        .filter(|it| it.when.contradicts(defaults))
-    {
-        (token.pattern, token.closer) = (Pattern::None, None);
+    for token in grammar.tokens.iter_mut() {
+        if token.when.contradicts(defaults) {
+            (token.pattern, token.closer) = (Pattern::None, None);
+        }
+        token.when = token.when.only(!defaults.flags);
     }
     Some(())
 }
@@ -263,9 +299,17 @@ impl<'a> Copying<'a> {
         setting: Setting,
     ) -> Result<Option<Production>, Box<Diagnostic>> {
         let mut production = self.grammar.rules[rule].productions[index].clone();
-        let is_off = |symbol| matches!(symbol, Symbol::Token(token) if self.grammar.tokens[token].when.contradicts(self.defaults));
-        if self.marks(rule, index).when.contradicts(setting) || production.symbols().any(is_off) {
-            return Ok(None);
+        let mut known = self.defaults.only(!self.observed[rule]).then(setting);
+        let settled = known.flags;
+        let of_tokens = production.symbols().filter_map(|symbol| match symbol {
+            Symbol::Token(token) => Some(self.grammar.tokens[token].when),
+            Symbol::Rule(_) => None,
+        });
+        for when in of_tokens.chain([self.marks(rule, index).when]) {
+            if when.contradicts(known) {
+                return Ok(None);
+            }
+            known = known.then(when);
         }
         let own = self.left_operand(rule, &production).unwrap_or(rule);
         let last = production
@@ -282,6 +326,15 @@ impl<'a> Copying<'a> {
             if let Step::Read(symbol, _) = &mut production.steps[at] {
                 *symbol = Symbol::Rule(copy);
             }
+        }
+        if known.flags != settled {
+            let end = production
+                .steps
+                .iter()
+                .rposition(|step| matches!(step, Step::Read(..) | Step::Begin));
+            production
+                .steps
+                .insert(end.map_or(0, |at| at + 1), Step::When(known.only(!settled)));
         }
         Ok(Some(production))
     }

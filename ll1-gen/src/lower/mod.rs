@@ -6,6 +6,7 @@ mod brackets;
 mod flags;
 mod fragments;
 mod habits;
+mod inline;
 mod instances;
 mod modes;
 mod names;
@@ -22,7 +23,7 @@ use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
 use crate::base::lists::CollectVec;
 use crate::grammar::views::Views;
-use crate::grammar::{Backend, Grammar, Node, NodeId, Types};
+use crate::grammar::{Backend, Grammar, Inline, Node, NodeId, Types};
 use crate::syntax::ast::{self, Argument, File};
 use crate::syntax::habits::ENTRY_HELP;
 use crate::syntax::rust::{Rust, lifetimes};
@@ -40,6 +41,10 @@ pub struct Overrides {
     pub rule: Option<String>,
     /// Tokens that every rule is greedy for.
     pub greedy: Vec<String>,
+    /// `pub` flags, with the values that they have unless the caller sets them.
+    pub flags: Vec<(String, bool)>,
+    /// Whether to leave only the rules that are there with these values, and no mistakes.
+    pub fixes_flags: bool,
 }
 
 /// What the attributes of a written rule say of its alternatives.
@@ -54,12 +59,12 @@ struct Header<'a> {
 pub fn lower(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) -> (Grammar, bool) {
     let mut grammar = options(file, overrides, diagnostics);
     check_signatures(file, diagnostics);
-    grammar.flags = flags::declare(file, diagnostics);
+    grammar.flags = flags::declare(file, overrides, diagnostics);
     let mut names = Names::new(file);
     tokens::declare(file, &mut grammar, &mut names, diagnostics);
     let headers = declare_rules(file, &mut grammar, &mut names, diagnostics);
     grammar.patterns = fragments::resolve(file, &mut names, diagnostics);
-    let is_resolved = names.check_uses(file, &grammar, diagnostics) && !file.has_gaps;
+    let is_resolved = names.check_uses(file, diagnostics) && !file.has_gaps;
 
     for name in &overrides.greedy {
         let spelled = grammar
@@ -88,13 +93,16 @@ pub fn lower(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) 
     }
     // A tree needs a root, whichever rule `--rule` names.
     for &entry in &entries {
-        grammar.nodes[entry].is_inline = false;
+        grammar.nodes[entry].inline = Inline::Never;
     }
     let marked = rules::expand(file, &mut grammar, &names, &headers, &entries, diagnostics);
     let is_whole = marked
         .filter(|_| is_resolved && !entries.is_empty())
-        .and_then(|marked| flags::specialise(&mut grammar, &marked, diagnostics))
+        .and_then(|marked| flags::specialise(&mut grammar, &marked, overrides, diagnostics))
         .is_some();
+    if is_whole {
+        inline::apply(&mut grammar);
+    }
     // `--rule` may name a rule that is meant for another mode.
     if is_whole && overrides.rule.is_none() {
         brackets::check(&grammar, diagnostics);
@@ -273,7 +281,18 @@ fn declare_rules<'a>(
             );
             let label = attributes.label();
             let marks = Marks::read(&mut attributes, grammar);
-            let is_inline = attributes.flag("inline");
+            let inline = match attributes.bare("inline") {
+                Some(_) => Inline::Always,
+                None => {
+                    let single = |it: &Argument| {
+                        matches!(it, Argument::Name(name) if name.text == "single")
+                            .then_some(Inline::Single)
+                    };
+                    attributes
+                        .one("inline", "#[inline]` or `#[inline(single)]", single)
+                        .unwrap_or(Inline::Never)
+                }
+            };
             let inline_entry = attributes.span_of("inline").filter(|_| rule.is_public);
             let greedy_for_all = attributes.bare("greedy");
             let reads_ahead = attributes.flag("lookahead") || grammar.all_read_ahead;
@@ -318,7 +337,7 @@ fn declare_rules<'a>(
                 label,
                 greedy,
                 greedy_for_all,
-                is_inline,
+                inline,
                 reads_ahead,
                 cycle,
                 span: rule.name.span,

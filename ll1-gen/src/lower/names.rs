@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::habits;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
 use crate::base::ids::Id;
-use crate::grammar::{Grammar, NodeId, TokenId};
+use crate::grammar::{NodeId, TokenId};
 use crate::syntax::ast::{Expr, ExprKind, File, Name, Rule, quoted};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -111,12 +111,7 @@ impl<'a> Names<'a> {
     }
 
     /// Whether every name in every rule means something that can stand there.
-    pub fn check_uses(
-        &self,
-        file: &File,
-        grammar: &Grammar,
-        diagnostics: &mut Diagnostics,
-    ) -> bool {
+    pub fn check_uses(&self, file: &File, diagnostics: &mut Diagnostics) -> bool {
         let mut is_resolved = true;
         for rule in &file.rules {
             for expr in rule
@@ -126,7 +121,7 @@ impl<'a> Names<'a> {
             {
                 let mut is_spanned = false;
                 expr.visit(&mut |expr| {
-                    let fault = self.fault_of(expr, rule, file, grammar, !diagnostics.is_full());
+                    let fault = self.fault_of(expr, rule, file, !diagnostics.is_full());
                     let fault = fault.map(|fault| habits::explain_name(fault, expr, is_spanned));
                     is_spanned = matches!(expr.kind, ExprKind::Spanned(_));
                     is_resolved &= fault.is_none();
@@ -137,14 +132,7 @@ impl<'a> Names<'a> {
         is_resolved
     }
 
-    fn fault_of(
-        &self,
-        expr: &Expr,
-        rule: &Rule,
-        file: &File,
-        grammar: &Grammar,
-        advise: bool,
-    ) -> Option<Diagnostic> {
+    fn fault_of(&self, expr: &Expr, rule: &Rule, file: &File, advise: bool) -> Option<Diagnostic> {
         let error = |code, message: String, help: String| {
             Some(Diagnostic::error(code, expr.span, message).help(help))
         };
@@ -174,13 +162,6 @@ impl<'a> Names<'a> {
         let wanted = match self.meaning(name) {
             _ if parameters.clone().any(|parameter| parameter == name) => 0,
             Some(Meaning::Rule(node)) => file.rules[node.index()].parameters.len(),
-            Some(Meaning::Token(token)) if grammar.tokens[token].is_skip => {
-                return error(
-                    Code::Undefined,
-                    format!("`{name}` is skipped, so no rule can match it"),
-                    "declare it with `token`, not `skip`".into(),
-                );
-            }
             Some(Meaning::Token(_) | Meaning::Any) => 0,
             Some(Meaning::Fragment) => {
                 return error(

@@ -3,7 +3,8 @@
 use ll1_runtime::v1 as rt;
 
 use super::machine::Machine;
-use crate::grammar::{Grammar, Token, TokenId};
+use crate::base::ids::IdVec;
+use crate::grammar::{Grammar, Token, TokenId, TokenSet};
 use crate::lexer::Lexer;
 
 /// Lends the tokens and the lexer. They are enough to cut an input into tokens, for any grammar.
@@ -40,6 +41,7 @@ pub fn with_parser<R>(
         .iter()
         .map(|sentence| rt::Halves::new(sentence))
         .collect();
+    let mistakes: Vec<_> = grammar.mistakes().collect();
     let cells = rt::Words::new(&machine.cells);
     let predictions = machine.predictions.bytes();
     let code = rt::Words::new(&machine.code);
@@ -56,6 +58,10 @@ pub fn with_parser<R>(
             predictions: rt::Words::new(&predictions),
             forks: rt::Forks::FOLLOWED,
             stand_ins: &stand_ins,
+            mistakes: match mistakes.is_empty() {
+                true => rt::Mistakes::NONE,
+                false => rt::Mistakes::new(&mistakes),
+            },
             starts: rt::Halves::new(&machine.starts),
             ..tables
         })
@@ -79,11 +85,25 @@ fn lend_tokens<R>(grammar: &Grammar, lexer: &Lexer, f: impl FnOnce(rt::Grammar<'
             ..rt::Layout::EMPTY
         }
     });
+    let predecessors = grammar.tokens.map(|token| {
+        let after = token.after.iter().flat_map(TokenSet::iter);
+        after.map(TokenId::kind).collect::<Vec<_>>()
+    });
+    let gate = |(id, token): (TokenId, &Token)| rt::Gate {
+        after: &predecessors[id],
+        flags: token.when.flags,
+        on: token.when.on,
+    };
+    let gates: IdVec<TokenId, _> = grammar.tokens.entries().map(gate).collect();
     lexer.with_runtime(|lexer| {
         let tokens: Vec<_> = grammar
             .tokens
             .entries()
-            .map(|(id, token)| info(token, lexer.closers[id].as_ref(), &lexer.captures[id]))
+            .map(|(id, token)| rt::TokenInfo {
+                gate: token.has_gate().then(|| &gates[id]),
+                gap: grammar.gap_of(id),
+                ..info(token, lexer.closers[id].as_ref(), &lexer.captures[id])
+            })
             .collect();
         f(rt::Grammar {
             tokens: &tokens,
@@ -91,6 +111,8 @@ fn lend_tokens<R>(grammar: &Grammar, lexer: &Lexer, f: impl FnOnce(rt::Grammar<'
             guards: lexer.guards,
             layout,
             has_contextual: grammar.has_contextual(),
+            has_gates: grammar.has_gates(),
+            flags: grammar.default_flags(),
             max_depth: grammar.max_depth,
             ..rt::Grammar::EMPTY
         })
@@ -112,6 +134,7 @@ fn info<'a>(
         push: token.push.map(|mode| mode as u16),
         closer,
         captures,
+        joins: token.joins,
         contextual: token.contextual.map_or(0, |bit| 1 << bit),
         ..rt::TokenInfo::EMPTY
     }

@@ -11,7 +11,8 @@
 //! shift = atom ">>" atom;          first call:    1         the rest takes it
 //! ```
 //!
-//! This is exact for the reading that the engine follows. What other readings allow is for the runtime's trials.
+//! A question counts as having both answers, since the lexer asks before it knows the text in front of the token.
+//! Apart from that, this is exact for the reading that the engine follows. What other readings allow is for the runtime's trials.
 
 use crate::base::ids::{Id, IdVec};
 use crate::base::lists::CollectVec;
@@ -130,7 +131,7 @@ impl Verdicts {
         let mut verdict = Verdict::default();
         for (index, branch) in branches() {
             let chosen = match index {
-                _ if state.is_fork => u64::MAX,
+                _ if !state.goes_by_token() => u64::MAX,
                 _ if state.default == Some(index) => chosen_by(branch) | !listed,
                 _ => chosen_by(branch),
             };

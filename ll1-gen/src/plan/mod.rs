@@ -101,6 +101,14 @@ impl Plan {
         ops.any(|op| matches!(op, Op::Discard(_)))
     }
 
+    pub fn has_questions(&self) -> bool {
+        self.flow
+            .automaton
+            .states
+            .iter()
+            .any(|state| state.asks.is_some())
+    }
+
     pub fn has_forks(&self) -> bool {
         !self.machine.predictions.is_empty()
     }

@@ -1,5 +1,5 @@
 //! The automaton with which descent builds trees, and recognises. It lacks what only actions and messages need:
-//! values, labels, and reductions that close no node.
+//! values, labels, and reductions that neither close a node nor stand for a mistake.
 
 use crate::grammar::{Grammar, TypeId};
 use crate::transform::{Automaton, Op};
@@ -12,7 +12,10 @@ pub fn automaton(grammar: &Grammar, full: &Automaton) -> Automaton {
         state.output = TypeId::UNIT;
         for branch in &mut state.branches {
             branch.ops.retain(|op| match *op {
-                Op::Reduce(reduction) => grammar.reductions[reduction].node.is_some(),
+                Op::Reduce(reduction) => {
+                    let reduction = &grammar.reductions[reduction];
+                    reduction.node.is_some() || reduction.mistake().is_some()
+                }
                 Op::Discard(_) | Op::Label(_) => false,
                 _ => true,
             });

@@ -75,9 +75,10 @@ pub enum Argument {
     Rust(Rust),
 }
 
-/// `flag records = true;`
+/// `pub flag records = true;`
 pub struct Flag {
     pub attributes: Vec<Attribute>,
+    pub is_public: bool,
     pub name: Name,
     pub default: bool,
     pub span: Span,
@@ -276,8 +277,9 @@ pub fn quoted(text: &str) -> String {
 impl Display for Alternative {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         // These tell alternatives with the same items apart, and so the instances that have them as arguments.
-        let changes_matches =
-            |it: &&Attribute| matches!(&it.name.text[..], "when" | "with" | "any_order");
+        let changes_matches = |it: &&Attribute| {
+            matches!(&it.name.text[..], "when" | "with" | "any_order" | "mistake")
+        };
         for attribute in self.attributes.iter().filter(changes_matches) {
             write!(f, "{attribute} ")?;
         }

@@ -25,7 +25,7 @@ const LITERALS_HELP: &str =
 const LAYOUT_HELP: &str = "layout is written `layout NEWLINE INDENT DEDENT except \"(\" .. \")\";`";
 const EXTERN_HELP: &str =
     "an extern token is written `\"+\" = Tok::Plus;` or `INT: i64 = Tok::Int(value);`";
-const FLAG_HELP: &str = "a flag is written `flag name;` or `flag name = true;`";
+const FLAG_HELP: &str = "a flag is written `flag name;` or `flag name = true;`, with `pub` before it if the caller sets it";
 const ATTRIBUTE_HELP: &str = "an attribute is written `#[name]` or `#[name(arguments)]`";
 
 /// Adds the items to `file`. Without a reader, an `include` is only noted.
@@ -69,6 +69,8 @@ fn item(cursor: &mut Cursor<'_>, file: &mut File, names: &mut Vec<Name>) -> Pars
     let start = cursor.span();
     let mut docs = Vec::new();
     let attributes = attributes(cursor, &mut docs)?;
+    let is_public_flag = rules::is_public_flag(cursor);
+    cursor.at += usize::from(is_public_flag);
     let is_rule = rules::has_header(cursor);
     let keyword = match cursor.kind(0) {
         Kind::Word(word) if !is_rule && word != "pub" => word.clone(),
@@ -125,7 +127,9 @@ fn item(cursor: &mut Cursor<'_>, file: &mut File, names: &mut Vec<Name>) -> Pars
                 .push(token(cursor, start, attributes, keyword == "skip", names)?)
         }
         "layout" => file.layouts.push(layout(cursor, start, attributes, names)?),
-        "flag" => file.flags.push(flag(cursor, start, attributes)?),
+        "flag" => file
+            .flags
+            .push(flag(cursor, start, attributes, is_public_flag)?),
         "extern" => return extern_block(cursor, file),
         _ => file
             .rules
@@ -215,7 +219,12 @@ fn attribute(cursor: &mut Cursor<'_>, docs: &mut Vec<String>) -> Parsed<Option<A
     }))
 }
 
-fn flag(cursor: &mut Cursor<'_>, start: Span, attributes: Vec<Attribute>) -> Parsed<Flag> {
+fn flag(
+    cursor: &mut Cursor<'_>,
+    start: Span,
+    attributes: Vec<Attribute>,
+    is_public: bool,
+) -> Parsed<Flag> {
     let name = cursor.name(FLAG_HELP)?;
     let mut default = false;
     if cursor.eat('=') {
@@ -227,6 +236,7 @@ fn flag(cursor: &mut Cursor<'_>, start: Span, attributes: Vec<Attribute>) -> Par
     }
     Ok(Flag {
         attributes,
+        is_public,
         name,
         default,
         span: cursor.since(start),

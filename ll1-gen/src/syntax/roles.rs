@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::cursor::{Cursor, Origin};
-use super::rules::{has_header, is_extension, starts_an_item};
+use super::rules::{has_header, is_extension, is_public_flag, starts_an_item};
 use super::text::tokenize;
 use super::token::{Kind, Token};
 use crate::base::diagnostic::{Diagnostics, FileId};
@@ -252,6 +252,7 @@ impl Reader<'_> {
     }
 
     fn declaration(&mut self) -> ItemKind {
+        self.take(is_public_flag(&self.cursor).into(), Role::Keyword);
         let cursor = &self.cursor;
         let is_rule = has_header(cursor);
         let keyword = KEYWORDS.iter().find(|(word, _)| cursor.is_keyword(word));
@@ -413,7 +414,8 @@ impl Reader<'_> {
         let end = self.cursor.past_brackets().map(|n| self.cursor.at + n);
         self.take(1, Role::AttributeMark);
         let is_code = self.cursor.is_keyword("recover");
-        let has_names = ["greedy", "soft", "when", "with"].map(|name| self.cursor.is_keyword(name));
+        let has_names =
+            ["greedy", "soft", "after", "when", "with"].map(|name| self.cursor.is_keyword(name));
         let word = match has_names.contains(&true) {
             true => Role::Use,
             false => Role::Argument,

@@ -63,6 +63,13 @@ pub fn is_extension(cursor: &Cursor<'_>, ahead: usize) -> bool {
     cursor.is(ahead, '|') && cursor.is(ahead + 1, '=')
 }
 
+/// Whether `pub flag name` comes next.
+pub fn is_public_flag(cursor: &Cursor<'_>) -> bool {
+    cursor.is_keyword("pub")
+        && matches!(cursor.kind(1), Kind::Word(word) if word == "flag")
+        && cursor.is_word(2)
+}
+
 /// Whether the next word is followed by what follows the name of a rule, so that it is no keyword.
 pub fn has_header(cursor: &Cursor<'_>) -> bool {
     let is_path = *cursor.kind(1) == Kind::Joint(':') && cursor.is(2, ':');
@@ -92,6 +99,7 @@ pub fn starts_an_item(cursor: &Cursor<'_>) -> bool {
         |end| cursor.is(end, '=') && !cursor.is(end + 1, '>') || is_extension(cursor, end);
     matches!(cursor.kind(0), Kind::Doc(_))
         || cursor.is(0, '#')
+        || is_public_flag(cursor)
         || cursor.is_word(name) && header.is_some_and(is_equals)
 }
 

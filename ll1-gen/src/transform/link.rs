@@ -127,7 +127,7 @@ fn catch_all(state: &State) -> Option<usize> {
         .branches
         .iter()
         .enumerate()
-        .filter(|_| !state.is_fork && !state.is_exact);
+        .filter(|_| state.goes_by_token() && !state.is_exact);
     let candidates = branches.filter(|(_, branch)| needs_no_test(branch));
     candidates
         .max_by_key(|(_, branch)| branch.on.len())

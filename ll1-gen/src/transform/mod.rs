@@ -17,7 +17,9 @@ mod useless;
 
 #[cfg(test)]
 pub use automaton::Flaw;
-pub use automaton::{Automaton, Branch, Level, Minimum, Op, Specialised, State, StateId, States};
+pub use automaton::{
+    Automaton, Branch, Level, Minimum, Op, Question, Specialised, State, StateId, States,
+};
 pub use report::Conflict;
 #[cfg(feature = "cli")]
 pub use report::notes;

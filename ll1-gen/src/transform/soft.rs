@@ -54,7 +54,7 @@ pub fn add_forks(
 fn doubts(automaton: &Automaton, predictor: &Predictor, soft: &[(TokenId, TokenId)]) -> Vec<Doubt> {
     let mut doubts = Vec::new();
     for (id, state) in automaton.states.entries() {
-        if state.is_fork || state.branches.len() < 2 {
+        if !state.goes_by_token() || state.branches.len() < 2 {
             continue;
         }
         let follow = TokenSet::union(predictor.copies(id).map(|copy| predictor.follow(copy)));

@@ -189,7 +189,7 @@ impl<L: Scan> Parser<'_, '_, L> {
     #[cold]
     #[inline(never)]
     fn follow_readings(&mut self, site: Site) -> Result<(), Stop> {
-        let grammar = self.grammar();
+        let grammar = self.tables;
         let kept = self.probe.take();
         let mut probe = kept.unwrap_or_else(|| Box::new(Probe::new(grammar, 0)));
         probe.move_to(site.place(), site.depth.0, self.frames(site));
@@ -198,7 +198,9 @@ impl<L: Scan> Parser<'_, '_, L> {
         loop {
             let token = self.kind();
             self.effort.tokens_followed += 1;
-            probe.feed_with(token, Some(&mut ways)).map_err(|_| Stop)?;
+            probe
+                .feed_with(self.peeked(), Some(&mut ways))
+                .map_err(|_| Stop)?;
             if !ways.is_empty() {
                 break;
             }

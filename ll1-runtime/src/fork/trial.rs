@@ -13,6 +13,7 @@ use super::{Callers, Setback, Site};
 use crate::lexer::{END, Kind};
 use crate::machine::{Cursor, Op, Stop};
 use crate::parser::{Parser, Scan};
+use crate::question::Question;
 
 /// How far a run goes.
 #[derive(Clone, Copy, PartialEq)]
@@ -250,6 +251,7 @@ impl<L: Scan> Parser<'_, '_, L> {
                     let branch = here.branch_for(self.kind(), grammar.cells);
                     here.go_to(branch.unwrap_or_else(|| here.default_branch()));
                 }
+                Op::ASK => here.go_to(here.branch_if(self.ask(here.argument() as Question))),
                 Op::SHORTCUT => here.go_to(here.default_branch()),
                 Op::DISCARD => here.go_to(here.at + 2),
                 Op::FAIL => break Pause::Failed,

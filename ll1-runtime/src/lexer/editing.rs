@@ -29,6 +29,9 @@ impl Lexer<'_> {
         if let Some(layout) = &self.grammar.layout {
             state.indentation.count_bracket(layout, kind);
         }
+        if self.grammar.has_gates {
+            state.previous = kind;
+        }
         if self.grammar.modes.len() <= 1 {
             return state;
         }
@@ -40,6 +43,7 @@ impl Lexer<'_> {
     /// The state at `after` if the tokens since `before` were not in the text.
     pub fn after_removed(&self, before: State, mut after: State) -> State {
         after.modes = before.modes;
+        after.previous = before.previous;
         after.indentation.open_brackets = before.indentation.open_brackets;
         after
     }
@@ -48,6 +52,7 @@ impl Lexer<'_> {
     pub fn are_alike(&self, one: State, other: State) -> bool {
         let levels = &self.lines.levels;
         one.at == other.at
+            && one.previous == other.previous
             && one.is_past_unclosed == other.is_past_unclosed
             && self.modes.are_equal(one.modes, other.modes)
             && one.indentation.is_like(other.indentation, levels)

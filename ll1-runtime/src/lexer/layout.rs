@@ -19,6 +19,7 @@ use super::stacks::{Stack, Stacks};
 use super::{BLANK, Context, END, INVALID, Kind, Lexeme, Lexer, Status, bom_length, byte_at};
 use crate::grammar::Grammar;
 
+#[derive(Clone)]
 pub struct Layout<'t> {
     pub newline: Kind,
     pub indent: Kind,
@@ -122,8 +123,8 @@ fn next_lexeme(
         if has_refused && let Some(before) = before_refused_token(layout, lexer, text) {
             return before;
         }
-        // Skipped text leaves its last line breaks to the layout. Text that starts with a backslash joins lines.
-        if in_main && bytes[at] != b'\\' {
+        // Skipped text leaves its last line breaks to the layout, unless it joins lines, as a backslash does.
+        if in_main && bytes[at] != b'\\' && !lexer.grammar.token(lexeme.kind).joins {
             let visible_end = at + text[at..lexeme.end].trim_end().len();
             let first_break = (visible_end.max(at + 1)..lexeme.end).find(|&at| is_break(bytes[at]));
             lexeme.end = first_break.unwrap_or(lexeme.end);

@@ -37,6 +37,7 @@ pub(crate) use spellings::spellings;
 pub use walk::{Case, Guard};
 
 use crate::Span;
+use crate::question::{Gap, READ};
 
 /// A token's index in `Grammar::tokens`.
 pub type Kind = u16;
@@ -66,6 +67,8 @@ pub struct Lexeme {
     pub(crate) status: Status,
     /// Whether it is no token only because the input ends too soon.
     pub(crate) is_cut_off: bool,
+    /// Empty for a token that is only supposed, or that recovery puts in.
+    pub(crate) gap: Gap,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,7 +101,23 @@ impl Lexeme {
             kind,
             status: Status::Sound,
             is_cut_off: false,
+            gap: 0,
         }
+    }
+
+    /// A token that is not in the input, and so has no place.
+    #[inline]
+    pub(crate) fn supposed(kind: Kind, gap: Gap) -> Self {
+        Self {
+            gap,
+            ..Self::new(kind, 0, 0)
+        }
+    }
+
+    /// The gap that another token would have in its place.
+    #[inline]
+    pub(crate) fn skipped(&self) -> Gap {
+        self.gap & !READ
     }
 
     pub(crate) fn with(self, status: Status) -> Self {

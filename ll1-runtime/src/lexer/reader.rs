@@ -17,9 +17,10 @@ use alloc::vec::Vec;
 use super::layout::{Indentation, Lines};
 use super::scanner::{Scanner, Scope};
 use super::stacks::{Stack, Stacks};
-use super::{BLANK, Context, Input, Kind, Lexeme, Status, UNKNOWN, bom_length};
+use super::{BLANK, Context, END, Input, Kind, Lexeme, Status, UNKNOWN, bom_length};
 use crate::Span;
 use crate::grammar::{Grammar, ScanFn};
+use crate::question::{Gap, READ};
 
 /// The mode in which the input starts.
 pub(super) const MAIN: u16 = 0;
@@ -48,6 +49,8 @@ pub(crate) struct State {
     pub(super) indentation: Indentation,
     /// Whether the token that is `Unclosed` has been given.
     pub(super) is_past_unclosed: bool,
+    /// The last token, for `#[after]`. It is `END` before the first, and in a grammar without gates.
+    pub(super) previous: Kind,
 }
 
 impl<'a> Lexer<'a> {
@@ -61,6 +64,7 @@ impl<'a> Lexer<'a> {
                 modes: Stack::default(),
                 indentation: Indentation::new(bom_length(input.text())),
                 is_past_unclosed: false,
+                previous: END,
             },
             shortcut: None,
             scanner: Scanner::default(),
@@ -110,13 +114,33 @@ impl<'a> Lexer<'a> {
         context: Context<'_>,
         mut skipped: impl FnMut(Lexeme),
     ) -> Lexeme {
+        let mut gap = READ;
         loop {
-            let lexeme = self.next_in(context);
+            let mut lexeme = self.next_in(context);
             if !self.grammar.token(lexeme.kind).skip {
+                lexeme.gap |= gap;
                 return lexeme;
             }
+            gap |= self.gap_of(lexeme);
             skipped(lexeme);
         }
+    }
+
+    /// What the text that was just skipped adds to the gap of the next token.
+    #[inline(always)]
+    pub fn gap_of(&mut self, skipped: Lexeme) -> Gap {
+        let gap = self.grammar.token(skipped.kind).gap;
+        match skipped.kind {
+            BLANK if gap != 0 => self.gap_of_blank(skipped.start),
+            _ => gap,
+        }
+    }
+
+    /// The blanks and line breaks that layout skips count as the skip that would have matched them.
+    #[cold]
+    fn gap_of_blank(&mut self, at: usize) -> Gap {
+        let kind = self.scan_in(self.input.text(), at, &mut |_| false).kind;
+        self.grammar.token(kind).gap
     }
 
     /// Whether generated code must leave the lexeme at this offset to [`Self::scan_by_table`].
@@ -135,12 +159,31 @@ impl<'a> Lexer<'a> {
         {
             return unclosed;
         }
-        self.scanner
-            .scan(self.grammar, self.scope(), text, at, context)
+        let (grammar, scope, previous) = (self.grammar, self.scope(), self.state.previous);
+        let context: Context<'_> = match grammar.has_gates {
+            true => &mut |kind| exists(grammar, kind, previous, context),
+            false => context,
+        };
+        self.scanner.scan(grammar, scope, text, at, context)
     }
 
     #[inline(never)]
     fn next_in_any_state(&mut self, context: Context<'_>) -> Lexeme {
+        let lexeme = self.read(context);
+        self.note_previous(lexeme.kind);
+        lexeme
+    }
+
+    /// Tells the lexer of a lexeme that has been read, by it or by fused code.
+    #[inline(always)]
+    pub fn note_previous(&mut self, kind: Kind) {
+        if self.grammar.has_gates && !self.grammar.token(kind).skip {
+            self.state.previous = kind;
+        }
+    }
+
+    #[inline(always)]
+    fn read(&mut self, context: Context<'_>) -> Lexeme {
         let text = match self.input {
             Input::Text(text) => text,
             Input::Tokens(tokens) => {
@@ -155,7 +198,8 @@ impl<'a> Lexer<'a> {
             return layout.next(self, text, context);
         }
         let lexeme = self.scan_in(text, self.state.at, context);
-        if self.grammar.modes.len() == 1 && !self.grammar.has_contextual {
+        if self.grammar.modes.len() == 1 && !self.grammar.has_contextual && !self.grammar.has_gates
+        {
             let scan = self.grammar.scan.filter(|_| !self.is_wary(lexeme.end));
             self.shortcut = scan.map(|scan| (scan, text.as_bytes()));
         }
@@ -168,14 +212,14 @@ impl<'a> Lexer<'a> {
         self.scan_in(text, at, &mut |_| true)
     }
 
-    /// The same in a context. Generated code takes each contextual token to be allowed.
+    /// The same in a context. Generated code takes each contextual token to be allowed, and each gate to be open.
     #[inline(always)]
     pub fn scan_in(&mut self, text: &str, at: usize, context: Context<'_>) -> Lexeme {
         if let Some(scan) = self.grammar.scan
             && !self.is_wary(at)
         {
             let (kind, end) = scan(self.scope().mode, text.as_bytes(), at);
-            if kind != UNKNOWN && (self.grammar.token(kind).contextual == 0 || context(kind)) {
+            if kind != UNKNOWN && exists(self.grammar, kind, self.state.previous, context) {
                 return Lexeme::new(kind, at, end);
             }
         }
@@ -234,13 +278,19 @@ impl<'a> Lexer<'a> {
     }
 }
 
+/// Whether a token's gate is open and, if it is contextual, the parser can take it.
+#[inline(always)]
+fn exists(grammar: &Grammar<'_>, kind: Kind, previous: Kind, context: Context<'_>) -> bool {
+    grammar.is_open(kind, previous) && (grammar.token(kind).contextual == 0 || context(kind))
+}
+
 #[cfg(test)]
 mod tests {
     use alloc::vec::Vec;
 
     use super::*;
     use crate::grammar::TokenInfo;
-    use crate::lexer::{END, Layout, Mode};
+    use crate::lexer::{Layout, Mode};
 
     /// Tokens 3 to 5 are those of layout. `<` pushes a mode, `>` pops it, and a letter tells the mode.
     static GRAMMAR: Grammar<'_> = Grammar {

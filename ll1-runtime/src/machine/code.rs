@@ -135,6 +135,13 @@ impl Op {
     pub const FORK: u8 = Self::IS_RARE | 4;
     /// Does nothing. Its argument is like that of `PUSH_START`, for a token that is about to be held.
     pub const MAY_START: u8 = Self::IS_RARE | 5;
+    /// Branches on the answer to this `Question`. The next three words are where the branch for "yes" starts,
+    /// that for "no", and the shortest way on. That is 0 if it is the one for the true answer.
+    pub const ASK: u8 = Self::IS_RARE | 6;
+    /// Like `CLOSE`, but makes no node that would have just one child.
+    pub const CLOSE_MANY: u8 = Self::IS_RARE | 7;
+    /// The `#[mistake]` of this number goes from the top node start to here.
+    pub const MISTAKE: u8 = Self::IS_RARE | 8;
 }
 
 /// A place in a program, with the instruction there.
@@ -197,6 +204,16 @@ impl<'t> Cursor<'t> {
     #[inline(always)]
     pub fn shortest_branch(self) -> usize {
         self.operand(1)
+    }
+
+    /// Where this `ASK` goes on after an answer.
+    #[inline(always)]
+    pub fn branch_if(self, answer: bool) -> usize {
+        self.operand(usize::from(!answer))
+    }
+
+    pub fn shortest_answer(self) -> Option<usize> {
+        Some(self.operand(2)).filter(|&place| place != 0)
     }
 
     /// Of this `FORK`.

@@ -7,6 +7,7 @@ use super::{Op, Sink, Source, Way, Words};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Kind, Lexeme};
 use crate::parser::Depth;
+use crate::question::{Gap, answer};
 
 /// The machine between two tokens. It never recurses.
 pub(crate) struct Driver<'g, F = Vec<Frame>> {
@@ -33,7 +34,7 @@ pub enum Halt {
     TooAmbiguous,
     /// An action before it failed.
     Action,
-    /// It is at a fork that nobody has settled, and can go on from there. Only a probe hears this.
+    /// It is at a fork that nobody has settled, or at a question with no one answer, and can go on from there. Only a probe hears this.
     Fork,
 }
 
@@ -259,6 +260,7 @@ impl<'g, F: Frames> Driver<'g, F> {
             if run.here.is_in(Op::IS_RARE) {
                 match run.here.op() {
                     Op::FORK => self.fork(run, tokens)?,
+                    Op::ASK => self.ask(run, token.gap, tokens.flags(self.grammar))?,
                     _ => self.do_rare(&mut run.here, sink)?,
                 }
             }
@@ -307,6 +309,21 @@ impl<'g, F: Frames> Driver<'g, F> {
         Ok(())
     }
 
+    #[inline(always)]
+    fn ask(&mut self, run: &mut Run<'_>, gap: Gap, flags: u64) -> Result<(), Halt> {
+        let shortest = run.here.shortest_answer().filter(|_| run.invents);
+        let branch = match (shortest, answer(run.here.argument(), gap, flags)) {
+            (Some(branch), _) => branch,
+            (None, Some(answer)) => run.here.branch_if(answer),
+            (None, None) => {
+                (self.ip, self.depth_left) = (run.here.at, run.depth_left);
+                return Err(Halt::Fork);
+            }
+        };
+        run.here.go_to(branch);
+        Ok(())
+    }
+
     /// `TOKEN`, `KEEP` or `HOLD`. Returns the kind that it wants, which a soft keyword then has.
     #[inline(always)]
     fn take<S: Sink>(
@@ -336,6 +353,8 @@ impl<'g, F: Frames> Driver<'g, F> {
         match here.op() {
             Op::LABEL => sink.label(here.argument()),
             Op::MAY_START => {}
+            Op::CLOSE_MANY => sink.close_many(here.argument() as u16),
+            Op::MISTAKE => sink.mistake(here.argument())?,
             Op::RELEASE => match self.held.pop_front() {
                 Some(held) => sink.token(held, here.argument() == 1),
                 None => debug_assert!(!S::BUILDS, "only a held token is released"),

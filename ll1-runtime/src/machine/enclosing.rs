@@ -14,19 +14,19 @@ use core::cmp::Reverse;
 
 use super::{Driver, Halt, Probe, Sink, Way};
 use crate::grammar::Grammar;
-use crate::lexer::{END, Kind, Lexeme};
+use crate::lexer::{END, Lexeme};
 
 /// The kinds of their nodes, the innermost first. A probe must have taken `taken`, and expect `next`.
 pub(crate) fn enclosing(
     grammar: &Grammar<'_>,
     entry: usize,
-    taken: &[Kind],
-    next: &[Kind],
+    taken: &[Lexeme],
+    next: impl Iterator<Item = Lexeme>,
 ) -> Result<Vec<u16>, Halt> {
     let mut probe = Probe::new(grammar, entry);
     let mut ways = Vec::new();
-    for &kind in taken {
-        probe.feed_with(kind, Some(&mut ways))?;
+    for &token in taken {
+        probe.feed_with(token, Some(&mut ways))?;
     }
     // The driver stops at a fork that only the next token settles. All that it reads before is shared.
     let mut driver = Driver::new(grammar, 1 + entry).following(&ways);
@@ -35,23 +35,28 @@ pub(crate) fn enclosing(
         ..Nodes::default()
     };
     let tokens = taken.iter().enumerate();
-    let mut tokens = tokens.map(|(index, &kind)| token(kind, index)).peekable();
+    let mut tokens = tokens
+        .map(|(index, &token)| placed(token, index))
+        .peekable();
     while (tokens.next_if(|&it| driver.feed(it, &mut nodes).is_ok())).is_some() {}
 
     // For each start and name, the node's kind and how many are around it.
     let mut open = BTreeMap::new();
-    for &kind in next {
-        let Ok((ways, invented)) = finish(probe.clone(), kind) else {
+    for next in next {
+        let Ok((ways, invented)) = finish(probe.clone(), next) else {
             continue;
         };
         let mut trial = driver.with_frames(driver.frames.clone()).following(&ways);
         trial.held.clone_from(&driver.held);
         let mut nodes = nodes.clone();
-        for token in tokens.clone().chain([token(kind, taken.len())]) {
+        for token in tokens.clone().chain([placed(next, taken.len())]) {
             trial.feed(token, &mut nodes)?;
         }
         for _ in 0..invented {
-            trial.invent(token(END, taken.len() + 1), &mut nodes)?;
+            trial.invent(
+                placed(Lexeme::supposed(END, 0), taken.len() + 1),
+                &mut nodes,
+            )?;
         }
         // The root is open even before its first token and after its last.
         if nodes.open.last() != nodes.last.as_ref() {
@@ -69,10 +74,10 @@ pub(crate) fn enclosing(
 }
 
 /// The ways of the forks from this token to the end, and how many tokens are invented after it.
-fn finish(mut probe: Probe<'_>, mut kind: Kind) -> Result<(Vec<Way>, usize), Halt> {
+fn finish(mut probe: Probe<'_>, next: Lexeme) -> Result<(Vec<Way>, usize), Halt> {
     let mut ways = Vec::new();
-    probe.feed_with(kind, Some(&mut ways))?;
-    let mut invented = 0;
+    probe.feed_with(next, Some(&mut ways))?;
+    let (mut kind, mut invented) = (next.kind, 0);
     while kind != END {
         kind = probe.invent_with(Some(&mut ways))?;
         invented += 1;
@@ -81,8 +86,12 @@ fn finish(mut probe: Probe<'_>, mut kind: Kind) -> Result<(Vec<Way>, usize), Hal
 }
 
 /// Places are counted in tokens.
-fn token(kind: Kind, index: usize) -> Lexeme {
-    Lexeme::new(kind, index, index + 1)
+fn placed(token: Lexeme, index: usize) -> Lexeme {
+    Lexeme {
+        start: index,
+        end: index + 1,
+        ..token
+    }
 }
 
 #[derive(Clone, Default)]
@@ -106,6 +115,10 @@ impl Sink for Nodes {
 
     fn drop_start(&mut self, depth: usize) {
         crate::values::remove(&mut self.starts, depth);
+    }
+
+    fn mistake(&mut self, _: usize) -> Result<(), Halt> {
+        Ok(())
     }
 
     fn close(&mut self, rule: u16) {

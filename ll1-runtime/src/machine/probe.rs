@@ -16,6 +16,7 @@ use super::readings::Readings;
 use super::{Halt, Sink, Way};
 use crate::grammar::Grammar;
 use crate::lexer::{BLANK, END, Kind, Lexeme, Lexer};
+use crate::question::{ANY_ANSWER, Gap};
 
 pub(super) type Recogniser<'g> = Driver<'g, Overlay<'g, Frame>>;
 
@@ -30,15 +31,16 @@ pub struct Probe<'g> {
 }
 
 /// What a probe does at a fork. It is called through pointers so that a parser without forks does not link it.
+#[derive(Clone, Copy)]
 pub struct Forks {
     feed: Feed,
     /// Takes a token, and tells the outermost labelled rule that it starts after the fork.
-    label: fn(&mut Probe<'_>, Kind) -> Result<Option<usize>, Halt>,
+    label: fn(&mut Probe<'_>, Lexeme) -> Result<Option<usize>, Halt>,
     share: for<'a> fn(&'a Readings<'_>) -> Box<Readings<'a>>,
     copy: for<'g> fn(&mut Probe<'g>, &Probe<'g>),
 }
 
-type Feed = fn(&mut Probe<'_>, Kind, Option<&mut Vec<Way>>) -> Result<(), Halt>;
+type Feed = fn(&mut Probe<'_>, Lexeme, Option<&mut Vec<Way>>) -> Result<(), Halt>;
 
 impl Forks {
     pub const NONE: Self = Self {
@@ -102,8 +104,13 @@ impl<'g> Probe<'g> {
 
     /// Takes a token. The input can end here if `END` is taken. After an error the probe is of no
     /// further use, except to `clone_from` into.
-    pub fn feed(&mut self, token: Kind) -> Result<(), Halt> {
+    pub fn feed(&mut self, token: Lexeme) -> Result<(), Halt> {
         self.feed_with(token, None)
+    }
+
+    /// The same for a token that is not in the input. Nothing is skipped before it, and it leads into no mistake.
+    pub fn suppose(&mut self, kind: Kind) -> Result<(), Halt> {
+        self.feed(Lexeme::supposed(kind, 0))
     }
 
     /// Takes the next token of the shortest way to the end of the input. The last is `END`. Of several
@@ -116,14 +123,14 @@ impl<'g> Probe<'g> {
     #[inline(never)]
     pub(crate) fn feed_with(
         &mut self,
-        token: Kind,
+        token: Lexeme,
         ways: Option<&mut Vec<Way>>,
     ) -> Result<(), Halt> {
         if let Some(readings) = &mut self.readings {
             readings.allow_more_work();
         }
         if !self.is_forked() {
-            match self.machine.feed(Lexeme::new(token, 0, 0), &mut Nothing) {
+            match self.machine.feed(token, &mut Nothing) {
                 Err(Halt::Fork) => {}
                 taken => return taken,
             }
@@ -143,10 +150,11 @@ impl<'g> Probe<'g> {
     }
 
     /// Whether the input can go on with a token. A limit is no reason to read the text as something else.
+    /// Nor is the answer to a question, since the text before the token may not be known yet.
     pub fn allows(&self, token: Kind) -> bool {
         let mut trial = self.share();
         trial.machine.depth_left = i64::MAX / 2;
-        trial.feed(token) != Err(Halt::Syntax)
+        trial.feed(Lexeme::supposed(token, ANY_ANSWER)) != Err(Halt::Syntax)
     }
 
     /// The same for all contextual tokens at once, as a set of their bits.
@@ -162,15 +170,15 @@ impl<'g> Probe<'g> {
         lexer.next_token_in(&mut |kind| self.allows(kind), skipped)
     }
 
-    /// All that may come next, in the order in which messages list it.
-    pub(crate) fn expected(&self) -> Vec<Expected> {
+    /// All that may come next after a gap, in the order in which messages list it.
+    pub(crate) fn expected(&self, gap: Gap) -> Vec<Expected> {
         let mut trial = self.clone();
         let mut expected = Vec::new();
         for kind in (BLANK + 1..self.machine.grammar.tokens.len() as Kind).chain([END]) {
             trial.clone_from(self);
             // What may come next does not depend on how deep the input is.
             trial.machine.depth_left = i64::MAX / 2;
-            if let Ok(label) = trial.label_of(kind) {
+            if let Ok(label) = trial.label_of(Lexeme::supposed(kind, gap)) {
                 expected.push(Expected { kind, label });
             }
         }
@@ -178,14 +186,14 @@ impl<'g> Probe<'g> {
     }
 
     /// The rules that can start with one of these tokens next, or be empty before it.
-    pub(crate) fn rules_starting(&self, tokens: &[Kind]) -> BTreeSet<u16> {
+    pub(crate) fn rules_starting(&self, tokens: &[Kind], gap: Gap) -> BTreeSet<u16> {
         let mut sets = BTreeSet::new();
         for &token in tokens {
             // A fresh copy, since only a grammar with forks can copy into a probe that has readings.
             let mut trial = self.clone();
             trial.machine.depth_left = i64::MAX / 2;
             // Readings follow every way, be there a fork or not.
-            if let Ok(readings) = trial.advance_readings(token) {
+            if let Ok(readings) = trial.advance_readings(Lexeme::supposed(token, gap)) {
                 sets.extend(readings.starts().iter().filter(|&&set| set != 0));
             }
         }
@@ -196,14 +204,14 @@ impl<'g> Probe<'g> {
     }
 
     /// Takes a token, and tells the outermost labelled rule that it starts.
-    fn label_of(&mut self, token: Kind) -> Result<Option<usize>, Halt> {
+    fn label_of(&mut self, token: Lexeme) -> Result<Option<usize>, Halt> {
         let mut labels = Labels {
             grammar: self.machine.grammar,
-            token,
+            token: token.kind,
             outermost: None,
         };
         if !self.is_forked() {
-            match self.machine.feed(Lexeme::new(token, 0, 0), &mut labels) {
+            match self.machine.feed(token, &mut labels) {
                 Err(Halt::Fork) => {}
                 taken => return taken.map(|()| labels.outermost),
             }
@@ -228,7 +236,7 @@ impl<'g> Probe<'g> {
         }
     }
 
-    fn advance_readings(&mut self, token: Kind) -> Result<&Readings<'g>, Halt> {
+    fn advance_readings(&mut self, token: Lexeme) -> Result<&Readings<'g>, Halt> {
         let readings = self.readings.get_or_insert_default();
         if !readings.are_open() {
             readings.open(&self.machine);

@@ -1,6 +1,7 @@
 //! What goes into the machine, and what comes out.
 
 use super::{Halt, Way};
+use crate::grammar::Grammar;
 use crate::lexer::Lexeme;
 use crate::parser::Depth;
 
@@ -26,6 +27,19 @@ pub(crate) trait Sink {
     fn drop_start(&mut self, _depth: usize) {}
     /// Makes a node from the top node start to here.
     fn close(&mut self, _rule: u16) {}
+    /// The same, unless the node would have just one child.
+    fn close_many(&mut self, rule: u16) {
+        self.close(rule);
+    }
+    /// The `#[mistake]` of this number goes from the top node start to here. An engine stops there, and
+    /// recovery finds it again.
+    fn mistake(&mut self, _number: usize) -> Result<(), Halt> {
+        if Self::BUILDS {
+            Err(Halt::Syntax)
+        } else {
+            Ok(())
+        }
+    }
     /// Runs an action. `on_span` says whether the top node start is its own.
     fn act(&mut self, _action: u32, _on_span: bool) -> Result<(), Halt> {
         Ok(())
@@ -50,6 +64,12 @@ pub(crate) trait Source {
     /// Passes on the text that has been skipped.
     #[inline(always)]
     fn pass_trivia(&mut self, _skipped: &mut dyn FnMut(Lexeme)) {}
+
+    /// The flags that are on, for a machine that has this grammar.
+    #[inline(always)]
+    fn flags(&self, grammar: &Grammar<'_>) -> u64 {
+        grammar.flags
+    }
 
     /// A call begins, after which the machine goes on at `then`, at this depth. It is not told of a `LOOP`.
     #[inline(always)]

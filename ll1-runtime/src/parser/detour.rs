@@ -13,6 +13,9 @@
 //!           ^    fused
 //! ```
 //!
+//! A token with a gate is met like skipped text that may change the lexer's state. So whatever starts with one of
+//! its first bytes takes a detour.
+//!
 //! During a detour the lexer's state is that after the token that is shown. At other times it knows
 //! the modes and the blocks, and the parser knows the offset and the open brackets.
 //!
@@ -93,6 +96,7 @@ impl<L: Scan> Parser<'_, '_, L> {
         // An empty token of layout has the offset of the one after it.
         self.position.peeked_at = usize::MAX;
         self.move_to(at);
+        self.set_gap(0);
         if L::may_skip(self.position.byte) {
             (self.position.at, self.position.byte) = self.skip(at, at);
         }
@@ -119,6 +123,11 @@ impl<L: Scan> Parser<'_, '_, L> {
                 return self.move_to(token);
             }
         }
+        // The lexer has not seen the token that fused code is taking. Its kind is worked out only here.
+        if self.grammar().has_gates && self.position.at < end {
+            let taken = self.kind();
+            self.lexer().note_previous(taken);
+        }
         self.detour_from(end);
     }
 
@@ -141,6 +150,7 @@ impl<L: Scan> Parser<'_, '_, L> {
         position.peeked_at = token.start;
         position.peeked_end = token.end;
         position.peeked_index = token.index;
+        position.gap = token.skipped();
     }
 
     #[inline]
@@ -148,6 +158,7 @@ impl<L: Scan> Parser<'_, '_, L> {
         let (grammar, text, is_fused) = (self.grammar(), self.text, self.is_fused());
         if is_fused
             && grammar.layout.is_none()
+            && !grammar.has_gates
             && !L::OVERSHOOTS
             && let Some(token) = self.lexer().plain_token(grammar, text, at)
         {

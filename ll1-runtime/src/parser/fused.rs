@@ -8,6 +8,7 @@
 use super::{Parser, Scan, Taken};
 use crate::lexer::{END, INVALID, Kind, Lexeme, UNKNOWN, byte_at};
 use crate::machine::{Stop, Way};
+use crate::question::{Gap, READ};
 
 /// A generated part of the DFA: from the input, an offset and the byte there to a kind and an end.
 /// Inlining makes the call direct, and unlike `impl Fn` puts no function in between.
@@ -132,7 +133,7 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
 
     /// The token that `peek` or `kind` found.
     #[inline(always)]
-    pub(super) fn peeked(&self) -> Lexeme {
+    pub(crate) fn peeked(&self) -> Lexeme {
         let position = &self.position;
         Lexeme {
             index: if L::IS_FUSED {
@@ -140,6 +141,7 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
             } else {
                 position.peeked_index
             },
+            gap: position.gap | READ,
             ..Lexeme::new(position.peeked_kind, position.at, position.peeked_end)
         }
     }
@@ -185,7 +187,17 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn pass_skipped(&mut self, kind: Kind, end: usize) {
         self.note_trivia(kind, self.position.at, end);
+        if L::HAS_GAPS {
+            self.position.gap |= self.grammar().token(kind).gap;
+        }
         self.move_to(end);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn set_gap(&mut self, gap: Gap) {
+        if L::HAS_GAPS {
+            self.position.gap = gap;
+        }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -272,6 +284,7 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
             return Taken::new(self.text, Lexeme { end, ..token });
         }
         self.advance_context();
+        self.set_gap(0);
         let bytes = self.text.as_bytes();
         let mut at = end;
         let mut byte = byte_at(bytes, end);
@@ -279,6 +292,7 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
             // Most skipped text is one space, which is not worth a call.
             if L::HAS_BLANKS && byte == b' ' {
                 (at, byte) = (at + 1, byte_at(bytes, at + 1));
+                self.set_gap(L::GAP_OF_BLANKS);
             }
             if L::may_skip(byte) {
                 (at, byte) = self.skip(end, at);
@@ -296,13 +310,19 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
         let at = L::blanks_end(self.text.as_bytes(), at);
         let byte = byte_at(self.text.as_bytes(), at);
         if !L::may_skip(byte) && (L::JOINS_BLANKS || !self.keeps_trivia) {
+            self.set_gap(L::GAP_OF_BLANKS);
             return (at, byte);
         }
         if L::SKIPS_BY_DETOUR {
             self.skip_by_detour(end, at);
         } else {
-            // A tree needs the pieces as the lexer cuts them.
-            self.move_to(if self.keeps_trivia { end } else { at });
+            // A tree needs the pieces as the lexer cuts them, and so does a gap.
+            self.move_to(if self.keeps_trivia || L::HAS_GAPS {
+                end
+            } else {
+                at
+            });
+            self.set_gap(0);
             L::skip(self);
         }
         (self.position.at, self.position.byte)

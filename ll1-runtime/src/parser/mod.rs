@@ -34,6 +34,7 @@ use crate::fork::{Site, Trials};
 use crate::grammar::Grammar;
 use crate::lexer::{Input, Kind, Lexeme, Lexer, State, UNKNOWN};
 use crate::machine::{Probe, Stop};
+use crate::question::{Gap, Question, READ, answer};
 use crate::{Span, Spanned};
 use stack::StackLimit;
 
@@ -49,7 +50,8 @@ pub struct Parser<'input, 'a, L: Scan> {
     allowed_after: u64,
     /// Whether a contextual token has been refused since this was cleared.
     pub(crate) has_refused: bool,
-    tables: &'a Grammar<'a>,
+    /// Unlike `Self::grammar`, it has the caller's flags.
+    pub(crate) tables: &'a Grammar<'a>,
     /// Made when it is first needed.
     lexer: Option<Lexer<'a>>,
     /// For a tree: skipped text that has no leaf yet. Plain runs of blanks are left out.
@@ -84,6 +86,8 @@ pub(crate) struct Position {
     peeked_index: u32,
     /// The first byte of the next token.
     byte: u8,
+    /// The skips before it, if any test asks.
+    gap: Gap,
     /// Whether the next token is the peeked one, whatever the text there. See `detour`.
     is_on_detour: bool,
     /// How many brackets of `layout` are open.
@@ -205,6 +209,7 @@ impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
             peeked_kind: UNKNOWN,
             peeked_index: 0,
             byte: 0,
+            gap: 0,
             is_on_detour: false,
             open_brackets: 0,
             empties: 0,
@@ -313,6 +318,12 @@ impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
             self.position.last_end = token.span.end;
         }
         token
+    }
+
+    /// Answers a question about the next token's gap, or about the caller's flags.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn ask(&self, question: Question) -> bool {
+        answer(question.into(), self.position.gap | READ, self.tables.flags) == Some(true)
     }
 
     /// The next token fits no alternative.

@@ -16,6 +16,13 @@ pub trait Output {
 
     fn close(&mut self, _start: Self::Mark, _rule: u16) {}
 
+    fn close_many(&mut self, _start: Self::Mark, _rule: u16) {}
+
+    /// Stops at a `#[mistake]`, which recovery then finds again. To a trial it is no failure.
+    fn mistake(&self) -> Result<(), Stop> {
+        Ok(())
+    }
+
     fn token<L: Scan>(&mut self, _: Kind, _: Taken<'_>, _: &mut Parser<'_, '_, L>) {}
 
     fn hold<'input, L: Scan>(&mut self, _: Kind, _: Taken<'input>, _: &mut Parser<'input, '_, L>) {}
@@ -64,6 +71,16 @@ impl Output for Builder {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn close(&mut self, start: Mark, rule: u16) {
         self.close_from(start, rule);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn close_many(&mut self, start: Mark, rule: u16) {
+        self.close_unless_single(start, rule);
+    }
+
+    #[inline]
+    fn mistake(&self) -> Result<(), Stop> {
+        Err(Stop)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -8,6 +8,7 @@ use crate::fork::Site;
 use crate::grammar::Grammar;
 use crate::lexer::{Kind, UNKNOWN};
 use crate::machine::{Stop, Way};
+use crate::question::Gap;
 
 pub trait Scan: Sized {
     /// The error of an action.
@@ -25,6 +26,10 @@ pub trait Scan: Sized {
     const HAS_BLANKS: bool = false;
     /// Whether a whole run of blanks is one token.
     const JOINS_BLANKS: bool = false;
+
+    /// Whether fused code has to keep track of gaps, and the gap that blanks make.
+    const HAS_GAPS: bool = false;
+    const GAP_OF_BLANKS: Gap = 0;
 
     /// Whether some tokens take a detour.
     const HAS_DETOURS: bool = !Self::IS_FUSED;

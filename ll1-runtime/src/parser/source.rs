@@ -3,6 +3,7 @@
 
 use super::{Depth, Parser, Scan};
 use crate::fork::{Callers, Site};
+use crate::grammar::Grammar;
 use crate::lexer::{INVALID, Lexeme, Status};
 use crate::machine::{Driver, Halt, Sink, Source, Stop, Way};
 
@@ -73,6 +74,11 @@ impl<L: Scan> Source for ForMachine<'_, '_, '_, L> {
         if !self.parser.trivia.is_empty() {
             self.parser.trivia.drain(..).for_each(skipped);
         }
+    }
+
+    #[inline(always)]
+    fn flags(&self, _: &Grammar<'_>) -> u64 {
+        self.parser.tables.flags
     }
 
     #[inline(always)]

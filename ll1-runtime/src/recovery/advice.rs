@@ -134,7 +134,12 @@ impl<'a> Adviser<'a> {
             _ => !follows_punctuation && !added.iter().all(is_literal),
         };
         let spans_lines = skipped.len() > 1 && self.has_break(change.span.start, change.span.end);
-        is_small && !is_guesswork && !spans_lines
+        // Then only the text before it is wrong, which a test looks at.
+        let is_same = skipped
+            .iter()
+            .map(|token| token.kind)
+            .eq(added.iter().copied());
+        is_small && !is_guesswork && !spans_lines && !is_same
     }
 
     /// The index of an added token that is only one of several with different meanings, and their class.

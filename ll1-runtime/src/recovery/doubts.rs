@@ -95,8 +95,8 @@ fn tie(race: &mut Race<'_, '_, '_>, keywords: &Keywords<'_>, edit: &Edit) -> Opt
         }
         let mut before = probe.clone();
         let mut earlier = added[..index].iter();
-        earlier.try_for_each(|&kind| before.feed(kind)).ok()?;
-        let expected = before.expected().into_iter();
+        earlier.try_for_each(|&kind| before.suppose(kind)).ok()?;
+        let expected = before.expected(0).into_iter();
         let mut labels = expected
             .filter(|it| kinds.contains(&it.kind))
             .map(|it| it.label);
@@ -147,7 +147,7 @@ fn chain(race: &mut Race<'_, '_, '_>) -> Option<Doubt> {
         // In a language without brackets, only a repetition among other operators is a sign.
         let is_repeated = earlier.kind == refused && at + 2 == site.error;
         let is_among_others = || {
-            let expected = site.at_error().probe.expected();
+            let expected = site.at_error().probe.expected(site.refused().skipped());
             expected.iter().any(|next| is_operator(next.kind))
         };
         if has_brackets || is_repeated && brackets.is_none() && is_among_others() {
@@ -169,7 +169,7 @@ fn fits_in(
     race: &mut Race<'_, '_, '_>,
 ) -> Option<()> {
     let grammar = race.tokens.grammar;
-    reader.probe.feed(opener).ok()?;
+    reader.probe.suppose(opener).ok()?;
     let mut depth = 0_usize;
     for count in 0..=operand + MAX_OPERAND {
         if count >= operand && depth == 0 {

@@ -59,7 +59,7 @@ fn places<'p>(
         let reader = walker.before(at, tokens);
         let mut trial = reader.clone();
         tokens.insert(&mut trial.place, closer);
-        if trial.probe.feed(closer).is_ok() && tokens.goes_on(trial, CONVINCING) {
+        if trial.probe.suppose(closer).is_ok() && tokens.goes_on(trial, CONVINCING) {
             places.truncate(MAX_PLACES - 1);
             places.push_front((at, reader.clone()));
         }

@@ -22,6 +22,7 @@
 //! | `doubts` | Tells whether another edit, with another meaning, would do as well. |
 //! | `advice`, `typing` | Word an edit, and give it as text to type. |
 //! | `replay` | The second pass. |
+//! | `mistakes` | Finds in it the alternatives that have `#[mistake]`. |
 //! | `salvage` | Its sink for `recover_x`, which runs the actions that broken input allows. |
 
 mod advice;
@@ -29,6 +30,7 @@ mod closers;
 mod doubts;
 mod line_ends;
 mod look_alikes;
+mod mistakes;
 mod plan;
 mod race;
 mod replay;
@@ -42,6 +44,7 @@ mod typing;
 
 use alloc::vec::Vec;
 
+pub use mistakes::Mistakes;
 pub(crate) use race::CONVINCING;
 use replay::Step;
 pub(crate) use salvage::Salvage;
@@ -114,9 +117,13 @@ impl<'a> Recovery<'a> {
     }
 
     /// The second pass. Returns the errors.
-    pub fn replay(self, sink: &mut impl Sink) -> Vec<Problem> {
-        replay::run(self.grammar, self.entry, &self.steps, sink)
-            .expect("the edited tokens form a sentence");
+    pub fn replay(mut self, sink: &mut impl Sink) -> Vec<Problem> {
+        self.grammar
+            .mistakes
+            .watch(sink, &mut self.problems, |sink| {
+                replay::run(self.grammar, self.entry, &self.steps, sink)
+                    .expect("the edited tokens form a sentence");
+            });
         self.problems
     }
 }

@@ -172,7 +172,7 @@ impl Planner<'_> {
             let Reader { probe, place } = &mut self.reader;
             let trivia = |text| self.steps.push(Step::Trivia(text));
             let token = self.tokens.next(place, probe, trivia);
-            probe.feed(token.kind).expect("the scout took this token");
+            probe.feed(token).expect("the scout took this token");
             self.brackets.pass(self.grammar, token);
             self.steps.push(Step::Token(token));
             self.last_end = token.end;
@@ -225,7 +225,7 @@ impl Planner<'_> {
         let probe = &mut self.reader.probe;
         let mut added = edit.insert.clone();
         for &kind in &added {
-            probe.feed(kind).expect("the search tried this");
+            probe.suppose(kind).expect("the search tried this");
         }
         for _ in 0..edit.invent {
             let kind = probe.invent().expect("every state has a way to the end");

@@ -59,7 +59,7 @@ impl<'r, 'a, 'p> Race<'r, 'a, 'p> {
         self.trial.probe.clone_from(probe);
         self.trial.place = place;
         for &kind in insert {
-            if self.trial.probe.feed(kind).is_err() {
+            if self.trial.probe.suppose(kind).is_err() {
                 self.tokens.spent += 1;
                 return;
             }

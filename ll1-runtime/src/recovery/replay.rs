@@ -56,7 +56,7 @@ fn ways_of_forks(grammar: &Grammar<'_>, entry: usize, steps: &[Step]) -> Result<
     for step in steps.iter().take_while(|_| grammar.has_forks()) {
         let ways = Some(&mut ways);
         match step {
-            Step::Token(token) => probe.feed_with(token.kind, ways)?,
+            Step::Token(token) => probe.feed_with(*token, ways)?,
             Step::Invented(_) => _ = probe.invent_with(ways)?,
             _ => {}
         }

@@ -79,7 +79,7 @@ fn enter_splits(race: &mut Race<'_, '_, '_>, cut: Cut, last: Lexeme, insert: &[K
     let mut probe = race.site.before(cut.at).probe.clone();
     let mut place = race.tokens.with_modes_undone(cut.start, cut.end);
     for &kind in insert {
-        if probe.feed(kind).is_err() {
+        if probe.suppose(kind).is_err() {
             return;
         }
         race.tokens.insert(&mut place, kind);

@@ -128,7 +128,7 @@ fn fit(
     tokens: &mut Tokens<'_>,
 ) -> Option<Cut> {
     let mut trial = reader.clone();
-    trial.probe.feed(keyword).ok()?;
+    trial.probe.suppose(keyword).ok()?;
     let mut cut = Cut::empty(index, reader.place);
     while cut.end.offset() < end {
         tokens.lengthen(&mut cut, &reader.probe)?;

@@ -130,7 +130,7 @@ impl<'a> Tokens<'a> {
     /// Lexes the next token and feeds it. Returns it, and whether it was taken.
     pub fn advance(&mut self, reader: &mut Reader<'_>) -> (Lexeme, Result<(), Halt>) {
         let token = self.next(&mut reader.place, &reader.probe, drop);
-        (token, reader.probe.feed(token.kind))
+        (token, reader.probe.feed(token))
     }
 
     /// Whether a reader takes this many more tokens, or all that are left.

@@ -86,6 +86,28 @@ impl Builder {
         });
     }
 
+    /// The same, unless the node would have just one child.
+    #[inline]
+    pub(crate) fn close_unless_single(&mut self, start: Mark, rule: u16) {
+        let is_single = match self.chains[start.chain as usize..].last() {
+            Some(last) => {
+                (last.first, last.size, last.end as usize)
+                    == (start.leaf, start.chain, self.leaves.len())
+            }
+            None => {
+                let leaves = self.leaves[start.leaf as usize..].iter().rev();
+                leaves
+                    .filter(|leaf| leaf.role != Role::Trivia)
+                    .take(2)
+                    .count()
+                    == 1
+            }
+        };
+        if !is_single {
+            self.close_from(start, rule);
+        }
+    }
+
     /// Adds a token, after the pieces of `trivia` that come before it.
     #[inline]
     pub(crate) fn add_token(&mut self, kind: Kind, span: Span, trivia: &mut Vec<Lexeme>) {
@@ -238,5 +260,11 @@ impl Sink for Builder {
     fn close(&mut self, rule: u16) {
         let start = *self.starts.last().expect("a node has a start");
         self.close_from(start, rule);
+    }
+
+    #[inline]
+    fn close_many(&mut self, rule: u16) {
+        let start = *self.starts.last().expect("a node has a start");
+        self.close_unless_single(start, rule);
     }
 }

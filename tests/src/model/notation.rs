@@ -166,6 +166,17 @@ impl Sprinkler {
     }
 }
 
+impl Forms {
+    /// What `ll1 parse` needs to start in a setting.
+    pub fn options(self, setting: usize) -> Vec<&'static str> {
+        let changes = [["--flag", "f0"], ["--no-flag", "f1"]]
+            .into_iter()
+            .enumerate();
+        let changes = changes.filter(|(bit, _)| (setting ^ Self::DEFAULT_SETTING) >> bit & 1 == 1);
+        changes.flat_map(|(_, option)| option).collect()
+    }
+}
+
 /// The declarations that they need.
 impl Display for Forms {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

@@ -189,3 +189,63 @@ in_both_back_ends!(textbook, "textbook_descent", "textbook_table", {
         );
     }
 });
+
+in_both_back_ends!(dialects, "dialects_descent", "dialects_table", {
+    use parser::ll1::{self, Flags, Token};
+
+    const MSSQL: Flags = Flags {
+        mssql: true,
+        limits: false,
+    };
+
+    #[test]
+    fn flags_choose_tokens_and_alternatives() {
+        let parse = |text, flags| parser::parse_queries(text, flags, 7).unwrap().concat();
+        assert_eq!(
+            parse("select top limit 1;", Flags::default()),
+            r#"None top Some("1") 7"#
+        );
+        assert_eq!(
+            parse("select top 1 limit;", MSSQL),
+            r#"Some("1") limit None 7"#
+        );
+        assert_eq!(parse("select [a];", Flags::default()), "None [a] None 7");
+        assert_eq!(parse("select [a];", MSSQL), "None a None 7");
+        assert_eq!(parse("select (((a)!));", MSSQL), "None a None 7");
+        assert!(parser::parse_queries("select (((a)!));", Flags::default(), 7).is_err());
+    }
+
+    #[test]
+    fn every_entry_point_heeds_them() {
+        let text = "select a limit 1; select top 1 b;";
+        let error = parser::parse_queries(text, MSSQL, 0).unwrap_err();
+        assert_eq!(error.expected(), [Token::Semicolon]);
+        let tree = parser::tree_queries(text, MSSQL);
+        assert_eq!(tree.errors()[0].span(), error.span());
+        let (queries, errors) = parser::recover_queries(text, MSSQL, 0);
+        assert_eq!(queries.unwrap().last().unwrap(), r#"Some("1") b None 0"#);
+        assert_eq!(errors.len(), 1);
+        assert_eq!(
+            ll1::prefix_queries("select top 1 b; ?", MSSQL, 0)
+                .unwrap()
+                .1,
+            15
+        );
+        let offers_top = |flags| {
+            ll1::complete_queries("select ", flags, 7)
+                .tokens()
+                .contains(&Token::Top)
+        };
+        assert!(offers_top(MSSQL) && !offers_top(Flags::default()));
+    }
+
+    #[test]
+    fn they_hold_in_deep_input() {
+        let text = format!("select {}[a]{};", "(".repeat(100), ")".repeat(100));
+        assert_eq!(
+            parser::parse_queries(&text, MSSQL, 0).unwrap(),
+            ["None a None 0"]
+        );
+        assert!(parser::tree_queries(&text, MSSQL).errors().is_empty());
+    }
+});

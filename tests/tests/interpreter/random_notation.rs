@@ -32,6 +32,24 @@ fn tests_on_tokens() {
     });
 }
 
+#[test]
+fn flags_of_the_caller() {
+    check_many(Forms {
+        flags: true,
+        public_flags: true,
+        ..Forms::default()
+    });
+}
+
+#[test]
+fn tests_on_skipped_text() {
+    check_many(Forms {
+        tests: true,
+        breaks: true,
+        ..Forms::default()
+    });
+}
+
 /// Every other grammar may read ahead, and then has no conflict.
 fn check_many(forms: Forms) {
     let draw = |seed| {
@@ -57,15 +75,18 @@ fn check_many(forms: Forms) {
             }
         }
         if report["ok"] == true {
-            check_inputs(grammar, &source, seed)?;
+            for change in 0..if forms.public_flags { 4 } else { 1 } {
+                check_inputs(grammar, &source, seed, Forms::DEFAULT_SETTING ^ change)?;
+            }
         }
         Ok(report["ok"] == true)
     });
     assert!(accepted.iter().filter(|&&it| it).count() >= accepted.len() / 5);
 }
 
-fn check_inputs(grammar: &Grammar, source: &str, seed: u64) -> Result<(), String> {
-    let bnf = Bnf::new(grammar);
+fn check_inputs(grammar: &Grammar, source: &str, seed: u64, setting: usize) -> Result<(), String> {
+    let bnf = Bnf::starting_in(grammar, setting);
+    let options = grammar.forms.options(setting);
     let earley = Earley::new(&bnf);
     let inputs = oracle::inputs(&earley, &grammar.tokens(), seed);
     let mut random = Random(seed);
@@ -78,19 +99,26 @@ fn check_inputs(grammar: &Grammar, source: &str, seed: u64) -> Result<(), String
     };
     let inputs: Vec<_> = inputs.into_iter().map(with_breaks).collect();
     let texts: Vec<_> = inputs.iter().map(Future::text).collect();
-    for ((input, text), result) in
-        inputs
-            .iter()
-            .zip(&texts)
-            .zip(command::parse(source, &[], &texts))
+    for ((input, text), result) in inputs
+        .iter()
+        .zip(&texts)
+        .zip(command::parse(source, &options, &texts))
     {
         let checked = match Earley::before(&bnf, input.clone()).parse(&input.tokens) {
             Verdict::Ambiguous if seed % 2 == 1 => same("`ok`", &result["ok"], &json!(true)),
             Verdict::Rejected { .. } if grammar.forms.tests => check_error(&bnf, input, &result),
             verdict => check_input(&text.replace('\n', " "), &result, verdict),
         };
+        // To finish a broken input, recovery assumes what it must: any gap, or the default of a flag.
+        let assumes = grammar.forms.breaks || !options.is_empty() || earley.expected().is_empty();
         checked
-            .and_then(|()| check_mended(&result["tree"], &earley))
+            .and_then(|()| {
+                if assumes {
+                    Ok(())
+                } else {
+                    check_mended(&result["tree"], &earley)
+                }
+            })
             .map_err(|fault| format!("on {text:?}, {fault}"))?;
     }
     Ok(())

@@ -134,7 +134,11 @@ impl<'a> Body<'a> {
         let Some(id) = *variable else {
             let is_block = matches!(
                 expr,
-                Expr::Choose(_) | Expr::Fork { .. } | Expr::Block(_) | Expr::Loop(_)
+                Expr::Choose(_)
+                    | Expr::Fork { .. }
+                    | Expr::Ask(..)
+                    | Expr::Block(_)
+                    | Expr::Loop(_)
             );
             let semicolon = (!is_block).then(|| quote!(;));
             return quote!(#value #semicolon);
@@ -158,10 +162,24 @@ impl<'a> Body<'a> {
             Expr::NodeStart { .. } if self.descent.builds_tree => quote!(tree.start()),
             Expr::NodeStart { is_held: true } => quote!(p.start_of_held()),
             Expr::NodeStart { is_held: false } => quote!(p.start()),
-            Expr::Close { kind, start } => {
+            Expr::Close {
+                kind,
+                start,
+                spares_single,
+            } => {
                 let start = self.variable(*start);
                 let kind = Literal::usize_unsuffixed(*kind);
-                quote!(tree.close(#start, #kind))
+                match spares_single {
+                    true => quote!(tree.close_many(#start, #kind)),
+                    false => quote!(tree.close(#start, #kind)),
+                }
+            }
+            Expr::Mistake if self.descent.builds_tree => quote!(tree.mistake()?),
+            Expr::Mistake => quote!(p.fail::<()>()?),
+            Expr::Ask(question, answers) => {
+                let question = Literal::u8_unsuffixed(question.number());
+                let [yes, no] = answers.each_ref().map(|block| self.arm(block, then));
+                return quote!(match p.ask(#question) { true => #yes false => #no });
             }
             Expr::Take { token, how, keep } => {
                 let mut taken = emitter.take(*token, *how);
@@ -384,6 +402,7 @@ fn is_handed_on(last: &Let, end: &End) -> bool {
             | Expr::Release { .. }
             | Expr::Action { .. }
             | Expr::Close { .. }
+            | Expr::Mistake
             | Expr::CheckPrecedence(..),
         ) => false,
         (End::Value(value), _) => *value == last.variable,

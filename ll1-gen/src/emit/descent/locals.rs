@@ -192,6 +192,7 @@ impl<'a> Walk<'a> {
                 self.scope(&[], &choice.default, target);
             }
             Expr::Fork { ways, .. } => ways.iter().for_each(|way| self.scope(&[], way, target)),
+            Expr::Ask(_, answers) => answers.iter().for_each(|it| self.scope(&[], it, target)),
             Expr::Block(block) => self.scope(&[], block, target),
             Expr::Loop(whole) => self.whole_loop(whole, target),
             _ => {}

@@ -242,12 +242,17 @@ impl Emitter<'_> {
                 fn blanks_end(bytes: &[u8], at: usize) -> usize { #end }
             }
         });
+        let gaps = self.grammar.has_gaps().then(|| {
+            let gap = Literal::u8_unsuffixed(scanner.gap_of_blanks);
+            quote!(const HAS_GAPS: bool = true; const GAP_OF_BLANKS: u8 = #gap;)
+        });
         let any_token = self.any_token_name(0);
         let overshoots = scanner.overshoots;
         let detours = scanner.detours.as_ref().map(|it| self.detours(it));
         quote! {
             const OVERSHOOTS: bool = #overshoots;
             #blanks
+            #gaps
             #detours
 
             #[inline(always)]

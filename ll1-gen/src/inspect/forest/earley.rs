@@ -6,7 +6,7 @@ use super::{Failure, Meaning, Part, PartId};
 use crate::analysis::Sets;
 use crate::base::ids::IdVec;
 use crate::base::limits;
-use crate::grammar::{Grammar, RuleId, Symbol, TokenId, TokenSet};
+use crate::grammar::{Grammar, Inline, RuleId, Symbol, TokenId, TokenSet};
 use crate::inspect::tokens::{Lexeme, passes, readings};
 
 /// A production that is read up to `dot`, from the token with the index `origin`.
@@ -153,7 +153,8 @@ impl Chart<'_> {
             return self.parts[whole].ways.push(way);
         }
         let rule = &self.grammar.rules[item.rule];
-        let meaning = if rule.is_named() && !self.grammar.nodes[rule.owner].is_inline {
+        let meaning = if rule.is_named() && self.grammar.nodes[rule.owner].inline != Inline::Always
+        {
             Meaning::Node(rule.owner)
         } else {
             Meaning::Run

@@ -246,7 +246,7 @@ impl<'a> Sampler<'a> {
 fn familiar_words(grammar: &Grammar, lexer: &v1::Grammar<'_>) -> IdVec<TokenId, Vec<&'static str>> {
     let mut words = grammar.tokens.map(|_| Vec::new());
     for word in FAMILIAR {
-        let Lexeme { token, span } = tokenize(grammar, lexer, word)[0];
+        let Lexeme { token, span, .. } = tokenize(grammar, lexer, word)[0];
         // The text of a token that pushes a mode may be wanted there, as `$1`.
         let is_plain =
             grammar.tokens[token].literal().is_none() && grammar.tokens[token].push.is_none();

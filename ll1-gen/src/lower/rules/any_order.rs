@@ -241,6 +241,7 @@ impl Lowering<'_> {
         });
         Step::Reduce(self.grammar.reductions.push(Reduction {
             node: None,
+            spares_single: false,
             action,
             inputs: inputs.iter().map(|&(_, ty)| ty).collect(),
             output,

@@ -19,8 +19,8 @@ use crate::base::limits;
 use crate::base::lists::CollectVec;
 use crate::base::sorted::SortedSet;
 use crate::grammar::{
-    Action, Associativity, Grammar, NodeId, Origin, Precedence, Production, Reduction, ReductionId,
-    Rule, RuleId, Setting, Step, TokenSet, TypeId, UserAction,
+    Action, Associativity, Grammar, Inline, NodeId, Origin, Precedence, Production, Reduction,
+    ReductionId, Rule, RuleId, Setting, Step, TokenSet, TypeId, UserAction,
 };
 use crate::syntax::ast::{Alternative, Argument, Expr, File, Item, Name};
 use crate::syntax::rust::Rust;
@@ -187,6 +187,7 @@ impl Lowering<'_> {
             let output = self.grammar.rules[rule].output;
             self.grammar.reductions.push(Reduction {
                 node: None,
+                spares_single: false,
                 action,
                 inputs: Vec::new(),
                 output,
@@ -245,6 +246,7 @@ impl Lowering<'_> {
         };
         let mut steps = vec![Step::Begin];
         let inputs = self.sequence(alternative, &is_used, &mut steps)?;
+        steps.extend(self.mistake(alternative));
         let action = match &alternative.action {
             Some(body) => {
                 let used = alternative
@@ -264,7 +266,9 @@ impl Lowering<'_> {
             None => self.default_action(&inputs, output, alternative.span, Some(rule)),
         };
         let reduction = Reduction {
-            node: Some(self.owner).filter(|&node| !self.grammar.nodes[node].is_inline),
+            node: Some(self.owner)
+                .filter(|&node| self.grammar.nodes[node].inline != Inline::Always),
+            spares_single: false,
             action,
             inputs,
             output,
@@ -280,6 +284,26 @@ impl Lowering<'_> {
             span: alternative.span,
             precedence,
         })
+    }
+
+    /// The step that reports an alternative's `#[mistake]`. It needs a node start.
+    fn mistake(&mut self, alternative: &Alternative) -> Option<Step> {
+        let attribute = alternative
+            .attributes
+            .iter()
+            .find(|it| it.name.text == "mistake")?;
+        let [Argument::Str(words)] = &attribute.arguments[..] else {
+            return None;
+        };
+        Some(Step::Reduce(self.grammar.reductions.push(Reduction {
+            node: None,
+            spares_single: false,
+            action: Action::Mistake(words.value.clone()),
+            inputs: Vec::new(),
+            output: TypeId::UNIT,
+            stand_in: None,
+            span: alternative.span,
+        })))
     }
 
     /// Whether an action takes an item's value. With `#![ast]`, a name may be there for its method alone.
@@ -362,12 +386,14 @@ impl Lowering<'_> {
                 "when",
                 "with",
                 "any_order",
+                "mistake",
             ],
             action.map_or(alternative.span, |it| alternative.span.to(it.span)),
             self.diagnostics,
         );
         let marks = Marks::read(&mut attributes, self.grammar);
         attributes.flag("any_order");
+        attributes.mistake();
         attributes.one("node", "#[node(Binary)]", |argument| {
             matches!(argument, Argument::Name(_)).then_some(())
         });

@@ -25,6 +25,13 @@ impl Lowering<'_> {
         match &expr.kind {
             ExprKind::Literal(text) => self.names.literal(text).map(Symbol::Token).ok_or(Broken),
             ExprKind::Name(name, arguments) => match self.names.meaning(name).ok_or(Broken)? {
+                Meaning::Token(token) if self.grammar.tokens[token].is_skip => {
+                    let message = format!("`{name}` is skipped, so no rule can match it");
+                    let help = format!(
+                        "declare it with `token`, not `skip`; or test for it with `&{name}` or `!{name}`"
+                    );
+                    self.fail(Diagnostic::error(Code::Undefined, expr.span, message).help(help))
+                }
                 Meaning::Token(token) => Ok(Symbol::Token(token)),
                 Meaning::Fragment | Meaning::Any => Err(Broken),
                 Meaning::Rule(node)
@@ -198,11 +205,12 @@ impl Lowering<'_> {
         let mut attributes = Attributes::new(
             &alternative.attributes,
             "an alternative inside a group",
-            &["when", "with", "any_order"],
+            &["when", "with", "any_order", "mistake"],
             alternative.span,
             self.diagnostics,
         );
         attributes.flag("any_order");
+        attributes.mistake();
         Marks::read(&mut attributes, self.grammar)
     }
 
@@ -249,6 +257,9 @@ impl Lowering<'_> {
         let is_used = self.default_items(alternative, is_used.then_some(output), true)?;
         let mut steps = Vec::new();
         let inputs = self.sequence(alternative, &is_used, &mut steps)?;
+        if let Some(mistake) = self.mistake(alternative) {
+            steps = [&[Step::Begin], &steps[..], &[mistake, Step::End]].concat();
+        }
         if let action @ Action::Gather =
             self.default_action(&inputs, output, alternative.span, None)
         {
@@ -322,6 +333,7 @@ impl Lowering<'_> {
         let key = (std::mem::discriminant(&action), inputs.to_vec(), output);
         let reduction = Reduction {
             node: None,
+            spares_single: false,
             action,
             inputs: inputs.to_vec(),
             output,

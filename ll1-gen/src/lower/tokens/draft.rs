@@ -15,6 +15,8 @@ pub struct Draft<'a> {
     pub name: Option<&'a Name>,
     /// The keywords that also serve as it.
     pub soft: Vec<Expr>,
+    /// The tokens that its `#[after]` lists.
+    pub after: Vec<Expr>,
 }
 
 impl<'a> Draft<'a> {
@@ -26,6 +28,7 @@ impl<'a> Draft<'a> {
             },
             name: Some(name),
             soft: Vec::new(),
+            after: Vec::new(),
         }
     }
 
@@ -34,6 +37,7 @@ impl<'a> Draft<'a> {
             token: unnamed(name, pattern, span),
             name: None,
             soft: Vec::new(),
+            after: Vec::new(),
         }
     }
 }
@@ -59,6 +63,8 @@ pub fn unnamed(name: String, pattern: Pattern, span: Span) -> Token {
         pop: false,
         ty: TypeId::TEXT,
         external,
+        after: None,
+        joins: false,
         gap: 0,
         shade: None,
         when: Setting::default(),
@@ -101,22 +107,12 @@ pub fn declared<'a>(
     grammar: &Grammar,
     diagnostics: &mut Diagnostics,
 ) -> Draft<'a> {
-    let known = [
-        "label",
-        "mode",
-        "push",
-        "pop",
-        "nested",
-        "when",
-        "soft",
-        "contextual",
-    ];
-    let (what, known) = if item.is_skip {
-        ("`skip`", &known[..6])
-    } else {
-        ("a token", &known[..])
+    let shared = ["label", "mode", "push", "pop", "nested", "when", "after"];
+    let (what, known) = match item.is_skip {
+        true => ("`skip`", [&shared[..], &["joins"]].concat()),
+        false => ("a token", [&shared[..], &["soft", "contextual"]].concat()),
     };
-    let mut attributes = Attributes::new(&item.attributes, what, known, item.span, diagnostics);
+    let mut attributes = Attributes::new(&item.attributes, what, &known, item.span, diagnostics);
     let pattern = match item.pattern.literal() {
         Some(text) => Pattern::Literal(text.into()),
         None => Pattern::Composed(item.pattern.clone()),
@@ -125,6 +121,8 @@ pub fn declared<'a>(
         Some(name) => Draft::named(name, pattern),
         None => Draft::unnamed("skip".into(), pattern, item.pattern.span),
     };
+    draft.after = after(&mut attributes);
+    draft.token.joins = attributes.flag("joins");
     let is_nested = attributes.flag("nested");
     let nested_at = attributes.span_of("nested");
     draft.soft = attributes.many("soft", "#[soft(\"on\")]", attributes::symbol);
@@ -152,7 +150,15 @@ pub fn declared_literals<'a>(
     grammar: &Grammar,
     diagnostics: &mut Diagnostics,
 ) -> impl Iterator<Item = Draft<'a>> + use<'a> {
-    let known = ["label", "mode", "push", "pop", "when", "contextual"];
+    let known = [
+        "label",
+        "mode",
+        "push",
+        "pop",
+        "when",
+        "after",
+        "contextual",
+    ];
     let mut attributes = Attributes::new(
         &item.attributes,
         "a literal",
@@ -160,6 +166,7 @@ pub fn declared_literals<'a>(
         item.span,
         diagnostics,
     );
+    let after = after(&mut attributes);
     let mut shared = unnamed(String::new(), Pattern::None, item.span);
     let fault = set_attributes(&mut shared, &mut attributes, grammar);
     fault.into_iter().for_each(|fault| diagnostics.push(fault));
@@ -173,7 +180,12 @@ pub fn declared_literals<'a>(
         },
         name: None,
         soft: Vec::new(),
+        after: after.clone(),
     })
+}
+
+fn after(attributes: &mut Attributes<'_, '_>) -> Vec<Expr> {
+    attributes.many("after", "#[after(NAME, \")\")]", attributes::symbol)
 }
 
 /// Reads the attributes that any declared token can have. Returns the error of a mode that has no token.

@@ -12,7 +12,7 @@ use super::names::{self, Meaning, Names, literal_key};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::limits;
 use crate::base::lists::{CollectVec, Order};
-use crate::grammar::{Grammar, Layout, Pattern, Token, TypeId};
+use crate::grammar::{Grammar, Layout, Pattern, Token, TokenId, TypeId};
 use crate::syntax::ast::{self, ExprKind, File, Name, Notation, quoted};
 use draft::{Draft, declared, declared_literals, external, modes, unnamed};
 
@@ -97,13 +97,21 @@ pub fn declare<'a>(
     }
     names.ignores_case = grammar.ignores_case;
     let mut hosts = Vec::new();
-    for Draft { token, name, soft } in drafts {
+    let mut predecessors = Vec::new();
+    for Draft {
+        token,
+        name,
+        soft,
+        after,
+    } in drafts
+    {
         let key = key_in_rules(&token, grammar.ignores_case);
         let id = grammar.tokens.push(token);
         name.into_iter()
             .for_each(|name| names.define(name, Meaning::Token(id), diagnostics));
         names.literals.extend(key.map(|key| (key, id)));
         hosts.extend(soft.into_iter().map(|keyword| (keyword, id)));
+        predecessors.extend((!after.is_empty()).then_some((id, after)));
     }
     if uses(&ANY, file, names) {
         names.define(&ANY, Meaning::Any, diagnostics);
@@ -153,10 +161,46 @@ pub fn declare<'a>(
             grammar.tokens[id].serves_as = Some(host);
         }
     }
+    for (id, listed) in predecessors {
+        let tokens = listed
+            .iter()
+            .filter_map(|symbol| predecessor(symbol, grammar, names, diagnostics));
+        grammar.tokens[id].after = Some(grammar.with_soft_keywords(&tokens.collect()));
+    }
+    for token in grammar
+        .tokens
+        .iter()
+        .filter(|it| it.joins && file.layouts.is_empty())
+    {
+        let error = Diagnostic::error(
+            Code::Attribute,
+            token.span,
+            "without `layout` there are no lines to join",
+        );
+        diagnostics.push(
+            error.help("remove `#[joins]`: skipped text already hides the line breaks in it"),
+        );
+    }
     grammar.layout = file
         .layouts
         .first()
         .and_then(|layout| resolve_layout(layout, names, diagnostics));
+}
+
+/// A token that an `#[after]` lists.
+fn predecessor(
+    symbol: &ast::Expr,
+    grammar: &Grammar,
+    names: &Names<'_>,
+    diagnostics: &mut Diagnostics,
+) -> Option<TokenId> {
+    let token = names.token(symbol, diagnostics)?;
+    if grammar.tokens[token].is_skip || Some(token) == grammar.eof() {
+        let message = format!("`{symbol}` is never the token before another");
+        let help = "list tokens that rules read; a rule can test for skipped text, as in `&BREAK`";
+        diagnostics.push(Diagnostic::error(Code::Attribute, symbol.span, message).help(help));
+    }
+    Some(token)
 }
 
 /// Whether a rule uses a built-in item. A grammar may also give the name a meaning of its own.

@@ -11,7 +11,7 @@
 
 mod patterns;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use super::names::{Meaning, Names};
@@ -21,7 +21,7 @@ use crate::base::limits;
 use crate::base::lists::{CollectVec, Order};
 use crate::base::words::{Scope, camel, is_reserved, rule_name, word};
 use crate::grammar::views::{self, AlternativeId, Method, Variant, View, ViewId, Views};
-use crate::grammar::{Grammar, NodeId, RuleId, Step, TokenId};
+use crate::grammar::{Grammar, Inline, NodeId, RuleId, Step, TokenId};
 use crate::syntax::ast::{Alternative, Argument, Expr, ExprKind, Name};
 use patterns::Bindings;
 
@@ -76,7 +76,7 @@ pub fn declare(
         rules: IdVec::default(),
         instances: HashMap::new(),
         inlined: (instances.iter())
-            .filter(|it| grammar.owner(it.rule).is_inline)
+            .filter(|it| grammar.owner(it.rule).inline != Inline::Never)
             .map(|it| (&grammar.rules[it.rule].name[..], &it.alternatives[..]))
             .collect(),
         nodes: HashMap::new(),
@@ -276,7 +276,7 @@ impl<'a> Declaring<'a> {
                 Meaning::Token(token) => Some(Child::Token(token)),
                 Meaning::Any => Some(Child::Any),
                 Meaning::Fragment => None,
-                Meaning::Rule(node) if self.grammar.nodes[node].is_inline => None,
+                Meaning::Rule(node) if self.grammar.nodes[node].inline == Inline::Always => None,
                 Meaning::Rule(_) => {
                     let (view, alternatives) = self.instances.get(&expr.to_string()[..])?;
                     Some(Child::Rule(*view, alternatives.clone()))
@@ -287,12 +287,43 @@ impl<'a> Declaring<'a> {
         }
     }
 
+    /// All that can stand where an `#[inline(single)]` rule is called: its node, or what it has as a child.
+    fn stand_ins(&self, call: &Expr) -> Vec<Child> {
+        let mut children = Vec::new();
+        let mut seen = HashSet::new();
+        let mut open = vec![call];
+        while let Some(expr) = open.pop() {
+            match &expr.kind {
+                ExprKind::Test { .. } => {}
+                ExprKind::Literal(_) | ExprKind::Name(..) if !seen.insert(expr.to_string()) => {}
+                ExprKind::Literal(_) | ExprKind::Name(..) => {
+                    children.extend(self.child(expr));
+                    let alternatives = self
+                        .inlined
+                        .get(&expr.to_string()[..])
+                        .copied()
+                        .unwrap_or_default();
+                    let is_solid = |it: &&Expr| matches!(it.kind, ExprKind::Literal(_));
+                    let may_be_single = alternatives
+                        .iter()
+                        .filter(|it| it.exprs().filter(is_solid).count() < 2);
+                    open.extend(may_be_single.flat_map(Alternative::exprs));
+                }
+                _ => open.extend(expr.children()),
+            }
+        }
+        children
+    }
+
     /// The view of the rule that is all of an alternative.
     fn only_rule(&self, alternative: &Alternative) -> Option<ViewId> {
         let [item] = alternative.exprs_read().collect_vec()[..] else {
             return None;
         };
-        match self.child(item)? {
+        match self
+            .child(item)
+            .filter(|_| !self.inlined.contains_key(&item.to_string()[..]))?
+        {
             Child::Rule(view, _) => Some(view),
             Child::Token(_) | Child::Any => None,
         }

@@ -121,8 +121,10 @@ impl Pattern<'_> {
         match &expr.kind {
             ExprKind::Literal(_) | ExprKind::Name(..) => {
                 match self.declaring.inlined.get(&expr.to_string()[..]) {
-                    Some(alternatives) => self.inlined(expr, alternatives, names),
-                    None => self.child(expr, names),
+                    Some(alternatives) if self.declaring.child(expr).is_none() => {
+                        self.inlined(expr, alternatives, names)
+                    }
+                    _ => self.child(expr, names),
                 }
             }
             ExprKind::Group(alternatives) => self.choice(alternatives, names),
@@ -201,20 +203,24 @@ impl Pattern<'_> {
 
     fn child(&mut self, expr: &Expr, names: &[Name]) -> Bindings {
         let texts = names.iter().map(|name| name.text.clone()).collect_vec();
-        let (steps, view) = match self.declaring.child(expr) {
-            Some(Child::Token(token)) => (vec![Match::Token(token, texts)], None),
-            Some(Child::Any) => {
-                let any = self.declaring.grammar.any();
-                (
-                    any.map(|token| Match::Token(token, texts.clone()))
-                        .collect(),
-                    None,
-                )
-            }
-            Some(Child::Rule(view, kinds)) => (vec![Match::Rule(kinds, texts)], Some(view)),
-            None => (Vec::new(), None),
+        let children = match self.declaring.inlined.contains_key(&expr.to_string()[..]) {
+            true => self.declaring.stand_ins(expr),
+            false => Vec::from_iter(self.declaring.child(expr)),
         };
-        self.one_of(steps);
+        let view = match children[..] {
+            [Child::Rule(view, _)] => Some(view),
+            _ => None,
+        };
+        let grammar = self.declaring.grammar;
+        let steps = children.into_iter().flat_map(|child| match child {
+            Child::Token(token) => vec![Match::Token(token, texts.clone())],
+            Child::Any => grammar
+                .any()
+                .map(|token| Match::Token(token, texts.clone()))
+                .collect(),
+            Child::Rule(_, kinds) => vec![Match::Rule(kinds, texts.clone())],
+        });
+        self.one_of(steps.collect());
         let bound = |name: &Name| {
             let count = Count::One;
             let span = name.span;

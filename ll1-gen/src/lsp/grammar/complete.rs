@@ -46,6 +46,9 @@ pub const ATTRIBUTES: &[Attribute] = {
         on(&[Alternative], "any_order", "The items may come in any order."),
         on(&[Item, Alternative], "when", "It is there only while these flags hold."),
         on(&[Item, Alternative], "with", "Sets these flags while it is read."),
+        on(&[Alternative], "mistake", "A mistake that is foreseen. Where it matches, there is an error with these words."),
+        on(&[Item], "after", "The token matches only after one of these."),
+        on(&[Item], "joins", "Under `layout`, this skipped text joins two lines."),
         on(&[Item], "override", "Replaces the earlier item of that name."),
         on(&[Item], "inline", "The rule makes no node: its children go to its parent."),
         on(&[Item], "greedy", "The rule never ends before one of these tokens, or before any, if it can take it."),
@@ -121,7 +124,13 @@ fn candidates(view: &View, word: &Range<usize>, offset: usize) -> Option<Vec<Com
         None if text(last) == ";" || count <= item.head => keywords(),
         None if item.kind == ItemKind::Rule => {
             let is_in_body = before.clone().any(|at| matches!(text(at), "=" | "|="));
-            is_in_body.then(|| names_in_rule(view, item))
+            let mut item_starts = before.clone().filter(|&at| {
+                roles.pieces[at].role == Role::Mark && !matches!(text(at), "(" | "|")
+            });
+            let is_in_test = item_starts
+                .next()
+                .is_some_and(|at| matches!(text(at), "!" | "&"));
+            is_in_body.then(|| names_in_rule(view, item, is_in_test))
         }
         None if item.kind == ItemKind::Flag => None,
         None if item.kind == ItemKind::Layout => Some(names(view, &[ItemKind::Token])),
@@ -143,7 +152,8 @@ fn attributes(place: Place) -> Vec<CompletionItem> {
 
 fn arguments(view: &View, attribute: &str) -> Vec<CompletionItem> {
     let words: BTreeSet<&str> = match attribute {
-        "greedy" => {
+        "inline" => ["single"].into(),
+        "greedy" | "after" => {
             return names(
                 view,
                 &[ItemKind::Token, ItemKind::ExternToken, ItemKind::Layout],
@@ -177,12 +187,13 @@ fn modes(file: &File) -> impl Iterator<Item = &str> {
     })
 }
 
-fn names_in_rule(view: &View, rule: &Item) -> Vec<CompletionItem> {
-    use ItemKind::{ExternToken, Layout, Rule, Token};
+fn names_in_rule(view: &View, rule: &Item, is_in_test: bool) -> Vec<CompletionItem> {
+    use ItemKind::{ExternToken, Layout, Rule, Skip, Token};
     let parameters = parameters(view.file(), rule);
     let parameters = parameters.iter().map(|it| plain(it, Kind::TypeParameter));
     parameters
         .chain(names(view, &[Rule, Token, ExternToken, Layout]))
+        .chain(names(view, &[Skip]).into_iter().filter(|_| is_in_test))
         .collect()
 }
 

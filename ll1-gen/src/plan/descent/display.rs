@@ -123,6 +123,15 @@ impl Printer<'_> {
                 writeln!(f, "{indent}way {index}")?;
                 self.block(f, way, &format!("{indent}  "))
             }),
+            Expr::Ask(_, answers) => {
+                ["yes", "no"]
+                    .iter()
+                    .zip(&**answers)
+                    .try_for_each(|(answer, block)| {
+                        writeln!(f, "{indent}{answer}")?;
+                        self.block(f, block, &format!("{indent}  "))
+                    })
+            }
             Expr::Block(block) => self.block(f, block, &indent),
             Expr::Loop(whole) => self.rounds(f, whole, &indent),
             _ => Ok(()),
@@ -179,6 +188,8 @@ impl Printer<'_> {
             },
             Expr::Fork { prediction, .. } => format!("fork by {prediction}({operands})"),
             Expr::Callers(site) => format!("callers({operands}) {:?}", site.places),
+            Expr::Ask(question, _) => format!("ask {question:?}"),
+            Expr::Mistake => "mistake".into(),
             Expr::Block(_) => "block".into(),
             Expr::Loop(whole) => match whole.selector {
                 Some(selector) => format!("loop on {}", self.variable(selector)),

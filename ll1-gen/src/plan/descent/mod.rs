@@ -60,7 +60,7 @@ use crate::base::ids::{IdVec, id};
 use crate::base::lists::CollectVec;
 use crate::base::sorted::SortedMap;
 use crate::grammar::{Grammar, ReductionId, RuleId, Symbol, TokenId, TokenSet, TypeId};
-use crate::transform::Automaton;
+use crate::transform::{Automaton, Question};
 
 id!(FunctionId);
 id!(VarId);
@@ -198,7 +198,11 @@ pub enum Expr {
     Close {
         kind: usize,
         start: VarId,
+        /// Whether there is none if it would have just one child.
+        spares_single: bool,
     },
+    /// The end of an alternative with `#[mistake]`.
+    Mistake,
     /// A value for a [`Holds::Selector`].
     Select {
         selector: SelectorId,
@@ -221,6 +225,8 @@ pub enum Expr {
         site: Site,
         ways: Vec<Block>,
     },
+    /// Runs the first block if the answer is "yes", else the second.
+    Ask(Question, Box<[Block; 2]>),
     /// The ops of a state that chooses nothing.
     Block(Box<Block>),
     Loop(Box<Loop>),

@@ -212,6 +212,8 @@ impl<'a> Verifier<'a> {
                 self.pass_callers(expr, site, available)?;
                 return self.one_of(ways, wanted, available);
             }
+            Expr::Ask(_, answers) => return self.one_of(&**answers, wanted, available),
+            Expr::Mistake => None,
             Expr::Block(block) => return self.one_of([&**block], wanted, available),
             Expr::Loop(whole) => return self.whole_loop(whole, wanted, available),
         };

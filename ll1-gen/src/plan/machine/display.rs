@@ -51,6 +51,10 @@ impl Listing<'_> {
     fn instruction(&self, at: usize) -> (String, usize) {
         let argument = (self.code[at] >> 8) as usize;
         let token = || &self.grammar.tokens[TokenId::new(argument)].name;
+        let node = || {
+            let node = self.grammar.node_kinds().nth(argument);
+            &self.grammar.nodes[node.expect("a kind of node")].name
+        };
         let text = match self.code[at] as u8 {
             Opcode::CHOOSE => return (format!("CHOOSE {}", self.row(at, argument)), 2),
             Opcode::SHORTCUT => return (format!("SHORTCUT {}", self.row(at, argument)), 1),
@@ -59,19 +63,19 @@ impl Listing<'_> {
                 let prediction = self.code[at + 1];
                 return (format!("FORK {ways:?} by {prediction}"), 3 + argument);
             }
+            Opcode::ASK => {
+                let (yes, no) = (self.code[at + 1], self.code[at + 2]);
+                return (format!("ASK {argument} => {yes}, else => {no}"), 3);
+            }
             Opcode::DISCARD => {
                 return (format!("DISCARD {argument} under {}", self.code[at + 1]), 1);
             }
             Opcode::TOKEN => format!("TOKEN {}", token()),
             Opcode::KEEP => format!("KEEP {}", token()),
             Opcode::HOLD => format!("HOLD {}", token()),
-            Opcode::CLOSE => {
-                let node = self.grammar.node_kinds().nth(argument);
-                format!(
-                    "CLOSE {}",
-                    self.grammar.nodes[node.expect("a kind of node")].name
-                )
-            }
+            Opcode::CLOSE => format!("CLOSE {}", node()),
+            Opcode::CLOSE_MANY => format!("CLOSE_MANY {}", node()),
+            Opcode::MISTAKE => format!("MISTAKE {argument}"),
             Opcode::CALL => format!("CALL {argument}"),
             Opcode::NEST => format!("NEST {argument}"),
             Opcode::LOOP => format!("LOOP {argument}"),

@@ -76,7 +76,7 @@ impl Machine {
             let automaton = &automaton.specialised();
             let shortest = match purpose {
                 Purpose::Values => IdVec::default(),
-                _ => shortest::branches(automaton)
+                _ => shortest::branches(grammar, automaton)
                     .map_err(|state| endless(grammar, &automaton.states[state]))?,
             };
             let own_starts = match purpose {

@@ -18,6 +18,7 @@ use ll1_runtime::encoding::Op as Opcode;
 
 use super::assembly::{Assembly, Places};
 use super::cells::{Cells, Row};
+use super::shortest::TRUE_ANSWER;
 use super::starts::Starts;
 use super::{MAX_WORDS, Predictions, number};
 use crate::base::ids::{Id, IdVec};
@@ -27,7 +28,7 @@ use crate::plan::context::{Verdict, Verdicts};
 use crate::plan::flow::is_last;
 use crate::plan::trials::Trials;
 use crate::plan::{Flow, Link};
-use crate::transform::{Automaton, Branch, Op, Specialised, State, StateId};
+use crate::transform::{Automaton, Branch, Op, Question, Specialised, State, StateId};
 
 /// The most ops of a branch that the table back end has a copy of in each caller.
 const MAX_COPIED: usize = 6;
@@ -187,6 +188,8 @@ impl<'a> Program<'a> {
         let state = self.state_of(id);
         if state.is_fork {
             return self.fork(id);
+        } else if let Some(question) = state.asks {
+            return self.ask(id, question);
         }
         let default = state.default.map(|index| (index, self.branch(id, index)));
         let chosen = chosen_branches(state).map(|(index, _)| (index, self.branch(id, index)));
@@ -220,6 +223,20 @@ impl<'a> Program<'a> {
         let row = self.row(state, here, &chosen);
         self.push(Opcode::CHOOSE, row);
         self.code.extend(exits);
+        here
+    }
+
+    fn ask(&mut self, id: StateId, question: Question) -> usize {
+        let [yes, no] = [0, 1].map(|answer| self.branch(id, answer) as u32);
+        let shortest = self.assembler.shortest.get(id.index()).copied().flatten();
+        let shortest = match shortest {
+            Some(0) => yes,
+            Some(TRUE_ANSWER) => 0,
+            _ => no,
+        };
+        let here = self.code.words.len();
+        self.push(Opcode::ASK, question.number().into());
+        self.code.extend([yes, no, shortest]);
         here
     }
 
@@ -270,8 +287,9 @@ impl<'a> Program<'a> {
             .filter(|(_, branch)| is_leaf(branch))
             .collect_vec();
         let tokens: usize = leaves.iter().map(|(_, branch)| branch.on.len()).sum();
-        let is_worth_it =
-            self.assembler.purpose == Purpose::Values && tokens <= MAX_SHORTCUTS && !state.is_fork;
+        let is_worth_it = self.assembler.purpose == Purpose::Values
+            && tokens <= MAX_SHORTCUTS
+            && state.goes_by_token();
         leaves
             .into_iter()
             .map(|(index, _)| index)
@@ -438,6 +456,10 @@ impl<'a> Program<'a> {
             ..
         } = self.assembler;
         let reduction = &grammar.reductions[id];
+        if let Some(words) = reduction.mistake() {
+            let number = grammar.mistakes().position(|other| other == words);
+            return self.push(Opcode::MISTAKE, number.expect("it is one of them"));
+        }
         let needs_span = match purpose {
             Purpose::Tree => None,
             Purpose::Values => Some(reduction.needs_span()),
@@ -455,7 +477,11 @@ impl<'a> Program<'a> {
         if let Some(kind) = grammar.kind_closed_by(id)
             && *purpose != Purpose::Values
         {
-            self.push(Opcode::CLOSE, kind);
+            let opcode = match reduction.spares_single {
+                true => Opcode::CLOSE_MANY,
+                false => Opcode::CLOSE,
+            };
+            self.push(opcode, kind);
         }
     }
 }

@@ -12,7 +12,7 @@ const NOWHERE: u8 = 0xFC;
 pub struct Detours {
     /// For each token, a byte that leads descent to it.
     pub first_bytes: Vec<u8>,
-    /// Whether skipped text other than blanks can change the lexer's state.
+    /// Whether skipped text other than blanks can change the lexer's state, or a token with a gate can stand there.
     pub on_skips: bool,
     /// The first bytes of the main mode's tokens that do, apart from `brackets`.
     pub switches: Vec<u8>,
@@ -31,7 +31,11 @@ pub fn can_fuse(grammar: &Grammar) -> bool {
     };
     // What can follow would depend on tokens of layout that are not made yet.
     let has_both = grammar.layout.is_some() && grammar.has_contextual();
-    grammar.extern_type.is_none() && !has_both && !grammar.tokens.iter().any(is_apart)
+    // The short ways through layout keep no gap and no last token. Nor can a contextual one be scanned again.
+    let looks_back = grammar.tokens.iter().any(|token| token.after.is_some());
+    let forgets = grammar.layout.is_some() && (looks_back || grammar.has_gaps())
+        || grammar.has_contextual() && grammar.has_gates();
+    grammar.extern_type.is_none() && !has_both && !forgets && !grammar.tokens.iter().any(is_apart)
 }
 
 /// A condition needs one only in `prefix_x`, which cannot cut off the text that it looks at. A
@@ -41,6 +45,7 @@ pub fn are_needed(grammar: &Grammar, lexer: &Lexer) -> bool {
     grammar.modes.len() > 1
         || grammar.layout.is_some()
         || grammar.has_contextual()
+        || grammar.has_gates()
         || guards.any(|guard| matches!(guard, Guard::Follows(_)))
 }
 
@@ -65,7 +70,9 @@ impl Scanner {
     pub(super) fn plan_detours(&mut self, grammar: &Grammar) -> Detours {
         let mut detours = Detours {
             first_bytes: Vec::new(),
-            on_skips: grammar.layout.is_some() || has_switching_skip(grammar),
+            on_skips: grammar.layout.is_some()
+                || grammar.has_gates()
+                || has_switching_skip(grammar),
             switches: Vec::new(),
             has_long_switches: false,
             brackets: Default::default(),

@@ -27,7 +27,7 @@ pub use verify::are_disjoint;
 use crate::base::graph::{Components, reachable};
 use crate::base::ids::{IdVec, id};
 use crate::base::lists::{CollectVec, Order};
-use crate::grammar::{Grammar, TokenId, TokenSet};
+use crate::grammar::{Gap, Grammar, TokenId, TokenSet};
 use crate::lexer::{Dfa, Lexer, StateId};
 use bytes::ByteDfa;
 use groups::Group;
@@ -59,7 +59,9 @@ pub struct Scanner {
     pub blanks: Option<Run>,
     /// The token that a whole run of them is, if it is one.
     pub blanks_token: Option<TokenId>,
-    /// The bytes at which fused code may have text to skip, unless there are none.
+    /// What they add to the gap of the next token.
+    pub gap_of_blanks: Gap,
+    /// The bytes at which fused code may have text to skip, or meet a token with a gate, unless there are none.
     pub skip_starts: Option<ClassId>,
     pub classes: IdVec<ClassId, Vec<u8>>,
     /// Whether a search can run on without bound past the token that it ends up with.
@@ -141,6 +143,8 @@ impl Scanner {
             if scanner.is_fused && index == 0 {
                 let blanks = detours::plain_blanks(grammar, dfa.blanks());
                 scanner.blanks_token = blanks.as_ref().and_then(|bytes| dfa.run_of(bytes));
+                let blank = blanks.as_ref().and_then(|_| dfa.run_of(&[]));
+                scanner.gap_of_blanks = blank.map_or(0, |token| grammar.tokens[token].gap);
                 scanner.blanks = blanks.map(|bytes| Run::new(bytes, &mut scanner.classes));
             }
             let starters = groups::starters(grammar, &dfa);
@@ -194,6 +198,11 @@ impl Scanner {
             .flat_map(|skip| &skip.first_bytes)
             .copied()
             .collect_vec();
+        let gated = grammar
+            .tokens
+            .ids()
+            .filter(|&id| grammar.tokens[id].has_gate());
+        bytes.extend(self.first_bytes(gated));
         if grammar.layout.is_some() {
             // Layout has a say at blanks, at line breaks, and at the end.
             bytes.extend(b" \t\x0C\n\r");
@@ -279,7 +288,7 @@ impl Scanner {
 
     /// Notes how the parser gets at the members of a group.
     fn admit(&mut self, grammar: &Grammar, group: &Group, start: Start, starters: &[TokenSet]) {
-        let is_sure = |token: TokenId| grammar.tokens[token].contextual.is_none();
+        let is_sure = |token: TokenId| !grammar.tokens[token].is_guarded();
         let is_sole = group.tokens.len() == 1 && group.tokens.iter().all(is_sure);
         let access = match start {
             Start::Token(_) => Access::Byte(group.first_bytes[0]),

@@ -29,6 +29,10 @@ impl Display for Listing<'_> {
         for id in in_use {
             let state = &self.automaton.states[id];
             writeln!(f, "{}", self.heading(id, state))?;
+            state
+                .asks
+                .iter()
+                .try_for_each(|question| writeln!(f, "    {question:?}?"))?;
             for (index, branch) in state.branches.iter().enumerate() {
                 let line = self.branch(branch, state.default == Some(index));
                 writeln!(f, "    {}", line.trim_end())?;
@@ -44,6 +48,7 @@ impl Listing<'_> {
         let rule = &self.grammar.rules[state.rule];
         let role = match rule.origin {
             _ if state.is_fork => "fork in ",
+            _ if state.asks.is_some() => "question in ",
             _ if !state.is_root => "rest of ",
             Origin::Operand => "operand of ",
             Origin::Tail => "loop of ",

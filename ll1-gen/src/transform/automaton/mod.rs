@@ -20,10 +20,14 @@ pub use specialise::Specialised;
 #[cfg(test)]
 pub use verify::Flaw;
 
+use ll1_runtime::encoding;
+
 use crate::base::graph::{Graph, depth_first};
-use crate::base::ids::{IdVec, id};
+use crate::base::ids::{Id, IdVec, id};
 use crate::base::lists::CollectVec;
-use crate::grammar::{Grammar, LabelId, ReductionId, RuleId, TokenId, TokenSet, TypeId};
+use crate::grammar::{
+    FlagId, Gap, Grammar, LabelId, ReductionId, RuleId, TokenId, TokenSet, TypeId,
+};
 
 id!(StateId);
 id! {
@@ -67,6 +71,31 @@ pub struct State {
     /// Whether the next token does not choose. The branches are then *ways* for the same tokens, and the
     /// first that leads to a parse of the whole input wins.
     pub is_fork: bool,
+    /// What chooses in place of the next token. The first branch is for "yes", and the second for "no".
+    pub asks: Option<Question>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Question {
+    /// Whether a flag of the caller is on.
+    Flag(FlagId),
+    /// Whether the gap before the next token has this bit.
+    Skipped(Gap),
+}
+
+impl Question {
+    pub fn is_for_caller(self) -> bool {
+        matches!(self, Self::Flag(flag) if flag != FlagId::MISTAKES)
+    }
+
+    /// As the runtime has it.
+    pub fn number(self) -> encoding::Question {
+        match self {
+            Self::Skipped(gap) => gap.trailing_zeros() as encoding::Question,
+            Self::Flag(FlagId::MISTAKES) => encoding::IS_READ,
+            Self::Flag(flag) => encoding::FIRST_FLAG + flag.index() as encoding::Question,
+        }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -212,6 +241,7 @@ impl State {
             default: None,
             is_exact: false,
             is_fork: false,
+            asks: None,
         }
     }
 
@@ -223,8 +253,24 @@ impl State {
             branches: ways,
             default: None,
             is_fork: true,
+            is_exact: false,
+            asks: None,
             ..*self
         }
+    }
+
+    /// A question with the same stacks.
+    pub(super) fn asking(&self, question: Question, answers: [Branch; 2]) -> Self {
+        Self {
+            is_fork: false,
+            asks: Some(question),
+            ..self.fork(answers.into())
+        }
+    }
+
+    /// Whether the next token chooses the branch. If not, any may run.
+    pub fn goes_by_token(&self) -> bool {
+        !self.is_fork && self.asks.is_none()
     }
 
     pub fn ops_mut(&mut self) -> impl Iterator<Item = &mut Op> {

@@ -75,7 +75,7 @@ impl Verifier<'_> {
     fn state(&mut self, id: StateId) -> Result<(), Flaw> {
         let state = &self.automaton.states[id];
         let shared = TokenSet::shared(state.branches.iter().map(|branch| &branch.on));
-        require(shared.is_empty() || state.is_fork, Flaw::Overlap)?;
+        require(shared.is_empty() || !state.goes_by_token(), Flaw::Overlap)?;
         let has_default = state
             .default
             .is_none_or(|index| index < state.branches.len());

@@ -5,6 +5,7 @@
 //! and only its alternative `NAME` joins the class.
 
 use super::Context;
+use super::condition::Condition;
 use super::reading::Reading;
 use crate::base::lists::{CollectVec, Order};
 use crate::base::sorted::SortedMap;
@@ -57,11 +58,16 @@ impl Context<'_> {
     fn expansions(&self, reading: &Reading, rule: RuleId) -> Vec<Reading> {
         let at = reading.remainder().len() - 1;
         let mut expansions = Vec::new();
-        for (index, production) in self.grammar.rules[rule].productions.iter().enumerate() {
-            let mut child = reading.clone();
-            child
-                .steps
-                .splice(at..=at, production.steps.iter().rev().copied());
+        for index in 0..self.grammar.rules[rule].productions.len() {
+            let (steps, condition) = self.production(rule, index, reading.condition);
+            if condition == Condition::NEVER {
+                continue;
+            }
+            let mut child = Reading {
+                condition,
+                ..reading.clone()
+            };
+            child.steps.splice(at..=at, steps);
             child.ahead = self.ahead(&child).intersection(&reading.ahead);
             child.label = reading.label.or(self.grammar.rules[rule].label);
             child.level = reading

@@ -3,6 +3,8 @@
 use std::cell::{Cell, OnceCell};
 
 use super::TooMuchWork;
+use super::condition::Condition;
+use super::flags::Flags;
 use super::overrun::Overruns;
 use super::priority::After;
 use super::remedy::Concessions;
@@ -12,7 +14,7 @@ use crate::base::graph::{depth_first, reachable};
 use crate::base::ids::IdVec;
 use crate::base::limits;
 use crate::base::lists::CollectVec;
-use crate::grammar::{Grammar, NodeId, RuleId, TokenSet};
+use crate::grammar::{Grammar, NodeId, RuleId, Step, TokenSet};
 use crate::transform::precedence::Levels;
 use crate::transform::report::Conflict;
 
@@ -22,6 +24,7 @@ pub struct Context<'a> {
     pub sets: Sets,
     /// `END`, and the markers of [`super::endings`].
     pub ends: TokenSet,
+    pub flags: Option<Flags>,
     pub greedy: IdVec<NodeId, TokenSet>,
     /// A rule is higher than all that it can start with.
     pub height: IdVec<RuleId, usize>,
@@ -61,6 +64,7 @@ impl<'a> Context<'a> {
         let mut context = Self {
             grammar,
             levels,
+            flags: grammar.has_conditions().then(|| Flags::new(grammar, &sets)),
             sets,
             ends: TokenSet::default(),
             greedy: grammar.greedy_tokens(),
@@ -80,6 +84,27 @@ impl<'a> Context<'a> {
         };
         context.ends = context.markers(&context.sets.start_of([]).1);
         context
+    }
+
+    /// The steps of a production as a reading has them, and its condition inside a reading with this one.
+    pub fn production(
+        &self,
+        rule: RuleId,
+        index: usize,
+        outer: Condition,
+    ) -> (impl Iterator<Item = Step>, Condition) {
+        let steps = self.grammar.rules[rule].productions[index]
+            .steps
+            .iter()
+            .rev();
+        let condition = self
+            .flags
+            .as_ref()
+            .map_or(outer, |flags| flags.within(outer, rule, index));
+        (
+            steps.filter(|step| !matches!(step, Step::When(_))).copied(),
+            condition,
+        )
     }
 
     /// The rules in use, callees first, but for instances of generic ones.

@@ -58,6 +58,9 @@ impl Context<'_> {
                 branch.on = branch.on.difference(&self.ends);
             }
         }
+        if state.asks.is_some() {
+            return;
+        }
         let Some(filters) = self
             .sets
             .filters

@@ -26,9 +26,11 @@
 //! a bound. [`remedy`] then finds the choice that is to blame, and makes it a *fork*.
 
 mod classes;
+mod condition;
 mod context;
 mod endings;
 mod extensions;
+mod flags;
 mod overrun;
 mod position;
 mod priority;

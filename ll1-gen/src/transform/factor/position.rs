@@ -4,6 +4,7 @@
 //! text is on the value stack, though only the first reading has it in its view. A step runs only when
 //! all readings agree on it and on what it takes from the stacks.
 
+use super::condition::Condition;
 use super::reading::{Reading, Start, highest_level};
 use crate::base::lists::CollectVec;
 use crate::base::sorted::SortedSet;
@@ -18,6 +19,8 @@ pub struct Position {
     pub starts: usize,
     /// What the branches on the way here have shown the minimum precedence to be at most.
     pub checked_level: Option<Level>,
+    /// What they have shown to hold of the caller's flags.
+    pub known: Condition,
 }
 
 /// What a step does to the stacks.

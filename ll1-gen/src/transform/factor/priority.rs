@@ -11,6 +11,7 @@
 //! inside can take `else`, the one that stands at the `greedy-end` is no longer alive for it.
 
 use super::Context;
+use super::condition::Condition;
 use super::reading::{Reading, symbols};
 use crate::grammar::{Step, Symbol, TokenSet};
 
@@ -114,10 +115,12 @@ impl Context<'_> {
                 bars.push((index, reading.steps[at], barred));
             }
         }
+        let spared = self.spared(readings);
         for (index, step, barred) in bars.iter().rev() {
             let past_loop = self.bar(&mut readings[*index], *step, barred);
             readings.extend(past_loop);
         }
+        readings.extend(spared);
         if !bars.is_empty() {
             // `Reject` stays: a token that nothing is alive for must still be refused, not left to the caller.
             let is_applied =
@@ -127,6 +130,48 @@ impl Context<'_> {
                 .for_each(|reading| reading.remove_waiting(is_applied));
         }
         readings.retain(|reading| !reading.ahead.is_empty());
+    }
+
+    /// A `greedy` rule takes a token only under the flags with which it can. Under the others, the readings that
+    /// leave it to that rule stay alive for it, as these.
+    fn spared(&self, readings: &[Reading]) -> Vec<Reading> {
+        let mut spared = Vec::new();
+        for (flags, reading) in self
+            .flags
+            .iter()
+            .flat_map(|flags| readings.iter().map(move |it| (flags, it)))
+        {
+            let waiting = reading.remainder().len()..reading.steps.len();
+            let ends = waiting.filter(|&at| matches!(reading.steps[at], Step::GreedyEnd(_)));
+            let ends: Vec<_> = ends.map(|at| &reading.steps[..=at]).collect();
+            let barred: Vec<_> = ends
+                .iter()
+                .map(|steps| self.reserved(steps, readings))
+                .collect();
+            let inside = ends.iter().flat_map(|steps| {
+                readings.iter().filter_map(|other| {
+                    Some((
+                        other.condition,
+                        symbols(other.steps.strip_prefix(*steps)?).skip(other.held),
+                    ))
+                })
+            });
+            for (taken, ahead) in flags.takers(
+                &self.sets,
+                inside,
+                &TokenSet::union(&barred).intersection(&reading.ahead),
+            ) {
+                let condition = flags.conditions.without(reading.condition, taken);
+                if condition != Condition::NEVER && !ahead.is_empty() {
+                    spared.push(Reading {
+                        condition,
+                        ahead,
+                        ..reading.clone()
+                    });
+                }
+            }
+        }
+        spared
     }
 
     /// An operand bars its tokens only from the loop after it. So that may give a further reading, in

@@ -2,6 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
+use super::condition::Condition;
 use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{LabelId, ReductionId, RuleId, Step, Symbol, TokenSet};
 use crate::transform::Level;
@@ -24,6 +25,8 @@ pub struct Reading {
     pub yielded: TokenSet,
     /// The level of its operator, until a branch has checked that against the minimum precedence.
     pub level: Option<Level>,
+    /// Under which of the caller's flags it is there.
+    pub condition: Condition,
     /// Of the outermost labelled rule that starts with the next token.
     pub label: Option<LabelId>,
     pub source: Source,
@@ -121,6 +124,7 @@ impl Reading {
             &self.values,
             &self.starts,
             self.level,
+            self.condition,
         )
     }
 }

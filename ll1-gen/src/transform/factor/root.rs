@@ -13,6 +13,8 @@
 //!
 //! The ways keep the order written, so the first way that parses holds the first tree.
 
+use super::condition::Condition;
+use super::flags::Guarded;
 use super::position::Position;
 use super::reading::{Reading, Source, Start, have_tests, highest_level};
 use super::root_state;
@@ -35,24 +37,28 @@ impl Factoring<'_> {
     pub fn start(&self, is_wanted: impl Fn(usize) -> bool) -> Position {
         let context = self.context;
         let rule = &context.grammar.rules[self.rule];
-        let bodies: Vec<Vec<Step>> = match rule.origin {
+        let body = |index| {
+            let (steps, condition) = context.production(self.rule, index, Condition::ALWAYS);
+            (steps.collect_vec(), condition)
+        };
+        let bodies = match rule.origin {
             Origin::List(empty, rest) => {
-                vec![vec![Step::Reduce(empty), Step::call(rest, rule.span)]]
+                vec![(
+                    vec![Step::call(rest, rule.span), Step::Reduce(empty)],
+                    Condition::ALWAYS,
+                )]
             }
-            _ => rule
-                .productions
-                .iter()
-                .map(|production| production.steps.clone())
-                .collect_vec(),
+            _ => (0..rule.productions.len()).map(body).collect_vec(),
         };
         let mut readings = Vec::new();
-        for (index, steps) in bodies
+        for (index, (steps, condition)) in bodies
             .into_iter()
             .enumerate()
-            .filter(|&(index, _)| is_wanted(index))
+            .filter(|&(index, (_, condition))| is_wanted(index) && condition != Condition::NEVER)
         {
             let mut reading = Reading {
-                steps: steps.into_iter().rev().collect_vec(),
+                steps,
+                condition,
                 held: 0,
                 values: (0..rule.inputs.len()).collect_vec(),
                 starts: Vec::from_iter((rule.origin == Origin::Tail).then_some(Start::Borrowed)),
@@ -71,6 +77,9 @@ impl Factoring<'_> {
             values: rule.inputs.clone(),
             starts: 0,
             checked_level: None,
+            known: context.flags.as_ref().map_or(Condition::ALWAYS, |it| {
+                it.at_start(context.grammar, self.rule)
+            }),
         }
     }
 
@@ -124,11 +133,12 @@ impl Factoring<'_> {
         let others = narrowed(&start.readings, |ahead| ahead.difference(&forked));
         let mut classes = self.split(&start.with(others), Trail::default())?;
         root.is_exact = have_tests(classes.iter().flatten());
+        let mut branches = Vec::new();
         for class in &classes {
-            root.branches
-                .push(self.branch(start.past_tests(class.clone()), Trail::default())?);
+            branches.push(self.chosen(start.past_tests(class.clone()), Trail::default())?);
         }
-        root.branches.extend(self.forks(&start, &forked)?);
+        branches.extend(self.forks(&start, &forked)?);
+        root.branches = self.guard(&root, start.known, branches);
 
         // A forked token extends an empty match too, unless the fork has a way that ends before it.
         let taken = forked.difference(&concessions.may_end_before);
@@ -140,7 +150,7 @@ impl Factoring<'_> {
     }
 
     /// A branch for each set of ways that some forked tokens leave alive.
-    fn forks(&mut self, start: &Position, forked: &TokenSet) -> Attempt<Vec<Branch>> {
+    fn forks(&mut self, start: &Position, forked: &TokenSet) -> Attempt<Vec<Guarded>> {
         let ways = self.ways(start, forked);
         let mut states = Vec::new();
         for way in &ways {
@@ -159,12 +169,13 @@ impl Factoring<'_> {
                 }
             };
             let readings = alive.iter().flat_map(|&way| &ways[way].readings);
-            let level = highest_level(readings);
-            branches.push(Branch {
+            let readings = readings.cloned().collect_vec();
+            let branch = Branch {
                 on,
-                level,
+                level: highest_level(&readings),
                 ops: vec![Op::call(callee)],
-            });
+            };
+            branches.push(Guarded { branch, readings });
         }
         Ok(branches)
     }

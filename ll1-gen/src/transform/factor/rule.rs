@@ -7,13 +7,15 @@ use std::collections::{BinaryHeap, HashMap};
 use ll1_runtime::encoding::MAX_HELD;
 
 use super::classes::Class;
+use super::condition::Condition;
+use super::flags::Guarded;
 use super::position::Position;
 use super::reading::{Reading, have_tests, highest_level, sources};
 use super::summary::{Call, Doubt, Ending, Rivals, Stuck, Summary, Trail};
 use super::{Context, root_state};
 use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Origin, RuleId, SetId, Step, Symbol, TokenId, TokenSet, TypeId};
-use crate::transform::{Branch, Level, Minimum, Op, State, StateId, States};
+use crate::transform::{Branch, Level, Minimum, Op, Question, State, StateId, States};
 
 /// How often a reading may be inside one alternative before it is taken to grow without end.
 const MAX_REPEATS: usize = 4;
@@ -77,10 +79,23 @@ impl<'a> Factoring<'a> {
     pub fn finish_choices(&mut self) -> Attempt<()> {
         while let Some(Reverse((_, state))) = self.queue.pop() {
             let (classes, trail) = self.choices.remove(&state).expect("each is queued once");
-            for class in classes {
-                let branch = self.branch(class, trail)?;
-                self.states[state].branches.push(branch);
-            }
+            let blank = self.states[state].clone();
+            self.states[state].branches = match blank.asks {
+                Some(_) => classes
+                    .into_iter()
+                    .map(|answer| self.branch(answer, trail))
+                    .collect::<Attempt<_>>()?,
+                None => {
+                    let known = classes
+                        .first()
+                        .map_or(Condition::ALWAYS, |class| class.known);
+                    let chosen = classes
+                        .into_iter()
+                        .map(|class| self.chosen(class, trail))
+                        .collect::<Attempt<_>>()?;
+                    self.guard(&blank, known, chosen)
+                }
+            };
         }
         Ok(())
     }
@@ -114,18 +129,31 @@ impl<'a> Factoring<'a> {
         })
     }
 
+    /// The same for a class of a choice, which has seen to it that one of its readings is there.
+    pub fn chosen(&mut self, mut class: Position, trail: Trail) -> Attempt<Guarded> {
+        let mut readings = Vec::new();
+        if let Some(flags) = &self.context.flags {
+            class.known = flags
+                .conditions
+                .and(class.known, flags.of_any(&class.readings));
+            readings.clone_from(&class.readings);
+        }
+        let branch = self.branch(class, trail)?;
+        Ok(Guarded { branch, readings })
+    }
+
     /// Takes one step with all readings, and tells whether the branch goes on.
     fn advance(&mut self, walk: &mut Walk) -> Attempt<bool> {
         walk.position.tidy(&mut walk.ops);
-        self.merge(&mut walk.position.readings, walk.trail)?;
+        self.merge(&mut walk.position, walk.trail)?;
         let readings = &walk.position.readings;
         if readings.is_empty() {
             walk.ops.push(Op::Fail);
             return Ok(false);
         } else if highest_level(readings).is_some()
-            || self.context.sets.filters.is_some() && have_tests(readings)
+            || self.needs_check(walk.position.known, readings)
         {
-            // Only a branch checks the minimum precedence, or does the work of a test.
+            // Only a branch checks the minimum precedence, or the caller's flags, or does the work of a test.
             return self.choose(walk);
         }
         let shared = walk.position.shared_step(self.context.grammar);
@@ -138,6 +166,11 @@ impl<'a> Factoring<'a> {
         }
         match (&readings[..], self.shared_symbol(readings)) {
             ([only], _) if only.steps.is_empty() => Ok(false),
+            (_, Some(_))
+                if shared.is_none() && self.ask(&walk.position, walk.trail, &mut walk.ops) =>
+            {
+                Ok(false)
+            }
             // It reads nothing, so there is nothing to hold back.
             (_, Some(Symbol::Token(token)))
                 if shared.is_none() && self.context.grammar.eof() == Some(token) =>
@@ -150,6 +183,36 @@ impl<'a> Factoring<'a> {
             }
             (_, None) => self.choose(walk),
         }
+    }
+
+    fn needs_check(&self, known: Condition, readings: &[Reading]) -> bool {
+        let Context { sets, flags, .. } = self.context;
+        sets.filters.is_some() && have_tests(readings)
+            || flags
+                .as_ref()
+                .is_some_and(|flags| flags.may_all_be_gone(known, readings))
+    }
+
+    /// Ends the branch with a question for a flag, if two readings exclude each other.
+    fn ask(&mut self, position: &Position, trail: Trail, ops: &mut Vec<Op>) -> bool {
+        let Some((flags, flag)) = self
+            .context
+            .flags
+            .as_ref()
+            .and_then(|it| Some((it, it.parting(position)?)))
+        else {
+            return false;
+        };
+        let asks = Some(Question::Flag(flag));
+        let state = self.states.push(State {
+            asks,
+            ..self.state(position)
+        });
+        let answers = [true, false].map(|is_on| flags.answered(position, flag, is_on));
+        self.queue.push(Reverse((trail.length, state)));
+        self.choices.insert(state, (answers.into(), trail));
+        ops.push(Op::call(state));
+        true
     }
 
     /// The op for a step that takes no token from the input.
@@ -240,7 +303,17 @@ impl<'a> Factoring<'a> {
     }
 
     /// Merges equal readings, and gives up on those that no input will tell apart in time.
-    fn merge(&mut self, readings: &mut Vec<Reading>, trail: Trail) -> Attempt<()> {
+    fn merge(&mut self, position: &mut Position, trail: Trail) -> Attempt<()> {
+        let (known, readings) = (position.known, &mut position.readings);
+        let flags = self.context.flags.as_ref();
+        if let Some(flags) = flags {
+            // What is known need not be kept, and must not keep equal readings apart.
+            readings.retain(|it| flags.go_together(known, it, it));
+            readings
+                .iter_mut()
+                .filter(|it| flags.conditions.implies(known, it.condition))
+                .for_each(|it| it.condition = Condition::ALWAYS);
+        }
         self.context.budget.spend(readings.len());
         readings.order_by(|a, b| a.identity().cmp(&b.identity()));
         readings.dedup_by(|other, kept| {
@@ -251,14 +324,21 @@ impl<'a> Factoring<'a> {
             is_same
         });
         // They differ in what has happened, and agree on all that is to come.
-        let is_ambiguous = |pair: &&[Reading]| {
-            pair[0].remainder() == pair[1].remainder() && pair[0].ahead.intersects(&pair[1].ahead)
+        let are_rivals = |[a, b]: &[&Reading; 2]| {
+            a.ahead.intersects(&b.ahead) && flags.is_none_or(|it| it.go_together(known, a, b))
         };
+        let mut pairs = readings
+            .chunk_by(|a, b| a.remainder() == b.remainder())
+            .flat_map(|same| {
+                (1..same.len()).flat_map(move |at| {
+                    same[..at].iter().rev().map(move |other| [other, &same[at]])
+                })
+            });
         let holds_too_many = readings
             .first()
             .is_some_and(|reading| reading.held > MAX_HELD);
-        match readings.windows(2).find(is_ambiguous) {
-            Some(pair) => Err(self.stuck(pair, trail)),
+        match pairs.find(are_rivals) {
+            Some(pair) => Err(self.stuck(&pair.map(Reading::clone), trail)),
             None if holds_too_many || self.context.budget.is_spent() => {
                 Err(self.stuck(readings, trail))
             }
@@ -335,12 +415,16 @@ impl<'a> Factoring<'a> {
         }
         let mut classes = self.split(position, *trail)?;
         let is_exact = have_tests(classes.iter().flatten());
-        if !is_exact
-            && classes.len() < 2
-            && classes.iter().all(|class| highest_level(class).is_none())
-        {
+        let is_plain = |class: &Class| {
+            highest_level(class).is_none() && !self.needs_check(position.known, class)
+        };
+        if classes.len() < 2 && classes.iter().all(is_plain) {
             position.readings = classes.pop().unwrap_or_default();
-            return Ok(true);
+            let is_over = position
+                .readings
+                .iter()
+                .all(|it| it.next_symbol().is_none());
+            return Ok(!(is_over && self.ask(position, *trail, ops)));
         }
         self.record_endings(&classes, position, *trail);
         let state = self.states.push(State {

@@ -1,5 +1,5 @@
 //! Tests. Factoring knows only one kind: a set of tokens that the next must be in. It makes that part of a
-//! choice, so no engine has to know of it. These passes bring all others to that form:
+//! choice, so engines only ever ask whether a skip came before a token ([`gaps`]). These passes bring all others to that form:
 //!
 //! | In | A test that | Becomes one on |
 //! |---|---|---|
@@ -9,6 +9,7 @@
 //! | [`contexts`] | cannot hold in some callers | nothing, in a copy of its rule for them |
 
 pub mod contexts;
+mod gaps;
 pub mod shades;
 pub mod spread;
 pub mod trim;

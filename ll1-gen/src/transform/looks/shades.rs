@@ -9,10 +9,10 @@
 //!
 //! FIRST sets, factoring and conflicts are then as exact for these tests as for any token.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use crate::grammar::{Formula, Gap, Grammar, Shade, Test, Token, TokenId, TokenSet};
-use crate::transform::Automaton;
+use crate::transform::{Automaton, Branch, Op};
 
 pub fn add(grammar: &mut Grammar) {
     let is_tested = |&(keyword, host): &(TokenId, TokenId)| {
@@ -118,16 +118,36 @@ pub fn test(grammar: &Grammar, formula: Formula) -> Test {
 
 /// Leaves the grammar and the automaton with the tokens that the lexer gives.
 pub fn remove(grammar: &mut Grammar, automaton: &mut Automaton) {
-    for branch in automaton
-        .states
-        .iter_mut()
-        .flat_map(|state| &mut state.branches)
-    {
-        branch.on = branch
-            .on
-            .iter()
-            .filter(|&token| grammar.tokens[token].shade.is_none())
-            .collect();
+    let gaps = grammar.gaps();
+    if gaps.len() > 1 {
+        let mut shades = BTreeMap::<TokenId, Vec<(Gap, TokenId)>>::new();
+        for token in grammar.any().chain(grammar.eof()) {
+            match grammar.tokens[token].shade {
+                None => shades.entry(token).or_default().push((0, token)),
+                Some(Shade {
+                    of,
+                    gap,
+                    keyword: None,
+                }) => shades.entry(of).or_default().push((gap, token)),
+                Some(_) => {}
+            }
+        }
+        for state in automaton.states.ids() {
+            super::gaps::ask(grammar, &shades, &mut automaton.states, state);
+        }
+    }
+    for state in automaton.states.iter_mut() {
+        let goes_by_token = state.goes_by_token();
+        for (index, branch) in state.branches.iter_mut().enumerate() {
+            branch.on = branch
+                .on
+                .iter()
+                .filter(|&token| grammar.tokens[token].shade.is_none())
+                .collect();
+            if goes_by_token && branch.on.is_empty() && state.default != Some(index) {
+                *branch = Branch::new(TokenSet::default(), vec![Op::Fail]);
+            }
+        }
     }
     for label in grammar.labels.ids() {
         let kinds = grammar.labels[label]

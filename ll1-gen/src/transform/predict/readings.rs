@@ -44,7 +44,7 @@ pub(super) struct Reading {
     left: Vec<Symbol>,
     /// The state that ends after that. `None` if the input does.
     within: Option<StateId>,
-    /// Whether it has returned to one of several callers.
+    /// Whether it has returned to one of several callers, or taken the answer to a question for granted.
     pub is_guess: bool,
 }
 
@@ -191,7 +191,8 @@ impl Predictor {
 
     fn enter(&self, id: StateId, mut reading: Reading, token: TokenId, open: &mut Vec<Reading>) {
         let state = &self.automaton.states[id];
-        if state.is_fork {
+        if !state.goes_by_token() {
+            reading.is_guess |= state.asks.is_some();
             open.extend(self.bodies[id].iter().flatten().map(|body| Reading {
                 left: [&reading.left[..], body].concat(),
                 ..reading

@@ -3,7 +3,7 @@
 use super::parting::{Tree, where_they_part};
 use super::search::{Derivation, Search};
 use crate::base::lists::Order;
-use crate::grammar::{Grammar, RuleId, Step, TokenId};
+use crate::grammar::{Grammar, RuleId, Setting, Step, TokenId};
 
 /// Trees that take more characters are too long to compare by eye.
 const MAX_SHOWN: usize = 100;
@@ -12,6 +12,8 @@ pub struct Ambiguity {
     pub input: Vec<TokenId>,
     /// The winner comes first.
     pub trees: [String; 2],
+    /// What the two demand of the caller's flags.
+    pub setting: Setting,
     /// Where they part, if they are too long to show whole.
     pub excerpts: Option<[String; 2]>,
 }
@@ -26,20 +28,36 @@ pub fn find(
 ) -> Option<Ambiguity> {
     search.find(example, |input, derivations| {
         derivations.order_by(|a, b| a.choices.cmp(&b.choices));
-        let (winner, others) = derivations.split_first()?;
-        let parts_here = |other: &&Derivation| {
+        let parts_here = |winner: &Derivation, other: &Derivation| {
             let mut pairs = winner.choices.iter().zip(&other.choices);
             pairs.find(|(a, b)| a != b).is_some_and(|(&(at, _), _)| {
                 grammar.owner(at).cycle == grammar.owner(rule).cycle && other.done != winner.done
             })
         };
-        let loser = others.iter().find(parts_here)?;
+        // Under other flags, another may be the first.
+        let is_first = |&(at, it): &(usize, &Derivation)| {
+            derivations[..at]
+                .iter()
+                .all(|earlier| earlier.setting != it.setting)
+        };
+        let (winner, loser) =
+            derivations
+                .iter()
+                .enumerate()
+                .filter(is_first)
+                .find_map(|(at, winner)| {
+                    let mut others = derivations[at + 1..]
+                        .iter()
+                        .filter(|it| !it.setting.contradicts(winner.setting));
+                    Some((winner, others.find(|other| parts_here(winner, other))?))
+                })?;
         let [one, other] = [winner, loser].map(|derivation| tree(grammar, derivation));
         let trees = [&one, &other].map(Tree::to_string);
         let is_long = trees.iter().any(|tree| tree.chars().count() > MAX_SHOWN);
         let excerpts = (is_long && one != other).then(|| where_they_part([&one, &other]));
         Some(Ambiguity {
             input: input.to_vec(),
+            setting: winner.setting.then(loser.setting),
             trees,
             excerpts: excerpts.map(|both| both.map(|tree| tree.to_string())),
         })

@@ -103,7 +103,7 @@ impl Deriver<'_> {
                     places = places.into_iter().flat_map(ends).collect();
                 }
                 // These may refuse what the symbols allow.
-                Step::Test(_) => return SortedSet::new(),
+                Step::Test(_) | Step::When(_) => return SortedSet::new(),
                 Step::Reject(_) | Step::GreedyEnd(_) if depth > 0 => return SortedSet::new(),
                 _ => {}
             }

@@ -6,7 +6,7 @@ use std::collections::{HashSet, VecDeque};
 use crate::analysis::Sets;
 use crate::base::ids::IdVec;
 use crate::base::lists::{CollectVec, Order};
-use crate::grammar::{Grammar, NodeId, RuleId, Step, Symbol, TokenId, TokenSet};
+use crate::grammar::{Grammar, NodeId, RuleId, Setting, Step, Symbol, TokenId, TokenSet};
 
 #[derive(Clone)]
 pub struct Derivation {
@@ -14,6 +14,8 @@ pub struct Derivation {
     pub done: Vec<Step>,
     /// Each rule so far, with the index of its production. Backtracking finds the lowest list first.
     pub choices: Vec<(RuleId, usize)>,
+    /// What it demands of the caller's flags.
+    pub setting: Setting,
     /// Last step first.
     left: Vec<Step>,
 }
@@ -56,6 +58,7 @@ impl<'a> Search<'a> {
             let start = Derivation {
                 done: Vec::new(),
                 choices: Vec::new(),
+                setting: Setting::default(),
                 left: vec![Step::call(entry, grammar.rules[entry].span)],
             };
             let derivations = self.read(&[start], prefix)?;
@@ -124,6 +127,11 @@ impl<'a> Search<'a> {
                     }
                     Some(Step::Read(Symbol::Rule(rule), _)) => {
                         self.expand(&derivation, rule, token, &mut open)?;
+                    }
+                    Some(Step::When(setting)) if setting.contradicts(derivation.setting) => {}
+                    Some(Step::When(setting)) => {
+                        derivation.setting = derivation.setting.then(setting);
+                        open.push(derivation);
                     }
                     Some(step) if self.bars(step, token) => {}
                     Some(step) => {

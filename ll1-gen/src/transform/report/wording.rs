@@ -6,7 +6,7 @@ use crate::analysis::Sets;
 use crate::base::diagnostic::{Code, ConflictFacts, Diagnostic, Span, list};
 use crate::base::lists::CollectVec;
 use crate::grammar::{
-    Grammar, Node, Origin, Place, Production, RuleId, Step, Symbol, TokenId, TokenSet,
+    Grammar, Node, Origin, Place, Production, RuleId, Setting, Step, Symbol, TokenId, TokenSet,
 };
 use crate::syntax::ast::Notation;
 
@@ -108,10 +108,9 @@ impl<'a> Wording<'a> {
         let (before, last) = example.split_at(example.len() - 1);
         let [before, last] = [before, last].map(|tokens| sentence(grammar, tokens));
         let place = format!("{before} • {last}");
-        let setting = grammar.rules[self.conflict.rule].setting;
-        let flags = match setting.flags {
-            0 => String::new(),
-            _ => format!(", where `{}` holds", setting.spell(&grammar.flags)),
+        let flags = match self.setting(ambiguity.as_ref()).spell(&grammar.flags) {
+            none if none.is_empty() => none,
+            setting => format!(", where `{setting}` holds"),
         };
         error = error.note(format!(
             "the choice comes up in: {}{flags}",
@@ -121,6 +120,7 @@ impl<'a> Wording<'a> {
             input,
             trees,
             excerpts,
+            ..
         }) = &ambiguity
         {
             let input = match input.is_empty() {
@@ -147,6 +147,22 @@ impl<'a> Wording<'a> {
             trees: ambiguity.map(|ambiguity| ambiguity.trees),
         });
         error
+    }
+
+    /// The flags under which the choice comes up, as far as they are known.
+    fn setting(&self, ambiguity: Option<&Ambiguity>) -> Setting {
+        let rule = &self.grammar.rules[self.conflict.rule];
+        let of_sides: Vec<_> = match &self.conflict.choice {
+            Choice::Alternatives(sides) | Choice::Strict(sides) => sides
+                .iter()
+                .flat_map(|&side| rule.productions[side].settings())
+                .collect(),
+            Choice::EndOrGoOn { .. } => Vec::new(),
+        };
+        of_sides
+            .into_iter()
+            .chain(ambiguity.map(|it| it.setting))
+            .fold(rule.setting, Setting::then)
     }
 
     fn between(&self, productions: [usize; 2]) -> (&'a Node, Diagnostic) {

@@ -10,11 +10,12 @@ use alloc::{collections::BinaryHeap, vec::Vec};
 use super::choices::{Choice, History};
 use super::visited::Visited;
 use super::{Call, Caller, MAX_WORK, Reading, Readings, Stack};
-use crate::lexer::Kind;
+use crate::lexer::{Kind, Lexeme};
 use crate::machine::code::Cursor;
 use crate::machine::driver::Frame;
 use crate::machine::probe::Recogniser;
 use crate::machine::{Halt, Op, Way};
+use crate::question::{Gap, answer};
 
 /// What a step needs only while it runs. It is kept for its memory.
 #[derive(Default)]
@@ -35,6 +36,7 @@ struct Step<'a, 'base> {
     readings: &'a mut Readings<'base>,
     machine: &'a Recogniser<'a>,
     token: Kind,
+    gap: Gap,
 }
 
 /// No instruction that readings meet at has place 0, so that stands for the end of a call.
@@ -58,7 +60,7 @@ impl Stack {
 
 impl Readings<'_> {
     /// `machine` has the base.
-    pub fn take(&mut self, machine: &Recogniser<'_>, token: Kind) -> Result<(), Halt> {
+    pub fn take(&mut self, machine: &Recogniser<'_>, token: Lexeme) -> Result<(), Halt> {
         let first_new_caller = self.callers.len();
         let scratch = &mut self.scratch;
         scratch.ready.clear();
@@ -75,7 +77,8 @@ impl Readings<'_> {
         let mut step = Step {
             readings: self,
             machine,
-            token,
+            token: token.kind,
+            gap: token.gap,
         };
         step.run_all()?;
         self.measure_calls(first_new_caller, machine.depth_left)?;
@@ -138,6 +141,10 @@ impl Step<'_, '_> {
                 Op::CALL | Op::NEST => return self.call(reading, here),
                 Op::RETURN => return self.end_call(reading),
                 Op::FORK => return self.fork(reading, here),
+                Op::ASK => match answer(here.argument(), self.gap, grammar.flags) {
+                    Some(answer) => here.go_to(here.branch_if(answer)),
+                    None => return self.try_both_answers(reading, here),
+                },
                 Op::FAIL => return,
                 Op::LOOP if self.is_called(here.argument()) => return self.call(reading, here),
                 Op::GOTO | Op::LOOP => here.go_to(here.argument()),
@@ -203,6 +210,21 @@ impl Step<'_, '_> {
                 history: choices.extend(reading.history, Choice::Way(way)),
                 ..reading
             });
+        }
+    }
+
+    /// Only to learn whether the token is taken, so histories do not matter.
+    fn try_both_answers(&mut self, reading: Reading, here: Cursor<'_>) {
+        let Scratch { visited, ready, .. } = &mut self.readings.scratch;
+        if visited
+            .entry(key(here.at, reading.stack.number()))
+            .replace(0)
+            .is_none()
+        {
+            ready.extend([false, true].map(|answer| Reading {
+                ip: here.branch_if(answer) as u32,
+                ..reading
+            }));
         }
     }
 

@@ -120,6 +120,9 @@ impl Builder<'_> {
         let state = &self.context.automaton.states[id];
         if state.is_fork {
             return self.fork(id, stacks, after);
+        } else if let Some(question) = state.asks {
+            let answers = [0, 1].map(|answer| self.unchosen_branch(id, answer, stacks, after));
+            return Expr::Ask(question, Box::new(answers));
         }
         let mut arms = Vec::new();
         let mut default = Block::default();
@@ -167,15 +170,26 @@ impl Builder<'_> {
         }))
     }
 
+    /// A branch that the next token has not chosen, so that it has to check its first one itself.
+    fn unchosen_branch(
+        &mut self,
+        id: StateId,
+        index: usize,
+        stacks: &Stacks,
+        after: &[Op],
+    ) -> Block {
+        let mut stacks = stacks.clone();
+        stacks.is_next_seen = false;
+        let ops = &self.context.automaton.states[id].branches[index].ops;
+        self.block((id, index), ops, stacks, after)
+    }
+
     fn fork(&mut self, id: StateId, stacks: &Stacks, after: &[Op]) -> Expr {
         let plan = self.context.plan;
         let state = &self.context.automaton.states[id];
-        let mut ways = Vec::new();
-        for (index, way) in state.branches.iter().enumerate() {
-            let mut own_stacks = stacks.clone();
-            own_stacks.is_next_seen = false;
-            ways.push(self.block((id, index), &way.ops, own_stacks, after));
-        }
+        let ways = (0..state.branches.len())
+            .map(|way| self.unchosen_branch(id, way, stacks, after))
+            .collect();
         let minimum = stacks.min_precedence.filter(|_| state.takes_minimum);
         let level = match minimum.map(|id| self.variables[id].holds) {
             Some(Holds::Level(level)) => Level::new(level as usize),
@@ -267,6 +281,9 @@ impl Builder<'_> {
                 stacks.held -= 1;
                 (self.token_value(token, keep), Expr::Release { token, keep })
             }
+            Op::Reduce(id) if self.context.grammar.reductions[id].mistake().is_some() => {
+                (None, Expr::Mistake)
+            }
             Op::Reduce(reduction) if self.context.builds_tree => {
                 (None, self.close(reduction, stacks))
             }
@@ -301,6 +318,7 @@ impl Builder<'_> {
         Expr::Close {
             kind: kind.expect("the other reductions are stripped"),
             start: self.used(*start),
+            spares_single: self.context.grammar.reductions[reduction].spares_single,
         }
     }
 
