@@ -1,7 +1,12 @@
 //! Which calls are loops, which count towards `max_depth`, and which states get a function.
 //!
-//! A call is *last* if only reductions follow it. A cycle of last calls within one written rule is a loop.
-//! Every other cycle has a call that nests. All engines take both from here, so they refuse alike.
+//! A call is *last* if only reductions follow it. A cycle of last calls is a *chain*, which reads a list, as
+//! `list = N rest; rest = "," list |;` does, and so never counts. Every other cycle has a call that nests.
+//! All engines take this from here, so they refuse alike.
+//!
+//! A chain within one written rule becomes a loop. One across rules stays a cycle of functions, which hand
+//! over to the machine when they get deep. Most of those, such as that of `else if`, go round only a few
+//! times, and a loop would slow every call of their rules.
 
 use std::collections::{HashMap, HashSet};
 
@@ -9,7 +14,7 @@ use crate::base::graph::{Components, Graph, depth_first};
 use crate::base::ids::{Id, IdVec};
 use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, NodeId, Origin};
-use crate::transform::{Automaton, Minimum, Op, State, StateId};
+use crate::transform::{Automaton, Branch, Minimum, Op, State, StateId, States};
 
 /// How many states may stand inside each other in one function.
 const MAX_NESTING: usize = 10;
@@ -25,9 +30,11 @@ pub struct Flow {
     heads: Vec<Vec<StateId>>,
     /// The last calls that go round a loop.
     repeats: Graph<StateId>,
+    /// The chains, each with all of its loops. A state that is in none is a component by itself.
+    chains: Components<StateId>,
     /// See [`operand_starts`].
     operand_starts: Graph<StateId>,
-    /// The pairs of components whose calls nest.
+    /// The pairs of chains whose calls nest.
     nesting: HashSet<(usize, usize)>,
 }
 
@@ -48,19 +55,13 @@ pub struct Role {
     pub is_inlined: bool,
 }
 
-/// The calls of each state that are no repeats.
-type Entering = IdVec<StateId, Vec<(StateId, Minimum)>>;
-
 impl Flow {
     pub fn new(grammar: &Grammar, automaton: Automaton) -> Self {
         let states = &automaton.states;
+        let owner = |state: &State| grammar.rules[state.rule].owner;
         let repeats = states.map(|state| {
-            let last_calls = state
-                .branches
-                .iter()
-                .filter_map(|branch| last_call(&branch.ops));
-            last_calls
-                .filter(|&callee| may_repeat(grammar, state, &states[callee]))
+            last_calls(grammar, states, state)
+                .filter(|&callee| owner(&states[callee]) == owner(state))
                 .collect_vec()
         });
         let flow = Self::with_repeats(grammar, automaton, repeats);
@@ -72,15 +73,13 @@ impl Flow {
 
     /// How `caller` calls `callee`. See [`is_last`].
     pub fn link(&self, caller: StateId, callee: StateId, minimum: Minimum, is_last: bool) -> Link {
-        let nests = |callee| {
-            self.nesting
-                .contains(&(self.loops.of[caller], self.loops.of[callee]))
-        };
-        if minimum == Minimum::Same
-            && self.repeats[caller].binary_search(&callee).is_ok()
-            && is_last
-        {
-            Link::Repeat
+        let chain = self.chains.of[caller];
+        let nests = |callee| self.nesting.contains(&(chain, self.chains.of[callee]));
+        if self.goes_round(caller, callee, minimum, is_last) {
+            match self.repeats[caller].binary_search(&callee) {
+                Ok(_) => Link::Repeat,
+                Err(_) => Link::Plain,
+            }
         } else if self.counts_as(callee, minimum).any(nests) {
             Link::Nest
         } else {
@@ -104,7 +103,10 @@ impl Flow {
         const FEW: usize = 12;
         let states = &self.automaton.states;
         let functions = states.ids().filter(|&id| self.may_start_function(id));
+        let is_one_loop =
+            |chain: &Vec<StateId>| *chain == self.loops.members[self.loops.of[chain[0]]];
         !self.nesting.is_empty()
+            || !self.chains.members.iter().all(is_one_loop)
             || states.iter().any(|state| state.takes_minimum)
             || functions.count() > FEW
     }
@@ -119,6 +121,8 @@ impl Flow {
         });
         self.loops.of.push(self.loops.members.len());
         self.loops.members.push(vec![state]);
+        self.chains.of.push(self.chains.members.len());
+        self.chains.members.push(vec![state]);
         self.heads.push(Vec::new());
         self.repeats.push(Vec::new());
         self.operand_starts.push(Vec::new());
@@ -130,7 +134,11 @@ impl Flow {
             repeats[caller].retain(|&callee| loops.of[callee] == loops.of[caller]);
             repeats[caller].order();
         }
+        let states = &automaton.states;
+        let chains =
+            Components::new(&states.map(|state| last_calls(grammar, states, state).collect()));
         let mut flow = Self {
+            chains,
             roles: automaton.states.map(|_| Role::default()),
             operand_starts: operand_starts(grammar, &automaton),
             automaton,
@@ -139,12 +147,12 @@ impl Flow {
             repeats,
             nesting: HashSet::new(),
         };
-        let entering: Entering = flow
+        flow.find_nesting();
+        let entering: Graph<StateId> = flow
             .repeats
             .ids()
-            .map(|caller| flow.entering_calls(caller))
+            .map(|caller| flow.callees(caller, |link| link != Link::Repeat))
             .collect();
-        flow.find_nesting(&entering);
         flow.assign_roles(grammar, &entering);
         let heads = |members: &Vec<StateId>| {
             members
@@ -175,18 +183,35 @@ impl Flow {
         })
     }
 
-    fn entering_calls(&self, caller: StateId) -> Vec<(StateId, Minimum)> {
-        let mut calls = Vec::new();
-        for branch in &self.automaton.states[caller].branches {
-            for (at, &op) in branch.ops.iter().enumerate() {
-                if let Op::Call(callee, minimum) = op
-                    && self.link(caller, callee, minimum, is_last(&branch.ops, at)) != Link::Repeat
-                {
-                    calls.push((callee, minimum));
-                }
-            }
-        }
-        calls
+    /// Each call of a state, with its minimum precedence and whether it is last.
+    fn calls(&self, caller: StateId) -> impl Iterator<Item = (StateId, Minimum, bool)> {
+        let branches = self.automaton.states[caller].branches.iter();
+        branches.flat_map(|Branch { ops, .. }| {
+            ops.iter().enumerate().filter_map(|(at, op)| match *op {
+                Op::Call(callee, minimum) => Some((callee, minimum, is_last(ops, at))),
+                _ => None,
+            })
+        })
+    }
+
+    fn callees(&self, caller: StateId, has_link: impl Fn(Link) -> bool) -> Vec<StateId> {
+        self.calls(caller)
+            .filter(|&(callee, minimum, is_last)| {
+                has_link(self.link(caller, callee, minimum, is_last))
+            })
+            .map(|(callee, ..)| callee)
+            .collect()
+    }
+
+    /// Whether a call goes on with the chain that its caller is in.
+    fn goes_round(
+        &self,
+        caller: StateId,
+        callee: StateId,
+        minimum: Minimum,
+        is_last: bool,
+    ) -> bool {
+        is_last && minimum == Minimum::Same && self.chains.of[caller] == self.chains.of[callee]
     }
 
     /// The states that a call counts as a call of, in the search for cycles. One that raises the minimum
@@ -201,36 +226,33 @@ impl Flow {
         callee.into_iter().chain(operands.iter().copied())
     }
 
-    /// Every cycle of calls has a back edge, so those are the ones that nest. A loop counts as one state.
-    fn find_nesting(&mut self, entering: &Entering) {
-        let loops = &self.loops;
-        let leader = |state: StateId| loops.members[loops.of[state]][0];
-        let mut calls = entering.map(|_| Vec::new());
-        for (caller, callees) in entering.entries() {
-            for &(callee, minimum) in callees {
-                calls[leader(caller)].extend(self.counts_as(callee, minimum).map(leader));
+    /// Every cycle of calls has a back edge, so those are the ones that nest. A chain counts as one state.
+    fn find_nesting(&mut self) {
+        let chains = &self.chains;
+        let leader = |state: StateId| chains.members[chains.of[state]][0];
+        let mut calls = chains.of.map(|_| Vec::new());
+        for caller in chains.of.ids() {
+            for (callee, minimum, is_last) in self.calls(caller) {
+                if !self.goes_round(caller, callee, minimum, is_last) {
+                    calls[leader(caller)].extend(self.counts_as(callee, minimum).map(leader));
+                }
             }
         }
         depth_first(
             &calls,
             self.automaton.entries.iter().copied().map(leader),
             |caller, callee| {
-                self.nesting.insert((loops.of[caller], loops.of[callee]));
+                self.nesting.insert((chains.of[caller], chains.of[callee]));
             },
         );
     }
 
     /// Goes from callers to callees, counting how often and how deep each state would be written out.
-    fn assign_roles(&mut self, grammar: &Grammar, entering: &Entering) {
+    fn assign_roles(&mut self, grammar: &Grammar, entering: &Graph<StateId>) {
         let calls = self.automaton.calls();
         let entries = &self.automaton.entries;
         let mut ways_in = vec![0; self.loops.members.len()];
-        for &callee in entering
-            .iter()
-            .flatten()
-            .map(|(callee, _)| callee)
-            .chain(entries)
-        {
+        for &callee in entering.iter().flatten().chain(entries) {
             self.roles[callee].is_entered = true;
             ways_in[self.loops.of[callee]] += 1;
         }
@@ -239,11 +261,9 @@ impl Flow {
             closes_cycle[callee] = true
         });
         // Only a function's call can count towards the depth.
-        let nested = self
-            .nesting
-            .iter()
-            .map(|&(_, callee)| self.loops.members[callee][0]);
-        nested
+        calls
+            .ids()
+            .flat_map(|caller| self.callees(caller, |link| link == Link::Nest))
             .filter(|&id| self.repeats[id].is_empty())
             .for_each(|id| closes_cycle[id] = true);
 
@@ -295,12 +315,17 @@ pub fn is_last(ops: &[Op], at: usize) -> bool {
     !ops[at + 1..].iter().any(Op::reads)
 }
 
-/// One that sets a minimum precedence is left out: a loop keeps its own.
-fn last_call(ops: &[Op]) -> Option<StateId> {
-    match ops.iter().rfind(|op| op.reads())? {
+/// The last calls of a state that can be part of a chain. One that sets a minimum precedence cannot, since
+/// a loop keeps its own. Nor can that of an operator's operand: a loop around each would slow all expressions.
+fn last_calls(grammar: &Grammar, states: &States, caller: &State) -> impl Iterator<Item = StateId> {
+    let last = |branch: &Branch| match branch.ops.iter().rfind(|op| op.reads())? {
         Op::Call(callee, Minimum::Same) => Some(*callee),
         _ => None,
-    }
+    };
+    caller.branches.iter().filter_map(last).filter(|&callee| {
+        let callee = &states[callee];
+        !(callee.is_root && grammar.rules[callee.rule].origin == Origin::Operand)
+    })
 }
 
 /// For each state that takes a minimum precedence, those that start an operand of its written rule.
@@ -319,11 +344,4 @@ fn operand_starts(grammar: &Grammar, automaton: &Automaton) -> Graph<StateId> {
             .cloned()
             .unwrap_or_default()
     })
-}
-
-/// The operand of an operator with a precedence nests: a loop around each would slow all expressions.
-fn may_repeat(grammar: &Grammar, caller: &State, callee: &State) -> bool {
-    let rule = &grammar.rules[callee.rule];
-    let is_operand = callee.is_root && rule.origin == Origin::Operand;
-    grammar.rules[caller.rule].owner == rule.owner && !is_operand
 }

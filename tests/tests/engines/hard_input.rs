@@ -35,6 +35,12 @@ in_both_back_ends!(large, "large_descent", "large_table", {
             let joined = |separator| vec!["1"; LONG].join(separator);
             assert_eq!(parser::parse_list(&joined("")).unwrap(), LONG as u64);
             assert_eq!(parser::parse_separated(&joined(",")).unwrap(), LONG as u64);
+            assert_eq!(parser::parse_textbook(&joined(",")).unwrap(), LONG as u64);
+            assert!(parser::tree_textbook(&joined(",")).errors().is_empty());
+            assert_eq!(
+                parser::tree_textbook(&(joined(",") + ",")).errors().len(),
+                1
+            );
             assert_eq!(parser::parse_chain(&joined("+")).unwrap(), LONG as u64);
             assert_eq!(parser::parse_operators(&joined("+")).unwrap(), LONG as u64);
             assert_eq!(parser::parse_repetition(&joined("")).unwrap(), LONG);
