@@ -7,6 +7,8 @@ fn main() {
     for name in [
         "json",
         "json_recognise",
+        "json_lines",
+        "json_lines_recognise",
         "statements",
         "statements_levels",
         "statements_templates",

@@ -23,10 +23,12 @@ fn main() {
         .chain(&grammars_in("grammars"))
         .flat_map(|path| builders(path))
         .for_each(Builder::build);
-    write(&out_dir.join("cases.rs"), &listing(&cases, true));
-    let random = random_grammars(&out_dir);
-    let listings = listing(&random, false) + &prompts(&random);
+    write(&out_dir.join("cases.rs"), &listing(&cases, true, &out_dir));
+    let random = random_grammars(&out_dir, "seed", plain);
+    let listings = listing(&random, false, &out_dir) + &prompts(&random);
     write(&out_dir.join("random.rs"), &listings);
+    let mixed = random_grammars(&out_dir, "mixed", model::mixed);
+    write(&out_dir.join("mixed.rs"), &listing(&mixed, false, &out_dir));
 }
 
 fn grammars_in(folder: &str) -> Vec<PathBuf> {
@@ -41,27 +43,30 @@ fn grammars_in(folder: &str) -> Vec<PathBuf> {
     paths
 }
 
-/// The first that are accepted and have several rules. Each is named after its seed. Those with an odd one
-/// may read ahead.
-fn random_grammars(out_dir: &Path) -> Vec<PathBuf> {
+/// The first that are accepted and have several rules. Each is named after its seed.
+fn random_grammars(out_dir: &Path, name: &str, draw: fn(u64) -> String) -> Vec<PathBuf> {
     println!("cargo::rerun-if-env-changed=LL1_COMPILED");
     let count =
         std::env::var("LL1_COMPILED").map_or(COMPILED, |count| count.parse().expect("a count"));
-    let drawn = (0..100 * count as u64).map(|seed| (seed, Grammar::draw(seed, Features::ALL)));
-    let accepted = drawn
-        .filter(|(_, grammar)| grammar.rules.len() > 1)
-        .filter_map(|(seed, grammar)| {
-            let path = out_dir.join(format!("seed_{seed}.ll1"));
-            let options = match seed % 2 {
-                1 => "#![lookahead]\n#![allow(unused_alternative)]\n",
-                _ => "",
-            };
-            write(&path, &format!("{options}{grammar}"));
+    let accepted = (0..100 * count as u64)
+        .filter(|&seed| Grammar::draw(seed, Features::ALL).rules.len() > 1)
+        .filter_map(|seed| {
+            let path = out_dir.join(format!("{name}_{seed}.ll1"));
+            write(&path, &draw(seed));
             builders(&path)
                 .all(|builder| builder.try_build().is_ok())
                 .then_some(path)
         });
     accepted.take(count).collect()
+}
+
+/// Those with an odd seed may read ahead.
+fn plain(seed: u64) -> String {
+    let options = match seed % 2 {
+        1 => "#![lookahead]\n#![allow(unused_alternative)]\n",
+        _ => "",
+    };
+    format!("{options}{}", Grammar::draw(seed, Features::ALL))
 }
 
 fn builders(path: &Path) -> impl Iterator<Item = Builder> + use<> {
@@ -76,7 +81,7 @@ fn builders(path: &Path) -> impl Iterator<Item = Builder> + use<> {
 
 /// A module for each parser, and `SUBJECTS`. The macro reads grammars in a way of its own, so it can
 /// make one of the two.
-fn listing(paths: &[PathBuf], by_macro: bool) -> String {
+fn listing(paths: &[PathBuf], by_macro: bool, out_dir: &Path) -> String {
     let mut modules = String::new();
     let mut subjects = String::new();
     for path in paths {
@@ -88,6 +93,16 @@ fn listing(paths: &[PathBuf], by_macro: bool) -> String {
         let rules = source
             .lines()
             .filter_map(|line| line.strip_prefix("pub ")?.split([':', ' ']).next());
+        let generated = fs::read_to_string(out_dir.join(format!("{stem}_table.rs")))
+            .expect("it has been generated");
+        let has_stream = |rule: &&str| generated.contains(&format!("`stream_{rule}`"));
+        let streams = rules.clone().filter(has_stream).map(|rule| {
+            let streamer = |(name, _)| {
+                format!("ll1_tests::streamer!({stem}_{name}::ll1::stream_{rule}, [{log}])")
+            };
+            format!("({rule:?}, [{}]),\n", BACK_ENDS.map(streamer).join(", "))
+        });
+        let streams: String = streams.collect();
         let entries = rules.map(|rule| {
             let recover = if recovers {
                 format!("recover_{rule}")
@@ -101,7 +116,7 @@ fn listing(paths: &[PathBuf], by_macro: bool) -> String {
         });
         let entries: String = entries.collect();
         subjects += &format!(
-            "Subject {{ name: {stem:?}, source: {source:?}, entries: &[\n{entries}] }},\n"
+            "Subject {{ name: {stem:?}, source: {source:?}, entries: &[\n{entries}], streams: &[\n{streams}] }},\n"
         );
         for (name, backend) in BACK_ENDS {
             let parser = match by_macro && backend == Backend::Descent {

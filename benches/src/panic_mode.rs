@@ -33,7 +33,9 @@ pub fn errors<R: Copy, T: Copy, E>(tree: &Tree<'_, R, T, E>) -> usize {
 }
 
 fn first_refused(mut probe: Probe<'_>, tokens: &[Kind]) -> Option<usize> {
-    tokens.iter().position(|&token| probe.suppose(token).is_err())
+    tokens
+        .iter()
+        .position(|&token| probe.suppose(token).is_err())
 }
 
 /// The fewest tokens to skip, and then the fewest to put in, for the next to be taken.

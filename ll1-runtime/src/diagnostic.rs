@@ -1,9 +1,11 @@
 use alloc::{
+    boxed::Box,
     string::{String, ToString},
     vec::Vec,
 };
 use core::fmt::{self, Display};
 
+use crate::error::Excerpt;
 use crate::{Error, Position, Repair, Span};
 
 /// The label of an opening bracket that has no partner.
@@ -47,6 +49,8 @@ pub struct Diagnostic {
     repair: Option<Repair>,
     /// Of the span, once the text has been seen.
     pub(crate) position: Option<Position>,
+    /// That of an error of a stream.
+    pub(crate) excerpt: Option<Box<Excerpt>>,
 }
 
 /// How bad it is.
@@ -81,6 +85,7 @@ impl Diagnostic {
             code: None,
             repair: None,
             position: None,
+            excerpt: None,
         }
     }
 
@@ -183,6 +188,7 @@ impl<T, E: Display> From<&Error<T, E>> for Diagnostic {
             help: error.advice().map(Into::into),
             repair: error.repair().cloned(),
             position: Some(error.0.position),
+            excerpt: error.0.excerpt.clone(),
             ..Self::error(error.span(), error.message().to_string())
         }
     }

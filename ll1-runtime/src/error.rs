@@ -44,6 +44,15 @@ pub(crate) struct Parts<T, E> {
     /// The column of [`Self::related`].
     pub related_column: usize,
     pub is_incomplete: bool,
+    pub excerpt: Option<Box<Excerpt>>,
+}
+
+/// The text around an error of a stream, which is gone by the time that the error is drawn.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Excerpt {
+    /// Its offset in the stream.
+    pub start: usize,
+    pub text: String,
 }
 
 impl<T, E> Parts<T, E> {
@@ -73,11 +82,11 @@ pub enum ErrorKind<E> {
     Unterminated,
     /// With `layout`, a line indented to no enclosing level, or with something like a no-break space.
     Indentation,
-    /// The input is nested past `max_depth`.
+    /// The input is nested past `max_depth`, or its value is past `max_height`.
     TooDeep,
     /// With `#[lookahead]`: the input can be read in so many ways that following them is too much work.
     TooAmbiguous,
-    /// The input is too large for a tree, whose offsets have 32 bits.
+    /// The input is too large for a tree, whose offsets have 32 bits, or a record is past the limit of its stream.
     TooLarge,
     /// The input matches an alternative with `#[mistake]`, whose words are the message.
     Mistake,

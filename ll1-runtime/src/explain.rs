@@ -377,6 +377,10 @@ impl fmt::Display for Quoted<'_> {
 pub(crate) struct Brackets(Vec<(u8, Span)>);
 
 impl Brackets {
+    pub fn depth(&self) -> usize {
+        self.0.len()
+    }
+
     /// The innermost of those that are open after some more tokens. Its cost does not grow with depth.
     pub fn after(&self, grammar: &Grammar<'_>, tokens: &[Lexeme]) -> Self {
         let out_of_reach = self.0.len().saturating_sub(tokens.len() + 1);

@@ -9,6 +9,7 @@ use crate::lexer::{BLANK, Input};
 use crate::machine::Stop;
 use crate::parser::{Cause, Effort, Interpreted, Parser, Scan};
 use crate::recovery::{Recovery, Salvage};
+use crate::tall::Refusal;
 use crate::tree::Builder;
 use crate::values::{Stacks, Values};
 use crate::{Error, ErrorKind, LineIndex, Position, Span, Tree};
@@ -63,13 +64,11 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
         input: Input<'_>,
         text: &'input str,
         stacks: &mut V,
-        act: impl FnMut(&mut V, u32, Span) -> Result<(), L::Failure>,
+        act: impl FnMut(&mut V, u32, Span) -> Result<(), Refusal<L::Failure>>,
     ) -> Result<(), Error<T, L::Failure>> {
         let grammar = &*self.tables();
         let mut parser = Parser::<L>::new(grammar, entry, input, text);
-        let mut values = Values::new(text, stacks, act);
-        let place = self.grammar.value_program + 1 + entry;
-        (parser.drive(place, &mut values)).map_err(|Stop| self.error_of(entry, input, values.cause))
+        (parser.run_values(entry, stacks, act)).map_err(|Stop| self.explain(entry, input, parser))
     }
 
     /// Runs the actions that broken input allows, and tells whether the entry rule has a value.
@@ -79,7 +78,7 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
         input: Input<'_>,
         text: &'input str,
         stacks: &mut V,
-        act: impl FnMut(&mut V, u32, Span) -> Result<(), E>,
+        act: impl FnMut(&mut V, u32, Span) -> Result<(), Refusal<E>>,
     ) -> (bool, Vec<Error<T, E>>) {
         let grammar = &*self.tables();
         let recovery = Recovery::plan(grammar, entry, input);
@@ -91,7 +90,7 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
         let mut errors: Vec<_> = salvage
             .failures
             .into_iter()
-            .map(|(span, error)| failure(span, error))
+            .map(|cause| self.parts_of(cause, || unreachable!("an action has failed")))
             .chain(syntax)
             .collect();
         errors.sort_by_key(|error| error.span.start);
@@ -177,21 +176,37 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
     #[cold]
     #[inline(never)]
     fn error_of<E>(&self, entry: usize, input: Input<'_>, cause: Cause<E>) -> Error<T, E> {
-        let problem = match cause {
-            Cause::Action(span, error) => return locate(input, failure(span, error)),
-            Cause::Input => first_problem(&self.tables(), entry, input).unwrap_or_else(|| {
+        let problem = || {
+            first_problem(&self.tables(), entry, input).unwrap_or_else(|| {
                 // Readings that start at a fork count their work a little differently, and so may give up sooner.
                 assert!(
                     self.grammar.has_forks(),
                     "all engines reject the same inputs"
                 );
                 Problem::too_ambiguous(Span::from(0..0))
-            }),
+            })
         };
-        locate(input, self.parts(problem))
+        locate(input, self.parts_of(cause, problem))
     }
 
-    fn parts<E>(&self, problem: Problem) -> Parts<T, E> {
+    /// `problem` finds that of the input.
+    #[cold]
+    pub(crate) fn parts_of<E>(
+        &self,
+        cause: Cause<E>,
+        problem: impl FnOnce() -> Problem,
+    ) -> Parts<T, E> {
+        match cause {
+            Cause::Input => self.parts(problem()),
+            Cause::Action(span, error) => failure(span, error),
+            Cause::TooTall(at) => {
+                let message = "the value of this input is nested too deeply; `#![max_height(N)]` in the grammar raises the limit";
+                self.parts(Problem::new(ErrorKind::TooDeep, (at..at).into(), message))
+            }
+        }
+    }
+
+    pub(crate) fn parts<E>(&self, problem: Problem) -> Parts<T, E> {
         let Problem {
             kind,
             span,
@@ -232,6 +247,7 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
             mistake,
             related_column: unclosed.map_or(0, |span| without_text(span).column),
             is_incomplete,
+            excerpt: None,
         }
     }
 }
@@ -252,6 +268,7 @@ fn failure<T, E>(span: Span, error: E) -> Parts<T, E> {
         mistake: None,
         related_column: 0,
         is_incomplete: false,
+        excerpt: None,
     }
 }
 

@@ -6,6 +6,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `render` | `render` for [`Error`] and [`Diagnostic`], which draws source lines and carets |
+//! | `std` | `Stream::read_from`, for any `std::io::Read` |
 //! | `miette` | `miette::Diagnostic` for both |
 
 #![no_std]
@@ -13,6 +14,8 @@
 #![warn(missing_docs)]
 
 extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
 
 mod completion;
 mod diagnostic;
@@ -42,6 +45,9 @@ mod render;
 mod repair;
 mod slips;
 mod span;
+mod stream;
+#[doc(hidden)]
+mod tall;
 mod tree;
 #[doc(hidden)]
 mod values;
@@ -52,6 +58,7 @@ pub use error::{Error, ErrorKind};
 pub use lines::{LineIndex, Position, line_starts};
 pub use repair::{Edit, Repair};
 pub use span::{Span, Spanned};
+pub use stream::Stream;
 pub use tree::{Node, Tree, Walk, WalkEvent};
 
 /// Includes the parser that `ll1_gen::build` made from the grammar file with this stem.
@@ -100,6 +107,8 @@ pub mod v1 {
     };
     pub use crate::prefix::{Forward, Prefix};
     pub use crate::recovery::Mistakes;
+    pub use crate::stream::{NeverEmpty, Stream};
+    pub use crate::tall::{Refusal, Tall};
     pub use crate::tree::Builder;
     pub use crate::tree::bindings::{
         Alternative, Match, alternative, child, children, holder, only_child, optional_child,

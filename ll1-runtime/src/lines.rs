@@ -57,15 +57,12 @@ impl<'text> LineIndex<'text> {
     }
 }
 
-/// The starts of the lines whose break ends within the range. This defines what a line is.
+/// The starts of the lines whose break ends within the range.
 #[doc(hidden)]
-pub fn line_starts(text: &str, range: Range<usize>) -> impl Iterator<Item = usize> {
+pub fn line_starts(text: &str, range: Range<usize>) -> impl DoubleEndedIterator<Item = usize> {
     let bytes = text.as_bytes();
-    let ends_line = move |&at: &usize| match bytes[at] {
-        b'\r' => bytes.get(at + 1) != Some(&b'\n'),
-        byte => byte == b'\n',
-    };
-    range.filter(ends_line).map(|at| at + 1)
+    let ends = move |&at: &usize| ends_line(bytes[at], bytes.get(at + 1).copied().unwrap_or(0));
+    range.filter(ends).map(|at| at + 1)
 }
 
 impl Position {
@@ -76,27 +73,49 @@ impl Position {
             .visible()
     }
 
-    fn before(text: &str) -> Self {
+    pub(crate) fn before(text: &str) -> Self {
         Self {
             line: 1,
             column: usize::from(!text.starts_with('\u{feff}')),
         }
     }
 
-    fn after(mut self, text: &str, range: Range<usize>) -> Self {
-        let mut rest = range.clone();
-        for start in line_starts(text, range) {
-            (self.line, self.column, rest.start) = (self.line + 1, 1, start);
+    pub(crate) fn after(mut self, text: &str, mut range: Range<usize>) -> Self {
+        if let Some(start) = line_starts(text, range.clone()).next_back() {
+            self.line += count_lines(text.as_bytes(), range.start..start - 1) + 1;
+            (self.column, range.start) = (1, start);
         }
-        self.column += rest.filter(|&at| text.is_char_boundary(at)).count();
+        // Each byte but those that go on with a character.
+        let bytes = text.as_bytes()[range].iter();
+        self.column += bytes.filter(|&&byte| byte & 0xC0 != 0x80).count();
         self
     }
 
     /// Column 0 is the byte-order mark itself.
-    fn visible(self) -> Self {
+    pub(crate) fn visible(self) -> Self {
         Self {
             column: self.column.max(1),
             ..self
         }
     }
+}
+
+/// How many lines end within a range that is not at the end of the text. All of a stream goes through this, so it counts
+/// in bytes, which the compiler turns into vector instructions.
+fn count_lines(bytes: &[u8], range: Range<usize>) -> usize {
+    let next = bytes[range.start + 1..=range.end].chunks(128);
+    let count = |(own, next): (&[u8], &[u8])| {
+        let ends = own
+            .iter()
+            .zip(next)
+            .map(|(&own, &next)| u8::from(ends_line(own, next)));
+        usize::from(ends.fold(0, u8::wrapping_add))
+    };
+    bytes[range].chunks(128).zip(next).map(count).sum()
+}
+
+/// This defines what a line is.
+#[inline(always)]
+fn ends_line(byte: u8, next: u8) -> bool {
+    (byte == b'\n') | (byte == b'\r') & (next != b'\n')
 }

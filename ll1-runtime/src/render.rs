@@ -15,6 +15,7 @@ const CUT: &str = "...";
 
 impl<T, E: Display> Error<T, E> {
     /// The error with its source lines and carets. `name` is what to call the input, such as its path.
+    /// An error of a stream has a copy of its lines, so for that `text` may be empty.
     ///
     /// ```
     /// mod list {
@@ -47,14 +48,24 @@ impl Diagnostic {
     }
 
     fn render_with(&self, renderer: &Renderer, name: &str, text: &str) -> String {
-        let here = visible(text, self.span());
+        let (origin, text) = match &self.excerpt {
+            Some(excerpt) => (excerpt.start, &excerpt.text[..]),
+            None => (0, text),
+        };
+        let visible = |Span { start, end }| {
+            visible(
+                text,
+                (start.saturating_sub(origin)..end.saturating_sub(origin)).into(),
+            )
+        };
+        let here = visible(self.span());
         let position = self
             .position
             .unwrap_or_else(|| Position::of(text, here.start));
         let mut near = Vec::from([(here, "")]);
         let (mut far, mut notes) = (Vec::new(), Vec::new());
-        for label in self.labels() {
-            let span = visible(text, label.span);
+        for label in self.labels().iter().filter(|it| it.span.start >= origin) {
+            let span = visible(label.span);
             if label.span == self.span() && near[0].1.is_empty() {
                 near[0].1 = &label.text;
             } else if span.start.abs_diff(here.start) <= NEARBY {

@@ -16,6 +16,15 @@ pub struct Span {
 }
 
 impl Span {
+    /// The same text in a stream, if it was counted from this offset of that.
+    #[inline(always)]
+    pub(crate) fn shifted(self, origin: usize) -> Self {
+        Self {
+            start: self.start.saturating_add(origin),
+            end: self.end.saturating_add(origin),
+        }
+    }
+
     /// The same bytes as a range, for slicing the input.
     pub const fn range(self) -> Range<usize> {
         self.start..self.end

@@ -7,6 +7,7 @@ use crate::Span;
 use crate::lexer::{Kind, Lexeme};
 use crate::machine::{Halt, Sink};
 use crate::parser::{Cause, Taken};
+use crate::tall::Refusal;
 
 /// The generated struct of value stacks.
 pub trait Stacks<'input> {
@@ -84,6 +85,8 @@ pub(crate) struct Values<'v, 'input, V, A, E> {
     pub node_starts: Vec<usize>,
     /// Where the last token that was not empty ended.
     pub last_end: usize,
+    /// The offset of the text in a stream.
+    pub origin: usize,
     pub cause: Cause<E>,
 }
 
@@ -96,6 +99,7 @@ impl<'v, 'input, V, A, E> Values<'v, 'input, V, A, E> {
             act,
             node_starts: Vec::new(),
             last_end: 0,
+            origin: 0,
             cause: Cause::Input,
         }
     }
@@ -103,13 +107,14 @@ impl<'v, 'input, V, A, E> Values<'v, 'input, V, A, E> {
     #[inline(always)]
     pub fn span(&self) -> Span {
         Span::of_node(self.node_starts.last().copied().unwrap_or(0), self.last_end)
+            .shifted(self.origin)
     }
 }
 
 impl<'input, V, A, E> Sink for Values<'_, 'input, V, A, E>
 where
     V: Stacks<'input>,
-    A: FnMut(&mut V, u32, Span) -> Result<(), E>,
+    A: FnMut(&mut V, u32, Span) -> Result<(), Refusal<E>>,
 {
     #[inline(always)]
     fn token(&mut self, token: Lexeme, keep: bool) {
@@ -141,8 +146,9 @@ where
         } else {
             Span::default()
         };
-        (self.act)(self.stacks, action, span).map_err(|error| {
-            self.cause = Cause::Action(self.stacks.take_error_span().unwrap_or(span), error);
+        (self.act)(self.stacks, action, span).map_err(|refusal| {
+            self.cause =
+                refusal.cause(self.stacks.take_error_span().unwrap_or(span), self.last_end);
             Halt::Action
         })
     }

@@ -9,3 +9,5 @@ pub mod model;
 pub mod observe;
 pub mod oracle;
 pub mod seeds;
+pub mod streams;
+pub mod tall;

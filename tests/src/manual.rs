@@ -18,5 +18,8 @@ struct Errors;
 #[doc = include_str!("../../docs/editors.md")]
 struct Editors;
 
+#[doc = include_str!("../../docs/streams.md")]
+struct Streams;
+
 #[doc = include_str!("../../docs/trees.md")]
 struct Trees;

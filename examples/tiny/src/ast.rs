@@ -45,7 +45,7 @@ impl Expr<'_> {
     }
 }
 
-/// The parser limits nesting, but not the length of a chain such as `1 + 1 + …`, which gets too deep to drop by recursion.
+/// The grammar allows chains such as `1 + 1 + …` that are too long to drop by recursion.
 impl Drop for Expr<'_> {
     fn drop(&mut self) {
         let mut next = self.take_first();

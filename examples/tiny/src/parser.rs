@@ -3,7 +3,7 @@
 const _: () = ::ll1_runtime::check_version("0.2.0");
 
 #[cfg_attr(any(), rustfmt::skip)]
-use crate::ast::{Expr, Function, Op, Stmt}; // tiny.ll1:1
+use crate::ast::{Expr, Function, Op, Stmt}; // tiny.ll1:4
 
 /// A whole script.
 ///
@@ -31,7 +31,7 @@ pub fn parse_program<'input>(
     } else {
         let mut p = ll1::Parser::new(&ll1::GRAMMAR, 0, ll1::rt::Input::Text(text), text);
         match ll1::Rules::program(&mut p, ll1::GRAMMAR.depth()) {
-            ll1::rt::Ok(value) if p.expect_end().is_ok() => ll1::rt::Ok(value),
+            ll1::rt::Ok(value) if p.expect_end().is_ok() => ll1::rt::Ok(value.value),
             _ => ll1::rt::Err(ll1::LANGUAGE.explain(0, ll1::rt::Input::Text(text), p)),
         }
     }
@@ -120,128 +120,128 @@ impl<
 #[cfg_attr(any(), rustfmt::skip)]
 impl ll1::Actions {
     #[inline]
-    fn program<'input>(value: ll1::rt::Vec<Stmt<'input>>) -> Vec<Stmt<'input>> { // tiny.ll1:11
-        value // tiny.ll1:11
+    fn program<'input>(value: ll1::rt::Vec<Stmt<'input>>) -> Vec<Stmt<'input>> { // tiny.ll1:14
+        value // tiny.ll1:14
     }
 
     #[inline]
-    fn block<'input>(value: ll1::rt::Vec<Stmt<'input>>) -> Vec<Stmt<'input>> { // tiny.ll1:13
-        value // tiny.ll1:13
+    fn block<'input>(value: ll1::rt::Vec<Stmt<'input>>) -> Vec<Stmt<'input>> { // tiny.ll1:16
+        value // tiny.ll1:16
     }
 
     #[inline]
     fn stmt_stand_in<'input>(
         #[allow(unused_variables)]
         span: ll1::Span,
-    ) -> Stmt<'input> { // tiny.ll1:16
-        Stmt::Broken(span) // tiny.ll1:16
+    ) -> Stmt<'input> { // tiny.ll1:19
+        Stmt::Broken(span) // tiny.ll1:19
     }
 
     #[inline]
     fn stmt_let<'input>(
-        name: &'input str, // tiny.ll1:18
-        value: Expr<'input>, // tiny.ll1:18
-    ) -> Stmt<'input> { // tiny.ll1:18
-        Stmt::Let(name, value) // tiny.ll1:18
+        name: &'input str, // tiny.ll1:21
+        value: Expr<'input>, // tiny.ll1:21
+    ) -> Stmt<'input> { // tiny.ll1:21
+        Stmt::Let(name, value) // tiny.ll1:21
     }
 
     #[inline]
     fn stmt_name<'input>(
-        name: ll1::rt::Spanned<&'input str>, // tiny.ll1:19
-        value: Expr<'input>, // tiny.ll1:19
-    ) -> Stmt<'input> { // tiny.ll1:19
-        Stmt::Assign(name, value) // tiny.ll1:19
+        name: ll1::rt::Spanned<&'input str>, // tiny.ll1:22
+        value: Expr<'input>, // tiny.ll1:22
+    ) -> Stmt<'input> { // tiny.ll1:22
+        Stmt::Assign(name, value) // tiny.ll1:22
     }
 
     #[inline]
-    fn stmt_expr<'input>(value: Expr<'input>) -> Stmt<'input> { // tiny.ll1:20
-        Stmt::Expr(value) // tiny.ll1:20
+    fn stmt_expr<'input>(value: Expr<'input>) -> Stmt<'input> { // tiny.ll1:23
+        Stmt::Expr(value) // tiny.ll1:23
     }
 
     #[inline]
-    fn stmt_print<'input>(value: Expr<'input>) -> Stmt<'input> { // tiny.ll1:21
-        Stmt::Print(value) // tiny.ll1:21
+    fn stmt_print<'input>(value: Expr<'input>) -> Stmt<'input> { // tiny.ll1:24
+        Stmt::Print(value) // tiny.ll1:24
     }
 
     #[inline]
-    fn stmt_return<'input>(value: Expr<'input>) -> Stmt<'input> { // tiny.ll1:22
-        Stmt::Return(value) // tiny.ll1:22
+    fn stmt_return<'input>(value: Expr<'input>) -> Stmt<'input> { // tiny.ll1:25
+        Stmt::Return(value) // tiny.ll1:25
     }
 
     #[inline]
     fn stmt_while<'input>(
-        condition: Expr<'input>, // tiny.ll1:23
-        body: Vec<Stmt<'input>>, // tiny.ll1:23
-    ) -> Stmt<'input> { // tiny.ll1:23
-        Stmt::While(condition, body) // tiny.ll1:23
+        condition: Expr<'input>, // tiny.ll1:26
+        body: Vec<Stmt<'input>>, // tiny.ll1:26
+    ) -> Stmt<'input> { // tiny.ll1:26
+        Stmt::While(condition, body) // tiny.ll1:26
     }
 
     #[inline]
     fn stmt_fn<'input>(
-        name: &'input str, // tiny.ll1:24
-        parameters: Vec<&'input str>, // tiny.ll1:24
-        body: Vec<Stmt<'input>>, // tiny.ll1:24
-    ) -> Stmt<'input> { // tiny.ll1:24
-        Stmt::Function(name, Function { parameters, body }) // tiny.ll1:24
+        name: &'input str, // tiny.ll1:27
+        parameters: Vec<&'input str>, // tiny.ll1:27
+        body: Vec<Stmt<'input>>, // tiny.ll1:27
+    ) -> Stmt<'input> { // tiny.ll1:27
+        Stmt::Function(name, Function { parameters, body }) // tiny.ll1:27
     }
 
     #[inline]
     fn stmt_group<'input>(
         item_0: Expr<'input>,
         item_1: Vec<Stmt<'input>>,
-    ) -> (Expr<'input>, Vec<Stmt<'input>>) { // tiny.ll1:25
-        (item_0, item_1) // tiny.ll1:25
+    ) -> (Expr<'input>, Vec<Stmt<'input>>) { // tiny.ll1:28
+        (item_0, item_1) // tiny.ll1:28
     }
 
     #[inline]
     fn stmt_if<'input>(
-        arms: ll1::rt::Vec<(Expr<'input>, Vec<Stmt<'input>>)>, // tiny.ll1:25
-        last: ll1::rt::Option<Vec<Stmt<'input>>>, // tiny.ll1:25
-    ) -> Stmt<'input> { // tiny.ll1:25
-        Stmt::If(arms, last.unwrap_or_default()) // tiny.ll1:25
+        arms: ll1::rt::Vec<(Expr<'input>, Vec<Stmt<'input>>)>, // tiny.ll1:28
+        last: ll1::rt::Option<Vec<Stmt<'input>>>, // tiny.ll1:28
+    ) -> Stmt<'input> { // tiny.ll1:28
+        Stmt::If(arms, last.unwrap_or_default()) // tiny.ll1:28
     }
 
     #[inline]
     fn expr_comparison<'input>(
-        l: Expr<'input>, // tiny.ll1:29
-        op: ll1::rt::Spanned<Op>, // tiny.ll1:29
-        r: Expr<'input>, // tiny.ll1:29
-    ) -> Expr<'input> { // tiny.ll1:29
-        Expr::binary(l, op, r) // tiny.ll1:29
+        l: Expr<'input>, // tiny.ll1:32
+        op: ll1::rt::Spanned<Op>, // tiny.ll1:32
+        r: Expr<'input>, // tiny.ll1:32
+    ) -> Expr<'input> { // tiny.ll1:32
+        Expr::binary(l, op, r) // tiny.ll1:32
     }
 
     #[inline]
     fn expr_addition<'input>(
-        l: Expr<'input>, // tiny.ll1:30
-        op: ll1::rt::Spanned<Op>, // tiny.ll1:30
-        r: Expr<'input>, // tiny.ll1:30
-    ) -> Expr<'input> { // tiny.ll1:30
-        Expr::binary(l, op, r) // tiny.ll1:30
+        l: Expr<'input>, // tiny.ll1:33
+        op: ll1::rt::Spanned<Op>, // tiny.ll1:33
+        r: Expr<'input>, // tiny.ll1:33
+    ) -> Expr<'input> { // tiny.ll1:33
+        Expr::binary(l, op, r) // tiny.ll1:33
     }
 
     #[inline]
     fn expr_multiplication<'input>(
-        l: Expr<'input>, // tiny.ll1:31
-        op: ll1::rt::Spanned<Op>, // tiny.ll1:31
-        r: Expr<'input>, // tiny.ll1:31
-    ) -> Expr<'input> { // tiny.ll1:31
-        Expr::binary(l, op, r) // tiny.ll1:31
+        l: Expr<'input>, // tiny.ll1:34
+        op: ll1::rt::Spanned<Op>, // tiny.ll1:34
+        r: Expr<'input>, // tiny.ll1:34
+    ) -> Expr<'input> { // tiny.ll1:34
+        Expr::binary(l, op, r) // tiny.ll1:34
     }
 
     #[inline]
     fn expr_minus<'input>(
-        operand: Expr<'input>, // tiny.ll1:32
+        operand: Expr<'input>, // tiny.ll1:35
         #[allow(unused_variables)]
         span: ll1::Span,
-    ) -> Expr<'input> { // tiny.ll1:32
-        Expr::Negate(span, Box::new(operand)) // tiny.ll1:32
+    ) -> Expr<'input> { // tiny.ll1:35
+        Expr::Negate(span, Box::new(operand)) // tiny.ll1:35
     }
 
     #[inline]
     fn expr_number<'input>(
-        digits: &'input str, // tiny.ll1:33
-    ) -> ll1::rt::Result<Expr<'input>, ll1::Failure> { // tiny.ll1:33
-        let _value: Expr<'input> = { Expr::Number(digits.parse()?) }; // tiny.ll1:33
+        digits: &'input str, // tiny.ll1:36
+    ) -> ll1::rt::Result<Expr<'input>, ll1::Failure> { // tiny.ll1:36
+        let _value: Expr<'input> = { Expr::Number(digits.parse()?) }; // tiny.ll1:36
 
         #[allow(unreachable_code, clippy::used_underscore_binding)]
         { ll1::rt::Ok(_value) }
@@ -249,82 +249,82 @@ impl ll1::Actions {
 
     #[inline]
     fn expr_name<'input>(
-        name: ll1::rt::Spanned<&'input str>, // tiny.ll1:34
-    ) -> Expr<'input> { // tiny.ll1:34
-        Expr::Variable(name) // tiny.ll1:34
+        name: ll1::rt::Spanned<&'input str>, // tiny.ll1:37
+    ) -> Expr<'input> { // tiny.ll1:37
+        Expr::Variable(name) // tiny.ll1:37
     }
 
     #[inline]
     fn expr_name_list<'input>(
-        name: ll1::rt::Spanned<&'input str>, // tiny.ll1:35
-        arguments: Vec<Expr<'input>>, // tiny.ll1:35
-    ) -> Expr<'input> { // tiny.ll1:35
-        Expr::Call(name, arguments) // tiny.ll1:35
+        name: ll1::rt::Spanned<&'input str>, // tiny.ll1:38
+        arguments: Vec<Expr<'input>>, // tiny.ll1:38
+    ) -> Expr<'input> { // tiny.ll1:38
+        Expr::Call(name, arguments) // tiny.ll1:38
     }
 
     #[inline]
-    fn comparison_equal_equal<'input>() -> Op { // tiny.ll1:40
-        Op::Eq // tiny.ll1:40
+    fn comparison_equal_equal<'input>() -> Op { // tiny.ll1:43
+        Op::Eq // tiny.ll1:43
     }
 
     #[inline]
-    fn comparison_bang_equal<'input>() -> Op { // tiny.ll1:41
-        Op::Ne // tiny.ll1:41
+    fn comparison_bang_equal<'input>() -> Op { // tiny.ll1:44
+        Op::Ne // tiny.ll1:44
     }
 
     #[inline]
-    fn comparison_less<'input>() -> Op { // tiny.ll1:42
-        Op::Lt // tiny.ll1:42
+    fn comparison_less<'input>() -> Op { // tiny.ll1:45
+        Op::Lt // tiny.ll1:45
     }
 
     #[inline]
-    fn comparison_less_equal<'input>() -> Op { // tiny.ll1:43
-        Op::Le // tiny.ll1:43
+    fn comparison_less_equal<'input>() -> Op { // tiny.ll1:46
+        Op::Le // tiny.ll1:46
     }
 
     #[inline]
-    fn comparison_greater<'input>() -> Op { // tiny.ll1:44
-        Op::Gt // tiny.ll1:44
+    fn comparison_greater<'input>() -> Op { // tiny.ll1:47
+        Op::Gt // tiny.ll1:47
     }
 
     #[inline]
-    fn comparison_greater_equal<'input>() -> Op { // tiny.ll1:45
-        Op::Ge // tiny.ll1:45
+    fn comparison_greater_equal<'input>() -> Op { // tiny.ll1:48
+        Op::Ge // tiny.ll1:48
     }
 
     #[inline]
-    fn addition_plus<'input>() -> Op { // tiny.ll1:47
-        Op::Add // tiny.ll1:47
+    fn addition_plus<'input>() -> Op { // tiny.ll1:50
+        Op::Add // tiny.ll1:50
     }
 
     #[inline]
-    fn addition_minus<'input>() -> Op { // tiny.ll1:47
-        Op::Sub // tiny.ll1:47
+    fn addition_minus<'input>() -> Op { // tiny.ll1:50
+        Op::Sub // tiny.ll1:50
     }
 
     #[inline]
-    fn multiplication_star<'input>() -> Op { // tiny.ll1:49
-        Op::Mul // tiny.ll1:49
+    fn multiplication_star<'input>() -> Op { // tiny.ll1:52
+        Op::Mul // tiny.ll1:52
     }
 
     #[inline]
-    fn multiplication_slash<'input>() -> Op { // tiny.ll1:49
-        Op::Div // tiny.ll1:49
+    fn multiplication_slash<'input>() -> Op { // tiny.ll1:52
+        Op::Div // tiny.ll1:52
     }
 
     #[inline]
-    fn multiplication_percent<'input>() -> Op { // tiny.ll1:49
-        Op::Rem // tiny.ll1:49
+    fn multiplication_percent<'input>() -> Op { // tiny.ll1:52
+        Op::Rem // tiny.ll1:52
     }
 
     #[inline]
-    fn list_name<'input>(value: ll1::rt::Vec<&'input str>) -> Vec<&'input str> { // tiny.ll1:51
-        value // tiny.ll1:51
+    fn list_name<'input>(value: ll1::rt::Vec<&'input str>) -> Vec<&'input str> { // tiny.ll1:54
+        value // tiny.ll1:54
     }
 
     #[inline]
-    fn list_expr<'input>(value: ll1::rt::Vec<Expr<'input>>) -> Vec<Expr<'input>> { // tiny.ll1:51
-        value // tiny.ll1:51
+    fn list_expr<'input>(value: ll1::rt::Vec<Expr<'input>>) -> Vec<Expr<'input>> { // tiny.ll1:54
+        value // tiny.ll1:54
     }
 }
 
@@ -362,7 +362,7 @@ const _: () = {
         fn program<'input>(
             p: &mut ll1::Parser<'input, '_>,
             depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<Vec<Stmt<'input>>> {
+        ) -> ll1::rt::Step<ll1::rt::Tall<Vec<Stmt<'input>>>> {
             if p.is_deep(depth) {
                 return ll1::Tables::heap_program(
                     p,
@@ -370,7 +370,7 @@ const _: () = {
                     &[],
                 );
             }
-            let mut items = ll1::rt::Vec::new();
+            let mut items = ll1::rt::Tall::new(0, ll1::rt::Vec::new());
             let value = loop {
                 match ll1::Next::left_paren_0(p) {
                     ll1::kind::LEFT_PAREN
@@ -384,19 +384,27 @@ const _: () = {
                     | ll1::kind::NAME
                     | ll1::kind::NUMBER => {
                         let stmt = Self::stmt(p, depth)?;
-                        ll1::rt::push(&mut items, stmt);
+                        {
+                            items.height = ::core::cmp::max(
+                                items.height,
+                                stmt.height + 1,
+                            );
+                            ll1::rt::push(&mut items.value, stmt.value)
+                        };
                     }
                     _ => break items,
                 }
             };
-            ll1::rt::Ok(ll1::Actions::program(value))
+            ll1::rt::Ok(
+                ll1::rt::Tall::new(value.height, ll1::Actions::program(value.value)),
+            )
         }
 
         // block = "{" stmt* "}"
         fn block<'input>(
             p: &mut ll1::Parser<'input, '_>,
             depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<Vec<Stmt<'input>>> {
+        ) -> ll1::rt::Step<ll1::rt::Tall<Vec<Stmt<'input>>>> {
             if p.is_deep(depth) {
                 return ll1::Tables::heap_program(
                     p,
@@ -405,7 +413,7 @@ const _: () = {
                 );
             }
             p.expect_byte(b'{')?;
-            let mut items = ll1::rt::Vec::new();
+            let mut items = ll1::rt::Tall::new(0, ll1::rt::Vec::new());
             let value = loop {
                 match ll1::Next::left_paren_0(p) {
                     ll1::kind::LEFT_PAREN
@@ -419,13 +427,21 @@ const _: () = {
                     | ll1::kind::NAME
                     | ll1::kind::NUMBER => {
                         let stmt = Self::stmt(p, depth.nested()?)?;
-                        ll1::rt::push(&mut items, stmt);
+                        {
+                            items.height = ::core::cmp::max(
+                                items.height,
+                                stmt.height + 1,
+                            );
+                            ll1::rt::push(&mut items.value, stmt.value)
+                        };
                     }
                     _ => break items,
                 }
             };
             p.expect_byte(b'}')?;
-            ll1::rt::Ok(ll1::Actions::block(value))
+            ll1::rt::Ok(
+                ll1::rt::Tall::new(value.height, ll1::Actions::block(value.value)),
+            )
         }
 
         // stmt = "let" NAME "=" expr ";"
@@ -439,7 +455,7 @@ const _: () = {
         fn stmt<'input>(
             p: &mut ll1::Parser<'input, '_>,
             depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<Stmt<'input>> {
+        ) -> ll1::rt::Step<ll1::rt::Tall<Stmt<'input>>> {
             if p.is_deep(depth) {
                 return ll1::Tables::heap_stmt(
                     p,
@@ -454,7 +470,14 @@ const _: () = {
                     p.expect_sole(ll1::scan::equal_or_equal_equal, ll1::kind::EQUAL)?;
                     let value = Self::expr(p, depth, 0)?;
                     p.expect_byte(b';')?;
-                    ll1::rt::Ok(ll1::Actions::stmt_let(name, value))
+                    ll1::rt::Ok(
+                        ll1::rt::Tall::new(
+                                value.height + 1,
+                                ll1::Actions::stmt_let(name, value.value),
+                            )
+                            .within(1000000)
+                            .ok_or_else(|| p.too_tall())?,
+                    )
                 }
                 ll1::kind::NAME => {
                     let start = p.start();
@@ -468,7 +491,14 @@ const _: () = {
                             p.bump();
                             let value = Self::expr(p, depth, 0)?;
                             p.expect_byte(b';')?;
-                            ll1::rt::Ok(ll1::Actions::stmt_name(name, value))
+                            ll1::rt::Ok(
+                                ll1::rt::Tall::new(
+                                        value.height + 1,
+                                        ll1::Actions::stmt_name(name, value.value),
+                                    )
+                                    .within(1000000)
+                                    .ok_or_else(|| p.too_tall())?,
+                            )
                         }
                         ll1::kind::BANG_EQUAL
                         | ll1::kind::PERCENT
@@ -482,17 +512,39 @@ const _: () = {
                         | ll1::kind::EQUAL_EQUAL
                         | ll1::kind::GREATER
                         | ll1::kind::GREATER_EQUAL => {
-                            let expr = ll1::Actions::expr_name(name);
+                            let expr = ll1::rt::Tall::new(
+                                0,
+                                ll1::Actions::expr_name(name),
+                            );
                             let value = Self::expr_tail(p, depth, expr, 0)?;
                             p.expect_byte(b';')?;
-                            ll1::rt::Ok(ll1::Actions::stmt_expr(value))
+                            ll1::rt::Ok(
+                                ll1::rt::Tall::new(
+                                        value.height + 1,
+                                        ll1::Actions::stmt_expr(value.value),
+                                    )
+                                    .within(1000000)
+                                    .ok_or_else(|| p.too_tall())?,
+                            )
                         }
                         _ => {
                             let arguments = Self::list_expr(p, depth)?;
-                            let expr = ll1::Actions::expr_name_list(name, arguments);
+                            let expr = ll1::rt::Tall::new(
+                                    arguments.height + 1,
+                                    ll1::Actions::expr_name_list(name, arguments.value),
+                                )
+                                .within(1000000)
+                                .ok_or_else(|| p.too_tall())?;
                             let value = Self::expr_tail(p, depth, expr, 0)?;
                             p.expect_byte(b';')?;
-                            ll1::rt::Ok(ll1::Actions::stmt_expr(value))
+                            ll1::rt::Ok(
+                                ll1::rt::Tall::new(
+                                        value.height + 1,
+                                        ll1::Actions::stmt_expr(value.value),
+                                    )
+                                    .within(1000000)
+                                    .ok_or_else(|| p.too_tall())?,
+                            )
                         }
                     }
                 }
@@ -500,33 +552,67 @@ const _: () = {
                     p.bump();
                     let value = Self::expr(p, depth, 0)?;
                     p.expect_byte(b';')?;
-                    ll1::rt::Ok(ll1::Actions::stmt_print(value))
+                    ll1::rt::Ok(
+                        ll1::rt::Tall::new(
+                                value.height + 1,
+                                ll1::Actions::stmt_print(value.value),
+                            )
+                            .within(1000000)
+                            .ok_or_else(|| p.too_tall())?,
+                    )
                 }
                 ll1::kind::RETURN => {
                     p.bump();
                     let value = Self::expr(p, depth, 0)?;
                     p.expect_byte(b';')?;
-                    ll1::rt::Ok(ll1::Actions::stmt_return(value))
+                    ll1::rt::Ok(
+                        ll1::rt::Tall::new(
+                                value.height + 1,
+                                ll1::Actions::stmt_return(value.value),
+                            )
+                            .within(1000000)
+                            .ok_or_else(|| p.too_tall())?,
+                    )
                 }
                 ll1::kind::WHILE => {
                     p.bump();
                     let condition = Self::expr(p, depth, 0)?;
                     let body = Self::block(p, depth)?;
-                    ll1::rt::Ok(ll1::Actions::stmt_while(condition, body))
+                    ll1::rt::Ok(
+                        ll1::rt::Tall::new(
+                                ::core::cmp::max(condition.height + 1, body.height + 1),
+                                ll1::Actions::stmt_while(condition.value, body.value),
+                            )
+                            .within(1000000)
+                            .ok_or_else(|| p.too_tall())?,
+                    )
                 }
                 ll1::kind::FN => {
                     p.bump();
                     let name = p.expect(ll1::scan::name, ll1::kind::NAME)?.text();
                     let parameters = Self::list_name(p, depth)?;
                     let body = Self::block(p, depth)?;
-                    ll1::rt::Ok(ll1::Actions::stmt_fn(name, parameters, body))
+                    ll1::rt::Ok(
+                        ll1::rt::Tall::new(
+                                body.height + 1,
+                                ll1::Actions::stmt_fn(name, parameters, body.value),
+                            )
+                            .within(1000000)
+                            .ok_or_else(|| p.too_tall())?,
+                    )
                 }
                 ll1::kind::IF => {
                     p.bump();
                     let expr = Self::expr(p, depth, 0)?;
                     let block = Self::block(p, depth)?;
-                    let group = ll1::Actions::stmt_group(expr, block);
-                    let mut arms = ll1::rt::list_of(group);
+                    let group = ll1::rt::Tall::new(
+                        ::core::cmp::max(expr.height, block.height),
+                        ll1::Actions::stmt_group(expr.value, block.value),
+                    );
+                    let mut arms = ll1::rt::Tall::new(
+                        group.height + 1,
+                        ll1::rt::list_of(group.value),
+                    );
                     ll1::rt::Ok(
                         loop {
                             match ll1::Next::name_3(p) {
@@ -537,13 +623,30 @@ const _: () = {
                                             p.bump();
                                             let expr = Self::expr(p, depth, 0)?;
                                             let block = Self::block(p, depth)?;
-                                            let group = ll1::Actions::stmt_group(expr, block);
-                                            ll1::rt::push(&mut arms, group);
+                                            let group = ll1::rt::Tall::new(
+                                                ::core::cmp::max(expr.height, block.height),
+                                                ll1::Actions::stmt_group(expr.value, block.value),
+                                            );
+                                            {
+                                                arms.height = ::core::cmp::max(
+                                                    arms.height,
+                                                    group.height + 1,
+                                                );
+                                                ll1::rt::push(&mut arms.value, group.value)
+                                            };
                                         }
                                         _ => {
                                             let block = Self::block(p, depth)?;
-                                            let last = ll1::rt::Some(block);
-                                            break ll1::Actions::stmt_if(arms, last);
+                                            let last = ll1::rt::Tall::new(
+                                                block.height,
+                                                ll1::rt::Some(block.value),
+                                            );
+                                            break ll1::rt::Tall::new(
+                                                    ::core::cmp::max(arms.height + 1, last.height + 1),
+                                                    ll1::Actions::stmt_if(arms.value, last.value),
+                                                )
+                                                .within(1000000)
+                                                .ok_or_else(|| p.too_tall())?;
                                         }
                                     }
                                 }
@@ -552,11 +655,16 @@ const _: () = {
                                         ll1::kind::ELSE => {
                                             p.bump();
                                             let block = Self::block(p, depth)?;
-                                            ll1::rt::Some(block)
+                                            ll1::rt::Tall::new(block.height, ll1::rt::Some(block.value))
                                         }
-                                        _ => ll1::rt::None,
+                                        _ => ll1::rt::Tall::new(0, ll1::rt::None),
                                     };
-                                    break ll1::Actions::stmt_if(arms, last);
+                                    break ll1::rt::Tall::new(
+                                            ::core::cmp::max(arms.height + 1, last.height + 1),
+                                            ll1::Actions::stmt_if(arms.value, last.value),
+                                        )
+                                        .within(1000000)
+                                        .ok_or_else(|| p.too_tall())?;
                                 }
                             }
                         },
@@ -565,7 +673,14 @@ const _: () = {
                 _ => {
                     let value = Self::expr(p, depth, 0)?;
                     p.expect_byte(b';')?;
-                    ll1::rt::Ok(ll1::Actions::stmt_expr(value))
+                    ll1::rt::Ok(
+                        ll1::rt::Tall::new(
+                                value.height + 1,
+                                ll1::Actions::stmt_expr(value.value),
+                            )
+                            .within(1000000)
+                            .ok_or_else(|| p.too_tall())?,
+                    )
                 }
             }
         }
@@ -574,9 +689,9 @@ const _: () = {
         fn expr_tail<'input>(
             p: &mut ll1::Parser<'input, '_>,
             depth: ll1::rt::Depth,
-            mut l: Expr<'input>,
+            mut l: ll1::rt::Tall<Expr<'input>>,
             min_precedence: u32,
-        ) -> ll1::rt::Step<Expr<'input>> {
+        ) -> ll1::rt::Step<ll1::rt::Tall<Expr<'input>>> {
             if p.is_deep(depth) {
                 return ll1::Tables::heap_expr_tail(
                     p,
@@ -606,7 +721,12 @@ const _: () = {
                                 span: p.span(start),
                             };
                             let r = Self::expr(p, depth, 1)?;
-                            let expr = ll1::Actions::expr_comparison(l, op, r);
+                            let expr = ll1::rt::Tall::new(
+                                    ::core::cmp::max(l.height + 1, r.height + 1),
+                                    ll1::Actions::expr_comparison(l.value, op, r.value),
+                                )
+                                .within(1000000)
+                                .ok_or_else(|| p.too_tall())?;
                             match ll1::Next::bang_equal_6(p) {
                                 ll1::kind::BANG_EQUAL
                                 | ll1::kind::LESS
@@ -626,7 +746,12 @@ const _: () = {
                                 span: p.span(start),
                             };
                             let r = Self::expr(p, depth, 2)?;
-                            l = ll1::Actions::expr_addition(l, op, r);
+                            l = ll1::rt::Tall::new(
+                                    ::core::cmp::max(l.height + 1, r.height + 1),
+                                    ll1::Actions::expr_addition(l.value, op, r.value),
+                                )
+                                .within(1000000)
+                                .ok_or_else(|| p.too_tall())?;
                         }
                         ll1::kind::PERCENT
                         | ll1::kind::STAR
@@ -638,7 +763,12 @@ const _: () = {
                                 span: p.span(start),
                             };
                             let r = Self::expr(p, depth, 3)?;
-                            l = ll1::Actions::expr_multiplication(l, op, r);
+                            l = ll1::rt::Tall::new(
+                                    ::core::cmp::max(l.height + 1, r.height + 1),
+                                    ll1::Actions::expr_multiplication(l.value, op, r.value),
+                                )
+                                .within(1000000)
+                                .ok_or_else(|| p.too_tall())?;
                         }
                         _ => break l,
                     }
@@ -659,7 +789,7 @@ const _: () = {
             p: &mut ll1::Parser<'input, '_>,
             depth: ll1::rt::Depth,
             min_precedence: u32,
-        ) -> ll1::rt::Step<Expr<'input>> {
+        ) -> ll1::rt::Step<ll1::rt::Tall<Expr<'input>>> {
             if p.is_deep(depth) {
                 return ll1::Tables::heap_expr(
                     p,
@@ -677,14 +807,22 @@ const _: () = {
                     let start = p.start();
                     p.bump_byte();
                     let operand = Self::expr(p, depth.nested()?, 3)?;
-                    ll1::Actions::expr_minus(operand, p.span(start))
+                    ll1::rt::Tall::new(
+                            operand.height + 1,
+                            ll1::Actions::expr_minus(operand.value, p.span(start)),
+                        )
+                        .within(1000000)
+                        .ok_or_else(|| p.too_tall())?
                 }
                 ll1::kind::NUMBER => {
                     let start = p.start();
                     let digits = p
                         .expect_sole(ll1::scan::number, ll1::kind::NUMBER)?
                         .text();
-                    p.check(ll1::Actions::expr_number(digits), start)?
+                    ll1::rt::Tall::new(
+                        0,
+                        p.check(ll1::Actions::expr_number(digits), start)?,
+                    )
                 }
                 ll1::kind::NAME => {
                     let start = p.start();
@@ -696,9 +834,14 @@ const _: () = {
                     match p.byte() {
                         b'(' => {
                             let arguments = Self::list_expr(p, depth)?;
-                            ll1::Actions::expr_name_list(name, arguments)
+                            ll1::rt::Tall::new(
+                                    arguments.height + 1,
+                                    ll1::Actions::expr_name_list(name, arguments.value),
+                                )
+                                .within(1000000)
+                                .ok_or_else(|| p.too_tall())?
                         }
-                        _ => ll1::Actions::expr_name(name),
+                        _ => ll1::rt::Tall::new(0, ll1::Actions::expr_name(name)),
                     }
                 }
                 ll1::kind::LEFT_PAREN => {
@@ -830,7 +973,7 @@ const _: () = {
         fn list_expr<'input>(
             p: &mut ll1::Parser<'input, '_>,
             depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<Vec<Expr<'input>>> {
+        ) -> ll1::rt::Step<ll1::rt::Tall<Vec<Expr<'input>>>> {
             if p.is_deep(depth) {
                 return ll1::Tables::heap_list_expr(
                     p,
@@ -845,22 +988,33 @@ const _: () = {
                 | ll1::kind::NAME
                 | ll1::kind::NUMBER => {
                     let expr = Self::expr(p, depth.nested()?, 0)?;
-                    let mut items = ll1::rt::list_of(expr);
+                    let mut items = ll1::rt::Tall::new(
+                        expr.height + 1,
+                        ll1::rt::list_of(expr.value),
+                    );
                     loop {
                         match p.byte() {
                             b',' => {
                                 p.bump_byte();
                                 let expr = Self::expr(p, depth.nested()?, 0)?;
-                                ll1::rt::push(&mut items, expr);
+                                {
+                                    items.height = ::core::cmp::max(
+                                        items.height,
+                                        expr.height + 1,
+                                    );
+                                    ll1::rt::push(&mut items.value, expr.value)
+                                };
                             }
                             _ => break items,
                         }
                     }
                 }
-                _ => ll1::rt::Vec::new(),
+                _ => ll1::rt::Tall::new(0, ll1::rt::Vec::new()),
             };
             p.expect_byte(b')')?;
-            ll1::rt::Ok(ll1::Actions::list_expr(value))
+            ll1::rt::Ok(
+                ll1::rt::Tall::new(value.height, ll1::Actions::list_expr(value.value)),
+            )
         }
 
         // Values that would make these frames too large go on the table's stacks.
@@ -1552,22 +1706,26 @@ const _: () = {
     };
     struct Ll1Stacks<'input> {
         str_stack: ll1::rt::Vec<&'input str>,
-        vec_stmt_stack: ll1::rt::Vec<Vec<Stmt<'input>>>,
-        stmt_stack: ll1::rt::Vec<Stmt<'input>>,
-        expr_stack: ll1::rt::Vec<Expr<'input>>,
+        vec_stmt_stack: ll1::rt::Vec<ll1::rt::Tall<Vec<Stmt<'input>>>>,
+        stmt_stack: ll1::rt::Vec<ll1::rt::Tall<Stmt<'input>>>,
+        expr_stack: ll1::rt::Vec<ll1::rt::Tall<Expr<'input>>>,
         op_stack: ll1::rt::Vec<Op>,
-        vec_stmt_stack_2: ll1::rt::Vec<ll1::rt::Vec<Stmt<'input>>>,
+        vec_stmt_stack_2: ll1::rt::Vec<ll1::rt::Tall<ll1::rt::Vec<Stmt<'input>>>>,
         spanned_str_stack: ll1::rt::Vec<ll1::rt::Spanned<&'input str>>,
         vec_str_stack: ll1::rt::Vec<Vec<&'input str>>,
-        expr_vec_stmt_stack: ll1::rt::Vec<(Expr<'input>, Vec<Stmt<'input>>)>,
-        vec_expr_vec_stmt_stack: ll1::rt::Vec<
-            ll1::rt::Vec<(Expr<'input>, Vec<Stmt<'input>>)>,
+        expr_vec_stmt_stack: ll1::rt::Vec<
+            ll1::rt::Tall<(Expr<'input>, Vec<Stmt<'input>>)>,
         >,
-        option_vec_stmt_stack: ll1::rt::Vec<ll1::rt::Option<Vec<Stmt<'input>>>>,
+        vec_expr_vec_stmt_stack: ll1::rt::Vec<
+            ll1::rt::Tall<ll1::rt::Vec<(Expr<'input>, Vec<Stmt<'input>>)>>,
+        >,
+        option_vec_stmt_stack: ll1::rt::Vec<
+            ll1::rt::Tall<ll1::rt::Option<Vec<Stmt<'input>>>>,
+        >,
         spanned_op_stack: ll1::rt::Vec<ll1::rt::Spanned<Op>>,
-        vec_expr_stack: ll1::rt::Vec<Vec<Expr<'input>>>,
+        vec_expr_stack: ll1::rt::Vec<ll1::rt::Tall<Vec<Expr<'input>>>>,
         vec_str_stack_2: ll1::rt::Vec<ll1::rt::Vec<&'input str>>,
-        vec_expr_stack_2: ll1::rt::Vec<ll1::rt::Vec<Expr<'input>>>,
+        vec_expr_stack_2: ll1::rt::Vec<ll1::rt::Tall<ll1::rt::Vec<Expr<'input>>>>,
         lifetimes: ::core::marker::PhantomData<(&'input (),)>,
     }
 
@@ -1629,7 +1787,7 @@ const _: () = {
             action: u32,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             match action {
                 0 => self.run_program_next_item(span, params),
                 1 => self.run_program_empty_list(span, params),
@@ -1701,10 +1859,13 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let item = ll1::rt::pop(&mut self.stmt_stack);
             let items = ll1::rt::last(&mut self.vec_stmt_stack_2);
-            ll1::rt::push(items, item);
+            {
+                items.height = ::core::cmp::max(items.height, item.height + 1);
+                ll1::rt::push(&mut items.value, item.value)
+            };
             ll1::rt::Ok(())
         }
 
@@ -1713,8 +1874,8 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
-            let value = ll1::rt::Vec::new();
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+            let value = ll1::rt::Tall::new(0, ll1::rt::Vec::new());
             ll1::rt::push(&mut self.vec_stmt_stack_2, value);
             ll1::rt::Ok(())
         }
@@ -1724,9 +1885,12 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let item = ll1::rt::pop(&mut self.vec_stmt_stack_2);
-            let value = ll1::Actions::program(item);
+            let value = ll1::rt::Tall::new(
+                item.height,
+                ll1::Actions::program(item.value),
+            );
             ll1::rt::push(&mut self.vec_stmt_stack, value);
             ll1::rt::Ok(())
         }
@@ -1736,9 +1900,9 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let item = ll1::rt::pop(&mut self.vec_stmt_stack_2);
-            let value = ll1::Actions::block(item);
+            let value = ll1::rt::Tall::new(item.height, ll1::Actions::block(item.value));
             ll1::rt::push(&mut self.vec_stmt_stack, value);
             ll1::rt::Ok(())
         }
@@ -1748,8 +1912,8 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
-            let value = ll1::Actions::stmt_stand_in(span);
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+            let value = ll1::rt::Tall::new(0, ll1::Actions::stmt_stand_in(span));
             ll1::rt::push(&mut self.stmt_stack, value);
             ll1::rt::Ok(())
         }
@@ -1759,10 +1923,15 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let value = ll1::rt::pop(&mut self.expr_stack);
             let name = ll1::rt::pop(&mut self.str_stack);
-            let value = ll1::Actions::stmt_let(name, value);
+            let value = ll1::rt::Tall::new(
+                    value.height + 1,
+                    ll1::Actions::stmt_let(name, value.value),
+                )
+                .within(1000000)
+                .ok_or(ll1::rt::Refusal::TooTall)?;
             ll1::rt::push(&mut self.stmt_stack, value);
             ll1::rt::Ok(())
         }
@@ -1772,7 +1941,7 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let item = ll1::rt::pop(&mut self.str_stack);
             let value = ll1::Spanned {
                 value: item,
@@ -1787,10 +1956,15 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let value = ll1::rt::pop(&mut self.expr_stack);
             let name = ll1::rt::pop(&mut self.spanned_str_stack);
-            let value = ll1::Actions::stmt_name(name, value);
+            let value = ll1::rt::Tall::new(
+                    value.height + 1,
+                    ll1::Actions::stmt_name(name, value.value),
+                )
+                .within(1000000)
+                .ok_or(ll1::rt::Refusal::TooTall)?;
             ll1::rt::push(&mut self.stmt_stack, value);
             ll1::rt::Ok(())
         }
@@ -1800,9 +1974,14 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let value = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::Actions::stmt_expr(value);
+            let value = ll1::rt::Tall::new(
+                    value.height + 1,
+                    ll1::Actions::stmt_expr(value.value),
+                )
+                .within(1000000)
+                .ok_or(ll1::rt::Refusal::TooTall)?;
             ll1::rt::push(&mut self.stmt_stack, value);
             ll1::rt::Ok(())
         }
@@ -1812,9 +1991,14 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let value = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::Actions::stmt_print(value);
+            let value = ll1::rt::Tall::new(
+                    value.height + 1,
+                    ll1::Actions::stmt_print(value.value),
+                )
+                .within(1000000)
+                .ok_or(ll1::rt::Refusal::TooTall)?;
             ll1::rt::push(&mut self.stmt_stack, value);
             ll1::rt::Ok(())
         }
@@ -1824,9 +2008,14 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let value = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::Actions::stmt_return(value);
+            let value = ll1::rt::Tall::new(
+                    value.height + 1,
+                    ll1::Actions::stmt_return(value.value),
+                )
+                .within(1000000)
+                .ok_or(ll1::rt::Refusal::TooTall)?;
             ll1::rt::push(&mut self.stmt_stack, value);
             ll1::rt::Ok(())
         }
@@ -1836,10 +2025,15 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let body = ll1::rt::pop(&mut self.vec_stmt_stack);
             let condition = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::Actions::stmt_while(condition, body);
+            let value = ll1::rt::Tall::new(
+                    ::core::cmp::max(condition.height + 1, body.height + 1),
+                    ll1::Actions::stmt_while(condition.value, body.value),
+                )
+                .within(1000000)
+                .ok_or(ll1::rt::Refusal::TooTall)?;
             ll1::rt::push(&mut self.stmt_stack, value);
             ll1::rt::Ok(())
         }
@@ -1849,11 +2043,16 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let body = ll1::rt::pop(&mut self.vec_stmt_stack);
             let parameters = ll1::rt::pop(&mut self.vec_str_stack);
             let name = ll1::rt::pop(&mut self.str_stack);
-            let value = ll1::Actions::stmt_fn(name, parameters, body);
+            let value = ll1::rt::Tall::new(
+                    body.height + 1,
+                    ll1::Actions::stmt_fn(name, parameters, body.value),
+                )
+                .within(1000000)
+                .ok_or(ll1::rt::Refusal::TooTall)?;
             ll1::rt::push(&mut self.stmt_stack, value);
             ll1::rt::Ok(())
         }
@@ -1863,10 +2062,13 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let item_2 = ll1::rt::pop(&mut self.vec_stmt_stack);
             let item = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::Actions::stmt_group(item, item_2);
+            let value = ll1::rt::Tall::new(
+                ::core::cmp::max(item.height, item_2.height),
+                ll1::Actions::stmt_group(item.value, item_2.value),
+            );
             ll1::rt::push(&mut self.expr_vec_stmt_stack, value);
             ll1::rt::Ok(())
         }
@@ -1876,10 +2078,13 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let item = ll1::rt::pop(&mut self.expr_vec_stmt_stack);
             let items = ll1::rt::last(&mut self.vec_expr_vec_stmt_stack);
-            ll1::rt::push(items, item);
+            {
+                items.height = ::core::cmp::max(items.height, item.height + 1);
+                ll1::rt::push(&mut items.value, item.value)
+            };
             ll1::rt::Ok(())
         }
 
@@ -1888,9 +2093,12 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let item = ll1::rt::pop(&mut self.expr_vec_stmt_stack);
-            let value = ll1::rt::list_of(item);
+            let value = ll1::rt::Tall::new(
+                item.height + 1,
+                ll1::rt::list_of(item.value),
+            );
             ll1::rt::push(&mut self.vec_expr_vec_stmt_stack, value);
             ll1::rt::Ok(())
         }
@@ -1900,9 +2108,9 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let item = ll1::rt::pop(&mut self.vec_stmt_stack);
-            let value = ll1::rt::Some(item);
+            let value = ll1::rt::Tall::new(item.height, ll1::rt::Some(item.value));
             ll1::rt::push(&mut self.option_vec_stmt_stack, value);
             ll1::rt::Ok(())
         }
@@ -1912,8 +2120,8 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
-            let value = ll1::rt::None;
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+            let value = ll1::rt::Tall::new(0, ll1::rt::None);
             ll1::rt::push(&mut self.option_vec_stmt_stack, value);
             ll1::rt::Ok(())
         }
@@ -1923,10 +2131,15 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let last = ll1::rt::pop(&mut self.option_vec_stmt_stack);
             let arms = ll1::rt::pop(&mut self.vec_expr_vec_stmt_stack);
-            let value = ll1::Actions::stmt_if(arms, last);
+            let value = ll1::rt::Tall::new(
+                    ::core::cmp::max(arms.height + 1, last.height + 1),
+                    ll1::Actions::stmt_if(arms.value, last.value),
+                )
+                .within(1000000)
+                .ok_or(ll1::rt::Refusal::TooTall)?;
             ll1::rt::push(&mut self.stmt_stack, value);
             ll1::rt::Ok(())
         }
@@ -1936,7 +2149,7 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let item = ll1::rt::pop(&mut self.op_stack);
             let value = ll1::Spanned {
                 value: item,
@@ -1951,11 +2164,16 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let r = ll1::rt::pop(&mut self.expr_stack);
             let op = ll1::rt::pop(&mut self.spanned_op_stack);
             let l = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::Actions::expr_comparison(l, op, r);
+            let value = ll1::rt::Tall::new(
+                    ::core::cmp::max(l.height + 1, r.height + 1),
+                    ll1::Actions::expr_comparison(l.value, op, r.value),
+                )
+                .within(1000000)
+                .ok_or(ll1::rt::Refusal::TooTall)?;
             ll1::rt::push(&mut self.expr_stack, value);
             ll1::rt::Ok(())
         }
@@ -1965,11 +2183,16 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let r = ll1::rt::pop(&mut self.expr_stack);
             let op = ll1::rt::pop(&mut self.spanned_op_stack);
             let l = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::Actions::expr_addition(l, op, r);
+            let value = ll1::rt::Tall::new(
+                    ::core::cmp::max(l.height + 1, r.height + 1),
+                    ll1::Actions::expr_addition(l.value, op, r.value),
+                )
+                .within(1000000)
+                .ok_or(ll1::rt::Refusal::TooTall)?;
             ll1::rt::push(&mut self.expr_stack, value);
             ll1::rt::Ok(())
         }
@@ -1979,11 +2202,16 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let r = ll1::rt::pop(&mut self.expr_stack);
             let op = ll1::rt::pop(&mut self.spanned_op_stack);
             let l = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::Actions::expr_multiplication(l, op, r);
+            let value = ll1::rt::Tall::new(
+                    ::core::cmp::max(l.height + 1, r.height + 1),
+                    ll1::Actions::expr_multiplication(l.value, op, r.value),
+                )
+                .within(1000000)
+                .ok_or(ll1::rt::Refusal::TooTall)?;
             ll1::rt::push(&mut self.expr_stack, value);
             ll1::rt::Ok(())
         }
@@ -1993,9 +2221,14 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let operand = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::Actions::expr_minus(operand, span);
+            let value = ll1::rt::Tall::new(
+                    operand.height + 1,
+                    ll1::Actions::expr_minus(operand.value, span),
+                )
+                .within(1000000)
+                .ok_or(ll1::rt::Refusal::TooTall)?;
             ll1::rt::push(&mut self.expr_stack, value);
             ll1::rt::Ok(())
         }
@@ -2005,9 +2238,9 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let digits = ll1::rt::pop(&mut self.str_stack);
-            let value = ll1::Actions::expr_number(digits)?;
+            let value = ll1::rt::Tall::new(0, ll1::Actions::expr_number(digits)?);
             ll1::rt::push(&mut self.expr_stack, value);
             ll1::rt::Ok(())
         }
@@ -2017,9 +2250,9 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let name = ll1::rt::pop(&mut self.spanned_str_stack);
-            let value = ll1::Actions::expr_name(name);
+            let value = ll1::rt::Tall::new(0, ll1::Actions::expr_name(name));
             ll1::rt::push(&mut self.expr_stack, value);
             ll1::rt::Ok(())
         }
@@ -2029,10 +2262,15 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let arguments = ll1::rt::pop(&mut self.vec_expr_stack);
             let name = ll1::rt::pop(&mut self.spanned_str_stack);
-            let value = ll1::Actions::expr_name_list(name, arguments);
+            let value = ll1::rt::Tall::new(
+                    arguments.height + 1,
+                    ll1::Actions::expr_name_list(name, arguments.value),
+                )
+                .within(1000000)
+                .ok_or(ll1::rt::Refusal::TooTall)?;
             ll1::rt::push(&mut self.expr_stack, value);
             ll1::rt::Ok(())
         }
@@ -2042,7 +2280,7 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let value = ll1::Actions::comparison_equal_equal();
             ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
@@ -2053,7 +2291,7 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let value = ll1::Actions::comparison_bang_equal();
             ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
@@ -2064,7 +2302,7 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let value = ll1::Actions::comparison_less();
             ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
@@ -2075,7 +2313,7 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let value = ll1::Actions::comparison_less_equal();
             ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
@@ -2086,7 +2324,7 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let value = ll1::Actions::comparison_greater();
             ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
@@ -2097,7 +2335,7 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let value = ll1::Actions::comparison_greater_equal();
             ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
@@ -2108,7 +2346,7 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let value = ll1::Actions::addition_plus();
             ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
@@ -2119,7 +2357,7 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let value = ll1::Actions::addition_minus();
             ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
@@ -2130,7 +2368,7 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let value = ll1::Actions::multiplication_star();
             ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
@@ -2141,7 +2379,7 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let value = ll1::Actions::multiplication_slash();
             ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
@@ -2152,7 +2390,7 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let value = ll1::Actions::multiplication_percent();
             ll1::rt::push(&mut self.op_stack, value);
             ll1::rt::Ok(())
@@ -2163,7 +2401,7 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let item = ll1::rt::pop(&mut self.str_stack);
             let items = ll1::rt::last(&mut self.vec_str_stack_2);
             ll1::rt::push(items, item);
@@ -2175,7 +2413,7 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let item = ll1::rt::pop(&mut self.str_stack);
             let value = ll1::rt::list_of(item);
             ll1::rt::push(&mut self.vec_str_stack_2, value);
@@ -2187,7 +2425,7 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let value = ll1::rt::Vec::new();
             ll1::rt::push(&mut self.vec_str_stack_2, value);
             ll1::rt::Ok(())
@@ -2198,7 +2436,7 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let item = ll1::rt::pop(&mut self.vec_str_stack_2);
             let value = ll1::Actions::list_name(item);
             ll1::rt::push(&mut self.vec_str_stack, value);
@@ -2210,10 +2448,13 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let item = ll1::rt::pop(&mut self.expr_stack);
             let items = ll1::rt::last(&mut self.vec_expr_stack_2);
-            ll1::rt::push(items, item);
+            {
+                items.height = ::core::cmp::max(items.height, item.height + 1);
+                ll1::rt::push(&mut items.value, item.value)
+            };
             ll1::rt::Ok(())
         }
 
@@ -2222,9 +2463,12 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let item = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::rt::list_of(item);
+            let value = ll1::rt::Tall::new(
+                item.height + 1,
+                ll1::rt::list_of(item.value),
+            );
             ll1::rt::push(&mut self.vec_expr_stack_2, value);
             ll1::rt::Ok(())
         }
@@ -2234,8 +2478,8 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
-            let value = ll1::rt::Vec::new();
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+            let value = ll1::rt::Tall::new(0, ll1::rt::Vec::new());
             ll1::rt::push(&mut self.vec_expr_stack_2, value);
             ll1::rt::Ok(())
         }
@@ -2245,9 +2489,12 @@ const _: () = {
             &mut self,
             span: ll1::Span,
             params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::Failure> {
+        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
             let item = ll1::rt::pop(&mut self.vec_expr_stack_2);
-            let value = ll1::Actions::list_expr(item);
+            let value = ll1::rt::Tall::new(
+                item.height,
+                ll1::Actions::list_expr(item.value),
+            );
             ll1::rt::push(&mut self.vec_expr_stack, value);
             ll1::rt::Ok(())
         }
@@ -2271,7 +2518,7 @@ const _: () = {
                     &mut stacks,
                     |stacks, action, span| stacks.act(action, span, params),
                 )?;
-            ll1::rt::Ok(ll1::rt::pop(&mut stacks.vec_stmt_stack))
+            ll1::rt::Ok(ll1::rt::pop(&mut stacks.vec_stmt_stack).value)
         }
 
         fn recover_program<'input>(
@@ -2288,7 +2535,7 @@ const _: () = {
                     &mut stacks,
                     |stacks, action, span| stacks.act(action, span, params),
                 );
-            (has_value.then(|| ll1::rt::pop(&mut stacks.vec_stmt_stack)), errors)
+            (has_value.then(|| ll1::rt::pop(&mut stacks.vec_stmt_stack).value), errors)
         }
 
         #[cold]
@@ -2297,7 +2544,7 @@ const _: () = {
             p: &mut ll1::Parser<'input, '_>,
             site: ll1::rt::Site,
             node_starts: &[usize],
-        ) -> ll1::rt::Step<Vec<Stmt<'input>>> {
+        ) -> ll1::rt::Step<ll1::rt::Tall<Vec<Stmt<'input>>>> {
             let mut stacks = Ll1Stacks::new();
             stacks.take_over(p, site, node_starts, &mut ())?;
             ll1::rt::Ok(ll1::rt::pop(&mut stacks.vec_stmt_stack))
@@ -2309,7 +2556,7 @@ const _: () = {
             p: &mut ll1::Parser<'input, '_>,
             site: ll1::rt::Site,
             node_starts: &[usize],
-        ) -> ll1::rt::Step<Stmt<'input>> {
+        ) -> ll1::rt::Step<ll1::rt::Tall<Stmt<'input>>> {
             let mut stacks = Ll1Stacks::new();
             stacks.take_over(p, site, node_starts, &mut ())?;
             ll1::rt::Ok(ll1::rt::pop(&mut stacks.stmt_stack))
@@ -2321,8 +2568,8 @@ const _: () = {
             p: &mut ll1::Parser<'input, '_>,
             site: ll1::rt::Site,
             node_starts: &[usize],
-            operand_1: Expr<'input>,
-        ) -> ll1::rt::Step<Expr<'input>> {
+            operand_1: ll1::rt::Tall<Expr<'input>>,
+        ) -> ll1::rt::Step<ll1::rt::Tall<Expr<'input>>> {
             let mut stacks = Ll1Stacks::new();
             stacks.expr_stack.push(operand_1);
             stacks.take_over(p, site, node_starts, &mut ())?;
@@ -2335,7 +2582,7 @@ const _: () = {
             p: &mut ll1::Parser<'input, '_>,
             site: ll1::rt::Site,
             node_starts: &[usize],
-        ) -> ll1::rt::Step<Expr<'input>> {
+        ) -> ll1::rt::Step<ll1::rt::Tall<Expr<'input>>> {
             let mut stacks = Ll1Stacks::new();
             stacks.take_over(p, site, node_starts, &mut ())?;
             ll1::rt::Ok(ll1::rt::pop(&mut stacks.expr_stack))
@@ -2347,7 +2594,7 @@ const _: () = {
             p: &mut ll1::Parser<'input, '_>,
             site: ll1::rt::Site,
             node_starts: &[usize],
-        ) -> ll1::rt::Step<Vec<Expr<'input>>> {
+        ) -> ll1::rt::Step<ll1::rt::Tall<Vec<Expr<'input>>>> {
             let mut stacks = Ll1Stacks::new();
             stacks.take_over(p, site, node_starts, &mut ())?;
             ll1::rt::Ok(ll1::rt::pop(&mut stacks.vec_expr_stack))
@@ -2594,7 +2841,7 @@ pub mod ll1 {
 
     mod failure {
         use super::super::*;
-        pub(crate) type Ll1Failure = std::num::ParseIntError; // tiny.ll1:3
+        pub(crate) type Ll1Failure = std::num::ParseIntError; // tiny.ll1:6
     }
 
     /// Parses as much of the input as can be `program`, and tells where its last token ends.
@@ -2618,6 +2865,14 @@ pub mod ll1 {
     #[must_use]
     pub fn complete_program(input: &str, offset: usize) -> Completion {
         LANGUAGE.complete(0, rt::Input::Text(input), offset)
+    }
+
+    /// `program` can be empty, so it cannot be the record of a stream.
+    pub fn stream_program() -> !
+    where
+        for<'a> &'a Rule: rt::NeverEmpty,
+    {
+        ::core::unreachable!()
     }
     use self::rt::Some;
     pub(super) struct Rules;

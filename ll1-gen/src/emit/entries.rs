@@ -6,7 +6,7 @@ use quote::{format_ident, quote};
 use super::forward::{Forwarder, Function, Items, foreign_input};
 use super::names::{Public, Scope};
 use super::user::UserCode;
-use super::{Emitter, Target, docs, flags, lints, module};
+use super::{Emitter, Target, docs, flags, lints, module, stream};
 use crate::base::lists::CollectVec;
 use crate::grammar::Grammar;
 
@@ -20,6 +20,8 @@ struct Bodies {
     prefix: TokenStream,
     /// For text it stands in `ll1`, and for `extern` tokens in the user's module like the others.
     complete: TokenStream,
+    /// `None` if the rule can be empty.
+    stream: Option<stream::Bodies>,
 }
 
 /// An entry point whose functions are being printed.
@@ -43,6 +45,10 @@ pub fn stubs(grammar: &Grammar, target: Target<'_>) -> TokenStream {
         recover: body.clone(),
         prefix: body.clone(),
         complete: body.clone(),
+        stream: Some(stream::Bodies {
+            new: body.clone(),
+            next: body.clone(),
+        }),
     };
     let paths = grammar.uses.iter().map(|path| user.code(path));
     let Items { outer, inner } = functions(grammar, &names, &user, bodies);
@@ -97,6 +103,12 @@ impl Emitter<'_> {
             recover: quote!(#start #recover),
             prefix: quote!(#start #prefix),
             complete,
+            stream: self
+                .stream_bodies(index)
+                .map(|stream::Bodies { new, next }| stream::Bodies {
+                    new,
+                    next: quote!(#start #next),
+                }),
         }
     }
 
@@ -140,12 +152,14 @@ impl Emitter<'_> {
             ),
             None => (None, quote!(ll1::GRAMMAR)),
         };
+        let ty = self.grammar.rules[self.grammar.entries[index]].output;
+        let value = self.unwrapped(ty, &quote!(value));
         let descend = quote! {
             #tokens
             #copy
             let mut p = ll1::Parser::new(&#tables, #entry, #input, #text);
             match #call {
-                ll1::rt::Ok(value) if p.expect_end().is_ok() => ll1::rt::Ok(value),
+                ll1::rt::Ok(value) if p.expect_end().is_ok() => ll1::rt::Ok(#value),
                 _ => ll1::rt::Err(#language.explain(#entry, #input, p)),
             }
         };
@@ -229,7 +243,10 @@ fn functions(
         forwarder.add(&entry.prefix());
         match grammar.extern_type {
             Some(_) => forwarder.add(&entry.complete_tokens()),
-            None => forwarder.items.inner.extend(entry.complete_text()),
+            None => {
+                forwarder.items.inner.extend(entry.complete_text());
+                entry.add_stream(names, &mut forwarder);
+            }
         }
     }
     let Items { outer, inner } = forwarder.items;
@@ -311,19 +328,62 @@ impl Entry<'_> {
             self.rule_name(),
             self.name("parse"),
         );
-        let types = self.grammar.params.iter().map(|(_, ty)| ty.tokens.clone());
-        let params = param_names(self.user.params()).into_iter().zip(types);
         let output = self.output();
         Function {
             docs: docs::of_entry(&[], &docs),
             name: self.name("prefix"),
             input: input_name(self.grammar),
-            params: self.flags().into_iter().chain(params).collect_vec(),
+            params: self.flags().into_iter().chain(self.params()).collect(),
             output: quote!(ll1::rt::Result<(#output, usize), ll1::Error>),
             generic_output: quote!(rt::Result<(Value, usize), Error>),
             has_value: true,
             body: self.bodies.prefix.clone(),
         }
+    }
+
+    fn params(&self) -> Vec<(Ident, TokenStream)> {
+        let types = self.grammar.params.iter().map(|(_, ty)| ty.tokens.clone());
+        param_names(self.user.params())
+            .into_iter()
+            .zip(types)
+            .collect()
+    }
+
+    fn add_stream(&self, names: &Public, forwarder: &mut Forwarder<'_>) {
+        let (name, rule) = (self.name("stream"), self.rule_name());
+        let flags = self.flags().map(|(name, _)| quote!(#name: Flags));
+        let Some(bodies) = &self.bodies.stream else {
+            return forwarder
+                .items
+                .inner
+                .extend(stream::refusal(&name, rule, flags.as_ref()));
+        };
+        let docs = format!(
+            "The next `{rule}` or error, or `None` until more bytes have come. The value may borrow from the stream.\n\
+             The arguments and `Value` have the types that they have in `{}`.",
+            self.name("parse"),
+        );
+        let output = self.output();
+        let next = forwarder.method_of_stream(&Function {
+            docs: docs::of_entry(&[], &docs),
+            name: format_ident!("next"),
+            input: input_name(self.grammar),
+            params: self.params(),
+            output: quote!(ll1::rt::Option<ll1::rt::Result<#output, ll1::Error>>),
+            generic_output: quote!(rt::Option<rt::Result<Value, Error>>),
+            has_value: true,
+            body: bodies.next.clone(),
+        });
+        let owner = self.grammar.rules[self.grammar.entries[self.index]].owner;
+        let ty = format_ident!("{}Stream", names.rules[owner]);
+        (forwarder.items.inner).extend(stream::items(
+            &name,
+            &ty,
+            rule,
+            flags.as_ref(),
+            &bodies.new,
+            &next,
+        ));
     }
 
     fn complete_docs(&self) -> TokenStream {

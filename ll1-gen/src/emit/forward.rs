@@ -50,6 +50,14 @@ impl Function {
     }
 }
 
+/// What the first argument of a function is.
+#[derive(Clone, Copy)]
+enum Input {
+    Text,
+    Tokens,
+    Stream,
+}
+
 pub struct Forwarder<'a> {
     grammar: &'a Grammar,
     user: &'a UserCode<'a>,
@@ -68,19 +76,32 @@ impl<'a> Forwarder<'a> {
     }
 
     pub fn add(&mut self, function: &Function) {
-        let slot = Literal::usize_unsuffixed(self.slots);
-        self.slots += 1;
-        self.items.outer.extend(self.real(function, &slot));
-        self.items.inner.extend(self.generic(function, &slot));
+        let generic = match &self.grammar.extern_type {
+            Some(token) => self.forward(function, foreign_input(&token.tokens), Input::Tokens),
+            None => self.forward(function, quote!(&'input str), Input::Text),
+        };
+        self.items.inner.extend(generic);
     }
 
-    fn real(&self, function: &Function, slot: &Literal) -> TokenStream {
+    /// Returns the function for `ll1`, as a method of a type whose one field is the input.
+    pub fn method_of_stream(&mut self, function: &Function) -> TokenStream {
+        self.forward(
+            function,
+            quote!(&'input mut ll1::rt::Stream<'static>),
+            Input::Stream,
+        )
+    }
+
+    fn forward(&mut self, function: &Function, input: TokenStream, kind: Input) -> TokenStream {
+        let slot = Literal::usize_unsuffixed(self.slots);
+        self.slots += 1;
+        self.items.outer.extend(self.real(function, input, &slot));
+        Self::generic(function, kind, &slot)
+    }
+
+    fn real(&self, function: &Function, input: TokenStream, slot: &Literal) -> TokenStream {
         let Function { output, body, .. } = function;
         let arguments = function.arguments();
-        let input = match &self.grammar.extern_type {
-            Some(token) => foreign_input(&token.tokens),
-            None => quote!(&'input str),
-        };
         let params = function.params.iter().map(|(_, ty)| ty.clone());
         let mut bounds = Vec::new();
         let types = [input].into_iter().chain(params);
@@ -100,7 +121,7 @@ impl<'a> Forwarder<'a> {
         }
     }
 
-    fn generic(&self, function: &Function, slot: &Literal) -> TokenStream {
+    fn generic(function: &Function, input: Input, slot: &Literal) -> TokenStream {
         let Function {
             docs,
             name,
@@ -108,29 +129,32 @@ impl<'a> Forwarder<'a> {
             ..
         } = function;
         let arguments = function.arguments();
-        let mut generics = Vec::new();
-        let mut types = Vec::new();
-        if self.grammar.extern_type.is_some() {
-            generics.push(quote!(Tokens));
-            types.push(quote!(Tokens));
-        } else {
-            generics.push(quote!('input));
-            types.push(quote!(&'input str));
-        }
+        let (generic, ty) = match input {
+            Input::Text => (quote!('input), quote!(&'input str)),
+            Input::Tokens => (quote!(Tokens), quote!(Tokens)),
+            Input::Stream => (quote!('input), quote!(&'input mut rt::Stream<'static>)),
+        };
+        let (first, others) = (arguments[0], &arguments[1..]);
+        let (parameter, argument) = match input {
+            Input::Stream => (quote!(&'input mut self), quote!(&mut self.0)),
+            _ => (quote!(#first: #ty), quote!(#first)),
+        };
+        let (mut generics, mut types) = (vec![generic], vec![ty]);
         for index in 1..arguments.len() {
             let ty = format_ident!("Param{index}");
             generics.push(quote!(#ty));
             types.push(quote!(#ty));
         }
         generics.extend(function.has_value.then(|| quote!(Value)));
+        let other_types = &types[1..];
         quote! {
             #docs
-            pub fn #name<#(#generics,)* F>(#(#arguments: #types),*) -> #output
+            pub fn #name<#(#generics,)* F>(#parameter #(, #others: #other_types)*) -> #output
             where
                 Rule: rt::Forward<#slot, F>,
                 F: ::core::ops::FnOnce(#(#types),*) -> #output,
             {
-                <Rule as rt::Forward<#slot, F>>::FUNCTION(#(#arguments),*)
+                <Rule as rt::Forward<#slot, F>>::FUNCTION(#argument #(, #others)*)
             }
         }
     }

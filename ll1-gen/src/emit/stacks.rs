@@ -24,7 +24,7 @@ impl Emitter<'_> {
             .iter()
             .map(|&ty| self.stack_field(ty))
             .collect_vec();
-        let types = machine.stacks.iter().map(|&ty| self.user.ty(ty));
+        let types = machine.stacks.iter().map(|&ty| self.carried_type(ty));
         let tokens = self.foreign_tokens_type().into_iter().collect_vec();
         let token_field = tokens.iter().map(|_| quote!(tokens));
         let keep = self.keep();
@@ -47,8 +47,9 @@ impl Emitter<'_> {
             let number = Literal::usize_unsuffixed(number);
             quote!(#number => ll1::rt::remove(&mut self.#field, depth),)
         });
-        let needs_spans =
-            recovers || acting().any(|&action| self.grammar.reductions[action].needs_span());
+        let needs_spans = recovers
+            || self.plan.heights.has_any()
+            || acting().any(|&action| self.grammar.reductions[action].needs_span());
         let narrows = acting().any(|&action| self.grammar.reductions[action].narrows_error());
         let error_span = Vec::from_iter(narrows.then(|| quote!(error_span)));
         let operands = acting().flat_map(|&id| operand_names(&self.grammar.reductions[id]));
@@ -94,7 +95,7 @@ impl Emitter<'_> {
 
                     #[inline]
                     fn act(&mut self, action: u32, span: ll1::Span, params: &mut #params)
-                        -> ll1::rt::Result<(), ll1::Failure>
+                        -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>>
                     {
                         match action { #(#actions => self.#names(span, params),)* _ => ll1::rt::Ok(()), }
                     }
@@ -145,6 +146,7 @@ impl Emitter<'_> {
             let kind = self.kind(id);
             let stack = self.stack_field(token.ty);
             let value = self.token_value(id, &quote!(token), &quote!(&mut self.tokens));
+            let value = self.carried(token.ty, value);
             quote!(#kind => self.#stack.push(#value),)
         });
         quote!(match kind { #(#arms)* _ => {} })
@@ -174,18 +176,26 @@ impl Emitter<'_> {
                 quote!(let #item = ll1::rt::#take(&mut self.#stack);)
             });
         let items = operands.iter().map(|(item, _)| quote!(#item)).collect_vec();
-        let mut value = self.action_value(id, &items, &quote!(span));
-        if action.narrows_error() {
-            value.extend(quote!(.map_err(|error| { self.error_span = ll1::rt::Some(error.span); error.value })));
-        }
-        value.extend(action.may_fail().then(|| quote!(?)));
+        let run = |mut operands: Vec<TokenStream>| {
+            if grows_list && self.plan.heights.is_tall(action.output) {
+                let list = &operands[0];
+                operands[0] = quote!(&mut #list);
+            }
+            let mut value = self.action_value(id, &operands, &quote!(span));
+            if action.narrows_error() {
+                value.extend(quote!(.map_err(|error| { self.error_span = ll1::rt::Some(error.span); error.value })));
+            }
+            value.extend(action.may_fail().then(|| quote!(?)));
+            value
+        };
+        let mut value = self.measured(id, &items, run, &quote!(.ok_or(ll1::rt::Refusal::TooTall)?));
         if action.output != TypeId::UNIT && !grows_list {
             let stack = self.stack_field(action.output);
             value = quote!(let value = #value; ll1::rt::push(&mut self.#stack, value));
         }
         quote! {
             #[inline]
-            fn #name(&mut self, span: ll1::Span, params: &mut #params) -> ll1::rt::Result<(), ll1::Failure> {
+            fn #name(&mut self, span: ll1::Span, params: &mut #params) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
                 #(#pops)* #value; ll1::rt::Ok(())
             }
         }
@@ -209,9 +219,19 @@ impl Emitter<'_> {
             quote!(())
         } else {
             let stack = self.stack_field(ty);
-            quote!(ll1::rt::pop(&mut stacks.#stack))
+            self.unwrapped(ty, &quote!(ll1::rt::pop(&mut stacks.#stack)))
         };
 
+        let has_stream = tokens.is_none() && !self.plan.can_be_empty[index];
+        let drive = (self.plan.drives_values() && self.plan.has_values() && has_stream).then(|| {
+            let name = format_ident!("drive{}", self.names.public.entries[index]);
+            quote! {
+                #[inline]
+                fn #name #generics(p: &mut ll1::Parser<'input, '_>, params: &mut #params) -> ll1::rt::Step<#output> {
+                    #start p.run_values(#entry, #act)?; ll1::rt::Ok(#value)
+                }
+            }
+        });
         let parse = self.plan.drives_values().then(|| {
             let name = format_ident!("parse{}", self.names.public.entries[index]);
             quote! {
@@ -230,7 +250,7 @@ impl Emitter<'_> {
                 }
             }
         });
-        quote!(#parse #recover)
+        quote!(#parse #drive #recover)
     }
 }
 

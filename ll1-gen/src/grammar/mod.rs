@@ -54,6 +54,7 @@ pub struct Grammar {
     pub all_read_ahead: bool,
     pub ignores_case: bool,
     pub max_depth: u32,
+    pub max_height: u32,
 
     pub uses: Vec<Rust>,
     pub error_type: Option<Rust>,

@@ -113,6 +113,8 @@ pub fn lower(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) 
 
 fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) -> Grammar {
     const DEFAULT_DEPTH: u32 = 1000;
+    // A debug build drops a level in 100 to 200 bytes of stack, so the default fits a thread of 2 MiB.
+    const HEIGHT_PER_DEPTH: u32 = 8;
     let known = [
         "ast",
         "backend",
@@ -120,6 +122,7 @@ fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) ->
         "lookahead",
         "ignore_case",
         "max_depth",
+        "max_height",
     ];
     let mut options = Attributes::new(
         &file.options,
@@ -137,15 +140,22 @@ fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) ->
             _ => None,
         },
     );
+    let max_depth = options
+        .number("max_depth", "#![max_depth(1000)]")
+        .unwrap_or(DEFAULT_DEPTH);
+    let max_height = options.number("max_height", "#![max_height(8000)]");
     let grammar = Grammar {
         notation: file.notation,
         backend: overrides.backend.or(backend).unwrap_or_default(),
         is_strict: options.flag("strict") || overrides.strict,
         all_read_ahead: options.flag("lookahead") || overrides.lookahead,
         ignores_case: options.flag("ignore_case"),
-        max_depth: options
-            .number("max_depth", "#![max_depth(1000)]")
-            .unwrap_or(DEFAULT_DEPTH),
+        max_depth,
+        max_height: max_height.unwrap_or(
+            max_depth
+                .max(DEFAULT_DEPTH)
+                .saturating_mul(HEIGHT_PER_DEPTH),
+        ),
         uses: file.uses.clone(),
         error_type: file.errors.first().cloned(),
         params: file.params.clone(),

@@ -8,6 +8,7 @@ pub mod descent;
 mod flow;
 pub mod foresight;
 mod generated;
+pub mod heights;
 pub mod machine;
 mod nodes;
 pub mod scanner;
@@ -24,10 +25,12 @@ pub use borrowed::with_tokens;
 pub use flow::{Flow, Link};
 pub use generated::Generated;
 
+use crate::analysis::Shortest;
 use crate::base::diagnostic::Diagnostics;
 use crate::base::sorted::SortedSet;
-use crate::grammar::{Backend, Grammar, TypeId};
+use crate::grammar::{Backend, Grammar, Symbol, TypeId};
 use crate::transform::{Automaton, Op};
+use heights::Heights;
 use machine::Machine;
 use trials::Trials;
 
@@ -38,6 +41,9 @@ pub struct Plan {
     pub values: Automaton,
     pub machine: Machine,
     pub trials: Trials,
+    pub heights: Heights,
+    /// For each entry point. Such a rule has no stream.
+    pub can_be_empty: Vec<bool>,
     /// For descent, the types that may be too large for it. See [`descent::frames`].
     pub suspects: SortedSet<TypeId>,
     drives_values: bool,
@@ -78,7 +84,11 @@ impl Plan {
         let machine = Machine::new(written, grammar, &flow, &trials, driven)
             .map_err(|error| diagnostics.push(*error))
             .ok()?;
+        let shortest = Shortest::new(written);
+        let can_be_empty = |&rule| shortest.is_nullable(Symbol::Rule(rule));
         Some(Self {
+            heights: Heights::new(written, grammar, &shortest),
+            can_be_empty: written.entries.iter().map(can_be_empty).collect(),
             flow,
             values,
             machine,
@@ -92,6 +102,10 @@ impl Plan {
     /// Whether `parse_x` may run on the machine from the start.
     pub fn drives_values(&self) -> bool {
         self.drives_values
+    }
+
+    pub fn has_values(&self) -> bool {
+        !does_nothing(&self.values)
     }
 
     /// Whether `parse_x` ever drops a value that no action takes.

@@ -1,6 +1,7 @@
 //! Tokens of the form `opener .. closer`. The DFA finds the opener.
 
 use super::dfa::Dfa;
+use super::growing::{Growth, Mark};
 use super::run_until;
 use super::walk::{Finder, Subject};
 use crate::Span;
@@ -102,7 +103,7 @@ fn find_end(
     };
     match &closer.pattern {
         Some(pattern) => find_pattern(closer, pattern, inside, opener, finder),
-        None => find_parts(closer, inside, opener),
+        None => find_parts(closer, inside, opener, &mut finder.growth),
     }
 }
 
@@ -132,7 +133,12 @@ fn find_pattern(
     Some(at)
 }
 
-fn find_parts(closer: &Closer<'_>, subject: Subject<'_>, opener: Span) -> Option<usize> {
+fn find_parts(
+    closer: &Closer<'_>,
+    subject: Subject<'_>,
+    opener: Span,
+    growth: &mut Growth,
+) -> Option<usize> {
     let text = subject.text;
     let bytes = text.as_bytes();
     let mut at = opener.end;
@@ -161,12 +167,32 @@ fn find_parts(closer: &Closer<'_>, subject: Subject<'_>, opener: Span) -> Option
     let stops = [first, other_case(first), second, other_case(second)];
     // The other cases of a letter beyond ASCII may start with any byte.
     let can_skip = !closer.fold_case || stops.is_ascii();
+    let id = (core::ptr::from_ref(closer).addr(), at);
     let mut open = 1_usize;
+    if let Some(mark) = growth.mark_of(id) {
+        (open, at) = (mark.state, mark.at);
+    }
+    // No match that starts before this is cut off. In another case, a letter may be thrice as long.
+    let pieces = closer.parts.iter().map(|part| part.len() + group.len());
+    let safe = bytes
+        .len()
+        .saturating_sub(3 * opener.len().max(pieces.sum()));
+    let mut mark = None;
     while open > 0 {
+        let before = at;
         if can_skip {
             at = run_until(bytes, at, stops, 0);
         }
+        if before <= safe {
+            mark = Some(Mark {
+                at: at.min(safe),
+                state: open,
+                best: (0, 0),
+            });
+        }
         if at == bytes.len() {
+            growth.has_hit_end = true;
+            growth.end(id, mark);
             return None;
         } else if let Some(end) = closer.end_at(text, at, group) {
             (open, at) = (open - 1, end);

@@ -61,6 +61,10 @@ impl Dfa<'_> {
         self.tokens.get(state.into()) < NOT_ACCEPTING
     }
 
+    pub(super) fn has_edge(&self, state: u16) -> bool {
+        (0..self.class_count as u16).any(|class| self.edge(state, class) != DEAD)
+    }
+
     /// The token of each accepting state.
     pub(super) fn kinds(&self) -> impl Iterator<Item = Kind> {
         self.tokens.iter().filter(|&kind| kind < NOT_ACCEPTING)

@@ -193,12 +193,13 @@ fn blanks_or_break(
 }
 
 impl Lines {
-    fn blanks_end(&mut self, bytes: &[u8], at: usize) -> usize {
+    pub fn blanks_end(&mut self, bytes: &[u8], at: usize) -> usize {
         if !self.blanks.contains(&at) {
             self.blanks = at..at;
-            while is_blank(byte_at(bytes, self.blanks.end)) {
-                self.blanks.end += 1;
-            }
+        }
+        // The text of a stream may have grown since.
+        while is_blank(byte_at(bytes, self.blanks.end)) {
+            self.blanks.end += 1;
         }
         self.blanks.end
     }

@@ -10,6 +10,7 @@ mod dfa;
 mod editing;
 mod foreign;
 mod fusing;
+mod growing;
 mod keywords;
 mod layout;
 mod memo;

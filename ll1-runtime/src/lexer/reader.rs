@@ -28,11 +28,11 @@ pub(super) const MAIN: u16 = 0;
 /// Gives the lexemes of an input, skipped text included, and then `END` for ever.
 pub(crate) struct Lexer<'a> {
     pub(super) grammar: &'a Grammar<'a>,
-    input: Input<'a>,
+    pub(super) input: Input<'a>,
     pub(super) state: State,
     /// The generated scanner and the text, while nothing else has a say in what the next token is.
-    shortcut: Option<(ScanFn, &'a [u8])>,
-    scanner: Scanner,
+    pub(super) shortcut: Option<(ScanFn, &'a [u8])>,
+    pub(super) scanner: Scanner,
     pub(super) modes: Stacks<Scope>,
     /// For each mode, whether it skips text. Empty until that is first asked.
     pub(super) skipping_modes: Vec<bool>,

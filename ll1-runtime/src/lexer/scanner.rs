@@ -65,7 +65,7 @@ impl PartialEq for Scope {
 pub(super) struct Scanner {
     /// Where searches for the longest match went on in vain.
     dead_ends: Memo,
-    finder: Finder,
+    pub finder: Finder,
 }
 
 /// How a search of the DFA went.
@@ -78,10 +78,10 @@ struct Search {
 }
 
 impl Scanner {
-    /// Whether a generated scanner could repeat a search that is known to fail.
+    /// Whether a generated scanner could repeat a search that is known to fail, or one that was cut off.
     #[inline]
     pub fn is_wary(&self, at: usize) -> bool {
-        self.dead_ends.reaches(at)
+        self.dead_ends.reaches(at) || self.finder.growth.is_watched
     }
 
     #[inline(never)]
@@ -101,6 +101,9 @@ impl Scanner {
         let search = self.search(dfa, subject, at, context);
         let (state, end) = search.best;
         if end == at {
+            let Some(text) = self.finder.growth.text_for_error(text, search.stop) else {
+                return Lexeme::new(INVALID, at, text.len());
+            };
             let is_stray = |at| self.search(dfa, subject, at, context).best.1 == at;
             return broken::lexeme(
                 grammar,
@@ -153,6 +156,11 @@ impl Scanner {
     ) -> Search {
         let mut best = (START, at);
         let mut walk = Walk::new(dfa, subject, at, &mut self.finder, context);
+        let id = (walk.dfa_address(), at);
+        let mut mark = self.finder.growth.mark_of(id);
+        if let Some(mark) = mark {
+            (walk.state, walk.at, best) = (mark.state as u16, mark.at, mark.best);
+        }
         loop {
             let before = walk.at;
             let has_moved = walk.step(&mut self.finder, context);
@@ -168,8 +176,12 @@ impl Scanner {
             } else if walk.is_at_landmark(before) && self.dead_ends.jump(&mut walk) {
                 break;
             }
+            if self.finder.growth.wants_mark() && walk.is_at_landmark(before) {
+                mark = Some(walk.mark(best));
+            }
         }
-        if walk.at - best.1 >= BLOCK {
+        self.finder.growth.has_hit_end |= walk.is_cut_off();
+        if !self.finder.growth.end(id, mark) && walk.at - best.1 >= BLOCK {
             self.dead_ends.remember(&walk, 0);
         }
         self.dead_ends.trail.clear();

@@ -14,6 +14,7 @@ use alloc::vec::Vec;
 
 use super::delimited::{copy_end, exact_copy_end};
 use super::dfa::{DEAD, Dfa, START};
+use super::growing::{Growth, Mark};
 use super::memo::{BLOCK, Memo};
 use super::{Context, Kind, bom_length};
 use crate::{Span, line_starts};
@@ -73,6 +74,7 @@ pub(super) struct Finder {
     memo: Memo,
     /// How far any search has read.
     furthest: usize,
+    pub growth: Growth,
 }
 
 impl<'a> Walk<'a> {
@@ -131,6 +133,18 @@ impl<'a> Walk<'a> {
         self.at / BLOCK != before / BLOCK && self.copies.iter().all(is_over)
     }
 
+    /// Whether it has stopped only for want of text.
+    #[inline]
+    pub fn is_cut_off(&self) -> bool {
+        self.at == self.subject.text.len() && self.dfa.has_edge(self.state)
+    }
+
+    /// For a walk at a landmark.
+    pub fn mark(&self, best: (u16, usize)) -> Mark {
+        let (at, state) = (self.at, self.state.into());
+        Mark { at, state, best }
+    }
+
     pub fn dfa_address(&self) -> usize {
         core::ptr::from_ref(self.dfa).addr()
     }
@@ -186,6 +200,8 @@ pub(super) fn pass_guards(
             Guard::CopyStarts { site, case } => {
                 let captured = &subject.text[subject.capture.range()];
                 let end = (case.0)(subject.text, at, captured);
+                let rest = &subject.text[at..];
+                finder.growth.has_hit_end |= end.is_none() && (case.0)(captured, 0, rest).is_some();
                 walk.copy_ends(site, at).extend(end);
                 end.is_some()
             }
@@ -209,6 +225,11 @@ impl Finder {
         let is_repeat = start < self.furthest;
         let trail = self.memo.trail.len();
         let mut walk = Walk::new(dfa, subject, start, self, &mut |_| true);
+        let id = (walk.dfa_address(), start);
+        let mut mark = self.growth.mark_of(id);
+        if let Some(mark) = mark {
+            (walk.state, walk.at) = (mark.state as u16, mark.at);
+        }
         while !walk.accepts() {
             let before = walk.at;
             if !walk.step(self, &mut |_| true)
@@ -216,8 +237,12 @@ impl Finder {
             {
                 break;
             }
+            if self.growth.wants_mark() && walk.is_at_landmark(before) {
+                mark = Some(walk.mark((START, start)));
+            }
         }
-        if walk.at - start >= BLOCK {
+        self.growth.has_hit_end |= !walk.accepts() && walk.is_cut_off();
+        if !self.growth.end(id, mark) && walk.at - start >= BLOCK {
             self.memo.remember(&walk, trail);
         }
         self.memo.trail.truncate(trail);

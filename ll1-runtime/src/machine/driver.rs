@@ -12,6 +12,8 @@ use crate::question::{Gap, answer};
 /// The machine between two tokens. It never recurses.
 pub(crate) struct Driver<'g, F = Vec<Frame>> {
     pub(super) grammar: &'g Grammar<'g>,
+    /// Those of the grammar, unless a probe has to outlive the copy that has the caller's.
+    pub(super) flags: u64,
     /// The place of the next instruction.
     pub(super) ip: usize,
     /// How many more calls may nest. Only [`Driver::invent`] takes it below zero.
@@ -106,6 +108,7 @@ impl<'g> Driver<'g> {
     pub fn new(grammar: &'g Grammar<'g>, place: usize) -> Self {
         Self {
             grammar,
+            flags: grammar.flags,
             ip: place,
             depth_left: grammar.max_depth.into(),
             frames: Vec::new(),
@@ -128,11 +131,26 @@ impl<'g> Driver<'g> {
     ) -> Self {
         Self {
             grammar,
+            flags: grammar.flags,
             ip: place,
             depth_left: depth.0.into(),
             frames: vec![Frame::HANDOVER],
             held,
             ways: &[],
+        }
+    }
+
+    /// Runs to the end of the input, or if it `may_stop` to that of the entry point's rule.
+    #[inline(always)]
+    pub fn finish(
+        mut self,
+        tokens: &mut impl Source,
+        sink: &mut impl Sink,
+        may_stop: bool,
+    ) -> Result<(), Halt> {
+        match self.run(Pace::AllTokens, tokens, sink) {
+            Err(Halt::Syntax) if may_stop && self.frames.is_empty() => Ok(()),
+            result => result.map(drop),
         }
     }
 
@@ -158,12 +176,6 @@ impl<'g, F: Frames> Driver<'g, F> {
         self.run(Pace::OneToken, &mut { token }, sink).map(drop)
     }
 
-    /// Runs to the end of the input.
-    #[inline(always)]
-    pub fn finish(mut self, tokens: &mut impl Source, sink: &mut impl Sink) -> Result<(), Halt> {
-        self.run(Pace::AllTokens, tokens, sink).map(drop)
-    }
-
     /// Takes the shortest way to the end of the input as far as one token, which stands at `place`.
     pub fn invent(&mut self, place: Lexeme, sink: &mut impl Sink) -> Result<Kind, Halt> {
         self.run(Pace::Invent, &mut { place }, sink)
@@ -173,6 +185,7 @@ impl<'g, F: Frames> Driver<'g, F> {
     pub(super) fn with_frames<Other>(&self, frames: Other) -> Driver<'g, Other> {
         Driver {
             grammar: self.grammar,
+            flags: self.flags,
             ip: self.ip,
             depth_left: self.depth_left,
             frames,
@@ -260,7 +273,7 @@ impl<'g, F: Frames> Driver<'g, F> {
             if run.here.is_in(Op::IS_RARE) {
                 match run.here.op() {
                     Op::FORK => self.fork(run, tokens)?,
-                    Op::ASK => self.ask(run, token.gap, tokens.flags(self.grammar))?,
+                    Op::ASK => self.ask(run, token.gap, tokens.flags(self.flags))?,
                     _ => self.do_rare(&mut run.here, sink)?,
                 }
             }

@@ -80,6 +80,11 @@ impl<'g> Probe<'g> {
         }
     }
 
+    pub(crate) fn with_flags(mut self, flags: u64) -> Self {
+        self.machine.flags = flags;
+        self
+    }
+
     /// Starts anew at a place, with these frames, the innermost last.
     pub(crate) fn move_to(&mut self, place: usize, depth_left: u32, frames: Vec<Frame>) {
         self.machine.ip = place;

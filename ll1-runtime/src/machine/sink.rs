@@ -1,7 +1,6 @@
 //! What goes into the machine, and what comes out.
 
 use super::{Halt, Way};
-use crate::grammar::Grammar;
 use crate::lexer::Lexeme;
 use crate::parser::Depth;
 
@@ -67,8 +66,8 @@ pub(crate) trait Source {
 
     /// The flags that are on, for a machine that has this grammar.
     #[inline(always)]
-    fn flags(&self, grammar: &Grammar<'_>) -> u64 {
-        grammar.flags
+    fn flags(&self, of_machine: u64) -> u64 {
+        of_machine
     }
 
     /// A call begins, after which the machine goes on at `then`, at this depth. It is not told of a `LOOP`.

@@ -28,13 +28,19 @@ impl<L: Scan> Parser<'_, '_, L> {
     /// Moves to the first token.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn begin(&mut self, entry: usize) {
+        self.begin_at(entry, 0);
+    }
+
+    /// The same from an offset. A lexer has to be there too.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn begin_at(&mut self, entry: usize, start: usize) {
         if L::HAS_CONTEXT {
             self.position.allowed = self.grammar().allowed_at(1 + entry, 0);
         }
         if !self.is_fused() {
             return self.detour_from(0);
         }
-        self.pass_skipped(BLANK, bom_length(self.text));
+        self.pass_skipped(BLANK, start.max(bom_length(self.text)));
         if L::HAS_DETOURS {
             self.go_on_from(self.position.at);
         } else if L::may_skip(self.position.byte) {

@@ -128,7 +128,11 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
             true => self.position.byte == 0xFF,
             false => self.position.peeked_kind == END,
         };
-        if is_at_end { Ok(()) } else { Err(Stop) }
+        if is_at_end || self.is_record {
+            Ok(())
+        } else {
+            Err(Stop)
+        }
     }
 
     /// The token that `peek` or `kind` found.
@@ -149,7 +153,8 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
     /// The way of a fork at the peeked token, if the byte after that tells. Most forks end here, at the
     /// cost of one branch: in `a + b`, `a` starts no generic call.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn predict_by_byte(&self, root: usize) -> Option<Way> {
+    pub(crate) fn predict_by_byte(&mut self, root: usize) -> Option<Way> {
+        self.looked = self.looked.max(self.position.peeked_end);
         let position = &self.position;
         if position.peeked_at != position.at || self.is_on_detour() || L::may_switch(position.byte)
         {

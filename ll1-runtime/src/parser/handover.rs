@@ -17,11 +17,12 @@
 use core::mem::take;
 
 use super::source::ForMachine;
-use super::{Cause, Parser, Scan, Taken};
+use super::{Parser, Scan, Taken};
 use crate::Span;
 use crate::fork::{Callers, Site};
 use crate::lexer::Kind;
 use crate::machine::{Driver, Halt, Source, Stop};
+use crate::tall::Refusal;
 use crate::values::{Stacks, Values};
 
 impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
@@ -31,12 +32,13 @@ impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
         site: Site,
         node_starts: &[usize],
         stacks: &mut V,
-        act: impl FnMut(&mut V, u32, Span) -> Result<(), L::Failure>,
+        act: impl FnMut(&mut V, u32, Span) -> Result<(), Refusal<L::Failure>>,
     ) -> Result<(), Stop> {
         let mut actions = TypedActions {
             stacks,
             act,
-            cause: Cause::Input,
+            origin: self.origin,
+            refusal: None,
         };
         let (text, mut last_end) = (self.text, self.position.last_end);
         let result = self.call_machine(site, |driver, source| {
@@ -50,7 +52,9 @@ impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
             )
         });
         self.position.last_end = last_end;
-        self.cause = actions.cause;
+        if let Some((refusal, span)) = actions.refusal {
+            self.cause = refusal.cause(span, last_end);
+        }
         result
     }
 
@@ -96,13 +100,13 @@ fn run_actions<'input>(
     last_end: &mut usize,
     mut actions: &mut dyn Actions<'input>,
 ) -> Result<(), Halt> {
-    let act = |actions: &mut &mut dyn Actions<'input>, action, span| actions.act(action, span);
+    let act = |actions: &mut &mut dyn Actions<'input>, action, span| Ok(actions.act(action, span)?);
     let mut values = Values::new(text, &mut actions, act);
     values.node_starts = node_starts.into();
     values.last_end = *last_end;
-    driver.finish_call(source, &mut values)?;
+    let result = driver.finish_call(source, &mut values);
     *last_end = values.last_end;
-    Ok(())
+    result
 }
 
 /// A parser's value stacks and actions, without their types.
@@ -115,13 +119,14 @@ trait Actions<'input> {
 struct TypedActions<'a, V, A, E> {
     stacks: &'a mut V,
     act: A,
-    cause: Cause<E>,
+    origin: usize,
+    refusal: Option<(Refusal<E>, Span)>,
 }
 
 impl<'input, V, A, E> Actions<'input> for TypedActions<'_, V, A, E>
 where
     V: Stacks<'input>,
-    A: FnMut(&mut V, u32, Span) -> Result<(), E>,
+    A: FnMut(&mut V, u32, Span) -> Result<(), Refusal<E>>,
 {
     fn keep(&mut self, kind: Kind, token: Taken<'input>) {
         self.stacks.keep(kind, token);
@@ -132,8 +137,9 @@ where
     }
 
     fn act(&mut self, action: u32, span: Span) -> Result<(), Stop> {
-        (self.act)(self.stacks, action, span).map_err(|error| {
-            self.cause = Cause::Action(self.stacks.take_error_span().unwrap_or(span), error);
+        let span = span.shifted(self.origin);
+        (self.act)(self.stacks, action, span).map_err(|refusal| {
+            self.refusal = Some((refusal, self.stacks.take_error_span().unwrap_or(span)));
             Stop
         })
     }

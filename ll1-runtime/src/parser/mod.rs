@@ -9,6 +9,7 @@
 //! | `fused` | Tokens that are scanned only when a choice asks for them |
 //! | `detour` | Tokens that only the lexer can read |
 //! | `context` | Contextual tokens |
+//! | `record` | A start and an end within the text, for streams |
 //! | `output` | The functions that build a tree, or only recognise |
 //!
 //! Nothing here is inlined in a debug build, where it would only add to the frames.
@@ -19,6 +20,7 @@ mod fused;
 mod handover;
 mod output;
 mod pending;
+mod record;
 mod scan;
 mod source;
 mod stack;
@@ -69,6 +71,12 @@ pub struct Parser<'input, 'a, L: Scan> {
     pub(crate) probe: Option<Box<Probe<'a>>>,
     pub(crate) effort: Effort,
     pub(crate) cause: Cause<L::Failure>,
+    /// Whether the input may go on after the entry point's rule.
+    is_record: bool,
+    /// The offset of the text in a stream. The spans that actions get count from the start of that.
+    origin: usize,
+    /// The furthest offset at which a fork has looked for a token.
+    pub(crate) looked: usize,
 }
 
 /// Where the parser stands, and what it knows of the next token.
@@ -134,6 +142,8 @@ pub(crate) enum Cause<E> {
     /// Something that the machine finds again.
     Input,
     Action(Span, E),
+    /// A value that ends here is past `max_height`.
+    TooTall(usize),
 }
 
 /// A token that the parser took.
@@ -234,6 +244,9 @@ impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
             probe: None,
             effort: Effort::default(),
             cause: Cause::Input,
+            is_record: false,
+            origin: 0,
+            looked: 0,
         }
     }
 
@@ -270,6 +283,7 @@ impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
 
     #[inline(always)]
     pub(crate) fn go_to(&mut self, bookmark: &Bookmark) {
+        self.looked = self.looked.max(self.position.at);
         self.position = bookmark.position;
         if let Some(state) = bookmark.lexer.filter(|_| L::HAS_DETOURS) {
             self.lexer().resume(state);
@@ -291,7 +305,7 @@ impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
     /// The span of the node that began at `start` and ends here.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn span(&self, start: usize) -> Span {
-        Span::of_node(start, self.position.last_end)
+        Span::of_node(start, self.position.last_end).shifted(self.origin)
     }
 
     /// Takes a token with `take`, but lets spans end before it until it is released.
@@ -342,6 +356,12 @@ impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn check_spanned<T>(&mut self, result: Result<T, Spanned<L::Failure>>) -> Result<T, Stop> {
         result.map_err(|error| self.action_failed(error.value, error.span))
+    }
+
+    #[cold]
+    pub fn too_tall(&mut self) -> Stop {
+        self.cause = Cause::TooTall(self.position.last_end);
+        Stop
     }
 
     #[cold]

@@ -2,10 +2,12 @@
 //! by itself: it says which contextual tokens can come, and keeps track of the callers.
 
 use super::{Depth, Parser, Scan};
+use crate::Span;
 use crate::fork::{Callers, Site};
-use crate::grammar::Grammar;
 use crate::lexer::{INVALID, Lexeme, Status};
 use crate::machine::{Driver, Halt, Sink, Source, Stop, Way};
+use crate::tall::Refusal;
+use crate::values::{Stacks, Values};
 
 pub(super) struct ForMachine<'p, 'input, 'a, L: Scan> {
     pub parser: &'p mut Parser<'input, 'a, L>,
@@ -19,12 +21,30 @@ impl<L: Scan> Parser<'_, '_, L> {
     #[inline(always)]
     pub(crate) fn drive(&mut self, place: usize, sink: &mut impl Sink) -> Result<(), Stop> {
         let driver = Driver::new(self.grammar(), place);
+        let may_stop = self.is_record;
         let mut source = ForMachine {
             parser: self,
             follow: 0,
             callers: Callers::NONE,
         };
-        driver.finish(&mut source, sink).map_err(|_| Stop)
+        driver.finish(&mut source, sink, may_stop).map_err(|_| Stop)
+    }
+}
+
+impl<'input, L: Scan> Parser<'input, '_, L> {
+    /// The same with the program for values. It leaves that of the entry point on its stack.
+    #[inline(always)]
+    pub fn run_values<V: Stacks<'input>>(
+        &mut self,
+        entry: usize,
+        stacks: &mut V,
+        act: impl FnMut(&mut V, u32, Span) -> Result<(), Refusal<L::Failure>>,
+    ) -> Result<(), Stop> {
+        let mut values = Values::new(self.text, stacks, act);
+        (values.last_end, values.origin) = (self.position.last_end, self.origin);
+        let result = self.drive(self.grammar().value_program + 1 + entry, &mut values);
+        self.cause = values.cause;
+        result
     }
 }
 
@@ -77,7 +97,7 @@ impl<L: Scan> Source for ForMachine<'_, '_, '_, L> {
     }
 
     #[inline(always)]
-    fn flags(&self, _: &Grammar<'_>) -> u64 {
+    fn flags(&self, _: u64) -> u64 {
         self.parser.tables.flags
     }
 

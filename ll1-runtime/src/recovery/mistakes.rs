@@ -38,6 +38,10 @@ impl<'t> Mistakes<'t> {
         }
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.messages.is_empty()
+    }
+
     /// The first error of an input, if that is a mistake.
     pub(crate) fn first_error(
         &self,

@@ -23,6 +23,8 @@ use crate::Span;
 use crate::grammar::Grammar;
 use crate::lexer::{Lexeme, Status};
 use crate::machine::{Halt, Sink};
+use crate::parser::Cause;
+use crate::tall::Refusal;
 use crate::values::{Stacks, Values, remove};
 
 pub(crate) struct Salvage<'a, 'input, V, A, E> {
@@ -35,7 +37,7 @@ pub(crate) struct Salvage<'a, 'input, V, A, E> {
     /// Those that no token has passed yet, the nearest last.
     gaps: Vec<Gap>,
     is_after_literal: bool,
-    pub failures: Vec<(Span, E)>,
+    pub failures: Vec<Cause<E>>,
     /// Whether the last node has a value. At the end that node is the root.
     pub has_value: bool,
 }
@@ -81,7 +83,7 @@ fn starts_at(starts: &mut [NodeStart], position: usize) -> impl Iterator<Item = 
 impl<'a, 'input, V, A, E> Salvage<'a, 'input, V, A, E>
 where
     V: Stacks<'input>,
-    A: FnMut(&mut V, u32, Span) -> Result<(), E>,
+    A: FnMut(&mut V, u32, Span) -> Result<(), Refusal<E>>,
 {
     pub fn new(grammar: &'a Grammar<'a>, values: Values<'a, 'input, V, A, E>) -> Self {
         Self {
@@ -178,7 +180,7 @@ where
             return true;
         };
         let span = self.values.stacks.take_error_span().unwrap_or(span);
-        self.failures.push((span, error));
+        self.failures.push(error.cause(span, self.values.last_end));
         false
     }
 }
@@ -186,7 +188,7 @@ where
 impl<'input, V, A, E> Sink for Salvage<'_, 'input, V, A, E>
 where
     V: Stacks<'input>,
-    A: FnMut(&mut V, u32, Span) -> Result<(), E>,
+    A: FnMut(&mut V, u32, Span) -> Result<(), Refusal<E>>,
 {
     fn token(&mut self, token: Lexeme, keep: bool) {
         self.count_skipped_text(token);

@@ -1,12 +1,14 @@
 //! Random grammars, as data and as `.ll1` text. The build script draws the same ones.
 
 mod draw;
+mod mixed;
 mod notation;
 mod random;
 
 use std::fmt::{self, Display, Formatter};
 
 pub use draw::Features;
+pub use mixed::mixed;
 pub use notation::{Forms, Look, Marks, Test};
 pub use random::Random;
 

@@ -67,6 +67,23 @@ fn engines_agree_on_damaged_inputs() {
     assert!(faults.is_empty(), "{}", faults.join("\n\n"));
 }
 
+#[test]
+fn streams_give_what_whole_inputs_do() {
+    let mut faults = Vec::new();
+    for subject in SUBJECTS {
+        let cases = cases_of(subject);
+        for (rule, _) in subject.streams {
+            let own = cases.iter().filter(|case| case.rule == *rule);
+            let texts: Vec<Vec<char>> = own.map(|case| case.input.chars().collect()).collect();
+            let damaged = seeds::chosen(4).map(|seed| splice(&texts, &mut Random(seed)));
+            let inputs: Vec<_> = texts.iter().map(String::from_iter).chain(damaged).collect();
+            let fault = subject.check_streams(rule, &inputs).err();
+            faults.extend(fault.map(|fault| format!("{} {rule}: {fault}", subject.name)));
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n\n"));
+}
+
 /// One of the texts, with pieces of the others in place of some of its own.
 fn splice(texts: &[Vec<char>], random: &mut Random) -> String {
     let mut text = random.pick(texts).clone();

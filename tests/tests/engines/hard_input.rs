@@ -8,7 +8,7 @@ fn on_small_stack(test: impl FnOnce() + Send + 'static) {
     on_stack(128 << 10, test);
 }
 
-fn on_stack(size: usize, test: impl FnOnce() + Send + 'static) {
+pub fn on_stack(size: usize, test: impl FnOnce() + Send + 'static) {
     let thread = std::thread::Builder::new()
         .stack_size(size)
         .spawn(test)

@@ -1,14 +1,18 @@
 //! A grammar with its three engines, which must agree.
 
 use ll1_tests::command;
+use ll1_tests::model::Random;
 use ll1_tests::observe::{Engine, Fields, interpreted};
 use ll1_tests::seeds::same;
+use ll1_tests::streams::{Streamer, however_cut};
 
 pub struct Subject {
     pub name: &'static str,
     pub source: &'static str,
     /// Each `pub` rule, in descent and in the table back end.
     pub entries: &'static [(&'static str, [Engine; 2])],
+    /// Those that cannot be empty.
+    pub streams: &'static [(&'static str, [Streamer; 2])],
 }
 
 /// An [`Engine`] from a module, `[log]` if its grammar has that param, and a rule's entry points.
@@ -61,6 +65,31 @@ impl Subject {
             Ok(fields)
         };
         inputs.iter().zip(&results).map(run).collect()
+    }
+
+    /// However bytes are cut, a stream gives the same. Each valid input is one record, as `parse_x` has it.
+    pub fn check_streams(&self, rule: &str, inputs: &[String]) -> Result<(), String> {
+        let Some(&(_, streamers)) = self.streams.iter().find(|(name, _)| *name == rule) else {
+            return Ok(());
+        };
+        let random = &mut Random(1);
+        for input in inputs {
+            let streamed = however_cut(streamers, input.as_bytes(), None, random)?;
+            let whole = self.run_compiled(rule, input, None)?;
+            // With `EOF`, a rule may take an input that has no token.
+            if let (Some(value), false) = (whole.get("value"), streamed.results.is_empty()) {
+                let what = format!("the records of {rule} {input:?}");
+                same(
+                    &what,
+                    (&streamed.results[..], &streamed.log),
+                    (&[Ok(value.clone())], &whole["log"]),
+                )?;
+            }
+            let others = [input, random.pick(inputs), random.pick(inputs), input].map(|it| &it[..]);
+            let joined = others.join(*random.pick(&["", " ", "\n"]));
+            however_cut(streamers, joined.as_bytes(), Some(random.below(20)), random)?;
+        }
+        Ok(())
     }
 
     /// What both back ends say about an input. `fuse` is that of the log.

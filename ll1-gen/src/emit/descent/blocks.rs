@@ -98,7 +98,7 @@ impl<'a> Body<'a> {
 
     pub(super) fn type_of(&self, holds: Holds) -> TokenStream {
         match holds {
-            Holds::Value(ty) => self.emitter.user.ty(ty).clone(),
+            Holds::Value(ty) => self.emitter.carried_type(ty),
             Holds::NodeStart if self.descent.builds_tree => quote!(O::Mark),
             Holds::NodeStart => quote!(usize),
             Holds::Follow => quote!(u64),
@@ -289,7 +289,9 @@ impl<'a> Body<'a> {
             let kind = self.emitter.kind(token);
             quote!(tree.token(#kind, #taken, p))
         } else if keep {
-            self.emitter.token_value(token, &taken, &quote!(tokens))
+            let value = self.emitter.token_value(token, &taken, &quote!(tokens));
+            self.emitter
+                .carried(self.emitter.grammar.tokens[token].ty, value)
         } else {
             taken
         }
@@ -304,18 +306,27 @@ impl<'a> Body<'a> {
     ) -> TokenStream {
         let action = &self.emitter.grammar.reductions[id];
         let start = start.map(|id| self.variable(id));
-        let mut operands = self.variables(arguments);
-        if let (Action::NextItem, Some(list)) = (&action.action, operands.first_mut()) {
-            *list = quote!(&mut #list);
-        }
-        let span = quote!(p.span(#start));
-        let value = self.emitter.action_value(id, &operands, &span);
-        if action.narrows_error() {
-            deliver_result(then, quote!(p.check_spanned(#value)))
-        } else if action.may_fail() {
-            deliver_result(then, quote!(p.check(#value, #start)))
-        } else {
-            deliver(then, Some(value))
+        // Only a value that travels as it is can be returned in the `Result` of its check.
+        let is_result = action.may_fail() && !self.emitter.plan.heights.is_tall(action.output);
+        let run = |mut operands: Vec<TokenStream>| {
+            if let (Action::NextItem, Some(list)) = (&action.action, operands.first_mut()) {
+                *list = quote!(&mut #list);
+            }
+            let value = (self.emitter).action_value(id, &operands, &quote!(p.span(#start)));
+            let unwrap = (!is_result).then(|| quote!(?));
+            if action.narrows_error() {
+                quote!(p.check_spanned(#value) #unwrap)
+            } else if action.may_fail() {
+                quote!(p.check(#value, #start) #unwrap)
+            } else {
+                value
+            }
+        };
+        let refuse = quote!(.ok_or_else(|| p.too_tall())?);
+        let value = (self.emitter).measured(id, &self.variables(arguments), run, &refuse);
+        match is_result {
+            true => deliver_result(then, value),
+            false => deliver(then, Some(value)),
         }
     }
 

@@ -89,9 +89,9 @@ impl Emitter<'_> {
         let context = self.context_names(descent);
         let context_types = self.context_types();
         let operands = operand_names(bridge.inputs.len());
-        let types = bridge.inputs.iter().map(|&ty| self.user.ty(ty));
+        let types = bridge.inputs.iter().map(|&ty| self.carried_type(ty));
         let fields = bridge.inputs.iter().map(|&ty| self.stack_field(ty));
-        let output = self.user.ty(bridge.output);
+        let output = self.carried_type(bridge.output);
         let lend = self
             .grammar
             .extern_type

@@ -166,7 +166,7 @@ impl Emitter<'_> {
             ),
             false => (self.user.generics.clone(), self.context_types()),
         };
-        let output = self.user.ty(function.output);
+        let output = self.carried_type(function.output);
         let mut body = Body::new(self, descent, function, needs);
         let parameters = body.parameters();
         let check = body.handover();

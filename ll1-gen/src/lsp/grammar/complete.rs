@@ -67,6 +67,7 @@ pub const ATTRIBUTES: &[Attribute] = {
         on(&[Grammar], "strict", "No rewriting: the grammar must be LL(1) as written."),
         on(&[Grammar], "ignore_case", "Literals match in any letter case."),
         on(&[Grammar], "max_depth", "Input that is nested deeper is an error."),
+        on(&[Grammar], "max_height", "A value that more actions have wrapped, one in another, is an error."),
     ]
 };
 

@@ -141,7 +141,7 @@ impl Step<'_, '_> {
                 Op::CALL | Op::NEST => return self.call(reading, here),
                 Op::RETURN => return self.end_call(reading),
                 Op::FORK => return self.fork(reading, here),
-                Op::ASK => match answer(here.argument(), self.gap, grammar.flags) {
+                Op::ASK => match answer(here.argument(), self.gap, self.machine.flags) {
                     Some(answer) => here.go_to(here.branch_if(answer)),
                     None => return self.try_both_answers(reading, here),
                 },

@@ -1,0 +1,190 @@
+//! What the generated `next` of a stream calls.
+
+use alloc::boxed::Box;
+use core::convert::Infallible;
+
+use super::glance::{Glance, glance};
+use super::reader::{Rule, Window};
+use super::{Found, Stream};
+use crate::error::Parts;
+use crate::explain::Problem;
+use crate::grammar::Grammar;
+use crate::language::Language;
+use crate::lexer::Input;
+use crate::machine::Stop;
+use crate::parser::{Interpreted, Parser, Scan};
+use crate::{Error, Span, Tree};
+
+/// No type has it. Asking for it turns the stream of a rule that can be empty into a compile error.
+#[diagnostic::on_unimplemented(
+    message = "this rule can be empty, so it cannot be the record of a stream",
+    label = "a stream of it would never get anywhere",
+    note = "make the rule for one record `pub`, and stream that: `line`, and not `file = line*`"
+)]
+pub trait NeverEmpty {}
+
+/// A record that is whole and valid.
+struct Record<'a> {
+    input: Input<'a>,
+    text: &'a str,
+    /// Where it starts in the text.
+    start: usize,
+    /// The offset of the text in the stream.
+    origin: usize,
+    /// Whether a recogniser has read it.
+    is_glanced: bool,
+}
+
+impl Record<'_> {
+    /// Why a parser has stopped, though a probe takes all the tokens.
+    #[cold]
+    fn problem(&self, tables: &Grammar<'_>, entry: usize) -> Problem {
+        let (input, start) = match self.input {
+            Input::Text(text) => (Input::Text(&text[self.start..]), self.start),
+            tokens => (tokens, 0),
+        };
+        match tables.mistakes.first_error(tables, entry, input) {
+            Some(mistake) => Problem {
+                span: mistake.span.shifted(start),
+                ..mistake
+            },
+            None => Problem::too_ambiguous(Span::from(self.start..self.start)),
+        }
+    }
+}
+
+impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
+    /// A stream `needs_tokens` unless the offset alone decides what a token is.
+    pub fn stream(&self, entry: usize, needs_tokens: bool) -> Stream<'t> {
+        let flags = self.flags.unwrap_or(self.grammar.flags);
+        Stream::new(
+            Rule {
+                grammar: self.grammar,
+                flags,
+                entry,
+            },
+            needs_tokens,
+        )
+    }
+
+    /// The next record of a stream. `recognise` and `parse` each read the rule from where the parser stands.
+    #[inline]
+    pub fn next_record<'input, L: Scan, V>(
+        &self,
+        stream: &'input mut Stream<'_>,
+        recognise: impl FnOnce(&mut Parser<'_, '_, L>) -> Result<(), Stop>,
+        parse: impl FnOnce(&mut Parser<'input, '_, L>) -> Result<V, Stop>,
+    ) -> Option<Result<V, Error<T, L::Failure>>> {
+        let (tables, entry) = (stream.rule.tables(), stream.rule.entry);
+        let glance = |window: Window<'_>| glance(&tables, entry, window, recognise);
+        self.next(stream, glance, |record| {
+            self.parse(&tables, entry, &record, parse)
+        })
+    }
+
+    /// The same in a grammar without actions, where a record that has been recognised needs no more.
+    #[inline]
+    pub fn next_unit<L: Scan>(
+        &self,
+        stream: &mut Stream<'_>,
+        recognise: impl Fn(&mut Parser<'_, '_, L>) -> Result<(), Stop>,
+    ) -> Option<Result<(), Error<T, L::Failure>>> {
+        let (tables, entry) = (stream.rule.tables(), stream.rule.entry);
+        let glance = |window: Window<'_>| glance(&tables, entry, window, &recognise);
+        self.next(stream, glance, |record| match record.is_glanced {
+            true => Ok(()),
+            false => self.parse(&tables, entry, &record, &recognise),
+        })
+    }
+
+    /// The same by the tables alone.
+    pub fn check_next(&self, stream: &mut Stream<'_>) -> Option<Result<(), Error<T, Infallible>>> {
+        let entry = stream.rule.entry;
+        self.next_unit::<Interpreted>(stream, |p| p.recognise_by_table(entry))
+    }
+
+    /// The tree of the next record, with the offset in the stream from which its spans count. The stream has to keep
+    /// tokens. The tree has no leaves for skipped text.
+    #[expect(clippy::type_complexity, reason = "only the command calls it")]
+    pub fn next_tree<'input>(
+        &self,
+        stream: &'input mut Stream<'_>,
+    ) -> Option<Result<(Tree<'input, R, T, Infallible>, &'input str, usize), Error<T, Infallible>>>
+    where
+        't: 'input,
+    {
+        let entry = stream.rule.entry;
+        self.next(
+            stream,
+            |_| Glance::Unsure,
+            |record| {
+                let tree = self.tree(entry, record.input, record.text);
+                match tree.errors().first() {
+                    None => Ok((tree, record.text, record.origin)),
+                    Some(error) => Err(error.0.clone()),
+                }
+            },
+        )
+    }
+
+    /// The spans of an error from `parse` count from the start of the record's text.
+    #[inline(always)]
+    fn next<'input, V, E>(
+        &self,
+        stream: &'input mut Stream<'_>,
+        glance: impl FnOnce(Window<'_>) -> Glance,
+        parse: impl FnOnce(Record<'input>) -> Result<V, Box<Parts<T, E>>>,
+    ) -> Option<Result<V, Error<T, E>>> {
+        let found = stream.find(glance)?;
+        let buffer = &mut stream.buffer;
+        let whole = &buffer.text[..];
+        let (range, start, end, is_glanced) = match found {
+            Found::Glanced(range, start, end) => (range, start, end, true),
+            Found::Read(range, start) => (range.clone(), start, range.end, false),
+            Found::Error(range, problem) => {
+                let error = self.parts(*problem).into();
+                return Some(Err(buffer.lines.place(
+                    (whole, buffer.origin),
+                    range,
+                    error,
+                )));
+            }
+        };
+        let text = &whole[range.start..end];
+        let record = Record {
+            input: match stream.needs_tokens && !is_glanced {
+                true => Input::Tokens(&stream.tokens),
+                false => Input::Text(text),
+            },
+            text,
+            start,
+            origin: buffer.origin.saturating_add(range.start),
+            is_glanced,
+        };
+        Some(
+            parse(record).map_err(|error| buffer.lines.place((whole, buffer.origin), range, error)),
+        )
+    }
+
+    #[inline(always)]
+    fn parse<'input, L: Scan, V>(
+        &self,
+        tables: &Grammar<'_>,
+        entry: usize,
+        record: &Record<'input>,
+        parse: impl FnOnce(&mut Parser<'input, '_, L>) -> Result<V, Stop>,
+    ) -> Result<V, Box<Parts<T, L::Failure>>> {
+        let mut p = Parser::<L>::before_start(tables, record.input, record.text);
+        p.begin_record(entry, record.start, record.origin);
+        parse(&mut p).map_err(|Stop| {
+            let mut error = self.parts_of(p.cause, || record.problem(tables, entry));
+            if let crate::ErrorKind::Action(_) = error.kind {
+                // Actions count from the start of the stream.
+                let [start, end] =
+                    [error.span.start, error.span.end].map(|at| at.wrapping_sub(record.origin));
+                error.span = Span { start, end };
+            }
+            error.into()
+        })
+    }
+}
