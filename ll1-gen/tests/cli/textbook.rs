@@ -289,3 +289,45 @@ fn all_trees() {
         .map(|text| five.json("parse --all", text)["count"].as_u64().unwrap());
     assert_eq!(counts, [2, 1, 1, 2, 1]);
 }
+
+#[test]
+fn what_students_write_for_nothing_and_for_a_comment_is_no_terminal() {
+    let sets = |text: &str| bnf(text).json("sets", "");
+    let clean = sets("S -> a S | ε");
+    let endings = [
+        "λ",
+        "ɛ",
+        "∈",
+        "''",
+        "\"\"",
+        "ε # a comment",
+        "ε  # more",
+        "λ // the end, or | not",
+    ];
+    for text in endings
+        .map(|it| format!("S -> a S | {it}"))
+        .into_iter()
+        .chain(["S→aS|λ # compact form".into()])
+    {
+        assert_eq!(sets(&text)["select"], clean["select"], "{text}");
+    }
+    for (text, first, note) in [
+        ("S -> # | λ x . S", json!(["#", "λ"]), None),
+        ("S -> # S # | #if id", json!(["#", "#if"]), None),
+        ("S -> \"λ\" | \"#\" no comment", json!(["#", "λ"]), None),
+        (
+            "S -> λ | λ S",
+            json!(["λ"]),
+            Some("`λ` is read as a terminal"),
+        ),
+        (
+            "S -> a # num",
+            json!(["a"]),
+            Some("this `#` starts a comment"),
+        ),
+    ] {
+        let sets = sets(text);
+        assert_eq!(sets["first"]["S"], first, "{text}");
+        assert_eq!(sets["diagnostics"][0]["message"].as_str(), note, "{text}");
+    }
+}

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::{Alternative, Plain};
 use crate::grammar::{Symbol, Token};
-use crate::syntax::bnf::EMPTY_WORDS;
+use crate::syntax::bnf::is_doubtful;
 
 /// A rule that is longer than this gets a line for each alternative.
 const LINE: usize = 100;
@@ -71,11 +71,7 @@ fn terminal(token: &Token, rules: &HashSet<&str>) -> String {
         .split_inclusive(|_| true)
         .any(|letter| rules.contains(letter))
         || text.contains('<') && rules.iter().any(|rule| rule.starts_with('<'));
-    if !(text.contains(is_special)
-        || holds_rule
-        || rules.contains(text)
-        || EMPTY_WORDS.contains(&text))
-    {
+    if !(text.contains(is_special) || holds_rule || rules.contains(text) || is_doubtful(text)) {
         return text.to_owned();
     }
     let escape = |c: char| {

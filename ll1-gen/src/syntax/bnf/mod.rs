@@ -1,6 +1,11 @@
 //! Reads textbook notation into the same tree as a `.ll1` file.
 
+mod habits;
+
 use std::collections::{HashMap, HashSet};
+
+#[cfg(feature = "cli")]
+pub use habits::is_doubtful;
 
 use super::ast::{Alternative, Expr, ExprKind, File, Item, Name, Notation, Rule, Str, TokenItem};
 use super::normalized;
@@ -17,7 +22,8 @@ pub enum Spacing {
 }
 
 pub const ARROWS: [&str; 4] = ["->", "→", "::=", "⟶"];
-pub const EMPTY_WORDS: [&str; 4] = ["ε", "ϵ", "eps", "epsilon"];
+/// The letters come first.
+const EMPTY_WORDS: [&str; 7] = ["ε", "ϵ", "ɛ", "𝜀", "𝜖", "eps", "epsilon"];
 const PRIMES: [char; 3] = ['\'', '’', '′'];
 
 /// A line with an arrow, and the lines that continue it.
@@ -50,7 +56,8 @@ pub fn parse(source: &Source, spacing: Option<Spacing>, diagnostics: &mut Diagno
         replaces: None,
         span: source.file.span(0..0),
     };
-    let rules = rules(&definitions, &names, spacing);
+    let mut rules = rules(&definitions, &names, spacing);
+    habits::read_empty_words(&mut rules, text, diagnostics);
     let file = File {
         notation: Notation::Bnf,
         tokens: vec![skip],
@@ -96,11 +103,9 @@ pub fn parse(source: &Source, spacing: Option<Spacing>, diagnostics: &mut Diagno
 
 fn definitions<'a>(source: &'a Source, diagnostics: &mut Diagnostics) -> Vec<Definition<'a>> {
     let mut definitions = Vec::<Definition<'a>>::new();
-    let mut next_line = 0;
-    for line in source.text.split('\n') {
+    for (offset, line) in habits::lines(source, diagnostics) {
         let content = line.trim();
-        let start = next_line + line.len() - line.trim_start().len();
-        next_line += line.len() + 1;
+        let start = offset + line.len() - line.trim_start().len();
         let arrow = ARROWS
             .iter()
             .filter_map(|arrow| Some((content.find(arrow)?, arrow.len())))
@@ -109,7 +114,7 @@ fn definitions<'a>(source: &'a Source, diagnostics: &mut Diagnostics) -> Vec<Def
             .map(|(at, length)| (content[..at].trim_end(), at + length))
             .filter(|(name, _)| is_name(name));
         match (head, definitions.last_mut()) {
-            _ if content.is_empty() || content.starts_with('#') => {}
+            _ if content.is_empty() => {}
             (Some((name, body)), _) => definitions.push(Definition {
                 name: Name {
                     text: rule_name(name),
@@ -332,7 +337,14 @@ fn symbol(rest: &str, names: &HashSet<&str>, spacing: Spacing) -> (usize, Option
 
 /// `"text"`, in which `\"` is a quote and `\\` a backslash.
 fn quoted_terminal(rest: &str) -> Option<(usize, String)> {
-    let mut chars = rest.strip_prefix('"')?.chars();
+    let is_empty = |rest: &&str| {
+        rest.strip_prefix('"')
+            .is_some_and(|after| after.starts_with([' ', '\t', '|']))
+    };
+    let mut chars = rest
+        .strip_prefix('"')
+        .filter(|rest| !is_empty(rest))?
+        .chars();
     let mut text = String::new();
     loop {
         match chars.next()? {
