@@ -105,6 +105,8 @@ pub struct Node {
     /// The place of a `#[greedy]` with no list. `greedy` then has every token.
     pub greedy_for_all: Option<Span>,
     pub inline: Inline,
+    /// The kind of node that it makes: that of its `#[named]`, else its own.
+    pub kind: NodeId,
     /// Whether it has `#[lookahead]`, or the grammar has.
     pub reads_ahead: bool,
     /// The first of the rules that are left-recursive through each other, else itself. They become one

@@ -283,6 +283,7 @@ fn declare_rules<'a>(
                     "lookahead",
                     "recover",
                     "inline",
+                    "named",
                     "when",
                     "with",
                 ],
@@ -303,6 +304,10 @@ fn declare_rules<'a>(
                         .unwrap_or(Inline::Never)
                 }
             };
+            let named = attributes.one("named", "#[named(rule)]", |argument| match argument {
+                Argument::Name(name) => Some(name.clone()),
+                _ => None,
+            });
             let inline_entry = attributes.span_of("inline").filter(|_| rule.is_public);
             let greedy_for_all = attributes.bare("greedy");
             let reads_ahead = attributes.flag("lookahead") || grammar.all_read_ahead;
@@ -340,6 +345,7 @@ fn declare_rules<'a>(
             let name = rule.name.text.clone();
             let docs = rule.docs.clone();
             let cycle = NodeId::new(grammar.nodes.len());
+            let kind = named.and_then(|name| named_rule(&name, file, names, diagnostics));
             grammar.nodes.push(Node {
                 name,
                 docs,
@@ -348,6 +354,7 @@ fn declare_rules<'a>(
                 greedy,
                 greedy_for_all,
                 inline,
+                kind: kind.unwrap_or(cycle),
                 reads_ahead,
                 cycle,
                 span: rule.name.span,
@@ -356,6 +363,29 @@ fn declare_rules<'a>(
             Header { stand_in, marks }
         };
     file.rules.iter().map(declare).collect()
+}
+
+/// The rule that `#[named]` names.
+fn named_rule(
+    name: &ast::Name,
+    file: &ast::File,
+    names: &Names,
+    diagnostics: &mut Diagnostics,
+) -> Option<NodeId> {
+    let has_views = file.options.iter().any(|it| it.name.text == "ast");
+    let (message, help) = match names.meaning(&name.text) {
+        Some(names::Meaning::Rule(node)) if !has_views => return Some(node),
+        Some(names::Meaning::Rule(_)) => (
+            "with `#![ast]`, each rule has nodes of its own".into(),
+            "remove it; to share a type, give the alternatives one `#[node(Name)]`",
+        ),
+        _ => (
+            format!("`{}` is no rule", name.text),
+            "name the rule whose nodes this one is to make",
+        ),
+    };
+    diagnostics.push(Diagnostic::error(Code::Attribute, name.span, message).help(help));
+    None
 }
 
 fn entries(

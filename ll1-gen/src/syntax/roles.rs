@@ -414,8 +414,8 @@ impl Reader<'_> {
         let end = self.cursor.past_brackets().map(|n| self.cursor.at + n);
         self.take(1, Role::AttributeMark);
         let is_code = self.cursor.is_keyword("recover");
-        let has_names =
-            ["greedy", "soft", "after", "when", "with"].map(|name| self.cursor.is_keyword(name));
+        let has_names = ["greedy", "soft", "after", "named", "when", "with"]
+            .map(|name| self.cursor.is_keyword(name));
         let word = match has_names.contains(&true) {
             true => Role::Use,
             false => Role::Argument,

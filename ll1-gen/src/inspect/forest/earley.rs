@@ -155,7 +155,7 @@ impl Chart<'_> {
         let rule = &self.grammar.rules[item.rule];
         let meaning = if rule.is_named() && self.grammar.nodes[rule.owner].inline != Inline::Always
         {
-            Meaning::Node(rule.owner)
+            Meaning::Node(self.grammar.nodes[rule.owner].kind)
         } else {
             Meaning::Run
         };

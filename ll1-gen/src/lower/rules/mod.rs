@@ -266,8 +266,9 @@ impl Lowering<'_> {
             None => self.default_action(&inputs, output, alternative.span, Some(rule)),
         };
         let reduction = Reduction {
-            node: Some(self.owner)
-                .filter(|&node| self.grammar.nodes[node].inline != Inline::Always),
+            node: Some(&self.grammar.nodes[self.owner])
+                .filter(|node| node.inline != Inline::Always)
+                .map(|node| node.kind),
             spares_single: false,
             action,
             inputs,

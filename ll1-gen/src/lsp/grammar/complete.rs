@@ -50,6 +50,7 @@ pub const ATTRIBUTES: &[Attribute] = {
         on(&[Item], "after", "The token matches only after one of these."),
         on(&[Item], "joins", "Under `layout`, this skipped text joins two lines."),
         on(&[Item], "override", "Replaces the earlier item of that name."),
+        on(&[Item], "named", "The rule makes the nodes of this other rule."),
         on(&[Item], "inline", "The rule makes no node: its children go to its parent."),
         on(&[Item], "greedy", "The rule never ends before one of these tokens, or before any, if it can take it."),
         on(&[Item], "recover", "The rule's value when its text is broken."),
