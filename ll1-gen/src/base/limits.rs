@@ -87,3 +87,12 @@ pub const SPELLED_SIZE: usize = 3_000;
 /// Modes that one imported token passes through, by ANTLR's `more`.
 #[cfg(feature = "cli")]
 pub const JOINED_MODES: usize = 3;
+/// Items in all the states of an imported grammar's LR automaton. PostgreSQL's has a million.
+#[cfg(feature = "cli")]
+pub const LR_ITEMS: usize = 10_000_000;
+/// Alternatives in the copies of rules that say how that automaton settles its conflicts.
+#[cfg(feature = "cli")]
+pub const COPIED_ALTERNATIVES: usize = 1_500;
+/// Inputs on which the import is held against that automaton.
+#[cfg(feature = "cli")]
+pub const TRIALS: usize = 10_000;

@@ -6,9 +6,9 @@ use super::args::Output;
 use super::console::{Console, Failure, Status};
 use super::session::Session;
 use crate::base::diagnostic::{Diagnostics, Severity};
-use crate::base::files::read_grammar;
+use crate::base::files::{read_grammar, read_included};
 use crate::base::source::Source;
-use crate::import::{self, Format, Request};
+use crate::import::{self, Dialect, Format, Request};
 
 #[derive(clap::Args)]
 pub struct Import {
@@ -18,6 +18,12 @@ pub struct Import {
     /// The rule to make `pub` [default: the grammar's start]
     #[arg(long, value_name = "NAME")]
     rule: Option<String>,
+    /// For yacc: the flex file [default: the one beside the grammar]
+    #[arg(long, value_name = "FILE")]
+    scanner: Option<PathBuf>,
+    /// For EBNF: how to read it [default: told from the text]
+    #[arg(long)]
+    dialect: Option<Dialect>,
     #[command(flatten)]
     output: Output,
 }
@@ -30,6 +36,17 @@ pub fn import(args: &Import, console: &mut Console<'_>) -> Result<Status, Failur
             "cannot tell the format of {name}: its name must end in .g4, .y or .ebnf"
         ))
     })?;
+    if args.scanner.is_some() && format != Format::Yacc
+        || args.dialect.is_some() && format != Format::Ebnf
+    {
+        let message = "`--scanner` is only for yacc, and `--dialect` only for EBNF";
+        return Err(Failure::Trouble(message.into()));
+    }
+    if let Some(path) = &args.scanner {
+        read_included(path).map_err(|error| {
+            Failure::Trouble(format!("cannot read {}: {error}", path.display()))
+        })?;
+    }
     let bytes = read_grammar(&args.path)
         .map_err(|error| Failure::Trouble(format!("cannot read {name}: {error}")))?;
     let output_name = args
@@ -40,6 +57,8 @@ pub fn import(args: &Import, console: &mut Console<'_>) -> Result<Status, Failur
     let request = Request {
         format,
         start: args.rule.as_deref(),
+        scanner: args.scanner.as_deref(),
+        dialect: args.dialect,
         output_name: &output_name,
     };
     let import = import::import(Source::new(&args.path, bytes), &request);

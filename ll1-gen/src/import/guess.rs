@@ -43,7 +43,9 @@ pub fn pattern(description: &str) -> Option<Expr> {
         "unicodeletter" => set(r"\p{L}"),
         "unicodedigit" => set(r"\p{Nd}"),
         "character" | "unicodechar" => set(r"^\n"),
-        _ if mentions(&["any", "all"]) && mentions(&["character", "characters", "char"]) => {
+        _ if mentions(&["any", "all", "arbitrary"])
+            && mentions(&["character", "characters", "char", "point"]) =>
+        {
             let named = [
                 ("newline", '\n'),
                 ("quote", '"'),
@@ -57,7 +59,13 @@ pub fn pattern(description: &str) -> Option<Expr> {
             let quoted = description.chars().filter(|c| "\"'\\".contains(*c));
             Expr::Chars(Chars::all_of(&named.chain(quoted).collect::<String>()).negated())
         }
-        _ => return None,
+        _ => {
+            let (_, rest) = description
+                .split_once("U+")
+                .filter(|(_, rest)| !rest.contains("U+"))?;
+            let digits = rest.split(|c: char| !c.is_ascii_hexdigit()).next()?;
+            Expr::Text(char::from_u32(u32::from_str_radix(digits, 16).ok()?)?.into())
+        }
     })
 }
 

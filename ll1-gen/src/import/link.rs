@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::model::{Expr, Form, Grammar, MAIN, Names, Repetition, Times, Token};
+use super::model::{Expr, Form, Grammar, MAIN, Names, Repetition, Rule, Times, Token};
 use super::reader::Reader;
 use crate::base::diagnostic::Span;
 
@@ -14,10 +14,9 @@ pub fn link(grammar: &mut Grammar, reader: &mut Reader) {
         for alternative in &mut rule.alternatives {
             alternative.body = linker.linked(&alternative.body, alternative.span);
         }
-        let greedy = Expr::choice(rule.greedy.iter().map(|it| linker.linked(it, rule.span)));
-        rule.greedy = greedy.alternatives().to_vec();
     }
     grammar.rules = rules;
+    grammar.rules.extend(linker.loops);
     grammar.tokens.extend(linker.placeholders);
 }
 
@@ -26,8 +25,10 @@ struct Linker<'a> {
     aliases: HashMap<String, String>,
     /// The tokens that yield each terminal.
     tokens: HashMap<String, Vec<Token>>,
-    /// What a rule can name: the literals that are no alias, and the terminals.
-    vocabulary: Vec<Expr>,
+    /// A rule for each lazy repetition.
+    loops: Vec<Rule>,
+    /// Whether the grammar will have `#![ast]`.
+    has_labels: bool,
     names: Names,
     placeholders: Vec<Token>,
     /// Of the rule that is being linked.
@@ -37,24 +38,21 @@ struct Linker<'a> {
 
 impl<'a> Linker<'a> {
     fn new(grammar: &Grammar, reader: &'a mut Reader) -> Self {
-        let mut seen = HashSet::new();
-        let literals = grammar.items().filter_map(Expr::literal);
-        let literals =
-            literals.filter(|text| !grammar.aliases.contains_key(*text) && seen.insert(*text));
-        let mut vocabulary: Vec<_> = literals.map(Expr::text).collect();
         let mut tokens = HashMap::<String, Vec<Token>>::new();
         for token in &grammar.tokens {
             if let Some(terminal) = token.terminal() {
-                let yielding = tokens.entry(terminal.into()).or_default();
-                vocabulary.extend(yielding.is_empty().then(|| Expr::Name(terminal.into())));
-                yielding.push(token.clone());
+                tokens
+                    .entry(terminal.into())
+                    .or_default()
+                    .push(token.clone());
             }
         }
         Self {
             rules: grammar.rules.iter().map(|rule| rule.name.clone()).collect(),
             aliases: grammar.aliases.clone(),
             tokens,
-            vocabulary,
+            loops: Vec::new(),
+            has_labels: grammar.has_labels(),
             names: grammar.names(),
             placeholders: Vec::new(),
             place: Span::default(),
@@ -70,8 +68,10 @@ impl<'a> Linker<'a> {
                 Some(terminal) => self.tokens_of(&terminal, Some(text), span),
                 None => body.clone(),
             },
-            Expr::AnyToken => self.any_token_but(&Expr::NOTHING, span),
-            Expr::Except(_, removed) => self.any_token_but(removed, span),
+            Expr::Except(any, removed) => {
+                let test = Expr::NotBefore(Box::new(self.linked(removed, span)));
+                Expr::Choice(vec![Expr::sequence([test, (**any).clone()])])
+            }
             Expr::Repeat(
                 item,
                 Repetition {
@@ -86,9 +86,8 @@ impl<'a> Linker<'a> {
                     is_lazy: true,
                 },
             ) => {
-                let message = "this lazy repetition has the same matches here, but of two trees the longer one wins";
-                self.reader.guessed(span, message);
-                without_cycle(self.linked(item, span).repeated(*times))
+                let eager = without_cycle(self.linked(item, span).repeated(*times));
+                self.lazy(eager, span)
             }
             _ => without_cycle(body.map(|inner| self.linked(inner, span))),
         }
@@ -129,18 +128,28 @@ impl<'a> Linker<'a> {
         token
     }
 
-    fn any_token_but(&mut self, removed: &Expr, span: Span) -> Expr {
-        let terminal = |item: &Expr| match item.literal().and_then(|text| self.aliases.get(text)) {
-            Some(terminal) => Expr::Name(terminal.clone()),
-            None => item.clone(),
+    /// Of two trees, that of the earlier alternative wins. So `x*?` is a rule `() | x …`, which stops where it can.
+    fn lazy(&mut self, eager: Expr, span: Span) -> Expr {
+        let Expr::Repeat(item, Repetition { times, .. }) = &eager else {
+            return eager;
         };
-        let removed: Vec<_> = removed.walk().map(terminal).collect();
-        let mut others = self.vocabulary.clone();
-        others.retain(|item| !removed.contains(item));
-        if others.is_empty() {
-            others.push(Expr::Name("NO_TOKEN".into()));
+        if self.has_labels {
+            let message = "beside labels, this lazy repetition has the same matches, but of two trees the longer one wins";
+            self.reader.guessed(span, message);
+            return eager;
         }
-        Expr::choice(others.iter().map(|item| self.linked(item, span)))
+        let name = self.names.take("as_few_as_can");
+        let more = Expr::sequence([(**item).clone(), Expr::Name(name.clone())]);
+        self.loops.push(Rule::inline(
+            name.clone(),
+            vec![Expr::EMPTY, more.clone()],
+            self.place,
+        ));
+        if *times == Times::Any {
+            Expr::Name(name)
+        } else {
+            Expr::Choice(vec![more])
+        }
     }
 }
 

@@ -4,20 +4,25 @@
 //! |---|---|
 //! | `antlr`, `yacc` with `flex`, `ebnf` | Each reads its format, by a `.ll1` grammar, into the one `model`. |
 //! | `patterns` | Rewrites the patterns that would mean something else in ll1. |
-//! | `link` | Puts tokens in the place of terminals and wildcards. |
+//! | `link` | Puts tokens in the place of terminals. |
+//! | `operands` | Keeps precedence away from the calls that had none. |
 //! | `write` | Prints the model, with the comments of its sources. |
 //! | `marks` | Compiles that, to learn which rules have to read ahead. |
+//! | `judge` | Runs the result on inputs whose trees are known. |
 //!
 //! A step that changes the language says so through the `Reader`, as a warning and a comment at once.
 
 mod antlr;
+mod byte_order;
 mod comments;
 mod ebnf;
 mod flex;
 mod guess;
+mod judge;
 mod link;
 mod marks;
 mod model;
+mod operands;
 mod patterns;
 mod reader;
 mod write;
@@ -27,17 +32,18 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::rc::Rc;
 
+pub use ebnf::Dialect;
 pub use marks::Checked;
 
 use crate::base::diagnostic::{Code, Diagnostic, Span, nearest};
 use crate::base::source::Source;
 use crate::base::sources::Sources;
-use model::{Expr, Grammar, identifier};
+use model::{Expr, Grammar};
 use reader::{Outcome, Reader};
 
 const YACC_EXTENSIONS: [&str; 5] = ["y", "yy", "ypp", "yxx", "yacc"];
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Format {
     Antlr,
     Yacc,
@@ -58,6 +64,10 @@ pub struct Request<'a> {
     pub format: Format,
     /// The rule to make `pub`.
     pub start: Option<&'a str>,
+    /// For yacc.
+    pub scanner: Option<&'a Path>,
+    /// For EBNF.
+    pub dialect: Option<Dialect>,
     /// What to call the result in diagnostics.
     pub output_name: &'a str,
 }
@@ -69,14 +79,34 @@ pub struct Import {
     pub outcome: Outcome<(Checked, Vec<Diagnostic>)>,
 }
 
+/// How the conflicts between the operators of a yacc grammar are written.
+#[derive(Clone, Copy, PartialEq)]
+enum Operators {
+    /// As precedence attributes, which read best. In odd cases they mean a little more or less.
+    Folded,
+    /// As copies of their rule, with tests.
+    Copied,
+}
+
 pub fn import(root: Source, request: &Request<'_>) -> Import {
+    let folded = attempt(&root, request, Operators::Folded);
+    let is_exact = |import: &Import| import.outcome.as_ref().is_ok_and(|(it, _)| it.is_exact);
+    if request.format != Format::Yacc || folded.outcome.is_err() || is_exact(&folded) {
+        return folded;
+    }
+    Some(attempt(&root, request, Operators::Copied))
+        .filter(is_exact)
+        .unwrap_or(folded)
+}
+
+fn attempt(root: &Source, request: &Request<'_>, operators: Operators) -> Import {
     let mut reader = Reader {
         sources: Sources::new(root.clone()),
         comments: Default::default(),
         warnings: Vec::new(),
     };
-    let grammar = translate(&Rc::new(root), request, &mut reader);
-    let checked = grammar.map(|grammar| marks::marked(grammar, request.output_name, &reader));
+    let grammar = translate(&Rc::new(root.clone()), request, operators, &mut reader);
+    let checked = grammar.map(|grammar| marks::marked(grammar, request.output_name, &mut reader));
     reader.warnings.sort_by_key(Diagnostic::span);
     Import {
         sources: reader.sources,
@@ -84,14 +114,28 @@ pub fn import(root: Source, request: &Request<'_>) -> Import {
     }
 }
 
-fn translate(root: &Rc<Source>, request: &Request<'_>, reader: &mut Reader) -> Outcome<Grammar> {
-    let start = request.start.map(identifier);
+fn translate(
+    root: &Rc<Source>,
+    request: &Request<'_>,
+    operators: Operators,
+    reader: &mut Reader,
+) -> Outcome<Grammar> {
     let mut grammar = match request.format {
-        Format::Antlr => antlr::read(root, reader)?,
-        Format::Yacc => yacc::read(root, reader)?,
-        Format::Ebnf => ebnf::read(root, start.as_deref(), reader)?,
+        Format::Antlr => antlr::read(root, request, reader)?,
+        Format::Yacc => yacc::read(root, request, operators, reader)?,
+        Format::Ebnf => ebnf::read(root, request, reader)?,
     };
-    grammar.start = start.unwrap_or(grammar.start);
+    check_start(&grammar)?;
+    drop_final_ends(&mut grammar);
+    byte_order::make_optional(&mut grammar, reader);
+    patterns::rewrite(&mut grammar, reader)?;
+    link::link(&mut grammar, reader);
+    operands::hide(&mut grammar);
+    Ok(grammar)
+}
+
+/// Only a start that the user asked for can be wrong.
+fn check_start(grammar: &Grammar) -> Outcome<()> {
     let names = || grammar.rules.iter().map(|rule| &rule.name[..]);
     if names().all(|name| name != grammar.start) {
         let error = Diagnostic::error(
@@ -104,10 +148,7 @@ fn translate(root: &Rc<Source>, request: &Request<'_>, reader: &mut Reader) -> O
             near.unwrap_or("`--rule` takes a rule of the parser".into()),
         )));
     }
-    drop_final_ends(&mut grammar);
-    patterns::rewrite(&mut grammar, reader)?;
-    link::link(&mut grammar, reader);
-    Ok(grammar)
+    Ok(())
 }
 
 /// An entry point reads to the end of the input anyway.

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::io;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use ll1_runtime::v1::Input;
@@ -43,11 +43,17 @@ pub struct Reader {
 impl Reader {
     /// Reads a file from the folder of the root. `wanted_at` is the place that names it.
     pub fn open(&mut self, file_name: &str, wanted_at: Span) -> Outcome<Rc<Source>> {
+        self.open_path(
+            self.sources.root().path.with_file_name(file_name),
+            wanted_at,
+        )
+    }
+
+    pub fn open_path(&mut self, path: PathBuf, wanted_at: Span) -> Outcome<Rc<Source>> {
         if self.sources.iter().len() >= limits::FILES {
             let message = format!("the grammar has more than {} files", limits::FILES);
             return fail(Code::Limit, wanted_at, message);
         }
-        let path = self.sources.root().path.with_file_name(file_name);
         let name = path.display().to_string();
         let bytes = files::read_included(&path).or_else(|error| {
             fail(
@@ -58,7 +64,7 @@ impl Reader {
         })?;
         let source = Source::decoded(self.sources.next_id(), name, bytes);
         Ok(self.sources.push(Source {
-            short_name: file_name.into(),
+            short_name: path.file_name().unwrap_or_default().display().to_string(),
             path,
             ..source
         }))

@@ -269,3 +269,72 @@ fn a_result_that_ll1_refuses_is_still_written() {
     assert_fails(&outcome, 1, "error[cycle]");
     assert!(outcome.stdout.contains("pub a = b | \"x\";"));
 }
+
+#[test]
+fn a_scanner_among_several_has_to_be_named() {
+    let grammar = Grammar::new("g.y", "%token A\n%%\ns: A;");
+    grammar.folder.write("one.l", "%%\n1 return A;\n");
+    assert!(grammar.output("import", "").contains("token A = \"1\";"));
+    let two = grammar.folder.write("two.l", "%%\n2 return A;\n");
+    assert!(
+        grammar
+            .run("import", "")
+            .stderr
+            .contains("one.l or two.l, pass `--scanner`")
+    );
+    assert!(
+        grammar
+            .run_with(&["import", "--scanner", &two], "")
+            .stdout
+            .contains("token A = \"2\";")
+    );
+    assert_fails(
+        &grammar.run("import --scanner none.l", ""),
+        2,
+        "cannot read none.l",
+    );
+    assert_fails(&grammar.run("import --dialect iso", ""), 2, "only for EBNF");
+}
+
+#[test]
+fn the_dialect_is_named_and_can_be_set() {
+    let grammar = Grammar::new("g.ebnf", "s = 'x' [ab]\nab = 'y'");
+    let told = grammar.run("import", "");
+    assert!(told.stdout.contains("`--dialect wirth`") && told.stdout.contains("\"x\" ab?;"));
+    assert!(told.stderr.contains("`[ab]` is read as an option"));
+    let set = grammar.run("import --dialect w3c", "");
+    assert!(set.stdout.contains("`--dialect w3c`") && set.stdout.contains("r\"[ab]\""));
+    assert!(!set.stderr.contains("is read as"));
+}
+
+/// Each level takes a copy of the rule, since the tokens bind otherwise than their alternatives.
+#[test]
+fn what_takes_too_many_copies_gets_a_warning_with_an_input() {
+    let levels: String = (0..60).map(|level| format!("%left T{level}\n")).collect();
+    let operators: String = (0..60)
+        .map(|level| format!("| e T{level} e %prec T{}\n", level * 7 % 60))
+        .collect();
+    let outcome =
+        Grammar::new("g.y", format!("%token X\n{levels}%%\ne: X {operators};")).run("import", "");
+    assert_eq!(outcome.status, 0);
+    let warning = outcome
+        .stderr
+        .lines()
+        .find(|line| line.contains("has another tree here than in Bison's"));
+    assert!(
+        warning.is_some_and(|line| line.contains("`X T")),
+        "{}",
+        outcome.stderr
+    );
+}
+
+#[test]
+fn the_end_of_the_input_stands_for_the_token_that_the_scanner_gives_there() {
+    let grammar = Grammar::new("g.y", "%token A\n%%\ns: %empty | s A '\\n' | s '\\n';");
+    grammar.folder.write(
+        "g.l",
+        "%%\na return A;\n\\n return '\\n';\n<<EOF>> return '\\n';\n",
+    );
+    let tree = ll1(grammar.output("import", "")).output("parse", "\na");
+    assert_eq!(tree, "(s (s (s) \"\\n\") \"a\")\n");
+}

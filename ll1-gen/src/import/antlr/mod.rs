@@ -9,13 +9,14 @@ mod tokens;
 use std::collections::HashSet;
 use std::rc::Rc;
 
+use super::Request;
 use super::model::{Expr, Grammar, MAIN, Repetition, Rule, Times, identifier};
 use super::reader::{Node, Outcome, Reader, fail};
 use crate::base::diagnostic::Code;
 use crate::base::source::Source;
 use files::{File, option};
 
-pub fn read(root: &Rc<Source>, reader: &mut Reader) -> Outcome<Grammar> {
+pub fn read(root: &Rc<Source>, request: &Request<'_>, reader: &mut Reader) -> Outcome<Grammar> {
     let files = files::read(root, reader)?;
     let definitions = definitions(&files, reader)?;
     let defined: HashSet<_> = definitions.iter().map(|it| it.name.as_str()).collect();
@@ -35,7 +36,7 @@ pub fn read(root: &Rc<Source>, reader: &mut Reader) -> Outcome<Grammar> {
     }
     rules::free_node_names(&mut grammar.rules);
     match likely_start(&grammar) {
-        Some(rule) => grammar.start = rule.name.clone(),
+        Some(rule) => grammar.start = request.start.map_or(rule.name.clone(), identifier),
         None => {
             let message = "this grammar has only tokens: import the parser grammar that uses it";
             return fail(Code::NoEntry, files[0].tree.get("header").span, message);

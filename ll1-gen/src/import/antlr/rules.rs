@@ -33,7 +33,11 @@ pub fn rule(
         });
     }
     add_precedence(name, &written, &mut alternatives);
-    Ok(Rule::new(name.clone(), alternatives, node.span))
+    let has_operators = alternatives.iter().any(|it| it.precedence.is_some());
+    Ok(Rule {
+        operand: has_operators.then(|| name.clone()),
+        ..Rule::new(name.clone(), alternatives, node.span)
+    })
 }
 
 /// ANTLR too makes a type's name of a label by raising its first letter.
@@ -133,7 +137,7 @@ impl Items<'_> {
             },
             "." => Ok(Expr::AnyToken),
             "~" => Ok(Expr::AnyToken.except(self.atom(atom.get("atom"))?)),
-            // The group stays even if it has one alternative: it hides an operand from precedence.
+            // The group stays even if it has one alternative: to ANTLR, a call in it is no operand.
             "(" => {
                 let alternatives = atom.get("alternatives").all("alternative");
                 let alternatives = alternatives.map(|alternative| self.sequence(alternative));

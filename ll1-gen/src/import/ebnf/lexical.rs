@@ -73,6 +73,14 @@ pub fn separate(grammar: &mut Grammar, divider: Option<Span>, reader: &mut Reade
     let staying: HashSet<_> = rules.iter().map(|rule| &rule.name[..]).collect();
     for token in &mut tokens {
         token.pattern = survey.without(&staying, &token.pattern);
+        if let Some(pattern) = survey.up_to_its_quote(&token.pattern) {
+            let message = format!(
+                "`{}` could hold its own quote, and here ends at the first that is not escaped",
+                token.name
+            );
+            reader.guessed(token.span, message);
+            token.pattern = pattern;
+        }
     }
     // Keywords are reserved, as they are in ll1.
     tokens.sort_by_key(|token| {
@@ -86,6 +94,22 @@ pub fn separate(grammar: &mut Grammar, divider: Option<Span>, reader: &mut Reade
         )
     });
     (grammar.rules, grammar.tokens) = (rules, tokens);
+}
+
+pub fn only_spells(grammar: &Grammar, rule: &str) -> bool {
+    Survey::new(grammar, None).spelling.contains(rule)
+}
+
+/// Whether the grammar is written as Go's is: a rule with a small first letter is lexical, and so uses only its like.
+/// To be sure of that takes several rules of the other kind.
+fn small_names_are_lexical(grammar: &Grammar) -> bool {
+    let is_small = |name: &str| name.starts_with(char::is_lowercase);
+    let (small, others): (Vec<_>, Vec<_>) = grammar.rules.iter().partition(|it| is_small(&it.name));
+    let is_word = |text: &str| text.len() > 2 && text.chars().all(char::is_alphabetic);
+    let mut items = small.iter().flat_map(|rule| rule.items());
+    others.len() > 1
+        && !is_small(&grammar.start)
+        && items.all(|it| it.name().is_none_or(is_small) && !it.literal().is_some_and(is_word))
 }
 
 fn is_name_of_skipped_text(name: &str) -> bool {
@@ -153,6 +177,7 @@ impl Survey {
         };
         let is_capitals = |name: &str| name.len() > 1 && !name.contains(char::is_lowercase);
         let capitals_mark_tokens = !is_capitals(&grammar.start);
+        let small_names_mark_tokens = small_names_are_lexical(grammar);
         // A rule is judged after those that it uses. One in a cycle never is.
         let mut waiting: Vec<_> = grammar.rules.iter().collect();
         loop {
@@ -163,7 +188,14 @@ impl Survey {
                 return survey;
             }
             for Rule { name, span, .. } in ready {
-                let is_marked = divider.is_some_and(|it| it < *span)
+                // One that has only signs is better off as a rule.
+                let is_small = small_names_mark_tokens
+                    && name.starts_with(char::is_lowercase)
+                    && survey.bodies[name]
+                        .names()
+                        .any(|it| survey.spelling.contains(it));
+                let is_marked = is_small
+                    || divider.is_some_and(|it| it < *span)
                     || capitals_mark_tokens && is_capitals(name);
                 survey.judge(name, is_marked);
             }
@@ -223,11 +255,26 @@ impl Survey {
         // `digit { digit }`, `'"' character* '"'` or `"e" digits`
         let repeats_a_class = has(&|it| match it {
             Expr::Repeat(item, how) if how.times != Times::AtMostOnce => {
-                item.alternatives().iter().any(is_class)
+                let is_round = |round: &Expr| {
+                    let mut required = round.items().iter().filter(|it| !it.can_be_empty());
+                    required.next().is_some_and(is_class) && required.all(is_class)
+                };
+                item.alternatives().iter().any(is_round)
             }
             _ => false,
         });
         let has_neighbours = has(&|it| it.items().windows(2).any(|pair| pair.iter().all(is_class)));
+        // `( "1" … "9" ) [ [ "_" ] digits ]`
+        let is_unnamed_class = |it: &Expr| {
+            it.name().is_none() && it.walk().any(|it| matches!(it, Expr::Chars(_))) && is_class(it)
+        };
+        let goes_on_after_a_class = has(&|it| {
+            let mut pairs = it.items().windows(2);
+            pairs.any(|pair| {
+                is_unnamed_class(&pair[0])
+                    && can_start_with(&pair[1], &|it| is_class(it) || is_word(it))
+            })
+        });
         let is_glue = |text: &str| {
             text.contains(['"', '\'', '\\'])
                 || text.len() == 1 && text.contains(char::is_alphanumeric)
@@ -257,7 +304,8 @@ impl Survey {
         });
         let is_plain = !has_phrases && !has(&is_word);
         is_recursive
-            || (repeats_a_class || has_neighbours || has_exception) && !has_phrases
+            || (repeats_a_class || has_neighbours || goes_on_after_a_class || has_exception)
+                && !has_phrases
             || has_glue
                 && (has(&is_class) && is_plain
                     || self.is_quoted(body)
@@ -270,10 +318,41 @@ impl Survey {
             .all(|alternative| match alternative.items() {
                 [first, .., last] => {
                     let quote = first.name().map_or(first, |name| &self.bodies[name]);
-                    first == last && quote.literal().is_some_and(|it| it.contains(['"', '\'']))
+                    first == last
+                        && quote
+                            .literal()
+                            .is_some_and(|it| it.contains(['"', '\'', '`']))
                 }
                 _ => false,
             })
+    }
+
+    /// A token takes all that it can, so `'"' { character } '"'` would run on to the last quote.
+    fn up_to_its_quote(&self, pattern: &Expr) -> Option<Expr> {
+        let [opener, Expr::Repeat(inside, how), closer] = pattern.items() else {
+            return None;
+        };
+        let quote = self
+            .definitions
+            .spelled(closer)
+            .as_chars()
+            .filter(|_| self.is_quoted(pattern))?;
+        let inside = self.definitions.spelled(inside);
+        let (single, longer): (Vec<_>, Vec<_>) = inside
+            .alternatives()
+            .iter()
+            .cloned()
+            .partition(|it| it.as_chars().is_some());
+        let (single, longer) = (Expr::choice(single).as_chars()?, Expr::choice(longer));
+        let has_escapes = self.definitions.run(&longer, "\\").is_alive();
+        let plain = single
+            .without(&quote)
+            .without(&Chars::all_of(if has_escapes { "\\" } else { "" }));
+        let inside = Expr::choice([Expr::chars(plain), longer]).repeated_as(*how);
+        quote
+            .without(&single)
+            .is_empty()
+            .then(|| Expr::sequence([opener.clone(), inside, closer.clone()]))
     }
 
     /// With the bodies of these rules in place of their names.
@@ -289,6 +368,22 @@ impl Survey {
     fn can_be_empty(&self, name: &str) -> bool {
         let spelled = self.definitions.spell_out(&Expr::Name(name.into()), 1);
         spelled.is_ok_and(|it| it.pattern.can_be_empty())
+    }
+}
+
+fn can_start_with(expr: &Expr, is_wanted: &dyn Fn(&Expr) -> bool) -> bool {
+    match expr {
+        _ if is_wanted(expr) => true,
+        Expr::Sequence(items) => {
+            let optional = items.iter().take_while(|it| it.can_be_empty()).count();
+            items
+                .iter()
+                .take(optional + 1)
+                .any(|it| can_start_with(it, is_wanted))
+        }
+        Expr::Choice(alternatives) => alternatives.iter().any(|it| can_start_with(it, is_wanted)),
+        Expr::Repeat(item, _) => can_start_with(item, is_wanted),
+        _ => false,
     }
 }
 

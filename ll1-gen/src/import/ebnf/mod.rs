@@ -1,5 +1,6 @@
 //! EBNF, as the W3C, ISO 14977 and Wirth write it.
 
+mod dialects;
 mod items;
 mod lexical;
 mod rivals;
@@ -7,34 +8,53 @@ mod rivals;
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use super::guess;
-use super::model::{Alternative, Expr, Grammar, Rule, identifier};
-use super::reader::{Node, Notation, Outcome, Reader, fail};
+pub use dialects::Dialect;
+
+use super::model::{Alternative, Expr, Grammar, Identifiers, Rule};
+use super::reader::{Node, Outcome, Reader, fail};
+use super::{Request, check_start, guess};
 use crate::base::diagnostic::Code;
 use crate::base::source::Source;
+use items::Items;
 
-/// `start` is the rule that the user asked for. It stays a rule, whatever it spells.
-pub fn read(root: &Rc<Source>, start: Option<&str>, reader: &mut Reader) -> Outcome<Grammar> {
-    let file = likeliest_reading(root)?;
-    reader.keep_comments(&file);
-    let mut grammar = Grammar::default();
+/// The rule that the user asked to start from stays a rule, whatever it spells.
+pub fn read(root: &Rc<Source>, request: &Request<'_>, reader: &mut Reader) -> Outcome<Grammar> {
+    let reading = dialects::likeliest(root, request.dialect, reader)?;
+    let file = &reading.file;
+    reader.keep_comments(file);
+    let heads = file.all("rule").map(|rule| spelling(rule.get("HEAD")));
+    let identifiers = &Identifiers::new(heads.collect());
+    let mut grammar = Grammar {
+        dialect: Some(reading.dialect.name()),
+        ..Grammar::default()
+    };
+    let mut items = Items {
+        identifiers,
+        has_escapes: reading.has_escapes,
+        has_told_of_escapes: false,
+        reader,
+    };
     let mut places = HashMap::new();
     for node in file.all("rule") {
-        let at = *places.entry(name_of(node)).or_insert_with_key(|name| {
+        let name = identifiers.of(&spelling(node.get("HEAD")));
+        let alternatives = items.of_rule(node, &name)?;
+        let at = *places.entry(name).or_insert_with_key(|name| {
             grammar
                 .rules
                 .push(Rule::new(name.clone(), Vec::new(), node.span));
             grammar.rules.len() - 1
         });
-        grammar.rules[at]
-            .alternatives
-            .extend(items::alternatives(node.get("choice"), reader)?);
+        grammar.rules[at].alternatives.extend(alternatives);
     }
-    let Some(likely) = likely_start(&grammar) else {
+    if grammar.rules.is_empty() {
         return fail(Code::NoEntry, file.span.before(), "the file has no rule");
+    }
+    define_the_rest(file, identifiers, &mut grammar, reader);
+    grammar.start = match request.start {
+        Some(name) => identifiers.of(name),
+        None => start(&grammar, reader),
     };
-    grammar.start = start.unwrap_or(&likely.name).into();
-    define_the_rest(&file, &mut grammar, reader);
+    check_start(&grammar)?;
     lexical::separate(&mut grammar, file.find("DIVIDER").map(|it| it.span), reader);
     let spells_blanks = !guess::skip_blanks(file.span.after(), &mut grammar, reader);
     if let Some(first) = grammar
@@ -53,59 +73,37 @@ pub fn read(root: &Rc<Source>, start: Option<&str>, reader: &mut Reader) -> Outc
     Ok(grammar)
 }
 
-/// A file does not name its dialect, and `[a-z]` is a set in one and an option in the others. Of the
-/// dialects that can read it, this takes the one that leaves the least unexplained. If there is none, the
-/// error is that of the one that read furthest.
-fn likeliest_reading(source: &Rc<Source>) -> Outcome<Node> {
-    let mut dialects = [
-        include_str!("wirth.ll1"),
-        include_str!("iso.ll1"),
-        include_str!("w3c.ll1"),
-    ];
-    if source.text.contains("::=") {
-        dialects.rotate_right(1);
-    }
-    let readings = dialects.map(|it| Notation::new("EBNF", it).parse(source, 0..source.text.len()));
-    let rank = |reading: &Outcome<Node>| match reading {
-        Ok(file) => (0, oddities(file)),
-        Err(error) => (1, source.text.len() - error.span().start as usize),
+/// The name in a `HEAD` or a `NAME`, without what makes no difference to it.
+fn spelling(node: &Node) -> String {
+    let text = node.text();
+    let unnumbered = text.strip_prefix('[').and_then(|it| it.split_once(']'));
+    let name = unnumbered.map_or(text, |(_, rest)| rest);
+    let name = name.split("(*").next().unwrap_or(name);
+    let name = name.trim_matches(|c: char| c.is_whitespace() || "<>:=→".contains(c));
+    name.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// The first rule. But some grammars start from their letters.
+fn start(grammar: &Grammar, reader: &mut Reader) -> String {
+    let first = &grammar.rules[0];
+    let others = grammar.rules[1..].iter().flat_map(Rule::items);
+    let is_used = others.filter_map(Expr::name).any(|name| name == first.name);
+    let is_a_letter =
+        first.items().all(|it| it.name().is_none()) || lexical::only_spells(grammar, &first.name);
+    let Some(widest) = widest(grammar).filter(|it| is_used && is_a_letter && it.name != first.name)
+    else {
+        return first.name.clone();
     };
-    readings
-        .into_iter()
-        .min_by_key(rank)
-        .expect("there are dialects")
+    let message = format!(
+        "the first rule is only a small part of others, so the start is `{}`; `--rule` sets another",
+        widest.name
+    );
+    reader.guessed(widest.span, message);
+    widest.name.clone()
 }
 
-/// Counts the names that have no rule, and the sets that look like options.
-fn oddities(file: &Node) -> usize {
-    let defined: HashSet<_> = file.all("rule").map(name_of).collect();
-    let is_odd = |node: &&Node| match node.kind() {
-        "NAME" => !defined.contains(&identifier(node.text())),
-        "SET" => {
-            let mut words = node.inside().split_whitespace();
-            let is_quoted = |word: &str| {
-                word.len() > 2 && word.starts_with(['"', '\'']) && word.ends_with(&word[..1])
-            };
-            words.any(|word| {
-                is_quoted(word) || word.len() > 1 && defined.contains(&identifier(word))
-            })
-        }
-        _ => false,
-    };
-    file.walk().filter(is_odd).count()
-}
-
-fn name_of(rule: &Node) -> String {
-    let head = rule.get("HEAD").text();
-    let unnumbered = head
-        .strip_prefix('[')
-        .and_then(|it| it.split_once(']'))
-        .map_or(head, |(_, rest)| rest);
-    identifier(unnumbered.split("(*").next().unwrap_or(unnumbered))
-}
-
-/// Some grammars start from the top, and some from the letters. This is the rule that reaches most others.
-fn likely_start(grammar: &Grammar) -> Option<&Rule> {
+/// The rule that reaches most others.
+fn widest(grammar: &Grammar) -> Option<&Rule> {
     let by_name: HashMap<_, _> = grammar
         .rules
         .iter()
@@ -135,23 +133,17 @@ fn likely_start(grammar: &Grammar) -> Option<&Rule> {
     best.map(|(rule, _)| rule)
 }
 
-/// Standards leave some names to their prose, or give them only a comment.
-fn define_the_rest(file: &Node, grammar: &mut Grammar, reader: &mut Reader) {
-    for rule in &mut grammar.rules {
-        if let ([only], Some(pattern)) = (&mut rule.alternatives[..], guess::pattern(&rule.name))
-            && only.body == Expr::EMPTY
-        {
-            reader.guessed(
-                rule.span,
-                format!("`{}` is empty, so its pattern is a guess", rule.name),
-            );
-            only.body = pattern;
-        }
-    }
+/// Standards leave some names to their prose.
+fn define_the_rest(
+    file: &Node,
+    identifiers: &Identifiers,
+    grammar: &mut Grammar,
+    reader: &mut Reader,
+) {
     let mut defined: HashSet<_> = grammar.rules.iter().map(|rule| rule.name.clone()).collect();
     for rule in file.all("rule") {
         for node in rule.walk().filter(|node| node.kind() == "NAME") {
-            let name = identifier(node.text());
+            let name = identifiers.of(&spelling(node));
             if defined.insert(name.clone()) {
                 let body = match &name[..] {
                     "EOF" => Expr::End,

@@ -1,10 +1,13 @@
 //! The flex file beside a yacc grammar.
 
 mod actions;
+mod beside;
+mod bytes;
+mod ends;
 mod pattern;
 
 use std::collections::{BTreeSet, HashSet};
-use std::ffi::OsStr;
+use std::ops::Range;
 use std::path::Path;
 
 pub use pattern::unescaped;
@@ -17,16 +20,35 @@ use crate::base::words::{literal_name, snake};
 use actions::{Actions, Effect, Move, Returned};
 use pattern::Patterns;
 
-/// Tells whether there is such a file. `terminals` are the names that the grammar declares.
+/// What a comment that code reads ends with, by how it starts.
+const COMMENTS: [(&str, &str); 9] = [
+    ("/*", "*/"),
+    ("(*", "*)"),
+    ("{-", "-}"),
+    ("{", "}"),
+    ("<!--", "-->"),
+    ("//", "\n"),
+    ("#", "\n"),
+    ("--", "\n"),
+    ("%", "\n"),
+];
+
+/// Tells whether there is such a file. `terminals` are the names that the grammar declares, and `place` is where
+/// to say why there is none.
 pub fn add_tokens(
+    wanted: Option<&Path>,
+    place: Span,
     terminals: &HashSet<String>,
     grammar: &mut Grammar,
     reader: &mut Reader,
 ) -> Outcome<bool> {
-    let Some(name) = file_beside(&reader.sources.root().path) else {
+    let Some(path) = wanted
+        .map(Path::to_owned)
+        .or_else(|| beside::scanner(place, reader))
+    else {
         return Ok(false);
     };
-    let source = reader.open(&name, Span::default())?;
+    let source = reader.open_path(path, Span::default())?;
     let file = reader.parse(&Notation::new("flex", include_str!("flex.ll1")), &source)?;
     let directives = |is_wanted: &dyn Fn(&str) -> bool| -> Vec<_> {
         let lines = file
@@ -44,9 +66,9 @@ pub fn add_tokens(
 
     let mut names = grammar.names();
     terminals.iter().for_each(|name| drop(names.take(name)));
-    let defined = file.all("DEFINITION").map(|it| definition(it).0);
-    let fragments = defined
-        .map(|name| (name.to_owned(), names.take(&identifier(name))))
+    let defined = file.all("DEFINITION").map(definition);
+    let definitions = defined
+        .map(|(name, range)| (name.to_owned(), (names.take(&identifier(name)), range)))
         .collect();
     let modes = |conditions: Vec<&str>| {
         [MAIN.into()]
@@ -55,8 +77,8 @@ pub fn add_tokens(
             .collect()
     };
     let mut scanner = Scanner {
-        patterns: Patterns::new(fragments, grammar.ignores_case),
-        actions: Actions::new(terminals, file.find("EPILOGUE"))?,
+        patterns: Patterns::new(source.clone(), definitions, grammar.ignores_case),
+        actions: Actions::new(terminals, &file)?,
         inclusive_modes: modes(directives(&|letter| letter == "s")),
         all_modes: modes(directives(&|letter| letter == "s" || letter == "x")),
         has_stack: source.text.contains("yy_push_state"),
@@ -68,47 +90,30 @@ pub fn add_tokens(
             .collect(),
         names,
         yielded: HashSet::new(),
+        at_end: None,
         grammar,
         reader,
     };
     scanner.items(&file, &[])?;
+    if let Some(terminal) = scanner.at_end {
+        ends::allow_end_for(&terminal, grammar);
+    }
     Ok(true)
 }
 
-/// `calc.l` for `calc.y`. Where the folder has one grammar and one scanner, their names do not matter.
-fn file_beside(grammar: &Path) -> Option<String> {
-    const SCANNERS: [&str; 4] = ["l", "ll", "lex", "flex"];
-    let name = |path: &Path| path.file_name()?.to_str().map(String::from);
-    if let Some(twin) = SCANNERS
-        .map(|it| grammar.with_extension(it))
-        .iter()
-        .find(|it| it.is_file())
-    {
-        return name(twin);
-    }
-    let folder = std::fs::read_dir(grammar.with_file_name(".")).ok()?;
-    let paths: Vec<_> = folder.flatten().map(|entry| entry.path()).collect();
-    let with = |extensions: &[&str]| -> Vec<_> {
-        let has = |path: &&std::path::PathBuf| {
-            extensions
-                .iter()
-                .any(|it| path.extension() == Some(OsStr::new(it)))
-        };
-        paths.iter().filter(has).collect()
-    };
-    match (&with(&SCANNERS)[..], with(&super::YACC_EXTENSIONS).len()) {
-        ([only], 1) => name(only),
-        _ => None,
-    }
-}
-
-/// The name and the pattern of a line.
-fn definition(line: &Node) -> (&str, &str) {
-    let (name, pattern) = line
+/// The name of a line, and where its pattern is.
+fn definition(line: &Node) -> (&str, Range<usize>) {
+    let (name, rest) = line
         .text()
         .split_once([' ', '\t'])
         .expect("a definition has a blank");
-    (name, pattern.trim_start())
+    let rest = rest.trim_start();
+    // Some lexers allow a comment after it.
+    let text = [" /*", "\t/*"].iter().fold(rest, |text, opener| {
+        text.split(opener).next().unwrap_or(text)
+    });
+    let start = line.span.end as usize - rest.len();
+    (name, start..start + text.trim_end().len())
 }
 
 fn mode_name(condition: &str) -> String {
@@ -132,6 +137,8 @@ struct Scanner<'a> {
     names: Names,
     /// The terminals that have a token of their own name.
     yielded: HashSet<String>,
+    /// What `<<EOF>>` returns.
+    at_end: Option<String>,
     grammar: &'a mut Grammar,
     reader: &'a mut Reader,
 }
@@ -162,20 +169,11 @@ impl Scanner<'_> {
     }
 
     fn fragment(&mut self, line: &Node) -> Outcome<()> {
-        let (name, rest) = definition(line);
-        // Some lexers allow a comment after it.
-        let text = [" /*", "\t/*"].iter().fold(rest, |text, opener| {
-            text.split(opener).next().unwrap_or(text)
-        });
-        let start = line.span.end as usize - rest.len();
-        let pattern = self.patterns.read(
-            &line.source,
-            start..start + text.trim_end().len(),
-            self.reader,
-        )?;
+        let (name, range) = definition(line);
+        let (pattern, _) = self.patterns.read(range)?;
         self.grammar.tokens.push(Token {
             role: Role::Fragment,
-            ..Token::new(&self.patterns.names[name], pattern, line.span)
+            ..Token::new(&self.patterns.definitions[name].0, pattern, line.span)
         });
         Ok(())
     }
@@ -196,17 +194,22 @@ impl Scanner<'_> {
 
     fn rule(&mut self, rule: &Node, action: &Node, modes: Vec<String>) -> Outcome<()> {
         let written = rule.get("PATTERN");
-        if written.text() == "<<EOF>>" {
-            self.reader.dropped_code("rule", rule);
-            return Ok(());
-        }
         let effect = self.actions.effect(action)?;
-        if effect.has_more && rule.span.contains(action.span) {
+        if written.text() == "<<EOF>>" {
+            self.end_of_input(action, &effect, &modes);
+            return Ok(());
+        } else if effect.has_more && rule.span.contains(action.span) {
             self.reader.dropped_code("action", action);
         }
-        let pattern = self
-            .patterns
-            .read(&written.source, written.span.range(), self.reader)?;
+        let (pattern, starts_line) = self.patterns.read(written.span.range())?;
+        let spelled = Definitions::of_fragments(self.grammar).spelled(&pattern);
+        let decoded = bytes::decoded(&spelled);
+        let pattern = match effect.reads_on {
+            true => self
+                .read_by_code(&spelled, &effect, action.span)
+                .unwrap_or(pattern),
+            false => decoded.unwrap_or(pattern),
+        };
         let last = rule
             .children
             .iter()
@@ -217,7 +220,10 @@ impl Scanner<'_> {
         } else {
             modes
         };
-        self.set_move(&effect, &mut token)?;
+        token.starts_line = starts_line;
+        if effect.results.last() != Some(&Returned::Itself) {
+            self.set_move(effect.moves.last().map(|(last, _)| last), &mut token)?;
+        }
         if effect.results.len() > 1 {
             self.reader.guessed(
                 action.span,
@@ -227,18 +233,101 @@ impl Scanner<'_> {
         match effect.results.last() {
             Some(Returned::Named(name)) => self.add(token, name),
             Some(Returned::Char(text)) => self.add_character(token, text),
-            Some(Returned::Itself) => self.add_each_character(&token),
+            Some(Returned::Itself) => self.add_each_character(&token, &effect)?,
             Some(Returned::Unknown) => {
                 self.add_unusable(token, "returns no token that the grammar declares")
             }
             None if effect.complains => self.add_unusable(token, "reports an error"),
-            None => self.add_skip(token, &effect),
+            None => self.grammar.tokens.push(Token {
+                role: Role::Skip,
+                ..token
+            }),
         }
         Ok(())
     }
 
-    fn set_move(&mut self, effect: &Effect, token: &mut Token) -> Outcome<()> {
-        let Some(last) = effect.moves.last() else {
+    /// An error needs nothing: ll1 refuses an input that ends in skipped text, and the rules one that ends elsewhere.
+    fn end_of_input(&mut self, action: &Node, effect: &Effect, modes: &[String]) {
+        let terminal = effect.results.iter().find_map(|result| match result {
+            Returned::Named(name) => Some(name.clone()),
+            Returned::Char(text) => Some(self.character(text)),
+            Returned::Itself | Returned::Unknown => None,
+        });
+        match terminal {
+            Some(terminal) if modes.is_empty() || modes.iter().any(|it| it == MAIN) => {
+                self.at_end = Some(terminal)
+            }
+            None if effect.complains || !effect.has_more => return,
+            _ => return self.reader.dropped_code("action", action),
+        }
+        if effect.has_more {
+            self.reader.dropped_code("action", action);
+        }
+    }
+
+    /// The classic scanners match the start of a comment or a string, and read its rest in a loop.
+    fn read_by_code(&mut self, start: &Expr, effect: &Effect, action: Span) -> Option<Expr> {
+        let any_but = |text: &str| Expr::Chars(Chars::all_of(text).negated());
+        let string = |quote: char| {
+            let quote = quote.to_string();
+            let escape = Expr::sequence([Expr::text("\\"), any_but("")]);
+            let inside =
+                Expr::choice([any_but(&format!("{quote}\\")), escape]).repeated(Times::Any);
+            Expr::sequence([Expr::text(&quote), inside, Expr::text(&quote)])
+        };
+        let quotes = start
+            .as_chars()
+            .filter(|it| it.without(&Chars::all_of("\"'`")).is_empty());
+        // Of `"/**"|"/*"`, the shorter has all the matches.
+        let texts: Option<Vec<_>> = start.alternatives().iter().map(Expr::literal).collect();
+        let texts = texts.unwrap_or_default();
+        let text = texts
+            .iter()
+            .copied()
+            .find(|text| texts.iter().all(|it| it.starts_with(text)))
+            .unwrap_or_default();
+        let start = &Expr::text(text);
+        let comment = COMMENTS.iter().find(|(opener, _)| text.starts_with(opener));
+        let (pattern, end) = match (quotes, comment) {
+            (Some(quotes), _) => (
+                Expr::choice(quotes.iter().map(string)),
+                "the closing quote".into(),
+            ),
+            (_, Some((_, "\n"))) => (
+                Expr::sequence([start.clone(), any_but("\n").repeated(Times::Any)]),
+                "the end of the line".into(),
+            ),
+            (_, Some(&(opener, closer)))
+                if effect.results.is_empty() || text != opener || opener.len() > 1 =>
+            {
+                // `/**/` is no `/**` that goes on.
+                let overlaps = text != opener && text.ends_with(&closer[..1]);
+                let guard = overlaps.then(|| Expr::Before(Box::new(any_but(&closer[1..]))));
+                let lazily = Repetition {
+                    times: Times::Any,
+                    is_lazy: true,
+                };
+                let rest = [any_but("").repeated_as(lazily), Expr::text(closer)];
+                (
+                    Expr::sequence([start.clone()].into_iter().chain(guard).chain(rest)),
+                    format!("`{closer}`"),
+                )
+            }
+            _ => {
+                self.reader.guessed(
+                    action,
+                    "the action reads on, but here the token ends with its pattern",
+                );
+                return None;
+            }
+        };
+        self.reader
+            .guessed(action, format!("the action is taken to read up to {end}"));
+        Some(pattern)
+    }
+
+    fn set_move(&mut self, last: Option<&Move>, token: &mut Token) -> Outcome<()> {
+        let Some(last) = last else {
             return Ok(());
         };
         (token.pop, token.push) = match last {
@@ -272,7 +361,15 @@ impl Scanner<'_> {
 
     fn add(&mut self, mut token: Token, terminal: &str) {
         token.role = Role::Yields(terminal.into());
-        let how = |it: &Token| (it.role.clone(), it.modes.clone(), it.pop, it.push.clone());
+        let how = |it: &Token| {
+            (
+                it.role.clone(),
+                it.modes.clone(),
+                it.pop,
+                it.push.clone(),
+                it.starts_line,
+            )
+        };
         if let Some(last) = self
             .grammar
             .tokens
@@ -291,33 +388,44 @@ impl Scanner<'_> {
     }
 
     fn add_character(&mut self, token: Token, text: &str) {
-        let alias = self.grammar.aliases.entry(text.into());
-        let terminal = alias
-            .or_insert_with(|| self.names.take(&snake(&literal_name(text)).to_uppercase()))
-            .clone();
+        let terminal = self.character(text);
         self.add(token, &terminal);
     }
 
+    /// The terminal for a character.
+    fn character(&mut self, text: &str) -> String {
+        let alias = self.grammar.aliases.entry(text.into());
+        alias
+            .or_insert_with(|| self.names.take(&snake(&literal_name(text)).to_uppercase()))
+            .clone()
+    }
+
     /// For `. return yytext[0];`, a token for each character that the grammar wants of it.
-    fn add_each_character(&mut self, token: &Token) {
+    fn add_each_character(&mut self, token: &Token, effect: &Effect) -> Outcome<()> {
         let definitions = Definitions::of(self.grammar);
         let mut texts = self.characters.clone();
         texts.retain(|text| definitions.run(&token.pattern, text).is_match());
-        texts.retain(|text| {
-            self.grammar
-                .aliases
-                .get(text)
-                .is_none_or(|it| !self.yielded.contains(it))
-        });
+        // An earlier rule for just this character wins in all of its modes.
+        let is_taken = |text: &String, mode: &String| {
+            let mut earlier = self
+                .grammar
+                .tokens
+                .iter()
+                .filter(|it| it.is_in(mode) && !it.starts_line);
+            earlier.any(|it| it.pattern.alternatives().contains(&Expr::text(text)))
+        };
+        texts.retain(|text| !token.modes.iter().all(|mode| is_taken(text, mode)));
         for text in texts {
-            self.add_character(
-                Token {
-                    pattern: Expr::text(&text),
-                    ..token.clone()
-                },
-                &text,
-            );
+            let mut token = Token {
+                pattern: Expr::text(&text),
+                ..token.clone()
+            };
+            let mut moves = effect.moves.iter();
+            let last = moves.rfind(|(_, tested)| tested.is_empty() || tested.contains(&text));
+            self.set_move(last.map(|(last, _)| last), &mut token)?;
+            self.add_character(token, &text);
         }
+        Ok(())
     }
 
     /// A token that no rule takes, so that its text is a syntax error.
@@ -328,21 +436,5 @@ impl Scanner<'_> {
         );
         let terminal = self.names.take("UNEXPECTED");
         self.add(token, &terminal);
-    }
-
-    fn add_skip(&mut self, mut token: Token, effect: &Effect) {
-        // The classic scanners of C read the rest of a comment in a function.
-        if token.pattern.literal() == Some("/*") && effect.has_more && effect.moves.is_empty() {
-            self.reader
-                .guessed(token.span, "the action is taken to read up to `*/`");
-            let lazily = Repetition {
-                times: Times::Any,
-                is_lazy: true,
-            };
-            let inside = Expr::Chars(Chars::any()).repeated_as(lazily);
-            token.pattern = Expr::sequence([token.pattern, inside, Expr::text("*/")]);
-        }
-        token.role = Role::Skip;
-        self.grammar.tokens.push(token);
     }
 }

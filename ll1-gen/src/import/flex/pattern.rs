@@ -1,58 +1,72 @@
 //! flex's regular expressions.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::bytes;
 use crate::base::diagnostic::Code;
 use crate::base::limits;
 use crate::base::source::Source;
 use crate::import::model::{Chars, Expr, Times};
-use crate::import::reader::{Node, Notation, Outcome, Reader, fail};
+use crate::import::reader::{Node, Notation, Outcome, fail};
 
 pub struct Patterns {
     notation: Notation,
-    /// The fragment for each definition.
-    pub names: HashMap<String, String>,
-    /// Whether the scanner is case-insensitive.
-    pub ignores_case: bool,
+    source: Rc<Source>,
+    /// The name of the fragment for each definition, and where its pattern is.
+    pub definitions: HashMap<String, (String, Range<usize>)>,
+    /// Those of the scanner.
+    flags: Flags,
+    /// How many more definitions may be read again under other flags.
+    allowance: Cell<usize>,
 }
 
 /// What `(?is:…)` sets.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Flags {
     ignores_case: bool,
     dot_is_any: bool,
 }
 
 impl Patterns {
-    pub fn new(names: HashMap<String, String>, ignores_case: bool) -> Self {
+    pub fn new(
+        source: Rc<Source>,
+        definitions: HashMap<String, (String, Range<usize>)>,
+        ignores_case: bool,
+    ) -> Self {
         Self {
             notation: Notation::new("flex", include_str!("pattern.ll1")),
-            names,
-            ignores_case,
+            source,
+            definitions,
+            flags: Flags {
+                ignores_case,
+                dot_is_any: false,
+            },
+            allowance: Cell::new(0),
         }
     }
 
-    pub fn read(
-        &self,
-        source: &Rc<Source>,
-        mut range: Range<usize>,
-        reader: &mut Reader,
-    ) -> Outcome<Expr> {
-        let text = &source.text[range.clone()];
-        if text.len() > 1 && text.starts_with('^') {
-            let message = "dropped `^`: this also matches in the middle of a line";
-            reader.dropped(source.file.span(range.clone()), message);
-            range.start += 1;
-        }
+    /// Also tells whether it starts with `^`, or with a definition that does.
+    pub fn read(&self, range: Range<usize>) -> Outcome<(Expr, bool)> {
+        self.allowance.set(limits::NESTING);
+        let text = &self.source.text[range.clone()];
+        let first = text
+            .strip_prefix('{')
+            .and_then(|it| self.definitions.get(it.split_once('}')?.0));
+        let has_anchor = |text: &str| text.len() > 1 && text.starts_with('^');
+        let starts_line = has_anchor(text)
+            || first.is_some_and(|(_, range)| has_anchor(&self.source.text[range.clone()]));
+        Ok((self.pattern(range, self.flags)?, starts_line))
+    }
+
+    fn pattern(&self, mut range: Range<usize>, flags: Flags) -> Outcome<Expr> {
+        let text = &self.source.text[range.clone()];
+        range.start += usize::from(text.len() > 1 && text.starts_with('^'));
         let ends_line = range.len() > 1 && text.ends_with('$') && !text.ends_with("\\$");
         range.end -= usize::from(ends_line);
-        let pattern = self.notation.parse(source, range)?;
-        let flags = Flags {
-            ignores_case: self.ignores_case,
-            dot_is_any: false,
-        };
+        let pattern = self.notation.parse(&self.source, range)?;
         let mut choices = pattern
             .all("choice")
             .map(|choice| self.choice(choice, flags));
@@ -65,6 +79,29 @@ impl Patterns {
             Some(context) => Expr::sequence([head, Expr::Before(Box::new(context))]),
             None => head,
         })
+    }
+
+    /// flex puts a definition's text in place of its name, so the flags there reach into it.
+    fn definition(&self, name: &Node, flags: Flags) -> Outcome<Expr> {
+        let Some((fragment, range)) = self.definitions.get(name.inside()) else {
+            return fail(
+                Code::Undefined,
+                name.span,
+                format!("`{}` is not defined", name.inside()),
+            );
+        };
+        if flags == self.flags {
+            return Ok(Expr::Name(fragment.clone()));
+        }
+        let Some(left) = self.allowance.get().checked_sub(1) else {
+            return fail(
+                Code::Limit,
+                name.span,
+                "too many definitions are used under flags",
+            );
+        };
+        self.allowance.set(left);
+        self.pattern(range.clone(), flags)
     }
 
     fn choice(&self, choice: &Node, flags: Flags) -> Outcome<Expr> {
@@ -118,25 +155,22 @@ impl Patterns {
 
     fn atom(&self, atom: &Node, flags: Flags) -> Outcome<Expr> {
         let first = &atom.children[0];
-        let text = |text: &str| match flags.ignores_case == self.ignores_case {
-            true => Expr::text(&unescaped(text)),
-            false => Expr::spelled(&unescaped(text), flags.ignores_case),
+        let text = |mut written: &str| {
+            let chars = std::iter::from_fn(|| {
+                (!written.is_empty()).then(|| take_char(&mut written, bytes::char_of))
+            });
+            let text: String = chars.collect();
+            match flags.ignores_case == self.flags.ignores_case {
+                true => Expr::text(&text),
+                false => Expr::spelled(&text, flags.ignores_case),
+            }
         };
         Ok(match first.kind() {
             "CHAR" => text(first.text()),
             "STRING" => text(first.inside()),
             "." if flags.dot_is_any => Expr::Chars(Chars::any()),
             "." => Expr::Chars(Chars::one('\n').negated()),
-            "NAME" => match self.names.get(first.inside()) {
-                Some(name) => Expr::Name(name.clone()),
-                None => {
-                    return fail(
-                        Code::Undefined,
-                        first.span,
-                        format!("`{}` is not defined", first.inside()),
-                    );
-                }
-            },
+            "NAME" => self.definition(first, flags)?,
             "CLASS" => {
                 let mut set = class(first, flags)?;
                 for [sign, other] in atom.children[1..].as_chunks().0 {
@@ -184,38 +218,38 @@ fn class(class: &Node, flags: Flags) -> Outcome<Chars> {
             rest = after;
             continue;
         }
-        let first = take_char(&mut rest);
+        let first = take_char(&mut rest, bytes::char_of);
         let mut last = first;
         if let Some(end) = rest.strip_prefix('-').filter(|end| !end.is_empty()) {
             rest = end;
-            last = take_char(&mut rest);
+            last = take_char(&mut rest, bytes::char_of);
         }
-        // flex reads bytes, and all the high ones are how it takes any character beyond ASCII.
-        let is_all_high = first <= '\u{80}' && last == '\u{FF}';
-        members.push(Chars::range(
-            first.into(),
-            if is_all_high { char::MAX } else { last }.into(),
-        ));
+        members.extend(match bytes::is_byte(last) && !bytes::is_byte(first) {
+            true => vec![Chars::range(first.into(), 0x7F), bytes::up_to(last)],
+            false => vec![Chars::range(first.into(), last.into())],
+        });
     }
-    let set = Chars::union(members);
+    let set = bytes::widened(Chars::union(members));
     let set = if flags.ignores_case {
         set.in_any_case()
     } else {
         set
     };
-    Ok(if class.inside().starts_with('^') {
-        set.negated()
-    } else {
-        set
+    Ok(match class.inside().starts_with('^') {
+        true if bytes::has_bytes(&set) => bytes::widened(bytes::complement(&set)),
+        true => set.negated(),
+        false => set,
     })
 }
 
 /// Text with C's escapes.
 pub fn unescaped(mut text: &str) -> String {
-    std::iter::from_fn(|| (!text.is_empty()).then(|| take_char(&mut text))).collect()
+    std::iter::from_fn(|| (!text.is_empty()).then(|| take_char(&mut text, char::from_u32)))
+        .collect()
 }
 
-fn take_char(rest: &mut &str) -> char {
+/// `numbered` gives the character for an octal or hexadecimal escape.
+fn take_char(rest: &mut &str, numbered: fn(u32) -> Option<char>) -> char {
     let mut chars = rest.chars();
     let first = chars.next().expect("the caller has seen some text");
     let after = chars.as_str();
@@ -235,7 +269,7 @@ fn take_char(rest: &mut &str) -> char {
         .count();
     if let Some(c) = u32::from_str_radix(&digits[..count], radix)
         .ok()
-        .and_then(char::from_u32)
+        .and_then(numbered)
     {
         *rest = &digits[count..];
         return c;

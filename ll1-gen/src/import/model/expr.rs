@@ -23,8 +23,10 @@ pub enum Expr {
     Repeat(Box<Expr>, Repetition),
     /// `a - b`
     Except(Box<Expr>, Box<Expr>),
-    /// `&a`, at the end of a pattern
+    /// `&a`
     Before(Box<Expr>),
+    /// `!a`, in a rule
+    NotBefore(Box<Expr>),
     /// `name:a`
     Bound(String, Box<Expr>),
 }
@@ -187,9 +189,10 @@ impl Expr {
             let next = stack.pop()?;
             match next {
                 Self::Sequence(inner) | Self::Choice(inner) => stack.extend(inner.iter().rev()),
-                Self::Repeat(item, _) | Self::Before(item) | Self::Bound(_, item) => {
-                    stack.push(item)
-                }
+                Self::Repeat(item, _)
+                | Self::Before(item)
+                | Self::NotBefore(item)
+                | Self::Bound(_, item) => stack.push(item),
                 Self::Except(kept, removed) => stack.extend([&**removed, kept]),
                 _ => {}
             }
@@ -220,6 +223,7 @@ impl Expr {
             Self::Repeat(item, repetition) => f(item)?.repeated_as(*repetition),
             Self::Except(kept, removed) => f(kept)?.except(f(removed)?),
             Self::Before(item) => Self::Before(Box::new(f(item)?)),
+            Self::NotBefore(item) => Self::NotBefore(Box::new(f(item)?)),
             Self::Bound(name, item) => Self::Bound(name.clone(), Box::new(f(item)?)),
             _ => self.clone(),
         })
@@ -265,7 +269,7 @@ impl Expr {
             Self::Repeat(item, it) => it.times != Times::AtLeastOnce || item.can_be_empty(),
             Self::Except(kept, removed) => kept.can_be_empty() && !removed.can_be_empty(),
             Self::Bound(_, item) => item.can_be_empty(),
-            Self::Before(_) => true,
+            Self::Before(_) | Self::NotBefore(_) => true,
             _ => false,
         }
     }
@@ -286,7 +290,7 @@ impl Expr {
             }
             Self::Repeat(item, _) => item.never_empty(),
             Self::Except(kept, removed) => kept.never_empty().except((**removed).clone()),
-            Self::Before(_) => Self::NOTHING,
+            Self::Before(_) | Self::NotBefore(_) => Self::NOTHING,
             _ => self.map(Self::never_empty),
         }
     }

@@ -27,13 +27,33 @@ pub struct Grammar {
     pub ignores_case: bool,
     /// The warnings to turn off.
     pub allowed: Vec<Code>,
+    /// How the source was read, if there was a choice.
+    pub dialect: Option<&'static str>,
+    pub trials: Vec<Trial>,
+    /// The rules that are known only to come close.
+    pub inexact: Vec<String>,
 }
+
+/// What the source's own tool makes of some terminals.
+pub struct Trial {
+    pub input: Vec<Expr>,
+    /// `None` if it refuses them.
+    pub outline: Option<Outline>,
+    /// Of the alternative that this puts to the test.
+    pub span: Span,
+}
+
+/// The nodes of a tree, children first: each with its number of children, and of tokens up to its end.
+pub type Outline = Vec<(String, usize, usize)>;
 
 pub struct Rule {
     pub name: String,
     pub alternatives: Vec<Alternative>,
-    /// The tokens that it never ends before, if it can take them.
-    pub greedy: Vec<Expr>,
+    /// The rule that its alternatives with a precedence are operators of.
+    pub operand: Option<String>,
+    /// The rule whose name its nodes have.
+    pub copy_of: Option<String>,
+    pub is_inline: bool,
     pub reads_ahead: bool,
     pub span: Span,
 }
@@ -68,6 +88,8 @@ pub struct Token {
     pub role: Role,
     pub pattern: Expr,
     pub form: Form,
+    /// Whether it matches only at the start of a line.
+    pub starts_line: bool,
     pub modes: Vec<String>,
     /// The mode is left before another is entered.
     pub pop: bool,
@@ -121,9 +143,21 @@ impl Rule {
         Self {
             name,
             alternatives,
-            greedy: Vec::new(),
+            operand: None,
+            copy_of: None,
+            is_inline: false,
             reads_ahead: false,
             span,
+        }
+    }
+
+    /// A rule that makes no node, to stand after the one at `user`.
+    pub fn inline(name: String, bodies: Vec<Expr>, user: Span) -> Self {
+        let span = user.after();
+        let alternatives = bodies.into_iter().map(|body| Alternative::new(body, span));
+        Self {
+            is_inline: true,
+            ..Self::new(name, alternatives.collect(), span)
         }
     }
 
@@ -151,6 +185,7 @@ impl Token {
             role: Role::Yields(name.into()),
             pattern,
             form: Form::AsItIs,
+            starts_line: false,
             modes: vec![MAIN.into()],
             pop: false,
             push: None,
@@ -190,6 +225,32 @@ impl Names {
             name = format!("{wish}_{number}");
         }
         name
+    }
+}
+
+/// The identifier for each name of a file. Those of `a-b` and `a_b` differ.
+#[derive(Default)]
+pub struct Identifiers(HashMap<String, String>);
+
+impl Identifiers {
+    /// A name that needs no change goes first.
+    pub fn new(mut defined: Vec<String>) -> Self {
+        defined.sort_by_cached_key(|name| identifier(name) != *name);
+        let mut taken = Names::default();
+        let mut identifiers = HashMap::new();
+        for name in defined {
+            identifiers
+                .entry(name)
+                .or_insert_with_key(|name| taken.take(&identifier(name)));
+        }
+        Self(identifiers)
+    }
+
+    pub fn of(&self, name: &str) -> String {
+        self.0
+            .get(name)
+            .cloned()
+            .unwrap_or_else(|| identifier(name))
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::dfa::{Dfa, TooLarge};
 use super::nfa::{Nfa, Stop, Threads};
 use crate::base::limits;
-use crate::import::model::{Expr, Grammar, Times};
+use crate::import::model::{Expr, Grammar, Role, Times};
 
 pub struct Definitions {
     patterns: HashMap<String, Expr>,
@@ -46,6 +46,15 @@ impl Definitions {
         let named = grammar.tokens.iter().filter(|token| !token.name.is_empty());
         Self::new(
             named.map(|token| (&token.name[..], &token.pattern)),
+            grammar.ignores_case,
+        )
+    }
+
+    /// Those of its fragments alone.
+    pub fn of_fragments(grammar: &Grammar) -> Self {
+        let fragments = grammar.tokens.iter().filter(|it| it.role == Role::Fragment);
+        Self::new(
+            fragments.map(|it| (&it.name[..], &it.pattern)),
             grammar.ignores_case,
         )
     }

@@ -1,5 +1,5 @@
-//! Lazy repetitions. ll1 ends a pattern that has one at its first match. ANTLR goes on while a way that
-//! it prefers is alive, so `'"' ('\\"' | .)*? '"'` passes over an escaped quote.
+//! Lazy repetitions. Once a pattern that has one has matched, ll1 gives up all the ways that it likes less.
+//! ANTLR gives up only those that have passed such a repetition, which seldom makes a difference.
 
 use super::definitions::Definitions;
 use super::dfa::{Dfa, TooLarge};
@@ -14,7 +14,7 @@ pub fn exact(pattern: &Expr, definitions: &Definitions) -> Result<Expr, TooLarge
     let nfa = definitions.nfa(&spelled);
     let agrees = |other: &Expr| {
         let stop = if other.is_lazy() {
-            Stop::AllThreads
+            Stop::LaterThreads
         } else {
             Stop::LazyThreads
         };

@@ -3,7 +3,7 @@
 //! | A pattern that | Becomes |
 //! |---|---|
 //! | holds itself | a repetition, a `#[nested]` pair, or some copies of itself |
-//! | has a lazy repetition, and does not end at its first match | the pattern of its automaton |
+//! | has a lazy repetition, and would end elsewhere in ll1 | the pattern of its automaton |
 //! | has an exception | the same |
 //! | reads the end of the input | one with a condition |
 //! | can be empty | its other matches |
@@ -116,7 +116,7 @@ impl Rewriter<'_> {
         let shape = self.with_plain_names(&token.pattern)?;
         lazy::exact(&shape, &self.definitions).or_else(|_| {
             let message = format!(
-                "`{}` is too large to work out, so it ends at its first match",
+                "`{}` is too large to work out, so it may end earlier here",
                 token.name
             );
             self.reader.guessed(token.span, message);

@@ -23,8 +23,8 @@ const ACCEPT: usize = 0;
 pub enum Stop {
     /// ANTLR's way: it ends those after it that have passed a lazy repetition.
     LazyThreads,
-    /// ll1's way for a pattern with a lazy repetition.
-    AllThreads,
+    /// ll1's way for a pattern with a lazy repetition: it ends all those after it.
+    LaterThreads,
 }
 
 /// A state that the text so far can lead to.
@@ -81,10 +81,8 @@ impl Nfa {
 
     /// `None` is the end of the input.
     pub fn step(&self, threads: &Threads, next: Option<char>, stop: Stop) -> Threads {
-        if stop == Stop::AllThreads && threads.is_match() {
-            return Threads::default();
-        }
-        let moved = threads.0.iter().filter_map(|thread| {
+        let goes_on = |thread: &&Thread| stop == Stop::LazyThreads || thread.state != ACCEPT;
+        let moved = threads.0.iter().take_while(goes_on).filter_map(|thread| {
             let state = match (&self.states[thread.state], next) {
                 (State::Read(set, target), Some(c)) if set.contains(c) => *target,
                 (State::ReadEnd(target), None) => *target,
@@ -134,7 +132,7 @@ impl Nfa {
             Expr::Text(text) => self.add(&Expr::spelled(text, self.ignores_case), next),
             Expr::Chars(set) => self.push(State::Read(set.clone(), next)),
             Expr::End => self.push(State::ReadEnd(next)),
-            Expr::Before(_) => next,
+            Expr::Before(_) | Expr::NotBefore(_) => next,
             Expr::Sequence(items) => items.iter().rfold(next, |next, item| self.add(item, next)),
             Expr::Choice(alternatives) => {
                 let targets = alternatives.iter().map(|it| self.add(it, next)).collect();

@@ -28,7 +28,7 @@ pub fn keep_order(grammar: &mut Grammar) {
             continue;
         };
         let texts: Option<Vec<_>> = spelled.pattern.alternatives().iter().map(text_of).collect();
-        let Some(texts) = texts else {
+        let Some(texts) = texts.filter(|_| !token.starts_line) else {
             others.push((token.clone(), definitions.nfa(&spelled.pattern)));
             continue;
         };

@@ -26,7 +26,10 @@ pub fn item(expr: &Expr) -> String {
         },
         Expr::Sequence(all) => format!("({})", joined(all, item, " ")),
         Expr::Choice(all) => format!("({})", joined(all, items, " | ")),
-        Expr::Chars(_) | Expr::AnyToken | Expr::Except(..) | Expr::Before(_) => {
+        Expr::AnyToken => "ANY".into(),
+        Expr::Before(next) => format!("&{}", item(next)),
+        Expr::NotBefore(next) => format!("!{}", item(next)),
+        Expr::Chars(_) | Expr::Except(..) => {
             unreachable!("a linked rule has only tokens")
         }
     }

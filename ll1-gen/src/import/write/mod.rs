@@ -18,8 +18,12 @@ pub fn write(grammar: &Grammar, comments: &Comments, sources: &Sources) -> Strin
         text: String::new(),
         last: None,
     };
+    let dialect = grammar
+        .dialect
+        .map(|it| format!(", read as {it}"))
+        .unwrap_or_default();
     writer.line(&format!(
-        "// Imported from {}.",
+        "// Imported from {}{dialect}.",
         sources.root().short_name.escape_debug()
     ));
     writer.gap();
@@ -99,7 +103,11 @@ impl Writer<'_> {
         let patterns = expr::Patterns {
             ignores_case: self.grammar.ignores_case,
         };
-        let pattern = patterns.alternatives(token).join(" | ");
+        let pattern = match (token.starts_line, &patterns.alternatives(token)[..]) {
+            (true, [only]) => format!("r\"(?m)^\" {only}"),
+            (true, all) => format!("r\"(?m)^\" ({})", all.join(" | ")),
+            (false, all) => all.join(" | "),
+        };
         self.line(&format!("{} {pattern};", attributes.join(" ")));
     }
 
@@ -116,9 +124,11 @@ impl Writer<'_> {
         if rule.reads_ahead {
             self.line("#[lookahead]");
         }
-        if !rule.greedy.is_empty() {
-            let tokens: Vec<_> = rule.greedy.iter().map(expr::item).collect();
-            self.line(&format!("#[greedy({})]", tokens.join(", ")));
+        if rule.is_inline {
+            self.line("#[inline]");
+        }
+        if let Some(name) = &rule.copy_of {
+            self.line(&format!("#[named({name})]"));
         }
         let visibility = if rule.name == self.grammar.start {
             "pub "

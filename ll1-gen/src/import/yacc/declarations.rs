@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use crate::base::diagnostic::Span;
 use crate::import::flex::unescaped;
-use crate::import::model::{Expr, Fixity, Precedence, identifier};
+use crate::import::model::{Expr, Fixity, Identifiers, Precedence};
 use crate::import::reader::{Node, Reader};
 
 #[derive(Default)]
@@ -12,7 +12,15 @@ pub struct Declarations<'t> {
     /// The named terminals, in order.
     pub tokens: Vec<(String, Span)>,
     pub aliases: HashMap<String, String>,
+    /// Those whose text is also a character's: `"*"` and `'*'` are two terminals.
+    other_aliases: HashMap<String, String>,
     pub start: Option<&'t Node>,
+    pub identifiers: Identifiers,
+    pub is_glr: bool,
+    /// `%no-default-prec`
+    pub lacks_default_precedence: bool,
+    /// Where `lr.type` asks for more than LALR.
+    pub other_automaton: Option<Span>,
     /// `%precedence` has [`Fixity::Unary`].
     precedences: HashMap<String, Precedence>,
     /// The names of the end of the input.
@@ -21,7 +29,14 @@ pub struct Declarations<'t> {
 
 impl<'t> Declarations<'t> {
     pub fn new(file: &'t Node, reader: &mut Reader) -> Self {
+        let declared = file
+            .all("declaration")
+            .filter(|it| it.get("DIRECTIVE").text() != "%define")
+            .flat_map(|it| it.all("NAME"))
+            .map(Node::text);
+        let names = file.all("rule").map(super::head).chain(declared);
         let mut all = Self {
+            identifiers: Identifiers::new(names.map(String::from).collect()),
             ends: HashSet::from(["YYEOF".into()]),
             ..Self::default()
         };
@@ -40,6 +55,13 @@ impl<'t> Declarations<'t> {
                 (_, Some("%token" | "%term")) => all.declare(node, true),
                 _ if fixity.is_some() => all.declare(node, false),
                 (_, Some("%start")) => all.start = node.find("NAME"),
+                (_, Some("%glr-parser")) => all.is_glr = true,
+                (_, Some("%no-default-prec")) => all.lacks_default_precedence = true,
+                (_, Some("%define"))
+                    if node.text().contains("lr.type") && !node.text().contains("lalr") =>
+                {
+                    all.other_automaton = Some(node.span)
+                }
                 ("PROLOGUE", _) => reader.dropped_code("code", node),
                 ("EPILOGUE", _) if node.text().trim_end() != "%%" => {
                     reader.dropped_code("code", node)
@@ -47,6 +69,10 @@ impl<'t> Declarations<'t> {
                 ("declaration", _) if node.has("action") => reader.dropped_code("code", node),
                 _ => {}
             }
+        }
+        for character in file.walk().filter(|it| it.kind() == "CHAR") {
+            all.other_aliases
+                .extend(all.aliases.remove_entry(&quoted_text(character)));
         }
         let mut seen = HashSet::new();
         all.tokens.retain(|(name, _)| seen.insert(name.clone()));
@@ -66,8 +92,11 @@ impl<'t> Declarations<'t> {
     /// What a name, a character or a string is in a rule.
     pub fn symbol(&self, node: &Node) -> Expr {
         let symbol = match node.kind() {
-            "NAME" => Expr::Name(identifier(node.text())),
-            _ => Expr::text(&quoted_text(node)),
+            "NAME" => Expr::Name(self.identifiers.of(node.text())),
+            kind => match self.other_aliases.get(&quoted_text(node)) {
+                Some(name) if kind == "STRING" => Expr::Name(name.clone()),
+                _ => Expr::text(&quoted_text(node)),
+            },
         };
         match self.terminal(&symbol).name() {
             Some(name) if self.ends.contains(name) => Expr::End,
@@ -91,7 +120,8 @@ impl<'t> Declarations<'t> {
         self.precedences.get(&self.key(item)).copied()
     }
 
-    fn key(&self, item: &Expr) -> String {
+    /// The same for all spellings of one terminal.
+    pub fn key(&self, item: &Expr) -> String {
         match self.terminal(item) {
             Expr::Name(name) => name,
             other => format!("'{}'", other.literal().unwrap_or_default()),
@@ -104,7 +134,7 @@ impl<'t> Declarations<'t> {
         for node in &declaration.children {
             match (node.kind(), &last) {
                 ("NAME", _) => {
-                    let name = identifier(node.text());
+                    let name = self.identifiers.of(node.text());
                     self.tokens.push((name.clone(), node.span));
                     last = Some(name);
                 }

@@ -1,29 +1,50 @@
 //! yacc and Bison.
 
+mod automaton;
+mod bars;
+mod bnf;
 mod conflicts;
 mod declarations;
+mod operators;
+mod trials;
+mod variants;
 
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use super::model::{Alternative, Expr, Grammar, Rule, Token, binding, identifier};
+use super::model::{Alternative, Expr, Grammar, Rule, Token, binding};
 use super::reader::{Node, Notation, Outcome, Reader, fail};
-use super::{flex, guess};
+use super::{Operators, Request, check_start, flex, guess};
 use crate::base::diagnostic::{Code, Span};
 use crate::base::source::Source;
 use declarations::Declarations;
 
-pub fn read(root: &Rc<Source>, reader: &mut Reader) -> Outcome<Grammar> {
+/// An alternative as the file has it.
+struct Written {
+    rule: String,
+    /// `None` stands for an action in mid-rule.
+    items: Vec<Option<Expr>>,
+    /// The symbol after `%prec`.
+    precedence: Option<Expr>,
+    span: Span,
+}
+
+pub fn read(
+    root: &Rc<Source>,
+    request: &Request<'_>,
+    operators: Operators,
+    reader: &mut Reader,
+) -> Outcome<Grammar> {
     let file = reader.parse(&Notation::new("yacc", include_str!("yacc.ll1")), root)?;
     let declarations = Declarations::new(&file, reader);
-    let mut overrides = conflicts::Overrides::new();
+    let mut written = Vec::new();
     let mut grammar = Grammar {
-        rules: rules(&file, &declarations, &mut overrides, reader)?,
+        rules: rules(&file, &declarations, &mut written, reader)?,
         aliases: declarations.aliases.clone(),
         ..Grammar::default()
     };
     grammar.start = match (declarations.start, grammar.rules.first()) {
-        (Some(name), _) => identifier(name.text()),
+        (Some(name), _) => declarations.identifiers.of(name.text()),
         (None, Some(first)) => first.name.clone(),
         (None, None) => {
             return fail(
@@ -43,14 +64,24 @@ pub fn read(root: &Rc<Source>, reader: &mut Reader) -> Outcome<Grammar> {
             format!("`{}` has no rule", name.text()),
         );
     }
-    conflicts::settle(&mut grammar.rules, &declarations, &overrides, reader);
+    if let Some(name) = request.start {
+        grammar.start = declarations.identifiers.of(name);
+        check_start(&grammar)?;
+    }
+    conflicts::settle(&mut grammar, &written, &declarations, operators, reader)?;
 
     let terminals = declarations
         .tokens
         .iter()
         .map(|(name, _)| name.clone())
         .collect();
-    let has_scanner = flex::add_tokens(&terminals, &mut grammar, reader)?;
+    let has_scanner = flex::add_tokens(
+        request.scanner,
+        file.get("RULES").span,
+        &terminals,
+        &mut grammar,
+        reader,
+    )?;
     guess_tokens(&declarations, has_scanner, &mut grammar, reader);
     if !has_scanner {
         guess::skip_blanks(file.get("RULES").span, &mut grammar, reader);
@@ -62,11 +93,13 @@ pub fn read(root: &Rc<Source>, reader: &mut Reader) -> Outcome<Grammar> {
 fn rules(
     file: &Node,
     declarations: &Declarations<'_>,
-    overrides: &mut conflicts::Overrides,
+    written: &mut Vec<Written>,
     reader: &mut Reader,
 ) -> Outcome<Vec<Rule>> {
+    let name_of = |rule| declarations.identifiers.of(head(rule));
     let mut known: HashSet<_> = file.all("rule").map(name_of).collect();
     known.extend(declarations.tokens.iter().map(|(name, _)| name.clone()));
+    known.insert("error".into());
     let mut rules = Vec::new();
     let mut places = HashMap::new();
     for node in file.all("rule") {
@@ -74,51 +107,49 @@ fn rules(
             rules.push(Rule::new(name.clone(), Vec::new(), node.span));
             rules.len() - 1
         });
-        for written in node.all("alternative") {
-            if let Some(body) = body(written, &known, declarations, reader)? {
+        for alternative in node.all("alternative") {
+            let serves_recovery = alternative
+                .all("item")
+                .any(|item| item.get("symbol").text() == "error");
+            let items = items(alternative, &known, declarations)?;
+            if serves_recovery {
+                reader.dropped_code("rule for recovery, which ll1 does by itself:", alternative);
+            } else {
+                drop_code(alternative, reader);
+                let body = Expr::sequence(items.iter().flatten().cloned());
                 rules[at]
                     .alternatives
-                    .push(Alternative::new(body, written.span));
-                let symbol = written
-                    .find("precedence")
-                    .map(|it| &it.get("symbol").children[0]);
-                overrides.extend(symbol.map(|it| (written.span, declarations.symbol(it))));
+                    .push(Alternative::new(body, alternative.span));
             }
+            let precedence = alternative.find("precedence");
+            written.push(Written {
+                rule: name_of(node),
+                items,
+                precedence: precedence.map(|it| declarations.symbol(&it.get("symbol").children[0])),
+                span: alternative.span,
+            });
         }
     }
     remove_rules_without_alternatives(&mut rules, reader);
     Ok(rules)
 }
 
-fn name_of(rule: &Node) -> String {
+/// The name that a rule defines.
+fn head(rule: &Node) -> &str {
     let head = rule.get("HEAD").text();
-    identifier(
-        head.split(|c: char| c.is_whitespace() || "/[:".contains(c))
-            .next()
-            .unwrap_or(head),
-    )
+    let mut words = head.split(|c: char| c.is_whitespace() || "/[:".contains(c));
+    words.next().unwrap_or(head)
 }
 
-/// `None` for an alternative that only serves recovery.
-fn body(
+fn items(
     alternative: &Node,
     known: &HashSet<String>,
     declarations: &Declarations<'_>,
-    reader: &mut Reader,
-) -> Outcome<Option<Expr>> {
-    if alternative
-        .all("item")
-        .any(|item| item.get("symbol").text() == "error")
-    {
-        reader.dropped_code("rule for recovery, which ll1 does by itself:", alternative);
-        return Ok(None);
-    }
+) -> Outcome<Vec<Option<Expr>>> {
     let mut items = Vec::new();
     for part in &alternative.children {
         match part.kind() {
-            "action" if part.text().starts_with('%') => reader.dropped_code("predicate", part),
-            "action" => reader.dropped_code("action", part),
-            "GLR" => reader.dropped_code("directive", part),
+            "action" => items.push(None),
             "item" => {
                 let symbol = declarations.symbol(&part.get("symbol").children[0]);
                 if let Some(name) = symbol.name().filter(|name| !known.contains(*name)) {
@@ -128,15 +159,27 @@ fn body(
                         format!("`{name}` is no token, and has no rule"),
                     );
                 }
-                items.push(match part.find("BINDING") {
+                items.push(Some(match part.find("BINDING") {
                     Some(name) => Expr::Bound(binding(name.inside()), Box::new(symbol)),
                     None => symbol,
-                });
+                }));
             }
             _ => {}
         }
     }
-    Ok(Some(Expr::sequence(items)))
+    items.pop_if(|last| last.is_none());
+    Ok(items)
+}
+
+fn drop_code(alternative: &Node, reader: &mut Reader) {
+    for part in &alternative.children {
+        match part.kind() {
+            "action" if part.text().starts_with('%') => reader.dropped_code("predicate", part),
+            "action" => reader.dropped_code("action", part),
+            "GLR" => reader.dropped_code("directive", part),
+            _ => {}
+        }
+    }
 }
 
 /// A rule that had only `error` in it takes with it the alternatives that use it.

@@ -10,8 +10,8 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 JARS = ["antlr4", "antlr4-runtime", "antlr3-runtime", "stringtemplate4"]
 STRING = r'"(?:\\.|[^"\\])*"'
-# Debian's ANTLR is older than `caseInsensitive`.
-TOO_NEW = {"Case.g4"}
+# Debian's ANTLR is older than `caseInsensitive`, and has a leaf for the byte-order mark.
+LEFT_OUT = {"Case.g4", "Mark.g4"}
 MAIN = """
 #include <stdio.h>
 extern int yydebug;
@@ -31,7 +31,7 @@ def answers(grammar):
 
 
 def antlr():
-    grammars = sorted(path for path in HERE.parent.glob("*.g4") if path.name not in TOO_NEW)
+    grammars = sorted(path for path in HERE.parent.glob("*.g4") if path.name not in LEFT_OUT)
     cases = [(grammar, *answer) for grammar in grammars for answer in answers(grammar)]
     lines = ""
     for grammar, text, _ in cases:
