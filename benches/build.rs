@@ -8,6 +8,7 @@ fn main() {
         "json",
         "json_recognise",
         "json_lines",
+        "json_lines_param",
         "json_lines_recognise",
         "statements",
         "statements_levels",

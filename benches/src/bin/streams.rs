@@ -4,7 +4,7 @@ use std::io::{self, Read, Write};
 use std::process::{Command, Stdio};
 
 use ll1_benches::contender;
-use ll1_benches::harness::{Contender, check_agreement, markdown_table, race};
+use ll1_benches::harness::{Contender, accepted, check_agreement, markdown_table, race};
 use ll1_benches::inputs::{Input, SEED};
 use ll1_benches::json::{self, Value, generate};
 use serde_core::de::IgnoredAny;
@@ -15,6 +15,7 @@ macro_rules! parsers {
 
 parsers!(
     descent "json_lines_descent" table "json_lines_table"
+    with_param "json_lines_param_descent"
     recognising "json_lines_recognise_descent"
 );
 
@@ -22,13 +23,13 @@ const PIPED_BYTES: usize = 2_000_000_000;
 
 /// Gives each record of a reader to a closure, and counts them.
 macro_rules! streamed {
-    ($stream:path, $reader:expr, $take:expr) => {{
+    ($stream:path, $reader:expr, $take:expr $(, $param:expr)?) => {{
         let (mut stream, mut reader, mut count) = ($stream(), $reader, 0_usize);
         while !stream.is_finished() {
             stream
                 .read_from(&mut reader)
                 .map_err(|error| error.to_string())?;
-            while let Some(record) = stream.next() {
+            while let Some(record) = stream.next($($param)?) {
                 $take(record.map_err(|error| error.to_string())?);
                 count += 1;
             }
@@ -48,9 +49,10 @@ fn main() -> Result<(), String> {
         Input::single("points", lines(&generate::points(4_000_000, SEED))),
     ];
     let borrowed = [
-        contender!("parse_x, on the whole text", whole),
-        contender!("stream_x, descent", by_descent),
-        contender!("stream_x, table", by_table),
+        contender!("parse_x, on the whole text", descent::parse_values),
+        contender!("stream_x, descent", by_descent, accepted),
+        contender!("stream_x, descent, with a param", with_param, accepted),
+        contender!("stream_x, table", by_table, accepted),
     ];
     let recognised = [
         contender!("serde_json, from a reader", serde_ignored),
@@ -91,13 +93,13 @@ fn take<T>(value: T) {
     drop(std::hint::black_box(value));
 }
 
-/// Like a stream's, each value is dropped before the next is read.
-fn whole(text: &str) -> Result<usize, descent::ll1::Error> {
-    descent::parse_count(text)
-}
-
 fn by_descent(text: &str) -> Result<usize, String> {
     streamed!(descent::ll1::stream_value, text.as_bytes(), take)
+}
+
+/// Each record is then read twice.
+fn with_param(text: &str) -> Result<usize, String> {
+    streamed!(with_param::ll1::stream_value, text.as_bytes(), take, 0)
 }
 
 fn by_table(text: &str) -> Result<usize, String> {

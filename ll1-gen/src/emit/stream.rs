@@ -4,6 +4,7 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::{Emitter, docs, flags};
+use crate::plan::purity::are_actions_pure;
 
 /// The bodies of an entry point's stream.
 pub struct Bodies {
@@ -29,7 +30,9 @@ impl Emitter<'_> {
             Some(_) => quote!(|p| ll1::Tables::#read(p, &mut ll1::rt::Recogniser)),
             None => quote!(|p| p.recognise_by_table(#entry)),
         };
-        let driven = quote!(ll1::Tables::#drive(p, &mut params));
+        let is_pure = are_actions_pure(self.grammar);
+        let params = if is_pure { quote!(()) } else { quote!(params) };
+        let driven = quote!(ll1::Tables::#drive(p, &mut #params));
         let parse = match self.descent {
             _ if !self.plan.has_values() => None,
             None => Some(driven),
@@ -49,10 +52,13 @@ impl Emitter<'_> {
         Some(Bodies {
             new: quote!(LANGUAGE #set_flags.stream(#entry, #needs_tokens)),
             next: match parse {
+                None => quote!(ll1::LANGUAGE.next_pure::<ll1::scan::Lexer, _>(text, #recognise)),
+                Some(parse) if is_pure => {
+                    quote!(ll1::LANGUAGE.next_pure::<ll1::scan::Lexer, _>(text, |mut p| #parse))
+                }
                 Some(parse) => quote! {
                     ll1::LANGUAGE.next_record::<ll1::scan::Lexer, _>(text, #recognise, |mut p| #parse)
                 },
-                None => quote!(ll1::LANGUAGE.next_unit::<ll1::scan::Lexer>(text, #recognise)),
             },
         })
     }

@@ -11,6 +11,7 @@ mod generated;
 pub mod heights;
 pub mod machine;
 mod nodes;
+pub mod purity;
 pub mod scanner;
 mod splice;
 #[cfg(test)]

@@ -13,12 +13,12 @@ pub(super) const MARGIN: usize = 256;
 /// How far before an error another place of it is still drawn.
 const MAX_EXCERPT: usize = 2048;
 
+/// What is known of the text, which its methods are given.
 #[derive(Default)]
 pub(super) struct Buffer {
-    pub text: String,
     /// Where the text that is still to be read starts. A margin before it is kept.
     pub start: usize,
-    /// The offset of `text` in the stream.
+    /// The offset of the text in the stream.
     pub origin: usize,
     pub is_finished: bool,
     /// The first bytes of a character whose others have not come yet.
@@ -37,56 +37,56 @@ pub(super) struct Lines {
 }
 
 impl Buffer {
-    pub fn push(&mut self, mut bytes: &[u8]) {
-        self.drop_what_is_read(bytes.len());
+    pub fn push(&mut self, text: &mut String, mut bytes: &[u8]) {
+        self.drop_what_is_read(text, bytes.len());
         while !self.partial.is_empty()
             && let Some(&byte) = bytes.split_off_first()
         {
             let mut character = core::mem::take(&mut self.partial);
             character.push(byte);
-            self.decode(&character);
+            self.decode(text, &character);
         }
-        self.decode(bytes);
+        self.decode(text, bytes);
     }
 
-    pub fn finish(&mut self) {
+    pub fn finish(&mut self, text: &mut String) {
         let count = core::mem::take(&mut self.partial).len();
-        self.push_invalid(count);
+        self.push_invalid(text, count);
         self.is_finished = true;
     }
 
-    fn decode(&mut self, mut bytes: &[u8]) {
+    fn decode(&mut self, text: &mut String, mut bytes: &[u8]) {
         loop {
             let error = match str::from_utf8(bytes) {
-                Ok(text) => return self.text.push_str(text),
+                Ok(valid) => return text.push_str(valid),
                 Err(error) => error,
             };
             let (valid, rest) = bytes.split_at(error.valid_up_to());
-            self.text += str::from_utf8(valid).expect("it is valid so far");
+            *text += str::from_utf8(valid).expect("it is valid so far");
             let Some(count) = error.error_len() else {
                 return self.partial.extend(rest);
             };
-            self.push_invalid(count);
+            self.push_invalid(text, count);
             bytes = &rest[count..];
         }
     }
 
-    fn push_invalid(&mut self, count: usize) {
+    fn push_invalid(&mut self, text: &mut String, count: usize) {
         if count > 0 {
-            let start = self.text.len();
+            let start = text.len();
             self.invalid.push_back(start..start + count);
-            self.text.extend(core::iter::repeat_n(SUBSTITUTE, count));
+            text.extend(core::iter::repeat_n(SUBSTITUTE, count));
         }
     }
 
     /// It waits until that is half of the text, so that no byte is moved often.
-    fn drop_what_is_read(&mut self, room: usize) {
-        let count = boundary_before(&self.text, self.start.saturating_sub(MARGIN));
-        if count == 0 || count < self.text.len() / 2 {
+    fn drop_what_is_read(&mut self, text: &mut String, room: usize) {
+        let count = boundary_before(text, self.start.saturating_sub(MARGIN));
+        if count == 0 || count < text.len() / 2 {
             return;
         }
-        self.lines.move_to(&self.text, count.max(self.lines.at));
-        self.text.drain(..count);
+        self.lines.move_to(text, count.max(self.lines.at));
+        text.drain(..count);
         self.origin = self.origin.saturating_add(count);
         self.start -= count;
         self.lines.at -= count;
@@ -94,16 +94,16 @@ impl Buffer {
             *range = range.start - count..range.end - count;
         }
         // One long record must not keep its memory for ever.
-        let needed = (self.text.len() + room).max(1 << 18);
-        if self.text.capacity() > 4 * needed {
-            self.text.shrink_to(needed);
+        let needed = (text.len() + room).max(1 << 18);
+        if text.capacity() > 4 * needed {
+            text.shrink_to(needed);
         }
     }
 
     /// Where the character before `start` begins. Anchors such as `^` look at it.
     #[inline]
-    pub fn base(&self) -> usize {
-        boundary_before(&self.text, self.start.saturating_sub(1))
+    pub fn base(&self, text: &str) -> usize {
+        boundary_before(text, self.start.saturating_sub(1))
     }
 
     #[inline]

@@ -1,4 +1,4 @@
-//! A look at a record with the generated recogniser.
+//! A look at a record with generated code that has no effects.
 //!
 //! That takes the end of the text for the end of the input, and cannot wait. So it is believed only where the
 //! [`reader`](super::reader) would say the same: nearly always, unless the record is the last that has come.
@@ -7,11 +7,12 @@ use super::reader::{Window, has_line_break};
 use crate::grammar::Grammar;
 use crate::lexer::{Input, Kind};
 use crate::machine::Stop;
-use crate::parser::{Parser, Scan};
+use crate::parser::{Cause, Parser, Scan};
 
-pub(super) enum Glance {
+pub(super) enum Glance<V> {
     /// It ends here. If `next` is on its line, that has to be a token with which a record can start.
     Whole {
+        value: V,
         end: usize,
         next: Option<Kind>,
     },
@@ -21,27 +22,29 @@ pub(super) enum Glance {
 }
 
 #[inline(always)]
-pub(super) fn glance<L: Scan>(
+pub(super) fn glance<'input, L: Scan, V>(
     grammar: &Grammar<'_>,
     entry: usize,
-    window: Window<'_>,
-    recognise: impl FnOnce(&mut Parser<'_, '_, L>) -> Result<(), Stop>,
-) -> Glance {
+    window: Window<'input>,
+    origin: usize,
+    read: impl FnOnce(&mut Parser<'input, '_, L>) -> Result<V, Stop>,
+) -> Glance<V> {
     let Window {
         text,
         start,
         may_grow,
     } = window;
     let mut p = Parser::<L>::before_start(grammar, Input::Text(text), text);
-    p.begin_record(entry, start, 0);
-    if recognise(&mut p).is_err() {
-        // A trial may have gone on past an error, and a mistake can be the end of a whole record.
-        let is_cut_off = p.has_hit_end() || p.start() == text.len();
+    p.begin_record(entry, start, origin);
+    let Ok(value) = read(&mut p) else {
+        // A trial may have gone on past an error. A mistake, or an action that fails, can end a whole record.
+        let is_cut_off =
+            matches!(p.cause, Cause::Input) && (p.has_hit_end() || p.start() == text.len());
         return match may_grow && is_cut_off && !grammar.has_forks() && grammar.mistakes.is_empty() {
             true => Glance::Open,
             false => Glance::Unsure,
         };
-    }
+    };
     let end = p.position.last_end;
     let next = p.next_token();
     // A fork expects the end of the input after a record, and must not have seen another record there.
@@ -49,5 +52,5 @@ pub(super) fn glance<L: Scan>(
         return Glance::Unsure;
     }
     let next = (!has_line_break(text, end, next.start)).then_some(next.kind);
-    Glance::Whole { end, next }
+    Glance::Whole { value, end, next }
 }

@@ -3,9 +3,10 @@
 use alloc::boxed::Box;
 use core::convert::Infallible;
 
+use super::Stream;
 use super::glance::{Glance, glance};
 use super::reader::{Rule, Window};
-use super::{Found, Stream};
+use super::search::{Found, Next, Search};
 use crate::error::Parts;
 use crate::explain::Problem;
 use crate::grammar::Grammar;
@@ -31,8 +32,6 @@ struct Record<'a> {
     start: usize,
     /// The offset of the text in the stream.
     origin: usize,
-    /// Whether a recogniser has read it.
-    is_glanced: bool,
 }
 
 impl Record<'_> {
@@ -57,14 +56,12 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
     /// A stream `needs_tokens` unless the offset alone decides what a token is.
     pub fn stream(&self, entry: usize, needs_tokens: bool) -> Stream<'t> {
         let flags = self.flags.unwrap_or(self.grammar.flags);
-        Stream::new(
-            Rule {
-                grammar: self.grammar,
-                flags,
-                entry,
-            },
-            needs_tokens,
-        )
+        let rule = Rule {
+            grammar: self.grammar,
+            flags,
+            entry,
+        };
+        Stream::new(Search::new(rule, needs_tokens))
     }
 
     /// The next record of a stream. `recognise` and `parse` each read the rule from where the parser stands.
@@ -72,35 +69,35 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
     pub fn next_record<'input, L: Scan, V>(
         &self,
         stream: &'input mut Stream<'_>,
-        recognise: impl FnOnce(&mut Parser<'_, '_, L>) -> Result<(), Stop>,
+        recognise: impl FnOnce(&mut Parser<'input, '_, L>) -> Result<(), Stop>,
         parse: impl FnOnce(&mut Parser<'input, '_, L>) -> Result<V, Stop>,
     ) -> Option<Result<V, Error<T, L::Failure>>> {
-        let (tables, entry) = (stream.rule.tables(), stream.rule.entry);
-        let glance = |window: Window<'_>| glance(&tables, entry, window, recognise);
-        self.next(stream, glance, |record| {
+        let (tables, entry) = (stream.search.rule.tables(), stream.search.rule.entry);
+        let glance = |window, origin| glance(&tables, entry, window, origin, recognise);
+        self.next(stream, glance, |record, _| {
             self.parse(&tables, entry, &record, parse)
         })
     }
 
-    /// The same in a grammar without actions, where a record that has been recognised needs no more.
+    /// The same where it does no harm to run the actions on a record that turns out not to be whole.
     #[inline]
-    pub fn next_unit<L: Scan>(
+    pub fn next_pure<'input, L: Scan, V>(
         &self,
-        stream: &mut Stream<'_>,
-        recognise: impl Fn(&mut Parser<'_, '_, L>) -> Result<(), Stop>,
-    ) -> Option<Result<(), Error<T, L::Failure>>> {
-        let (tables, entry) = (stream.rule.tables(), stream.rule.entry);
-        let glance = |window: Window<'_>| glance(&tables, entry, window, &recognise);
-        self.next(stream, glance, |record| match record.is_glanced {
-            true => Ok(()),
-            false => self.parse(&tables, entry, &record, &recognise),
+        stream: &'input mut Stream<'_>,
+        parse: impl Fn(&mut Parser<'input, '_, L>) -> Result<V, Stop>,
+    ) -> Option<Result<V, Error<T, L::Failure>>> {
+        let (tables, entry) = (stream.search.rule.tables(), stream.search.rule.entry);
+        let glance = |window, origin| glance(&tables, entry, window, origin, &parse);
+        self.next(stream, glance, |record, value| match value {
+            Some(value) => Ok(value),
+            None => self.parse(&tables, entry, &record, &parse),
         })
     }
 
-    /// The same by the tables alone.
+    /// Only recognises it, by the tables alone.
     pub fn check_next(&self, stream: &mut Stream<'_>) -> Option<Result<(), Error<T, Infallible>>> {
-        let entry = stream.rule.entry;
-        self.next_unit::<Interpreted>(stream, |p| p.recognise_by_table(entry))
+        let entry = stream.search.rule.entry;
+        self.next_pure::<Interpreted, ()>(stream, |p| p.recognise_by_table(entry))
     }
 
     /// The tree of the next record, with the offset in the stream from which its spans count. The stream has to keep
@@ -113,11 +110,11 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
     where
         't: 'input,
     {
-        let entry = stream.rule.entry;
+        let entry = stream.search.rule.entry;
         self.next(
             stream,
-            |_| Glance::Unsure,
-            |record| {
+            |_, _| Glance::<()>::Unsure,
+            |record, _| {
                 let tree = self.tree(entry, record.input, record.text);
                 match tree.errors().first() {
                     None => Ok((tree, record.text, record.origin)),
@@ -127,43 +124,41 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
         )
     }
 
-    /// The spans of an error from `parse` count from the start of the record's text.
+    /// `parse` gets what the glance gave, if that was believed. The spans of its errors count within the record's text.
     #[inline(always)]
-    fn next<'input, V, E>(
+    fn next<'input, G, V, E>(
         &self,
         stream: &'input mut Stream<'_>,
-        glance: impl FnOnce(Window<'_>) -> Glance,
-        parse: impl FnOnce(Record<'input>) -> Result<V, Box<Parts<T, E>>>,
+        glance: impl FnOnce(Window<'input>, usize) -> Glance<G>,
+        parse: impl FnOnce(Record<'input>, Option<G>) -> Result<V, Box<Parts<T, E>>>,
     ) -> Option<Result<V, Error<T, E>>> {
-        let found = stream.find(glance)?;
-        let buffer = &mut stream.buffer;
-        let whole = &buffer.text[..];
-        let (range, start, end, is_glanced) = match found {
-            Found::Glanced(range, start, end) => (range, start, end, true),
-            Found::Read(range, start) => (range.clone(), start, range.end, false),
-            Found::Error(range, problem) => {
-                let error = self.parts(*problem).into();
-                return Some(Err(buffer.lines.place(
-                    (whole, buffer.origin),
-                    range,
-                    error,
-                )));
+        let (whole, search) = (&stream.text[..], &mut stream.search);
+        let next = search.next(whole, glance)?;
+        let Search {
+            buffer,
+            tokens,
+            needs_tokens,
+            ..
+        } = search;
+        let origin = buffer.origin;
+        let mut place = |range, error| buffer.lines.place((whole, origin), range, error);
+        let (range, text, start, glanced) = match next {
+            Next::Glanced(value, range, window) => (range, window.text, window.start, Some(value)),
+            Next::Slow(Found::Read(range, start)) => (range.clone(), &whole[range], start, None),
+            Next::Slow(Found::Error(range, problem)) => {
+                return Some(Err(place(range, self.parts(*problem).into())));
             }
         };
-        let text = &whole[range.start..end];
         let record = Record {
-            input: match stream.needs_tokens && !is_glanced {
-                true => Input::Tokens(&stream.tokens),
+            input: match *needs_tokens && glanced.is_none() {
+                true => Input::Tokens(tokens),
                 false => Input::Text(text),
             },
             text,
             start,
-            origin: buffer.origin.saturating_add(range.start),
-            is_glanced,
+            origin: origin.saturating_add(range.start),
         };
-        Some(
-            parse(record).map_err(|error| buffer.lines.place((whole, buffer.origin), range, error)),
-        )
+        Some(parse(record, glanced).map_err(|error| place(range, error)))
     }
 
     #[inline(always)]

@@ -129,3 +129,10 @@ fn both_forms_of_the_macro_include_files_and_watch_them() {
         assert!(messages.contains("parts/tokens.ll1:2:7"), "{messages}");
     }
 }
+
+#[test]
+fn a_rule_that_can_be_empty_has_no_stream() {
+    let source = r#"ll1_macro::grammar!("g.ll1"); pub fn f() { ll1::stream_file(); }"#;
+    let messages = compile(&project("empty_record", source, r#"pub file = "a"*;"#));
+    assert_errors_show(&messages, &["cannot be the record of a stream".into()]);
+}
