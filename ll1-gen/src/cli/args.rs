@@ -1,7 +1,7 @@
 //! The command line. Doc comments here are the text of `--help`.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, value_parser};
 
@@ -140,6 +140,17 @@ pub struct InputArgs {
     pub text: Option<OsString>,
 }
 
+impl InputArgs {
+    /// `None` stands for standard input, or for `--text`.
+    pub fn paths(&self) -> impl Iterator<Item = Option<&Path>> {
+        let paths = self
+            .files
+            .iter()
+            .map(|path| Some(&**path).filter(|&path| path != Path::new("-")));
+        paths.chain(self.files.is_empty().then_some(None))
+    }
+}
+
 #[derive(Args)]
 #[group(skip)]
 pub struct Output {
@@ -199,6 +210,9 @@ pub struct Parse {
     /// Print no tree
     #[arg(short, long)]
     pub quiet: bool,
+    /// Read any number of the rule, one after another, from input of any size, and print a tree for each
+    #[arg(long, conflicts_with = "all")]
+    pub each: bool,
     /// Count and print every tree, even if the grammar is ambiguous
     #[arg(long)]
     pub all: bool,

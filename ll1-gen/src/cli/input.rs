@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
 
 use ll1_runtime::{LineIndex, Position, Span};
 use serde::Serialize;
@@ -25,22 +24,35 @@ pub struct Input {
 }
 
 #[derive(Serialize)]
-struct InputJson<'a, R> {
-    file: &'a str,
-    ok: bool,
+pub struct InputJson<'a, R> {
+    pub file: &'a str,
+    pub ok: bool,
     #[serde(flatten)]
-    result: R,
-    errors: Vec<ErrorJson<'a>>,
+    pub result: R,
+    pub errors: Vec<ErrorJson<'a>>,
 }
 
 #[derive(Serialize)]
-struct ErrorJson<'a> {
+pub struct ErrorJson<'a> {
     span: [usize; 2],
     line: usize,
     column: usize,
     expected: &'a [String],
     message: &'a str,
     advice: Option<&'a str>,
+}
+
+impl<'a> ErrorJson<'a> {
+    pub fn new(rejection: &'a Rejection, line: usize, column: usize) -> Self {
+        Self {
+            span: [rejection.span.start, rejection.span.end],
+            line,
+            column,
+            expected: &rejection.expected,
+            message: &rejection.message,
+            advice: rejection.advice.as_deref(),
+        }
+    }
 }
 
 /// Gives each input to `work`, and goes on after one that cannot be read or decoded. The JSON for such
@@ -52,14 +64,8 @@ pub fn for_each(
     nothing: impl Serialize,
     mut work: impl FnMut(&Input, &mut Session, &mut Console<'_>) -> io::Result<Status>,
 ) -> Result<Status, Failure> {
-    let mut paths: Vec<_> = args
-        .files
-        .iter()
-        .map(|path| Some(&**path).filter(|&path| path != Path::new("-")))
-        .collect();
-    paths.extend(paths.is_empty().then_some(None));
     let mut worst = Status::Success;
-    for path in paths {
+    for path in args.paths() {
         let (name, bytes) = match (&args.text, path) {
             (Some(text), _) => ("<text>".into(), Ok(text.as_encoded_bytes().to_vec())),
             (None, Some(path)) => (path.display().to_string(), File::open(path).and_then(read)),
@@ -121,14 +127,7 @@ impl Input {
         });
         let error = |rejection: &'a Rejection| {
             let Position { line, column } = lines.position(rejection.span.start);
-            ErrorJson {
-                span: [rejection.span.start, rejection.span.end],
-                line,
-                column,
-                expected: &rejection.expected,
-                message: &rejection.message,
-                advice: rejection.advice.as_deref(),
-            }
+            ErrorJson::new(rejection, line, column)
         };
         InputJson {
             file: &self.name,

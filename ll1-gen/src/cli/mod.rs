@@ -2,6 +2,7 @@
 
 mod args;
 mod console;
+mod each;
 mod fmt;
 mod generate;
 mod import;

@@ -17,20 +17,26 @@ use crate::grammar::{Grammar, NodeId, TokenId};
 use crate::inspect::forest::{self, Count, Forest};
 use crate::inspect::outline::Outline;
 use crate::inspect::rejection::{Rejection, invalid_text_hint};
-use crate::plan::Goal;
-
 use crate::inspect::show::{counted, printable, trees};
 use crate::inspect::tokens::{Lexeme, tokenize, with_input};
-use crate::{pipeline, plan};
+use crate::plan;
 
-type Error = ll1_runtime::Error<TokenId, Infallible>;
+pub type Error = ll1_runtime::Error<TokenId, Infallible>;
 
 /// The errors of an input that are drawn with their source. Each further one gets a line.
 const DRAWN_ERRORS: usize = 100;
 
+/// An entry point of a grammar, with how to print what it reads.
+pub struct Interpreter<'a> {
+    pub args: &'a Parse,
+    pub grammar: &'a Grammar,
+    pub language: &'a v1::Language<'a, NodeId, TokenId>,
+    pub entry: usize,
+}
+
 #[derive(Default, Serialize)]
-struct TreeJson {
-    tree: Option<Box<RawValue>>,
+pub struct TreeJson {
+    pub tree: Option<Box<RawValue>>,
 }
 
 #[derive(Serialize)]
@@ -48,14 +54,10 @@ const NO_TREES: ForestJson = ForestJson {
 };
 
 pub fn parse(args: &Parse, console: &mut Console<'_>) -> Result<Status, Failure> {
-    let open = if args.all {
-        Session::open_fixed
-    } else {
-        Session::open
-    };
-    let (mut session, written) = open(&args.grammar, args.format == TreeFormat::Json)?;
-    let grammar = &written.grammar;
+    let is_json = args.format == TreeFormat::Json;
     if args.all {
+        let (mut session, written) = Session::open_fixed(&args.grammar, is_json)?;
+        let grammar = &written.grammar;
         let lexer = session.lexer(&written, console)?;
         let sets = Sets::new(grammar);
         return plan::with_tokens(grammar, &lexer, |lexer| {
@@ -78,49 +80,69 @@ pub fn parse(args: &Parse, console: &mut Console<'_>) -> Result<Status, Failure>
             )
         });
     }
-    let compiled = pipeline::compile_for(Goal::Interpreting, &written, &mut session.diagnostics);
-    session.accept(compiled, console)?.interpret(|language| {
+    let (mut session, written, parser) = Session::open_parser(&args.grammar, is_json)?;
+    let (compiled, entry) = session.accept(parser, console)?;
+    let grammar = &written.grammar;
+    compiled.interpret(|language| {
+        let parser = Interpreter {
+            args,
+            grammar,
+            language,
+            entry,
+        };
+        if args.each {
+            return parser.each(compiled.plan.can_be_empty[entry], &mut session, console);
+        }
         input::for_each(
             &args.input,
             &mut session,
             console,
             TreeJson::default(),
-            |input, session, console| one_tree(args, grammar, language, input, session, console),
+            |input, session, console| one_tree(&parser, input, session, console),
         )
     })
 }
 
 fn one_tree(
-    args: &Parse,
-    grammar: &Grammar,
-    language: &v1::Language<'_, NodeId, TokenId>,
+    &Interpreter {
+        args,
+        grammar,
+        language,
+        entry,
+    }: &Interpreter<'_>,
     input: &Input,
     session: &mut Session,
     console: &mut Console<'_>,
 ) -> io::Result<Status> {
     let text = &input.text;
-    let tree = with_input(grammar, text, |tokens| language.tree(0, tokens, text));
+    let tree = with_input(grammar, text, |tokens| language.tree(entry, tokens, text));
     let outline = (!args.quiet).then(|| Outline::of_tree(grammar, text, tree.root()));
     if session.is_json {
-        let rejection = |error: &Error| Rejection {
-            expected: error
-                .expected()
-                .iter()
-                .map(|&token| grammar.tokens[token].name.clone())
-                .collect(),
-            advice: error.advice().map(Into::into),
-            ..Rejection::new(Code::Syntax, error.span(), error.message().to_string())
-        };
         let result = TreeJson {
             tree: outline.as_ref().map(trees::json),
         };
-        let rejections: Vec<_> = tree.errors().iter().map(rejection).collect();
+        let rejections: Vec<_> = tree
+            .errors()
+            .iter()
+            .map(|error| rejection(grammar, error))
+            .collect();
         session.print_json(input.json(result, &rejections), console)?;
     } else {
         show_errors(grammar, tree.errors(), input, console);
         outline.map_or(Ok(()), |outline| print_tree(&outline, args.format, console))?;
     }
     Ok(Status::of(tree.errors().is_empty()))
+}
+
+pub fn rejection(grammar: &Grammar, error: &Error) -> Rejection {
+    let expected = error.expected().iter();
+    Rejection {
+        expected: expected
+            .map(|&token| grammar.tokens[token].name.clone())
+            .collect(),
+        advice: error.advice().map(Into::into),
+        ..Rejection::new(Code::Syntax, error.span(), error.message().to_string())
+    }
 }
 
 fn show_errors(grammar: &Grammar, errors: &[Error], input: &Input, console: &mut Console<'_>) {
@@ -262,7 +284,11 @@ fn reject(
     Ok(Status::Rejected)
 }
 
-fn print_tree(tree: &Outline<'_>, format: TreeFormat, console: &mut Console<'_>) -> io::Result<()> {
+pub fn print_tree(
+    tree: &Outline<'_>,
+    format: TreeFormat,
+    console: &mut Console<'_>,
+) -> io::Result<()> {
     match format {
         TreeFormat::Sexp => console.print_line(trees::sexp(tree)),
         TreeFormat::Json => console.print_line(trees::json(tree)),

@@ -13,7 +13,8 @@ use crate::base::sources::Sources;
 use crate::inspect::show::json;
 use crate::lexer::{self, Lexer};
 use crate::lower::Overrides;
-use crate::pipeline::{self, Written};
+use crate::pipeline::{self, Compiled, Written};
+use crate::plan::Goal;
 use crate::syntax::bnf::{self, Spacing};
 
 pub struct Session {
@@ -36,46 +37,69 @@ struct Line<'a, R> {
 impl Session {
     /// What is wrong with the grammar is kept for [`Self::accept`], so that later stages can add to it.
     pub fn open(args: &GrammarArgs, is_json: bool) -> Result<(Self, Written), Failure> {
-        Self::read(args, is_json, false)
+        Ok(Self::read(args, &source(args)?, is_json, overrides(args)))
     }
 
     /// The same for a command that shows or runs the rules themselves. It gets those of one setting of the flags.
     pub fn open_fixed(args: &GrammarArgs, is_json: bool) -> Result<(Self, Written), Failure> {
-        Self::read(args, is_json, true)
+        let overrides = Overrides {
+            fixes_flags: true,
+            ..overrides(args)
+        };
+        Ok(Self::read(args, &source(args)?, is_json, overrides))
+    }
+
+    /// The same with a parser to interpret, and the index of its entry point.
+    ///
+    /// Which calls count towards the depth depends on all the entry points. So a `pub` rule keeps the others beside it, as
+    /// in generated code, unless one of them has an error.
+    pub fn open_parser(
+        args: &GrammarArgs,
+        is_json: bool,
+    ) -> Result<(Self, Written, Option<(Compiled, usize)>), Failure> {
+        let (source, own) = (source(args)?, overrides(args));
+        let compile = |session: &mut Self, written: &Written| {
+            pipeline::compile_for(Goal::Interpreting, written, &mut session.diagnostics)
+        };
+        if let Some(name) = &own.rule {
+            let all = Overrides {
+                rule: None,
+                ..own.clone()
+            };
+            let (mut session, written) = Self::read(args, &source, is_json, all);
+            let mut entries = written.grammar.entries.iter();
+            if let Some(entry) = entries.position(|&rule| written.grammar.owner(rule).name == *name)
+                && let Some(compiled) = compile(&mut session, &written)
+            {
+                return Ok((session, written, Some((compiled, entry))));
+            }
+        }
+        let (mut session, written) = Self::read(args, &source, is_json, own);
+        let compiled = compile(&mut session, &written);
+        Ok((session, written, compiled.map(|compiled| (compiled, 0))))
     }
 
     fn read(
         args: &GrammarArgs,
+        source: &Source,
         is_json: bool,
-        fixes_flags: bool,
-    ) -> Result<(Self, Written), Failure> {
-        let name = args.path.display();
-        let bytes = read_grammar(&args.path)
-            .map_err(|error| Failure::Trouble(format!("cannot read {name}: {error}")))?;
-        let source = Source::new(&args.path, bytes);
+        overrides: Overrides,
+    ) -> (Self, Written) {
         let mut diagnostics = Diagnostics::default();
         let spacing = args
             .compact
             .then_some(Spacing::Compact)
             .or(args.spaced.then_some(Spacing::Spaced));
-        let overrides = Overrides {
-            backend: None,
-            strict: args.strict,
-            lookahead: args.lookahead,
-            rule: args.rule.as_deref().map(bnf::rule_name),
-            greedy: args.greedy.clone(),
-            flags: args.flags.values(),
-            fixes_flags,
-        };
-        let written = pipeline::read(&source, spacing, &overrides, &mut diagnostics);
-        Ok((
+        let written = pipeline::read(source, spacing, &overrides, &mut diagnostics);
+        let sources = written.sources.clone();
+        (
             Self {
-                sources: written.sources.clone(),
+                sources,
                 diagnostics,
                 is_json,
             },
             written,
-        ))
+        )
     }
 
     /// The lexer, for a command that runs the rules as they are written.
@@ -157,5 +181,24 @@ impl Session {
         for diagnostic in diagnostics {
             console.tell(self.sources.render(diagnostic, console.err.colored) + "\n");
         }
+    }
+}
+
+fn source(args: &GrammarArgs) -> Result<Source, Failure> {
+    let name = args.path.display();
+    let bytes = read_grammar(&args.path)
+        .map_err(|error| Failure::Trouble(format!("cannot read {name}: {error}")))?;
+    Ok(Source::new(&args.path, bytes))
+}
+
+fn overrides(args: &GrammarArgs) -> Overrides {
+    Overrides {
+        backend: None,
+        strict: args.strict,
+        lookahead: args.lookahead,
+        rule: args.rule.as_deref().map(bnf::rule_name),
+        greedy: args.greedy.clone(),
+        flags: args.flags.values(),
+        fixes_flags: false,
     }
 }

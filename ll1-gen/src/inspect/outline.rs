@@ -7,6 +7,8 @@ use crate::grammar::{Grammar, NodeId, TokenId};
 pub struct Outline<'a> {
     pub grammar: &'a Grammar,
     pub text: &'a str,
+    /// The offset of the text in its stream.
+    pub origin: usize,
     /// Each node before its children, without the text that the grammar skips.
     pub items: Vec<Item>,
 }
@@ -86,6 +88,7 @@ impl<'a> Outline<'a> {
         Self {
             grammar,
             text,
+            origin: 0,
             items,
         }
     }

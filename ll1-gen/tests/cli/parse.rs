@@ -214,3 +214,37 @@ fn deep_trees_need_little_stack_and_linear_space() {
         .join()
         .unwrap();
 }
+
+const SETTINGS: &str = r#"skip r"\s+"; token NAME = r"[a-z]+";
+    pub file = setting*; pub setting = NAME "=" NAME ";";"#;
+
+#[test]
+fn each_record_gets_a_tree_or_an_error() {
+    let grammar = ll1(SETTINGS);
+    let input = b"a = b;\nc = = d;\ne = \xff; f = g;";
+    let outcome = grammar.run("parse --each --rule setting", input);
+    assert_eq!(
+        outcome.stdout,
+        "(setting \"a\" \"=\" \"b\" \";\")\n(setting \"f\" \"=\" \"g\" \";\")\n"
+    );
+    assert_fails(&outcome, 1, "2 | c = = d;");
+    assert_fails(&outcome, 1, "not UTF-8");
+    let quiet = grammar.run("parse --each --rule setting --quiet", input);
+    assert_eq!((&quiet.stdout[..], quiet.stderr), ("", outcome.stderr));
+
+    let json = grammar
+        .run("parse --each --rule setting --format json", input)
+        .stdout;
+    let lines: Vec<Value> = json.lines().map(|line| line.parse().unwrap()).collect();
+    assert_eq!(lines[2]["errors"][0]["line"], 3);
+    assert_eq!(lines[3]["tree"]["span"], json!([23, 29]));
+}
+
+#[test]
+fn a_rule_that_can_be_empty_is_no_record() {
+    assert_fails(
+        &ll1(SETTINGS).run("parse --each", "a = b;"),
+        2,
+        "`file` can be empty",
+    );
+}

@@ -48,7 +48,7 @@ pub fn json(tree: &Outline<'_>) -> Box<RawValue> {
 /// A leaf, or a rule up to its first child.
 fn json_of_item(tree: &Outline<'_>, item: &Item) -> String {
     let name = encode(tree.name(item));
-    let span = encode([item.span.start, item.span.end]);
+    let span = encode([item.span.start, item.span.end].map(|at| tree.origin + at));
     let flag = match item.kind {
         Kind::Rule(_) => return format!(r#"{{"rule":{name},"span":{span},"children":["#),
         Kind::Token(_) => "",
