@@ -7,6 +7,7 @@ use super::reader::Reader;
 use crate::base::diagnostic::Span;
 
 pub fn link(grammar: &mut Grammar, reader: &mut Reader) {
+    free_wildcard(grammar);
     let mut linker = Linker::new(grammar, reader);
     let mut rules = std::mem::take(&mut grammar.rules);
     for rule in &mut rules {
@@ -18,6 +19,23 @@ pub fn link(grammar: &mut Grammar, reader: &mut Reader) {
     grammar.rules = rules;
     grammar.rules.extend(linker.loops);
     grammar.tokens.extend(linker.placeholders);
+}
+
+/// A token or a fragment of that name would hide `ANY`.
+fn free_wildcard(grammar: &mut Grammar) {
+    if grammar.items().all(|it| *it != Expr::AnyToken) {
+        return;
+    }
+    let old = "ANY";
+    let new = grammar.names().take(old);
+    for token in &mut grammar.tokens {
+        token.pattern = token
+            .pattern
+            .replaced(&mut |it| (it.name() == Some(old)).then(|| Expr::Name(new.clone())));
+        if token.name == old {
+            token.name.clone_from(&new);
+        }
+    }
 }
 
 struct Linker<'a> {

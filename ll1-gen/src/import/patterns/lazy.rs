@@ -26,7 +26,12 @@ pub fn exact(pattern: &Expr, definitions: &Definitions) -> Result<Expr, TooLarge
         Ok(differences.is_empty())
     };
     let is_plain = !spelled.can_be_empty();
-    let can_stay = is_plain && (!spelled.is_lazy() || !spelled.has_end() && agrees(pattern)?);
+    // Lazy repetitions in each other cost the lexer a state for each order of their ways.
+    let is_nested = spelled
+        .walk()
+        .any(|it| matches!(it, Expr::Repeat(item, _) if item.is_lazy()));
+    let can_stay =
+        is_plain && (!spelled.is_lazy() || !is_nested && !spelled.has_end() && agrees(pattern)?);
     if let Some(kept) = with_end_last(pattern).filter(|_| can_stay) {
         return Ok(kept);
     }

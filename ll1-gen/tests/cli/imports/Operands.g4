@@ -1,8 +1,9 @@
 grammar Operands;
 
 s : (e | '<' .*? ';' ~'>'+ '>') EOF ;
-e : e '..' e? | e 'b' e '&' e | e '&' e | 'a' ;
+e : e '..' e? | e 'b' e '&' e | e '&' e | ANY ;
 
+ANY : 'a' ;
 SPACE : ' ' -> skip ;
 
 // "a b a & a & a" => (s (e (e "a") "b" (e (e "a") "&" (e "a")) "&" (e "a")))
