@@ -21,8 +21,9 @@ use crate::grammar::Grammar;
 use crate::language::Language;
 use crate::lexer::{END, Input, Kind, Lexeme, Lexer, Mode, Status, spellings};
 use crate::machine::{Probe, Sink, enclosing};
+use crate::parser::Interpreted;
 use crate::question::{Gap, READ};
-use crate::recovery::{CONVINCING, Recovery};
+use crate::recovery::{CONVINCING, follow};
 
 /// What can stand at a cursor. A parser's `ll1::Completion` is this type, with its `Rule` for `R` and
 /// its `Token` for `T`.
@@ -362,8 +363,8 @@ struct Record {
 
 impl Record {
     fn of(grammar: &Grammar<'_>, entry: usize, input: Input<'_>) -> (Self, Vec<Problem>) {
-        let mut record = Self::default();
-        let problems = Recovery::plan(grammar, entry, input).replay(&mut record);
+        let (mut record, problems) =
+            follow::<Interpreted, _>(grammar, entry, input, Self::default(), false);
         for token in record.repaired.iter_mut().chain(&mut record.real) {
             token.kind = kind_as_lexed(grammar, input, token);
         }
@@ -374,6 +375,8 @@ impl Record {
 }
 
 impl Sink for Record {
+    const IS_LOSSLESS: bool = true;
+
     fn token(&mut self, token: Lexeme, _keep: bool) {
         self.repaired.push(token);
         if token.status == Status::Sound {

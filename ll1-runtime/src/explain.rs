@@ -28,6 +28,8 @@ pub(crate) struct Problem {
 
 /// How many characters of the offending text a message quotes.
 const QUOTED: usize = 40;
+/// After so many tokens the probe that will explain an error catches up, which costs a copy of the stack.
+const MAX_BEHIND: usize = 256;
 
 /// Reads the input again, without actions, as far as its first error.
 pub(crate) fn first_problem(
@@ -39,30 +41,30 @@ pub(crate) fn first_problem(
         return Some(mistake);
     }
     let mut lexer = Lexer::new(grammar, input);
+    let mut brackets = Brackets::default();
 
-    // A probe that has refused a token is of no further use, so a scout goes ahead to find that token.
-    let start = lexer.save();
+    // A probe that has refused a token is of no further use. So a copy waits a little way behind the scout.
     let mut scout = Probe::new(grammar, entry);
-    let mut taken = 0_usize;
+    let mut probe = scout.clone();
+    let mut since = Vec::new();
     let (refused, halt) = loop {
         let token = scout.next_token(&mut lexer, drop);
         match scout.feed(token) {
             Ok(()) if token.kind == END => return None,
-            Ok(()) => taken += 1,
+            Ok(()) => since.push(token),
             Err(halt) => break (token, halt),
+        }
+        brackets.pass(grammar, token);
+        if since.len() == MAX_BEHIND {
+            probe.clone_from(&scout);
+            since.clear();
         }
     };
     if let Some(problem) = Problem::of_limit(halt, refused.span()) {
         return Some(problem);
     }
-
-    lexer.resume(start);
-    let mut probe = Probe::new(grammar, entry);
-    let mut brackets = Brackets::default();
-    for _ in 0..taken {
-        let token = probe.next_token(&mut lexer, drop);
+    for token in since {
         probe.feed(token).expect("the scout took this token");
-        brackets.pass(grammar, token);
     }
     let text = input.text();
     Some(Problem::syntax(
@@ -373,7 +375,7 @@ impl fmt::Display for Quoted<'_> {
 }
 
 /// The brackets that are open: literals that end in `(`, `[` or `{`, each with the byte that closes it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Brackets(Vec<(u8, Span)>);
 
 impl Brackets {

@@ -36,8 +36,7 @@ pub struct Grammar<'t> {
     pub contexts: Halves<'t>,
     /// The contextual tokens that the rest of a call can take next, and those before which it can return.
     pub verdicts: &'t [[u64; 2]],
-    /// With forks: for each call in `code`, the number of the function that trials use for it, or 0. It is
-    /// doubled, plus 1 if they remember its results.
+    /// For each call in `code`, its [`Function`]. Empty in a table back end without forks.
     pub functions: Halves<'t>,
     /// For each of those numbers, where the first program has the function's state.
     pub function_places: Words<'t>,
@@ -50,6 +49,45 @@ pub struct Grammar<'t> {
     pub signatures: &'t [Signature<'t>],
     /// With `#[recover]`: a shortest sentence of each such rule, to put in place of skipped text.
     pub stand_ins: &'t [Halves<'t>],
+}
+
+/// A generated function that the machine may leave a call to: its number, and some flags in the low bits.
+#[derive(Clone, Copy)]
+pub struct Function(pub u16);
+
+impl Function {
+    /// Trials call it.
+    pub const TRIED: u16 = 1;
+    /// They also remember its results.
+    pub const REMEMBERED: u16 = 2;
+    /// It reads an item of a list, and takes no node start from its caller.
+    pub const ITEM: u16 = 4;
+    pub const FLAG_BITS: u32 = 3;
+
+    #[inline(always)]
+    pub(crate) fn at(grammar: &Grammar<'_>, call: usize) -> Self {
+        Self(grammar.functions.get(call))
+    }
+
+    #[inline(always)]
+    pub(crate) fn number(self) -> u32 {
+        u32::from(self.0) >> Self::FLAG_BITS
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_tried(self) -> bool {
+        self.0 & Self::TRIED != 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_remembered(self) -> bool {
+        self.0 & Self::REMEMBERED != 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_item(self) -> bool {
+        self.0 & Self::ITEM != 0
+    }
 }
 
 /// From a mode, the input and an offset in it to a token's kind and end.

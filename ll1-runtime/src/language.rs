@@ -5,12 +5,12 @@ use alloc::{borrow::Cow, boxed::Box, string::String, vec::Vec};
 use crate::error::Parts;
 use crate::explain::{Problem, first_problem};
 use crate::grammar::Grammar;
-use crate::lexer::{BLANK, Input};
-use crate::machine::Stop;
+use crate::lexer::Input;
+use crate::machine::{Nothing, Stop};
 use crate::parser::{Cause, Effort, Interpreted, Parser, Scan};
-use crate::recovery::{Recovery, Salvage};
+use crate::recovery::{Run, Salvage, follow};
 use crate::tall::Refusal;
-use crate::tree::Builder;
+use crate::tree::{Builder, Store};
 use crate::values::{Stacks, Values};
 use crate::{Error, ErrorKind, LineIndex, Position, Span, Tree};
 
@@ -71,22 +71,38 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
         (parser.run_values(entry, stacks, act)).map_err(|Stop| self.explain(entry, input, parser))
     }
 
-    /// Runs the actions that broken input allows, and tells whether the entry rule has a value.
-    pub fn recover<'input, V: Stacks<'input>, E>(
+    /// Whether an input has no error, if no action fails. `engine` recognises all of it.
+    #[inline]
+    pub fn is_sound<L: Scan>(
         &self,
         entry: usize,
         input: Input<'_>,
+        engine: impl FnOnce(&mut Parser<'_, '_, L>) -> Result<(), Stop>,
+    ) -> bool {
+        let grammar = &*self.tables();
+        grammar.mistakes.is_empty()
+            && engine(&mut Parser::new(grammar, entry, input, input.text())).is_ok()
+    }
+
+    /// The same for the table back end.
+    pub fn is_sound_by_table<L: Scan>(&self, entry: usize, input: Input<'_>) -> bool {
+        let place = self.grammar.value_program + 1 + entry;
+        self.is_sound::<L>(entry, input, |p| p.drive(place, &mut Nothing))
+    }
+
+    /// Runs the actions that broken input allows, and tells whether the entry rule has a value.
+    pub fn recover<'input, L: Scan, V: Stacks<'input>>(
+        &self,
+        entry: usize,
+        (input, is_sound): (Input<'_>, bool),
         text: &'input str,
         stacks: &mut V,
-        act: impl FnMut(&mut V, u32, Span) -> Result<(), Refusal<E>>,
-    ) -> (bool, Vec<Error<T, E>>) {
+        act: impl FnMut(&mut V, u32, Span) -> Result<(), Refusal<L::Failure>>,
+    ) -> (bool, Vec<Error<T, L::Failure>>) {
         let grammar = &*self.tables();
-        let recovery = Recovery::plan(grammar, entry, input);
-        let mut salvage = Salvage::new(grammar, Values::new(text, stacks, act));
-        let syntax = recovery
-            .replay(&mut salvage)
-            .into_iter()
-            .map(|problem| self.parts(problem));
+        let salvage = Salvage::new(grammar, Values::new(text, stacks, act));
+        let (salvage, problems) = follow::<L, _>(grammar, entry, input, salvage, is_sound);
+        let syntax = problems.into_iter().map(|problem| self.parts(problem));
         let mut errors: Vec<_> = salvage
             .failures
             .into_iter()
@@ -139,32 +155,40 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
         let mut effort = Effort::default();
         let mut problems = Vec::new();
         let store = u32::try_from(input.len()).ok().and_then(|_| {
-            let mut parser = Parser::<L>::before_start(grammar, input, text);
-            parser.keeps_trivia = true;
+            let mut parser = Parser::<L>::for_tree(grammar, input, text);
             parser.begin(entry);
-            let blank = if L::HAS_BLANKS {
-                L::scan(b" ", 0, b' ').0
-            } else {
-                BLANK
-            };
-            let mut builder = Builder::new(grammar, input.len(), blank);
-            let result = engine(&mut parser, &mut builder);
-            effort = parser.effort;
-            if result.is_ok() {
-                return builder.finish(&mut parser.trivia);
+            let mut tree = Builder::new::<L>(grammar, input.len());
+            if engine(&mut parser, &mut tree).is_ok() && tree.mistakes.is_empty() {
+                tree.trivia.append(&mut parser.trivia);
+                effort = parser.effort;
+                return tree.finish();
             }
-            builder = Builder::new(grammar, input.len(), BLANK);
-            problems = Recovery::plan(grammar, entry, input).replay(&mut builder);
-            builder.finish(&mut Vec::new())
+            let mut run = Run::new(parser, entry, tree, None);
+            run.read_all(&mut ());
+            effort = run.effort();
+            let outcome = run.into_outcome();
+            problems = outcome.problems;
+            outcome.tree.finish()
         });
         let store = store.unwrap_or_else(|| {
-            let message = "the input is too large for a tree (4 GiB)";
-            problems = Vec::from([Problem::new(ErrorKind::TooLarge, Span::default(), message)]);
-            Builder::all_skipped(grammar, input.len().min(u32::MAX as usize))
+            let mut store = Store::default();
+            problems = self.too_large(input, &mut store);
+            store
         });
-        let errors = problems.into_iter().map(|problem| self.parts(problem));
-        let errors = locate_all(input, errors.collect());
+        let errors = self.errors(input, problems);
         Tree::new(Language { ..*self }, text, store, errors, effort)
+    }
+
+    /// Makes the tree of an input that is too large for one, and gives its error.
+    pub(crate) fn too_large(&self, input: Input<'_>, store: &mut Store) -> Vec<Problem> {
+        *store = Builder::all_skipped(self.grammar, input.len().min(u32::MAX as usize));
+        let message = "the input is too large for a tree (4 GiB)";
+        Vec::from([Problem::new(ErrorKind::TooLarge, Span::default(), message)])
+    }
+
+    pub(crate) fn errors<E>(&self, input: Input<'_>, problems: Vec<Problem>) -> Vec<Error<T, E>> {
+        let errors = problems.into_iter().map(|problem| self.parts(problem));
+        locate_all(input, errors.collect())
     }
 
     /// The first error of an input, if it has one.
@@ -249,6 +273,14 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
             is_incomplete,
             excerpt: None,
         }
+    }
+}
+
+/// The result of `recover_x`, from that of `parse_x`.
+pub fn as_recovered<V, E>(parsed: Result<V, E>) -> (Option<V>, Vec<E>) {
+    match parsed {
+        Ok(value) => (Some(value), Vec::new()),
+        Err(error) => (None, Vec::from([error])),
     }
 }
 

@@ -19,6 +19,7 @@ extern crate std;
 
 mod completion;
 mod diagnostic;
+mod document;
 mod error;
 mod explain;
 #[doc(hidden)]
@@ -54,6 +55,7 @@ mod values;
 
 pub use completion::Completion;
 pub use diagnostic::{Diagnostic, Label, Severity};
+pub use document::Document;
 pub use error::{Error, ErrorKind};
 pub use lines::{LineIndex, Position, line_starts};
 pub use repair::{Edit, Repair};
@@ -94,7 +96,7 @@ pub const fn check_version(generator: &str) {
 pub mod v1 {
     pub use crate::fork::{Callers, FINISHED, Site};
     pub use crate::grammar::{Gate, Grammar, Label, Signature, TokenInfo};
-    pub use crate::language::Language;
+    pub use crate::language::{Language, as_recovered};
     pub use crate::lexer::{
         Capture, Case, Closer, Dfa, Foreign, Guard, Input, Keyword, Keywords, Layout, Mode,
     };
@@ -116,6 +118,7 @@ pub mod v1 {
     pub use crate::values::{Stacks, last, list_of, once, pop, push, remove};
     pub use crate::{Span, Spanned};
     pub use alloc::boxed::Box;
+    pub use alloc::string::String;
     pub use alloc::vec::Vec;
     pub use core::option::Option::{self, None, Some};
     pub use core::result::Result::{self, Err, Ok};
@@ -128,6 +131,7 @@ pub mod v1 {
 #[doc(hidden)]
 pub mod encoding {
     pub use crate::fork::Predicted;
+    pub use crate::grammar::Function;
     pub use crate::lexer::{ASKS, BLANK, END, INVALID, MAX_CONTEXTUAL, NOT_ACCEPTING};
     pub use crate::machine::{Op, Probe, Way};
     pub use crate::parser::MAX_HELD;

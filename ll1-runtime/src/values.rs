@@ -153,6 +153,11 @@ where
         })
     }
 
+    /// `parse_x` stops there, and recovery finds it again.
+    fn mistake(&mut self, _number: usize) -> Result<(), Halt> {
+        Err(Halt::Syntax)
+    }
+
     fn discard(&mut self, stack: u16, depth: usize) {
         self.stacks.discard(stack, depth);
     }

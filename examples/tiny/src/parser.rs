@@ -75,7 +75,19 @@ pub fn recover_program<'input>(
     input: &'input str,
 ) -> (ll1::rt::Option<Vec<Stmt<'input>>>, ll1::rt::Vec<ll1::Error>) {
     let (mut params, text) = ((), input);
-    ll1::Tables::recover_program(ll1::rt::Input::Text(text), text, &mut params)
+    ll1::Tables::recover_program(
+        (
+            ll1::rt::Input::Text(text),
+            ll1::LANGUAGE
+                .is_sound(
+                    0,
+                    ll1::rt::Input::Text(text),
+                    |p| ll1::Tables::read_program(p, &mut ll1::rt::Recogniser),
+                ),
+        ),
+        text,
+        &mut params,
+    )
 }
 
 #[allow(
@@ -356,6 +368,27 @@ const _: () = {
         drop as site, drop as start, drop as stmt, drop as tokens, drop as tree,
         drop as value, drop as work,
     };
+    macro_rules! bang_equal_or_5_more_2 {
+        () => {
+            ll1::kind::BANG_EQUAL | ll1::kind::LESS | ll1::kind::LESS_EQUAL |
+            ll1::kind::EQUAL_EQUAL | ll1::kind::GREATER | ll1::kind::GREATER_EQUAL
+        };
+    }
+    macro_rules! bang_equal_or_11_more_1 {
+        () => {
+            ll1::kind::BANG_EQUAL | ll1::kind::PERCENT | ll1::kind::STAR |
+            ll1::kind::PLUS | ll1::kind::MINUS | ll1::kind::SLASH | ll1::kind::SEMICOLON
+            | ll1::kind::LESS | ll1::kind::LESS_EQUAL | ll1::kind::EQUAL_EQUAL |
+            ll1::kind::GREATER | ll1::kind::GREATER_EQUAL
+        };
+    }
+    macro_rules! left_paren_or_9_more_0 {
+        () => {
+            ll1::kind::LEFT_PAREN | ll1::kind::MINUS | ll1::kind::FN | ll1::kind::IF |
+            ll1::kind::LET | ll1::kind::PRINT | ll1::kind::RETURN | ll1::kind::WHILE |
+            ll1::kind::NAME | ll1::kind::NUMBER
+        };
+    }
 
     impl ll1::Rules {
         // program = stmt*
@@ -373,16 +406,7 @@ const _: () = {
             let mut items = ll1::rt::Tall::new(0, ll1::rt::Vec::new());
             let value = loop {
                 match ll1::Next::left_paren_0(p) {
-                    ll1::kind::LEFT_PAREN
-                    | ll1::kind::MINUS
-                    | ll1::kind::FN
-                    | ll1::kind::IF
-                    | ll1::kind::LET
-                    | ll1::kind::PRINT
-                    | ll1::kind::RETURN
-                    | ll1::kind::WHILE
-                    | ll1::kind::NAME
-                    | ll1::kind::NUMBER => {
+                    left_paren_or_9_more_0!() => {
                         let stmt = Self::stmt(p, depth)?;
                         {
                             items.height = ::core::cmp::max(
@@ -416,16 +440,7 @@ const _: () = {
             let mut items = ll1::rt::Tall::new(0, ll1::rt::Vec::new());
             let value = loop {
                 match ll1::Next::left_paren_0(p) {
-                    ll1::kind::LEFT_PAREN
-                    | ll1::kind::MINUS
-                    | ll1::kind::FN
-                    | ll1::kind::IF
-                    | ll1::kind::LET
-                    | ll1::kind::PRINT
-                    | ll1::kind::RETURN
-                    | ll1::kind::WHILE
-                    | ll1::kind::NAME
-                    | ll1::kind::NUMBER => {
+                    left_paren_or_9_more_0!() => {
                         let stmt = Self::stmt(p, depth.nested()?)?;
                         {
                             items.height = ::core::cmp::max(
@@ -500,18 +515,7 @@ const _: () = {
                                     .ok_or_else(|| p.too_tall())?,
                             )
                         }
-                        ll1::kind::BANG_EQUAL
-                        | ll1::kind::PERCENT
-                        | ll1::kind::STAR
-                        | ll1::kind::PLUS
-                        | ll1::kind::MINUS
-                        | ll1::kind::SLASH
-                        | ll1::kind::SEMICOLON
-                        | ll1::kind::LESS
-                        | ll1::kind::LESS_EQUAL
-                        | ll1::kind::EQUAL_EQUAL
-                        | ll1::kind::GREATER
-                        | ll1::kind::GREATER_EQUAL => {
+                        bang_equal_or_11_more_1!() => {
                             let expr = ll1::rt::Tall::new(
                                 0,
                                 ll1::Actions::expr_name(name),
@@ -708,12 +712,7 @@ const _: () = {
             ll1::rt::Ok(
                 loop {
                     match ll1::Next::bang_equal_5(p) {
-                        ll1::kind::BANG_EQUAL
-                        | ll1::kind::LESS
-                        | ll1::kind::LESS_EQUAL
-                        | ll1::kind::EQUAL_EQUAL
-                        | ll1::kind::GREATER
-                        | ll1::kind::GREATER_EQUAL if min_precedence <= 0 => {
+                        bang_equal_or_5_more_2!() if min_precedence <= 0 => {
                             let start = p.start();
                             let comparison = Self::comparison(p, depth)?;
                             let op = ll1::Spanned {
@@ -728,12 +727,7 @@ const _: () = {
                                 .within(1000000)
                                 .ok_or_else(|| p.too_tall())?;
                             match ll1::Next::bang_equal_6(p) {
-                                ll1::kind::BANG_EQUAL
-                                | ll1::kind::LESS
-                                | ll1::kind::LESS_EQUAL
-                                | ll1::kind::EQUAL_EQUAL
-                                | ll1::kind::GREATER
-                                | ll1::kind::GREATER_EQUAL => return p.fail(),
+                                bang_equal_or_5_more_2!() => return p.fail(),
                                 _ => {}
                             }
                             l = expr;
@@ -1051,16 +1045,7 @@ const _: () = {
             let start = tree.start();
             loop {
                 match ll1::Next::left_paren_0(p) {
-                    ll1::kind::LEFT_PAREN
-                    | ll1::kind::MINUS
-                    | ll1::kind::FN
-                    | ll1::kind::IF
-                    | ll1::kind::LET
-                    | ll1::kind::PRINT
-                    | ll1::kind::RETURN
-                    | ll1::kind::WHILE
-                    | ll1::kind::NAME
-                    | ll1::kind::NUMBER => {
+                    left_paren_or_9_more_0!() => {
                         Self::stmt(p, tree, depth)?;
                     }
                     _ => break,
@@ -1075,36 +1060,38 @@ const _: () = {
             tree: &mut O,
             depth: ll1::rt::Depth,
         ) -> ll1::rt::Step<()> {
-            if p.is_deep(depth) {
-                return tree
-                    .hand_over(
-                        p,
-                        ll1::rt::Site::new(115, depth, 0, ll1::rt::Callers::NONE),
-                        &[],
-                    );
-            }
-            let start = tree.start();
-            tree.token(ll1::kind::LEFT_BRACE, p.expect_byte(b'{')?, p);
-            loop {
-                match ll1::Next::left_paren_0(p) {
-                    ll1::kind::LEFT_PAREN
-                    | ll1::kind::MINUS
-                    | ll1::kind::FN
-                    | ll1::kind::IF
-                    | ll1::kind::LET
-                    | ll1::kind::PRINT
-                    | ll1::kind::RETURN
-                    | ll1::kind::WHILE
-                    | ll1::kind::NAME
-                    | ll1::kind::NUMBER => {
-                        Self::stmt(p, tree, depth.nested()?)?;
+            let (function, site) = (
+                20,
+                ll1::rt::Site::new(0, depth, 0, ll1::rt::Callers::NONE),
+            );
+            tree.call(
+                p,
+                function,
+                site,
+                |p, tree| {
+                    if p.is_deep(depth) {
+                        return tree
+                            .hand_over(
+                                p,
+                                ll1::rt::Site::new(115, depth, 0, ll1::rt::Callers::NONE),
+                                &[],
+                            );
                     }
-                    _ => break,
-                }
-            }
-            tree.token(ll1::kind::RIGHT_BRACE, p.expect_byte(b'}')?, p);
-            tree.close(start, 1);
-            ll1::rt::Ok(())
+                    let start = tree.start();
+                    tree.token(ll1::kind::LEFT_BRACE, p.expect_byte(b'{')?, p);
+                    loop {
+                        match ll1::Next::left_paren_0(p) {
+                            left_paren_or_9_more_0!() => {
+                                Self::stmt(p, tree, depth.nested()?)?;
+                            }
+                            _ => break,
+                        }
+                    }
+                    tree.token(ll1::kind::RIGHT_BRACE, p.expect_byte(b'}')?, p);
+                    tree.close(start, 1);
+                    ll1::rt::Ok(())
+                },
+            )
         }
 
         fn stmt<O: ll1::rt::Output>(
@@ -1112,160 +1099,160 @@ const _: () = {
             tree: &mut O,
             depth: ll1::rt::Depth,
         ) -> ll1::rt::Step<()> {
-            if p.is_deep(depth) {
-                return tree
-                    .hand_over(
-                        p,
-                        ll1::rt::Site::new(87, depth, 0, ll1::rt::Callers::NONE),
-                        &[],
-                    );
-            }
-            match ll1::Next::name_1(p) {
-                ll1::kind::LET => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::LET, p.bump(), p);
-                    tree.token(
-                        ll1::kind::NAME,
-                        p.expect(ll1::scan::name, ll1::kind::NAME)?,
-                        p,
-                    );
-                    tree.token(
-                        ll1::kind::EQUAL,
-                        p
-                            .expect_sole(
-                                ll1::scan::equal_or_equal_equal,
+            let (function, site) = (
+                12,
+                ll1::rt::Site::new(0, depth, 0, ll1::rt::Callers::NONE),
+            );
+            tree.call(
+                p,
+                function,
+                site,
+                |p, tree| {
+                    if p.is_deep(depth) {
+                        return tree
+                            .hand_over(
+                                p,
+                                ll1::rt::Site::new(87, depth, 0, ll1::rt::Callers::NONE),
+                                &[],
+                            );
+                    }
+                    match ll1::Next::name_1(p) {
+                        ll1::kind::LET => {
+                            let start = tree.start();
+                            tree.token(ll1::kind::LET, p.bump(), p);
+                            tree.token(
+                                ll1::kind::NAME,
+                                p.expect(ll1::scan::name, ll1::kind::NAME)?,
+                                p,
+                            );
+                            tree.token(
                                 ll1::kind::EQUAL,
-                            )?,
-                        p,
-                    );
-                    Self::expr(p, tree, depth, 0)?;
-                    tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
-                    tree.close(start, 2);
-                    ll1::rt::Ok(())
-                }
-                ll1::kind::NAME => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::NAME, p.bump(), p);
-                    match ll1::Next::bang_equal_2(p) {
-                        ll1::kind::EQUAL => {
-                            tree.token(ll1::kind::EQUAL, p.bump(), p);
+                                p
+                                    .expect_sole(
+                                        ll1::scan::equal_or_equal_equal,
+                                        ll1::kind::EQUAL,
+                                    )?,
+                                p,
+                            );
                             Self::expr(p, tree, depth, 0)?;
                             tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
                             tree.close(start, 2);
                             ll1::rt::Ok(())
                         }
-                        ll1::kind::BANG_EQUAL
-                        | ll1::kind::PERCENT
-                        | ll1::kind::STAR
-                        | ll1::kind::PLUS
-                        | ll1::kind::MINUS
-                        | ll1::kind::SLASH
-                        | ll1::kind::SEMICOLON
-                        | ll1::kind::LESS
-                        | ll1::kind::LESS_EQUAL
-                        | ll1::kind::EQUAL_EQUAL
-                        | ll1::kind::GREATER
-                        | ll1::kind::GREATER_EQUAL => {
-                            tree.close(start, 3);
-                            Self::expr_tail(p, tree, depth, start, 0)?;
+                        ll1::kind::NAME => {
+                            let start = tree.start();
+                            tree.token(ll1::kind::NAME, p.bump(), p);
+                            match ll1::Next::bang_equal_2(p) {
+                                ll1::kind::EQUAL => {
+                                    tree.token(ll1::kind::EQUAL, p.bump(), p);
+                                    Self::expr(p, tree, depth, 0)?;
+                                    tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
+                                    tree.close(start, 2);
+                                    ll1::rt::Ok(())
+                                }
+                                bang_equal_or_11_more_1!() => {
+                                    tree.close(start, 3);
+                                    Self::expr_tail(p, tree, depth, start, 0)?;
+                                    tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
+                                    tree.close(start, 2);
+                                    ll1::rt::Ok(())
+                                }
+                                _ => {
+                                    Self::list_expr(p, tree, depth)?;
+                                    tree.close(start, 3);
+                                    Self::expr_tail(p, tree, depth, start, 0)?;
+                                    tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
+                                    tree.close(start, 2);
+                                    ll1::rt::Ok(())
+                                }
+                            }
+                        }
+                        ll1::kind::PRINT => {
+                            let start = tree.start();
+                            tree.token(ll1::kind::PRINT, p.bump(), p);
+                            Self::expr(p, tree, depth, 0)?;
                             tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
                             tree.close(start, 2);
                             ll1::rt::Ok(())
                         }
+                        ll1::kind::RETURN => {
+                            let start = tree.start();
+                            tree.token(ll1::kind::RETURN, p.bump(), p);
+                            Self::expr(p, tree, depth, 0)?;
+                            tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
+                            tree.close(start, 2);
+                            ll1::rt::Ok(())
+                        }
+                        ll1::kind::WHILE => {
+                            let start = tree.start();
+                            tree.token(ll1::kind::WHILE, p.bump(), p);
+                            Self::expr(p, tree, depth, 0)?;
+                            Self::block(p, tree, depth)?;
+                            tree.close(start, 2);
+                            ll1::rt::Ok(())
+                        }
+                        ll1::kind::FN => {
+                            let start = tree.start();
+                            tree.token(ll1::kind::FN, p.bump(), p);
+                            tree.token(
+                                ll1::kind::NAME,
+                                p.expect(ll1::scan::name, ll1::kind::NAME)?,
+                                p,
+                            );
+                            Self::list_name(p, tree, depth)?;
+                            Self::block(p, tree, depth)?;
+                            tree.close(start, 2);
+                            ll1::rt::Ok(())
+                        }
+                        ll1::kind::IF => {
+                            let start = tree.start();
+                            tree.token(ll1::kind::IF, p.bump(), p);
+                            Self::expr(p, tree, depth, 0)?;
+                            Self::block(p, tree, depth)?;
+                            let start = start;
+                            ll1::rt::Ok(
+                                loop {
+                                    match ll1::Next::name_3(p) {
+                                        ll1::kind::ELSE => {
+                                            tree.token(ll1::kind::ELSE, p.bump(), p);
+                                            match ll1::Next::name_4(p) {
+                                                ll1::kind::IF => {
+                                                    tree.token(ll1::kind::IF, p.bump(), p);
+                                                    Self::expr(p, tree, depth, 0)?;
+                                                    Self::block(p, tree, depth)?;
+                                                }
+                                                _ => {
+                                                    Self::block(p, tree, depth)?;
+                                                    tree.close(start, 2);
+                                                    break;
+                                                }
+                                            }
+                                        }
+                                        _ => {
+                                            match ll1::Next::name_3(p) {
+                                                ll1::kind::ELSE => {
+                                                    tree.token(ll1::kind::ELSE, p.bump(), p);
+                                                    Self::block(p, tree, depth)?
+                                                }
+                                                _ => {}
+                                            }
+                                            tree.close(start, 2);
+                                            break;
+                                        }
+                                    }
+                                },
+                            )
+                        }
                         _ => {
-                            Self::list_expr(p, tree, depth)?;
-                            tree.close(start, 3);
-                            Self::expr_tail(p, tree, depth, start, 0)?;
+                            let start = tree.start();
+                            Self::expr(p, tree, depth, 0)?;
                             tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
                             tree.close(start, 2);
                             ll1::rt::Ok(())
                         }
                     }
-                }
-                ll1::kind::PRINT => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::PRINT, p.bump(), p);
-                    Self::expr(p, tree, depth, 0)?;
-                    tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
-                    tree.close(start, 2);
-                    ll1::rt::Ok(())
-                }
-                ll1::kind::RETURN => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::RETURN, p.bump(), p);
-                    Self::expr(p, tree, depth, 0)?;
-                    tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
-                    tree.close(start, 2);
-                    ll1::rt::Ok(())
-                }
-                ll1::kind::WHILE => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::WHILE, p.bump(), p);
-                    Self::expr(p, tree, depth, 0)?;
-                    Self::block(p, tree, depth)?;
-                    tree.close(start, 2);
-                    ll1::rt::Ok(())
-                }
-                ll1::kind::FN => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::FN, p.bump(), p);
-                    tree.token(
-                        ll1::kind::NAME,
-                        p.expect(ll1::scan::name, ll1::kind::NAME)?,
-                        p,
-                    );
-                    Self::list_name(p, tree, depth)?;
-                    Self::block(p, tree, depth)?;
-                    tree.close(start, 2);
-                    ll1::rt::Ok(())
-                }
-                ll1::kind::IF => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::IF, p.bump(), p);
-                    Self::expr(p, tree, depth, 0)?;
-                    Self::block(p, tree, depth)?;
-                    let start = start;
-                    ll1::rt::Ok(
-                        loop {
-                            match ll1::Next::name_3(p) {
-                                ll1::kind::ELSE => {
-                                    tree.token(ll1::kind::ELSE, p.bump(), p);
-                                    match ll1::Next::name_4(p) {
-                                        ll1::kind::IF => {
-                                            tree.token(ll1::kind::IF, p.bump(), p);
-                                            Self::expr(p, tree, depth, 0)?;
-                                            Self::block(p, tree, depth)?;
-                                        }
-                                        _ => {
-                                            Self::block(p, tree, depth)?;
-                                            tree.close(start, 2);
-                                            break;
-                                        }
-                                    }
-                                }
-                                _ => {
-                                    match ll1::Next::name_3(p) {
-                                        ll1::kind::ELSE => {
-                                            tree.token(ll1::kind::ELSE, p.bump(), p);
-                                            Self::block(p, tree, depth)?
-                                        }
-                                        _ => {}
-                                    }
-                                    tree.close(start, 2);
-                                    break;
-                                }
-                            }
-                        },
-                    )
-                }
-                _ => {
-                    let start = tree.start();
-                    Self::expr(p, tree, depth, 0)?;
-                    tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
-                    tree.close(start, 2);
-                    ll1::rt::Ok(())
-                }
-            }
+                },
+            )
         }
 
         fn expr_tail<O: ll1::rt::Output>(
@@ -1292,23 +1279,13 @@ const _: () = {
             ll1::rt::Ok(
                 loop {
                     match ll1::Next::bang_equal_5(p) {
-                        ll1::kind::BANG_EQUAL
-                        | ll1::kind::LESS
-                        | ll1::kind::LESS_EQUAL
-                        | ll1::kind::EQUAL_EQUAL
-                        | ll1::kind::GREATER
-                        | ll1::kind::GREATER_EQUAL if min_precedence <= 0 => {
+                        bang_equal_or_5_more_2!() if min_precedence <= 0 => {
                             let _ = tree.start();
                             Self::comparison(p, tree, depth)?;
                             Self::expr(p, tree, depth, 1)?;
                             tree.close(start, 3);
                             match ll1::Next::bang_equal_6(p) {
-                                ll1::kind::BANG_EQUAL
-                                | ll1::kind::LESS
-                                | ll1::kind::LESS_EQUAL
-                                | ll1::kind::EQUAL_EQUAL
-                                | ll1::kind::GREATER
-                                | ll1::kind::GREATER_EQUAL => return p.fail(),
+                                bang_equal_or_5_more_2!() => return p.fail(),
                                 _ => {}
                             }
                         }
@@ -1399,49 +1376,61 @@ const _: () = {
             tree: &mut O,
             depth: ll1::rt::Depth,
         ) -> ll1::rt::Step<()> {
-            match ll1::Next::bang_equal_6(p) {
-                ll1::kind::EQUAL_EQUAL => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::EQUAL_EQUAL, p.bump(), p);
-                    tree.close(start, 4);
-                    ll1::rt::Ok(())
-                }
-                ll1::kind::BANG_EQUAL => {
-                    let start = tree.start();
-                    tree.token(
-                        ll1::kind::BANG_EQUAL,
-                        p.expect_sole(ll1::scan::bang_equal, ll1::kind::BANG_EQUAL)?,
-                        p,
-                    );
-                    tree.close(start, 4);
-                    ll1::rt::Ok(())
-                }
-                ll1::kind::LESS => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::LESS, p.bump(), p);
-                    tree.close(start, 4);
-                    ll1::rt::Ok(())
-                }
-                ll1::kind::LESS_EQUAL => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::LESS_EQUAL, p.bump(), p);
-                    tree.close(start, 4);
-                    ll1::rt::Ok(())
-                }
-                ll1::kind::GREATER => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::GREATER, p.bump(), p);
-                    tree.close(start, 4);
-                    ll1::rt::Ok(())
-                }
-                ll1::kind::GREATER_EQUAL => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::GREATER_EQUAL, p.bump(), p);
-                    tree.close(start, 4);
-                    ll1::rt::Ok(())
-                }
-                _ => p.fail(),
-            }
+            let (function, site) = (
+                28,
+                ll1::rt::Site::new(0, depth, 0, ll1::rt::Callers::NONE),
+            );
+            tree.call(
+                p,
+                function,
+                site,
+                |p, tree| {
+                    match ll1::Next::bang_equal_6(p) {
+                        ll1::kind::EQUAL_EQUAL => {
+                            let start = tree.start();
+                            tree.token(ll1::kind::EQUAL_EQUAL, p.bump(), p);
+                            tree.close(start, 4);
+                            ll1::rt::Ok(())
+                        }
+                        ll1::kind::BANG_EQUAL => {
+                            let start = tree.start();
+                            tree.token(
+                                ll1::kind::BANG_EQUAL,
+                                p
+                                    .expect_sole(ll1::scan::bang_equal, ll1::kind::BANG_EQUAL)?,
+                                p,
+                            );
+                            tree.close(start, 4);
+                            ll1::rt::Ok(())
+                        }
+                        ll1::kind::LESS => {
+                            let start = tree.start();
+                            tree.token(ll1::kind::LESS, p.bump(), p);
+                            tree.close(start, 4);
+                            ll1::rt::Ok(())
+                        }
+                        ll1::kind::LESS_EQUAL => {
+                            let start = tree.start();
+                            tree.token(ll1::kind::LESS_EQUAL, p.bump(), p);
+                            tree.close(start, 4);
+                            ll1::rt::Ok(())
+                        }
+                        ll1::kind::GREATER => {
+                            let start = tree.start();
+                            tree.token(ll1::kind::GREATER, p.bump(), p);
+                            tree.close(start, 4);
+                            ll1::rt::Ok(())
+                        }
+                        ll1::kind::GREATER_EQUAL => {
+                            let start = tree.start();
+                            tree.token(ll1::kind::GREATER_EQUAL, p.bump(), p);
+                            tree.close(start, 4);
+                            ll1::rt::Ok(())
+                        }
+                        _ => p.fail(),
+                    }
+                },
+            )
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -1450,21 +1439,32 @@ const _: () = {
             tree: &mut O,
             depth: ll1::rt::Depth,
         ) -> ll1::rt::Step<()> {
-            match p.byte() {
-                b'+' => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::PLUS, p.bump_byte(), p);
-                    tree.close(start, 5);
-                    ll1::rt::Ok(())
-                }
-                b'-' => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::MINUS, p.bump_byte(), p);
-                    tree.close(start, 5);
-                    ll1::rt::Ok(())
-                }
-                _ => p.fail(),
-            }
+            let (function, site) = (
+                36,
+                ll1::rt::Site::new(0, depth, 0, ll1::rt::Callers::NONE),
+            );
+            tree.call(
+                p,
+                function,
+                site,
+                |p, tree| {
+                    match p.byte() {
+                        b'+' => {
+                            let start = tree.start();
+                            tree.token(ll1::kind::PLUS, p.bump_byte(), p);
+                            tree.close(start, 5);
+                            ll1::rt::Ok(())
+                        }
+                        b'-' => {
+                            let start = tree.start();
+                            tree.token(ll1::kind::MINUS, p.bump_byte(), p);
+                            tree.close(start, 5);
+                            ll1::rt::Ok(())
+                        }
+                        _ => p.fail(),
+                    }
+                },
+            )
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -1473,27 +1473,38 @@ const _: () = {
             tree: &mut O,
             depth: ll1::rt::Depth,
         ) -> ll1::rt::Step<()> {
-            match ll1::Next::star_8(p) {
-                ll1::kind::STAR => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::STAR, p.bump_byte(), p);
-                    tree.close(start, 6);
-                    ll1::rt::Ok(())
-                }
-                ll1::kind::SLASH => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::SLASH, p.bump(), p);
-                    tree.close(start, 6);
-                    ll1::rt::Ok(())
-                }
-                ll1::kind::PERCENT => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::PERCENT, p.bump_byte(), p);
-                    tree.close(start, 6);
-                    ll1::rt::Ok(())
-                }
-                _ => p.fail(),
-            }
+            let (function, site) = (
+                44,
+                ll1::rt::Site::new(0, depth, 0, ll1::rt::Callers::NONE),
+            );
+            tree.call(
+                p,
+                function,
+                site,
+                |p, tree| {
+                    match ll1::Next::star_8(p) {
+                        ll1::kind::STAR => {
+                            let start = tree.start();
+                            tree.token(ll1::kind::STAR, p.bump_byte(), p);
+                            tree.close(start, 6);
+                            ll1::rt::Ok(())
+                        }
+                        ll1::kind::SLASH => {
+                            let start = tree.start();
+                            tree.token(ll1::kind::SLASH, p.bump(), p);
+                            tree.close(start, 6);
+                            ll1::rt::Ok(())
+                        }
+                        ll1::kind::PERCENT => {
+                            let start = tree.start();
+                            tree.token(ll1::kind::PERCENT, p.bump_byte(), p);
+                            tree.close(start, 6);
+                            ll1::rt::Ok(())
+                        }
+                        _ => p.fail(),
+                    }
+                },
+            )
         }
 
         fn list_name<O: ll1::rt::Output>(
@@ -1563,6 +1574,35 @@ const _: () = {
             tree.token(ll1::kind::RIGHT_PAREN, p.expect_byte(b')')?, p);
             tree.close(start, 7);
             ll1::rt::Ok(())
+        }
+
+        #[inline]
+        fn try_by_number(
+            p: &mut ll1::Parser<'_, '_>,
+            function: u32,
+            site: ll1::rt::Site,
+        ) -> ll1::rt::Step<()> {
+            let tree = &mut ll1::rt::Recogniser;
+            match function {
+                _ => p.fail(),
+            }
+        }
+
+        #[inline]
+        fn build_by_number(
+            p: &mut ll1::Parser<'_, '_>,
+            tree: &mut ll1::rt::Builder,
+            function: u32,
+            site: ll1::rt::Site,
+        ) -> ll1::rt::Step<()> {
+            match function {
+                2 => Self::block(p, tree, site.depth),
+                1 => Self::stmt(p, tree, site.depth),
+                3 => Self::comparison(p, tree, site.depth),
+                4 => Self::addition(p, tree, site.depth),
+                5 => Self::multiplication(p, tree, site.depth),
+                _ => p.fail(),
+            }
         }
     }
 
@@ -2522,13 +2562,16 @@ const _: () = {
         }
 
         fn recover_program<'input>(
-            input: ll1::rt::Input<'_>,
+            input: (ll1::rt::Input<'_>, bool),
             text: &'input str,
             params: &mut (),
         ) -> (ll1::rt::Option<Vec<Stmt<'input>>>, ll1::rt::Vec<ll1::Error>) {
             let mut stacks = Ll1Stacks::new();
             let (has_value, errors) = ll1::LANGUAGE
-                .recover(
+                .recover::<
+                    ll1::scan::Lexer,
+                    _,
+                >(
                     0,
                     input,
                     text,
@@ -2634,6 +2677,9 @@ pub mod ll1 {
 
     /// A node or a leaf of a [`Tree`].
     pub type Node<'tree, 'input> = ::ll1_runtime::Node<'tree, 'input, Rule, Token>;
+
+    /// A text that can be edited, with its [`Tree`].
+    pub type Document = ::ll1_runtime::Document<'static, Rule, Token, Failure>;
 
     /// What can stand at a cursor.
     pub type Completion = ::ll1_runtime::Completion<Rule, Token>;
@@ -2865,6 +2911,15 @@ pub mod ll1 {
     #[must_use]
     pub fn complete_program(input: &str, offset: usize) -> Completion {
         LANGUAGE.complete(0, rt::Input::Text(input), offset)
+    }
+
+    /// A text that can be edited, with its tree as `program`.
+    #[inline]
+    #[must_use]
+    pub fn document_program<Text: ::core::convert::Into<rt::String>>(
+        input: Text,
+    ) -> Document {
+        LANGUAGE.document_by::<scan::Lexer, _>(0, input.into(), |tree| tree)
     }
 
     /// `program` can be empty, so it cannot be the record of a stream.
@@ -3144,6 +3199,9 @@ pub mod ll1 {
             b"\x10\0\0\0D\x02\0\0@\x05\0\0\x80\0\0\0\x10\0\0\0\x03\x01\0\0 \x01\0\0B\x0F\0\0!\x02\0\0\"\0\0\0#\0\0\0\x02\0\0\0\x02\0\0\0@W\0\0 \0\0\0\x01\0\0\0\x0C\0\0\0\x0C\0\0\0\x13\0\0\0\x03\x03\0\0@\x82\0\0\x80\x0C\0\0!\x08\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x16\0\0\x81\x1C\0\0\x80\x0F\0\0@\x82\0\0\x80\x0C\0\0!\x05\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x05\0\0\x81\x1C\0\0!\x06\0\0D\xA8\x01\0\x13\0\0\0\x03\x03\0\0\x80\x17\0\0@\x82\0\0\x80\x0C\0\0!\t\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x18\0\0@\x82\0\0\x80\x0C\0\0!\n\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x19\0\0@\x82\0\0Bs\0\0!\x0B\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x14\0\0\x81\x1C\0\0@y\x01\0Bs\0\0!\x0C\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x15\0\0@\x82\0\0@s\0\0 \r\0\0 \x0F\0\0Da\0\0\x01\n\0\0\x12\0\0\0%\0\0\0Bv\x01\0!\x12\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x80\x13\0\0Dp\0\0\x01\x07\0\0Z\0\0\0Z\0\0\0Bs\0\0 \x10\0\0!\x12\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x80\x15\0\0@\x82\0\0@s\0\0 \r\0\0 \x0E\0\0Da\0\0\x01\x06\0\0d\0\0\0d\0\0\0\x03\x08\0\0\x80\x1A\0\0 \x01\0\0@\x7F\0\0\x80\x1B\0\0!\x03\0\0\"\x01\0\0#\0\0\0\x02\0\0\0\x02\0\0\0AW\0\0 \0\0\0\x01\0\0\0|\0\0\0|\0\0\0\x13\x01\0\0\x03\n\0\0@\xC4\0\0B\xA1\0\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0@m\x01\0!\x13\0\0#\0\0\0@*\x01\0!\x14\0\0\"\x03\0\0@'\x01\0D\xA1\0\0\x03\0\0\0@!\x01\0!\x13\0\0#\0\0\0@\x02\x01\0!\x15\0\0\"\x03\0\0D\xA1\0\0\x03\0\0\0@\xFF\0\0!\x13\0\0#\0\0\0@\xA4\0\0!\x16\0\0\"\x03\0\0\x01!\0\0\x88\0\0\0\x88\0\0\0\x13\x01\0\0\x03\0\0\0@\xC4\0\0B\xAA\0\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\n\0\0\x80\n\0\0A\xA4\0\0!\x17\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x03\n\0\0\x81\x1D\0\0!\x18\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x03\n\0\0\x81\x1C\0\0!\x06\0\0D\xD0\0\0\x03\n\0\0\x80\x05\0\0A\x82\0\0\x80\x06\0\0!\x1B\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x01+\0\0\0\0\0\0\xB2\0\0\0!\x19\0\0\"\x03\0\0#\0\0\0\x02\0\0\0B\xD3\0\0!\x1A\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x01\x01\0\0\xC7\0\0\0\xC7\0\0\0\x03\x0C\0\0\x80\x05\0\0@\xE0\0\0\x80\x06\0\0!.\0\0\"\x07\0\0#\0\0\0\x02\0\0\0 -\0\0\x02\0\0\0A\x82\0\0 ,\0\0D\xE7\0\0\x01/\0\0\xDB\0\0\0\xDB\0\0\0\x02\0\0\0\x80\t\0\0A\x82\0\0 +\0\0\x01\x02\0\0\xE3\0\0\0\xE3\0\0\0\x13\x04\0\0\x03\x0E\0\0\x80\x07\0\0!$\0\0\"\x06\0\0#\0\0\0\x02\0\0\0\x13\x04\0\0\x03\x0E\0\0\x80\x0B\0\0!%\0\0\"\x06\0\0#\0\0\0\x02\0\0\0\x13\x04\0\0\x03\x0E\0\0\x80\x04\0\0!&\0\0\"\x06\0\0#\0\0\0\x02\0\0\0\x01\x05\0\0\0\0\0\0\xEA\0\0\0\x13\x01\0\0\x03\n\0\0@\xC4\0\0B\x10\x01\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0@\xFF\0\0!\x13\0\0#\0\0\0@\xA4\0\0!\x16\0\0\"\x03\0\0\x013\0\0\x08\x01\0\0\x08\x01\0\0\x13\x03\0\0\x03\x10\0\0\x80\x08\0\0!\"\0\0\"\x05\0\0#\0\0\0\x02\0\0\0\x13\x03\0\0\x03\x10\0\0\x80\n\0\0!#\0\0\"\x05\0\0#\0\0\0\x02\0\0\0\x01\t\0\0\0\0\0\0\x13\x01\0\0\x02\0\0\0\x10\0\0\0\x02\0\0\0\x01@\0\0$\x01\0\0$\x01\0\0\x13\x01\0\0\x03\n\0\0@\xC4\0\0B@\x01\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0@!\x01\0!\x13\0\0#\0\0\0@\x02\x01\0!\x15\0\0\"\x03\0\0D@\x01\0\x03\0\0\0@\xFF\0\0!\x13\0\0#\0\0\0@\xA4\0\0!\x16\0\0\"\x03\0\0\x01O\0\x000\x01\0\x000\x01\0\0\x13\x02\0\0\x03\x12\0\0\x80\x10\0\0!\x1C\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\x03\0\0!\x1D\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\r\0\0!\x1E\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\x0E\0\0!\x1F\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\x11\0\0! \0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\x12\0\0!!\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x01Q\0\0\0\0\0\0C\x01\0\0 \x11\0\0\x02\0\0\0\x80\x13\0\0Bs\0\0 \x10\0\0\x02\0\0\0\x01\x14\0\0p\x01\0\0p\x01\0\0\x03\x0C\0\0\x80\x05\0\0@\x86\x01\0\x80\x06\0\0!*\0\0\"\x07\0\0#\0\0\0\x02\0\0\0 )\0\0\x02\0\0\0\x81\x1C\0\0 (\0\0D\x8D\x01\0\x01\x0E\0\0\x81\x01\0\0\x81\x01\0\0\x02\0\0\0\x80\t\0\0\x81\x1C\0\0 '\0\0\x01\x02\0\0\x89\x01\0\0\x89\x01\0\0@\xD3\0\0!\x1A\0\0\"\x03\0\0@\xA1\0\0\x80\x0C\0\0!\x08\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x80\x0F\0\0@\x82\0\0\x80\x0C\0\0!\x07\0\0\"\x02\0\0#\0\0\0\x02\0\0\0!\x19\0\0\"\x03\0\0@\xA1\0\0\x80\x0C\0\0!\x08\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x01a\0\0\x90\x01\0\0\xA0\x01\0\0\x10\0\0\0D\xAD\x01\0@\xB0\x01\0\x80\0\0\0\x10\0\0\0 \x01\0\0B\xB7\x01\0 \x02\0\0\x02\0\0\0\x02\0\0\0@\x06\x02\0 \0\0\0\x01\0\0\0\xB4\x01\0\0\0\0\0\0\t\x10\0\0\xBC\x01\0\0@\xC3\x02\0@y\x02\0\x80\x0C\0\0 \x08\0\0\x02\0\0\0\x80\x16\0\0\x81\x1C\0\0\x80\x0F\0\0\t\x19\0\0\xC6\x01\0\0@\xC3\x02\0@y\x02\0\x80\x0C\0\0 \x05\0\0\x02\0\0\0\x03\0\0\0\x81\x1C\0\0!\x06\0\0#\0\0\0D\xA5\x03\0\x80\x17\0\0\t\x1B\0\0\xD3\x01\0\0@\xC3\x02\0@y\x02\0\x80\x0C\0\0 \t\0\0\x02\0\0\0\x80\x18\0\0\t\x1E\0\0\xDB\x01\0\0@\xC3\x02\0@y\x02\0\x80\x0C\0\0 \n\0\0\x02\0\0\0\x80\x19\0\0\t\x1F\0\0\xE3\x01\0\0@\xC3\x02\0@y\x02\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0 \x0B\0\0\x02\0\0\0\x80\x14\0\0\x81\x1C\0\0\x80\x05\0\0@\x85\x03\0\x80\x06\0\0 *\0\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0 \x0C\0\0\x02\0\0\0\x80\x15\0\0\t \0\0\xFC\x01\0\0@\xC3\x02\0@y\x02\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0 \r\0\0 \x0F\0\0D,\x02\0\x01`\0\0\xBA\x01\0\0\0\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xBD\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xC7\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xD4\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xDC\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xE4\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xFD\x01\0B}\x03\0 \x12\0\0\x02\0\0\0\x80\x13\0\0DD\x02\0\x01\x07\0\0'\x02\0\0\0\0\0\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0 \x10\0\0 \x12\0\0\x02\0\0\0\x80\x15\0\0\t#\0\0:\x02\0\0@\xC3\x02\0@y\x02\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0 \r\0\0 \x0E\0\0D,\x02\0\x01*\0\0/\x02\0\0\0\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D;\x02\0\x02\0\0\0A\x06\x02\0 \0\0\0\x01\0\0\0L\x02\0\0\0\0\0\0\x02\0\0\0\x03\0\0\0\t}\0\0V\x02\0\0@p\x03\0!\x13\0\0#\0\0\0\t$\0\0[\x02\0\0@\xC3\x02\0@B\x03\0 \x14\0\0\t\x83\0\0`\x02\0\0@'\x03\0Dy\x02\0\x03\0\0\0\t:\0\0e\x02\0\0@!\x03\0!\x13\0\0#\0\0\0\t(\0\0j\x02\0\0@\xC3\x02\0@\n\x03\0 \x15\0\0Dy\x02\0\x03\0\0\0\t\x92\0\0q\x02\0\0@\xFB\x02\0!\x13\0\0#\0\0\0\t$\0\0v\x02\0\0@\xC3\x02\0@\xAE\x02\0 \x16\0\0\x01w\0\0R\x02\0\0\0\0\0\0\x80\x10\0\0 \x1C\0\0DW\x02\0\x80\x03\0\0 \x1D\0\0DW\x02\0\x80\r\0\0 \x1E\0\0DW\x02\0\x80\x0E\0\0 \x1F\0\0DW\x02\0\x80\x11\0\0  \0\0DW\x02\0\x80\x12\0\0 !\0\0DW\x02\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\\\x02\0\x10\0\0\0Da\x02\0\x80\x08\0\0 \"\0\0Df\x02\0\x80\n\0\0 #\0\0Df\x02\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0Dk\x02\0\x80\x07\0\0 $\0\0Dr\x02\0\x80\x0B\0\0 %\0\0Dr\x02\0\x80\x04\0\0 &\0\0Dr\x02\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0Dw\x02\0\x02\0\0\0\x03\0\0\0\x80\n\0\0A\xE9\x02\0!\x17\0\0#\0\0\0\x02\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0\x02\0\0\0\x03\0\0\0\x81\x1C\0\0!\x06\0\0#\0\0\0D\xD7\x02\0\x80\x05\0\0A\xC6\x02\0\x80\x06\0\0\x02\0\0\0\x01\x8D\0\0\0\0\0\0\0\0\0\0\t)\0\0\xC8\x02\0\0@\xC3\x02\0Dy\x02\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xC9\x02\0 \x19\0\0\x02\0\0\0\x80\x05\0\0@\xDF\x02\0\x80\x06\0\0 .\0\0 \x1A\0\0\x02\0\0\0\x01D\0\0\xCF\x02\0\0\0\0\0\0 -\0\0\x02\0\0\0A\xC6\x02\0 ,\0\0D\xE6\x02\0\x01/\0\0\xDA\x02\0\0\0\0\0\0\x02\0\0\0\x80\t\0\0A\xC6\x02\0 +\0\0\x01\x02\0\0\xE2\x02\0\0\0\0\0\0\t)\0\0\xEB\x02\0\0@\xC3\x02\0D\xAE\x02\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xEC\x02\0\x80\x07\0\0 $\0\0\x02\0\0\0\x80\x0B\0\0 %\0\0\x02\0\0\0\x80\x04\0\0 &\0\0\x02\0\0\0\x01\x94\0\0\0\0\0\0\0\0\0\0\x02\0\0\0\x03\0\0\0\t\x9C\0\0\x02\x03\0\0@\xFB\x02\0!\x13\0\0#\0\0\0\t-\0\0\x07\x03\0\0@\xC3\x02\0@\xAE\x02\0 \x16\0\0\x01\x9A\0\0\xFE\x02\0\0\0\0\0\0\x80\x07\0\0 $\0\0D\x03\x03\0\x80\x0B\0\0 %\0\0D\x03\x03\0\x80\x04\0\0 &\0\0D\x03\x03\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x08\x03\0\x80\x08\0\0 \"\0\0\x02\0\0\0\x80\n\0\0 #\0\0\x02\0\0\0\x01S\0\0\0\0\0\0\0\0\0\0\x02\0\0\0\x10\0\0\0\x02\0\0\0\x01@\0\0$\x03\0\0\0\0\0\0\x02\0\0\0\x03\0\0\0\t\xA8\0\0.\x03\0\0@!\x03\0!\x13\0\0#\0\0\0\t2\0\x003\x03\0\0@\xC3\x02\0@\n\x03\0 \x15\0\0DB\x03\0\x03\0\0\0\t\xAD\0\0:\x03\0\0@\xFB\x02\0!\x13\0\0#\0\0\0\t8\0\0?\x03\0\0@\xC3\x02\0@\xAE\x02\0 \x16\0\0\x01\xA4\0\0*\x03\0\0\0\0\0\0\x80\x08\0\0 \"\0\0D/\x03\0\x80\n\0\0 #\0\0D/\x03\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D4\x03\0\x80\x07\0\0 $\0\0D;\x03\0\x80\x0B\0\0 %\0\0D;\x03\0\x80\x04\0\0 &\0\0D;\x03\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D@\x03\0\x80\x10\0\0 \x1C\0\0\x02\0\0\0\x80\x03\0\0 \x1D\0\0\x02\0\0\0\x80\r\0\0 \x1E\0\0\x02\0\0\0\x80\x0E\0\0 \x1F\0\0\x02\0\0\0\x80\x11\0\0  \0\0\x02\0\0\0\x80\x12\0\0 !\0\0\x02\0\0\0\x01\xB0\0\0\0\0\0\0\0\0\0\0 \x11\0\0\x02\0\0\0\x80\x13\0\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0 \x10\0\0\x02\0\0\0\x01E\0\0s\x03\0\0\0\0\0\0 )\0\0\x02\0\0\0\x81\x1C\0\0 (\0\0D\x8C\x03\0\x01\x0E\0\0\x80\x03\0\0\0\0\0\0\x02\0\0\0\x80\t\0\0\x81\x1C\0\0 '\0\0\x01\x02\0\0\x88\x03\0\0\0\0\0\0\x80\x05\0\0@\xDF\x02\0\x80\x06\0\0 .\0\0 \x1A\0\0@y\x02\0\x80\x0C\0\0 \x08\0\0\x02\0\0\0\x80\x0F\0\0\t#\0\0\x9B\x03\0\0@\xC3\x02\0@y\x02\0\x80\x0C\0\0 \x07\0\0\x02\0\0\0 \x19\0\0@y\x02\0\x80\x0C\0\0 \x08\0\0\x02\0\0\0\x01\xC0\0\0\x8F\x03\0\0\0\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x9C\x03\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0\x02\0\0\0\x80\x05\0\0@\x85\x03\0\x80\x06\0\0 *\0\0\x02\0\0\0\x80\x05\0\0@\xDF\x02\0\x80\x06\0\0 .\0\0\x02\0\0\0\t)\0\0\xBF\x03\0\0@\xC3\x02\0DB\x03\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xC0\x03\0\t)\0\0\xC8\x03\0\0@\xC3\x02\0D\n\x03\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xC9\x03\0\x02\0\0\0",
         ),
         value_program: 427,
+        functions: rt::Halves::new(
+            b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x1C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0$\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0,\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0,\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0$\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0,\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x1C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0$\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0,\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0,\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0$\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0,\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0",
+        ),
         starts: rt::Halves::new(
             b"\0\0\x01\0\0\0\x01\0\x02\0\x02\0\x02\0\x03\0\x01\0\x01\0\x01\0\x03\0\x01\0\x07\0\x01\0\x06\0\x01\0\x05\0\x01\0\x04\0",
         ),
@@ -3475,6 +3533,27 @@ pub mod ll1 {
         impl rt::Scan for Lexer {
             type Failure = super::Failure;
             const GRAMMAR: Option<&'static rt::Grammar<'static>> = Some(&super::GRAMMAR);
+            const HAS_FUNCTIONS: bool = true;
+
+            #[inline]
+            fn recognise(
+                p: &mut rt::Parser<'_, '_, Self>,
+                function: u32,
+                site: rt::Site,
+            ) -> rt::Step<()> {
+                super::Nodes::try_by_number(p, function, site)
+            }
+
+            #[inline]
+            fn build(
+                p: &mut rt::Parser<'_, '_, Self>,
+                tree: &mut rt::Builder,
+                function: u32,
+                site: rt::Site,
+            ) -> rt::Step<()> {
+                super::Nodes::build_by_number(p, tree, function, site)
+            }
+
             const OVERSHOOTS: bool = false;
             const HAS_BLANKS: bool = true;
             const JOINS_BLANKS: bool = true;

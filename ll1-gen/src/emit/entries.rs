@@ -17,6 +17,8 @@ struct Bodies {
     parse: TokenStream,
     tree: TokenStream,
     recover: TokenStream,
+    /// It stands in `ll1`. An `extern` grammar has none.
+    document: TokenStream,
     prefix: TokenStream,
     /// For text it stands in `ll1`, and for `extern` tokens in the user's module like the others.
     complete: TokenStream,
@@ -43,6 +45,7 @@ pub fn stubs(grammar: &Grammar, target: Target<'_>) -> TokenStream {
         parse: body.clone(),
         tree: body.clone(),
         recover: body.clone(),
+        document: body.clone(),
         prefix: body.clone(),
         complete: body.clone(),
         stream: Some(stream::Bodies {
@@ -93,7 +96,7 @@ impl Emitter<'_> {
             ),
         };
         let parse = self.parse(index, &whole);
-        let recover = self.on_stacks("recover", index, &whole);
+        let recover = self.recover(index, &whole);
         let prefix = self.prefix(index, &whole);
         let has_views = self.grammar.views.is_some();
         let bind = has_views.then(|| quote!(.with_bindings(ll1::ALTERNATIVES)));
@@ -101,6 +104,10 @@ impl Emitter<'_> {
             parse: quote!(#start #parse),
             tree: quote!(#tree #bind),
             recover: quote!(#start #recover),
+            document: {
+                let bind = has_views.then(|| quote!(.with_bindings(ALTERNATIVES)));
+                quote!(LANGUAGE #set_flags.document_by::<scan::Lexer, _>(#entry, #input.into(), |tree| tree #bind))
+            },
             prefix: quote!(#start #prefix),
             complete,
             stream: self
@@ -167,6 +174,26 @@ impl Emitter<'_> {
             true => quote!(if ll1::Rules::NEED_HEAP { #driven } else { #descend }),
             false => descend,
         }
+    }
+
+    /// Code for `recover_x`. Where only syntax can fail, sound input takes the way of `parse_x`.
+    fn recover(&self, index: usize, input: &TokenStream) -> TokenStream {
+        let (entry, language) = (Literal::usize_unsuffixed(index), self.language());
+        let read = format_ident!("read{}", self.names.public.entries[index]);
+        let is_sound = match self.tree_descent {
+            Some(_) => {
+                quote!(#language.is_sound(#entry, #input, |p| ll1::Tables::#read(p, &mut ll1::rt::Recogniser)))
+            }
+            None => quote!(#language.is_sound_by_table::<ll1::scan::Lexer>(#entry, #input)),
+        };
+        let mut actions = self.plan.machine.actions.iter();
+        let may_fail = actions.any(|&action| self.grammar.reductions[action].may_fail());
+        if may_fail || self.plan.heights.has_any() {
+            return self.on_stacks("recover", index, &quote!((#input, #is_sound)));
+        }
+        let parse = self.parse(index, input);
+        let recover = self.on_stacks("recover", index, &quote!((#input, false)));
+        quote!(if #is_sound { ll1::rt::as_recovered({ #parse }) } else { #recover })
     }
 
     fn on_stacks(&self, verb: &str, index: usize, input: &TokenStream) -> TokenStream {
@@ -245,6 +272,7 @@ fn functions(
             Some(_) => forwarder.add(&entry.complete_tokens()),
             None => {
                 forwarder.items.inner.extend(entry.complete_text());
+                forwarder.items.inner.extend(entry.document());
                 entry.add_stream(names, &mut forwarder);
             }
         }
@@ -401,6 +429,22 @@ impl Entry<'_> {
         quote! {
             #docs #[inline] #[must_use]
             pub fn #name(#input: &str, #flags offset: usize) -> Completion { #body }
+        }
+    }
+
+    fn document(&self) -> TokenStream {
+        let docs = format!(
+            "A text that can be edited, with its tree as `{}`.",
+            self.rule_name()
+        );
+        let docs = docs::of_entry(&[], &docs);
+        let name = self.name("document");
+        let input = input_name(self.grammar);
+        let flags = self.flags().map(|(name, _)| quote!(#name: Flags,));
+        let body = &self.bodies.document;
+        quote! {
+            #docs #[inline] #[must_use]
+            pub fn #name<Text: ::core::convert::Into<rt::String>>(#input: Text, #flags) -> Document { #body }
         }
     }
 

@@ -118,6 +118,9 @@ pub fn types(grammar: &Grammar, names: &Public, user: &UserCode<'_>) -> TokenStr
         #[doc = " A node or a leaf of a [`Tree`]."]
         pub type Node<'tree, 'input> = ::ll1_runtime::Node<'tree, 'input, Rule, Token>;
 
+        #[doc = " A text that can be edited, with its [`Tree`]."]
+        pub type Document = ::ll1_runtime::Document<'static, Rule, Token, Failure>;
+
         #[doc = " What can stand at a cursor."]
         pub type Completion = ::ll1_runtime::Completion<Rule, Token>;
 

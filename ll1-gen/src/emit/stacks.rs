@@ -210,7 +210,7 @@ impl Emitter<'_> {
         let tokens = self.foreign_tokens_type().map(|ty| quote!(, tokens: #ty));
         let flags = flags::argument(self.grammar).map(|name| quote!(#name: ll1::Flags,));
         let set_flags = flags::setter(self.grammar);
-        let parameters = quote!((input: ll1::rt::Input<'_>, text: &'input str, #flags params: &mut #params #tokens));
+        let parameters = quote!(text: &'input str, #flags params: &mut #params #tokens);
         let tokens = tokens.map(|_| quote!(tokens));
         let start = quote!(let mut stacks = Ll1Stacks::new(#tokens););
         let act = quote!(&mut stacks, |stacks, action, span| stacks
@@ -235,7 +235,7 @@ impl Emitter<'_> {
         let parse = self.plan.drives_values().then(|| {
             let name = format_ident!("parse{}", self.names.public.entries[index]);
             quote! {
-                fn #name #generics #parameters -> ll1::rt::Result<#output, ll1::Error> {
+                fn #name #generics(input: ll1::rt::Input<'_>, #parameters) -> ll1::rt::Result<#output, ll1::Error> {
                     #start ll1::LANGUAGE #set_flags.run::<ll1::scan::Lexer, _>(#entry, input, text, #act)?; ll1::rt::Ok(#value)
                 }
             }
@@ -243,9 +243,9 @@ impl Emitter<'_> {
         let recover = recovers.then(|| {
             let name = format_ident!("recover{}", self.names.public.entries[index]);
             quote! {
-                fn #name #generics #parameters -> (ll1::rt::Option<#output>, ll1::rt::Vec<ll1::Error>) {
+                fn #name #generics(input: (ll1::rt::Input<'_>, bool), #parameters) -> (ll1::rt::Option<#output>, ll1::rt::Vec<ll1::Error>) {
                     #start
-                    let (has_value, errors) = ll1::LANGUAGE #set_flags.recover(#entry, input, text, #act);
+                    let (has_value, errors) = ll1::LANGUAGE #set_flags.recover::<ll1::scan::Lexer, _>(#entry, input, text, #act);
                     (has_value.then(|| #value), errors)
                 }
             }

@@ -49,11 +49,10 @@ impl Emitter<'_> {
         let guards = (!self.lexer.guards.is_empty()).then(|| quote!(guards: scan::GUARDS,));
         let predictions = self.plan.has_forks().then(|| {
             let bytes = Literal::byte_string(&machine.predictions.bytes());
-            let functions = Literal::byte_string(&machine.functions);
             let places = Literal::byte_string(&machine.function_places);
             quote! {
                 predictions: rt::Words::new(#bytes),
-                functions: rt::Halves::new(#functions), function_places: rt::Words::new(#places),
+                function_places: rt::Words::new(#places),
             }
         });
         // A probe may have to follow both answers to a question.
@@ -75,6 +74,7 @@ impl Emitter<'_> {
                 let verdicts = verdicts.map(|[takes, passes]| quote!([#takes, #passes]));
                 quote!(has_contextual: true, contexts: rt::Halves::new(#contexts), verdicts: &[#(#verdicts),*],)
             });
+        let functions = Literal::byte_string(&machine.functions);
         let value_program = Literal::usize_unsuffixed(machine.value_program);
         let max_depth = Literal::u32_unsuffixed(grammar.max_depth);
         let [cells, code] =
@@ -108,6 +108,7 @@ impl Emitter<'_> {
                 cells: rt::Words::new(#cells),
                 code: rt::Words::new(#code),
                 value_program: #value_program,
+                functions: rt::Halves::new(#functions),
                 starts: rt::Halves::new(#starts),
                 #predictions
                 #forks

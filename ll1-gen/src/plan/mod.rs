@@ -2,6 +2,7 @@
 
 #[cfg(any(test, feature = "cli"))]
 mod borrowed;
+pub mod calls;
 mod cascades;
 pub mod context;
 pub mod descent;
@@ -16,7 +17,6 @@ pub mod scanner;
 mod splice;
 #[cfg(test)]
 mod tests;
-pub mod trials;
 mod values;
 
 #[cfg(any(test, feature = "cli"))]
@@ -31,9 +31,9 @@ use crate::base::diagnostic::Diagnostics;
 use crate::base::sorted::SortedSet;
 use crate::grammar::{Backend, Grammar, Symbol, TypeId};
 use crate::transform::{Automaton, Op};
+use calls::Calls;
 use heights::Heights;
 use machine::Machine;
-use trials::Trials;
 
 /// What all engines share, so that they agree.
 pub struct Plan {
@@ -41,7 +41,7 @@ pub struct Plan {
     /// The same states with nothing but what actions need. See [`values`] and [`cascades`].
     pub values: Automaton,
     pub machine: Machine,
-    pub trials: Trials,
+    pub calls: Calls,
     pub heights: Heights,
     /// For each entry point. Such a rule has no stream.
     pub can_be_empty: Vec<bool>,
@@ -72,7 +72,7 @@ impl Plan {
     ) -> Option<Self> {
         let spliced = splice::straight_states(grammar, automaton).verified(grammar, "splicing");
         let mut flow = Flow::new(grammar, spliced);
-        let trials = Trials::new(&flow);
+        let calls = Calls::new(&flow);
         let values = values::automaton(grammar, &flow.automaton).verified(grammar, "stripping");
         let values = cascades::fold(&mut flow, values).verified(grammar, "folding cascades");
         let suspects = descent::frames::suspects(grammar, &values.states);
@@ -82,7 +82,7 @@ impl Plan {
         let descent_needs_table = flow.can_be_deep() || values.has_forks();
         let needs_table = drives_values || descent_needs_table && !only_recognises;
         let driven = (needs_table && goal == Goal::Generating).then_some(&values);
-        let machine = Machine::new(written, grammar, &flow, &trials, driven)
+        let machine = Machine::new(written, grammar, &flow, &calls, driven)
             .map_err(|error| diagnostics.push(*error))
             .ok()?;
         let shortest = Shortest::new(written);
@@ -93,7 +93,7 @@ impl Plan {
             flow,
             values,
             machine,
-            trials,
+            calls,
             only_recognises,
             suspects,
             drives_values,

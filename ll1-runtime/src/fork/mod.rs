@@ -59,8 +59,8 @@ pub(crate) struct Trials {
     least_depth: Cell<i64>,
     /// Just past the furthest token that any thread has stopped at.
     reached: usize,
-    /// The same, with the races that were given up.
-    furthest: usize,
+    /// No fork has been settled by a token that starts past this offset.
+    pub seen: usize,
     /// Trials may have been at the tokens before this offset, or will be.
     pub watch_until: usize,
     /// See `agreement`.
@@ -89,6 +89,20 @@ impl Trials {
     #[inline(always)]
     fn is_abandoned(&self) -> bool {
         self.setback.is_some() || self.least_depth.get() < 0
+    }
+
+    /// For a parser that goes on from another place, maybe in another text.
+    pub fn forget(&mut self) {
+        self.forget_ways();
+        self.memo.clear();
+        self.found.clear();
+        (self.reached, self.watch_until, self.seen, self.work) = (0, 0, 0, 0);
+    }
+
+    /// For a parser that goes back. It finds the same ways again.
+    pub fn forget_ways(&mut self) {
+        self.ways.clear();
+        self.least_depth.set(0);
     }
 
     /// A way that is too deep has not failed: it may be the right one, and then the input is an error.
@@ -163,6 +177,7 @@ impl<L: Scan> Parser<'_, '_, L> {
         let by_byte = L::predict(root, first, self.byte()).filter(|_| !self.has_refused);
         let predicted = by_byte.map_or_else(|| self.predict_after(root, first), Predicted::Way);
         self.trials.watch_until = watch_until;
+        self.trials.seen = self.trials.seen.max(self.position.at);
         self.go_to(&start);
         match predicted {
             Predicted::Way(way) => Ok(Some(way)),
@@ -192,7 +207,7 @@ impl<L: Scan> Parser<'_, '_, L> {
         let grammar = self.tables;
         let kept = self.probe.take();
         let mut probe = kept.unwrap_or_else(|| Box::new(Probe::new(grammar, 0)));
-        probe.move_to(site.place(), site.depth.0, self.frames(site));
+        probe.move_to(site.place(), site.depth.0.into(), self.frames(site));
         let start = self.bookmark();
         let mut ways = Vec::new();
         loop {
@@ -210,6 +225,7 @@ impl<L: Scan> Parser<'_, '_, L> {
             }
             self.bump_any();
         }
+        self.trials.seen = self.trials.seen.max(self.position.at);
         self.go_to(&start);
         ways.reverse();
         self.trials.ways = ways;

@@ -32,7 +32,7 @@ use crate::parser::{Bookmark, Parser, Scan};
 const WORK_PER_BYTE: isize = 64;
 const WORK_ALLOWANCE: isize = 1 << 16;
 /// What it costs to look at a thread when another is to take its turn.
-const WORK_PER_THREAD: isize = 1;
+const WORK_PER_THREAD: isize = 4;
 
 #[derive(Clone, Copy)]
 pub(super) struct Race {
@@ -70,7 +70,7 @@ pub(super) struct Exit {
 
 impl Trials {
     pub(super) fn has_work_left(&self) -> bool {
-        self.work <= WORK_ALLOWANCE + WORK_PER_BYTE * self.furthest as isize
+        self.work <= WORK_ALLOWANCE + WORK_PER_BYTE * self.seen as isize
     }
 }
 
@@ -227,7 +227,7 @@ impl<L: Scan> Parser<'_, '_, L> {
         let race = *self.race();
         let trials = &mut self.trials;
         trials.reached = trials.reached.max(self.position.at + 1);
-        trials.furthest = trials.furthest.max(trials.reached);
+        trials.seen = trials.seen.max(trials.reached);
         trials.work += WORK_PER_THREAD * (trials.threads.len() - race.first_thread) as isize;
         if !trials.has_work_left() {
             trials.setback = Some(Setback::TooMuchWork);

@@ -10,6 +10,7 @@
 use super::memo::Beginning;
 use super::race::Next;
 use super::{Callers, Setback, Site};
+use crate::grammar::Function;
 use crate::lexer::{END, Kind};
 use crate::machine::{Cursor, Op, Stop};
 use crate::parser::{Parser, Scan};
@@ -199,8 +200,8 @@ impl<L: Scan> Parser<'_, '_, L> {
                     self.bump_any();
                 }
                 Op::CALL | Op::NEST | Op::LOOP | Op::GOTO => {
-                    let function = u32::from(grammar.functions.get(here.at));
-                    if function == 0 && matches!(here.op(), Op::LOOP | Op::GOTO) {
+                    let function = Function::at(grammar, here.at);
+                    if !function.is_tried() && matches!(here.op(), Op::LOOP | Op::GOTO) {
                         here.go_to(here.argument());
                     } else if is_between_steps && !core::mem::take(&mut has_turn) {
                         break Pause::Before(Next::Step);
@@ -262,13 +263,12 @@ impl<L: Scan> Parser<'_, '_, L> {
         pause
     }
 
-    /// Does the call at `here`, or begins it. The site is then after the call, or inside it. `entry` is what
-    /// `Grammar::functions` has for it.
+    /// Does the call at `here`, or begins it. The site is then after the call, or inside it.
     #[inline(always)]
     fn call(
         &mut self,
         here: Cursor<'_>,
-        entry: u32,
+        function: Function,
         site: &mut Site,
         base: Option<Callers>,
         floor: Floor,
@@ -288,8 +288,9 @@ impl<L: Scan> Parser<'_, '_, L> {
         // Other threads may still need the callers that this one has returned to.
         inside.callers = self.put_caller(site.callers.max(base.unwrap_or_default()), *site);
 
-        let (function, is_remembered) = (entry / 2, entry % 2 == 1);
-        if function != 0 {
+        let (is_tried, is_remembered) = (function.is_tried(), function.is_remembered());
+        let function = function.number();
+        if is_tried {
             // In an inner run a deep function unwinds. In the outermost that would gain nothing.
             let may_unwind = floor.races > 0 && floor.callers != Callers::NONE;
             if L::HAS_FUNCTIONS && (may_unwind || !self.is_deep(inside.depth)) {

@@ -44,6 +44,15 @@ impl Dfa<'_> {
         self.edge(state, class)
     }
 
+    /// Whether it is plain from this first byte that nothing matches.
+    #[inline]
+    pub(super) fn refuses(&self, first: u8) -> bool {
+        first.is_ascii()
+            && !self.accepts(START)
+            && self.guard(START).is_none()
+            && self.step(START, first.into()) == DEAD
+    }
+
     #[inline]
     pub(super) fn edge(&self, state: u16, class: u16) -> u16 {
         self.edges

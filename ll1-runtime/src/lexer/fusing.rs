@@ -52,6 +52,12 @@ impl Lexer<'_> {
         Lexeme::new(layout.newline, at, at + 1)
     }
 
+    /// A short way to the next of a line's dedents, or the error after them.
+    #[inline]
+    pub fn dedent_due(&mut self, layout: &Layout<'_>, at: usize) -> Option<Lexeme> {
+        self.state.indentation.take_due(layout, at)
+    }
+
     /// Whether a line starts here, and nothing is due before it.
     #[inline]
     pub fn is_at_line_start(&self, at: usize) -> bool {

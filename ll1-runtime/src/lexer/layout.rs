@@ -38,10 +38,10 @@ pub struct Hook(fn(&Layout<'_>, &mut Lexer<'_>, &str, Context<'_>) -> Lexeme);
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Indentation {
     /// Where the current line starts, until its first token is seen.
-    fresh_line: Option<usize>,
+    pub fresh_line: Option<usize>,
     pub open_brackets: usize,
     /// The levels of the open blocks.
-    blocks: Stack,
+    pub blocks: Stack,
     /// How many dedents are due before the next token.
     dedents_due: usize,
     /// Whether an indentation error is due after them.
@@ -238,7 +238,7 @@ impl Indentation {
     }
 
     #[inline]
-    fn take_due(&mut self, layout: &Layout<'_>, at: usize) -> Option<Lexeme> {
+    pub fn take_due(&mut self, layout: &Layout<'_>, at: usize) -> Option<Lexeme> {
         if self.dedents_due > 0 {
             self.dedents_due -= 1;
             Some(Lexeme::new(layout.dedent, at, at))

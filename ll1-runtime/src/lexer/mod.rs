@@ -17,6 +17,7 @@ mod memo;
 mod reader;
 mod runs;
 mod scanner;
+mod snapshot;
 mod spellings;
 mod stacks;
 mod unclosed;
@@ -34,6 +35,7 @@ pub(crate) use reader::{Lexer, State};
 pub(crate) use runs::run_of_spaces;
 pub use runs::{byte_at, has_text, is_in_class, run_in_class, run_until};
 pub use scanner::Mode;
+pub(crate) use snapshot::Snapshot;
 pub(crate) use spellings::spellings;
 pub use walk::{Case, Guard};
 

@@ -40,7 +40,7 @@ pub(crate) struct Lexer<'a> {
 }
 
 /// A place between two lexemes. It means something only to the lexer that saved it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct State {
     /// An offset in the text, or an index into the user's own tokens.
     pub(super) at: usize,

@@ -65,6 +65,8 @@ impl PartialEq for Scope {
 pub(super) struct Scanner {
     /// Where searches for the longest match went on in vain.
     dead_ends: Memo,
+    /// See `Lexer::take_reach`.
+    pub reach: usize,
     pub finder: Finder,
 }
 
@@ -99,6 +101,7 @@ impl Scanner {
         let Mode { dfa, keywords, .. } = scope.mode(grammar);
         let subject = scope.subject(grammar, text);
         let search = self.search(dfa, subject, at, context);
+        self.reach = (self.reach).max(search.stop.max(self.finder.furthest) + scope.capture.len());
         let (state, end) = search.best;
         if end == at {
             let Some(text) = self.finder.growth.text_for_error(text, search.stop) else {

@@ -52,6 +52,13 @@ impl<T: Copy> Stacks<T> {
         }
     }
 
+    /// The items of a stack, the top one first. It is left empty.
+    pub fn take_items(&self, stack: &mut Stack) -> Vec<T> {
+        let top = self.split(core::mem::take(stack));
+        let nodes = core::iter::successors(top, |&(_, below)| self.split(below));
+        nodes.map(|(item, _)| item).collect()
+    }
+
     /// Keeps the current version valid for ever.
     pub fn pin(&mut self) {
         self.pinned = self.nodes.len();

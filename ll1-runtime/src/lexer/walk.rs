@@ -16,7 +16,7 @@ use super::delimited::{copy_end, exact_copy_end};
 use super::dfa::{DEAD, Dfa, START};
 use super::growing::{Growth, Mark};
 use super::memo::{BLOCK, Memo};
-use super::{Context, Kind, bom_length};
+use super::{Context, Kind, bom_length, byte_at};
 use crate::{Span, line_starts};
 
 /// What a guard state of a DFA asks.
@@ -73,7 +73,7 @@ pub(super) struct Walk<'a> {
 pub(super) struct Finder {
     memo: Memo,
     /// How far any search has read.
-    furthest: usize,
+    pub furthest: usize,
     pub growth: Growth,
 }
 
@@ -182,6 +182,7 @@ pub(super) fn pass_guards(
     let subject = walk.subject;
     while let Some(guard) = walk.dfa.guard(state) {
         let answer = match subject.guards[guard] {
+            Guard::Follows(ref dfa) if dfa.refuses(byte_at(subject.text.as_bytes(), at)) => false,
             Guard::Follows(ref dfa) => finder.first_end(dfa, subject, at).is_some(),
             Guard::Allowed(kind) => {
                 walk.has_asked_parser = true;

@@ -3,7 +3,7 @@
 use alloc::{collections::VecDeque, vec, vec::Vec};
 
 use super::code::Cursor;
-use super::{Op, Sink, Source, Way, Words};
+use super::{Op, Sink, Source, Words};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Kind, Lexeme};
 use crate::parser::Depth;
@@ -21,13 +21,13 @@ pub(crate) struct Driver<'g, F = Vec<Frame>> {
     pub(super) frames: F,
     /// The tokens that are taken, but wait until it is known which actions come before them.
     pub(super) held: VecDeque<Lexeme>,
-    /// The ways of the forks to come, if a probe has been there before.
-    ways: &'g [Way],
 }
 
 /// Why the machine did not take a token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Halt {
+    /// It is at a call that its source does for it, and can go on from there.
+    Call,
     /// The input cannot go on with it.
     Syntax,
     /// It would nest past `max_depth`.
@@ -43,11 +43,11 @@ pub enum Halt {
 /// A call that has not returned: the place after it, and in the low bits what kind of call it is.
 /// The default one returns to the `FAIL` at place 0.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) struct Frame(u32);
+pub(crate) struct Frame(pub(super) u32);
 
 impl Frame {
     const NESTS: u32 = 1;
-    const LOOPS: u32 = 2;
+    pub(super) const LOOPS: u32 = 2;
     /// Stands for the caller of a call that was handed over. It too returns to place 0.
     const HANDOVER: Self = Self(Self::LOOPS);
 
@@ -113,13 +113,7 @@ impl<'g> Driver<'g> {
             depth_left: grammar.max_depth.into(),
             frames: Vec::new(),
             held: VecDeque::new(),
-            ways: &[],
         }
-    }
-
-    /// For tokens that a probe has taken, with the ways that it noted.
-    pub fn following(self, ways: &'g [Way]) -> Self {
-        Self { ways, ..self }
     }
 
     /// The machine just after a call of `place`.
@@ -136,7 +130,6 @@ impl<'g> Driver<'g> {
             depth_left: depth.0.into(),
             frames: vec![Frame::HANDOVER],
             held,
-            ways: &[],
         }
     }
 
@@ -176,9 +169,15 @@ impl<'g, F: Frames> Driver<'g, F> {
         self.run(Pace::OneToken, &mut { token }, sink).map(drop)
     }
 
-    /// Takes the shortest way to the end of the input as far as one token, which stands at `place`.
-    pub fn invent(&mut self, place: Lexeme, sink: &mut impl Sink) -> Result<Kind, Halt> {
-        self.run(Pace::Invent, &mut { place }, sink)
+    /// Runs until the source's token is taken.
+    #[inline(always)]
+    pub fn step(&mut self, tokens: &mut impl Source, sink: &mut impl Sink) -> Result<Kind, Halt> {
+        self.run(Pace::OneToken, tokens, sink)
+    }
+
+    /// Takes the shortest way to the end of the input as far as one token, which stands where the source's does.
+    pub fn invent(&mut self, place: &mut impl Source, sink: &mut impl Sink) -> Result<Kind, Halt> {
+        self.run(Pace::Invent, place, sink)
     }
 
     /// A machine in the same place with another stack, and with no tokens held.
@@ -190,7 +189,6 @@ impl<'g, F: Frames> Driver<'g, F> {
             depth_left: self.depth_left,
             frames,
             held: VecDeque::new(),
-            ways: &[],
         }
     }
 
@@ -289,6 +287,10 @@ impl<'g, F: Frames> Driver<'g, F> {
         tokens: &mut (impl Source + ?Sized),
     ) -> Result<(), Halt> {
         let op = run.here.op();
+        if tokens.does_call(run.here.at) && self.held.is_empty() && run.depth_left > 0 {
+            (self.ip, self.depth_left) = (run.here.at, run.depth_left);
+            return Err(Halt::Call);
+        }
         // Without a frame for each round of a loop, a probe's stack grows only with nesting, and two
         // probes that differ only in how often they went round are equal.
         if op != Op::GOTO && (S::BUILDS || op != Op::LOOP) {
@@ -314,10 +316,7 @@ impl<'g, F: Frames> Driver<'g, F> {
     fn fork(&mut self, run: &mut Run<'_>, tokens: &mut (impl Source + ?Sized)) -> Result<(), Halt> {
         self.ip = run.here.at;
         self.depth_left = run.depth_left;
-        let way = match self.ways.split_off_first() {
-            Some(&way) => way,
-            None => tokens.way(run.here.at, run.here.prediction(), run.depth())?,
-        };
+        let way = tokens.way(run.here.at, run.here.prediction(), run.depth())?;
         run.here.go_to(run.here.start_of_way(way));
         Ok(())
     }

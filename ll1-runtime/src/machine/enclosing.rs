@@ -12,7 +12,7 @@
 use alloc::{collections::BTreeMap, vec::Vec};
 use core::cmp::Reverse;
 
-use super::{Driver, Halt, Probe, Sink, Way};
+use super::{Driver, Halt, Known, Probe, Sink, Way};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Lexeme};
 
@@ -29,7 +29,8 @@ pub(crate) fn enclosing(
         probe.feed_with(token, Some(&mut ways))?;
     }
     // The driver stops at a fork that only the next token settles. All that it reads before is shared.
-    let mut driver = Driver::new(grammar, 1 + entry).following(&ways);
+    let mut driver = Driver::new(grammar, 1 + entry);
+    let ways = &mut &ways[..];
     let mut nodes = Nodes {
         cursor: taken.len(),
         ..Nodes::default()
@@ -38,7 +39,7 @@ pub(crate) fn enclosing(
     let mut tokens = tokens
         .map(|(index, &token)| placed(token, index))
         .peekable();
-    while (tokens.next_if(|&it| driver.feed(it, &mut nodes).is_ok())).is_some() {}
+    while (tokens.next_if(|&it| driver.step(&mut Known(it, ways), &mut nodes).is_ok())).is_some() {}
 
     // For each start and name, the node's kind and how many are around it.
     let mut open = BTreeMap::new();
@@ -46,15 +47,16 @@ pub(crate) fn enclosing(
         let Ok((ways, invented)) = finish(probe.clone(), next) else {
             continue;
         };
-        let mut trial = driver.with_frames(driver.frames.clone()).following(&ways);
+        let mut trial = driver.with_frames(driver.frames.clone());
+        let ways = &mut &ways[..];
         trial.held.clone_from(&driver.held);
         let mut nodes = nodes.clone();
         for token in tokens.clone().chain([placed(next, taken.len())]) {
-            trial.feed(token, &mut nodes)?;
+            trial.step(&mut Known(token, ways), &mut nodes)?;
         }
         for _ in 0..invented {
             trial.invent(
-                placed(Lexeme::supposed(END, 0), taken.len() + 1),
+                &mut Known(placed(Lexeme::supposed(END, 0), taken.len() + 1), ways),
                 &mut nodes,
             )?;
         }

@@ -46,14 +46,17 @@ mod overlay;
 mod probe;
 mod readings;
 mod sink;
+mod stack;
 
 pub(crate) use code::Cursor;
 pub use code::{Halves, Op, Words};
 pub use driver::Halt;
 pub(crate) use driver::{Driver, Frame};
 pub(crate) use enclosing::enclosing;
+pub(crate) use probe::Nothing;
 pub use probe::{Forks, Probe};
-pub(crate) use sink::{Sink, Source};
+pub(crate) use sink::{Known, Sink, Source};
+pub(crate) use stack::{Call, Stack};
 
 /// The index of one of a fork's ways.
 pub type Way = u16;

@@ -13,7 +13,7 @@ use super::code::Cursor;
 use super::driver::{Driver, Frame, Frames};
 use super::overlay::Overlay;
 use super::readings::Readings;
-use super::{Halt, Sink, Way};
+use super::{Halt, Op, Sink, Way};
 use crate::grammar::Grammar;
 use crate::lexer::{BLANK, END, Kind, Lexeme, Lexer};
 use crate::question::{ANY_ANSWER, Gap};
@@ -52,12 +52,12 @@ impl Forks {
 
     pub const FOLLOWED: Self = Self {
         feed: |probe, token, ways| {
-            if probe.advance_readings(token)?.is_one_left() {
+            if probe.advance_readings(token, ways.is_some())?.is_one_left() {
                 probe.close_readings(ways);
             }
             Ok(())
         },
-        label: |probe, token| Ok(probe.advance_readings(token)?.label()),
+        label: |probe, token| Ok(probe.advance_readings(token, false)?.label()),
         share: |readings| Box::new(readings.share()),
         copy: |probe, other| probe.copy_readings(other),
     };
@@ -86,9 +86,9 @@ impl<'g> Probe<'g> {
     }
 
     /// Starts anew at a place, with these frames, the innermost last.
-    pub(crate) fn move_to(&mut self, place: usize, depth_left: u32, frames: Vec<Frame>) {
+    pub(crate) fn move_to(&mut self, place: usize, depth_left: i64, frames: Vec<Frame>) {
         self.machine.ip = place;
-        self.machine.depth_left = depth_left.into();
+        self.machine.depth_left = depth_left;
         *self.machine.frames.unshared() = frames;
         if let Some(readings) = &mut self.readings {
             readings.clear();
@@ -147,7 +147,10 @@ impl<'g> Probe<'g> {
     pub(crate) fn invent_with(&mut self, mut ways: Option<&mut Vec<Way>>) -> Result<Kind, Halt> {
         self.close_readings(ways.as_deref_mut());
         loop {
-            match self.machine.invent(Lexeme::new(END, 0, 0), &mut Nothing) {
+            match self
+                .machine
+                .invent(&mut Lexeme::new(END, 0, 0), &mut Nothing)
+            {
                 Err(Halt::Fork) => self.take_way(self.fork().shortest_way(), ways.as_deref_mut()),
                 invented => return invented,
             }
@@ -198,7 +201,7 @@ impl<'g> Probe<'g> {
             let mut trial = self.clone();
             trial.machine.depth_left = i64::MAX / 2;
             // Readings follow every way, be there a fork or not.
-            if let Ok(readings) = trial.advance_readings(Lexeme::supposed(token, gap)) {
+            if let Ok(readings) = trial.advance_readings(Lexeme::supposed(token, gap), false) {
                 sets.extend(readings.starts().iter().filter(|&&set| set != 0));
             }
         }
@@ -225,7 +228,20 @@ impl<'g> Probe<'g> {
         Ok(labels.outermost.or(label))
     }
 
-    fn is_forked(&self) -> bool {
+    /// Whether there is one reading, in which the last token is not held back.
+    pub(crate) fn is_settled(&self) -> bool {
+        let taken_by = Cursor::new(self.machine.grammar.code, self.machine.ip - 1);
+        !self.is_forked() && taken_by.op() != Op::HOLD
+    }
+
+    /// Lets the readings do all the work again that their limit allows at once.
+    pub(crate) fn forget_work(&mut self) {
+        self.readings
+            .iter_mut()
+            .for_each(|readings| readings.forget_work());
+    }
+
+    pub(crate) fn is_forked(&self) -> bool {
         self.readings.as_ref().is_some_and(|all| all.are_open())
     }
 
@@ -241,11 +257,12 @@ impl<'g> Probe<'g> {
         }
     }
 
-    fn advance_readings(&mut self, token: Lexeme) -> Result<&Readings<'g>, Halt> {
+    fn advance_readings(&mut self, token: Lexeme, notes_ways: bool) -> Result<&Readings<'g>, Halt> {
         let readings = self.readings.get_or_insert_default();
         if !readings.are_open() {
             readings.open(&self.machine);
         }
+        readings.note_ways(notes_ways);
         readings.take(&self.machine, token)?;
         Ok(readings)
     }
@@ -304,7 +321,8 @@ impl Frames for Overlay<'_, Frame> {
     }
 }
 
-struct Nothing;
+/// The sink of a recogniser.
+pub(crate) struct Nothing;
 
 impl Sink for Nothing {
     const BUILDS: bool = false;

@@ -30,14 +30,9 @@ pub(crate) trait Sink {
     fn close_many(&mut self, rule: u16) {
         self.close(rule);
     }
-    /// The `#[mistake]` of this number goes from the top node start to here. An engine stops there, and
-    /// recovery finds it again.
+    /// The `#[mistake]` of this number goes from the top node start to here.
     fn mistake(&mut self, _number: usize) -> Result<(), Halt> {
-        if Self::BUILDS {
-            Err(Halt::Syntax)
-        } else {
-            Ok(())
-        }
+        Ok(())
     }
     /// Runs an action. `on_span` says whether the top node start is its own.
     fn act(&mut self, _action: u32, _on_span: bool) -> Result<(), Halt> {
@@ -70,6 +65,12 @@ pub(crate) trait Source {
         of_machine
     }
 
+    /// Whether the machine is to halt at the call at this place.
+    #[inline(always)]
+    fn does_call(&self, _place: usize) -> bool {
+        false
+    }
+
     /// A call begins, after which the machine goes on at `then`, at this depth. It is not told of a `LOOP`.
     #[inline(always)]
     fn enter(&mut self, _then: usize, _depth: Depth) {}
@@ -90,5 +91,18 @@ impl Source for Lexeme {
     #[inline(always)]
     fn peek(&mut self) -> Lexeme {
         *self
+    }
+}
+
+/// One token, with the ways that a probe has found for the forks from there on.
+pub(crate) struct Known<'a, 'w>(pub Lexeme, pub &'a mut &'w [Way]);
+
+impl Source for Known<'_, '_> {
+    fn peek(&mut self) -> Lexeme {
+        self.0
+    }
+
+    fn way(&mut self, _: usize, _: usize, _: Depth) -> Result<Way, Halt> {
+        self.1.split_off_first().copied().ok_or(Halt::Fork)
     }
 }

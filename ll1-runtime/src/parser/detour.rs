@@ -37,8 +37,14 @@ impl<L: Scan> Parser<'_, '_, L> {
         if L::HAS_CONTEXT {
             self.position.allowed = self.grammar().allowed_at(1 + entry, 0);
         }
+        self.read_from(start);
+    }
+
+    /// Moves to the first token at or after an offset, where the lexer is.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn read_from(&mut self, start: usize) {
         if !self.is_fused() {
-            return self.detour_from(0);
+            return self.detour_from(start);
         }
         self.pass_skipped(BLANK, start.max(bom_length(self.text)));
         if L::HAS_DETOURS {
@@ -54,7 +60,7 @@ impl<L: Scan> Parser<'_, '_, L> {
     }
 
     #[inline(always)]
-    fn is_fused(&self) -> bool {
+    pub(super) fn is_fused(&self) -> bool {
         L::IS_FUSED && (!L::HAS_DETOURS || matches!(self.input, Input::Text(_)))
     }
 
@@ -80,6 +86,11 @@ impl<L: Scan> Parser<'_, '_, L> {
 
     #[inline]
     fn go_on_from(&mut self, mut at: usize) {
+        if let Some(layout) = &self.grammar().layout
+            && let Some(dedent) = self.lexer().dedent_due(layout, at)
+        {
+            return self.show(dedent);
+        }
         // Most lines start with spaces and a token, and then only their number matters.
         let bytes = self.text.as_bytes();
         if let Some(layout) = &self.grammar().layout
@@ -160,7 +171,7 @@ impl<L: Scan> Parser<'_, '_, L> {
     }
 
     #[inline]
-    fn read_by_lexer(&mut self, at: usize) -> Lexeme {
+    pub(super) fn read_by_lexer(&mut self, at: usize) -> Lexeme {
         let (grammar, text, is_fused) = (self.grammar(), self.text, self.is_fused());
         if is_fused
             && grammar.layout.is_none()

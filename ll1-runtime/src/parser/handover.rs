@@ -69,11 +69,7 @@ impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
         let held = held.map(|token| token.lexeme()).collect();
         let driver = Driver::in_call(self.grammar(), site.place(), site.depth, held);
         self.keeping_callers(site, |parser| {
-            let mut source = ForMachine {
-                parser,
-                follow: site.follow,
-                callers: site.callers,
-            };
+            let mut source = ForMachine::new(parser, site.follow, site.callers);
             run(driver, &mut source).map_err(|_| Stop)
         })
     }

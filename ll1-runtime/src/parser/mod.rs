@@ -11,6 +11,7 @@
 //! | `context` | Contextual tokens |
 //! | `record` | A start and an end within the text, for streams |
 //! | `output` | The functions that build a tree, or only recognise |
+//! | `items`, `resume` | What recovery and documents need |
 //!
 //! Nothing here is inlined in a debug build, where it would only add to the frames.
 
@@ -18,9 +19,11 @@ mod context;
 mod detour;
 mod fused;
 mod handover;
+mod items;
 mod output;
 mod pending;
 mod record;
+mod resume;
 mod scan;
 mod source;
 mod stack;
@@ -30,6 +33,7 @@ use alloc::{boxed::Box, vec::Vec};
 pub use output::{Output, Recogniser};
 pub use pending::Pending;
 pub use scan::{Interpreted, Scan};
+pub(crate) use source::ForMachine;
 pub use stack::fill_frame;
 
 use crate::fork::{Site, Trials};
@@ -46,7 +50,7 @@ pub const MAX_HELD: usize = 8;
 /// `'input` is the lifetime of the text that values borrow, and `'a` that of the tables and the input.
 pub struct Parser<'input, 'a, L: Scan> {
     text: &'input str,
-    input: Input<'a>,
+    pub(crate) input: Input<'a>,
     pub(crate) position: Position,
     /// The contextual tokens that can come after the token that is taken next.
     allowed_after: u64,
@@ -69,6 +73,8 @@ pub struct Parser<'input, 'a, L: Scan> {
     pub(crate) trials: Trials,
     /// Follows all readings where trials give up.
     pub(crate) probe: Option<Box<Probe<'a>>>,
+    /// The offset and the function of each item that has failed. See `items`.
+    pub(crate) failures: Vec<(usize, u32)>,
     pub(crate) effort: Effort,
     pub(crate) cause: Cause<L::Failure>,
     /// Whether the input may go on after the entry point's rule.
@@ -123,6 +129,10 @@ pub struct Effort {
     pub bytes_tried: usize,
     /// The tokens for which all readings were followed.
     pub tokens_followed: usize,
+    /// The tokens and pieces of skipped text that recovery went through.
+    pub tokens_repaired: usize,
+    /// The bytes whose part of the tree a document kept.
+    pub bytes_reused: usize,
 }
 
 /// How many more calls may nest.
@@ -211,24 +221,10 @@ impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
         input: Input<'a>,
         text: &'input str,
     ) -> Self {
-        let position = Position {
-            at: 0,
-            last_end: 0,
-            peeked_at: usize::MAX,
-            peeked_end: 0,
-            peeked_kind: UNKNOWN,
-            peeked_index: 0,
-            byte: 0,
-            gap: 0,
-            is_on_detour: false,
-            open_brackets: 0,
-            empties: 0,
-            allowed: 0,
-        };
         Self {
             text,
             input,
-            position,
+            position: Self::first_position(),
             allowed_after: 0,
             has_refused: false,
             tables,
@@ -242,11 +238,37 @@ impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
             callers: Vec::new(),
             trials: Trials::default(),
             probe: None,
+            failures: Vec::new(),
             effort: Effort::default(),
             cause: Cause::Input,
             is_record: false,
             origin: 0,
             looked: 0,
+        }
+    }
+
+    /// A parser that notes skipped text. It has yet to begin.
+    pub(crate) fn for_tree(tables: &'a Grammar<'a>, input: Input<'a>, text: &'input str) -> Self {
+        let mut parser = Self::before_start(tables, input, text);
+        parser.keeps_trivia = true;
+        parser
+    }
+
+    #[inline(always)]
+    fn first_position() -> Position {
+        Position {
+            at: 0,
+            last_end: 0,
+            peeked_at: usize::MAX,
+            peeked_end: 0,
+            peeked_kind: UNKNOWN,
+            peeked_index: 0,
+            byte: 0,
+            gap: 0,
+            is_on_detour: false,
+            open_brackets: 0,
+            empties: 0,
+            allowed: 0,
         }
     }
 

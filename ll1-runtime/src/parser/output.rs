@@ -3,6 +3,7 @@
 
 use super::{Depth, Parser, Scan, Taken};
 use crate::fork::Site;
+use crate::grammar::Function;
 use crate::lexer::Kind;
 use crate::machine::{Stop, Way};
 use crate::tree::{Builder, Mark};
@@ -39,17 +40,14 @@ pub trait Output {
         depth.nested()
     }
 
-    /// Runs the body of a function that several ways may call at one place.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn remember<'input, 'a, L: Scan>(
+    /// Runs the body of a function that is an item, or whose results trials remember. `function` is a [`Function`].
+    fn call<'input, 'a, L: Scan>(
         &mut self,
         p: &mut Parser<'input, 'a, L>,
-        _function: u32,
-        _site: Site,
+        function: u32,
+        site: Site,
         body: impl FnOnce(&mut Parser<'input, 'a, L>, &mut Self) -> Result<(), Stop>,
-    ) -> Result<(), Stop> {
-        body(p, self)
-    }
+    ) -> Result<(), Stop>;
 
     /// Has the machine do a call that is deep in the stack.
     fn hand_over<L: Scan>(
@@ -118,6 +116,22 @@ impl Output for Builder {
         p.fork(prediction, site)
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn call<'input, 'a, L: Scan>(
+        &mut self,
+        p: &mut Parser<'input, 'a, L>,
+        function: u32,
+        _: Site,
+        body: impl FnOnce(&mut Parser<'input, 'a, L>, &mut Self) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let (function, at) = (Function(function as u16), p.position.at);
+        let result = body(p, self);
+        if function.is_item() && result.is_err() {
+            p.note_failure(at, function.number());
+        }
+        result
+    }
+
     #[cold]
     #[inline(never)]
     fn hand_over<L: Scan>(
@@ -158,13 +172,18 @@ impl Output for Recogniser {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn remember<'input, 'a, L: Scan>(
+    fn call<'input, 'a, L: Scan>(
         &mut self,
         p: &mut Parser<'input, 'a, L>,
         function: u32,
         site: Site,
         body: impl FnOnce(&mut Parser<'input, 'a, L>, &mut Self) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
+        let function = Function(function as u16);
+        if !function.is_remembered() {
+            return body(p, self);
+        }
+        let function = function.number();
         if let Some(result) = p.recall(function, site) {
             return result;
         }

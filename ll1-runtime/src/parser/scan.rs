@@ -9,6 +9,7 @@ use crate::grammar::Grammar;
 use crate::lexer::{Kind, UNKNOWN};
 use crate::machine::{Stop, Way};
 use crate::question::Gap;
+use crate::tree::Builder;
 
 pub trait Scan: Sized {
     /// The error of an action.
@@ -49,6 +50,16 @@ pub trait Scan: Sized {
 
     /// Recognises a call with the function of this number. The site is that inside the call.
     fn recognise(_p: &mut Parser<'_, '_, Self>, _function: u32, _site: Site) -> Result<(), Stop> {
+        unreachable!("the parser has no such function")
+    }
+
+    /// Adds an item to a tree in the same way.
+    fn build(
+        _p: &mut Parser<'_, '_, Self>,
+        _tree: &mut Builder,
+        _function: u32,
+        _site: Site,
+    ) -> Result<(), Stop> {
         unreachable!("the parser has no such function")
     }
 

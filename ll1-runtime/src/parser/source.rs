@@ -4,16 +4,19 @@
 use super::{Depth, Parser, Scan};
 use crate::Span;
 use crate::fork::{Callers, Site};
+use crate::grammar::Function;
 use crate::lexer::{INVALID, Lexeme, Status};
-use crate::machine::{Driver, Halt, Sink, Source, Stop, Way};
+use crate::machine::{Call, Driver, Halt, Sink, Source, Stop, Way};
 use crate::tall::Refusal;
 use crate::values::{Stacks, Values};
 
-pub(super) struct ForMachine<'p, 'input, 'a, L: Scan> {
+pub(crate) struct ForMachine<'p, 'input, 'a, L: Scan> {
     pub parser: &'p mut Parser<'input, 'a, L>,
     /// The contextual tokens that can follow the call that the machine is in.
     pub follow: u64,
     pub callers: Callers,
+    /// Whether the machine is to halt at the call of an item. See `items`.
+    pub leaves_items: bool,
 }
 
 impl<L: Scan> Parser<'_, '_, L> {
@@ -22,11 +25,7 @@ impl<L: Scan> Parser<'_, '_, L> {
     pub(crate) fn drive(&mut self, place: usize, sink: &mut impl Sink) -> Result<(), Stop> {
         let driver = Driver::new(self.grammar(), place);
         let may_stop = self.is_record;
-        let mut source = ForMachine {
-            parser: self,
-            follow: 0,
-            callers: Callers::NONE,
-        };
+        let mut source = ForMachine::new(self, 0, Callers::NONE);
         driver.finish(&mut source, sink, may_stop).map_err(|_| Stop)
     }
 }
@@ -48,7 +47,24 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
     }
 }
 
-impl<L: Scan> ForMachine<'_, '_, '_, L> {
+impl<'p, 'input, 'a, L: Scan> ForMachine<'p, 'input, 'a, L> {
+    #[inline(always)]
+    pub fn new(parser: &'p mut Parser<'input, 'a, L>, follow: u64, callers: Callers) -> Self {
+        Self {
+            parser,
+            follow,
+            callers,
+            leaves_items: false,
+        }
+    }
+
+    /// The function for a call, and the site inside it.
+    pub fn inside(mut self, call: Call) -> (u32, Site) {
+        self.enter(call.then, call.depths[0]);
+        let function = Function::at(self.parser.grammar(), call.place);
+        (function.number(), self.site(0, call.depths[1]))
+    }
+
     /// Whether anything asks for the callers.
     #[inline(always)]
     fn has_callers(&self) -> bool {
@@ -102,6 +118,14 @@ impl<L: Scan> Source for ForMachine<'_, '_, '_, L> {
     }
 
     #[inline(always)]
+    fn does_call(&self, place: usize) -> bool {
+        self.leaves_items && {
+            let function = Function::at(self.parser.grammar(), place);
+            function.is_item() && !self.parser.has_failed(function.number())
+        }
+    }
+
+    #[inline(always)]
     fn enter(&mut self, then: usize, depth: Depth) {
         if self.has_callers() {
             self.callers = self.parser.push_caller(self.site(then, depth));
@@ -122,6 +146,8 @@ impl<L: Scan> Source for ForMachine<'_, '_, '_, L> {
     #[inline(always)]
     fn way(&mut self, fork: usize, prediction: usize, depth: Depth) -> Result<Way, Halt> {
         assert!(L::HAS_FORKS, "only such a grammar has this instruction");
+        let (at, trials) = (self.parser.position.at, &mut self.parser.trials);
+        trials.seen = trials.seen.max(at + 1);
         let way = self.parser.fork(prediction, self.site(fork, depth));
         way.map_err(|Stop| Halt::Syntax)
     }

@@ -1,4 +1,4 @@
-//! Recovery, in two passes. The first only recognises: at each error it chooses an [`Edit`] of the
+//! Recovery, in two passes over the text near each error. The first only recognises: at each error it chooses an [`Edit`] of the
 //! tokens, and lexes on from there. The second replays the edited tokens, which now form a sentence,
 //! into a sink. So trees and actions never meet a parser in a broken state, and backing up undoes
 //! nothing.
@@ -13,6 +13,8 @@
 //!
 //! | File | Does |
 //! |---|---|
+//! | `run` | Reads the input at full speed, and calls on the rest only near an error. |
+//! | `checkpoint`, `engine`, `reuse` | Let it go back, and take over from a document's last parse. |
 //! | `plan` | The first pass: finds each error, and applies the edit chosen for it. |
 //! | `site` | An error, and the places before it where an edit may start. |
 //! | `search` | Proposes edits, the likeliest first. |
@@ -22,18 +24,22 @@
 //! | `doubts` | Tells whether another edit, with another meaning, would do as well. |
 //! | `advice`, `typing` | Word an edit, and give it as text to type. |
 //! | `replay` | The second pass. |
-//! | `mistakes` | Finds in it the alternatives that have `#[mistake]`. |
+//! | `mistakes` | The words of the alternatives that have `#[mistake]`. |
 //! | `salvage` | Its sink for `recover_x`, which runs the actions that broken input allows. |
 
 mod advice;
+mod checkpoint;
 mod closers;
 mod doubts;
+mod engine;
 mod line_ends;
 mod look_alikes;
 mod mistakes;
 mod plan;
 mod race;
 mod replay;
+mod reuse;
+mod run;
 mod runaway;
 mod salvage;
 mod search;
@@ -46,21 +52,12 @@ use alloc::vec::Vec;
 
 pub use mistakes::Mistakes;
 pub(crate) use race::CONVINCING;
-use replay::Step;
+pub(crate) use reuse::Old;
+pub(crate) use run::{Outcome, Run, follow};
 pub(crate) use salvage::Salvage;
 
-use crate::explain::Problem;
 use crate::grammar::Grammar;
-use crate::lexer::{Input, Kind, Lexeme};
-use crate::machine::Sink;
-
-/// An input, edited so that it is a sentence.
-pub(crate) struct Recovery<'a> {
-    grammar: &'a Grammar<'a>,
-    entry: usize,
-    steps: Vec<Step>,
-    problems: Vec<Problem>,
-}
+use crate::lexer::{Kind, Lexeme};
 
 /// Skips some tokens, then inserts some, then invents some.
 #[derive(Default)]
@@ -102,30 +99,6 @@ enum Loss {
     Inside,
     /// They lie between two `#[recover]` nodes, where no node misses them.
     Nothing,
-}
-
-impl<'a> Recovery<'a> {
-    /// The first pass.
-    pub fn plan(grammar: &'a Grammar<'a>, entry: usize, input: Input<'a>) -> Self {
-        let (steps, problems) = plan::run(grammar, entry, input);
-        Self {
-            grammar,
-            entry,
-            steps,
-            problems,
-        }
-    }
-
-    /// The second pass. Returns the errors.
-    pub fn replay(mut self, sink: &mut impl Sink) -> Vec<Problem> {
-        self.grammar
-            .mistakes
-            .watch(sink, &mut self.problems, |sink| {
-                replay::run(self.grammar, self.entry, &self.steps, sink)
-                    .expect("the edited tokens form a sentence");
-            });
-        self.problems
-    }
 }
 
 impl Edit {

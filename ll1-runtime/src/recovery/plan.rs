@@ -7,71 +7,63 @@
 use alloc::vec::Vec;
 
 use super::advice::{Adviser, Change};
+use super::checkpoint::Checkpoint;
 use super::doubts::Doubt;
 use super::replay::Step;
 use super::search::Search;
 use super::site::Site;
 use super::tokens::{Reader, Tokens};
 use super::{Edit, Guess, Loss, is_punctuation, is_stray};
-use crate::ErrorKind;
 use crate::explain::{Brackets, Problem};
 use crate::grammar::Grammar;
-use crate::lexer::{END, Input, Kind, Lexeme, Status};
+use crate::lexer::{END, Input, Kind, Lexeme, Snapshot, Status};
 use crate::machine::{Halt, Probe};
+use crate::{ErrorKind, Span};
 
-struct Planner<'a> {
+pub(super) struct Planner<'a> {
     grammar: &'a Grammar<'a>,
     text: &'a str,
     tokens: Tokens<'a>,
     reader: Reader<'a>,
     /// The brackets that the edited tokens before the reader leave open.
-    brackets: Brackets,
+    pub brackets: Brackets,
     search: Search<'a>,
     adviser: Adviser<'a>,
-    steps: Vec<Step>,
-    problems: Vec<Problem>,
+    pub steps: Vec<Step>,
+    pub problems: Vec<Problem>,
     /// The text that the last edit skipped, if that edit ended a string which had run away.
     runaway: Option<Lexeme>,
     /// Where the last token that was read ends, and so where a missing one stands.
     last_end: usize,
     /// The same for the last that has any text.
     last_seen_end: usize,
-    has_ended: bool,
+    pub has_ended: bool,
 }
 
-/// The edited input, and its errors in order.
-pub(super) fn run<'a>(
-    grammar: &'a Grammar<'a>,
-    entry: usize,
-    input: Input<'a>,
-) -> (Vec<Step>, Vec<Problem>) {
-    let (tokens, place) = Tokens::new(grammar, input);
-    let probe = Probe::new(grammar, entry);
-    let mut planner = Planner {
-        grammar,
-        text: input.text(),
-        tokens,
-        reader: Reader { probe, place },
-        brackets: Brackets::default(),
-        search: Search::new(grammar),
-        adviser: Adviser::new(grammar, input.text()),
-        steps: Vec::new(),
-        problems: Vec::new(),
-        runaway: None,
-        last_end: 0,
-        last_seen_end: 0,
-        has_ended: false,
-    };
-    while !planner.has_ended {
-        let checkpoint = planner.tokens.checkpoint();
-        let diagnosis = planner.diagnose();
-        planner.tokens.forget_since(checkpoint);
-        match diagnosis {
-            Some(diagnosis) => planner.mend(diagnosis),
-            None => planner.read(usize::MAX),
-        }
-    }
-    (planner.steps, planner.problems)
+/// How many tokens before an error the search looks at first.
+pub(super) const NEAR: usize = 48;
+/// The planner leaves off no sooner than so many tokens after an edit, and only if so many more have no error.
+const AFTER_EDIT: usize = 4;
+const CALM: usize = 16;
+/// An edit that touches more tokens may only be making up for a mistake further back.
+const MAX_LOCAL_SIZE: usize = 4;
+
+/// How far back the search at an error looks.
+pub(super) enum Reach {
+    /// [`NEAR`] tokens. `is_at_base` tells whether the planner starts where it last left off.
+    Near {
+        is_at_base: bool,
+    },
+    Wide,
+}
+
+/// What the planner finds if it reads on.
+enum Ahead {
+    /// After so many tokens.
+    Error(usize, Halt),
+    /// After so many tokens, of which this is the last, the machine can take over.
+    Calm(usize, Lexeme),
+    End,
 }
 
 /// What is wrong, and what to do about it.
@@ -82,13 +74,108 @@ struct Diagnosis {
     error: usize,
     edit: Edit,
     doubt: Option<Doubt>,
+    /// Whether a look further back would hardly find a better edit.
+    is_local: bool,
 }
 
-impl Planner<'_> {
-    /// Looks ahead for the next error.
-    fn diagnose(&mut self) -> Option<Diagnosis> {
+impl<'a> Planner<'a> {
+    pub fn new(grammar: &'a Grammar<'a>, input: Input<'a>) -> Self {
+        let (tokens, place) = Tokens::new(grammar, input);
+        let probe = Probe::new(grammar, 0);
+        Self {
+            grammar,
+            text: input.text(),
+            tokens,
+            reader: Reader { probe, place },
+            brackets: Brackets::default(),
+            search: Search::new(grammar),
+            adviser: Adviser::new(grammar, input.text()),
+            steps: Vec::new(),
+            problems: Vec::new(),
+            runaway: None,
+            last_end: 0,
+            last_seen_end: 0,
+            has_ended: false,
+        }
+    }
+
+    /// Starts at a checkpoint, whose brackets it has been given, and mends the first error. Tells whether this reach
+    /// was enough for that.
+    pub fn start(&mut self, from: &Checkpoint, reach: Reach) -> bool {
+        self.reader = Reader {
+            probe: from.machine.probe(self.grammar),
+            place: self.tokens.place_at(&from.lexer),
+        };
+        (self.last_end, self.last_seen_end) = (from.size.end, from.size.end);
+        self.steps.clear();
+        self.search.forget_outline();
+        let Ahead::Error(error, halt) = self.look_ahead(usize::MAX) else {
+            self.read(usize::MAX);
+            return true;
+        };
+        let (passed, sees_all) = match reach {
+            Reach::Near { is_at_base } => (error.saturating_sub(NEAR), is_at_base && error <= NEAR),
+            Reach::Wide => (0, true),
+        };
+        self.read(passed);
+        let diagnosis = self.diagnose(error - passed, halt);
+        let is_enough = sees_all || diagnosis.is_local;
+        if is_enough {
+            self.mend(diagnosis);
+        }
+        is_enough
+    }
+
+    /// Mends the next error if that is close. Else it reads up to a place where the machine can take over, and returns
+    /// the token before that and the lexer there.
+    pub fn go_on(&mut self) -> Option<(Lexeme, Snapshot)> {
+        if self.has_ended {
+            return None;
+        }
+        match self.look_ahead(AFTER_EDIT) {
+            Ahead::Error(error, halt) => {
+                let diagnosis = self.diagnose(error, halt);
+                self.mend(diagnosis);
+            }
+            Ahead::End => self.read(usize::MAX),
+            Ahead::Calm(count, last) => {
+                self.read(count);
+                return Some((last, self.tokens.snapshot(self.reader.place)));
+            }
+        }
+        None
+    }
+
+    /// It is not calm before so many tokens.
+    fn look_ahead(&mut self, least: usize) -> Ahead {
+        let checkpoint = self.tokens.checkpoint();
+        let mut scout = self.reader.share();
+        let mut settled = None;
+        let mut count = 0;
+        let ahead = loop {
+            let token = match self.tokens.advance(&mut scout) {
+                (_, Err(halt)) => break Ahead::Error(count, halt),
+                (token, Ok(())) if token.kind == END => break Ahead::End,
+                (token, Ok(())) => token,
+            };
+            count += 1;
+            match settled {
+                Some((at, last)) if count == at + CALM => break Ahead::Calm(at, last),
+                None if count >= least && token.start < token.end && scout.is_settled() => {
+                    settled = Some((count, token));
+                }
+                _ => {}
+            }
+        };
+        self.tokens.forget_since(checkpoint);
+        ahead
+    }
+
+    /// For an error after so many more tokens.
+    fn diagnose(&mut self, error: usize, halt: Halt) -> Diagnosis {
         let grammar = self.grammar;
-        let site = Site::find(self.reader.share(), &mut self.tokens)?;
+        let checkpoint = self.tokens.checkpoint();
+        let site = Site::new(self.reader.share(), error, halt, &mut self.tokens);
         let brackets = self.brackets.after(grammar, &site.tokens[..site.error]);
         let found = site.refused();
         let (problem, edit) = match Problem::of_limit(site.halt, found.span()) {
@@ -99,13 +186,49 @@ impl Planner<'_> {
             ),
         };
         let (edit, doubt) = edit.unwrap_or_else(|| (give_up(site.error), None));
-        Some(Diagnosis {
+        let diagnosis = Diagnosis {
+            is_local: self.is_local(&site, &brackets, &edit),
             problem,
             halt: site.halt,
             error: site.error,
             edit,
             doubt,
-        })
+        };
+        drop(site);
+        self.tokens.forget_since(checkpoint);
+        diagnosis
+    }
+
+    /// A lost closer or a misspelt keyword may show only much later, as a closer or a keyword too few or too many.
+    fn is_local(&self, site: &Site<'_>, brackets: &Brackets, edit: &Edit) -> bool {
+        let grammar = self.grammar;
+        if site.halt != Halt::Syntax || edit.guess != Guess::Parses || edit.split.is_some() {
+            return true;
+        } else if edit.skip.max(edit.invent) > MAX_LOCAL_SIZE || edit.size() > MAX_LOCAL_SIZE {
+            return false;
+        }
+        let is_near = |opener: Span| opener.start >= site.tokens[0].start;
+        let may_be_far = |kind: Kind| match grammar.token(kind).literal {
+            // Under layout no keyword ends a block.
+            Some(text) if text.ends_with(char::is_alphabetic) => grammar.layout.is_none(),
+            Some(text) => text.contains(['(', ')', '[', ']', '{', '}']) || grammar.token(kind).pop,
+            None => grammar.token(kind).pop,
+        };
+        let mut added = edit.insert.clone();
+        if edit.invent > 0 {
+            let mut probe = site
+                .before(edit.at.clamp(site.earliest(), site.error))
+                .probe
+                .clone();
+            let invented = edit.insert.iter().all(|&kind| probe.suppose(kind).is_ok());
+            added.extend((0..edit.invent).map_while(|_| probe.invent().ok().filter(|_| invented)));
+        }
+        let closes_near = |kind| brackets.closed_by(grammar, kind).is_some_and(is_near);
+        let mut skipped = site.tokens.iter().skip(edit.at).take(edit.skip);
+        !skipped.any(|token| may_be_far(token.kind))
+            && added
+                .iter()
+                .all(|&kind| !may_be_far(kind) || closes_near(kind))
     }
 
     /// Moves past the edit, and records the error with its advice.
@@ -116,6 +239,7 @@ impl Planner<'_> {
             error,
             edit,
             doubt,
+            ..
         } = diagnosis;
         self.read(edit.at);
         let skipped = self.skip(&edit);

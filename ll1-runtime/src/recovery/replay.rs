@@ -1,17 +1,16 @@
-//! The second pass: feeds the machine what the first has recorded.
+//! What the planner has made of the input, for the machine to take.
 //!
 //! The sink hears of every byte, so that a tree is lossless. A token that an edit skips goes to it
 //! as trivia, and one that an edit adds has a status that says so.
 
 use alloc::vec::Vec;
 
-use crate::grammar::Grammar;
 use crate::lexer::Lexeme;
-use crate::machine::{Driver, Halt, Probe, Sink, Way};
+use crate::machine::{Probe, Way};
 
 /// A piece of the edited input.
 #[derive(Clone, Copy)]
-pub(super) enum Step {
+pub(crate) enum Step {
     /// Text that the grammar or an edit skips.
     Trivia(Lexeme),
     /// The tokens that were just skipped leave a gap. See [`super::Loss::Inside`].
@@ -24,42 +23,45 @@ pub(super) enum Step {
     End(Lexeme),
 }
 
-pub(super) fn run(
-    grammar: &Grammar<'_>,
-    entry: usize,
-    steps: &[Step],
-    sink: &mut impl Sink,
-) -> Result<(), Halt> {
-    let ways = ways_of_forks(grammar, entry, steps)?;
-    let mut driver = Driver::new(grammar, 1 + entry).following(&ways);
-    let mut fed = 0;
-    for &step in steps {
-        match step {
-            Step::Trivia(text) => sink.trivia(text),
-            Step::Gap { is_stray } => sink.gap(fed, is_stray),
-            Step::Token(token) => driver.feed(token, sink)?,
-            Step::Invented(token) => {
-                let kind = driver.invent(token, sink)?;
-                debug_assert_eq!(kind, token.kind, "the probe went the same way");
-            }
-            Step::End(token) => sink.token(token, false),
-        }
-        fed += usize::from(matches!(step, Step::Token(_) | Step::Invented(_)));
-    }
-    Ok(())
+/// Holds steps back until the ways of their forks are known. They lead to a sentence, so that time comes.
+pub(super) struct Replay<'a> {
+    probe: Probe<'a>,
+    steps: Vec<Step>,
+    ways: Vec<Way>,
 }
 
-/// The edited tokens form a sentence, so a probe that reads them to the end settles all their forks.
-fn ways_of_forks(grammar: &Grammar<'_>, entry: usize, steps: &[Step]) -> Result<Vec<Way>, Halt> {
-    let mut probe = Probe::new(grammar, entry);
-    let mut ways = Vec::new();
-    for step in steps.iter().take_while(|_| grammar.has_forks()) {
-        let ways = Some(&mut ways);
-        match step {
-            Step::Token(token) => probe.feed_with(*token, ways)?,
-            Step::Invented(_) => _ = probe.invent_with(ways)?,
-            _ => {}
+impl<'a> Replay<'a> {
+    /// The probe is before the first step.
+    pub fn new(probe: Probe<'a>) -> Self {
+        Self {
+            probe,
+            steps: Vec::new(),
+            ways: Vec::new(),
         }
     }
-    Ok(ways)
+
+    /// Returns all steps that are due, if any are, with their ways.
+    pub fn add(&mut self, steps: Vec<Step>, are_last: bool) -> Option<(&[Step], &[Way])> {
+        if !self.probe.is_forked() {
+            self.steps.clear();
+            self.ways.clear();
+        }
+        for &step in &steps {
+            // Putting readings in order is work that the planner has not done, and must not run into its limit.
+            self.probe.forget_work();
+            let ways = Some(&mut self.ways);
+            let taken = match step {
+                Step::Token(token) => self.probe.feed_with(token, ways),
+                Step::Invented(_) => self.probe.invent_with(ways).map(drop),
+                _ => Ok(()),
+            };
+            taken.expect("the planner's probe has taken it");
+        }
+        self.steps.extend(steps);
+        debug_assert!(
+            !are_last || !self.probe.is_forked(),
+            "one reading is left at the end"
+        );
+        (!self.probe.is_forked()).then_some((&self.steps, &self.ways))
+    }
 }

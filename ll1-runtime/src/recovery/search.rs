@@ -102,6 +102,11 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// For a search that does not go on where the last one was.
+    pub fn forget_outline(&mut self) {
+        self.outline = Outline::default();
+    }
+
     /// `None` if the end of the input needs more tokens before it than the effort allows.
     pub fn best_edit(
         &mut self,

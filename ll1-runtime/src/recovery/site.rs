@@ -1,4 +1,4 @@
-//! Finds the next error. The mistake is often a little before the token that is refused, and a probe
+//! An error with the places before it. The mistake is often a little before the token that is refused, and a probe
 //! cannot back up. So a scout goes ahead to that token, and a second reader stops short of it:
 //!
 //! ```text
@@ -10,7 +10,7 @@
 use alloc::vec::Vec;
 
 use super::tokens::{Reader, Tokens};
-use crate::lexer::{END, Lexeme};
+use crate::lexer::Lexeme;
 use crate::machine::Halt;
 
 /// How many tokens before the error a small repair may start.
@@ -36,18 +36,8 @@ pub(super) struct Walker<'p> {
 }
 
 impl<'p> Site<'p> {
-    /// `None` if the rest of the input is sound.
-    pub fn find(start: Reader<'p>, tokens: &mut Tokens<'_>) -> Option<Self> {
-        let mut scout = start.clone();
-        let mut error = 0_usize;
-        let halt = loop {
-            match tokens.advance(&mut scout) {
-                (_, Err(halt)) => break halt,
-                (token, Ok(())) if token.kind == END => return None,
-                _ => error += 1,
-            }
-        };
-
+    /// A scout has found that the token with the index `error` is refused.
+    pub fn new(start: Reader<'p>, error: usize, halt: Halt, tokens: &mut Tokens<'_>) -> Self {
         let mut follower = start.clone();
         let mut site = Self {
             halt,
@@ -64,7 +54,7 @@ impl<'p> Site<'p> {
             debug_assert_eq!(taken.is_ok(), index < error, "the scout read the same");
             site.tokens.push(token);
         }
-        Some(site)
+        site
     }
 
     pub fn walker(&self) -> Walker<'p> {

@@ -10,7 +10,7 @@
 use alloc::vec::Vec;
 
 use crate::grammar::Grammar;
-use crate::lexer::{Checkpoint, END, Input, Kind, Lexeme, Lexer, State, Status};
+use crate::lexer::{Checkpoint, END, Input, Kind, Lexeme, Lexer, Snapshot, State, Status};
 use crate::machine::{Halt, Probe};
 
 /// Scanning this many bytes costs about as much as feeding a token.
@@ -86,6 +86,20 @@ impl<'a> Tokens<'a> {
             spent: 0,
         };
         (tokens, start)
+    }
+
+    pub fn place_at(&mut self, lexer: &Snapshot) -> Place {
+        self.lexer.restore(lexer);
+        Place {
+            state: self.lexer.save(),
+            empties: 0,
+            blocks: Blocks::default(),
+        }
+    }
+
+    pub fn snapshot(&mut self, place: Place) -> Snapshot {
+        self.lexer.resume(place.state);
+        self.lexer.snapshot()
     }
 
     /// Moves a place past its next token, which is for `probe` to take. What lies before that token
@@ -248,6 +262,11 @@ impl Blocks {
 }
 
 impl Reader<'_> {
+    /// Whether the machine could go on from here by itself.
+    pub fn is_settled(&self) -> bool {
+        self.probe.is_settled() && self.place.blocks == Blocks::default()
+    }
+
     /// A copy whose own clones are cheap. See [`Probe::share`].
     pub fn share(&self) -> Reader<'_> {
         Reader {

@@ -11,48 +11,56 @@ use super::store::{Chain, Class, Leaf, MAX_CHAIN, Role, Store};
 use crate::Span;
 use crate::grammar::Grammar;
 use crate::lexer::{BLANK, END, Kind, Lexeme, Status};
-use crate::machine::Sink;
+use crate::machine::{Halt, Sink};
+use crate::parser::{Interpreted, Scan};
 
 /// A tree in the making.
+#[derive(Default)]
 pub struct Builder {
-    leaves: Vec<Leaf>,
-    chains: Vec<Chain>,
+    pub(super) leaves: Vec<Leaf>,
+    pub(super) chains: Vec<Chain>,
     /// See `Store::width`.
     width: u32,
     /// Where the leaves so far end.
-    end: usize,
+    pub(super) end: usize,
     /// The kind of skipped text that nobody has spoken of.
     blank: Kind,
     input_len: usize,
     /// For the machine: its node starts, and the skipped text that waits for the next token.
     pub(crate) starts: Vec<Mark>,
     pub(crate) trivia: Vec<Lexeme>,
+    /// The number of each `#[mistake]` that the machine has met, with its span if it counts.
+    pub(crate) mistakes: Vec<(usize, Option<Span>)>,
 }
 
 /// Where a node starts: the indices of its first leaf, and of the first chain inside it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Mark {
-    leaf: u32,
-    chain: u32,
+    pub(super) leaf: u32,
+    pub(super) chain: u32,
 }
 
 impl Builder {
-    pub(crate) fn new(grammar: &Grammar<'_>, input_len: usize, blank: Kind) -> Self {
+    pub(crate) fn new<L: Scan>(grammar: &Grammar<'_>, input_len: usize) -> Self {
+        let mut builder = Self::default();
+        builder.begin::<L>(grammar, input_len);
+        builder
+    }
+
+    /// Gets ready for an input. What it has built is still to be truncated.
+    pub(crate) fn begin<L: Scan>(&mut self, grammar: &Grammar<'_>, input_len: usize) {
         let narrow = u64::BITS / MAX_CHAIN as u32;
-        Self {
-            leaves: Vec::new(),
-            chains: Vec::new(),
-            width: if grammar.rules.len() < 1 << narrow {
-                narrow
-            } else {
-                2 * narrow
-            },
-            end: 0,
-            blank,
-            input_len,
-            starts: Vec::new(),
-            trivia: Vec::new(),
-        }
+        self.width = if grammar.rules.len() < 1 << narrow {
+            narrow
+        } else {
+            2 * narrow
+        };
+        self.blank = if L::HAS_BLANKS {
+            L::scan(b" ", 0, b' ').0
+        } else {
+            BLANK
+        };
+        self.input_len = input_len;
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -94,18 +102,19 @@ impl Builder {
                 (last.first, last.size, last.end as usize)
                     == (start.leaf, start.chain, self.leaves.len())
             }
-            None => {
-                let leaves = self.leaves[start.leaf as usize..].iter().rev();
-                leaves
-                    .filter(|leaf| leaf.role != Role::Trivia)
-                    .take(2)
-                    .count()
-                    == 1
-            }
+            None => self.is_one_token(start),
         };
         if !is_single {
             self.close_from(start, rule);
         }
+    }
+
+    /// Whether one token is all that has come since the mark.
+    #[inline]
+    pub(super) fn is_one_token(&self, start: Mark) -> bool {
+        let leaves = self.leaves[start.leaf as usize..].iter().rev();
+        let tokens = leaves.filter(|leaf| leaf.role != Role::Trivia);
+        self.chains.len() == start.chain as usize && tokens.take(2).count() == 1
     }
 
     /// Adds a token, after the pieces of `trivia` that come before it.
@@ -164,13 +173,35 @@ impl Builder {
         });
     }
 
-    /// The tree, with the last of the skipped text. `None` if it is too large.
-    pub(crate) fn finish(mut self, trivia: &mut Vec<Lexeme>) -> Option<Store> {
-        self.trivia.append(trivia);
+    /// The tree. `None` if it is too large.
+    pub(crate) fn finish(mut self) -> Option<Store> {
+        self.seal()?;
+        self.leaves.shrink_to_fit();
+        self.chains.shrink_to_fit();
+        let mut store = Store {
+            leaves: self.leaves,
+            chains: self.chains,
+            width: self.width,
+        };
+        preorder::arrange(&mut store);
+        Some(store)
+    }
+
+    /// The same for a document, which keeps the builder.
+    pub(crate) fn finish_into(&mut self, store: &mut Store) -> Option<()> {
+        self.seal()?;
+        store.leaves.clone_from(&self.leaves);
+        store.chains.clone_from(&self.chains);
+        store.width = self.width;
+        preorder::arrange(store);
+        Some(())
+    }
+
+    /// Adds the last of the skipped text.
+    fn seal(&mut self) -> Option<()> {
         let mut trivia = core::mem::take(&mut self.trivia);
         self.add_trivia(self.input_len, &mut trivia);
         self.add_blank(self.input_len);
-        let end = u32::try_from(self.leaves.len()).ok()?;
         self.push(END, self.input_len, Class::Text, Role::Token);
 
         // The root alone also holds the skipped text at both ends, so it gets a chain of its own.
@@ -182,24 +213,18 @@ impl Builder {
             self.chains.reserve_exact(1);
             self.chains.push(root);
         }
-        u32::try_from(self.chains.len()).ok()?;
-        preorder::arrange(&mut self.chains, &mut self.leaves);
-        (self.chains[0].first, self.chains[0].end) = (0, end);
-        self.leaves.shrink_to_fit();
-        self.chains.shrink_to_fit();
-        Some(Store {
-            leaves: self.leaves,
-            chains: self.chains,
-            width: self.width,
-        })
+        u32::try_from(self.chains.len().max(self.leaves.len()))
+            .ok()
+            .map(drop)
     }
 
     /// The tree of an input that is too large for one: a root that holds it as skipped text.
     pub(crate) fn all_skipped(grammar: &Grammar<'_>, input_len: usize) -> Store {
-        let mut builder = Self::new(grammar, input_len, BLANK);
+        let mut builder = Self::new::<Interpreted>(grammar, input_len);
         builder.close_from(builder.mark(), 0);
         let text = Lexeme::new(BLANK, 0, input_len).with(Status::Skipped);
-        builder.finish(&mut Vec::from([text])).expect("it is small")
+        builder.trivia.push(text);
+        builder.finish().expect("it is small")
     }
 }
 
@@ -236,6 +261,12 @@ impl Sink for Builder {
         if is_missing && let Some(leaf) = self.leaves.last_mut() {
             leaf.class = Class::Missing;
         }
+    }
+
+    fn mistake(&mut self, number: usize) -> Result<(), Halt> {
+        let start = *self.starts.last().expect("a mistake has a start");
+        self.mistakes.push((number, self.span_of_mistake(start)));
+        Ok(())
     }
 
     #[inline(always)]

@@ -4,6 +4,7 @@
 pub(crate) mod bindings;
 mod build;
 mod descendants;
+mod log;
 mod navigate;
 mod preorder;
 mod print;
@@ -19,10 +20,12 @@ use core::ops::Range;
 use bindings::Bindings;
 pub use build::{Builder, Mark};
 use descendants::Descendants;
+pub(crate) use log::{Move, Size};
 pub use navigate::{Walk, WalkEvent};
 pub use sexp::{Sexp, write_sexp};
 pub use store::MAX_KINDS;
-use store::{Chain, Class, Leaf, MAX_CHAIN, Store};
+pub(crate) use store::Store;
+use store::{Chain, Class, Leaf, MAX_CHAIN};
 
 use crate::grammar::Grammar;
 use crate::language::Language;
@@ -54,15 +57,33 @@ use crate::{Error, Span};
 /// ```
 pub struct Tree<'input, R, T, E> {
     nodes: Nodes<'input, R, T>,
-    errors: Vec<Error<T, E>>,
+    errors: Kept<'input, Vec<Error<T, E>>>,
     effort: Effort,
+}
+
+/// A part of a tree that is its own, or a document's.
+enum Kept<'a, T> {
+    Own(T),
+    Lent(&'a T),
+}
+
+impl<T> core::ops::Deref for Kept<'_, T> {
+    type Target = T;
+
+    #[inline]
+    fn deref(&self) -> &T {
+        match self {
+            Self::Own(it) => it,
+            Self::Lent(it) => it,
+        }
+    }
 }
 
 /// A tree without its errors, so that a node need not name their type.
 struct Nodes<'input, R, T> {
     language: Language<'input, R, T>,
     text: &'input str,
-    store: Store,
+    store: Kept<'input, Store>,
     bindings: Bindings,
 }
 
@@ -100,6 +121,32 @@ impl<'input, R, T, E> Tree<'input, R, T, E> {
         text: &'input str,
         store: Store,
         errors: Vec<Error<T, E>>,
+        effort: Effort,
+    ) -> Self {
+        Self::of_parts(language, text, Kept::Own(store), Kept::Own(errors), effort)
+    }
+
+    pub(crate) fn borrowed(
+        language: Language<'input, R, T>,
+        text: &'input str,
+        store: &'input Store,
+        errors: &'input Vec<Error<T, E>>,
+        effort: Effort,
+    ) -> Self {
+        Self::of_parts(
+            language,
+            text,
+            Kept::Lent(store),
+            Kept::Lent(errors),
+            effort,
+        )
+    }
+
+    fn of_parts(
+        language: Language<'input, R, T>,
+        text: &'input str,
+        store: Kept<'input, Store>,
+        errors: Kept<'input, Vec<Error<T, E>>>,
         effort: Effort,
     ) -> Self {
         Self {

@@ -13,7 +13,7 @@
 
 use alloc::vec::Vec;
 
-use super::store::{Chain, Leaf, Role};
+use super::store::{Chain, Leaf, Role, Store};
 
 /// A chain that has been read, while those inside it are.
 #[derive(Clone, Copy)]
@@ -34,7 +34,8 @@ struct Lead {
     trivia: u32,
 }
 
-pub(super) fn arrange(chains: &mut [Chain], leaves: &mut [Leaf]) {
+pub(super) fn arrange(store: &mut Store) {
+    let (chains, leaves) = (&mut store.chains[..], &mut store.leaves[..]);
     let mut open = Vec::<Open>::with_capacity(64);
     for read in (0..chains.len() as u32).rev() {
         let built = chains[read as usize];
@@ -65,6 +66,7 @@ pub(super) fn arrange(chains: &mut [Chain], leaves: &mut [Leaf]) {
             chains[done.index as usize] = done.chain;
         }
     }
+    (chains[0].first, chains[0].end) = (0, leaves.len() as u32 - 1);
 }
 
 /// `outer` is that of the chain around it.

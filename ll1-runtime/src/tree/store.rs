@@ -19,6 +19,7 @@ pub const MAX_KINDS: usize = 1 << 14;
 /// The most nodes in a chain.
 pub(super) const MAX_CHAIN: usize = 8;
 
+#[derive(Default)]
 pub(crate) struct Store {
     /// After the last comes one more, which starts where the input ends.
     pub(super) leaves: Vec<Leaf>,

@@ -334,7 +334,7 @@ impl<'a> Body<'a> {
         let next = self.emitter.lookahead(&choice.dispatch, self.needs);
         let mut arms = TokenStream::new();
         for arm in &choice.arms {
-            let pattern = self.emitter.pattern(&choice.dispatch, &arm.on);
+            let pattern = self.emitter.pattern(&choice.dispatch, &arm.on, self.needs);
             let guard = self.guard(arm);
             let body = self.arm(&arm.block, then);
             arms.extend(quote!(#pattern #guard => #body));

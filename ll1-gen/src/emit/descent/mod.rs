@@ -1,12 +1,12 @@
 //! The descent back end: a function for each rule, with the rule as its comment.
 
 mod blocks;
+mod calls;
 mod context;
 mod handover;
 pub mod locals;
 mod loops;
 mod tokens;
-mod trials;
 
 use std::collections::BTreeMap;
 
@@ -28,6 +28,8 @@ pub struct Needs {
     locals: SortedSet<String>,
     /// The name and the body of each function of `ll1::Next`, by the text of that body.
     lookups: BTreeMap<String, (Ident, TokenStream)>,
+    /// The same for the macros that stand for long patterns.
+    patterns: BTreeMap<String, (Ident, TokenStream)>,
 }
 
 impl Emitter<'_> {
@@ -45,9 +47,12 @@ impl Emitter<'_> {
             quote!(impl ll1::Rules { #functions #need_heap })
         });
         let nodes = functions(trees);
-        let by_number = self.plan.has_forks().then(|| self.by_number(trees));
+        let by_number = self.by_number(trees);
         let entries = self.tree_entries(trees);
         let lookups = self.lookups(&needs);
+        let patterns = needs.patterns.values();
+        let patterns =
+            patterns.map(|(name, pattern)| quote!(macro_rules! #name { () => { #pattern }; }));
         enums.extend(needs.enums.iter().copied());
         needs.locals.extend(locals::OWN.map(String::from));
         let shield = self.shield(&needs.locals);
@@ -56,6 +61,7 @@ impl Emitter<'_> {
             #allow
             const _: () = {
                 #shield
+                #(#patterns)*
                 #rules
                 impl ll1::Nodes { #nodes #by_number }
                 #lookups
@@ -171,7 +177,7 @@ impl Emitter<'_> {
         let parameters = body.parameters();
         let check = body.handover();
         let statements = body.statements();
-        let statements = body.remembered(quote!(#check #statements));
+        let statements = body.watched(quote!(#check #statements));
         quote! {
             #comment #inline
             fn #name #generics(

@@ -10,6 +10,9 @@ use crate::grammar::{TokenId, TokenSet};
 use crate::plan::descent::{Dispatch, Lookup, Take};
 use crate::plan::scanner::MatcherId;
 
+/// An arm for more tokens names them by a macro, which all such arms share.
+const MAX_LISTED: usize = 5;
+
 impl Emitter<'_> {
     /// An expression that gives the `Taken`, in a `Result` if this way may fail.
     pub(super) fn take(&self, token: TokenId, how: Take) -> TokenStream {
@@ -77,12 +80,29 @@ impl Emitter<'_> {
     }
 
     /// The pattern of the arm for these tokens.
-    pub(super) fn pattern(&self, dispatch: &Dispatch, tokens: &TokenSet) -> TokenStream {
+    pub(super) fn pattern(
+        &self,
+        dispatch: &Dispatch,
+        tokens: &TokenSet,
+        needs: &mut Needs,
+    ) -> TokenStream {
         if let Dispatch::Byte = dispatch {
             return byte_pattern(&self.scanner.first_bytes(tokens.iter()));
         }
         let kinds = tokens.iter().map(|token| self.kind(token));
-        quote!(#(#kinds)|*)
+        let pattern = quote!(#(#kinds)|*);
+        let Some(first) = tokens.iter().next().filter(|_| tokens.len() > MAX_LISTED) else {
+            return pattern;
+        };
+        let count = needs.patterns.len();
+        let (name, _) = needs
+            .patterns
+            .entry(pattern.to_string())
+            .or_insert_with(|| {
+                let (first, others) = (self.names.public.token_word(first), tokens.len() - 1);
+                (format_ident!("{first}_or_{others}_more_{count}"), pattern)
+            });
+        quote!(#name!())
     }
 
     fn lookup(&self, lookup: Lookup) -> TokenStream {

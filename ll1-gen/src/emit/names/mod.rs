@@ -151,7 +151,8 @@ fn function_names(grammar: &Grammar, descent: &Descent) -> IdVec<FunctionId, Ide
     let mut order = descent.functions.entries().collect_vec();
     order.order_by_key(|(_, function)| !is_written(function));
     let mut scope = Scope::default();
-    scope.take("by_number", "_");
+    scope.take("try_by_number", "_");
+    scope.take("build_by_number", "_");
     let mut names = descent.functions.map(|_| None);
     for (id, function) in order {
         names[id] = Some(scope.take(&snake(&wish(function)), "_"));

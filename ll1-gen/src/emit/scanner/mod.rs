@@ -162,17 +162,7 @@ impl Emitter<'_> {
                 }
             }
         });
-        let recognise = self.tree_descent.map(|_| {
-            quote! {
-                const HAS_FUNCTIONS: bool = true;
-
-                #[inline]
-                fn recognise(p: &mut rt::Parser<'_, '_, Self>, function: u32, site: rt::Site) -> rt::Step<()> {
-                    super::Nodes::by_number(p, function, site)
-                }
-            }
-        });
-        quote!(const HAS_FORKS: bool = true; #predict #recognise)
+        quote!(const HAS_FORKS: bool = true; #predict)
     }
 
     /// The type that tells the runtime's parser of this grammar. It is no more public than an action's error may be.
@@ -184,6 +174,21 @@ impl Emitter<'_> {
             )
         });
         let forks = self.plan.has_forks().then(|| self.forks());
+        let functions = self.tree_descent.map(|_| {
+            quote! {
+                const HAS_FUNCTIONS: bool = true;
+
+                #[inline]
+                fn recognise(p: &mut rt::Parser<'_, '_, Self>, function: u32, site: rt::Site) -> rt::Step<()> {
+                    super::Nodes::try_by_number(p, function, site)
+                }
+
+                #[inline]
+                fn build(p: &mut rt::Parser<'_, '_, Self>, tree: &mut rt::Builder, function: u32, site: rt::Site) -> rt::Step<()> {
+                    super::Nodes::build_by_number(p, tree, function, site)
+                }
+            }
+        });
         let tokens = match self.scanner.is_fused() {
             true => self.fused(),
             false => quote!(
@@ -199,6 +204,7 @@ impl Emitter<'_> {
                 const GRAMMAR: Option<&'static rt::Grammar<'static>> = Some(&super::GRAMMAR);
                 #context
                 #forks
+                #functions
                 #tokens
             }
         }

@@ -34,7 +34,7 @@ pub fn choose(functions: &mut IdVec<FunctionId, Function>) {
         let inside: usize = inlined.map(|&id| sizes[id]).sum();
         sizes[id] = functions[id].size + inside;
         let is_small = sizes[id] <= MAX_SIZE && uses[id] * sizes[id] <= MAX_COPIED;
-        let is_remembered = functions[id].tried.is_some_and(|it| it.is_remembered);
+        let is_remembered = functions[id].numbered.is_some_and(|it| it.is_remembered);
         functions[id].is_inlined =
             is_small && !functions[id].has_loop && !closes_cycle[id] && !is_remembered;
     }

@@ -53,9 +53,9 @@ pub use dispatch::{Dispatch, Lookup, Take};
 pub use handover::{Bridge, BridgeId, Handover};
 
 use super::Plan;
+use super::calls::Numbered;
 use super::context::Verdict;
 use super::scanner::Scanner;
-use super::trials::Tried;
 use crate::base::ids::{IdVec, id};
 use crate::base::lists::CollectVec;
 use crate::base::sorted::SortedMap;
@@ -95,8 +95,8 @@ pub struct Function {
     pub is_inlined: bool,
     /// One, or one for each head that its selector can pick. None if it need not look at the stack.
     pub handovers: Vec<Handover>,
-    /// If trials call it.
-    pub tried: Option<Tried>,
+    /// If the machine may call it.
+    pub numbered: Option<Numbered>,
     /// An entry for each call in it.
     calls: Vec<FunctionId>,
     has_loop: bool,

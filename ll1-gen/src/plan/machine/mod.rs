@@ -13,8 +13,8 @@ mod starts;
 use ll1_runtime::encoding::Op as Opcode;
 
 use super::Flow;
+use super::calls::Calls;
 use super::context::{Verdict, Verdicts};
-use super::trials::Trials;
 use crate::analysis::Shortest;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::ids::{Id, IdVec};
@@ -61,7 +61,7 @@ impl Machine {
         written: &Grammar,
         grammar: &Grammar,
         flow: &Flow,
-        trials: &Trials,
+        calls: &Calls,
         values: Option<&Automaton>,
     ) -> Result<Self, Box<Diagnostic>> {
         let states = &flow.automaton.states;
@@ -95,7 +95,7 @@ impl Machine {
                 actions: &actions,
                 stacks: &stacks,
                 predictions: &predictions,
-                trials,
+                calls,
                 unspecialised,
                 verdicts,
                 entrances: &|state| {
@@ -124,10 +124,10 @@ impl Machine {
             needed.flat_map(u16::to_le_bytes).collect()
         };
         let mut function_places = vec![0];
-        for (&state, tried) in &trials.0 {
+        for (&state, numbered) in &calls.0 {
             let place = |level| tree_places.starts.get(&(state, Level::new(level)));
             function_places
-                .extend((0..tried.minimums).map(|it| place(it).map_or(0, |&at| at as u32)));
+                .extend((0..numbered.minimums).map(|it| place(it).map_or(0, |&at| at as u32)));
         }
         let [cells, code, function_places] = [cells.words, assembly.words, function_places]
             .map(|words| words.into_iter().flat_map(u32::to_le_bytes).collect_vec());
@@ -137,7 +137,10 @@ impl Machine {
             value_program: value_places.first,
             contexts: in_bytes(assembly.contexts, grammar.has_contextual()),
             verdicts: assembly.verdicts,
-            functions: in_bytes(assembly.functions, !predictions.is_empty()),
+            functions: in_bytes(
+                assembly.functions,
+                grammar.backend == Backend::Descent || !predictions.is_empty(),
+            ),
             function_places,
             tree_places,
             value_places,

@@ -24,9 +24,9 @@ use super::{MAX_WORDS, Predictions, number};
 use crate::base::ids::{Id, IdVec};
 use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, ReductionId, TokenId, TypeId};
+use crate::plan::calls::Calls;
 use crate::plan::context::{Verdict, Verdicts};
 use crate::plan::flow::is_last;
-use crate::plan::trials::Trials;
 use crate::plan::{Flow, Link};
 use crate::transform::{Automaton, Branch, Op, Question, Specialised, State, StateId};
 
@@ -57,7 +57,7 @@ pub struct Assembler<'a> {
     pub actions: &'a [ReductionId],
     pub stacks: &'a [TypeId],
     pub predictions: &'a Predictions,
-    pub trials: &'a Trials,
+    pub calls: &'a Calls,
     /// What `automaton` has copies of.
     pub unspecialised: &'a Automaton,
     /// Of that, if there are contextual tokens.
@@ -364,14 +364,14 @@ impl<'a> Program<'a> {
         };
         self.call(opcode, callee);
         // Folding a cascade changes what its top states read, and gives them a minimum precedence.
-        let Assembler { flow, trials, .. } = self.assembler;
+        let Assembler { flow, calls, .. } = self.assembler;
         let (original, minimum) = self.assembler.automaton.originals[callee];
         let unfolded = flow.automaton.states.get(original.index());
         if link != Link::Repeat
             && unfolded.is_some_and(|it| it.takes_minimum == state.takes_minimum)
         {
             let call = self.code.words.len() - 1;
-            self.code.functions[call] = trials.entry(original, minimum);
+            self.code.functions[call] = calls.entry(original, minimum);
         }
     }
 

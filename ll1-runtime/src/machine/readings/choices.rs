@@ -38,23 +38,30 @@ struct Entry {
 }
 
 #[derive(Default)]
-pub(super) struct Choices<'base>(Overlay<'base, Entry>);
+pub(super) struct Choices<'base> {
+    entries: Overlay<'base, Entry>,
+    /// If not, all histories are empty.
+    pub are_wanted: bool,
+}
 
 impl<'base> Choices<'base> {
     pub fn share(&self) -> Choices<'_> {
-        Choices(self.0.share())
+        Choices {
+            entries: self.entries.share(),
+            are_wanted: self.are_wanted,
+        }
     }
 
     pub fn copy_from(&mut self, other: &Self) {
-        self.0.clone_from(&other.0);
+        self.entries.clone_from(&other.entries);
     }
 
     pub fn clear(&mut self) {
-        self.0.truncate(0);
+        self.entries.truncate(0);
     }
 
     pub fn extend(&mut self, before: History, choice: Choice) -> History {
-        if let Choice::Call(History(0)) = choice {
+        if !self.are_wanted || matches!(choice, Choice::Call(History(0))) {
             return before;
         }
         // Two jumps of one length become one that is twice as long.
@@ -65,13 +72,13 @@ impl<'base> Choices<'base> {
             true => twice,
             false => before,
         };
-        self.0.push(Entry {
+        self.entries.push(Entry {
             choice,
             before,
             length: length + 1,
             jump,
         });
-        History(self.0.len() as u32)
+        History(self.entries.len() as u32)
     }
 
     /// Whether `a` wins over `b`. Both are histories of one call. `work` counts the calls looked into.
@@ -130,7 +137,7 @@ impl<'base> Choices<'base> {
 
     fn entry(&self, history: History) -> Entry {
         match history.0.checked_sub(1) {
-            Some(index) => self.0[index as usize],
+            Some(index) => self.entries[index as usize],
             None => Entry {
                 choice: Choice::Call(history),
                 before: history,

@@ -14,6 +14,7 @@
 //! stack have the same future, so only the one that backtracking would find first is kept: see `choices`.
 
 mod choices;
+mod collect;
 mod step;
 mod visited;
 
@@ -37,6 +38,8 @@ pub(crate) struct Readings<'base> {
     alive: Vec<Reading>,
     calls: Overlay<'base, Call>,
     callers: Overlay<'base, Caller>,
+    /// How many callers the last collection left.
+    callers_kept: usize,
     choices: Choices<'base>,
     /// The work done beyond what the tokens so far allow.
     debt: u32,
@@ -106,6 +109,15 @@ impl<'base> Readings<'base> {
         self.debt = self.debt.saturating_sub(WORK_FOR_EACH_TOKEN);
     }
 
+    pub fn forget_work(&mut self) {
+        self.debt = 0;
+    }
+
+    /// Only who wants the ways needs the histories, which grow with the input.
+    pub fn note_ways(&mut self, are_wanted: bool) {
+        self.choices.are_wanted = are_wanted;
+    }
+
     pub fn is_one_left(&self) -> bool {
         matches!(self.alive[..], [only] if !self.is_shared(only.stack))
     }
@@ -159,6 +171,7 @@ impl<'base> Readings<'base> {
         self.calls.truncate(0);
         self.callers.truncate(0);
         self.choices.clear();
+        self.callers_kept = 0;
     }
 
     /// See `Probe::share`.
@@ -168,6 +181,7 @@ impl<'base> Readings<'base> {
             calls: self.calls.share(),
             callers: self.callers.share(),
             choices: self.choices.share(),
+            callers_kept: self.callers_kept,
             debt: self.debt,
             scratch: Scratch::default(),
         }
@@ -178,6 +192,7 @@ impl<'base> Readings<'base> {
         self.calls.clone_from(&other.calls);
         self.callers.clone_from(&other.callers);
         self.choices.copy_from(&other.choices);
+        self.callers_kept = other.callers_kept;
         self.debt = other.debt;
     }
 

@@ -61,6 +61,7 @@ impl Stack {
 impl Readings<'_> {
     /// `machine` has the base.
     pub fn take(&mut self, machine: &Recogniser<'_>, token: Lexeme) -> Result<(), Halt> {
+        self.collect_garbage();
         let first_new_caller = self.callers.len();
         let scratch = &mut self.scratch;
         scratch.ready.clear();

@@ -154,7 +154,7 @@ fn function(context: &Context<'_>, id: StateId) -> Function {
         variables: builder.variables,
         is_inlined: false,
         handovers: Vec::new(),
-        tried: (context.plan.trials.0.get(&id).copied()).filter(|_| context.builds_tree),
+        numbered: (context.plan.calls.0.get(&id).copied()).filter(|_| context.builds_tree),
         calls: builder.calls,
         has_loop: builder.has_loop,
         size: builder.size,
