@@ -74,6 +74,49 @@ pub fn output_of(command: &mut Command) -> String {
     String::from_utf8_lossy(&output.stdout).into_owned()
 }
 
+/// The files under a folder, at any depth, whose names end so. They are in order.
+pub fn files_under(folder: &Path, suffix: &str) -> Vec<PathBuf> {
+    let entries =
+        fs::read_dir(folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display()));
+    let mut paths: Vec<_> = entries
+        .map(|entry| entry.expect("the folder can be listed").path())
+        .collect();
+    paths.sort();
+    let files = paths.into_iter().flat_map(|path| match path.is_dir() {
+        true => files_under(&path, suffix),
+        false => vec![path],
+    });
+    files
+        .filter(|path| path.to_string_lossy().ends_with(suffix))
+        .collect()
+}
+
+/// What another parser says about each text. The command gets a file with all of them, each ended by a zero byte,
+/// and prints a line for each.
+pub fn verdicts(command: &mut Command, texts: &[String]) -> Vec<String> {
+    let name = format!(
+        "ll1-verdicts-{}-{:?}",
+        std::process::id(),
+        thread::current().id()
+    );
+    let path = env::temp_dir().join(name);
+    fs::write(
+        &path,
+        texts
+            .iter()
+            .flat_map(|text| [text, "\0"])
+            .collect::<String>(),
+    )
+    .expect("the temporary folder can be written");
+    let lines: Vec<_> = output_of(command.arg(&path))
+        .lines()
+        .map(String::from)
+        .collect();
+    fs::remove_file(path).expect("the file is ours");
+    assert_eq!(lines.len(), texts.len());
+    lines
+}
+
 /// Makes copies of texts with one token deleted, inserted or replaced. Each run makes the same ones.
 pub struct Mutator {
     /// Tokens that a mutation may bring in, beside those of the text itself.
@@ -88,15 +131,26 @@ impl Mutator {
         Self { spares, state: 1 }
     }
 
+    /// Copies with a line break put in before a token, and as many with one taken out.
+    pub fn with_moved_breaks(&mut self, text: &str, tokens: &[Span], most: usize) -> Vec<String> {
+        let breaks: Vec<_> = text.match_indices('\n').map(|(at, _)| at).collect();
+        let pair = |_| {
+            let before = tokens[random(&mut self.state, tokens.len())].start;
+            let at = breaks[random(&mut self.state, breaks.len())];
+            [
+                format!("{}\n{}", &text[..before], &text[before..]),
+                format!("{} {}", &text[..at], &text[at + 1..]),
+            ]
+        };
+        (0..most.min(tokens.len()).min(breaks.len()))
+            .flat_map(pair)
+            .collect()
+    }
+
     /// As many as there are tokens, or `most`.
     pub fn mutants(&mut self, text: &str, tokens: &[Span], most: usize) -> Vec<String> {
         let Self { spares, state } = self;
-        let mut random = |bound: usize| {
-            *state = state
-                .wrapping_mul(6_364_136_223_846_793_005)
-                .wrapping_add(1);
-            (*state >> 33) as usize % bound
-        };
+        let mut random = |bound| random(state, bound);
         let mutant = |_| {
             let span = tokens[random(tokens.len())];
             let other = if random(2) == 0 {
@@ -109,4 +163,11 @@ impl Mutator {
         };
         (0..most.min(tokens.len())).map(mutant).collect()
     }
+}
+
+fn random(state: &mut u64, bound: usize) -> usize {
+    *state = state
+        .wrapping_mul(6_364_136_223_846_793_005)
+        .wrapping_add(1);
+    (*state >> 33) as usize % bound
 }

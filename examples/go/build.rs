@@ -1,0 +1,3 @@
+fn main() {
+    ll1_gen::build("src/go.ll1");
+}
