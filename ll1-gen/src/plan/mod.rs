@@ -29,7 +29,7 @@ pub use generated::Generated;
 use crate::analysis::Shortest;
 use crate::base::diagnostic::Diagnostics;
 use crate::base::sorted::SortedSet;
-use crate::grammar::{Backend, Grammar, Symbol, TypeId};
+use crate::grammar::{Action, Backend, Grammar, Symbol, TypeId};
 use crate::transform::{Automaton, Op};
 use calls::Calls;
 use heights::Heights;
@@ -48,6 +48,7 @@ pub struct Plan {
     /// For descent, the types that may be too large for it. See [`descent::frames`].
     pub suspects: SortedSet<TypeId>,
     drives_values: bool,
+    has_values: bool,
     /// Whether `parse_x` is the recogniser that trials use, and so has no need to read again what they have read.
     pub only_recognises: bool,
 }
@@ -77,7 +78,8 @@ impl Plan {
         let values = cascades::fold(&mut flow, values).verified(grammar, "folding cascades");
         let suspects = descent::frames::suspects(grammar, &values.states);
         let drives_values = grammar.backend == Backend::Table || !suspects.is_empty();
-        let only_recognises = !drives_values && values.has_forks() && does_nothing(&values);
+        let has_values = !does_nothing(grammar, &values);
+        let only_recognises = !drives_values && values.has_forks() && !has_values;
         // A fork in descent reads ahead on the table back end's program.
         let descent_needs_table = flow.can_be_deep() || values.has_forks();
         let needs_table = drives_values || descent_needs_table && !only_recognises;
@@ -97,6 +99,7 @@ impl Plan {
             only_recognises,
             suspects,
             drives_values,
+            has_values,
         })
     }
 
@@ -106,7 +109,7 @@ impl Plan {
     }
 
     pub fn has_values(&self) -> bool {
-        !does_nothing(&self.values)
+        self.has_values
     }
 
     /// Whether `parse_x` ever drops a value that no action takes.
@@ -129,14 +132,17 @@ impl Plan {
     }
 }
 
-/// Whether it runs no action, and has no value.
-fn does_nothing(values: &Automaton) -> bool {
+/// Whether no entry point has a value, and no action shows that it has run.
+fn does_nothing(grammar: &Grammar, values: &Automaton) -> bool {
     let branches = values.states.iter().flat_map(|state| &state.branches);
-    let mut ops = branches.flat_map(|branch| &branch.ops);
-    !ops.any(|op| {
-        matches!(
-            op,
-            Op::Reduce(_) | Op::Token { keep: true, .. } | Op::Release { keep: true, .. }
-        )
-    })
+    let shows = |op: &Op| match *op {
+        Op::Reduce(id) => matches!(
+            grammar.reductions[id].action,
+            Action::User(_) | Action::Mistake(_)
+        ),
+        _ => false,
+    };
+    let mut entries = values.entries.iter();
+    entries.all(|&entry| values.states[entry].output == TypeId::UNIT)
+        && !branches.flat_map(|branch| &branch.ops).any(shows)
 }
