@@ -37,7 +37,10 @@ impl Body<'_> {
                 quote!(match #selector { #arms })
             }
         };
-        Some(quote!(if p.is_deep(depth) { return #call; }))
+        Some(match function.is_tabled {
+            true => call,
+            false => quote!(if p.is_deep(depth) { return #call; }),
+        })
     }
 
     fn bridge_call(&self, handover: &Handover, arguments: Vec<TokenStream>) -> TokenStream {

@@ -176,7 +176,7 @@ impl Emitter<'_> {
         let mut body = Body::new(self, descent, function, needs);
         let parameters = body.parameters();
         let check = body.handover();
-        let statements = body.statements();
+        let statements = (!function.is_tabled).then(|| body.statements());
         let statements = body.watched(quote!(#check #statements));
         quote! {
             #comment #inline

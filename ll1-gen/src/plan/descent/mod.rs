@@ -91,6 +91,8 @@ pub struct Function {
     pub output: TypeId,
     pub body: Block,
     pub variables: IdVec<VarId, Variable>,
+    /// Whether it has no body of its own, and always hands over. See `build::tabled`.
+    pub is_tabled: bool,
     /// Whether rustc has to inline it. See [`inlining`].
     pub is_inlined: bool,
     /// One, or one for each head that its selector can pick. None if it need not look at the stack.

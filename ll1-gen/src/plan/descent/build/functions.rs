@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::tabled::Tabled;
 use super::{Builder, Context, callers, loops, stacks};
 use crate::base::ids::IdVec;
 use crate::base::lists::{CollectVec, Order};
@@ -21,7 +22,8 @@ pub fn all<'a>(
     builds_tree: bool,
     scanner: &'a Scanner,
 ) -> Descent {
-    let states = function_states(grammar, plan, automaton);
+    let tabled = Tabled::new(grammar, plan);
+    let states = function_states(grammar, plan, automaton, &tabled);
     let mut functions = HashMap::new();
     for (id, &state) in states.entries() {
         functions.insert(state, id);
@@ -49,7 +51,7 @@ pub fn all<'a>(
     let entries = plan.flow.automaton.entries.iter();
     let mut descent = Descent {
         builds_tree,
-        functions: states.map(|&state| function(&context, state)),
+        functions: states.map(|&state| function(&context, state, tabled.states[state])),
         entries: entries
             .clone()
             .map(|state| context.functions[state])
@@ -78,7 +80,7 @@ pub fn all<'a>(
 fn add_handovers(descent: &mut Descent, context: &Context<'_>, id: FunctionId, state: StateId) {
     let plan = context.plan;
     let function = &mut descent.functions[id];
-    if !function.may_recurse() {
+    if !function.may_recurse() && !function.is_tabled {
         return;
     }
     let starts = match loops::has_several_ways_in(plan, state) {
@@ -102,11 +104,12 @@ fn function_states(
     grammar: &Grammar,
     plan: &Plan,
     automaton: &Automaton,
+    tabled: &Tabled,
 ) -> IdVec<FunctionId, StateId> {
     let has_function = |&state: &StateId| {
         let role = plan.flow.roles[state];
         let first = loops::entered_heads(plan, state).next().unwrap_or(state);
-        role.is_entered && !role.is_inlined && first == state
+        role.is_entered && !role.is_inlined && first == state && tabled.is_reached[state]
     };
     let mut states = automaton.states.ids().filter(has_function).collect_vec();
     states.order_by_key(|&id| {
@@ -116,7 +119,7 @@ fn function_states(
     states.into_iter().collect()
 }
 
-fn function(context: &Context<'_>, id: StateId) -> Function {
+fn function(context: &Context<'_>, id: StateId, is_tabled: bool) -> Function {
     let state = &context.automaton.states[id];
     let mut builder = Builder {
         context,
@@ -136,21 +139,22 @@ fn function(context: &Context<'_>, id: StateId) -> Function {
     builder.callers = context.leads_to_fork[id].then(|| builder.variable(Holds::Callers));
     let (mut parameters, value) = if loops::has_several_ways_in(context.plan, id) {
         let selector = builder.variable(Holds::Selector(context.selectors[&id]));
-        (vec![selector], builder.whole_loop(id, vec![selector]))
+        (vec![selector], Some(builder.whole_loop(id, vec![selector])))
     } else {
         let parameters = builder.parameters(id);
-        let value = builder.write_out(id, parameters.clone(), &mut lets);
+        let value = (!is_tabled).then(|| builder.write_out(id, parameters.clone(), &mut lets));
         (parameters, value)
     };
     parameters.extend(builder.follow);
     parameters.extend(builder.callers);
-    let body = builder.block_ending_in(lets, value, state.output);
+    let body = value.map(|value| builder.block_ending_in(lets, value, state.output));
     Function {
         rule: state.rule,
         is_root: state.is_root,
         parameters,
         output: state.output,
-        body,
+        body: body.unwrap_or_default(),
+        is_tabled,
         variables: builder.variables,
         is_inlined: false,
         handovers: Vec::new(),

@@ -17,6 +17,7 @@ mod follow;
 mod functions;
 mod loops;
 mod stacks;
+mod tabled;
 
 use std::collections::HashMap;
 
