@@ -8,7 +8,8 @@ pub fn mixed(seed: u64) -> String {
     let forms = Forms {
         small: random.percent(30),
         flags: random.percent(20),
-        tests: random.percent(30),
+        tests: random.percent(40),
+        breaks: random.percent(50),
         ..Forms::default()
     };
     let grammar = Grammar::draw(seed, Features::ALL).sprinkled(seed, forms);
@@ -34,8 +35,21 @@ pub fn mixed(seed: u64) -> String {
                 declare(one, "#[push(main)]", None);
                 declare(other, "#[pop]", None);
             }
-            _ => {}
+            _ => {
+                declare(
+                    one,
+                    &format!("#[after({})]", other.to_ascii_uppercase()),
+                    None,
+                );
+                declare(other, "", Some(one));
+            }
         }
+    }
+    if random.percent(30) {
+        text = text.replace("\nr1", "\n#[inline(single)] r1");
+    }
+    if random.percent(30) {
+        text = text.replacen("\n    | ", "\n    | #[mistake(\"foreseen\")] ", 1);
     }
     if grammar.rules[0].has_actions && random.percent(40) {
         text += r#"r0 |= #[left(1)] l:r0 o:"+" r:r0 { log.try_node("+", Some(span), &[&l, &o, &r])? }

@@ -29,7 +29,7 @@ fn engines_and_streams_agree() {
     assert!(sentences > 3 * SUBJECTS.len(), "{sentences}");
 }
 
-/// Those of the grammar that it was made from, some of them with an operator or a stray character.
+/// Those of the grammar that it was made from, some of them with an operator, line breaks or a stray character.
 fn inputs(seed: u64) -> Vec<String> {
     let grammar = Grammar::draw(seed, Features::ALL);
     let bnf = Bnf::new(&grammar);
@@ -38,10 +38,11 @@ fn inputs(seed: u64) -> Vec<String> {
     let mut random = Random(seed);
     let mixed = |_| {
         let (one, other) = (random.pick(&texts), random.pick(&texts));
-        match random.below(6) {
+        match random.below(8) {
             0 => format!("{one} + {other}"),
             1 => format!("- {one}"),
             2 => format!("{one} ? {other}"),
+            3 | 4 => one.replacen(' ', "\n", 1 + random.below(3)),
             _ => one.clone(),
         }
     };
