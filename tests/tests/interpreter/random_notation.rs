@@ -1,6 +1,6 @@
 //! Tests, flags and the smaller forms against Earley's parser, which has each in the most naive way.
 
-use ll1_tests::command::{self, text};
+use ll1_tests::command::{self, elements, text};
 use ll1_tests::model::{Features, Forms, Grammar, Random, Token};
 use ll1_tests::oracle::{self, Bnf, END, Earley, Future, Verdict};
 use ll1_tests::seeds::{self, same};
@@ -48,6 +48,156 @@ fn tests_on_skipped_text() {
         breaks: true,
         ..Forms::default()
     });
+}
+
+/// The tree is that of the plain grammar, with each node that has one child replaced by that.
+#[test]
+fn single_children() {
+    fn shape(node: &Value, spares: bool) -> String {
+        let Some(rule) = node["rule"].as_str() else {
+            return text(&node["token"]).into();
+        };
+        let children = elements(&node["children"]).iter();
+        match &children.map(|it| shape(it, spares)).collect::<Vec<_>>()[..] {
+            [only] if spares && rule != "r0" => only.clone(),
+            children => format!("{rule}({})", children.join(" ")),
+        }
+    }
+    check_plain(|grammar, inputs| {
+        let texts: Vec<_> = inputs.iter().map(|it| oracle::text_of(it)).collect();
+        let plain = grammar.to_string();
+        let marked = plain.replace("\nr", "\n#[inline(single)] r");
+        let [plain, marked] = [plain, marked].map(|source| command::parse(&source, &[], &texts));
+        let mut pairs = plain
+            .iter()
+            .zip(&marked)
+            .filter(|(plain, _)| plain["ok"] == true);
+        pairs.try_for_each(|(plain, marked)| {
+            same(
+                "the tree",
+                shape(&marked["tree"], false),
+                shape(&plain["tree"], true),
+            )
+        })
+    });
+}
+
+/// An input is right if the grammar without the alternative takes it, and has only mistakes if that with it does.
+#[test]
+fn mistakes() {
+    check_plain(|grammar, inputs| {
+        let mut without = grammar.clone();
+        let mut rules = without.rules.iter_mut();
+        let Some(rule) = rules.find(|rule| rule.alternatives.len() > 1) else {
+            return Ok(());
+        };
+        rule.alternatives.remove(1);
+        let [all, right] = [grammar, &without].map(Bnf::new);
+        let source = grammar
+            .to_string()
+            .replacen("\n    |", "\n    | #[mistake(\"foreseen\")]", 1);
+        let texts: Vec<_> = inputs.iter().map(|it| oracle::text_of(it)).collect();
+        for ((input, text), result) in
+            inputs
+                .iter()
+                .zip(&texts)
+                .zip(command::parse(&source, &[], &texts))
+        {
+            let errors = elements(&result["errors"]);
+            let is_foreseen =
+                !errors.is_empty() && errors.iter().all(|it| it["message"] == "foreseen");
+            match [&all, &right].map(|bnf| Earley::new(bnf).parse(input)) {
+                [_, verdict @ Verdict::Accepted(_)] => check_input(text, &result, verdict),
+                [Verdict::Rejected { at: 0, .. }, verdict]
+                    if errors[0]["message"] != "foreseen" =>
+                {
+                    check_input(text, &result, verdict)
+                }
+                [Verdict::Accepted(_), Verdict::Rejected { .. }] => {
+                    same("whether all errors are foreseen", is_foreseen, true)
+                }
+                [Verdict::Rejected { .. }, _] => same(
+                    "whether it is right, or foreseen",
+                    errors.is_empty() || is_foreseen,
+                    false,
+                ),
+                verdicts => Err(format!("it has errors, but is {verdicts:?}")),
+            }
+            .map_err(|fault| format!("on {text:?}, {fault}"))?;
+        }
+        Ok(())
+    });
+}
+
+/// Two tokens have one text, and the token before it says which it is.
+#[test]
+fn tokens_after_others() {
+    check_plain(|grammar, inputs| {
+        let tokens = grammar.tokens();
+        let [one, other, ..] = tokens[..] else {
+            return Ok(());
+        };
+        let before: Vec<_> = tokens.iter().copied().step_by(2).chain([other]).collect();
+        let names: Vec<_> = before
+            .iter()
+            .map(|it| it.to_ascii_uppercase().to_string())
+            .collect();
+        let name = one.to_ascii_uppercase();
+        let gated = format!(
+            "#[after({})] token {name} = r\"[{other}]\";",
+            names.join(", ")
+        );
+        let source = grammar
+            .to_string()
+            .replace(&format!("token {name} = \"{one}\";"), &gated);
+        let texts: Vec<_> = inputs
+            .iter()
+            .map(|it| oracle::text_of(it).replace(one, &other.to_string()))
+            .collect();
+        let bnf = Bnf::new(grammar);
+        for ((input, text), result) in
+            inputs
+                .iter()
+                .zip(&texts)
+                .zip(command::parse(&source, &[], &texts))
+        {
+            let mut read: Vec<Token> = Vec::new();
+            for &token in input {
+                read.push(match read.last() {
+                    _ if token != one && token != other => token,
+                    Some(last) if before.contains(last) => one,
+                    _ => other,
+                });
+            }
+            let wanted = match Earley::new(&bnf).parse(&read) {
+                Verdict::Rejected { at, .. } => json!(text.len().min(2 * at)),
+                _ => Value::Null,
+            };
+            same("the first error", &result["errors"][0]["span"][0], &wanted)
+                .map_err(|fault| format!("on {text:?}, {fault}"))?;
+        }
+        Ok(())
+    });
+}
+
+/// Gives `check` grammars that have none of these forms and no conflict, each with its inputs.
+fn check_plain(check: impl Fn(&Grammar, &[Vec<Token>]) -> Result<(), String> + Sync) {
+    let accepted = seeds::check_all(
+        seeds::chosen(30),
+        |seed| Grammar::draw(seed, Features::ALL),
+        |grammar, seed| {
+            let is_accepted = command::check(&grammar.to_string())["ok"] == true;
+            if is_accepted {
+                let bnf = Bnf::new(grammar);
+                check(
+                    grammar,
+                    &oracle::inputs(&Earley::new(&bnf), &grammar.tokens(), seed),
+                )?;
+            }
+            Ok(is_accepted)
+        },
+    );
+    assert!(accepted.contains(&true));
 }
 
 /// Every other grammar may read ahead, and then has no conflict.
