@@ -103,6 +103,11 @@ fn listing(paths: &[PathBuf], by_macro: bool, out_dir: &Path) -> String {
             format!("({rule:?}, [{}]),\n", BACK_ENDS.map(streamer).join(", "))
         });
         let streams: String = streams.collect();
+        let documents = rules.clone().map(|rule| {
+            let typist = |(name, _)| format!("typist!({stem}_{name} document_{rule} tree_{rule})");
+            format!("({rule:?}, [{}]),\n", BACK_ENDS.map(typist).join(", "))
+        });
+        let documents: String = documents.collect();
         let entries = rules.map(|rule| {
             let recover = if recovers {
                 format!("recover_{rule}")
@@ -116,7 +121,7 @@ fn listing(paths: &[PathBuf], by_macro: bool, out_dir: &Path) -> String {
         });
         let entries: String = entries.collect();
         subjects += &format!(
-            "Subject {{ name: {stem:?}, source: {source:?}, entries: &[\n{entries}], streams: &[\n{streams}] }},\n"
+            "Subject {{ name: {stem:?}, source: {source:?}, entries: &[\n{entries}], streams: &[\n{streams}], documents: &[\n{documents}] }},\n"
         );
         for (name, backend) in BACK_ENDS {
             let parser = match by_macro && backend == Backend::Descent {

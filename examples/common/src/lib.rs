@@ -2,6 +2,7 @@
 //! errors with their source lines, and a few helpers for tests.
 
 pub mod testing;
+pub mod typist;
 
 use std::fmt::Display;
 use std::io::{self, Write};

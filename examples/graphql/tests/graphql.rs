@@ -1,4 +1,5 @@
 use common::testing::{NESTING, data, files, nest, on_small_stack, read};
+use common::typist::edit_at_random;
 use graphql::descent::ll1::{Error, Rule};
 use graphql::{descent, table};
 use ll1_runtime::{ErrorKind, LineIndex, Position};
@@ -171,4 +172,12 @@ fn corpus_errors_are_where_graphql_js_finds_them() {
     println!(
         "graphql: {all} rejected, {same} at the same place and {within_token} at the start of the same bad token"
     );
+}
+
+#[test]
+fn documents_have_the_trees_of_their_texts() {
+    let text = &"query Q($a: Int = 1) {\n  b(c: \"d\") { ...E } # f\n}\n\"\"\"g\"\"\"\ntype T { h: [I!] }\n".repeat(15);
+    let document = descent::ll1::document_document(text);
+    let reused = edit_at_random(document, |text| descent::tree_document(text), 1, 30).unwrap();
+    assert!(reused > 3 * text.len(), "{reused}");
 }

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use common::testing::{Mutator, NESTING, files, nest, on_small_stack, read};
+use common::typist::edit_at_random;
 use hcl::descent::ll1::Token;
 use hcl::{descent, table};
 use outline::{Outline, Outlined};
@@ -194,4 +195,12 @@ fn brackets_and_templates_nest() {
         let error = descent::parse_ConfigFile(&text).unwrap_err();
         assert_eq!(error.kind(), &descent::ll1::ErrorKind::TooDeep);
     });
+}
+
+#[test]
+fn documents_have_the_trees_of_their_texts() {
+    let text = include_str!("files/corners.tf");
+    let document = descent::ll1::document_ConfigFile(text);
+    let reused = edit_at_random(document, |text| descent::tree_ConfigFile(text), 1, 30).unwrap();
+    assert!(reused > 3 * text.len(), "{reused}");
 }

@@ -2,6 +2,7 @@ use std::borrow::Cow;
 use std::fs;
 
 use common::testing::{NESTING, data, files, nest, on_small_stack, read};
+use common::typist::edit_at_random;
 use json::{LoneSurrogate, Value, descent, table};
 use ll1_runtime::ErrorKind;
 
@@ -126,4 +127,12 @@ fn corpus_large_files() {
         assert!(equals_serde(&read(path)), "{}", path.display());
     }
     println!("json: {} large files equal to serde_json", paths.len());
+}
+
+#[test]
+fn documents_have_the_trees_of_their_texts() {
+    let text = &format!("[{}0]", r#"{"a": [1.5, null, "é\n"], "b": {}},"#.repeat(30));
+    let document = descent::ll1::document_value(text);
+    let reused = edit_at_random(document, |text| descent::tree_value(text), 1, 30).unwrap();
+    assert!(reused > 3 * text.len(), "{reused}");
 }

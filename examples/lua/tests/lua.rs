@@ -1,4 +1,5 @@
 use common::testing::{NESTING, nest, on_small_stack};
+use common::typist::edit_at_random;
 use ll1_runtime::ErrorKind;
 use lua::ast::{Block, Exp, Field, Stat, Var};
 use lua::{descent, table};
@@ -145,4 +146,12 @@ fn nesting_is_deep_but_bounded() {
             &ErrorKind::TooDeep
         );
     });
+}
+
+#[test]
+fn documents_have_the_trees_of_their_texts() {
+    let text = &"local function f(a, ...)\n  --[=[ b ]=]\n  if a then t.x, y = [[c]], {1; d = 'e'} end\n  return g(a):h()\nend\n".repeat(15);
+    let document = descent::ll1::document_chunk(text);
+    let reused = edit_at_random(document, |text| descent::tree_chunk(text), 1, 30).unwrap();
+    assert!(reused > 3 * text.len(), "{reused}");
 }

@@ -1,6 +1,7 @@
 use std::process::Command;
 
 use common::testing::{NESTING, nest, on_small_stack, output_of, read};
+use common::typist::edit_at_random;
 use ll1_runtime::{ErrorKind, LineIndex};
 use python::descent::ll1::{Error, Rule, Tree};
 use python::{descent, table};
@@ -204,4 +205,38 @@ fn corpus_of_broken_variants() {
     );
     assert!(faults.is_empty(), "{}", faults.join("\n"));
     assert!(counts.iter().all(|&count| count > 1000));
+}
+
+#[test]
+fn documents_have_the_trees_of_their_texts() {
+    let text = include_str!("break_statements.py");
+    let document = descent::ll1::document_file(text);
+    let reused = edit_at_random(document, |text| descent::tree_file(text), 1, 30).unwrap();
+    assert!(reused > 3 * text.len(), "{reused}");
+}
+
+/// Work is counted here, and timed in the benchmarks.
+#[test]
+fn an_error_costs_only_its_neighbourhood() {
+    let sound = include_str!("break_statements.py").repeat(20);
+    let effort = descent::tree_file(&sound).effort();
+    let slow_steps = effort.handovers + effort.tokens_followed + effort.tokens_repaired;
+    assert!(slow_steps < sound.len() / 500, "{effort:?}");
+
+    let items = "    1: 2,\n".repeat(2000);
+    for broken in [
+        format!("{sound}x = = 1\n{sound}"),
+        format!("x = {{\n{items}    3: 4\n{items}}}\n"),
+    ] {
+        let tree = descent::tree_file(&broken);
+        assert_eq!(tree.errors().len(), 1);
+        assert!(tree.effort().tokens_repaired < 1000, "{:?}", tree.effort());
+    }
+
+    let mut document = descent::ll1::document_file(sound.repeat(2));
+    for key in ["1\n", "= ", "x "] {
+        document.edit(sound.len()..sound.len(), key);
+        let parsed = document.text().len() - document.tree().effort().bytes_reused;
+        assert!(parsed < 3000, "{parsed} bytes after {key:?}");
+    }
 }

@@ -1,4 +1,5 @@
 use common::testing::{NESTING, nest, on_small_stack};
+use common::typist::edit_at_random;
 use tiny::ast::{Expr, Stmt};
 use tiny::eval::{self, Fault};
 use tiny::parser::ll1::{ErrorKind, Rule};
@@ -153,4 +154,12 @@ fn long_chains_overflow_no_stack() {
                 .is_none_or(|error| error.kind() == &ErrorKind::TooDeep)
         );
     });
+}
+
+#[test]
+fn documents_have_the_trees_of_their_texts() {
+    let text = include_str!("../programs/primes.tiny");
+    let document = tiny::parser::ll1::document_program(text);
+    let reused = edit_at_random(document, |text| tree_program(text), 1, 30).unwrap();
+    assert!(reused > 3 * text.len(), "{reused}");
 }

@@ -84,6 +84,24 @@ fn streams_give_what_whole_inputs_do() {
     assert!(faults.is_empty(), "{}", faults.join("\n\n"));
 }
 
+#[test]
+fn documents_have_the_trees_of_their_texts() {
+    let (mut faults, mut reused) = (Vec::new(), 0);
+    for subject in SUBJECTS {
+        let cases = cases_of(subject);
+        for (rule, _) in subject.documents {
+            let own = cases.iter().filter(|case| case.rule == *rule);
+            let inputs: Vec<_> = own.map(|case| case.input.clone()).collect();
+            match subject.check_documents(rule, &inputs) {
+                Ok(bytes) => reused += bytes,
+                Err(fault) => faults.push(format!("{} {rule}: {fault}", subject.name)),
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n\n"));
+    assert!(reused > 100 * SUBJECTS.len(), "{reused}");
+}
+
 /// One of the texts, with pieces of the others in place of some of its own.
 fn splice(texts: &[Vec<char>], random: &mut Random) -> String {
     let mut text = random.pick(texts).clone();

@@ -11,7 +11,7 @@ use crate::subject::Subject;
 include!(concat!(env!("OUT_DIR"), "/mixed.rs"));
 
 #[test]
-fn engines_and_streams_agree() {
+fn engines_streams_and_documents_agree() {
     let mut sentences = 0;
     for subject in SUBJECTS {
         let fail = |fault| panic!("{fault}\nin\n{}", subject.source);
@@ -25,6 +25,10 @@ fn engines_and_streams_agree() {
                 .unwrap();
         }
         subject.check_streams("r0", &inputs).map_err(fail).unwrap();
+        subject
+            .check_documents("r0", &inputs)
+            .map_err(fail)
+            .unwrap();
     }
     assert!(sentences > 3 * SUBJECTS.len(), "{sentences}");
 }

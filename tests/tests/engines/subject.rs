@@ -3,7 +3,7 @@
 use ll1_tests::command;
 use ll1_tests::model::Random;
 use ll1_tests::observe::{Engine, Fields, interpreted};
-use ll1_tests::seeds::same;
+use ll1_tests::seeds::{self, same};
 use ll1_tests::streams::{Streamer, however_cut};
 
 pub struct Subject {
@@ -13,6 +13,19 @@ pub struct Subject {
     pub entries: &'static [(&'static str, [Engine; 2])],
     /// Those that cannot be empty.
     pub streams: &'static [(&'static str, [Streamer; 2])],
+    pub documents: &'static [(&'static str, [Typist; 2])],
+}
+
+/// Edits a document that starts with a text, by a seed. See `edit_at_random`.
+type Typist = fn(&str, u64) -> Result<usize, String>;
+
+macro_rules! typist {
+    ($module:ident $document:ident $tree:ident) => {
+        |text, seed| {
+            let document = $module::ll1::$document(text);
+            common::typist::edit_at_random(document, |text| $module::$tree(text), seed, 4)
+        }
+    };
 }
 
 /// An [`Engine`] from a module, `[log]` if its grammar has that param, and a rule's entry points.
@@ -90,6 +103,22 @@ impl Subject {
             however_cut(streamers, joined.as_bytes(), Some(random.below(20)), random)?;
         }
         Ok(())
+    }
+
+    /// After any edits a document has the tree of its text. Returns how many bytes were not parsed again.
+    pub fn check_documents(&self, rule: &str, inputs: &[String]) -> Result<usize, String> {
+        let (_, typists) = (self.documents.iter())
+            .find(|(name, _)| *name == rule)
+            .ok_or(format!("no `pub {rule}`"))?;
+        let check = |seed| {
+            let random = &mut Random(seed);
+            let parts = (0..=random.below(2) * random.below(12)).map(|_| &random.pick(inputs)[..]);
+            let text = parts
+                .collect::<Vec<_>>()
+                .join(["", " ", "\n"][seed as usize % 3]);
+            typists[seed as usize % 2](&text, seed)
+        };
+        seeds::chosen(6).map(check).sum()
     }
 
     /// What both back ends say about an input. `fuse` is that of the log.
