@@ -23,7 +23,7 @@ use crate::lexer::{END, Input, Kind, Lexeme, Lexer, Mode, Status, spellings};
 use crate::machine::{Probe, Sink, enclosing};
 use crate::parser::Interpreted;
 use crate::question::{Gap, READ};
-use crate::recovery::{CONVINCING, follow};
+use crate::recovery::{CONVINCING, Checkpoint, follow};
 
 /// What can stand at a cursor. A parser's `ll1::Completion` is this type, with its `Rule` for `R` and
 /// its `Token` for `T`.
@@ -79,16 +79,28 @@ impl<R, T> Completion<R, T> {
 /// With the numbers of rules and tokens.
 type Kinds = Completion<u16, Kind>;
 
-/// A probe, and the tokens that it has taken.
+/// Where reading can start.
+#[derive(Clone, Copy)]
+struct Starts<'a> {
+    entry: usize,
+    checkpoints: &'a [Checkpoint],
+}
+
+/// A probe, and the tokens that it has taken since a checkpoint or the start.
 struct Progress<'g> {
     probe: Probe<'g>,
+    from: Option<&'g Checkpoint>,
     taken: Vec<Lexeme>,
 }
 
 impl<'g> Progress<'g> {
-    fn new(grammar: &'g Grammar<'g>, entry: usize) -> Self {
+    fn new(grammar: &'g Grammar<'g>, entry: usize, from: Option<&'g Checkpoint>) -> Self {
         Self {
-            probe: Probe::new(grammar, entry),
+            probe: from.map_or_else(
+                || Probe::new(grammar, entry),
+                |it| it.machine.probe(grammar),
+            ),
+            from,
             taken: Vec::new(),
         }
     }
@@ -102,13 +114,25 @@ impl<'g> Progress<'g> {
 impl<R: Copy, T: Copy> Language<'_, R, T> {
     /// `offset` may be any number. One inside a character stands for its start.
     pub fn complete(&self, entry: usize, input: Input<'_>, offset: usize) -> Completion<R, T> {
+        self.complete_from(&[], entry, input, offset)
+    }
+
+    /// The same for a document, which need be read only from the last checkpoint before the cursor.
+    pub(crate) fn complete_from(
+        &self,
+        checkpoints: &[Checkpoint],
+        entry: usize,
+        input: Input<'_>,
+        offset: usize,
+    ) -> Completion<R, T> {
+        let starts = Starts { entry, checkpoints };
         let mut cursor = offset.min(input.len());
         let text = match input {
             Input::Text(text) => text,
             Input::Tokens(tokens) => {
                 let ends_word = |token: &Lexeme| token.end == cursor && self.may_be_word(token);
                 let letter = cursor - usize::from(tokens.iter().any(ends_word));
-                return self.named(self.complete_at(entry, input, cursor, letter));
+                return self.named(self.complete_at(starts, input, cursor, letter));
             }
         };
         while !text.is_char_boundary(cursor) {
@@ -116,14 +140,14 @@ impl<R: Copy, T: Copy> Language<'_, R, T> {
         }
         let (before, after) = text.split_at(cursor);
         let completion = if is_in_word(before, after) {
-            self.complete_at(entry, input, cursor, cursor - 1)
+            self.complete_at(starts, input, cursor, cursor - 1)
         } else {
             let typed = format!("{before}a{after}");
-            let mut completion = self.complete_at(entry, Input::Text(&typed), cursor, cursor);
+            let mut completion = self.complete_at(starts, Input::Text(&typed), cursor, cursor);
             completion.span.end -= usize::from(!completion.span.is_empty());
             completion
         };
-        let whole = self.complete_keyword(entry, text, cursor, completion.span);
+        let whole = self.complete_keyword(starts, text, cursor, completion.span);
         self.named(whole.unwrap_or(completion))
     }
 
@@ -131,14 +155,14 @@ impl<R: Copy, T: Copy> Language<'_, R, T> {
     /// at the cursor.
     fn complete_keyword(
         &self,
-        entry: usize,
+        starts: Starts<'_>,
         text: &str,
         cursor: usize,
         last: Span,
     ) -> Option<Kinds> {
         let touches = |c: char| !c.is_whitespace();
         text[..last.start].ends_with(touches).then_some(())?;
-        let mut starts = Vec::new();
+        let mut begun = Vec::new();
         for (kind, keyword) in (0..).zip(spellings(self.grammar)) {
             let Some(keyword) = keyword.filter(|it| it.contains(char::is_alphabetic)) else {
                 continue;
@@ -151,18 +175,18 @@ impl<R: Copy, T: Copy> Language<'_, R, T> {
                         .as_slice()
                         .eq_ignore_ascii_case(&keyword.as_bytes()[..length])
             };
-            starts.extend(
+            begun.extend(
                 lengths
                     .filter(is_typed)
                     .map(|length| (cursor - length, kind)),
             );
         }
-        starts.sort_unstable();
-        starts
+        begun.sort_unstable();
+        begun
             .chunk_by(|one, other| one.0 == other.0)
             .find_map(|keywords| {
                 let start = keywords[0].0;
-                let mut completion = self.complete_at(entry, Input::Text(text), cursor, start);
+                let mut completion = self.complete_at(starts, Input::Text(text), cursor, start);
                 // Marks that are a token by themselves, such as the `@` of a decorator, are finished.
                 let typed = Some(&text[start..cursor]);
                 let is_typed = |&kind: &Kind| self.grammar.token(kind).literal == typed;
@@ -192,10 +216,19 @@ impl<R: Copy, T: Copy> Language<'_, R, T> {
     }
 
     /// `letter` is the offset of a byte beside the cursor, in the lexeme that is being typed.
-    fn complete_at(&self, entry: usize, input: Input<'_>, cursor: usize, letter: usize) -> Kinds {
+    fn complete_at(
+        &self,
+        starts: Starts<'_>,
+        input: Input<'_>,
+        cursor: usize,
+        letter: usize,
+    ) -> Kinds {
         let grammar = &*self.tables();
-        let (Progress { probe, taken }, typed) = read_up_to(grammar, entry, input, letter)
-            .unwrap_or_else(|| recover_up_to(grammar, entry, input, letter));
+        let Starts { entry, checkpoints } = starts;
+        let from = checkpoints[..checkpoints.partition_point(|it| it.reach <= letter)].last();
+        let (Progress { probe, taken, from }, typed) =
+            read_up_to(grammar, entry, from, input, letter)
+                .unwrap_or_else(|| recover_up_to(grammar, entry, input, letter));
         let mut completion = Completion {
             tokens: Vec::new(),
             rules: Vec::new(),
@@ -219,7 +252,7 @@ impl<R: Copy, T: Copy> Language<'_, R, T> {
                 .iter()
                 .map(|&kind| Lexeme::supposed(kind, gap));
             completion.enclosing =
-                enclosing(grammar, entry, &taken, next).expect("the probe took these tokens");
+                enclosing(grammar, entry, from, &taken, next).expect("the probe took these tokens");
             if typed.start < cursor {
                 completion.span = typed.span();
             }
@@ -264,11 +297,15 @@ fn reaches_past(lexeme: &Lexeme, offset: usize) -> bool {
 fn read_up_to<'g>(
     grammar: &'g Grammar<'g>,
     entry: usize,
+    from: Option<&'g Checkpoint>,
     input: Input<'_>,
     offset: usize,
 ) -> Option<(Progress<'g>, Lexeme)> {
     let mut lexer = Lexer::new(grammar, input);
-    let mut progress = Progress::new(grammar, entry);
+    if let Some(checkpoint) = from {
+        lexer.restore(&checkpoint.lexer);
+    }
+    let mut progress = Progress::new(grammar, entry, from);
     let mut gap = READ;
     loop {
         let mut lexeme = lexer.next_in(&mut |kind| progress.probe.allows(kind));
@@ -327,7 +364,7 @@ fn recover_up_to<'g>(
     let is_orphan = |lexeme: &Lexeme| lexeme.status == Status::Skipped && lexeme.span().is_empty();
     let as_typed = as_typed.filter(|lexeme| !grammar.token(lexeme.kind).skip && !is_orphan(lexeme));
 
-    let mut progress = Progress::new(grammar, entry);
+    let mut progress = Progress::new(grammar, entry, None);
     for &token in repaired[..trusted].iter().chain(as_typed) {
         if progress.probe.share().feed(token).is_ok() {
             progress.feed(token).expect("a copy took this token");

@@ -8,7 +8,7 @@ use crate::lexer::Input;
 use crate::parser::{Effort, Interpreted, Parser, Scan};
 use crate::recovery::{Old, Outcome, Run};
 use crate::tree::{Builder, Store};
-use crate::{Error, Span, Tree};
+use crate::{Completion, Error, Span, Tree};
 
 /// A text with its tree, which is kept up to date as the text is edited. A parser's `ll1::Document` is this type.
 ///
@@ -140,6 +140,16 @@ impl<R: Copy, T: Copy, E> Document<'_, R, T, E> {
             &self.errors,
             self.effort,
         ))
+    }
+
+    /// What can stand at an offset, as `complete_x` has it. Unless an error is just before it, only the text near it
+    /// is read.
+    pub fn complete(&self, offset: usize) -> Completion<R, T> {
+        let checkpoints = self
+            .last
+            .as_ref()
+            .map_or(&[][..], |(last, _)| &last.checkpoints);
+        (self.language).complete_from(checkpoints, self.entry, Input::Text(&self.text), offset)
     }
 
     /// Puts `text` in place of a range of bytes.

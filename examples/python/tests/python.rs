@@ -223,14 +223,18 @@ fn an_error_costs_only_its_neighbourhood() {
     let slow_steps = effort.handovers + effort.tokens_followed + effort.tokens_repaired;
     assert!(slow_steps < sound.len() / 500, "{effort:?}");
 
+    // A choice that reads ahead is repaired as a whole, but only once.
     let items = "    1: 2,\n".repeat(2000);
-    for broken in [
-        format!("{sound}x = = 1\n{sound}"),
-        format!("x = {{\n{items}    3: 4\n{items}}}\n"),
+    for (broken, most) in [
+        (format!("{sound}x = = 1\n{sound}"), 1000),
+        (
+            format!("x = {{\n{items}    3: 4\n{items}}}\n"),
+            2 * items.len(),
+        ),
     ] {
         let tree = descent::tree_file(&broken);
         assert_eq!(tree.errors().len(), 1);
-        assert!(tree.effort().tokens_repaired < 1000, "{:?}", tree.effort());
+        assert!(tree.effort().tokens_repaired < most, "{:?}", tree.effort());
     }
 
     let mut document = descent::ll1::document_file(sound.repeat(2));
@@ -238,5 +242,15 @@ fn an_error_costs_only_its_neighbourhood() {
         document.edit(sound.len()..sound.len(), key);
         let parsed = document.text().len() - document.tree().effort().bytes_reused;
         assert!(parsed < 3000, "{parsed} bytes after {key:?}");
+    }
+}
+
+#[test]
+fn a_document_completes_as_its_text_does() {
+    let mut document = descent::ll1::document_file(include_str!("list_modules.py"));
+    document.edit(0..0, "x = 1\n");
+    for offset in (0..document.text().len()).step_by(11) {
+        let fresh = descent::ll1::complete_file(document.text(), offset);
+        assert_eq!(document.complete(offset), fresh, "at {offset}");
     }
 }

@@ -15,29 +15,40 @@ use core::cmp::Reverse;
 use super::{Driver, Halt, Known, Probe, Sink, Way};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Lexeme};
+use crate::recovery::Checkpoint;
 
-/// The kinds of their nodes, the innermost first. A probe must have taken `taken`, and expect `next`.
+/// The kinds of their nodes, the innermost first. A probe must have taken `taken` since the checkpoint or the
+/// start, and expect `next`.
 pub(crate) fn enclosing(
     grammar: &Grammar<'_>,
     entry: usize,
+    from: Option<&Checkpoint>,
     taken: &[Lexeme],
     next: impl Iterator<Item = Lexeme>,
 ) -> Result<Vec<u16>, Halt> {
-    let mut probe = Probe::new(grammar, entry);
+    let (mut probe, mut driver) = match from {
+        Some(Checkpoint { machine, .. }) => (machine.probe(grammar), Driver::at(grammar, machine)),
+        None => (Probe::new(grammar, entry), Driver::new(grammar, 1 + entry)),
+    };
+    // Only the order of places matters, so those before a checkpoint can be counted in leaves.
+    let read = from.map_or(0, |it| it.size.leaves() as usize);
+    let starts = from.iter().flat_map(|it| &it.node_starts);
+    let cursor = read + taken.len();
     let mut ways = Vec::new();
     for &token in taken {
         probe.feed_with(token, Some(&mut ways))?;
     }
     // The driver stops at a fork that only the next token settles. All that it reads before is shared.
-    let mut driver = Driver::new(grammar, 1 + entry);
     let ways = &mut &ways[..];
     let mut nodes = Nodes {
-        cursor: taken.len(),
+        cursor,
+        read,
+        starts: starts.map(|start| start.leaf as usize).collect(),
         ..Nodes::default()
     };
     let tokens = taken.iter().enumerate();
     let mut tokens = tokens
-        .map(|(index, &token)| placed(token, index))
+        .map(|(index, &token)| placed(token, read + index))
         .peekable();
     while (tokens.next_if(|&it| driver.step(&mut Known(it, ways), &mut nodes).is_ok())).is_some() {}
 
@@ -51,12 +62,12 @@ pub(crate) fn enclosing(
         let ways = &mut &ways[..];
         trial.held.clone_from(&driver.held);
         let mut nodes = nodes.clone();
-        for token in tokens.clone().chain([placed(next, taken.len())]) {
+        for token in tokens.clone().chain([placed(next, cursor)]) {
             trial.step(&mut Known(token, ways), &mut nodes)?;
         }
         for _ in 0..invented {
             trial.invent(
-                &mut Known(placed(Lexeme::supposed(END, 0), taken.len() + 1), ways),
+                &mut Known(placed(Lexeme::supposed(END, 0), cursor + 1), ways),
                 &mut nodes,
             )?;
         }

@@ -1,7 +1,6 @@
-//! Recovery, in two passes over the text near each error. The first only recognises: at each error it chooses an [`Edit`] of the
-//! tokens, and lexes on from there. The second replays the edited tokens, which now form a sentence,
-//! into a sink. So trees and actions never meet a parser in a broken state, and backing up undoes
-//! nothing.
+//! Recovery, in two passes over the text near each error. The first only recognises: at each error it chooses an
+//! [`Edit`] of the tokens, and lexes on from there. The second replays the edited tokens, which now form a sentence,
+//! into a sink. So actions never meet a parser in a broken state, and none has to be undone.
 //!
 //! ```text
 //! index    0 1 2 3 4 5 6 7 8 9 10
@@ -50,6 +49,7 @@ mod typing;
 
 use alloc::vec::Vec;
 
+pub(crate) use checkpoint::Checkpoint;
 pub use mistakes::Mistakes;
 pub(crate) use race::CONVINCING;
 pub(crate) use reuse::Old;

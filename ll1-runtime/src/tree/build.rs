@@ -36,7 +36,7 @@ pub struct Builder {
 /// Where a node starts: the indices of its first leaf, and of the first chain inside it.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Mark {
-    pub(super) leaf: u32,
+    pub(crate) leaf: u32,
     pub(super) chain: u32,
 }
 
