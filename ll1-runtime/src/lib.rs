@@ -6,7 +6,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `render` | `render` for [`Error`] and [`Diagnostic`], which draws source lines and carets |
-//! | `std` | `Stream::read_from`, for any `std::io::Read` |
+//! | `std` | `Stream::read_from`, for any `std::io::Read`, and a faster check of UTF-8 in streams |
 //! | `miette` | `miette::Diagnostic` for both |
 
 #![no_std]

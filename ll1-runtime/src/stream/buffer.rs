@@ -2,6 +2,11 @@
 
 use alloc::{boxed::Box, collections::VecDeque, string::String, vec::Vec};
 use core::ops::Range;
+#[cfg(not(feature = "std"))]
+use core::str::from_utf8;
+
+#[cfg(feature = "std")]
+use simdutf8::compat::from_utf8;
 
 use crate::error::{Excerpt, Parts};
 use crate::{Error, Position, Span};
@@ -57,12 +62,12 @@ impl Buffer {
 
     fn decode(&mut self, text: &mut String, mut bytes: &[u8]) {
         loop {
-            let error = match str::from_utf8(bytes) {
+            let error = match from_utf8(bytes) {
                 Ok(valid) => return text.push_str(valid),
                 Err(error) => error,
             };
             let (valid, rest) = bytes.split_at(error.valid_up_to());
-            *text += str::from_utf8(valid).expect("it is valid so far");
+            *text += from_utf8(valid).expect("it is valid so far");
             let Some(count) = error.error_len() else {
                 return self.partial.extend(rest);
             };
