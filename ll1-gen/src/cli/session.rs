@@ -25,6 +25,9 @@ pub struct Session {
     pub is_json: bool,
 }
 
+/// A grammar to interpret, with the index of an entry point.
+type Parser = (Compiled, usize);
+
 /// A line of JSON.
 #[derive(Serialize)]
 struct Line<'a, R> {
@@ -49,14 +52,14 @@ impl Session {
         Ok(Self::read(args, &source(args)?, is_json, overrides))
     }
 
-    /// The same with a parser to interpret, and the index of its entry point.
+    /// The same with a parser.
     ///
     /// Which calls count towards the depth depends on all the entry points. So a `pub` rule keeps the others beside it, as
     /// in generated code, unless one of them has an error.
     pub fn open_parser(
         args: &GrammarArgs,
         is_json: bool,
-    ) -> Result<(Self, Written, Option<(Compiled, usize)>), Failure> {
+    ) -> Result<(Self, Written, Option<Parser>), Failure> {
         let (source, own) = (source(args)?, overrides(args));
         let compile = |session: &mut Self, written: &Written| {
             pipeline::compile_for(Goal::Interpreting, written, &mut session.diagnostics)

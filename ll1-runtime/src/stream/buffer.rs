@@ -160,10 +160,14 @@ impl Lines {
 
         // That span may even start before `base`, and has then wrapped around.
         let moved = |offset: usize| offset.wrapping_add(origin.saturating_add(base));
-        let shift = |span: Span| Span::from(moved(span.start)..moved(span.end));
-        error.span = shift(error.span);
-        error.unclosed = error.unclosed.map(shift);
-        error.mistake = error.mistake.map(shift);
+        let spans = [
+            Some(&mut error.span),
+            error.unclosed.as_mut(),
+            error.mistake.as_mut(),
+        ];
+        for span in spans.into_iter().flatten() {
+            *span = Span::from(moved(span.start)..moved(span.end));
+        }
         Error(error)
     }
 }

@@ -61,8 +61,8 @@ pub(super) enum Verdict {
     Skipped(usize),
     /// The record ends here.
     Whole(usize),
-    /// The token that cannot continue it, with the problem if that is a limit. Else see [`Reader::problem`].
-    Broken(Lexeme, Option<Problem>),
+    /// The token that cannot continue it, and why. Unless that is a limit, see [`Reader::problem`].
+    Broken(Lexeme, Halt),
 }
 
 pub(super) struct Reader<'g> {
@@ -141,7 +141,7 @@ impl<'g> Reader<'g> {
             } else if token.kind == END || !takes(&self.probe, token) {
                 self.refused = Some(token);
             } else if let Err(halt) = self.probe.feed(token) {
-                return Verdict::Broken(token, Problem::of_limit(halt, token.span()));
+                return Verdict::Broken(token, halt);
             } else {
                 self.take(token);
             }
@@ -164,7 +164,7 @@ impl<'g> Reader<'g> {
         let end = match self.span {
             None if next.kind == END => return Verdict::Skipped(next.end),
             Some(span) if takes(&self.probe, Lexeme::supposed(END, self.gap)) => span.end,
-            _ => return Verdict::Broken(next, None),
+            _ => return Verdict::Broken(next, Halt::Syntax),
         };
         let first = self.rule.probe();
         if next.kind == END
@@ -184,7 +184,7 @@ impl<'g> Reader<'g> {
                 Some(token) if token.kind == END || first.allows(token.kind) => {
                     return Verdict::Whole(end);
                 }
-                Some(_) => return Verdict::Broken(next, None),
+                Some(_) => return Verdict::Broken(next, Halt::Syntax),
             }
         }
     }

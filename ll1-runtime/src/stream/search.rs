@@ -10,6 +10,7 @@ use super::reader::{Reader, Rule, Verdict, Window};
 use super::resync::{Passed, Resync};
 use crate::explain::Problem;
 use crate::lexer::{END, Lexeme, Status};
+use crate::machine::Halt;
 use crate::{ErrorKind, Span};
 
 const DEFAULT_LIMIT: usize = 64 << 20;
@@ -232,8 +233,7 @@ impl<'g> Search<'g> {
                 let problem = Problem::new(ErrorKind::TooLarge, (first..first).into(), &message);
                 (problem, reader.at, true, true)
             }
-            Verdict::Broken(token, Some(limit)) => (limit, token.start, false, false),
-            Verdict::Broken(token, None) => {
+            Verdict::Broken(token, Halt::Syntax) => {
                 let is_unclosed = matches!(token.status, Status::Unclosed { .. });
                 if let (Some((resync, passed)), None) = (tentative, reader.span)
                     && !(token.is_cut_off || is_unclosed)
@@ -254,6 +254,10 @@ impl<'g> Search<'g> {
                 let invalid = self.buffer.invalid_before(base + reach);
                 let problem = invalid.map_or(problem, |bytes| not_utf8(bytes, base));
                 (problem, error, true, is_unclosed || token.is_cut_off)
+            }
+            Verdict::Broken(token, halt) => {
+                let limit = Problem::of_limit(halt, token.span()).expect("a probe runs no action");
+                (limit, token.start, false, false)
             }
         };
         if has_overrun {
