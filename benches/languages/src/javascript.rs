@@ -10,11 +10,13 @@ pub fn language() -> Language {
         contender: contender!("oxc", oxc, accepted),
         builds: "a typed AST in an arena",
         recovers: false,
+        editor: None,
     };
     let mut rows = vec![oxc, tree_sitter_row!(tree_sitter_javascript::LANGUAGE)];
     rows.extend(our_rows!(
         javascript_parser::parse_file,
-        javascript_parser::tree_file
+        javascript_parser::tree_file,
+        javascript_parser::ll1::document_file
     ));
     Language {
         name: "JavaScript",
@@ -23,6 +25,7 @@ pub fn language() -> Language {
         generate: None,
         statement_start: "var ",
         mistake: "x = = 1;",
+        typed: r#"total = add("a b", [1, 2]); "#,
     }
 }
 

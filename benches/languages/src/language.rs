@@ -2,6 +2,8 @@
 
 use ll1_harness::Contender;
 
+use crate::typing::Editor;
+
 pub struct Language {
     pub name: &'static str,
     pub extension: &'static str,
@@ -13,6 +15,8 @@ pub struct Language {
     pub statement_start: &'static str,
     /// A statement with one token too many.
     pub mistake: &'static str,
+    /// A statement to type before another on its line, with brackets and a string.
+    pub typed: &'static str,
 }
 
 pub struct Row {
@@ -20,7 +24,10 @@ pub struct Row {
     pub builds: &'static str,
     /// Whether it reads on after an error, so that it does all its work on a broken file too.
     pub recovers: bool,
+    pub editor: Option<Open>,
 }
+
+type Open = fn(&str) -> Box<dyn Editor>;
 
 impl Language {
     /// Whether the reference takes `text`.
@@ -29,14 +36,15 @@ impl Language {
     }
 }
 
-/// The rows of one of our parsers, given its `parse_x` and its `tree_x`.
+/// The rows of one of our parsers, given its `parse_x`, `tree_x` and `document_x`.
 macro_rules! our_rows {
-    ($parse:path, $tree:path) => {
+    ($parse:path, $tree:path, $document:path) => {
         [
             Row {
                 contender: contender!("ll1 parse_x", $parse, accepted),
                 builds: "nothing",
                 recovers: false,
+                editor: None,
             },
             Row {
                 contender: ll1_harness::Contender {
@@ -49,6 +57,7 @@ macro_rules! our_rows {
                 },
                 builds: "a lossless tree",
                 recovers: true,
+                editor: Some(|text| Box::new($document(text))),
             },
         ]
     };
@@ -59,12 +68,15 @@ pub(crate) use our_rows;
 #[cfg(any(feature = "python", feature = "javascript"))]
 macro_rules! tree_sitter_row {
     ($grammar:path) => {{
+        fn parser() -> tree_sitter::Parser {
+            let mut parser = tree_sitter::Parser::new();
+            parser
+                .set_language(&$grammar.into())
+                .expect("the versions agree");
+            parser
+        }
         thread_local! {
-            static PARSER: std::cell::RefCell<tree_sitter::Parser> = {
-                let mut parser = tree_sitter::Parser::new();
-                parser.set_language(&$grammar.into()).expect("the versions agree");
-                parser.into()
-            };
+            static PARSER: std::cell::RefCell<tree_sitter::Parser> = parser().into();
         }
         fn parse(text: &str) -> Result<tree_sitter::Tree, tree_sitter::Tree> {
             let tree = PARSER.with_borrow_mut(|parser| parser.parse(text, None));
@@ -79,6 +91,11 @@ macro_rules! tree_sitter_row {
             contender: contender!("tree-sitter", parse, accepted),
             builds: "a concrete tree",
             recovers: true,
+            editor: Some(|text| {
+                let (Ok(tree) | Err(tree)) = parse(text);
+                let (parser, text) = (parser(), text.to_owned());
+                Box::new(crate::typing::TreeSitter { parser, text, tree })
+            }),
         }
     }};
 }

@@ -1,9 +1,10 @@
-//! Times our parsers of real languages beside the best known ones: on whole files, on small files
-//! and on a file with an error.
+//! Times our parsers of real languages beside the best known ones: on whole files, on small files,
+//! on a file with an error, and on edits.
 
 mod inputs;
 mod language;
 mod tables;
+mod typing;
 
 #[cfg(feature = "javascript")]
 mod javascript;
@@ -24,7 +25,7 @@ PATHS are .py, .js and .sql files, or folders of them. Without a .sql file, SQL 
 
 Options:
   --rows TEXT[,TEXT]  Rows whose title contains every word of a TEXT. A title is the language, the
-                      table (whole, small or error) and the contender, as in `python whole tree_x`
+                      table (whole, small, error or key) and the contender, as in `python whole tree_x`
   --rounds N          Rounds to take the median of [default: 11]
   -h, --help          This text";
 

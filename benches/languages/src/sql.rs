@@ -11,10 +11,12 @@ pub fn language() -> Language {
         contender: contender!("sqlparser", sqlparser, accepted),
         builds: "a typed AST that owns its text",
         recovers: false,
+        editor: None,
     }];
     rows.extend(our_rows!(
         sql_parser::parse_sql_stmt_list,
-        sql_parser::tree_sql_stmt_list
+        sql_parser::tree_sql_stmt_list,
+        sql_parser::ll1::document_sql_stmt_list
     ));
     Language {
         name: "SQL",
@@ -23,6 +25,7 @@ pub fn language() -> Language {
         generate: Some(script),
         statement_start: "SELECT ",
         mistake: "UPDATE t SET x = = 1;",
+        typed: "UPDATE t SET a = f('a b', (1)); ",
     }
 }
 

@@ -1,9 +1,9 @@
-//! The three measurements, each printed as a table.
+//! The measurements, each printed as a table.
 
 use ll1_harness::{Document, Input, Times, race};
 
-use crate::inputs;
 use crate::language::{Language, Row};
+use crate::{inputs, typing};
 
 pub struct Table {
     /// Its word in the titles of rows.
@@ -15,7 +15,7 @@ pub struct Table {
 
 type Printed = Result<String, String>;
 
-pub const ALL: [Table; 3] = [
+pub const ALL: [Table; 4] = [
     Table {
         name: "whole",
         heading: "whole files",
@@ -33,6 +33,12 @@ pub const ALL: [Table; 3] = [
         heading: "one error in the middle",
         has: |row| row.recovers,
         run: error,
+    },
+    Table {
+        name: "key",
+        heading: "typing",
+        has: |row| row.editor.is_some(),
+        run: key,
     },
 ];
 
@@ -109,6 +115,26 @@ fn error(language: &Language, rows: &[&Row], documents: &[Document], rounds: usi
             return Err(format!("{} does not see the mistake", row.contender.name));
         }
         table += &pair(row, &valid, &broken, rounds, Times::ratio_to);
+    }
+    Ok(table)
+}
+
+/// In the files of 100 to 300 kB, or else in the first. Each key is a round.
+fn key(language: &Language, rows: &[&Row], documents: &[Document], _: usize) -> Printed {
+    let is_fit = |file: &&Document| (100_000..300_000).contains(&file.text.len());
+    let mut files: Vec<_> = documents.iter().filter(is_fit).collect();
+    files.extend(files.is_empty().then(|| &documents[0]));
+    let times = typing::time(language, rows, &files)?;
+    let mut table = format!(
+        "| Contender, in {} files | One letter, median | A key of a whole line, mean |\n|---|--:|--:|\n",
+        files.len()
+    );
+    for (row, own) in rows.iter().zip(&times) {
+        let [letter, line] = [0, 1].map(|at| {
+            let ratio = times[0][at].div_duration_f64(own[at]);
+            format!("{} µs, {ratio:.2}x", own[at].as_micros())
+        });
+        table += &format!("| {} | {letter} | {line} |\n", row.contender.name);
     }
     Ok(table)
 }
