@@ -1,4 +1,4 @@
--- Drives both servers through Neovim's own client, in an empty folder. .ci/editors runs it.
+-- Drives both servers of `ll1`, and that of the example `policy`, through Neovim's own client, in an empty folder. .ci/editors runs it.
 local serve = require("ll1")
 
 local function wait(what, condition)
@@ -12,6 +12,10 @@ end
 
 local function same(found, expected)
   assert(vim.deep_equal(found, expected), vim.inspect(found) .. " is not " .. vim.inspect(expected))
+end
+
+local function clients()
+  return vim.lsp.get_clients and vim.lsp.get_clients({ bufnr = 0 }) or vim.lsp.buf_get_clients(0)
 end
 
 local function line(number)
@@ -66,9 +70,47 @@ local function language()
   wait_for_diagnostics(1)
 end
 
+local function restart()
+  local _, client = next(clients())
+  vim.lsp.stop_client(client.id)
+  wait("the server to stop", function() return not vim.lsp.get_client_by_id(client.id) end)
+  vim.fn.writefile({ "😀" }, "b.list")
+  vim.cmd("edit b.list")
+  wait_for_diagnostics(1)
+end
+
+local function policy()
+  vim.fn.mkdir("policies")
+  for _, file in ipairs(vim.fn.glob(vim.env.POLICIES .. "/*.policy", true, true)) do
+    vim.fn.writefile(vim.fn.readfile(file), "policies/" .. vim.fn.fnamemodify(file, ":t"))
+  end
+  serve("*.policy", { "policy", "lsp" })
+  vim.cmd("edit policies/pages.policy")
+  wait("the server", function() return (select(2, next(clients())) or {}).initialized end)
+
+  vim.fn.search("locked", "cw")
+  local definition = ask("definition")[1]
+  same(vim.uri_to_fname(definition.uri), vim.fn.getcwd() .. "/policies/entities.policy")
+  same(definition.range.start, { line = 9, character = 4 })
+
+  vim.fn.search([[\.\zsowner]], "cw")
+  vim.lsp.util.apply_workspace_edit(ask("rename", { newName = "author" }), "utf-16")
+  vim.cmd("silent wall")
+  same(vim.fn.readfile("policies/entities.policy")[9], "    author: User;")
+  assert(vim.fn.readfile("policies/conditions.policy")[2]:find("page.author == user", 1, true))
+
+  vim.cmd("%s/page.locked/page.author.rank/")
+  wait("the check", function()
+    local found = vim.diagnostic.get(0)
+    return #found == 1 and found[1].message == "expected a Bool, found a Number"
+  end)
+end
+
 local ok, failure = xpcall(function()
   grammars()
   language()
+  restart()
+  policy()
 end, debug.traceback)
-io.stderr:write(ok and "Neovim works with both servers.\n" or failure .. "\n")
+io.stderr:write(ok and "Neovim works with all three servers.\n" or failure .. "\n")
 vim.cmd(ok and "qall!" or "cquit")

@@ -25,6 +25,8 @@ mod expand;
 mod format;
 mod grammar;
 #[cfg(feature = "cli")]
+mod highlight;
+#[cfg(feature = "cli")]
 mod import;
 #[cfg(feature = "cli")]
 mod inspect;

@@ -49,6 +49,8 @@ pub struct Grammar<'t> {
     pub signatures: &'t [Signature<'t>],
     /// With `#[recover]`: a shortest sentence of each such rule, to put in place of skipped text.
     pub stand_ins: &'t [Halves<'t>],
+    /// The alternatives that are scopes, or that define or use names.
+    pub names: &'t [crate::names::Naming<'t>],
 }
 
 /// A generated function that the machine may leave a call to: its number, and some flags in the low bits.
@@ -115,6 +117,8 @@ pub struct TokenInfo<'t> {
     pub joins: bool,
     /// The value stack that its value goes on.
     pub stack: u16,
+    /// With `#[recover]`: the action that gives its value when it is missing.
+    pub stand_in: Option<u32>,
 }
 
 /// A token's `#[after]` and `#[when]`. Unless both hold, the lexer acts as if it were not declared.
@@ -169,6 +173,7 @@ impl Grammar<'_> {
         starts: Halves::new(&[]),
         signatures: &[],
         stand_ins: &[],
+        names: &[],
     };
 
     /// The depth of an entry point's call.
@@ -236,6 +241,7 @@ impl<'t> TokenInfo<'t> {
         gap: 0,
         joins: false,
         stack: 0,
+        stand_in: None,
     };
 
     pub(crate) fn wording(&self) -> &'t str {

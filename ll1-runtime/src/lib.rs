@@ -35,6 +35,7 @@ mod lines;
 mod machine;
 #[cfg(feature = "miette")]
 mod miette;
+mod names;
 #[doc(hidden)]
 mod parser;
 #[doc(hidden)]
@@ -58,6 +59,7 @@ pub use diagnostic::{Diagnostic, Label, Severity};
 pub use document::Document;
 pub use error::{Error, ErrorKind};
 pub use lines::{LineIndex, Position, line_starts};
+pub use names::{Definition, Names, Use};
 pub use repair::{Edit, Repair};
 pub use span::{Span, Spanned};
 pub use stream::Stream;
@@ -104,6 +106,7 @@ pub mod v1 {
         Kind, UNKNOWN, byte_at, has_text, is_in_class, run_in_class, run_until,
     };
     pub use crate::machine::{Forks, Halves, Stop, Way, Words};
+    pub use crate::names::{Naming, Role};
     pub use crate::parser::{
         Depth, Output, Parser, Pending, Recogniser, Scan, Taken, at_level, fill_frame,
     };
@@ -133,6 +136,7 @@ pub mod encoding {
     pub use crate::fork::Predicted;
     pub use crate::grammar::Function;
     pub use crate::lexer::{ASKS, BLANK, END, INVALID, MAX_CONTEXTUAL, NOT_ACCEPTING};
+    pub use crate::lexer::{Samples, samples};
     pub use crate::machine::{Op, Probe, Way};
     pub use crate::parser::MAX_HELD;
     pub use crate::question::{FIRST_FLAG, Gap, IS_READ, Question};

@@ -23,3 +23,9 @@ struct Streams;
 
 #[doc = include_str!("../../docs/trees.md")]
 struct Trees;
+
+#[doc = include_str!("../../docs/names.md")]
+struct Names;
+
+#[doc = include_str!("../../docs/servers.md")]
+struct Servers;

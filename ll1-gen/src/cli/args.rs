@@ -67,6 +67,12 @@ pub enum Command {
     /// Run a language server on standard input and output
     #[command(after_help = "Example:\n  ll1 lsp --grammar calc.ll1")]
     Lsp(super::lsp::Lsp),
+    /// Print a TextMate grammar, with which editors colour your language
+    #[command(after_help = "Example:\n  ll1 highlight calc.ll1 > calc.tmLanguage.json")]
+    Highlight(super::highlight::Highlight),
+    /// Make a crate for a new language, with a checker, a language server and a VS Code extension
+    #[command(after_help = "Example:\n  ll1 new recipe")]
+    New(super::new::New),
     /// Turn a grammar for ANTLR 4 or yacc, or in EBNF, into a .ll1 file
     #[command(
         after_help = "Example:\n  ll1 import JavaParser.g4 --rule compilationUnit -o java.ll1"
@@ -80,7 +86,7 @@ pub enum Command {
     },
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct GrammarArgs {
     /// A .ll1 file, or a .bnf file in textbook notation
     #[arg(value_name = "GRAMMAR")]
@@ -112,7 +118,7 @@ pub struct GrammarArgs {
     pub spaced: bool,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct FlagArgs {
     /// Turn this `pub flag` of the grammar on (repeatable)
     #[arg(long, value_name = "NAME", help_heading = "Grammar")]

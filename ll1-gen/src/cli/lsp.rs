@@ -2,10 +2,13 @@
 
 use std::io::ErrorKind;
 use std::path::PathBuf;
+use std::sync::Arc;
+
+use ll1_lsp::protocol::{Subject, serve};
 
 use super::console::{Console, Failure, Status};
 use crate::lower::Overrides;
-use crate::lsp::{Definition, Subject, serve};
+use crate::lsp::{Definition, Grammars};
 use crate::syntax::bnf;
 
 #[derive(clap::Args)]
@@ -30,15 +33,20 @@ pub struct Lsp {
         requires = "grammar"
     )]
     greedy: Vec<String>,
+    #[command(flatten)]
+    flags: super::args::FlagArgs,
     /// Some clients pass this to every server. There is no other transport.
     #[arg(long, hide = true)]
     stdio: bool,
+    /// The editor's process, which the server does not outlive. Some clients pass this too.
+    #[arg(long = "clientProcessId", value_name = "ID", hide = true)]
+    client: Option<u32>,
 }
 
 /// As the protocol says, the status is 1 if the client leaves without a shutdown.
 pub fn lsp(args: &Lsp, console: &mut Console<'_>) -> Result<Status, Failure> {
     let overrides = Overrides {
-        flags: Vec::new(),
+        flags: args.flags.values(),
         fixes_flags: false,
         strict: args.strict,
         lookahead: args.lookahead,
@@ -46,11 +54,11 @@ pub fn lsp(args: &Lsp, console: &mut Console<'_>) -> Result<Status, Failure> {
         greedy: args.greedy.clone(),
         backend: None,
     };
-    let subject = match args.grammar.clone() {
-        None => Subject::Grammars(overrides),
-        Some(grammar) => Subject::Language(Definition::new(grammar, overrides)),
+    let subject: Arc<dyn Subject> = match args.grammar.clone() {
+        None => Arc::new(Grammars(overrides)),
+        Some(grammar) => Arc::new(Definition::new(grammar, overrides)),
     };
-    match serve(&subject, console.out.sink) {
+    match serve(subject, args.client, console.out.sink) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(Status::Rejected),
         result => Ok(Status::of(result?)),
     }

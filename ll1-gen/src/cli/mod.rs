@@ -5,9 +5,11 @@ mod console;
 mod each;
 mod fmt;
 mod generate;
+mod highlight;
 mod import;
 mod input;
 mod lsp;
+mod new;
 mod parse;
 mod session;
 mod transform;
@@ -107,6 +109,8 @@ fn dispatch(command: &Command, console: &mut Console<'_>) -> Result<Status, Fail
         Command::Report(args) => workbench::report(args, console),
         Command::Fmt(args) => fmt::fmt(args, console),
         Command::Lsp(args) => lsp::lsp(args, console),
+        Command::Highlight(args) => highlight::highlight(args, console),
+        Command::New(args) => new::new(args, console),
         Command::Import(args) => import::import(args, console),
         Command::Completions { shell } => {
             // clap_complete panics if it cannot write.

@@ -98,7 +98,7 @@ impl Emitter<'_> {
         let parse = self.parse(index, &whole);
         let recover = self.recover(index, &whole);
         let prefix = self.prefix(index, &whole);
-        let has_views = self.grammar.views.is_some();
+        let has_views = self.grammar.typed_views().is_some();
         let bind = has_views.then(|| quote!(.with_bindings(ll1::ALTERNATIVES)));
         Bodies {
             parse: quote!(#start #parse),

@@ -16,6 +16,7 @@ mod lifetimes;
 mod lints;
 mod module;
 mod names;
+mod namings;
 mod scanner;
 mod stacks;
 mod stream;

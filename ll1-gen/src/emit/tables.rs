@@ -76,6 +76,7 @@ impl Emitter<'_> {
             });
         let functions = Literal::byte_string(&machine.functions);
         let value_program = Literal::usize_unsuffixed(machine.value_program);
+        let names = super::namings::field(grammar);
         let max_depth = Literal::u32_unsuffixed(grammar.max_depth);
         let [cells, code] =
             [&machine.cells, &machine.code].map(|bytes| Literal::byte_string(bytes));
@@ -113,6 +114,7 @@ impl Emitter<'_> {
                 #predictions
                 #forks
                 #recovery
+                #names
                 ..rt::Grammar::EMPTY
             };
         }
@@ -174,6 +176,9 @@ impl Emitter<'_> {
             stack
                 .map(|ty| self.stack_number(ty))
                 .map(|stack| quote!(stack: #stack,)),
+            (token.stand_in)
+                .map(|action| Literal::usize_unsuffixed(self.plan.machine.action(action)))
+                .map(|action| quote!(stand_in: Some(#action),)),
         ];
         let name = &token.name;
         quote!(rt::TokenInfo { name: #name, #(#fields)* ..rt::TokenInfo::EMPTY })

@@ -28,7 +28,7 @@ struct Printer<'a> {
 
 /// Nothing for a grammar without `#![ast]`.
 pub fn module(grammar: &Grammar, names: &Public) -> Option<TokenStream> {
-    let views = grammar.views.as_ref()?;
+    let views = grammar.typed_views()?;
     let mut imports = Vec::new();
     let mut import = |module: TokenStream, name: &str| {
         let name = format_ident!("{name}");
@@ -228,7 +228,7 @@ impl Printer<'_> {
 impl Emitter<'_> {
     /// Nothing for a grammar without `#![ast]`.
     pub(super) fn alternatives_table(&self) -> Option<TokenStream> {
-        let alternatives = self.grammar.views.as_ref()?.alternatives.iter();
+        let alternatives = self.grammar.typed_views()?.alternatives.iter();
         let alternatives = alternatives.map(|alternative| {
             let number = number(alternative.number);
             let steps = alternative.pattern.iter().map(|step| self.step(step));

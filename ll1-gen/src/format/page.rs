@@ -107,7 +107,7 @@ impl<'a> Page<'a> {
             // Together they would be one operator.
             ("*", "*") | ("+", "+") => Gap::Space,
             ("|", ")" | ";") | ("=" | "|=", ";") => Gap::Space,
-            (":", _) if self.role(piece) == Role::Type => Gap::Space,
+            (":", _) if matches!(self.role(piece), Role::Type | Role::Argument) => Gap::Space,
             ("(" | "[" | "<" | "#" | "@" | "!" | "&" | ":", _) => Gap::Nothing,
             (_, ")" | "]" | "<" | ">" | "," | ";" | ":" | "?" | "*" | "+") => Gap::Nothing,
             (_, "(") if self.role(before) == Role::Attribute => Gap::Nothing,

@@ -465,5 +465,6 @@ impl Grammar {
 
     pub fn recovers(&self) -> bool {
         self.rules.iter().any(|rule| rule.stand_in.is_some())
+            || self.tokens.iter().any(|token| token.stand_in.is_some())
     }
 }

@@ -43,6 +43,8 @@ pub struct Token {
     pub push: Option<usize>,
     pub pop: bool,
     pub ty: TypeId,
+    /// The action of `#[recover]`.
+    pub stand_in: Option<super::ReductionId>,
     /// How to recognise it among the user's own tokens.
     pub external: Option<ExternToken>,
     /// The tokens of its `#[after]`, with their soft keywords.

@@ -1,4 +1,5 @@
-//! The types of `#![ast]`. Each is a *view* of some of the nodes of a tree.
+//! The types of `#![ast]`. Each is a *view* of some of the nodes of a tree. A grammar with names has
+//! them too, for the patterns of its alternatives.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -13,6 +14,8 @@ id!(AlternativeId);
 
 #[derive(Clone, Default)]
 pub struct Views {
+    /// Whether the grammar has `#![ast]`, and so wants the types.
+    pub are_wanted: bool,
     pub types: IdVec<ViewId, View>,
     /// Those of every written rule and instance. A tree knows which of them made each node.
     pub alternatives: IdVec<AlternativeId, Alternative>,
@@ -28,6 +31,22 @@ pub struct Alternative {
     pub spelling: String,
     /// What tells which children are bound. Empty if none is.
     pub pattern: Vec<Match>,
+    pub is_scope: bool,
+    /// Whether it ends in a repetition or an option.
+    pub can_go_on: bool,
+    pub roles: Vec<Role>,
+}
+
+/// A `#[defines]` or a `#[refers]`.
+#[derive(Clone)]
+pub struct Role {
+    /// The steps of the pattern that take its binding.
+    pub steps: Vec<u16>,
+    pub kinds: Vec<String>,
+    pub defines: bool,
+    pub is_after: bool,
+    pub is_global: bool,
+    pub is_required: bool,
 }
 
 /// A step of a regular expression over children. The runtime's `tree/bindings.rs` has an example.
@@ -80,6 +99,18 @@ pub enum Count {
 }
 
 impl Grammar {
+    /// Those of `#![ast]`.
+    pub fn typed_views(&self) -> Option<&Views> {
+        self.views.as_ref().filter(|views| views.are_wanted)
+    }
+
+    /// The alternatives that matter to names, each with its kind of node.
+    pub fn namings(&self) -> impl Iterator<Item = (usize, &Alternative)> {
+        let alternatives = self.views.iter().flat_map(|views| &*views.alternatives);
+        let all = (self.nodes.len()..).zip(alternatives);
+        all.filter(|(_, it)| it.is_scope || !it.roles.is_empty())
+    }
+
     /// The rule of each kind of node that a tree tells apart: the rules, and then with `#![ast]` their
     /// alternatives.
     pub fn node_kinds(&self) -> impl Iterator<Item = NodeId> {

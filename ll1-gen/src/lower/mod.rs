@@ -22,7 +22,6 @@ use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
 use crate::base::lists::CollectVec;
-use crate::grammar::views::Views;
 use crate::grammar::{Backend, Grammar, Inline, Node, NodeId, Types};
 use crate::syntax::ast::{self, Argument, File};
 use crate::syntax::habits::ENTRY_HELP;
@@ -174,7 +173,7 @@ fn options(file: &File, overrides: &Overrides, diagnostics: &mut Diagnostics) ->
         tests: IdVec::default(),
         sets: IdVec::default(),
         labels: IdVec::default(),
-        views: options.flag("ast").then(Views::default),
+        views: views::needed(file, options.flag("ast")),
     };
 
     if grammar.all_read_ahead && grammar.is_strict {
@@ -283,6 +282,7 @@ fn declare_rules<'a>(
                     "lookahead",
                     "recover",
                     "inline",
+                    "scope",
                     "named",
                     "when",
                     "with",
@@ -291,6 +291,7 @@ fn declare_rules<'a>(
                 diagnostics,
             );
             let label = attributes.label();
+            attributes.flag("scope");
             let marks = Marks::read(&mut attributes, grammar);
             let inline = match attributes.bare("inline") {
                 Some(_) => Inline::Always,
@@ -372,11 +373,12 @@ fn named_rule(
     names: &Names,
     diagnostics: &mut Diagnostics,
 ) -> Option<NodeId> {
-    let has_views = file.options.iter().any(|it| it.name.text == "ast");
+    let has_views =
+        views::needed(file, file.options.iter().any(|it| it.name.text == "ast")).is_some();
     let (message, help) = match names.meaning(&name.text) {
         Some(names::Meaning::Rule(node)) if !has_views => return Some(node),
         Some(names::Meaning::Rule(_)) => (
-            "with `#![ast]`, each rule has nodes of its own".into(),
+            "with `#![ast]` or names, each rule has nodes of its own".into(),
             "remove it; to share a type, give the alternatives one `#[node(Name)]`",
         ),
         _ => (

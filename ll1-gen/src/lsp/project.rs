@@ -48,7 +48,7 @@ pub struct File {
     roles: OnceCell<Roles>,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Hash)]
 pub struct Read {
     path: PathBuf,
     /// If it is open.

@@ -46,24 +46,27 @@ pub fn with_parser<R>(
     let predictions = machine.predictions.bytes();
     let code = rt::Words::new(&machine.code);
     lend_tokens(grammar, lexer, |tables| {
-        f(&rt::Grammar {
-            rules: &rules,
-            labels: &labels,
-            cells,
-            code,
-            contexts: rt::Halves::new(&machine.contexts),
-            verdicts: &machine.verdicts,
-            functions: rt::Halves::new(&machine.functions),
-            function_places: rt::Words::new(&machine.function_places),
-            predictions: rt::Words::new(&predictions),
-            forks: rt::Forks::FOLLOWED,
-            stand_ins: &stand_ins,
-            mistakes: match mistakes.is_empty() {
-                true => rt::Mistakes::NONE,
-                false => rt::Mistakes::new(&mistakes),
-            },
-            starts: rt::Halves::new(&machine.starts),
-            ..tables
+        super::with_namings(grammar, |names| {
+            f(&rt::Grammar {
+                names,
+                rules: &rules,
+                labels: &labels,
+                cells,
+                code,
+                contexts: rt::Halves::new(&machine.contexts),
+                verdicts: &machine.verdicts,
+                functions: rt::Halves::new(&machine.functions),
+                function_places: rt::Words::new(&machine.function_places),
+                predictions: rt::Words::new(&predictions),
+                forks: rt::Forks::FOLLOWED,
+                stand_ins: &stand_ins,
+                mistakes: match mistakes.is_empty() {
+                    true => rt::Mistakes::NONE,
+                    false => rt::Mistakes::new(&mistakes),
+                },
+                starts: rt::Halves::new(&machine.starts),
+                ..tables
+            })
         })
     })
 }

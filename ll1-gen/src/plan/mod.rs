@@ -11,6 +11,7 @@ pub mod foresight;
 mod generated;
 pub mod heights;
 pub mod machine;
+mod namings;
 mod nodes;
 pub mod purity;
 pub mod scanner;
@@ -25,6 +26,7 @@ pub use borrowed::with_parser;
 pub use borrowed::with_tokens;
 pub use flow::{Flow, Link};
 pub use generated::Generated;
+pub use namings::with_namings;
 
 use crate::analysis::Shortest;
 use crate::base::diagnostic::Diagnostics;

@@ -69,6 +69,8 @@ pub enum Argument {
     Name(Name),
     /// `!name`
     Not(Name),
+    /// `name: variable | function`
+    Kinds(Name, Vec<Name>),
     Str(Str),
     Number(u64),
     /// The expression of `#[recover(…)]`.
@@ -291,6 +293,10 @@ impl Display for Attribute {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let spell = |argument: &Argument| match argument {
             Argument::Name(name) => name.text.clone(),
+            Argument::Kinds(binding, kinds) => {
+                let kinds: Vec<_> = kinds.iter().map(|kind| &kind.text[..]).collect();
+                format!("{}: {}", binding.text, kinds.join(" | "))
+            }
             Argument::Not(name) => format!("!{}", name.text),
             Argument::Str(text) => quoted(&text.value),
             Argument::Number(number) => number.to_string(),

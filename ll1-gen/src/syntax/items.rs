@@ -194,6 +194,7 @@ fn attribute(cursor: &mut Cursor<'_>, docs: &mut Vec<String>) -> Parsed<Option<A
                 _ if name.text == "recover" => {
                     Argument::Rust(cursor.rust_until(&[')'], Role::Expression)?)
                 }
+                Kind::Word(_) if cursor.is(1, ':') => kinds(cursor)?,
                 Kind::Word(_) => Argument::Name(cursor.name(ATTRIBUTE_HELP)?),
                 _ if cursor.is(0, '!') => {
                     cursor.at += 1;
@@ -241,6 +242,18 @@ fn flag(
         default,
         span: cursor.since(start),
     })
+}
+
+/// `name: variable | function`
+fn kinds(cursor: &mut Cursor<'_>) -> Parsed<Argument> {
+    let help = "a binding is followed by kinds, which are words of your choice: `name: variable | function`";
+    let binding = cursor.name(help)?;
+    cursor.at += 1;
+    let mut kinds = vec![cursor.name(help)?];
+    while cursor.eat('|') {
+        kinds.push(cursor.name(help)?);
+    }
+    Ok(Argument::Kinds(binding, kinds))
 }
 
 fn token(

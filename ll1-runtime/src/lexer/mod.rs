@@ -37,6 +37,7 @@ pub use runs::{byte_at, has_text, is_in_class, run_in_class, run_until};
 pub use scanner::Mode;
 pub(crate) use snapshot::Snapshot;
 pub(crate) use spellings::spellings;
+pub use spellings::{Samples, samples};
 pub use walk::{Case, Guard};
 
 use crate::Span;

@@ -49,6 +49,8 @@ struct Counts {
     read: usize,
     /// Tokens that recovery put in.
     missing: usize,
+    /// Those of them that have a stand-in, and so are no fault.
+    stood_in: usize,
 }
 
 struct NodeStart {
@@ -110,7 +112,9 @@ where
         let position = self.now.position();
         match self.gaps.pop_if(|gap| gap.position == position) {
             Some(gap) if gap.is_absorbed => {}
-            _ if token.status == Status::Replacing => self.now.faults += 1,
+            _ if token.status == Status::Replacing => {
+                self.now.faults += usize::from(self.grammar.token(token.kind).stand_in.is_none());
+            }
             Some(gap) => {
                 self.now.faults += 1;
                 // The nodes that start with this token do not hold the gap.
@@ -153,9 +157,15 @@ where
     }
 
     /// Whether the node that began at these counts has a fault, or is wholly made up. Otherwise a
-    /// missing literal does no harm.
-    fn is_spoilt_since(&self, start: Counts) -> bool {
-        let is_made_up = start.read == self.now.read && start.missing < self.now.missing;
+    /// missing literal does no harm. A node that only passes on the stand-in of a token is not made up,
+    /// unless it has one of its own.
+    fn is_spoilt_since(&self, start: Counts, has_stand_in: bool) -> bool {
+        let excused = if has_stand_in {
+            0
+        } else {
+            self.now.stood_in - start.stood_in
+        };
+        let is_made_up = start.read == self.now.read && start.missing + excused < self.now.missing;
         start.faults < self.now.faults || is_made_up
     }
 
@@ -173,8 +183,7 @@ where
     }
 
     /// Tells whether the action gave a value.
-    fn run(&mut self, action: u32) -> bool {
-        let span = self.values.span();
+    fn run(&mut self, action: u32, span: Span) -> bool {
         let result = (self.values.act)(self.values.stacks, action, span);
         let Err(error) = result else {
             return true;
@@ -195,15 +204,20 @@ where
         let info = self.grammar.token(token.kind);
         self.is_after_literal = info.literal.is_some();
         let is_missing = matches!(token.status, Status::Missing | Status::Replacing);
+        self.values.token(token, keep && !is_missing);
+        let mut has_value = !is_missing;
         if is_missing {
+            has_value = info
+                .stand_in
+                .is_some_and(|action| !keep || self.run(action, token.span()));
             self.now.missing += 1;
-            self.now.faults += usize::from(keep || info.literal.is_none());
+            self.now.stood_in += usize::from(has_value);
+            self.now.faults += usize::from(!has_value && (keep || info.literal.is_none()));
         } else {
             self.now.read += 1;
         }
-        self.values.token(token, keep && !is_missing);
         if keep {
-            self.presence(info.stack).push(!is_missing);
+            self.presence(info.stack).push(has_value);
         }
     }
 
@@ -244,13 +258,16 @@ where
         }
         let start = self.node_starts.last().filter(|_| on_span);
         let start = start.map(|start| start.counts);
-        is_spoilt |= start.is_some_and(|start| self.is_spoilt_since(start));
+        is_spoilt |=
+            start.is_some_and(|start| self.is_spoilt_since(start, signature.stand_in.is_some()));
 
-        let mut has_value = self.claim_arguments(signature.inputs, is_spoilt) && self.run(action);
+        let span = self.values.span();
+        let mut has_value =
+            self.claim_arguments(signature.inputs, is_spoilt) && self.run(action, span);
         if !has_value {
             has_value = signature
                 .stand_in
-                .is_some_and(|stand_in| self.run(stand_in));
+                .is_some_and(|stand_in| self.run(stand_in, span));
             self.now.faults = match start {
                 Some(start) if has_value => start.faults,
                 _ => self.now.faults + 1,

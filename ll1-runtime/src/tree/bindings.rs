@@ -172,8 +172,8 @@ pub fn holder<'tree, 'input, R: Copy, T: Copy>(
 
 /// Matches the children of one node after another, in the same buffers.
 #[derive(Default)]
-struct Matcher {
-    pattern: &'static [Match],
+pub(crate) struct Matcher<'p> {
+    pattern: &'p [Match],
     /// Those that wait for the next child or are at the end, the preferred first.
     threads: Vec<Thread>,
     earlier_threads: Vec<Thread>,
@@ -200,9 +200,9 @@ struct Taken {
     by: Thread,
 }
 
-impl Matcher {
+impl<'p> Matcher<'p> {
     #[inline]
-    fn start(&mut self, pattern: &'static [Match]) {
+    pub fn start(&mut self, pattern: &'p [Match]) {
         self.pattern = pattern;
         if self.reached_in.len() <= pattern.len() {
             self.reached_in.resize(pattern.len() + 1, 0);
@@ -214,7 +214,7 @@ impl Matcher {
     }
 
     #[inline]
-    fn take(&mut self, child: usize, fits: impl Fn(&Match) -> bool) {
+    pub fn take(&mut self, child: usize, fits: impl Fn(&Match) -> bool) {
         core::mem::swap(&mut self.threads, &mut self.earlier_threads);
         self.threads.clear();
         self.round += 1;
@@ -249,7 +249,7 @@ impl Matcher {
 
     /// Notes for each child the step at which the winner took it.
     #[inline]
-    fn finish(&self, steps: &mut [u16]) {
+    pub fn finish(&self, steps: &mut [u16]) {
         let mut threads = self.threads.iter();
         let winner = threads.find(|thread| usize::from(thread.step) == self.pattern.len());
         debug_assert!(winner.is_some(), "a node matches its own alternative");

@@ -187,6 +187,14 @@ impl<'input, R, T, E> Tree<'input, R, T, E> {
         self.effort
     }
 
+    /// The tables that it was built from.
+    #[doc(hidden)]
+    pub fn language(&self) -> Language<'input, R, T> {
+        Language {
+            ..self.nodes.language
+        }
+    }
+
     pub(crate) fn grammar(&self) -> &'input Grammar<'input> {
         self.nodes.language.grammar
     }
@@ -333,8 +341,9 @@ impl<'tree, 'input, R: Copy, T: Copy> Node<'tree, 'input, R, T> {
         matches!(self.place, Place::Leaf { leaf, .. } if self.leaf(leaf).class == class)
     }
 
-    /// The index of its rule or its token.
-    fn kind(self) -> usize {
+    /// Its index in the language's `rules`, or for a leaf in its `tokens`.
+    #[doc(hidden)]
+    pub fn kind(self) -> usize {
         match self.place {
             Place::Node { chain, level } => self.store().kind(chain as usize, level),
             Place::Leaf { leaf, .. } => self.leaf(leaf).kind.into(),

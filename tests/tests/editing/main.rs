@@ -22,6 +22,7 @@ macro_rules! by_each_route {
 mod completion;
 mod damage;
 mod incomplete;
+mod names;
 mod navigation;
 mod prefix;
 mod repairs;

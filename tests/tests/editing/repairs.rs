@@ -218,3 +218,67 @@ fn a_diagnostic_shows_near_and_far_labels() {
         assert!(told.contains(part), "{told}");
     }
 }
+
+#[test]
+fn a_token_with_a_stand_in_spoils_nothing() {
+    mod functions {
+        ll1_macro::grammar! {
+            param lost: &mut Vec<usize>;
+            skip " ";
+            #[recover({ lost.push(span.start); "?" })]
+            token NAME = r"[a-z]+";
+            token NUMBER = r"[0-9]+";
+            pub file: Vec<String> = function*;
+            #[recover("broken".into())]
+            function: String = "fn" name:NAME "(" all:parameter ++ "," ")" _:NAME "=" _:NUMBER ";" {
+                format!("{name}({})", all.join(" "))
+            };
+            parameter: &'input str = NAME;
+        }
+    }
+    for (text, value, places) in [
+        ("fn f(a) t = 1;", "f(a)", &[][..]),
+        ("fn (a) t = 1;", "?(a)", &[2]),
+        ("fn f(a,) t = 1;", "f(a ?)", &[7]),
+        ("fn 5(a) t = 1;", "?(a)", &[3]),
+        ("fn f(a) = 1;", "f(a)", &[]),
+        ("fn f(a) t = ;", "broken", &[]),
+    ] {
+        let mut lost = Vec::new();
+        let (values, errors) = functions::recover_file(text, &mut lost);
+        assert_eq!(
+            (values.unwrap(), &lost[..]),
+            (vec![value.into()], places),
+            "{text}"
+        );
+        assert_eq!(
+            errors.is_empty(),
+            functions::parse_file(text, &mut lost).is_ok()
+        );
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Tok {
+    Int(i64),
+    Comma,
+}
+
+#[test]
+fn a_stand_in_of_a_token_is_enough_to_recover() {
+    mod pairs {
+        ll1_macro::grammar! {
+            #![backend(table)]
+            use super::Tok;
+            extern Tok {
+                #[recover(-1)] INT: i64 = Tok::Int(value);
+                "," = Tok::Comma;
+            }
+            pub pair: (i64, i64) = a:INT "," b:INT { (a, b) };
+        }
+    }
+    let tokens = [(Tok::Int(7), 0..1), (Tok::Comma, 1..2)];
+    let (value, errors) =
+        pairs::recover_pair(tokens.map(|(token, span)| (Ok::<_, ()>(token), span)));
+    assert_eq!((value, errors.len()), (Some((7, -1)), 1));
+}

@@ -63,15 +63,6 @@ struct Piece {
     word: Word,
 }
 
-/// Random texts that a token's pattern matches, the same in each run.
-pub fn spellings(grammar: &Grammar, token: TokenId, count: usize) -> Vec<String> {
-    let words = Words::new(grammar, token);
-    let mut random = Random(0);
-    (0..count)
-        .map(|_| words.any(&mut random).text(""))
-        .collect()
-}
-
 impl<'a> Sampler<'a> {
     pub fn new(grammar: &'a Grammar, lexer: &'a v1::Grammar<'a>, seed: u64) -> Self {
         let words = grammar

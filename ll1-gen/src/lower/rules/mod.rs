@@ -2,6 +2,7 @@
 
 mod any_order;
 mod parts;
+mod stand_ins;
 mod test;
 mod typing;
 
@@ -98,12 +99,18 @@ pub fn expand(
         })
         .collect_vec();
 
+    lowering.stand_ins_of_tokens();
     let mut viewed = Vec::new();
     while let Some((rule, arguments)) = lowering.queue.pop_front() {
         let alternatives = lowering.fill(rule, &arguments, headers);
         is_whole &= lowering.grammar.rules[rule].productions.len() == alternatives.len();
         if lowering.grammar.views.is_some() {
-            viewed.push(Instance { rule, alternatives });
+            let attributes = &file.rules[lowering.grammar.rules[rule].owner.index()].attributes;
+            viewed.push(Instance {
+                rule,
+                attributes,
+                alternatives,
+            });
         }
     }
     let marked = lowering.marked;
@@ -307,7 +314,7 @@ impl Lowering<'_> {
         })))
     }
 
-    /// Whether an action takes an item's value. With `#![ast]`, a name may be there for its method alone.
+    /// Whether an action takes an item's value. With `#![ast]` or names, a binding may be there for those alone.
     fn is_given_to(&self, action: &Rust, item: &Item) -> bool {
         match (item.name(), &item.binding) {
             (Some(name), _) if self.grammar.views.is_some() => action.mention(&name.text).is_some(),
@@ -387,6 +394,9 @@ impl Lowering<'_> {
                 "when",
                 "with",
                 "any_order",
+                "scope",
+                "defines",
+                "refers",
                 "mistake",
             ],
             action.map_or(alternative.span, |it| alternative.span.to(it.span)),
@@ -394,6 +404,7 @@ impl Lowering<'_> {
         );
         let marks = Marks::read(&mut attributes, self.grammar);
         attributes.flag("any_order");
+        attributes.flag("scope");
         attributes.mistake();
         attributes.one("node", "#[node(Binary)]", |argument| {
             matches!(argument, Argument::Name(_)).then_some(())

@@ -62,6 +62,7 @@ pub fn unnamed(name: String, pattern: Pattern, span: Span) -> Token {
         push,
         pop: false,
         ty: TypeId::TEXT,
+        stand_in: None,
         external,
         after: None,
         joins: false,
@@ -110,7 +111,10 @@ pub fn declared<'a>(
     let shared = ["label", "mode", "push", "pop", "nested", "when", "after"];
     let (what, known) = match item.is_skip {
         true => ("`skip`", [&shared[..], &["joins"]].concat()),
-        false => ("a token", [&shared[..], &["soft", "contextual"]].concat()),
+        false => (
+            "a token",
+            [&shared[..], &["soft", "contextual", "recover"]].concat(),
+        ),
     };
     let mut attributes = Attributes::new(&item.attributes, what, &known, item.span, diagnostics);
     let pattern = match item.pattern.literal() {
@@ -224,7 +228,7 @@ pub fn external<'a>(
     let mut attributes = Attributes::new(
         &item.attributes,
         "an extern token",
-        &["label", "soft", "contextual"],
+        &["label", "soft", "contextual", "recover"],
         item.span,
         diagnostics,
     );

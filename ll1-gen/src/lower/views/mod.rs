@@ -10,6 +10,7 @@
 //! An instance has a view of its own, since its arguments decide what its methods return.
 
 mod patterns;
+mod roles;
 
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
@@ -22,15 +23,16 @@ use crate::base::lists::{CollectVec, Order};
 use crate::base::words::{Scope, camel, is_reserved, rule_name, word};
 use crate::grammar::views::{self, AlternativeId, Method, Variant, View, ViewId, Views};
 use crate::grammar::{Grammar, Inline, NodeId, RuleId, Step, TokenId};
-use crate::syntax::ast::{Alternative, Argument, Expr, ExprKind, Name};
+use crate::syntax::ast::{Alternative, Argument, Attribute, Expr, ExprKind, File, Name};
 use patterns::Bindings;
 
 /// The methods that every view has.
 const OWN_METHODS: [&str; 2] = ["cast", "node"];
 
 /// A written rule, or an instance of one with parameters.
-pub struct Instance {
+pub struct Instance<'a> {
     pub rule: RuleId,
+    pub attributes: &'a [Attribute],
     /// With the arguments in place.
     pub alternatives: Vec<Alternative>,
 }
@@ -60,10 +62,19 @@ enum Child {
     Rule(ViewId, Range<usize>),
 }
 
+/// Empty views, if the grammar has `#![ast]` or names.
+pub fn needed(file: &File, are_wanted: bool) -> Option<Views> {
+    let views = Views {
+        are_wanted,
+        ..Views::default()
+    };
+    (are_wanted || roles::first_in(file).is_some()).then_some(views)
+}
+
 /// The views of a grammar, as far as its rules are whole.
 pub fn declare(
     grammar: &Grammar,
-    instances: &[Instance],
+    instances: &[Instance<'_>],
     names: &Names<'_>,
     diagnostics: &mut Diagnostics,
 ) -> Views {
@@ -71,7 +82,10 @@ pub fn declare(
         grammar,
         names,
         diagnostics,
-        views: Views::default(),
+        views: Views {
+            are_wanted: grammar.typed_views().is_some(),
+            ..Views::default()
+        },
         scope: Scope::default(),
         rules: IdVec::default(),
         instances: HashMap::new(),
@@ -94,13 +108,14 @@ pub fn declare(
         declaring.number(instance);
     }
     for instance in plain.iter().chain(&generic) {
+        declaring.check_names(instance);
         declaring.fill(instance);
     }
     declaring.finish()
 }
 
 impl<'a> Declaring<'a> {
-    fn is_generic(&self, instance: &Instance) -> bool {
+    fn is_generic(&self, instance: &Instance<'_>) -> bool {
         self.grammar.rules[instance.rule].name != self.grammar.owner(instance.rule).name
     }
 
@@ -124,7 +139,7 @@ impl<'a> Declaring<'a> {
 
     /// The view that an alternative's `#[node]` names. In an instance it is named after that too.
     fn name_node(&mut self, alternative: &Alternative, instance: Option<ViewId>) -> Option<ViewId> {
-        let Name { text, span } = node_attribute(alternative)?;
+        let Name { text, span } = node_attribute(alternative).filter(|_| self.views.are_wanted)?;
         let name = match text.starts_with(char::is_uppercase) {
             true => text.clone(),
             false => camel(&word(text), "Node"),
@@ -163,16 +178,22 @@ impl<'a> Declaring<'a> {
     }
 
     /// Gives an instance its view, and each of its alternatives an id.
-    fn number(&mut self, instance: &Instance) {
+    fn number(&mut self, instance: &Instance<'_>) {
         let rule = &self.grammar.rules[instance.rule];
         let whole = self.rules[rule.owner];
         let first = self.views.alternatives.len();
+        let is_scope = instance.attributes.iter().any(|it| it.name.text == "scope");
         for alternative in &instance.alternatives {
             let id = self.views.alternatives.push(views::Alternative {
                 rule: rule.owner,
                 number: self.views.types[whole].alternatives.len(),
                 spelling: alternative.to_string(),
                 pattern: Vec::new(),
+                is_scope: is_scope || alternative.has_attribute("scope"),
+                can_go_on: alternative.exprs().last().is_some_and(|it| {
+                    matches!(it.kind, ExprKind::Repeat { .. } | ExprKind::Optional(_))
+                }),
+                roles: Vec::new(),
             });
             self.views.types[whole].alternatives.push(id);
         }
@@ -197,8 +218,43 @@ impl<'a> Declaring<'a> {
         self.instances.insert(&rule.name, (view, indices));
     }
 
+    /// Names are texts, and are found by their nodes.
+    fn check_names(&mut self, instance: &Instance<'_>) {
+        // With `inline(single)`, two tokens are sure to make a node.
+        let inline = self.grammar.owner(instance.rule).inline;
+        let may_vanish = |alternative: &Alternative| {
+            let tokens = alternative
+                .exprs()
+                .filter(|it| matches!(self.child(it), Some(Child::Token(_))));
+            inline == Inline::Always || inline == Inline::Single && tokens.count() < 2
+        };
+        let named = instance.alternatives.iter().filter_map(|alternative| {
+            let span =
+                roles::first_among(instance.attributes.iter().chain(&alternative.attributes))?;
+            Some((may_vanish(alternative), std::cmp::Reverse(span)))
+        });
+        let Some((may_vanish, std::cmp::Reverse(span))) = named.max() else {
+            return;
+        };
+        let (message, help) = if may_vanish {
+            (
+                "names need a node, which an inline rule may not make",
+                "move this alternative to a rule that is not inline",
+            )
+        } else if self.grammar.extern_type.is_some() {
+            (
+                "names need the text, which a parser over `extern` tokens does not see",
+                "resolve them in your own code",
+            )
+        } else {
+            return;
+        };
+        self.diagnostics
+            .push(Diagnostic::error(Code::Attribute, span, message).help(help));
+    }
+
     /// Makes the patterns of an instance, and the variants of its view.
-    fn fill(&mut self, instance: &Instance) {
+    fn fill(&mut self, instance: &Instance<'_>) {
         let (view, indices) = self.instances[&self.grammar.rules[instance.rule].name[..]].clone();
         let generic = self.is_generic(instance).then_some(view);
         let mut variants = Some(Vec::new());
@@ -233,19 +289,23 @@ impl<'a> Declaring<'a> {
         for expr in alternative.exprs() {
             self.check_arguments(expr, false);
         }
+        if !self.views.are_wanted && !roles::has_any(alternative) {
+            return Bindings::default();
+        }
         let (pattern, bindings) = patterns::of(alternative, self).unwrap_or_else(|call| {
-            let message = "with `#![ast]`, an inline rule cannot contain itself";
+            let message = "with `#![ast]` or names, an inline rule cannot contain itself";
             let help = "write the recursion as a repetition, or remove `#[inline]`";
             self.diagnostics
                 .push(Diagnostic::error(Code::Attribute, call, message).help(help));
             Default::default()
         });
         if pattern.len() > limits::PATTERN {
-            let message = "this alternative has too many parts for `#![ast]`";
+            let message = "this alternative has too many parts for `#![ast]` or names";
             let error = Diagnostic::error(Code::Limit, alternative.span, message);
             self.diagnostics
                 .push(error.help("move some of them into another rule"));
         }
+        self.views.alternatives[id].roles = roles::read(alternative, &pattern, self.diagnostics);
         self.views.alternatives[id].pattern = pattern;
         bindings
     }
@@ -330,7 +390,8 @@ impl<'a> Declaring<'a> {
     }
 
     fn finish(mut self) -> Views {
-        for view in self.views.types.ids() {
+        let are_wanted = self.views.are_wanted;
+        for view in self.views.types.ids().filter(|_| are_wanted) {
             let ways = std::mem::take(&mut self.bindings[view]);
             let mut bindings = Bindings::of_choice(ways).0.into_iter().collect_vec();
             bindings.order_by_key(|(_, bound)| bound.span);
@@ -349,7 +410,7 @@ impl<'a> Declaring<'a> {
         let room = limits::KINDS.saturating_sub(self.grammar.nodes.len());
         if let Some(alternative) = self.views.alternatives.get(room) {
             let message = format!(
-                "with `#![ast]`, the rules and their alternatives are more than the limit of {}",
+                "with `#![ast]` or names, the rules and their alternatives are more than the limit of {}",
                 limits::KINDS
             );
             let span = self.grammar.nodes[alternative.rule].span;

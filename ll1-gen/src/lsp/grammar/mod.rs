@@ -55,9 +55,8 @@ pub fn capabilities() -> Value {
         "foldingRangeProvider": true,
         "hoverProvider": true,
         "referencesProvider": true,
-        "renameProvider": { "prepareProvider": true },
+        "renameProvider": true,
         "workspaceSymbolProvider": true,
-        "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": true } },
     })
 }
 

@@ -209,7 +209,7 @@ pub fn rename(view: &View, offset: usize, new: &str) -> Result<Option<WorkspaceE
         }
         _ => return Ok(None),
     };
-    let refuse = |why: String| Err(Refusal(Reason::Failed, why));
+    let refuse = |why: String| Err(Refusal(Reason::RequestFailed, why));
     let Some(name) = name_value(new).filter(|name| name != "mut") else {
         return refuse(format!("`{new}` cannot be the name of a rule or a token"));
     };

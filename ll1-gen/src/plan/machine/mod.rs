@@ -184,6 +184,14 @@ fn actions_and_stacks(grammar: &Grammar, states: &States) -> (Vec<ReductionId>, 
             );
         }
     }
+    for token in grammar
+        .tokens
+        .iter()
+        .filter(|token| token.stand_in.is_some())
+    {
+        actions.extend(token.stand_in);
+        stacks.extend((token.ty != TypeId::UNIT).then_some(token.ty));
+    }
     (
         actions.into_iter().collect_vec(),
         stacks.into_iter().collect_vec(),

@@ -56,7 +56,11 @@ impl Client {
             folder.write(name, text);
         }
         let mut client = Self::spawn(folder, args);
-        let params = json!({ "rootUri": client.uri(""), "capabilities": {} });
+        let actions = json!({ "codeActionLiteralSupport": { "codeActionKind": { "valueSet": ["quickfix"] } } });
+        let symbols = json!({ "hierarchicalDocumentSymbolSupport": args.contains(&"--grammar") });
+        let capabilities =
+            json!({ "textDocument": { "codeAction": actions, "documentSymbol": symbols } });
+        let params = json!({ "rootUri": client.uri(""), "capabilities": capabilities });
         client.ask("initialize", params);
         client.notify("initialized", json!({}));
         client
@@ -196,6 +200,11 @@ impl Client {
 
     pub fn exit(mut self) -> Option<i32> {
         self.notify("exit", Value::Null);
+        self.status()
+    }
+
+    /// Waits for the server to leave.
+    pub fn status(mut self) -> Option<i32> {
         self.server.wait().unwrap().code()
     }
 }

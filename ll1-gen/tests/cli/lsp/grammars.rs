@@ -256,7 +256,7 @@ fn completion_depends_on_the_place() {
     assert_eq!(labels("x<T> = (at^"), "T sum atom list x NUMBER");
     assert_eq!(
         labels("x = #[^] x;"),
-        "left right nonassoc prec node any_order when with mistake"
+        "left right nonassoc prec node any_order when with mistake defines refers scope"
     );
     assert_eq!(labels("#[greedy(^)] x = ;"), "NUMBER");
     assert_eq!(

@@ -3,4 +3,5 @@
 mod client;
 mod grammars;
 mod language;
+mod names;
 mod protocol;

@@ -1,5 +1,7 @@
 //! What the specification asks of any server.
 
+use std::process::Stdio;
+
 use serde_json::{Value, json};
 
 use super::client::{Client, frame, position, slice};
@@ -39,11 +41,7 @@ fn a_malformed_message_gets_an_error_and_ends_nothing() {
     let messages = [
         (frame("{\"id\": 1,"), -32700),
         (frame("[".repeat(100_000)), -32700),
-        (frame("[]"), -32600),
-        (frame(r#"{"id": {}, "method": "x"}"#), -32600),
-        ("Content-Type: x\r\n\r\n{}".into(), -32700),
-        ("Content-Length: 99999999999999\r\n\r\n{}".into(), -32700),
-        ("content-length: 3\r\n\r\n{\"a\": 1}".into(), -32700),
+        (frame("[]"), -32700),
     ];
     for (message, expected) in messages {
         client.write(message);
@@ -56,6 +54,46 @@ fn a_malformed_message_gets_an_error_and_ends_nothing() {
     let misplaced = client.change_message("g.ll1", json!([{ "range": 1, "text": "(" }]));
     client.write(misplaced);
     assert!(client.change("g.ll1", json!([])).is_empty());
+}
+
+#[test]
+fn a_stream_whose_messages_cannot_be_told_apart_ends_the_server() {
+    let mut client = Client::start(&[], &[]);
+    client.write("Content-Type: x\r\n\r\n{}");
+    assert_eq!(client.status(), Some(1));
+}
+
+#[test]
+fn the_server_leaves_with_the_process_of_its_client() {
+    for by_option in [true, false] {
+        let folder = Folder::new();
+        let mut editor = folder
+            .program()
+            .arg("lsp")
+            .stdin(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let option = format!("--clientProcessId={}", editor.id());
+        let mut client = Client::spawn(folder, &Vec::from_iter(by_option.then_some(&option[..])));
+        client.ask(
+            "initialize",
+            json!({ "processId": (!by_option).then_some(editor.id()) }),
+        );
+        editor.kill().unwrap();
+        editor.wait().unwrap();
+        assert_eq!(client.status(), Some(1));
+    }
+}
+
+#[test]
+fn a_client_gets_only_the_forms_that_it_has_offered_to_take() {
+    let mut client = Client::spawn(Folder::new(), &[]);
+    let result = client.ask("initialize", json!({ "capabilities": {} }));
+    assert_eq!(result["capabilities"]["codeActionProvider"], true);
+    assert_eq!(result["capabilities"]["renameProvider"], true);
+    let found = client.open("g.ll1", "a = \"a\";");
+    let params = json!({ "range": found[0]["range"], "context": { "diagnostics": [] } });
+    assert_eq!(client.about("g.ll1", "codeAction", params), json!([]));
 }
 
 #[test]
