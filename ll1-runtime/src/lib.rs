@@ -166,12 +166,13 @@ pub mod encoding {
         mut allows: impl FnMut(usize, Kind) -> bool,
     ) -> impl Iterator<Item = (Kind, Span, Gap)> {
         let mut lexer = crate::lexer::Lexer::new(grammar, input);
-        let mut next = move |count| lexer.next_token_in(&mut |kind| allows(count, kind), drop);
-        let mut count = 0;
-        core::iter::successors(Some(next(0)), move |last| {
-            count += 1;
-            (last.kind != END).then(|| next(count))
+        let mut is_over = false;
+        // Lazily, so that a caller has seen each token before it is asked about the next.
+        (0..).map_while(move |count| {
+            let lexeme =
+                (!is_over).then(|| lexer.next_token_in(&mut |kind| allows(count, kind), drop))?;
+            is_over = lexeme.kind == END;
+            Some((lexeme.kind, lexeme.span(), lexeme.skipped()))
         })
-        .map(|lexeme| (lexeme.kind, lexeme.span(), lexeme.skipped()))
     }
 }

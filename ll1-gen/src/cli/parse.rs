@@ -18,7 +18,7 @@ use crate::inspect::forest::{self, Count, Forest};
 use crate::inspect::outline::Outline;
 use crate::inspect::rejection::{Rejection, invalid_text_hint};
 use crate::inspect::show::{counted, printable, trees};
-use crate::inspect::tokens::{Lexeme, tokenize, with_input};
+use crate::inspect::tokens::{Lexeme, with_input};
 use crate::plan;
 
 pub type Error = ll1_runtime::Error<TokenId, Infallible>;
@@ -71,7 +71,7 @@ pub fn parse(args: &Parse, console: &mut Console<'_>) -> Result<Status, Failure>
                         args,
                         grammar,
                         &sets,
-                        &tokenize(grammar, lexer, &input.text),
+                        &forest::tokenize(grammar, &sets, lexer, &input.text),
                         input,
                         session,
                         console,

@@ -10,6 +10,7 @@ use super::console::{Console, Failure, Status};
 use super::input;
 use super::session::Session;
 use crate::base::diagnostic::{Code, Diagnostics};
+use crate::inspect::forest;
 use crate::inspect::rejection::Rejection;
 use crate::inspect::sample::Sampler;
 
@@ -19,7 +20,7 @@ use crate::inspect::show::steps::{StepJson, Steps};
 use crate::inspect::show::verdict::Verdict;
 use crate::inspect::table::Table;
 use crate::inspect::textbook::Plain;
-use crate::inspect::tokens::{tokenize, with_input};
+use crate::inspect::tokens::with_input;
 use crate::inspect::trace::{self, Method};
 use crate::plan::Goal;
 use crate::{pipeline, plan};
@@ -86,7 +87,7 @@ pub fn trace(args: &args::Trace, console: &mut Console<'_>) -> Result<Status, Fa
             console,
             TraceJson::default(),
             |input, session, console| {
-                let tokens = tokenize(table.grammar, lexer, &input.text);
+                let tokens = forest::tokenize(table.grammar, &table.sets, lexer, &input.text);
                 let trace = trace::trace(table, &tokens, method, args.limit as usize);
                 let steps = Steps {
                     table,

@@ -1,6 +1,7 @@
 //! The tokens of an input. A grammar with `extern` tokens has no lexer, so its input is a list of
 //! words, each the name of a token or the text of a literal.
 
+use std::cell::RefCell;
 use std::collections::HashMap;
 
 use ll1_runtime::v1::{self, Foreign, Input};
@@ -21,24 +22,22 @@ pub fn tokenize(grammar: &Grammar, lexer: &v1::Grammar<'_>, text: &str) -> Vec<L
     tokenize_in(grammar, lexer, text, |_, _| true)
 }
 
-/// The same, where `allows` tells whether a contextual token can come after so many tokens.
+/// The same, where `allows` tells whether a contextual token can come after those so far.
 pub fn tokenize_in(
     grammar: &Grammar,
     lexer: &v1::Grammar<'_>,
     text: &str,
-    mut allows: impl FnMut(usize, TokenId) -> bool,
+    mut allows: impl FnMut(&[Lexeme], TokenId) -> bool,
 ) -> Vec<Lexeme> {
-    let context = |count, kind| allows(count, TokenId::new(usize::from(kind)));
-    let lexeme = |(kind, span, gap)| Lexeme {
-        token: TokenId::new(usize::from(kind)),
-        span,
-        gap,
-    };
+    let read = RefCell::new(Vec::new());
+    let context = |_, kind| allows(&read.borrow(), TokenId::new(usize::from(kind)));
     with_input(grammar, text, |input| {
-        encoding::tokens_in(lexer, input, context)
-            .map(lexeme)
-            .collect()
-    })
+        for (kind, span, gap) in encoding::tokens_in(lexer, input, context) {
+            let token = TokenId::new(usize::from(kind));
+            read.borrow_mut().push(Lexeme { token, span, gap });
+        }
+    });
+    read.into_inner()
 }
 
 /// Gives `f` the text as the runtime takes it.

@@ -185,3 +185,12 @@ fn all_commands_agree_about_a_soft_keyword() {
         }
     }
 }
+
+#[test]
+fn a_contextual_token_is_one_only_where_the_rules_can_take_it() {
+    let grammar = ll1(r#"#[contextual] token ">>"; pub s = t ">>" t; t = "x" ("<" t ">")?;"#);
+    for command in ["parse", "parse --all", "trace"] {
+        assert_eq!(grammar.json(command, "x<x<x>>>>x")["ok"], true, "{command}");
+        assert_eq!(grammar.json(command, "x>x>>x")["ok"], false, "{command}");
+    }
+}

@@ -2,12 +2,14 @@
 
 use std::collections::HashMap;
 
+use ll1_runtime::v1;
+
 use super::{Failure, Meaning, Part, PartId};
 use crate::analysis::Sets;
 use crate::base::ids::IdVec;
 use crate::base::limits;
 use crate::grammar::{Grammar, Inline, RuleId, Symbol, TokenId, TokenSet};
-use crate::inspect::tokens::{Lexeme, passes, readings};
+use crate::inspect::tokens::{Lexeme, passes, readings, tokenize_in};
 
 /// A production that is read up to `dot`, from the token with the index `origin`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -21,7 +23,8 @@ struct Item {
 struct Chart<'a> {
     grammar: &'a Grammar,
     sets: &'a Sets,
-    input: &'a [Lexeme],
+    /// While the tokens are still to be read, each test counts as passed.
+    input: Option<&'a [Lexeme]>,
     /// The symbols of the productions that have a sentence.
     bodies: IdVec<RuleId, Vec<Vec<Symbol>>>,
     parts: IdVec<PartId, Part>,
@@ -46,32 +49,8 @@ pub fn parse(
     sets: &Sets,
     input: &[Lexeme],
 ) -> Result<(IdVec<PartId, Part>, PartId), Failure> {
-    let bodies = grammar.rules.map(|rule| {
-        let all = rule
-            .productions
-            .iter()
-            .map(|production| production.symbols().collect::<Vec<_>>());
-        all.filter(|body| sets.shortest.total_length(body.iter().copied()).is_some())
-            .collect()
-    });
-    let (parts, waiting, items, agenda, complete, scanning, shelved) = Default::default();
-    let mut chart = Chart {
-        grammar,
-        sets,
-        input,
-        bodies,
-        parts,
-        waiting,
-        work: 0,
-        at: 0,
-        items,
-        agenda,
-        complete,
-        scanning,
-        shelved,
-    };
+    let mut chart = Chart::new(grammar, sets, Some(input));
     let start = grammar.entries[0];
-    chart.predict(start);
     loop {
         let next: TokenSet = readings(grammar, input[chart.at].token).collect();
         chart.close(Some(&next))?;
@@ -90,7 +69,56 @@ pub fn parse(
     }
 }
 
-impl Chart<'_> {
+/// The tokens of a text, where a contextual one exists only if the rules as written can go on with it.
+pub fn tokenize(
+    grammar: &Grammar,
+    sets: &Sets,
+    lexer: &v1::Grammar<'_>,
+    text: &str,
+) -> Vec<Lexeme> {
+    let mut chart = Chart::new(grammar, sets, None);
+    tokenize_in(grammar, lexer, text, |before, token| {
+        for lexeme in &before[chart.at..] {
+            let next: TokenSet = readings(grammar, lexeme.token).collect();
+            _ = chart.close(Some(&next));
+            chart.scan(&next);
+        }
+        // After an error, or past the limit, nothing is known.
+        let is_lost = chart.close(None).is_err() || chart.items.is_empty();
+        is_lost || chart.scanning.iter().any(|&(wanted, ..)| wanted == token)
+    })
+}
+
+impl<'a> Chart<'a> {
+    fn new(grammar: &'a Grammar, sets: &'a Sets, input: Option<&'a [Lexeme]>) -> Self {
+        let bodies = grammar.rules.map(|rule| {
+            let all = rule
+                .productions
+                .iter()
+                .map(|production| production.symbols().collect::<Vec<_>>());
+            all.filter(|body| sets.shortest.total_length(body.iter().copied()).is_some())
+                .collect()
+        });
+        let (parts, waiting, items, agenda, complete, scanning, shelved) = Default::default();
+        let mut chart = Self {
+            grammar,
+            sets,
+            input,
+            bodies,
+            parts,
+            waiting,
+            work: 0,
+            at: 0,
+            items,
+            agenda,
+            complete,
+            scanning,
+            shelved,
+        };
+        chart.predict(grammar.entries[0]);
+        chart
+    }
+
     /// Works off the agenda. Without `next`, any token may come.
     fn close(&mut self, next: Option<&TokenSet>) -> Result<(), Failure> {
         while let Some((item, part)) = self.agenda.pop() {
@@ -131,7 +159,9 @@ impl Chart<'_> {
     fn predict(&mut self, rule: RuleId) {
         if !self.waiting.contains_key(&(rule, self.at)) {
             self.waiting.entry((rule, self.at)).or_default();
-            let holds = passes(self.grammar, rule, &self.input[self.at..]);
+            let holds = self
+                .input
+                .is_none_or(|input| passes(self.grammar, rule, &input[self.at..]));
             for production in (0..self.bodies[rule].len()).rev().filter(|_| holds) {
                 self.add(
                     Item {

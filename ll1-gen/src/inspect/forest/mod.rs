@@ -3,6 +3,8 @@
 
 mod earley;
 
+pub use earley::tokenize;
+
 use super::outline::{Item, Kind, Outline};
 use super::tokens::Lexeme;
 use crate::analysis::Sets;

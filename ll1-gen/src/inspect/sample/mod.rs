@@ -170,7 +170,7 @@ impl<'a> Sampler<'a> {
             *work += 10 + tokens.len();
             let text = self.join(tokens, &pieces);
             // If a contextual token could stand where it is not wanted, the parser has the last word.
-            let is_wanted = |count, token| tokens.get(count) == Some(&token);
+            let is_wanted = |before: &[Lexeme], token| tokens.get(before.len()) == Some(&token);
             let read = tokenize_in(self.grammar, self.lexer, &text, is_wanted);
             let is_misread = |(lexeme, &token): (&Lexeme, _)| {
                 !readings(self.grammar, lexeme.token).any(|reading| reading == token)
