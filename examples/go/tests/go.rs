@@ -5,6 +5,7 @@ use std::process::Command;
 use common::testing::{
     Mutator, NESTING, files_under, nest, on_small_stack, output_of, read, verdicts,
 };
+use common::typist::edit_at_random;
 use go::{parse_source_file, tree_source_file};
 
 fn in_function(statements: &str) -> String {
@@ -81,6 +82,15 @@ fn nesting_is_deep() {
             parse_source_file(&in_function(&nest(NESTING, open, "a", close))).unwrap();
         }
     });
+}
+
+#[test]
+fn documents_have_the_trees_of_their_texts() {
+    let function = "func f(a, b int) T {\n\tif x := g(`c`); x > a { /* d\n*/ b++\n\t}\n\treturn T{a: b} // e\n}\n";
+    let text = &format!("package p\n{}", function.repeat(15));
+    let document = go::ll1::document_source_file(text);
+    let reused = edit_at_random(document, |text| tree_source_file(text), 1, 60).unwrap();
+    assert!(reused > 60 * text.len() / 2, "{reused}");
 }
 
 /// The texts of Go's own library and commands, but for those that are there to be wrong.

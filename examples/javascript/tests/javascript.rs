@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use common::testing::{Mutator, NESTING, files, files_under, nest, on_small_stack, read, verdicts};
+use common::typist::edit_at_random;
 use javascript::{parse_module, parse_script, tree_module, tree_script};
 
 /// The text of each statement.
@@ -105,6 +106,14 @@ fn nesting_is_deep() {
             parse_script(&nest(NESTING, open, "a", close)).unwrap();
         }
     });
+}
+
+#[test]
+fn documents_have_the_trees_of_their_texts() {
+    let text = &"async function f(a) {\n  let b = (c) => `d${await(a)}` /* e\n*/ ++b\n  return\n  /g/.h(a / 2)\n}\ni\n".repeat(15);
+    let document = javascript::ll1::document_script(text);
+    let reused = edit_at_random(document, |text| tree_script(text), 1, 60).unwrap();
+    assert!(reused > 60 * text.len() / 2, "{reused}");
 }
 
 /// A path in the folder of npm's packages, which the variable `LL1_NODE_MODULES` names.
