@@ -94,14 +94,15 @@ impl Trials {
     /// For a parser that goes on from another place, maybe in another text.
     pub fn forget(&mut self) {
         self.forget_ways();
-        self.memo.clear();
         self.found.clear();
         (self.reached, self.watch_until, self.seen, self.work) = (0, 0, 0, 0);
     }
 
-    /// For a parser that goes back. It finds the same ways again.
+    /// For a parser that goes back. It finds the same ways again. The memo goes too, since a later race may have
+    /// cleared the log that has the ways of its calls.
     pub fn forget_ways(&mut self) {
         self.ways.clear();
+        self.memo.clear();
         self.least_depth.set(0);
     }
 
