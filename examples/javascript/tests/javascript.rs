@@ -90,7 +90,9 @@ fn flags_say_what_is_a_keyword() {
 #[test]
 fn a_name_is_one_leaf() {
     let printed = r#"(script (expression_statement (assignment "a" "=" (binary "b" "+" (member "c" "." "d")))))"#;
-    assert_eq!(tree_script("a = b + c.d").to_string(), printed);
+    let tree = tree_script("a = b + c.d");
+    assert_eq!(tree.to_string(), printed);
+    assert_eq!(tree.effort().handovers, 0);
 }
 
 #[test]

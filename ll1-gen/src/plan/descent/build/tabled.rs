@@ -26,10 +26,13 @@ impl Tabled {
     pub fn new(grammar: &Grammar, plan: &Plan) -> Self {
         let key = |rule: &Rule| (rule.owner, rule.name.clone());
         let mut copies = BTreeMap::new();
-        for rule in grammar.rules.iter() {
-            *copies.entry(key(rule)).or_insert(0) += 1;
+        // The levels of a rule with precedence are rules of one name too, but they share their states.
+        for state in plan.flow.automaton.states.iter().filter(|it| it.is_root) {
+            *copies.entry(key(&grammar.rules[state.rule])).or_insert(0) += 1;
         }
-        let has_many = grammar.rules.map(|rule| copies[&key(rule)] > MAX_COPIES);
+        let has_many = grammar
+            .rules
+            .map(|rule| copies.get(&key(rule)) > Some(&MAX_COPIES));
         let is_tabled = |id: StateId| {
             // The heads of a loop share one function.
             let is_alone = plan.flow.heads(id).len() <= 1;
