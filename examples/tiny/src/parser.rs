@@ -2927,7 +2927,7 @@ pub mod ll1 {
     where
         for<'a> &'a Rule: rt::NeverEmpty,
     {
-        ::core::unreachable!()
+        <&Rule as rt::NeverEmpty>::stream()
     }
     use self::rt::Some;
     pub(super) struct Rules;

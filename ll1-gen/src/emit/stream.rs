@@ -102,5 +102,5 @@ pub fn items(
 pub fn refusal(name: &Ident, rule: &str, flags: Option<&TokenStream>) -> TokenStream {
     let docs = format!("`{rule}` can be empty, so it cannot be the record of a stream.");
     let docs = docs::of_entry(&[], &docs);
-    quote!(#docs pub fn #name(#flags) -> ! where for<'a> &'a Rule: rt::NeverEmpty { ::core::unreachable!() })
+    quote!(#docs pub fn #name(#flags) -> ! where for<'a> &'a Rule: rt::NeverEmpty { <&Rule as rt::NeverEmpty>::stream() })
 }

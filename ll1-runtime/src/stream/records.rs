@@ -22,7 +22,10 @@ use crate::{Error, Span, Tree};
     label = "a stream of it would never get anywhere",
     note = "make the rule for one record `pub`, and stream that: `line`, and not `file = line*`"
 )]
-pub trait NeverEmpty {}
+pub trait NeverEmpty {
+    /// The body of such a function.
+    fn stream() -> !;
+}
 
 /// A record that is whole and valid.
 struct Record<'a> {
