@@ -23,7 +23,7 @@
 //!     short.map(|task| Diagnostic::warning(task.span(), "this name says little")).collect()
 //! }
 //!
-//! let server = Server::new("script", script::tree_script, script::ll1::complete_script)
+//! let server = Server::new("script", script::tree_script, script::ll1::document_script, script::ll1::complete_script)
 //!     .built_ins(|_| vec![Word::new("clean", "task")])
 //!     .check(short_names);
 //!
@@ -49,14 +49,12 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use ll1_runtime::{Completion, Tree, Use};
+use ll1_runtime::{Completion, Document, Tree, Use};
 use serde_json::Value;
 
+use language::{Edited, Parsed, Parser, Session, Shared};
 pub use language::{File, Symbol};
-use language::{Parsed, Parser, Session, Shared};
 pub use ll1_runtime::{Diagnostic, Edit, Repair, Severity};
-use protocol::findings::Report;
-use protocol::rpc::{Answer, Request};
 use protocol::workspace::Workspace;
 use protocol::{Service, Subject};
 
@@ -97,16 +95,21 @@ impl Word {
 }
 
 impl<R: Copy + PartialEq + 'static, T: Copy + PartialEq + 'static> Server<R, T> {
-    /// Takes the `tree_x` and the `complete_x` of a generated parser. The files of the workspace that
+    /// Takes the `tree_x`, the `document_x` and the `complete_x` of a generated parser. The files of the workspace that
     /// belong to the language are those whose extension is `name`, or is that of an open file.
     pub fn new<E: Display + 'static>(
         name: &str,
         tree: impl Fn(&str) -> Tree<'_, R, T, E> + Send + Sync + 'static,
+        document: impl Fn(String) -> Document<'static, R, T, E> + Send + Sync + 'static,
         complete: impl Fn(&str, usize) -> Completion<R, T> + Send + Sync + 'static,
     ) -> Self {
         Self {
             name: name.into(),
-            parser: Box::new(Generated { tree, complete }),
+            parser: Box::new(Generated {
+                tree,
+                document,
+                complete,
+            }),
             shared: Shared::new(name),
         }
     }
@@ -224,19 +227,25 @@ impl<R: Copy + PartialEq + 'static, T: Copy + PartialEq + 'static> Server<R, T> 
     }
 }
 
-struct Generated<Tree, Complete> {
+struct Generated<Tree, Open, Complete> {
     tree: Tree,
+    document: Open,
     complete: Complete,
 }
 
-impl<R: Copy + 'static, T: Copy + 'static, E: Display + 'static, F, G> Parser<R, T>
-    for Generated<F, G>
+impl<R: Copy + 'static, T: Copy + 'static, E: Display + 'static, F, D, G> Parser<R, T>
+    for Generated<F, D, G>
 where
     F: Fn(&str) -> Tree<'_, R, T, E>,
+    D: Fn(String) -> Document<'static, R, T, E>,
     G: Fn(&str, usize) -> Completion<R, T>,
 {
     fn parse<'a>(&'a self, text: &'a str) -> Box<dyn Parsed<R, T> + 'a> {
         language::parsed((self.tree)(text))
+    }
+
+    fn open(&self, text: String) -> Option<Box<dyn Edited<R, T> + '_>> {
+        Some(Box::new((self.document)(text)))
     }
 
     fn complete(&self, text: &str, offset: usize) -> Completion<R, T> {
@@ -249,25 +258,11 @@ impl<R: Copy + PartialEq + 'static, T: Copy + PartialEq + 'static> Subject for S
         &self.name
     }
 
-    fn service(&self) -> Box<dyn Service + '_> {
-        Box::new((self, Session::new(&self.shared, &*self.parser, 0)))
+    fn with_service(&self, _: &Workspace, work: &mut dyn FnMut(&mut dyn Service)) {
+        work(&mut Session::new(&self.shared, &*self.parser, 0));
     }
 
     fn capabilities(&self) -> Value {
         self.shared.capabilities()
-    }
-}
-
-impl<R: Copy + PartialEq, T: Copy + PartialEq> Service for (&Server<R, T>, Session<'_, R, T>) {
-    fn check(&mut self, workspace: &Workspace) -> Report {
-        self.1.check(&*self.0.parser, workspace)
-    }
-
-    fn is_stale(&self, workspace: &Workspace) -> bool {
-        self.1.is_stale(workspace)
-    }
-
-    fn answer(&mut self, request: &Request, workspace: &Workspace) -> Answer {
-        self.1.answer(&*self.0.parser, request, workspace)
     }
 }

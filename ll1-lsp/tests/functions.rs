@@ -19,32 +19,37 @@ mod records {
 }
 
 fn serve() -> ExitCode {
-    Server::new("records", records::tree_file, records::ll1::complete_file)
-        .built_ins(|_| vec![Word::new("world", "record").with_docs("All there is.")])
-        .members("field", |file, name| {
-            let path = file.covering(name.span())?.parent()?;
-            Some(file.symbol_at(path.span().start)?.members())
-        })
-        .check(|file| {
-            assert!(!file.text().contains("boom"), "a check has failed");
-            let repair = |at| Repair::new([Edit::new(at..at + 3, "good")], true);
-            let found = file.text().match_indices("bad");
-            let warn = |(at, _)| {
-                Diagnostic::warning(at..at + 3, "no")
-                    .with_help("be good")
-                    .with_repair(repair(at))
-            };
-            found.map(warn).collect()
-        })
-        .hover(|file, offset| (offset == 0).then(|| file.text()[1000..].into()))
-        .complete(|_, completion| {
-            vec![Word::new(
-                format!("in{}", completion.enclosing()[0]),
-                "macro",
-            )]
-        })
-        .format(|file| file.text().replace("  ", " "))
-        .serve()
+    Server::new(
+        "records",
+        records::tree_file,
+        records::ll1::document_file,
+        records::ll1::complete_file,
+    )
+    .built_ins(|_| vec![Word::new("world", "record").with_docs("All there is.")])
+    .members("field", |file, name| {
+        let path = file.covering(name.span())?.parent()?;
+        Some(file.symbol_at(path.span().start)?.members())
+    })
+    .check(|file| {
+        assert!(!file.text().contains("boom"), "a check has failed");
+        let repair = |at| Repair::new([Edit::new(at..at + 3, "good")], true);
+        let found = file.text().match_indices("bad");
+        let warn = |(at, _)| {
+            Diagnostic::warning(at..at + 3, "no")
+                .with_help("be good")
+                .with_repair(repair(at))
+        };
+        found.map(warn).collect()
+    })
+    .hover(|file, offset| (offset == 0).then(|| file.text()[1000..].into()))
+    .complete(|_, completion| {
+        vec![Word::new(
+            format!("in{}", completion.enclosing()[0]),
+            "macro",
+        )]
+    })
+    .format(|file| file.text().replace("  ", " "))
+    .serve()
 }
 
 struct Client(ChildStdin, BufReader<ChildStdout>);

@@ -4,7 +4,8 @@ mod format;
 mod types;
 
 use ll1_lsp::{Server, Word};
-use parser::ll1::{Rule, Token};
+use parser::ll1::{Rule, Token, complete_file, document_file};
+use parser::tree_file;
 
 pub use format::format;
 
@@ -15,7 +16,7 @@ pub mod parser {
 /// All that the command and the editor know of the language.
 pub fn server() -> Server<Rule, Token> {
     let built_in = |name| Word::new(name, "type").with_docs("A built-in type.");
-    Server::new("policy", parser::tree_file, parser::ll1::complete_file)
+    Server::new("policy", tree_file, document_file, complete_file)
         .built_ins(move |_| ["Bool", "Number", "Text"].map(built_in).into())
         .members("field", types::fields)
         .check(types::check)

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use ll1_lsp::language::{Parsed, Parser, Session, Shared, parsed, unchecked};
+use ll1_lsp::language::{Edited, Parsed, Parser, Session, Shared, parsed, unchecked};
 use ll1_runtime::{Completion, v1};
 use lsp_types::DiagnosticSeverity;
 use serde_json::Value;
@@ -30,14 +30,11 @@ pub struct Definition {
     shared: Shared<NodeId, TokenId>,
 }
 
-struct Language<'d> {
-    definition: &'d Definition,
-    /// The grammar as it is now.
-    project: Option<Rc<Project>>,
-    /// Its last version that gave a parser, so that a slip in the grammar does not blank the editor.
-    working: Option<(Rc<Project>, Session<'d, NodeId, TokenId>)>,
-    /// Counts those versions.
-    generation: u64,
+/// It lasts as long as the grammar stays as it is.
+struct Language<'a> {
+    project: &'a Project,
+    /// Over the last version that gave a parser, so that a slip in the grammar does not blank the editor.
+    session: Option<Session<'a, NodeId, TokenId>>,
 }
 
 struct Interpreter<'a> {
@@ -50,6 +47,11 @@ impl Parser<NodeId, TokenId> for Interpreter<'_> {
         parsed(with_input(self.grammar, text, |input| {
             self.language.tree::<Infallible>(0, input, text)
         }))
+    }
+
+    fn open(&self, text: String) -> Option<Box<dyn Edited<NodeId, TokenId> + '_>> {
+        let reads_text = self.grammar.extern_type.is_none();
+        reads_text.then(|| Box::new(self.language.document::<Infallible>(0, text)) as _)
     }
 
     fn complete(&self, text: &str, offset: usize) -> Completion<NodeId, TokenId> {
@@ -71,13 +73,20 @@ impl Subject for Definition {
         "ll1"
     }
 
-    fn service(&self) -> Box<dyn Service + '_> {
-        Box::new(Language {
-            definition: self,
-            project: None,
-            working: None,
-            generation: 0,
-        })
+    fn with_service(&self, workspace: &Workspace, work: &mut dyn FnMut(&mut dyn Service)) {
+        let project = &Rc::new(Project::open(&self.path, &self.overrides, workspace));
+        let working = self.working(project);
+        let Some(working) = working.filter(|it| it.outcome().compiled.is_some()) else {
+            return work(&mut Language {
+                project,
+                session: None,
+            });
+        };
+        let version = BuildHasherDefault::<DefaultHasher>::default().hash_one(&working.reads);
+        interpret(&working, |parser| {
+            let session = Some(Session::new(&self.shared, parser, version));
+            work(&mut Language { project, session });
+        });
     }
 
     fn capabilities(&self) -> Value {
@@ -87,11 +96,11 @@ impl Subject for Definition {
 
 impl Service for Language<'_> {
     fn check(&mut self, workspace: &Workspace) -> Report {
-        let project = self.project(workspace);
-        let own = without_grammar(workspace, &project);
-        let trouble = self.trouble(&project);
-        let mut report = match &mut self.working {
-            Some((working, session)) => interpret(working, |parser| session.check(parser, &own)),
+        let project = self.project;
+        let own = without_grammar(workspace, project);
+        let trouble = self.trouble(project);
+        let mut report = match &mut self.session {
+            Some(session) => session.check(&own),
             None => {
                 let why = || [unchecked(trouble.clone().unwrap_or_default())].into();
                 Report {
@@ -110,28 +119,23 @@ impl Service for Language<'_> {
         }
         Report {
             trouble: trouble.or(report.trouble),
-            generation: self.generation,
             ..report
         }
     }
 
+    fn is_outdated(&self, workspace: &Workspace) -> bool {
+        !self.project.is_current(workspace)
+    }
+
     fn is_stale(&self, workspace: &Workspace) -> bool {
-        self.project.as_ref().is_some_and(|project| {
-            let has_changed = |(_, session): &(_, Session<'_, _, _>)| {
-                session.is_stale(&without_grammar(workspace, project))
-            };
-            !project.is_current(workspace) || self.working.as_ref().is_some_and(has_changed)
-        })
+        let own = without_grammar(workspace, self.project);
+        self.session.as_ref().is_some_and(|it| it.is_stale(&own))
     }
 
     fn answer(&mut self, request: &Request, workspace: &Workspace) -> Answer {
-        let own = without_grammar(workspace, &self.project(workspace));
-        match &mut self.working {
-            Some((working, session)) => {
-                interpret(working, |parser| session.answer(parser, request, &own))
-            }
-            None => Ok(Value::Null),
-        }
+        let own = without_grammar(workspace, self.project);
+        let session = self.session.as_mut();
+        session.map_or(Ok(Value::Null), |it| it.answer(request, &own))
     }
 }
 
@@ -167,31 +171,6 @@ impl Definition {
 }
 
 impl Language<'_> {
-    /// Reads the grammar again if it has changed.
-    fn project(&mut self, workspace: &Workspace) -> Rc<Project> {
-        if let Some(project) = self.project.as_ref().filter(|it| it.is_current(workspace)) {
-            return Rc::clone(project);
-        }
-        let Definition {
-            path, overrides, ..
-        } = self.definition;
-        let project = Rc::new(Project::open(path, overrides, workspace));
-        let is_new = |working: &Rc<Project>| {
-            let old = self.working.as_ref();
-            old.is_none_or(|(old, _)| old.reads != working.reads)
-                && working.outcome().compiled.is_some()
-        };
-        if let Some(working) = self.definition.working(&project).filter(is_new) {
-            let version = BuildHasherDefault::<DefaultHasher>::default().hash_one(&working.reads);
-            let session = interpret(&working, |parser| {
-                Session::new(&self.definition.shared, parser, version)
-            });
-            self.working = Some((working, session));
-            self.generation += 1;
-        }
-        Rc::clone(self.project.insert(project))
-    }
-
     fn trouble(&self, project: &Project) -> Option<String> {
         let mut findings = project.outcome().findings.iter();
         let (uri, Finding { diagnostic, .. }) =
@@ -199,7 +178,7 @@ impl Language<'_> {
         let lsp_types::Message::String(message) = &diagnostic.message else {
             unreachable!("diagnostics are plain text");
         };
-        let consequence = match self.working {
+        let consequence = match self.session {
             Some(_) => "its last working version is used",
             None => "nothing is checked",
         };

@@ -19,8 +19,8 @@ impl Subject for Grammars {
         "ll1"
     }
 
-    fn service(&self) -> Box<dyn Service + '_> {
-        Box::new(grammar::Grammars::new(self.0.clone()))
+    fn with_service(&self, _: &workspace::Workspace, work: &mut dyn FnMut(&mut dyn Service)) {
+        work(&mut grammar::Grammars::new(self.0.clone()));
     }
 
     fn capabilities(&self) -> Value {

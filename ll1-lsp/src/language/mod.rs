@@ -36,16 +36,16 @@ use serde_json::{Value, json};
 
 use crate::Word;
 use crate::protocol::findings::{Finding, Report};
-use crate::protocol::highlight;
 use crate::protocol::rpc::{Answer, Request};
 use crate::protocol::workspace::{Document, Workspace};
+use crate::protocol::{Service, highlight};
 use classes::Classes;
 pub use errors::unchecked;
 pub use file::{File, Symbol};
 pub(crate) use index::files_in;
 use index::{FileId, SharedIndex};
-pub use world::{Parsed, Parser, parsed};
-use world::{Setting, World};
+pub use world::{Edited, Parsed, Parser, parsed};
+use world::{OpenTrees, Setting, World};
 
 type Members<R, T> =
     dyn for<'a> Fn(File<'a, R, T>, &Use<'_>) -> Option<Vec<Symbol<'a, R, T>>> + Send + Sync;
@@ -74,6 +74,8 @@ pub struct Shared<R, T> {
 /// What one worker keeps between its jobs, under one version of the grammar.
 pub struct Session<'s, R, T> {
     shared: &'s Shared<R, T>,
+    parser: &'s dyn Parser<R, T>,
+    open: OpenTrees<'s, R, T>,
     /// Tells the versions of the grammar apart.
     version: u64,
     classes: Classes,
@@ -147,6 +149,7 @@ impl<R: Copy, T: Copy> Shared<R, T> {
             parser,
             hooks: &self.hooks,
             index: &index,
+            open: &OpenTrees::new(),
         };
         // A world for each, so that only the trees of one check are kept at a time.
         let slots = index.lock().slots.clone();
@@ -156,21 +159,25 @@ impl<R: Copy, T: Copy> Shared<R, T> {
 }
 
 impl<'s, R: Copy + PartialEq, T: Copy + PartialEq> Session<'s, R, T> {
-    pub fn new(shared: &'s Shared<R, T>, parser: &dyn Parser<R, T>, version: u64) -> Self {
+    pub fn new(shared: &'s Shared<R, T>, parser: &'s dyn Parser<R, T>, version: u64) -> Self {
         let empty = parser.parse("");
         let grammar = empty.language().grammar;
         Self {
             shared,
+            parser,
+            open: OpenTrees::new(),
             version,
             classes: Classes::new(grammar),
             has_names: !grammar.names.is_empty(),
             checked: HashMap::new(),
         }
     }
+}
 
-    pub fn check(&mut self, parser: &dyn Parser<R, T>, workspace: &Workspace) -> Report {
+impl<R: Copy + PartialEq, T: Copy + PartialEq> Service for Session<'_, R, T> {
+    fn check(&mut self, workspace: &Workspace) -> Report {
         let mut known = std::mem::take(&mut self.checked);
-        self.checked = self.with_world(parser, workspace, |world| {
+        self.checked = self.with_world(workspace, |this, world| {
             let generation = world.setting.index.lock().generation;
             let check = |document: &Document| {
                 let holds = |old: &Checked| {
@@ -181,7 +188,7 @@ impl<'s, R: Copy + PartialEq, T: Copy + PartialEq> Session<'s, R, T> {
                 let checked = known.remove(&document.uri).filter(holds).or_else(|| {
                     let file = world.open(workspace, &document.uri)?;
                     world.take_read();
-                    let (findings, trouble) = errors::findings(file, &self.shared.name);
+                    let (findings, trouble) = errors::findings(file, &this.shared.name);
                     Some(Checked {
                         findings,
                         trouble,
@@ -203,11 +210,11 @@ impl<'s, R: Copy + PartialEq, T: Copy + PartialEq> Session<'s, R, T> {
                 .values()
                 .filter_map(|it| it.trouble.clone())
                 .min(),
-            generation: 0,
+            generation: self.version,
         }
     }
 
-    pub fn is_stale(&self, workspace: &Workspace) -> bool {
+    fn is_stale(&self, workspace: &Workspace) -> bool {
         self.has_names
             && self
                 .shared
@@ -215,21 +222,18 @@ impl<'s, R: Copy + PartialEq, T: Copy + PartialEq> Session<'s, R, T> {
                 .is_stale(workspace, &self.shared.extensions)
     }
 
-    pub fn answer(
-        &mut self,
-        parser: &dyn Parser<R, T>,
-        request: &Request,
-        workspace: &Workspace,
-    ) -> Answer {
+    fn answer(&mut self, request: &Request, workspace: &Workspace) -> Answer {
         // An edit of a file that has changed unseen would garble it.
         if request.method == "textDocument/rename" {
             self.shared.index.forget_scan();
         }
-        self.with_world(parser, workspace, |world| {
-            self.dispatch(world, request, workspace)
+        self.with_world(workspace, |this, world| {
+            this.dispatch(world, request, workspace)
         })
     }
+}
 
+impl<R: Copy + PartialEq, T: Copy + PartialEq> Session<'_, R, T> {
     fn dispatch(
         &self,
         world: &World<'_, R, T>,
@@ -300,10 +304,9 @@ impl<'s, R: Copy + PartialEq, T: Copy + PartialEq> Session<'s, R, T> {
 
     /// Brings the index up to the disk and the open documents first.
     fn with_world<Output>(
-        &self,
-        parser: &dyn Parser<R, T>,
+        &mut self,
         workspace: &Workspace,
-        job: impl FnOnce(&World<'_, R, T>) -> Output,
+        job: impl FnOnce(&Self, &World<'_, R, T>) -> Output,
     ) -> Output {
         let Shared {
             index,
@@ -311,13 +314,16 @@ impl<'s, R: Copy + PartialEq, T: Copy + PartialEq> Session<'s, R, T> {
             extensions,
             ..
         } = self.shared;
+        let parser = self.parser;
         index.use_version(self.version);
         index.scan(parser, workspace, self.has_names.then_some(extensions));
         let (slots, edited) = index.snapshot(workspace);
+        self.update_trees(workspace);
         let setting = Setting {
             parser,
             hooks,
             index,
+            open: &self.open,
         };
         setting.with_world(&slots, |world| {
             for &id in &edited {
@@ -332,7 +338,27 @@ impl<'s, R: Copy + PartialEq, T: Copy + PartialEq> Session<'s, R, T> {
                     index::Slot::new(Arc::clone(file.document()), None, definitions),
                 );
             }
-            job(world)
+            job(self, world)
         })
+    }
+
+    fn update_trees(&mut self, workspace: &Workspace) {
+        let mut known = std::mem::take(&mut self.open);
+        for (key, document) in workspace.entries() {
+            let Some(id) = self.shared.index.lock().id(key) else {
+                continue;
+            };
+            let text = document.text.as_str();
+            let tree = match known.remove(&id) {
+                Some((version, tree)) if Arc::ptr_eq(&version, document) => Some(tree),
+                Some((_, mut tree)) => {
+                    tree.set_text(text);
+                    Some(tree)
+                }
+                None => self.parser.open(text.into()),
+            };
+            self.open
+                .extend(tree.map(|tree| (id, (Arc::clone(document), tree))));
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! The files as one job sees them. A tree borrows its text and its tables, so none outlives the job.
+//! The files as one job sees them. Only an open one has a tree that outlives the job.
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
@@ -18,8 +18,47 @@ use crate::protocol::workspace::{Document, Workspace};
 /// A generated parser, or the interpreter.
 pub trait Parser<R, T> {
     fn parse<'a>(&'a self, text: &'a str) -> Box<dyn Parsed<R, T> + 'a>;
+    /// `None` if it cannot parse a text in parts.
+    fn open(&self, text: String) -> Option<Box<dyn Edited<R, T> + '_>>;
     fn complete(&self, text: &str, offset: usize) -> Completion<R, T>;
 }
+
+/// A text with a tree that lasts from job to job, whatever the type of its errors.
+pub trait Edited<R, T> {
+    /// Parses only what differs again. A worker does not see each edit, so that is worked out here.
+    fn set_text(&mut self, text: &str);
+    fn parsed(&self) -> Box<dyn Parsed<R, T> + '_>;
+}
+
+impl<R: Copy, T: Copy, E: Display> Edited<R, T> for ll1_runtime::Document<'_, R, T, E> {
+    fn set_text(&mut self, new: &str) {
+        let (start, kept) = common_ends(self.text(), new);
+        self.edit(
+            start..self.text().len() - kept,
+            &new[start..new.len() - kept],
+        );
+    }
+
+    fn parsed(&self) -> Box<dyn Parsed<R, T> + '_> {
+        parsed(self.tree())
+    }
+}
+
+/// How many bytes two texts share at their start, and in what is left at their end.
+fn common_ends(old: &str, new: &str) -> (usize, usize) {
+    let same = |(a, b): &(u8, u8)| a == b;
+    let start = old.bytes().zip(new.bytes()).take_while(same).count();
+    let start = (0..=start)
+        .rfind(|&at| old.is_char_boundary(at))
+        .unwrap_or(0);
+    let ends = old[start..].bytes().rev().zip(new[start..].bytes().rev());
+    let kept = ends.take_while(same).count();
+    let kept = (0..=kept).rfind(|&it| old.is_char_boundary(old.len() - it));
+    (start, kept.unwrap_or(0))
+}
+
+/// The trees of the open documents, each with the version that it is of.
+pub type OpenTrees<'p, R, T> = BTreeMap<FileId, (Arc<Document>, Box<dyn Edited<R, T> + 'p>)>;
 
 /// A text's tree, whatever the type of its errors. The server knows a tree only through this.
 pub trait Parsed<R, T> {
@@ -74,6 +113,7 @@ pub struct Setting<'w, R, T> {
     pub parser: &'w dyn Parser<R, T>,
     pub(crate) hooks: &'w Hooks<R, T>,
     pub index: &'w SharedIndex,
+    pub open: &'w OpenTrees<'w, R, T>,
 }
 
 pub struct World<'w, R, T> {
@@ -97,14 +137,18 @@ trait Trees<R, T> {
 
 struct Cells<'a, R, T> {
     parser: &'a dyn Parser<R, T>,
+    open: &'a OpenTrees<'a, R, T>,
     slots: &'a Slots,
     trees: Vec<OnceCell<Box<dyn Parsed<R, T> + 'a>>>,
 }
 
 impl<R, T> Trees<R, T> for Cells<'_, R, T> {
     fn get(&self, id: FileId) -> &dyn Parsed<R, T> {
-        let text = slot(self.slots, id).document.text.as_str();
-        &**self.trees[id.0].get_or_init(|| self.parser.parse(text))
+        let document = &slot(self.slots, id).document;
+        &**self.trees[id.0].get_or_init(|| match self.open.get(&id) {
+            Some((version, tree)) if Arc::ptr_eq(version, document) => tree.parsed(),
+            _ => self.parser.parse(document.text.as_str()),
+        })
     }
 }
 
@@ -122,6 +166,7 @@ impl<R, T> Setting<'_, R, T> {
     ) -> Output {
         let cells = Cells {
             parser: self.parser,
+            open: self.open,
             slots,
             trees: slots.iter().map(|_| OnceCell::new()).collect(),
         };
@@ -205,5 +250,18 @@ impl<R: Copy, T: Copy> World<'_, R, T> {
             slots[id.0] = Some(Arc::new(Slot::new(Arc::new(document), None, &[])));
         }
         slots
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::common_ends;
+
+    #[test]
+    fn the_common_ends_cut_no_character_and_do_not_overlap() {
+        assert_eq!(common_ends("aéb", "aèb"), (1, 1));
+        assert_eq!(common_ends("é", "©"), (0, 0));
+        assert_eq!(common_ends("aa", "aaa"), (2, 0));
+        assert_eq!(common_ends("abc", "ac"), (1, 1));
     }
 }

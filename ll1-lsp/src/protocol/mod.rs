@@ -33,8 +33,9 @@ use workspace::Workspace;
 pub trait Subject: Send + Sync {
     fn name(&self) -> &str;
 
-    /// Each worker has its own.
-    fn service(&self) -> Box<dyn Service + '_>;
+    /// Lends a service for the workspace as it is now. Each worker has its own. It is lent since it may
+    /// borrow tables that cannot be returned.
+    fn with_service(&self, workspace: &Workspace, work: &mut dyn FnMut(&mut dyn Service));
 
     /// Beside those that all servers have.
     fn capabilities(&self) -> Value;
@@ -44,6 +45,11 @@ pub trait Subject: Send + Sync {
 pub trait Service {
     /// What is wrong with the open documents, and with the files that they rest on.
     fn check(&mut self, workspace: &Workspace) -> Report;
+
+    /// Whether it has to be made anew for this workspace.
+    fn is_outdated(&self, _workspace: &Workspace) -> bool {
+        false
+    }
 
     /// Whether a file that the last check read has changed since.
     fn is_stale(&self, workspace: &Workspace) -> bool;

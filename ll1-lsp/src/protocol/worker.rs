@@ -5,7 +5,7 @@ use std::any::Any;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::mpsc::{Sender, channel};
+use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread;
 
 use lsp_types::CodeActionParams;
@@ -41,20 +41,42 @@ pub fn needs_check(request: &Request) -> bool {
 
 pub fn spawn(subject: Arc<dyn Subject>, tell: impl Fn(Done) + Send + 'static) -> io::Result<Jobs> {
     let (sender, jobs) = channel::<(Job, Workspace)>();
-    thread::Builder::new().stack_size(STACK).spawn(move || {
-        let mut service = subject.service();
-        for (job, workspace) in jobs {
-            let done = catch_unwind(AssertUnwindSafe(|| work(&mut *service, &job, &workspace)));
-            let done = done.unwrap_or_else(|cause| {
-                service = subject.service();
-                failed(&job, workspace.revision, &*cause)
-            });
-            // While a snapshot lives, an edit has to copy its document.
-            drop(workspace);
-            tell(done);
-        }
-    })?;
+    let thread = thread::Builder::new().stack_size(STACK);
+    thread.spawn(move || run(&*subject, &jobs, tell))?;
     Ok(sender)
+}
+
+/// A service lasts until it is outdated, or panics.
+fn run(subject: &dyn Subject, jobs: &Receiver<(Job, Workspace)>, tell: impl Fn(Done)) {
+    let mut next = jobs.recv().ok();
+    // Whether the last check is of an outdated service.
+    let mut is_check_due = false;
+    while let Some((_, workspace)) = &next {
+        let workspace = workspace.clone();
+        let mut serve = |service: &mut dyn Service| {
+            while let Some((job, workspace)) = &next {
+                let is_due =
+                    matches!(job, Job::Check | Job::Poll) && std::mem::take(&mut is_check_due);
+                let done = work(service, if is_due { &Job::Check } else { job }, workspace);
+                // While a snapshot lives, an edit has to copy its document.
+                next = None;
+                tell(done);
+                next = jobs.recv().ok();
+                if next.as_ref().is_some_and(|(_, it)| service.is_outdated(it)) {
+                    is_check_due = true;
+                    return;
+                }
+            }
+        };
+        let result = catch_unwind(AssertUnwindSafe(|| {
+            subject.with_service(&workspace, &mut serve)
+        }));
+        if let Err(cause) = result {
+            next.iter()
+                .for_each(|(job, it)| tell(failed(job, it.revision, &*cause)));
+            next = jobs.recv().ok();
+        }
+    }
 }
 
 fn work(service: &mut dyn Service, job: &Job, workspace: &Workspace) -> Done {

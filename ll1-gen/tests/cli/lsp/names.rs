@@ -233,3 +233,26 @@ fn names_have_the_colours_of_their_kinds_and_nest_in_the_outline() {
     assert_eq!(words(&column(&outline[0]["children"], "name")), ["p", "m"]);
     assert_eq!(slice(text, &outline[0]["range"]), text);
 }
+
+#[test]
+fn an_edited_document_has_the_errors_of_a_new_one() {
+    let mut client = start();
+    let mut text = "{ let b = \"é\"; echo(a, b); }\n".repeat(80);
+    client.open("b.x", &text);
+    for (step, typed) in ["{", "è", "let c", "\"", "/*", "*/", "}", "", "b;"]
+        .iter()
+        .enumerate()
+    {
+        let at = text.match_indices(['é', ';']).nth(11 * step).unwrap();
+        text.replace_range(at.0..at.0 + at.1.len(), typed);
+        let edited = client.change("b.x", json!([{ "text": text }]));
+        let new = client.open(&format!("{step}.y"), &text);
+        for field in ["message", "range"] {
+            assert_eq!(
+                column(&json!(edited), field),
+                column(&json!(new), field),
+                "{typed}"
+            );
+        }
+    }
+}
