@@ -89,7 +89,7 @@ fn documents_have_the_trees_of_their_texts() {
     let function = "func f(a, b int) T {\n\tif x := g(`c`); x > a { /* d\n*/ b++\n\t}\n\treturn T{a: b} // e\n}\n";
     let text = &format!("package p\n{}", function.repeat(15));
     let document = go::ll1::document_source_file(text);
-    let reused = edit_at_random(document, |text| tree_source_file(text), 1, 60).unwrap();
+    let reused = edit_at_random(document, tree_source_file, 1, 60).unwrap();
     assert!(reused > 60 * text.len() / 2, "{reused}");
 }
 

@@ -114,7 +114,7 @@ fn nesting_is_deep() {
 fn documents_have_the_trees_of_their_texts() {
     let text = &"async function f(a) {\n  let b = (c) => `d${await(a)}` /* e\n*/ ++b\n  return\n  /g/.h(a / 2)\n}\ni\n".repeat(15);
     let document = javascript::ll1::document_script(text);
-    let reused = edit_at_random(document, |text| tree_script(text), 1, 60).unwrap();
+    let reused = edit_at_random(document, tree_script, 1, 60).unwrap();
     assert!(reused > 60 * text.len() / 2, "{reused}");
 }
 
