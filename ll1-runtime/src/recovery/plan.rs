@@ -16,7 +16,7 @@ use super::tokens::{Reader, Tokens};
 use super::{Edit, Guess, Loss, is_punctuation, is_stray};
 use crate::explain::{Brackets, Problem};
 use crate::grammar::Grammar;
-use crate::lexer::{END, Input, Kind, Lexeme, Snapshot, Status};
+use crate::lexer::{END, INVALID, Input, Kind, Lexeme, Snapshot, Status};
 use crate::machine::{Halt, Probe};
 use crate::{ErrorKind, Span};
 
@@ -47,6 +47,8 @@ const AFTER_EDIT: usize = 4;
 const CALM: usize = 16;
 /// An edit that touches more tokens may only be making up for a mistake further back.
 const MAX_LOCAL_SIZE: usize = 4;
+/// Where the rest of the input is skipped, so many tokens get a leaf each, and the others share one.
+const MAX_GIVEN_UP: usize = 4096;
 
 /// How far back the search at an error looks.
 pub(super) enum Reach {
@@ -320,6 +322,12 @@ impl<'a> Planner<'a> {
         let start = self.reader.place;
         let mut skipped = Vec::new();
         while skipped.len() < edit.skip && self.peek().kind != END {
+            if skipped.len() == MAX_GIVEN_UP && edit.skip == usize::MAX {
+                let rest = self.pass_over_rest();
+                self.steps.push(Step::Trivia(rest.with(Status::Skipped)));
+                skipped.push(rest);
+                break;
+            }
             let mut token = self.pass_over();
             if let Some(split) = edit.split.filter(|_| skipped.len() + 1 == edit.skip) {
                 token.end = split;
@@ -342,6 +350,16 @@ impl<'a> Planner<'a> {
         let token = self.tokens.skip(place, probe, trivia);
         self.last_end = token.end;
         token
+    }
+
+    /// Moves past all tokens that are left, and returns them as one.
+    fn pass_over_rest(&mut self) -> Lexeme {
+        let start = self.pass_over().start;
+        while self.peek().kind != END {
+            let Reader { probe, place } = &mut self.reader;
+            self.last_end = self.tokens.skip(place, probe, drop).end;
+        }
+        Lexeme::new(INVALID, start, self.last_end)
     }
 
     /// Feeds the probe the tokens that an edit inserts and invents, and returns them.
