@@ -383,6 +383,10 @@ impl Brackets {
         self.0.len()
     }
 
+    pub fn innermost(&self) -> Option<Span> {
+        self.0.last().map(|&(_, span)| span)
+    }
+
     /// The innermost of those that are open after some more tokens. Its cost does not grow with depth.
     pub fn after(&self, grammar: &Grammar<'_>, tokens: &[Lexeme]) -> Self {
         let out_of_reach = self.0.len().saturating_sub(tokens.len() + 1);
@@ -420,11 +424,7 @@ impl Brackets {
     /// The innermost open bracket, if the input ends inside it or closes it with another kind.
     fn unclosed(&self, grammar: &Grammar<'_>, expected: &[Kind], found: Kind) -> Option<Span> {
         match found {
-            END => self
-                .0
-                .last()
-                .map(|&(_, span)| span)
-                .filter(|span| !span.is_empty()),
+            END => self.innermost().filter(|span| !span.is_empty()),
             _ => closes(grammar, found).and(
                 expected
                     .iter()

@@ -23,6 +23,7 @@ use super::Edit;
 use super::race::Race;
 use super::site::Site;
 use super::tokens::{Reader, Tokens};
+use crate::Span;
 use crate::lexer::{END, Kind, Lexeme};
 use crate::machine::Probe;
 
@@ -31,6 +32,8 @@ const MAX_OWED: usize = 256;
 /// How many tokens may go in with a closer, such as the `;` or the line break that must follow it.
 const MAX_INVENTED: usize = 3;
 const TAB_WIDTH: usize = 8;
+/// How far before an opener the start of its line is looked for.
+const MAX_LINE: usize = 256;
 
 /// A place where a block may have been meant to end.
 struct Suspect<'p> {
@@ -238,6 +241,17 @@ fn closer_place(tokens: &[Lexeme], first: usize, text: &str) -> usize {
     first - breaks.saturating_sub(1)
 }
 
+/// Whether one of these tokens starts a line that is indented no further than that of an opener before them.
+pub(super) fn returns_to(text: &str, opener: Span, tokens: &[Lexeme]) -> bool {
+    let mut indents = tokens.iter().filter_map(|&it| indent_before(text, it));
+    let before = text.as_bytes().get(..opener.start).unwrap_or_default();
+    let before = &before[before.len().saturating_sub(MAX_LINE)..];
+    let line = before.rsplit(|byte| b"\r\n".contains(byte)).next();
+    let blanks = line.into_iter().flatten().copied();
+    let opened_at = width(blanks.take_while(|byte| b" \t".contains(byte)));
+    indents.any(|indent| indent <= opened_at)
+}
+
 /// The width of the blanks before a token, if it is the first to see on its line.
 pub(super) fn indent_before(text: &str, token: Lexeme) -> Option<usize> {
     if is_blank(text.get(token.span().range())?) {
@@ -246,11 +260,13 @@ pub(super) fn indent_before(text: &str, token: Lexeme) -> Option<usize> {
     let before = text[..token.start].trim_end_matches([' ', '\t']);
     let blanks = text[before.len()..token.start].bytes();
     let starts_line = before.is_empty() || before.ends_with(['\n', '\r']);
-    starts_line.then(|| {
-        blanks.fold(0, |width, blank| match blank {
-            b'\t' => (width + 1usize).next_multiple_of(TAB_WIDTH),
-            _ => width + 1,
-        })
+    starts_line.then(|| width(blanks))
+}
+
+fn width(blanks: impl Iterator<Item = u8>) -> usize {
+    blanks.fold(0, |width, blank| match blank {
+        b'\t' => (width + 1).next_multiple_of(TAB_WIDTH),
+        _ => width + 1,
     })
 }
 

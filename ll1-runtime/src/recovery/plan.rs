@@ -13,7 +13,7 @@ use super::replay::Step;
 use super::search::Search;
 use super::site::Site;
 use super::tokens::{Reader, Tokens};
-use super::{Edit, Guess, Loss, is_punctuation, is_stray};
+use super::{Edit, Guess, Loss, closers, is_punctuation, is_stray};
 use crate::explain::{Brackets, Problem};
 use crate::grammar::Grammar;
 use crate::lexer::{END, INVALID, Input, Kind, Lexeme, Snapshot, Status};
@@ -201,7 +201,8 @@ impl<'a> Planner<'a> {
         diagnosis
     }
 
-    /// A lost closer or a misspelt keyword may show only much later, as a closer or a keyword too few or too many.
+    /// A lost closer or a misspelt keyword may show only much later, as a closer or a keyword too few or too many,
+    /// or as a line that has left its block.
     fn is_local(&self, site: &Site<'_>, brackets: &Brackets, edit: &Edit) -> bool {
         let grammar = self.grammar;
         if site.halt != Halt::Syntax || edit.guess != Guess::Parses || edit.split.is_some() {
@@ -210,6 +211,10 @@ impl<'a> Planner<'a> {
             return false;
         }
         let is_near = |opener: Span| opener.start >= site.tokens[0].start;
+        let is_left = |opener| closers::returns_to(self.text, opener, &site.tokens[..=site.error]);
+        if (brackets.innermost()).is_some_and(|opener| !is_near(opener) && is_left(opener)) {
+            return false;
+        }
         let may_be_far = |kind: Kind| match grammar.token(kind).literal {
             // Under layout no keyword ends a block.
             Some(text) if text.ends_with(char::is_alphabetic) => grammar.layout.is_none(),
