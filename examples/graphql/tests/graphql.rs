@@ -178,6 +178,6 @@ fn corpus_errors_are_where_graphql_js_finds_them() {
 fn documents_have_the_trees_of_their_texts() {
     let text = &"query Q($a: Int = 1) {\n  b(c: \"d\") { ...E } # f\n}\n\"\"\"g\"\"\"\ntype T { h: [I!] }\n".repeat(15);
     let document = descent::ll1::document_document(text);
-    let reused = edit_at_random(document, |text| descent::tree_document(text), 1, 30).unwrap();
+    let reused = edit_at_random(document, descent::tree_document, 1, 30).unwrap();
     assert!(reused > 3 * text.len(), "{reused}");
 }

@@ -201,6 +201,6 @@ fn brackets_and_templates_nest() {
 fn documents_have_the_trees_of_their_texts() {
     let text = include_str!("files/corners.tf");
     let document = descent::ll1::document_ConfigFile(text);
-    let reused = edit_at_random(document, |text| descent::tree_ConfigFile(text), 1, 30).unwrap();
+    let reused = edit_at_random(document, descent::tree_ConfigFile, 1, 30).unwrap();
     assert!(reused > 3 * text.len(), "{reused}");
 }

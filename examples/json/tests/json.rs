@@ -133,6 +133,6 @@ fn corpus_large_files() {
 fn documents_have_the_trees_of_their_texts() {
     let text = &format!("[{}0]", r#"{"a": [1.5, null, "é\n"], "b": {}},"#.repeat(30));
     let document = descent::ll1::document_value(text);
-    let reused = edit_at_random(document, |text| descent::tree_value(text), 1, 30).unwrap();
+    let reused = edit_at_random(document, descent::tree_value, 1, 30).unwrap();
     assert!(reused > 3 * text.len(), "{reused}");
 }

@@ -152,6 +152,6 @@ fn nesting_is_deep_but_bounded() {
 fn documents_have_the_trees_of_their_texts() {
     let text = &"local function f(a, ...)\n  --[=[ b ]=]\n  if a then t.x, y = [[c]], {1; d = 'e'} end\n  return g(a):h()\nend\n".repeat(15);
     let document = descent::ll1::document_chunk(text);
-    let reused = edit_at_random(document, |text| descent::tree_chunk(text), 1, 30).unwrap();
+    let reused = edit_at_random(document, descent::tree_chunk, 1, 30).unwrap();
     assert!(reused > 3 * text.len(), "{reused}");
 }

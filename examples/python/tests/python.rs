@@ -211,7 +211,7 @@ fn corpus_of_broken_variants() {
 fn documents_have_the_trees_of_their_texts() {
     let text = include_str!("break_statements.py");
     let document = descent::ll1::document_file(text);
-    let reused = edit_at_random(document, |text| descent::tree_file(text), 1, 30).unwrap();
+    let reused = edit_at_random(document, descent::tree_file, 1, 30).unwrap();
     assert!(reused > 3 * text.len(), "{reused}");
 }
 

@@ -160,6 +160,6 @@ fn long_chains_overflow_no_stack() {
 fn documents_have_the_trees_of_their_texts() {
     let text = include_str!("../programs/primes.tiny");
     let document = tiny::parser::ll1::document_program(text);
-    let reused = edit_at_random(document, |text| tree_program(text), 1, 30).unwrap();
+    let reused = edit_at_random(document, tree_program, 1, 30).unwrap();
     assert!(reused > 3 * text.len(), "{reused}");
 }

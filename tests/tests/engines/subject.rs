@@ -23,7 +23,7 @@ macro_rules! typist {
     ($module:ident $document:ident $tree:ident) => {
         |text, seed| {
             let document = $module::ll1::$document(text);
-            common::typist::edit_at_random(document, |text| $module::$tree(text), seed, 4)
+            common::typist::edit_at_random(document, $module::$tree, seed, 4)
         }
     };
 }
