@@ -31,6 +31,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         1 => subject
             .run_compiled(rule, &input, Some(usize::from(mode / 16)))
             .map(drop),
+        2 => subject.check_streams(rule, &[input]),
+        3 => subject.check_documents(rule, &[input]).map(drop),
         _ => subject.run_compiled(rule, &input, None).map(drop),
     };
     result.unwrap_or_else(|fault| panic!("{}: {fault}", subject.name));
