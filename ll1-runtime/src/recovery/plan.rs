@@ -210,7 +210,10 @@ impl<'a> Planner<'a> {
         } else if edit.skip.max(edit.invent) > MAX_LOCAL_SIZE || edit.size() > MAX_LOCAL_SIZE {
             return false;
         }
-        let is_near = |opener: Span| opener.start >= site.tokens[0].start;
+        // The search for a lost closer needs the whole line of its opener.
+        let starts_line = |&&token: &&Lexeme| closers::indent_before(self.text, token).is_some();
+        let first = site.tokens.iter().find(starts_line);
+        let is_near = |opener: Span| opener.start >= first.unwrap_or(&site.tokens[0]).start;
         let is_left = |opener| closers::returns_to(self.text, opener, &site.tokens[..=site.error]);
         if (brackets.innermost()).is_some_and(|opener| !is_near(opener) && is_left(opener)) {
             return false;
