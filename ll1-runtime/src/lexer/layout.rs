@@ -135,6 +135,8 @@ fn next_lexeme(
         let before = match lexeme.kind {
             END if layout.goes_on(lexer.grammar, indentation, context) => None,
             END => indentation.before_end(layout, levels, at),
+            // It stands for text that is skipped, and so starts no line.
+            _ if matches!(lexeme.status, Status::Unclosed { .. }) => None,
             _ if layout.is_contextual(lexer.grammar) && b")]},".contains(&bytes[at]) => {
                 indentation.before_closer(layout, levels, &text[..at])
             }

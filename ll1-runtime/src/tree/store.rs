@@ -89,9 +89,16 @@ impl Store {
 
     /// The index of the innermost chain that holds a leaf, given that of the first chain after it.
     pub(super) fn chain_around(&self, leaf: u32, after: u32) -> u32 {
-        let mut index = after - 1;
+        // The nodes of `a.b.c…` all end before its last leaf. They lie side by side, so strides that double pass them.
+        let (mut index, mut stride) = (after - 1, 1u32);
         while self.chains[index as usize].end <= leaf {
-            index = self.chains[index as usize].parent;
+            let parent = self.chains[index as usize].parent;
+            let far = parent.saturating_sub(stride);
+            let Chain { size, end, .. } = self.chains[far as usize];
+            (index, stride) = match far + size > index && end <= leaf {
+                true => (far, stride.saturating_mul(2)),
+                false => (parent, stride.div_ceil(2)),
+            };
         }
         index
     }

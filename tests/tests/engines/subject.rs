@@ -118,7 +118,8 @@ impl Subject {
                 .join(["", " ", "\n"][seed as usize % 3]);
             typists[seed as usize % 2](&text, seed)
         };
-        seeds::chosen(6).map(check).sum()
+        // This runs for each grammar, so more seeds come from more of those.
+        seeds::chosen(6).take(12).map(check).sum()
     }
 
     /// What both back ends say about an input. `fuse` is that of the log.
