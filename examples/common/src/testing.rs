@@ -165,7 +165,7 @@ impl Mutator {
     }
 }
 
-fn random(state: &mut u64, bound: usize) -> usize {
+pub(crate) fn random(state: &mut u64, bound: usize) -> usize {
     *state = state
         .wrapping_mul(6_364_136_223_846_793_005)
         .wrapping_add(1);

@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use ll1_runtime::{Document, Tree};
 
+use crate::testing::random;
+
 /// What is typed, beside pieces of the text itself. Each may change the meaning of much text after it.
 const KEYS: [&str; 20] = [
     "(", ")", "[", "]", "{", "}", "\"", "'", "`", "\\", "#", "/", "*", "\n", "\r", " ", "\t", "é",
@@ -82,8 +84,7 @@ fn difference<R: Copy, T: Copy + Debug, E: Debug>(
 
 impl Dice {
     fn below(&mut self, bound: usize) -> usize {
-        self.0 = (self.0.wrapping_mul(6_364_136_223_846_793_005)).wrapping_add(1);
-        (self.0 >> 33) as usize % bound
+        random(&mut self.0, bound)
     }
 
     /// Short more often than long.
