@@ -1,13 +1,12 @@
 //! The build helper: from a grammar file to a parser in `OUT_DIR`.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::{fmt, fs, io};
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Severity};
 use crate::base::files;
-use crate::base::lists::CollectVec;
-use crate::base::sorted::SortedMap;
 use crate::base::source::Source;
 use crate::grammar::Backend;
 use crate::lower::Overrides;
@@ -145,7 +144,7 @@ impl Builder {
         let Some(compiled) = compiled else {
             let render = |error: &Diagnostic| sources.render(error, false);
             return Err(BuildError::Grammar(
-                errors.iter().map(render).collect_vec().join("\n\n"),
+                errors.iter().map(render).collect::<Vec<_>>().join("\n\n"),
             ));
         };
 
@@ -167,7 +166,7 @@ impl Builder {
 /// directory also holds what earlier runs left.
 fn write_parser(grammar: &Path, path: &Path, code: &str) -> Result<(), BuildError> {
     /// The grammar of each parser that has been written.
-    static GRAMMARS: Mutex<SortedMap<PathBuf, PathBuf>> = Mutex::new(SortedMap::new());
+    static GRAMMARS: Mutex<BTreeMap<PathBuf, PathBuf>> = Mutex::new(BTreeMap::new());
     let mut grammars = GRAMMARS.lock().unwrap_or_else(PoisonError::into_inner);
     // The file system knows which spellings are one file, also where it ignores case.
     let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.into());

@@ -2,7 +2,6 @@
 
 use super::Shortest;
 use crate::base::graph::Graph;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, Production, RuleId, Symbol};
 
 /// The rules that each rule can start with, also behind nullable ones.
@@ -12,7 +11,7 @@ pub fn left_corners(grammar: &Grammar, shortest: &Shortest) -> Graph<RuleId> {
             .symbols()
             .take_while(|&symbol| shortest.is_nullable(symbol))
             .count();
-        production.symbols().take(nullable + 1).collect_vec()
+        production.symbols().take(nullable + 1).collect::<Vec<_>>()
     })
 }
 
@@ -22,9 +21,9 @@ pub fn cycles(grammar: &Grammar, shortest: &Shortest) -> Graph<RuleId> {
         match production
             .symbols()
             .filter(|&symbol| !shortest.is_nullable(symbol))
-            .collect_vec()
+            .collect::<Vec<_>>()
         {
-            solid if solid.is_empty() => production.symbols().collect_vec(),
+            solid if solid.is_empty() => production.symbols().collect::<Vec<_>>(),
             solid if solid.len() == 1 => solid,
             _ => Vec::new(),
         }
@@ -44,6 +43,6 @@ fn edges(grammar: &Grammar, targets: impl Fn(&Production) -> Vec<Symbol>) -> Gra
             .iter()
             .flat_map(&targets)
             .filter_map(rule_of)
-            .collect_vec()
+            .collect::<Vec<_>>()
     })
 }

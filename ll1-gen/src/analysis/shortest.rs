@@ -2,7 +2,6 @@
 
 use crate::base::graph::shortest_ways;
 use crate::base::ids::IdVec;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, RuleId, Symbol, TokenId};
 
 pub struct Shortest {
@@ -69,7 +68,7 @@ impl Shortest {
         grammar: &Grammar,
         symbols: impl DoubleEndedIterator<Item = Symbol>,
     ) -> Vec<TokenId> {
-        let (mut tokens, mut stack) = (Vec::new(), symbols.rev().collect_vec());
+        let (mut tokens, mut stack) = (Vec::new(), symbols.rev().collect::<Vec<_>>());
         while let Some(symbol) = stack.pop() {
             match symbol {
                 Symbol::Token(token) => tokens.push(token),

@@ -4,7 +4,6 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
 use super::Sets;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, RuleId, Symbol, TokenId};
 
 /// An open rule, and whether the wanted token can come right after it.
@@ -38,7 +37,7 @@ pub fn way_to(
         reached.insert(place, call);
         for (index, production) in grammar.rules[place.0].productions.iter().enumerate() {
             let length = |symbol| u64::from(sets.shortest.length(symbol).unwrap_or(u32::MAX));
-            let symbols = production.symbols().collect_vec();
+            let symbols: Vec<_> = production.symbols().collect();
             let mut far = symbols.iter().copied().map(length).sum::<u64>();
             let mut is_followed = place.1;
             for (before, &symbol) in symbols.iter().enumerate().rev() {
@@ -61,7 +60,7 @@ pub fn way_to(
         .or(reached.get(&(goal, false)))
         .copied()
         .flatten();
-    let calls = std::iter::successors(last, |(caller, ..)| reached[caller]).collect_vec();
+    let calls: Vec<_> = std::iter::successors(last, |(caller, ..)| reached[caller]).collect();
     let before = |&((rule, _), index, count): &Call| {
         grammar.rules[rule].productions[index].symbols().take(count)
     };
@@ -71,7 +70,7 @@ pub fn way_to(
             .iter()
             .rev()
             .flat_map(before)
-            .collect_vec()
+            .collect::<Vec<_>>()
             .into_iter(),
     )
 }

@@ -1,7 +1,6 @@
 //! What is wrong with a grammar, as data.
 
 use super::ids::Id;
-use super::lists::{CollectVec, Order};
 
 /// Which of a grammar's sources a place is in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -195,11 +194,7 @@ impl Code {
     pub fn allowed_by(name: &str) -> Vec<Code> {
         let is_named =
             |code: &Code| code.name() == name || code.name().split('_').next() == Some(name);
-        Self::WARNINGS
-            .iter()
-            .copied()
-            .filter(is_named)
-            .collect_vec()
+        Self::WARNINGS.iter().copied().filter(is_named).collect()
     }
 }
 
@@ -368,7 +363,7 @@ impl Diagnostics {
     /// All of them, in the order of the grammar.
     pub fn finish(mut self) -> Vec<Diagnostic> {
         self.list
-            .order_by_key(|diagnostic| (diagnostic.span().file, diagnostic.span().start));
+            .sort_by_key(|diagnostic| (diagnostic.span().file, diagnostic.span().start));
         self.list
     }
 }
@@ -376,7 +371,7 @@ impl Diagnostics {
 /// `a`, `a or b`, `a, b or c`, cut short if there are many.
 pub fn list(words: impl IntoIterator<Item = impl AsRef<str>>, conjunction: &str) -> String {
     let words = words.into_iter().map(|word| word.as_ref().to_owned());
-    join(words.collect_vec(), conjunction)
+    join(words.collect::<Vec<_>>(), conjunction)
 }
 
 fn join(mut words: Vec<String>, conjunction: &str) -> String {
@@ -395,11 +390,15 @@ fn join(mut words: Vec<String>, conjunction: &str) -> String {
 
 /// The candidate that `name` is most likely a misspelling of.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    nearest_of(name, candidates.into_iter().collect_vec())
+    nearest_of(name, candidates.into_iter().collect::<Vec<_>>())
 }
 
 fn nearest_of<'a>(name: &str, candidates: Vec<&'a str>) -> Option<&'a str> {
-    let letters = |word: &str| word.chars().flat_map(char::to_lowercase).collect_vec();
+    let letters = |word: &str| {
+        word.chars()
+            .flat_map(char::to_lowercase)
+            .collect::<Vec<_>>()
+    };
     let wanted = letters(name);
     let bound = (wanted.len() / 3).clamp(1, 3);
     let close = candidates
@@ -414,7 +413,7 @@ fn nearest_of<'a>(name: &str, candidates: Vec<&'a str>) -> Option<&'a str> {
 
 /// Insertions, deletions, replacements and swaps of neighbours.
 fn edit_distance(a: &[char], b: &[char]) -> usize {
-    let (mut older, mut above) = (Vec::<usize>::new(), (0..=b.len()).collect_vec());
+    let (mut older, mut above) = (Vec::<usize>::new(), (0..=b.len()).collect::<Vec<_>>());
     for i in 0..a.len() {
         let mut row = vec![i + 1];
         for j in 0..b.len() {

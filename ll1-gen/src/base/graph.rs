@@ -4,7 +4,6 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use super::ids::{Id, IdVec};
-use super::lists::{CollectVec, Order};
 
 /// Each node's successors.
 pub type Graph<I> = IdVec<I, Vec<I>>;
@@ -42,7 +41,7 @@ impl<I: Id + Ord> Components<I> {
                 }
             }
             if !members.is_empty() {
-                members.order();
+                members.sort();
                 components.members.push(members);
             }
         }
@@ -64,7 +63,11 @@ pub fn depth_first<I: Id>(
     roots: impl IntoIterator<Item = I>,
     mut back_edge: impl FnMut(I, I),
 ) -> Vec<I> {
-    visit(graph, &roots.into_iter().collect_vec(), &mut back_edge)
+    visit(
+        graph,
+        &roots.into_iter().collect::<Vec<_>>(),
+        &mut back_edge,
+    )
 }
 
 /// [`depth_first`], compiled once for each type of id instead of for each caller.
@@ -122,7 +125,7 @@ pub fn shortest_path<I: Id>(
     while let Some(node) = queue.pop_front() {
         if is_goal(node) {
             let back = |&node: &I| came_from[node].filter(|_| node.index() != from.index());
-            let mut path = std::iter::successors(Some(node), back).collect_vec();
+            let mut path: Vec<_> = std::iter::successors(Some(node), back).collect();
             path.reverse();
             return Some(path);
         }

@@ -3,8 +3,6 @@ use std::hash::Hash;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
-use super::lists::CollectVec;
-
 /// An index that knows what it counts.
 pub trait Id: Copy {
     fn new(index: usize) -> Self;
@@ -94,7 +92,7 @@ impl<I, T> Default for IdVec<I, T> {
 
 impl<I, T> FromIterator<T> for IdVec<I, T> {
     fn from_iter<A: IntoIterator<Item = T>>(values: A) -> Self {
-        Self(values.into_iter().collect_vec(), PhantomData)
+        Self(values.into_iter().collect::<Vec<_>>(), PhantomData)
     }
 }
 

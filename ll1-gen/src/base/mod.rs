@@ -5,8 +5,6 @@ pub mod files;
 pub mod graph;
 pub mod ids;
 pub mod limits;
-pub mod lists;
-pub mod sorted;
 pub mod source;
 pub mod sources;
 pub mod words;

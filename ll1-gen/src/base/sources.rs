@@ -8,7 +8,6 @@ use ll1_runtime::Position;
 
 use super::diagnostic::{Diagnostic, FileId, Severity, Span};
 use super::ids::{Id, IdVec};
-use super::lists::CollectVec;
 use super::source::Source;
 
 /// The root file, and then those that it includes, in the order in which they were opened.
@@ -154,11 +153,11 @@ fn snippet<'a>(
     };
     let labels = diagnostic.labels.iter().enumerate();
     let labels = labels.filter(|(_, (span, _))| span.file == source.file);
-    let lines = labels
+    let lines: Vec<_> = labels
         .clone()
         .flat_map(|(_, (span, _))| [span.start, span.end])
         .map(|at| line_of(at as usize))
-        .collect_vec();
+        .collect();
     if text.is_empty() || lines.iter().any(|line| line.len() > MAX_LINE) {
         return None;
     }

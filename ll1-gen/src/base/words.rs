@@ -4,8 +4,6 @@ use std::collections::{HashMap, HashSet};
 
 use proc_macro2::{Ident, Span};
 
-use super::lists::CollectVec;
-
 const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum extern false final fn \
     for gen if impl in let loop macro match mod move mut override priv pub ref return static struct trait true try type \
     typeof unsafe unsized use virtual where while yield";
@@ -63,10 +61,10 @@ pub fn ident(name: &str, span: Span) -> Ident {
 /// A name as an identifier. Only one from textbook notation, or of an instance, can be none already.
 pub fn word(name: &str) -> String {
     let name = name.replace('\'', "_prime");
-    let parts = name
+    let parts: Vec<_> = name
         .split(|c| !unicode_ident::is_xid_continue(c))
         .filter(|part| !part.is_empty())
-        .collect_vec();
+        .collect();
     let word = parts.join("_");
     if word.starts_with(|c| c == '_' || unicode_ident::is_xid_start(c)) {
         word

@@ -1,13 +1,13 @@
 //! Each action as a function of its bindings, which both back ends call.
 
+use std::collections::BTreeMap;
+
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 
 use super::file::LineNumber;
 use super::{Emitter, Target, lints, names};
 use crate::base::diagnostic;
-use crate::base::lists::{CollectVec, Order};
-use crate::base::sorted::SortedMap;
 use crate::base::sources::Sources;
 use crate::grammar::{Action, Reduction, ReductionId, Token, TokenId, TypeId, UserAction};
 use crate::syntax::rust::with_span;
@@ -44,7 +44,7 @@ impl Emitter<'_> {
         sources: &Sources,
         functions: Vec<(diagnostic::Span, TokenStream)>,
     ) -> (TokenStream, TokenStream) {
-        let mut by_line = SortedMap::<(String, usize), TokenStream>::new();
+        let mut by_line = BTreeMap::<(String, usize), TokenStream>::new();
         let mut items = TokenStream::new();
         for (span, function) in functions {
             // A macro of the action's own would have its `$` read as ours.
@@ -85,7 +85,7 @@ impl Emitter<'_> {
                 operands.next()
             }
         };
-        let mut inputs = action.inputs.iter().filter_map(input).collect_vec();
+        let mut inputs: Vec<_> = action.inputs.iter().filter_map(input).collect();
         let function = match &action.action {
             Action::Pass => return quote!((#(#inputs),*)),
             Action::Mistake(_) => return quote!(()),
@@ -169,7 +169,7 @@ impl Emitter<'_> {
             .into_iter()
             .chain(params)
             .map(|(name, ty)| quote!(#[allow(unused_variables)] #name: #ty));
-        let parameters = bindings.chain(extras).collect_vec();
+        let parameters: Vec<_> = bindings.chain(extras).collect();
 
         let alias = |(name, ty): &(Ident, TypeId)| self.alias(name, *ty);
         let aliases: TokenStream = code.aliases.iter().map(alias).collect();
@@ -227,7 +227,7 @@ impl Emitter<'_> {
             1 => Ident::new("value", span),
             _ => format_ident!("item_{index}", span = span),
         };
-        let items = (0..action.inputs.len()).map(item).collect_vec();
+        let items: Vec<_> = (0..action.inputs.len()).map(item).collect();
         let types = action.inputs.iter().map(|&ty| self.user.ty(ty));
         let value = if let [item] = &items[..] {
             quote!(#item)
@@ -247,9 +247,9 @@ impl Emitter<'_> {
             .tokens
             .entries()
             .filter_map(|(id, token)| Some((id, token, token.external.as_ref()?)));
-        let mut tokens = tokens.collect_vec();
+        let mut tokens: Vec<_> = tokens.collect();
         // `Word("if")` has to be tried before `Word(name)`.
-        tokens.order_by_key(|(_, token, external)| (external.variable.is_some(), token.span));
+        tokens.sort_by_key(|(_, token, external)| (external.variable.is_some(), token.span));
         let patterns = tokens
             .iter()
             .map(|(_, _, external)| self.user.code(&external.pattern));

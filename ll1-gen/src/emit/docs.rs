@@ -3,8 +3,6 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use crate::base::lists::CollectVec;
-
 /// The docs of an entry point: the comments of its rule, and then our own paragraphs.
 ///
 /// rustdoc takes off the indentation that all lines share, and a line with four spaces more is a doctest.
@@ -26,7 +24,7 @@ fn comment_lines(comment: &str) -> Vec<String> {
     let Some((first, rest)) = comment.split_once('\n') else {
         return vec![comment.into()];
     };
-    let mut rest = rest.trim_end().lines().collect_vec();
+    let mut rest: Vec<_> = rest.trim_end().lines().collect();
     let has_star = |line: &&str| is_blank(line) || line.trim_start().starts_with('*');
     if rest.iter().all(has_star) {
         for line in &mut rest {
@@ -36,7 +34,7 @@ fn comment_lines(comment: &str) -> Vec<String> {
     // The first line follows the `/**`, so its indentation is not that of the others.
     let first = Some(first.trim_start()).filter(|first| !first.is_empty());
     let lines = first.into_iter().chain(unindented(&rest));
-    lines.map(|line| format!(" {line}")).collect_vec()
+    lines.map(|line| format!(" {line}")).collect()
 }
 
 fn unindented(lines: &[impl AsRef<str>]) -> Vec<&str> {
@@ -45,7 +43,7 @@ fn unindented(lines: &[impl AsRef<str>]) -> Vec<&str> {
     let filled = lines().filter(|line| !is_blank(line));
     let common = filled.map(indentation).min().unwrap_or(0);
     let unindent = |line| if is_blank(line) { "" } else { &line[common..] };
-    lines().map(unindent).collect_vec()
+    lines().map(unindent).collect()
 }
 
 fn is_blank(line: &str) -> bool {

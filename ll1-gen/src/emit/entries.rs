@@ -7,7 +7,6 @@ use super::forward::{Forwarder, Function, Items, foreign_input};
 use super::names::{Public, Scope};
 use super::user::UserCode;
 use super::{Emitter, Target, docs, flags, lints, module, stream};
-use crate::base::lists::CollectVec;
 use crate::grammar::Grammar;
 
 const ERRORS: &str = "# Errors\n\nThe first syntax error, or the first error of an action.";
@@ -238,7 +237,7 @@ impl Emitter<'_> {
 }
 
 fn param_names(params: Vec<(Ident, TokenStream)>) -> Vec<Ident> {
-    params.into_iter().map(|(name, _)| name).collect_vec()
+    params.into_iter().map(|(name, _)| name).collect()
 }
 
 fn input_name(grammar: &Grammar) -> Ident {
@@ -457,7 +456,7 @@ impl Entry<'_> {
                 .flags()
                 .into_iter()
                 .chain([(format_ident!("offset"), quote!(usize))])
-                .collect_vec(),
+                .collect(),
             output: quote!(ll1::Completion),
             generic_output: quote!(Completion),
             has_value: false,

@@ -16,7 +16,6 @@ use quote::{format_ident, quote};
 
 use super::lints;
 use super::user::UserCode;
-use crate::base::lists::CollectVec;
 use crate::grammar::Grammar;
 
 /// Code for two places.
@@ -46,7 +45,7 @@ pub struct Function {
 impl Function {
     fn arguments(&self) -> Vec<&Ident> {
         let params = self.params.iter().map(|(name, _)| name);
-        [&self.input].into_iter().chain(params).collect_vec()
+        [&self.input].into_iter().chain(params).collect()
     }
 }
 
@@ -105,9 +104,9 @@ impl<'a> Forwarder<'a> {
         let params = function.params.iter().map(|(_, ty)| ty.clone());
         let mut bounds = Vec::new();
         let types = [input].into_iter().chain(params);
-        let types = types
+        let types: Vec<_> = types
             .map(|ty| self.user.tokens(&name_impls(ty, &mut bounds)))
-            .collect_vec();
+            .collect();
         let names = (0..bounds.len()).map(impl_name);
         let bounds = bounds.iter().map(|bound| self.user.tokens(bound));
         let lifetimes = &self.user.declared_lifetimes;
@@ -176,7 +175,7 @@ fn impl_name(index: usize) -> Ident {
 /// Puts a type parameter in place of each `impl Bounds`, which a function pointer cannot hold, and
 /// collects their bounds.
 fn name_impls(ty: TokenStream, bounds: &mut Vec<TokenStream>) -> TokenStream {
-    let trees = ty.into_iter().collect_vec();
+    let trees: Vec<_> = ty.into_iter().collect();
     let mut named = TokenStream::new();
     let mut rest = &trees[..];
     while let Some(tree) = rest.split_off_first() {

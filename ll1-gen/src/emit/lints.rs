@@ -11,7 +11,6 @@ use quote::quote;
 use super::Target;
 use super::file::Line;
 use super::user::UserCode;
-use crate::base::lists::CollectVec;
 
 /// For every item. They are about its signature, or about these attributes.
 const SIGNATURES: &str =
@@ -117,5 +116,5 @@ fn filled<'a>(words: impl Iterator<Item = &'a str>) -> Vec<Line> {
         .into_iter()
         .chain(rows)
         .chain([String::new()]);
-    rows.map(|row| Line::new(row, None)).collect_vec()
+    rows.map(|row| Line::new(row, None)).collect()
 }

@@ -24,12 +24,13 @@ mod tables;
 mod user;
 mod views;
 
+use std::collections::BTreeSet;
+
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 
 pub use entries::stubs;
 
-use crate::base::sorted::SortedSet;
 use crate::base::sources::Sources;
 use crate::grammar::Grammar;
 use crate::lexer::Lexer;
@@ -91,7 +92,7 @@ impl<'a> Emitter<'a> {
         let uses = self.user.uses();
         let Items { outer, inner } = self.entries();
         let actions = self.actions();
-        let mut enums = SortedSet::new();
+        let mut enums = BTreeSet::new();
         let rules = self.descents(&mut enums);
         let hands_over = self.descent.is_some_and(|it| !it.bridges.is_empty());
         let has_stacks = self.plan.drives_values() || hands_over || self.grammar.recovers();

@@ -1,18 +1,18 @@
 //! The module `ll1`: the types that users name, and privately all that needs none of theirs.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::names::Public;
 use super::user::UserCode;
 use super::{Emitter, docs, flags, lints, views};
-use crate::base::lists::CollectVec;
-use crate::base::sorted::SortedSet;
 use crate::grammar::{Grammar, TokenId};
 
 impl Emitter<'_> {
     /// `enums` are the sizes of the `OneOf` types that loops need, and `entries` the public functions.
-    pub(super) fn module(&self, enums: &SortedSet<usize>, entries: &TokenStream) -> TokenStream {
+    pub(super) fn module(&self, enums: &BTreeSet<usize>, entries: &TokenStream) -> TokenStream {
         let allow = self.user.allow(lints::MODULE);
         let types = types(self.grammar, &self.names.public, &self.user);
         let tables = self.tables();
@@ -23,9 +23,7 @@ impl Emitter<'_> {
         let enums = enums.iter().map(|&size| {
             let name = one_of(size);
             let variants = (0..size).map(variant);
-            let types = (0..size)
-                .map(|index| format_ident!("T{index}"))
-                .collect_vec();
+            let types: Vec<_> = (0..size).map(|index| format_ident!("T{index}")).collect();
             quote!(pub(super) enum #name<#(#types),*> { #(#variants(#types)),* })
         });
         let trees = self.tree_descent.map(|_| {
@@ -162,7 +160,7 @@ fn named_enum<'n>(
     variants: &[Ident],
     spellings: impl Iterator<Item = &'n str>,
 ) -> TokenStream {
-    let (name, spellings): (_, Vec<_>) = (format_ident!("{name}"), spellings.collect_vec());
+    let (name, spellings): (_, Vec<_>) = (format_ident!("{name}"), spellings.collect::<Vec<_>>());
     let docs = spellings.iter().map(|spelling| {
         let fence = "`".repeat(1 + spelling.matches('`').count());
         let padding = if fence.len() > 1 { " " } else { "" };

@@ -7,7 +7,6 @@ use quote::{format_ident, quote};
 use super::descent::locals;
 use super::names::Scope;
 use super::{Emitter, flags, lints};
-use crate::base::lists::CollectVec;
 use crate::grammar::{Action, Reduction, ReductionId, TypeId};
 
 /// The variables below, apart from the operands of actions.
@@ -19,13 +18,13 @@ impl Emitter<'_> {
         let machine = &self.plan.machine;
         let generics = &self.user.generics;
         let lifetimes = &self.user.lifetimes;
-        let fields = machine
+        let fields: Vec<_> = machine
             .stacks
             .iter()
             .map(|&ty| self.stack_field(ty))
-            .collect_vec();
+            .collect();
         let types = machine.stacks.iter().map(|&ty| self.carried_type(ty));
-        let tokens = self.foreign_tokens_type().into_iter().collect_vec();
+        let tokens: Vec<_> = self.foreign_tokens_type().into_iter().collect();
         let token_field = tokens.iter().map(|_| quote!(tokens));
         let keep = self.keep();
         let params = self.params_type();
@@ -158,10 +157,10 @@ impl Emitter<'_> {
         let name = self.stack_action_name(id);
         let params = self.params_type();
         let grows_list = matches!(action.action, Action::NextItem);
-        let operands = operand_names(action)
+        let operands: Vec<_> = operand_names(action)
             .into_iter()
             .zip(action.operands())
-            .collect_vec();
+            .collect();
         let pops = operands
             .iter()
             .enumerate()
@@ -175,7 +174,7 @@ impl Emitter<'_> {
                 };
                 quote!(let #item = ll1::rt::#take(&mut self.#stack);)
             });
-        let items = operands.iter().map(|(item, _)| quote!(#item)).collect_vec();
+        let items: Vec<_> = operands.iter().map(|(item, _)| quote!(#item)).collect();
         let run = |mut operands: Vec<TokenStream>| {
             if grows_list && self.plan.heights.is_tall(action.output) {
                 let list = &operands[0];
@@ -263,5 +262,5 @@ fn operand_names(action: &Reduction) -> Vec<Ident> {
         _ => scope.take(binding.as_deref().unwrap_or("item"), "_"),
     };
     let bindings = locals::bindings(action).into_iter();
-    bindings.enumerate().map(name).collect_vec()
+    bindings.enumerate().map(name).collect()
 }

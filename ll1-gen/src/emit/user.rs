@@ -8,7 +8,6 @@ use super::file::{self, Line, LineNumber, Pieces};
 use super::{Target, lifetimes, names};
 use crate::base::diagnostic::{self, FileId};
 use crate::base::ids::IdVec;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, TypeId};
 use crate::syntax::rust::{Rust, spell, with_span};
 
@@ -31,7 +30,11 @@ impl<'a> UserCode<'a> {
     pub fn new(grammar: &'a Grammar, target: Target<'a>) -> Self {
         let (Target::File(sources) | Target::Macro(sources, _) | Target::MacroOfFile(sources, _)) =
             target;
-        let line_ends = |text: &str| text.match_indices('\n').map(|(at, _)| at).collect_vec();
+        let line_ends = |text: &str| {
+            text.match_indices('\n')
+                .map(|(at, _)| at)
+                .collect::<Vec<_>>()
+        };
         let (lifetimes, declared_lifetimes) = lifetimes::of(grammar);
         let mut user = Self {
             grammar,
@@ -132,7 +135,7 @@ impl<'a> UserCode<'a> {
         let params = self.grammar.params.iter();
         let ident = |name: &str| names::ident(name, Span::call_site());
         let params = params.map(|(name, ty)| (ident(&name.text), self.tokens(&ty.tokens)));
-        params.collect_vec()
+        params.collect()
     }
 
     pub fn extern_type(&self) -> Option<TokenStream> {
@@ -143,9 +146,9 @@ impl<'a> UserCode<'a> {
     pub fn param_of_action(&self, index: usize) -> (TokenStream, TokenStream) {
         let ty = &self.grammar.params[index].1.tokens;
         let field = Literal::usize_unsuffixed(index);
-        let mut trees = ty.clone().into_iter().collect_vec();
-        let start = trees.iter().take(4).map(TokenTree::to_string).collect_vec();
-        let start = start.iter().map(String::as_str).collect_vec();
+        let mut trees: Vec<_> = ty.clone().into_iter().collect();
+        let start: Vec<_> = trees.iter().take(4).map(TokenTree::to_string).collect();
+        let start: Vec<_> = start.iter().map(String::as_str).collect();
         if let ["&", "'", _, "mut"] = start[..] {
             // A loan for one action does not have the param's lifetime.
             trees.drain(1..3);
@@ -184,9 +187,9 @@ impl<'a> UserCode<'a> {
         let words = ty
             .iter()
             .flat_map(|ty| ty.text.split(|c| !unicode_ident::is_xid_continue(c)));
-        let words = words
+        let words: Vec<_> = words
             .filter(|word| !names::is_keyword(word) && !word.is_empty())
-            .collect_vec();
+            .collect();
         let uses = self.grammar.uses.iter();
         uses.filter(move |path| words.iter().any(|word| imports(&path.tokens, word)))
     }
@@ -201,7 +204,7 @@ impl<'a> UserCode<'a> {
 
 /// Whether the tree of a `use` has `name` at the end of a path.
 fn imports(tree: &TokenStream, name: &str) -> bool {
-    let trees = tree.clone().into_iter().collect_vec();
+    let trees: Vec<_> = tree.clone().into_iter().collect();
     trees.iter().enumerate().any(|(at, tree)| match tree {
         TokenTree::Group(group) => {
             let is_module = |before: usize| trees[before].to_string() == name;
@@ -218,7 +221,7 @@ fn is_colon(tree: Option<&TokenTree>) -> bool {
 
 /// The same paths, as a module two below the user's has to spell them.
 fn two_modules_down(tokens: &TokenStream) -> TokenStream {
-    let trees = tokens.clone().into_iter().collect_vec();
+    let trees: Vec<_> = tokens.clone().into_iter().collect();
     let adjust = |(at, tree): (usize, &TokenTree)| {
         let starts_path = !is_colon(trees.get(at.wrapping_sub(1))) && is_colon(trees.get(at + 1));
         match tree {

@@ -22,7 +22,6 @@ pub use values::{Action, Reduction, ReductionId, Shape, TypeId, Types, UserActio
 use crate::base::diagnostic::Span;
 use crate::base::graph::Graph;
 use crate::base::ids::{IdVec, id};
-use crate::base::lists::CollectVec;
 use crate::syntax::ast::{self, Name, Notation};
 use crate::syntax::rust::Rust;
 
@@ -386,7 +385,7 @@ impl Grammar {
             rule.productions
                 .iter()
                 .flat_map(Production::rules)
-                .collect_vec()
+                .collect::<Vec<_>>()
         })
     }
 
@@ -404,7 +403,7 @@ impl Grammar {
         self.tokens
             .entries()
             .filter_map(|(id, token)| Some((id, token.serves_as?)))
-            .collect_vec()
+            .collect()
     }
 
     /// The tokens that can stand where one of these is wanted: they, and their soft keywords.

@@ -1,6 +1,5 @@
 use super::TokenId;
 use crate::base::ids::Id;
-use crate::base::lists::CollectVec;
 
 /// A set of tokens, as bits. It keeps only the words from its first token to its last, since in a large
 /// grammar most sets are small.
@@ -116,10 +115,10 @@ impl TokenSet {
     }
 
     fn masked(&self, mask: impl Fn(usize) -> u64) -> Self {
-        let mut words = (self.offset..)
+        let mut words: Vec<_> = (self.offset..)
             .zip(&self.words)
             .map(|(index, word)| word & mask(index))
-            .collect_vec();
+            .collect();
         while words.pop_if(|word| *word == 0).is_some() {}
         let leading = words.iter().take_while(|&&word| word == 0).count();
         words.drain(..leading);

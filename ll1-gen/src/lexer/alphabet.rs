@@ -1,7 +1,6 @@
 //! Characters that no pattern tells apart form one class, so `\p{XID_Continue}` costs a DFA one column.
 
 use super::budget::{Budget, Limit};
-use crate::base::lists::{CollectVec, Order};
 
 /// Sorted, disjoint ranges, both ends included.
 pub type Chars = Vec<(char, char)>;
@@ -25,8 +24,8 @@ impl Alphabet {
             .flatten()
             .flat_map(|&(first, last)| [Some(first), after(last)])
             .flatten();
-        let mut starts = bounds.chain(['\0', '\u{80}']).collect_vec();
-        starts.order();
+        let mut starts: Vec<_> = bounds.chain(['\0', '\u{80}']).collect();
+        starts.sort();
         starts.dedup();
         let pieces = |&(first, last): &(char, char)| {
             starts.partition_point(|&start| start < first)
@@ -39,7 +38,7 @@ impl Alphabet {
         let mut members = Vec::new();
         for set in sets {
             let first_new = moved_to.len();
-            let held = set.iter().flat_map(pieces).collect_vec();
+            let held: Vec<_> = set.iter().flat_map(pieces).collect();
             budget.spend(held.len())?;
             for &piece in &held {
                 if moved_to[classes[piece]] < first_new {
@@ -64,12 +63,12 @@ impl Alphabet {
         }
         for held in &mut members {
             held.iter_mut().for_each(|piece| *piece = classes[*piece]);
-            held.order();
+            held.sort();
             held.dedup();
         }
         Ok((
             Self {
-                ranges: starts.into_iter().zip(classes).collect_vec(),
+                ranges: starts.into_iter().zip(classes).collect(),
                 class_count,
             },
             members,

@@ -5,7 +5,6 @@ use super::guards::Workshop;
 use super::pattern::{Fault, LazyEnd, Pattern, Reader, refuse};
 use super::regex::Regex;
 use crate::base::diagnostic::{Code, Diagnostic, Span};
-use crate::base::lists::CollectVec;
 use crate::grammar::Grammar;
 
 pub struct Closer {
@@ -45,7 +44,7 @@ impl Closer {
         Ok(Some(Self {
             capture_use: regex.reads_capture().then_some(span),
             end: match closer.pattern.literal() {
-                Some(text) => End::Text(text.split("$1").map(str::to_owned).collect_vec()),
+                Some(text) => End::Text(text.split("$1").map(str::to_owned).collect::<Vec<_>>()),
                 None => End::Pattern(workshop.dfa_of(
                     opener.token,
                     regex.after_any(None),
@@ -79,7 +78,7 @@ pub(super) fn captures(
             .into());
     };
     let mut dfa_of = |piece: &[&Regex]| {
-        let items = piece.iter().copied().cloned().collect_vec();
+        let items: Vec<_> = piece.iter().copied().cloned().collect();
         workshop.dfa_of(pattern.token, Regex::Sequence(items), LazyEnd::Any)
     };
     let captures = splits

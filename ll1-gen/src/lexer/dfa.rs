@@ -1,4 +1,4 @@
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use super::alphabet::Alphabet;
 use super::budget::TooLarge;
@@ -8,8 +8,6 @@ use super::pattern::Pattern;
 use super::{Losses, subsets};
 use crate::base::graph::Graph;
 use crate::base::ids::{IdVec, id};
-use crate::base::lists::{CollectVec, Order};
-use crate::base::sorted::SortedSet;
 use crate::grammar::TokenId;
 
 id!(StateId);
@@ -66,7 +64,7 @@ impl Dfa {
         if self.states[from].guard.is_none() {
             return vec![from];
         }
-        let mut seen = SortedSet::of(from);
+        let mut seen = BTreeSet::from([from]);
         let mut stack = vec![from];
         while let Some(state) = stack.pop() {
             let State { guard, edges, .. } = &self.states[state];
@@ -74,13 +72,13 @@ impl Dfa {
             stack.extend(targets.filter(|&to| guard.is_some() && seen.insert(to)));
         }
         let reads = |&state: &StateId| self.states[state].guard.is_none();
-        seen.into_iter().filter(reads).collect_vec()
+        seen.into_iter().filter(reads).collect()
     }
 
     pub fn successors(&self) -> Graph<StateId> {
         self.states.map(|state| {
-            let mut targets = state.edges.iter().map(|&(_, to)| to).collect_vec();
-            targets.order();
+            let mut targets: Vec<_> = state.edges.iter().map(|&(_, to)| to).collect();
+            targets.sort();
             targets.dedup();
             targets
         })

@@ -6,7 +6,6 @@ use ll1_runtime::v1 as rt;
 
 use super::pattern::Pattern;
 use super::{Dfa, Losses, StateId};
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, TokenId, TokenSet};
 
 #[derive(Default)]
@@ -96,7 +95,7 @@ impl Keywords {
             .words
             .iter()
             .map(|word| rt::Keyword::new(&word.text, word.token.kind()));
-        [rt::Keyword::NONE].into_iter().chain(words).collect_vec()
+        [rt::Keyword::NONE].into_iter().chain(words).collect()
     }
 }
 
@@ -120,7 +119,7 @@ fn tokens_of(dfa: &Dfa, text: &str, folds_case: bool) -> Option<TokenSet> {
             .iter()
             .flat_map(|&from| classes.map(|class| dfa.step(from, class)))
             .collect::<Option<_>>()?;
-        states.order();
+        states.sort();
         states.dedup();
     }
     states

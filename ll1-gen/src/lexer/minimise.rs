@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use super::dfa::{State, StateId};
 use crate::base::ids::{Id, IdVec};
-use crate::base::lists::{CollectVec, Order};
 
 /// Merges the states that no input tells apart, and numbers those that the start reaches breadth first.
 pub fn minimise(states: &IdVec<StateId, State>) -> IdVec<StateId, State> {
@@ -25,7 +24,7 @@ pub fn minimise(states: &IdVec<StateId, State>) -> IdVec<StateId, State> {
         minimal.push(State {
             token: states[state].token,
             guard: states[state].guard,
-            edges: edges.collect_vec(),
+            edges: edges.collect(),
         });
     }
     minimal
@@ -44,12 +43,12 @@ fn refine(states: &[State]) -> Partition {
     let mut splitter = 0;
     while let Some(block) = partition.blocks.get(splitter) {
         let members = &partition.states[block.range.clone()];
-        let mut edges = members
+        let mut edges: Vec<_> = members
             .iter()
             .flat_map(|&state| &incoming[state])
             .copied()
-            .collect_vec();
-        edges.order_by_key(|&(class, _)| class);
+            .collect();
+        edges.sort_by_key(|&(class, _)| class);
         for same_class in edges.chunk_by(|a, b| a.0 == b.0) {
             partition.split_off(same_class.iter().map(|&(_, from)| from));
         }
@@ -75,9 +74,9 @@ struct Block {
 
 impl Partition {
     fn by_label(states: &[State]) -> Self {
-        let mut order = (0..states.len()).collect_vec();
+        let mut order: Vec<_> = (0..states.len()).collect();
         let label = |state: usize| (states[state].token, states[state].guard);
-        order.order_by_key(|&state| label(state));
+        order.sort_by_key(|&state| label(state));
         let mut places = vec![0; order.len()];
         let mut block_of = vec![0; order.len()];
         let mut blocks = Vec::new();
@@ -117,7 +116,7 @@ impl Partition {
             let Block { range, marked } = &mut self.blocks[index];
             let middle = range.start + std::mem::take(marked);
             let mut halves = [range.start..middle, middle..range.end];
-            halves.order_by_key(Range::len);
+            halves.sort_by_key(Range::len);
             let [smaller, larger] = halves;
             *range = larger;
             if !smaller.is_empty() {

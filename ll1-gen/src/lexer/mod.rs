@@ -22,7 +22,7 @@ mod tables;
 #[cfg(test)]
 pub mod tests;
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 pub use closer::{Capture, Closer, End};
 pub use dfa::{Dfa, StateId};
@@ -35,8 +35,6 @@ pub use tables::Tables;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::graph::reachable;
 use crate::base::ids::IdVec;
-use crate::base::lists::{CollectVec, Order};
-use crate::base::sorted::SortedMap;
 use crate::grammar::{Grammar, TokenId, TokenSet};
 use budget::TooLarge;
 use guards::Workshop;
@@ -56,7 +54,7 @@ pub struct Mode {
 }
 
 /// For each token that loses some text to another, the first such winner.
-type Losses = SortedMap<TokenId, TokenId>;
+type Losses = BTreeMap<TokenId, TokenId>;
 
 /// Returns `None` after reporting an error.
 pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> {
@@ -108,7 +106,7 @@ fn try_build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Result<Option<
     for token in grammar.tokens.ids() {
         patterns.extend(faults.check(Pattern::of(grammar, token, &mut workshop.budget))?);
     }
-    patterns.order_by_key(|pattern| {
+    patterns.sort_by_key(|pattern| {
         (
             !pattern.is_opener,
             !pattern.is_contextual,
@@ -169,11 +167,11 @@ impl Mode {
         losses: &mut Losses,
         workshop: &mut Workshop,
     ) -> Result<Self, TooLarge> {
-        let others = patterns
+        let others: Vec<_> = patterns
             .iter()
             .copied()
             .filter(|pattern| pattern.key().is_none())
-            .collect_vec();
+            .collect();
         let keywords = Keywords::among(
             grammar,
             &patterns,
@@ -211,13 +209,13 @@ impl Mode {
         let graph = self.dfa.states.map(|state| {
             let edges = state.edges.iter();
             let edges = edges.filter(|&&(class, _)| state.guard.is_some() || is_typed[class]);
-            edges.map(|&(_, to)| to).collect_vec()
+            edges.map(|&(_, to)| to).collect::<Vec<_>>()
         });
         let is_reached = reachable(&graph, [StateId::START]);
         let states = self.dfa.states.entries().filter(|&(id, _)| is_reached[id]);
         let accepted = states.filter_map(|(_, state)| state.token);
         let keywords = self.keywords.words.iter().map(|word| word.token);
-        accepted.chain(keywords).collect_vec()
+        accepted.chain(keywords).collect()
     }
 }
 

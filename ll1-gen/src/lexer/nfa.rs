@@ -14,7 +14,6 @@ use super::guards::{Guard, GuardId, Workshop};
 use super::pattern::{LazyEnd, Pattern};
 use super::regex::Regex;
 use crate::base::limits;
-use crate::base::lists::CollectVec;
 use crate::grammar::TokenId;
 
 /// Its states are plain indices: the subset construction handles little else, and mostly runs unoptimised.
@@ -356,5 +355,8 @@ fn cases(c: char) -> Chars {
     }
     let mut class = ClassUnicode::new([ClassUnicodeRange::new(c, c)]);
     class.case_fold_simple();
-    class.iter().map(|it| (it.start(), it.end())).collect_vec()
+    class
+        .iter()
+        .map(|it| (it.start(), it.end()))
+        .collect::<Vec<_>>()
 }

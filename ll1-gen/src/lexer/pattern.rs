@@ -5,7 +5,6 @@ use super::raw::{self, Folding};
 use super::regex::Regex;
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::base::limits;
-use crate::base::lists::CollectVec;
 use crate::grammar::{self, Grammar, TokenId};
 use crate::syntax::ast::{self, PatternKind, Str};
 
@@ -246,7 +245,7 @@ impl<'a> Reader<'a> {
         let parts = text
             .split("$1")
             .flat_map(|part| [Regex::Captured { ignores_case }, literal(part)]);
-        Ok(Regex::Sequence(parts.skip(1).collect_vec()))
+        Ok(Regex::Sequence(parts.skip(1).collect::<Vec<_>>()))
     }
 
     fn spend(&mut self, work: usize) -> Result<(), TooLarge> {

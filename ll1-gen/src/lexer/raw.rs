@@ -10,7 +10,6 @@ use super::pattern::Fault;
 use super::regex::Regex;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::limits;
-use crate::base::lists::CollectVec;
 use crate::grammar::TokenId;
 use crate::syntax::ast::Str;
 
@@ -127,12 +126,15 @@ fn convert(hir: &Hir, folds_capture: bool) -> Regex {
             text: String::from_utf8_lossy(&literal.0).into(),
             ignores_case: false,
         },
-        HirKind::Class(Class::Unicode(class)) => {
-            Regex::Chars(class.iter().map(|it| (it.start(), it.end())).collect_vec())
-        }
+        HirKind::Class(Class::Unicode(class)) => Regex::Chars(
+            class
+                .iter()
+                .map(|it| (it.start(), it.end()))
+                .collect::<Vec<_>>(),
+        ),
         HirKind::Class(Class::Bytes(class)) => {
             let ranges = class.iter().map(|it| (it.start().into(), it.end().into()));
-            Regex::Chars(ranges.collect_vec())
+            Regex::Chars(ranges.collect::<Vec<_>>())
         }
         HirKind::Capture(group) if group.index == CAPTURED => Regex::Captured {
             ignores_case: folds_capture,
@@ -141,8 +143,8 @@ fn convert(hir: &Hir, folds_capture: bool) -> Regex {
             item: Box::new(convert(&group.sub)),
             is_raw: true,
         },
-        HirKind::Concat(items) => Regex::Sequence(items.iter().map(convert).collect_vec()),
-        HirKind::Alternation(items) => Regex::Choice(items.iter().map(convert).collect_vec()),
+        HirKind::Concat(items) => Regex::Sequence(items.iter().map(convert).collect::<Vec<_>>()),
+        HirKind::Alternation(items) => Regex::Choice(items.iter().map(convert).collect::<Vec<_>>()),
         HirKind::Repetition(repetition) => Regex::Repeat {
             item: Box::new(convert(&repetition.sub)),
             min: repetition.min,

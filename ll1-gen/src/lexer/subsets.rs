@@ -11,7 +11,6 @@ use super::pattern::LazyEnd;
 use super::{Losses, Pattern};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::TokenId;
 
 /// What even a small DFA costs, so that the budget also bounds the number of modes.
@@ -110,7 +109,7 @@ impl Builder<'_> {
                     _ => nodes.push(node),
                 }
             }
-            passed.order();
+            passed.sort();
             edges.push((usize::from(given), self.state_of(&nodes, passed)?));
         }
         Ok(State {
@@ -140,7 +139,7 @@ impl Builder<'_> {
                 moves[class].push(next);
             }
         }
-        classes.order();
+        classes.sort();
 
         let mut edges = Vec::new();
         for &class in &classes {
@@ -182,7 +181,7 @@ impl Builder<'_> {
     fn end_lazy_matches(&self, nodes: &mut Vec<usize>) {
         let is_lazy = &self.nfa.is_lazy;
         let ends = self.accepted(nodes).filter(|&node| is_lazy[node]);
-        for end in ends.collect_vec() {
+        for end in ends.collect::<Vec<_>>() {
             let mut is_over = self.pattern_of(end).lazy_end == LazyEnd::Earliest;
             nodes.retain(|&node| {
                 is_over |= node == end;
@@ -241,14 +240,14 @@ impl Builder<'_> {
             self.nfa.is_lazy[node] && self.pattern_of(node).lazy_end == LazyEnd::Preferred
         };
         if subset.iter().any(|&node| is_ranked(node)) {
-            subset.order_by_key(|&node| {
+            subset.sort_by_key(|&node| {
                 (
                     self.nfa.owners[node],
                     if is_ranked(node) { usize::MAX } else { node },
                 )
             });
         } else {
-            subset.order();
+            subset.sort();
         }
         Ok(subset)
     }

@@ -14,7 +14,6 @@ use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::graph::reachable;
 use crate::base::ids::IdVec;
 use crate::base::limits;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, TokenId};
 
 struct Search<'a> {
@@ -118,7 +117,7 @@ impl Search<'_> {
         let dfa = self.dfa;
         let targets = dfa.past_guards(from).into_iter();
         let targets = targets.filter_map(|from| dfa.step(from, class));
-        targets.flat_map(|to| dfa.past_guards(to)).collect_vec()
+        targets.flat_map(|to| dfa.past_guards(to)).collect()
     }
 
     fn spend(&mut self, work: usize) -> Option<()> {

@@ -4,7 +4,6 @@ use ll1_runtime::encoding::{ASKS, NOT_ACCEPTING};
 
 use super::{Dfa, Keywords};
 use crate::base::ids::Id;
-use crate::base::lists::CollectVec;
 use crate::grammar::TokenId;
 
 /// The fields of the runtime's `Dfa`, as bytes.
@@ -48,11 +47,11 @@ impl Dfa {
             class_count,
             ascii_classes: ('\0'..='\x7F')
                 .map(|c| self.alphabet.class_of(c) as u8)
-                .collect_vec(),
+                .collect(),
             range_starts: wide
                 .iter()
                 .flat_map(|&(start, _)| u32::from(start).to_le_bytes())
-                .collect_vec(),
+                .collect(),
             range_classes: halves(wide.iter().map(|&(_, class)| class as u16)),
             edges,
             tokens: halves([leads_to(None)].into_iter().chain(tokens)),
@@ -68,5 +67,5 @@ impl Keywords {
 }
 
 fn halves(values: impl Iterator<Item = u16>) -> Vec<u8> {
-    values.flat_map(u16::to_le_bytes).collect_vec()
+    values.flat_map(u16::to_le_bytes).collect()
 }

@@ -2,7 +2,6 @@
 
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, list, nearest};
 use crate::base::ids::IdVec;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Flag, FlagId, Setting};
 use crate::syntax::ast::{Argument, Attribute, Expr, ExprKind};
 use crate::syntax::habits::CFG_HELP;
@@ -49,7 +48,7 @@ impl<'a, 'd> Attributes<'a, 'd> {
             list: all,
             diagnostics,
         };
-        let names = Code::WARNINGS.iter().map(|code| code.name()).collect_vec();
+        let names: Vec<_> = Code::WARNINGS.iter().map(|code| code.name()).collect();
         let usage = format!("#[allow(unused)]`, or with any of `{}", names.join("`, `"));
         let codes = attributes.many("allow", &usage, |argument| match argument {
             Argument::Name(name) => {

@@ -7,7 +7,6 @@ use super::names::{Meaning, Names};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, nearest};
 use crate::base::graph::{Components, Graph, reachable};
 use crate::base::ids::{Id, IdVec, id};
-use crate::base::lists::CollectVec;
 use crate::syntax::ast::{File, Name, Pattern};
 
 id!(DefinitionId);
@@ -52,13 +51,13 @@ pub fn resolve<'a>(
             }
             id
         };
-        pattern.names().into_iter().filter_map(find).collect_vec()
+        pattern.names().into_iter().filter_map(find).collect()
     };
     let graph: Graph<DefinitionId> = definitions.map(|definition| named_in(definition.pattern));
-    let in_tokens = (file.tokens.iter())
+    let in_tokens: Vec<_> = (file.tokens.iter())
         .flat_map(|item| [&item.pattern].into_iter().chain(&item.closer))
         .flat_map(named_in)
-        .collect_vec();
+        .collect();
 
     let is_used = reachable(&graph, in_tokens);
     for (index, item) in file.fragments.iter().enumerate() {

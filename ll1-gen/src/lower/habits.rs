@@ -4,7 +4,6 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
 use super::names::Names;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
-use crate::base::lists::CollectVec;
 use crate::syntax::ast::{
     Alternative, Expr, ExprKind, File, Notation, Pattern, PatternKind, Rule, Str,
 };
@@ -83,7 +82,7 @@ fn of_name(name: &str, is_spanned: bool) -> Option<&'static str> {
 
 /// `{3}`
 pub fn is_count(action: &Rust) -> bool {
-    let trees = inside(action).into_iter().take(2).collect_vec();
+    let trees: Vec<_> = inside(action).into_iter().take(2).collect();
     matches!(&trees[..], [TokenTree::Literal(number)] if number.to_string().parse::<u32>().is_ok())
 }
 

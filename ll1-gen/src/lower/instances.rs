@@ -1,6 +1,5 @@
 //! Rules with parameters. An instance is the rule with each argument put where its parameter stands.
 
-use crate::base::lists::CollectVec;
 use crate::syntax::ast::{Alternative, Expr, ExprKind, Item, Name};
 
 /// The alternatives with `arguments` in place of `parameters`.
@@ -15,11 +14,11 @@ pub fn substitute(
     };
     let alternative = |alternative: &Alternative| Alternative {
         attributes: alternative.attributes.clone(),
-        items: alternative.items.iter().map(item).collect_vec(),
+        items: alternative.items.iter().map(item).collect(),
         action: alternative.action.clone(),
         span: alternative.span,
     };
-    alternatives.iter().map(alternative).collect_vec()
+    alternatives.iter().map(alternative).collect()
 }
 
 fn expr(original: &Expr, parameters: &[Name], arguments: &[Expr]) -> Expr {
@@ -30,7 +29,7 @@ fn expr(original: &Expr, parameters: &[Name], arguments: &[Expr]) -> Expr {
             .position(|parameter| parameter.text == *name)
         {
             Some(index) => arguments[index].kind.clone(),
-            None => ExprKind::Name(name.clone(), own.iter().map(inner).collect_vec()),
+            None => ExprKind::Name(name.clone(), own.iter().map(inner).collect::<Vec<_>>()),
         },
         ExprKind::Literal(text) => ExprKind::Literal(text.clone()),
         ExprKind::Group(alternatives) => {

@@ -21,7 +21,6 @@ use std::collections::{HashMap, HashSet};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Backend, Grammar, Inline, Node, NodeId, Types};
 use crate::syntax::ast::{self, Argument, File};
 use crate::syntax::habits::ENTRY_HELP;
@@ -323,10 +322,10 @@ fn declare_rules<'a>(
                         _ => None,
                     }
                 });
-            let mut greedy = greedy
+            let mut greedy: Vec<_> = greedy
                 .iter()
                 .filter_map(|symbol| Some((names.token(symbol, diagnostics)?, Some(symbol.span))))
-                .collect_vec();
+                .collect();
             if greedy_for_all.is_some() {
                 greedy.extend(grammar.any().map(|token| (token, None)));
             }
@@ -338,11 +337,7 @@ fn declare_rules<'a>(
             if let Some(span) = refused {
                 diagnostics.push(strict_refuses_lookahead(span));
             }
-            let spelling = rule
-                .alternatives
-                .iter()
-                .map(ToString::to_string)
-                .collect_vec();
+            let spelling: Vec<_> = rule.alternatives.iter().map(ToString::to_string).collect();
             let name = rule.name.text.clone();
             let docs = rule.docs.clone();
             let cycle = NodeId::new(grammar.nodes.len());

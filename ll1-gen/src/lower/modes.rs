@@ -11,12 +11,10 @@
 //!
 //! It errs towards silence: where it loses track of the mode, it takes every token to be there.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::limits;
-use crate::base::lists::{CollectVec, Order};
-use crate::base::sorted::SortedSet;
 use crate::grammar::{Grammar, Pattern, Place, RuleId, Step, Symbol, Token, TokenId};
 
 /// How many pops, and how many pushes, an effect keeps track of.
@@ -33,9 +31,9 @@ enum Effect {
 
 struct Analysis<'a> {
     grammar: &'a Grammar,
-    effects: HashMap<(RuleId, Mode), SortedSet<Effect>>,
+    effects: HashMap<(RuleId, Mode), BTreeSet<Effect>>,
     /// The modes in which each token of a rule is needed.
-    needs: HashMap<(Span, TokenId), SortedSet<Mode>>,
+    needs: HashMap<(Span, TokenId), BTreeSet<Mode>>,
     has_grown: bool,
     work: usize,
 }
@@ -45,13 +43,13 @@ pub fn warn(grammar: &Grammar, diagnostics: &mut Diagnostics) {
         return;
     }
     let in_main = (grammar.tokens.iter()).filter(|it| !it.is_skip && it.modes.contains(&0));
-    let like_main: SortedSet<_> = in_main
+    let like_main: BTreeSet<_> = in_main
         .flat_map(|token| token.modes.iter().copied())
         .collect();
-    let mut reported = SortedSet::new();
+    let mut reported = BTreeSet::new();
     let needs = Analysis::run(grammar).unwrap_or_default();
-    let mut needs = needs.into_iter().collect_vec();
-    needs.order_by_key(|&(place, _)| place);
+    let mut needs: Vec<_> = needs.into_iter().collect();
+    needs.sort_by_key(|&(place, _)| place);
     for ((span, id), modes) in needs {
         let token = &grammar.tokens[id];
         let is_of_use = modes.iter().any(|&mode| exists(token, mode));
@@ -87,7 +85,7 @@ fn missing(grammar: &Grammar, token: &Token, mode: usize, span: Span) -> Diagnos
 /// its own, as for comments.
 fn has_skips_that_switch(grammar: &Grammar) -> bool {
     let kept = grammar.tokens.iter().filter(|token| !token.is_skip);
-    let in_use: SortedSet<_> = kept.flat_map(|token| token.modes.iter().copied()).collect();
+    let in_use: BTreeSet<_> = kept.flat_map(|token| token.modes.iter().copied()).collect();
     let mut skips = grammar.tokens.iter().filter(|token| token.is_skip);
     skips.any(|skip| {
         let starts_outside = skip.modes.iter().any(|mode| in_use.contains(mode));
@@ -105,18 +103,18 @@ fn exists(token: &Token, mode: Mode) -> bool {
 
 impl<'a> Analysis<'a> {
     /// `None` if it is too much work.
-    fn run(grammar: &'a Grammar) -> Option<HashMap<(Span, TokenId), SortedSet<Mode>>> {
+    fn run(grammar: &'a Grammar) -> Option<HashMap<(Span, TokenId), BTreeSet<Mode>>> {
         let starts = grammar.entries.iter().map(|&rule| (rule, Some(0)));
         let mut analysis = Self {
             grammar,
-            effects: starts.map(|start| (start, SortedSet::new())).collect(),
+            effects: starts.map(|start| (start, BTreeSet::new())).collect(),
             needs: HashMap::new(),
             has_grown: true,
             work: 0,
         };
         while std::mem::take(&mut analysis.has_grown) {
-            let mut calls = analysis.effects.keys().copied().collect_vec();
-            calls.order();
+            let mut calls: Vec<_> = analysis.effects.keys().copied().collect();
+            calls.sort();
             for (rule, start) in calls {
                 analysis.rule(rule, start)?;
             }
@@ -126,7 +124,7 @@ impl<'a> Analysis<'a> {
 
     fn rule(&mut self, rule: RuleId, start: Mode) -> Option<()> {
         for production in &self.grammar.rules[rule].productions {
-            let mut so_far = SortedSet::of(Effect::of(false, None));
+            let mut so_far = BTreeSet::from([Effect::of(false, None)]);
             for step in &production.steps {
                 let &Step::Read(symbol, Place(span)) = step else {
                     continue;
@@ -156,7 +154,7 @@ impl<'a> Analysis<'a> {
             Symbol::Rule(rule) => {
                 self.has_grown |= !self.effects.contains_key(&(rule, mode));
                 let known = self.effects.entry((rule, mode)).or_default();
-                known.iter().cloned().collect_vec()
+                known.iter().cloned().collect::<Vec<_>>()
             }
         };
         self.work += 1 + effects.len();
@@ -168,7 +166,7 @@ impl Effect {
     fn of(pop: bool, push: Option<usize>) -> Self {
         Self::Known {
             pops: pop.into(),
-            pushes: push.into_iter().collect_vec(),
+            pushes: push.into_iter().collect(),
         }
     }
 

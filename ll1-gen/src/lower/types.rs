@@ -3,7 +3,6 @@
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
-use crate::base::lists::CollectVec;
 use crate::grammar::{Shape, TypeId, Types};
 use crate::syntax::rust::lifetimes;
 
@@ -14,7 +13,7 @@ const SCALARS: [&str; 17] = [
 const CONTAINERS: [&str; 4] = ["Vec", "Option", "Spanned", "Box"];
 
 pub fn written(types: &mut Types, tokens: TokenStream) -> TypeId {
-    let shape = shape_of(&tokens.clone().into_iter().collect_vec(), 0);
+    let shape = shape_of(&tokens.clone().into_iter().collect::<Vec<_>>(), 0);
     types.intern(tokens, shape)
 }
 
@@ -37,7 +36,7 @@ pub fn gather(types: &mut Types, items: &[TypeId]) -> TypeId {
         items
             .iter()
             .map(|&item| types.all[item].shape.clone())
-            .collect_vec(),
+            .collect::<Vec<_>>(),
     );
     types.intern(quote!((#(#tokens),*)), shape)
 }
@@ -85,7 +84,7 @@ fn shape_of(trees: &[TokenTree], depth: usize) -> Shape {
             Shape::Standard(word(0), Some(Box::new(shape_of(inside, depth + 1))))
         }
         [TokenTree::Group(group)] if group.delimiter() == Delimiter::Parenthesis => {
-            let inside = group.stream().into_iter().collect_vec();
+            let inside: Vec<_> = group.stream().into_iter().collect();
             let mut angles = 0;
             let mut previous = ' ';
             let is_comma = |tree: &TokenTree| {
@@ -99,14 +98,14 @@ fn shape_of(trees: &[TokenTree], depth: usize) -> Shape {
                 previous = mark;
                 mark == ',' && angles == 0
             };
-            match &inside.split(is_comma).collect_vec()[..] {
+            match &inside.split(is_comma).collect::<Vec<_>>()[..] {
                 [only] if !only.is_empty() => shape_of(only, depth + 1),
                 items => Shape::Tuple(
                     items
                         .iter()
                         .filter(|item| !item.is_empty())
                         .map(|item| shape_of(item, depth + 1))
-                        .collect_vec(),
+                        .collect::<Vec<_>>(),
                 ),
             }
         }

@@ -15,7 +15,6 @@
 //! Apart from that, this is exact for the reading that the engine follows. What other readings allow is for the runtime's trials.
 
 use crate::base::ids::{Id, IdVec};
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, TokenId};
 use crate::transform::{Automaton, Branch, Op, State, StateId};
 
@@ -59,7 +58,7 @@ impl Verdicts {
         let minimums = highest.map_or(1, |level| level.index() + 2);
         let count = |state: &State| if state.takes_minimum { minimums } else { 1 };
         let mut verdicts = Self {
-            tokens: tokens.collect_vec(),
+            tokens: tokens.collect(),
             of_state: (automaton.states).map(|state| vec![Verdict::default(); count(state)]),
         };
         // Both sets only grow.
@@ -88,7 +87,7 @@ impl Verdicts {
     /// The verdicts of some last ops of `state`, as [`Context::verdicts`] lists them.
     pub fn of_rest(&self, state: StateId, ops: &[Op]) -> Vec<Verdict> {
         let minimums = 0..self.of_state[state].len();
-        let mut verdicts = minimums.map(|it| self.of_ops(ops, it)).collect_vec();
+        let mut verdicts: Vec<_> = minimums.map(|it| self.of_ops(ops, it)).collect();
         while matches!(verdicts[..], [.., before, last] if before == last) {
             verdicts.pop();
         }

@@ -12,7 +12,6 @@ use std::collections::{HashMap, HashSet};
 
 use crate::base::graph::{Components, Graph, depth_first};
 use crate::base::ids::{Id, IdVec};
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, NodeId, Origin};
 use crate::transform::{Automaton, Branch, Minimum, Op, State, StateId, States};
 
@@ -62,7 +61,7 @@ impl Flow {
         let repeats = states.map(|state| {
             last_calls(grammar, states, state)
                 .filter(|&callee| owner(&states[callee]) == owner(state))
-                .collect_vec()
+                .collect::<Vec<_>>()
         });
         let flow = Self::with_repeats(grammar, automaton, repeats);
         match flow.repeats_of_one_type() {
@@ -132,7 +131,7 @@ impl Flow {
         let loops = Components::new(&repeats);
         for caller in repeats.ids() {
             repeats[caller].retain(|&callee| loops.of[callee] == loops.of[caller]);
-            repeats[caller].order();
+            repeats[caller].sort();
         }
         let states = &automaton.states;
         let chains =
@@ -159,9 +158,9 @@ impl Flow {
                 .iter()
                 .copied()
                 .filter(|&id| flow.roles[id].is_head)
-                .collect_vec()
+                .collect::<Vec<_>>()
         };
-        flow.heads = flow.loops.members.iter().map(heads).collect_vec();
+        flow.heads = flow.loops.members.iter().map(heads).collect();
         flow
     }
 
@@ -170,7 +169,7 @@ impl Flow {
         let output = |state: StateId| self.automaton.states[state].output;
         let is_mixed =
             |heads: &Vec<StateId>| heads.iter().any(|&head| output(head) != output(heads[0]));
-        let is_mixed = self.heads.iter().map(is_mixed).collect_vec();
+        let is_mixed: Vec<_> = self.heads.iter().map(is_mixed).collect();
         is_mixed.contains(&true).then(|| {
             let mut repeats = self.repeats.clone();
             for caller in repeats

@@ -3,11 +3,12 @@
 //! For `NAME "<" type ">" "(" … | NAME`, the prediction goes from `NAME` to a state in which only `"<"`
 //! leaves the way open. So after a name, every byte but `<` means way 1.
 
+use std::collections::BTreeMap;
+
 use ll1_runtime::encoding::Way;
 
 use super::machine::Predictions;
 use super::scanner::Scanner;
-use crate::base::sorted::SortedMap;
 use crate::grammar::{Grammar, TokenSet};
 use crate::transform::predict::{Predicted, Target};
 
@@ -47,7 +48,7 @@ pub fn all(grammar: &Grammar, predictions: &Predictions, scanner: &Scanner) -> V
 /// A token that the row lacks is refused, so any way will do for it.
 fn ways_by_byte(
     scanner: &Scanner,
-    row: &SortedMap<Target, TokenSet>,
+    row: &BTreeMap<Target, TokenSet>,
     unsure: &[u8],
 ) -> Vec<(Way, Vec<u8>)> {
     let mut claims = [0; 256];

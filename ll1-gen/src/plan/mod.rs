@@ -28,9 +28,10 @@ pub use flow::{Flow, Link};
 pub use generated::Generated;
 pub use namings::with_namings;
 
+use std::collections::BTreeSet;
+
 use crate::analysis::Shortest;
 use crate::base::diagnostic::Diagnostics;
-use crate::base::sorted::SortedSet;
 use crate::grammar::{Action, Backend, Grammar, Symbol, TypeId};
 use crate::transform::{Automaton, Op};
 use calls::Calls;
@@ -48,7 +49,7 @@ pub struct Plan {
     /// For each entry point. Such a rule has no stream.
     pub can_be_empty: Vec<bool>,
     /// For descent, the types that may be too large for it. See [`descent::frames`].
-    pub suspects: SortedSet<TypeId>,
+    pub suspects: BTreeSet<TypeId>,
     drives_values: bool,
     has_values: bool,
     /// Whether `parse_x` is the recogniser that trials use, and so has no need to read again what they have read.

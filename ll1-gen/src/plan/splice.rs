@@ -2,7 +2,6 @@
 
 use crate::base::graph::{depth_first, reachable};
 use crate::base::ids::{Id, IdVec};
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, Origin};
 use crate::transform::{Automaton, Minimum, Op, State, StateId, States};
 
@@ -58,10 +57,10 @@ fn without_unreachable(automaton: &Automaton) -> Automaton {
             *callee = new_ids[*callee];
         }
     }
-    let entries = automaton
+    let entries: Vec<_> = automaton
         .entries
         .iter()
         .map(|&entry| new_ids[entry])
-        .collect_vec();
+        .collect();
     Automaton { states, entries }
 }

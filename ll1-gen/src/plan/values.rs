@@ -5,7 +5,6 @@
 //! Each state has *slots*: 0 for the start that it borrows, then one for each that it takes over.
 
 use crate::base::ids::IdVec;
-use crate::base::lists::CollectVec;
 use crate::grammar::Grammar;
 use crate::transform::{Automaton, Branch, Op, State, StateId};
 
@@ -50,7 +49,7 @@ impl<'a> Liveness<'a> {
     /// Whether each start of a branch is needed: first the state's slots, then those that it pushes.
     fn live_starts(&self, state: StateId, ops: &[Op]) -> Vec<bool> {
         let mut live = self.needs[state].clone();
-        let mut stack: Vec<usize> = (0..live.len()).collect_vec();
+        let mut stack: Vec<usize> = (0..live.len()).collect::<Vec<_>>();
         for op in ops {
             match *op {
                 Op::PushStart => {
@@ -84,7 +83,7 @@ impl<'a> Liveness<'a> {
             inputs: state.inputs.clone(),
             starts: count(&self.needs[id][1..]),
             borrows_start: self.needs[id][0],
-            branches: state.branches.iter().map(strip).collect_vec(),
+            branches: state.branches.iter().map(strip).collect(),
             ..*state
         }
     }
@@ -92,7 +91,10 @@ impl<'a> Liveness<'a> {
     fn strip(&self, state: StateId, ops: &[Op]) -> Vec<Op> {
         let mut live = self.live_starts(state, ops).into_iter();
         // Whether each start of the full stack is really there.
-        let mut stack: Vec<bool> = live.by_ref().take(self.needs[state].len()).collect_vec();
+        let mut stack: Vec<bool> = live
+            .by_ref()
+            .take(self.needs[state].len())
+            .collect::<Vec<_>>();
         let remove = |stack: &mut Vec<bool>, index: usize| {
             stack
                 .remove(index)

@@ -7,7 +7,6 @@ use proc_macro2::TokenTree;
 pub use super::patterns::{Pattern, PatternKind};
 use super::rust::Rust;
 use crate::base::diagnostic::Span;
-use crate::base::lists::CollectVec;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Notation {
@@ -202,11 +201,11 @@ impl Expr {
     pub fn children(&self) -> Vec<&Expr> {
         match &self.kind {
             ExprKind::Literal(_) => Vec::new(),
-            ExprKind::Name(_, arguments) => arguments.iter().collect_vec(),
+            ExprKind::Name(_, arguments) => arguments.iter().collect::<Vec<_>>(),
             ExprKind::Group(alternatives) => alternatives
                 .iter()
                 .flat_map(Alternative::exprs)
-                .collect_vec(),
+                .collect::<Vec<_>>(),
             ExprKind::Optional(item) | ExprKind::Spanned(item) | ExprKind::Test { item, .. } => {
                 vec![item]
             }
@@ -215,7 +214,7 @@ impl Expr {
             } => [Some(&**item), separator.as_deref()]
                 .into_iter()
                 .flatten()
-                .collect_vec(),
+                .collect::<Vec<_>>(),
         }
     }
 

@@ -8,7 +8,6 @@ use super::rules::starts_an_item;
 use super::token::Kind;
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::base::limits;
-use crate::base::lists::CollectVec;
 
 #[derive(Clone)]
 pub struct Pattern {
@@ -65,7 +64,11 @@ impl Pattern {
     pub fn names(&self) -> Vec<&Name> {
         match &self.kind {
             PatternKind::Name(name) => vec![name],
-            _ => self.children().iter().flat_map(Self::names).collect_vec(),
+            _ => self
+                .children()
+                .iter()
+                .flat_map(Self::names)
+                .collect::<Vec<_>>(),
         }
     }
 }
@@ -194,7 +197,7 @@ fn joined(mut items: Vec<Pattern>, kind: fn(Vec<Pattern>) -> PatternKind) -> Pat
 impl Display for Pattern {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let join = |separator| {
-            let items = self.children().iter().map(Self::to_string).collect_vec();
+            let items: Vec<_> = self.children().iter().map(Self::to_string).collect();
             items.join(separator)
         };
         match &self.kind {

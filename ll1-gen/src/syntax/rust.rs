@@ -5,7 +5,6 @@ use syn::parse::Parser;
 
 use super::normalized;
 use crate::base::diagnostic::Span;
-use crate::base::lists::CollectVec;
 
 #[derive(Clone)]
 pub struct Rust {
@@ -113,7 +112,7 @@ impl Rust {
     }
 
     pub fn is_block(&self) -> bool {
-        let trees = self.tokens.clone().into_iter().take(2).collect_vec();
+        let trees: Vec<_> = self.tokens.clone().into_iter().take(2).collect();
         matches!(&trees[..], [TokenTree::Group(group)] if group.delimiter() == Delimiter::Brace)
     }
 
@@ -229,7 +228,7 @@ pub fn with_span(tokens: TokenStream, span: proc_macro2::Span) -> TokenStream {
 /// been through a procedural macro. So where they matter they become real: `2 * $e` is `2 * (3 - 1)`.
 /// What lies inside real brackets is handed back untouched, and keeps its fragments.
 pub(super) fn open_fragments(tokens: TokenStream, role: Role) -> TokenStream {
-    let trees = tokens.into_iter().collect_vec();
+    let trees: Vec<_> = tokens.into_iter().collect();
     let has_neighbours = trees.len() > 1;
     let open = |tree| match tree {
         TokenTree::Group(fragment) if fragment.delimiter() == Delimiter::None => {
@@ -250,7 +249,7 @@ pub(super) fn open_fragments(tokens: TokenStream, role: Role) -> TokenStream {
 /// Whether an operator beside the code could take a part of it for its operand.
 fn may_fall_apart(code: &TokenStream, role: Role) -> bool {
     use syn::Expr;
-    let trees = code.clone().into_iter().collect_vec();
+    let trees: Vec<_> = code.clone().into_iter().collect();
     let has = |mark| (0..trees.len()).any(|at| is_mark(&trees, at, mark));
     match role {
         Role::Type => has('+'),
@@ -269,7 +268,7 @@ pub fn substitute(
     tokens: TokenStream,
     replacement: &impl Fn(&str) -> Option<TokenStream>,
 ) -> TokenStream {
-    let trees = tokens.into_iter().collect_vec();
+    let trees: Vec<_> = tokens.into_iter().collect();
     let replace = |(at, tree): (usize, &TokenTree)| match tree {
         TokenTree::Group(group) => {
             let mut replaced =

@@ -27,7 +27,6 @@ use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::graph::Components;
 use crate::base::ids::IdVec;
 use crate::base::limits;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, Origin, Production, RuleId, Step, Symbol, TypeId};
 
 /// The rules that are left-recursive through each other, each with its productions as written.
@@ -64,7 +63,7 @@ pub fn remove(
                 std::mem::take(&mut grammar.rules[member].productions),
             )
         };
-        let cycle: Cycle = members.iter().map(take).collect_vec();
+        let cycle: Cycle = members.iter().map(take).collect::<Vec<_>>();
         for &goal in members.iter().filter(|&&member| is_goal[member]) {
             steps += size_of_copy(&cycle);
             if steps > limits::STEPS || grammar.rules.len() + members.len() > 2 * limits::RULES {
@@ -179,5 +178,5 @@ pub fn without_leading_starts(steps: &[Step]) -> Vec<Step> {
         _ => true,
     };
     let rest = steps.iter().skip_while(|&&step| step == Step::Begin);
-    rest.filter(is_kept).copied().collect_vec()
+    rest.filter(is_kept).copied().collect()
 }

@@ -9,7 +9,6 @@ use crate::analysis::close_sets;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::ids::{IdVec, Interner};
 use crate::base::limits;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, TokenId, TokenSet};
 
 struct Linker<'a> {
@@ -37,7 +36,7 @@ pub fn link(grammar: &Grammar, draft: &Automaton) -> Result<Automaton, Box<Diagn
         copies: Interner::default(),
     };
     let entry = |&state| linker.copy_of(state, &TokenSet::default());
-    let entries = draft.entries.iter().map(entry).collect_vec();
+    let entries: Vec<_> = draft.entries.iter().map(entry).collect();
 
     let mut states = States::default();
     while let Some((draft, stops)) = linker.copies.values.get(states.len()).cloned() {
@@ -160,9 +159,15 @@ fn extensions(drafts: &States) -> IdVec<StateId, TokenSet> {
         branch.ops[last_read.unwrap_or(0)..]
             .iter()
             .filter_map(Op::callee)
-            .collect_vec()
+            .collect::<Vec<_>>()
     };
-    let ends_with = drafts.map(|state| state.branches.iter().flat_map(last_calls).collect_vec());
+    let ends_with = drafts.map(|state| {
+        state
+            .branches
+            .iter()
+            .flat_map(last_calls)
+            .collect::<Vec<_>>()
+    });
     let mut sets = drafts.map(|state| state.default.map(|_| state.first()).unwrap_or_default());
     close_sets(&mut sets, &ends_with, |_| None);
     sets

@@ -9,7 +9,6 @@ use super::draft::Draft;
 use super::predict::Predictor;
 use super::report::{Choice, Conflict};
 use crate::base::limits;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, TokenId};
 
 /// The conflicts that forks settle, and those that are errors.
@@ -21,7 +20,7 @@ pub fn sort_conflicts(draft: &Draft) -> (Vec<Conflict>, Vec<Conflict>) {
         return (settled, unmarked);
     }
     let predictor = Predictor::new(&draft.grammar, &draft.automaton);
-    let forks = predictor.forks().map(|(fork, _)| fork).collect_vec();
+    let forks: Vec<_> = predictor.forks().map(|(fork, _)| fork).collect();
     let mut known = HashMap::new();
     let mut open = Vec::new();
     for conflict in unmarked {

@@ -26,7 +26,6 @@ pub use report::notes;
 
 use crate::analysis::Sets;
 use crate::base::diagnostic::Diagnostics;
-use crate::base::lists::Order;
 use crate::grammar::{Grammar, Label, NodeId};
 use draft::Draft;
 
@@ -83,7 +82,7 @@ pub fn rewrite(written: &Grammar, diagnostics: &mut Diagnostics) -> Option<Rewri
         kind: RewriteKind::ReadsAhead,
     }));
     let mut automaton = soft::add_forks(&grammar, draft.automaton, &mut rewrites);
-    rewrites.order();
+    rewrites.sort();
     rewrites.dedup();
     let shaded = (!grammar.tests.is_empty()).then(|| grammar.clone());
     if shaded.is_some() {

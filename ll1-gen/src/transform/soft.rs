@@ -9,12 +9,12 @@
 //!
 //! The keyword is the first way, so it wins where both parse.
 
+use std::collections::BTreeMap;
+
 use super::predict::Predictor;
 use super::{Automaton, Branch, Op, Rewrite, RewriteKind, State, StateId};
 use crate::base::ids::Id;
 use crate::base::limits;
-use crate::base::lists::CollectVec;
-use crate::base::sorted::SortedMap;
 use crate::grammar::{Grammar, TokenId, TokenSet};
 
 /// Keywords that two branches of a state can take.
@@ -43,7 +43,7 @@ pub fn add_forks(
         copies.any(|id| trial.predict(id, allowance).may_choose_other_than(0))
     };
     let kept = doubts.iter().enumerate().filter(is_worth_a_fork);
-    let kept = kept.map(|(_, doubt)| doubt).collect_vec();
+    let kept: Vec<_> = kept.map(|(_, doubt)| doubt).collect();
     rewrites.extend(kept.iter().map(|doubt| Rewrite {
         node: grammar.rules[automaton.states[doubt.state].rule].owner,
         kind: RewriteKind::ReadsAhead,
@@ -63,7 +63,7 @@ fn doubts(automaton: &Automaton, predictor: &Predictor, soft: &[(TokenId, TokenI
             let chosen = branches.position(|branch| branch.on.contains(token));
             chosen.or(state.default.filter(|_| follow.contains(token)))
         };
-        let mut keywords = SortedMap::<_, TokenSet>::new();
+        let mut keywords = BTreeMap::<_, TokenSet>::new();
         for &(keyword, host) in soft {
             if let [Some(own), Some(other)] = [keyword, host].map(branch_for)
                 && own != other

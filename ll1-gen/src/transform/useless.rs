@@ -5,7 +5,6 @@ use crate::analysis::Shortest;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::graph::{Components, Graph, reachable};
 use crate::base::limits;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, RuleId, Symbol};
 use crate::syntax::ast::Notation;
 
@@ -95,5 +94,5 @@ fn causes_of(grammar: &Grammar, is_dead: impl Fn(RuleId) -> bool) -> Vec<RuleId>
         .flatten()
         .copied()
         .filter(|&rule| grammar.rules[rule].is_named())
-        .collect_vec()
+        .collect()
 }

@@ -15,7 +15,6 @@ use quote::quote;
 
 use super::{Needs, locals};
 use crate::base::ids::IdVec;
-use crate::base::lists::CollectVec;
 use crate::emit::Emitter;
 use crate::grammar::{Action, ReductionId, TokenId};
 use crate::plan::descent::{
@@ -71,7 +70,7 @@ impl<'a> Body<'a> {
             let ty = self.type_of(self.function.variables[id].holds);
             quote!(#binding: #ty)
         };
-        self.function.parameters.iter().map(parameter).collect_vec()
+        self.function.parameters.iter().map(parameter).collect()
     }
 
     pub fn statements(&mut self) -> TokenStream {
@@ -87,7 +86,7 @@ impl<'a> Body<'a> {
     }
 
     pub(super) fn variables(&self, ids: &[VarId]) -> Vec<TokenStream> {
-        ids.iter().map(|&id| self.variable(id)).collect_vec()
+        ids.iter().map(|&id| self.variable(id)).collect()
     }
 
     pub(super) fn binding(&self, id: VarId) -> TokenStream {
@@ -123,7 +122,7 @@ impl<'a> Body<'a> {
             (End::Repeat { defers, updates }, _) => {
                 let updates = updates.iter();
                 let updates = updates.map(|(variable, value)| (*variable, last.unwrap_or(value)));
-                self.repeat(*defers, updates.collect_vec(), then)
+                self.repeat(*defers, updates.collect::<Vec<_>>(), then)
             }
         });
         code

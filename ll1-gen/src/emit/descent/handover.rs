@@ -11,7 +11,6 @@ use quote::{format_ident, quote};
 
 use super::blocks::{Body, place};
 use crate::base::ids::Id;
-use crate::base::lists::CollectVec;
 use crate::emit::Emitter;
 use crate::grammar::TypeId;
 use crate::plan::descent::{BridgeId, Descent, Handover, Holds};
@@ -28,7 +27,7 @@ impl Body<'_> {
                 for (index, head) in heads.iter().enumerate() {
                     let names = operand_names(head.signature.len());
                     self.needs.locals.extend(names.iter().map(Ident::to_string));
-                    let fields = names.iter().map(|name| quote!(#name)).collect_vec();
+                    let fields: Vec<_> = names.iter().map(|name| quote!(#name)).collect();
                     let pattern = self.variant(index, heads.len(), fields.clone());
                     let call = self.bridge_call(head, fields);
                     arms.extend(quote!(#pattern => #call,));
@@ -145,5 +144,5 @@ impl Emitter<'_> {
 fn operand_names(count: usize) -> Vec<Ident> {
     (1..=count)
         .map(|number| format_ident!("operand_{number}"))
-        .collect_vec()
+        .collect()
 }

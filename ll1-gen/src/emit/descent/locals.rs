@@ -12,15 +12,13 @@
 //!
 //! To know that, a walk through the function notes *when* each variable is in scope and is mentioned.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
 use proc_macro2::Ident;
 use quote::format_ident;
 
 use crate::base::ids::IdVec;
-use crate::base::lists::CollectVec;
-use crate::base::sorted::SortedSet;
 use crate::emit::Emitter;
 use crate::emit::names::{is_keyword, snake, word};
 use crate::grammar::{Action, NodeId, Origin, Reduction, Symbol, TypeId};
@@ -68,17 +66,13 @@ pub fn names(emitter: &Emitter<'_>, function: &Function) -> IdVec<VarId, Option<
     walk.scope(&function.parameters, &function.body, None);
 
     let mut names = function.variables.map(|_| None);
-    let mut mentions_of_name = HashMap::<String, SortedSet<usize>>::new();
+    let mut mentions_of_name = HashMap::<String, BTreeSet<usize>>::new();
     for &id in &walk.defined {
         let facts = &walk.facts[id];
         let hides_nothing = |name: &String| {
             let mentions = mentions_of_name.get(name);
-            mentions.is_none_or(|times| {
-                let before = times.partition_point(|&time| time < facts.scope.start);
-                times
-                    .get(before)
-                    .is_none_or(|time| !facts.scope.contains(time))
-            })
+            let next = mentions.and_then(|times| times.range(facts.scope.start..).next());
+            next.is_none_or(|time| !facts.scope.contains(time))
         };
         let wish = walk.wish(id);
         let mut name = wish.clone();
@@ -102,7 +96,7 @@ pub fn bindings(action: &Reduction) -> Vec<Option<String>> {
     let inputs = code.bindings.iter().zip(&action.inputs);
     let operands = inputs.filter(|&(_, &ty)| ty != TypeId::UNIT);
     let names = operands.map(|(pattern, _)| pattern.text.trim_start_matches("mut ").trim());
-    names.map(|name| usable(name.into())).collect_vec()
+    names.map(|name| usable(name.into())).collect()
 }
 
 /// Only ASCII is, since rustc takes other names that are spelled differently for the same.

@@ -19,7 +19,6 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::blocks::{Body, Then};
-use crate::base::lists::CollectVec;
 use crate::emit::module::{one_of, variant};
 use crate::plan::descent::{Case, Expr, Holds, Loop, SelectorId, VarId};
 
@@ -50,11 +49,7 @@ impl<'a> Body<'a> {
     fn cases(&mut self, value: &TokenStream, cases: &'a [Case], then: Then) -> TokenStream {
         let mut arms = TokenStream::new();
         for (index, case) in cases.iter().enumerate() {
-            let fields = case
-                .bindings
-                .iter()
-                .map(|&id| self.binding(id))
-                .collect_vec();
+            let fields: Vec<_> = case.bindings.iter().map(|&id| self.binding(id)).collect();
             let pattern = self.variant(index, cases.len(), fields);
             let body = self.arm(&case.block, then);
             arms.extend(quote!(#pattern => #body));
@@ -79,12 +74,12 @@ impl<'a> Body<'a> {
                 updates
                     .iter()
                     .map(|&(id, _)| self.variable(id))
-                    .collect_vec(),
+                    .collect::<Vec<_>>(),
             );
             let values = updates
                 .iter()
                 .map(|(_, value)| self.expr(value, Then::Yield));
-            let values = tuple(values.collect_vec());
+            let values = tuple(values.collect::<Vec<_>>());
             quote!(#variables = #values;)
         });
         // Where a value would end the loop, nothing follows in the round.
@@ -113,7 +108,7 @@ impl<'a> Body<'a> {
         let variants = &self.descent.selectors[selector];
         let name = one_of(variants.len());
         let fields =
-            |all: &Vec<Holds>| tuple(all.iter().map(|&one| self.type_of(one)).collect_vec());
+            |all: &Vec<Holds>| tuple(all.iter().map(|&one| self.type_of(one)).collect::<Vec<_>>());
         let types = variants.iter().map(fields);
         quote!(ll1::#name<#(#types),*>)
     }

@@ -8,14 +8,12 @@ pub mod locals;
 mod loops;
 mod tokens;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::{Emitter, lints};
-use crate::base::lists::CollectVec;
-use crate::base::sorted::SortedSet;
 use crate::grammar::{Node, Origin};
 use crate::plan::descent::{Descent, Function, FunctionId};
 use blocks::Body;
@@ -24,8 +22,8 @@ use blocks::Body;
 #[derive(Default)]
 pub struct Needs {
     /// The sizes of `OneOf` types.
-    enums: SortedSet<usize>,
-    locals: SortedSet<String>,
+    enums: BTreeSet<usize>,
+    locals: BTreeSet<String>,
     /// The name and the body of each function of `ll1::Next`, by the text of that body.
     lookups: BTreeMap<String, (Ident, TokenStream)>,
     /// The same for the macros that stand for long patterns.
@@ -34,7 +32,7 @@ pub struct Needs {
 
 impl Emitter<'_> {
     /// All functions of descent. The sizes of the `OneOf` types that they use go to `enums`.
-    pub(super) fn descents(&self, enums: &mut SortedSet<usize>) -> Option<TokenStream> {
+    pub(super) fn descents(&self, enums: &mut BTreeSet<usize>) -> Option<TokenStream> {
         let trees = self.tree_descent?;
         let mut needs = Needs::default();
         let mut functions = |descent: &Descent| -> TokenStream {
@@ -91,7 +89,7 @@ impl Emitter<'_> {
     /// `let name` is no binding but a pattern where a constant, a static or a variant `name` is in scope,
     /// and the hygiene of macros does not change that. A function hides those, may be hidden by a `let`
     /// in turn, and leaves types and modules of that name alone.
-    pub(super) fn shield(&self, locals: &SortedSet<String>) -> TokenStream {
+    pub(super) fn shield(&self, locals: &BTreeSet<String>) -> TokenStream {
         let names = locals.iter().map(|name| format_ident!("{name}"));
         let comment = "Hides any constant that has the name of a variable below.";
         let comment = self.user.comment([comment.into()]);
@@ -147,7 +145,7 @@ impl Emitter<'_> {
         let params = (!self.grammar.params.is_empty()).then_some("params");
         let tokens = self.grammar.extern_type.as_ref().map(|_| "tokens");
         let names = ["p"].into_iter().chain(params).chain(tokens);
-        names.map(|name| format_ident!("{name}")).collect_vec()
+        names.map(|name| format_ident!("{name}")).collect()
     }
 
     fn context_types(&self) -> Vec<TokenStream> {
@@ -224,5 +222,5 @@ fn as_written(node: &Node) -> Vec<String> {
         _ => format!("{indent} | {alternative}"),
     };
     let lines = node.spelling.iter().enumerate().map(line);
-    lines.map(|line| line.trim_end().into()).collect_vec()
+    lines.map(|line| line.trim_end().into()).collect()
 }

@@ -5,7 +5,6 @@ use proc_macro2::Ident;
 
 use super::{Public, Scope, snake, word};
 use crate::base::ids::IdVec;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Action, Grammar, Origin, Production, ReductionId, Rule, Step, Symbol};
 
 const MAX_ITEMS: usize = 3;
@@ -75,7 +74,7 @@ fn wishes(
             };
             // Its own rule is in too many of its alternatives to set one apart.
             let items = items.filter(|item| *item != owner).take(MAX_ITEMS);
-            let wishes = items.map(longer).collect_vec();
+            let wishes: Vec<_> = items.map(longer).collect();
             return if wishes.is_empty() {
                 vec![owner]
             } else {

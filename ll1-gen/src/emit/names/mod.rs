@@ -8,7 +8,6 @@ pub use crate::base::words::{Scope, ident, is_keyword, snake, word};
 use proc_macro2::Ident;
 
 use crate::base::ids::{Id, IdVec};
-use crate::base::lists::{CollectVec, Order};
 use crate::base::words::rule_name;
 use crate::grammar::{Grammar, NodeId, Origin, ReductionId, TokenId};
 use crate::plan::descent::{Descent, Function, FunctionId};
@@ -48,8 +47,8 @@ pub struct Names {
 impl Public {
     pub fn new(grammar: &Grammar) -> Self {
         // The names that the user chose come before those that we make of literals.
-        let mut order = grammar.tokens.ids().collect_vec();
-        order[BUILT_IN.len()..].order_by_key(|&token| !grammar.tokens[token].is_named);
+        let mut order: Vec<_> = grammar.tokens.ids().collect();
+        order[BUILT_IN.len()..].sort_by_key(|&token| !grammar.tokens[token].is_named);
         let mut scope = Scope::default();
         let mut tokens = grammar.tokens.map(|_| None);
         for token in order {
@@ -103,7 +102,7 @@ impl Names {
             extractors,
             functions: functions.unwrap_or_default(),
             matchers,
-            modes: modes.iter().map(Ident::to_string).collect_vec(),
+            modes: modes.iter().map(Ident::to_string).collect(),
             stacks,
         }
     }
@@ -120,7 +119,7 @@ fn type_word(ty: &str) -> String {
     let pieces = ty.split(|c: char| !c.is_ascii_alphanumeric() && !matches!(c, '\'' | ':'));
     let pieces = pieces.filter_map(|path| path.rsplit(':').next());
     let words = pieces.filter(|piece| piece.starts_with(|c: char| c.is_ascii_alphabetic()));
-    let words = words.take(MAX_WORDS).map(word).collect_vec();
+    let words: Vec<_> = words.take(MAX_WORDS).map(word).collect();
     if words.is_empty() {
         "value".into()
     } else {
@@ -148,8 +147,8 @@ fn function_names(grammar: &Grammar, descent: &Descent) -> IdVec<FunctionId, Ide
         }
     };
     // A written rule `x_tail` keeps its name, and the tail of `x` gets a number.
-    let mut order = descent.functions.entries().collect_vec();
-    order.order_by_key(|(_, function)| !is_written(function));
+    let mut order: Vec<_> = descent.functions.entries().collect();
+    order.sort_by_key(|(_, function)| !is_written(function));
     let mut scope = Scope::default();
     scope.take("try_by_number", "_");
     scope.take("build_by_number", "_");
@@ -163,7 +162,7 @@ fn function_names(grammar: &Grammar, descent: &Descent) -> IdVec<FunctionId, Ide
 /// After its tokens: `number`, `less_or_less_equal`. Keywords go by the name that they look like.
 fn matcher_name(grammar: &Grammar, public: &Public, matcher: &Matcher) -> String {
     const MAX_WORDS: usize = 3;
-    let mut tokens = matcher.tokens.iter().collect_vec();
+    let mut tokens: Vec<_> = matcher.tokens.iter().collect();
     if tokens.iter().any(|&token| grammar.tokens[token].is_named) {
         tokens.retain(|&token| grammar.tokens[token].is_named);
     }
@@ -171,7 +170,7 @@ fn matcher_name(grammar: &Grammar, public: &Public, matcher: &Matcher) -> String
         token if token.is_skip && !token.is_named => "skipped".into(),
         _ => public.token_word(token),
     };
-    let mut words: Vec<String> = tokens.iter().map(word).collect_vec();
+    let mut words: Vec<String> = tokens.iter().map(word).collect::<Vec<_>>();
     words.dedup();
     match &words[..] {
         [] => "nothing".into(),

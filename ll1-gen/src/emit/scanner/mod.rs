@@ -10,7 +10,6 @@ use quote::{format_ident, quote};
 pub use bytes::byte_pattern;
 
 use super::Emitter;
-use crate::base::lists::CollectVec;
 use crate::plan::scanner::{Access, Detours, Start};
 
 impl Emitter<'_> {
@@ -35,9 +34,9 @@ impl Emitter<'_> {
     fn scan(&self) -> TokenStream {
         let scanner = self.scanner;
         let ty = quote!(Option<fn(u16, &[u8], usize) -> (rt::Kind, usize)>);
-        let names = (0..scanner.modes.len())
+        let names: Vec<_> = (0..scanner.modes.len())
             .map(|mode| self.any_token_name(mode))
-            .collect_vec();
+            .collect();
         let Some((main, others)) = names.split_first() else {
             return quote!(pub(crate) const SCAN: #ty = None;);
         };
@@ -118,10 +117,10 @@ impl Emitter<'_> {
         let matchers = groups
             .iter()
             .map(|group| &self.names.matchers[group.without]);
-        let bytes = groups
+        let bytes: Vec<_> = groups
             .iter()
             .map(|it| byte_pattern(&it.first_bytes))
-            .collect_vec();
+            .collect();
         let sets = groups
             .iter()
             .map(|group| Literal::u64_unsuffixed(group.tokens));

@@ -3,7 +3,6 @@
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use crate::base::lists::CollectVec;
 use crate::emit::Emitter;
 use crate::grammar::TokenId;
 use crate::lexer::{Capture, Closer, Dfa, End, Guard, Keywords, Tables};
@@ -26,9 +25,9 @@ impl Emitter<'_> {
 
     pub(super) fn modes(&self) -> TokenStream {
         let modes = &self.lexer.modes[..self.scanner.modes.len()];
-        let names = (0..modes.len())
+        let names: Vec<_> = (0..modes.len())
             .map(|mode| self.keywords_name(mode))
-            .collect_vec();
+            .collect();
         let keywords = modes.iter().map(|mode| self.keywords(&mode.keywords));
         let dfas = modes.iter().map(|mode| dfa(&mode.dfa));
         let is_plain =

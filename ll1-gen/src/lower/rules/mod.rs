@@ -6,7 +6,7 @@ mod stand_ins;
 mod test;
 mod typing;
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::mem::Discriminant;
 
 use super::attributes::Attributes;
@@ -17,8 +17,6 @@ use super::{Header, instances};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
-use crate::base::lists::CollectVec;
-use crate::base::sorted::SortedSet;
 use crate::grammar::{
     Action, Associativity, Grammar, Inline, NodeId, Origin, Precedence, Production, Reduction,
     ReductionId, Rule, RuleId, Setting, Step, TokenSet, TypeId, UserAction,
@@ -49,7 +47,7 @@ struct Lowering<'a> {
     /// The expressions that instances have added.
     expansion: usize,
     /// The alternatives whose values are reported to have the wrong type.
-    mistyped: SortedSet<Span>,
+    mistyped: BTreeSet<Span>,
     marked: Marked,
     /// The sets of skips that tests name. Each has its bit in a gap.
     tested_skips: Vec<TokenSet>,
@@ -76,7 +74,7 @@ pub fn expand(
         owner: NodeId::new(0),
         arguments: Vec::new(),
         expansion: 0,
-        mistyped: SortedSet::new(),
+        mistyped: BTreeSet::new(),
         marked: Marked::new(),
         tested_skips: Vec::new(),
     };
@@ -97,7 +95,7 @@ pub fn expand(
                 .get(&file.rules[node.index()].name.text)
                 .copied()
         })
-        .collect_vec();
+        .collect();
 
     lowering.stand_ins_of_tokens();
     let mut viewed = Vec::new();
@@ -204,7 +202,7 @@ impl Lowering<'_> {
         });
         let alternatives =
             instances::substitute(&written.alternatives, &written.parameters, arguments);
-        let productions = alternatives
+        let productions: Vec<_> = alternatives
             .iter()
             .enumerate()
             .filter_map(|(index, alternative)| {
@@ -212,7 +210,7 @@ impl Lowering<'_> {
                 self.mark(rule, index, marks.within(header.marks), alternative.span);
                 self.production(rule, alternative, precedence).ok()
             })
-            .collect_vec();
+            .collect();
         self.grammar.rules[rule].productions = productions;
         alternatives
     }
@@ -245,7 +243,7 @@ impl Lowering<'_> {
                 .items
                 .iter()
                 .map(|item| self.is_given_to(body, item))
-                .collect_vec(),
+                .collect::<Vec<_>>(),
             None => {
                 let wanted = Some(output).filter(|&output| output != TypeId::UNIT);
                 self.default_items(alternative, wanted, false)?
@@ -262,7 +260,7 @@ impl Lowering<'_> {
                     .zip(&is_used)
                     .filter(|(_, is_used)| **is_used);
                 let bindings = used.filter_map(|(item, _)| item.binding.clone());
-                let mut action = self.code(body, bindings.collect_vec());
+                let mut action = self.code(body, bindings.collect::<Vec<_>>());
                 if let (Action::User(code), true) =
                     (&mut action, alternative.has_attribute("any_order"))
                 {
@@ -354,11 +352,11 @@ impl Lowering<'_> {
         let alias = |(name, argument): (&Name, &Expr)| {
             Some((body.mention(&name.text)?, self.type_of(argument).ok()?))
         };
-        let aliases = parameters
+        let aliases: Vec<_> = parameters
             .iter()
             .zip(&arguments)
             .filter_map(alias)
-            .collect_vec();
+            .collect();
         let is_shadowed = bindings
             .iter()
             .any(|pattern| pattern.mention("span").is_some());
@@ -417,7 +415,7 @@ impl Lowering<'_> {
                 span: attributes.span_of(name)?,
             })
         };
-        let all = kinds.into_iter().filter_map(read).collect_vec();
+        let all: Vec<_> = kinds.into_iter().filter_map(read).collect();
         super::names::report_repeats(
             all.iter()
                 .map(|precedence| ("this alternative's precedence".into(), precedence.span)),

@@ -5,7 +5,6 @@ use super::{Broken, Lowered, Lowering};
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::base::ids::Id;
 use crate::base::limits;
-use crate::base::lists::CollectVec;
 use crate::grammar::{
     Action, Origin, Place, Production, Reduction, Rule, RuleId, Setting, Step, Symbol, TypeId,
 };
@@ -108,7 +107,7 @@ impl Lowering<'_> {
         let mut first = Vec::new();
         let bodies = match &expr.kind {
             ExprKind::Group(alternatives) => {
-                let productions = alternatives
+                let productions: Vec<_> = alternatives
                     .iter()
                     .enumerate()
                     .map(|(index, alternative)| {
@@ -116,7 +115,7 @@ impl Lowering<'_> {
                         self.mark(rule, index, Some(marks), alternative.span);
                         self.in_group(alternative, is_used, output)
                     })
-                    .collect_vec();
+                    .collect();
                 self.grammar.rules[rule].productions =
                     productions.into_iter().collect::<Lowered<_>>()?;
                 return Ok(rule);
@@ -198,7 +197,7 @@ impl Lowering<'_> {
         Ok([first]
             .into_iter()
             .chain(may_be_empty.then(|| Vec::from_iter(empty)))
-            .collect_vec())
+            .collect::<Vec<_>>())
     }
 
     fn attributes_in_group(&mut self, alternative: &Alternative) -> Marks {
@@ -314,7 +313,7 @@ impl Lowering<'_> {
         rule.productions = bodies
             .into_iter()
             .map(|steps| Production::new(steps, rule.span))
-            .collect_vec();
+            .collect();
     }
 
     /// The step that makes `output`, unless nobody uses it.

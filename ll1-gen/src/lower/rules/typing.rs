@@ -3,7 +3,6 @@
 use super::{Broken, Lowered, Lowering};
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::base::limits;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Action, RuleId, TypeId};
 use crate::lower::types;
 use crate::syntax::ast::{self, Alternative, Expr, ExprKind, Item};
@@ -18,7 +17,7 @@ impl Lowering<'_> {
             }
             ExprKind::Group(alternatives) => {
                 let typed = self.default_types(&alternatives[0], true)?;
-                let items = typed.into_iter().flatten().collect_vec();
+                let items: Vec<_> = typed.into_iter().flatten().collect();
                 self.check_spelling(&items, expr.span)?;
                 return Ok(types::gather(&mut self.grammar.types, &items));
             }
@@ -82,14 +81,14 @@ impl Lowering<'_> {
         };
         let drops = is_in_group || !self.needs_dropped_items(alternative, wanted)?;
         let types = self.default_types(alternative, drops)?;
-        Ok(types.iter().map(Option::is_some).collect_vec())
+        Ok(types.iter().map(Option::is_some).collect::<Vec<_>>())
     }
 
     /// A rule may count `_:x` towards its value, as in `pair: (A, B) = _:a b`, where its type says so.
     fn needs_dropped_items(&mut self, alternative: &Alternative, wanted: TypeId) -> Lowered<bool> {
         let mut type_if = |drops| {
             let items = self.default_types(alternative, drops)?;
-            let items = items.into_iter().flatten().collect_vec();
+            let items: Vec<_> = items.into_iter().flatten().collect();
             Ok(types::gather(&mut self.grammar.types, &items))
         };
         let without = type_if(true)?;

@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span, nearest};
-use crate::base::lists::CollectVec;
 use crate::grammar::{Closer, ExternToken, Grammar, Pattern, Setting, Token, TypeId};
 use crate::lower::attributes::{self, Attributes};
 use crate::lower::types;
@@ -92,7 +91,7 @@ pub fn modes(file: &File) -> Vec<String> {
         .chain(named)
         .filter(|name| seen.insert(*name))
         .map(str::to_owned)
-        .collect_vec()
+        .collect()
 }
 
 fn mode_name(argument: &Argument) -> Option<&Name> {
@@ -203,7 +202,7 @@ fn set_attributes(
     let mode_of = |name: &Name| modes.iter().position(|mode| *mode == name.text);
     let own_modes = attributes.many("mode", "#[mode(text)]", mode_name);
     if !own_modes.is_empty() {
-        token.modes = own_modes.into_iter().filter_map(mode_of).collect_vec();
+        token.modes = own_modes.into_iter().filter_map(mode_of).collect();
     }
     let pushed = attributes.one("push", "#[push(text)]", mode_name);
     token.push = pushed.and_then(mode_of);

@@ -11,7 +11,6 @@ use super::attributes::Attributes;
 use super::names::{self, Meaning, Names, literal_key};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::limits;
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, Layout, Pattern, Token, TokenId, TypeId};
 use crate::syntax::ast::{self, ExprKind, File, Name, Notation, quoted};
 use draft::{Draft, declared, declared_literals, external, modes, unnamed};
@@ -35,11 +34,11 @@ pub fn declare<'a>(
     diagnostics: &mut Diagnostics,
 ) {
     grammar.modes = modes(file);
-    let mut drafts = file
+    let mut drafts: Vec<_> = file
         .tokens
         .iter()
         .map(|item| declared(item, grammar, diagnostics))
-        .collect_vec();
+        .collect();
     for item in &file.literals {
         drafts.extend(declared_literals(item, grammar, diagnostics));
     }
@@ -82,7 +81,7 @@ pub fn declare<'a>(
     );
 
     // Messages list tokens in the order of their ids.
-    drafts.order_by(|a, b| a.token.name.cmp(&b.token.name));
+    drafts.sort_by(|a, b| a.token.name.cmp(&b.token.name));
     for (name, label) in [
         ("$", "end of input"),
         ("invalid", "invalid text"),
@@ -296,10 +295,7 @@ fn add_literals(
             diagnostics.push(error.also(first, "first declared here").help(help));
         }
     }
-    let soft = drafts
-        .iter()
-        .flat_map(|draft| draft.soft.clone())
-        .collect_vec();
+    let soft: Vec<_> = drafts.iter().flat_map(|draft| draft.soft.clone()).collect();
     let in_rules = file
         .rules
         .iter()
@@ -354,9 +350,9 @@ fn resolve_layout(
         pair.each_ref()
             .map(|symbol| names.token(symbol, diagnostics))
     });
-    let brackets = pairs
+    let brackets: Vec<_> = pairs
         .filter_map(|[opener, closer]| Some([opener?, closer?]))
-        .collect_vec();
+        .collect();
     Some(Layout {
         newline: newline?,
         indent: indent?,

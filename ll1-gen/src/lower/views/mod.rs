@@ -19,7 +19,6 @@ use super::names::{Meaning, Names};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
-use crate::base::lists::{CollectVec, Order};
 use crate::base::words::{Scope, camel, is_reserved, rule_name, word};
 use crate::grammar::views::{self, AlternativeId, Method, Variant, View, ViewId, Views};
 use crate::grammar::{Grammar, Inline, NodeId, RuleId, Step, TokenId};
@@ -198,7 +197,7 @@ impl<'a> Declaring<'a> {
             self.views.types[whole].alternatives.push(id);
         }
         let indices = first..self.views.alternatives.len();
-        let ids = indices.clone().map(AlternativeId::new).collect_vec();
+        let ids: Vec<_> = indices.clone().map(AlternativeId::new).collect();
         for (production, &id) in rule.productions.iter().zip(&ids) {
             if let [.., Step::Reduce(reduction), Step::End] = production.steps[..] {
                 self.views.ended_by.insert(reduction, id);
@@ -377,7 +376,7 @@ impl<'a> Declaring<'a> {
 
     /// The view of the rule that is all of an alternative.
     fn only_rule(&self, alternative: &Alternative) -> Option<ViewId> {
-        let [item] = alternative.exprs_read().collect_vec()[..] else {
+        let [item] = alternative.exprs_read().collect::<Vec<_>>()[..] else {
             return None;
         };
         match self
@@ -393,8 +392,8 @@ impl<'a> Declaring<'a> {
         let are_wanted = self.views.are_wanted;
         for view in self.views.types.ids().filter(|_| are_wanted) {
             let ways = std::mem::take(&mut self.bindings[view]);
-            let mut bindings = Bindings::of_choice(ways).0.into_iter().collect_vec();
-            bindings.order_by_key(|(_, bound)| bound.span);
+            let mut bindings: Vec<_> = Bindings::of_choice(ways).0.into_iter().collect();
+            bindings.sort_by_key(|(_, bound)| bound.span);
             for (name, bound) in bindings {
                 if is_reserved(&name) || OWN_METHODS.contains(&&name[..]) {
                     self.diagnostics.push(no_method(&name, bound.span));

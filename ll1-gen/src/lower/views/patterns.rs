@@ -1,16 +1,16 @@
 //! From the items of an alternative to its pattern, and to what each of its bindings can hold.
 
+use std::collections::BTreeMap;
+
 use super::{Child, Declaring};
 use crate::base::diagnostic::Span;
 use crate::base::limits;
-use crate::base::lists::CollectVec;
-use crate::base::sorted::SortedMap;
 use crate::grammar::views::{Count, Match, ViewId};
 use crate::syntax::ast::{Alternative, Expr, ExprKind, Name};
 
 /// The bindings of a part of an alternative, by name.
 #[derive(Clone, Default)]
-pub struct Bindings(pub SortedMap<String, Bound>);
+pub struct Bindings(pub BTreeMap<String, Bound>);
 
 #[derive(Clone, Copy)]
 pub struct Bound {
@@ -43,7 +43,7 @@ impl Bindings {
     /// Those of a choice among parts with these bindings.
     pub fn of_choice(ways: Vec<Self>) -> Self {
         let total = ways.len();
-        let mut ways_with = SortedMap::<String, usize>::new();
+        let mut ways_with = BTreeMap::<String, usize>::new();
         let mut all = Self::default();
         for way in ways {
             for name in way.0.keys() {
@@ -67,7 +67,9 @@ impl Bindings {
     fn merge(&mut self, other: Self, both: fn(Count, Count) -> Count) {
         for (name, new) in other.0 {
             match self.0.get_mut(&name) {
-                None => self.0.insert(name, new),
+                None => {
+                    self.0.insert(name, new);
+                }
                 Some(old) => {
                     old.count = both(old.count, new.count);
                     old.view = old.view.filter(|_| old.view == new.view);
@@ -202,7 +204,7 @@ impl Pattern<'_> {
     }
 
     fn child(&mut self, expr: &Expr, names: &[Name]) -> Bindings {
-        let texts = names.iter().map(|name| name.text.clone()).collect_vec();
+        let texts: Vec<_> = names.iter().map(|name| name.text.clone()).collect();
         let children = match self.declaring.inlined.contains_key(&expr.to_string()[..]) {
             true => self.declaring.stand_ins(expr),
             false => Vec::from_iter(self.declaring.child(expr)),

@@ -18,7 +18,6 @@ use std::collections::HashSet;
 
 use super::Flow;
 use crate::base::ids::Id;
-use crate::base::lists::CollectVec;
 use crate::grammar::TokenSet;
 use crate::transform::{Automaton, Branch, Level, Minimum, Op, State, StateId, States};
 use tier::{Operators, Tier};
@@ -114,7 +113,7 @@ fn join(flow: &mut Flow, states: &mut States, cascade: &[Tier]) {
                 let redirected = |branch: &Branch| {
                     at_level(
                         branch.on.clone(),
-                        branch.ops.iter().map(redirect).collect_vec(),
+                        branch.ops.iter().map(redirect).collect::<Vec<_>>(),
                     )
                 };
                 branches.extend(tier.branches(states).map(redirected));

@@ -4,8 +4,9 @@
 //! `NUMBER` needs only the next byte, and the arm that it picks then scans its own token. A choice between
 //! `"if"` and `NAME` has to run the matcher for letters first, but only if the byte is a letter.
 
+use std::collections::BTreeMap;
+
 use super::Arm;
-use crate::base::sorted::SortedMap;
 use crate::grammar::TokenId;
 use crate::plan::scanner::{Access, MatcherId, Scanner};
 
@@ -50,7 +51,7 @@ impl Dispatch {
             return Self::Kind;
         }
         let mut lookups = Vec::new();
-        let mut shared = SortedMap::<MatcherId, Vec<TokenId>>::new();
+        let mut shared = BTreeMap::<MatcherId, Vec<TokenId>>::new();
         for token in arms.iter().flat_map(|arm| arm.on.iter()) {
             match scanner.access(token) {
                 Access::Shared(matcher) => shared.entry(matcher).or_default().push(token),

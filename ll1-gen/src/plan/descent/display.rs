@@ -7,13 +7,12 @@ use super::{
     Verdict,
 };
 use crate::base::ids::Id;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Action, Grammar, TokenId};
 
 impl Descent {
     pub fn display(&self, grammar: &Grammar) -> impl Display {
         let function = |id| self.display_function(grammar, id).to_string();
-        let functions = self.functions.ids().map(function).collect_vec();
+        let functions: Vec<_> = self.functions.ids().map(function).collect();
         functions.join("\n")
     }
 
@@ -40,7 +39,7 @@ impl Display for Printer<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let function = self.function();
         let parameter = |&id: &VarId| format!("{}: {}", self.variable(id), self.holds(id));
-        let parameters = function.parameters.iter().map(parameter).collect_vec();
+        let parameters: Vec<_> = function.parameters.iter().map(parameter).collect();
         let name = self.function_name(self.id);
         let output = self.grammar.types.name(function.output);
         let inlined = if function.is_inlined { ", inlined" } else { "" };
@@ -72,7 +71,7 @@ impl Printer<'_> {
     }
 
     fn variables(&self, ids: &[VarId]) -> String {
-        let names = ids.iter().map(|&id| self.variable(id)).collect_vec();
+        let names: Vec<_> = ids.iter().map(|&id| self.variable(id)).collect();
         names.join(", ")
     }
 
@@ -149,7 +148,7 @@ impl Printer<'_> {
                 };
                 let verdict =
                     |it: &Verdict| format!("takes {:#b} passes {:#b}", it.takes, it.passes);
-                let verdicts = context.verdicts.iter().map(verdict).collect_vec();
+                let verdicts: Vec<_> = context.verdicts.iter().map(verdict).collect();
                 format!("{verb}({operands}) {}", verdicts.join(", "))
             }
             Expr::CheckPrecedence(_, level) => format!("check {operands} <= {level}"),
@@ -201,7 +200,7 @@ impl Printer<'_> {
     fn arms(&self, f: &mut fmt::Formatter<'_>, choice: &Choice, indent: &str) -> fmt::Result {
         let inner = format!("{indent}  ");
         for arm in &choice.arms {
-            let tokens = arm.on.iter().map(|token| self.token(token)).collect_vec();
+            let tokens: Vec<_> = arm.on.iter().map(|token| self.token(token)).collect();
             write!(f, "{indent}on {}", tokens.join(" "))?;
             if let Some((minimum, level)) = arm.precedence {
                 write!(f, " if {} <= {level}", self.variable(minimum))?;

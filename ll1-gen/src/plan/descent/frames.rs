@@ -2,8 +2,9 @@
 //! can be larger than the stack. Only rustc knows sizes. Where they may be large, a descent parser also
 //! gets the table back end's stacks, and a constant in the generated code says which to run.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::{Function, Holds};
-use crate::base::sorted::{SortedMap, SortedSet};
 use crate::grammar::{Grammar, Shape, TypeId};
 use crate::transform::State;
 
@@ -11,9 +12,9 @@ use crate::transform::State;
 const MANY_OPS: usize = 2_000;
 
 /// The types whose values may make a frame too large.
-pub fn suspects(grammar: &Grammar, states: &[State]) -> SortedSet<TypeId> {
+pub fn suspects(grammar: &Grammar, states: &[State]) -> BTreeSet<TypeId> {
     let mut ops = grammar.nodes.map(|_| 0);
-    let mut types = SortedSet::new();
+    let mut types = BTreeSet::new();
     for state in states {
         for op in state.branches.iter().flat_map(|branch| &branch.ops) {
             ops[grammar.rules[state.rule].owner] += 1;
@@ -26,10 +27,10 @@ pub fn suspects(grammar: &Grammar, states: &[State]) -> SortedSet<TypeId> {
 }
 
 /// For each suspect, the most variables that one function has of it.
-pub fn loads(functions: &[Function], suspects: &SortedSet<TypeId>) -> SortedMap<TypeId, usize> {
-    let mut most = SortedMap::new();
+pub fn loads(functions: &[Function], suspects: &BTreeSet<TypeId>) -> BTreeMap<TypeId, usize> {
+    let mut most = BTreeMap::new();
     for function in functions {
-        let mut counts = SortedMap::<TypeId, usize>::new();
+        let mut counts = BTreeMap::<TypeId, usize>::new();
         for variable in function.variables.iter() {
             if let Holds::Value(ty) = variable.holds
                 && suspects.contains(&ty)

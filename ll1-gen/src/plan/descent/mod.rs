@@ -52,13 +52,13 @@ mod verify;
 pub use dispatch::{Dispatch, Lookup, Take};
 pub use handover::{Bridge, BridgeId, Handover};
 
+use std::collections::BTreeMap;
+
 use super::Plan;
 use super::calls::Numbered;
 use super::context::Verdict;
 use super::scanner::Scanner;
 use crate::base::ids::{IdVec, id};
-use crate::base::lists::CollectVec;
-use crate::base::sorted::SortedMap;
 use crate::grammar::{Grammar, ReductionId, RuleId, Symbol, TokenId, TokenSet, TypeId};
 use crate::transform::{Automaton, Question};
 
@@ -79,7 +79,7 @@ pub struct Descent {
     pub selectors: IdVec<SelectorId, Vec<Vec<Holds>>>,
     pub bridges: IdVec<BridgeId, Bridge>,
     /// For each type that may be large, the most variables that one function has of it.
-    pub loads: SortedMap<TypeId, usize>,
+    pub loads: BTreeMap<TypeId, usize>,
 }
 
 pub struct Function {
@@ -327,7 +327,7 @@ impl Expr {
             } => vec![*variable],
             Self::Call { arguments, .. } | Self::Select { arguments, .. } => arguments.clone(),
             Self::Follow(it) | Self::Allow(it) => {
-                it.follow.into_iter().chain(it.minimum).collect_vec()
+                it.follow.into_iter().chain(it.minimum).collect::<Vec<_>>()
             }
             Self::Fork { site, .. } | Self::Callers(site) => {
                 let all = [Some(site.callers), site.minimum, site.follow];
@@ -335,7 +335,7 @@ impl Expr {
             }
             Self::Action {
                 arguments, start, ..
-            } => arguments.iter().chain(start).copied().collect_vec(),
+            } => arguments.iter().chain(start).copied().collect::<Vec<_>>(),
             _ => Vec::new(),
         }
     }

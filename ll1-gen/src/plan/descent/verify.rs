@@ -11,7 +11,6 @@ use super::{
     VarId,
 };
 use crate::base::ids::Id;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Action, Grammar, TokenId, TokenSet, TypeId};
 use crate::plan::scanner::{Scanner, are_disjoint};
 
@@ -98,7 +97,7 @@ impl<'a> Verifier<'a> {
     }
 
     fn pass(&self, arguments: &[VarId], wanted: &[Holds], available: &mut Available) -> Checked {
-        let given = arguments.iter().map(|&id| self.holds(id)).collect_vec();
+        let given: Vec<_> = arguments.iter().map(|&id| self.holds(id)).collect();
         if given != wanted {
             return Err(format!("{given:?} is given where {wanted:?} is wanted"));
         }
@@ -158,7 +157,7 @@ impl<'a> Verifier<'a> {
             Expr::Follow(context) | Expr::Allow(context) => {
                 let follow = context.follow.map(|_| Holds::Follow);
                 let minimum = context.minimum.map(|_| Holds::MinPrecedence);
-                let wanted = follow.into_iter().chain(minimum).collect_vec();
+                let wanted: Vec<_> = follow.into_iter().chain(minimum).collect();
                 self.pass(&expr.operands(), &wanted, available)?;
                 matches!(expr, Expr::Follow(_)).then_some(Holds::Follow)
             }
@@ -173,14 +172,14 @@ impl<'a> Verifier<'a> {
             } => {
                 let callee = &self.descent.functions[*function];
                 let holds = |&id: &VarId| callee.variables[id].holds;
-                let parameters = callee.parameters.iter().map(holds).collect_vec();
+                let parameters: Vec<_> = callee.parameters.iter().map(holds).collect();
                 self.pass(arguments, &parameters, available)?;
                 value_of(callee.output)
             }
             Expr::Action { action, .. } => {
                 let action = &self.grammar.reductions[*action];
                 let operands = expr.operands();
-                let mut parameters = action.operands().map(Holds::Value).collect_vec();
+                let mut parameters: Vec<_> = action.operands().map(Holds::Value).collect();
                 parameters.extend(action.needs_span().then_some(Holds::NodeStart));
                 self.pass(&operands, &parameters, available)?;
                 if let Action::NextItem = action.action {
@@ -264,8 +263,11 @@ impl<'a> Verifier<'a> {
             Dispatch::Kind => Vec::new(),
             Dispatch::Byte => sets()
                 .map(|on| self.scanner.first_bytes(on.iter()))
-                .collect_vec(),
-            Dispatch::Scan(lookups) => lookups.iter().map(|(bytes, _)| bytes.clone()).collect_vec(),
+                .collect::<Vec<_>>(),
+            Dispatch::Scan(lookups) => lookups
+                .iter()
+                .map(|(bytes, _)| bytes.clone())
+                .collect::<Vec<_>>(),
         };
         ensure(are_disjoint(&bytes), "a byte leads two ways")
     }
@@ -301,8 +303,13 @@ impl<'a> Verifier<'a> {
     }
 
     fn variants(&self, selector: SelectorId, heads: &[Case]) -> Checked {
-        let holds = |head: &Case| head.bindings.iter().map(|&id| self.holds(id)).collect_vec();
-        let variants: Vec<Vec<_>> = heads.iter().map(holds).collect_vec();
+        let holds = |head: &Case| {
+            head.bindings
+                .iter()
+                .map(|&id| self.holds(id))
+                .collect::<Vec<_>>()
+        };
+        let variants: Vec<Vec<_>> = heads.iter().map(holds).collect::<Vec<_>>();
         let fits = variants == self.descent.selectors[selector];
         ensure(fits, "a loop's heads differ from its selector's variants")
     }

@@ -4,7 +4,6 @@
 //! only the tokens that a smaller label lacks, or the tables would be quadratic.
 
 use super::halves;
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, TokenSet};
 
 /// How many of the next smaller labels are tried. It keeps the search linear.
@@ -26,10 +25,10 @@ pub fn all(grammar: &Grammar) -> Vec<Label> {
         all
     };
     let labels = grammar.labels.iter();
-    let firsts = labels.map(|it| with_keywords(&it.first)).collect_vec();
-    let sizes = firsts.iter().map(TokenSet::len).collect_vec();
-    let mut by_size = (0..firsts.len()).collect_vec();
-    by_size.order_by_key(|&label| sizes[label]);
+    let firsts: Vec<_> = labels.map(|it| with_keywords(&it.first)).collect();
+    let sizes: Vec<_> = firsts.iter().map(TokenSet::len).collect();
+    let mut by_size: Vec<_> = (0..firsts.len()).collect();
+    by_size.sort_by_key(|&label| sizes[label]);
 
     let mut includes = vec![None; firsts.len()];
     for (rank, &label) in by_size.iter().enumerate() {
@@ -45,5 +44,5 @@ pub fn all(grammar: &Grammar) -> Vec<Label> {
             includes: includes[index],
         }
     };
-    grammar.labels.iter().enumerate().map(label).collect_vec()
+    grammar.labels.iter().enumerate().map(label).collect()
 }

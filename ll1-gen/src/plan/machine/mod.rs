@@ -10,6 +10,8 @@ mod program;
 mod shortest;
 mod starts;
 
+use std::collections::BTreeSet;
+
 use ll1_runtime::encoding::Op as Opcode;
 
 use super::Flow;
@@ -18,8 +20,6 @@ use super::context::{Verdict, Verdicts};
 use crate::analysis::Shortest;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::ids::{Id, IdVec};
-use crate::base::lists::CollectVec;
-use crate::base::sorted::SortedSet;
 use crate::grammar::{Backend, Grammar, ReductionId, Symbol, TokenId, TypeId};
 use crate::transform::{Automaton, Level, Op, State, States};
 use assembly::Assembly;
@@ -129,8 +129,13 @@ impl Machine {
             function_places
                 .extend((0..numbered.minimums).map(|it| place(it).map_or(0, |&at| at as u32)));
         }
-        let [cells, code, function_places] = [cells.words, assembly.words, function_places]
-            .map(|words| words.into_iter().flat_map(u32::to_le_bytes).collect_vec());
+        let [cells, code, function_places] =
+            [cells.words, assembly.words, function_places].map(|words| {
+                words
+                    .into_iter()
+                    .flat_map(u32::to_le_bytes)
+                    .collect::<Vec<_>>()
+            });
         Ok(Self {
             cells,
             code,
@@ -167,8 +172,8 @@ fn number<T: Ord>(sorted: &[T], item: T) -> usize {
 }
 
 fn actions_and_stacks(grammar: &Grammar, states: &States) -> (Vec<ReductionId>, Vec<TypeId>) {
-    let mut actions = SortedSet::new();
-    let mut stacks = SortedSet::new();
+    let mut actions = BTreeSet::new();
+    let mut stacks = BTreeSet::new();
     for op in states
         .iter()
         .flat_map(|state| &state.branches)
@@ -193,8 +198,8 @@ fn actions_and_stacks(grammar: &Grammar, states: &States) -> (Vec<ReductionId>, 
         stacks.extend((token.ty != TypeId::UNIT).then_some(token.ty));
     }
     (
-        actions.into_iter().collect_vec(),
-        stacks.into_iter().collect_vec(),
+        actions.into_iter().collect::<Vec<_>>(),
+        stacks.into_iter().collect::<Vec<_>>(),
     )
 }
 
@@ -210,14 +215,14 @@ fn stand_ins(written: &Grammar) -> Vec<Vec<u8>> {
         .filter(|(_, rule)| rule.stand_in.is_some());
     rules
         .map(|(id, _)| halves(shortest.sentence(written, [Symbol::Rule(id)].into_iter())))
-        .collect_vec()
+        .collect()
 }
 
 fn halves(tokens: impl IntoIterator<Item = TokenId>) -> Vec<u8> {
     tokens
         .into_iter()
         .flat_map(|token| token.kind().to_le_bytes())
-        .collect_vec()
+        .collect()
 }
 
 fn endless(grammar: &Grammar, state: &State) -> Box<Diagnostic> {

@@ -3,13 +3,11 @@
 //! A fork has a first state for each minimum precedence, and these stand in a row. So descent finds its
 //! own by adding the minimum to that of the loosest level.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::cells::{Cells, Row};
 use crate::base::ids::Id;
 use crate::base::limits;
-use crate::base::lists::{CollectVec, Order};
-use crate::base::sorted::SortedMap;
 use crate::grammar::{Grammar, TokenSet};
 use crate::transform::predict::{LookId, Predicted, Prediction, Predictor, Target};
 use crate::transform::{Automaton, Level, StateId};
@@ -32,7 +30,7 @@ const MAX_SECONDS: usize = 4;
 pub struct Second {
     pub root: usize,
     pub after: TokenSet,
-    pub row: SortedMap<Target, TokenSet>,
+    pub row: BTreeMap<Target, TokenSet>,
 }
 
 impl Predictions {
@@ -42,7 +40,7 @@ impl Predictions {
             return predictions;
         }
         let predictor = Predictor::new(grammar, automaton);
-        let mut copies = SortedMap::<StateId, Vec<(Level, StateId)>>::new();
+        let mut copies = BTreeMap::<StateId, Vec<(Level, StateId)>>::new();
         for (copy, &(fork, level)) in predictor.automaton.originals.entries() {
             if automaton.states[fork].is_fork {
                 copies.entry(fork).or_default().push((level, copy));
@@ -89,7 +87,7 @@ impl Predictions {
 
     pub fn bytes(&self) -> Vec<u8> {
         let words = self.states.iter().flatten();
-        words.flat_map(|word| word.to_le_bytes()).collect_vec()
+        words.flat_map(|word| word.to_le_bytes()).collect()
     }
 
     fn note_seconds(&mut self, dfa: &Prediction, root: usize) {
@@ -136,7 +134,7 @@ impl Predictions {
                         .map(|token| (token, encode(target).cast_signed())),
                 );
             }
-            row.order();
+            row.sort();
             let state = [cells.place(row) as u32, encode(default).into()];
             match id.index() {
                 0 => self.states[root] = state,

@@ -22,7 +22,6 @@ use super::shortest::TRUE_ANSWER;
 use super::starts::Starts;
 use super::{MAX_WORDS, Predictions, number};
 use crate::base::ids::{Id, IdVec};
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, ReductionId, TokenId, TypeId};
 use crate::plan::calls::Calls;
 use crate::plan::context::{Verdict, Verdicts};
@@ -193,7 +192,7 @@ impl<'a> Program<'a> {
         }
         let default = state.default.map(|index| (index, self.branch(id, index)));
         let chosen = chosen_branches(state).map(|(index, _)| (index, self.branch(id, index)));
-        let mut chosen: Vec<Start> = chosen.collect_vec();
+        let mut chosen: Vec<Start> = chosen.collect::<Vec<_>>();
         if let (Some((_, only)), []) = (default, &chosen[..]) {
             return only;
         }
@@ -243,7 +242,7 @@ impl<'a> Program<'a> {
     fn fork(&mut self, id: StateId) -> usize {
         let assembler = self.assembler;
         let ways = 0..self.state_of(id).branches.len();
-        let starts = ways.map(|way| self.branch(id, way)).collect_vec();
+        let starts: Vec<_> = ways.map(|way| self.branch(id, way)).collect();
         let (original, minimum) = assembler.automaton.originals[id];
         let prediction = assembler.predictions.root(original, minimum);
         let shortest = assembler.shortest.get(id.index()).copied().flatten();
@@ -273,7 +272,7 @@ impl<'a> Program<'a> {
                 );
             }
         }
-        row.order();
+        row.sort();
         self.cells.place(row)
     }
 
@@ -283,9 +282,7 @@ impl<'a> Program<'a> {
         let is_leaf =
             |branch: &Branch| branch.ops.len() <= MAX_COPIED && branch.calls().next().is_none();
         let candidates = chosen_branches(state).take(4 * MAX_SHORTCUTS);
-        let leaves = candidates
-            .filter(|(_, branch)| is_leaf(branch))
-            .collect_vec();
+        let leaves: Vec<_> = candidates.filter(|(_, branch)| is_leaf(branch)).collect();
         let tokens: usize = leaves.iter().map(|(_, branch)| branch.on.len()).sum();
         let is_worth_it = self.assembler.purpose == Purpose::Values
             && tokens <= MAX_SHORTCUTS
@@ -294,7 +291,7 @@ impl<'a> Program<'a> {
             .into_iter()
             .map(|(index, _)| index)
             .filter(|_| is_worth_it)
-            .collect_vec()
+            .collect()
     }
 
     /// Completes the `SHORTCUT` at `at`. Each copy goes on as the call after that would.

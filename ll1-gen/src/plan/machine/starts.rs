@@ -13,12 +13,10 @@
 //!
 //! While tokens are held, a start stands at the oldest of them, so its rules belong to that `Hold`.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeSet, HashMap, VecDeque};
 
 use crate::base::graph::Components;
 use crate::base::ids::{Id, Interner, id};
-use crate::base::lists::CollectVec;
-use crate::base::sorted::SortedSet;
 use crate::grammar::{Grammar, NodeId};
 use crate::transform::{Op, Specialised, StateId};
 
@@ -65,11 +63,7 @@ impl Starts {
             spots: Interner::default(),
             passed: Vec::new(),
             closed: Vec::new(),
-            to_visit: automaton
-                .entries
-                .iter()
-                .map(|&entry| (entry, 0))
-                .collect_vec(),
+            to_visit: automaton.entries.iter().map(|&entry| (entry, 0)).collect(),
         };
         let mut is_visited = automaton.states.map(|_| false);
         while let Some((state, held)) = finder.to_visit.pop() {
@@ -111,7 +105,7 @@ impl Finder<'_> {
         let states = &self.automaton.states;
         let inherited = |id: StateId| states[id].starts + usize::from(states[id].borrows_start);
         let depths = (0..inherited(id)).rev();
-        let mut starts = depths.map(|depth| Spot::Start(id, depth)).collect_vec();
+        let mut starts: Vec<_> = depths.map(|depth| Spot::Start(id, depth)).collect();
         let mut held: VecDeque<_> = (0..held).map(|index| Spot::Held(id, index)).collect();
         for (at, &op) in states[id].branches[branch].ops.iter().enumerate() {
             let here = Spot::Op((id, branch, at));
@@ -148,19 +142,19 @@ impl Finder<'_> {
     }
 
     /// A spot has the rules of all that it is passed on as. So those in a loop share one set.
-    fn rules(&self) -> (Components<SpotId>, Vec<SortedSet<NodeId>>) {
+    fn rules(&self) -> (Components<SpotId>, Vec<BTreeSet<NodeId>>) {
         let mut graph = self.spots.values.map(|_| Vec::new());
         for &[from, to] in &self.passed {
             graph[from].push(to);
         }
         let components = Components::new(&graph);
-        let mut sets = vec![SortedSet::new(); components.members.len()];
+        let mut sets = vec![BTreeSet::new(); components.members.len()];
         for &(spot, rule) in &self.closed {
             sets[components.of[spot]].insert(rule);
         }
         for (index, members) in components.members.iter().enumerate() {
             let onward = members.iter().flat_map(|&spot| &graph[spot]);
-            let onward: SortedSet<_> = onward.map(|&spot| components.of[spot]).collect();
+            let onward: BTreeSet<_> = onward.map(|&spot| components.of[spot]).collect();
             debug_assert!(onward.iter().all(|&other| other <= index));
             let (earlier, rest) = sets.split_at_mut(index);
             for &other in onward.iter().filter(|&&other| other < index) {

@@ -5,11 +5,11 @@
 //! each contextual token to be allowed, and its caller checks the one that it finds; or else it takes none
 //! to be. It defers at any other guard.
 
+use std::collections::BTreeMap;
+
 use super::Exit;
 use crate::base::graph::reachable;
 use crate::base::ids::IdVec;
-use crate::base::lists::{CollectVec, Order};
-use crate::base::sorted::SortedMap;
 use crate::grammar::{Grammar, TokenId};
 use crate::lexer::{Dfa, Guard, Lexer, Mode, StateId};
 
@@ -49,7 +49,7 @@ impl<'a> ByteDfa<'a> {
         }
         let mut wide_classes = classes[0x80..].concat();
         for list in classes.iter_mut().chain([&mut wide_classes]) {
-            list.order();
+            list.sort();
             list.dedup();
         }
         Self {
@@ -90,9 +90,7 @@ impl<'a> ByteDfa<'a> {
     /// The states that a character with this first byte can lead to from the start.
     pub fn first_targets(&self, byte: u8) -> Vec<StateId> {
         let starts = self.mode.dfa.past_guards(StateId::START).into_iter();
-        starts
-            .flat_map(|from| self.targets(from, byte))
-            .collect_vec()
+        starts.flat_map(|from| self.targets(from, byte)).collect()
     }
 
     fn targets(&self, from: StateId, byte: u8) -> impl Iterator<Item = StateId> {
@@ -124,7 +122,7 @@ impl<'a> ByteDfa<'a> {
                 true => Edge::Byte(to),
                 false => Edge::Char(to),
             });
-        let mut bytes_of: SortedMap<Edge, Vec<u8>> = SortedMap::new();
+        let mut bytes_of: BTreeMap<Edge, Vec<u8>> = BTreeMap::new();
         for byte in 0..=LAST_BYTE {
             let edge = match (self.targets(from, byte).next(), wide) {
                 _ if self.asks(from) => self.edge_past_guards(from, byte),
@@ -135,11 +133,11 @@ impl<'a> ByteDfa<'a> {
             edge.into_iter()
                 .for_each(|edge| bytes_of.entry(edge).or_default().push(byte));
         }
-        let mut edges = bytes_of
+        let mut edges: Vec<_> = bytes_of
             .into_iter()
             .map(|(edge, bytes)| (bytes, edge))
-            .collect_vec();
-        edges.order();
+            .collect();
+        edges.sort();
         edges
     }
 
@@ -210,7 +208,7 @@ impl<'a> ByteDfa<'a> {
         is_blank.then(|| {
             (0..0x80)
                 .filter(|&byte| step(byte) == Some(state))
-                .collect_vec()
+                .collect::<Vec<_>>()
         })
     }
 

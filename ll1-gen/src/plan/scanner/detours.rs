@@ -1,7 +1,6 @@
 //! Where fused code has to let the runtime's lexer read. The runtime's `parser/detour.rs` shows how.
 
 use super::{Access, Exit, Matcher, Scanner, Step};
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, Token, TokenId};
 use crate::lexer::{Guard, Lexer};
 
@@ -92,7 +91,7 @@ impl Scanner {
             }
         }
         for bytes in detours.brackets.iter_mut().chain([&mut detours.switches]) {
-            bytes.order();
+            bytes.sort();
             bytes.dedup();
         }
         self.admit_the_rest(grammar);
@@ -100,7 +99,7 @@ impl Scanner {
             .tokens
             .iter()
             .map(|(_, bytes)| bytes.first().copied().unwrap_or(NOWHERE));
-        detours.first_bytes = shown.collect_vec();
+        detours.first_bytes = shown.collect();
         detours
     }
 
@@ -110,7 +109,7 @@ impl Scanner {
         let is_rest = |&id: &TokenId| {
             id > TokenId::BLANK && !grammar.tokens[id].is_skip && self.tokens[id].1.is_empty()
         };
-        let rest = grammar.tokens.ids().filter(is_rest).collect_vec();
+        let rest: Vec<_> = grammar.tokens.ids().filter(is_rest).collect();
         if rest.is_empty() {
             return;
         }

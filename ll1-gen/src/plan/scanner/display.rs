@@ -4,7 +4,6 @@ use std::fmt::{self, Display};
 
 use super::{Exit, Run, Scanner, Start, Step, ranges};
 use crate::base::ids::Id;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, TokenId};
 
 impl Scanner {
@@ -33,7 +32,7 @@ impl Display for Printer<'_> {
                     Start::Matcher(id) => {
                         let matcher = &self.scanner.matchers[id];
                         let names = matcher.tokens.iter().map(|token| self.token(token));
-                        let names = names.collect_vec();
+                        let names: Vec<_> = names.collect();
                         let short = if matcher.is_short { ", short" } else { "" };
                         writeln!(f, "starts {}{short}", names.join(" "))?;
                         self.steps(f, &matcher.steps, "    ")?;
@@ -97,7 +96,7 @@ impl Printer<'_> {
         match run {
             Run::InClass(id, _) => format!("run of {}", class(&self.scanner.classes[*id])),
             Run::Until { stops, below } => {
-                let stops = (0..*below).chain(stops.iter().copied()).collect_vec();
+                let stops: Vec<_> = (0..*below).chain(stops.iter().copied()).collect();
                 format!("run up to {}", class(&stops))
             }
         }

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use super::bytes::ByteDfa;
 use crate::base::graph::depth_first;
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, TokenSet};
 use crate::lexer::StateId;
 
@@ -45,7 +44,7 @@ pub fn starters(grammar: &Grammar, dfa: &ByteDfa<'_>) -> Vec<TokenSet> {
             });
         tokens.clone()
     };
-    let mut starters: Vec<TokenSet> = (0..=u8::MAX).map(tokens_from).collect_vec();
+    let mut starters: Vec<TokenSet> = (0..=u8::MAX).map(tokens_from).collect::<Vec<_>>();
     for word in &keywords.words {
         let first = word.text.as_bytes()[0];
         for byte in [
@@ -93,9 +92,9 @@ pub fn of(grammar: &Grammar, starters: &[TokenSet]) -> Vec<Group> {
             joined.first_bytes.extend(group.first_bytes);
             joined.tokens.add(&group.tokens);
         }
-        joined.first_bytes.order();
+        joined.first_bytes.sort();
         groups.push(joined);
     }
-    groups.order_by_key(|group| group.first_bytes[0]);
+    groups.sort_by_key(|group| group.first_bytes[0]);
     groups
 }

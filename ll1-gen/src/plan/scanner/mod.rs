@@ -26,7 +26,6 @@ pub use verify::are_disjoint;
 
 use crate::base::graph::{Components, reachable};
 use crate::base::ids::{IdVec, id};
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Gap, Grammar, TokenId, TokenSet};
 use crate::lexer::{Dfa, Lexer, StateId};
 use bytes::ByteDfa;
@@ -164,7 +163,7 @@ impl Scanner {
             if scanner.is_fused && index == 0 && grammar.has_contextual() {
                 scanner.add_contexts(grammar, &dfa.without_context(), &groups, &starters);
             }
-            deferred_bytes.order();
+            deferred_bytes.sort();
             scanner.deferred_bytes.push(deferred_bytes);
             scanner.modes.push(starts);
         }
@@ -197,7 +196,7 @@ impl Scanner {
         let mut bytes: Vec<u8> = skips
             .flat_map(|skip| &skip.first_bytes)
             .copied()
-            .collect_vec();
+            .collect::<Vec<_>>();
         let gated = grammar
             .tokens
             .ids()
@@ -208,7 +207,7 @@ impl Scanner {
             bytes.extend(b" \t\x0C\n\r");
             bytes.push(END_BYTE);
         }
-        bytes.order();
+        bytes.sort();
         bytes.dedup();
         bytes
     }
@@ -223,7 +222,7 @@ impl Scanner {
         for token in tokens {
             bytes.extend(&self.tokens[token].1);
         }
-        bytes.order();
+        bytes.sort();
         bytes.dedup();
         bytes
     }

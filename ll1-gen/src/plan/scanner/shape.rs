@@ -20,7 +20,6 @@ use super::ClassId;
 use super::bytes::{ByteDfa, Edge, LAST_BYTE};
 use crate::base::graph::{Graph, depth_first};
 use crate::base::ids::{Id, IdVec, id};
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::TokenId;
 use crate::lexer::StateId;
 
@@ -184,12 +183,12 @@ impl<'a> Shaper<'a> {
                 .arms
                 .iter()
                 .filter_map(|arm| arm.2.vertex())
-                .collect_vec()
+                .collect::<Vec<_>>()
         });
-        let order = depth_first(&graph, [ROOT], |_, _| {})
+        let order: Vec<_> = depth_first(&graph, [ROOT], |_, _| {})
             .into_iter()
             .rev()
-            .collect_vec();
+            .collect();
         let mut ranks = vertices.map(|_| 0);
         order
             .iter()
@@ -251,8 +250,8 @@ impl<'a> Shaper<'a> {
     /// The code of a vertex and of all that it dominates.
     fn steps(&mut self, id: VertexId, nesting: usize) -> Vec<Step> {
         let is_join = |&other: &VertexId| self.entries[other] > 1 && self.dominators[other] == id;
-        let mut joins: Vec<VertexId> = self.vertices.ids().filter(is_join).collect_vec();
-        joins.order_by_key(|&join| self.ranks[join]);
+        let mut joins: Vec<VertexId> = self.vertices.ids().filter(is_join).collect::<Vec<_>>();
+        joins.sort_by_key(|&join| self.ranks[join]);
         let nesting = nesting + joins.len() + usize::from(self.is_loop[id]);
         if nesting > MAX_NESTING {
             return vec![Step::Return(Exit::Defer)];
@@ -280,9 +279,9 @@ impl<'a> Shaper<'a> {
         // A lone way on follows the branch instead of nesting in it.
         let is_nested =
             |target: Target| target.vertex().is_some_and(|to| self.is_only_entry(id, to));
-        let nested = (0..arms.len())
+        let nested: Vec<_> = (0..arms.len())
             .filter(|&index| is_nested(arms[index].2))
-            .collect_vec();
+            .collect();
         let way_on = if arms.len() == 1 {
             Some(0)
         } else {
@@ -322,7 +321,7 @@ impl<'a> Shaper<'a> {
                     });
                 steps.push(Step::Branch {
                     is_first: id == ROOT,
-                    arms: arms.collect_vec(),
+                    arms: arms.collect(),
                     otherwise,
                 });
             }
@@ -352,7 +351,7 @@ impl Run {
         let below = bytes[0];
         let stops: Vec<u8> = (below..=LAST_BYTE)
             .filter(|byte| bytes.binary_search(byte).is_err())
-            .collect_vec();
+            .collect::<Vec<_>>();
         if stops.len() <= MAX_STOPS {
             return Self::Until { stops, below };
         }
@@ -371,7 +370,7 @@ fn class_of(bytes: &[u8], classes: &mut IdVec<ClassId, Vec<u8>>) -> ClassId {
 /// The first and the last byte of each run of these sorted bytes.
 pub fn ranges(bytes: &[u8]) -> Vec<[u8; 2]> {
     let runs = bytes.chunk_by(|&byte, &next| byte.checked_add(1) == Some(next));
-    runs.map(|run| [run[0], run[run.len() - 1]]).collect_vec()
+    runs.map(|run| [run[0], run[run.len() - 1]]).collect()
 }
 
 impl Target {

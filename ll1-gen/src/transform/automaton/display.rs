@@ -4,7 +4,6 @@ use std::fmt::{self, Display, Formatter};
 
 use super::{Automaton, Branch, Minimum, Op, State, StateId};
 use crate::base::ids::Id;
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Action, Grammar, Origin, TokenId};
 
 struct Listing<'a> {
@@ -25,7 +24,7 @@ impl Automaton {
 impl Display for Listing<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let mut in_use = self.automaton.callees_first();
-        in_use.order();
+        in_use.sort();
         for id in in_use {
             let state = &self.automaton.states[id];
             writeln!(f, "{}", self.heading(id, state))?;
@@ -54,7 +53,7 @@ impl Listing<'_> {
             Origin::Tail => "loop of ",
             Origin::Written | Origin::List(..) | Origin::Part => "",
         };
-        let mut taken = state.inputs.iter().map(|&ty| types.name(ty)).collect_vec();
+        let mut taken: Vec<_> = state.inputs.iter().map(|&ty| types.name(ty)).collect();
         taken.extend(state.borrows_start.then(|| "borrowed start".into()));
         taken.extend(std::iter::repeat_n("start".into(), state.starts));
         taken.extend(state.takes_minimum.then(|| "minimum".into()));
@@ -71,16 +70,16 @@ impl Listing<'_> {
     }
 
     fn branch(&self, branch: &Branch, is_default: bool) -> String {
-        let mut on = branch
+        let mut on: Vec<_> = branch
             .on
             .iter()
             .map(|token| self.token(token, true))
-            .collect_vec();
+            .collect();
         on.extend(is_default.then(|| "else".into()));
         let guard = branch
             .level
             .map(|level| format!(" if minimum <= {}", level.index()));
-        let ops = branch.ops.iter().map(|&op| self.op(op)).collect_vec();
+        let ops: Vec<_> = branch.ops.iter().map(|&op| self.op(op)).collect();
         format!(
             "{}{} => {}",
             on.join(", "),

@@ -24,7 +24,6 @@ use ll1_runtime::encoding;
 
 use crate::base::graph::{Graph, depth_first};
 use crate::base::ids::{Id, IdVec, id};
-use crate::base::lists::CollectVec;
 use crate::grammar::{
     FlagId, Gap, Grammar, LabelId, ReductionId, RuleId, TokenId, TokenSet, TypeId,
 };
@@ -289,7 +288,13 @@ impl Automaton {
     }
 
     pub fn calls(&self) -> Graph<StateId> {
-        let callees = |state: &State| state.branches.iter().flat_map(Branch::calls).collect_vec();
+        let callees = |state: &State| {
+            state
+                .branches
+                .iter()
+                .flat_map(Branch::calls)
+                .collect::<Vec<_>>()
+        };
         self.states.map(callees)
     }
 

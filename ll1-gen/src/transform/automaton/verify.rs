@@ -2,7 +2,6 @@
 
 use super::{Automaton, Branch, Minimum, Op, State, StateId};
 use crate::base::ids::{Id, IdVec};
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, TokenId, TokenSet, TypeId};
 
 /// A fault of ours, never of the user's grammar.
@@ -147,7 +146,7 @@ impl Verifier<'_> {
             }
             Op::Reduce(reduction) => {
                 let reduction = &self.grammar.reductions[reduction];
-                let operands = reduction.operands().collect_vec();
+                let operands: Vec<_> = reduction.operands().collect();
                 require(stacks.types.ends_with(&operands), Flaw::WrongOperands)?;
                 require(
                     !reduction.needs_span() || has_start(stacks),

@@ -4,11 +4,11 @@
 //! calls `value`. `NAME` has a class of two. Those disagree on their next symbol, so `value` is opened,
 //! and only its alternative `NAME` joins the class.
 
+use std::collections::BTreeMap;
+
 use super::Context;
 use super::condition::Condition;
 use super::reading::Reading;
-use crate::base::lists::{CollectVec, Order};
-use crate::base::sorted::SortedMap;
 use crate::grammar::{RuleId, Symbol, TokenId, TokenSet};
 
 /// Readings that are alive for the same tokens.
@@ -34,7 +34,7 @@ impl Context<'_> {
             }
         }
         classes.reverse();
-        classes.order_by_key(|class| class.iter().map(|reading| reading.source.0).min());
+        classes.sort_by_key(|class| class.iter().map(|reading| reading.source.0).min());
         classes
     }
 
@@ -83,7 +83,7 @@ impl Context<'_> {
 
     /// A class for each set of readings that some tokens leave alive.
     fn by_token(&self, readings: Vec<Reading>) -> Vec<Class> {
-        let sets = readings.iter().map(|reading| &reading.ahead).collect_vec();
+        let sets: Vec<_> = readings.iter().map(|reading| &reading.ahead).collect();
         let narrowed = |index: usize, tokens: &TokenSet| {
             self.budget.spend(readings[index].steps.len());
             Reading {
@@ -100,17 +100,17 @@ impl Context<'_> {
                 members
                     .iter()
                     .map(|&index| narrowed(index, &tokens))
-                    .collect_vec()
+                    .collect::<Vec<_>>()
             })
-            .collect_vec()
+            .collect()
     }
 
     /// Groups the tokens of some sets by the indices of the sets that they are in.
-    pub fn partition(&self, sets: &[&TokenSet]) -> SortedMap<Vec<usize>, TokenSet> {
+    pub fn partition(&self, sets: &[&TokenSet]) -> BTreeMap<Vec<usize>, TokenSet> {
         // Most tokens are in one set, and need not be looked at one by one.
         let shared = TokenSet::shared(sets.iter().copied());
-        let mut groups = SortedMap::<Vec<usize>, TokenSet>::new();
-        let mut sets_of = SortedMap::<TokenId, Vec<usize>>::new();
+        let mut groups = BTreeMap::<Vec<usize>, TokenSet>::new();
+        let mut sets_of = BTreeMap::<TokenId, Vec<usize>>::new();
         for (index, set) in sets.iter().enumerate() {
             groups.insert(vec![index], set.difference(&shared));
             for token in set.intersection(&shared).iter() {
@@ -135,10 +135,10 @@ impl Context<'_> {
         let is_nullable = |rule| self.sets.shortest.is_nullable(Symbol::Rule(rule));
         let must_be_empty = |rule| !self.sets.first[rule].intersects(&class[0].ahead);
         let urgency = |rule| (must_be_empty(rule), self.height[rule], is_nullable(rule));
-        let mut rules = class.iter().filter_map(Reading::next_rule).collect_vec();
+        let mut rules: Vec<_> = class.iter().filter_map(Reading::next_rule).collect();
         let highest = rules.iter().map(|&rule| urgency(rule)).max();
         rules.retain(|&rule| Some(urgency(rule)) == highest);
-        rules.order();
+        rules.sort();
         // Behind an empty rule may stand one of the others, which then need not be opened.
         if rules.first().is_some_and(|&rule| is_nullable(rule)) {
             rules.truncate(1);

@@ -13,7 +13,6 @@ use crate::analysis::{Sets, left_corners};
 use crate::base::graph::{depth_first, reachable};
 use crate::base::ids::IdVec;
 use crate::base::limits;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, NodeId, RuleId, Step, TokenSet};
 use crate::transform::precedence::Levels;
 use crate::transform::report::Conflict;
@@ -110,7 +109,7 @@ impl<'a> Context<'a> {
     /// The rules in use, callees first, but for instances of generic ones.
     pub fn rules_with_states(&self) -> Vec<RuleId> {
         let has_states = |&rule: &RuleId| self.levels.resolve(rule).0 == rule;
-        self.order.iter().copied().filter(has_states).collect_vec()
+        self.order.iter().copied().filter(has_states).collect()
     }
 
     pub fn find_callers_of_forks(&mut self) {

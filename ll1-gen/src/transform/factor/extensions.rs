@@ -9,7 +9,6 @@ use std::collections::{BinaryHeap, HashMap};
 use super::Context;
 use super::summary::{Call, Ending};
 use crate::base::ids::IdVec;
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{RuleId, Symbol, TokenId, TokenSet};
 use crate::transform::Level;
 
@@ -103,7 +102,7 @@ impl Context<'_> {
                     .iter()
                     .copied()
                     .chain(summary.symbols(trail))
-                    .collect_vec()
+                    .collect::<Vec<_>>()
             };
             for (index, ending) in self.endings(rule) {
                 let tokens = greedy.without(&tokens.intersection(&ending.tokens), &ending.yielded);
@@ -129,11 +128,8 @@ impl Context<'_> {
                 ));
             }
         }
-        found.order_by_key(|&(length, _)| length);
-        found
-            .into_iter()
-            .map(|(_, extension)| extension)
-            .collect_vec()
+        found.sort_by_key(|&(length, _)| length);
+        found.into_iter().map(|(_, extension)| extension).collect()
     }
 
     /// The nearest for each token that a rule is marked with. `self.extensions` must ignore `greedy`.

@@ -46,7 +46,6 @@ use super::{Automaton, State, StateId, States};
 use crate::analysis::Sets;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::ids::{Id, IdVec};
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, RuleId, TokenSet};
 use context::Context;
 pub use extensions::GreedyChoice;
@@ -98,12 +97,12 @@ pub fn all(grammar: &Grammar, levels: &Levels) -> Result<Factored, Box<Diagnosti
         .entries()
         .filter(|(_, summary)| summary.is_changed);
     let entries = grammar.entries.iter();
-    let entries = entries
+    let entries: Vec<_> = entries
         .map(|&rule| root_state(levels.resolve(rule).0))
-        .collect_vec();
+        .collect();
     Ok(Factored {
         automaton: Automaton { states, entries },
-        changed: changed.map(|(rule, _)| rule).collect_vec(),
+        changed: changed.map(|(rule, _)| rule).collect::<Vec<_>>(),
         greedy_choices: context.greedy_choices(),
         work: context.budget.work(),
         extensions: context.extensions,

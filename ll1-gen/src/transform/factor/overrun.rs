@@ -12,7 +12,6 @@ use std::collections::HashMap;
 
 use crate::analysis::{Sets, close_sets};
 use crate::base::ids::IdVec;
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, Production, RuleId, Symbol, TokenId, TokenSet};
 
 pub struct Overruns {
@@ -108,15 +107,12 @@ fn brackets(grammar: &Grammar) -> IdVec<TokenId, isize> {
     }
     let mut by_productions = HashMap::<Vec<usize>, Vec<TokenId>>::new();
     for (token, places) in places.entries() {
-        let productions = places
-            .iter()
-            .map(|&(production, _)| production)
-            .collect_vec();
+        let productions: Vec<_> = places.iter().map(|&(production, _)| production).collect();
         by_productions.entry(productions).or_default().push(token);
     }
     let mut nesting = grammar.tokens.map(|_| 0);
     for mut tokens in by_productions.into_values() {
-        tokens.order_by_key(|&token| places[token].first());
+        tokens.sort_by_key(|&token| places[token].first());
         if let [opener, .., closer] = tokens[..]
             && places[opener]
                 .iter()

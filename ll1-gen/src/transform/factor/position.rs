@@ -4,10 +4,10 @@
 //! text is on the value stack, though only the first reading has it in its view. A step runs only when
 //! all readings agree on it and on what it takes from the stacks.
 
+use std::collections::BTreeSet;
+
 use super::condition::Condition;
 use super::reading::{Reading, Start, highest_level};
-use crate::base::lists::CollectVec;
-use crate::base::sorted::SortedSet;
 use crate::grammar::{Grammar, Origin, ReductionId, Step, Symbol, TypeId};
 use crate::transform::{Level, Op};
 
@@ -133,7 +133,7 @@ impl Position {
     /// Builds a list, an option or a tuple for just the readings that come to it next, if the others have
     /// no use for its parts. Nobody can tell when that happened, so it need not hold up `stmt* expr?`.
     pub fn build_early(&mut self, grammar: &Grammar, ops: &mut Vec<Op>) -> bool {
-        let next: SortedSet<_> = self
+        let next: BTreeSet<_> = self
             .readings
             .iter()
             .filter_map(Reading::next_reduction)
@@ -193,7 +193,7 @@ impl Position {
             .readings
             .iter_mut()
             .flat_map(|reading| &mut reading.values);
-        for index in renumber(uses.collect_vec(), self.values.len()) {
+        for index in renumber(uses.collect::<Vec<_>>(), self.values.len()) {
             self.values.remove(index);
             match (ops.last_mut(), self.values.len() - index) {
                 // A token that has only just been pushed need not be.
@@ -214,7 +214,7 @@ impl Position {
             Start::At(index) => Some(index),
             Start::Borrowed | Start::Here => None,
         });
-        for index in renumber(uses.collect_vec(), self.starts) {
+        for index in renumber(uses.collect::<Vec<_>>(), self.starts) {
             self.starts -= 1;
             ops.push(Op::DropStart(self.starts - index));
         }
@@ -239,10 +239,7 @@ impl Position {
 fn renumber(uses: Vec<&mut usize>, height: usize) -> Vec<usize> {
     let mut is_used = vec![false; height];
     uses.iter().for_each(|index| is_used[**index] = true);
-    let unused = (0..height)
-        .rev()
-        .filter(|&index| !is_used[index])
-        .collect_vec();
+    let unused: Vec<_> = (0..height).rev().filter(|&index| !is_used[index]).collect();
     for index in uses {
         let gaps_below = unused.len() - unused.partition_point(|gap| gap > index);
         *index -= gaps_below;

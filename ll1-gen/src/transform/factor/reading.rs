@@ -3,7 +3,6 @@
 use std::hash::{Hash, Hasher};
 
 use super::condition::Condition;
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{LabelId, ReductionId, RuleId, Step, Symbol, TokenSet};
 use crate::transform::Level;
 
@@ -73,7 +72,7 @@ impl Reading {
 
     /// The remainder in the order of the input.
     pub fn steps_to_come(&self) -> Vec<Step> {
-        self.remainder().iter().rev().copied().collect_vec()
+        self.remainder().iter().rev().copied().collect()
     }
 
     pub fn next_symbol(&self) -> Option<Symbol> {
@@ -136,11 +135,11 @@ pub fn symbols(steps: &[Step]) -> impl Iterator<Item = Symbol> + '_ {
 
 /// The productions that these readings come from, in order.
 pub fn sources<'a>(readings: impl IntoIterator<Item = &'a Reading>) -> Vec<usize> {
-    let mut sources = readings
+    let mut sources: Vec<_> = readings
         .into_iter()
         .map(|reading| reading.source.0)
-        .collect_vec();
-    sources.order();
+        .collect();
+    sources.sort();
     sources.dedup();
     sources
 }

@@ -8,12 +8,12 @@
 //! Concessions are only ever added. With all of them made, nothing is shared and nothing is opened, so
 //! factoring cannot get stuck: every grammar comes out in the end.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::extensions::{Extension, Greedy};
 use super::rule::Factoring;
 use super::summary::{Doubt, Rivals, Stuck, Summary, Trail};
 use super::{Context, TooMuchWork};
-use crate::base::lists::{CollectVec, Order};
-use crate::base::sorted::{SortedMap, SortedSet};
 use crate::grammar::{RuleId, TokenId, TokenSet};
 use crate::transform::States;
 use crate::transform::report::{Choice, Conflict};
@@ -27,17 +27,23 @@ pub struct Concessions {
     /// The first tokens for which the productions are cut into ways. With `END`, several can be empty.
     pub forked: TokenSet,
     /// The indices of the productions that start a way.
-    pub cuts: SortedSet<usize>,
+    cuts: BTreeSet<usize>,
     /// The forked tokens before which an empty match is one of the ways.
     pub may_end_before: TokenSet,
     /// For some callees, the tokens that are no reason to open them.
-    deferred: SortedMap<RuleId, TokenSet>,
+    deferred: BTreeMap<RuleId, TokenSet>,
     cut_count: usize,
 }
 
 impl Concessions {
     pub fn left_to(&self, callee: RuleId) -> TokenSet {
         self.deferred.get(&callee).cloned().unwrap_or_default()
+    }
+
+    /// Whether no cut lies between two productions.
+    pub fn are_one_way(&self, earlier: usize, later: usize) -> bool {
+        let next_cut = self.cuts.range(earlier + 1..).next();
+        next_cut.is_none_or(|&cut| cut > later)
     }
 
     /// Tells whether that is news, as does [`Self::cut`].
@@ -51,7 +57,7 @@ impl Concessions {
     fn cut(&mut self, rivals: &Rivals) -> bool {
         let mut is_news = self.forked.add(&rivals.tokens);
         for pair in rivals.sources.windows(2) {
-            if !self.cuts.has_any_in(pair[0] + 1..=pair[1]) {
+            if self.are_one_way(pair[0], pair[1]) {
                 is_news |= self.cuts.insert(pair[1]);
             }
         }
@@ -138,14 +144,14 @@ impl Context<'_> {
 
     /// These productions, with all tokens that more than one of them can start with.
     fn all_overlaps(&self, rule: RuleId, sources: impl Iterator<Item = usize>) -> Rivals {
-        let sources = SortedSet::from_iter(sources).into_vec();
+        let sources = Vec::from_iter(BTreeSet::from_iter(sources));
         let first = |&index: &usize| {
             let production = &self.grammar.rules[rule].productions[index];
             let (mut first, is_nullable) = self.sets.first_of(production.symbols());
             first.extend(is_nullable.then_some(TokenId::END));
             first
         };
-        let tokens = TokenSet::shared(&sources.iter().map(first).collect_vec());
+        let tokens = TokenSet::shared(&sources.iter().map(first).collect::<Vec<_>>());
         Rivals { sources, tokens }
     }
 
@@ -157,7 +163,7 @@ impl Context<'_> {
             let mut pairs = (1..sources.len()).flat_map(earlier);
             pairs.find_map(|sides| Conflict::between(self.grammar, &self.sets, rule, sides))
         };
-        let all = (0..self.grammar.rules[rule].productions.len()).collect_vec();
+        let all: Vec<_> = (0..self.grammar.rules[rule].productions.len()).collect();
         let conflict = first_in(&rivals.sources).or_else(|| first_in(&all))?;
         Some(Conflict {
             forked: rivals.tokens,
@@ -167,7 +173,7 @@ impl Context<'_> {
 
     /// Forks the endings at which a callee would still take a token that a deferred doubt was about.
     /// Returns the rules that have to be factored again.
-    pub(super) fn fork_contested_endings(&mut self) -> SortedSet<RuleId> {
+    pub(super) fn fork_contested_endings(&mut self) -> BTreeSet<RuleId> {
         let mut contested = Vec::new();
         for caller in self.rules_with_states() {
             let summary = &self.summaries[caller];
@@ -178,8 +184,8 @@ impl Context<'_> {
                 }
             }
         }
-        let mut rules = SortedSet::new();
-        let mut done = SortedMap::<_, TokenSet>::new();
+        let mut rules = BTreeSet::new();
+        let mut done = BTreeMap::<_, TokenSet>::new();
         for (caller, doubt, trail, extension) in contested {
             let (rule, _) = self
                 .levels
@@ -211,7 +217,7 @@ impl Context<'_> {
     fn fork_ending(&mut self, rule: RuleId, extension: &Extension) -> Conceded {
         let summary = std::mem::take(&mut self.summaries[rule]);
         let ending = &summary.endings[extension.ending];
-        let sources = SortedSet::from_iter(ending.sources).into_vec();
+        let sources = Vec::from_iter(BTreeSet::from_iter(ending.sources));
         let rivals = Rivals {
             sources,
             tokens: extension.tokens.clone(),
@@ -252,7 +258,7 @@ impl Context<'_> {
         };
         let before = self.summaries[caller].symbols(trail).chain(symbols);
         Conflict {
-            before: before.collect_vec(),
+            before: before.collect(),
             forking_rule,
             ..Conflict::new(caller, tokens, choice)
         }
@@ -268,7 +274,7 @@ enum Conceded {
 /// The doubts on a trail, those first that are likeliest to be why it leads nowhere. Growth meets the same
 /// token again and again. Else it is the last doubt that did not resolve.
 fn likeliest_doubts(summary: &Summary, trail: Trail) -> impl Iterator<Item = &Doubt> {
-    let mut counts = SortedMap::<TokenId, (usize, usize)>::new();
+    let mut counts = BTreeMap::<TokenId, (usize, usize)>::new();
     for (index, doubt) in summary.doubts(trail).enumerate() {
         for token in doubt.tokens.iter() {
             let (count, last) = counts.entry(token).or_default();
@@ -281,7 +287,7 @@ fn likeliest_doubts(summary: &Summary, trail: Trail) -> impl Iterator<Item = &Do
         .rev()
         .max_by_key(|(_, count)| **count)
         .map(|(&token, _)| token);
-    let mut doubts = summary.doubts(trail).collect_vec();
-    doubts.order_by_key(|doubt| !culprit.is_some_and(|token| doubt.tokens.contains(token)));
+    let mut doubts: Vec<_> = summary.doubts(trail).collect();
+    doubts.sort_by_key(|doubt| !culprit.is_some_and(|token| doubt.tokens.contains(token)));
     doubts.into_iter()
 }

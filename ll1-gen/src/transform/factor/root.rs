@@ -21,7 +21,6 @@ use super::root_state;
 use super::rule::{Attempt, Factoring};
 use super::summary::Trail;
 use crate::base::ids::Id;
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Origin, Step, TokenId, TokenSet};
 use crate::transform::{Branch, Op, State, StateId};
 
@@ -39,7 +38,7 @@ impl Factoring<'_> {
         let rule = &context.grammar.rules[self.rule];
         let body = |index| {
             let (steps, condition) = context.production(self.rule, index, Condition::ALWAYS);
-            (steps.collect_vec(), condition)
+            (steps.collect::<Vec<_>>(), condition)
         };
         let bodies = match rule.origin {
             Origin::List(empty, rest) => {
@@ -48,7 +47,7 @@ impl Factoring<'_> {
                     Condition::ALWAYS,
                 )]
             }
-            _ => (0..rule.productions.len()).map(body).collect_vec(),
+            _ => (0..rule.productions.len()).map(body).collect::<Vec<_>>(),
         };
         let mut readings = Vec::new();
         for (index, (steps, condition)) in bodies
@@ -60,7 +59,7 @@ impl Factoring<'_> {
                 steps,
                 condition,
                 held: 0,
-                values: (0..rule.inputs.len()).collect_vec(),
+                values: (0..rule.inputs.len()).collect(),
                 starts: Vec::from_iter((rule.origin == Origin::Tail).then_some(Start::Borrowed)),
                 ahead: TokenSet::default(),
                 yielded: TokenSet::default(),
@@ -157,19 +156,21 @@ impl Factoring<'_> {
             let state = self.state_of_one_branch(start.with(way.readings.clone()))?;
             states.push(self.states.push(state));
         }
-        let sets = ways.iter().map(|way| &way.on).collect_vec();
+        let sets: Vec<_> = ways.iter().map(|way| &way.on).collect();
         let mut branches = Vec::new();
         for (alive, on) in self.context.partition(&sets) {
             let callee = match alive[..] {
                 [only] => states[only],
                 _ => {
                     let call = |&way: &usize| Branch::new(on.clone(), vec![Op::call(states[way])]);
-                    self.states
-                        .push(self.state(start).fork(alive.iter().map(call).collect_vec()))
+                    self.states.push(
+                        self.state(start)
+                            .fork(alive.iter().map(call).collect::<Vec<_>>()),
+                    )
                 }
             };
             let readings = alive.iter().flat_map(|&way| &ways[way].readings);
-            let readings = readings.cloned().collect_vec();
+            let readings: Vec<_> = readings.cloned().collect();
             let branch = Branch {
                 on,
                 level: highest_level(&readings),
@@ -183,12 +184,10 @@ impl Factoring<'_> {
     fn ways(&self, start: &Position, forked: &TokenSet) -> Vec<Way> {
         let concessions = &self.context.concessions[self.rule];
         let forked_or_end = TokenSet::union([forked, &self.context.ends]);
-        let are_joined =
-            |a: &Reading, b: &Reading| !concessions.cuts.has_any_in(a.source.0 + 1..=b.source.0);
         let mut all = narrowed(&start.readings, |ahead| ahead.intersection(&forked_or_end));
-        all.order_by_key(|reading| reading.source.0);
+        all.sort_by_key(|reading| reading.source.0);
         let mut ways = Vec::new();
-        for readings in all.chunk_by(|a, b| a.source.0 == b.source.0 || are_joined(a, b)) {
+        for readings in all.chunk_by(|a, b| concessions.are_one_way(a.source.0, b.source.0)) {
             let ahead = TokenSet::union(readings.iter().map(|reading| &reading.ahead));
             let mut on = ahead.intersection(forked);
             on.add(
@@ -211,6 +210,5 @@ fn narrowed(readings: &[Reading], narrow: impl Fn(&TokenSet) -> TokenSet) -> Vec
         ahead: narrow(&reading.ahead),
         ..reading.clone()
     });
-    all.filter(|reading| !reading.ahead.is_empty())
-        .collect_vec()
+    all.filter(|reading| !reading.ahead.is_empty()).collect()
 }

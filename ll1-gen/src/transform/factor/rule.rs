@@ -13,7 +13,6 @@ use super::position::Position;
 use super::reading::{Reading, have_tests, highest_level, sources};
 use super::summary::{Call, Doubt, Ending, Rivals, Stuck, Summary, Trail};
 use super::{Context, root_state};
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Origin, RuleId, SetId, Step, Symbol, TokenId, TokenSet, TypeId};
 use crate::transform::{Branch, Level, Minimum, Op, Question, State, StateId, States};
 
@@ -315,7 +314,7 @@ impl<'a> Factoring<'a> {
                 .for_each(|it| it.condition = Condition::ALWAYS);
         }
         self.context.budget.spend(readings.len());
-        readings.order_by(|a, b| a.identity().cmp(&b.identity()));
+        readings.sort_by(|a, b| a.identity().cmp(&b.identity()));
         readings.dedup_by(|other, kept| {
             let is_same = other.identity() == kept.identity();
             if is_same {
@@ -434,7 +433,8 @@ impl<'a> Factoring<'a> {
         self.known.insert(position.clone(), state);
         self.queue.push(Reverse((trail.length, state)));
         let classes = classes.into_iter().map(|class| position.past_tests(class));
-        self.choices.insert(state, (classes.collect_vec(), *trail));
+        self.choices
+            .insert(state, (classes.collect::<Vec<_>>(), *trail));
         ops.push(Op::call(state));
         Ok(false)
     }
@@ -454,8 +454,8 @@ impl<'a> Factoring<'a> {
         let reductions = &self.context.grammar.reductions;
         let closes_node =
             |step: &&Step| matches!(step, Step::Reduce(id) if reductions[*id].node.is_some());
-        let mut open = reading.remainder().iter().filter(closes_node).collect_vec();
-        open.order();
+        let mut open: Vec<_> = reading.remainder().iter().filter(closes_node).collect();
+        open.sort();
         open.chunk_by(|a, b| a == b)
             .any(|same| same.len() > MAX_REPEATS)
     }

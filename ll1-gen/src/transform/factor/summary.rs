@@ -2,7 +2,6 @@
 //! the *trail* that leads there, from which a conflict gets its cause and its example.
 
 use super::priority::After;
-use crate::base::lists::CollectVec;
 use crate::grammar::{RuleId, Step, Symbol, TokenSet};
 use crate::transform::Level;
 
@@ -136,7 +135,7 @@ impl Summary {
         let backwards = std::iter::successors(last_of(trail), |(_, before)| last_of(*before));
         backwards
             .map(|(event, _)| event)
-            .collect_vec()
+            .collect::<Vec<_>>()
             .into_iter()
             .rev()
     }

@@ -6,19 +6,22 @@
 //!
 //! Both reductions stay, so the tree still has its `sum` inside an `e`.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::parts;
 use crate::analysis::Sets;
 use crate::base::graph::{Graph, shortest_path};
 use crate::base::limits;
-use crate::base::lists::CollectVec;
-use crate::base::sorted::{SortedMap, SortedSet};
 use crate::grammar::{Grammar, Production, RuleId, Step, Symbol};
 
 pub fn inline(grammar: &mut Grammar, sets: &Sets) {
-    let alternatives: Graph<RuleId> = grammar
-        .rules
-        .map(|rule| rule.productions.iter().filter_map(sole_rule).collect_vec());
-    let mut helpers = SortedMap::<RuleId, SortedSet<RuleId>>::new();
+    let alternatives: Graph<RuleId> = grammar.rules.map(|rule| {
+        rule.productions
+            .iter()
+            .filter_map(sole_rule)
+            .collect::<Vec<_>>()
+    });
+    let mut helpers = BTreeMap::<RuleId, BTreeSet<RuleId>>::new();
     let mut moved = Vec::new();
     for (id, rule) in grammar.rules.entries() {
         for (index, production) in rule.productions.iter().enumerate() {
@@ -66,7 +69,7 @@ fn path_from_host(
 }
 
 /// The host's alternatives, with those of each helper in its place.
-fn opened(grammar: &Grammar, host: RuleId, helpers: &SortedSet<RuleId>) -> Vec<Production> {
+fn opened(grammar: &Grammar, host: RuleId, helpers: &BTreeSet<RuleId>) -> Vec<Production> {
     let mut done = Vec::new();
     let mut left = grammar.rules[host].productions.clone();
     left.reverse();
@@ -83,7 +86,7 @@ fn opened(grammar: &Grammar, host: RuleId, helpers: &SortedSet<RuleId>) -> Vec<P
                 None => vec![*step],
             };
             left.push(Production {
-                steps: outer.steps.iter().flat_map(replace).collect_vec(),
+                steps: outer.steps.iter().flat_map(replace).collect(),
                 ..*inner
             });
         }

@@ -9,7 +9,6 @@ use std::collections::{HashMap, HashSet};
 use super::Guarded;
 use crate::base::graph::Graph;
 use crate::base::ids::Id;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, Origin, Production, Rule, RuleId, Step, Symbol, TokenSet};
 use crate::transform::Level;
 
@@ -40,7 +39,7 @@ impl Levels {
         rules: Vec<(RuleId, Vec<Guarded>)>,
         first_instances: &[RuleId],
     ) {
-        let ids = rules.iter().map(|&(rule, _)| rule).collect_vec();
+        let ids: Vec<_> = rules.iter().map(|&(rule, _)| rule).collect();
         for (rule, productions) in rules {
             let generic = &grammar.rules[rule];
             let blank = Rule {
@@ -52,7 +51,7 @@ impl Levels {
                 false => first_instances
                     .iter()
                     .map(|_| grammar.rules.push(blank.clone()))
-                    .collect_vec(),
+                    .collect::<Vec<_>>(),
             };
             let (productions, levels) = productions.into_iter().unzip();
             grammar.rules[rule].productions = productions;

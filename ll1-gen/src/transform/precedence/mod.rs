@@ -36,14 +36,14 @@ mod parts;
 pub use helpers::sole_rule;
 pub use levels::Levels;
 
+use std::collections::BTreeMap;
+
 use super::left_recursion::new_tail;
 use super::{Level, Rewrite, RewriteKind};
 use crate::analysis::Sets;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::ids::Id;
 use crate::base::limits;
-use crate::base::lists::CollectVec;
-use crate::base::sorted::SortedMap;
 use crate::grammar::{Grammar, Label, Origin, Production, Rule, RuleId, Step, Symbol, TokenSet};
 use operators::{Alternative, Operator, Table};
 use parts::RightOperands;
@@ -105,7 +105,7 @@ struct Climbing<'a> {
     /// The loop with all operators.
     full_loop: RuleId,
     /// The narrowed loops, by the indices of the operators that they lack.
-    narrowed: SortedMap<Vec<usize>, RuleId>,
+    narrowed: BTreeMap<Vec<usize>, RuleId>,
 }
 
 /// A production of a rule that takes a minimum precedence, with the level of its operator.
@@ -136,7 +136,7 @@ impl<'a> Climbing<'a> {
             table,
             at_level,
             full_loop,
-            narrowed: SortedMap::new(),
+            narrowed: BTreeMap::new(),
         }
     }
 
@@ -176,7 +176,7 @@ impl<'a> Climbing<'a> {
                 Production::new(self.steps_of(operator), operator.span)
             }
         };
-        let productions = table.operands.iter().map(production).collect_vec();
+        let productions: Vec<_> = table.operands.iter().map(production).collect();
         let operand = self.grammar.rules[self.table.rule].helper(Origin::Operand);
         self.grammar.rules.push(Rule {
             productions,
@@ -189,23 +189,23 @@ impl<'a> Climbing<'a> {
     fn loops(&mut self) -> Vec<(RuleId, Vec<Guarded>)> {
         let table = self.table;
         let span = self.grammar.rules[table.rule].span;
-        let rounds = table
+        let rounds: Vec<_> = table
             .operators
             .iter()
             .map(|operator| self.round(operator))
-            .collect_vec();
+            .collect();
         let rounds_and = |is_wanted: &dyn Fn(&usize) -> bool, last: Vec<Step>| {
             let wanted = (0..rounds.len())
                 .filter(is_wanted)
                 .map(|index| rounds[index].clone());
             wanted
                 .chain([(Production::new(last, span), None)])
-                .collect_vec()
+                .collect::<Vec<_>>()
         };
 
         let mut loops = vec![(self.full_loop, rounds_and(&|_| true, Vec::new()))];
         if !self.narrowed.is_empty() {
-            let contested = self.narrowed.keys().flatten().copied().collect_vec();
+            let contested: Vec<_> = self.narrowed.keys().flatten().copied().collect();
             let others = new_tail(self.grammar, table.rule, table.rule);
             loops.push((
                 others,
@@ -258,7 +258,7 @@ impl<'a> Climbing<'a> {
                 sets: self.sets,
                 written: self.table.rule,
                 operand: self.at_level[minimum.index()],
-                copies: SortedMap::new(),
+                copies: BTreeMap::new(),
             };
             operands.replace_in(&mut steps);
         }

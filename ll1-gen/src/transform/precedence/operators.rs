@@ -6,7 +6,6 @@ use super::parts;
 use crate::analysis::Sets;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::ids::Id;
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{
     Action, Associativity, Grammar, Precedence, Production, RuleId, Step, Symbol, TokenSet,
 };
@@ -80,10 +79,10 @@ impl Table {
     ) -> Result<Self, Vec<Diagnostic>> {
         let own = Some(Symbol::Rule(rule));
         let has_left_operand = |production: &Production| production.symbols().next() == own;
-        let mut errors = productions
+        let mut errors: Vec<_> = productions
             .iter()
             .filter_map(|one| misfit(grammar, sets, rule, one))
-            .collect_vec();
+            .collect();
         if errors.is_empty() {
             errors.extend(mixed_directions(productions));
         }
@@ -95,14 +94,14 @@ impl Table {
             Some(_) => parts::split(grammar, sets, rule, &with_bare_operands(grammar, one)),
             None => vec![one.clone()],
         };
-        let productions = productions.iter().flat_map(split).collect_vec();
+        let productions: Vec<_> = productions.iter().flat_map(split).collect();
         let in_loop = productions
             .iter()
             .filter(|production| has_left_operand(production));
-        let mut numbers = in_loop
+        let mut numbers: Vec<_> = in_loop
             .filter_map(|one| Some(one.precedence?.level))
-            .collect_vec();
-        numbers.order();
+            .collect();
+        numbers.sort();
         numbers.dedup();
         let mut table = Self {
             rule,
@@ -163,7 +162,7 @@ impl Table {
         (0..steps.len())
             .filter(is_operand)
             .filter_map(middle)
-            .collect_vec()
+            .collect()
     }
 
     /// The tokens that start operators on both sides of a minimum.
@@ -186,7 +185,7 @@ impl Table {
                 Alternative::Prefix(operator) => operator.right,
                 Alternative::Primary(_) => None,
             });
-        let minimums = prefixes.chain([minimum]).collect_vec();
+        let minimums: Vec<_> = prefixes.chain([minimum]).collect();
         let mut taken = from(minimums.iter().copied().fold(minimum, Level::min));
         for minimum in minimums {
             taken = taken.difference(&self.split_at(minimum));
@@ -215,7 +214,7 @@ impl Table {
         };
         (0..self.operators.len())
             .filter(|&index| is_barred(&self.operators[index]))
-            .collect_vec()
+            .collect()
     }
 }
 
@@ -271,7 +270,7 @@ fn with_bare_operands(grammar: &Grammar, production: &Production) -> Production 
         vec![*step]
     };
     Production {
-        steps: production.steps.iter().flat_map(steps_of).collect_vec(),
+        steps: production.steps.iter().flat_map(steps_of).collect(),
         ..*production
     }
 }

@@ -4,9 +4,9 @@
 //! `e ".." e?` is an infix operator, and `".." e?` a prefix one. A right one only needs its minimum
 //! precedence, and gets it in a copy of its part: `e ".." e(3)?`.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use crate::analysis::Sets;
-use crate::base::lists::CollectVec;
-use crate::base::sorted::{SortedMap, SortedSet};
 use crate::grammar::{Grammar, Origin, Production, RuleId, Step, Symbol};
 
 /// The written rules that a production can start with, and those that it can end with. A lone symbol
@@ -28,7 +28,7 @@ fn written_rules(
     steps: &[Step],
     places: &dyn Fn(&[Step]) -> Vec<usize>,
 ) -> Vec<RuleId> {
-    let mut seen = SortedSet::new();
+    let mut seen = BTreeSet::new();
     let mut written = Vec::new();
     let mut left = vec![steps];
     while let Some(steps) = left.pop() {
@@ -89,7 +89,7 @@ pub fn split(
         split(grammar, sets, rule, &opened)
     };
     let inner = grammar.rules[part].productions.iter();
-    inner.flat_map(opened).collect_vec()
+    inner.flat_map(opened).collect()
 }
 
 /// Puts one rule in place of another wherever that can be the last thing read.
@@ -99,7 +99,7 @@ pub struct RightOperands<'a> {
     pub written: RuleId,
     pub operand: RuleId,
     /// A part is copied, since a repetition and a helper rule share it with other callers.
-    pub copies: SortedMap<RuleId, RuleId>,
+    pub copies: BTreeMap<RuleId, RuleId>,
 }
 
 impl RightOperands<'_> {

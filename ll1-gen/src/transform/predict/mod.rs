@@ -19,14 +19,14 @@ mod readings;
 mod sets;
 
 pub use ll1_runtime::encoding::Predicted;
+use std::collections::BTreeMap;
+
 use ll1_runtime::encoding::Way;
 pub use readings::Predictor;
 
 use super::StateId;
 use crate::base::graph::{Graph, depth_first, reachable};
 use crate::base::ids::{Id, IdVec, Interner, id};
-use crate::base::lists::{CollectVec, Order};
-use crate::base::sorted::SortedMap;
 use crate::grammar::{TokenId, TokenSet};
 use readings::Reading;
 
@@ -38,7 +38,7 @@ id!(LookId);
 
 pub struct Prediction {
     /// It starts with the first. A token that a state does not list is refused.
-    pub states: IdVec<LookId, SortedMap<Target, TokenSet>>,
+    pub states: IdVec<LookId, BTreeMap<Target, TokenSet>>,
     /// Whether a way was dropped only because an earlier one takes the same.
     pub has_ties: bool,
 }
@@ -83,15 +83,15 @@ impl Predictor {
 
 impl Subsets<'_> {
     /// `on` are the tokens that lead to the fork, if this is the first state.
-    fn row(&mut self, kernel: &[Reading], on: Option<&TokenSet>) -> SortedMap<Target, TokenSet> {
+    fn row(&mut self, kernel: &[Reading], on: Option<&TokenSet>) -> BTreeMap<Target, TokenSet> {
         let predictor = self.predictor;
-        let mut row = SortedMap::<Target, TokenSet>::new();
-        let ways = kernel.chunk_by(|a, b| a.way == b.way).collect_vec();
+        let mut row = BTreeMap::<Target, TokenSet>::new();
+        let ways: Vec<_> = kernel.chunk_by(|a, b| a.way == b.way).collect();
         let first = |readings: &&[Reading]| {
             let first = predictor.first(readings);
             on.map_or(first.clone(), |on| first.intersection(on))
         };
-        let firsts = ways.iter().map(first).collect_vec();
+        let firsts: Vec<_> = ways.iter().map(first).collect();
         let contested = TokenSet::shared(&firsts);
         for (readings, first) in ways.iter().zip(&firsts) {
             let way = Target::Answer(Predicted::Way(readings[0].way));
@@ -126,13 +126,13 @@ impl Subsets<'_> {
 
     /// Leaves the readings sorted by way.
     fn drop_losers(&mut self, readings: &mut Vec<Reading>) {
-        readings.order_by(|a, b| (a.future(), a.way).cmp(&(b.future(), b.way)));
+        readings.sort_by(|a, b| (a.future(), a.way).cmp(&(b.future(), b.way)));
         readings.dedup_by(|later, earlier| {
             let loses = later.future() == earlier.future() && !later.is_guess;
             self.has_ties |= loses && later.way != earlier.way;
             loses || later == earlier
         });
-        readings.order_by_key(|reading| reading.way);
+        readings.sort_by_key(|reading| reading.way);
     }
 }
 
@@ -147,7 +147,7 @@ impl Prediction {
             Target::Answer(Predicted::Way(other)) => other != way,
             target => target == UNKNOWN,
         };
-        self.states.iter().flat_map(SortedMap::keys).any(is_other)
+        self.states.iter().flat_map(BTreeMap::keys).any(is_other)
     }
 
     /// The most tokens that it reads, unless it has a loop.
@@ -168,7 +168,7 @@ impl Prediction {
             Target::Answer(_) => None,
         };
         self.states
-            .map(|row| row.keys().filter_map(state).collect_vec())
+            .map(|row| row.keys().filter_map(state).collect::<Vec<_>>())
     }
 
     /// Says "unknown" at once, where reading on would never lead to a way.
@@ -181,7 +181,7 @@ impl Prediction {
         let answers = |&id: &LookId| self.states[id].keys().any(is_way);
         let root = LookId::new(0);
         let is_kept = reachable(&sources, self.states.ids().filter(answers).chain([root]));
-        let kept = self.states.ids().filter(|&id| is_kept[id]).collect_vec();
+        let kept: Vec<_> = self.states.ids().filter(|&id| is_kept[id]).collect();
         let renumber = |target| match target {
             Target::State(id) => kept
                 .binary_search(&id)
@@ -189,7 +189,7 @@ impl Prediction {
             answer => answer,
         };
         let row = |&id: &LookId| {
-            let mut row = SortedMap::<Target, TokenSet>::new();
+            let mut row = BTreeMap::<Target, TokenSet>::new();
             for (&target, tokens) in &self.states[id] {
                 row.entry(renumber(target)).or_default().add(tokens);
             }

@@ -8,7 +8,6 @@ use ll1_runtime::encoding::Way;
 use super::sets::StateSets;
 use crate::base::graph::reachable;
 use crate::base::ids::{Id, IdVec};
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, TokenId, TokenSet};
 use crate::transform::{Automaton, Branch, Op, Specialised, StateId};
 
@@ -58,8 +57,14 @@ impl Predictor {
     pub fn new(grammar: &Grammar, automaton: &Automaton) -> Self {
         let automaton = automaton.specialised();
         let states = &automaton.states;
-        let bodies = states.map(|state| state.branches.iter().map(body).collect_vec());
-        let calls = states.map(|state| state.branches.iter().flat_map(Branch::calls).collect_vec());
+        let bodies = states.map(|state| state.branches.iter().map(body).collect::<Vec<_>>());
+        let calls = states.map(|state| {
+            state
+                .branches
+                .iter()
+                .flat_map(Branch::calls)
+                .collect::<Vec<_>>()
+        });
         let is_used = reachable(&calls, automaton.entries.iter().copied());
         let mut callers = states.map(|_| Vec::new());
         for caller in states.ids().filter(|&id| is_used[id]) {
@@ -113,10 +118,10 @@ impl Predictor {
             within: None,
             is_guess: false,
         };
-        let mut readings = self.automaton.entries.iter().map(start).collect_vec();
+        let mut readings: Vec<_> = self.automaton.entries.iter().map(start).collect();
         for &token in input.iter().chain([&TokenId::END]) {
             readings = self.advance(&readings, token)?;
-            readings.order_by(|a, b| a.left.cmp(&b.left));
+            readings.sort_by(|a, b| a.left.cmp(&b.left));
             readings.dedup();
         }
         Some(!readings.is_empty())
@@ -138,7 +143,7 @@ impl Predictor {
             })
         };
         let ways = self.bodies[fork].iter().enumerate().filter_map(way);
-        (&branches[0].on, ways.collect_vec())
+        (&branches[0].on, ways.collect::<Vec<_>>())
     }
 
     /// At least the tokens that any of them takes.
@@ -252,5 +257,5 @@ fn body(branch: &Branch) -> Option<Vec<Symbol>> {
         token.or(op.callee().map(Symbol::State))
     };
     let symbols = branch.ops.iter().rev().filter_map(symbol);
-    (!branch.ops.contains(&Op::Fail)).then(|| symbols.collect_vec())
+    (!branch.ops.contains(&Op::Fail)).then(|| symbols.collect::<Vec<_>>())
 }

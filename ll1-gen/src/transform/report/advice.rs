@@ -7,7 +7,6 @@ use super::{Choice, Conflict};
 use crate::analysis::Sets;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::limits;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Associativity, Grammar, Node, NodeId, Precedence, RuleId, Symbol, TokenId};
 use crate::syntax::ast::Notation;
 use crate::transform::draft::Draft;
@@ -82,7 +81,7 @@ impl<'a> Adviser<'a> {
             return Err(Box::new(error));
         }
         let name = |token: TokenId| &case.grammar.tokens[token].name[..];
-        let names = tokens.iter().map(name).collect_vec();
+        let names: Vec<_> = tokens.iter().map(name).collect();
         let reason = format!("if the innermost `{}` should take it", case.node().name);
         Ok(match case.grammar.notation {
             Notation::Ll1 => {

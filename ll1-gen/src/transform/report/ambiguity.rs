@@ -2,7 +2,6 @@
 
 use super::parting::{Tree, where_they_part};
 use super::search::{Derivation, Search};
-use crate::base::lists::Order;
 use crate::grammar::{Grammar, RuleId, Setting, Step, TokenId};
 
 /// Trees that take more characters are too long to compare by eye.
@@ -27,7 +26,7 @@ pub fn find(
     example: &[TokenId],
 ) -> Option<Ambiguity> {
     search.find(example, |input, derivations| {
-        derivations.order_by(|a, b| a.choices.cmp(&b.choices));
+        derivations.sort_by(|a, b| a.choices.cmp(&b.choices));
         let parts_here = |winner: &Derivation, other: &Derivation| {
             let mut pairs = winner.choices.iter().zip(&other.choices);
             pairs.find(|(a, b)| a != b).is_some_and(|(&(at, _), _)| {

@@ -1,7 +1,6 @@
 //! A choice that the next token does not settle, as data.
 
 use crate::analysis::{Sets, way_to};
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, Origin, RuleId, Step, Symbol, TokenId, TokenSet};
 
 #[derive(Clone)]
@@ -60,7 +59,7 @@ impl Conflict {
         let [a, b] = sides.map(|index| {
             grammar.rules[rule].productions[index]
                 .symbols()
-                .collect_vec()
+                .collect::<Vec<_>>()
         });
         let first = |symbols: &[Symbol]| sets.first_of(symbols.iter().copied()).0;
         let shared = a.iter().zip(&b).take_while(|(a, b)| a == b).count();

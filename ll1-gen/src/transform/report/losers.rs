@@ -4,12 +4,10 @@
 //! none does, its first rule is opened, and then each of the results must be covered. That may miss a
 //! loser, but never names a winner.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use super::{Choice, Conflict};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
-use crate::base::lists::CollectVec;
-use crate::base::sorted::SortedSet;
 use crate::grammar::{Grammar, Production, RuleId, Step, Symbol};
 
 /// Symbols looked at for one alternative, and how deep rules are followed.
@@ -19,7 +17,7 @@ const MAX_DEPTH: usize = 64;
 pub fn report(grammar: &Grammar, conflicts: &[Conflict], diagnostics: &mut Diagnostics) {
     let is_between_alternatives = |it: &&Conflict| matches!(it.choice, Choice::Alternatives(_));
     let rules = conflicts.iter().filter(is_between_alternatives);
-    for rule in SortedSet::from_iter(rules.map(|conflict| conflict.rule)) {
+    for rule in BTreeSet::from_iter(rules.map(|conflict| conflict.rule)) {
         let productions = &grammar.rules[rule].productions;
         for (index, production) in productions.iter().enumerate().skip(1) {
             let Some(winner) = covering(grammar, &productions[..index], production) else {
@@ -48,7 +46,7 @@ fn covering<'a>(
     later: &Production,
 ) -> Option<&'a Production> {
     let mut work_left = WORK;
-    let mut forms = vec![later.symbols().collect_vec()];
+    let mut forms = vec![later.symbols().collect::<Vec<_>>()];
     let mut winner = None;
     while let Some(form) = forms.pop() {
         work_left = work_left.checked_sub(1 + form.len())?;
@@ -83,7 +81,7 @@ fn covering<'a>(
 struct Deriver<'a> {
     grammar: &'a Grammar,
     form: &'a [Symbol],
-    ends: HashMap<(RuleId, usize), SortedSet<usize>>,
+    ends: HashMap<(RuleId, usize), BTreeSet<usize>>,
     work_left: &'a mut usize,
 }
 
@@ -94,8 +92,8 @@ impl Deriver<'_> {
         production: &Production,
         start: usize,
         depth: usize,
-    ) -> SortedSet<usize> {
-        let mut places = SortedSet::of(start);
+    ) -> BTreeSet<usize> {
+        let mut places = BTreeSet::from([start]);
         for step in &production.steps {
             match *step {
                 Step::Read(symbol, _) => {
@@ -103,16 +101,16 @@ impl Deriver<'_> {
                     places = places.into_iter().flat_map(ends).collect();
                 }
                 // These may refuse what the symbols allow.
-                Step::Test(_) | Step::When(_) => return SortedSet::new(),
-                Step::Reject(_) | Step::GreedyEnd(_) if depth > 0 => return SortedSet::new(),
+                Step::Test(_) | Step::When(_) => return BTreeSet::new(),
+                Step::Reject(_) | Step::GreedyEnd(_) if depth > 0 => return BTreeSet::new(),
                 _ => {}
             }
         }
         places
     }
 
-    fn symbol(&mut self, symbol: Symbol, at: usize, depth: usize) -> SortedSet<usize> {
-        let mut ends = SortedSet::from_iter((self.form.get(at) == Some(&symbol)).then_some(at + 1));
+    fn symbol(&mut self, symbol: Symbol, at: usize, depth: usize) -> BTreeSet<usize> {
+        let mut ends = BTreeSet::from_iter((self.form.get(at) == Some(&symbol)).then_some(at + 1));
         *self.work_left = self.work_left.saturating_sub(1);
         if let Symbol::Rule(rule) = symbol
             && depth < MAX_DEPTH

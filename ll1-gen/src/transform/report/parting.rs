@@ -10,8 +10,6 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::base::lists::CollectVec;
-
 /// A longer chain keeps its first two nodes and its last.
 const LONGEST_CHAIN: usize = 4;
 
@@ -25,7 +23,7 @@ pub struct Tree<'a> {
 pub fn where_they_part<'a>([mut one, mut other]: [&Tree<'a>; 2]) -> [Tree<'a>; 2] {
     while one.children().len() == other.children().len() {
         let pairs = one.children().iter().zip(other.children());
-        match pairs.filter(|(a, b)| a != b).collect_vec()[..] {
+        match pairs.filter(|(a, b)| a != b).collect::<Vec<_>>()[..] {
             [(a, b)] if a.name == b.name => (one, other) = (a, b),
             _ => break,
         }
@@ -44,7 +42,7 @@ impl<'a> Tree<'a> {
 
     fn tokens(&self) -> Vec<Self> {
         match &self.children {
-            Some(children) => children.iter().flat_map(Self::tokens).collect_vec(),
+            Some(children) => children.iter().flat_map(Self::tokens).collect::<Vec<_>>(),
             None => vec![self.clone()],
         }
     }
@@ -69,7 +67,10 @@ impl<'a> Tree<'a> {
             [_, second, .., last] if chain.len() > LONGEST_CHAIN => {
                 vec![node(second.name, vec![node("…", vec![last.beside(other)])])]
             }
-            _ => children.iter().map(|it| it.beside(other)).collect_vec(),
+            _ => children
+                .iter()
+                .map(|it| it.beside(other))
+                .collect::<Vec<_>>(),
         };
         node(self.name, children)
     }

@@ -3,7 +3,6 @@
 use crate::analysis::{Shortest, cycles, left_corners};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::graph::{Components, Graph, shortest_path};
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, Place, Production, RuleId, Step, Symbol};
 
 pub fn endless_recursion(
@@ -118,7 +117,7 @@ fn hidden(
 /// By the written rules on it.
 fn spell_path(grammar: &Grammar, path: impl Iterator<Item = RuleId>) -> String {
     const SHOWN: usize = 20;
-    let mut names = path.map(|rule| &grammar.owner(rule).name[..]).collect_vec();
+    let mut names: Vec<_> = path.map(|rule| &grammar.owner(rule).name[..]).collect();
     names.dedup();
     if let [only] = names[..] {
         names.push(only);

@@ -5,7 +5,6 @@ use std::collections::{HashSet, VecDeque};
 
 use crate::analysis::Sets;
 use crate::base::ids::IdVec;
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::{Grammar, NodeId, RuleId, Setting, Step, Symbol, TokenId, TokenSet};
 
 #[derive(Clone)]
@@ -76,11 +75,8 @@ impl<'a> Search<'a> {
         let mut queue = VecDeque::from([(prefix.to_vec(), derivations)]);
         let mut tried = HashSet::new();
         while let Some((prefix, derivations)) = queue.pop_front() {
-            let mut endings = derivations
-                .iter()
-                .map(Derivation::symbols_left)
-                .collect_vec();
-            endings.order_by_key(|symbols| sets.shortest.total_length(symbols.clone()));
+            let mut endings: Vec<_> = derivations.iter().map(Derivation::symbols_left).collect();
+            endings.sort_by_key(|symbols| sets.shortest.total_length(symbols.clone()));
             let mut next = TokenSet::default();
             for symbols in endings {
                 next.add(&sets.first_of(symbols.clone()).0);

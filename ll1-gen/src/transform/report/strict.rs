@@ -6,7 +6,6 @@ use super::{Choice, Conflict};
 use crate::analysis::{Overlap, Sets, overlaps};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::limits;
-use crate::base::lists::CollectVec;
 use crate::grammar::{Grammar, Symbol};
 
 pub fn strict_conflicts(
@@ -19,9 +18,9 @@ pub fn strict_conflicts(
         let rule = &grammar.rules[rule];
         rule.is_named().then(|| &greedy[rule.owner])
     });
-    let mut found = overlaps(grammar, sets, &follow)
+    let mut found: Vec<_> = overlaps(grammar, sets, &follow)
         .take(limits::DIAGNOSTICS)
-        .collect_vec();
+        .collect();
     // A left-recursive alternative overlaps all the others, for one cause.
     found.dedup_by(|a, b| {
         let are_recursive = is_recursive(grammar, a) && is_recursive(grammar, b);

@@ -4,7 +4,6 @@ use super::ambiguity::Ambiguity;
 use super::{Choice, Conflict};
 use crate::analysis::Sets;
 use crate::base::diagnostic::{Code, ConflictFacts, Diagnostic, Span, list};
-use crate::base::lists::CollectVec;
 use crate::grammar::{
     Grammar, Node, Origin, Place, Production, RuleId, Setting, Step, Symbol, TokenId, TokenSet,
 };
@@ -28,7 +27,7 @@ pub fn sentence(grammar: &Grammar, tokens: &[TokenId]) -> String {
 
 fn names(grammar: &Grammar, tokens: &[TokenId]) -> Vec<String> {
     let name = |&token: &TokenId| grammar.tokens[token].name.clone();
-    tokens.iter().map(name).collect_vec()
+    tokens.iter().map(name).collect()
 }
 
 fn in_words(grammar: &Grammar, tokens: &TokenSet) -> String {

@@ -1,12 +1,10 @@
 //! Chooses the states that get a function, and gives each its parameters and its handovers.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::tabled::Tabled;
 use super::{Builder, Context, callers, loops, stacks};
 use crate::base::ids::IdVec;
-use crate::base::lists::{CollectVec, Order};
-use crate::base::sorted::SortedMap;
 use crate::grammar::Grammar;
 use crate::plan::Plan;
 use crate::plan::context::Verdicts;
@@ -55,15 +53,15 @@ pub fn all<'a>(
         entries: entries
             .clone()
             .map(|state| context.functions[state])
-            .collect_vec(),
+            .collect(),
         first_callers: (entries.clone().enumerate())
             .map(|(index, &state)| {
                 context.leads_to_fork[state].then(|| context.places.return_of_entry(index))
             })
-            .collect_vec(),
+            .collect(),
         selectors,
         bridges: IdVec::default(),
-        loads: SortedMap::new(),
+        loads: BTreeMap::new(),
     };
     inlining::choose(&mut descent.functions);
     if plan.flow.can_be_deep() {
@@ -111,8 +109,8 @@ fn function_states(
         let first = loops::entered_heads(plan, state).next().unwrap_or(state);
         role.is_entered && !role.is_inlined && first == state && tabled.is_reached[state]
     };
-    let mut states = automaton.states.ids().filter(has_function).collect_vec();
-    states.order_by_key(|&id| {
+    let mut states: Vec<_> = automaton.states.ids().filter(has_function).collect();
+    states.sort_by_key(|&id| {
         let state = &automaton.states[id];
         (grammar.rules[state.rule].owner, state.rule, !state.is_root)
     });

@@ -18,7 +18,6 @@ use std::collections::HashMap;
 use super::Builder;
 use super::stacks::{Stacks, signature};
 use crate::base::ids::{Id, IdVec};
-use crate::base::lists::{CollectVec, Order};
 use crate::grammar::Symbol;
 use crate::plan::Plan;
 use crate::plan::descent::{Block, Case, End, Expr, Holds, Let, Loop, SelectorId, VarId};
@@ -57,7 +56,7 @@ pub fn selectors(
         let heads = plan.flow.heads(state);
         if heads.len() > 1 && heads[0] == state {
             let variant = |&head: &StateId| signature(&automaton.states[head]);
-            let selector = selectors.push(heads.iter().map(variant).collect_vec());
+            let selector = selectors.push(heads.iter().map(variant).collect::<Vec<_>>());
             of_head.extend(heads.iter().map(|&head| (head, selector)));
         }
     }
@@ -176,7 +175,7 @@ impl Builder<'_> {
             let changed = pairs.filter(|(old, new)| old != new);
             changed
                 .map(|(old, new)| (old, Expr::Var(new)))
-                .collect_vec()
+                .collect::<Vec<_>>()
         };
         for &(variable, _) in &updates {
             self.variables[variable].is_mutable = true;
@@ -195,7 +194,7 @@ impl Builder<'_> {
 
         let mut bindings = reads(&block);
         bindings.retain(|&variable| variable.index() < first_own && Some(variable) != result);
-        bindings.order();
+        bindings.sort();
         bindings.dedup();
         if block.lets.is_empty() && bindings.is_empty() {
             return None;

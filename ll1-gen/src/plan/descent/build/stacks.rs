@@ -2,7 +2,6 @@
 
 use super::Builder;
 use crate::base::ids::IdVec;
-use crate::base::lists::CollectVec;
 use crate::plan::descent::{Holds, VarId};
 use crate::transform::{Automaton, Op, State, StateId};
 
@@ -29,11 +28,7 @@ impl Stacks {
 /// What a state takes, in order: its values, its node starts, and the minimum precedence.
 pub fn signature(state: &State) -> Vec<Holds> {
     let starts = usize::from(state.borrows_start) + state.starts;
-    let mut all = state
-        .inputs
-        .iter()
-        .map(|&ty| Holds::Value(ty))
-        .collect_vec();
+    let mut all: Vec<_> = state.inputs.iter().map(|&ty| Holds::Value(ty)).collect();
     all.extend(std::iter::repeat_n(Holds::NodeStart, starts));
     all.extend(state.takes_minimum.then_some(Holds::MinPrecedence));
     all
@@ -63,7 +58,7 @@ impl Builder<'_> {
     pub(super) fn parameters(&mut self, state: StateId) -> Vec<VarId> {
         let signature = signature(&self.context.automaton.states[state]);
         let variable = |holds| self.variable(holds);
-        signature.into_iter().map(variable).collect_vec()
+        signature.into_iter().map(variable).collect()
     }
 
     /// Takes the variables for the [`signature`] of a state from its caller's stacks.
