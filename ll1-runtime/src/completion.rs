@@ -129,6 +129,7 @@ impl<R: Copy, T: Copy> Language<'_, R, T> {
         let mut cursor = offset.min(input.len());
         let text = match input {
             Input::Text(text) => text,
+            Input::Pulled(_) => unreachable!("the tokens have been drained"),
             Input::Tokens(tokens) => {
                 let ends_word = |token: &Lexeme| token.end == cursor && self.may_be_word(token);
                 let letter = cursor - usize::from(tokens.iter().any(ends_word));
@@ -378,6 +379,7 @@ fn kind_as_lexed(grammar: &Grammar<'_>, input: Input<'_>, token: &Lexeme) -> Kin
     let text = match input {
         _ if token.status != Status::Sound => return token.kind,
         Input::Tokens(tokens) => return tokens[token.index as usize].kind,
+        Input::Pulled(tokens) => return tokens.lexeme(token.index as usize).kind,
         Input::Text(text) => &text[token.span().range()],
     };
     let keyword = |mode: &Mode<'_>| {

@@ -187,7 +187,7 @@ impl<T, E: Display> From<&Error<T, E>> for Diagnostic {
             labels: related.into_iter().collect(),
             help: error.advice().map(Into::into),
             repair: error.repair().cloned(),
-            position: Some(error.0.position),
+            position: error.0.position,
             excerpt: error.0.excerpt.clone(),
             ..Self::error(error.span(), error.message().to_string())
         }

@@ -30,7 +30,8 @@ pub struct Error<T, E>(pub(crate) Box<Parts<T, E>>);
 pub(crate) struct Parts<T, E> {
     pub kind: ErrorKind<E>,
     pub span: Span,
-    pub position: Position,
+    /// `None` while the text has not been seen.
+    pub position: Option<Position>,
     pub expected: Vec<T>,
     /// Empty for a failed action, whose error words itself.
     pub message: String,
@@ -57,7 +58,7 @@ pub(crate) struct Excerpt {
 
 impl<T, E> Parts<T, E> {
     pub fn locate(&mut self, position_of: impl Fn(usize) -> Position) {
-        self.position = position_of(self.span.start);
+        self.position = Some(position_of(self.span.start));
         let related = self.related();
         self.related_column = related.map_or(0, |span| position_of(span.start).column);
     }
@@ -111,14 +112,14 @@ impl<T, E> Error<T, E> {
         self.0.span
     }
 
-    /// The line where the span starts, from 1.
+    /// The line where the span starts, from 1. Over `extern` tokens it is 0 until [`Self::locate`] is called.
     pub fn line(&self) -> usize {
-        self.0.position.line
+        self.0.position.map_or(0, |it| it.line)
     }
 
-    /// The column where the span starts, from 1, in characters.
+    /// The column where the span starts, from 1, in characters. It is 0 where the line is.
     pub fn column(&self) -> usize {
-        self.0.position.column
+        self.0.position.map_or(0, |it| it.column)
     }
 
     /// All and only the tokens that could continue the input read so far. Empty unless the error
@@ -157,7 +158,7 @@ impl<T, E> Error<T, E> {
     }
 
     /// Works out the line and column from the text. A parser over `extern` tokens never sees the
-    /// text, so until then its errors count bytes along line 1.
+    /// text, so until then its errors show an offset, as in `byte 12: …`.
     #[must_use]
     pub fn locate(mut self, text: &str) -> Self {
         self.0.locate(|offset| Position::of(text, offset));
@@ -177,7 +178,10 @@ impl<T, E: fmt::Display> Error<T, E> {
 
 impl<T, E: fmt::Display> fmt::Display for Error<T, E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}: {}", self.line(), self.column(), self.message())
+        match self.0.position {
+            Some(Position { line, column }) => write!(f, "{line}:{column}: {}", self.message()),
+            None => write!(f, "byte {}: {}", self.span().start, self.message()),
+        }
     }
 }
 

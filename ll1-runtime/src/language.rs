@@ -12,7 +12,7 @@ use crate::recovery::{Run, Salvage, follow};
 use crate::tall::Refusal;
 use crate::tree::{Builder, Store};
 use crate::values::{Stacks, Values};
-use crate::{Error, ErrorKind, LineIndex, Position, Span, Tree};
+use crate::{Error, ErrorKind, LineIndex, Span, Tree};
 
 /// A grammar with the user's names for its rules and tokens. `entry` counts its `pub` rules.
 pub struct Language<'t, R, T> {
@@ -261,7 +261,7 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
         Parts {
             kind,
             span,
-            position: without_text(span),
+            position: None,
             expected,
             message,
             listed,
@@ -269,7 +269,7 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
             repair,
             unclosed,
             mistake,
-            related_column: unclosed.map_or(0, |span| without_text(span).column),
+            related_column: 0,
             is_incomplete,
             excerpt: None,
         }
@@ -286,11 +286,10 @@ pub fn as_recovered<V, E>(parsed: Result<V, E>) -> (Option<V>, Vec<E>) {
 
 fn failure<T, E>(span: Span, error: E) -> Parts<T, E> {
     let kind = ErrorKind::Action(error);
-    let position = without_text(span);
     Parts {
         kind,
         span,
-        position,
+        position: None,
         expected: Vec::new(),
         message: String::new(),
         listed: Vec::new(),
@@ -304,17 +303,10 @@ fn failure<T, E>(span: Span, error: E) -> Parts<T, E> {
     }
 }
 
-fn without_text(span: Span) -> Position {
-    Position {
-        line: 1,
-        column: span.start.saturating_add(1),
-    }
-}
-
 fn locate<T, E>(input: Input<'_>, parts: Parts<T, E>) -> Error<T, E> {
     match input {
         Input::Text(text) => Error(Box::new(parts)).locate(text),
-        Input::Tokens(_) => Error(Box::new(parts)),
+        Input::Tokens(_) | Input::Pulled(_) => Error(Box::new(parts)),
     }
 }
 

@@ -100,7 +100,7 @@ pub mod v1 {
     pub use crate::grammar::{Gate, Grammar, Label, Signature, TokenInfo};
     pub use crate::language::{Language, as_recovered};
     pub use crate::lexer::{
-        Capture, Case, Closer, Dfa, Foreign, Guard, Input, Keyword, Keywords, Layout, Mode,
+        Capture, Case, Closer, Dfa, Foreign, Guard, Input, Keyword, Keywords, Layout, Mode, Pulled,
     };
     pub use crate::lexer::{
         Kind, UNKNOWN, byte_at, has_text, is_in_class, run_in_class, run_until,

@@ -29,3 +29,6 @@ struct Names;
 
 #[doc = include_str!("../../docs/servers.md")]
 struct Servers;
+
+#[doc = include_str!("../../docs/recipes.md")]
+struct Recipes;

@@ -120,7 +120,7 @@ impl Emitter<'_> {
         match self.grammar.tokens[token].external {
             Some(_) => {
                 let name = &self.names.extractors[token];
-                quote!(ll1::Actions::#name(#taken.take_from(#tokens)))
+                quote!(ll1::Actions::#name(ll1::rt::Pulled::take(#tokens, #taken)))
             }
             None => quote!(#taken.text()),
         }

@@ -70,18 +70,18 @@ impl Emitter<'_> {
         let entry = Literal::usize_unsuffixed(index);
         let params = param_names(self.user.params());
         let input = input_name(self.grammar);
-        let collect = quote!(ll1::rt::Foreign::collect(#input, ll1::Actions::token_kind));
+        let foreign = quote!(ll1::rt::Foreign::new(#input, ll1::Actions::token_kind));
         let set_flags = flags::setter(self.grammar);
         // These locals are bound all at once, so that none hides a param.
         let (start, whole, tree, complete) = match self.grammar.extern_type {
             Some(_) => (
-                quote!(let (mut params, (foreign, tokens)) = ((#(#params,)*), #collect);),
+                quote!(let (mut params, (foreign, tokens)) = ((#(#params,)*), #foreign);),
                 quote!(foreign.input()),
                 {
                     let tree = self.tree(index, &quote!(foreign.input()), &quote!(""));
-                    quote!(let (foreign, _) = #collect; #tree)
+                    quote!(let foreign = #foreign.0.drain(); #tree)
                 },
-                quote!(ll1::LANGUAGE #set_flags.complete(#entry, #collect.0.input(), offset)),
+                quote!(ll1::LANGUAGE #set_flags.complete(#entry, #foreign.0.drain().input(), offset)),
             ),
             None => (
                 quote!(let (mut params, text) = ((#(#params,)*), #input);),
@@ -96,13 +96,16 @@ impl Emitter<'_> {
         };
         let parse = self.parse(index, &whole);
         let recover = self.recover(index, &whole);
+        // Recovery reads ahead of the actions, as far as it likes.
+        let drain =
+            (self.grammar.extern_type.as_ref()).map(|_| quote!(let foreign = foreign.drain();));
         let prefix = self.prefix(index, &whole);
         let has_views = self.grammar.typed_views().is_some();
         let bind = has_views.then(|| quote!(.with_bindings(ll1::ALTERNATIVES)));
         Bodies {
             parse: quote!(#start #parse),
             tree: quote!(#tree #bind),
-            recover: quote!(#start #recover),
+            recover: quote!(#start #drain #recover),
             document: {
                 let bind = has_views.then(|| quote!(.with_bindings(ALTERNATIVES)));
                 quote!(LANGUAGE #set_flags.document_by::<scan::Lexer, _>(#entry, #input.into(), |tree| tree #bind))
@@ -229,10 +232,11 @@ impl Emitter<'_> {
             }
         };
         let language = self.language();
-        quote! {
-            let #prefix = #language.prefix(#entry, #whole)?;
-            #prefix.finish(#parse)
-        }
+        let found = match self.grammar.extern_type {
+            Some(_) => quote!(#language.pulled_prefix(#entry, &foreign)),
+            None => quote!(#language.prefix(#entry, #whole)?),
+        };
+        quote!(let #prefix = #found; #prefix.finish(#parse))
     }
 }
 

@@ -117,7 +117,7 @@ impl Emitter<'_> {
     /// Where the tokens of an `extern` lexer wait for actions to take their values.
     pub(super) fn foreign_tokens_type(&self) -> Option<TokenStream> {
         let ty = self.user.extern_type()?;
-        Some(quote!(ll1::rt::Vec<ll1::rt::Option<#ty>>))
+        Some(quote!(ll1::rt::Pulled<#ty>))
     }
 
     pub(super) fn stack_field(&self, ty: TypeId) -> &Ident {
@@ -144,7 +144,7 @@ impl Emitter<'_> {
         let arms = kept.map(|(id, token)| {
             let kind = self.kind(id);
             let stack = self.stack_field(token.ty);
-            let value = self.token_value(id, &quote!(token), &quote!(&mut self.tokens));
+            let value = self.token_value(id, &quote!(token), &quote!(&self.tokens));
             let value = self.carried(token.ty, value);
             quote!(#kind => self.#stack.push(#value),)
         });

@@ -87,7 +87,8 @@ fn outline(
         .iter()
         .enumerate()
         .map(|(at, it)| (Ok::<_, ()>(it), at..at + 1));
-    let (tokens, _) = Foreign::collect(tokens, |it| kinds.0.get(&item(it)).copied());
+    let (lexer, _) = Foreign::new(tokens, |it| kinds.0.get(&item(it)).copied());
+    let tokens = lexer.drain();
     if language
         .first_error::<Infallible>(0, tokens.input())
         .is_some()

@@ -59,9 +59,8 @@ pub fn with_input<R>(grammar: &Grammar, text: &str, f: impl FnOnce(Input<'_>) ->
             let start = word.as_ptr().addr() - text.as_ptr().addr();
             (Ok::<_, ()>(word), start..start + word.len())
         });
-    f(Foreign::collect(words, |word| kinds.get(word).copied())
-        .0
-        .input())
+    let (lexer, _) = Foreign::new(words, |word| kinds.get(word).copied());
+    f(lexer.drain().input())
 }
 
 /// The tokens that `found` can be taken for: itself first, then what a soft keyword serves as.

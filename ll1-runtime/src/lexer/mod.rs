@@ -27,7 +27,7 @@ pub(crate) use broken::faulty_part;
 pub use delimited::{Capture, Closer};
 pub use dfa::{ASKS, Dfa, NOT_ACCEPTING};
 pub(crate) use editing::Checkpoint;
-pub use foreign::Foreign;
+pub use foreign::{Foreign, Pull, Pulled};
 pub use keywords::{Keyword, Keywords};
 pub use layout::Layout;
 pub(crate) use layout::odd_indentation;
@@ -140,22 +140,26 @@ impl Lexeme {
 #[derive(Clone, Copy)]
 pub enum Input<'input> {
     Text(&'input str),
-    /// The user's own tokens, the last of them `END`.
+    /// Tokens that have been read before, the last of them `END`.
     Tokens(&'input [Lexeme]),
+    /// The user's own tokens, as the parser needs them.
+    Pulled(&'input dyn Pull),
 }
 
 impl<'input> Input<'input> {
     pub(crate) fn text(self) -> &'input str {
         match self {
             Self::Text(text) => text,
-            Self::Tokens(_) => "",
+            Self::Tokens(_) | Self::Pulled(_) => "",
         }
     }
 
+    /// That of tokens which are still to be pulled is not known, and counts as 0.
     pub(crate) fn len(self) -> usize {
         match self {
             Self::Text(text) => text.len(),
             Self::Tokens(tokens) => tokens.last().map_or(0, |end| end.end),
+            Self::Pulled(_) => 0,
         }
     }
 }

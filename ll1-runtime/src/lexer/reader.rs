@@ -190,6 +190,11 @@ impl<'a> Lexer<'a> {
                 self.state.at = tokens.len().min(self.state.at + 1);
                 return tokens[self.state.at - 1];
             }
+            Input::Pulled(tokens) => {
+                let token = tokens.lexeme(self.state.at);
+                self.state.at += usize::from(token.kind != END);
+                return token;
+            }
         };
         if self.state.at == 0 && bom_length(text) > 0 {
             return self.read_as(BLANK, bom_length(text));

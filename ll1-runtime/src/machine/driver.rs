@@ -7,7 +7,7 @@ use super::{Op, Sink, Source, Words};
 use crate::grammar::Grammar;
 use crate::lexer::{END, Kind, Lexeme};
 use crate::parser::Depth;
-use crate::question::{Gap, answer};
+use crate::question::{Gap, READ, answer};
 
 /// The machine between two tokens. It never recurses.
 pub(crate) struct Driver<'g, F = Vec<Frame>> {
@@ -207,6 +207,9 @@ impl<'g, F: Frames> Driver<'g, F> {
             invents: pace == Pace::Invent,
         };
         loop {
+            if tokens.is_deferred() {
+                self.run_without_token(&mut run, tokens, sink)?;
+            }
             let token = tokens.peek();
             if S::IS_LOSSLESS {
                 tokens.pass_trivia(&mut |text| sink.trivia(text));
@@ -240,12 +243,7 @@ impl<'g, F: Frames> Driver<'g, F> {
                 reduce(&mut run.here, sink)?;
             }
             if run.here.op() == Op::RETURN {
-                let frame = self.frames.pop().unwrap_or_default();
-                run.depth_left += i64::from(frame.nests());
-                run.here.go_to(frame.place());
-                if frame.0 & Frame::LOOPS == 0 {
-                    tokens.leave();
-                }
+                self.go_back(run, tokens);
             }
             if run.here.is_in(Op::JUMPS) {
                 self.jump::<S>(run, tokens)?;
@@ -277,6 +275,43 @@ impl<'g, F: Frames> Driver<'g, F> {
             }
         }
         Ok(())
+    }
+
+    /// Runs up to the first instruction that needs to know the next token.
+    #[inline(always)]
+    fn run_without_token<S: Sink>(
+        &mut self,
+        run: &mut Run<'_>,
+        tokens: &mut (impl Source + ?Sized),
+        sink: &mut S,
+    ) -> Result<(), Halt> {
+        loop {
+            match run.here.op() {
+                Op::RETURN => self.go_back(run, tokens),
+                Op::SHORTCUT => run.here.go_to(run.here.default_branch()),
+                Op::ASK => self.ask(run, READ, tokens.flags(self.flags))?,
+                Op::PUSH_START if !self.held.is_empty() => {
+                    sink.start_node(self.held[0].start);
+                    run.here.advance();
+                }
+                Op::PUSH_START | Op::FORK => return Ok(()),
+                _ if run.here.is_in(Op::REDUCES) => reduce(&mut run.here, sink)?,
+                _ if run.here.is_in(Op::JUMPS) => self.jump::<S>(run, tokens)?,
+                _ if run.here.is_in(Op::IS_RARE) => self.do_rare(&mut run.here, sink)?,
+                _ => return Ok(()),
+            }
+        }
+    }
+
+    /// `RETURN`.
+    #[inline(always)]
+    fn go_back(&mut self, run: &mut Run<'_>, tokens: &mut (impl Source + ?Sized)) {
+        let frame = self.frames.pop().unwrap_or_default();
+        run.depth_left += i64::from(frame.nests());
+        run.here.go_to(frame.place());
+        if frame.0 & Frame::LOOPS == 0 {
+            tokens.leave();
+        }
     }
 
     /// `CALL`, `NEST`, `LOOP` or `GOTO`.

@@ -49,6 +49,12 @@ pub(crate) trait Source {
     /// The next token.
     fn peek(&mut self) -> Lexeme;
 
+    /// Whether that token has yet to be read, and should not be until it is needed.
+    #[inline(always)]
+    fn is_deferred(&self) -> bool {
+        false
+    }
+
     /// Moves past that token. The machine goes on at `then`.
     #[inline(always)]
     fn take(&mut self, _token: Lexeme, _then: usize) -> Result<(), Halt> {

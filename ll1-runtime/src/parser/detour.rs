@@ -20,9 +20,12 @@
 //! the modes and the blocks, and the parser knows the offset and the open brackets.
 //!
 //! Where nothing is fused, or the input is tokens, the detour never ends.
+//!
+//! The user's own lexer may wait for a socket, or ask a table that actions fill. So its next token is *deferred*:
+//! it is pulled only when a choice, a take or a node start needs it.
 
 use super::{Parser, Scan};
-use crate::lexer::{BLANK, Input, Lexeme, bom_length, byte_at, run_of_spaces};
+use crate::lexer::{BLANK, Input, Lexeme, UNKNOWN, bom_length, byte_at, run_of_spaces};
 
 impl<L: Scan> Parser<'_, '_, L> {
     /// Moves to the first token.
@@ -44,7 +47,7 @@ impl<L: Scan> Parser<'_, '_, L> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn read_from(&mut self, start: usize) {
         if !self.is_fused() {
-            return self.detour_from(start);
+            return self.detour_or_defer(start);
         }
         self.pass_skipped(BLANK, start.max(bom_length(self.text)));
         if L::HAS_DETOURS {
@@ -79,7 +82,7 @@ impl<L: Scan> Parser<'_, '_, L> {
         self.advance_context();
         match self.is_fused() {
             true => self.go_on_from(end),
-            false => self.detour_from(end),
+            false => self.detour_or_defer(end),
         }
         end
     }
@@ -146,6 +149,28 @@ impl<L: Scan> Parser<'_, '_, L> {
             self.lexer().note_previous(taken);
         }
         self.detour_from(end);
+    }
+
+    /// Trials run no action, and tell their threads apart by where the next token starts. So they defer nothing.
+    #[inline(always)]
+    fn detour_or_defer(&mut self, at: usize) {
+        match L::DEFERS && matches!(self.input, Input::Pulled(_)) && !self.trials.is_racing() {
+            true => self.show(Lexeme::new(UNKNOWN, at, at)),
+            false => self.detour_from(at),
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn is_deferred(&self) -> bool {
+        L::DEFERS && self.position.peeked_kind == UNKNOWN
+    }
+
+    /// Reads the next token if it is deferred.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn pull(&mut self) {
+        if L::DEFERS && self.is_deferred() {
+            self.detour_from(self.position.at);
+        }
     }
 
     /// Shows the first token at or after `at`.

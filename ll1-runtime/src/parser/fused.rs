@@ -27,6 +27,7 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
     /// The kind of the next token, whose first byte must lead to `matcher`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn peek(&mut self, matcher: Matcher) -> Kind {
+        self.pull();
         if self.position.peeked_at == self.position.at {
             return self.position.peeked_kind;
         }
@@ -46,6 +47,7 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
     /// The kind of the next token, whatever it starts with.
     #[inline(always)]
     pub fn kind(&mut self) -> Kind {
+        self.pull();
         if !L::IS_FUSED || self.position.peeked_at == self.position.at {
             return self.position.peeked_kind;
         }
@@ -110,6 +112,7 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
     /// Takes a token where nothing is fused.
     #[inline]
     pub fn expect_kind(&mut self, wanted: Kind) -> Result<Taken<'input>, Stop> {
+        self.pull();
         self.bump_as(self.position.peeked_kind, wanted)
     }
 
@@ -123,7 +126,8 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn expect_end(&self) -> Result<(), Stop> {
+    pub fn expect_end(&mut self) -> Result<(), Stop> {
+        self.pull();
         let is_at_end = match L::IS_FUSED {
             true => self.position.byte == 0xFF,
             false => self.position.peeked_kind == END,

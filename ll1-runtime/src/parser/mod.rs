@@ -174,11 +174,6 @@ impl<'input> Taken<'input> {
             .unwrap_or_default()
     }
 
-    /// Moves this token out of the user's own tokens.
-    pub fn take_from<Token>(self, tokens: &mut [Option<Token>]) -> Option<Token> {
-        tokens[self.index as usize].take()
-    }
-
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn new(input: &'input str, token: Lexeme) -> Self {
         Self {
@@ -314,7 +309,8 @@ impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
 
     /// Where a node that begins now starts.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn start(&self) -> usize {
+    pub fn start(&mut self) -> usize {
+        self.pull();
         self.position.at
     }
 

@@ -44,6 +44,9 @@ pub trait Scan: Sized {
     /// Whether some tokens are contextual. They need detours.
     const HAS_CONTEXT: bool = false;
 
+    /// Whether the user's own lexer is to wait for the actions before its next token.
+    const DEFERS: bool = false;
+
     const HAS_FORKS: bool = false;
     /// Whether there is code for the calls that `Grammar::functions` numbers.
     const HAS_FUNCTIONS: bool = false;

@@ -93,6 +93,11 @@ impl<L: Scan> Source for ForMachine<'_, '_, '_, L> {
     }
 
     #[inline(always)]
+    fn is_deferred(&self) -> bool {
+        self.parser.is_deferred()
+    }
+
+    #[inline(always)]
     fn take(&mut self, token: Lexeme, then: usize) -> Result<(), Halt> {
         if token.status != Status::Sound {
             return Err(Halt::Syntax);

@@ -30,10 +30,19 @@ impl<'t> Mistakes<'t> {
         Self {
             messages,
             first_error: |grammar, entry, input| {
+                // Further tokens of the user's own lexer may never come.
+                let pulled = match input {
+                    Input::Pulled(tokens) => Some(tokens.so_far()),
+                    _ => None,
+                };
+                let input = pulled.as_ref().map_or(input, |tokens| tokens.input());
                 let parser = Parser::<Interpreted>::for_tree(grammar, input, input.text());
                 let tree = Builder::new::<Interpreted>(grammar, input.len());
                 let mut run = Run::new(parser, entry, tree, None);
-                run.read_all(&mut ());
+                match pulled {
+                    Some(_) => run.read_to_first_fault(),
+                    None => run.read_all(&mut ()),
+                }
                 let first = run.into_outcome().problems.into_iter().next();
                 first.filter(|problem| problem.kind == ErrorKind::Mistake)
             },

@@ -145,6 +145,13 @@ impl<'input, 'a, L: Scan> Run<'input, 'a, L> {
         follower.read_to(None);
     }
 
+    /// Reads no further than the first mistake or error, for an input whose end is not the true one.
+    pub fn read_to_first_fault(&mut self) {
+        while self.engine.sink.mistakes.is_empty()
+            && self.engine.step(false).is_ok_and(|kind| kind != END)
+        {}
+    }
+
     pub fn effort(&self) -> Effort {
         self.engine.parser.effort
     }

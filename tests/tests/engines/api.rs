@@ -56,8 +56,10 @@ in_both_back_ends!(external, "external_descent", "external_table", {
         );
         assert_eq!(
             error.to_string(),
-            r#"1:5: expected "(", INT, NAME or a text, found ")""#
+            r#"byte 4: expected "(", INT, NAME or a text, found ")""#
         );
+        assert_eq!((error.line(), error.column()), (0, 0));
+        assert!(error.render("sum", "1\n+ )").contains("sum:2:3\n"));
         assert_eq!(error.locate("1\n+ )").to_string().get(..4), Some("2:3:"));
         assert_eq!(
             parser::parse_sum(lex("1 +")).unwrap_err().span().range(),

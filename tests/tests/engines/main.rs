@@ -8,6 +8,7 @@ mod cases;
 mod hard_input;
 mod heights;
 mod mixed_grammars;
+mod pulling;
 mod random_grammars;
 mod recovery;
 mod rendering;

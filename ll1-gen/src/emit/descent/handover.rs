@@ -98,8 +98,7 @@ impl Emitter<'_> {
             .grammar
             .extern_type
             .as_ref()
-            .map(|_| quote!(::core::mem::take(tokens)));
-        let give_back = lend.as_ref().map(|_| quote!(*tokens = stacks.tokens;));
+            .map(|_| quote!(tokens.share()));
         let params = match self.grammar.params.is_empty() {
             true => quote!(&mut ()),
             false => quote!(params),
@@ -121,7 +120,6 @@ impl Emitter<'_> {
                 let mut stacks = Ll1Stacks::new(#lend);
                 #(stacks.#fields.push(#operands);)*
                 stacks.take_over(p, site, node_starts, #params)?;
-                #give_back
                 ll1::rt::Ok(#value)
             }
         }

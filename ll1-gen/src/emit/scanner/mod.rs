@@ -172,6 +172,12 @@ impl Emitter<'_> {
                 const HAS_CONTEXT: bool = true;
             )
         });
+        let defers = self.grammar.extern_type.is_some() && self.plan.has_values();
+        let defers = defers.then(|| {
+            quote!(
+                const DEFERS: bool = true;
+            )
+        });
         let forks = self.plan.has_forks().then(|| self.forks());
         let functions = self.tree_descent.map(|_| {
             quote! {
@@ -202,6 +208,7 @@ impl Emitter<'_> {
 
                 const GRAMMAR: Option<&'static rt::Grammar<'static>> = Some(&super::GRAMMAR);
                 #context
+                #defers
                 #forks
                 #functions
                 #tokens
