@@ -12,6 +12,10 @@
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
+#![cfg_attr(
+    all(feature = "workbench", not(feature = "cli")),
+    allow(dead_code, unused_imports, reason = "the playground uses only a part")
+)]
 
 mod analysis;
 mod base;
@@ -21,14 +25,14 @@ mod builder;
 pub mod cli;
 mod emit;
 mod expand;
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 mod format;
 mod grammar;
 #[cfg(feature = "cli")]
 mod highlight;
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 mod import;
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 mod inspect;
 mod lexer;
 mod lower;
@@ -36,6 +40,9 @@ mod lower;
 mod lsp;
 mod pipeline;
 mod plan;
+#[cfg(feature = "workbench")]
+#[doc(hidden)]
+pub mod playground;
 mod syntax;
 mod transform;
 

@@ -1,6 +1,6 @@
 //! The stages in order, as the command, the build helper and the macro all run them.
 
-#[cfg(any(test, feature = "cli"))]
+#[cfg(any(test, feature = "workbench"))]
 use ll1_runtime::v1::Language;
 use proc_macro2::TokenStream;
 
@@ -10,7 +10,7 @@ use crate::base::source::Source;
 use crate::base::sources::Sources;
 use crate::emit::{Emitter, Target};
 use crate::grammar::Grammar;
-#[cfg(any(test, feature = "cli"))]
+#[cfg(any(test, feature = "workbench"))]
 use crate::grammar::{NodeId, TokenId};
 use crate::lexer::{self, Lexer};
 use crate::lower::{Overrides, lower};
@@ -33,21 +33,21 @@ pub struct Compiled {
     /// As rewritten. Tokens and nodes have the ids that they have as written.
     pub grammar: Grammar,
     #[cfg_attr(
-        not(feature = "cli"),
+        not(feature = "workbench"),
         allow(dead_code, reason = "only the command shows it")
     )]
     pub automaton: Automaton,
     #[cfg_attr(
-        not(feature = "cli"),
+        not(feature = "workbench"),
         allow(dead_code, reason = "only the command shows it")
     )]
     pub rewrites: Vec<Rewrite>,
     #[cfg_attr(
-        not(feature = "cli"),
+        not(feature = "workbench"),
         allow(dead_code, reason = "only the command shows it")
     )]
     pub forks: Vec<Conflict>,
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "workbench")]
     shaded: Option<Grammar>,
     pub lexer: Lexer,
     pub plan: Plan,
@@ -130,10 +130,10 @@ pub fn compile_over(
     } = transform::rewrite(whole, diagnostics)?;
     let plan = Plan::new(whole, &grammar, &automaton, goal, diagnostics)?;
     let lexer = lexer.take_if(|_| !diagnostics.has_errors())?;
-    #[cfg(not(feature = "cli"))]
+    #[cfg(not(feature = "workbench"))]
     drop(shaded);
     Some(Compiled {
-        #[cfg(feature = "cli")]
+        #[cfg(feature = "workbench")]
         shaded,
         grammar,
         automaton,
@@ -152,7 +152,7 @@ impl Compiled {
     }
 
     /// A note on each choice that reads ahead.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "workbench")]
     pub fn notes(&self) -> Vec<crate::base::diagnostic::Diagnostic> {
         transform::notes(self.shaded.as_ref().unwrap_or(&self.grammar), &self.forks)
     }
@@ -181,7 +181,7 @@ impl Compiled {
     }
 
     /// Lends a parser that builds trees and finds errors, without compiling anything.
-    #[cfg(any(test, feature = "cli"))]
+    #[cfg(any(test, feature = "workbench"))]
     pub fn interpret<R>(&self, f: impl FnOnce(&Language<'_, NodeId, TokenId>) -> R) -> R {
         let (rules, tokens): (Vec<_>, Vec<_>) = (
             self.grammar.node_kinds().collect(),

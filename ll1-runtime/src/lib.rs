@@ -17,6 +17,8 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+#[cfg(feature = "classes")]
+mod classes;
 mod completion;
 mod diagnostic;
 mod document;
@@ -133,6 +135,8 @@ pub mod v1 {
 /// What ll1's own tools need in order to write and read tables. No generated code names it.
 #[doc(hidden)]
 pub mod encoding {
+    #[cfg(feature = "classes")]
+    pub use crate::classes::{Class, Classes};
     pub use crate::fork::Predicted;
     pub use crate::grammar::Function;
     pub use crate::lexer::{ASKS, BLANK, END, INVALID, MAX_CONTEXTUAL, NOT_ACCEPTING};

@@ -107,7 +107,7 @@ impl Sets {
     }
 
     /// The next tokens for which a predictive parser picks this production of `rule`.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "workbench")]
     pub fn select(&self, rule: RuleId, production: &crate::grammar::Production) -> TokenSet {
         self.before(&production.steps, &self.follow[rule])
     }

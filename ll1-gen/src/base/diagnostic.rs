@@ -91,7 +91,7 @@ pub enum Severity {
     Note,
 }
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 impl Severity {
     pub fn name(self) -> &'static str {
         match self {
@@ -129,12 +129,12 @@ pub enum Code {
     UnusedGreedy,
     UnusedAlternative,
     LossyGreedy,
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "workbench")]
     Lookahead,
     Compact,
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "workbench")]
     Dropped,
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "workbench")]
     Guessed,
 }
 
@@ -166,12 +166,12 @@ impl Code {
             Self::UnusedGreedy => "unused_greedy",
             Self::UnusedAlternative => "unused_alternative",
             Self::LossyGreedy => "lossy_greedy",
-            #[cfg(feature = "cli")]
+            #[cfg(feature = "workbench")]
             Self::Lookahead => "lookahead",
             Self::Compact => "compact",
-            #[cfg(feature = "cli")]
+            #[cfg(feature = "workbench")]
             Self::Dropped => "dropped",
-            #[cfg(feature = "cli")]
+            #[cfg(feature = "workbench")]
             Self::Guessed => "guessed",
         }
     }
@@ -229,6 +229,16 @@ pub struct ConflictFacts {
     pub example: Vec<String>,
     /// Two trees of one input, if the search found them.
     pub trees: Option<[String; 2]>,
+    /// The same two, to be drawn.
+    pub items: Option<[Vec<TreeItem>; 2]>,
+}
+
+/// A node or a token, in a list that has each node before its children.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TreeItem {
+    pub name: String,
+    pub depth: usize,
+    pub is_rule: bool,
 }
 
 impl Diagnostic {

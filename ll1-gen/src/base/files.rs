@@ -80,7 +80,7 @@ fn can_stand_for(_: &Path, _: &fs::Metadata) -> bool {
 }
 
 /// What writing to `path` would replace.
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub fn replaced_text(path: &Path) -> Option<Vec<u8>> {
     fs::read(replaceable_file(path)?).ok()
 }

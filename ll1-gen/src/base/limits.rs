@@ -62,37 +62,37 @@ pub const CONFLICTS: usize = 20;
 /// Diagnostics shown in one run.
 pub const DIAGNOSTICS: usize = 100;
 /// Passes that `sets --steps` shows.
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub const PASSES: usize = 100;
 /// Tokens in all the sets that those passes show, or that a report does.
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub const SHOWN_TOKENS: usize = 1_000_000;
 /// Symbols in the JSON of `trace`, each of whose steps has all the input that is left.
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub const TRACED_SYMBOLS: usize = 10_000_000;
 /// Links in the forest of `parse --all`, and in one of its trees.
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub const FOREST_WORK: usize = 3_000_000;
 /// Tokens that `sample` spells in search of one sentence.
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub const SAMPLE_WORK: usize = 500_000;
 /// Cells in the automaton of one imported pattern.
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub const IMPORTED_DFA_CELLS: usize = 200_000;
 /// States of such an automaton that is spelled as a pattern again, and parts of that pattern.
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub const SPELLED_STATES: usize = 200;
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub const SPELLED_SIZE: usize = 3_000;
 /// Modes that one imported token passes through, by ANTLR's `more`.
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub const JOINED_MODES: usize = 3;
 /// Items in all the states of an imported grammar's LR automaton. PostgreSQL's has a million.
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub const LR_ITEMS: usize = 10_000_000;
 /// Alternatives in the copies of rules that say how that automaton settles its conflicts.
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub const COPIED_ALTERNATIVES: usize = 1_500;
 /// Inputs on which the import is held against that automaton.
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub const TRIALS: usize = 10_000;

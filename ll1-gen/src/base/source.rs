@@ -86,7 +86,7 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, Undecodable> {
 }
 
 /// `\r\n` if the first line ends so, else `\n`.
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub fn line_break(text: &str) -> &'static str {
     match text.split_once('\n') {
         Some((first_line, _)) if first_line.ends_with('\r') => "\r\n",

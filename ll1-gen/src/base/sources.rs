@@ -43,7 +43,7 @@ impl Sources {
     }
 
     /// The same files under names that do not tell where the grammar is kept.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "workbench")]
     pub fn with_short_names(&self) -> Self {
         Self(self.0.map(|source| {
             Rc::new(Source {

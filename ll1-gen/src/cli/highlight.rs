@@ -1,6 +1,6 @@
 //! `ll1 highlight`
 
-use ll1_lsp::language::classes::Classes;
+use ll1_runtime::encoding::Classes;
 
 use super::args::GrammarArgs;
 use super::console::{Console, Failure, Status};

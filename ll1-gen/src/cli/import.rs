@@ -1,6 +1,7 @@
 //! `ll1 import`
 
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use super::args::Output;
 use super::console::{Console, Failure, Status};
@@ -60,6 +61,7 @@ pub fn import(args: &Import, console: &mut Console<'_>) -> Result<Status, Failur
         scanner: args.scanner.as_deref(),
         dialect: args.dialect,
         output_name: &output_name,
+        load: Rc::new(read_included),
     };
     let import = import::import(Source::new(&args.path, bytes), &request);
     let mut session = Session {

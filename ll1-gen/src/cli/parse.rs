@@ -17,7 +17,7 @@ use crate::grammar::{Grammar, NodeId, TokenId};
 use crate::inspect::forest::{self, Count, Forest};
 use crate::inspect::outline::Outline;
 use crate::inspect::rejection::{Rejection, invalid_text_hint};
-use crate::inspect::show::{counted, printable, trees};
+use crate::inspect::show::{printable, trees};
 use crate::inspect::tokens::{Lexeme, with_input};
 use crate::plan;
 
@@ -227,7 +227,7 @@ fn all_trees(
         };
         console.print_line(format_args!(
             "{comment}{file}{}",
-            count_in_words(count, limit)
+            trees::count_in_words(count, limit)
         ))?;
     }
     let mut json = Vec::new();
@@ -260,15 +260,6 @@ fn all_trees(
         session.print_json(input.json(result, &[]), console)?;
     }
     Ok(Status::Success)
-}
-
-fn count_in_words(count: Count, limit: usize) -> String {
-    match count {
-        Count::Exactly(count) if limit == 0 || count <= limit as u128 => counted(count, "tree"),
-        Count::Exactly(count) => format!("{count} trees, of which `--limit` shows {limit}"),
-        Count::Vast => "more than 10^38 trees".into(),
-        Count::Endless => "infinitely many trees, since a rule derives itself".into(),
-    }
 }
 
 fn reject(

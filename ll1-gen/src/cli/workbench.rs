@@ -192,16 +192,8 @@ pub fn report(args: &args::Report, console: &mut Console<'_>) -> Result<Status, 
     }
     let compiled = pipeline::compile_for(Goal::Interpreting, &written, &mut session.diagnostics);
     let table = Table::new(&written.grammar);
-    let mut plain = Plain::new(&written.grammar);
-    let is_rewritten = plain.rewrite(&[]).is_ok();
-    let rewritten = match &compiled {
-        // The textbook notation has no tests.
-        _ if !written.grammar.tests.is_empty() => None,
-        Some(compiled) if !(is_rewritten && plain.is_predictive()) => {
-            Some(Plain::of_automaton(&compiled.grammar, &compiled.automaton))
-        }
-        _ => is_rewritten.then_some(plain),
-    };
+    let by_generator = compiled.as_ref().map(|it| (&it.grammar, &it.automaton));
+    let rewritten = Plain::rewritten(&written.grammar, by_generator);
     let rewrites = compiled.as_ref().map(|compiled| &compiled.rewrites[..]);
     // The page may be shared, so it does not say where the files are.
     let sources = session.sources.with_short_names();

@@ -14,8 +14,7 @@ mod oniguruma;
 
 use std::cmp::Reverse;
 
-use ll1_lsp::language::classes::Classes;
-use ll1_lsp::protocol::highlight::Class;
+use ll1_runtime::encoding::{Class, Classes};
 use serde_json::{Map, Value, json};
 
 use crate::base::ids::Id;
@@ -216,7 +215,7 @@ impl Writer<'_> {
             Some(Class::Number) => "constant.numeric",
             Some(Class::Comment) if is_block => "comment.block",
             Some(Class::Comment) => "comment.line",
-            Some(_) => "variable.other",
+            Some(Class::Variable) => "variable.other",
             None if piece.token.literal().is_some() && !piece.token.is_skip => "punctuation",
             None => return None,
         };

@@ -43,7 +43,8 @@ use reader::{Outcome, Reader};
 
 const YACC_EXTENSIONS: [&str; 5] = ["y", "yy", "ypp", "yxx", "yacc"];
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Format {
     Antlr,
     Yacc,
@@ -70,7 +71,11 @@ pub struct Request<'a> {
     pub dialect: Option<Dialect>,
     /// What to call the result in diagnostics.
     pub output_name: &'a str,
+    pub load: Load,
 }
+
+/// Gives the bytes of a further file, such as a scanner.
+pub type Load = Rc<dyn Fn(&Path) -> std::io::Result<Vec<u8>>>;
 
 pub struct Import {
     /// The files that were read.
@@ -102,6 +107,7 @@ pub fn import(root: Source, request: &Request<'_>) -> Import {
 fn attempt(root: &Source, request: &Request<'_>, operators: Operators) -> Import {
     let mut reader = Reader {
         sources: Sources::new(root.clone()),
+        load: Rc::clone(&request.load),
         comments: Default::default(),
         warnings: Vec::new(),
     };

@@ -10,9 +10,9 @@ use ll1_runtime::v1::Input;
 
 use super::comments::Comments;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
+use crate::base::limits;
 use crate::base::source::Source;
 use crate::base::sources::Sources;
-use crate::base::{files, limits};
 use crate::grammar::{NodeId, TokenId};
 use crate::lower::Overrides;
 use crate::pipeline::{self, Compiled, Written};
@@ -35,6 +35,7 @@ pub fn fail<T>(code: Code, span: Span, message: impl Into<String>) -> Outcome<T>
 
 pub struct Reader {
     pub sources: Sources,
+    pub load: super::Load,
     pub comments: Comments,
     /// Each of them says how the language changes, so there is no limit to their number.
     pub warnings: Vec<Diagnostic>,
@@ -55,7 +56,7 @@ impl Reader {
             return fail(Code::Limit, wanted_at, message);
         }
         let name = path.display().to_string();
-        let bytes = files::read_included(&path).or_else(|error| {
+        let bytes = (self.load)(&path).or_else(|error| {
             fail(
                 Code::Include,
                 wanted_at,

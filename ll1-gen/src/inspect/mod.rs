@@ -1,4 +1,4 @@
-//! Seeing and trying a grammar without compiling anything. Only the command needs this.
+//! Seeing and trying a grammar without compiling anything. Only the command and the playground need this.
 
 pub mod forest;
 mod look_ahead;

@@ -10,7 +10,8 @@ use crate::base::graph::shortest_path;
 use crate::base::ids::{IdVec, id};
 use crate::grammar::{RuleId, Symbol, TokenId, TokenSet};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Method {
     /// By the table, up to the first error.
     Predictive,

@@ -2,7 +2,7 @@
 //! and beside it a hash table of the keywords.
 
 mod alphabet;
-#[cfg(any(test, feature = "cli"))]
+#[cfg(any(test, feature = "workbench"))]
 mod borrowed;
 mod budget;
 mod closer;
@@ -28,7 +28,7 @@ pub use closer::{Capture, Closer, End};
 pub use dfa::{Dfa, StateId};
 pub use guards::{Guard, GuardId};
 pub use keywords::Keywords;
-#[cfg(any(test, feature = "cli"))]
+#[cfg(any(test, feature = "workbench"))]
 pub use regex::Regex;
 pub use tables::Tables;
 
@@ -65,7 +65,7 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
 }
 
 /// What a token's pattern and its closer mean, as far as they are sound.
-#[cfg(any(test, feature = "cli"))]
+#[cfg(any(test, feature = "workbench"))]
 pub fn regexes(grammar: &Grammar, token: TokenId) -> (Option<Regex>, Option<Regex>) {
     let budget = &mut budget::Budget::default();
     let pattern = Pattern::of(grammar, token, budget).ok().flatten();

@@ -1,6 +1,6 @@
 //! Every decision about the parser, as data.
 
-#[cfg(any(test, feature = "cli"))]
+#[cfg(any(test, feature = "workbench"))]
 mod borrowed;
 pub mod calls;
 mod cascades;
@@ -20,9 +20,9 @@ mod splice;
 mod tests;
 mod values;
 
-#[cfg(any(test, feature = "cli"))]
+#[cfg(any(test, feature = "workbench"))]
 pub use borrowed::with_parser;
-#[cfg(any(test, feature = "cli"))]
+#[cfg(any(test, feature = "workbench"))]
 pub use borrowed::with_tokens;
 pub use flow::{Flow, Link};
 pub use generated::Generated;
@@ -60,7 +60,7 @@ pub struct Plan {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Goal {
     /// Trees and errors, with nothing compiled. No action runs.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "workbench")]
     Interpreting,
     Generating,
 }

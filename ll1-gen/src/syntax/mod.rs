@@ -11,7 +11,7 @@ pub mod habits;
 pub mod include;
 mod items;
 mod patterns;
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub mod roles;
 mod rules;
 pub mod rust;
@@ -40,7 +40,7 @@ pub fn parse_text(
 }
 
 /// Reports the syntax errors of one `.ll1` file. Those that it includes are not read.
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub fn check_alone(source: &Source, diagnostics: &mut Diagnostics) {
     if let Some(fault) = &source.fault {
         return diagnostics.push(fault.clone());

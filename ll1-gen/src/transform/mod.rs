@@ -21,7 +21,7 @@ pub use automaton::{
     Automaton, Branch, Level, Minimum, Op, Question, Specialised, State, StateId, States,
 };
 pub use report::Conflict;
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub use report::notes;
 
 use crate::analysis::Sets;
@@ -98,7 +98,7 @@ pub fn rewrite(written: &Grammar, diagnostics: &mut Diagnostics) -> Option<Rewri
 }
 
 /// The rules that have a conflict which only `#[lookahead]` settles.
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub fn rules_to_mark(written: &Grammar) -> Vec<NodeId> {
     let unheard = &mut Diagnostics::default();
     let checked = check(written, &mut Vec::new(), unheard);

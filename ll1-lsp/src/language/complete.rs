@@ -3,13 +3,12 @@
 use std::collections::HashSet;
 
 use ll1_runtime::Completion;
+use ll1_runtime::encoding::{Class, Classes};
 use lsp_types::{CompletionItem, TextEdit};
 use serde_json::{Value, json};
 
-use super::classes::Classes;
 use super::{File, kinds};
 use crate::Word;
-use crate::protocol::highlight::Class;
 
 /// Of many global names, so many are offered on each side of the typed text in the alphabet.
 const NEIGHBOURS: usize = 100;

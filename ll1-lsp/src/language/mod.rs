@@ -9,7 +9,6 @@
 //! | `classes`, `kinds` | What each token and each kind of name is to an editor. |
 //! | the others | A feature each. |
 
-pub mod classes;
 mod complete;
 mod errors;
 mod file;
@@ -26,6 +25,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use ll1_runtime::encoding::Classes;
 use ll1_runtime::{Completion, Diagnostic, Use};
 use lsp_types::{
     ReferenceParams, RenameParams, SelectionRangeParams, TextDocumentIdentifier,
@@ -39,7 +39,6 @@ use crate::protocol::findings::{Finding, Report};
 use crate::protocol::rpc::{Answer, Request};
 use crate::protocol::workspace::{Document, Workspace};
 use crate::protocol::{Service, highlight};
-use classes::Classes;
 pub use errors::unchecked;
 pub use file::{File, Symbol};
 pub(crate) use index::files_in;

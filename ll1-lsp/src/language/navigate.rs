@@ -3,14 +3,13 @@
 use std::iter::successors;
 
 use ll1_runtime::Span;
+use ll1_runtime::encoding::{Class, Classes};
 use lsp_types::{
     DocumentHighlight, DocumentHighlightKind, Hover, Location, MarkupContent, MarkupKind,
 };
 
-use super::classes::Classes;
 use super::file::{Meaning, holds};
 use super::{File, Symbol};
-use crate::protocol::highlight::Class;
 use crate::protocol::workspace::Workspace;
 
 /// How many characters of a definition's first line a hover shows.

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use ll1_runtime::Span;
+use ll1_runtime::encoding::Classes;
 use lsp_types::TextEdit;
 use serde_json::{Value, json};
 
-use super::classes::Classes;
 use super::file::Meaning;
 use super::world::World;
 use super::{File, Symbol, file, kinds};
@@ -114,7 +114,9 @@ pub fn colours<'a, R: Copy, T: Copy>(
             });
         match palette.iter().find(|it| Some(it.0) == kind) {
             Some(&(_, class)) => Some((span.range(), class)),
-            None => classes.of_leaf(leaf),
+            None => classes
+                .of_leaf(leaf)
+                .map(|(range, class)| (range, class.into())),
         }
     })
 }

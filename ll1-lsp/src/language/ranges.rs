@@ -3,12 +3,11 @@
 use std::ops::Range;
 
 use ll1_runtime::Node;
+use ll1_runtime::encoding::{Class, Classes};
 use lsp_types::{FoldingRange, Position, SelectionRange};
 
 use super::File;
-use super::classes::Classes;
 use crate::protocol::folds::Folds;
-use crate::protocol::highlight::Class;
 use crate::protocol::text::Text;
 
 /// Selections nest in JSON, and clients read that only so deep.

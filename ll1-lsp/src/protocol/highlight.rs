@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use ll1_runtime::encoding;
 use lsp_types::{Position, SemanticToken, SemanticTokens, TextDocumentIdentifier};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -36,6 +37,20 @@ impl Class {
             .iter()
             .position(|&it| it == name)
             .map(|index| Self(index as u32))
+    }
+}
+
+impl From<encoding::Class> for Class {
+    fn from(class: encoding::Class) -> Self {
+        match class {
+            encoding::Class::Keyword => Self::Keyword,
+            encoding::Class::Operator => Self::Operator,
+            encoding::Class::String => Self::String,
+            encoding::Class::Number => Self::Number,
+            encoding::Class::Comment => Self::Comment,
+            encoding::Class::Regex => Self::Regex,
+            encoding::Class::Variable => Self::Variable,
+        }
     }
 }
 

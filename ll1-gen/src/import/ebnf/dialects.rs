@@ -9,7 +9,8 @@ use crate::base::source::Source;
 use crate::import::model::identifier;
 use crate::import::reader::{Node, Notation, Outcome, Reader};
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Dialect {
     /// `a ::= b? [a-z]*`
     W3c,

@@ -100,8 +100,23 @@ impl Forest {
         text: &'a str,
         input: &'a [Lexeme],
     ) -> impl Iterator<Item = Option<Outline<'a>>> {
-        (0..self.counts[self.root])
-            .map(move |rank| Some(Outline::new(grammar, text, self.tree(rank, input)?)))
+        (0..self.listed(usize::MAX)).map(move |rank| self.tree_at(rank, grammar, text, input))
+    }
+
+    /// How many trees there are to ask for, or `most` if that is less.
+    pub fn listed(&self, most: usize) -> usize {
+        self.counts[self.root].min(most as u128) as usize
+    }
+
+    /// One of them, or `None` if it is too large.
+    pub fn tree_at<'a>(
+        &self,
+        rank: usize,
+        grammar: &'a Grammar,
+        text: &'a str,
+        input: &[Lexeme],
+    ) -> Option<Outline<'a>> {
+        Some(Outline::new(grammar, text, self.tree(rank as u128, input)?))
     }
 
     /// The tree with this number, or `None` if it is too large: empty rules can double at each level.

@@ -27,6 +27,8 @@ pub enum Tone {
     Faint,
     Good,
     Bad,
+    /// What a step looks at, or has changed.
+    Marked,
 }
 
 /// In a terminal, a wider cell is wrapped.
@@ -86,6 +88,7 @@ impl Tone {
             Self::Faint => Some(("2", "faint")),
             Self::Good => Some(("32", "good")),
             Self::Bad => Some(("1;31", "bad")),
+            Self::Marked => Some(("7", "marked")),
         }
     }
 }
@@ -106,6 +109,11 @@ impl Grid {
     pub fn push(&mut self, row: impl IntoIterator<Item = Cell>) {
         self.rows
             .push(row.into_iter().take(self.rows[0].len()).collect());
+    }
+
+    /// Rows count from the first below the heading.
+    pub fn mark(&mut self, row: usize, column: usize) {
+        self.rows[row + 1][column].tone = Tone::Marked;
     }
 
     /// In a terminal's columns.

@@ -34,15 +34,7 @@ impl Report<'_> {
     pub fn page(&self) -> String {
         let grammar = self.table.grammar;
         let title = text(&self.sources.root().name);
-        let sizes = self.table.rules().into_iter().flat_map(|rule| {
-            let follow = self.table.sets.follow[rule].len();
-            self.table
-                .row(rule)
-                .iter()
-                .map(TokenSet::len)
-                .chain([follow])
-        });
-        let fits = sizes.sum::<usize>() <= limits::SHOWN_TOKENS;
+        let fits = sets_fit(self.table);
         let grid = |make: fn(&Table<'_>) -> Grid| {
             match fits {
             true => make(self.table).html(),
@@ -53,7 +45,7 @@ impl Report<'_> {
         };
         let sections = [
             ("conflicts", "Conflicts and warnings", self.diagnostics()),
-            ("rules", "Rules", self.rules()),
+            ("rules", "Rules", rules(self.table)),
             ("tokens", "Tokens", tokens(grammar)),
             ("sets", "FIRST and FOLLOW", grid(sets::first_and_follow)),
             ("select", "SELECT", grid(sets::select)),
@@ -95,8 +87,8 @@ impl Report<'_> {
              <nav>\n{links}<div class=\"index\">\n{index}</div>\n</nav>\n\
              <main>\n<h1>{title}</h1>\n<p class=\"faint\">{size}</p>\n<p class=\"summary {tone}\">{summary}</p>\n\
              {sections}</main>\n</body>\n</html>\n",
-            style = include_str!("report.css"),
-            index = self.named_rules().map(link).collect::<String>(),
+            style = concat!(include_str!("parts.css"), include_str!("report.css")),
+            index = named_rules(self.table).map(link).collect::<String>(),
             size = counted(grammar.nodes.len(), "rule"),
             tone = if has_errors { "bad" } else { "good" },
             summary = html(self.summary.trim_end()),
@@ -111,33 +103,41 @@ impl Report<'_> {
             all => all.iter().map(|diagnostic| preformatted(&self.sources.render(diagnostic, false))).collect(),
         }
     }
+}
 
-    fn named_rules(&self) -> impl Iterator<Item = RuleId> {
-        self.table
-            .rules()
-            .into_iter()
-            .filter(|&rule| self.table.grammar.rules[rule].is_named())
-    }
+/// Whether the sets and the table are small enough for a page.
+pub fn sets_fit(table: &Table<'_>) -> bool {
+    let sizes = table.rules().into_iter().flat_map(|rule| {
+        let follow = table.sets.follow[rule].len();
+        table.row(rule).iter().map(TokenSet::len).chain([follow])
+    });
+    sizes.sum::<usize>() <= limits::SHOWN_TOKENS
+}
 
-    fn rules(&self) -> String {
-        let grammar = self.table.grammar;
-        let article = |rule| {
-            let node = grammar.owner(rule);
-            let docs = if node.docs.is_empty() {
-                String::new()
-            } else {
-                format!("<p>{}</p>\n", text(&node.docs.join(" ")))
-            };
-            let id = anchor(Symbol::Rule(rule));
-            let name = text(self.table.rule_name(rule));
-            format!(
-                "<article id=\"{id}\">\n<h3>{name}</h3>\n{docs}<div class=\"wide\">{}</div>\n{}</article>\n",
-                svg(grammar, rule),
-                precedence(grammar, rule)
-            )
+fn named_rules(table: &Table<'_>) -> impl Iterator<Item = RuleId> {
+    let rules = table.rules().into_iter();
+    rules.filter(|&rule| table.grammar.rules[rule].is_named())
+}
+
+/// Each with its docs, its diagram and its operators.
+pub fn rules(table: &Table<'_>) -> String {
+    let grammar = table.grammar;
+    let article = |rule| {
+        let node = grammar.owner(rule);
+        let docs = if node.docs.is_empty() {
+            String::new()
+        } else {
+            format!("<p>{}</p>\n", text(&node.docs.join(" ")))
         };
-        self.named_rules().map(article).collect()
-    }
+        let id = anchor(Symbol::Rule(rule));
+        let name = text(table.rule_name(rule));
+        format!(
+            "<article id=\"{id}\">\n<h3>{name}</h3>\n{docs}<div class=\"wide\">{}</div>\n{}</article>\n",
+            svg(grammar, rule),
+            precedence(grammar, rule)
+        )
+    };
+    named_rules(table).map(article).collect()
 }
 
 /// A table of a rule's operators, the tightest first, if it has any.
@@ -184,7 +184,7 @@ fn precedence(grammar: &Grammar, rule: RuleId) -> String {
 }
 
 /// The tokens that are declared, in the order written.
-fn tokens(grammar: &Grammar) -> String {
+pub fn tokens(grammar: &Grammar) -> String {
     let is_declared =
         |token: &Token| token.is_named || token.is_skip && !matches!(token.pattern, Pattern::None);
     let mut declared: Vec<_> = grammar

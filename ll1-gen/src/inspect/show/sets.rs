@@ -1,5 +1,7 @@
 //! The sets and the parsing table, as grids and as JSON.
 
+use std::collections::HashMap;
+
 use serde::Serialize;
 
 use super::counted;
@@ -16,25 +18,94 @@ use crate::inspect::tokens::in_order;
 const MATRIX_WIDTH: usize = 160;
 const MATRIX_TOKENS: usize = 40;
 
+/// The passes that reach FIRST and FOLLOW, to be shown one at a time.
+pub struct Passes<'a> {
+    table: &'a Table<'a>,
+    first: Vec<Pass>,
+    follow: Vec<Pass>,
+}
+
+/// Those of FIRST and of FOLLOW in [`sets_grid`]. Nullable is just before them.
+const SET_COLUMNS: [usize; 2] = [2, 3];
+
 pub fn first_and_follow(table: &Table<'_>) -> Grid {
+    let first = table.grammar.rules.ids().map(|rule| Set {
+        tokens: table.sets.first[rule].clone(),
+        has_empty: table.is_nullable(rule),
+    });
+    sets_grid(table, &first.collect(), &table.sets.follow)
+}
+
+fn sets_grid(
+    table: &Table<'_>,
+    first: &IdVec<RuleId, Set>,
+    follow: &IdVec<RuleId, TokenSet>,
+) -> Grid {
     let mut grid = Grid::new("FIRST and FOLLOW", ["Rule", "Nullable", "FIRST", "FOLLOW"]);
     for rule in table.rules() {
-        let first = Set {
-            tokens: table.sets.first[rule].clone(),
-            has_empty: table.is_nullable(rule),
-        };
         grid.push([
             Cell::new(table.rule_name(rule), Tone::Strong),
-            if first.has_empty {
+            if first[rule].has_empty {
                 Cell::plain("yes")
             } else {
                 Cell::new("no", Tone::Faint)
             },
-            Cell::plain(set_names(table, &first).join(" ")),
-            Cell::plain(words(table, &table.sets.follow[rule])),
+            Cell::plain(set_names(table, &first[rule]).join(" ")),
+            Cell::plain(words(table, &follow[rule])),
         ]);
     }
     grid
+}
+
+impl<'a> Passes<'a> {
+    pub fn new(table: &'a Table<'a>) -> Self {
+        let [(_, first), (_, follow)] = all_passes(table);
+        Self {
+            table,
+            first,
+            follow,
+        }
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        let first = (1..=self.first.len()).map(|it| format!("Nullable and FIRST, pass {it}"));
+        let follow = (1..=self.follow.len()).map(|it| format!("FOLLOW, pass {it}"));
+        first.chain(follow).collect()
+    }
+
+    /// All sets as the pass with this index leaves them. What it has changed is marked.
+    pub fn after(&self, last: usize) -> Grid {
+        let rules = &self.table.grammar.rules;
+        let mut first = rules.map(|_| Set::default());
+        let mut follow = rules.map(|_| TokenSet::default());
+        let mut changed = Vec::new();
+        let [first_column, follow_column] = SET_COLUMNS;
+        for (index, pass) in (0..=last).zip(self.first.iter().chain(&self.follow)) {
+            changed.clear();
+            for (rule, set) in pass.iter().cloned() {
+                if index >= self.first.len() {
+                    changed.push((rule, follow_column));
+                    follow[rule] = set.tokens;
+                    continue;
+                }
+                if set.has_empty != first[rule].has_empty {
+                    changed.push((rule, first_column - 1));
+                }
+                changed.push((rule, first_column));
+                first[rule] = set;
+            }
+        }
+        let mut grid = sets_grid(self.table, &first, &follow);
+        let rows: HashMap<_, _> = self.table.rules().into_iter().zip(0..).collect();
+        for (rule, column) in &changed {
+            grid.mark(rows[rule], *column);
+        }
+        if changed.is_empty() {
+            let note = "This pass changes nothing, so these sets are complete.";
+            grid.notes.push(note.into());
+        }
+        grid
+    }
 }
 
 pub fn select(table: &Table<'_>) -> Grid {
@@ -53,26 +124,54 @@ pub fn select(table: &Table<'_>) -> Grid {
 
 /// M[A, a], with the cells of panic mode if `synch` is set.
 pub fn matrix(table: &Table<'_>, synch: bool) -> Grid {
-    let used = table
-        .grammar
-        .rules
-        .iter()
-        .flat_map(|rule| &rule.productions)
-        .flat_map(|it| it.symbols());
-    let tokens = used.filter_map(|symbol| {
-        if let Symbol::Token(token) = symbol {
-            Some(token)
-        } else {
-            None
-        }
-    });
-    let columns: TokenSet = tokens.chain([TokenId::END]).collect();
-    let whole = (columns.len() <= MATRIX_TOKENS).then(|| by_cell(table, &columns, synch));
+    matrix_within(MATRIX_WIDTH, table, synch)
+}
+
+/// The same where it can be scrolled.
+pub fn wide_matrix(table: &Table<'_>, synch: bool) -> Grid {
+    matrix_within(usize::MAX, table, synch)
+}
+
+fn matrix_within(width: usize, table: &Table<'_>, synch: bool) -> Grid {
+    let whole = columns(table).map(|columns| by_cell(table, &columns, synch));
     let mut grid = whole
-        .filter(|grid| grid.width() <= MATRIX_WIDTH)
-        .unwrap_or_else(|| by_production(table, synch));
+        .filter(|grid| grid.width() <= width)
+        .unwrap_or_else(|| by_production(table, &table.rules(), synch));
     grid.notes = verdict(table);
     grid
+}
+
+/// The table with one cell marked. Of a large table there is only that cell's row.
+pub fn looked_up(table: &Table<'_>, synch: bool, cell: Option<(RuleId, TokenId)>) -> Grid {
+    let Some(columns) = columns(table) else {
+        let rules = Vec::from_iter(cell.map(|(rule, _)| rule));
+        let mut grid = by_production(table, &rules, synch);
+        for row in cell.map_or(Vec::new(), |(rule, token)| table.cell(rule, token)) {
+            grid.mark(row, 0);
+        }
+        return grid;
+    };
+    let mut grid = by_cell(table, &columns, synch);
+    if let Some((rule, token)) = cell
+        && let Some(row) = table.rules().into_iter().position(|it| it == rule)
+        && let Some(column) = in_order(&columns).position(|it| it == token)
+    {
+        grid.mark(row, 1 + column);
+    }
+    grid
+}
+
+/// The tokens that rules use, unless they are too many for a column each.
+fn columns(table: &Table<'_>) -> Option<TokenSet> {
+    let productions = table.grammar.rules.iter().flat_map(|it| &it.productions);
+    let tokens = productions
+        .flat_map(|it| it.symbols())
+        .filter_map(|symbol| match symbol {
+            Symbol::Token(token) => Some(token),
+            Symbol::Rule(_) => None,
+        });
+    let columns: TokenSet = tokens.chain([TokenId::END]).collect();
+    (columns.len() <= MATRIX_TOKENS).then_some(columns)
 }
 
 fn by_cell(table: &Table<'_>, columns: &TokenSet, synch: bool) -> Grid {
@@ -106,12 +205,12 @@ fn by_cell(table: &Table<'_>, columns: &TokenSet, synch: bool) -> Grid {
     grid
 }
 
-fn by_production(table: &Table<'_>, synch: bool) -> Grid {
+fn by_production(table: &Table<'_>, rules: &[RuleId], synch: bool) -> Grid {
     let heading = ["Entry", "Next token"]
         .into_iter()
         .chain(conflict_heading(table.is_predictive()));
     let mut grid = Grid::new("Parsing table", heading);
-    for rule in table.rules() {
+    for &rule in rules {
         push_productions(&mut grid, table, rule, table.row(rule));
         if synch && !table.synch(rule).is_empty() {
             let cells = [

@@ -107,7 +107,7 @@ impl Steps<'_> {
         Some(self.explain(fault, step))
     }
 
-    fn wording(&self, step: &Step) -> String {
+    pub fn wording(&self, step: &Step) -> String {
         let verb = verb(&step.action);
         match step.action {
             Action::Expand(rule, index) => format!("{verb} {}", self.table.production(rule, index)),
@@ -198,13 +198,13 @@ impl Steps<'_> {
     }
 
     /// From the top down.
-    fn stack(&self, step: &Step) -> impl Iterator<Item = &str> {
+    pub fn stack(&self, step: &Step) -> impl Iterator<Item = &str> {
         self.trace
             .stack(step.state)
             .map(|symbol| self.table.name(symbol))
     }
 
-    fn rest(&self, step: &Step) -> impl Iterator<Item = &str> {
+    pub fn rest(&self, step: &Step) -> impl Iterator<Item = &str> {
         self.input[step.state.at..]
             .iter()
             .map(|lexeme| self.table.name(Symbol::Token(lexeme.token)))

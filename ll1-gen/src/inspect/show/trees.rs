@@ -6,7 +6,8 @@ use ll1_runtime::encoding::{Sexp, write_sexp};
 use serde_json::value::RawValue;
 
 use super::json::encode;
-use super::{printable, streamed};
+use super::{counted, printable, streamed};
+use crate::inspect::forest::Count;
 use crate::inspect::outline::{Item, Kind, Outline};
 
 /// The levels that a drawing indents. Deeper nodes are marked with their depth.
@@ -170,6 +171,16 @@ pub fn derivation(tree: &Outline<'_>) -> impl Display {
             );
         }
     })
+}
+
+/// A `limit` of 0 is none.
+pub fn count_in_words(count: Count, limit: usize) -> String {
+    match count {
+        Count::Exactly(count) if limit == 0 || count <= limit as u128 => counted(count, "tree"),
+        Count::Exactly(count) => format!("{count} trees, of which `--limit` shows {limit}"),
+        Count::Vast => "more than 10^38 trees".into(),
+        Count::Endless => "infinitely many trees, since a rule derives itself".into(),
+    }
 }
 
 fn is_empty_rule(tree: &Outline<'_>, index: usize) -> bool {

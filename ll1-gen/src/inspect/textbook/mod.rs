@@ -13,9 +13,10 @@ use super::table::Table;
 use crate::analysis::Shortest;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::graph::{Graph, reachable};
-use crate::base::ids::IdVec;
+use crate::base::ids::{Id, IdVec};
 use crate::grammar::{Grammar, Origin, Place, Production, Rule, RuleId, Step, Symbol};
 use crate::syntax::ast::Notation;
+use crate::transform::Automaton;
 
 type Alternative = Vec<Symbol>;
 
@@ -66,6 +67,23 @@ impl<'g> Plain<'g> {
         };
         plain.inline();
         plain
+    }
+
+    /// By the textbook if that is enough, else by the generator, of which these are the results. `None` if
+    /// neither can, or if the grammar has tests, which plain rules cannot say.
+    pub fn rewritten(
+        source: &'g Grammar,
+        by_generator: Option<(&'g Grammar, &Automaton)>,
+    ) -> Option<Self> {
+        let mut plain = Self::new(source);
+        let is_rewritten = plain.rewrite(&[]).is_ok();
+        match by_generator {
+            _ if !source.tests.is_empty() => None,
+            Some((grammar, automaton)) if !(is_rewritten && plain.is_predictive()) => {
+                Some(Self::of_automaton(grammar, automaton))
+            }
+            _ => is_rewritten.then_some(plain),
+        }
     }
 
     /// All the rewrites in turn.
@@ -146,6 +164,35 @@ impl<'g> Plain<'g> {
             entries: self.entries.clone(),
             ..self.source.clone()
         }
+    }
+
+    /// Only the rules that are left, with the names that they are printed with.
+    pub fn to_named_grammar(&self) -> Grammar {
+        let (listed, mut names) = (self.listed(), self.names());
+        let ids: HashMap<_, _> = listed.iter().copied().zip((0..).map(RuleId::new)).collect();
+        let renumbered = |symbol: &Symbol| match symbol {
+            Symbol::Rule(rule) => Symbol::Rule(ids[rule]),
+            Symbol::Token(_) => *symbol,
+        };
+        let rules = listed.iter().map(|&id| {
+            let alternatives = self.rules[id].alternatives.iter();
+            PlainRule {
+                alternatives: alternatives
+                    .map(|symbols| symbols.iter().map(renumbered).collect())
+                    .collect(),
+                ..self.rules[id]
+            }
+        });
+        let left = Self {
+            source: self.source,
+            rules: rules.collect(),
+            entries: self.entries.iter().map(|entry| ids[entry]).collect(),
+        };
+        let mut grammar = left.to_grammar();
+        for (rule, id) in grammar.rules.iter_mut().zip(&listed) {
+            rule.name = names.remove(id).expect("each rule that is left has a name");
+        }
+        grammar
     }
 
     /// The rules that are left: the start first, then as written, each followed by those made for it.

@@ -2,7 +2,7 @@
 
 mod assembly;
 mod cells;
-#[cfg(any(test, feature = "cli"))]
+#[cfg(any(test, feature = "workbench"))]
 mod display;
 mod labels;
 mod predictions;

@@ -29,7 +29,7 @@ const LIKELY_TERMINAL: [&str; 3] = ["lambda", "empty", "∅"];
 const COMMENT_MARKS: [&str; 2] = ["#", "//"];
 
 /// Whether a terminal of this text needs quotes, so that it is not taken for nothing or for a comment.
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub fn is_doubtful(text: &str) -> bool {
     let lists = [
         &EMPTY_WORDS[..],

@@ -4,7 +4,7 @@ mod habits;
 
 use std::collections::{HashMap, HashSet};
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub use habits::is_doubtful;
 
 use super::ast::{Alternative, Expr, ExprKind, File, Item, Name, Notation, Rule, Str, TokenItem};
@@ -14,6 +14,11 @@ use crate::base::source::Source;
 
 /// How the symbols of an alternative are told apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "workbench",
+    derive(serde::Deserialize),
+    serde(rename_all = "lowercase")
+)]
 pub enum Spacing {
     /// `E -> T E'`
     Spaced,

@@ -2,6 +2,7 @@
 
 use super::parting::{Tree, where_they_part};
 use super::search::{Derivation, Search};
+use crate::base::diagnostic::TreeItem;
 use crate::grammar::{Grammar, RuleId, Setting, Step, TokenId};
 
 /// Trees that take more characters are too long to compare by eye.
@@ -11,6 +12,7 @@ pub struct Ambiguity {
     pub input: Vec<TokenId>,
     /// The winner comes first.
     pub trees: [String; 2],
+    pub items: [Vec<TreeItem>; 2],
     /// What the two demand of the caller's flags.
     pub setting: Setting,
     /// Where they part, if they are too long to show whole.
@@ -58,9 +60,24 @@ pub fn find(
             input: input.to_vec(),
             setting: winner.setting.then(loser.setting),
             trees,
+            items: [&one, &other].map(items),
             excerpts: excerpts.map(|both| both.map(|tree| tree.to_string())),
         })
     })
+}
+
+fn items(tree: &Tree<'_>) -> Vec<TreeItem> {
+    let mut items = Vec::new();
+    let mut stack = vec![(tree, 0)];
+    while let Some((Tree { name, children }, depth)) = stack.pop() {
+        items.push(TreeItem {
+            name: (*name).into(),
+            depth,
+            is_rule: children.is_some(),
+        });
+        stack.extend(children.iter().flatten().rev().map(|it| (it, depth + 1)));
+    }
+    items
 }
 
 fn tree<'g>(grammar: &'g Grammar, derivation: &Derivation) -> Tree<'g> {

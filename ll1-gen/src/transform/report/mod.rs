@@ -54,7 +54,7 @@ pub fn errors(
 }
 
 /// A note on each choice that reads ahead. `grammar` is the rewritten one.
-#[cfg(feature = "cli")]
+#[cfg(feature = "workbench")]
 pub fn notes(grammar: &Grammar, forks: &[Conflict]) -> Vec<crate::base::diagnostic::Diagnostic> {
     if forks.is_empty() {
         return Vec::new();

@@ -73,7 +73,7 @@ impl<'a> Wording<'a> {
     }
 
     /// For a choice that reads ahead.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "workbench")]
     pub fn note(&self, example: &[TokenId], ambiguity: Option<Ambiguity>) -> Diagnostic {
         let name = &self.grammar.owner(self.conflict.forking_rule).name;
         let purpose = match self.conflict.choice {
@@ -143,6 +143,7 @@ impl<'a> Wording<'a> {
             rule: node.name.clone(),
             tokens: names(grammar, &named(grammar, &self.conflict.tokens)),
             example: names(grammar, example),
+            items: ambiguity.as_ref().map(|it| it.items.clone()),
             trees: ambiguity.map(|ambiguity| ambiguity.trees),
         });
         error

@@ -3,18 +3,30 @@
 //! Grammars do not say so, and their names for tokens differ. But texts that a token matches show it: if
 //! all start with a digit, it is a number.
 
-use std::collections::HashSet;
-use std::ops::Range;
+#![allow(missing_docs, reason = "only ll1's own tools use it")]
 
-use ll1_runtime::Node;
-use ll1_runtime::encoding::{Samples, samples};
-use ll1_runtime::v1::{Grammar, TokenInfo};
+use alloc::collections::BTreeSet;
+use alloc::{string::String, vec::Vec};
+use core::ops::Range;
 
-use crate::protocol::highlight::Class;
+use crate::Node;
+use crate::grammar::{Grammar, TokenInfo};
+use crate::lexer::{Samples, samples};
 
 /// A token with more spellings than this is no keyword.
 const MAX_KEYWORDS: usize = 32;
 const QUOTES: [char; 3] = ['"', '\'', '`'];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    Keyword,
+    Operator,
+    String,
+    Number,
+    Comment,
+    Regex,
+    Variable,
+}
 
 /// By the kind of the token.
 pub struct Classes {
@@ -33,7 +45,7 @@ impl Classes {
         let openers = tokens()
             .zip(&classes)
             .filter(|(_, class)| **class == Some(Class::String));
-        let string_modes: HashSet<_> = openers.filter_map(|((token, _), _)| token.push).collect();
+        let string_modes: BTreeSet<_> = openers.filter_map(|((token, _), _)| token.push).collect();
         for ((token, Samples { modes, .. }), class) in tokens().zip(&mut classes) {
             let is_inside =
                 !modes.is_empty() && modes.iter().all(|it| *it != 0 && string_modes.contains(it));
@@ -95,7 +107,7 @@ fn class(token: &TokenInfo<'_>, samples: &[String]) -> Option<Class> {
         Some(Class::Number)
     } else if all(is_word) && !all(is_punctuation) {
         // A few words, in whatever letter case, are keywords. A name has no end of spellings.
-        let distinct: HashSet<_> = samples.iter().map(|it| it.to_lowercase()).collect();
+        let distinct: BTreeSet<_> = samples.iter().map(|it| it.to_lowercase()).collect();
         let are_letters = distinct.len() > 1 && all(|it| it.chars().count() == 1);
         let is_few = distinct.len() <= MAX_KEYWORDS && !are_letters;
         Some(if is_few {
