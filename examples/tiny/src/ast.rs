@@ -32,11 +32,28 @@ pub enum Expr<'a> {
     Binary(Box<Expr<'a>>, Spanned<Op>, Box<Expr<'a>>),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Op {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+}
+
 impl Expr<'_> {
     pub fn binary(left: Self, op: Spanned<Op>, right: Self) -> Self {
         Self::Binary(Box::new(left), op, Box::new(right))
     }
+}
 
+impl Expr<'_> {
     fn take_first(&mut self) -> Option<Self> {
         let (Self::Binary(first, ..) | Self::Negate(_, first)) = self else {
             return None;
@@ -53,19 +70,4 @@ impl Drop for Expr<'_> {
             next = first.take_first();
         }
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Op {
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Rem,
-    Eq,
-    Ne,
-    Lt,
-    Le,
-    Gt,
-    Ge,
 }
