@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 
-use ll1_runtime::Position;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 
 use crate::base::diagnostic::{self, Diagnostic, Diagnostics, FileId, Severity};
 use crate::base::files;
-use crate::base::source::Source;
+use crate::base::source::{Position, Source};
 use crate::base::sources::Sources;
 use crate::emit::{self, Target};
 use crate::lower::Overrides;

@@ -17,8 +17,6 @@
     allow(dead_code, unused_imports, reason = "the playground uses only a part")
 )]
 
-mod analysis;
-mod base;
 mod builder;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -27,7 +25,6 @@ mod emit;
 mod expand;
 #[cfg(feature = "workbench")]
 mod format;
-mod grammar;
 #[cfg(feature = "cli")]
 mod highlight;
 #[cfg(feature = "workbench")]
@@ -35,7 +32,6 @@ mod import;
 #[cfg(feature = "workbench")]
 mod inspect;
 mod lexer;
-mod lower;
 #[cfg(feature = "cli")]
 mod lsp;
 mod pipeline;
@@ -43,10 +39,11 @@ mod plan;
 #[cfg(feature = "workbench")]
 #[doc(hidden)]
 pub mod playground;
-mod syntax;
-mod transform;
+
+use ll1_grammar::{analysis, base, grammar, lower, syntax, transform};
 
 pub use builder::{BuildError, Builder, build};
 #[doc(hidden)]
 pub use expand::expand;
+#[doc(inline)]
 pub use grammar::Backend;

@@ -6,6 +6,7 @@ pub mod calls;
 mod cascades;
 pub mod context;
 pub mod descent;
+pub mod encoding;
 mod flow;
 pub mod foresight;
 mod generated;

@@ -20,6 +20,7 @@ use crate::grammar::{Action, ReductionId, TokenId};
 use crate::plan::descent::{
     Arm, Block, Case, Choice, Descent, End, Expr, Function, Holds, Let, Site, VarId,
 };
+use crate::plan::encoding;
 
 /// Prints the inside of one function.
 pub struct Body<'a> {
@@ -176,7 +177,7 @@ impl<'a> Body<'a> {
             Expr::Mistake if self.descent.builds_tree => quote!(tree.mistake()?),
             Expr::Mistake => quote!(p.fail::<()>()?),
             Expr::Ask(question, answers) => {
-                let question = Literal::u8_unsuffixed(question.number());
+                let question = Literal::u8_unsuffixed(encoding::question(*question));
                 let [yes, no] = answers.each_ref().map(|block| self.arm(block, then));
                 return quote!(match p.ask(#question) { true => #yes false => #no });
             }

@@ -9,6 +9,7 @@ use super::cells::{Cells, Row};
 use crate::base::ids::Id;
 use crate::base::limits;
 use crate::grammar::{Grammar, TokenSet};
+use crate::plan::encoding;
 use crate::transform::predict::{LookId, Predicted, Prediction, Predictor, Target};
 use crate::transform::{Automaton, Level, StateId};
 
@@ -48,7 +49,7 @@ impl Predictions {
         }
         let unknown = [
             cells.place(Row::new()) as u32,
-            Predicted::Unknown.target().into(),
+            encoding::target(Target::Answer(Predicted::Unknown), 0).into(),
         ];
         for (fork, copies) in copies {
             let first = predictions.states.len();
@@ -106,13 +107,7 @@ impl Predictions {
     /// The DFA's first state goes to `root`, and the others to the end.
     fn add(&mut self, grammar: &Grammar, dfa: &Prediction, root: usize, cells: &mut Cells) {
         let offset = self.states.len() - 1 - root;
-        let encode = |target: Target| match target {
-            Target::Answer(answer) => answer.target(),
-            Target::State(state) => {
-                let distance = u16::try_from(offset + state.index());
-                Predicted::target_of_state(distance.expect("levels and states are limited"))
-            }
-        };
+        let encode = |target: Target| encoding::target(target, offset);
         let all_tokens: TokenSet = grammar.tokens.ids().collect();
         for (id, targets) in dfa.states.entries() {
             let mut targets = targets.clone();

@@ -25,6 +25,7 @@ use crate::base::ids::{Id, IdVec};
 use crate::grammar::{Grammar, ReductionId, TokenId, TypeId};
 use crate::plan::calls::Calls;
 use crate::plan::context::{Verdict, Verdicts};
+use crate::plan::encoding;
 use crate::plan::flow::is_last;
 use crate::plan::{Flow, Link};
 use crate::transform::{Automaton, Branch, Op, Question, Specialised, State, StateId};
@@ -234,7 +235,7 @@ impl<'a> Program<'a> {
             _ => no,
         };
         let here = self.code.words.len();
-        self.push(Opcode::ASK, question.number().into());
+        self.push(Opcode::ASK, encoding::question(question).into());
         self.code.extend([yes, no, shortest]);
         here
     }

@@ -9,6 +9,7 @@ pub trait Id: Copy {
     fn index(self) -> usize;
 }
 
+#[macro_export]
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
@@ -26,7 +27,7 @@ macro_rules! id {
         }
     };
 }
-pub(crate) use id;
+pub use id;
 
 /// A vector that only its own id indexes.
 #[derive(Clone, Debug, PartialEq)]

@@ -17,13 +17,10 @@ mod specialise;
 mod verify;
 
 pub use specialise::Specialised;
-#[cfg(test)]
 pub use verify::Flaw;
 
-use ll1_runtime::encoding;
-
 use crate::base::graph::{Graph, depth_first};
-use crate::base::ids::{Id, IdVec, id};
+use crate::base::ids::{IdVec, id};
 use crate::grammar::{
     FlagId, Gap, Grammar, LabelId, ReductionId, RuleId, TokenId, TokenSet, TypeId,
 };
@@ -85,15 +82,6 @@ pub enum Question {
 impl Question {
     pub fn is_for_caller(self) -> bool {
         matches!(self, Self::Flag(flag) if flag != FlagId::MISTAKES)
-    }
-
-    /// As the runtime has it.
-    pub fn number(self) -> encoding::Question {
-        match self {
-            Self::Skipped(gap) => gap.trailing_zeros() as encoding::Question,
-            Self::Flag(FlagId::MISTAKES) => encoding::IS_READ,
-            Self::Flag(flag) => encoding::FIRST_FLAG + flag.index() as encoding::Question,
-        }
     }
 }
 

@@ -15,10 +15,8 @@ mod report;
 mod soft;
 mod useless;
 
-#[cfg(test)]
-pub use automaton::Flaw;
 pub use automaton::{
-    Automaton, Branch, Level, Minimum, Op, Question, Specialised, State, StateId, States,
+    Automaton, Branch, Flaw, Level, Minimum, Op, Question, Specialised, State, StateId, States,
 };
 pub use report::Conflict;
 #[cfg(feature = "workbench")]

@@ -18,10 +18,8 @@
 mod readings;
 mod sets;
 
-pub use ll1_runtime::encoding::Predicted;
 use std::collections::BTreeMap;
 
-use ll1_runtime::encoding::Way;
 pub use readings::Predictor;
 
 use super::StateId;
@@ -35,6 +33,19 @@ const MAX_STATES: usize = 400;
 const MAX_FAR_STATES: usize = 48;
 
 id!(LookId);
+
+/// The index of one of a fork's ways.
+pub type Way = u16;
+
+/// What the next tokens say about a fork.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Predicted {
+    /// If the input is right, this way is.
+    Way(Way),
+    /// The input is wrong.
+    Refused,
+    Unknown,
+}
 
 pub struct Prediction {
     /// It starts with the first. A token that a state does not list is refused.

@@ -1,5 +1,3 @@
-use ll1_runtime::encoding;
-
 use super::{Gap, Setting, TokenSet, TypeId};
 use crate::base::diagnostic::Span;
 use crate::base::ids::id;
@@ -12,12 +10,12 @@ id! {
 }
 
 impl TokenId {
-    pub const END: Self = Self(encoding::END as u32);
-    pub const INVALID: Self = Self(encoding::INVALID as u32);
-    pub const BLANK: Self = Self(encoding::BLANK as u32);
+    pub const END: Self = Self(0);
+    pub const INVALID: Self = Self(1);
+    pub const BLANK: Self = Self(2);
 
     /// Its number in the runtime.
-    pub fn kind(self) -> u16 {
+    pub const fn kind(self) -> u16 {
         self.0 as u16
     }
 }

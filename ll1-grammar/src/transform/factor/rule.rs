@@ -4,8 +4,6 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
-use ll1_runtime::encoding::MAX_HELD;
-
 use super::classes::Class;
 use super::condition::Condition;
 use super::flags::Guarded;
@@ -13,6 +11,7 @@ use super::position::Position;
 use super::reading::{Reading, have_tests, highest_level, sources};
 use super::summary::{Call, Doubt, Ending, Rivals, Stuck, Summary, Trail};
 use super::{Context, root_state};
+use crate::base::limits;
 use crate::grammar::{Origin, RuleId, SetId, Step, Symbol, TokenId, TokenSet, TypeId};
 use crate::transform::{Branch, Level, Minimum, Op, Question, State, StateId, States};
 
@@ -335,7 +334,7 @@ impl<'a> Factoring<'a> {
             });
         let holds_too_many = readings
             .first()
-            .is_some_and(|reading| reading.held > MAX_HELD);
+            .is_some_and(|reading| reading.held > limits::HELD);
         match pairs.find(are_rivals) {
             Some(pair) => Err(self.stuck(&pair.map(Reading::clone), trail)),
             None if holds_too_many || self.context.budget.is_spent() => {

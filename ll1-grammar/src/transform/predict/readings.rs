@@ -3,8 +3,7 @@
 use std::cell::Cell;
 use std::collections::HashSet;
 
-use ll1_runtime::encoding::Way;
-
+use super::Way;
 use super::sets::StateSets;
 use crate::base::graph::reachable;
 use crate::base::ids::{Id, IdVec};

@@ -5,8 +5,6 @@ mod draft;
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use ll1_runtime::encoding::MAX_CONTEXTUAL;
-
 use super::attributes::Attributes;
 use super::names::{self, Meaning, Names, literal_key};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
@@ -257,12 +255,14 @@ fn key_in_rules(token: &Token, ignores_case: bool) -> Option<String> {
 
 fn number_contextual(drafts: &mut [Draft<'_>], diagnostics: &mut Diagnostics) {
     let mut contextual = drafts.iter_mut().filter(|it| it.token.contextual.is_some());
-    for (number, draft) in (0..MAX_CONTEXTUAL).zip(&mut contextual) {
+    for (number, draft) in (0..limits::CONTEXTUAL).zip(&mut contextual) {
         draft.token.contextual = Some(number);
     }
     if let Some(excess) = contextual.next() {
-        let message =
-            format!("the grammar has more contextual tokens than the limit of {MAX_CONTEXTUAL}");
+        let message = format!(
+            "the grammar has more contextual tokens than the limit of {}",
+            limits::CONTEXTUAL
+        );
         let help = "a keyword that is also a name needs no context: list it in `#[soft(…)]`";
         diagnostics.push(Diagnostic::error(Code::Limit, excess.token.span, message).help(help));
     }

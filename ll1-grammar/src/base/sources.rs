@@ -4,11 +4,10 @@ use std::ops::Index;
 use std::rc::Rc;
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use ll1_runtime::Position;
 
 use super::diagnostic::{Diagnostic, FileId, Severity, Span};
 use super::ids::{Id, IdVec};
-use super::source::Source;
+use super::source::{Position, Source};
 
 /// The root file, and then those that it includes, in the order in which they were opened.
 #[derive(Clone)]

@@ -8,7 +8,11 @@ pub const FILES: usize = 500;
 /// Nesting of groups, operators and rule arguments, and of brackets in Rust code.
 pub const NESTING: usize = 64;
 /// Tokens, and rules as written. A tree's tags and the parsing table have room for no more.
-pub const KINDS: usize = ll1_runtime::encoding::MAX_KINDS - 384;
+pub const KINDS: usize = 16_000;
+/// Tokens with `#[contextual]`. A word has a bit for each.
+pub const CONTEXTUAL: u32 = u64::BITS;
+/// Tokens that are read while it is still unknown which reductions come before them.
+pub const HELD: usize = 8;
 /// Alternatives of one rule or group.
 pub const ALTERNATIVES: usize = 10_000;
 /// Items in one alternative.

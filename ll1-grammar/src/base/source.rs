@@ -2,8 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use ll1_runtime::Position;
-
 use super::diagnostic::{Code, Diagnostic, FileId, Span};
 use super::limits;
 
@@ -24,6 +22,12 @@ pub struct Source {
     pub text: String,
     /// Why the text is not what the file holds.
     pub fault: Option<Diagnostic>,
+}
+
+/// A line and a column, both from 1. Columns count characters.
+pub struct Position {
+    pub line: usize,
+    pub column: usize,
 }
 
 /// Bytes that are neither UTF-8 nor UTF-16.

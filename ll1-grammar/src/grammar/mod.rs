@@ -62,7 +62,7 @@ pub struct Grammar {
     pub flags: IdVec<FlagId, Flag>,
     pub tokens: IdVec<TokenId, Token>,
     /// The item `EOF`, if a rule uses it or a test.
-    pub(crate) eof: Option<TokenId>,
+    pub eof: Option<TokenId>,
     /// What the names in patterns stand for.
     pub patterns: HashMap<String, ast::Pattern>,
     /// The names of the lexer's modes. The first is `main`.

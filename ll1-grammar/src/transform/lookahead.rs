@@ -2,8 +2,6 @@
 
 use std::collections::HashMap;
 
-use ll1_runtime::encoding::MAX_HELD;
-
 use super::StateId;
 use super::draft::Draft;
 use super::predict::Predictor;
@@ -58,6 +56,8 @@ fn is_marked(grammar: &Grammar, conflict: &Conflict) -> bool {
 fn is_short(predictor: &Predictor, fork: StateId) -> bool {
     let allowance = limits::prediction_work(predictor.work() / 4);
     let prediction = predictor.predict(fork, 4 * allowance);
-    let is_near = prediction.depth().is_some_and(|depth| depth <= MAX_HELD);
+    let is_near = prediction
+        .depth()
+        .is_some_and(|depth| depth <= limits::HELD);
     is_near && prediction.is_complete() && !prediction.has_ties
 }
