@@ -76,11 +76,8 @@ pub fn for_each(
                 worst = worst.max(work(&Input { name, text }, session, console)?);
                 continue;
             }
-            Ok(Err(Undecodable {
-                text,
-                offset,
-                message,
-            })) => {
+            Ok(Err(Undecodable { text, offset })) => {
+                let message = Undecodable::MESSAGE.to_owned();
                 let rejection = Rejection::new(Code::Encoding, Span::from(offset..offset), message);
                 (text, rejection.advice(Undecodable::HELP), Status::Rejected)
             }

@@ -73,9 +73,6 @@ impl Rejection {
 /// way that the file was saved, this says so.
 pub fn invalid_text_hint(text: &str, invalid: Span) -> Option<&'static str> {
     match &text[invalid.start..] {
-        _ if text.bytes().take(2).any(|byte| byte == 0) => {
-            Some("the file may be UTF-16 without a byte-order mark: save it as UTF-8")
-        }
         "\n" | "\r\n" => {
             Some("the input ends with a line break: skip it in the grammar, or use `--text`")
         }

@@ -63,13 +63,13 @@ fn inputs_give_the_same_trees_and_positions() {
 }
 
 #[test]
-fn other_encodings_are_named_with_their_place() {
+fn other_encodings_are_refused_with_their_place() {
     let latin1 = |text: &str| text.chars().map(|c| c as u8).collect::<Vec<_>>();
     for (outcome, place) in [
         (ll1(latin1(NAMES)).run("check", ""), "g.ll1:2:6"),
         (ll1(NAMES).run("parse", latin1("a,\nZoë")), ":2:3"),
     ] {
-        assert_fails(&outcome, 1, "legacy code page");
+        assert_fails(&outcome, 1, "neither valid UTF-8");
         assert_fails(&outcome, 1, place);
     }
     assert_eq!(
@@ -77,9 +77,9 @@ fn other_encodings_are_named_with_their_place() {
         3
     );
     assert_fails(
-        &ll1(NAMES).run("parse", b"a\0,\0b\0"),
+        &ll1(NAMES).run("parse", b"\xFF\xFEa\0\0\xD8"),
         1,
-        "UTF-16 without a byte-order mark",
+        "nor UTF-16 with a byte-order mark",
     );
     assert_fails(&ll1("pub a = “x”;").run("check", ""), 1, "curly");
 }

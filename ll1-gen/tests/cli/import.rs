@@ -259,7 +259,7 @@ fn files_are_read_as_people_save_them() {
     );
     assert_eq!(imported(saved.into()), plain);
     let legacy = Grammar::new("g.g4", b"grammar G; a : '\xE9' ;");
-    assert_fails(&legacy.run("import", ""), 1, "not valid UTF-8");
+    assert_fails(&legacy.run("import", ""), 1, "neither valid UTF-8");
 }
 
 #[test]

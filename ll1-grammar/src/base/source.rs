@@ -30,62 +30,33 @@ pub struct Position {
     pub column: usize,
 }
 
-/// Bytes that are neither UTF-8 nor UTF-16.
+/// Bytes that are no text.
+#[derive(Default)]
 pub struct Undecodable {
-    /// The text with the bad bytes replaced.
+    /// The text with the bad bytes replaced. For UTF-16 it is empty.
     pub text: String,
     /// The first bad place in that text.
     pub offset: usize,
-    pub message: String,
 }
 
 impl Undecodable {
+    pub const MESSAGE: &str = "the file is neither valid UTF-8 nor UTF-16 with a byte-order mark";
     pub const HELP: &str = "save the file as UTF-8";
 }
 
 /// Reads UTF-8, or UTF-16 with a byte-order mark. The mark stays in the text.
 pub fn decode(bytes: Vec<u8>) -> Result<String, Undecodable> {
-    let unit: fn([u8; 2]) -> u16 = match bytes[..] {
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
-            return Err(Undecodable {
-                text: String::new(),
-                offset: 0,
-                message: "the file is UTF-32".into(),
-            });
-        }
-        [0xFF, 0xFE, ..] => u16::from_le_bytes,
-        [0xFE, 0xFF, ..] => u16::from_be_bytes,
-        _ => {
-            return String::from_utf8(bytes).map_err(|error| {
-                let bytes = error.as_bytes();
-                let offset = error.utf8_error().valid_up_to();
-                let cause = "it may be in a legacy code page such as Windows-1252";
-                let message = format!(
-                    "the file is not valid UTF-8 (byte 0x{:02X}): {cause}",
-                    bytes[offset]
-                );
-                Undecodable {
-                    text: String::from_utf8_lossy(bytes).into_owned(),
-                    offset,
-                    message,
-                }
-            });
-        }
+    let utf16 = |units: &[[u8; 2]], unit: fn([u8; 2]) -> u16| {
+        let units: Vec<_> = units.iter().copied().map(unit).collect();
+        String::from_utf16(&units).map_err(|_| Undecodable::default())
     };
-    let (units, odd_byte) = bytes.as_chunks();
-    let mut text = String::new();
-    let mut fault = None;
-    for c in char::decode_utf16(units.iter().copied().map(unit)) {
-        fault = fault.or(c.is_err().then_some(text.len()));
-        text.push(c.unwrap_or(char::REPLACEMENT_CHARACTER));
-    }
-    match fault.or((!odd_byte.is_empty()).then_some(text.len())) {
-        Some(offset) => Err(Undecodable {
-            text,
-            offset,
-            message: "the file starts as UTF-16, but is not valid UTF-16".into(),
+    match bytes.as_chunks() {
+        (units @ [[0xFF, 0xFE], ..], []) => utf16(units, u16::from_le_bytes),
+        (units @ [[0xFE, 0xFF], ..], []) => utf16(units, u16::from_be_bytes),
+        _ => String::from_utf8(bytes).map_err(|error| Undecodable {
+            text: String::from_utf8_lossy(error.as_bytes()).into_owned(),
+            offset: error.utf8_error().valid_up_to(),
         }),
-        None => Ok(text),
     }
 }
 
@@ -121,9 +92,6 @@ impl Source {
                 .replace("\r\n", "\n")
                 .replace('\r', "\n")
         };
-        let encoding = |at, message: &str| {
-            Diagnostic::error(Code::Encoding, file.span(at..at), message).help(Undecodable::HELP)
-        };
         let (text, fault) = if bytes.len() > limits::FILE_SIZE {
             let message = format!(
                 "the file is larger than the limit of {} MiB",
@@ -135,18 +103,13 @@ impl Source {
             )
         } else {
             match decode(bytes) {
-                Ok(text) if text.bytes().take(2).any(|byte| byte == 0) => (
-                    String::new(),
-                    Some(encoding(
-                        0,
-                        "the file holds NUL bytes: it may be UTF-16 without a byte-order mark",
-                    )),
-                ),
                 Ok(text) => (clean(&text), None),
-                Err(bad) => (
-                    clean(&bad.text),
-                    Some(encoding(clean(&bad.text[..bad.offset]).len(), &bad.message)),
-                ),
+                Err(bad) => {
+                    let at = clean(&bad.text[..bad.offset]).len();
+                    let error =
+                        Diagnostic::error(Code::Encoding, file.span(at..at), Undecodable::MESSAGE);
+                    (clean(&bad.text), Some(error.help(Undecodable::HELP)))
+                }
             }
         };
         Self {

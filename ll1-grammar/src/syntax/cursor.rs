@@ -5,7 +5,9 @@ use std::ops::Range;
 use proc_macro2::{TokenStream, TokenTree};
 
 use super::ast::{Name, Str, quoted};
-use super::rust::{self, Role, Rust};
+use super::record::{ItemKind, ItemStart, Record, Role};
+use super::rules::starts_an_item;
+use super::rust::{self, Category, Rust};
 use super::stream::Trees;
 use super::text::is_rust_blank;
 use super::token::{Kind, Token};
@@ -36,6 +38,8 @@ pub struct Cursor<'a> {
     /// What the spans that it gives have as their [`Span::stretch`].
     pub stretch: u16,
     pub diagnostics: &'a mut Diagnostics,
+    /// While there is one, the parser also reads the rest of an item that has an error.
+    pub record: Option<Record>,
 }
 
 impl<'a> Cursor<'a> {
@@ -73,6 +77,36 @@ impl<'a> Cursor<'a> {
             at: 0,
             stretch: 0,
             diagnostics,
+            record: None,
+        }
+    }
+
+    #[cfg(feature = "workbench")]
+    pub fn start_recording(&mut self) {
+        self.record = Some(Record {
+            roles: vec![None; self.tokens.len()],
+            items: Vec::new(),
+        });
+    }
+
+    /// Records that the last `count` tokens together have this role.
+    pub fn note(&mut self, count: usize, role: Role) {
+        if let Some(record) = self.record.as_mut().filter(|_| count > 0) {
+            record.roles[self.at - count] = Some((role, self.at));
+        }
+    }
+
+    /// Takes `count` tokens, which together have this role.
+    pub fn take(&mut self, count: usize, role: Role) {
+        self.at += count;
+        self.note(count, role);
+    }
+
+    /// Records an item whose attributes run from `start` to here.
+    pub fn note_item(&mut self, start: usize, kind: ItemKind) {
+        let head = self.at;
+        if let Some(record) = &mut self.record {
+            record.items.push(ItemStart { kind, start, head });
         }
     }
 
@@ -130,7 +164,7 @@ impl<'a> Cursor<'a> {
         let may_be_apart = matches!(self.origin, Origin::Macro(_)) && mark != '.';
         let is_first = *self.kind(0) == Kind::Joint(mark) || may_be_apart && self.is(0, mark);
         let found = is_first && self.is(1, mark);
-        self.at += 2 * usize::from(found);
+        self.take(2 * usize::from(found), Role::Mark);
         found
     }
 
@@ -152,6 +186,10 @@ impl<'a> Cursor<'a> {
         };
         self.at += 1;
         Ok(name)
+    }
+
+    pub fn name_as(&mut self, role: Role, help: &str) -> Parsed<Name> {
+        self.name(help).inspect(|_| self.note(1, role))
     }
 
     pub fn string(&mut self, help: &str) -> Parsed<Str> {
@@ -205,6 +243,20 @@ impl<'a> Cursor<'a> {
         Err(Reported)
     }
 
+    /// The length of an action that is never closed: up to a line that starts an alternative or an item.
+    pub fn open_action(&self) -> usize {
+        let Origin::Text(text, _) = self.origin else {
+            unreachable!("the brackets of a macro's input are balanced");
+        };
+        let ends_it = |&ahead: &usize| {
+            let before = &text[..self.span_of(self.at + ahead).range().start];
+            let starts_line = before.trim_end_matches([' ', '\t']).ends_with('\n');
+            before.ends_with('\n') || starts_line && self.is(ahead, '|')
+        };
+        let rest = self.tokens.len() - 1 - self.at;
+        (1..rest).find(ends_it).unwrap_or(rest)
+    }
+
     /// Moves past the semicolon that ends the item that began at `start`.
     pub fn skip_item(&mut self, start: usize) {
         let failed_at = std::mem::replace(&mut self.at, start);
@@ -214,53 +266,58 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// The code up to the first of `stops` outside brackets of any kind.
-    pub fn rust_until(&mut self, stops: &[char], role: Role) -> Parsed<Rust> {
+    /// The code up to the first of `stops` outside brackets of any kind, or else to the end of the item.
+    pub fn rust_until(&mut self, stops: &[char], category: Category) -> Parsed<Rust> {
         let start = self.at;
         let mut angles = 0_usize;
-        let is_stop = |cursor: &Self, angles| {
-            stops
-                .iter()
-                .any(|&stop| cursor.is(0, stop) && (angles == 0 || stop == ';'))
-        };
-        while *self.kind(0) != Kind::End
-            && !is_stop(self, angles)
-            && !self.is(0, '}')
-            && !self.is(0, ')')
-        {
-            if role == Role::Type && self.is(0, '<') {
+        // Where the code ends if a `<` turns out to have no partner.
+        let mut first_stop = None;
+        while *self.kind(0) != Kind::End && !";})".chars().any(|mark| self.is(0, mark)) {
+            let lacks_semicolon = stops == [';'] && self.at > start && starts_an_item(self);
+            if lacks_semicolon || stops.iter().any(|&stop| self.is(0, stop)) {
+                let first = *first_stop.get_or_insert(self.at);
+                if angles == 0 || self.at > first + limits::SPELLING {
+                    break;
+                }
+            } else if category == Category::Type && self.is(0, '<') {
                 angles += 1;
             } else if self.is(0, '>') && self.token(self.at - 1).kind != Kind::Joint('-') {
                 angles = angles.saturating_sub(1);
             }
             self.at += self.past_brackets().unwrap_or(1);
         }
+        self.at = first_stop.filter(|_| angles > 0).unwrap_or(self.at);
         if self.at == start {
             return self.expected(
-                &format!("a Rust {}", role.name()),
+                &format!("a Rust {}", category.name()),
                 "something is missing here",
             );
         }
-        self.rust(start..self.at, role)
+        let role = match category {
+            Category::Type => Role::Type,
+            _ => Role::Code,
+        };
+        self.note(self.at - start, role);
+        self.rust(start..self.at, category)
     }
 
     /// The next `count` tokens as code.
-    pub fn rust_ahead(&mut self, count: usize, role: Role) -> Parsed<Rust> {
-        self.at += count;
-        self.rust(self.at - count..self.at, role)
+    pub fn rust_ahead(&mut self, count: usize, category: Category, role: Role) -> Parsed<Rust> {
+        self.take(count, role);
+        self.rust(self.at - count..self.at, category)
     }
 
-    fn rust(&mut self, range: Range<usize>, role: Role) -> Parsed<Rust> {
+    fn rust(&mut self, range: Range<usize>, category: Category) -> Parsed<Rust> {
         let span = self.span_of(range.start).to(self.span_of(range.end - 1));
         self.check_brackets(range.clone())?;
         let invalid = |why: &dyn std::fmt::Display| {
             Diagnostic::error(
                 Code::Syntax,
                 span,
-                format!("this {} is not valid Rust: {why}", role.name()),
+                format!("this {} is not valid Rust: {why}", category.name()),
             )
-            .help(match role {
-                Role::Type => "a rule is written `name: Type = alternatives;`",
+            .help(match category {
+                Category::Type => "a rule is written `name: Type = alternatives;`",
                 _ => "it goes into the generated code as it is",
             })
         };
@@ -279,12 +336,12 @@ impl<'a> Cursor<'a> {
                 (tokens, code.to_owned())
             }
             Origin::Macro(trees) => {
-                let tokens = rust::open_fragments(self.trees(trees, range), role);
+                let tokens = rust::open_fragments(self.trees(trees, range), category);
                 let text = rust::spell(&tokens);
                 (tokens, text)
             }
         };
-        if role == Role::Type && text.len() > limits::SPELLING {
+        if category == Category::Type && text.len() > limits::SPELLING {
             let message = format!(
                 "this type is longer than the limit of {} characters",
                 limits::SPELLING
@@ -295,11 +352,12 @@ impl<'a> Cursor<'a> {
         }
         let rust = Rust { tokens, text, span };
         // Inside a macro, rustc itself points at the very token of an action.
-        let is_left_to_rustc = role == Role::Block && matches!(self.origin, Origin::Macro(_));
+        let is_left_to_rustc =
+            category == Category::Block && matches!(self.origin, Origin::Macro(_));
         match if is_left_to_rustc {
             Ok(())
         } else {
-            rust.check(role)
+            rust.check(category)
         } {
             Ok(()) => Ok(rust),
             Err(error) => self.fail(invalid(&error)),

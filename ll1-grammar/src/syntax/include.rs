@@ -49,8 +49,8 @@ impl<'a> Reader<'a> {
         let site = self.macro_spans.zip(include);
         let site = site.map(|(spans, include)| spans[include.range().start]);
         let tokens = text::tokenize(source.file, &source.text, diagnostics);
-        let cursor = Cursor::new(tokens, Origin::Text(&source.text, site), diagnostics);
-        items::file(cursor, file, Some(self));
+        let mut cursor = Cursor::new(tokens, Origin::Text(&source.text, site), diagnostics);
+        items::file(&mut cursor, file, Some(self));
     }
 
     pub fn include(&mut self, path: &Str, file: &mut File, diagnostics: &mut Diagnostics) {

@@ -1,13 +1,15 @@
 //! Parses the items of a grammar. No word is reserved: what follows it tells a keyword from a rule's name.
 
 use super::ast::{
-    Argument, Attribute, ExprKind, Extern, ExternToken, File, Flag, Fragment, Layout, Literals,
-    Name, PatternKind, TokenItem,
+    Attribute, Extern, ExternToken, File, Flag, Fragment, Layout, Literals, Name, PatternKind,
+    TokenItem,
 };
-use super::cursor::{Cursor, Parsed};
+use super::attributes::{attribute, attributes};
+use super::cursor::{Cursor, Parsed, Reported};
 use super::include::Reader;
 use super::patterns::{pattern, starts_unnamed_tokens};
-use super::rust::{Role, spell};
+use super::record::{ItemKind, KEYWORDS, Role};
+use super::rust::{Category, spell};
 use super::token::Kind;
 use super::{habits, rules};
 use crate::base::diagnostic::{Code, Diagnostic, Span};
@@ -26,33 +28,31 @@ const LAYOUT_HELP: &str = "layout is written `layout NEWLINE INDENT DEDENT excep
 const EXTERN_HELP: &str =
     "an extern token is written `\"+\" = Tok::Plus;` or `INT: i64 = Tok::Int(value);`";
 const FLAG_HELP: &str = "a flag is written `flag name;` or `flag name = true;`, with `pub` before it if the caller sets it";
-const ATTRIBUTE_HELP: &str = "an attribute is written `#[name]` or `#[name(arguments)]`";
 
 /// Adds the items to `file`. Without a reader, an `include` is only noted.
-pub fn file(mut cursor: Cursor<'_>, file: &mut File, mut reader: Option<&mut Reader<'_>>) {
+pub fn file(cursor: &mut Cursor<'_>, file: &mut File, mut reader: Option<&mut Reader<'_>>) {
     while *cursor.kind(0) != Kind::End {
         cursor.stretch = reader.as_ref().map_or(0, |reader| reader.stretch);
         let start = cursor.at;
         let includes = file.includes.len();
         let rules = file.rules.len();
         let mut names = Vec::new();
-        if item(&mut cursor, file, &mut names).is_err() {
-            cursor.skip_item(start);
-            if habits::explain(&mut cursor, start) {
-                // What was read before the error means something else.
-                file.rules.truncate(rules);
+        match item(cursor, file, &mut names) {
+            Ok(()) => {}
+            Err(Reported) if cursor.record.is_some() => {
+                rules::read_on(cursor);
+                cursor.at = cursor.at.max(start + 1);
             }
-            // Stray text may have taken the start of the next item along.
-            let end = std::mem::replace(&mut cursor.at, start);
-            while cursor.at < end {
-                let is_defined = cursor.is_word(0) && rules::starts_an_item(&cursor);
-                match is_defined.then(|| cursor.name(BNF_HINT)) {
-                    Some(Ok(name)) => names.push(name),
-                    _ => cursor.at += 1,
+            Err(Reported) => {
+                cursor.skip_item(start);
+                if habits::explain(cursor, start) {
+                    // What was read before the error means something else.
+                    file.rules.truncate(rules);
                 }
+                file.broken.extend(names);
+                file.broken.extend(names_defined_since(cursor, start));
+                file.has_gaps = true;
             }
-            file.broken.extend(names);
-            file.has_gaps = true;
         }
         if let (Some(reader), Some(path)) = (&mut reader, file.includes.get(includes).cloned()) {
             reader.include(&path, file, cursor.diagnostics);
@@ -60,61 +60,66 @@ pub fn file(mut cursor: Cursor<'_>, file: &mut File, mut reader: Option<&mut Rea
     }
 }
 
+/// Stray text may have taken the start of the next item along.
+fn names_defined_since(cursor: &mut Cursor<'_>, start: usize) -> Vec<Name> {
+    let end = std::mem::replace(&mut cursor.at, start);
+    let mut names = Vec::new();
+    while cursor.at < end {
+        let is_defined = cursor.is_word(0) && rules::starts_an_item(cursor);
+        match is_defined.then(|| cursor.name(BNF_HINT)) {
+            Some(Ok(name)) => names.push(name),
+            _ => cursor.at += 1,
+        }
+    }
+    names
+}
+
 /// `names` gets the names that the item defines, as soon as they are known.
 fn item(cursor: &mut Cursor<'_>, file: &mut File, names: &mut Vec<Name>) -> Parsed<()> {
+    let first = cursor.at;
     if cursor.is(0, '#') && cursor.is(1, '!') {
         file.options.extend(attribute(cursor, &mut Vec::new())?);
+        cursor.note_item(first, ItemKind::Option);
         return Ok(());
     }
     let start = cursor.span();
     let mut docs = Vec::new();
     let attributes = attributes(cursor, &mut docs)?;
     let is_public_flag = rules::is_public_flag(cursor);
-    cursor.at += usize::from(is_public_flag);
-    let is_rule = rules::has_header(cursor);
-    let keyword = match cursor.kind(0) {
-        Kind::Word(word) if !is_rule && word != "pub" => word.clone(),
-        _ => String::new(),
-    };
+    let keyword = KEYWORDS
+        .into_iter()
+        .find(|&(word, kind)| match is_public_flag {
+            true => kind == ItemKind::Flag,
+            false => cursor.is_keyword(word) && !rules::has_header(cursor),
+        });
+    let (keyword, kind) = keyword.unwrap_or(("", ItemKind::Rule));
+    cursor.note_item(first, kind);
+    cursor.take(is_public_flag.into(), Role::Keyword);
+    cursor.take((kind != ItemKind::Rule).into(), Role::Keyword);
     if let ("include" | "use" | "error" | "param" | "extern", Some(attribute)) =
-        (&keyword[..], attributes.first())
+        (keyword, attributes.first())
     {
         let message = format!("`{keyword}` takes no attribute");
         cursor
             .report(Diagnostic::error(Code::Attribute, attribute.span, message).help("remove it"));
     }
-    if matches!(
-        &keyword[..],
-        "include"
-            | "use"
-            | "error"
-            | "param"
-            | "token"
-            | "skip"
-            | "fragment"
-            | "layout"
-            | "extern"
-            | "flag"
-    ) {
-        cursor.at += 1;
-    }
-    match &keyword[..] {
+    match keyword {
         "include" => file.includes.push(cursor.string(INCLUDE_HELP)?),
         "use" => {
-            let path = cursor.rust_until(&[';'], Role::UseTree)?;
+            let path = cursor.rust_until(&[';'], Category::UseTree)?;
             // Each file may import what it needs, though rustc takes an import only once.
             let is_known = file.uses.iter().any(|known| {
                 known.span.file != path.span.file && spell(&known.tokens) == spell(&path.tokens)
             });
             file.uses.extend((!is_known).then_some(path));
         }
-        "error" => file.errors.push(cursor.rust_until(&[';'], Role::Type)?),
+        "error" => file.errors.push(cursor.rust_until(&[';'], Category::Type)?),
         "param" => {
             let help = "a parameter is written `param name: Type;`";
-            let name = cursor.name(help)?;
+            let name = cursor.name_as(Role::Binding, help)?;
             cursor.expect(':', help)?;
             file.params
-                .push((name, cursor.rust_until(&[';'], Role::Type)?));
+                .push((name, cursor.rust_until(&[';'], Category::Type)?));
         }
         "token" if matches!(cursor.kind(0), Kind::Str { .. }) => {
             file.literals.push(literals(cursor, start, attributes)?)
@@ -159,81 +164,20 @@ fn end_of_item(cursor: &mut Cursor<'_>) -> Parsed<()> {
     Ok(())
 }
 
-pub fn attributes(cursor: &mut Cursor<'_>, docs: &mut Vec<String>) -> Parsed<Vec<Attribute>> {
-    let mut attributes = Vec::new();
-    loop {
-        if let Kind::Doc(line) = cursor.kind(0) {
-            docs.push(line.clone());
-            cursor.at += 1;
-        } else if cursor.is(0, '#') {
-            attributes.extend(attribute(cursor, docs)?);
-        } else {
-            return Ok(attributes);
-        }
-    }
-}
-
-/// `None` for a doc comment, which reaches a macro as `#[doc = "…"]`.
-fn attribute(cursor: &mut Cursor<'_>, docs: &mut Vec<String>) -> Parsed<Option<Attribute>> {
-    let start = cursor.span();
-    cursor.at += 1;
-    cursor.eat('!');
-    cursor.expect(
-        '[',
-        "comments start with `//`; an attribute is written `#[name]`",
-    )?;
-    let name = cursor.name(ATTRIBUTE_HELP)?;
-    let mut arguments = Vec::new();
-    if name.text == "doc" && cursor.eat('=') {
-        docs.push(cursor.string(ATTRIBUTE_HELP)?.value);
-        return cursor.expect(']', ATTRIBUTE_HELP).map(|()| None);
-    }
-    if cursor.eat('(') {
-        while !cursor.eat(')') {
-            arguments.push(match *cursor.kind(0) {
-                _ if name.text == "recover" => {
-                    Argument::Rust(cursor.rust_until(&[')'], Role::Expression)?)
-                }
-                Kind::Word(_) if cursor.is(1, ':') => kinds(cursor)?,
-                Kind::Word(_) => Argument::Name(cursor.name(ATTRIBUTE_HELP)?),
-                _ if cursor.is(0, '!') => {
-                    cursor.at += 1;
-                    Argument::Not(cursor.name(ATTRIBUTE_HELP)?)
-                }
-                Kind::Str { .. } => Argument::Str(cursor.string(ATTRIBUTE_HELP)?),
-                Kind::Number(number) => {
-                    cursor.at += 1;
-                    Argument::Number(number)
-                }
-                _ => return cursor.expected("a name, a string or a number", ATTRIBUTE_HELP),
-            });
-            if !cursor.is(0, ')') {
-                cursor.expect(',', ATTRIBUTE_HELP)?;
-            }
-        }
-    }
-    cursor.expect(']', ATTRIBUTE_HELP)?;
-    Ok(Some(Attribute {
-        name,
-        arguments,
-        span: cursor.since(start),
-    }))
-}
-
 fn flag(
     cursor: &mut Cursor<'_>,
     start: Span,
     attributes: Vec<Attribute>,
     is_public: bool,
 ) -> Parsed<Flag> {
-    let name = cursor.name(FLAG_HELP)?;
+    let name = cursor.name_as(Role::Definition, FLAG_HELP)?;
     let mut default = false;
     if cursor.eat('=') {
         default = cursor.is_keyword("true");
         if !default && !cursor.is_keyword("false") {
             return cursor.expected("`true` or `false`", FLAG_HELP);
         }
-        cursor.at += 1;
+        cursor.take(1, Role::Keyword);
     }
     Ok(Flag {
         attributes,
@@ -242,18 +186,6 @@ fn flag(
         default,
         span: cursor.since(start),
     })
-}
-
-/// `name: variable | function`
-fn kinds(cursor: &mut Cursor<'_>) -> Parsed<Argument> {
-    let help = "a binding is followed by kinds, which are words of your choice: `name: variable | function`";
-    let binding = cursor.name(help)?;
-    cursor.at += 1;
-    let mut kinds = vec![cursor.name(help)?];
-    while cursor.eat('|') {
-        kinds.push(cursor.name(help)?);
-    }
-    Ok(Argument::Kinds(binding, kinds))
 }
 
 fn token(
@@ -265,7 +197,7 @@ fn token(
 ) -> Parsed<TokenItem> {
     let help = if is_skip { SKIP_HELP } else { TOKEN_HELP };
     if !is_skip || cursor.is_word(0) && cursor.is(1, '=') {
-        names.push(cursor.name(help)?);
+        names.push(cursor.name_as(Role::Definition, help)?);
         cursor.expect('=', help)?;
     }
     let opener = pattern(cursor, help)?;
@@ -297,7 +229,7 @@ fn fragment(
     attributes: Vec<Attribute>,
     names: &mut Vec<Name>,
 ) -> Parsed<Fragment> {
-    let name = cursor.name(FRAGMENT_HELP)?;
+    let name = cursor.name_as(Role::Definition, FRAGMENT_HELP)?;
     names.push(name.clone());
     cursor.expect('=', FRAGMENT_HELP)?;
     let pattern = pattern(cursor, FRAGMENT_HELP)?;
@@ -338,13 +270,13 @@ fn layout(
 ) -> Parsed<Layout> {
     let mut name = || {
         cursor
-            .name(LAYOUT_HELP)
+            .name_as(Role::Definition, LAYOUT_HELP)
             .inspect(|name| names.push(name.clone()))
     };
     let names = [name()?, name()?, name()?];
     let mut brackets = Vec::new();
     if cursor.is_keyword("except") {
-        cursor.at += 1;
+        cursor.take(1, Role::Keyword);
         while brackets.is_empty() || cursor.eat(',') && !cursor.is(0, ';') {
             let opener = rules::symbol(cursor, LAYOUT_HELP)?;
             if !cursor.eat_twice('.') {
@@ -363,7 +295,7 @@ fn layout(
 
 fn extern_block(cursor: &mut Cursor<'_>, file: &mut File) -> Parsed<()> {
     let mut block = Extern {
-        ty: cursor.rust_until(&['{', ';'], Role::Type)?,
+        ty: cursor.rust_until(&['{', ';'], Category::Type)?,
         tokens: Vec::new(),
     };
     let Some(end) = cursor.past_brackets().map(|length| cursor.at + length - 1) else {
@@ -380,7 +312,9 @@ fn extern_block(cursor: &mut Cursor<'_>, file: &mut File) -> Parsed<()> {
             }
         }
     }
-    cursor.at = end + 1;
+    cursor.at = end;
+    cursor.note_item(end, ItemKind::ExternEnd);
+    cursor.at += 1;
     cursor.eat(';');
     file.externs.push(block);
     Ok(())
@@ -388,25 +322,27 @@ fn extern_block(cursor: &mut Cursor<'_>, file: &mut File) -> Parsed<()> {
 
 fn extern_token(cursor: &mut Cursor<'_>, broken: &mut Vec<Name>) -> Parsed<ExternToken> {
     let start = cursor.span();
+    let first = cursor.at;
     let attributes = attributes(cursor, &mut Vec::new())?;
+    cursor.note_item(first, ItemKind::ExternToken);
+    let is_named = cursor.is_word(0);
     let symbol = rules::symbol(cursor, EXTERN_HELP)?;
+    cursor.note(is_named.into(), Role::Definition);
     broken.push(Name {
         text: symbol.to_string(),
         span: symbol.span,
     });
     let ty = if cursor.eat(':') {
-        Some(cursor.rust_until(&['=', ';'], Role::Type)?)
+        Some(cursor.rust_until(&['=', ';'], Category::Type)?)
     } else {
         None
     };
     cursor.expect('=', EXTERN_HELP)?;
-    let pattern = cursor.rust_until(&[';'], Role::Pattern)?;
+    let pattern = cursor.rust_until(&[';'], Category::Pattern)?;
     if !cursor.is(0, '}') {
         cursor.expect(';', EXTERN_HELP)?;
     }
-    let name = broken
-        .pop()
-        .filter(|_| matches!(symbol.kind, ExprKind::Name(..)));
+    let name = broken.pop().filter(|_| is_named);
     Ok(ExternToken {
         attributes,
         symbol,

@@ -5,12 +5,14 @@
 
 mod amend;
 pub mod ast;
+mod attributes;
 pub mod bnf;
 mod cursor;
 pub mod habits;
 pub mod include;
 mod items;
 mod patterns;
+mod record;
 #[cfg(feature = "workbench")]
 pub mod roles;
 mod rules;
@@ -46,8 +48,8 @@ pub fn check_alone(source: &Source, diagnostics: &mut Diagnostics) {
         return diagnostics.push(fault.clone());
     }
     let tokens = text::tokenize(source.file, &source.text, diagnostics);
-    let cursor = Cursor::new(tokens, Origin::Text(&source.text, None), diagnostics);
-    items::file(cursor, &mut ast::File::default(), None);
+    let mut cursor = Cursor::new(tokens, Origin::Text(&source.text, None), diagnostics);
+    items::file(&mut cursor, &mut ast::File::default(), None);
 }
 
 /// Reads the input of `grammar!`, whose includes are relative to `root`. Also returns the compiler's span
@@ -61,8 +63,8 @@ pub fn parse_tokens(
     let flat = stream::flatten(input);
     let mut file = ast::File::default();
     let mut reader = Reader::new(root, load, Some(&flat.spans));
-    let cursor = Cursor::new(flat.tokens, Origin::Macro(&flat.trees), diagnostics);
-    items::file(cursor, &mut file, Some(&mut reader));
+    let mut cursor = Cursor::new(flat.tokens, Origin::Macro(&flat.trees), diagnostics);
+    items::file(&mut cursor, &mut file, Some(&mut reader));
     amend::apply(&mut file, diagnostics);
     (file, reader.sources, flat.spans)
 }

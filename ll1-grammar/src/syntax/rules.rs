@@ -1,9 +1,11 @@
 //! Parses a rule and its alternatives.
 
 use super::ast::{Alternative, Attribute, Expr, ExprKind, Item, Name, Rule};
+use super::attributes::attributes;
 use super::cursor::{Cursor, Parsed};
-use super::items::{BNF_HINT, attributes};
-use super::rust::{Role, Rust};
+use super::items::BNF_HINT;
+use super::record::Role;
+use super::rust::{Category, Rust};
 use super::token::Kind;
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::base::limits;
@@ -27,23 +29,37 @@ pub fn rule(
         );
     }
     let is_public = cursor.is_keyword("pub") && cursor.is_word(1);
-    cursor.at += usize::from(is_public);
-    let name = cursor.name(RULE_HELP)?;
+    cursor.take(is_public.into(), Role::Keyword);
+    // After a stray semicolon, the rest of a rule starts with a name that defines nothing.
+    let is_defined = is_public || has_header(cursor);
+    let role = if is_defined {
+        Role::Definition
+    } else {
+        Role::Use
+    };
+    let name_at = cursor.at;
+    let name = cursor.name_as(role, RULE_HELP)?;
     names.push(name.clone());
     let parameters = angle_list(cursor, |cursor| {
-        cursor.name("parameters are written `list<T>`")
+        cursor.name_as(Role::Parameter, "parameters are written `list<T>`")
     })?;
     if cursor.is(0, '-') || cursor.is(0, ':') && cursor.is(1, ':') && cursor.is(2, '=') {
         return cursor.expected("`=`", BNF_HINT);
     }
     let ty = if cursor.eat(':') {
-        Some(cursor.rust_until(&['=', ';', '|'], Role::Type)?)
+        Some(cursor.rust_until(&['=', ';', '|'], Category::Type)?)
     } else {
         None
     };
     let is_extension = is_extension(cursor, 0);
-    cursor.at += usize::from(is_extension);
-    cursor.expect('=', RULE_HELP)?;
+    if is_extension {
+        cursor.take(2, Role::Mark);
+        if let Some(record) = &mut cursor.record {
+            record.roles[name_at] = Some((Role::Use, name_at + 1));
+        }
+    } else {
+        cursor.expect('=', RULE_HELP)?;
+    }
     let alternatives = alternatives(cursor, 0)?;
     Ok(Rule {
         docs,
@@ -129,6 +145,19 @@ pub fn symbol(cursor: &mut Cursor<'_>, help: &str) -> Parsed<Expr> {
     Ok(Expr { kind, span })
 }
 
+/// Reads the rest of an item that has an error as alternatives, only to record their roles.
+pub fn read_on(cursor: &mut Cursor<'_>) {
+    while *cursor.kind(0) != Kind::End && !cursor.eat(';') && !starts_an_item(cursor) {
+        let start = cursor.at;
+        if cursor.is(0, '{') && cursor.past_brackets().is_none() {
+            cursor.take(cursor.open_action(), Role::Action);
+        } else {
+            _ = alternatives(cursor, 0);
+            cursor.at = cursor.at.max(start + 1);
+        }
+    }
+}
+
 fn alternatives(cursor: &mut Cursor<'_>, depth: usize) -> Parsed<Vec<Alternative>> {
     let start = cursor.span();
     let mut list = Vec::new();
@@ -203,7 +232,7 @@ fn alternative(
     let items = within_limit(cursor, items, start, limits::ITEMS, "items")?;
     let action = match cursor.past_brackets() {
         _ if !cursor.is(0, '{') => None,
-        Some(length) => Some(cursor.rust_ahead(length, Role::Block)?),
+        Some(length) => Some(cursor.rust_ahead(length, Category::Block, Role::Action)?),
         None => {
             return cursor.fail(
                 Diagnostic::error(Code::Syntax, cursor.span(), "this action is never closed")
@@ -229,7 +258,7 @@ fn binding(cursor: &mut Cursor<'_>) -> Parsed<Option<Rust>> {
     if length == 0 || !cursor.is(length, ':') {
         return Ok(None);
     }
-    let pattern = cursor.rust_ahead(length, Role::Pattern)?;
+    let pattern = cursor.rust_ahead(length, Category::Pattern, Role::Binding)?;
     cursor.at += 1;
     Ok(Some(pattern))
 }

@@ -16,7 +16,7 @@ pub struct Rust {
 
 /// What a piece of Rust has to be.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Role {
+pub enum Category {
     Block,
     Expression,
     Pattern,
@@ -24,7 +24,7 @@ pub enum Role {
     UseTree,
 }
 
-impl Role {
+impl Category {
     pub fn name(self) -> &'static str {
         match self {
             Self::Block => "action",
@@ -55,17 +55,17 @@ const PLAIN_MACROS: &[&str] = &[
 ];
 
 impl Rust {
-    pub fn check(&self, role: Role) -> syn::Result<()> {
+    pub fn check(&self, category: Category) -> syn::Result<()> {
         let tokens = self.tokens.clone();
-        match role {
+        match category {
             _ if depth_bound(tokens.clone()) > MAX_CHECKED_DEPTH => Ok(()),
-            Role::Block => syn::parse2::<syn::ExprBlock>(tokens).map(drop),
-            Role::Expression => syn::parse2::<syn::Expr>(tokens).map(drop),
-            Role::Pattern => syn::Pat::parse_multi_with_leading_vert
+            Category::Block => syn::parse2::<syn::ExprBlock>(tokens).map(drop),
+            Category::Expression => syn::parse2::<syn::Expr>(tokens).map(drop),
+            Category::Pattern => syn::Pat::parse_multi_with_leading_vert
                 .parse2(tokens)
                 .map(drop),
-            Role::Type => syn::parse2::<syn::Type>(tokens).map(drop),
-            Role::UseTree => syn::parse2::<syn::ItemUse>(quote::quote!(use #tokens;)).map(drop),
+            Category::Type => syn::parse2::<syn::Type>(tokens).map(drop),
+            Category::UseTree => syn::parse2::<syn::ItemUse>(quote::quote!(use #tokens;)).map(drop),
         }
     }
 
@@ -227,13 +227,13 @@ pub fn with_span(tokens: TokenStream, span: proc_macro2::Span) -> TokenStream {
 /// `macro_rules!` keeps a fragment together with invisible brackets, which rustc ignores once they have
 /// been through a procedural macro. So where they matter they become real: `2 * $e` is `2 * (3 - 1)`.
 /// What lies inside real brackets is handed back untouched, and keeps its fragments.
-pub(super) fn open_fragments(tokens: TokenStream, role: Role) -> TokenStream {
+pub(super) fn open_fragments(tokens: TokenStream, category: Category) -> TokenStream {
     let trees: Vec<_> = tokens.into_iter().collect();
     let has_neighbours = trees.len() > 1;
     let open = |tree| match tree {
         TokenTree::Group(fragment) if fragment.delimiter() == Delimiter::None => {
-            let inside = open_fragments(fragment.stream(), role);
-            if has_neighbours && may_fall_apart(&inside, role) {
+            let inside = open_fragments(fragment.stream(), category);
+            if has_neighbours && may_fall_apart(&inside, category) {
                 let mut bracketed = Group::new(Delimiter::Parenthesis, inside);
                 bracketed.set_span(fragment.span());
                 TokenTree::from(bracketed).into()
@@ -247,19 +247,19 @@ pub(super) fn open_fragments(tokens: TokenStream, role: Role) -> TokenStream {
 }
 
 /// Whether an operator beside the code could take a part of it for its operand.
-fn may_fall_apart(code: &TokenStream, role: Role) -> bool {
+fn may_fall_apart(code: &TokenStream, category: Category) -> bool {
     use syn::Expr;
     let trees: Vec<_> = code.clone().into_iter().collect();
     let has = |mark| (0..trees.len()).any(|at| is_mark(&trees, at, mark));
-    match role {
-        Role::Type => has('+'),
-        Role::Pattern => has('|'),
-        Role::Expression if depth_bound(code.clone()) > MAX_CHECKED_DEPTH => true,
+    match category {
+        Category::Type => has('+'),
+        Category::Pattern => has('|'),
+        Category::Expression if depth_bound(code.clone()) > MAX_CHECKED_DEPTH => true,
         // A fragment in an expression may also be a path or a type, which brackets would break.
-        Role::Expression => {
+        Category::Expression => {
             trees.len() > 1 && !matches!(syn::parse2(code.clone()), Ok(Expr::Path(_)) | Err(_))
         }
-        Role::Block | Role::UseTree => false,
+        Category::Block | Category::UseTree => false,
     }
 }
 

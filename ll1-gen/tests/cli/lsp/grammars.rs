@@ -187,6 +187,18 @@ fn rename_keeps_to_what_a_name_means() {
 }
 
 #[test]
+fn the_pattern_of_a_skip_defines_nothing() {
+    let text = "skip BLANK;\nfragment BLANK = \" \";\npub a = \"a\";";
+    let mut client = sums();
+    client.open("g.ll1", text);
+    let symbols = client.about("g.ll1", "documentSymbol", json!({}));
+    let names = items(&symbols)
+        .iter()
+        .map(|it| it["name"].as_str().unwrap());
+    assert_eq!(names.collect::<Vec<_>>(), ["BLANK", "a"]);
+}
+
+#[test]
 fn rename_reaches_each_grammar_that_shares_the_name() {
     let mut client = sums();
     let other = "include \"words.ll1\"; pub one = NUMBER;";
