@@ -39,10 +39,8 @@ impl<'a> Outline<'a> {
         let mut items = Vec::new();
         let mut ancestors = Vec::new();
         for node in root.descendants().filter(|node| !node.is_trivia()) {
-            while ancestors
-                .pop_if(|last| Some(*last) != node.parent())
-                .is_some()
-            {}
+            let parent = node.parent();
+            while ancestors.pop_if(|last| Some(*last) != parent).is_some() {}
             let token = node.token().unwrap_or(TokenId::INVALID);
             let kind = match node.rule() {
                 Some(rule) => Kind::Rule(rule),

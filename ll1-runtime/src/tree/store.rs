@@ -10,6 +10,7 @@
 //! ```
 
 use alloc::vec::Vec;
+use core::iter::successors;
 
 use crate::lexer::Kind;
 
@@ -89,15 +90,19 @@ impl Store {
 
     /// The index of the innermost chain that holds a leaf, given that of the first chain after it.
     pub(super) fn chain_around(&self, leaf: u32, after: u32) -> u32 {
-        // The nodes of `a.b.c…` all end before its last leaf. They lie side by side, so strides that double pass them.
+        // The nodes of `a.b.c…` may all end before the leaf, and so may those of a list that ends in itself. Strides
+        // that double pass them. One may land beside such a node, in an item, and then climbs out of that.
+        const MAX_CLIMB: usize = 8;
+        let chain = |index: u32| self.chains[index as usize];
         let (mut index, mut stride) = (after - 1, 1u32);
-        while self.chains[index as usize].end <= leaf {
-            let parent = self.chains[index as usize].parent;
-            let far = parent.saturating_sub(stride);
-            let Chain { size, end, .. } = self.chains[far as usize];
-            (index, stride) = match far + size > index && end <= leaf {
-                true => (far, stride.saturating_mul(2)),
-                false => (parent, stride.div_ceil(2)),
+        while chain(index).end <= leaf {
+            let parent = chain(index).parent;
+            let landed = Some(parent.saturating_sub(stride));
+            let mut climbed = successors(landed, |&it| Some(chain(it).parent)).take(MAX_CLIMB);
+            let far = climbed.find(|&it| it + chain(it).size > index);
+            (index, stride) = match far.filter(|&it| chain(it).end <= leaf) {
+                Some(far) => (far, stride.saturating_mul(2)),
+                None => (parent, stride.div_ceil(2)),
             };
         }
         index
