@@ -16,6 +16,7 @@
 //! | `checkpoint`, `engine`, `reuse` | Let it go back, and take over from a document's last parse. |
 //! | `plan` | The first pass: finds each error, and applies the edit chosen for it. |
 //! | `site` | An error, and the places before it where an edit may start. |
+//! | `locality` | Tells whether the search has to look further back. |
 //! | `search` | Proposes edits, the likeliest first. |
 //! | `look_alikes`, `spelling`, `closers`, `line_ends`, `runaway` | Find for it the mistakes that people make: `=` for `==`, a misspelt keyword, a lost closer, a lost quote. |
 //! | `race` | Picks the one after which the input parses furthest. |
@@ -32,6 +33,7 @@ mod closers;
 mod doubts;
 mod engine;
 mod line_ends;
+mod locality;
 mod look_alikes;
 mod mistakes;
 mod plan;

@@ -9,16 +9,17 @@ use alloc::vec::Vec;
 use super::advice::{Adviser, Change};
 use super::checkpoint::Checkpoint;
 use super::doubts::Doubt;
+use super::locality::is_local;
 use super::replay::Step;
 use super::search::Search;
 use super::site::Site;
 use super::tokens::{Reader, Tokens};
-use super::{Edit, Guess, Loss, closers, is_punctuation, is_stray};
+use super::{Edit, Guess, Loss, is_punctuation, is_stray};
+use crate::ErrorKind;
 use crate::explain::{Brackets, Problem};
 use crate::grammar::Grammar;
 use crate::lexer::{END, INVALID, Input, Kind, Lexeme, Snapshot, Status};
 use crate::machine::{Halt, Probe};
-use crate::{ErrorKind, Span};
 
 pub(super) struct Planner<'a> {
     grammar: &'a Grammar<'a>,
@@ -45,8 +46,6 @@ pub(super) const NEAR: usize = 48;
 /// The planner leaves off no sooner than so many tokens after an edit, and only if so many more have no error.
 const AFTER_EDIT: usize = 4;
 const CALM: usize = 16;
-/// An edit that touches more tokens may only be making up for a mistake further back.
-const MAX_LOCAL_SIZE: usize = 4;
 /// Where the rest of the input is skipped, so many tokens get a leaf each, and the others share one.
 const MAX_GIVEN_UP: usize = 4096;
 
@@ -189,7 +188,7 @@ impl<'a> Planner<'a> {
         };
         let (edit, doubt) = edit.unwrap_or_else(|| (give_up(site.error), None));
         let diagnosis = Diagnosis {
-            is_local: self.is_local(&site, &brackets, &edit),
+            is_local: is_local(&site, &brackets, &edit, &mut self.tokens),
             problem,
             halt: site.halt,
             error: site.error,
@@ -199,46 +198,6 @@ impl<'a> Planner<'a> {
         drop(site);
         self.tokens.forget_since(checkpoint);
         diagnosis
-    }
-
-    /// A lost closer or a misspelt keyword may show only much later, as a closer or a keyword too few or too many,
-    /// or as a line that has left its block.
-    fn is_local(&self, site: &Site<'_>, brackets: &Brackets, edit: &Edit) -> bool {
-        let grammar = self.grammar;
-        if site.halt != Halt::Syntax || edit.guess != Guess::Parses || edit.split.is_some() {
-            return true;
-        } else if edit.skip.max(edit.invent) > MAX_LOCAL_SIZE || edit.size() > MAX_LOCAL_SIZE {
-            return false;
-        }
-        // The search for a lost closer needs the whole line of its opener.
-        let starts_line = |&&token: &&Lexeme| closers::indent_before(self.text, token).is_some();
-        let first = site.tokens.iter().find(starts_line);
-        let is_near = |opener: Span| opener.start >= first.unwrap_or(&site.tokens[0]).start;
-        let is_left = |opener| closers::returns_to(self.text, opener, &site.tokens[..=site.error]);
-        if (brackets.innermost()).is_some_and(|opener| !is_near(opener) && is_left(opener)) {
-            return false;
-        }
-        let may_be_far = |kind: Kind| match grammar.token(kind).literal {
-            // Under layout no keyword ends a block.
-            Some(text) if text.ends_with(char::is_alphabetic) => grammar.layout.is_none(),
-            Some(text) => text.contains(['(', ')', '[', ']', '{', '}']) || grammar.token(kind).pop,
-            None => grammar.token(kind).pop,
-        };
-        let mut added = edit.insert.clone();
-        if edit.invent > 0 {
-            let mut probe = site
-                .before(edit.at.clamp(site.earliest(), site.error))
-                .probe
-                .clone();
-            let invented = edit.insert.iter().all(|&kind| probe.suppose(kind).is_ok());
-            added.extend((0..edit.invent).map_while(|_| probe.invent().ok().filter(|_| invented)));
-        }
-        let closes_near = |kind| brackets.closed_by(grammar, kind).is_some_and(is_near);
-        let mut skipped = site.tokens.iter().skip(edit.at).take(edit.skip);
-        !skipped.any(|token| may_be_far(token.kind))
-            && added
-                .iter()
-                .all(|&kind| !may_be_far(kind) || closes_near(kind))
     }
 
     /// Moves past the edit, and records the error with its advice.
