@@ -128,10 +128,9 @@ pub fn compile_over(
         forks,
         shaded,
     } = transform::rewrite(whole, diagnostics)?;
-    let plan = Plan::new(whole, &grammar, &automaton, goal, diagnostics)?;
+    let postponed = transform::postpone::forks(&grammar, shaded.as_ref(), &automaton);
+    let plan = Plan::new(whole, &grammar, &postponed, goal, diagnostics)?;
     let lexer = lexer.take_if(|_| !diagnostics.has_errors())?;
-    #[cfg(not(feature = "workbench"))]
-    drop(shaded);
     Some(Compiled {
         #[cfg(feature = "workbench")]
         shaded,

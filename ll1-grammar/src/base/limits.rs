@@ -57,6 +57,9 @@ pub const FACTORING_WORK: usize = 60_000_000;
 /// Steps copied in all the factoring that tries advice out, and in one search for an example.
 pub const TRIAL_WORK: usize = 4 * RULE_WORK;
 pub const SEARCH_WORK: usize = 1_000_000;
+/// Ops copied while all forks are postponed, and ops that this may add beyond as many as there were.
+pub const POSTPONING_WORK: usize = 10_000_000;
+pub const POSTPONED_OPS: usize = 2_000;
 /// Steps of readings for one fork's prediction, when so many have gone into others.
 pub const fn prediction_work(so_far: usize) -> usize {
     if so_far < 1_000_000 { 20_000 } else { 2_000 }

@@ -9,6 +9,7 @@ mod left_recursion;
 mod link;
 mod lookahead;
 mod looks;
+pub mod postpone;
 mod precedence;
 pub mod predict;
 mod report;

@@ -17,6 +17,9 @@ pub trait Output {
 
     fn close(&mut self, _start: Self::Mark, _rule: u16) {}
 
+    /// Closes a node for each rule, the innermost first.
+    fn close_all(&mut self, _start: Self::Mark, _rules: &[u16]) {}
+
     fn close_many(&mut self, _start: Self::Mark, _rule: u16) {}
 
     /// Stops at a `#[mistake]`, which recovery then finds again. To a trial it is no failure.
@@ -69,6 +72,12 @@ impl Output for Builder {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn close(&mut self, start: Mark, rule: u16) {
         self.close_from(start, rule);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn close_all(&mut self, start: Mark, rules: &[u16]) {
+        self.close_from(start, rules[0]);
+        self.wrap_last(&rules[1..]);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

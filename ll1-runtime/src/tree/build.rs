@@ -82,10 +82,7 @@ impl Builder {
             last.kinds = last.kinds << self.width | kind;
             return;
         }
-        if self.chains.len() == self.chains.capacity() {
-            grow(&mut self.chains, self.end, self.input_len);
-        }
-        self.chains.push(Chain {
+        self.push_chain(Chain {
             kinds: kind,
             first: start.leaf,
             end,
@@ -94,7 +91,41 @@ impl Builder {
         });
     }
 
-    /// The same, unless the node would have just one child.
+    /// Puts nodes around the last one, the innermost first.
+    #[inline(always)]
+    pub(crate) fn wrap_last(&mut self, rules: &[u16]) {
+        let width = self.width;
+        match self.chains.last_mut() {
+            Some(last) if last.kinds.leading_zeros() >= width * rules.len() as u32 => {
+                let wrap = |kinds, &rule| kinds << width | (u64::from(rule) + 1);
+                last.kinds = rules.iter().fold(last.kinds, wrap);
+            }
+            _ => self.wrap_in_new_chains(rules),
+        }
+    }
+
+    #[inline(never)]
+    fn wrap_in_new_chains(&mut self, rules: &[u16]) {
+        let mut last = self.chains.pop().expect("a node has been closed");
+        for &rule in rules {
+            if last.kinds.leading_zeros() < self.width {
+                self.push_chain(last);
+                last.kinds = 0;
+            }
+            last.kinds = last.kinds << self.width | (u64::from(rule) + 1);
+        }
+        self.push_chain(last);
+    }
+
+    #[inline(always)]
+    fn push_chain(&mut self, chain: Chain) {
+        if self.chains.len() == self.chains.capacity() {
+            grow(&mut self.chains, self.end, self.input_len);
+        }
+        self.chains.push(chain);
+    }
+
+    /// Like `close_from`, unless the node would have just one child.
     #[inline]
     pub(crate) fn close_unless_single(&mut self, start: Mark, rule: u16) {
         let is_single = match self.chains[start.chain as usize..].last() {

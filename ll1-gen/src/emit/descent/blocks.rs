@@ -113,7 +113,13 @@ impl<'a> Body<'a> {
             Some((last, others)) if is_handed_on(last, &block.end) => (others, Some(&last.expr)),
             _ => (&block.lets[..], None),
         };
-        let mut code: TokenStream = lets.iter().map(|one| self.statement(one)).collect();
+        let mut code = TokenStream::new();
+        for run in lets.chunk_by(|a, b| closed(a).zip(closed(b)).is_some_and(|(a, b)| a.0 == b.0)) {
+            code.extend(match run {
+                [only] => self.statement(only),
+                _ => self.close_all(run),
+            });
+        }
         code.extend(match (&block.end, last) {
             (End::Value(_), Some(Expr::Block(inner))) => self.block(inner, then),
             (End::Value(_), Some(expr)) => self.expr(expr, then),
@@ -127,6 +133,14 @@ impl<'a> Body<'a> {
             }
         });
         code
+    }
+
+    /// Closes nodes of which each is the only child of the next.
+    fn close_all(&self, lets: &[Let]) -> TokenStream {
+        let (starts, kinds): (Vec<_>, Vec<_>) = lets.iter().filter_map(closed).unzip();
+        let start = self.variable(starts[0]);
+        let kinds = kinds.into_iter().map(Literal::usize_unsuffixed);
+        quote!(tree.close_all(#start, &[#(#kinds),*]);)
     }
 
     fn statement(&mut self, Let { variable, expr }: &'a Let) -> TokenStream {
@@ -399,6 +413,18 @@ pub(super) fn place(by_minimum: &[usize], minimum: Option<TokenStream>) -> Token
     match minimum {
         Some(minimum) => quote!(ll1::rt::at_level(&[#(#places),*], #minimum)),
         None => quote!(#(#places),*),
+    }
+}
+
+/// The start and the kind of a node that a statement is sure to make.
+fn closed(statement: &Let) -> Option<(VarId, usize)> {
+    match statement.expr {
+        Expr::Close {
+            kind,
+            start,
+            spares_single: false,
+        } => Some((start, kind)),
+        _ => None,
     }
 }
 

@@ -71,7 +71,7 @@ pub struct State {
     pub asks: Option<Question>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Question {
     /// Whether a flag of the caller is on.
     Flag(FlagId),

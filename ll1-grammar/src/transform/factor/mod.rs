@@ -49,6 +49,7 @@ use crate::base::ids::{Id, IdVec};
 use crate::grammar::{Grammar, RuleId, TokenSet};
 use context::Context;
 pub use extensions::GreedyChoice;
+pub use overrun::Overruns;
 
 pub struct Factored {
     /// Some of its states are unreachable.

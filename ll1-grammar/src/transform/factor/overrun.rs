@@ -90,6 +90,11 @@ fn last_sets(grammar: &Grammar, sets: &Sets) -> IdVec<RuleId, TokenSet> {
             }
         }
     }
+    // One match may have as a name what another has as a keyword.
+    for tokens in last.iter_mut() {
+        let hosts = tokens.iter().filter_map(|it| grammar.tokens[it].serves_as);
+        *tokens = grammar.with_soft_keywords(&tokens.iter().chain(hosts).collect());
+    }
     close_sets(&mut last, &ends_with, |_| None);
     last
 }
