@@ -194,3 +194,10 @@ fn a_contextual_token_is_one_only_where_the_rules_can_take_it() {
         assert_eq!(grammar.json(command, "x>x>>x")["ok"], false, "{command}");
     }
 }
+
+#[test]
+fn the_rules_of_the_generator_keep_the_end_of_the_input() {
+    let grammar = ll1(r#"pub a = e (";" | EOF); e = #[left(1)] e "+" e | "x";"#);
+    let rules = grammar.run_with(&["transform"], "").stdout;
+    assert!(rules.contains("; | EOF"), "{rules}");
+}

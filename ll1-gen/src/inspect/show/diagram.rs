@@ -1,8 +1,8 @@
 //! Railroad diagrams. Groups and repetitions are drawn in place; a rule's name links to its diagram.
 
 use railroad::{
-    Choice, Diagram, Empty, Link, Node, NonTerminal, Optional, Repeat, Sequence, SimpleEnd,
-    SimpleStart, Stack, Terminal,
+    Choice, Comment, Diagram, Empty, LabeledBox, Link, Node, NonTerminal, Optional, Repeat,
+    Sequence, SimpleEnd, SimpleStart, Stack, Terminal,
 };
 
 use super::printable;
@@ -52,7 +52,12 @@ fn symbol(grammar: &Grammar, symbol: Symbol) -> Shape {
 }
 
 fn part(grammar: &Grammar, rule: RuleId) -> Shape {
-    if let Some(round) = round(grammar, Symbol::Rule(rule)) {
+    if let Some(items) = unordered(grammar, rule) {
+        let items = items.into_iter().map(|item| symbol(grammar, item));
+        let label = printable(&grammar.rules[rule].name);
+        let round = Repeat::new(choice(items.collect()), Empty);
+        return Box::new(LabeledBox::new(round, Comment::new(label)));
+    } else if let Some(round) = round(grammar, Symbol::Rule(rule)) {
         return Box::new(Optional::new(Repeat::new(sequence(grammar, &round), Empty)));
     }
     let (empty, others): (Vec<_>, _) = bodies(grammar, rule).into_iter().partition(Vec::is_empty);
@@ -103,6 +108,21 @@ fn choice(mut shapes: Vec<Shape>) -> Shape {
     } else {
         shapes.pop().unwrap_or_else(|| Box::new(Empty))
     }
+}
+
+/// The items of an `#[any_order]`, if this is the first of its rules. There is one for each set of items, all with one
+/// name and place, and each reads an item and goes on with another of them.
+fn unordered(grammar: &Grammar, rule: RuleId) -> Option<Vec<Symbol>> {
+    let key = |rule: RuleId| (&grammar.rules[rule].name, grammar.rules[rule].span);
+    let mut items = Vec::new();
+    for body in bodies(grammar, rule) {
+        match body[..] {
+            [] => {}
+            [item, Symbol::Rule(next)] if key(next) == key(rule) => items.push(item),
+            _ => return None,
+        }
+    }
+    (items.len() > 1).then_some(items)
 }
 
 /// What one round reads, if the symbol is the loop of a repetition: `loop = round loop | ε`.

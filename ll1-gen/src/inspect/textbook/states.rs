@@ -3,7 +3,7 @@
 use super::{Alternative, Plain, PlainRule, distinct};
 use crate::analysis::Sets;
 use crate::base::ids::Id;
-use crate::grammar::{Grammar, Origin, RuleId, Symbol, TokenSet};
+use crate::grammar::{Grammar, Origin, RuleId, Symbol, TokenId, TokenSet};
 use crate::transform::{Automaton, Branch, Op, Specialised, State, StateId};
 
 impl<'g> Plain<'g> {
@@ -15,7 +15,10 @@ impl<'g> Plain<'g> {
             is_new: !state.is_root
                 || automaton.originals[id].0 != id
                 || source.rules[state.rule].origin != Origin::Written,
-            alternatives: branches(state).map(|(branch, _)| symbols(branch)).collect(),
+            alternatives: match end_check(source, state) {
+                Some(eof) => vec![vec![Symbol::Token(eof)]],
+                None => branches(state).map(|(branch, _)| symbols(branch)).collect(),
+            },
         });
         let entries = automaton.entries.iter().copied().map(rule_of).collect();
         let mut plain = Self {
@@ -24,7 +27,8 @@ impl<'g> Plain<'g> {
             entries,
         };
         let sets = Sets::new(&plain.to_grammar());
-        for (id, state) in automaton.states.entries() {
+        let states = automaton.states.entries();
+        for (id, state) in states.filter(|(_, state)| end_check(source, state).is_none()) {
             let all = branches(state)
                 .flat_map(|(branch, is_default)| narrowed(automaton, &sets, branch, is_default));
             plain.rules[rule_of(id)].alternatives = distinct(all);
@@ -33,6 +37,17 @@ impl<'g> Plain<'g> {
         plain.inline();
         plain
     }
+}
+
+/// The item `EOF`, if this is the state that it has become.
+fn end_check(grammar: &Grammar, state: &State) -> Option<TokenId> {
+    let [holds, fails] = &state.branches[..] else {
+        return None;
+    };
+    let is_check = holds.on == TokenSet::of(TokenId::END) && holds.ops.is_empty();
+    grammar
+        .eof()
+        .filter(|_| is_check && fails.ops == [Op::Fail])
 }
 
 /// A branch may call a state for only some of the tokens which that can start with. A rule cannot say
