@@ -17,7 +17,7 @@ pub struct Mark {
     message: String,
     /// Notes and help, a line or more each.
     details: Vec<String>,
-    /// The other places that it speaks of.
+    /// What it says of single places.
     related: Vec<Labelled>,
     fixes: Vec<Fix>,
 }
@@ -69,21 +69,20 @@ impl Places {
     }
 
     pub fn of_diagnostic(&self, diagnostic: &Diagnostic) -> Mark {
-        let ((span, here), others) = diagnostic.labels.split_first().expect("each has a place");
-        let here = (!here.is_empty()).then(|| here.clone());
+        let labels = diagnostic.labels.iter();
+        let labels = labels.filter(|(_, text)| !text.is_empty());
         let notes = diagnostic.notes.iter().map(|note| format!("note: {note}"));
         let help = diagnostic.help.iter().map(|help| format!("help: {help}"));
-        let others = others.iter();
         let fixes = diagnostic.fixes.iter().map(|fix| Fix {
             title: fix.title.clone(),
             edits: vec![self.labelled(fix.span.range(), &fix.replacement)],
         });
         Mark {
-            range: self.range(span.range()),
+            range: self.range(diagnostic.span().range()),
             severity: diagnostic.severity.name(),
             message: diagnostic.message.clone(),
-            details: here.into_iter().chain(notes).chain(help).collect(),
-            related: others
+            details: notes.chain(help).collect(),
+            related: labels
                 .map(|(span, text)| self.labelled(span.range(), text))
                 .collect(),
             fixes: fixes.collect(),

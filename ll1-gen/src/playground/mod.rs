@@ -19,7 +19,6 @@ use serde::{Deserialize, Serialize};
 use crate::base::source::Source;
 use crate::grammar::Backend;
 use crate::import::{self, Format, Request};
-use crate::inspect::show::json::encode;
 use crate::inspect::trace::Method;
 use version::{Settings, Version};
 
@@ -184,4 +183,8 @@ fn import(format: Format, text: String, lexer: String) -> Outcome<Imported> {
         grammar: result.sources.root().text.clone(),
         warnings: warnings.len(),
     })
+}
+
+fn encode(outcome: Outcome<impl Serialize>) -> String {
+    serde_json::to_string(&outcome).expect("every key is a string")
 }
