@@ -19,7 +19,7 @@ pub fn complete<R: Copy + PartialEq, T: Copy + PartialEq>(
     classes: &Classes,
 ) -> Value {
     let setting = &file.world.setting;
-    let completion = setting.parser.complete(file.text(), offset);
+    let completion = file.world.complete(file.id, offset);
     let range = file.range(completion.span());
     // The protocol replaces nothing beyond the line.
     if range.start.line != range.end.line {

@@ -14,6 +14,7 @@ use std::time::{Duration, Instant, SystemTime};
 use ll1_runtime::{Definition, Span};
 
 use super::Parser;
+use crate::protocol::history::History;
 use crate::protocol::text::Text;
 use crate::protocol::uri::{self, identity};
 use crate::protocol::workspace::{Document, Workspace};
@@ -126,6 +127,7 @@ impl Slot {
             text: Text::new(text),
             version: 0,
             revision,
+            history: History::new(revision),
         });
         let parsed = parser.parse(document.text.as_str());
         Self::new(Arc::clone(&document), stamp, &parsed.definitions())

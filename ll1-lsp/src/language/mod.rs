@@ -347,14 +347,15 @@ impl<R: Copy + PartialEq, T: Copy + PartialEq> Session<'_, R, T> {
             let Some(id) = self.shared.index.lock().id(key) else {
                 continue;
             };
-            let text = document.text.as_str();
             let tree = match known.remove(&id) {
-                Some((version, tree)) if Arc::ptr_eq(&version, document) => Some(tree),
-                Some((_, mut tree)) => {
-                    tree.set_text(text);
+                Some((old, mut tree)) => {
+                    if let Some((range, new)) = document.edit_since(old.revision, tree.text()) {
+                        tree.edit(range, new);
+                    }
+                    debug_assert_eq!(tree.text(), document.text.as_str());
                     Some(tree)
                 }
-                None => self.parser.open(text.into()),
+                None => self.parser.open(document.text.as_str().into()),
             };
             self.open
                 .extend(tree.map(|tree| (id, (Arc::clone(document), tree))));

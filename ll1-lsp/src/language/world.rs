@@ -3,6 +3,7 @@
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Display;
+use std::ops::Range;
 use std::sync::Arc;
 
 use ll1_runtime::v1::Language;
@@ -12,6 +13,7 @@ use lsp_types::Uri;
 use super::index::{FileId, SharedIndex, Slot, Slots};
 use super::{File, Hooks};
 use crate::Word;
+use crate::protocol::history::History;
 use crate::protocol::text::Text;
 use crate::protocol::workspace::{Document, Workspace};
 
@@ -25,36 +27,29 @@ pub trait Parser<R, T> {
 
 /// A text with a tree that lasts from job to job, whatever the type of its errors.
 pub trait Edited<R, T> {
-    /// Parses only what differs again. A worker does not see each edit, so that is worked out here.
-    fn set_text(&mut self, text: &str);
+    fn text(&self) -> &str;
+    /// Parses only the text near it again.
+    fn edit(&mut self, range: Range<usize>, new: &str);
     fn parsed(&self) -> Box<dyn Parsed<R, T> + '_>;
+    fn complete(&self, offset: usize) -> Completion<R, T>;
 }
 
 impl<R: Copy, T: Copy, E: Display> Edited<R, T> for ll1_runtime::Document<'_, R, T, E> {
-    fn set_text(&mut self, new: &str) {
-        let (start, kept) = common_ends(self.text(), new);
-        self.edit(
-            start..self.text().len() - kept,
-            &new[start..new.len() - kept],
-        );
+    fn text(&self) -> &str {
+        self.text()
+    }
+
+    fn edit(&mut self, range: Range<usize>, new: &str) {
+        self.edit(range, new);
     }
 
     fn parsed(&self) -> Box<dyn Parsed<R, T> + '_> {
         parsed(self.tree())
     }
-}
 
-/// How many bytes two texts share at their start, and in what is left at their end.
-fn common_ends(old: &str, new: &str) -> (usize, usize) {
-    let same = |(a, b): &(u8, u8)| a == b;
-    let start = old.bytes().zip(new.bytes()).take_while(same).count();
-    let start = (0..=start)
-        .rfind(|&at| old.is_char_boundary(at))
-        .unwrap_or(0);
-    let ends = old[start..].bytes().rev().zip(new[start..].bytes().rev());
-    let kept = ends.take_while(same).count();
-    let kept = (0..=kept).rfind(|&it| old.is_char_boundary(old.len() - it));
-    (start, kept.unwrap_or(0))
+    fn complete(&self, offset: usize) -> Completion<R, T> {
+        self.complete(offset)
+    }
 }
 
 /// The trees of the open documents, each with the version that it is of.
@@ -145,11 +140,21 @@ struct Cells<'a, R, T> {
 impl<R, T> Trees<R, T> for Cells<'_, R, T> {
     fn get(&self, id: FileId) -> &dyn Parsed<R, T> {
         let document = &slot(self.slots, id).document;
-        &**self.trees[id.0].get_or_init(|| match self.open.get(&id) {
-            Some((version, tree)) if Arc::ptr_eq(version, document) => tree.parsed(),
-            _ => self.parser.parse(document.text.as_str()),
+        &**self.trees[id.0].get_or_init(|| match kept(self.open, id, document) {
+            Some(tree) => tree.parsed(),
+            None => self.parser.parse(document.text.as_str()),
         })
     }
+}
+
+/// The tree of an open document, if it is of this version.
+fn kept<'a, R, T>(
+    open: &'a OpenTrees<'_, R, T>,
+    id: FileId,
+    document: &Arc<Document>,
+) -> Option<&'a dyn Edited<R, T>> {
+    let (version, tree) = open.get(&id)?;
+    Arc::ptr_eq(version, document).then_some(&**tree)
 }
 
 fn slot(slots: &Slots, id: FileId) -> &Slot {
@@ -212,6 +217,14 @@ impl<R: Copy, T: Copy> World<'_, R, T> {
         self.trees.get(id)
     }
 
+    pub fn complete(&self, id: FileId, offset: usize) -> Completion<R, T> {
+        let document = &self.slot(id).document;
+        match kept(self.setting.open, id, document) {
+            Some(tree) => tree.complete(offset),
+            None => (self.setting.parser).complete(document.text.as_str(), offset),
+        }
+    }
+
     pub fn note_read(&self, id: FileId) {
         self.read.borrow_mut().insert(id);
     }
@@ -245,23 +258,11 @@ impl<R: Copy, T: Copy> World<'_, R, T> {
                 uri: old.uri.clone(),
                 path: old.path.clone(),
                 text: Text::new(text),
+                history: History::new(old.revision),
                 ..**old
             };
             slots[id.0] = Some(Arc::new(Slot::new(Arc::new(document), None, &[])));
         }
         slots
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::common_ends;
-
-    #[test]
-    fn the_common_ends_cut_no_character_and_do_not_overlap() {
-        assert_eq!(common_ends("aéb", "aèb"), (1, 1));
-        assert_eq!(common_ends("é", "©"), (0, 0));
-        assert_eq!(common_ends("aa", "aaa"), (2, 0));
-        assert_eq!(common_ends("abc", "ac"), (1, 1));
     }
 }

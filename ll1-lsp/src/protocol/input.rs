@@ -1,13 +1,19 @@
 //! Reads messages with the crate lsp-server. Its own loop ends at one that it cannot decode.
 
 use std::io::{self, BufRead, BufReader, Read};
+use std::num::ParseIntError;
 
 use lsp_server::Message;
 
-/// A stream that keeps the bytes of the message which is being read.
+/// Bytes in a message's header, and in its body. lsp-server would allocate whatever a header claims.
+const MAX_HEADER: usize = 8 << 10;
+const MAX_BODY: usize = 256 << 20;
+
+/// A stream that keeps the bytes of the message which is being read, and fails where that gets too large.
 pub struct Input<R> {
     stream: BufReader<R>,
     taken: Vec<u8>,
+    is_in_body: bool,
 }
 
 impl<R: Read> Input<R> {
@@ -15,32 +21,52 @@ impl<R: Read> Input<R> {
         Self {
             stream: BufReader::with_capacity(1 << 16, stream),
             taken: Vec::new(),
+            is_in_body: false,
         }
     }
 
-    /// The next message, or why it is none. `None` at the end, and after a wrong header, since nothing then
-    /// tells where a message starts.
-    pub fn next(&mut self) -> Option<Result<Message, String>> {
-        self.taken = Vec::new();
+    /// The next message, or why it is none. `None` at the end. A wrong header is an error of the stream, since
+    /// nothing then tells where a message starts.
+    pub fn next(&mut self) -> io::Result<Option<Result<Message, String>>> {
+        (self.taken, self.is_in_body) = (Vec::new(), false);
         let error = match Message::read(self) {
-            Ok(message) => return message.map(Ok),
+            Ok(message) => return Ok(message.map(Ok)),
             Err(error) => error,
         };
-        let taken = String::from_utf8_lossy(&self.taken);
-        let has_body = taken
-            .split_once("\r\n\r\n")
-            .is_some_and(|it| !it.1.is_empty());
-        if !has_body || error.kind() != io::ErrorKind::InvalidData {
-            eprintln!("error: the client's stream is broken: {error}");
-            return None;
+        if error.kind() == io::ErrorKind::UnexpectedEof {
+            return Err(io::Error::other("it ends inside a message"));
+        } else if error.get_ref().is_some_and(|it| it.is::<ParseIntError>()) {
+            return Err(io::Error::other("a `Content-Length` is not a length"));
         }
-        let mended = Message::read(&mut without_lone_surrogates(&taken).as_bytes());
-        Some(
-            mended
-                .ok()
-                .flatten()
-                .ok_or_else(|| "the message is not JSON-RPC".into()),
-        )
+        let mut parts = self.taken.windows(5);
+        let has_body = parts.any(|it| it.starts_with(b"\r\n\r\n"));
+        if !has_body || error.kind() != io::ErrorKind::InvalidData {
+            return Err(error);
+        }
+        let mended = without_lone_surrogates(&String::from_utf8_lossy(&self.taken));
+        let message = Message::read(&mut mended.as_bytes()).ok().flatten();
+        Ok(Some(
+            message.ok_or_else(|| "the message is not JSON-RPC".into()),
+        ))
+    }
+
+    /// Of as much of the header as has come. lsp-server reads its last, empty line before it allocates.
+    fn check_header(&self) -> io::Result<()> {
+        let is_too_large = |line: &str| {
+            let length = line
+                .strip_prefix("content-length: ")
+                .map(str::parse::<usize>);
+            length.is_some_and(|length| length.is_ok_and(|it| it > MAX_BODY))
+        };
+        let header = String::from_utf8_lossy(&self.taken).to_lowercase();
+        if self.taken.len() > MAX_HEADER {
+            let why = format!("a header is longer than {} KiB", MAX_HEADER >> 10);
+            return Err(io::Error::other(why));
+        } else if header.lines().any(is_too_large) {
+            let why = format!("a message is larger than {} MiB", MAX_BODY >> 20);
+            return Err(io::Error::other(why));
+        }
+        Ok(())
     }
 
     /// Whether more has already come.
@@ -59,12 +85,16 @@ impl<R: Read> Read for Input<R> {
 
 impl<R: Read> BufRead for Input<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if !self.is_in_body {
+            self.check_header()?;
+        }
         self.stream.fill_buf()
     }
 
     fn consume(&mut self, count: usize) {
         self.taken.extend(&self.stream.buffer()[..count]);
         self.stream.consume(count);
+        self.is_in_body |= self.taken.ends_with(b"\r\n\r\n");
     }
 }
 

@@ -13,6 +13,7 @@
 pub mod findings;
 pub mod folds;
 pub mod highlight;
+pub mod history;
 mod input;
 pub mod rpc;
 mod server;

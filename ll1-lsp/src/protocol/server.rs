@@ -19,7 +19,7 @@ use super::findings::{APPLY, Finding, Report};
 use super::input::Input;
 use super::rpc::{Answer, Reason, Refusal, Request};
 use super::worker::{self, Done, Job, Jobs};
-use super::workspace::Workspace;
+use super::workspace::{Spare, Workspace};
 use super::{Subject, capabilities, uri};
 
 /// A lone edit is checked at once. One that comes before the last was checked is part of a burst, which
@@ -36,7 +36,8 @@ const ANSWERER: usize = 1;
 enum Event {
     /// With whether more has already come.
     Message(Result<Message, String>, bool),
-    EndOfInput,
+    /// With its error, if it was not a proper end.
+    EndOfInput(Option<io::Error>),
     Done(usize, Done),
 }
 
@@ -74,6 +75,7 @@ struct Server<'a> {
     lanes: [Lane; 2],
     phase: Phase,
     workspace: Workspace,
+    spare: Spare,
     /// When the check is to start that the last edit calls for.
     check_at: Option<Instant>,
     poll_at: Instant,
@@ -101,10 +103,13 @@ pub fn serve(
     ];
     thread::Builder::new().spawn(move || {
         let mut input = Input::new(io::stdin());
-        while let Some(message) = input.next() {
-            _ = sender.send(Event::Message(message, input.has_more()));
-        }
-        _ = sender.send(Event::EndOfInput);
+        let error = loop {
+            match input.next() {
+                Ok(Some(message)) => _ = sender.send(Event::Message(message, input.has_more())),
+                end => break end.err(),
+            }
+        };
+        _ = sender.send(Event::EndOfInput(error));
     })?;
     let mut server = Server {
         subject: &*subject,
@@ -114,6 +119,7 @@ pub fn serve(
         lanes,
         phase: Phase::New,
         workspace: Workspace::default(),
+        spare: None,
         check_at: None,
         poll_at: Instant::now(),
         checked_revision: 0,
@@ -188,7 +194,10 @@ impl Server<'_> {
             match event {
                 None => {}
                 Some(Event::Done(lane, done)) => self.finish(lane, done)?,
-                Some(Event::EndOfInput) => return self.wind_down(),
+                Some(Event::EndOfInput(error)) => {
+                    self.wind_down()?;
+                    return error.map_or(Ok(()), |error| self.give_up(&error));
+                }
                 Some(Event::Message(Ok(Message::Notification(notice)), has_more)) => {
                     if notice.method == "exit" {
                         return self.wind_down();
@@ -204,6 +213,16 @@ impl Server<'_> {
             }
         }
         Ok(())
+    }
+
+    /// To go on after a lost edit would leave the two sides with different texts. The editor can start a new server.
+    fn give_up(&mut self, error: &io::Error) -> io::Result<()> {
+        let message = format!("the server ends, since the editor's stream is broken: {error}");
+        _ = writeln!(io::stderr(), "error: {message}");
+        self.tell(
+            "window/showMessage",
+            json!({ "type": 1, "message": message }),
+        )
     }
 
     /// Returns how long nothing more is due.
@@ -336,11 +355,13 @@ impl Server<'_> {
                     &changed.text_document_identifier.uri,
                     changed.version,
                     changes,
+                    &mut self.spare,
                 );
             }
             "textDocument/didClose" => {
                 let closed = from_value::<DidCloseTextDocumentParams>(params)?.text_document;
                 workspace.close(&closed.uri);
+                self.spare = None;
             }
             "textDocument/didSave" | "workspace/didChangeWatchedFiles" => workspace.touch_disk(),
             "workspace/didChangeWorkspaceFolders" => {

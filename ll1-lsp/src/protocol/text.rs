@@ -39,7 +39,21 @@ impl Text {
 
     pub fn replace(&mut self, range: Range<usize>, new: &str) {
         self.string.replace_range(range.clone(), new);
-        self.wide = OnceLock::new();
+        if let Some(wide) = self.wide.get_mut() {
+            let kept = wide.partition_point(|&(end, _)| end <= range.start);
+            let moved = wide.partition_point(|&(end, _)| end <= range.end);
+            let (before, old) = (excess(&wide[..kept]), excess(&wide[..moved]));
+            let mut fresh = wide_characters(new);
+            let added = excess(&fresh);
+            for (end, excess) in &mut fresh {
+                (*end, *excess) = (range.start + *end, before + *excess);
+            }
+            for (end, excess) in &mut wide[moved..] {
+                *end = *end + new.len() - range.len();
+                *excess = *excess + before + added - old;
+            }
+            wide.splice(kept..moved, fresh);
+        }
         let Some(starts) = self.line_starts.get_mut() else {
             return;
         };
@@ -68,13 +82,12 @@ impl Text {
         };
         let hidden = if position.line == 0 { self.hidden } else { 0 };
         let column = (position.character as usize).saturating_sub(hidden);
-        let mut units = 0;
-        let mut characters = self.string[line.clone()].char_indices();
-        let found = characters.find(|(_, c)| {
-            units += c.len_utf16();
-            units > column
-        });
-        found.map_or(line.end, |(at, _)| line.start + at)
+        let units = self.units_before(line.start).saturating_add(column);
+        let wide = self.wide();
+        let count = wide.partition_point(|&(end, excess)| end - excess <= units);
+        let offset = line.end.min(units.saturating_add(excess(&wide[..count])));
+        // Between the halves of a pair is the start of their character.
+        offset - usize::from(!self.string.is_char_boundary(offset))
     }
 
     pub fn offsets(&self, range: lsp_types::Range) -> Range<usize> {
@@ -119,10 +132,18 @@ impl Text {
     }
 
     fn units_before(&self, offset: usize) -> usize {
-        let wide = self.wide.get_or_init(|| wide_characters(&self.string));
-        let count = wide.partition_point(|&(end, _)| end <= offset);
-        offset - wide[..count].last().map_or(0, |&(_, excess)| excess)
+        let count = self.wide().partition_point(|&(end, _)| end <= offset);
+        offset - excess(&self.wide()[..count])
     }
+
+    fn wide(&self) -> &[(usize, usize)] {
+        self.wide.get_or_init(|| wide_characters(&self.string))
+    }
+}
+
+/// How many more bytes than units these characters have.
+fn excess(wide: &[(usize, usize)]) -> usize {
+    wide.last().map_or(0, |&(_, excess)| excess)
 }
 
 fn wide_characters(text: &str) -> Vec<(usize, usize)> {
@@ -143,14 +164,27 @@ mod tests {
     use super::*;
 
     #[test]
-    fn each_edit_leaves_the_lines_that_a_new_text_has() {
-        let samples = ["", "a", "\r", "\n", "\r\n", "\n\r", "a\r\nb\rc\n\r"];
+    fn each_edit_leaves_the_indexes_that_a_new_text_has() {
+        let samples = [
+            "",
+            "a",
+            "\r",
+            "\n",
+            "\r\n",
+            "\n\r",
+            "a\r\nb\rc\n\r",
+            "é\n😀aé",
+        ];
         for (old, new) in samples.iter().flat_map(|old| samples.map(|new| (old, new))) {
             for (start, end) in (0..=old.len()).flat_map(|end| (0..=end).map(move |it| (it, end))) {
+                if old.get(start..end).is_none() {
+                    continue;
+                }
                 let mut text = Text::new(old.to_string());
-                text.starts();
+                text.position(0);
                 text.replace(start..end, new);
-                assert_eq!(text.starts(), Text::new(text.string.clone()).starts());
+                let fresh = Text::new(text.string.clone());
+                assert_eq!((text.starts(), text.wide()), (fresh.starts(), fresh.wide()));
             }
         }
     }

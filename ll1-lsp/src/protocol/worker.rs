@@ -58,7 +58,7 @@ fn run(subject: &dyn Subject, jobs: &Receiver<(Job, Workspace)>, tell: impl Fn(D
                 let is_due =
                     matches!(job, Job::Check | Job::Poll) && std::mem::take(&mut is_check_due);
                 let done = work(service, if is_due { &Job::Check } else { job }, workspace);
-                // While a snapshot lives, an edit has to copy its document.
+                // While a snapshot lives, an edit may have to copy its document.
                 next = None;
                 tell(done);
                 next = jobs.recv().ok();

@@ -8,6 +8,7 @@ use lsp_types::{Range, Uri};
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::history::{History, Untouched};
 use super::text::Text;
 use super::uri::{self, identity};
 
@@ -33,13 +34,45 @@ pub struct Document {
     pub version: i32,
     /// That of the workspace at its last edit.
     pub revision: u64,
+    pub history: History,
 }
+
+/// The version of a document before its last edit. The workers keep the present one until they have the next, so an
+/// edit cannot be made in that. It is made in this one, which they have let go of by then, and so copies no text.
+pub type Spare = Option<Arc<Document>>;
 
 /// With the protocol's own type, a change whose range is malformed would pass for a whole new text.
 #[derive(Deserialize)]
 pub struct Change {
     range: Option<Range>,
     text: String,
+}
+
+impl Document {
+    /// The one edit that makes its text of an older one, which had this revision.
+    pub fn edit_since(&self, revision: u64, old: &str) -> Option<(std::ops::Range<usize>, &str)> {
+        self.history.edit_since(revision, old, self.text.as_str())
+    }
+
+    fn copy_into(&self, spare: Spare) -> Self {
+        let spare = spare.and_then(Arc::into_inner);
+        let Some(Self {
+            mut text, revision, ..
+        }) = spare.filter(|it| it.uri == self.uri)
+        else {
+            return self.clone();
+        };
+        if let Some((range, new)) = self.edit_since(revision, text.as_str()) {
+            text.replace(range, new);
+        }
+        Self {
+            uri: self.uri.clone(),
+            path: self.path.clone(),
+            text,
+            history: self.history.clone(),
+            ..*self
+        }
+    }
 }
 
 impl Workspace {
@@ -82,25 +115,26 @@ impl Workspace {
             text: Text::new(text),
             version,
             revision: self.revision,
+            history: History::new(self.revision),
         };
         self.documents.insert(key, Arc::new(document));
     }
 
-    pub fn edit(&mut self, uri: &Uri, version: i32, changes: Vec<Change>) {
+    pub fn edit(&mut self, uri: &Uri, version: i32, changes: Vec<Change>, spare: &mut Spare) {
         let Some(document) = self.documents.get_mut(&self.key(uri)) else {
             return;
         };
         self.revision += 1;
-        let document = Arc::make_mut(document);
-        document.version = version;
-        document.revision = self.revision;
-        let text = &mut document.text;
-        for change in changes {
-            match change.range {
-                Some(range) => text.replace(text.offsets(range), &change.text),
-                None => *text = Text::new(change.text),
-            }
+        let mut next = document.copy_into(spare.take());
+        (next.version, next.revision) = (version, self.revision);
+        for Change { range, text: new } in changes {
+            let all = 0..next.text.as_str().len();
+            let range = range.map_or(all, |range| next.text.offsets(range));
+            let untouched = Untouched::by(next.text.as_str(), range.clone(), &new);
+            next.history.push(self.revision, untouched);
+            next.text.replace(range, &new);
         }
+        *spare = Some(std::mem::replace(document, Arc::new(next)));
     }
 
     pub fn close(&mut self, uri: &Uri) {

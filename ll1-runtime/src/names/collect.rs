@@ -72,6 +72,9 @@ pub(super) fn collect<'input, R: Copy, T: Copy, E>(
         sorted: Vec::new(),
         skipped: BTreeSet::new(),
     };
+    if grammar.names.is_empty() {
+        return names;
+    }
     let mut namings = vec![None; grammar.rules.len()];
     for naming in grammar.names {
         let matters = wants_uses || naming.is_scope || naming.roles.iter().any(|it| it.defines);

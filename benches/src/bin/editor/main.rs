@@ -18,6 +18,19 @@ struct Case {
     /// Of the text's language, unless the text is a grammar.
     grammar: Option<PathBuf>,
     text: String,
+    /// A space, or a letter that is an error.
+    key: &'static str,
+}
+
+impl Case {
+    /// The first place after the middle of the text that follows a comma, as a line and a column in UTF-16.
+    fn place(&self) -> (usize, usize) {
+        let mut commas = self.text.match_indices(", ");
+        let comma = commas.find(|(at, _)| *at >= self.text.len() / 2);
+        let before = &self.text[..comma.map_or(0, |(at, _)| at + 1)];
+        let line = before.rsplit('\n').next().unwrap_or_default();
+        (before.matches('\n').count(), line.encode_utf16().count())
+    }
 }
 
 fn main() -> Result<()> {
@@ -57,23 +70,31 @@ fn cases() -> Result<Vec<Case>> {
             title,
             grammar: None,
             text,
+            key: " ",
         })
     };
     let program = |title, name, text| Case {
         title,
         grammar: Some(example(name)),
         text,
+        key: " ",
     };
     let function = "function f(a, b)\n  if a < b then return { a, 'é', b + 1 } end -- c\nend\n";
     let faulty = function.repeat(99) + &function.replace("then", "");
     let record = "{\"id\": 12345, \"tags\": [\"a\", \"é\"], \"ok\": true},\n";
+    let json = format!("[{}0]", record.repeat(105_000));
     Ok(vec![
         grammar("The grammar of JSON", "json")?,
         grammar("The grammar of Lua", "lua")?,
         grammar("The grammar of Python", "python")?,
         program("Lua", "lua", function.repeat(20)),
         program("Lua with 10 errors", "lua", faulty.repeat(10)),
-        program("JSON", "json", format!("[{}0]", record.repeat(100_000))),
+        program("JSON", "json", json.clone()),
+        program("JSON on one line", "json", json.replace('\n', " ")),
+        Case {
+            key: "x",
+            ..program("JSON, where the key is an error", "json", json)
+        },
     ])
 }
 
@@ -94,10 +115,13 @@ fn race(ll1: &Path, file: &Path, case: &Case) -> Result<[f64; 3]> {
         let start = Instant::now();
         let server_accepts = server.edit()? == 0;
         let edit = start.elapsed().as_secs_f64() * 1e3;
+        let accepts_again = server.edit()? == 0;
         let start = Instant::now();
         let command_accepts = command.status()?.success();
         let run = start.elapsed().as_secs_f64() * 1e3;
-        if server_accepts != command_accepts {
+        if accepts_again != command_accepts
+            || server_accepts != (command_accepts && case.key == " ")
+        {
             return Err(format!("{}: the server and the command disagree", case.title).into());
         }
         rounds.push([edit, run, edit / run]);

@@ -16,6 +16,9 @@ pub struct Server {
     input: ChildStdin,
     output: BufReader<ChildStdout>,
     version: u32,
+    /// The line and the column at which it is edited.
+    place: (usize, usize),
+    key: &'static str,
 }
 
 impl Server {
@@ -36,6 +39,8 @@ impl Server {
             output: BufReader::new(process.stdout.take().ok_or("no pipe")?),
             process,
             version: 0,
+            place: case.place(),
+            key: case.key,
         };
         server
             .send(json!({ "id": 0, "method": "initialize", "params": { "capabilities": {} } }))?;
@@ -46,15 +51,16 @@ impl Server {
         Ok(server)
     }
 
-    /// Types a space at the start or takes it away, in turn. Returns the number of diagnostics.
+    /// Types the key or takes it away, in turn. Returns the number of diagnostics.
     pub fn edit(&mut self) -> Result<usize> {
-        let spaces = self.version % 2;
+        let typed = self.version as usize % 2;
         self.version += 1;
-        let at = |character| json!({ "line": 0, "character": character });
-        let text = if spaces == 0 { " " } else { "" };
+        let (line, column) = self.place;
+        let at = |more| json!({ "line": line, "character": column + more });
+        let text = &self.key[typed..];
         let params = json!({
             "textDocument": { "uri": URI, "version": self.version },
-            "contentChanges": [{ "range": { "start": at(0), "end": at(spaces) }, "text": text }],
+            "contentChanges": [{ "range": { "start": at(0), "end": at(typed) }, "text": text }],
         });
         self.send(json!({ "method": "textDocument/didChange", "params": params }))?;
         self.count_diagnostics()

@@ -58,9 +58,23 @@ fn a_malformed_message_gets_an_error_and_ends_nothing() {
 
 #[test]
 fn a_stream_whose_messages_cannot_be_told_apart_ends_the_server() {
-    let mut client = Client::start(&[], &[]);
-    client.write("Content-Type: x\r\n\r\n{}");
-    assert_eq!(client.status(), Some(1));
+    let too_large = "larger than 256 MiB";
+    for (header, cause) in [
+        ("Content-Type: x", "no Content-Length"),
+        ("Content-Length 2", "malformed header"),
+        ("Content-Length: -2", "is not a length"),
+        ("Content-Length: 99999999999999", too_large),
+        ("content-length: +18446744073709551615", too_large),
+        ("Content-Length: 99999999999999999999999", "is not a length"),
+        (&"a: b\r\n".repeat(2_000), "longer than 8 KiB"),
+    ] {
+        let mut client = Client::start(&[], &[]);
+        client.write(format!("{header}\r\n\r\n{{}}"));
+        let alert = client.wait(|it| it["method"] == "window/showMessage");
+        let message = alert["params"]["message"].as_str().unwrap();
+        assert!(message.contains(cause), "{message}");
+        assert_eq!(client.status(), Some(1));
+    }
 }
 
 #[test]
