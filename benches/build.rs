@@ -22,6 +22,7 @@ fn main() {
     }
     both_back_ends("statements_labelled", &labelled_levels());
     ll1_gen::build("antlr/imported.ll1");
+    ll1_gen::build("../tests/grammars/long_records.ll1");
     #[cfg(feature = "recovery")]
     for name in ["css", "protobuf", "toml", "xml"] {
         ll1_gen::build(format!("grammars/recovery/{name}.ll1"));

@@ -107,6 +107,7 @@ pub mod v1 {
     pub use crate::lexer::{
         Kind, UNKNOWN, byte_at, has_text, is_in_class, run_in_class, run_until,
     };
+    pub use crate::lines::starts_line;
     pub use crate::machine::{Forks, Halves, Stop, Way, Words};
     pub use crate::names::{Naming, Role};
     pub use crate::parser::{

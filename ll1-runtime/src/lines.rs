@@ -2,6 +2,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::Span;
+use crate::lexer::byte_at;
 
 /// A line and a column, both from 1. Columns count characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -63,6 +64,15 @@ pub fn line_starts(text: &str, range: Range<usize>) -> impl DoubleEndedIterator<
     let bytes = text.as_bytes();
     let ends = move |&at: &usize| ends_line(bytes[at], bytes.get(at + 1).copied().unwrap_or(0));
     range.filter(ends).map(|at| at + 1)
+}
+
+/// Whether the text or one of its lines starts here, as for `(?m)^`.
+#[inline(always)]
+pub fn starts_line(bytes: &[u8], at: usize) -> bool {
+    match bytes[..at] {
+        [] | [0xEF, 0xBB, 0xBF] => true,
+        [.., last] => ends_line(last, byte_at(bytes, at)),
+    }
 }
 
 impl Position {

@@ -3,6 +3,7 @@
 
 pub mod command;
 pub mod log;
+pub mod long_records;
 #[cfg(doctest)]
 mod manual;
 pub mod model;

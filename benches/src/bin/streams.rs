@@ -17,7 +17,11 @@ parsers!(
     descent "json_lines_descent" table "json_lines_table"
     with_param "json_lines_param_descent"
     recognising "json_lines_recognise_descent"
+    long "long_records"
 );
+
+#[path = "../../../tests/src/long_records.rs"]
+mod long_records;
 
 const PIPED_BYTES: usize = 2_000_000_000;
 
@@ -66,6 +70,7 @@ fn main() -> Result<(), String> {
     print("To a borrowed tree", &borrowed, &inputs)?;
     print("Recognised only", &recognised, &inputs)?;
     print("To serde_json's Value", &owned, &inputs)?;
+    print_slow_arrivals();
     pipe(&inputs[0].documents[0].text).map_err(|error| error.to_string())
 }
 
@@ -81,6 +86,34 @@ fn print(title: &str, contenders: &[Contender], inputs: &[Input]) -> Result<(), 
         markdown_table(contenders, inputs, &times)
     );
     Ok(())
+}
+
+/// How much longer each byte takes in a record that is ten times as long.
+fn print_slow_arrivals() {
+    println!("### A byte at a time\n\n| Long part | 20 kB | 200 kB | Ratio |\n|---|--:|--:|--:|");
+    let contender = contender!("stream_x", byte_by_byte, accepted);
+    let [short, long] = [20_000, 200_000].map(long_records::of_about);
+    for ((name, short), (_, long)) in short.into_iter().zip(long) {
+        let lengths = [short.len(), long.len()];
+        let inputs = [short, long].map(|text| Input::single(name, text));
+        let times = race(&inputs.each_ref().map(|input| (&contender, input)), 3);
+        let [short, long] = [0, 1].map(|at| times[at].median().as_secs_f64() * 1e9 / lengths[at] as f64);
+        println!("| {name} | {short:.0} ns | {long:.0} ns | {:.2} |", long / short);
+    }
+    println!();
+}
+
+/// Counts the records and errors.
+fn byte_by_byte(text: &str) -> Result<usize, String> {
+    let (mut stream, mut count) = (long::ll1::stream_statement(), 0);
+    for byte in text.bytes().map(Some).chain([None]) {
+        match byte {
+            Some(byte) => stream.push([byte]),
+            None => stream.finish(),
+        }
+        count += std::iter::from_fn(|| stream.next()).count();
+    }
+    Ok(count)
 }
 
 /// The items of an array, one on each line.

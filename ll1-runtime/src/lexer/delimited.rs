@@ -97,10 +97,15 @@ fn find_end(
     opener: Span,
     finder: &mut Finder,
 ) -> Option<usize> {
-    let inside = Subject {
-        capture: group_of(captures, subject, opener, finder),
-        ..subject
+    let id = (opener.end, captures.as_ptr().addr());
+    let capture = match finder.growth.mark_of(id) {
+        Some(group) => Span::from(group.at..group.at + group.state),
+        None => group_of(captures, subject, opener, finder),
     };
+    let is_kept = finder.growth.wants_mark() && !captures.is_empty();
+    let mark = is_kept.then(|| Mark::new(capture.start, capture.len()));
+    finder.growth.end(id, mark);
+    let inside = Subject { capture, ..subject };
     match &closer.pattern {
         Some(pattern) => find_pattern(closer, pattern, inside, opener, finder),
         None => find_parts(closer, inside, opener, &mut finder.growth),
@@ -115,11 +120,21 @@ fn find_pattern(
     finder: &mut Finder,
 ) -> Option<usize> {
     let text = subject.text;
+    let id = (opener.start, core::ptr::from_ref(closer).addr());
     let mut at = opener.end;
     let opener = &text[opener.range()];
     let mut open = 1_usize;
+    let mut mark = finder.growth.mark_of(id);
+    if let Some(mark) = mark {
+        (open, at) = (mark.state, mark.at);
+    }
     while open > 0 {
-        let end = finder.first_end(pattern, subject, at)?;
+        if finder.growth.wants_mark() {
+            mark = Some(Mark::new(at, open));
+        }
+        let Some(end) = finder.first_end(pattern, subject, at) else {
+            break;
+        };
         // An opener counts if it ends before the closer does.
         let starts = if closer.nested { at..end } else { at..at };
         let inner = starts
@@ -130,7 +145,8 @@ fn find_pattern(
             None => (open - 1, end),
         };
     }
-    Some(at)
+    finder.growth.end(id, mark);
+    (open == 0).then_some(at)
 }
 
 fn find_parts(
@@ -167,30 +183,27 @@ fn find_parts(
     let stops = [first, other_case(first), second, other_case(second)];
     // The other cases of a letter beyond ASCII may start with any byte.
     let can_skip = !closer.fold_case || stops.is_ascii();
-    let id = (core::ptr::from_ref(closer).addr(), at);
+    let id = (at, core::ptr::from_ref(closer).addr());
     let mut open = 1_usize;
     if let Some(mark) = growth.mark_of(id) {
         (open, at) = (mark.state, mark.at);
     }
-    // No match that starts before this is cut off. In another case, a letter may be thrice as long.
+    // In another case, a letter may be thrice as long, or a third.
+    let stretch = if closer.fold_case { 3 } else { 1 };
     let pieces = closer.parts.iter().map(|part| part.len() + group.len());
-    let safe = bytes
-        .len()
-        .saturating_sub(3 * opener.len().max(pieces.sum()));
-    let mut mark = None;
+    let length = pieces.sum::<usize>() - group.len();
+    let longest = stretch * length.max(usize::from(closer.nested) * opener.len());
+    // No match that starts before this is cut off.
+    let safe = bytes.len().saturating_sub(longest);
+    let mut mark: Option<Mark> = None;
     while open > 0 {
-        let before = at;
         if can_skip {
             at = run_until(bytes, at, stops, 0);
         }
-        if before <= safe {
-            mark = Some(Mark {
-                at: at.min(safe),
-                state: open,
-                best: (0, 0),
-            });
+        if mark.is_none_or(|mark| mark.at < safe) {
+            mark = Some(Mark::new(at, open));
         }
-        if at == bytes.len() {
+        if stretch * (bytes.len() - at) < length {
             growth.has_hit_end = true;
             growth.end(id, mark);
             return None;

@@ -18,27 +18,45 @@ pub(super) struct Growth {
     pub is_watched: bool,
     /// Whether more text could have changed the result of a search.
     pub has_hit_end: bool,
+    /// Sorted. They last until the lexeme is certain.
     marks: Vec<(SearchId, Mark)>,
 }
 
-/// The address of a DFA or a closer, and the offset at which its search starts.
+/// The offset at which a search starts, and the address of its DFA, closer or captures.
 pub(super) type SearchId = (usize, usize);
 
 /// A place that a search came to before the end of the text made any difference.
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
     pub at: usize,
-    /// That of its DFA, or how many openers still lack a closer.
+    /// That of its DFA, how many openers still lack a closer, or the length of a group.
     pub state: usize,
     /// The last accepting state and its offset, in a search for the longest match.
     pub best: (u16, usize),
 }
 
+impl Mark {
+    pub fn new(at: usize, state: usize) -> Self {
+        let best = (0, 0);
+        Self { at, state, best }
+    }
+}
+
 impl Growth {
     #[inline]
     pub fn mark_of(&self, search: SearchId) -> Option<Mark> {
-        let found = self.marks.iter().find(|(id, _)| *id == search);
-        found.map(|&(_, mark)| mark)
+        Some(self.marks[self.index_of(search).ok()?].1)
+    }
+
+    #[inline]
+    fn index_of(&self, search: SearchId) -> Result<usize, usize> {
+        self.marks.binary_search_by_key(&search, |&(id, _)| id)
+    }
+
+    /// Whether the lexeme that is being read will be read again, in a longer text.
+    #[inline]
+    pub fn is_open(&self) -> bool {
+        self.is_watched && self.has_hit_end
     }
 
     /// Whether a search that is under way can note the place that it is at.
@@ -52,7 +70,7 @@ impl Growth {
     pub fn text_for_error<'a>(&self, text: &'a str, stop: usize) -> Option<&'a str> {
         const REACH: usize = 4096;
         match self.is_stream {
-            true if self.is_watched && self.has_hit_end => None,
+            true if self.is_open() => None,
             true => Some(&text[..boundary_before(text, stop + REACH)]),
             false => Some(text),
         }
@@ -61,12 +79,18 @@ impl Growth {
     /// Ends a search, with the last place that it noted. Tells whether it will be made again.
     #[inline]
     pub fn end(&mut self, search: SearchId, mark: Option<Mark>) -> bool {
-        let is_open = self.is_watched && self.has_hit_end;
-        if let (true, Some(mark)) = (is_open, mark) {
-            self.marks.retain(|(id, _)| *id != search);
-            self.marks.push((search, mark));
+        if let Some(mark) = mark.filter(|_| self.is_watched) {
+            self.keep(search, mark);
         }
-        is_open
+        self.is_open()
+    }
+
+    #[cold]
+    fn keep(&mut self, search: SearchId, mark: Mark) {
+        match self.index_of(search) {
+            Ok(index) => self.marks[index].1 = mark,
+            Err(index) => self.marks.insert(index, (search, mark)),
+        }
     }
 }
 

@@ -119,6 +119,10 @@ fn next_lexeme(
         has_refused |= !is_allowed;
         is_allowed
     });
+    // A stream will drop it. What follows can cost as much as the line is long.
+    if lexer.scanner.finder.growth.is_open() {
+        return lexeme;
+    }
     if lexer.grammar.token(lexeme.kind).skip {
         if has_refused && let Some(before) = before_refused_token(layout, lexer, text) {
             return before;

@@ -164,6 +164,7 @@ impl<'input> Input<'input> {
     }
 }
 
+#[inline]
 pub(crate) fn bom_length(text: &str) -> usize {
     if text.starts_with('\u{feff}') {
         '\u{feff}'.len_utf8()

@@ -118,7 +118,8 @@ impl Scanner {
         }
         let kind: Kind = dfa.token(state);
         let token = grammar.token(kind);
-        let Some(closer) = token.closer else {
+        // An opener that may still grow is not worth a search.
+        let Some(closer) = token.closer.filter(|_| !self.finder.growth.is_open()) else {
             return Lexeme::new(keywords.find(text.as_bytes(), at, end, kind), at, end);
         };
         match closer.end(token.captures, subject, (at..end).into(), &mut self.finder) {
@@ -159,7 +160,7 @@ impl Scanner {
     ) -> Search {
         let mut best = (START, at);
         let mut walk = Walk::new(dfa, subject, at, &mut self.finder, context);
-        let id = (walk.dfa_address(), at);
+        let id = (at, walk.dfa_address());
         let mut mark = self.finder.growth.mark_of(id);
         if let Some(mark) = mark {
             (walk.state, walk.at, best) = (mark.state as u16, mark.at, mark.best);

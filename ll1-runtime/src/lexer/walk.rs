@@ -17,7 +17,8 @@ use super::dfa::{DEAD, Dfa, START};
 use super::growing::{Growth, Mark};
 use super::memo::{BLOCK, Memo};
 use super::{Context, Kind, bom_length, byte_at};
-use crate::{Span, line_starts};
+use crate::Span;
+use crate::lines::starts_line;
 
 /// What a guard state of a DFA asks.
 pub enum Guard<'t> {
@@ -195,8 +196,7 @@ pub(super) fn pass_guards(
                 let text = subject.text;
                 let last = text[..at].chars().next_back().filter(|_| is_behind);
                 let at = at - last.map_or(0, char::len_utf8);
-                at <= bom_length(text)
-                    || is_of_line && line_starts(text, at - 1..at).next().is_some()
+                at <= bom_length(text) || is_of_line && starts_line(text.as_bytes(), at)
             }
             Guard::CopyStarts { site, case } => {
                 let captured = &subject.text[subject.capture.range()];
@@ -226,7 +226,7 @@ impl Finder {
         let is_repeat = start < self.furthest;
         let trail = self.memo.trail.len();
         let mut walk = Walk::new(dfa, subject, start, self, &mut |_| true);
-        let id = (walk.dfa_address(), start);
+        let id = (start, walk.dfa_address());
         let mut mark = self.growth.mark_of(id);
         if let Some(mark) = mark {
             (walk.state, walk.at) = (mark.state as u16, mark.at);

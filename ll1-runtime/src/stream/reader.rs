@@ -10,7 +10,7 @@
 //! | | `a = 1 b ` | whole, up to `1` |
 //! | | `a = 1 ) ` | broken: the `)` is on its line, and starts no record |
 
-use alloc::{borrow::Cow, vec::Vec};
+use alloc::{borrow::Cow, boxed::Box, vec::Vec};
 
 use super::buffer::SUBSTITUTE;
 use crate::Span;
@@ -79,6 +79,8 @@ pub(super) struct Reader<'g> {
     pub gap: Gap,
     /// The token that it could not take, while it is open whether that starts a record.
     refused: Option<Lexeme>,
+    /// Reads the text of that token as a new record would. It has no text between two calls either.
+    next_lexer: Option<Box<Lexer<'g>>>,
     /// Whether no token can follow those taken, once that has been asked.
     is_complete: Option<bool>,
     /// The last place before the first token from which a record can be read as well.
@@ -98,6 +100,7 @@ impl<'g> Reader<'g> {
             span: None,
             tokens: None,
             refused: None,
+            next_lexer: None,
             is_complete: None,
             skipped: None,
             at: 0,
@@ -167,19 +170,22 @@ impl<'g> Reader<'g> {
             _ => return Verdict::Broken(next, Halt::Syntax),
         };
         let first = self.rule.probe();
-        if next.kind == END
-            || has_line_break(window.text, end, next.start)
-            || first.allows(next.kind)
-            || self.is_closed(window, end)
-        {
-            return Verdict::Whole(end);
-        }
-        // In the first mode, and with other contextual tokens, the same text may be another token.
         let tables = self.rule.tables();
-        let mut lexer = Lexer::starting_at(&tables, window.text, end);
+        let mut lexer = match self.next_lexer.take() {
+            Some(lexer) => lexer.with_text(&tables, window.text),
+            None if next.kind == END
+                || has_line_break(window.text, end, next.start)
+                || first.allows(next.kind)
+                || self.is_closed(window, end) =>
+            {
+                return Verdict::Whole(end);
+            }
+            // In the first mode, and with other contextual tokens, the same text may be another token.
+            None => Lexer::starting_at(&tables, window.text, end),
+        };
         loop {
             match lexer.next_if_certain(window.may_grow, &mut |kind| first.allows(kind)) {
-                None => return Verdict::Open,
+                None => break,
                 Some(token) if self.rule.grammar.token(token.kind).skip => {}
                 Some(token) if token.kind == END || first.allows(token.kind) => {
                     return Verdict::Whole(end);
@@ -187,6 +193,8 @@ impl<'g> Reader<'g> {
                 Some(_) => return Verdict::Broken(next, Halt::Syntax),
             }
         }
+        self.next_lexer = Some(Box::new(lexer.with_text(self.rule.grammar, "")));
+        Verdict::Open
     }
 
     /// Whether the record ends with its last token, whatever follows.

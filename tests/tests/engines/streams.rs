@@ -13,6 +13,7 @@ parsers!(
     records "records_descent" records_table "records_table"
     entries "entries_descent" entries_table "entries_table"
     blocks "blocks_descent" blocks_table "blocks_table"
+    long "long_records_descent" long_table "long_records_table"
 );
 
 macro_rules! both {
@@ -255,6 +256,23 @@ fn long_records_arrive_a_byte_at_a_time() {
         }
         stream.push(";");
         assert_eq!(stream.next().unwrap().unwrap(), ("a", 0));
+    }
+}
+
+/// A search that is cut off goes on from its mark. `benches` times these at full length.
+#[test]
+fn long_records_are_read_alike_however_they_are_cut() {
+    for (name, text) in ll1_tests::long_records::of_about(600) {
+        let found = outline(both!(long, long_table, stream_statement), text + "z = z\n");
+        let wanted = if name.starts_with("broken") {
+            "!"
+        } else {
+            "()"
+        };
+        assert!(
+            found.starts_with(wanted) && found.ends_with(" ()"),
+            "{name}: {found}"
+        );
     }
 }
 
