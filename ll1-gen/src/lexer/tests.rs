@@ -75,7 +75,7 @@ impl Random {
 
     pub fn text(&mut self, max_length: usize) -> String {
         let pieces = [
-            "a", "a", "a", "b", "b", "c", "A", "B", "0", " ", "é", "É", "語", "😀",
+            "a", "a", "a", "b", "b", "c", "A", "B", "0", " ", "é", "É", "語", "😀", "\n", "\r",
         ];
         (0..=self.below(max_length))
             .map(|_| self.pick(&pieces))
@@ -114,8 +114,15 @@ impl Random {
         let mut text = String::from(self.pick(&["", "", "#![ignore_case]\n"]));
         for index in 0..=self.below(6) {
             let pattern = match self.below(3) {
-                0 => format!("\"{}{}\"", self.text(2), "a".repeat(index)),
-                _ => format!("r\"{}\"", self.regex(3)),
+                0 => format!(
+                    "\"{}{}\"",
+                    self.text(2).replace(['\n', '\r'], "b"),
+                    "a".repeat(index)
+                ),
+                _ => {
+                    let anchor = self.pick(&["", "", "", "", "(?m:^)", "(?m:^) *", "^"]);
+                    format!("r\"{anchor}{}\"", self.regex(3))
+                }
             };
             let closer = if self.below(8) == 0 { " .. \"0\"" } else { "" };
             // The names do not follow the order of declaration.
@@ -174,7 +181,8 @@ fn rivals(grammar: &Grammar) -> Vec<(TokenId, PikeVM)> {
         let regex = match &token.pattern {
             Pattern::Literal(text) => format!("{flags}{}", regex_syntax::escape(text)),
             Pattern::Composed(pattern) => match &pattern.kind {
-                PatternKind::Str(regex) => regex.value.clone(),
+                // With `R`, a lone `\r` ends a line too.
+                PatternKind::Str(regex) => regex.value.replace("(?m:^)", "(?mR:^)"),
                 _ => unreachable!("each pattern here is one string"),
             },
             Pattern::None => return None,
@@ -200,7 +208,7 @@ fn distinct_states(dfa: &Dfa) -> usize {
             let edges = state.edges.iter().map(|&(class, to)| (class, blocks[to]));
             let next = numbers.len();
             *numbers
-                .entry((blocks[id], edges.collect::<Vec<_>>()))
+                .entry((blocks[id], state.guard, edges.collect::<Vec<_>>()))
                 .or_insert(next)
         });
         blocks = refined.collect();
@@ -215,7 +223,7 @@ fn random_lexers_are_minimal_and_agree_with_regex_automata() {
     let mut random = Random(1);
     let mut compared = 0;
     let mut keywords = 0;
-    for _ in 0..600 {
+    for _ in 0..1500 {
         let declarations = random.declarations();
         let (grammar, lexer, diagnostics) = compile(&declarations);
         let regexes = rivals(&grammar);

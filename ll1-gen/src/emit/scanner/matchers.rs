@@ -121,6 +121,10 @@ impl Printer<'_> {
                 let otherwise = self.exit(*otherwise);
                 quote!(match #byte { #(#patterns => { #bodies })* _ => #otherwise, })
             }
+            Step::AtLineStart(body) => {
+                let body = self.steps(body);
+                quote!(if rt::starts_line(bytes, at) { #body })
+            }
             Step::Block(label, body) => {
                 let label = block_label("to", *label);
                 let body = self.steps(body);

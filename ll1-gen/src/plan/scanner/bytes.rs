@@ -3,7 +3,7 @@
 //!
 //! Most conditions are settled by the next byte, and so become part of the branch on it. Code takes
 //! each contextual token to be allowed, and its caller checks the one that it finds; or else it takes none
-//! to be. It defers at any other guard.
+//! to be. An anchor that leads a pattern is settled by where the matcher starts. Code defers at any other guard.
 
 use std::collections::BTreeMap;
 
@@ -165,6 +165,28 @@ impl<'a> ByteDfa<'a> {
             state = dfa.step(state, holds.into())?;
         }
         Some(state)
+    }
+
+    /// An edge from the start, past the anchors that it leads to. `None` if no token is left.
+    pub fn past_anchors(&self, edge: Edge, starts_line: bool) -> Option<Edge> {
+        let dfa = &self.mode.dfa;
+        let past = |mut state: StateId| {
+            while let Some(guard) = dfa.states[state].guard
+                && let Guard::Start {
+                    is_of_line,
+                    is_behind: true,
+                } = self.lexer.guards[guard]
+                && (is_of_line || !starts_line)
+            {
+                state = dfa.step(state, starts_line.into())?;
+            }
+            Some(state)
+        };
+        match edge {
+            Edge::Byte(to) => past(to).map(Edge::Byte),
+            Edge::Char(to) => past(to).map(Edge::Char),
+            Edge::Stop(_) => Some(edge),
+        }
     }
 
     /// What to do in this state when no edge fits.

@@ -65,7 +65,7 @@ impl Printer<'_> {
                     }
                     writeln!(f, "{indent}  otherwise {}", self.exit(*otherwise))?;
                 }
-                Step::Block(_, body) | Step::Loop(_, body) => {
+                Step::AtLineStart(body) | Step::Block(_, body) | Step::Loop(_, body) => {
                     self.steps(f, body, &format!("{indent}  "))?;
                 }
                 _ => {}
@@ -84,6 +84,7 @@ impl Printer<'_> {
             }
             Step::Run(run) => self.run(run),
             Step::Branch { .. } => "branch".into(),
+            Step::AtLineStart(_) => "at the start of a line".into(),
             Step::Block(vertex, _) => format!("block {}", vertex.index()),
             Step::Break(vertex) => format!("break {}", vertex.index()),
             Step::Loop(vertex, _) => format!("loop {}", vertex.index()),

@@ -56,6 +56,8 @@ pub enum Step {
         arms: Vec<(Vec<u8>, Vec<Step>)>,
         otherwise: Exit,
     },
+    /// Steps that replace all those after them, if a line or the input starts with the token.
+    AtLineStart(Vec<Step>),
     Block(VertexId, Vec<Step>),
     Break(VertexId),
     Loop(VertexId, Vec<Step>),
@@ -110,7 +112,25 @@ pub fn of(
     first_bytes: &[u8],
     classes: &mut IdVec<ClassId, Vec<u8>>,
 ) -> Vec<Step> {
-    let mut shaper = Shaper::new(vertices(dfa, first_bytes), classes);
+    let edges = dfa.edges(StateId::START);
+    let [within_line, at_start] = [false, true].map(|starts_line| {
+        let own = |(mut bytes, edge): (Vec<u8>, _)| {
+            bytes.retain(|byte| first_bytes.contains(byte));
+            let edge = dfa.past_anchors(edge, starts_line)?;
+            (!bytes.is_empty()).then_some((bytes, edge))
+        };
+        edges.iter().cloned().filter_map(own).collect::<Vec<_>>()
+    });
+    let mut steps = Vec::new();
+    if at_start != within_line {
+        steps.push(Step::AtLineStart(shape(vertices(dfa, at_start), classes)));
+    }
+    steps.extend(shape(vertices(dfa, within_line), classes));
+    steps
+}
+
+fn shape(vertices: IdVec<VertexId, Vertex>, classes: &mut IdVec<ClassId, Vec<u8>>) -> Vec<Step> {
+    let mut shaper = Shaper::new(vertices, classes);
     while shaper.vertices.len() < MAX_STATES
         && let Some((from, arm, to)) = shaper.edge_from_the_side()
     {
@@ -131,14 +151,15 @@ pub fn cost(steps: &[Step]) -> usize {
             ..
         } => MAX_STATES,
         Step::Branch { arms, .. } => 1 + arms.iter().map(|(_, steps)| cost(steps)).sum::<usize>(),
-        Step::Block(_, steps) => cost(steps),
+        Step::Block(_, steps) | Step::AtLineStart(steps) => cost(steps),
         _ => 1,
     };
     steps.iter().map(of_step).sum()
 }
 
-/// The root is a copy of the start state that takes only `first_bytes`.
-fn vertices(dfa: &ByteDfa<'_>, first_bytes: &[u8]) -> IdVec<VertexId, Vertex> {
+/// The root is a copy of the start state that has only these edges.
+fn vertices(dfa: &ByteDfa<'_>, first_edges: Vec<(Vec<u8>, Edge)>) -> IdVec<VertexId, Vertex> {
+    let mut first_edges = Some(first_edges);
     let mut states = vec![StateId::START];
     let mut vertices = IdVec::default();
     while let Some(&state) = states.get(vertices.len()) {
@@ -147,10 +168,8 @@ fn vertices(dfa: &ByteDfa<'_>, first_bytes: &[u8]) -> IdVec<VertexId, Vertex> {
             arms: Vec::new(),
             exit: dfa.exit(state),
         };
-        for (mut bytes, edge) in dfa.edges(state) {
-            if vertices.is_empty() {
-                bytes.retain(|byte| first_bytes.contains(byte));
-            } else if edge == Edge::Byte(state) {
+        for (mut bytes, edge) in first_edges.take().unwrap_or_else(|| dfa.edges(state)) {
+            if !vertices.is_empty() && edge == Edge::Byte(state) {
                 vertex.run = std::mem::take(&mut bytes);
             }
             let target = match edge {

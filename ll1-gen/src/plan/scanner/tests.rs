@@ -56,6 +56,10 @@ impl Cursor<'_> {
                         return Ok(Some(jump));
                     }
                 }
+                Step::AtLineStart(body) if rt::starts_line(self.bytes, self.at) => {
+                    return self.follow(body);
+                }
+                Step::AtLineStart(_) => {}
                 Step::Block(node, body) => {
                     match self.follow(body)?.expect("a block ends in a jump") {
                         Step::Break(target) if target == node => {}
@@ -221,6 +225,14 @@ fn the_next_byte_settles_most_conditions() {
     let (grammar, lexer, scanner) = plan(declarations).unwrap();
     assert_eq!(check(&grammar, &lexer, &scanner, "12 1.\n3\n."), (6, 0));
     assert_eq!(check(&grammar, &lexer, &scanner, "\n ."), (1, 1));
+}
+
+#[test]
+fn line_anchors_need_no_tables() {
+    let declarations =
+        r##"skip r"[ \t]+" | r"(?m)^[ \t]*#[^\n]*"; token BREAK = "\n"; token HASH = "#";"##;
+    let (grammar, lexer, scanner) = plan(declarations).unwrap();
+    assert_eq!(check(&grammar, &lexer, &scanner, " # a\n  \n# b"), (3, 0));
 }
 
 #[test]

@@ -76,6 +76,7 @@ fn step(matcher: &Matcher, one: &Step, scopes: &[Scope]) -> Checked {
             let mut steps = arms.iter().flat_map(|(_, steps)| steps);
             steps.try_for_each(|one| step(matcher, one, scopes))
         }
+        Step::AtLineStart(steps) => body(matcher, steps, &[]),
         Step::Block(vertex, steps) => body(matcher, steps, &within(Scope::Block(*vertex))),
         Step::Loop(vertex, steps) => body(matcher, steps, &within(Scope::Loop(*vertex))),
         Step::Break(vertex) => jump(Scope::Block(*vertex)),
