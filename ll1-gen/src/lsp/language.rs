@@ -40,32 +40,39 @@ struct Language<'a> {
 struct Interpreter<'a> {
     grammar: &'a Grammar,
     language: &'a v1::Language<'a, NodeId, TokenId>,
+    entry: usize,
 }
 
 impl Parser<NodeId, TokenId> for Interpreter<'_> {
     fn parse<'a>(&'a self, text: &'a str) -> Box<dyn Parsed<NodeId, TokenId> + 'a> {
         parsed(with_input(self.grammar, text, |input| {
-            self.language.tree::<Infallible>(0, input, text)
+            self.language.tree::<Infallible>(self.entry, input, text)
         }))
     }
 
     fn open(&self, text: String) -> Option<Box<dyn Edited<NodeId, TokenId> + '_>> {
         let reads_text = self.grammar.extern_type.is_none();
-        reads_text.then(|| Box::new(self.language.document::<Infallible>(0, text)) as _)
+        reads_text.then(|| Box::new(self.language.document::<Infallible>(self.entry, text)) as _)
     }
 
     fn complete(&self, text: &str, offset: usize) -> Completion<NodeId, TokenId> {
         with_input(self.grammar, text, |input| {
-            self.language.complete(0, input, offset)
+            self.language.complete(self.entry, input, offset)
         })
     }
 }
 
-fn interpret<R>(project: &Project, f: impl FnOnce(&Interpreter<'_>) -> R) -> R {
+fn interpret<R>(project: &Project, entry: usize, f: impl FnOnce(&Interpreter<'_>) -> R) -> R {
     let compiled = project.outcome().compiled.as_ref();
     let compiled = compiled.expect("only a grammar that compiles becomes a parser");
     let grammar = &project.written.grammar;
-    compiled.interpret(|language| f(&Interpreter { grammar, language }))
+    compiled.interpret(|language| {
+        f(&Interpreter {
+            grammar,
+            language,
+            entry,
+        })
+    })
 }
 
 impl Subject for Definition {
@@ -74,7 +81,8 @@ impl Subject for Definition {
     }
 
     fn with_service(&self, workspace: &Workspace, work: &mut dyn FnMut(&mut dyn Service)) {
-        let project = &Rc::new(Project::open(&self.path, &self.overrides, workspace));
+        let project =
+            &Rc::new(self.project(|overrides| Project::open(&self.path, overrides, workspace)));
         let working = self.working(project);
         let Some(working) = working.filter(|it| it.outcome().compiled.is_some()) else {
             return work(&mut Language {
@@ -83,7 +91,8 @@ impl Subject for Definition {
             });
         };
         let version = BuildHasherDefault::<DefaultHasher>::default().hash_one(&working.reads);
-        interpret(&working, |parser| {
+        let entry = self.entry(&working).unwrap_or(0);
+        interpret(&working, entry, |parser| {
             let session = Some(Session::new(&self.shared, parser, version));
             work(&mut Language { project, session });
         });
@@ -154,6 +163,27 @@ impl Definition {
         }
     }
 
+    /// Which calls count towards the depth depends on all the entry points. So a `pub` rule keeps the others
+    /// beside it, as in generated code, unless one of them has an error.
+    fn project(&self, read: impl Fn(&Overrides) -> Project) -> Project {
+        let whole = read(&Overrides {
+            rule: None,
+            ..self.overrides.clone()
+        });
+        let serves = || self.entry(&whole).is_some() && whole.outcome().compiled.is_some();
+        match self.overrides.rule.is_none() || serves() {
+            true => whole,
+            false => read(&self.overrides),
+        }
+    }
+
+    /// The index of the entry point that `--rule` names.
+    fn entry(&self, project: &Project) -> Option<usize> {
+        let (grammar, name) = (&project.written.grammar, self.overrides.rule.as_ref()?);
+        let mut entries = grammar.entries.iter();
+        entries.position(|&rule| grammar.owner(rule).name == *name)
+    }
+
     /// The project itself if it gives a parser, else the last that did.
     fn working(&self, project: &Rc<Project>) -> Option<Rc<Project>> {
         let last = || {
@@ -166,7 +196,9 @@ impl Definition {
             return Some(Rc::clone(project));
         }
         let reads = last().clone()?;
-        Some(Rc::new(Project::replay(&reads, &self.overrides)))
+        Some(Rc::new(
+            self.project(|overrides| Project::replay(&reads, overrides)),
+        ))
     }
 }
 

@@ -224,6 +224,28 @@ fn a_selection_grows_by_the_tree() {
 }
 
 #[test]
+fn a_second_entry_point_counts_depth_as_generated_code_does() {
+    let grammar = r#"#![max_depth(2)] pub a = "(" b ")" | "x"; pub b = "[" a "]" | "y";"#;
+    let mut client = Client::start(
+        &[("g.ll1", grammar)],
+        &["--grammar", "g.ll1", "--rule", "b"],
+    );
+    assert_eq!(client.open("a", "[([(y)])]"), [Value::Null; 0]);
+    let found = client.open("b", "[([([x])])]");
+    assert_eq!(found[0]["message"], "the input is nested too deeply");
+}
+
+#[test]
+fn the_callers_flags_can_be_set() {
+    let grammar = r#"pub flag a; pub flag b = true; pub s = #[when(a, !b)] "x" | "y";"#;
+    let options = ["--grammar", "g.ll1", "--flag", "a", "--no-flag", "b"];
+    for (count, errors) in [(2, 1), (4, 1), (6, 0)] {
+        let mut client = Client::start(&[("g.ll1", grammar)], &options[..count]);
+        assert_eq!(client.open("a", "x").len(), errors);
+    }
+}
+
+#[test]
 fn the_grammar_is_followed_and_said_to_be_broken() {
     let files = [("g.ll1", "include \"w.ll1\"; pub first = \"1\"; pub s = w;")];
     let mut client = Client::start(&files, &["--grammar", "g.ll1", "--rule", "s"]);
