@@ -210,6 +210,15 @@ impl Grammar<'_> {
         })
     }
 
+    /// Whether `#[after]` allows a token after one that was taken as `last`, and so may be a soft keyword.
+    pub(crate) fn may_come_after(&self, kind: Kind, last: Kind) -> bool {
+        let listed = self.token(kind).gate.map_or(&[][..], |gate| gate.after);
+        listed.is_empty()
+            || listed
+                .iter()
+                .any(|&it| it == last || self.serves_as(it, last))
+    }
+
     /// Whether the rule with this label can start with this token.
     pub(crate) fn label_has(&self, label: usize, token: Kind) -> bool {
         let mut labels = core::iter::successors(Some(label), |&label| self.labels[label].includes);

@@ -131,26 +131,49 @@ fn grow_from_corners(grammar: &mut Grammar, goal: RuleId, cycle: &Cycle) {
         .iter()
         .map(|&(seen, _)| (seen, new_tail(grammar, goal, seen)))
         .collect();
-    for (member, productions) in cycle {
-        for production in productions {
-            // The production makes a `member`, so that one's tail goes on after it.
-            let mut steps = without_leading_starts(&production.steps);
-            steps.push(Step::call(tails[member], production.span));
-            let tail_of_corner = match steps[0].symbol() {
-                Some(Symbol::Rule(corner)) => tails.get(&corner),
-                _ => None,
-            };
-            let (rule, steps) = match tail_of_corner {
-                Some(&tail) => (tail, steps.split_off(1)),
-                None => (goal, [&[Step::Begin], &steps[..], &[Step::End]].concat()),
-            };
-            grammar.rules[rule]
-                .productions
-                .push(Production::new(steps, production.span));
-        }
+    for (member, production) in in_order(goal, cycle) {
+        // The production makes a `member`, so that one's tail goes on after it.
+        let mut steps = without_leading_starts(&production.steps);
+        steps.push(Step::call(tails[&member], production.span));
+        let tail_of_corner = corner(&steps).and_then(|corner| tails.get(&corner));
+        let (rule, steps) = match tail_of_corner {
+            Some(&tail) => (tail, steps.split_off(1)),
+            None => (goal, [&[Step::Begin], &steps[..], &[Step::End]].concat()),
+        };
+        grammar.rules[rule]
+            .productions
+            .push(Production::new(steps, production.span));
     }
     let end = Production::new(Vec::new(), grammar.rules[goal].span);
     grammar.rules[tails[&goal]].productions.push(end);
+}
+
+/// The productions of a cycle as a reader meets them from `goal`: those of each other rule stand where it is
+/// first called. Of two trees, this order picks the one that it would if all were written as one rule.
+fn in_order(goal: RuleId, cycle: &Cycle) -> Vec<(RuleId, &Production)> {
+    let mut unseen: HashMap<_, _> = cycle.iter().map(|(rule, all)| (*rule, all)).collect();
+    let mut open = |rule| {
+        let productions = unseen.remove(&rule).into_iter().flatten().rev();
+        productions.map(move |production| (rule, production))
+    };
+    let mut left: Vec<_> = open(goal).collect();
+    let mut ordered = Vec::new();
+    while let Some(&(_, next)) = left.last() {
+        let count = left.len();
+        left.extend(corner(&next.steps).map(&mut open).into_iter().flatten());
+        if left.len() == count {
+            ordered.extend(left.pop());
+        }
+    }
+    ordered
+}
+
+/// The rule that some steps start with.
+fn corner(steps: &[Step]) -> Option<RuleId> {
+    match steps.iter().find(|&&step| step != Step::Begin)?.symbol()? {
+        Symbol::Rule(rule) => Some(rule),
+        Symbol::Token(_) => None,
+    }
 }
 
 /// A loop, without productions yet, from the value of `seen` to that of `goal`.

@@ -43,13 +43,13 @@ pub fn sort_conflicts(draft: &Draft) -> (Vec<Conflict>, Vec<Conflict>) {
 }
 
 /// Whether a rule ends or goes on is also the choice of each rule that would end with it.
-fn is_marked(grammar: &Grammar, conflict: &Conflict) -> bool {
+pub fn is_marked(grammar: &Grammar, conflict: &Conflict) -> bool {
     let ending = match &conflict.choice {
         Choice::EndOrGoOn { path, .. } => &path[..],
         Choice::Alternatives(_) | Choice::Strict(_) => &[],
     };
     let mut rules = ending.iter().chain([&conflict.forking_rule]);
-    rules.any(|&rule| grammar.reads_ahead(rule))
+    conflict.is_implied || rules.any(|&rule| grammar.reads_ahead(rule))
 }
 
 /// Whether it takes no more tokens than factoring would hold back, and no input has two trees there.

@@ -7,12 +7,13 @@
 //! NAME   => NAME "=" NAME          ->     NAME   => NAME "=" NAME
 //! ```
 //!
-//! The keyword is the first way, so it wins where both parse.
+//! The keyword is the first way, so it wins where both parse. In a loop of operators either way may be to
+//! end the loop. `precedence` has seen to it that the loops around it do not then take what this one could.
 
 use std::collections::BTreeMap;
 
 use super::predict::Predictor;
-use super::{Automaton, Branch, Op, Rewrite, RewriteKind, State, StateId};
+use super::{Automaton, Branch, Level, Op, Rewrite, RewriteKind, State, StateId};
 use crate::base::ids::Id;
 use crate::base::limits;
 use crate::grammar::{Grammar, TokenId, TokenSet};
@@ -35,7 +36,8 @@ pub fn add_forks(
         return automaton;
     }
     let doubts = doubts(&automaton, &Predictor::new(grammar, &automaton), &soft);
-    let trial = Predictor::new(grammar, &with_forks(automaton.clone(), doubts.iter()));
+    let all = Vec::from_iter(&doubts);
+    let trial = Predictor::new(grammar, &with_forks(automaton.clone(), &all));
     let is_worth_a_fork = |&(index, _): &(usize, &Doubt)| {
         let fork = StateId::new(automaton.states.len() + index);
         let allowance = limits::prediction_work(trial.work());
@@ -48,7 +50,7 @@ pub fn add_forks(
         node: grammar.rules[automaton.states[doubt.state].rule].owner,
         kind: RewriteKind::ReadsAhead,
     }));
-    with_forks(automaton, kept.into_iter())
+    with_forks(automaton, &kept)
 }
 
 fn doubts(automaton: &Automaton, predictor: &Predictor, soft: &[(TokenId, TokenId)]) -> Vec<Doubt> {
@@ -71,9 +73,9 @@ fn doubts(automaton: &Automaton, predictor: &Predictor, soft: &[(TokenId, TokenI
                 keywords.entry([own, other]).or_default().insert(keyword);
             }
         }
-        let open = keywords.into_iter();
-        let open =
-            open.filter(|&(branches, _)| !is_settled_by_precedence(automaton, state, branches));
+        // What a test refuses, it refuses in both readings.
+        let fails = |&index: &usize| state.branches[index].ops.contains(&Op::Fail);
+        let open = (keywords.into_iter()).filter(|(branches, _)| !branches.iter().any(fails));
         doubts.extend(open.map(|(branches, keywords)| Doubt {
             state: id,
             keywords,
@@ -83,37 +85,56 @@ fn doubts(automaton: &Automaton, predictor: &Predictor, soft: &[(TokenId, TokenI
     doubts
 }
 
-/// A loop that ends leaves the token to a looser loop, which forks again. That is harmless only while the
-/// looser one can do nothing with it that this one could not. It could if the name is itself an operator,
-/// or if `#[nonassoc]` would be evaded: in `a < b in c < d`, by taking `a < b` for the operand of `in`.
-fn is_settled_by_precedence(automaton: &Automaton, state: &State, branches: [usize; 2]) -> bool {
-    let [own, other] = branches.map(|index| &state.branches[index]);
-    let fails = |branch: &Branch| branch.ops.contains(&Op::Fail);
-    let is_looser_nonassoc = |branch: &Branch| {
-        let refuses = |callee| automaton.states[callee].branches.iter().any(fails);
-        branch.level.is_some() && branch.level < own.level && branch.calls().any(refuses)
-    };
-    other.level.is_some()
-        || fails(own)
-        || fails(other)
-        || state.branches.iter().any(is_looser_nonassoc)
-}
-
-/// The forks come after all other states, in the order of their doubts.
-fn with_forks<'a>(mut automaton: Automaton, doubts: impl Iterator<Item = &'a Doubt>) -> Automaton {
+/// The forks come right after the automaton's own states, in the order of their doubts.
+fn with_forks(mut automaton: Automaton, doubts: &[&Doubt]) -> Automaton {
+    let first = automaton.states.len();
     for doubt in doubts {
-        let on = doubt.keywords.clone();
-        let state: &State = &automaton.states[doubt.state];
-        let way = |index: usize| Branch::new(on.clone(), state.branches[index].ops.clone());
-        let fork = state.fork(doubt.branches.map(way).into());
-        let fork = automaton.states.push(fork);
+        let fork = automaton.states[doubt.state].fork(Vec::new());
+        automaton.states.push(fork);
+    }
+    for (index, doubt) in doubts.iter().enumerate() {
+        let (fork, on) = (StateId::new(first + index), &doubt.keywords);
+        let state = automaton.states[doubt.state].clone();
+        let level = level_of_fork(&state, doubt);
+        for index in doubt.branches {
+            let mut way = Branch {
+                on: on.clone(),
+                ..state.branches[index].clone()
+            };
+            // A looser operator is there at only some of the minimums at which the fork is.
+            if way.level.is_some() && way.level != level {
+                let guarded = automaton.states.push(only(&state, way));
+                way = Branch::new(on.clone(), vec![Op::call(guarded)]);
+            }
+            way.level = None;
+            automaton.states[fork].branches.push(way);
+        }
 
         let branches = &mut automaton.states[doubt.state].branches;
         let own = &mut branches[doubt.branches[0]];
-        own.on = own.on.difference(&on);
-        let level = own.level;
-        let ops = vec![Op::call(fork)];
+        own.on = own.on.difference(on);
+        let (on, ops) = (on.clone(), vec![Op::call(fork)]);
         branches.push(Branch { on, level, ops });
     }
     automaton
+}
+
+/// Above this minimum precedence, both readings take the default.
+fn level_of_fork(state: &State, doubt: &Doubt) -> Option<Level> {
+    let branches = doubt.branches.into_iter();
+    let mut levels = branches
+        .filter(|&index| state.default != Some(index))
+        .map(|index| state.branches[index].level);
+    levels.try_fold(Level::LOOSEST, |highest, level| Some(highest.max(level?)))
+}
+
+/// A state that has just this branch, and the same default.
+fn only(state: &State, branch: Branch) -> State {
+    let default = state.default.map(|index| state.branches[index].ops.clone());
+    let default = Branch::new(TokenSet::default(), default.unwrap_or(vec![Op::Fail]));
+    State {
+        is_fork: false,
+        default: Some(1),
+        ..state.fork(vec![branch, default])
+    }
 }

@@ -182,7 +182,9 @@ impl<'g> Probe<'g> {
     pub(crate) fn expected(&self, gap: Gap) -> Vec<Expected> {
         let mut trial = self.clone();
         let mut expected = Vec::new();
-        for kind in (BLANK + 1..self.machine.grammar.tokens.len() as Kind).chain([END]) {
+        let (grammar, last) = (self.machine.grammar, self.last_token());
+        let kinds = (BLANK + 1..grammar.tokens.len() as Kind).chain([END]);
+        for kind in kinds.filter(|&kind| grammar.may_come_after(kind, last)) {
             trial.clone_from(self);
             // What may come next does not depend on how deep the input is.
             trial.machine.depth_left = i64::MAX / 2;
@@ -191,6 +193,17 @@ impl<'g> Probe<'g> {
             }
         }
         expected
+    }
+
+    /// The kind that the last token was taken as, or `END` before the first.
+    fn last_token(&self) -> Kind {
+        let reading = self.readings.as_ref().and_then(|all| all.first_place());
+        let place = reading.unwrap_or(self.machine.ip);
+        let before = Cursor::new(self.machine.grammar.code, place - 1);
+        match before.is_in(Op::TAKES) {
+            true => before.argument() as Kind,
+            false => END,
+        }
     }
 
     /// The rules that can start with one of these tokens next, or be empty before it.

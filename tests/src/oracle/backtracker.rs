@@ -2,7 +2,7 @@
 //! recursion go on before they stop. Of the matches of a rule that end in one place it keeps only the
 //! first, since what follows cannot tell them apart.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use super::bnf::{Bnf, Production, Symbol};
@@ -19,8 +19,20 @@ struct Backtracker<'a> {
     known: HashMap<(usize, usize), Option<Matches>>,
 }
 
-/// `None` if there is no tree, or if rules are left-recursive through each other, for which no order is
-/// promised.
+/// A production, with the rule that it starts with if that leads back to its own.
+type Recursion<'a> = (&'a Production, Option<usize>);
+
+/// The matches of a rule at one place, which grow from the inside.
+struct Growth<'a> {
+    goal: usize,
+    start: usize,
+    productions: Vec<Recursion<'a>>,
+    /// Each rule that has had a match, with where that ends.
+    seen: HashSet<(usize, usize)>,
+    found: Matches,
+}
+
+/// `None` if there is no tree.
 pub fn first_tree(bnf: &Bnf, tokens: &[Token]) -> Option<Rc<Tree>> {
     let mut backtracker = Backtracker {
         bnf,
@@ -32,40 +44,59 @@ pub fn first_tree(bnf: &Bnf, tokens: &[Token]) -> Option<Rc<Tree>> {
     Some(forest[0].tree.clone())
 }
 
-impl Backtracker<'_> {
+impl<'a> Backtracker<'a> {
     fn rule(&mut self, rule: usize, start: usize) -> Option<Matches> {
         if let Some(known) = self.known.get(&(rule, start)) {
             return known.clone();
         }
         self.known.insert((rule, start), None);
-        let mut found = Matches::new();
-        for production in self.bnf.productions_of(rule, false) {
+        let mut growth = Growth {
+            goal: rule,
+            start,
+            productions: Vec::new(),
+            seen: HashSet::new(),
+            found: Matches::new(),
+        };
+        self.bnf
+            .write_out(rule, &mut vec![rule], &mut growth.productions);
+        for (production, _) in growth
+            .productions
+            .clone()
+            .into_iter()
+            .filter(|it| it.1.is_none())
+        {
             for seed in self.production(production, start, vec![(start, Vec::new())], 0)? {
-                self.grow(rule, start, seed, &mut found)?;
+                self.grow(&mut growth, production.rule, seed)?;
             }
         }
-        self.known.insert((rule, start), Some(found.clone()));
-        Some(found)
+        self.known.insert((rule, start), Some(growth.found.clone()));
+        Some(growth.found)
     }
 
-    /// Adds what left recursion makes of a match, and then the match itself.
+    /// Adds what left recursion makes of a match of a rule, and then the match itself if that rule is the goal.
     fn grow(
         &mut self,
+        growth: &mut Growth<'a>,
         rule: usize,
-        start: usize,
         (end, forest): (usize, Vec<Child>),
-        found: &mut Matches,
     ) -> Option<()> {
-        if found.iter().any(|(other, _)| *other == end) {
+        if !growth.seen.insert((rule, end)) {
             return Some(());
         }
-        for production in self.bnf.productions_of(rule, true) {
+        for (production, _) in growth
+            .productions
+            .clone()
+            .into_iter()
+            .filter(|it| it.1 == Some(rule))
+        {
             let left = bound(&forest, production.symbols[0].1).collect();
-            for longer in self.production(production, start, vec![(end, left)], 1)? {
-                self.grow(rule, start, longer, found)?;
+            for longer in self.production(production, growth.start, vec![(end, left)], 1)? {
+                self.grow(growth, production.rule, longer)?;
             }
         }
-        found.push((end, forest));
+        growth
+            .found
+            .extend((rule == growth.goal).then_some((end, forest)));
         Some(())
     }
 
@@ -109,11 +140,34 @@ impl Backtracker<'_> {
 }
 
 impl Bnf {
-    fn productions_of(&self, rule: usize, is_recursive: bool) -> impl Iterator<Item = &Production> {
-        self.productions.iter().filter(move |production| {
-            let first = production.symbols.first().map(|&(symbol, _)| symbol);
-            production.rule == rule && (first == Some(Symbol::Rule(rule))) == is_recursive
-        })
+    /// The productions of a rule. Those of a rule that it is left-recursive through stand where that is first called.
+    fn write_out<'a>(&'a self, rule: usize, seen: &mut Vec<usize>, all: &mut Vec<Recursion<'a>>) {
+        for production in self.productions.iter().filter(|it| it.rule == rule) {
+            let leads_back = |&first: &usize| self.can_start_with(first, rule, &mut Vec::new());
+            let first = first_rule(production).filter(leads_back);
+            if let Some(first) = first.filter(|first| !seen.contains(first)) {
+                seen.push(first);
+                self.write_out(first, seen, all);
+            }
+            all.push((production, first));
+        }
+    }
+
+    fn can_start_with(&self, rule: usize, wanted: usize, seen: &mut Vec<usize>) -> bool {
+        if rule == wanted || seen.contains(&rule) {
+            return rule == wanted;
+        }
+        seen.push(rule);
+        let own = self.productions.iter().filter(|it| it.rule == rule);
+        own.filter_map(first_rule)
+            .any(|first| self.can_start_with(first, wanted, seen))
+    }
+}
+
+fn first_rule(production: &Production) -> Option<usize> {
+    match production.symbols.first()? {
+        (Symbol::Rule(rule), _) => Some(*rule),
+        _ => None,
     }
 }
 

@@ -5,5 +5,6 @@ mod claims;
 mod diagnostics;
 mod limits;
 mod random_grammars;
+mod random_layout;
 mod random_notation;
 mod random_operators;

@@ -109,6 +109,24 @@ fn rules_that_read_ahead() {
     assert!(ambiguous.iter().filter(|&&count| count > 0).count() >= ambiguous.len() / 20);
 }
 
+/// The first tree wins also through the rules that need no mark, and so have none.
+#[test]
+fn rules_that_call_one_that_reads_ahead() {
+    let features = Features {
+        operators: false,
+        actions: false,
+    };
+    let draw = |seed| Grammar::draw(seed, features);
+    let ambiguous = seeds::check_all(seeds::chosen(60), draw, |grammar, seed| {
+        let source = grammar.to_string().replace("\nr", "\n#[lookahead] r");
+        match command::check(&source)["ok"] == true {
+            true => check_first_trees(grammar, &source, seed),
+            false => Ok(0),
+        }
+    });
+    assert!(ambiguous.iter().any(|&count| count > 0));
+}
+
 /// Each report's advice, applied, makes that report go away, and loses no input.
 #[test]
 #[ignore = "takes long: run by .ci/run"]
@@ -336,7 +354,7 @@ pub fn check_mended(tree: &Value, earley: &Earley<'_>) -> Result<(), String> {
     }
 }
 
-fn mended_shape(node: &Value) -> String {
+pub fn mended_shape(node: &Value) -> String {
     match node["rule"].as_str() {
         Some(rule) => format!(
             "{rule}({})",

@@ -50,6 +50,16 @@ fn tests_on_skipped_text() {
     });
 }
 
+#[test]
+fn tests_beside_flags_of_the_caller() {
+    check_many(Forms {
+        tests: true,
+        flags: true,
+        public_flags: true,
+        ..Forms::default()
+    });
+}
+
 /// The tree is that of the plain grammar, with each node that has one child replaced by that.
 #[test]
 fn single_children() {
@@ -174,6 +184,41 @@ fn tokens_after_others() {
                 _ => Value::Null,
             };
             same("the first error", &result["errors"][0]["span"][0], &wanted)
+                .map_err(|fault| format!("on {text:?}, {fault}"))?;
+        }
+        Ok(())
+    });
+}
+
+/// Each rule and token replaces a wrong one, and each alternative but the first is added afterwards.
+#[test]
+fn amendments() {
+    check_plain(|grammar, inputs| {
+        let plain = grammar.to_string();
+        let (head, rules) = plain
+            .split_once("Log;\n")
+            .expect("the param comes before the rules");
+        let mut source = head
+            .replace("skip \" \";", "skip \" \"; WRONG")
+            .replace(" token", " #[override] token");
+        let names = grammar
+            .tokens()
+            .into_iter()
+            .map(|it| it.to_ascii_uppercase());
+        let wrong: String = names.map(|it| format!("token {it} = \"{it}\";")).collect();
+        source = source.replace("WRONG", &wrong) + "Log;\n";
+        let mut additions = String::new();
+        for (index, rule) in rules.split_terminator(";\n").enumerate() {
+            let mut alternatives = rule.split("\n    |");
+            let first = alternatives.next().unwrap_or_default();
+            source += &format!("r{index} = \" \"; r{index} |= r0;\n#[override] {first};\n");
+            additions.extend(alternatives.map(|it| format!("r{index} |= {it};\n")));
+        }
+        let texts: Vec<_> = inputs.iter().map(|it| oracle::text_of(it)).collect();
+        let results = command::parse(&(source + &additions), &[], &texts);
+        let bnf = Bnf::new(grammar);
+        for ((input, text), result) in inputs.iter().zip(&texts).zip(results) {
+            check_input(text, &result, Earley::new(&bnf).parse(input))
                 .map_err(|fault| format!("on {text:?}, {fault}"))?;
         }
         Ok(())

@@ -53,6 +53,78 @@ fn precedence_attributes() {
     });
 }
 
+/// `k` is an operator, and also a name, which is another operator or may follow the expression. Of the
+/// readings that parse, the one wins that has the keyword first.
+#[test]
+fn soft_keywords_among_operators() {
+    let draw = |seed| {
+        let mut table = draw(seed);
+        table.0.sort_by_key(|it| it.fixity == Fixity::Prefix);
+        table.0[0].sign = 'k';
+        if seed % 2 == 0 {
+            table.0[1].sign = 'n';
+        }
+        table
+    };
+    seeds::check_all(seeds::chosen(100), draw, |table, seed| {
+        let source =
+            format!("#[soft(\"k\")] token NAME = r\"[kn]\";\npub s = e (NAME \";\")?;\n{table}");
+        let source = source.replace("\"n\"", "NAME");
+        if command::check(&source)["ok"] == false {
+            return Ok(());
+        }
+        let mut random = Random(seed);
+        let mut spell = |_| {
+            let signs = expression(table, &mut random).into_iter().take(9);
+            let text: String = signs.map(|it| it.map_or('x', |it| it.sign)).collect();
+            text.replace('n', "k") + *random.pick(&["", "", "k;", "k"])
+        };
+        let mut texts: Vec<String> = (0..40).map(&mut spell).collect();
+        texts.retain(|text| !has_loose_prefix(table, text));
+        for (text, result) in texts.iter().zip(command::parse(&source, &[], &texts)) {
+            let found = (result["ok"] == true).then(|| grouped(&result["tree"]["children"][0]));
+            same(text, found, first_reading(table, "", text))?;
+        }
+        Ok(())
+    });
+}
+
+/// Whether a prefix operator starts the operand of a tighter one. The manual promises no grouping for a soft
+/// keyword after that.
+fn has_loose_prefix(table: &Table, text: &str) -> bool {
+    let readings = |sign| {
+        let is_read = move |it: &&Operator| it.sign == sign || (it.sign, sign) == ('n', 'k');
+        table.0.iter().filter(is_read)
+    };
+    text.chars()
+        .zip(text.chars().skip(1))
+        .any(|(before, after)| {
+            let mut prefixes = readings(after).filter(|it| it.fixity == Fixity::Prefix);
+            prefixes.any(|prefix| readings(before).any(|it| it.level > prefix.level))
+        })
+}
+
+/// The brackets of the first reading that parses. In `settled`, a `k` that is a name has become `n`.
+fn first_reading(table: &Table, settled: &str, rest: &str) -> Option<String> {
+    if let Some((before, after)) = rest.split_once('k') {
+        let reading = |sign| first_reading(table, &format!("{settled}{before}{sign}"), after);
+        return reading('k').or_else(|| reading('n'));
+    }
+    let text = format!("{settled}{rest}");
+    let mut signs = Vec::new();
+    let mut wants_operand = true;
+    for sign in text.strip_suffix("n;").unwrap_or(&text).chars() {
+        let operator = table.0.iter().find(|it| it.sign == sign).copied();
+        let fixity = operator.map(|it| it.fixity);
+        let starts_operand = sign == 'x' || fixity == Some(Fixity::Prefix);
+        (starts_operand == wants_operand && (sign == 'x' || operator.is_some())).then_some(())?;
+        wants_operand = fixity.is_some_and(|it| it != Fixity::Postfix);
+        signs.push(operator);
+    }
+    let brackets = (!wants_operand).then(|| shunt(&signs).ok())??;
+    Some(brackets.replace('n', "k"))
+}
+
 fn draw(seed: u64) -> Table {
     use Fixity::*;
     let mut random = Random(seed);

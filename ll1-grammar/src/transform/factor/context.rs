@@ -9,13 +9,14 @@ use super::overrun::Overruns;
 use super::priority::After;
 use super::remedy::Concessions;
 use super::summary::Summary;
-use crate::analysis::{Sets, left_corners};
+use crate::analysis::{Sets, close_sets, left_corners};
 use crate::base::graph::{depth_first, reachable};
 use crate::base::ids::IdVec;
 use crate::base::limits;
-use crate::grammar::{Grammar, NodeId, RuleId, Step, TokenSet};
-use crate::transform::precedence::Levels;
-use crate::transform::report::Conflict;
+use crate::grammar::{Grammar, NodeId, Production, RuleId, Step, Symbol, TokenSet};
+use crate::transform::lookahead::is_marked;
+use crate::transform::precedence::{Levels, last_reads};
+use crate::transform::report::{Choice, Conflict};
 
 pub struct Context<'a> {
     pub grammar: &'a Grammar,
@@ -38,6 +39,10 @@ pub struct Context<'a> {
     pub budget: Budget,
     /// Whether each rule can come to a fork, as far as is known.
     reaches_fork: IdVec<RuleId, bool>,
+    /// The tokens before which a fork with `#[lookahead]` says whether each rule ends.
+    left_to_forks: IdVec<RuleId, TokenSet>,
+    /// Whether each rule has had to give up a shared call for the order of trees.
+    pub keeps_order: IdVec<RuleId, bool>,
     overruns: OnceCell<Overruns>,
 }
 
@@ -79,6 +84,8 @@ impl<'a> Context<'a> {
             conflicts: Vec::new(),
             budget: Budget::default(),
             reaches_fork: grammar.rules.map(|_| false),
+            left_to_forks: grammar.rules.map(|_| TokenSet::default()),
+            keeps_order: grammar.rules.map(|_| false),
             overruns: OnceCell::new(),
         };
         context.ends = context.markers(&context.sets.start_of([]).1);
@@ -124,17 +131,49 @@ impl<'a> Context<'a> {
         }
         let forking = self.conflicts.iter().map(|conflict| conflict.forking_rule);
         self.reaches_fork = reachable(&callers, forking);
+        self.left_to_forks = self.find_left_to_forks();
     }
 
-    /// Whether another tree might win if one of several readings of `caller` had this call to itself. A
-    /// rule without `#[lookahead]` has to live with that. See [`super::overrun`].
+    fn find_left_to_forks(&self) -> IdVec<RuleId, TokenSet> {
+        let Self { grammar, sets, .. } = self;
+        let mut tokens = grammar.rules.map(|_| TokenSet::default());
+        for conflict in self.conflicts.iter().filter(|it| is_marked(grammar, it)) {
+            let rule = conflict.forking_rule;
+            let own = match conflict.choice {
+                Choice::EndOrGoOn { .. } => conflict.tokens.clone(),
+                _ => self.concessions[rule].overran.clone(),
+            };
+            for instance in self.levels.and_instances(rule) {
+                tokens[instance].add(&own);
+            }
+        }
+        let last_calls = |production: &Production| {
+            let places = last_reads(sets, &production.steps).into_iter();
+            let calls = places.filter_map(|at| match production.steps[at].symbol()? {
+                Symbol::Rule(callee) => Some(callee),
+                Symbol::Token(_) => None,
+            });
+            calls.collect::<Vec<_>>()
+        };
+        let ends_with =
+            (grammar.rules).map(|it| it.productions.iter().flat_map(last_calls).collect());
+        close_sets(&mut tokens, &ends_with, |_| None);
+        tokens
+    }
+
+    /// Whether another tree might win if one of several readings of `caller` had this call to itself.
+    /// See [`super::overrun`]. That errs on the safe side, and would fork most rules of a large grammar. So for a
+    /// caller without the mark, only the overruns count that factoring has met.
     pub fn must_not_share(&self, caller: RuleId, callee: RuleId, after: &After) -> bool {
         let Self { grammar, sets, .. } = self;
-        if !self.reaches_fork[callee] || !grammar.reads_ahead(caller) {
-            return false;
-        }
-        let overruns = self.overruns.get_or_init(|| Overruns::new(grammar, sets));
-        let tokens = overruns.of(grammar, sets, callee);
+        let tokens = match grammar.reads_ahead(caller) {
+            _ if !self.reaches_fork[callee] => return false,
+            true => {
+                let overruns = self.overruns.get_or_init(|| Overruns::new(grammar, sets));
+                overruns.of(grammar, sets, callee)
+            }
+            false => self.left_to_forks[callee].clone(),
+        };
         let follows = |rule| tokens.intersects(&sets.follow[rule]);
         let can_end = after.greedy_at_end.is_some();
         tokens.intersects(&after.first) || can_end && self.levels.and_instances(caller).any(follows)

@@ -30,6 +30,8 @@ pub struct Concessions {
     cuts: BTreeSet<usize>,
     /// The forked tokens before which an empty match is one of the ways.
     pub may_end_before: TokenSet,
+    /// The tokens with which one production went on where another could end, before they were cut apart.
+    pub overran: TokenSet,
     /// For some callees, the tokens that are no reason to open them.
     deferred: BTreeMap<RuleId, TokenSet>,
     cut_count: usize,
@@ -74,7 +76,14 @@ impl Context<'_> {
             rivals,
             summary,
             trail,
+            is_for_order,
         } = alone.as_deref().unwrap_or(stuck);
+        self.keeps_order[rule] |= is_for_order;
+        let endings = stuck.summary.endings.iter();
+        for ending in endings.filter(|it| it.sources[0] != it.sources[1]) {
+            let tokens = ending.tokens.difference(&ending.yielded);
+            self.concessions[rule].overran.add(&tokens);
+        }
         match self.concede(rule, rivals, summary, *trail) {
             Conceded::Cut(rivals) => {
                 let conflict = self.between_alternatives(rule, rivals);
@@ -167,6 +176,7 @@ impl Context<'_> {
         let conflict = first_in(&rivals.sources).or_else(|| first_in(&all))?;
         Some(Conflict {
             forked: rivals.tokens,
+            is_implied: self.keeps_order[rule],
             ..conflict
         })
     }
@@ -200,6 +210,7 @@ impl Context<'_> {
                     Conceded::Cut(rivals) => {
                         let conflict = Conflict {
                             forked: rivals.tokens,
+                            is_implied: self.keeps_order[caller] || self.keeps_order[rule],
                             ..self.end_or_go_on(caller, doubt, trail, extension)
                         };
                         self.conflicts.push(conflict);

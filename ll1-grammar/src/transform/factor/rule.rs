@@ -392,7 +392,9 @@ impl<'a> Factoring<'a> {
         }
         let mut shared = calls.iter().filter_map(|call| call.shared.as_ref());
         if shared.any(|after| context.must_not_share(self.rule, callee, after)) {
-            return Err(self.stuck(readings, walk.trail));
+            let mut stuck = self.stuck(readings, walk.trail);
+            stuck.is_for_order = true;
+            return Err(stuck);
         }
         self.summary.calls.extend(calls);
         self.summary.deferred.extend(deferred);
@@ -520,6 +522,7 @@ impl<'a> Factoring<'a> {
             rivals: rivals(self.context, readings),
             summary: std::mem::take(&mut self.summary),
             trail,
+            is_for_order: false,
         })
     }
 }

@@ -46,6 +46,8 @@ pub struct Stuck {
     pub rivals: Rivals,
     pub summary: Summary,
     pub trail: Trail,
+    /// Whether they could have gone on, but might then have found another tree than the first.
+    pub is_for_order: bool,
 }
 
 /// Some readings, by the productions that they come from and the tokens that they are alive for.

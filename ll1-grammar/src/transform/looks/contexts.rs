@@ -218,12 +218,14 @@ impl<'a> Analysis<'a> {
         // From the end to the start: the tokens that it reads next, and those that it leaves to the context.
         let (mut first, mut passed) = (TokenSet::default(), self.uses.values[id].1.clone());
         let mut callees = Vec::new();
-        for &step in production
-            .steps
-            .iter()
-            .rev()
-            .filter(|it| it.symbol().is_some() || it.test().is_some())
-        {
+        for &step in production.steps.iter().rev() {
+            if let Step::Reject(set) = step {
+                let refused = &self.grammar.sets[set];
+                (first, passed) = (first.difference(refused), passed.difference(refused));
+            }
+            if step.symbol().is_none() && step.test().is_none() {
+                continue;
+            }
             let after = TokenSet::union([&first, &passed]);
             let (mut own, passes) = self.sets.start_of([step]);
             if step.symbol().is_some() && after.is_empty() {

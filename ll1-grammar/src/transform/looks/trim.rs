@@ -3,10 +3,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::analysis::Sets;
+use crate::analysis::{Sets, Shortest};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::base::graph::reachable;
-use crate::grammar::{Grammar, Origin, Production, RuleId, Symbol};
+use crate::grammar::{Grammar, Origin, Production, RuleId, Setting, Step, Symbol};
 use crate::transform::precedence::Levels;
 
 /// Returns `None` if an entry point has nothing left, which is then reported.
@@ -51,33 +51,97 @@ pub fn no_input(grammar: &Grammar, entry: RuleId) -> Box<Diagnostic> {
     Box::new(Diagnostic::error(Code::Unproductive, node.span, message).help(help))
 }
 
+/// The same for each value of a flag that the caller sets. A production that gets nowhere under that value is
+/// there only under the other, as the first of `"a" !"b" ("b" | #[when(f)] "c") | "d"` needs `f`.
+pub fn under_flags(grammar: &mut Grammar, levels: &mut Levels) {
+    if grammar.tests.is_empty() {
+        return;
+    }
+    let productions = grammar.rules.iter().flat_map(|rule| &rule.productions);
+    let settings = productions.flat_map(Production::settings);
+    let needed: BTreeSet<_> = settings.flat_map(Setting::values).collect();
+    for (flag, is_on) in needed {
+        let other = Setting::of(flag, !is_on);
+        while let stuck = stuck_under(grammar, other)
+            && !stuck.is_empty()
+        {
+            for (rule, index) in stuck {
+                set_apart(grammar, levels, rule);
+                let steps = &mut grammar.rules[rule].productions[index].steps;
+                let last_read = steps.iter().rposition(|step| step.symbol().is_some());
+                let at = last_read.map_or(0, |at| at + 1);
+                steps.insert(at, Step::When(Setting::of(flag, is_on)));
+            }
+        }
+    }
+}
+
+/// The productions that are there under a setting, and read something, but then get nowhere.
+fn stuck_under(grammar: &Grammar, setting: Setting) -> Vec<(RuleId, usize)> {
+    let is_there = |it: &Production| !it.settings().any(|own| own.contradicts(setting));
+    let mut left = grammar.clone();
+    (left.rules.iter_mut()).for_each(|rule| rule.productions.retain(is_there));
+    let shortest = Shortest::new(&left);
+    let is_there = |it: &Production| is_there(it) && !is_endless(&shortest, it);
+    (left.rules.iter_mut()).for_each(|rule| rule.productions.retain(is_there));
+
+    let sets = Sets::new(&left);
+    let mut stuck = Vec::new();
+    for (id, rule) in grammar
+        .rules
+        .entries()
+        .filter(|&(id, _)| !sets.follow[id].is_empty())
+    {
+        for (index, production) in rule.productions.iter().enumerate() {
+            let reads = production.symbols().next().is_some();
+            if reads && is_there(production) && is_stuck(&sets, id, production) {
+                stuck.push((id, index));
+            }
+        }
+    }
+    stuck
+}
+
 /// Tells whether there were any. `blamed` gets the places of those that have a test themselves.
 fn remove_some(grammar: &mut Grammar, levels: &mut Levels, blamed: &mut BTreeSet<Span>) -> bool {
     let sets = Sets::new(grammar);
     let is_called = reachable(&grammar.calls(), grammar.entries.iter().copied());
     let mut has_removed = false;
     for id in grammar.rules.ids().filter(|&id| is_called[id]) {
-        let is_dead = |production: &Production| {
-            let mut is_stuck = false;
-            let first = sets.backwards(&production.steps, &sets.follow[id], |_, after| {
-                is_stuck |= after.is_empty()
-            });
-            let is_endless = |rule| sets.shortest.length(Symbol::Rule(rule)).is_none();
-            is_stuck || first.is_empty() || production.rules().any(is_endless)
-        };
-        let rule = &mut grammar.rules[id];
-        let dead: Vec<_> = rule.productions.extract_if(.., |it| is_dead(it)).collect();
+        let is_dead =
+            |it: &mut Production| is_stuck(&sets, id, it) || is_endless(&sets.shortest, it);
+        let productions = &mut grammar.rules[id].productions;
+        let dead: Vec<_> = productions.extract_if(.., is_dead).collect();
         if !dead.is_empty() {
-            if let Origin::List(..) = rule.origin {
-                rule.origin = Origin::Part;
-            }
             let has_test = |it: &&Production| {
                 !sets.follow[id].is_empty() && it.steps.iter().any(|step| step.test().is_some())
             };
             blamed.extend(dead.iter().filter(has_test).map(|it| it.span));
-            levels.make_plain(grammar, id);
+            set_apart(grammar, levels, id);
             has_removed = true;
         }
     }
     has_removed
+}
+
+/// Whether no token can come at some place in a production of this rule.
+fn is_stuck(sets: &Sets, rule: RuleId, production: &Production) -> bool {
+    let mut is_stuck = false;
+    let first = sets.backwards(&production.steps, &sets.follow[rule], |_, after| {
+        is_stuck |= after.is_empty()
+    });
+    is_stuck || first.is_empty()
+}
+
+fn is_endless(shortest: &Shortest, production: &Production) -> bool {
+    let mut rules = production.rules();
+    rules.any(|rule| shortest.length(Symbol::Rule(rule)).is_none())
+}
+
+/// For a rule whose productions change, so that it is no longer a plain list or an instance of a generic rule.
+fn set_apart(grammar: &mut Grammar, levels: &mut Levels, rule: RuleId) {
+    if let Origin::List(..) = grammar.rules[rule].origin {
+        grammar.rules[rule].origin = Origin::Part;
+    }
+    levels.make_plain(grammar, rule);
 }

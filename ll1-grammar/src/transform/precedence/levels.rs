@@ -21,6 +21,8 @@ pub struct Levels {
     plain_loops: HashSet<RuleId>,
     /// The tokens that follow a middle operand, and also start an infix operator of its rule.
     pub after_middle_operands: TokenSet,
+    /// Whether the operand of a prefix operator may have to leave a token to a caller of its rule.
+    pub has_yielding_prefix: bool,
 }
 
 struct Generic {

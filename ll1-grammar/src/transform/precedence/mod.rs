@@ -23,7 +23,8 @@
 //! As they stand the rules are ambiguous: that `^` could also be left to the outer loop. The step
 //! [`Step::OperandFirst`] after each right operand says that it may not. That goes by the next token,
 //! which is not enough where operators on both sides of the minimum start alike, as `not in` and
-//! `not like` do. There the loop goes on as a *narrowed* copy, which lacks the operand's operators.
+//! `not like` do. There the loop goes on as a *narrowed* copy, which lacks the operand's operators. So it
+//! does where a soft keyword has two readings, since the operand may then leave what it could take.
 //!
 //! An operand in the middle reads all operators. In `e "between" e "and" e` it would then take the `and`
 //! for an infix one. Where such a token is in doubt, the operand gets a minimum above that operator's.
@@ -35,6 +36,7 @@ mod parts;
 
 pub use helpers::sole_rule;
 pub use levels::Levels;
+pub use parts::last_reads;
 
 use std::collections::BTreeMap;
 
@@ -42,7 +44,8 @@ use super::left_recursion::new_tail;
 use super::{Level, Rewrite, RewriteKind};
 use crate::analysis::Sets;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
-use crate::base::ids::Id;
+use crate::base::graph::reachable;
+use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
 use crate::grammar::{Grammar, Label, Origin, Production, Rule, RuleId, Step, Symbol, TokenSet};
 use operators::{Alternative, Operator, Table};
@@ -55,6 +58,7 @@ pub fn climb(
     grammar: &mut Grammar,
     sets: &Sets,
     in_doubt: &TokenSet,
+    prefixes_yield: bool,
     rewrites: &mut Vec<Rewrite>,
     diagnostics: &mut Diagnostics,
 ) -> Option<Levels> {
@@ -62,6 +66,10 @@ pub fn climb(
     let tables = operators::tables(grammar, sets, diagnostics)?;
     let mut levels = Levels::default();
     let mut steps = 0;
+    let outside = match prefixes_yield && !tables.is_empty() {
+        true => follow_outside(grammar, sets),
+        false => grammar.rules.map(|_| TokenSet::default()),
+    };
     for table in &tables {
         let size: usize = table
             .operators
@@ -73,7 +81,7 @@ pub fn climb(
             diagnostics.push(too_many_operators(grammar, table.rule));
             return None;
         }
-        Climbing::new(grammar, sets, in_doubt, table).write(&mut levels);
+        Climbing::new(grammar, sets, in_doubt, table).write(&outside[table.rule], &mut levels);
         let node = grammar.rules[table.rule].owner;
         rewrites.push(Rewrite {
             node,
@@ -81,6 +89,24 @@ pub fn climb(
         });
     }
     Some(levels)
+}
+
+/// For each rule, the tokens that can follow a call of it from another.
+fn follow_outside(grammar: &Grammar, sets: &Sets) -> IdVec<RuleId, TokenSet> {
+    let is_called = reachable(&grammar.calls(), grammar.entries.iter().copied());
+    let mut tokens = grammar.rules.map(|_| TokenSet::default());
+    for (id, caller) in grammar.rules.entries().filter(|&(id, _)| is_called[id]) {
+        for production in &caller.productions {
+            sets.backwards(&production.steps, &sets.follow[id], |step, after| {
+                if let Some(Symbol::Rule(callee)) = step.symbol()
+                    && grammar.rules[callee].owner != caller.owner
+                {
+                    tokens[callee].add(after);
+                }
+            });
+        }
+    }
+    tokens
 }
 
 fn too_many_operators(grammar: &Grammar, rule: RuleId) -> Diagnostic {
@@ -140,7 +166,10 @@ impl<'a> Climbing<'a> {
         }
     }
 
-    fn write(mut self, levels: &mut Levels) {
+    /// The operand of a prefix operator goes before the loop after it, but not before what follows the rule in
+    /// another: `s = e "+" ";"` must take `not a + ;`. So for the tokens `outside`, [`Step::OperandFirst`] stands
+    /// right before that loop, and not at the end of the operand's rule, where it would bar both.
+    fn write(mut self, outside: &TokenSet, levels: &mut Levels) {
         let written = &self.grammar.rules[self.table.rule];
         let span = written.span;
         let start = Rule {
@@ -148,13 +177,28 @@ impl<'a> Climbing<'a> {
             ..written.helper(Origin::Written)
         };
         let start = self.grammar.rules.push(start);
-        let steps = vec![
-            Step::Begin,
-            Step::call(self.operand_rule(), span),
-            Step::call(self.full_loop, span),
-            Step::End,
-        ];
-        let mut rules = vec![(start, vec![(Production::new(steps, span), None)])];
+        let table = self.table;
+        let after = |operand: &_| {
+            let taken = match operand {
+                Alternative::Prefix(prefix) => prefix.right.map(|it| table.taken_by_operand(it)),
+                Alternative::Primary(_) => None,
+            };
+            let yielded = taken.unwrap_or_default().intersection(outside);
+            (table.barred_after_operand(operand), yielded)
+        };
+        let mut starts = Vec::new();
+        for operands in table.operands.chunk_by(|a, b| after(a) == after(b)) {
+            let (barred, yielded) = after(&operands[0]);
+            let operand = self.operand_rule(operands, &yielded);
+            let mut steps = vec![Step::Begin, Step::call(operand, span)];
+            if !yielded.is_empty() {
+                levels.has_yielding_prefix = true;
+                steps.push(Step::OperandFirst(self.grammar.sets.push(yielded)));
+            }
+            steps.extend([Step::call(self.loop_without(barred), span), Step::End]);
+            starts.push((Production::new(steps, span), None));
+        }
+        let mut rules = vec![(start, starts)];
         rules.extend(self.loops());
         levels
             .after_middle_operands
@@ -162,7 +206,7 @@ impl<'a> Climbing<'a> {
         levels.define(self.grammar, rules, &self.at_level);
     }
 
-    fn operand_rule(&mut self) -> RuleId {
+    fn operand_rule(&mut self, operands: &[Alternative], yielded: &TokenSet) -> RuleId {
         let table = self.table;
         let production = |alternative: &Alternative| match alternative {
             // It says nothing of precedence, and loses no input if it can read ahead.
@@ -173,10 +217,10 @@ impl<'a> Climbing<'a> {
                 Production::new(self.with_operands(&production.steps, None), production.span)
             }
             Alternative::Prefix(operator) => {
-                Production::new(self.steps_of(operator), operator.span)
+                Production::new(self.steps_of(operator, yielded), operator.span)
             }
         };
-        let productions: Vec<_> = table.operands.iter().map(production).collect();
+        let productions: Vec<_> = operands.iter().map(production).collect();
         let operand = self.grammar.rules[self.table.rule].helper(Origin::Operand);
         self.grammar.rules.push(Rule {
             productions,
@@ -232,19 +276,20 @@ impl<'a> Climbing<'a> {
 
     /// An infix or postfix operator, and the call of the loop that goes on after it.
     fn round(&mut self, operator: &Operator) -> Guarded {
-        let mut steps = self.steps_of(operator);
-        steps.push(Step::call(self.loop_after(operator), operator.span));
+        let mut steps = self.steps_of(operator, &TokenSet::default());
+        let next = self.loop_without(self.table.barred_after(operator));
+        steps.push(Step::call(next, operator.span));
         (Production::new(steps, operator.span), Some(operator.level))
     }
 
-    fn steps_of(&mut self, operator: &Operator) -> Vec<Step> {
+    fn steps_of(&mut self, operator: &Operator, yielded: &TokenSet) -> Vec<Step> {
         let mut steps = self.with_operands(&operator.steps, operator.right);
         if operator.is_nonassoc() {
             steps.push(Step::Reject(
                 self.grammar.sets.push(self.table.refused_after(operator)),
             ));
         }
-        steps.extend(self.operand_first(operator));
+        steps.extend(self.operand_first(operator, yielded));
         steps
     }
 
@@ -273,13 +318,15 @@ impl<'a> Climbing<'a> {
         steps
     }
 
-    fn operand_first(&mut self, operator: &Operator) -> Option<Step> {
-        let tokens = self.table.taken_by_operand(operator.right?);
+    fn operand_first(&mut self, operator: &Operator, yielded: &TokenSet) -> Option<Step> {
+        let tokens = self
+            .table
+            .taken_by_operand(operator.right?)
+            .difference(yielded);
         Some(Step::OperandFirst(self.grammar.sets.push(tokens)))
     }
 
-    fn loop_after(&mut self, operator: &Operator) -> RuleId {
-        let lacked = self.table.barred_after(operator);
+    fn loop_without(&mut self, lacked: Vec<usize>) -> RuleId {
         if lacked.is_empty() {
             return self.full_loop;
         }

@@ -19,6 +19,8 @@ pub struct Table {
     /// The infix and postfix operators, in the order written.
     pub operators: Vec<Operator>,
     pub level_count: usize,
+    /// See [`Self::find_contested`].
+    contested: TokenSet,
 }
 
 pub enum Alternative {
@@ -108,6 +110,7 @@ impl Table {
             operands: Vec::new(),
             operators: Vec::new(),
             level_count: numbers.len(),
+            contested: TokenSet::default(),
         };
         for production in productions {
             let Some(written) = production.precedence else {
@@ -134,7 +137,24 @@ impl Table {
                     .push(Alternative::Prefix(operator(production.steps.clone())));
             }
         }
+        table.contested = table.find_contested(grammar, &sets.follow[rule]);
         Ok(table)
+    }
+
+    /// The soft keywords and hosts that a loop may leave for the sake of their other reading, and that a looser
+    /// loop must not take then. With `e NAME`, that would put `in` on the whole of `a + b in`. And it would
+    /// evade `#[nonassoc]` in `a < b in c < d`, by taking `a < b` for the operand of `in`.
+    fn find_contested(&self, grammar: &Grammar, follow: &TokenSet) -> TokenSet {
+        let operators = self.first(|_| true);
+        let nonassoc = self.operators.iter().filter(|it| it.is_nonassoc());
+        let loosest = nonassoc.map(|operator| operator.level).min();
+        let evading = self.first(|operator| loosest.is_some_and(|level| level <= operator.level));
+        let is_contested = |&(keyword, host): &_| {
+            operators.contains(host) && follow.contains(keyword)
+                || evading.contains(keyword) && follow.contains(host)
+        };
+        let pairs = grammar.soft_keywords().into_iter().filter(is_contested);
+        pairs.flat_map(<[_; 2]>::from).collect()
     }
 
     /// The tokens that start those infix and postfix operators which `is_wanted` accepts.
@@ -196,7 +216,8 @@ impl Table {
 
     /// The tokens that may not follow a `nonassoc` operator, since they can only start another of its level.
     pub fn refused_after(&self, operator: &Operator) -> TokenSet {
-        let allowed = self.first(|next| !operator.refuses(next));
+        let mut allowed = self.first(|next| !operator.refuses(next));
+        allowed.add(&self.contested);
         self.first(|next| operator.refuses(next))
             .difference(&allowed)
     }
@@ -206,14 +227,27 @@ impl Table {
         let Some(minimum) = operator.right else {
             return Vec::new();
         };
-        let split = self.split_at(minimum);
+        let unclear = TokenSet::union([&self.split_at(minimum), &self.contested]);
         let refused = self.refused_after(operator);
-        let is_barred = |next: &Operator| {
-            operator.needs_right && next.level >= minimum && next.first.intersects(&split)
+        self.indices(|next| {
+            operator.leaves_to_operand(next) && next.first.intersects(&unclear)
                 || operator.refuses(next) && !next.first.difference(&refused).is_empty()
+        })
+    }
+
+    /// The same for an operand.
+    pub fn barred_after_operand(&self, operand: &Alternative) -> Vec<usize> {
+        let Alternative::Prefix(prefix) = operand else {
+            return Vec::new();
         };
-        (0..self.operators.len())
-            .filter(|&index| is_barred(&self.operators[index]))
+        self.indices(|next| {
+            prefix.leaves_to_operand(next) && next.first.intersects(&self.contested)
+        })
+    }
+
+    fn indices(&self, is_wanted: impl Fn(&Operator) -> bool) -> Vec<usize> {
+        let all = 0..self.operators.len();
+        all.filter(|&index| is_wanted(&self.operators[index]))
             .collect()
     }
 }
@@ -250,6 +284,11 @@ impl Operator {
 
     pub fn is_nonassoc(&self) -> bool {
         self.written.associativity == Some(Associativity::None)
+    }
+
+    /// Whether it ends with an operand which reads that operator.
+    fn leaves_to_operand(&self, next: &Operator) -> bool {
+        self.needs_right && self.right.is_some_and(|minimum| next.level >= minimum)
     }
 
     fn refuses(&self, next: &Operator) -> bool {

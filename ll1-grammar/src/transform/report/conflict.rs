@@ -16,6 +16,9 @@ pub struct Conflict {
     /// The rule that starts with the fork for it, and the tokens that lead to that fork.
     pub forking_rule: RuleId,
     pub forked: TokenSet,
+    /// Whether it needs no mark, since the written rule has no conflict. Its fork only keeps the order of
+    /// trees, or makes errors exact.
+    pub is_implied: bool,
 }
 
 #[derive(Clone)]
@@ -43,6 +46,7 @@ impl Conflict {
             token,
             forking_rule: rule,
             forked: tokens.clone(),
+            is_implied: false,
             tokens,
             choice,
         }

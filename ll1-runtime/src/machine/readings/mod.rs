@@ -118,6 +118,11 @@ impl<'base> Readings<'base> {
         self.choices.are_wanted = are_wanted;
     }
 
+    /// Where the first goes on.
+    pub fn first_place(&self) -> Option<usize> {
+        Some(self.alive.first()?.ip as usize)
+    }
+
     pub fn is_one_left(&self) -> bool {
         matches!(self.alive[..], [only] if !self.is_shared(only.stack))
     }
