@@ -368,13 +368,14 @@ const _: () = {
         drop as site, drop as start, drop as stmt, drop as tokens, drop as tree,
         drop as value, drop as work,
     };
-    macro_rules! bang_equal_or_5_more_2 {
+    macro_rules! first_of_program {
         () => {
-            ll1::kind::BANG_EQUAL | ll1::kind::LESS | ll1::kind::LESS_EQUAL |
-            ll1::kind::EQUAL_EQUAL | ll1::kind::GREATER | ll1::kind::GREATER_EQUAL
+            ll1::kind::LEFT_PAREN | ll1::kind::MINUS | ll1::kind::FN | ll1::kind::IF |
+            ll1::kind::LET | ll1::kind::PRINT | ll1::kind::RETURN | ll1::kind::WHILE |
+            ll1::kind::NAME | ll1::kind::NUMBER
         };
     }
-    macro_rules! bang_equal_or_11_more_1 {
+    macro_rules! tokens_in_stmt {
         () => {
             ll1::kind::BANG_EQUAL | ll1::kind::PERCENT | ll1::kind::STAR |
             ll1::kind::PLUS | ll1::kind::MINUS | ll1::kind::SLASH | ll1::kind::SEMICOLON
@@ -382,11 +383,10 @@ const _: () = {
             ll1::kind::GREATER | ll1::kind::GREATER_EQUAL
         };
     }
-    macro_rules! left_paren_or_9_more_0 {
+    macro_rules! first_of_comparison {
         () => {
-            ll1::kind::LEFT_PAREN | ll1::kind::MINUS | ll1::kind::FN | ll1::kind::IF |
-            ll1::kind::LET | ll1::kind::PRINT | ll1::kind::RETURN | ll1::kind::WHILE |
-            ll1::kind::NAME | ll1::kind::NUMBER
+            ll1::kind::BANG_EQUAL | ll1::kind::LESS | ll1::kind::LESS_EQUAL |
+            ll1::kind::EQUAL_EQUAL | ll1::kind::GREATER | ll1::kind::GREATER_EQUAL
         };
     }
 
@@ -405,8 +405,8 @@ const _: () = {
             }
             let mut items = ll1::rt::Tall::new(0, ll1::rt::Vec::new());
             let value = loop {
-                match ll1::Next::left_paren_0(p) {
-                    left_paren_or_9_more_0!() => {
+                match ll1::Next::in_program(p) {
+                    first_of_program!() => {
                         let stmt = Self::stmt(p, depth)?;
                         {
                             items.height = ::core::cmp::max(
@@ -439,8 +439,8 @@ const _: () = {
             p.expect_byte(b'{')?;
             let mut items = ll1::rt::Tall::new(0, ll1::rt::Vec::new());
             let value = loop {
-                match ll1::Next::left_paren_0(p) {
-                    left_paren_or_9_more_0!() => {
+                match ll1::Next::in_program(p) {
+                    first_of_program!() => {
                         let stmt = Self::stmt(p, depth.nested()?)?;
                         {
                             items.height = ::core::cmp::max(
@@ -478,7 +478,7 @@ const _: () = {
                     &[],
                 );
             }
-            match ll1::Next::name_1(p) {
+            match ll1::Next::in_stmt(p) {
                 ll1::kind::LET => {
                     p.bump();
                     let name = p.expect(ll1::scan::name, ll1::kind::NAME)?.text();
@@ -501,7 +501,7 @@ const _: () = {
                         value: name,
                         span: p.span(start),
                     };
-                    match ll1::Next::bang_equal_2(p) {
+                    match ll1::Next::in_stmt_2(p) {
                         ll1::kind::EQUAL => {
                             p.bump();
                             let value = Self::expr(p, depth, 0)?;
@@ -515,7 +515,7 @@ const _: () = {
                                     .ok_or_else(|| p.too_tall())?,
                             )
                         }
-                        bang_equal_or_11_more_1!() => {
+                        tokens_in_stmt!() => {
                             let expr = ll1::rt::Tall::new(
                                 0,
                                 ll1::Actions::expr_name(name),
@@ -619,10 +619,10 @@ const _: () = {
                     );
                     ll1::rt::Ok(
                         loop {
-                            match ll1::Next::name_3(p) {
+                            match ll1::Next::in_stmt_3(p) {
                                 ll1::kind::ELSE => {
                                     p.bump();
-                                    match ll1::Next::name_4(p) {
+                                    match ll1::Next::in_stmt_4(p) {
                                         ll1::kind::IF => {
                                             p.bump();
                                             let expr = Self::expr(p, depth, 0)?;
@@ -655,7 +655,7 @@ const _: () = {
                                     }
                                 }
                                 _ => {
-                                    let last = match ll1::Next::name_3(p) {
+                                    let last = match ll1::Next::in_stmt_3(p) {
                                         ll1::kind::ELSE => {
                                             p.bump();
                                             let block = Self::block(p, depth)?;
@@ -711,8 +711,8 @@ const _: () = {
             }
             ll1::rt::Ok(
                 loop {
-                    match ll1::Next::bang_equal_5(p) {
-                        bang_equal_or_5_more_2!() if min_precedence <= 0 => {
+                    match ll1::Next::in_expr_tail(p) {
+                        first_of_comparison!() if min_precedence <= 0 => {
                             let start = p.start();
                             let comparison = Self::comparison(p, depth)?;
                             let op = ll1::Spanned {
@@ -726,8 +726,8 @@ const _: () = {
                                 )
                                 .within(1000000)
                                 .ok_or_else(|| p.too_tall())?;
-                            match ll1::Next::bang_equal_6(p) {
-                                bang_equal_or_5_more_2!() => return p.fail(),
+                            match ll1::Next::in_expr_tail_2(p) {
+                                first_of_comparison!() => return p.fail(),
                                 _ => {}
                             }
                             l = expr;
@@ -796,7 +796,7 @@ const _: () = {
                     &[],
                 );
             }
-            let expr = match ll1::Next::minus_7(p) {
+            let expr = match ll1::Next::in_expr(p) {
                 ll1::kind::MINUS => {
                     let start = p.start();
                     p.bump_byte();
@@ -860,7 +860,7 @@ const _: () = {
             p: &mut ll1::Parser<'input, '_>,
             depth: ll1::rt::Depth,
         ) -> ll1::rt::Step<Op> {
-            match ll1::Next::bang_equal_6(p) {
+            match ll1::Next::in_expr_tail_2(p) {
                 ll1::kind::EQUAL_EQUAL => {
                     p.bump();
                     ll1::rt::Ok(ll1::Actions::comparison_equal_equal())
@@ -917,7 +917,7 @@ const _: () = {
             p: &mut ll1::Parser<'input, '_>,
             depth: ll1::rt::Depth,
         ) -> ll1::rt::Step<Op> {
-            match ll1::Next::star_8(p) {
+            match ll1::Next::in_multiplication(p) {
                 ll1::kind::STAR => {
                     p.bump_byte();
                     ll1::rt::Ok(ll1::Actions::multiplication_star())
@@ -940,7 +940,7 @@ const _: () = {
             depth: ll1::rt::Depth,
         ) -> ll1::rt::Step<Vec<&'input str>> {
             p.expect_byte(b'(')?;
-            let value = match ll1::Next::name_1(p) {
+            let value = match ll1::Next::in_stmt(p) {
                 ll1::kind::NAME => {
                     let name = p.bump().text();
                     let mut items = ll1::rt::list_of(name);
@@ -976,7 +976,7 @@ const _: () = {
                 );
             }
             p.expect_byte(b'(')?;
-            let value = match ll1::Next::left_paren_0(p) {
+            let value = match ll1::Next::in_program(p) {
                 ll1::kind::LEFT_PAREN
                 | ll1::kind::MINUS
                 | ll1::kind::NAME
@@ -1044,8 +1044,8 @@ const _: () = {
             }
             let start = tree.start();
             loop {
-                match ll1::Next::left_paren_0(p) {
-                    left_paren_or_9_more_0!() => {
+                match ll1::Next::in_program(p) {
+                    first_of_program!() => {
                         Self::stmt(p, tree, depth)?;
                     }
                     _ => break,
@@ -1080,8 +1080,8 @@ const _: () = {
                     let start = tree.start();
                     tree.token(ll1::kind::LEFT_BRACE, p.expect_byte(b'{')?, p);
                     loop {
-                        match ll1::Next::left_paren_0(p) {
-                            left_paren_or_9_more_0!() => {
+                        match ll1::Next::in_program(p) {
+                            first_of_program!() => {
                                 Self::stmt(p, tree, depth.nested()?)?;
                             }
                             _ => break,
@@ -1116,7 +1116,7 @@ const _: () = {
                                 &[],
                             );
                     }
-                    match ll1::Next::name_1(p) {
+                    match ll1::Next::in_stmt(p) {
                         ll1::kind::LET => {
                             let start = tree.start();
                             tree.token(ll1::kind::LET, p.bump(), p);
@@ -1142,7 +1142,7 @@ const _: () = {
                         ll1::kind::NAME => {
                             let start = tree.start();
                             tree.token(ll1::kind::NAME, p.bump(), p);
-                            match ll1::Next::bang_equal_2(p) {
+                            match ll1::Next::in_stmt_2(p) {
                                 ll1::kind::EQUAL => {
                                     tree.token(ll1::kind::EQUAL, p.bump(), p);
                                     Self::expr(p, tree, depth, 0)?;
@@ -1150,7 +1150,7 @@ const _: () = {
                                     tree.close(start, 2);
                                     ll1::rt::Ok(())
                                 }
-                                bang_equal_or_11_more_1!() => {
+                                tokens_in_stmt!() => {
                                     tree.close(start, 3);
                                     Self::expr_tail(p, tree, depth, start, 0)?;
                                     tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
@@ -1212,10 +1212,10 @@ const _: () = {
                             let start = start;
                             ll1::rt::Ok(
                                 loop {
-                                    match ll1::Next::name_3(p) {
+                                    match ll1::Next::in_stmt_3(p) {
                                         ll1::kind::ELSE => {
                                             tree.token(ll1::kind::ELSE, p.bump(), p);
-                                            match ll1::Next::name_4(p) {
+                                            match ll1::Next::in_stmt_4(p) {
                                                 ll1::kind::IF => {
                                                     tree.token(ll1::kind::IF, p.bump(), p);
                                                     Self::expr(p, tree, depth, 0)?;
@@ -1229,7 +1229,7 @@ const _: () = {
                                             }
                                         }
                                         _ => {
-                                            match ll1::Next::name_3(p) {
+                                            match ll1::Next::in_stmt_3(p) {
                                                 ll1::kind::ELSE => {
                                                     tree.token(ll1::kind::ELSE, p.bump(), p);
                                                     Self::block(p, tree, depth)?
@@ -1278,14 +1278,14 @@ const _: () = {
             let start = start;
             ll1::rt::Ok(
                 loop {
-                    match ll1::Next::bang_equal_5(p) {
-                        bang_equal_or_5_more_2!() if min_precedence <= 0 => {
+                    match ll1::Next::in_expr_tail(p) {
+                        first_of_comparison!() if min_precedence <= 0 => {
                             let _ = tree.start();
                             Self::comparison(p, tree, depth)?;
                             Self::expr(p, tree, depth, 1)?;
                             tree.close(start, 3);
-                            match ll1::Next::bang_equal_6(p) {
-                                bang_equal_or_5_more_2!() => return p.fail(),
+                            match ll1::Next::in_expr_tail_2(p) {
+                                first_of_comparison!() => return p.fail(),
                                 _ => {}
                             }
                         }
@@ -1329,7 +1329,7 @@ const _: () = {
                     );
             }
             let start = tree.start();
-            match ll1::Next::minus_7(p) {
+            match ll1::Next::in_expr(p) {
                 ll1::kind::MINUS => {
                     let start = tree.start();
                     tree.token(ll1::kind::MINUS, p.bump_byte(), p);
@@ -1385,7 +1385,7 @@ const _: () = {
                 function,
                 site,
                 |p, tree| {
-                    match ll1::Next::bang_equal_6(p) {
+                    match ll1::Next::in_expr_tail_2(p) {
                         ll1::kind::EQUAL_EQUAL => {
                             let start = tree.start();
                             tree.token(ll1::kind::EQUAL_EQUAL, p.bump(), p);
@@ -1482,7 +1482,7 @@ const _: () = {
                 function,
                 site,
                 |p, tree| {
-                    match ll1::Next::star_8(p) {
+                    match ll1::Next::in_multiplication(p) {
                         ll1::kind::STAR => {
                             let start = tree.start();
                             tree.token(ll1::kind::STAR, p.bump_byte(), p);
@@ -1514,7 +1514,7 @@ const _: () = {
         ) -> ll1::rt::Step<()> {
             let start = tree.start();
             tree.token(ll1::kind::LEFT_PAREN, p.expect_byte(b'(')?, p);
-            match ll1::Next::name_1(p) {
+            match ll1::Next::in_stmt(p) {
                 ll1::kind::NAME => {
                     tree.token(ll1::kind::NAME, p.bump(), p);
                     loop {
@@ -1553,7 +1553,7 @@ const _: () = {
             }
             let start = tree.start();
             tree.token(ll1::kind::LEFT_PAREN, p.expect_byte(b'(')?, p);
-            match ll1::Next::left_paren_0(p) {
+            match ll1::Next::in_program(p) {
                 ll1::kind::LEFT_PAREN
                 | ll1::kind::MINUS
                 | ll1::kind::NAME
@@ -1608,7 +1608,26 @@ const _: () = {
 
     impl ll1::Next {
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn bang_equal_2(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
+        fn in_program(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
+            match p.byte() {
+                b'(' => ll1::kind::LEFT_PAREN,
+                b'-' => ll1::kind::MINUS,
+                b'0'..=b'9' => ll1::kind::NUMBER,
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
+                _ => ll1::rt::UNKNOWN,
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn in_stmt(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
+            match p.byte() {
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
+                _ => ll1::rt::UNKNOWN,
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn in_stmt_2(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
             match p.byte() {
                 b'!' => ll1::kind::BANG_EQUAL,
                 b'%' => ll1::kind::PERCENT,
@@ -1625,7 +1644,23 @@ const _: () = {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn bang_equal_5(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
+        fn in_stmt_3(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
+            match p.byte() {
+                b'e' => p.peek(ll1::scan::name),
+                _ => ll1::rt::UNKNOWN,
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn in_stmt_4(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
+            match p.byte() {
+                b'i' => p.peek(ll1::scan::name),
+                _ => ll1::rt::UNKNOWN,
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn in_expr_tail(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
             match p.byte() {
                 b'!' => ll1::kind::BANG_EQUAL,
                 b'+' => ll1::kind::PLUS,
@@ -1641,7 +1676,7 @@ const _: () = {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn bang_equal_6(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
+        fn in_expr_tail_2(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
             match p.byte() {
                 b'!' => ll1::kind::BANG_EQUAL,
                 b'<' => p.glance(ll1::scan::less_or_less_equal),
@@ -1652,57 +1687,22 @@ const _: () = {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn left_paren_0(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
+        fn in_expr(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
             match p.byte() {
-                b'(' => ll1::kind::LEFT_PAREN,
                 b'-' => ll1::kind::MINUS,
                 b'0'..=b'9' => ll1::kind::NUMBER,
+                b'(' => ll1::kind::LEFT_PAREN,
                 b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
                 _ => ll1::rt::UNKNOWN,
             }
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn star_8(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
+        fn in_multiplication(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
             match p.byte() {
                 b'*' => ll1::kind::STAR,
                 b'%' => ll1::kind::PERCENT,
                 b'/' => p.peek(ll1::scan::slash_or_skipped),
-                _ => ll1::rt::UNKNOWN,
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn minus_7(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
-            match p.byte() {
-                b'-' => ll1::kind::MINUS,
-                b'0'..=b'9' => ll1::kind::NUMBER,
-                b'(' => ll1::kind::LEFT_PAREN,
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
-                _ => ll1::rt::UNKNOWN,
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn name_1(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
-            match p.byte() {
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
-                _ => ll1::rt::UNKNOWN,
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn name_3(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
-            match p.byte() {
-                b'e' => p.peek(ll1::scan::name),
-                _ => ll1::rt::UNKNOWN,
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn name_4(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
-            match p.byte() {
-                b'i' => p.peek(ll1::scan::name),
                 _ => ll1::rt::UNKNOWN,
             }
         }

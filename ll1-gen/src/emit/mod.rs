@@ -5,6 +5,7 @@
 //! see the user's types into `impl` blocks, whose items shadow nothing.
 
 mod actions;
+mod bodies;
 mod descent;
 mod docs;
 mod entries;
@@ -18,6 +19,7 @@ mod module;
 mod names;
 mod namings;
 mod scanner;
+mod shared;
 mod stacks;
 mod stream;
 mod tables;
@@ -62,6 +64,8 @@ pub struct Emitter<'a> {
     foresights: &'a [Foresight],
     descent: Option<&'a Descent>,
     tree_descent: Option<&'a Descent>,
+    /// See [`Descent::is_huge`].
+    is_huge: bool,
     names: Names,
     user: UserCode<'a>,
 }
@@ -82,6 +86,10 @@ impl<'a> Emitter<'a> {
             foresights: &generated.foresights,
             descent: generated.descent.as_ref(),
             tree_descent: generated.tree_descent.as_ref(),
+            is_huge: generated
+                .tree_descent
+                .as_ref()
+                .is_some_and(Descent::is_huge),
             names: Names::new(grammar, plan, generated),
             user: UserCode::new(grammar, target),
         }

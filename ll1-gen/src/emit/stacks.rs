@@ -6,6 +6,7 @@ use quote::{format_ident, quote};
 
 use super::descent::locals;
 use super::names::Scope;
+use super::shared::Shared;
 use super::{Emitter, flags, lints};
 use crate::grammar::{Action, Reduction, ReductionId, TypeId};
 
@@ -35,9 +36,24 @@ impl Emitter<'_> {
                 .iter()
                 .filter(|&&action| self.grammar.reductions[action].acts())
         };
-        let functions = acting().map(|&action| self.stack_action(action));
-        let actions = acting().map(|&action| Literal::usize_unsuffixed(machine.action(action)));
-        let names = acting().map(|&action| self.stack_action_name(action));
+        // All lists of one type have the same actions.
+        let mut bodies = Shared::default();
+        let mut arms = TokenStream::new();
+        for &action in acting() {
+            let number = Literal::usize_unsuffixed(machine.action(action));
+            let wish = || format_ident!("run_{}", self.names.actions[action]).to_string();
+            let name = bodies.name(self.stack_action(action), wish);
+            arms.extend(quote!(#number => self.#name(span, params),));
+        }
+        // One function each, since an unoptimised frame has room for the values of all its arms.
+        let functions = bodies.pieces.iter().map(|(name, body)| {
+            quote! {
+                #[inline]
+                fn #name(&mut self, span: ll1::Span, params: &mut #params) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+                    #body
+                }
+            }
+        });
         let recovers = self.grammar.recovers();
         // Recovery may drop any value.
         let may_discard = recovers || self.plan.discards();
@@ -96,7 +112,7 @@ impl Emitter<'_> {
                     fn act(&mut self, action: u32, span: ll1::Span, params: &mut #params)
                         -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>>
                     {
-                        match action { #(#actions => self.#names(span, params),)* _ => ll1::rt::Ok(()), }
+                        match action { #arms _ => ll1::rt::Ok(()), }
                     }
 
                     #take_over
@@ -124,10 +140,6 @@ impl Emitter<'_> {
         &self.names.stacks[self.plan.machine.stack(ty)]
     }
 
-    fn stack_action_name(&self, action: ReductionId) -> Ident {
-        format_ident!("run_{}", self.names.actions[action])
-    }
-
     fn keep(&self) -> TokenStream {
         let has_stack = |ty: TypeId| self.plan.machine.stacks.binary_search(&ty).is_ok();
         if self.grammar.extern_type.is_none() {
@@ -151,11 +163,9 @@ impl Emitter<'_> {
         quote!(match kind { #(#arms)* _ => {} })
     }
 
-    /// One function each, since an unoptimised frame has room for the values of all its arms.
+    /// Statements that pop the operands of an action, and push its value.
     fn stack_action(&self, id: ReductionId) -> TokenStream {
         let action = &self.grammar.reductions[id];
-        let name = self.stack_action_name(id);
-        let params = self.params_type();
         let grows_list = matches!(action.action, Action::NextItem);
         let operands: Vec<_> = operand_names(action)
             .into_iter()
@@ -192,12 +202,7 @@ impl Emitter<'_> {
             let stack = self.stack_field(action.output);
             value = quote!(let value = #value; ll1::rt::push(&mut self.#stack, value));
         }
-        quote! {
-            #[inline]
-            fn #name(&mut self, span: ll1::Span, params: &mut #params) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-                #(#pops)* #value; ll1::rt::Ok(())
-            }
-        }
+        quote!(#(#pops)* #value; ll1::rt::Ok(()))
     }
 
     fn stack_entries(&self, index: usize, recovers: bool) -> TokenStream {

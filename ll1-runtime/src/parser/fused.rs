@@ -12,7 +12,7 @@ use crate::question::{Gap, READ};
 
 /// A generated part of the DFA: from the input, an offset and the byte there to a kind and an end.
 /// Inlining makes the call direct, and unlike `impl Fn` puts no function in between.
-type Matcher = fn(&[u8], usize, u8) -> (Kind, usize);
+pub(super) type Matcher = fn(&[u8], usize, u8) -> (Kind, usize);
 
 /// How often matchers may read each byte in vain.
 const MAX_WASTED_PER_BYTE: usize = 8;

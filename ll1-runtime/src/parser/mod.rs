@@ -7,6 +7,7 @@
 //! |---|---|
 //! | `scan` | What a generated scanner tells the parser |
 //! | `fused` | Tokens that are scanned only when a choice asks for them |
+//! | `outlined` | The same without inlining |
 //! | `detour` | Tokens that only the lexer can read |
 //! | `context` | Contextual tokens |
 //! | `record` | A start and an end within the text, for streams |
@@ -20,6 +21,7 @@ mod detour;
 mod fused;
 mod handover;
 mod items;
+mod outlined;
 mod output;
 mod pending;
 mod record;

@@ -8,11 +8,12 @@ pub mod locals;
 mod loops;
 mod tokens;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
+use super::shared::Shared;
 use super::{Emitter, lints};
 use crate::grammar::{Node, Origin};
 use crate::plan::descent::{Descent, Function, FunctionId};
@@ -24,10 +25,14 @@ pub struct Needs {
     /// The sizes of `OneOf` types.
     enums: BTreeSet<usize>,
     locals: BTreeSet<String>,
-    /// The name and the body of each function of `ll1::Next`, by the text of that body.
-    lookups: BTreeMap<String, (Ident, TokenStream)>,
-    /// The same for the macros that stand for long patterns.
-    patterns: BTreeMap<String, (Ident, TokenStream)>,
+    /// The bodies of the functions of `ll1::Next`.
+    lookups: Shared,
+    /// Long patterns, for which macros stand.
+    patterns: Shared,
+    /// The function that is being printed. What it is the first to need is named after it.
+    function: String,
+    /// They are worked out when a pattern needs a name.
+    first_sets: Option<tokens::FirstSets>,
 }
 
 impl Emitter<'_> {
@@ -48,7 +53,7 @@ impl Emitter<'_> {
         let by_number = self.by_number(trees);
         let entries = self.tree_entries(trees);
         let lookups = self.lookups(&needs);
-        let patterns = needs.patterns.values();
+        let patterns = needs.patterns.pieces.iter();
         let patterns =
             patterns.map(|(name, pattern)| quote!(macro_rules! #name { () => { #pattern }; }));
         enums.extend(needs.enums.iter().copied());
@@ -159,6 +164,7 @@ impl Emitter<'_> {
         let function = &descent.functions[id];
         let inline = function.is_inlined.then(super::inline_when_optimised);
         let name = &self.names.functions[id];
+        needs.function = name.to_string().replace("r#", "");
         let context = self.context_names(descent);
         // A rule stands above the function that runs its actions, or else above the only one that it has.
         let is_described = !descent.builds_tree || self.descent.is_none();

@@ -4,7 +4,7 @@
 //! pieces, and the processor stalls on that. So a small rule belongs inside the loop that collects its values.
 //! rustc does not see this by itself, least of all in a cycle of calls.
 
-use super::{Function, FunctionId};
+use super::{Descent, Function, FunctionId};
 use crate::base::graph::{Graph, depth_first};
 use crate::base::ids::IdVec;
 
@@ -12,6 +12,17 @@ use crate::base::ids::IdVec;
 const MAX_SIZE: usize = 32;
 /// The most statements of all its copies together, which keeps the code linear in the grammar.
 const MAX_COPIED: usize = 160;
+
+/// The most statements of all functions together for which the reading of each token is inlined.
+const MAX_WITH_INLINED_TOKENS: usize = 30_000;
+
+impl Descent {
+    /// Whether there is so much code that rustc's time counts for more than a call for each token.
+    pub fn is_huge(&self) -> bool {
+        let size: usize = self.functions.iter().map(|function| function.size).sum();
+        size > MAX_WITH_INLINED_TOKENS
+    }
+}
 
 pub fn choose(functions: &mut IdVec<FunctionId, Function>) {
     let calls: Graph<FunctionId> = functions.map(|function| function.calls.clone());
