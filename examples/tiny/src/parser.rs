@@ -13,3813 +13,3489 @@ use crate::ast::{Expr, Function, Op, Stmt}; // tiny.ll1:4
 ///
 /// The first syntax error, or the first error of an action.
 #[allow(
-    non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
-    clippy::allow_attributes, clippy::allow_attributes_without_reason, dead_code, unused_mut,
-    unused_variables, clippy::all, clippy::nursery, clippy::pedantic, clippy::absolute_paths,
-    clippy::decimal_literal_representation, clippy::implicit_return, clippy::min_ident_chars,
-    clippy::shadow_reuse, clippy::shadow_same, clippy::shadow_unrelated,
-    clippy::std_instead_of_alloc, clippy::std_instead_of_core, private_interfaces,
-    unreachable_pub, clippy::missing_inline_in_public_items, clippy::impl_trait_in_params,
+	non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
+	clippy::allow_attributes, clippy::allow_attributes_without_reason, dead_code, unused_mut,
+	unused_variables, clippy::all, clippy::nursery, clippy::pedantic, clippy::absolute_paths,
+	clippy::decimal_literal_representation, clippy::implicit_return, clippy::min_ident_chars,
+	clippy::shadow_reuse, clippy::shadow_same, clippy::shadow_unrelated,
+	clippy::std_instead_of_alloc, clippy::std_instead_of_core, private_interfaces, unreachable_pub,
+	clippy::missing_inline_in_public_items, clippy::impl_trait_in_params,
 )]
 #[cfg_attr(any(), rustfmt::skip)]
 pub fn parse_program<'input>(
-    input: &'input str,
+	input: &'input str,
 ) -> ll1::rt::Result<Vec<Stmt<'input>>, ll1::Error> {
-    let (mut params, text) = ((), input);
-    if ll1::Rules::NEED_HEAP {
-        ll1::Tables::parse_program(ll1::rt::Input::Text(text), text, &mut params)
-    } else {
-        let mut p = ll1::Parser::new(&ll1::GRAMMAR, 0, ll1::rt::Input::Text(text), text);
-        match ll1::Rules::program(&mut p, ll1::GRAMMAR.depth()) {
-            ll1::rt::Ok(value) if p.expect_end().is_ok() => ll1::rt::Ok(value.value),
-            _ => ll1::rt::Err(ll1::LANGUAGE.explain(0, ll1::rt::Input::Text(text), p)),
-        }
-    }
+	let (mut params, text) = ((), input);
+	if ll1::Rules::NEED_HEAP {
+		ll1::Tables::parse_program(ll1::rt::Input::Text(text), text, &mut params)
+	} else {
+		let mut p = ll1::Parser::new(&ll1::GRAMMAR, 0, ll1::rt::Input::Text(text), text);
+		match ll1::Rules::program(&mut p, ll1::GRAMMAR.depth()) {
+			ll1::rt::Ok(value) if p.expect_end().is_ok() => ll1::rt::Ok(value.value),
+			_ => ll1::rt::Err(ll1::LANGUAGE.explain(0, ll1::rt::Input::Text(text), p)),
+		}
+	}
 }
 
 /// A whole script.
 ///
 /// The lossless tree of the input as `program`, with its errors. No action runs.
 #[allow(
-    non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
-    clippy::allow_attributes, clippy::allow_attributes_without_reason, dead_code, unused_mut,
-    unused_variables, clippy::all, clippy::nursery, clippy::pedantic, clippy::absolute_paths,
-    clippy::decimal_literal_representation, clippy::implicit_return, clippy::min_ident_chars,
-    clippy::shadow_reuse, clippy::shadow_same, clippy::shadow_unrelated,
-    clippy::std_instead_of_alloc, clippy::std_instead_of_core, private_interfaces,
-    unreachable_pub, clippy::missing_inline_in_public_items, clippy::impl_trait_in_params,
+	non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
+	clippy::allow_attributes, clippy::allow_attributes_without_reason, dead_code, unused_mut,
+	unused_variables, clippy::all, clippy::nursery, clippy::pedantic, clippy::absolute_paths,
+	clippy::decimal_literal_representation, clippy::implicit_return, clippy::min_ident_chars,
+	clippy::shadow_reuse, clippy::shadow_same, clippy::shadow_unrelated,
+	clippy::std_instead_of_alloc, clippy::std_instead_of_core, private_interfaces, unreachable_pub,
+	clippy::missing_inline_in_public_items, clippy::impl_trait_in_params,
 )]
 #[inline]
 #[must_use]
 #[cfg_attr(any(), rustfmt::skip)]
 pub fn tree_program<'input>(input: &'input str) -> ll1::Tree<'input> {
-    ll1::LANGUAGE
-        .tree_by(0, ll1::rt::Input::Text(input), input, ll1::Tables::read_program)
+	ll1::LANGUAGE.tree_by(0, ll1::rt::Input::Text(input), input, ll1::Tables::read_program)
 }
 
 /// A whole script.
 ///
 /// Every error of the input as `program`, and the value that can be saved.
 #[allow(
-    non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
-    clippy::allow_attributes, clippy::allow_attributes_without_reason, dead_code, unused_mut,
-    unused_variables, clippy::all, clippy::nursery, clippy::pedantic, clippy::absolute_paths,
-    clippy::decimal_literal_representation, clippy::implicit_return, clippy::min_ident_chars,
-    clippy::shadow_reuse, clippy::shadow_same, clippy::shadow_unrelated,
-    clippy::std_instead_of_alloc, clippy::std_instead_of_core, private_interfaces,
-    unreachable_pub, clippy::missing_inline_in_public_items, clippy::impl_trait_in_params,
+	non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
+	clippy::allow_attributes, clippy::allow_attributes_without_reason, dead_code, unused_mut,
+	unused_variables, clippy::all, clippy::nursery, clippy::pedantic, clippy::absolute_paths,
+	clippy::decimal_literal_representation, clippy::implicit_return, clippy::min_ident_chars,
+	clippy::shadow_reuse, clippy::shadow_same, clippy::shadow_unrelated,
+	clippy::std_instead_of_alloc, clippy::std_instead_of_core, private_interfaces, unreachable_pub,
+	clippy::missing_inline_in_public_items, clippy::impl_trait_in_params,
 )]
 #[must_use]
 #[cfg_attr(any(), rustfmt::skip)]
 pub fn recover_program<'input>(
-    input: &'input str,
+	input: &'input str,
 ) -> (ll1::rt::Option<Vec<Stmt<'input>>>, ll1::rt::Vec<ll1::Error>) {
-    let (mut params, text) = ((), input);
-    ll1::Tables::recover_program(
-        (
-            ll1::rt::Input::Text(text),
-            ll1::LANGUAGE
-                .is_sound(
-                    0,
-                    ll1::rt::Input::Text(text),
-                    |p| ll1::Tables::read_program(p, &mut ll1::rt::Recogniser),
-                ),
-        ),
-        text,
-        &mut params,
-    )
+	let (mut params, text) = ((), input);
+	ll1::Tables::recover_program(
+		(
+			ll1::rt::Input::Text(text),
+			ll1::LANGUAGE
+				.is_sound(
+					0,
+					ll1::rt::Input::Text(text),
+					|p| ll1::Tables::read_program(p, &mut ll1::rt::Recogniser),
+				),
+		),
+		text,
+		&mut params,
+	)
 }
 
 #[allow(
-    non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
-    clippy::allow_attributes, clippy::allow_attributes_without_reason, dead_code, unused_mut,
-    unused_variables, clippy::all, clippy::nursery, clippy::pedantic, clippy::absolute_paths,
-    clippy::decimal_literal_representation, clippy::implicit_return, clippy::min_ident_chars,
-    clippy::shadow_reuse, clippy::shadow_same, clippy::shadow_unrelated,
-    clippy::std_instead_of_alloc, clippy::std_instead_of_core, clippy::question_mark_used,
+	non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
+	clippy::allow_attributes, clippy::allow_attributes_without_reason, dead_code, unused_mut,
+	unused_variables, clippy::all, clippy::nursery, clippy::pedantic, clippy::absolute_paths,
+	clippy::decimal_literal_representation, clippy::implicit_return, clippy::min_ident_chars,
+	clippy::shadow_reuse, clippy::shadow_same, clippy::shadow_unrelated,
+	clippy::std_instead_of_alloc, clippy::std_instead_of_core, clippy::question_mark_used,
 )]
 #[cfg_attr(any(), rustfmt::skip)]
 impl<
-    'input,
+	'input,
 > ll1::rt::Forward<
-    0,
-    fn(&'input str) -> ll1::rt::Result<(Vec<Stmt<'input>>, usize), ll1::Error>,
+	0,
+	fn(&'input str) -> ll1::rt::Result<(Vec<Stmt<'input>>, usize), ll1::Error>,
 > for ll1::Rule {
-    const FUNCTION: fn(
-        &'input str,
-    ) -> ll1::rt::Result<(Vec<Stmt<'input>>, usize), ll1::Error> = |input| {
-        let (mut params, text) = ((), input);
-        let input = ll1::LANGUAGE.prefix(0, ll1::rt::Input::Text(text))?;
-        input.finish(parse_program(input.text(text)))
-    };
+	const FUNCTION: fn(
+		&'input str,
+	) -> ll1::rt::Result<(Vec<Stmt<'input>>, usize), ll1::Error> = |input| {
+		let (mut params, text) = ((), input);
+		let input = ll1::LANGUAGE.prefix(0, ll1::rt::Input::Text(text))?;
+		input.finish(parse_program(input.text(text)))
+	};
 }
 
 #[allow(
-    non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
-    clippy::allow_attributes, clippy::allow_attributes_without_reason,
-    clippy::arbitrary_source_item_ordering, clippy::missing_docs_in_private_items,
-    clippy::multiple_inherent_impl, clippy::single_call_fn, clippy::box_collection,
-    clippy::boxed_local, clippy::diverging_sub_expression, clippy::elidable_lifetime_names,
-    clippy::extra_unused_lifetimes, clippy::fn_params_excessive_bools,
-    clippy::ignored_unit_patterns, clippy::large_types_passed_by_value, clippy::let_unit_value,
-    clippy::missing_const_for_fn, clippy::needless_lifetimes, clippy::needless_pass_by_ref_mut,
-    clippy::needless_pass_by_value, clippy::no_effect_underscore_binding, clippy::option_option,
-    clippy::ptr_arg, clippy::ref_option, clippy::result_large_err,
-    clippy::semicolon_if_nothing_returned, clippy::too_many_arguments,
-    clippy::trivially_copy_pass_by_ref, clippy::type_complexity, clippy::unnecessary_box_returns,
-    clippy::unnecessary_wraps, clippy::unused_unit, clippy::vec_box,
+	non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
+	clippy::allow_attributes, clippy::allow_attributes_without_reason,
+	clippy::arbitrary_source_item_ordering, clippy::missing_docs_in_private_items,
+	clippy::multiple_inherent_impl, clippy::single_call_fn, clippy::box_collection,
+	clippy::boxed_local, clippy::diverging_sub_expression, clippy::elidable_lifetime_names,
+	clippy::extra_unused_lifetimes, clippy::fn_params_excessive_bools,
+	clippy::ignored_unit_patterns, clippy::large_types_passed_by_value, clippy::let_unit_value,
+	clippy::missing_const_for_fn, clippy::needless_lifetimes, clippy::needless_pass_by_ref_mut,
+	clippy::needless_pass_by_value, clippy::no_effect_underscore_binding, clippy::option_option,
+	clippy::ptr_arg, clippy::ref_option, clippy::result_large_err,
+	clippy::semicolon_if_nothing_returned, clippy::too_many_arguments,
+	clippy::trivially_copy_pass_by_ref, clippy::type_complexity, clippy::unnecessary_box_returns,
+	clippy::unnecessary_wraps, clippy::unused_unit, clippy::vec_box,
 )]
 #[cfg_attr(any(), rustfmt::skip)]
 impl ll1::Actions {
-    #[inline]
-    fn program<'input>(value: ll1::rt::Vec<Stmt<'input>>) -> Vec<Stmt<'input>> { // tiny.ll1:14
-        value // tiny.ll1:14
-    }
+	#[inline]
+	fn program<'input>(value: ll1::rt::Vec<Stmt<'input>>) -> Vec<Stmt<'input>> { // tiny.ll1:14
+		value // tiny.ll1:14
+	}
 
-    #[inline]
-    fn block<'input>(value: ll1::rt::Vec<Stmt<'input>>) -> Vec<Stmt<'input>> { // tiny.ll1:16
-        value // tiny.ll1:16
-    }
+	#[inline]
+	fn block<'input>(value: ll1::rt::Vec<Stmt<'input>>) -> Vec<Stmt<'input>> { // tiny.ll1:16
+		value // tiny.ll1:16
+	}
 
-    #[inline]
-    fn stmt_stand_in<'input>(
-        #[allow(unused_variables)]
-        span: ll1::Span,
-    ) -> Stmt<'input> { // tiny.ll1:19
-        Stmt::Broken(span) // tiny.ll1:19
-    }
+	#[inline]
+	fn stmt_stand_in<'input>(
+		#[allow(unused_variables)]
+		span: ll1::Span,
+	) -> Stmt<'input> { // tiny.ll1:19
+		Stmt::Broken(span) // tiny.ll1:19
+	}
 
-    #[inline]
-    fn stmt_let<'input>(
-        name: &'input str, // tiny.ll1:21
-        value: Expr<'input>, // tiny.ll1:21
-    ) -> Stmt<'input> { // tiny.ll1:21
-        Stmt::Let(name, value) // tiny.ll1:21
-    }
+	#[inline]
+	fn stmt_let<'input>(
+		name: &'input str, // tiny.ll1:21
+		value: Expr<'input>, // tiny.ll1:21
+	) -> Stmt<'input> { // tiny.ll1:21
+		Stmt::Let(name, value) // tiny.ll1:21
+	}
 
-    #[inline]
-    fn stmt_name<'input>(
-        name: ll1::rt::Spanned<&'input str>, // tiny.ll1:22
-        value: Expr<'input>, // tiny.ll1:22
-    ) -> Stmt<'input> { // tiny.ll1:22
-        Stmt::Assign(name, value) // tiny.ll1:22
-    }
+	#[inline]
+	fn stmt_name<'input>(
+		name: ll1::rt::Spanned<&'input str>, // tiny.ll1:22
+		value: Expr<'input>, // tiny.ll1:22
+	) -> Stmt<'input> { // tiny.ll1:22
+		Stmt::Assign(name, value) // tiny.ll1:22
+	}
 
-    #[inline]
-    fn stmt_expr<'input>(value: Expr<'input>) -> Stmt<'input> { // tiny.ll1:23
-        Stmt::Expr(value) // tiny.ll1:23
-    }
+	#[inline]
+	fn stmt_expr<'input>(value: Expr<'input>) -> Stmt<'input> { // tiny.ll1:23
+		Stmt::Expr(value) // tiny.ll1:23
+	}
 
-    #[inline]
-    fn stmt_print<'input>(value: Expr<'input>) -> Stmt<'input> { // tiny.ll1:24
-        Stmt::Print(value) // tiny.ll1:24
-    }
+	#[inline]
+	fn stmt_print<'input>(value: Expr<'input>) -> Stmt<'input> { // tiny.ll1:24
+		Stmt::Print(value) // tiny.ll1:24
+	}
 
-    #[inline]
-    fn stmt_return<'input>(value: Expr<'input>) -> Stmt<'input> { // tiny.ll1:25
-        Stmt::Return(value) // tiny.ll1:25
-    }
+	#[inline]
+	fn stmt_return<'input>(value: Expr<'input>) -> Stmt<'input> { // tiny.ll1:25
+		Stmt::Return(value) // tiny.ll1:25
+	}
 
-    #[inline]
-    fn stmt_while<'input>(
-        condition: Expr<'input>, // tiny.ll1:26
-        body: Vec<Stmt<'input>>, // tiny.ll1:26
-    ) -> Stmt<'input> { // tiny.ll1:26
-        Stmt::While(condition, body) // tiny.ll1:26
-    }
+	#[inline]
+	fn stmt_while<'input>(
+		condition: Expr<'input>, // tiny.ll1:26
+		body: Vec<Stmt<'input>>, // tiny.ll1:26
+	) -> Stmt<'input> { // tiny.ll1:26
+		Stmt::While(condition, body) // tiny.ll1:26
+	}
 
-    #[inline]
-    fn stmt_fn<'input>(
-        name: &'input str, // tiny.ll1:27
-        parameters: Vec<&'input str>, // tiny.ll1:27
-        body: Vec<Stmt<'input>>, // tiny.ll1:27
-    ) -> Stmt<'input> { // tiny.ll1:27
-        Stmt::Function(name, Function { parameters, body }) // tiny.ll1:27
-    }
+	#[inline]
+	fn stmt_fn<'input>(
+		name: &'input str, // tiny.ll1:27
+		parameters: Vec<&'input str>, // tiny.ll1:27
+		body: Vec<Stmt<'input>>, // tiny.ll1:27
+	) -> Stmt<'input> { // tiny.ll1:27
+		Stmt::Function(name, Function { parameters, body }) // tiny.ll1:27
+	}
 
-    #[inline]
-    fn stmt_group<'input>(
-        item_0: Expr<'input>,
-        item_1: Vec<Stmt<'input>>,
-    ) -> (Expr<'input>, Vec<Stmt<'input>>) { // tiny.ll1:28
-        (item_0, item_1) // tiny.ll1:28
-    }
+	#[inline]
+	fn stmt_group<'input>(
+		item_0: Expr<'input>,
+		item_1: Vec<Stmt<'input>>,
+	) -> (Expr<'input>, Vec<Stmt<'input>>) { // tiny.ll1:28
+		(item_0, item_1) // tiny.ll1:28
+	}
 
-    #[inline]
-    fn stmt_if<'input>(
-        arms: ll1::rt::Vec<(Expr<'input>, Vec<Stmt<'input>>)>, // tiny.ll1:28
-        last: ll1::rt::Option<Vec<Stmt<'input>>>, // tiny.ll1:28
-    ) -> Stmt<'input> { // tiny.ll1:28
-        Stmt::If(arms, last.unwrap_or_default()) // tiny.ll1:28
-    }
+	#[inline]
+	fn stmt_if<'input>(
+		arms: ll1::rt::Vec<(Expr<'input>, Vec<Stmt<'input>>)>, // tiny.ll1:28
+		last: ll1::rt::Option<Vec<Stmt<'input>>>, // tiny.ll1:28
+	) -> Stmt<'input> { // tiny.ll1:28
+		Stmt::If(arms, last.unwrap_or_default()) // tiny.ll1:28
+	}
 
-    #[inline]
-    fn expr_comparison<'input>(
-        l: Expr<'input>, // tiny.ll1:32
-        op: ll1::rt::Spanned<Op>, // tiny.ll1:32
-        r: Expr<'input>, // tiny.ll1:32
-    ) -> Expr<'input> { // tiny.ll1:32
-        Expr::binary(l, op, r) // tiny.ll1:32
-    }
+	#[inline]
+	fn expr_comparison<'input>(
+		l: Expr<'input>, // tiny.ll1:32
+		op: ll1::rt::Spanned<Op>, // tiny.ll1:32
+		r: Expr<'input>, // tiny.ll1:32
+	) -> Expr<'input> { // tiny.ll1:32
+		Expr::binary(l, op, r) // tiny.ll1:32
+	}
 
-    #[inline]
-    fn expr_addition<'input>(
-        l: Expr<'input>, // tiny.ll1:33
-        op: ll1::rt::Spanned<Op>, // tiny.ll1:33
-        r: Expr<'input>, // tiny.ll1:33
-    ) -> Expr<'input> { // tiny.ll1:33
-        Expr::binary(l, op, r) // tiny.ll1:33
-    }
+	#[inline]
+	fn expr_addition<'input>(
+		l: Expr<'input>, // tiny.ll1:33
+		op: ll1::rt::Spanned<Op>, // tiny.ll1:33
+		r: Expr<'input>, // tiny.ll1:33
+	) -> Expr<'input> { // tiny.ll1:33
+		Expr::binary(l, op, r) // tiny.ll1:33
+	}
 
-    #[inline]
-    fn expr_multiplication<'input>(
-        l: Expr<'input>, // tiny.ll1:34
-        op: ll1::rt::Spanned<Op>, // tiny.ll1:34
-        r: Expr<'input>, // tiny.ll1:34
-    ) -> Expr<'input> { // tiny.ll1:34
-        Expr::binary(l, op, r) // tiny.ll1:34
-    }
+	#[inline]
+	fn expr_multiplication<'input>(
+		l: Expr<'input>, // tiny.ll1:34
+		op: ll1::rt::Spanned<Op>, // tiny.ll1:34
+		r: Expr<'input>, // tiny.ll1:34
+	) -> Expr<'input> { // tiny.ll1:34
+		Expr::binary(l, op, r) // tiny.ll1:34
+	}
 
-    #[inline]
-    fn expr_minus<'input>(
-        operand: Expr<'input>, // tiny.ll1:35
-        #[allow(unused_variables)]
-        span: ll1::Span,
-    ) -> Expr<'input> { // tiny.ll1:35
-        Expr::Negate(span, Box::new(operand)) // tiny.ll1:35
-    }
+	#[inline]
+	fn expr_minus<'input>(
+		operand: Expr<'input>, // tiny.ll1:35
+		#[allow(unused_variables)]
+		span: ll1::Span,
+	) -> Expr<'input> { // tiny.ll1:35
+		Expr::Negate(span, Box::new(operand)) // tiny.ll1:35
+	}
 
-    #[inline]
-    fn expr_number<'input>(
-        digits: &'input str, // tiny.ll1:36
-    ) -> ll1::rt::Result<Expr<'input>, ll1::Failure> { // tiny.ll1:36
-        let _value: Expr<'input> = { Expr::Number(digits.parse()?) }; // tiny.ll1:36
+	#[inline]
+	fn expr_number<'input>(
+		digits: &'input str, // tiny.ll1:36
+	) -> ll1::rt::Result<Expr<'input>, ll1::Failure> { // tiny.ll1:36
+		let _value: Expr<'input> = { Expr::Number(digits.parse()?) }; // tiny.ll1:36
 
-        #[allow(unreachable_code, clippy::used_underscore_binding)]
-        { ll1::rt::Ok(_value) }
-    }
+		#[allow(unreachable_code, clippy::used_underscore_binding)]
+		{ ll1::rt::Ok(_value) }
+	}
 
-    #[inline]
-    fn expr_name<'input>(
-        name: ll1::rt::Spanned<&'input str>, // tiny.ll1:37
-    ) -> Expr<'input> { // tiny.ll1:37
-        Expr::Variable(name) // tiny.ll1:37
-    }
+	#[inline]
+	fn expr_name<'input>(
+		name: ll1::rt::Spanned<&'input str>, // tiny.ll1:37
+	) -> Expr<'input> { // tiny.ll1:37
+		Expr::Variable(name) // tiny.ll1:37
+	}
 
-    #[inline]
-    fn expr_name_list<'input>(
-        name: ll1::rt::Spanned<&'input str>, // tiny.ll1:38
-        arguments: Vec<Expr<'input>>, // tiny.ll1:38
-    ) -> Expr<'input> { // tiny.ll1:38
-        Expr::Call(name, arguments) // tiny.ll1:38
-    }
+	#[inline]
+	fn expr_name_list<'input>(
+		name: ll1::rt::Spanned<&'input str>, // tiny.ll1:38
+		arguments: Vec<Expr<'input>>, // tiny.ll1:38
+	) -> Expr<'input> { // tiny.ll1:38
+		Expr::Call(name, arguments) // tiny.ll1:38
+	}
 
-    #[inline]
-    fn comparison_equal_equal<'input>() -> Op { // tiny.ll1:43
-        Op::Eq // tiny.ll1:43
-    }
+	#[inline]
+	fn comparison_equal_equal<'input>() -> Op { // tiny.ll1:43
+		Op::Eq // tiny.ll1:43
+	}
 
-    #[inline]
-    fn comparison_bang_equal<'input>() -> Op { // tiny.ll1:44
-        Op::Ne // tiny.ll1:44
-    }
+	#[inline]
+	fn comparison_bang_equal<'input>() -> Op { // tiny.ll1:44
+		Op::Ne // tiny.ll1:44
+	}
 
-    #[inline]
-    fn comparison_less<'input>() -> Op { // tiny.ll1:45
-        Op::Lt // tiny.ll1:45
-    }
+	#[inline]
+	fn comparison_less<'input>() -> Op { // tiny.ll1:45
+		Op::Lt // tiny.ll1:45
+	}
 
-    #[inline]
-    fn comparison_less_equal<'input>() -> Op { // tiny.ll1:46
-        Op::Le // tiny.ll1:46
-    }
+	#[inline]
+	fn comparison_less_equal<'input>() -> Op { // tiny.ll1:46
+		Op::Le // tiny.ll1:46
+	}
 
-    #[inline]
-    fn comparison_greater<'input>() -> Op { // tiny.ll1:47
-        Op::Gt // tiny.ll1:47
-    }
+	#[inline]
+	fn comparison_greater<'input>() -> Op { // tiny.ll1:47
+		Op::Gt // tiny.ll1:47
+	}
 
-    #[inline]
-    fn comparison_greater_equal<'input>() -> Op { // tiny.ll1:48
-        Op::Ge // tiny.ll1:48
-    }
+	#[inline]
+	fn comparison_greater_equal<'input>() -> Op { // tiny.ll1:48
+		Op::Ge // tiny.ll1:48
+	}
 
-    #[inline]
-    fn addition_plus<'input>() -> Op { // tiny.ll1:50
-        Op::Add // tiny.ll1:50
-    }
+	#[inline]
+	fn addition_plus<'input>() -> Op { // tiny.ll1:50
+		Op::Add // tiny.ll1:50
+	}
 
-    #[inline]
-    fn addition_minus<'input>() -> Op { // tiny.ll1:50
-        Op::Sub // tiny.ll1:50
-    }
+	#[inline]
+	fn addition_minus<'input>() -> Op { // tiny.ll1:50
+		Op::Sub // tiny.ll1:50
+	}
 
-    #[inline]
-    fn multiplication_star<'input>() -> Op { // tiny.ll1:52
-        Op::Mul // tiny.ll1:52
-    }
+	#[inline]
+	fn multiplication_star<'input>() -> Op { // tiny.ll1:52
+		Op::Mul // tiny.ll1:52
+	}
 
-    #[inline]
-    fn multiplication_slash<'input>() -> Op { // tiny.ll1:52
-        Op::Div // tiny.ll1:52
-    }
+	#[inline]
+	fn multiplication_slash<'input>() -> Op { // tiny.ll1:52
+		Op::Div // tiny.ll1:52
+	}
 
-    #[inline]
-    fn multiplication_percent<'input>() -> Op { // tiny.ll1:52
-        Op::Rem // tiny.ll1:52
-    }
+	#[inline]
+	fn multiplication_percent<'input>() -> Op { // tiny.ll1:52
+		Op::Rem // tiny.ll1:52
+	}
 
-    #[inline]
-    fn list_name<'input>(value: ll1::rt::Vec<&'input str>) -> Vec<&'input str> { // tiny.ll1:54
-        value // tiny.ll1:54
-    }
+	#[inline]
+	fn list_name<'input>(value: ll1::rt::Vec<&'input str>) -> Vec<&'input str> { // tiny.ll1:54
+		value // tiny.ll1:54
+	}
 
-    #[inline]
-    fn list_expr<'input>(value: ll1::rt::Vec<Expr<'input>>) -> Vec<Expr<'input>> { // tiny.ll1:54
-        value // tiny.ll1:54
-    }
+	#[inline]
+	fn list_expr<'input>(value: ll1::rt::Vec<Expr<'input>>) -> Vec<Expr<'input>> { // tiny.ll1:54
+		value // tiny.ll1:54
+	}
 }
 
 #[allow(
-    non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
-    clippy::allow_attributes, clippy::allow_attributes_without_reason, dead_code, unused_mut,
-    unused_variables, clippy::all, clippy::nursery, clippy::pedantic, clippy::absolute_paths,
-    clippy::decimal_literal_representation, clippy::implicit_return, clippy::min_ident_chars,
-    clippy::shadow_reuse, clippy::shadow_same, clippy::shadow_unrelated,
-    clippy::std_instead_of_alloc, clippy::std_instead_of_core,
-    clippy::arbitrary_source_item_ordering, clippy::missing_docs_in_private_items,
-    clippy::multiple_inherent_impl, clippy::single_call_fn, unreachable_code,
-    unreachable_patterns, unused_assignments, unused_braces, unused_imports, unused_labels,
-    unused_parens, clippy::cognitive_complexity, clippy::non_ascii_literal,
-    clippy::question_mark_used, clippy::semicolon_inside_block, clippy::semicolon_outside_block,
-    let_underscore_drop, unused_results, clippy::let_underscore_must_use,
-    clippy::let_underscore_untyped,
+	non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
+	clippy::allow_attributes, clippy::allow_attributes_without_reason, dead_code, unused_mut,
+	unused_variables, clippy::all, clippy::nursery, clippy::pedantic, clippy::absolute_paths,
+	clippy::decimal_literal_representation, clippy::implicit_return, clippy::min_ident_chars,
+	clippy::shadow_reuse, clippy::shadow_same, clippy::shadow_unrelated,
+	clippy::std_instead_of_alloc, clippy::std_instead_of_core,
+	clippy::arbitrary_source_item_ordering, clippy::missing_docs_in_private_items,
+	clippy::multiple_inherent_impl, clippy::single_call_fn, unreachable_code, unreachable_patterns,
+	unused_assignments, unused_braces, unused_imports, unused_labels, unused_parens,
+	clippy::cognitive_complexity, clippy::non_ascii_literal, clippy::question_mark_used,
+	clippy::semicolon_inside_block, clippy::semicolon_outside_block, let_underscore_drop,
+	unused_results, clippy::let_underscore_must_use, clippy::let_underscore_untyped,
 )]
 #[cfg_attr(any(), rustfmt::skip)]
 const _: () = {
-    // Hides any constant that has the name of a variable below.
-    use ::core::mem::{
-        drop as addition, drop as arguments, drop as arms, drop as block, drop as body,
-        drop as comparison, drop as condition, drop as deferred, drop as depth,
-        drop as digits, drop as expr, drop as function, drop as group, drop as items,
-        drop as l, drop as last, drop as list, drop as min_precedence,
-        drop as multiplication, drop as name, drop as op, drop as operand, drop as p,
-        drop as parameters, drop as params, drop as program, drop as r, drop as result,
-        drop as site, drop as start, drop as stmt, drop as tokens, drop as tree,
-        drop as value, drop as work,
-    };
-    macro_rules! first_of_program {
-        () => {
-            ll1::kind::LEFT_PAREN | ll1::kind::MINUS | ll1::kind::FN | ll1::kind::IF |
-            ll1::kind::LET | ll1::kind::PRINT | ll1::kind::RETURN | ll1::kind::WHILE |
-            ll1::kind::NAME | ll1::kind::NUMBER
-        };
-    }
-    macro_rules! tokens_in_stmt {
-        () => {
-            ll1::kind::BANG_EQUAL | ll1::kind::PERCENT | ll1::kind::STAR |
-            ll1::kind::PLUS | ll1::kind::MINUS | ll1::kind::SLASH | ll1::kind::SEMICOLON
-            | ll1::kind::LESS | ll1::kind::LESS_EQUAL | ll1::kind::EQUAL_EQUAL |
-            ll1::kind::GREATER | ll1::kind::GREATER_EQUAL
-        };
-    }
-    macro_rules! first_of_comparison {
-        () => {
-            ll1::kind::BANG_EQUAL | ll1::kind::LESS | ll1::kind::LESS_EQUAL |
-            ll1::kind::EQUAL_EQUAL | ll1::kind::GREATER | ll1::kind::GREATER_EQUAL
-        };
-    }
+	// Hides any constant that has the name of a variable below.
+	use ::core::mem::{
+		drop as addition, drop as arguments, drop as arms, drop as block, drop as body,
+		drop as comparison, drop as condition, drop as deferred, drop as depth,
+		drop as digits, drop as expr, drop as function, drop as group, drop as items,
+		drop as l, drop as last, drop as list, drop as min_precedence,
+		drop as multiplication, drop as name, drop as op, drop as operand, drop as p,
+		drop as parameters, drop as params, drop as program, drop as r, drop as result,
+		drop as site, drop as start, drop as stmt, drop as tokens, drop as tree,
+		drop as value, drop as work,
+	};
+	macro_rules! first_of_program {
+		() => {
+			ll1::kind::LEFT_PAREN | ll1::kind::MINUS | ll1::kind::FN | ll1::kind::IF |
+			ll1::kind::LET | ll1::kind::PRINT | ll1::kind::RETURN | ll1::kind::WHILE |
+			ll1::kind::NAME | ll1::kind::NUMBER
+		};
+	}
+	macro_rules! tokens_in_stmt {
+		() => {
+			ll1::kind::BANG_EQUAL | ll1::kind::PERCENT | ll1::kind::STAR |
+			ll1::kind::PLUS | ll1::kind::MINUS | ll1::kind::SLASH | ll1::kind::SEMICOLON
+			| ll1::kind::LESS | ll1::kind::LESS_EQUAL | ll1::kind::EQUAL_EQUAL |
+			ll1::kind::GREATER | ll1::kind::GREATER_EQUAL
+		};
+	}
+	macro_rules! first_of_comparison {
+		() => {
+			ll1::kind::BANG_EQUAL | ll1::kind::LESS | ll1::kind::LESS_EQUAL |
+			ll1::kind::EQUAL_EQUAL | ll1::kind::GREATER | ll1::kind::GREATER_EQUAL
+		};
+	}
 
-    impl ll1::Rules {
-        // program = stmt*
-        fn program<'input>(
-            p: &mut ll1::Parser<'input, '_>,
-            depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<ll1::rt::Tall<Vec<Stmt<'input>>>> {
-            if p.is_deep(depth) {
-                return ll1::Tables::heap_program(
-                    p,
-                    ll1::rt::Site::new(432, depth, 0, ll1::rt::Callers::NONE),
-                    &[],
-                );
-            }
-            let mut items = ll1::rt::Tall::new(0, ll1::rt::Vec::new());
-            let value = loop {
-                match ll1::Next::in_program(p) {
-                    first_of_program!() => {
-                        let stmt = Self::stmt(p, depth)?;
-                        {
-                            items.height = ::core::cmp::max(
-                                items.height,
-                                stmt.height + 1,
-                            );
-                            ll1::rt::push(&mut items.value, stmt.value)
-                        };
-                    }
-                    _ => break items,
-                }
-            };
-            ll1::rt::Ok(
-                ll1::rt::Tall::new(value.height, ll1::Actions::program(value.value)),
-            )
-        }
+	impl ll1::Nodes {
+		const PROGRAM: u16 = 0;
+		const BLOCK: u16 = 1;
+		const STMT: u16 = 2;
+		const EXPR: u16 = 3;
+		const COMPARISON: u16 = 4;
+		const ADDITION: u16 = 5;
+		const MULTIPLICATION: u16 = 6;
+		const LIST: u16 = 7;
+	}
 
-        // block = "{" stmt* "}"
-        fn block<'input>(
-            p: &mut ll1::Parser<'input, '_>,
-            depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<ll1::rt::Tall<Vec<Stmt<'input>>>> {
-            if p.is_deep(depth) {
-                return ll1::Tables::heap_program(
-                    p,
-                    ll1::rt::Site::new(941, depth, 0, ll1::rt::Callers::NONE),
-                    &[],
-                );
-            }
-            p.expect_byte(b'{')?;
-            let mut items = ll1::rt::Tall::new(0, ll1::rt::Vec::new());
-            let value = loop {
-                match ll1::Next::in_program(p) {
-                    first_of_program!() => {
-                        let stmt = Self::stmt(p, depth.nested()?)?;
-                        {
-                            items.height = ::core::cmp::max(
-                                items.height,
-                                stmt.height + 1,
-                            );
-                            ll1::rt::push(&mut items.value, stmt.value)
-                        };
-                    }
-                    _ => break items,
-                }
-            };
-            p.expect_byte(b'}')?;
-            ll1::rt::Ok(
-                ll1::rt::Tall::new(value.height, ll1::Actions::block(value.value)),
-            )
-        }
+	// `Site::at(n, …)` is where the table would be: before instruction `n` of the program in `GRAMMAR`.
+	// It goes on from there if the input nests deeply, or a choice has to read far ahead.
+	impl ll1::Rules {
+		// program = stmt*
+		fn program<'input>(
+			p: &mut ll1::Parser<'input, '_>,
+			depth: ll1::rt::Depth,
+		) -> ll1::rt::Step<ll1::rt::Tall<Vec<Stmt<'input>>>> {
+			if p.is_deep(depth) {
+				return ll1::Tables::heap_program(p, ll1::rt::Site::at(432, depth, ll1::rt::Callers::NONE), &[]);
+			}
+			let mut items = ll1::rt::Tall::new(0, ll1::rt::Vec::new());
+			let value = loop {
+				match ll1::Next::in_program(p) {
+					first_of_program!() => {
+						let stmt = Self::stmt(p, depth)?;
+						{
+							items.height = ::core::cmp::max(items.height, stmt.height + 1);
+							ll1::rt::push(&mut items.value, stmt.value)
+						};
+					}
+					_ => break items,
+				}
+			};
+			ll1::rt::Ok(ll1::rt::Tall::new(value.height, ll1::Actions::program(value.value)))
+		}
 
-        // stmt = "let" NAME "=" expr ";"
-        //      | @NAME "=" expr ";"
-        //      | expr ";"
-        //      | "print" expr ";"
-        //      | "return" expr ";"
-        //      | "while" expr block
-        //      | "fn" NAME list<NAME> block
-        //      | ("if" expr block) ++ "else" ("else" block)?
-        fn stmt<'input>(
-            p: &mut ll1::Parser<'input, '_>,
-            depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<ll1::rt::Tall<Stmt<'input>>> {
-            if p.is_deep(depth) {
-                return ll1::Tables::heap_stmt(
-                    p,
-                    ll1::rt::Site::new(518, depth, 0, ll1::rt::Callers::NONE),
-                    &[],
-                );
-            }
-            match ll1::Next::in_stmt(p) {
-                ll1::kind::LET => {
-                    p.bump();
-                    let name = p.expect(ll1::scan::name, ll1::kind::NAME)?.text();
-                    p.expect_sole(ll1::scan::equal_or_equal_equal, ll1::kind::EQUAL)?;
-                    let value = Self::expr(p, depth, 0)?;
-                    p.expect_byte(b';')?;
-                    ll1::rt::Ok(
-                        ll1::rt::Tall::new(
-                                value.height + 1,
-                                ll1::Actions::stmt_let(name, value.value),
-                            )
-                            .within(1000000)
-                            .ok_or_else(|| p.too_tall())?,
-                    )
-                }
-                ll1::kind::NAME => {
-                    let start = p.start();
-                    let name = p.bump().text();
-                    let name = ll1::Spanned {
-                        value: name,
-                        span: p.span(start),
-                    };
-                    match ll1::Next::in_stmt_2(p) {
-                        ll1::kind::EQUAL => {
-                            p.bump();
-                            let value = Self::expr(p, depth, 0)?;
-                            p.expect_byte(b';')?;
-                            ll1::rt::Ok(
-                                ll1::rt::Tall::new(
-                                        value.height + 1,
-                                        ll1::Actions::stmt_name(name, value.value),
-                                    )
-                                    .within(1000000)
-                                    .ok_or_else(|| p.too_tall())?,
-                            )
-                        }
-                        tokens_in_stmt!() => {
-                            let expr = ll1::rt::Tall::new(
-                                0,
-                                ll1::Actions::expr_name(name),
-                            );
-                            let value = Self::expr_tail(p, depth, expr, 0)?;
-                            p.expect_byte(b';')?;
-                            ll1::rt::Ok(
-                                ll1::rt::Tall::new(
-                                        value.height + 1,
-                                        ll1::Actions::stmt_expr(value.value),
-                                    )
-                                    .within(1000000)
-                                    .ok_or_else(|| p.too_tall())?,
-                            )
-                        }
-                        _ => {
-                            let arguments = Self::list_expr(p, depth)?;
-                            let expr = ll1::rt::Tall::new(
-                                    arguments.height + 1,
-                                    ll1::Actions::expr_name_list(name, arguments.value),
-                                )
-                                .within(1000000)
-                                .ok_or_else(|| p.too_tall())?;
-                            let value = Self::expr_tail(p, depth, expr, 0)?;
-                            p.expect_byte(b';')?;
-                            ll1::rt::Ok(
-                                ll1::rt::Tall::new(
-                                        value.height + 1,
-                                        ll1::Actions::stmt_expr(value.value),
-                                    )
-                                    .within(1000000)
-                                    .ok_or_else(|| p.too_tall())?,
-                            )
-                        }
-                    }
-                }
-                ll1::kind::PRINT => {
-                    p.bump();
-                    let value = Self::expr(p, depth, 0)?;
-                    p.expect_byte(b';')?;
-                    ll1::rt::Ok(
-                        ll1::rt::Tall::new(
-                                value.height + 1,
-                                ll1::Actions::stmt_print(value.value),
-                            )
-                            .within(1000000)
-                            .ok_or_else(|| p.too_tall())?,
-                    )
-                }
-                ll1::kind::RETURN => {
-                    p.bump();
-                    let value = Self::expr(p, depth, 0)?;
-                    p.expect_byte(b';')?;
-                    ll1::rt::Ok(
-                        ll1::rt::Tall::new(
-                                value.height + 1,
-                                ll1::Actions::stmt_return(value.value),
-                            )
-                            .within(1000000)
-                            .ok_or_else(|| p.too_tall())?,
-                    )
-                }
-                ll1::kind::WHILE => {
-                    p.bump();
-                    let condition = Self::expr(p, depth, 0)?;
-                    let body = Self::block(p, depth)?;
-                    ll1::rt::Ok(
-                        ll1::rt::Tall::new(
-                                ::core::cmp::max(condition.height + 1, body.height + 1),
-                                ll1::Actions::stmt_while(condition.value, body.value),
-                            )
-                            .within(1000000)
-                            .ok_or_else(|| p.too_tall())?,
-                    )
-                }
-                ll1::kind::FN => {
-                    p.bump();
-                    let name = p.expect(ll1::scan::name, ll1::kind::NAME)?.text();
-                    let parameters = Self::list_name(p, depth)?;
-                    let body = Self::block(p, depth)?;
-                    ll1::rt::Ok(
-                        ll1::rt::Tall::new(
-                                body.height + 1,
-                                ll1::Actions::stmt_fn(name, parameters, body.value),
-                            )
-                            .within(1000000)
-                            .ok_or_else(|| p.too_tall())?,
-                    )
-                }
-                ll1::kind::IF => {
-                    p.bump();
-                    let expr = Self::expr(p, depth, 0)?;
-                    let block = Self::block(p, depth)?;
-                    let group = ll1::rt::Tall::new(
-                        ::core::cmp::max(expr.height, block.height),
-                        ll1::Actions::stmt_group(expr.value, block.value),
-                    );
-                    let mut arms = ll1::rt::Tall::new(
-                        group.height + 1,
-                        ll1::rt::list_of(group.value),
-                    );
-                    ll1::rt::Ok(
-                        loop {
-                            match ll1::Next::in_stmt_3(p) {
-                                ll1::kind::ELSE => {
-                                    p.bump();
-                                    match ll1::Next::in_stmt_4(p) {
-                                        ll1::kind::IF => {
-                                            p.bump();
-                                            let expr = Self::expr(p, depth, 0)?;
-                                            let block = Self::block(p, depth)?;
-                                            let group = ll1::rt::Tall::new(
-                                                ::core::cmp::max(expr.height, block.height),
-                                                ll1::Actions::stmt_group(expr.value, block.value),
-                                            );
-                                            {
-                                                arms.height = ::core::cmp::max(
-                                                    arms.height,
-                                                    group.height + 1,
-                                                );
-                                                ll1::rt::push(&mut arms.value, group.value)
-                                            };
-                                        }
-                                        _ => {
-                                            let block = Self::block(p, depth)?;
-                                            let last = ll1::rt::Tall::new(
-                                                block.height,
-                                                ll1::rt::Some(block.value),
-                                            );
-                                            break ll1::rt::Tall::new(
-                                                    ::core::cmp::max(arms.height + 1, last.height + 1),
-                                                    ll1::Actions::stmt_if(arms.value, last.value),
-                                                )
-                                                .within(1000000)
-                                                .ok_or_else(|| p.too_tall())?;
-                                        }
-                                    }
-                                }
-                                _ => {
-                                    let last = match ll1::Next::in_stmt_3(p) {
-                                        ll1::kind::ELSE => {
-                                            p.bump();
-                                            let block = Self::block(p, depth)?;
-                                            ll1::rt::Tall::new(block.height, ll1::rt::Some(block.value))
-                                        }
-                                        _ => ll1::rt::Tall::new(0, ll1::rt::None),
-                                    };
-                                    break ll1::rt::Tall::new(
-                                            ::core::cmp::max(arms.height + 1, last.height + 1),
-                                            ll1::Actions::stmt_if(arms.value, last.value),
-                                        )
-                                        .within(1000000)
-                                        .ok_or_else(|| p.too_tall())?;
-                                }
-                            }
-                        },
-                    )
-                }
-                _ => {
-                    let value = Self::expr(p, depth, 0)?;
-                    p.expect_byte(b';')?;
-                    ll1::rt::Ok(
-                        ll1::rt::Tall::new(
-                                value.height + 1,
-                                ll1::Actions::stmt_expr(value.value),
-                            )
-                            .within(1000000)
-                            .ok_or_else(|| p.too_tall())?,
-                    )
-                }
-            }
-        }
+		// block = "{" stmt* "}"
+		fn block<'input>(
+			p: &mut ll1::Parser<'input, '_>,
+			depth: ll1::rt::Depth,
+		) -> ll1::rt::Step<ll1::rt::Tall<Vec<Stmt<'input>>>> {
+			if p.is_deep(depth) {
+				return ll1::Tables::heap_program(p, ll1::rt::Site::at(941, depth, ll1::rt::Callers::NONE), &[]);
+			}
+			p.expect_byte(b'{')?;
+			let mut items = ll1::rt::Tall::new(0, ll1::rt::Vec::new());
+			let value = loop {
+				match ll1::Next::in_program(p) {
+					first_of_program!() => {
+						let stmt = Self::stmt(p, depth.nested()?)?;
+						{
+							items.height = ::core::cmp::max(items.height, stmt.height + 1);
+							ll1::rt::push(&mut items.value, stmt.value)
+						};
+					}
+					_ => break items,
+				}
+			};
+			p.expect_byte(b'}')?;
+			ll1::rt::Ok(ll1::rt::Tall::new(value.height, ll1::Actions::block(value.value)))
+		}
 
-        // What follows a left operand in expr
-        fn expr_tail<'input>(
-            p: &mut ll1::Parser<'input, '_>,
-            depth: ll1::rt::Depth,
-            mut l: ll1::rt::Tall<Expr<'input>>,
-            min_precedence: u32,
-        ) -> ll1::rt::Step<ll1::rt::Tall<Expr<'input>>> {
-            if p.is_deep(depth) {
-                return ll1::Tables::heap_expr_tail(
-                    p,
-                    ll1::rt::Site::new(
-                        ll1::rt::at_level(&[633, 834, 778, 686], min_precedence),
-                        depth,
-                        0,
-                        ll1::rt::Callers::NONE,
-                    ),
-                    &[],
-                    l,
-                );
-            }
-            ll1::rt::Ok(
-                loop {
-                    match ll1::Next::in_expr_tail(p) {
-                        first_of_comparison!() if min_precedence <= 0 => {
-                            let start = p.start();
-                            let comparison = Self::comparison(p, depth)?;
-                            let op = ll1::Spanned {
-                                value: comparison,
-                                span: p.span(start),
-                            };
-                            let r = Self::expr(p, depth, 1)?;
-                            let expr = ll1::rt::Tall::new(
-                                    ::core::cmp::max(l.height + 1, r.height + 1),
-                                    ll1::Actions::expr_comparison(l.value, op, r.value),
-                                )
-                                .within(1000000)
-                                .ok_or_else(|| p.too_tall())?;
-                            match ll1::Next::in_expr_tail_2(p) {
-                                first_of_comparison!() => return p.fail(),
-                                _ => {}
-                            }
-                            l = expr;
-                        }
-                        ll1::kind::PLUS | ll1::kind::MINUS if min_precedence <= 1 => {
-                            let start = p.start();
-                            let addition = Self::addition(p, depth)?;
-                            let op = ll1::Spanned {
-                                value: addition,
-                                span: p.span(start),
-                            };
-                            let r = Self::expr(p, depth, 2)?;
-                            l = ll1::rt::Tall::new(
-                                    ::core::cmp::max(l.height + 1, r.height + 1),
-                                    ll1::Actions::expr_addition(l.value, op, r.value),
-                                )
-                                .within(1000000)
-                                .ok_or_else(|| p.too_tall())?;
-                        }
-                        ll1::kind::PERCENT
-                        | ll1::kind::STAR
-                        | ll1::kind::SLASH if min_precedence <= 2 => {
-                            let start = p.start();
-                            let multiplication = Self::multiplication(p, depth)?;
-                            let op = ll1::Spanned {
-                                value: multiplication,
-                                span: p.span(start),
-                            };
-                            let r = Self::expr(p, depth, 3)?;
-                            l = ll1::rt::Tall::new(
-                                    ::core::cmp::max(l.height + 1, r.height + 1),
-                                    ll1::Actions::expr_multiplication(l.value, op, r.value),
-                                )
-                                .within(1000000)
-                                .ok_or_else(|| p.too_tall())?;
-                        }
-                        _ => break l,
-                    }
-                },
-            )
-        }
+		// stmt = "let" NAME "=" expr ";"
+		//      | @NAME "=" expr ";"
+		//      | expr ";"
+		//      | "print" expr ";"
+		//      | "return" expr ";"
+		//      | "while" expr block
+		//      | "fn" NAME list<NAME> block
+		//      | ("if" expr block) ++ "else" ("else" block)?
+		fn stmt<'input>(
+			p: &mut ll1::Parser<'input, '_>,
+			depth: ll1::rt::Depth,
+		) -> ll1::rt::Step<ll1::rt::Tall<Stmt<'input>>> {
+			if p.is_deep(depth) {
+				return ll1::Tables::heap_stmt(p, ll1::rt::Site::at(518, depth, ll1::rt::Callers::NONE), &[]);
+			}
+			match ll1::Next::in_stmt(p) {
+				ll1::kind::LET => {
+					p.bump();
+					let name = p.expect(ll1::scan::name, ll1::kind::NAME)?.text();
+					p.expect_sole(ll1::scan::equal_or_equal_equal, ll1::kind::EQUAL)?;
+					let value = Self::expr(p, depth, 0)?;
+					p.expect_byte(b';')?;
+					ll1::rt::Ok(
+						ll1::rt::Tall::new(value.height + 1, ll1::Actions::stmt_let(name, value.value)).within(1000000)
+							.ok_or_else(|| p.too_tall())?,
+					)
+				}
+				ll1::kind::NAME => {
+					let start = p.start();
+					let name = p.bump().text();
+					let name = ll1::Spanned {
+						value: name,
+						span: p.span(start),
+					};
+					match ll1::Next::in_stmt_2(p) {
+						ll1::kind::EQUAL => {
+							p.bump();
+							let value = Self::expr(p, depth, 0)?;
+							p.expect_byte(b';')?;
+							ll1::rt::Ok(
+								ll1::rt::Tall::new(value.height + 1, ll1::Actions::stmt_name(name, value.value)).within(1000000)
+									.ok_or_else(|| p.too_tall())?,
+							)
+						}
+						tokens_in_stmt!() => {
+							let expr = ll1::rt::Tall::new(0, ll1::Actions::expr_name(name));
+							let value = Self::expr_tail(p, depth, expr, 0)?;
+							p.expect_byte(b';')?;
+							ll1::rt::Ok(
+								ll1::rt::Tall::new(value.height + 1, ll1::Actions::stmt_expr(value.value)).within(1000000)
+									.ok_or_else(|| p.too_tall())?,
+							)
+						}
+						_ => {
+							let arguments = Self::list_expr(p, depth)?;
+							let expr = ll1::rt::Tall::new(
+									arguments.height + 1,
+									ll1::Actions::expr_name_list(name, arguments.value),
+								).within(1000000).ok_or_else(|| p.too_tall())?;
+							let value = Self::expr_tail(p, depth, expr, 0)?;
+							p.expect_byte(b';')?;
+							ll1::rt::Ok(
+								ll1::rt::Tall::new(value.height + 1, ll1::Actions::stmt_expr(value.value)).within(1000000)
+									.ok_or_else(|| p.too_tall())?,
+							)
+						}
+					}
+				}
+				ll1::kind::PRINT => {
+					p.bump();
+					let value = Self::expr(p, depth, 0)?;
+					p.expect_byte(b';')?;
+					ll1::rt::Ok(
+						ll1::rt::Tall::new(value.height + 1, ll1::Actions::stmt_print(value.value)).within(1000000)
+							.ok_or_else(|| p.too_tall())?,
+					)
+				}
+				ll1::kind::RETURN => {
+					p.bump();
+					let value = Self::expr(p, depth, 0)?;
+					p.expect_byte(b';')?;
+					ll1::rt::Ok(
+						ll1::rt::Tall::new(value.height + 1, ll1::Actions::stmt_return(value.value)).within(1000000)
+							.ok_or_else(|| p.too_tall())?,
+					)
+				}
+				ll1::kind::WHILE => {
+					p.bump();
+					let condition = Self::expr(p, depth, 0)?;
+					let block = Self::block(p, depth)?;
+					ll1::rt::Ok(
+						ll1::rt::Tall::new(
+								::core::cmp::max(condition.height + 1, block.height + 1),
+								ll1::Actions::stmt_while(condition.value, block.value),
+							).within(1000000).ok_or_else(|| p.too_tall())?,
+					)
+				}
+				ll1::kind::FN => {
+					p.bump();
+					let name = p.expect(ll1::scan::name, ll1::kind::NAME)?.text();
+					let parameters = Self::list_name(p, depth)?;
+					let block = Self::block(p, depth)?;
+					ll1::rt::Ok(
+						ll1::rt::Tall::new(block.height + 1, ll1::Actions::stmt_fn(name, parameters, block.value))
+							.within(1000000).ok_or_else(|| p.too_tall())?,
+					)
+				}
+				ll1::kind::IF => {
+					p.bump();
+					let expr = Self::expr(p, depth, 0)?;
+					let block = Self::block(p, depth)?;
+					let group = ll1::rt::Tall::new(
+						::core::cmp::max(expr.height, block.height),
+						ll1::Actions::stmt_group(expr.value, block.value),
+					);
+					let mut arms = ll1::rt::Tall::new(group.height + 1, ll1::rt::list_of(group.value));
+					ll1::rt::Ok(
+						loop {
+							match ll1::Next::in_stmt_3(p) {
+								ll1::kind::ELSE => {
+									p.bump();
+									match ll1::Next::in_stmt_4(p) {
+										ll1::kind::IF => {
+											p.bump();
+											let expr = Self::expr(p, depth, 0)?;
+											let block = Self::block(p, depth)?;
+											let group = ll1::rt::Tall::new(
+												::core::cmp::max(expr.height, block.height),
+												ll1::Actions::stmt_group(expr.value, block.value),
+											);
+											{
+												arms.height = ::core::cmp::max(arms.height, group.height + 1);
+												ll1::rt::push(&mut arms.value, group.value)
+											};
+										}
+										_ => {
+											let block = Self::block(p, depth)?;
+											let last = ll1::rt::Tall::new(block.height, ll1::rt::Some(block.value));
+											break ll1::rt::Tall::new(
+													::core::cmp::max(arms.height + 1, last.height + 1),
+													ll1::Actions::stmt_if(arms.value, last.value),
+												).within(1000000).ok_or_else(|| p.too_tall())?;
+										}
+									}
+								}
+								_ => {
+									let last = match ll1::Next::in_stmt_3(p) {
+										ll1::kind::ELSE => {
+											p.bump();
+											let block = Self::block(p, depth)?;
+											ll1::rt::Tall::new(block.height, ll1::rt::Some(block.value))
+										}
+										_ => ll1::rt::Tall::new(0, ll1::rt::None),
+									};
+									break ll1::rt::Tall::new(
+											::core::cmp::max(arms.height + 1, last.height + 1),
+											ll1::Actions::stmt_if(arms.value, last.value),
+										).within(1000000).ok_or_else(|| p.too_tall())?;
+								}
+							}
+						},
+					)
+				}
+				_ => {
+					let value = Self::expr(p, depth, 0)?;
+					p.expect_byte(b';')?;
+					ll1::rt::Ok(
+						ll1::rt::Tall::new(value.height + 1, ll1::Actions::stmt_expr(value.value)).within(1000000)
+							.ok_or_else(|| p.too_tall())?,
+					)
+				}
+			}
+		}
 
-        // expr = expr @comparison expr
-        //      | expr @addition expr
-        //      | expr @multiplication expr
-        //      | "-" expr
-        //      | NUMBER
-        //      | @NAME
-        //      | @NAME list<expr>
-        //      | "(" expr ")"
-        // It leaves the operators below `min_precedence` to its caller.
-        fn expr<'input>(
-            p: &mut ll1::Parser<'input, '_>,
-            depth: ll1::rt::Depth,
-            min_precedence: u32,
-        ) -> ll1::rt::Step<ll1::rt::Tall<Expr<'input>>> {
-            if p.is_deep(depth) {
-                return ll1::Tables::heap_expr(
-                    p,
-                    ll1::rt::Site::new(
-                        ll1::rt::at_level(&[710, 957, 966, 745], min_precedence),
-                        depth,
-                        0,
-                        ll1::rt::Callers::NONE,
-                    ),
-                    &[],
-                );
-            }
-            let expr = match ll1::Next::in_expr(p) {
-                ll1::kind::MINUS => {
-                    let start = p.start();
-                    p.bump_byte();
-                    let operand = Self::expr(p, depth.nested()?, 3)?;
-                    ll1::rt::Tall::new(
-                            operand.height + 1,
-                            ll1::Actions::expr_minus(operand.value, p.span(start)),
-                        )
-                        .within(1000000)
-                        .ok_or_else(|| p.too_tall())?
-                }
-                ll1::kind::NUMBER => {
-                    let start = p.start();
-                    let digits = p
-                        .expect_sole(ll1::scan::number, ll1::kind::NUMBER)?
-                        .text();
-                    ll1::rt::Tall::new(
-                        0,
-                        p.check(ll1::Actions::expr_number(digits), start)?,
-                    )
-                }
-                ll1::kind::NAME => {
-                    let start = p.start();
-                    let name = p.bump().text();
-                    let name = ll1::Spanned {
-                        value: name,
-                        span: p.span(start),
-                    };
-                    match p.byte() {
-                        b'(' => {
-                            let arguments = Self::list_expr(p, depth)?;
-                            ll1::rt::Tall::new(
-                                    arguments.height + 1,
-                                    ll1::Actions::expr_name_list(name, arguments.value),
-                                )
-                                .within(1000000)
-                                .ok_or_else(|| p.too_tall())?
-                        }
-                        _ => ll1::rt::Tall::new(0, ll1::Actions::expr_name(name)),
-                    }
-                }
-                ll1::kind::LEFT_PAREN => {
-                    p.bump_byte();
-                    let expr = Self::expr(p, depth.nested()?, 0)?;
-                    p.expect_byte(b')')?;
-                    expr
-                }
-                _ => return p.fail(),
-            };
-            Self::expr_tail(p, depth, expr, min_precedence)
-        }
+		// What follows a left operand in expr
+		fn expr_tail<'input>(
+			p: &mut ll1::Parser<'input, '_>,
+			depth: ll1::rt::Depth,
+			mut l: ll1::rt::Tall<Expr<'input>>,
+			min_precedence: u32,
+		) -> ll1::rt::Step<ll1::rt::Tall<Expr<'input>>> {
+			if p.is_deep(depth) {
+				return ll1::Tables::heap_expr_tail(
+					p,
+					ll1::rt::Site::at(
+						ll1::rt::at_level(&[633, 834, 778, 686], min_precedence),
+						depth,
+						ll1::rt::Callers::NONE,
+					),
+					&[],
+					l,
+				);
+			}
+			ll1::rt::Ok(
+				loop {
+					match ll1::Next::in_expr_tail(p) {
+						first_of_comparison!() if min_precedence <= 0 => {
+							let start = p.start();
+							let comparison = Self::comparison(p, depth)?;
+							let op = ll1::Spanned {
+								value: comparison,
+								span: p.span(start),
+							};
+							let r = Self::expr(p, depth, 1)?;
+							let expr = ll1::rt::Tall::new(
+									::core::cmp::max(l.height + 1, r.height + 1),
+									ll1::Actions::expr_comparison(l.value, op, r.value),
+								).within(1000000).ok_or_else(|| p.too_tall())?;
+							match ll1::Next::in_expr_tail_2(p) {
+								first_of_comparison!() => return p.fail(),
+								_ => {}
+							}
+							l = expr;
+						}
+						ll1::kind::PLUS | ll1::kind::MINUS if min_precedence <= 1 => {
+							let start = p.start();
+							let addition = Self::addition(p, depth)?;
+							let op = ll1::Spanned {
+								value: addition,
+								span: p.span(start),
+							};
+							let r = Self::expr(p, depth, 2)?;
+							l = ll1::rt::Tall::new(
+									::core::cmp::max(l.height + 1, r.height + 1),
+									ll1::Actions::expr_addition(l.value, op, r.value),
+								).within(1000000).ok_or_else(|| p.too_tall())?;
+						}
+						ll1::kind::PERCENT | ll1::kind::STAR | ll1::kind::SLASH if min_precedence <= 2 => {
+							let start = p.start();
+							let multiplication = Self::multiplication(p, depth)?;
+							let op = ll1::Spanned {
+								value: multiplication,
+								span: p.span(start),
+							};
+							let r = Self::expr(p, depth, 3)?;
+							l = ll1::rt::Tall::new(
+									::core::cmp::max(l.height + 1, r.height + 1),
+									ll1::Actions::expr_multiplication(l.value, op, r.value),
+								).within(1000000).ok_or_else(|| p.too_tall())?;
+						}
+						_ => break l,
+					}
+				},
+			)
+		}
 
-        // comparison = "=="
-        //            | "!="
-        //            | "<"
-        //            | "<="
-        //            | ">"
-        //            | ">="
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn comparison<'input>(
-            p: &mut ll1::Parser<'input, '_>,
-            depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<Op> {
-            match ll1::Next::in_expr_tail_2(p) {
-                ll1::kind::EQUAL_EQUAL => {
-                    p.bump();
-                    ll1::rt::Ok(ll1::Actions::comparison_equal_equal())
-                }
-                ll1::kind::BANG_EQUAL => {
-                    p.expect_sole(ll1::scan::bang_equal, ll1::kind::BANG_EQUAL)?;
-                    ll1::rt::Ok(ll1::Actions::comparison_bang_equal())
-                }
-                ll1::kind::LESS => {
-                    p.bump();
-                    ll1::rt::Ok(ll1::Actions::comparison_less())
-                }
-                ll1::kind::LESS_EQUAL => {
-                    p.bump();
-                    ll1::rt::Ok(ll1::Actions::comparison_less_equal())
-                }
-                ll1::kind::GREATER => {
-                    p.bump();
-                    ll1::rt::Ok(ll1::Actions::comparison_greater())
-                }
-                ll1::kind::GREATER_EQUAL => {
-                    p.bump();
-                    ll1::rt::Ok(ll1::Actions::comparison_greater_equal())
-                }
-                _ => p.fail(),
-            }
-        }
+		// expr = expr @comparison expr
+		//      | expr @addition expr
+		//      | expr @multiplication expr
+		//      | "-" expr
+		//      | NUMBER
+		//      | @NAME
+		//      | @NAME list<expr>
+		//      | "(" expr ")"
+		// It leaves the operators below `min_precedence` to its caller.
+		fn expr<'input>(
+			p: &mut ll1::Parser<'input, '_>,
+			depth: ll1::rt::Depth,
+			min_precedence: u32,
+		) -> ll1::rt::Step<ll1::rt::Tall<Expr<'input>>> {
+			if p.is_deep(depth) {
+				return ll1::Tables::heap_expr(
+					p,
+					ll1::rt::Site::at(
+						ll1::rt::at_level(&[710, 957, 966, 745], min_precedence),
+						depth,
+						ll1::rt::Callers::NONE,
+					),
+					&[],
+				);
+			}
+			let expr = match ll1::Next::in_expr(p) {
+				ll1::kind::MINUS => {
+					let start = p.start();
+					p.bump_byte();
+					let operand = Self::expr(p, depth.nested()?, 3)?;
+					ll1::rt::Tall::new(operand.height + 1, ll1::Actions::expr_minus(operand.value, p.span(start)))
+						.within(1000000).ok_or_else(|| p.too_tall())?
+				}
+				ll1::kind::NUMBER => {
+					let start = p.start();
+					let digits = p.expect_sole(ll1::scan::number, ll1::kind::NUMBER)?.text();
+					ll1::rt::Tall::new(0, p.check(ll1::Actions::expr_number(digits), start)?)
+				}
+				ll1::kind::NAME => {
+					let start = p.start();
+					let name = p.bump().text();
+					let name = ll1::Spanned {
+						value: name,
+						span: p.span(start),
+					};
+					match p.byte() {
+						b'(' => {
+							let arguments = Self::list_expr(p, depth)?;
+							ll1::rt::Tall::new(arguments.height + 1, ll1::Actions::expr_name_list(name, arguments.value))
+								.within(1000000).ok_or_else(|| p.too_tall())?
+						}
+						_ => ll1::rt::Tall::new(0, ll1::Actions::expr_name(name)),
+					}
+				}
+				ll1::kind::LEFT_PAREN => {
+					p.bump_byte();
+					let expr = Self::expr(p, depth.nested()?, 0)?;
+					p.expect_byte(b')')?;
+					expr
+				}
+				_ => return p.fail(),
+			};
+			Self::expr_tail(p, depth, expr, min_precedence)
+		}
 
-        // addition = "+"
-        //          | "-"
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn addition<'input>(
-            p: &mut ll1::Parser<'input, '_>,
-            depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<Op> {
-            match p.byte() {
-                b'+' => {
-                    p.bump_byte();
-                    ll1::rt::Ok(ll1::Actions::addition_plus())
-                }
-                b'-' => {
-                    p.bump_byte();
-                    ll1::rt::Ok(ll1::Actions::addition_minus())
-                }
-                _ => p.fail(),
-            }
-        }
+		// comparison = "=="
+		//            | "!="
+		//            | "<"
+		//            | "<="
+		//            | ">"
+		//            | ">="
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		fn comparison<'input>(
+			p: &mut ll1::Parser<'input, '_>,
+			depth: ll1::rt::Depth,
+		) -> ll1::rt::Step<Op> {
+			match ll1::Next::in_expr_tail_2(p) {
+				ll1::kind::EQUAL_EQUAL => {
+					p.bump();
+					ll1::rt::Ok(ll1::Actions::comparison_equal_equal())
+				}
+				ll1::kind::BANG_EQUAL => {
+					p.expect_sole(ll1::scan::bang_equal, ll1::kind::BANG_EQUAL)?;
+					ll1::rt::Ok(ll1::Actions::comparison_bang_equal())
+				}
+				ll1::kind::LESS => {
+					p.bump();
+					ll1::rt::Ok(ll1::Actions::comparison_less())
+				}
+				ll1::kind::LESS_EQUAL => {
+					p.bump();
+					ll1::rt::Ok(ll1::Actions::comparison_less_equal())
+				}
+				ll1::kind::GREATER => {
+					p.bump();
+					ll1::rt::Ok(ll1::Actions::comparison_greater())
+				}
+				ll1::kind::GREATER_EQUAL => {
+					p.bump();
+					ll1::rt::Ok(ll1::Actions::comparison_greater_equal())
+				}
+				_ => p.fail(),
+			}
+		}
 
-        // multiplication = "*"
-        //                | "/"
-        //                | "%"
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn multiplication<'input>(
-            p: &mut ll1::Parser<'input, '_>,
-            depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<Op> {
-            match ll1::Next::in_multiplication(p) {
-                ll1::kind::STAR => {
-                    p.bump_byte();
-                    ll1::rt::Ok(ll1::Actions::multiplication_star())
-                }
-                ll1::kind::SLASH => {
-                    p.bump();
-                    ll1::rt::Ok(ll1::Actions::multiplication_slash())
-                }
-                ll1::kind::PERCENT => {
-                    p.bump_byte();
-                    ll1::rt::Ok(ll1::Actions::multiplication_percent())
-                }
-                _ => p.fail(),
-            }
-        }
+		// addition = "+"
+		//          | "-"
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		fn addition<'input>(
+			p: &mut ll1::Parser<'input, '_>,
+			depth: ll1::rt::Depth,
+		) -> ll1::rt::Step<Op> {
+			match p.byte() {
+				b'+' => {
+					p.bump_byte();
+					ll1::rt::Ok(ll1::Actions::addition_plus())
+				}
+				b'-' => {
+					p.bump_byte();
+					ll1::rt::Ok(ll1::Actions::addition_minus())
+				}
+				_ => p.fail(),
+			}
+		}
 
-        // list = "(" T ** "," ")"
-        fn list_name<'input>(
-            p: &mut ll1::Parser<'input, '_>,
-            depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<Vec<&'input str>> {
-            p.expect_byte(b'(')?;
-            let value = match ll1::Next::in_stmt(p) {
-                ll1::kind::NAME => {
-                    let name = p.bump().text();
-                    let mut items = ll1::rt::list_of(name);
-                    loop {
-                        match p.byte() {
-                            b',' => {
-                                p.bump_byte();
-                                let name = p
-                                    .expect(ll1::scan::name, ll1::kind::NAME)?
-                                    .text();
-                                ll1::rt::push(&mut items, name);
-                            }
-                            _ => break items,
-                        }
-                    }
-                }
-                _ => ll1::rt::Vec::new(),
-            };
-            p.expect_byte(b')')?;
-            ll1::rt::Ok(ll1::Actions::list_name(value))
-        }
+		// multiplication = "*"
+		//                | "/"
+		//                | "%"
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		fn multiplication<'input>(
+			p: &mut ll1::Parser<'input, '_>,
+			depth: ll1::rt::Depth,
+		) -> ll1::rt::Step<Op> {
+			match ll1::Next::in_multiplication(p) {
+				ll1::kind::STAR => {
+					p.bump_byte();
+					ll1::rt::Ok(ll1::Actions::multiplication_star())
+				}
+				ll1::kind::SLASH => {
+					p.bump();
+					ll1::rt::Ok(ll1::Actions::multiplication_slash())
+				}
+				ll1::kind::PERCENT => {
+					p.bump_byte();
+					ll1::rt::Ok(ll1::Actions::multiplication_percent())
+				}
+				_ => p.fail(),
+			}
+		}
 
-        // list = "(" T ** "," ")"
-        fn list_expr<'input>(
-            p: &mut ll1::Parser<'input, '_>,
-            depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<ll1::rt::Tall<Vec<Expr<'input>>>> {
-            if p.is_deep(depth) {
-                return ll1::Tables::heap_list_expr(
-                    p,
-                    ll1::rt::Site::new(952, depth, 0, ll1::rt::Callers::NONE),
-                    &[],
-                );
-            }
-            p.expect_byte(b'(')?;
-            let value = match ll1::Next::in_program(p) {
-                ll1::kind::LEFT_PAREN
-                | ll1::kind::MINUS
-                | ll1::kind::NAME
-                | ll1::kind::NUMBER => {
-                    let expr = Self::expr(p, depth.nested()?, 0)?;
-                    let mut items = ll1::rt::Tall::new(
-                        expr.height + 1,
-                        ll1::rt::list_of(expr.value),
-                    );
-                    loop {
-                        match p.byte() {
-                            b',' => {
-                                p.bump_byte();
-                                let expr = Self::expr(p, depth.nested()?, 0)?;
-                                {
-                                    items.height = ::core::cmp::max(
-                                        items.height,
-                                        expr.height + 1,
-                                    );
-                                    ll1::rt::push(&mut items.value, expr.value)
-                                };
-                            }
-                            _ => break items,
-                        }
-                    }
-                }
-                _ => ll1::rt::Tall::new(0, ll1::rt::Vec::new()),
-            };
-            p.expect_byte(b')')?;
-            ll1::rt::Ok(
-                ll1::rt::Tall::new(value.height, ll1::Actions::list_expr(value.value)),
-            )
-        }
+		// list = "(" T ** "," ")"
+		fn list_name<'input>(
+			p: &mut ll1::Parser<'input, '_>,
+			depth: ll1::rt::Depth,
+		) -> ll1::rt::Step<Vec<&'input str>> {
+			p.expect_byte(b'(')?;
+			let value = match ll1::Next::in_stmt(p) {
+				ll1::kind::NAME => {
+					let name = p.bump().text();
+					let mut items = ll1::rt::list_of(name);
+					loop {
+						match p.byte() {
+							b',' => {
+								p.bump_byte();
+								let name = p.expect(ll1::scan::name, ll1::kind::NAME)?.text();
+								ll1::rt::push(&mut items, name);
+							}
+							_ => break items,
+						}
+					}
+				}
+				_ => ll1::rt::Vec::new(),
+			};
+			p.expect_byte(b')')?;
+			ll1::rt::Ok(ll1::Actions::list_name(value))
+		}
 
-        // Values that would make these frames too large go on the table's stacks.
-        const NEED_HEAP: bool = {
-            const fn check<'input>() -> bool {
-                ll1::rt::fill_frame(
-                    &[
-                        (::core::mem::size_of::<Stmt<'input>>(), 17),
-                        (::core::mem::size_of::<Expr<'input>>(), 12),
-                        (::core::mem::size_of::<Op>(), 7),
-                        (::core::mem::size_of::<(Expr<'input>, Vec<Stmt<'input>>)>(), 2),
-                        (::core::mem::size_of::<ll1::rt::Spanned<Op>>(), 3),
-                    ],
-                )
-            }
-            check()
-        };
-    }
+		// list = "(" T ** "," ")"
+		fn list_expr<'input>(
+			p: &mut ll1::Parser<'input, '_>,
+			depth: ll1::rt::Depth,
+		) -> ll1::rt::Step<ll1::rt::Tall<Vec<Expr<'input>>>> {
+			if p.is_deep(depth) {
+				return ll1::Tables::heap_list_expr(p, ll1::rt::Site::at(952, depth, ll1::rt::Callers::NONE), &[]);
+			}
+			p.expect_byte(b'(')?;
+			let value = match ll1::Next::in_program(p) {
+				ll1::kind::LEFT_PAREN | ll1::kind::MINUS | ll1::kind::NAME | ll1::kind::NUMBER => {
+					let expr = Self::expr(p, depth.nested()?, 0)?;
+					let mut items = ll1::rt::Tall::new(expr.height + 1, ll1::rt::list_of(expr.value));
+					loop {
+						match p.byte() {
+							b',' => {
+								p.bump_byte();
+								let expr = Self::expr(p, depth.nested()?, 0)?;
+								{
+									items.height = ::core::cmp::max(items.height, expr.height + 1);
+									ll1::rt::push(&mut items.value, expr.value)
+								};
+							}
+							_ => break items,
+						}
+					}
+				}
+				_ => ll1::rt::Tall::new(0, ll1::rt::Vec::new()),
+			};
+			p.expect_byte(b')')?;
+			ll1::rt::Ok(ll1::rt::Tall::new(value.height, ll1::Actions::list_expr(value.value)))
+		}
 
-    impl ll1::Nodes {
-        fn program<O: ll1::rt::Output>(
-            p: &mut ll1::Parser<'_, '_>,
-            tree: &mut O,
-            depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<()> {
-            if p.is_deep(depth) {
-                return tree
-                    .hand_over(
-                        p,
-                        ll1::rt::Site::new(5, depth, 0, ll1::rt::Callers::NONE),
-                        &[],
-                    );
-            }
-            let start = tree.start();
-            loop {
-                match ll1::Next::in_program(p) {
-                    first_of_program!() => {
-                        Self::stmt(p, tree, depth)?;
-                    }
-                    _ => break,
-                }
-            }
-            tree.close(start, 0);
-            ll1::rt::Ok(())
-        }
+		// Values that would make these frames too large go on the table's stacks.
+		const NEED_HEAP: bool = {
+			const fn check<'input>() -> bool {
+				ll1::rt::fill_frame(
+					&[
+						(::core::mem::size_of::<Stmt<'input>>(), 17),
+						(::core::mem::size_of::<Expr<'input>>(), 12),
+						(::core::mem::size_of::<Op>(), 7),
+						(::core::mem::size_of::<(Expr<'input>, Vec<Stmt<'input>>)>(), 2),
+						(::core::mem::size_of::<ll1::rt::Spanned<Op>>(), 3),
+					],
+				)
+			}
+			check()
+		};
+	}
 
-        fn block<O: ll1::rt::Output>(
-            p: &mut ll1::Parser<'_, '_>,
-            tree: &mut O,
-            depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<()> {
-            let (function, site) = (
-                20,
-                ll1::rt::Site::new(0, depth, 0, ll1::rt::Callers::NONE),
-            );
-            tree.call(
-                p,
-                function,
-                site,
-                |p, tree| {
-                    if p.is_deep(depth) {
-                        return tree
-                            .hand_over(
-                                p,
-                                ll1::rt::Site::new(115, depth, 0, ll1::rt::Callers::NONE),
-                                &[],
-                            );
-                    }
-                    let start = tree.start();
-                    tree.token(ll1::kind::LEFT_BRACE, p.expect_byte(b'{')?, p);
-                    loop {
-                        match ll1::Next::in_program(p) {
-                            first_of_program!() => {
-                                Self::stmt(p, tree, depth.nested()?)?;
-                            }
-                            _ => break,
-                        }
-                    }
-                    tree.token(ll1::kind::RIGHT_BRACE, p.expect_byte(b'}')?, p);
-                    tree.close(start, 1);
-                    ll1::rt::Ok(())
-                },
-            )
-        }
+	impl ll1::Nodes {
+		fn program<O: ll1::rt::Output>(
+			p: &mut ll1::Parser<'_, '_>,
+			tree: &mut O,
+			depth: ll1::rt::Depth,
+		) -> ll1::rt::Step<()> {
+			if p.is_deep(depth) {
+				return tree.hand_over(p, ll1::rt::Site::at(5, depth, ll1::rt::Callers::NONE), &[]);
+			}
+			let start = tree.start();
+			loop {
+				match ll1::Next::in_program(p) {
+					first_of_program!() => {
+						Self::stmt(p, tree, depth)?;
+					}
+					_ => break,
+				}
+			}
+			tree.close(start, ll1::Nodes::PROGRAM);
+			ll1::rt::Ok(())
+		}
 
-        fn stmt<O: ll1::rt::Output>(
-            p: &mut ll1::Parser<'_, '_>,
-            tree: &mut O,
-            depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<()> {
-            let (function, site) = (
-                12,
-                ll1::rt::Site::new(0, depth, 0, ll1::rt::Callers::NONE),
-            );
-            tree.call(
-                p,
-                function,
-                site,
-                |p, tree| {
-                    if p.is_deep(depth) {
-                        return tree
-                            .hand_over(
-                                p,
-                                ll1::rt::Site::new(87, depth, 0, ll1::rt::Callers::NONE),
-                                &[],
-                            );
-                    }
-                    match ll1::Next::in_stmt(p) {
-                        ll1::kind::LET => {
-                            let start = tree.start();
-                            tree.token(ll1::kind::LET, p.bump(), p);
-                            tree.token(
-                                ll1::kind::NAME,
-                                p.expect(ll1::scan::name, ll1::kind::NAME)?,
-                                p,
-                            );
-                            tree.token(
-                                ll1::kind::EQUAL,
-                                p
-                                    .expect_sole(
-                                        ll1::scan::equal_or_equal_equal,
-                                        ll1::kind::EQUAL,
-                                    )?,
-                                p,
-                            );
-                            Self::expr(p, tree, depth, 0)?;
-                            tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
-                            tree.close(start, 2);
-                            ll1::rt::Ok(())
-                        }
-                        ll1::kind::NAME => {
-                            let start = tree.start();
-                            tree.token(ll1::kind::NAME, p.bump(), p);
-                            match ll1::Next::in_stmt_2(p) {
-                                ll1::kind::EQUAL => {
-                                    tree.token(ll1::kind::EQUAL, p.bump(), p);
-                                    Self::expr(p, tree, depth, 0)?;
-                                    tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
-                                    tree.close(start, 2);
-                                    ll1::rt::Ok(())
-                                }
-                                tokens_in_stmt!() => {
-                                    tree.close(start, 3);
-                                    Self::expr_tail(p, tree, depth, start, 0)?;
-                                    tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
-                                    tree.close(start, 2);
-                                    ll1::rt::Ok(())
-                                }
-                                _ => {
-                                    Self::list_expr(p, tree, depth)?;
-                                    tree.close(start, 3);
-                                    Self::expr_tail(p, tree, depth, start, 0)?;
-                                    tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
-                                    tree.close(start, 2);
-                                    ll1::rt::Ok(())
-                                }
-                            }
-                        }
-                        ll1::kind::PRINT => {
-                            let start = tree.start();
-                            tree.token(ll1::kind::PRINT, p.bump(), p);
-                            Self::expr(p, tree, depth, 0)?;
-                            tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
-                            tree.close(start, 2);
-                            ll1::rt::Ok(())
-                        }
-                        ll1::kind::RETURN => {
-                            let start = tree.start();
-                            tree.token(ll1::kind::RETURN, p.bump(), p);
-                            Self::expr(p, tree, depth, 0)?;
-                            tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
-                            tree.close(start, 2);
-                            ll1::rt::Ok(())
-                        }
-                        ll1::kind::WHILE => {
-                            let start = tree.start();
-                            tree.token(ll1::kind::WHILE, p.bump(), p);
-                            Self::expr(p, tree, depth, 0)?;
-                            Self::block(p, tree, depth)?;
-                            tree.close(start, 2);
-                            ll1::rt::Ok(())
-                        }
-                        ll1::kind::FN => {
-                            let start = tree.start();
-                            tree.token(ll1::kind::FN, p.bump(), p);
-                            tree.token(
-                                ll1::kind::NAME,
-                                p.expect(ll1::scan::name, ll1::kind::NAME)?,
-                                p,
-                            );
-                            Self::list_name(p, tree, depth)?;
-                            Self::block(p, tree, depth)?;
-                            tree.close(start, 2);
-                            ll1::rt::Ok(())
-                        }
-                        ll1::kind::IF => {
-                            let start = tree.start();
-                            tree.token(ll1::kind::IF, p.bump(), p);
-                            Self::expr(p, tree, depth, 0)?;
-                            Self::block(p, tree, depth)?;
-                            let start = start;
-                            ll1::rt::Ok(
-                                loop {
-                                    match ll1::Next::in_stmt_3(p) {
-                                        ll1::kind::ELSE => {
-                                            tree.token(ll1::kind::ELSE, p.bump(), p);
-                                            match ll1::Next::in_stmt_4(p) {
-                                                ll1::kind::IF => {
-                                                    tree.token(ll1::kind::IF, p.bump(), p);
-                                                    Self::expr(p, tree, depth, 0)?;
-                                                    Self::block(p, tree, depth)?;
-                                                }
-                                                _ => {
-                                                    Self::block(p, tree, depth)?;
-                                                    tree.close(start, 2);
-                                                    break;
-                                                }
-                                            }
-                                        }
-                                        _ => {
-                                            match ll1::Next::in_stmt_3(p) {
-                                                ll1::kind::ELSE => {
-                                                    tree.token(ll1::kind::ELSE, p.bump(), p);
-                                                    Self::block(p, tree, depth)?
-                                                }
-                                                _ => {}
-                                            }
-                                            tree.close(start, 2);
-                                            break;
-                                        }
-                                    }
-                                },
-                            )
-                        }
-                        _ => {
-                            let start = tree.start();
-                            Self::expr(p, tree, depth, 0)?;
-                            tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
-                            tree.close(start, 2);
-                            ll1::rt::Ok(())
-                        }
-                    }
-                },
-            )
-        }
+		fn block<O: ll1::rt::Output>(
+			p: &mut ll1::Parser<'_, '_>,
+			tree: &mut O,
+			depth: ll1::rt::Depth,
+		) -> ll1::rt::Step<()> {
+			let function = 20;
+			let body = |p: &mut ll1::Parser<'_, '_>, tree: &mut O| -> ll1::rt::Step<()> {
+				if p.is_deep(depth) {
+					return tree.hand_over(p, ll1::rt::Site::at(115, depth, ll1::rt::Callers::NONE), &[]);
+				}
+				let start = tree.start();
+				tree.token(ll1::kind::LEFT_BRACE, p.expect_byte(b'{')?, p);
+				loop {
+					match ll1::Next::in_program(p) {
+						first_of_program!() => {
+							Self::stmt(p, tree, depth.nested()?)?;
+						}
+						_ => break,
+					}
+				}
+				tree.token(ll1::kind::RIGHT_BRACE, p.expect_byte(b'}')?, p);
+				tree.close(start, ll1::Nodes::BLOCK);
+				ll1::rt::Ok(())
+			};
+			tree.call(p, function, ll1::rt::Site::of_call(depth, ll1::rt::Callers::NONE), body)
+		}
 
-        fn expr_tail<O: ll1::rt::Output>(
-            p: &mut ll1::Parser<'_, '_>,
-            tree: &mut O,
-            depth: ll1::rt::Depth,
-            start: O::Mark,
-            min_precedence: u32,
-        ) -> ll1::rt::Step<()> {
-            if p.is_deep(depth) {
-                return tree
-                    .hand_over(
-                        p,
-                        ll1::rt::Site::new(
-                            ll1::rt::at_level(&[161, 320, 272, 170], min_precedence),
-                            depth,
-                            0,
-                            ll1::rt::Callers::NONE,
-                        ),
-                        &[start],
-                    );
-            }
-            let start = start;
-            ll1::rt::Ok(
-                loop {
-                    match ll1::Next::in_expr_tail(p) {
-                        first_of_comparison!() if min_precedence <= 0 => {
-                            let _ = tree.start();
-                            Self::comparison(p, tree, depth)?;
-                            Self::expr(p, tree, depth, 1)?;
-                            tree.close(start, 3);
-                            match ll1::Next::in_expr_tail_2(p) {
-                                first_of_comparison!() => return p.fail(),
-                                _ => {}
-                            }
-                        }
-                        ll1::kind::PLUS | ll1::kind::MINUS if min_precedence <= 1 => {
-                            let _ = tree.start();
-                            Self::addition(p, tree, depth)?;
-                            Self::expr(p, tree, depth, 2)?;
-                            tree.close(start, 3);
-                        }
-                        ll1::kind::PERCENT
-                        | ll1::kind::STAR
-                        | ll1::kind::SLASH if min_precedence <= 2 => {
-                            let _ = tree.start();
-                            Self::multiplication(p, tree, depth)?;
-                            Self::expr(p, tree, depth, 3)?;
-                            tree.close(start, 3);
-                        }
-                        _ => break,
-                    }
-                },
-            )
-        }
+		fn stmt<O: ll1::rt::Output>(
+			p: &mut ll1::Parser<'_, '_>,
+			tree: &mut O,
+			depth: ll1::rt::Depth,
+		) -> ll1::rt::Step<()> {
+			let function = 12;
+			let body = |p: &mut ll1::Parser<'_, '_>, tree: &mut O| -> ll1::rt::Step<()> {
+				if p.is_deep(depth) {
+					return tree.hand_over(p, ll1::rt::Site::at(87, depth, ll1::rt::Callers::NONE), &[]);
+				}
+				match ll1::Next::in_stmt(p) {
+					ll1::kind::LET => {
+						let start = tree.start();
+						tree.token(ll1::kind::LET, p.bump(), p);
+						tree.token(ll1::kind::NAME, p.expect(ll1::scan::name, ll1::kind::NAME)?, p);
+						tree.token(ll1::kind::EQUAL, p.expect_sole(ll1::scan::equal_or_equal_equal, ll1::kind::EQUAL)?, p);
+						Self::expr(p, tree, depth, 0)?;
+						tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
+						tree.close(start, ll1::Nodes::STMT);
+						ll1::rt::Ok(())
+					}
+					ll1::kind::NAME => {
+						let start = tree.start();
+						tree.token(ll1::kind::NAME, p.bump(), p);
+						match ll1::Next::in_stmt_2(p) {
+							ll1::kind::EQUAL => {
+								tree.token(ll1::kind::EQUAL, p.bump(), p);
+								Self::expr(p, tree, depth, 0)?;
+								tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
+								tree.close(start, ll1::Nodes::STMT);
+								ll1::rt::Ok(())
+							}
+							tokens_in_stmt!() => {
+								tree.close(start, ll1::Nodes::EXPR);
+								Self::expr_tail(p, tree, depth, start, 0)?;
+								tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
+								tree.close(start, ll1::Nodes::STMT);
+								ll1::rt::Ok(())
+							}
+							_ => {
+								Self::list_expr(p, tree, depth)?;
+								tree.close(start, ll1::Nodes::EXPR);
+								Self::expr_tail(p, tree, depth, start, 0)?;
+								tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
+								tree.close(start, ll1::Nodes::STMT);
+								ll1::rt::Ok(())
+							}
+						}
+					}
+					ll1::kind::PRINT => {
+						let start = tree.start();
+						tree.token(ll1::kind::PRINT, p.bump(), p);
+						Self::expr(p, tree, depth, 0)?;
+						tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
+						tree.close(start, ll1::Nodes::STMT);
+						ll1::rt::Ok(())
+					}
+					ll1::kind::RETURN => {
+						let start = tree.start();
+						tree.token(ll1::kind::RETURN, p.bump(), p);
+						Self::expr(p, tree, depth, 0)?;
+						tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
+						tree.close(start, ll1::Nodes::STMT);
+						ll1::rt::Ok(())
+					}
+					ll1::kind::WHILE => {
+						let start = tree.start();
+						tree.token(ll1::kind::WHILE, p.bump(), p);
+						Self::expr(p, tree, depth, 0)?;
+						Self::block(p, tree, depth)?;
+						tree.close(start, ll1::Nodes::STMT);
+						ll1::rt::Ok(())
+					}
+					ll1::kind::FN => {
+						let start = tree.start();
+						tree.token(ll1::kind::FN, p.bump(), p);
+						tree.token(ll1::kind::NAME, p.expect(ll1::scan::name, ll1::kind::NAME)?, p);
+						Self::list_name(p, tree, depth)?;
+						Self::block(p, tree, depth)?;
+						tree.close(start, ll1::Nodes::STMT);
+						ll1::rt::Ok(())
+					}
+					ll1::kind::IF => {
+						let start = tree.start();
+						tree.token(ll1::kind::IF, p.bump(), p);
+						Self::expr(p, tree, depth, 0)?;
+						Self::block(p, tree, depth)?;
+						let start = start;
+						loop {
+							match ll1::Next::in_stmt_3(p) {
+								ll1::kind::ELSE => {
+									tree.token(ll1::kind::ELSE, p.bump(), p);
+									match ll1::Next::in_stmt_4(p) {
+										ll1::kind::IF => {
+											tree.token(ll1::kind::IF, p.bump(), p);
+											Self::expr(p, tree, depth, 0)?;
+											Self::block(p, tree, depth)?;
+										}
+										_ => {
+											Self::block(p, tree, depth)?;
+											tree.close(start, ll1::Nodes::STMT);
+											break;
+										}
+									}
+								}
+								_ => {
+									match ll1::Next::in_stmt_3(p) {
+										ll1::kind::ELSE => {
+											tree.token(ll1::kind::ELSE, p.bump(), p);
+											Self::block(p, tree, depth)?
+										}
+										_ => {}
+									}
+									tree.close(start, ll1::Nodes::STMT);
+									break;
+								}
+							}
+						}
+						ll1::rt::Ok(())
+					}
+					_ => {
+						let start = tree.start();
+						Self::expr(p, tree, depth, 0)?;
+						tree.token(ll1::kind::SEMICOLON, p.expect_byte(b';')?, p);
+						tree.close(start, ll1::Nodes::STMT);
+						ll1::rt::Ok(())
+					}
+				}
+			};
+			tree.call(p, function, ll1::rt::Site::of_call(depth, ll1::rt::Callers::NONE), body)
+		}
 
-        fn expr<O: ll1::rt::Output>(
-            p: &mut ll1::Parser<'_, '_>,
-            tree: &mut O,
-            depth: ll1::rt::Depth,
-            min_precedence: u32,
-        ) -> ll1::rt::Step<()> {
-            if p.is_deep(depth) {
-                return tree
-                    .hand_over(
-                        p,
-                        ll1::rt::Site::new(
-                            ll1::rt::at_level(&[130, 298, 258, 164], min_precedence),
-                            depth,
-                            0,
-                            ll1::rt::Callers::NONE,
-                        ),
-                        &[],
-                    );
-            }
-            let start = tree.start();
-            match ll1::Next::in_expr(p) {
-                ll1::kind::MINUS => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::MINUS, p.bump_byte(), p);
-                    Self::expr(p, tree, depth.nested()?, 3)?;
-                    tree.close(start, 3);
-                }
-                ll1::kind::NUMBER => {
-                    let start = tree.start();
-                    tree.token(
-                        ll1::kind::NUMBER,
-                        p.expect_sole(ll1::scan::number, ll1::kind::NUMBER)?,
-                        p,
-                    );
-                    tree.close(start, 3);
-                }
-                ll1::kind::NAME => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::NAME, p.bump(), p);
-                    match p.byte() {
-                        b'(' => {
-                            Self::list_expr(p, tree, depth)?;
-                            tree.close(start, 3);
-                        }
-                        _ => {
-                            tree.close(start, 3);
-                        }
-                    }
-                }
-                ll1::kind::LEFT_PAREN => {
-                    let start = tree.start();
-                    tree.token(ll1::kind::LEFT_PAREN, p.bump_byte(), p);
-                    Self::expr(p, tree, depth.nested()?, 0)?;
-                    tree.token(ll1::kind::RIGHT_PAREN, p.expect_byte(b')')?, p);
-                    tree.close(start, 3);
-                }
-                _ => return p.fail(),
-            }
-            Self::expr_tail(p, tree, depth, start, min_precedence)
-        }
+		fn expr_tail<O: ll1::rt::Output>(
+			p: &mut ll1::Parser<'_, '_>,
+			tree: &mut O,
+			depth: ll1::rt::Depth,
+			start: O::Mark,
+			min_precedence: u32,
+		) -> ll1::rt::Step<()> {
+			if p.is_deep(depth) {
+				return tree
+					.hand_over(
+						p,
+						ll1::rt::Site::at(
+							ll1::rt::at_level(&[161, 320, 272, 170], min_precedence),
+							depth,
+							ll1::rt::Callers::NONE,
+						),
+						&[start],
+					);
+			}
+			let start = start;
+			loop {
+				match ll1::Next::in_expr_tail(p) {
+					first_of_comparison!() if min_precedence <= 0 => {
+						let _ = tree.start();
+						Self::comparison(p, tree, depth)?;
+						Self::expr(p, tree, depth, 1)?;
+						tree.close(start, ll1::Nodes::EXPR);
+						match ll1::Next::in_expr_tail_2(p) {
+							first_of_comparison!() => return p.fail(),
+							_ => {}
+						}
+					}
+					ll1::kind::PLUS | ll1::kind::MINUS if min_precedence <= 1 => {
+						let _ = tree.start();
+						Self::addition(p, tree, depth)?;
+						Self::expr(p, tree, depth, 2)?;
+						tree.close(start, ll1::Nodes::EXPR);
+					}
+					ll1::kind::PERCENT | ll1::kind::STAR | ll1::kind::SLASH if min_precedence <= 2 => {
+						let _ = tree.start();
+						Self::multiplication(p, tree, depth)?;
+						Self::expr(p, tree, depth, 3)?;
+						tree.close(start, ll1::Nodes::EXPR);
+					}
+					_ => break,
+				}
+			}
+			ll1::rt::Ok(())
+		}
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn comparison<O: ll1::rt::Output>(
-            p: &mut ll1::Parser<'_, '_>,
-            tree: &mut O,
-            depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<()> {
-            let (function, site) = (
-                28,
-                ll1::rt::Site::new(0, depth, 0, ll1::rt::Callers::NONE),
-            );
-            tree.call(
-                p,
-                function,
-                site,
-                |p, tree| {
-                    match ll1::Next::in_expr_tail_2(p) {
-                        ll1::kind::EQUAL_EQUAL => {
-                            let start = tree.start();
-                            tree.token(ll1::kind::EQUAL_EQUAL, p.bump(), p);
-                            tree.close(start, 4);
-                            ll1::rt::Ok(())
-                        }
-                        ll1::kind::BANG_EQUAL => {
-                            let start = tree.start();
-                            tree.token(
-                                ll1::kind::BANG_EQUAL,
-                                p
-                                    .expect_sole(ll1::scan::bang_equal, ll1::kind::BANG_EQUAL)?,
-                                p,
-                            );
-                            tree.close(start, 4);
-                            ll1::rt::Ok(())
-                        }
-                        ll1::kind::LESS => {
-                            let start = tree.start();
-                            tree.token(ll1::kind::LESS, p.bump(), p);
-                            tree.close(start, 4);
-                            ll1::rt::Ok(())
-                        }
-                        ll1::kind::LESS_EQUAL => {
-                            let start = tree.start();
-                            tree.token(ll1::kind::LESS_EQUAL, p.bump(), p);
-                            tree.close(start, 4);
-                            ll1::rt::Ok(())
-                        }
-                        ll1::kind::GREATER => {
-                            let start = tree.start();
-                            tree.token(ll1::kind::GREATER, p.bump(), p);
-                            tree.close(start, 4);
-                            ll1::rt::Ok(())
-                        }
-                        ll1::kind::GREATER_EQUAL => {
-                            let start = tree.start();
-                            tree.token(ll1::kind::GREATER_EQUAL, p.bump(), p);
-                            tree.close(start, 4);
-                            ll1::rt::Ok(())
-                        }
-                        _ => p.fail(),
-                    }
-                },
-            )
-        }
+		fn expr<O: ll1::rt::Output>(
+			p: &mut ll1::Parser<'_, '_>,
+			tree: &mut O,
+			depth: ll1::rt::Depth,
+			min_precedence: u32,
+		) -> ll1::rt::Step<()> {
+			if p.is_deep(depth) {
+				return tree
+					.hand_over(
+						p,
+						ll1::rt::Site::at(
+							ll1::rt::at_level(&[130, 298, 258, 164], min_precedence),
+							depth,
+							ll1::rt::Callers::NONE,
+						),
+						&[],
+					);
+			}
+			let start = tree.start();
+			match ll1::Next::in_expr(p) {
+				ll1::kind::MINUS => {
+					let start = tree.start();
+					tree.token(ll1::kind::MINUS, p.bump_byte(), p);
+					Self::expr(p, tree, depth.nested()?, 3)?;
+					tree.close(start, ll1::Nodes::EXPR);
+				}
+				ll1::kind::NUMBER => {
+					let start = tree.start();
+					tree.token(ll1::kind::NUMBER, p.expect_sole(ll1::scan::number, ll1::kind::NUMBER)?, p);
+					tree.close(start, ll1::Nodes::EXPR);
+				}
+				ll1::kind::NAME => {
+					let start = tree.start();
+					tree.token(ll1::kind::NAME, p.bump(), p);
+					match p.byte() {
+						b'(' => {
+							Self::list_expr(p, tree, depth)?;
+							tree.close(start, ll1::Nodes::EXPR);
+						}
+						_ => {
+							tree.close(start, ll1::Nodes::EXPR);
+						}
+					}
+				}
+				ll1::kind::LEFT_PAREN => {
+					let start = tree.start();
+					tree.token(ll1::kind::LEFT_PAREN, p.bump_byte(), p);
+					Self::expr(p, tree, depth.nested()?, 0)?;
+					tree.token(ll1::kind::RIGHT_PAREN, p.expect_byte(b')')?, p);
+					tree.close(start, ll1::Nodes::EXPR);
+				}
+				_ => return p.fail(),
+			}
+			Self::expr_tail(p, tree, depth, start, min_precedence)
+		}
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn addition<O: ll1::rt::Output>(
-            p: &mut ll1::Parser<'_, '_>,
-            tree: &mut O,
-            depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<()> {
-            let (function, site) = (
-                36,
-                ll1::rt::Site::new(0, depth, 0, ll1::rt::Callers::NONE),
-            );
-            tree.call(
-                p,
-                function,
-                site,
-                |p, tree| {
-                    match p.byte() {
-                        b'+' => {
-                            let start = tree.start();
-                            tree.token(ll1::kind::PLUS, p.bump_byte(), p);
-                            tree.close(start, 5);
-                            ll1::rt::Ok(())
-                        }
-                        b'-' => {
-                            let start = tree.start();
-                            tree.token(ll1::kind::MINUS, p.bump_byte(), p);
-                            tree.close(start, 5);
-                            ll1::rt::Ok(())
-                        }
-                        _ => p.fail(),
-                    }
-                },
-            )
-        }
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		fn comparison<O: ll1::rt::Output>(
+			p: &mut ll1::Parser<'_, '_>,
+			tree: &mut O,
+			depth: ll1::rt::Depth,
+		) -> ll1::rt::Step<()> {
+			let function = 28;
+			let body = |p: &mut ll1::Parser<'_, '_>, tree: &mut O| -> ll1::rt::Step<()> {
+				match ll1::Next::in_expr_tail_2(p) {
+					ll1::kind::EQUAL_EQUAL => {
+						let start = tree.start();
+						tree.token(ll1::kind::EQUAL_EQUAL, p.bump(), p);
+						tree.close(start, ll1::Nodes::COMPARISON);
+						ll1::rt::Ok(())
+					}
+					ll1::kind::BANG_EQUAL => {
+						let start = tree.start();
+						tree.token(ll1::kind::BANG_EQUAL, p.expect_sole(ll1::scan::bang_equal, ll1::kind::BANG_EQUAL)?, p);
+						tree.close(start, ll1::Nodes::COMPARISON);
+						ll1::rt::Ok(())
+					}
+					ll1::kind::LESS => {
+						let start = tree.start();
+						tree.token(ll1::kind::LESS, p.bump(), p);
+						tree.close(start, ll1::Nodes::COMPARISON);
+						ll1::rt::Ok(())
+					}
+					ll1::kind::LESS_EQUAL => {
+						let start = tree.start();
+						tree.token(ll1::kind::LESS_EQUAL, p.bump(), p);
+						tree.close(start, ll1::Nodes::COMPARISON);
+						ll1::rt::Ok(())
+					}
+					ll1::kind::GREATER => {
+						let start = tree.start();
+						tree.token(ll1::kind::GREATER, p.bump(), p);
+						tree.close(start, ll1::Nodes::COMPARISON);
+						ll1::rt::Ok(())
+					}
+					ll1::kind::GREATER_EQUAL => {
+						let start = tree.start();
+						tree.token(ll1::kind::GREATER_EQUAL, p.bump(), p);
+						tree.close(start, ll1::Nodes::COMPARISON);
+						ll1::rt::Ok(())
+					}
+					_ => p.fail(),
+				}
+			};
+			tree.call(p, function, ll1::rt::Site::of_call(depth, ll1::rt::Callers::NONE), body)
+		}
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn multiplication<O: ll1::rt::Output>(
-            p: &mut ll1::Parser<'_, '_>,
-            tree: &mut O,
-            depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<()> {
-            let (function, site) = (
-                44,
-                ll1::rt::Site::new(0, depth, 0, ll1::rt::Callers::NONE),
-            );
-            tree.call(
-                p,
-                function,
-                site,
-                |p, tree| {
-                    match ll1::Next::in_multiplication(p) {
-                        ll1::kind::STAR => {
-                            let start = tree.start();
-                            tree.token(ll1::kind::STAR, p.bump_byte(), p);
-                            tree.close(start, 6);
-                            ll1::rt::Ok(())
-                        }
-                        ll1::kind::SLASH => {
-                            let start = tree.start();
-                            tree.token(ll1::kind::SLASH, p.bump(), p);
-                            tree.close(start, 6);
-                            ll1::rt::Ok(())
-                        }
-                        ll1::kind::PERCENT => {
-                            let start = tree.start();
-                            tree.token(ll1::kind::PERCENT, p.bump_byte(), p);
-                            tree.close(start, 6);
-                            ll1::rt::Ok(())
-                        }
-                        _ => p.fail(),
-                    }
-                },
-            )
-        }
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		fn addition<O: ll1::rt::Output>(
+			p: &mut ll1::Parser<'_, '_>,
+			tree: &mut O,
+			depth: ll1::rt::Depth,
+		) -> ll1::rt::Step<()> {
+			let function = 36;
+			let body = |p: &mut ll1::Parser<'_, '_>, tree: &mut O| -> ll1::rt::Step<()> {
+				match p.byte() {
+					b'+' => {
+						let start = tree.start();
+						tree.token(ll1::kind::PLUS, p.bump_byte(), p);
+						tree.close(start, ll1::Nodes::ADDITION);
+						ll1::rt::Ok(())
+					}
+					b'-' => {
+						let start = tree.start();
+						tree.token(ll1::kind::MINUS, p.bump_byte(), p);
+						tree.close(start, ll1::Nodes::ADDITION);
+						ll1::rt::Ok(())
+					}
+					_ => p.fail(),
+				}
+			};
+			tree.call(p, function, ll1::rt::Site::of_call(depth, ll1::rt::Callers::NONE), body)
+		}
 
-        fn list_name<O: ll1::rt::Output>(
-            p: &mut ll1::Parser<'_, '_>,
-            tree: &mut O,
-            depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<()> {
-            let start = tree.start();
-            tree.token(ll1::kind::LEFT_PAREN, p.expect_byte(b'(')?, p);
-            match ll1::Next::in_stmt(p) {
-                ll1::kind::NAME => {
-                    tree.token(ll1::kind::NAME, p.bump(), p);
-                    loop {
-                        match p.byte() {
-                            b',' => {
-                                tree.token(ll1::kind::COMMA, p.bump_byte(), p);
-                                tree.token(
-                                    ll1::kind::NAME,
-                                    p.expect(ll1::scan::name, ll1::kind::NAME)?,
-                                    p,
-                                );
-                            }
-                            _ => break,
-                        }
-                    }
-                }
-                _ => {}
-            }
-            tree.token(ll1::kind::RIGHT_PAREN, p.expect_byte(b')')?, p);
-            tree.close(start, 7);
-            ll1::rt::Ok(())
-        }
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		fn multiplication<O: ll1::rt::Output>(
+			p: &mut ll1::Parser<'_, '_>,
+			tree: &mut O,
+			depth: ll1::rt::Depth,
+		) -> ll1::rt::Step<()> {
+			let function = 44;
+			let body = |p: &mut ll1::Parser<'_, '_>, tree: &mut O| -> ll1::rt::Step<()> {
+				match ll1::Next::in_multiplication(p) {
+					ll1::kind::STAR => {
+						let start = tree.start();
+						tree.token(ll1::kind::STAR, p.bump_byte(), p);
+						tree.close(start, ll1::Nodes::MULTIPLICATION);
+						ll1::rt::Ok(())
+					}
+					ll1::kind::SLASH => {
+						let start = tree.start();
+						tree.token(ll1::kind::SLASH, p.bump(), p);
+						tree.close(start, ll1::Nodes::MULTIPLICATION);
+						ll1::rt::Ok(())
+					}
+					ll1::kind::PERCENT => {
+						let start = tree.start();
+						tree.token(ll1::kind::PERCENT, p.bump_byte(), p);
+						tree.close(start, ll1::Nodes::MULTIPLICATION);
+						ll1::rt::Ok(())
+					}
+					_ => p.fail(),
+				}
+			};
+			tree.call(p, function, ll1::rt::Site::of_call(depth, ll1::rt::Callers::NONE), body)
+		}
 
-        fn list_expr<O: ll1::rt::Output>(
-            p: &mut ll1::Parser<'_, '_>,
-            tree: &mut O,
-            depth: ll1::rt::Depth,
-        ) -> ll1::rt::Step<()> {
-            if p.is_deep(depth) {
-                return tree
-                    .hand_over(
-                        p,
-                        ll1::rt::Site::new(211, depth, 0, ll1::rt::Callers::NONE),
-                        &[],
-                    );
-            }
-            let start = tree.start();
-            tree.token(ll1::kind::LEFT_PAREN, p.expect_byte(b'(')?, p);
-            match ll1::Next::in_program(p) {
-                ll1::kind::LEFT_PAREN
-                | ll1::kind::MINUS
-                | ll1::kind::NAME
-                | ll1::kind::NUMBER => {
-                    Self::expr(p, tree, depth.nested()?, 0)?;
-                    loop {
-                        match p.byte() {
-                            b',' => {
-                                tree.token(ll1::kind::COMMA, p.bump_byte(), p);
-                                Self::expr(p, tree, depth.nested()?, 0)?;
-                            }
-                            _ => break,
-                        }
-                    }
-                }
-                _ => {}
-            }
-            tree.token(ll1::kind::RIGHT_PAREN, p.expect_byte(b')')?, p);
-            tree.close(start, 7);
-            ll1::rt::Ok(())
-        }
+		fn list_name<O: ll1::rt::Output>(
+			p: &mut ll1::Parser<'_, '_>,
+			tree: &mut O,
+			depth: ll1::rt::Depth,
+		) -> ll1::rt::Step<()> {
+			let start = tree.start();
+			tree.token(ll1::kind::LEFT_PAREN, p.expect_byte(b'(')?, p);
+			match ll1::Next::in_stmt(p) {
+				ll1::kind::NAME => {
+					tree.token(ll1::kind::NAME, p.bump(), p);
+					loop {
+						match p.byte() {
+							b',' => {
+								tree.token(ll1::kind::COMMA, p.bump_byte(), p);
+								tree.token(ll1::kind::NAME, p.expect(ll1::scan::name, ll1::kind::NAME)?, p);
+							}
+							_ => break,
+						}
+					}
+				}
+				_ => {}
+			}
+			tree.token(ll1::kind::RIGHT_PAREN, p.expect_byte(b')')?, p);
+			tree.close(start, ll1::Nodes::LIST);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn try_by_number(
-            p: &mut ll1::Parser<'_, '_>,
-            function: u32,
-            site: ll1::rt::Site,
-        ) -> ll1::rt::Step<()> {
-            let tree = &mut ll1::rt::Recogniser;
-            match function {
-                _ => p.fail(),
-            }
-        }
+		fn list_expr<O: ll1::rt::Output>(
+			p: &mut ll1::Parser<'_, '_>,
+			tree: &mut O,
+			depth: ll1::rt::Depth,
+		) -> ll1::rt::Step<()> {
+			if p.is_deep(depth) {
+				return tree.hand_over(p, ll1::rt::Site::at(211, depth, ll1::rt::Callers::NONE), &[]);
+			}
+			let start = tree.start();
+			tree.token(ll1::kind::LEFT_PAREN, p.expect_byte(b'(')?, p);
+			match ll1::Next::in_program(p) {
+				ll1::kind::LEFT_PAREN | ll1::kind::MINUS | ll1::kind::NAME | ll1::kind::NUMBER => {
+					Self::expr(p, tree, depth.nested()?, 0)?;
+					loop {
+						match p.byte() {
+							b',' => {
+								tree.token(ll1::kind::COMMA, p.bump_byte(), p);
+								Self::expr(p, tree, depth.nested()?, 0)?;
+							}
+							_ => break,
+						}
+					}
+				}
+				_ => {}
+			}
+			tree.token(ll1::kind::RIGHT_PAREN, p.expect_byte(b')')?, p);
+			tree.close(start, ll1::Nodes::LIST);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn build_by_number(
-            p: &mut ll1::Parser<'_, '_>,
-            tree: &mut ll1::rt::Builder,
-            function: u32,
-            site: ll1::rt::Site,
-        ) -> ll1::rt::Step<()> {
-            match function {
-                2 => Self::block(p, tree, site.depth),
-                1 => Self::stmt(p, tree, site.depth),
-                3 => Self::comparison(p, tree, site.depth),
-                4 => Self::addition(p, tree, site.depth),
-                5 => Self::multiplication(p, tree, site.depth),
-                _ => p.fail(),
-            }
-        }
-    }
+		#[inline]
+		fn try_by_number(
+			p: &mut ll1::Parser<'_, '_>,
+			function: u32,
+			site: ll1::rt::Site,
+		) -> ll1::rt::Step<()> {
+			let tree = &mut ll1::rt::Recogniser;
+			match function {
+				_ => p.fail(),
+			}
+		}
 
-    impl ll1::Next {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn in_program(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
-            match p.byte() {
-                b'(' => ll1::kind::LEFT_PAREN,
-                b'-' => ll1::kind::MINUS,
-                b'0'..=b'9' => ll1::kind::NUMBER,
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
-                _ => ll1::rt::UNKNOWN,
-            }
-        }
+		#[inline]
+		fn build_by_number(
+			p: &mut ll1::Parser<'_, '_>,
+			tree: &mut ll1::rt::Builder,
+			function: u32,
+			site: ll1::rt::Site,
+		) -> ll1::rt::Step<()> {
+			match function {
+				2 => Self::block(p, tree, site.depth),
+				1 => Self::stmt(p, tree, site.depth),
+				3 => Self::comparison(p, tree, site.depth),
+				4 => Self::addition(p, tree, site.depth),
+				5 => Self::multiplication(p, tree, site.depth),
+				_ => p.fail(),
+			}
+		}
+	}
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn in_stmt(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
-            match p.byte() {
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
-                _ => ll1::rt::UNKNOWN,
-            }
-        }
+	impl ll1::Next {
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		fn in_program(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
+			match p.byte() {
+				b'(' => ll1::kind::LEFT_PAREN,
+				b'-' => ll1::kind::MINUS,
+				b'0'..=b'9' => ll1::kind::NUMBER,
+				b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
+				_ => ll1::rt::UNKNOWN,
+			}
+		}
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn in_stmt_2(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
-            match p.byte() {
-                b'!' => ll1::kind::BANG_EQUAL,
-                b'%' => ll1::kind::PERCENT,
-                b'*' => ll1::kind::STAR,
-                b'+' => ll1::kind::PLUS,
-                b'-' => ll1::kind::MINUS,
-                b';' => ll1::kind::SEMICOLON,
-                b'/' => p.peek(ll1::scan::slash_or_skipped),
-                b'<' => p.glance(ll1::scan::less_or_less_equal),
-                b'=' => p.glance(ll1::scan::equal_or_equal_equal),
-                b'>' => p.glance(ll1::scan::greater_or_greater_equal),
-                _ => ll1::rt::UNKNOWN,
-            }
-        }
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		fn in_stmt(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
+			match p.byte() {
+				b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
+				_ => ll1::rt::UNKNOWN,
+			}
+		}
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn in_stmt_3(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
-            match p.byte() {
-                b'e' => p.peek(ll1::scan::name),
-                _ => ll1::rt::UNKNOWN,
-            }
-        }
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		fn in_stmt_2(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
+			match p.byte() {
+				b'!' => ll1::kind::BANG_EQUAL,
+				b'%' => ll1::kind::PERCENT,
+				b'*' => ll1::kind::STAR,
+				b'+' => ll1::kind::PLUS,
+				b'-' => ll1::kind::MINUS,
+				b';' => ll1::kind::SEMICOLON,
+				b'/' => p.peek(ll1::scan::slash_or_skipped),
+				b'<' => p.glance(ll1::scan::less_or_less_equal),
+				b'=' => p.glance(ll1::scan::equal_or_equal_equal),
+				b'>' => p.glance(ll1::scan::greater_or_greater_equal),
+				_ => ll1::rt::UNKNOWN,
+			}
+		}
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn in_stmt_4(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
-            match p.byte() {
-                b'i' => p.peek(ll1::scan::name),
-                _ => ll1::rt::UNKNOWN,
-            }
-        }
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		fn in_stmt_3(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
+			match p.byte() {
+				b'e' => p.peek(ll1::scan::name),
+				_ => ll1::rt::UNKNOWN,
+			}
+		}
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn in_expr_tail(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
-            match p.byte() {
-                b'!' => ll1::kind::BANG_EQUAL,
-                b'+' => ll1::kind::PLUS,
-                b'-' => ll1::kind::MINUS,
-                b'%' => ll1::kind::PERCENT,
-                b'*' => ll1::kind::STAR,
-                b'/' => p.peek(ll1::scan::slash_or_skipped),
-                b'<' => p.glance(ll1::scan::less_or_less_equal),
-                b'=' => p.glance(ll1::scan::equal_or_equal_equal),
-                b'>' => p.glance(ll1::scan::greater_or_greater_equal),
-                _ => ll1::rt::UNKNOWN,
-            }
-        }
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		fn in_stmt_4(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
+			match p.byte() {
+				b'i' => p.peek(ll1::scan::name),
+				_ => ll1::rt::UNKNOWN,
+			}
+		}
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn in_expr_tail_2(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
-            match p.byte() {
-                b'!' => ll1::kind::BANG_EQUAL,
-                b'<' => p.glance(ll1::scan::less_or_less_equal),
-                b'=' => p.glance(ll1::scan::equal_or_equal_equal),
-                b'>' => p.glance(ll1::scan::greater_or_greater_equal),
-                _ => ll1::rt::UNKNOWN,
-            }
-        }
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		fn in_expr_tail(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
+			match p.byte() {
+				b'!' => ll1::kind::BANG_EQUAL,
+				b'+' => ll1::kind::PLUS,
+				b'-' => ll1::kind::MINUS,
+				b'%' => ll1::kind::PERCENT,
+				b'*' => ll1::kind::STAR,
+				b'/' => p.peek(ll1::scan::slash_or_skipped),
+				b'<' => p.glance(ll1::scan::less_or_less_equal),
+				b'=' => p.glance(ll1::scan::equal_or_equal_equal),
+				b'>' => p.glance(ll1::scan::greater_or_greater_equal),
+				_ => ll1::rt::UNKNOWN,
+			}
+		}
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn in_expr(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
-            match p.byte() {
-                b'-' => ll1::kind::MINUS,
-                b'0'..=b'9' => ll1::kind::NUMBER,
-                b'(' => ll1::kind::LEFT_PAREN,
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
-                _ => ll1::rt::UNKNOWN,
-            }
-        }
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		fn in_expr_tail_2(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
+			match p.byte() {
+				b'!' => ll1::kind::BANG_EQUAL,
+				b'<' => p.glance(ll1::scan::less_or_less_equal),
+				b'=' => p.glance(ll1::scan::equal_or_equal_equal),
+				b'>' => p.glance(ll1::scan::greater_or_greater_equal),
+				_ => ll1::rt::UNKNOWN,
+			}
+		}
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn in_multiplication(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
-            match p.byte() {
-                b'*' => ll1::kind::STAR,
-                b'%' => ll1::kind::PERCENT,
-                b'/' => p.peek(ll1::scan::slash_or_skipped),
-                _ => ll1::rt::UNKNOWN,
-            }
-        }
-    }
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		fn in_expr(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
+			match p.byte() {
+				b'-' => ll1::kind::MINUS,
+				b'0'..=b'9' => ll1::kind::NUMBER,
+				b'(' => ll1::kind::LEFT_PAREN,
+				b'A'..=b'Z' | b'_' | b'a'..=b'z' => p.peek(ll1::scan::name),
+				_ => ll1::rt::UNKNOWN,
+			}
+		}
 
-    impl ll1::Tables {
-        fn read_program<O: ll1::rt::Output>(
-            p: &mut ll1::Parser<'_, '_>,
-            tree: &mut O,
-        ) -> ll1::rt::Step<()> {
-            let result = ll1::Nodes::program(p, tree, ll1::GRAMMAR.depth());
-            result.and_then(|()| p.expect_end())
-        }
-    }
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		fn in_multiplication(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
+			match p.byte() {
+				b'*' => ll1::kind::STAR,
+				b'%' => ll1::kind::PERCENT,
+				b'/' => p.peek(ll1::scan::slash_or_skipped),
+				_ => ll1::rt::UNKNOWN,
+			}
+		}
+	}
+
+	impl ll1::Tables {
+		fn read_program<O: ll1::rt::Output>(
+			p: &mut ll1::Parser<'_, '_>,
+			tree: &mut O,
+		) -> ll1::rt::Step<()> {
+			let result = ll1::Nodes::program(p, tree, ll1::GRAMMAR.depth());
+			result.and_then(|()| p.expect_end())
+		}
+	}
 };
 
 #[allow(
-    non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
-    clippy::allow_attributes, clippy::allow_attributes_without_reason, dead_code, unused_mut,
-    unused_variables, clippy::all, clippy::nursery, clippy::pedantic, clippy::absolute_paths,
-    clippy::decimal_literal_representation, clippy::implicit_return, clippy::min_ident_chars,
-    clippy::shadow_reuse, clippy::shadow_same, clippy::shadow_unrelated,
-    clippy::std_instead_of_alloc, clippy::std_instead_of_core,
-    clippy::arbitrary_source_item_ordering, clippy::missing_docs_in_private_items,
-    clippy::multiple_inherent_impl, clippy::single_call_fn, unreachable_code,
-    unreachable_patterns, unused_assignments, unused_braces, unused_imports, unused_labels,
-    unused_parens, clippy::cognitive_complexity, clippy::non_ascii_literal,
-    clippy::question_mark_used, clippy::semicolon_inside_block, clippy::semicolon_outside_block,
+	non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
+	clippy::allow_attributes, clippy::allow_attributes_without_reason, dead_code, unused_mut,
+	unused_variables, clippy::all, clippy::nursery, clippy::pedantic, clippy::absolute_paths,
+	clippy::decimal_literal_representation, clippy::implicit_return, clippy::min_ident_chars,
+	clippy::shadow_reuse, clippy::shadow_same, clippy::shadow_unrelated,
+	clippy::std_instead_of_alloc, clippy::std_instead_of_core,
+	clippy::arbitrary_source_item_ordering, clippy::missing_docs_in_private_items,
+	clippy::multiple_inherent_impl, clippy::single_call_fn, unreachable_code, unreachable_patterns,
+	unused_assignments, unused_braces, unused_imports, unused_labels, unused_parens,
+	clippy::cognitive_complexity, clippy::non_ascii_literal, clippy::question_mark_used,
+	clippy::semicolon_inside_block, clippy::semicolon_outside_block,
 )]
 #[cfg_attr(any(), rustfmt::skip)]
 const _: () = {
-    // Hides any constant that has the name of a variable below.
-    use ::core::mem::{
-        drop as action, drop as arguments, drop as arms, drop as body, drop as condition,
-        drop as depth, drop as digits, drop as error, drop as errors, drop as has_value,
-        drop as input, drop as item, drop as item_2, drop as items, drop as kind,
-        drop as l, drop as last, drop as name, drop as node_starts, drop as op,
-        drop as operand, drop as operand_1, drop as p, drop as parameters,
-        drop as params, drop as r, drop as site, drop as span, drop as stack,
-        drop as stacks, drop as text, drop as token, drop as tokens, drop as value,
-    };
-    struct Ll1Stacks<'input> {
-        str_stack: ll1::rt::Vec<&'input str>,
-        vec_stmt_stack: ll1::rt::Vec<ll1::rt::Tall<Vec<Stmt<'input>>>>,
-        stmt_stack: ll1::rt::Vec<ll1::rt::Tall<Stmt<'input>>>,
-        expr_stack: ll1::rt::Vec<ll1::rt::Tall<Expr<'input>>>,
-        op_stack: ll1::rt::Vec<Op>,
-        vec_stmt_stack_2: ll1::rt::Vec<ll1::rt::Tall<ll1::rt::Vec<Stmt<'input>>>>,
-        spanned_str_stack: ll1::rt::Vec<ll1::rt::Spanned<&'input str>>,
-        vec_str_stack: ll1::rt::Vec<Vec<&'input str>>,
-        expr_vec_stmt_stack: ll1::rt::Vec<
-            ll1::rt::Tall<(Expr<'input>, Vec<Stmt<'input>>)>,
-        >,
-        vec_expr_vec_stmt_stack: ll1::rt::Vec<
-            ll1::rt::Tall<ll1::rt::Vec<(Expr<'input>, Vec<Stmt<'input>>)>>,
-        >,
-        option_vec_stmt_stack: ll1::rt::Vec<
-            ll1::rt::Tall<ll1::rt::Option<Vec<Stmt<'input>>>>,
-        >,
-        spanned_op_stack: ll1::rt::Vec<ll1::rt::Spanned<Op>>,
-        vec_expr_stack: ll1::rt::Vec<ll1::rt::Tall<Vec<Expr<'input>>>>,
-        vec_str_stack_2: ll1::rt::Vec<ll1::rt::Vec<&'input str>>,
-        vec_expr_stack_2: ll1::rt::Vec<ll1::rt::Tall<ll1::rt::Vec<Expr<'input>>>>,
-        lifetimes: ::core::marker::PhantomData<(&'input (),)>,
-    }
+	// Hides any constant that has the name of a variable below.
+	use ::core::mem::{
+		drop as action, drop as arguments, drop as arms, drop as condition,
+		drop as depth, drop as digits, drop as error, drop as errors, drop as has_value,
+		drop as input, drop as item, drop as item_2, drop as items, drop as kind,
+		drop as l, drop as last, drop as name, drop as node_starts, drop as op,
+		drop as operand, drop as operand_1, drop as p, drop as parameters,
+		drop as params, drop as r, drop as site, drop as span, drop as stack,
+		drop as stacks, drop as text, drop as token, drop as tokens, drop as value,
+	};
+	struct Ll1Stacks<'input> {
+		str_stack: ll1::rt::Vec<&'input str>,
+		vec_stmt_stack: ll1::rt::Vec<ll1::rt::Tall<Vec<Stmt<'input>>>>,
+		stmt_stack: ll1::rt::Vec<ll1::rt::Tall<Stmt<'input>>>,
+		expr_stack: ll1::rt::Vec<ll1::rt::Tall<Expr<'input>>>,
+		op_stack: ll1::rt::Vec<Op>,
+		vec_stmt_stack_2: ll1::rt::Vec<ll1::rt::Tall<ll1::rt::Vec<Stmt<'input>>>>,
+		spanned_str_stack: ll1::rt::Vec<ll1::rt::Spanned<&'input str>>,
+		vec_str_stack: ll1::rt::Vec<Vec<&'input str>>,
+		expr_vec_stmt_stack: ll1::rt::Vec<
+			ll1::rt::Tall<(Expr<'input>, Vec<Stmt<'input>>)>,
+		>,
+		vec_expr_vec_stmt_stack: ll1::rt::Vec<
+			ll1::rt::Tall<ll1::rt::Vec<(Expr<'input>, Vec<Stmt<'input>>)>>,
+		>,
+		option_vec_stmt_stack: ll1::rt::Vec<
+			ll1::rt::Tall<ll1::rt::Option<Vec<Stmt<'input>>>>,
+		>,
+		spanned_op_stack: ll1::rt::Vec<ll1::rt::Spanned<Op>>,
+		vec_expr_stack: ll1::rt::Vec<ll1::rt::Tall<Vec<Expr<'input>>>>,
+		vec_str_stack_2: ll1::rt::Vec<ll1::rt::Vec<&'input str>>,
+		vec_expr_stack_2: ll1::rt::Vec<ll1::rt::Tall<ll1::rt::Vec<Expr<'input>>>>,
+		lifetimes: ::core::marker::PhantomData<(&'input (),)>,
+	}
 
-    impl<'input> ll1::rt::Stacks<'input> for Ll1Stacks<'input> {
-        const NEEDS_SPANS: bool = true;
+	impl<'input> ll1::rt::Stacks<'input> for Ll1Stacks<'input> {
+		const NEEDS_SPANS: bool = true;
 
-        #[inline]
-        fn keep(&mut self, kind: ll1::rt::Kind, token: ll1::rt::Taken<'input>) {
-            ll1::rt::push(&mut self.str_stack, token.text());
-        }
+		#[inline]
+		fn keep(&mut self, kind: ll1::rt::Kind, token: ll1::rt::Taken<'input>) {
+			ll1::rt::push(&mut self.str_stack, token.text());
+		}
 
-        fn discard(&mut self, stack: u16, depth: usize) {
-            match stack {
-                0 => ll1::rt::remove(&mut self.str_stack, depth),
-                1 => ll1::rt::remove(&mut self.vec_stmt_stack, depth),
-                2 => ll1::rt::remove(&mut self.stmt_stack, depth),
-                3 => ll1::rt::remove(&mut self.expr_stack, depth),
-                4 => ll1::rt::remove(&mut self.op_stack, depth),
-                5 => ll1::rt::remove(&mut self.vec_stmt_stack_2, depth),
-                6 => ll1::rt::remove(&mut self.spanned_str_stack, depth),
-                7 => ll1::rt::remove(&mut self.vec_str_stack, depth),
-                8 => ll1::rt::remove(&mut self.expr_vec_stmt_stack, depth),
-                9 => ll1::rt::remove(&mut self.vec_expr_vec_stmt_stack, depth),
-                10 => ll1::rt::remove(&mut self.option_vec_stmt_stack, depth),
-                11 => ll1::rt::remove(&mut self.spanned_op_stack, depth),
-                12 => ll1::rt::remove(&mut self.vec_expr_stack, depth),
-                13 => ll1::rt::remove(&mut self.vec_str_stack_2, depth),
-                14 => ll1::rt::remove(&mut self.vec_expr_stack_2, depth),
-                _ => {}
-            }
-        }
-    }
+		fn discard(&mut self, stack: u16, depth: usize) {
+			match stack {
+				0 => ll1::rt::remove(&mut self.str_stack, depth),
+				1 => ll1::rt::remove(&mut self.vec_stmt_stack, depth),
+				2 => ll1::rt::remove(&mut self.stmt_stack, depth),
+				3 => ll1::rt::remove(&mut self.expr_stack, depth),
+				4 => ll1::rt::remove(&mut self.op_stack, depth),
+				5 => ll1::rt::remove(&mut self.vec_stmt_stack_2, depth),
+				6 => ll1::rt::remove(&mut self.spanned_str_stack, depth),
+				7 => ll1::rt::remove(&mut self.vec_str_stack, depth),
+				8 => ll1::rt::remove(&mut self.expr_vec_stmt_stack, depth),
+				9 => ll1::rt::remove(&mut self.vec_expr_vec_stmt_stack, depth),
+				10 => ll1::rt::remove(&mut self.option_vec_stmt_stack, depth),
+				11 => ll1::rt::remove(&mut self.spanned_op_stack, depth),
+				12 => ll1::rt::remove(&mut self.vec_expr_stack, depth),
+				13 => ll1::rt::remove(&mut self.vec_str_stack_2, depth),
+				14 => ll1::rt::remove(&mut self.vec_expr_stack_2, depth),
+				_ => {}
+			}
+		}
+	}
 
-    impl<'input> Ll1Stacks<'input> {
-        fn new() -> Self {
-            Self {
-                str_stack: ll1::rt::Vec::new(),
-                vec_stmt_stack: ll1::rt::Vec::new(),
-                stmt_stack: ll1::rt::Vec::new(),
-                expr_stack: ll1::rt::Vec::new(),
-                op_stack: ll1::rt::Vec::new(),
-                vec_stmt_stack_2: ll1::rt::Vec::new(),
-                spanned_str_stack: ll1::rt::Vec::new(),
-                vec_str_stack: ll1::rt::Vec::new(),
-                expr_vec_stmt_stack: ll1::rt::Vec::new(),
-                vec_expr_vec_stmt_stack: ll1::rt::Vec::new(),
-                option_vec_stmt_stack: ll1::rt::Vec::new(),
-                spanned_op_stack: ll1::rt::Vec::new(),
-                vec_expr_stack: ll1::rt::Vec::new(),
-                vec_str_stack_2: ll1::rt::Vec::new(),
-                vec_expr_stack_2: ll1::rt::Vec::new(),
-                lifetimes: ::core::marker::PhantomData,
-            }
-        }
+	impl<'input> Ll1Stacks<'input> {
+		fn new() -> Self {
+			Self {
+				str_stack: ll1::rt::Vec::new(),
+				vec_stmt_stack: ll1::rt::Vec::new(),
+				stmt_stack: ll1::rt::Vec::new(),
+				expr_stack: ll1::rt::Vec::new(),
+				op_stack: ll1::rt::Vec::new(),
+				vec_stmt_stack_2: ll1::rt::Vec::new(),
+				spanned_str_stack: ll1::rt::Vec::new(),
+				vec_str_stack: ll1::rt::Vec::new(),
+				expr_vec_stmt_stack: ll1::rt::Vec::new(),
+				vec_expr_vec_stmt_stack: ll1::rt::Vec::new(),
+				option_vec_stmt_stack: ll1::rt::Vec::new(),
+				spanned_op_stack: ll1::rt::Vec::new(),
+				vec_expr_stack: ll1::rt::Vec::new(),
+				vec_str_stack_2: ll1::rt::Vec::new(),
+				vec_expr_stack_2: ll1::rt::Vec::new(),
+				lifetimes: ::core::marker::PhantomData,
+			}
+		}
 
-        #[inline]
-        fn act(
-            &mut self,
-            action: u32,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            match action {
-                0 => self.run_program_next_item(span, params),
-                1 => self.run_program_empty_list(span, params),
-                2 => self.run_program(span, params),
-                3 => self.run_block(span, params),
-                4 => self.run_stmt_stand_in(span, params),
-                5 => self.run_stmt_let(span, params),
-                6 => self.run_stmt_spanned(span, params),
-                7 => self.run_stmt_name(span, params),
-                8 => self.run_stmt_expr(span, params),
-                9 => self.run_stmt_print(span, params),
-                10 => self.run_stmt_return(span, params),
-                11 => self.run_stmt_while(span, params),
-                12 => self.run_stmt_fn(span, params),
-                13 => self.run_stmt_group(span, params),
-                14 => self.run_stmt_next_item(span, params),
-                15 => self.run_stmt_first_item(span, params),
-                16 => self.run_stmt_some(span, params),
-                17 => self.run_stmt_none(span, params),
-                18 => self.run_stmt_if(span, params),
-                19 => self.run_expr_spanned(span, params),
-                20 => self.run_expr_comparison(span, params),
-                21 => self.run_expr_addition(span, params),
-                22 => self.run_expr_multiplication(span, params),
-                23 => self.run_expr_minus(span, params),
-                24 => self.run_expr_number(span, params),
-                25 => self.run_expr_name(span, params),
-                26 => self.run_expr_name_list(span, params),
-                28 => self.run_comparison_equal_equal(span, params),
-                29 => self.run_comparison_bang_equal(span, params),
-                30 => self.run_comparison_less(span, params),
-                31 => self.run_comparison_less_equal(span, params),
-                32 => self.run_comparison_greater(span, params),
-                33 => self.run_comparison_greater_equal(span, params),
-                34 => self.run_addition_plus(span, params),
-                35 => self.run_addition_minus(span, params),
-                36 => self.run_multiplication_star(span, params),
-                37 => self.run_multiplication_slash(span, params),
-                38 => self.run_multiplication_percent(span, params),
-                39 => self.run_list_next_item(span, params),
-                40 => self.run_list_first_item(span, params),
-                41 => self.run_list_empty_list(span, params),
-                42 => self.run_list_name(span, params),
-                43 => self.run_list_next_item_2(span, params),
-                44 => self.run_list_first_item_2(span, params),
-                45 => self.run_list_empty_list_2(span, params),
-                46 => self.run_list_expr(span, params),
-                _ => ll1::rt::Ok(()),
-            }
-        }
+		#[inline]
+		fn act(
+			&mut self,
+			action: u32,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			match action {
+				0 => self.run_program_next_item(span, params),
+				1 => self.run_program_empty_list(span, params),
+				2 => self.run_program(span, params),
+				3 => self.run_block(span, params),
+				4 => self.run_stmt_stand_in(span, params),
+				5 => self.run_stmt_let(span, params),
+				6 => self.run_stmt_spanned(span, params),
+				7 => self.run_stmt_name(span, params),
+				8 => self.run_stmt_expr(span, params),
+				9 => self.run_stmt_print(span, params),
+				10 => self.run_stmt_return(span, params),
+				11 => self.run_stmt_while(span, params),
+				12 => self.run_stmt_fn(span, params),
+				13 => self.run_stmt_group(span, params),
+				14 => self.run_stmt_next_item(span, params),
+				15 => self.run_stmt_first_item(span, params),
+				16 => self.run_stmt_some(span, params),
+				17 => self.run_stmt_none(span, params),
+				18 => self.run_stmt_if(span, params),
+				19 => self.run_expr_spanned(span, params),
+				20 => self.run_expr_comparison(span, params),
+				21 => self.run_expr_addition(span, params),
+				22 => self.run_expr_multiplication(span, params),
+				23 => self.run_expr_minus(span, params),
+				24 => self.run_expr_number(span, params),
+				25 => self.run_expr_name(span, params),
+				26 => self.run_expr_name_list(span, params),
+				28 => self.run_comparison_equal_equal(span, params),
+				29 => self.run_comparison_bang_equal(span, params),
+				30 => self.run_comparison_less(span, params),
+				31 => self.run_comparison_less_equal(span, params),
+				32 => self.run_comparison_greater(span, params),
+				33 => self.run_comparison_greater_equal(span, params),
+				34 => self.run_addition_plus(span, params),
+				35 => self.run_addition_minus(span, params),
+				36 => self.run_multiplication_star(span, params),
+				37 => self.run_multiplication_slash(span, params),
+				38 => self.run_multiplication_percent(span, params),
+				39 => self.run_list_next_item(span, params),
+				40 => self.run_list_first_item(span, params),
+				41 => self.run_list_empty_list(span, params),
+				42 => self.run_list_name(span, params),
+				43 => self.run_list_next_item_2(span, params),
+				44 => self.run_list_first_item_2(span, params),
+				45 => self.run_list_empty_list_2(span, params),
+				46 => self.run_list_expr(span, params),
+				_ => ll1::rt::Ok(()),
+			}
+		}
 
-        fn take_over(
-            &mut self,
-            p: &mut ll1::Parser<'input, '_>,
-            site: ll1::rt::Site,
-            node_starts: &[usize],
-            params: &mut (),
-        ) -> ll1::rt::Step<()> {
-            p.hand_over(
-                site,
-                node_starts,
-                self,
-                |stacks, action, span| stacks.act(action, span, params),
-            )
-        }
+		fn take_over(
+			&mut self,
+			p: &mut ll1::Parser<'input, '_>,
+			site: ll1::rt::Site,
+			node_starts: &[usize],
+			params: &mut (),
+		) -> ll1::rt::Step<()> {
+			p.hand_over(site, node_starts, self, |stacks, action, span| stacks.act(action, span, params))
+		}
 
-        #[inline]
-        fn run_program_next_item(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let item = ll1::rt::pop(&mut self.stmt_stack);
-            let items = ll1::rt::last(&mut self.vec_stmt_stack_2);
-            {
-                items.height = ::core::cmp::max(items.height, item.height + 1);
-                ll1::rt::push(&mut items.value, item.value)
-            };
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_program_next_item(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let item = ll1::rt::pop(&mut self.stmt_stack);
+			let items = ll1::rt::last(&mut self.vec_stmt_stack_2);
+			{
+				items.height = ::core::cmp::max(items.height, item.height + 1);
+				ll1::rt::push(&mut items.value, item.value)
+			};
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_program_empty_list(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::rt::Tall::new(0, ll1::rt::Vec::new());
-            ll1::rt::push(&mut self.vec_stmt_stack_2, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_program_empty_list(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::rt::Tall::new(0, ll1::rt::Vec::new());
+			ll1::rt::push(&mut self.vec_stmt_stack_2, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_program(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let item = ll1::rt::pop(&mut self.vec_stmt_stack_2);
-            let value = ll1::rt::Tall::new(
-                item.height,
-                ll1::Actions::program(item.value),
-            );
-            ll1::rt::push(&mut self.vec_stmt_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_program(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let item = ll1::rt::pop(&mut self.vec_stmt_stack_2);
+			let value = ll1::rt::Tall::new(item.height, ll1::Actions::program(item.value));
+			ll1::rt::push(&mut self.vec_stmt_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_block(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let item = ll1::rt::pop(&mut self.vec_stmt_stack_2);
-            let value = ll1::rt::Tall::new(item.height, ll1::Actions::block(item.value));
-            ll1::rt::push(&mut self.vec_stmt_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_block(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let item = ll1::rt::pop(&mut self.vec_stmt_stack_2);
+			let value = ll1::rt::Tall::new(item.height, ll1::Actions::block(item.value));
+			ll1::rt::push(&mut self.vec_stmt_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_stmt_stand_in(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::rt::Tall::new(0, ll1::Actions::stmt_stand_in(span));
-            ll1::rt::push(&mut self.stmt_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_stmt_stand_in(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::rt::Tall::new(0, ll1::Actions::stmt_stand_in(span));
+			ll1::rt::push(&mut self.stmt_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_stmt_let(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::rt::pop(&mut self.expr_stack);
-            let name = ll1::rt::pop(&mut self.str_stack);
-            let value = ll1::rt::Tall::new(
-                    value.height + 1,
-                    ll1::Actions::stmt_let(name, value.value),
-                )
-                .within(1000000)
-                .ok_or(ll1::rt::Refusal::TooTall)?;
-            ll1::rt::push(&mut self.stmt_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_stmt_let(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::rt::pop(&mut self.expr_stack);
+			let name = ll1::rt::pop(&mut self.str_stack);
+			let value = ll1::rt::Tall::new(value.height + 1, ll1::Actions::stmt_let(name, value.value))
+				.within(1000000).ok_or(ll1::rt::Refusal::TooTall)?;
+			ll1::rt::push(&mut self.stmt_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_stmt_spanned(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let item = ll1::rt::pop(&mut self.str_stack);
-            let value = ll1::Spanned {
-                value: item,
-                span: span,
-            };
-            ll1::rt::push(&mut self.spanned_str_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_stmt_spanned(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let item = ll1::rt::pop(&mut self.str_stack);
+			let value = ll1::Spanned {
+				value: item,
+				span: span,
+			};
+			ll1::rt::push(&mut self.spanned_str_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_stmt_name(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::rt::pop(&mut self.expr_stack);
-            let name = ll1::rt::pop(&mut self.spanned_str_stack);
-            let value = ll1::rt::Tall::new(
-                    value.height + 1,
-                    ll1::Actions::stmt_name(name, value.value),
-                )
-                .within(1000000)
-                .ok_or(ll1::rt::Refusal::TooTall)?;
-            ll1::rt::push(&mut self.stmt_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_stmt_name(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::rt::pop(&mut self.expr_stack);
+			let name = ll1::rt::pop(&mut self.spanned_str_stack);
+			let value = ll1::rt::Tall::new(value.height + 1, ll1::Actions::stmt_name(name, value.value))
+				.within(1000000).ok_or(ll1::rt::Refusal::TooTall)?;
+			ll1::rt::push(&mut self.stmt_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_stmt_expr(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::rt::Tall::new(
-                    value.height + 1,
-                    ll1::Actions::stmt_expr(value.value),
-                )
-                .within(1000000)
-                .ok_or(ll1::rt::Refusal::TooTall)?;
-            ll1::rt::push(&mut self.stmt_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_stmt_expr(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::rt::pop(&mut self.expr_stack);
+			let value = ll1::rt::Tall::new(value.height + 1, ll1::Actions::stmt_expr(value.value))
+				.within(1000000).ok_or(ll1::rt::Refusal::TooTall)?;
+			ll1::rt::push(&mut self.stmt_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_stmt_print(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::rt::Tall::new(
-                    value.height + 1,
-                    ll1::Actions::stmt_print(value.value),
-                )
-                .within(1000000)
-                .ok_or(ll1::rt::Refusal::TooTall)?;
-            ll1::rt::push(&mut self.stmt_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_stmt_print(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::rt::pop(&mut self.expr_stack);
+			let value = ll1::rt::Tall::new(value.height + 1, ll1::Actions::stmt_print(value.value))
+				.within(1000000).ok_or(ll1::rt::Refusal::TooTall)?;
+			ll1::rt::push(&mut self.stmt_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_stmt_return(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::rt::Tall::new(
-                    value.height + 1,
-                    ll1::Actions::stmt_return(value.value),
-                )
-                .within(1000000)
-                .ok_or(ll1::rt::Refusal::TooTall)?;
-            ll1::rt::push(&mut self.stmt_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_stmt_return(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::rt::pop(&mut self.expr_stack);
+			let value = ll1::rt::Tall::new(value.height + 1, ll1::Actions::stmt_return(value.value))
+				.within(1000000).ok_or(ll1::rt::Refusal::TooTall)?;
+			ll1::rt::push(&mut self.stmt_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_stmt_while(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let body = ll1::rt::pop(&mut self.vec_stmt_stack);
-            let condition = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::rt::Tall::new(
-                    ::core::cmp::max(condition.height + 1, body.height + 1),
-                    ll1::Actions::stmt_while(condition.value, body.value),
-                )
-                .within(1000000)
-                .ok_or(ll1::rt::Refusal::TooTall)?;
-            ll1::rt::push(&mut self.stmt_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_stmt_while(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let item = ll1::rt::pop(&mut self.vec_stmt_stack);
+			let condition = ll1::rt::pop(&mut self.expr_stack);
+			let value = ll1::rt::Tall::new(
+					::core::cmp::max(condition.height + 1, item.height + 1),
+					ll1::Actions::stmt_while(condition.value, item.value),
+				).within(1000000).ok_or(ll1::rt::Refusal::TooTall)?;
+			ll1::rt::push(&mut self.stmt_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_stmt_fn(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let body = ll1::rt::pop(&mut self.vec_stmt_stack);
-            let parameters = ll1::rt::pop(&mut self.vec_str_stack);
-            let name = ll1::rt::pop(&mut self.str_stack);
-            let value = ll1::rt::Tall::new(
-                    body.height + 1,
-                    ll1::Actions::stmt_fn(name, parameters, body.value),
-                )
-                .within(1000000)
-                .ok_or(ll1::rt::Refusal::TooTall)?;
-            ll1::rt::push(&mut self.stmt_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_stmt_fn(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let item = ll1::rt::pop(&mut self.vec_stmt_stack);
+			let parameters = ll1::rt::pop(&mut self.vec_str_stack);
+			let name = ll1::rt::pop(&mut self.str_stack);
+			let value = ll1::rt::Tall::new(item.height + 1, ll1::Actions::stmt_fn(name, parameters, item.value))
+				.within(1000000).ok_or(ll1::rt::Refusal::TooTall)?;
+			ll1::rt::push(&mut self.stmt_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_stmt_group(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let item_2 = ll1::rt::pop(&mut self.vec_stmt_stack);
-            let item = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::rt::Tall::new(
-                ::core::cmp::max(item.height, item_2.height),
-                ll1::Actions::stmt_group(item.value, item_2.value),
-            );
-            ll1::rt::push(&mut self.expr_vec_stmt_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_stmt_group(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let item_2 = ll1::rt::pop(&mut self.vec_stmt_stack);
+			let item = ll1::rt::pop(&mut self.expr_stack);
+			let value = ll1::rt::Tall::new(
+				::core::cmp::max(item.height, item_2.height),
+				ll1::Actions::stmt_group(item.value, item_2.value),
+			);
+			ll1::rt::push(&mut self.expr_vec_stmt_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_stmt_next_item(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let item = ll1::rt::pop(&mut self.expr_vec_stmt_stack);
-            let items = ll1::rt::last(&mut self.vec_expr_vec_stmt_stack);
-            {
-                items.height = ::core::cmp::max(items.height, item.height + 1);
-                ll1::rt::push(&mut items.value, item.value)
-            };
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_stmt_next_item(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let item = ll1::rt::pop(&mut self.expr_vec_stmt_stack);
+			let items = ll1::rt::last(&mut self.vec_expr_vec_stmt_stack);
+			{
+				items.height = ::core::cmp::max(items.height, item.height + 1);
+				ll1::rt::push(&mut items.value, item.value)
+			};
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_stmt_first_item(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let item = ll1::rt::pop(&mut self.expr_vec_stmt_stack);
-            let value = ll1::rt::Tall::new(
-                item.height + 1,
-                ll1::rt::list_of(item.value),
-            );
-            ll1::rt::push(&mut self.vec_expr_vec_stmt_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_stmt_first_item(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let item = ll1::rt::pop(&mut self.expr_vec_stmt_stack);
+			let value = ll1::rt::Tall::new(item.height + 1, ll1::rt::list_of(item.value));
+			ll1::rt::push(&mut self.vec_expr_vec_stmt_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_stmt_some(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let item = ll1::rt::pop(&mut self.vec_stmt_stack);
-            let value = ll1::rt::Tall::new(item.height, ll1::rt::Some(item.value));
-            ll1::rt::push(&mut self.option_vec_stmt_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_stmt_some(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let item = ll1::rt::pop(&mut self.vec_stmt_stack);
+			let value = ll1::rt::Tall::new(item.height, ll1::rt::Some(item.value));
+			ll1::rt::push(&mut self.option_vec_stmt_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_stmt_none(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::rt::Tall::new(0, ll1::rt::None);
-            ll1::rt::push(&mut self.option_vec_stmt_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_stmt_none(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::rt::Tall::new(0, ll1::rt::None);
+			ll1::rt::push(&mut self.option_vec_stmt_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_stmt_if(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let last = ll1::rt::pop(&mut self.option_vec_stmt_stack);
-            let arms = ll1::rt::pop(&mut self.vec_expr_vec_stmt_stack);
-            let value = ll1::rt::Tall::new(
-                    ::core::cmp::max(arms.height + 1, last.height + 1),
-                    ll1::Actions::stmt_if(arms.value, last.value),
-                )
-                .within(1000000)
-                .ok_or(ll1::rt::Refusal::TooTall)?;
-            ll1::rt::push(&mut self.stmt_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_stmt_if(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let last = ll1::rt::pop(&mut self.option_vec_stmt_stack);
+			let arms = ll1::rt::pop(&mut self.vec_expr_vec_stmt_stack);
+			let value = ll1::rt::Tall::new(
+					::core::cmp::max(arms.height + 1, last.height + 1),
+					ll1::Actions::stmt_if(arms.value, last.value),
+				).within(1000000).ok_or(ll1::rt::Refusal::TooTall)?;
+			ll1::rt::push(&mut self.stmt_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_expr_spanned(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let item = ll1::rt::pop(&mut self.op_stack);
-            let value = ll1::Spanned {
-                value: item,
-                span: span,
-            };
-            ll1::rt::push(&mut self.spanned_op_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_expr_spanned(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let item = ll1::rt::pop(&mut self.op_stack);
+			let value = ll1::Spanned {
+				value: item,
+				span: span,
+			};
+			ll1::rt::push(&mut self.spanned_op_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_expr_comparison(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let r = ll1::rt::pop(&mut self.expr_stack);
-            let op = ll1::rt::pop(&mut self.spanned_op_stack);
-            let l = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::rt::Tall::new(
-                    ::core::cmp::max(l.height + 1, r.height + 1),
-                    ll1::Actions::expr_comparison(l.value, op, r.value),
-                )
-                .within(1000000)
-                .ok_or(ll1::rt::Refusal::TooTall)?;
-            ll1::rt::push(&mut self.expr_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_expr_comparison(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let r = ll1::rt::pop(&mut self.expr_stack);
+			let op = ll1::rt::pop(&mut self.spanned_op_stack);
+			let l = ll1::rt::pop(&mut self.expr_stack);
+			let value = ll1::rt::Tall::new(
+					::core::cmp::max(l.height + 1, r.height + 1),
+					ll1::Actions::expr_comparison(l.value, op, r.value),
+				).within(1000000).ok_or(ll1::rt::Refusal::TooTall)?;
+			ll1::rt::push(&mut self.expr_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_expr_addition(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let r = ll1::rt::pop(&mut self.expr_stack);
-            let op = ll1::rt::pop(&mut self.spanned_op_stack);
-            let l = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::rt::Tall::new(
-                    ::core::cmp::max(l.height + 1, r.height + 1),
-                    ll1::Actions::expr_addition(l.value, op, r.value),
-                )
-                .within(1000000)
-                .ok_or(ll1::rt::Refusal::TooTall)?;
-            ll1::rt::push(&mut self.expr_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_expr_addition(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let r = ll1::rt::pop(&mut self.expr_stack);
+			let op = ll1::rt::pop(&mut self.spanned_op_stack);
+			let l = ll1::rt::pop(&mut self.expr_stack);
+			let value = ll1::rt::Tall::new(
+					::core::cmp::max(l.height + 1, r.height + 1),
+					ll1::Actions::expr_addition(l.value, op, r.value),
+				).within(1000000).ok_or(ll1::rt::Refusal::TooTall)?;
+			ll1::rt::push(&mut self.expr_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_expr_multiplication(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let r = ll1::rt::pop(&mut self.expr_stack);
-            let op = ll1::rt::pop(&mut self.spanned_op_stack);
-            let l = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::rt::Tall::new(
-                    ::core::cmp::max(l.height + 1, r.height + 1),
-                    ll1::Actions::expr_multiplication(l.value, op, r.value),
-                )
-                .within(1000000)
-                .ok_or(ll1::rt::Refusal::TooTall)?;
-            ll1::rt::push(&mut self.expr_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_expr_multiplication(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let r = ll1::rt::pop(&mut self.expr_stack);
+			let op = ll1::rt::pop(&mut self.spanned_op_stack);
+			let l = ll1::rt::pop(&mut self.expr_stack);
+			let value = ll1::rt::Tall::new(
+					::core::cmp::max(l.height + 1, r.height + 1),
+					ll1::Actions::expr_multiplication(l.value, op, r.value),
+				).within(1000000).ok_or(ll1::rt::Refusal::TooTall)?;
+			ll1::rt::push(&mut self.expr_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_expr_minus(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let operand = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::rt::Tall::new(
-                    operand.height + 1,
-                    ll1::Actions::expr_minus(operand.value, span),
-                )
-                .within(1000000)
-                .ok_or(ll1::rt::Refusal::TooTall)?;
-            ll1::rt::push(&mut self.expr_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_expr_minus(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let operand = ll1::rt::pop(&mut self.expr_stack);
+			let value = ll1::rt::Tall::new(operand.height + 1, ll1::Actions::expr_minus(operand.value, span))
+				.within(1000000).ok_or(ll1::rt::Refusal::TooTall)?;
+			ll1::rt::push(&mut self.expr_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_expr_number(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let digits = ll1::rt::pop(&mut self.str_stack);
-            let value = ll1::rt::Tall::new(0, ll1::Actions::expr_number(digits)?);
-            ll1::rt::push(&mut self.expr_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_expr_number(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let digits = ll1::rt::pop(&mut self.str_stack);
+			let value = ll1::rt::Tall::new(0, ll1::Actions::expr_number(digits)?);
+			ll1::rt::push(&mut self.expr_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_expr_name(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let name = ll1::rt::pop(&mut self.spanned_str_stack);
-            let value = ll1::rt::Tall::new(0, ll1::Actions::expr_name(name));
-            ll1::rt::push(&mut self.expr_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_expr_name(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let name = ll1::rt::pop(&mut self.spanned_str_stack);
+			let value = ll1::rt::Tall::new(0, ll1::Actions::expr_name(name));
+			ll1::rt::push(&mut self.expr_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_expr_name_list(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let arguments = ll1::rt::pop(&mut self.vec_expr_stack);
-            let name = ll1::rt::pop(&mut self.spanned_str_stack);
-            let value = ll1::rt::Tall::new(
-                    arguments.height + 1,
-                    ll1::Actions::expr_name_list(name, arguments.value),
-                )
-                .within(1000000)
-                .ok_or(ll1::rt::Refusal::TooTall)?;
-            ll1::rt::push(&mut self.expr_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_expr_name_list(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let arguments = ll1::rt::pop(&mut self.vec_expr_stack);
+			let name = ll1::rt::pop(&mut self.spanned_str_stack);
+			let value = ll1::rt::Tall::new(
+					arguments.height + 1,
+					ll1::Actions::expr_name_list(name, arguments.value),
+				).within(1000000).ok_or(ll1::rt::Refusal::TooTall)?;
+			ll1::rt::push(&mut self.expr_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_comparison_equal_equal(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::Actions::comparison_equal_equal();
-            ll1::rt::push(&mut self.op_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_comparison_equal_equal(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::Actions::comparison_equal_equal();
+			ll1::rt::push(&mut self.op_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_comparison_bang_equal(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::Actions::comparison_bang_equal();
-            ll1::rt::push(&mut self.op_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_comparison_bang_equal(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::Actions::comparison_bang_equal();
+			ll1::rt::push(&mut self.op_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_comparison_less(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::Actions::comparison_less();
-            ll1::rt::push(&mut self.op_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_comparison_less(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::Actions::comparison_less();
+			ll1::rt::push(&mut self.op_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_comparison_less_equal(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::Actions::comparison_less_equal();
-            ll1::rt::push(&mut self.op_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_comparison_less_equal(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::Actions::comparison_less_equal();
+			ll1::rt::push(&mut self.op_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_comparison_greater(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::Actions::comparison_greater();
-            ll1::rt::push(&mut self.op_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_comparison_greater(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::Actions::comparison_greater();
+			ll1::rt::push(&mut self.op_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_comparison_greater_equal(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::Actions::comparison_greater_equal();
-            ll1::rt::push(&mut self.op_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_comparison_greater_equal(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::Actions::comparison_greater_equal();
+			ll1::rt::push(&mut self.op_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_addition_plus(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::Actions::addition_plus();
-            ll1::rt::push(&mut self.op_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_addition_plus(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::Actions::addition_plus();
+			ll1::rt::push(&mut self.op_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_addition_minus(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::Actions::addition_minus();
-            ll1::rt::push(&mut self.op_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_addition_minus(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::Actions::addition_minus();
+			ll1::rt::push(&mut self.op_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_multiplication_star(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::Actions::multiplication_star();
-            ll1::rt::push(&mut self.op_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_multiplication_star(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::Actions::multiplication_star();
+			ll1::rt::push(&mut self.op_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_multiplication_slash(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::Actions::multiplication_slash();
-            ll1::rt::push(&mut self.op_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_multiplication_slash(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::Actions::multiplication_slash();
+			ll1::rt::push(&mut self.op_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_multiplication_percent(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::Actions::multiplication_percent();
-            ll1::rt::push(&mut self.op_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_multiplication_percent(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::Actions::multiplication_percent();
+			ll1::rt::push(&mut self.op_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_list_next_item(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let item = ll1::rt::pop(&mut self.str_stack);
-            let items = ll1::rt::last(&mut self.vec_str_stack_2);
-            ll1::rt::push(items, item);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_list_next_item(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let item = ll1::rt::pop(&mut self.str_stack);
+			let items = ll1::rt::last(&mut self.vec_str_stack_2);
+			ll1::rt::push(items, item);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_list_first_item(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let item = ll1::rt::pop(&mut self.str_stack);
-            let value = ll1::rt::list_of(item);
-            ll1::rt::push(&mut self.vec_str_stack_2, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_list_first_item(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let item = ll1::rt::pop(&mut self.str_stack);
+			let value = ll1::rt::list_of(item);
+			ll1::rt::push(&mut self.vec_str_stack_2, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_list_empty_list(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::rt::Vec::new();
-            ll1::rt::push(&mut self.vec_str_stack_2, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_list_empty_list(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::rt::Vec::new();
+			ll1::rt::push(&mut self.vec_str_stack_2, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_list_name(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let item = ll1::rt::pop(&mut self.vec_str_stack_2);
-            let value = ll1::Actions::list_name(item);
-            ll1::rt::push(&mut self.vec_str_stack, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_list_name(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let item = ll1::rt::pop(&mut self.vec_str_stack_2);
+			let value = ll1::Actions::list_name(item);
+			ll1::rt::push(&mut self.vec_str_stack, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_list_next_item_2(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let item = ll1::rt::pop(&mut self.expr_stack);
-            let items = ll1::rt::last(&mut self.vec_expr_stack_2);
-            {
-                items.height = ::core::cmp::max(items.height, item.height + 1);
-                ll1::rt::push(&mut items.value, item.value)
-            };
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_list_next_item_2(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let item = ll1::rt::pop(&mut self.expr_stack);
+			let items = ll1::rt::last(&mut self.vec_expr_stack_2);
+			{
+				items.height = ::core::cmp::max(items.height, item.height + 1);
+				ll1::rt::push(&mut items.value, item.value)
+			};
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_list_first_item_2(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let item = ll1::rt::pop(&mut self.expr_stack);
-            let value = ll1::rt::Tall::new(
-                item.height + 1,
-                ll1::rt::list_of(item.value),
-            );
-            ll1::rt::push(&mut self.vec_expr_stack_2, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_list_first_item_2(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let item = ll1::rt::pop(&mut self.expr_stack);
+			let value = ll1::rt::Tall::new(item.height + 1, ll1::rt::list_of(item.value));
+			ll1::rt::push(&mut self.vec_expr_stack_2, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_list_empty_list_2(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let value = ll1::rt::Tall::new(0, ll1::rt::Vec::new());
-            ll1::rt::push(&mut self.vec_expr_stack_2, value);
-            ll1::rt::Ok(())
-        }
+		#[inline]
+		fn run_list_empty_list_2(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let value = ll1::rt::Tall::new(0, ll1::rt::Vec::new());
+			ll1::rt::push(&mut self.vec_expr_stack_2, value);
+			ll1::rt::Ok(())
+		}
 
-        #[inline]
-        fn run_list_expr(
-            &mut self,
-            span: ll1::Span,
-            params: &mut (),
-        ) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-            let item = ll1::rt::pop(&mut self.vec_expr_stack_2);
-            let value = ll1::rt::Tall::new(
-                item.height,
-                ll1::Actions::list_expr(item.value),
-            );
-            ll1::rt::push(&mut self.vec_expr_stack, value);
-            ll1::rt::Ok(())
-        }
-    }
+		#[inline]
+		fn run_list_expr(
+			&mut self,
+			span: ll1::Span,
+			params: &mut (),
+		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
+			let item = ll1::rt::pop(&mut self.vec_expr_stack_2);
+			let value = ll1::rt::Tall::new(item.height, ll1::Actions::list_expr(item.value));
+			ll1::rt::push(&mut self.vec_expr_stack, value);
+			ll1::rt::Ok(())
+		}
+	}
 
-    impl ll1::Tables {
-        fn parse_program<'input>(
-            input: ll1::rt::Input<'_>,
-            text: &'input str,
-            params: &mut (),
-        ) -> ll1::rt::Result<Vec<Stmt<'input>>, ll1::Error> {
-            let mut stacks = Ll1Stacks::new();
-            ll1::LANGUAGE
-                .run::<
-                    ll1::scan::Lexer,
-                    _,
-                >(
-                    0,
-                    input,
-                    text,
-                    &mut stacks,
-                    |stacks, action, span| stacks.act(action, span, params),
-                )?;
-            ll1::rt::Ok(ll1::rt::pop(&mut stacks.vec_stmt_stack).value)
-        }
+	impl ll1::Tables {
+		fn parse_program<'input>(
+			input: ll1::rt::Input<'_>,
+			text: &'input str,
+			params: &mut (),
+		) -> ll1::rt::Result<Vec<Stmt<'input>>, ll1::Error> {
+			let mut stacks = Ll1Stacks::new();
+			ll1::LANGUAGE.run::<
+					ll1::scan::Lexer,
+					_,
+				>(0, input, text, &mut stacks, |stacks, action, span| stacks.act(action, span, params))?;
+			ll1::rt::Ok(ll1::rt::pop(&mut stacks.vec_stmt_stack).value)
+		}
 
-        fn recover_program<'input>(
-            input: (ll1::rt::Input<'_>, bool),
-            text: &'input str,
-            params: &mut (),
-        ) -> (ll1::rt::Option<Vec<Stmt<'input>>>, ll1::rt::Vec<ll1::Error>) {
-            let mut stacks = Ll1Stacks::new();
-            let (has_value, errors) = ll1::LANGUAGE
-                .recover::<
-                    ll1::scan::Lexer,
-                    _,
-                >(
-                    0,
-                    input,
-                    text,
-                    &mut stacks,
-                    |stacks, action, span| stacks.act(action, span, params),
-                );
-            (has_value.then(|| ll1::rt::pop(&mut stacks.vec_stmt_stack).value), errors)
-        }
+		fn recover_program<'input>(
+			input: (ll1::rt::Input<'_>, bool),
+			text: &'input str,
+			params: &mut (),
+		) -> (ll1::rt::Option<Vec<Stmt<'input>>>, ll1::rt::Vec<ll1::Error>) {
+			let mut stacks = Ll1Stacks::new();
+			let (has_value, errors) = ll1::LANGUAGE.recover::<
+					ll1::scan::Lexer,
+					_,
+				>(0, input, text, &mut stacks, |stacks, action, span| stacks.act(action, span, params));
+			(has_value.then(|| ll1::rt::pop(&mut stacks.vec_stmt_stack).value), errors)
+		}
 
-        #[cold]
-        #[inline(never)]
-        fn heap_program<'input>(
-            p: &mut ll1::Parser<'input, '_>,
-            site: ll1::rt::Site,
-            node_starts: &[usize],
-        ) -> ll1::rt::Step<ll1::rt::Tall<Vec<Stmt<'input>>>> {
-            let mut stacks = Ll1Stacks::new();
-            stacks.take_over(p, site, node_starts, &mut ())?;
-            ll1::rt::Ok(ll1::rt::pop(&mut stacks.vec_stmt_stack))
-        }
+		#[cold]
+		#[inline(never)]
+		fn heap_program<'input>(
+			p: &mut ll1::Parser<'input, '_>,
+			site: ll1::rt::Site,
+			node_starts: &[usize],
+		) -> ll1::rt::Step<ll1::rt::Tall<Vec<Stmt<'input>>>> {
+			let mut stacks = Ll1Stacks::new();
+			stacks.take_over(p, site, node_starts, &mut ())?;
+			ll1::rt::Ok(ll1::rt::pop(&mut stacks.vec_stmt_stack))
+		}
 
-        #[cold]
-        #[inline(never)]
-        fn heap_stmt<'input>(
-            p: &mut ll1::Parser<'input, '_>,
-            site: ll1::rt::Site,
-            node_starts: &[usize],
-        ) -> ll1::rt::Step<ll1::rt::Tall<Stmt<'input>>> {
-            let mut stacks = Ll1Stacks::new();
-            stacks.take_over(p, site, node_starts, &mut ())?;
-            ll1::rt::Ok(ll1::rt::pop(&mut stacks.stmt_stack))
-        }
+		#[cold]
+		#[inline(never)]
+		fn heap_stmt<'input>(
+			p: &mut ll1::Parser<'input, '_>,
+			site: ll1::rt::Site,
+			node_starts: &[usize],
+		) -> ll1::rt::Step<ll1::rt::Tall<Stmt<'input>>> {
+			let mut stacks = Ll1Stacks::new();
+			stacks.take_over(p, site, node_starts, &mut ())?;
+			ll1::rt::Ok(ll1::rt::pop(&mut stacks.stmt_stack))
+		}
 
-        #[cold]
-        #[inline(never)]
-        fn heap_expr_tail<'input>(
-            p: &mut ll1::Parser<'input, '_>,
-            site: ll1::rt::Site,
-            node_starts: &[usize],
-            operand_1: ll1::rt::Tall<Expr<'input>>,
-        ) -> ll1::rt::Step<ll1::rt::Tall<Expr<'input>>> {
-            let mut stacks = Ll1Stacks::new();
-            stacks.expr_stack.push(operand_1);
-            stacks.take_over(p, site, node_starts, &mut ())?;
-            ll1::rt::Ok(ll1::rt::pop(&mut stacks.expr_stack))
-        }
+		#[cold]
+		#[inline(never)]
+		fn heap_expr_tail<'input>(
+			p: &mut ll1::Parser<'input, '_>,
+			site: ll1::rt::Site,
+			node_starts: &[usize],
+			operand_1: ll1::rt::Tall<Expr<'input>>,
+		) -> ll1::rt::Step<ll1::rt::Tall<Expr<'input>>> {
+			let mut stacks = Ll1Stacks::new();
+			stacks.expr_stack.push(operand_1);
+			stacks.take_over(p, site, node_starts, &mut ())?;
+			ll1::rt::Ok(ll1::rt::pop(&mut stacks.expr_stack))
+		}
 
-        #[cold]
-        #[inline(never)]
-        fn heap_expr<'input>(
-            p: &mut ll1::Parser<'input, '_>,
-            site: ll1::rt::Site,
-            node_starts: &[usize],
-        ) -> ll1::rt::Step<ll1::rt::Tall<Expr<'input>>> {
-            let mut stacks = Ll1Stacks::new();
-            stacks.take_over(p, site, node_starts, &mut ())?;
-            ll1::rt::Ok(ll1::rt::pop(&mut stacks.expr_stack))
-        }
+		#[cold]
+		#[inline(never)]
+		fn heap_expr<'input>(
+			p: &mut ll1::Parser<'input, '_>,
+			site: ll1::rt::Site,
+			node_starts: &[usize],
+		) -> ll1::rt::Step<ll1::rt::Tall<Expr<'input>>> {
+			let mut stacks = Ll1Stacks::new();
+			stacks.take_over(p, site, node_starts, &mut ())?;
+			ll1::rt::Ok(ll1::rt::pop(&mut stacks.expr_stack))
+		}
 
-        #[cold]
-        #[inline(never)]
-        fn heap_list_expr<'input>(
-            p: &mut ll1::Parser<'input, '_>,
-            site: ll1::rt::Site,
-            node_starts: &[usize],
-        ) -> ll1::rt::Step<ll1::rt::Tall<Vec<Expr<'input>>>> {
-            let mut stacks = Ll1Stacks::new();
-            stacks.take_over(p, site, node_starts, &mut ())?;
-            ll1::rt::Ok(ll1::rt::pop(&mut stacks.vec_expr_stack))
-        }
-    }
+		#[cold]
+		#[inline(never)]
+		fn heap_list_expr<'input>(
+			p: &mut ll1::Parser<'input, '_>,
+			site: ll1::rt::Site,
+			node_starts: &[usize],
+		) -> ll1::rt::Step<ll1::rt::Tall<Vec<Expr<'input>>>> {
+			let mut stacks = Ll1Stacks::new();
+			stacks.take_over(p, site, node_starts, &mut ())?;
+			ll1::rt::Ok(ll1::rt::pop(&mut stacks.vec_expr_stack))
+		}
+	}
 };
 
 /// The types of this parser.
 #[allow(
-    non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
-    clippy::allow_attributes, clippy::allow_attributes_without_reason, dead_code, unused_mut,
-    unused_variables, clippy::all, clippy::nursery, clippy::pedantic, clippy::absolute_paths,
-    clippy::decimal_literal_representation, clippy::implicit_return, clippy::min_ident_chars,
-    clippy::shadow_reuse, clippy::shadow_same, clippy::shadow_unrelated,
-    clippy::std_instead_of_alloc, clippy::std_instead_of_core,
-    clippy::arbitrary_source_item_ordering, clippy::missing_docs_in_private_items,
-    clippy::multiple_inherent_impl, clippy::single_call_fn, private_interfaces, unreachable_pub,
-    clippy::missing_inline_in_public_items, unreachable_code, unreachable_patterns,
-    unused_assignments, unused_braces, unused_imports, unused_labels, unused_parens,
-    clippy::cognitive_complexity, clippy::non_ascii_literal, clippy::question_mark_used,
-    clippy::semicolon_inside_block, clippy::semicolon_outside_block, non_camel_case_types,
-    non_upper_case_globals, redundant_imports, clippy::arithmetic_side_effects,
-    clippy::as_conversions, clippy::error_impl_error, clippy::exhaustive_enums,
-    clippy::missing_trait_methods, clippy::pub_use, clippy::pub_with_shorthand,
+	non_snake_case, single_use_lifetimes, unused_lifetimes, unused_qualifications,
+	clippy::allow_attributes, clippy::allow_attributes_without_reason, dead_code, unused_mut,
+	unused_variables, clippy::all, clippy::nursery, clippy::pedantic, clippy::absolute_paths,
+	clippy::decimal_literal_representation, clippy::implicit_return, clippy::min_ident_chars,
+	clippy::shadow_reuse, clippy::shadow_same, clippy::shadow_unrelated,
+	clippy::std_instead_of_alloc, clippy::std_instead_of_core,
+	clippy::arbitrary_source_item_ordering, clippy::missing_docs_in_private_items,
+	clippy::multiple_inherent_impl, clippy::single_call_fn, private_interfaces, unreachable_pub,
+	clippy::missing_inline_in_public_items, unreachable_code, unreachable_patterns,
+	unused_assignments, unused_braces, unused_imports, unused_labels, unused_parens,
+	clippy::cognitive_complexity, clippy::non_ascii_literal, clippy::question_mark_used,
+	clippy::semicolon_inside_block, clippy::semicolon_outside_block, non_camel_case_types,
+	non_upper_case_globals, redundant_imports, clippy::arithmetic_side_effects,
+	clippy::as_conversions, clippy::error_impl_error, clippy::exhaustive_enums,
+	clippy::missing_trait_methods, clippy::pub_use, clippy::pub_with_shorthand,
 )]
 #[cfg_attr(any(), rustfmt::skip)]
 pub mod ll1 {
-    pub use ::ll1_runtime::{ErrorKind, Span, Spanned, WalkEvent};
-    pub(super) use ::ll1_runtime::v1 as rt;
-    pub(super) use self::failure::Ll1Failure as Failure;
+	pub use ::ll1_runtime::{ErrorKind, Span, Spanned, WalkEvent};
+	pub(super) use ::ll1_runtime::v1 as rt;
+	pub(super) use self::failure::Ll1Failure as Failure;
 
-    /// Why an input was rejected.
-    pub type Error = ::ll1_runtime::Error<Token, Failure>;
+	/// Why an input was rejected.
+	pub type Error = ::ll1_runtime::Error<Token, Failure>;
 
-    /// The lossless tree of an input.
-    pub type Tree<'input> = ::ll1_runtime::Tree<'input, Rule, Token, Failure>;
+	/// The lossless tree of an input.
+	pub type Tree<'input> = ::ll1_runtime::Tree<'input, Rule, Token, Failure>;
 
-    /// A node or a leaf of a [`Tree`].
-    pub type Node<'tree, 'input> = ::ll1_runtime::Node<'tree, 'input, Rule, Token>;
+	/// A node or a leaf of a [`Tree`].
+	pub type Node<'tree, 'input> = ::ll1_runtime::Node<'tree, 'input, Rule, Token>;
 
-    /// A text that can be edited, with its [`Tree`].
-    pub type Document = ::ll1_runtime::Document<'static, Rule, Token, Failure>;
+	/// A text that can be edited, with its [`Tree`].
+	pub type Document = ::ll1_runtime::Document<'static, Rule, Token, Failure>;
 
-    /// What can stand at a cursor.
-    pub type Completion = ::ll1_runtime::Completion<Rule, Token>;
+	/// What can stand at a cursor.
+	pub type Completion = ::ll1_runtime::Completion<Rule, Token>;
 
-    /// The rules of the grammar, which are the nodes of a tree.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-    pub enum Rule {
-        /// `program`.
-        Program,
-        /// `block`.
-        Block,
-        /// `stmt`.
-        Stmt,
-        /// `expr`.
-        Expr,
-        /// `comparison`.
-        Comparison,
-        /// `addition`.
-        Addition,
-        /// `multiplication`.
-        Multiplication,
-        /// `list`.
-        List,
-    }
+	/// The rules of the grammar, which are the nodes of a tree.
+	#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+	pub enum Rule {
+		/// `program`.
+		Program,
+		/// `block`.
+		Block,
+		/// `stmt`.
+		Stmt,
+		/// `expr`.
+		Expr,
+		/// `comparison`.
+		Comparison,
+		/// `addition`.
+		Addition,
+		/// `multiplication`.
+		Multiplication,
+		/// `list`.
+		List,
+	}
 
-    impl Rule {
-        /// As the grammar spells it.
-        #[must_use]
-        pub fn name(self) -> &'static str {
-            match self {
-                Self::Program => "program",
-                Self::Block => "block",
-                Self::Stmt => "stmt",
-                Self::Expr => "expr",
-                Self::Comparison => "comparison",
-                Self::Addition => "addition",
-                Self::Multiplication => "multiplication",
-                Self::List => "list",
-            }
-        }
-    }
+	impl Rule {
+		/// As the grammar spells it.
+		#[must_use]
+		pub fn name(self) -> &'static str {
+			match self {
+				Self::Program => "program",
+				Self::Block => "block",
+				Self::Stmt => "stmt",
+				Self::Expr => "expr",
+				Self::Comparison => "comparison",
+				Self::Addition => "addition",
+				Self::Multiplication => "multiplication",
+				Self::List => "list",
+			}
+		}
+	}
 
-    impl ::core::fmt::Display for Rule {
-        fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
-            f.pad(self.name())
-        }
-    }
+	impl ::core::fmt::Display for Rule {
+		fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+			f.pad(self.name())
+		}
+	}
 
-    /// The tokens of the grammar.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-    pub enum Token {
-        /// `$`.
-        EndOfInput,
-        /// `invalid`.
-        InvalidText,
-        /// `skip`.
-        SkippedText,
-        /// `"!="`.
-        BangEqual,
-        /// `"%"`.
-        Percent,
-        /// `"("`.
-        LeftParen,
-        /// `")"`.
-        RightParen,
-        /// `"*"`.
-        Star,
-        /// `"+"`.
-        Plus,
-        /// `","`.
-        Comma,
-        /// `"-"`.
-        Minus,
-        /// `"/"`.
-        Slash,
-        /// `";"`.
-        Semicolon,
-        /// `"<"`.
-        Less,
-        /// `"<="`.
-        LessEqual,
-        /// `"="`.
-        Equal,
-        /// `"=="`.
-        EqualEqual,
-        /// `">"`.
-        Greater,
-        /// `">="`.
-        GreaterEqual,
-        /// `"else"`.
-        Else,
-        /// `"fn"`.
-        Fn,
-        /// `"if"`.
-        If,
-        /// `"let"`.
-        Let,
-        /// `"print"`.
-        Print,
-        /// `"return"`.
-        Return,
-        /// `"while"`.
-        While,
-        /// `"{"`.
-        LeftBrace,
-        /// `"}"`.
-        RightBrace,
-        /// `NAME`.
-        Name,
-        /// `NUMBER`.
-        Number,
-        /// `skip`.
-        Skip,
-        /// `skip`.
-        Skip2,
-    }
+	/// The tokens of the grammar.
+	#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+	pub enum Token {
+		/// `$`.
+		EndOfInput,
+		/// `invalid`.
+		InvalidText,
+		/// `skip`.
+		SkippedText,
+		/// `"!="`.
+		BangEqual,
+		/// `"%"`.
+		Percent,
+		/// `"("`.
+		LeftParen,
+		/// `")"`.
+		RightParen,
+		/// `"*"`.
+		Star,
+		/// `"+"`.
+		Plus,
+		/// `","`.
+		Comma,
+		/// `"-"`.
+		Minus,
+		/// `"/"`.
+		Slash,
+		/// `";"`.
+		Semicolon,
+		/// `"<"`.
+		Less,
+		/// `"<="`.
+		LessEqual,
+		/// `"="`.
+		Equal,
+		/// `"=="`.
+		EqualEqual,
+		/// `">"`.
+		Greater,
+		/// `">="`.
+		GreaterEqual,
+		/// `"else"`.
+		Else,
+		/// `"fn"`.
+		Fn,
+		/// `"if"`.
+		If,
+		/// `"let"`.
+		Let,
+		/// `"print"`.
+		Print,
+		/// `"return"`.
+		Return,
+		/// `"while"`.
+		While,
+		/// `"{"`.
+		LeftBrace,
+		/// `"}"`.
+		RightBrace,
+		/// `NAME`.
+		Name,
+		/// `NUMBER`.
+		Number,
+		/// `skip`.
+		Skip,
+		/// `skip`.
+		Skip2,
+	}
 
-    impl Token {
-        /// As the grammar spells it.
-        #[must_use]
-        pub fn name(self) -> &'static str {
-            match self {
-                Self::EndOfInput => "$",
-                Self::InvalidText => "invalid",
-                Self::SkippedText => "skip",
-                Self::BangEqual => "\"!=\"",
-                Self::Percent => "\"%\"",
-                Self::LeftParen => "\"(\"",
-                Self::RightParen => "\")\"",
-                Self::Star => "\"*\"",
-                Self::Plus => "\"+\"",
-                Self::Comma => "\",\"",
-                Self::Minus => "\"-\"",
-                Self::Slash => "\"/\"",
-                Self::Semicolon => "\";\"",
-                Self::Less => "\"<\"",
-                Self::LessEqual => "\"<=\"",
-                Self::Equal => "\"=\"",
-                Self::EqualEqual => "\"==\"",
-                Self::Greater => "\">\"",
-                Self::GreaterEqual => "\">=\"",
-                Self::Else => "\"else\"",
-                Self::Fn => "\"fn\"",
-                Self::If => "\"if\"",
-                Self::Let => "\"let\"",
-                Self::Print => "\"print\"",
-                Self::Return => "\"return\"",
-                Self::While => "\"while\"",
-                Self::LeftBrace => "\"{\"",
-                Self::RightBrace => "\"}\"",
-                Self::Name => "NAME",
-                Self::Number => "NUMBER",
-                Self::Skip => "skip",
-                Self::Skip2 => "skip",
-            }
-        }
-    }
+	impl Token {
+		/// As the grammar spells it.
+		#[must_use]
+		pub fn name(self) -> &'static str {
+			match self {
+				Self::EndOfInput => "$",
+				Self::InvalidText => "invalid",
+				Self::SkippedText => "skip",
+				Self::BangEqual => "\"!=\"",
+				Self::Percent => "\"%\"",
+				Self::LeftParen => "\"(\"",
+				Self::RightParen => "\")\"",
+				Self::Star => "\"*\"",
+				Self::Plus => "\"+\"",
+				Self::Comma => "\",\"",
+				Self::Minus => "\"-\"",
+				Self::Slash => "\"/\"",
+				Self::Semicolon => "\";\"",
+				Self::Less => "\"<\"",
+				Self::LessEqual => "\"<=\"",
+				Self::Equal => "\"=\"",
+				Self::EqualEqual => "\"==\"",
+				Self::Greater => "\">\"",
+				Self::GreaterEqual => "\">=\"",
+				Self::Else => "\"else\"",
+				Self::Fn => "\"fn\"",
+				Self::If => "\"if\"",
+				Self::Let => "\"let\"",
+				Self::Print => "\"print\"",
+				Self::Return => "\"return\"",
+				Self::While => "\"while\"",
+				Self::LeftBrace => "\"{\"",
+				Self::RightBrace => "\"}\"",
+				Self::Name => "NAME",
+				Self::Number => "NUMBER",
+				Self::Skip => "skip",
+				Self::Skip2 => "skip",
+			}
+		}
+	}
 
-    impl ::core::fmt::Display for Token {
-        fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
-            f.pad(self.name())
-        }
-    }
+	impl ::core::fmt::Display for Token {
+		fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+			f.pad(self.name())
+		}
+	}
 
-    impl Token {
-        /// Its text, if it is a literal.
-        #[must_use]
-        pub fn text(self) -> rt::Option<&'static str> {
-            match self {
-                Self::BangEqual => rt::Some("!="),
-                Self::Percent => rt::Some("%"),
-                Self::LeftParen => rt::Some("("),
-                Self::RightParen => rt::Some(")"),
-                Self::Star => rt::Some("*"),
-                Self::Plus => rt::Some("+"),
-                Self::Comma => rt::Some(","),
-                Self::Minus => rt::Some("-"),
-                Self::Slash => rt::Some("/"),
-                Self::Semicolon => rt::Some(";"),
-                Self::Less => rt::Some("<"),
-                Self::LessEqual => rt::Some("<="),
-                Self::Equal => rt::Some("="),
-                Self::EqualEqual => rt::Some("=="),
-                Self::Greater => rt::Some(">"),
-                Self::GreaterEqual => rt::Some(">="),
-                Self::Else => rt::Some("else"),
-                Self::Fn => rt::Some("fn"),
-                Self::If => rt::Some("if"),
-                Self::Let => rt::Some("let"),
-                Self::Print => rt::Some("print"),
-                Self::Return => rt::Some("return"),
-                Self::While => rt::Some("while"),
-                Self::LeftBrace => rt::Some("{"),
-                Self::RightBrace => rt::Some("}"),
-                Self::EndOfInput
-                | Self::InvalidText
-                | Self::SkippedText
-                | Self::Name
-                | Self::Number
-                | Self::Skip
-                | Self::Skip2 => rt::None,
-            }
-        }
-    }
+	impl Token {
+		/// Its text, if it is a literal.
+		#[must_use]
+		pub fn text(self) -> rt::Option<&'static str> {
+			match self {
+				Self::BangEqual => rt::Some("!="),
+				Self::Percent => rt::Some("%"),
+				Self::LeftParen => rt::Some("("),
+				Self::RightParen => rt::Some(")"),
+				Self::Star => rt::Some("*"),
+				Self::Plus => rt::Some("+"),
+				Self::Comma => rt::Some(","),
+				Self::Minus => rt::Some("-"),
+				Self::Slash => rt::Some("/"),
+				Self::Semicolon => rt::Some(";"),
+				Self::Less => rt::Some("<"),
+				Self::LessEqual => rt::Some("<="),
+				Self::Equal => rt::Some("="),
+				Self::EqualEqual => rt::Some("=="),
+				Self::Greater => rt::Some(">"),
+				Self::GreaterEqual => rt::Some(">="),
+				Self::Else => rt::Some("else"),
+				Self::Fn => rt::Some("fn"),
+				Self::If => rt::Some("if"),
+				Self::Let => rt::Some("let"),
+				Self::Print => rt::Some("print"),
+				Self::Return => rt::Some("return"),
+				Self::While => rt::Some("while"),
+				Self::LeftBrace => rt::Some("{"),
+				Self::RightBrace => rt::Some("}"),
+				Self::EndOfInput | Self::InvalidText | Self::SkippedText | Self::Name | Self::Number | Self::Skip
+				| Self::Skip2 => rt::None,
+			}
+		}
+	}
 
-    mod failure {
-        use super::super::*;
-        pub(crate) type Ll1Failure = std::num::ParseIntError; // tiny.ll1:6
-    }
+	mod failure {
+		use super::super::*;
+		pub(crate) type Ll1Failure = std::num::ParseIntError; // tiny.ll1:6
+	}
 
-    /// Parses as much of the input as can be `program`, and tells where its last token ends.
-    /// The arguments and `Value` have the types that they have in `parse_program`.
-    ///
-    /// # Errors
-    ///
-    /// The first syntax error, or the first error of an action.
-    pub fn prefix_program<'input, Value, F>(
-        input: &'input str,
-    ) -> rt::Result<(Value, usize), Error>
-    where
-        Rule: rt::Forward<0, F>,
-        F: ::core::ops::FnOnce(&'input str) -> rt::Result<(Value, usize), Error>,
-    {
-        <Rule as rt::Forward<0, F>>::FUNCTION(input)
-    }
+	/// Parses as much of the input as can be `program`, and tells where its last token ends.
+	/// The arguments and `Value` have the types that they have in `parse_program`.
+	///
+	/// # Errors
+	///
+	/// The first syntax error, or the first error of an action.
+	pub fn prefix_program<'input, Value, F>(input: &'input str) -> rt::Result<(Value, usize), Error>
+	where
+		Rule: rt::Forward<0, F>,
+		F: ::core::ops::FnOnce(&'input str) -> rt::Result<(Value, usize), Error>,
+	{
+		<Rule as rt::Forward<0, F>>::FUNCTION(input)
+	}
 
-    /// What can stand at `offset` in a `program`, in spite of any errors.
-    #[inline]
-    #[must_use]
-    pub fn complete_program(input: &str, offset: usize) -> Completion {
-        LANGUAGE.complete(0, rt::Input::Text(input), offset)
-    }
+	/// What can stand at `offset` in a `program`, in spite of any errors.
+	#[inline]
+	#[must_use]
+	pub fn complete_program(input: &str, offset: usize) -> Completion {
+		LANGUAGE.complete(0, rt::Input::Text(input), offset)
+	}
 
-    /// A text that can be edited, with its tree as `program`.
-    #[inline]
-    #[must_use]
-    pub fn document_program<Text: ::core::convert::Into<rt::String>>(
-        input: Text,
-    ) -> Document {
-        LANGUAGE.document_by::<scan::Lexer, _>(0, input.into(), |tree| tree)
-    }
+	/// A text that can be edited, with its tree as `program`.
+	#[inline]
+	#[must_use]
+	pub fn document_program<Text: ::core::convert::Into<rt::String>>(input: Text) -> Document {
+		LANGUAGE.document_by::<scan::Lexer, _>(0, input.into(), |tree| tree)
+	}
 
-    /// `program` can be empty, so it cannot be the record of a stream.
-    pub fn stream_program() -> !
-    where
-        for<'a> &'a Rule: rt::NeverEmpty,
-    {
-        <&Rule as rt::NeverEmpty>::stream()
-    }
-    use self::rt::Some;
-    pub(super) struct Rules;
-    pub(super) struct Actions;
-    pub(super) struct Tables;
-    pub(super) type Parser<'input, 'a> = rt::Parser<'input, 'a, scan::Lexer>;
-    pub(super) struct Nodes;
-    pub(super) struct Next;
-    pub(super) static LANGUAGE: rt::Language<'static, Rule, Token> = rt::Language {
-        grammar: &GRAMMAR,
-        rules: &[
-            Rule::Program,
-            Rule::Block,
-            Rule::Stmt,
-            Rule::Expr,
-            Rule::Comparison,
-            Rule::Addition,
-            Rule::Multiplication,
-            Rule::List,
-        ],
-        tokens: &[
-            Token::EndOfInput,
-            Token::InvalidText,
-            Token::SkippedText,
-            Token::BangEqual,
-            Token::Percent,
-            Token::LeftParen,
-            Token::RightParen,
-            Token::Star,
-            Token::Plus,
-            Token::Comma,
-            Token::Minus,
-            Token::Slash,
-            Token::Semicolon,
-            Token::Less,
-            Token::LessEqual,
-            Token::Equal,
-            Token::EqualEqual,
-            Token::Greater,
-            Token::GreaterEqual,
-            Token::Else,
-            Token::Fn,
-            Token::If,
-            Token::Let,
-            Token::Print,
-            Token::Return,
-            Token::While,
-            Token::LeftBrace,
-            Token::RightBrace,
-            Token::Name,
-            Token::Number,
-            Token::Skip,
-            Token::Skip2,
-        ],
-        flags: rt::None,
-    };
+	/// `program` can be empty, so it cannot be the record of a stream.
+	pub fn stream_program() -> !
+	where
+		for<'a> &'a Rule: rt::NeverEmpty,
+	{
+		<&Rule as rt::NeverEmpty>::stream()
+	}
+	use self::rt::Some;
+	pub(super) struct Rules;
+	pub(super) struct Actions;
+	pub(super) struct Tables;
+	pub(super) type Parser<'input, 'a> = rt::Parser<'input, 'a, scan::Lexer>;
+	pub(super) struct Nodes;
+	pub(super) struct Next;
+	pub(super) static LANGUAGE: rt::Language<'static, Rule, Token> = rt::Language {
+		grammar: &GRAMMAR,
+		rules: &[
+			Rule::Program,
+			Rule::Block,
+			Rule::Stmt,
+			Rule::Expr,
+			Rule::Comparison,
+			Rule::Addition,
+			Rule::Multiplication,
+			Rule::List,
+		],
+		tokens: &[
+			Token::EndOfInput,
+			Token::InvalidText,
+			Token::SkippedText,
+			Token::BangEqual,
+			Token::Percent,
+			Token::LeftParen,
+			Token::RightParen,
+			Token::Star,
+			Token::Plus,
+			Token::Comma,
+			Token::Minus,
+			Token::Slash,
+			Token::Semicolon,
+			Token::Less,
+			Token::LessEqual,
+			Token::Equal,
+			Token::EqualEqual,
+			Token::Greater,
+			Token::GreaterEqual,
+			Token::Else,
+			Token::Fn,
+			Token::If,
+			Token::Let,
+			Token::Print,
+			Token::Return,
+			Token::While,
+			Token::LeftBrace,
+			Token::RightBrace,
+			Token::Name,
+			Token::Number,
+			Token::Skip,
+			Token::Skip2,
+		],
+		flags: rt::None,
+	};
 
-    pub(super) static GRAMMAR: rt::Grammar<'static> = rt::Grammar {
-        tokens: &[
-            rt::TokenInfo {
-                name: "$",
-                label: Some("end of input"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "invalid",
-                label: Some("invalid text"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "skip",
-                label: Some("skipped text"),
-                skip: true,
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"!=\"",
-                literal: Some("!="),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"%\"",
-                literal: Some("%"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"(\"",
-                literal: Some("("),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\")\"",
-                literal: Some(")"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"*\"",
-                literal: Some("*"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"+\"",
-                literal: Some("+"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\",\"",
-                literal: Some(","),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"-\"",
-                literal: Some("-"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"/\"",
-                literal: Some("/"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\";\"",
-                literal: Some(";"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"<\"",
-                literal: Some("<"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"<=\"",
-                literal: Some("<="),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"=\"",
-                literal: Some("="),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"==\"",
-                literal: Some("=="),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\">\"",
-                literal: Some(">"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\">=\"",
-                literal: Some(">="),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"else\"",
-                literal: Some("else"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"fn\"",
-                literal: Some("fn"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"if\"",
-                literal: Some("if"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"let\"",
-                literal: Some("let"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"print\"",
-                literal: Some("print"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"return\"",
-                literal: Some("return"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"while\"",
-                literal: Some("while"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"{\"",
-                literal: Some("{"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "\"}\"",
-                literal: Some("}"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "NAME",
-                label: Some("a name"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "NUMBER",
-                label: Some("a number"),
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "skip",
-                label: Some("comment"),
-                skip: true,
-                ..rt::TokenInfo::EMPTY
-            },
-            rt::TokenInfo {
-                name: "skip",
-                label: Some("comment"),
-                skip: true,
-                ..rt::TokenInfo::EMPTY
-            },
-        ],
-        rules: &[
-            "program",
-            "block",
-            "stmt",
-            "expr",
-            "comparison",
-            "addition",
-            "multiplication",
-            "list",
-        ],
-        labels: &[
-            rt::Label {
-                text: "a statement",
-                first: rt::Halves::new(b"\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0"),
-                includes: Some(1),
-                ..rt::Label::EMPTY
-            },
-            rt::Label {
-                text: "an expression",
-                first: rt::Halves::new(b"\x05\0\n\0\x1C\0\x1D\0"),
-                ..rt::Label::EMPTY
-            },
-            rt::Label {
-                text: "an operator",
-                first: rt::Halves::new(b"\x03\0\r\0\x0E\0\x10\0\x11\0\x12\0"),
-                ..rt::Label::EMPTY
-            },
-            rt::Label {
-                text: "an operator",
-                first: rt::Halves::new(b"\x08\0\n\0"),
-                ..rt::Label::EMPTY
-            },
-            rt::Label {
-                text: "an operator",
-                first: rt::Halves::new(b"\x04\0\x07\0\x0B\0"),
-                ..rt::Label::EMPTY
-            },
-        ],
-        modes: scan::MODES,
-        scan: scan::SCAN,
-        max_depth: 1000,
-        cells: rt::Words::new(
-            b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\xFA\xFF\xFE\xFF\xFA\xFF\xFB\xFF\0\0\0\0\0\0\0\0\xFB\xFF\xF9\xFF\xF5\xFF\xFE\xFF\xF6\xFF\xFD\xFF\xF8\xFF\xEB\xFF\0\0\0\0\0\0\0\0\0\0\0\0\xF4\xFF\xF2\xFF\xF7\xFF\xF2\xFF\0\0\0\0\xF5\xFF\xF9\xFF\xEB\xFF\xFE\xFF\xEA\xFF\xFE\xFF\xE9\xFF\xFE\xFF\xE8\xFF\xFE\xFF\xE7\xFF\xFE\xFF\xE6\xFF\xFE\xFF\xEC\xFF\xFE\xFF\xEA\xFF\xFA\xFF\xE3\xFF\xFE\xFF\xE2\xFF\xFE\xFF\xEB\xFF\xEE\xFF\xEA\xFF\xF8\xFF\xE9\xFF\xC3\xFF\xE8\xFF\xD3\xFF\xE7\xFF\xDC\xFF\xE6\xFF\xE5\xFF\xFC\xFF\xE8\xFF\xFB\xFF\xF9\xFF\xE3\xFF\xCE\xFF\xEC\xFF\xFC\xFF\xF8\xFF\xF9\xFF\xF7\xFF\xF1\xFF\xE3\xFF\xFD\xFF\xF5\xFF\xF1\xFF\xF4\xFF\xF9\xFF\xE2\xFFO\0\xF2\xFF\xE8\xFF\xF1\xFF\xE8\xFF\xFA\xFF\xF8\xFF\xEF\xFF\xE8\xFF\xEE\xFF\xE8\xFF\xED\xFF\xE8\xFF\xFA\xFF\xFD\xFF\xF5\xFF\xE7\xFF\xE2\xFFJ\0\xFB\xFF\xF9\xFF\xE2\xFFB\0\xF5\xFF\xFD\xFF\xF8\xFF\xF9\xFF\xE2\xFF?\0\xE2\xFF<\0\xE2\xFF(\0\xF4\xFF\xF9\xFF\xEA\xFF\xF3\xFF\xE2\xFF\x0F\0\xE2\xFF5\0\xF7\xFF2\0\xFC\xFF\xFE\xFF\xF5\xFF5\0\xE2\xFF3\0\xE2\xFF\x04\0\xE3\xFF\xF4\xFF\xE2\xFF\xEE\xFF\xFA\xFF\xFA\xFF\xE2\xFF\x11\0\xE3\xFF\xFD\xFF\xE2\xFF\xFD\xFF\xF2\xFF\xFE\xFF\xF1\xFF\xFE\xFF\xE2\xFF\x1A\0\xEF\xFF\xFE\xFF\xEE\xFF\xFE\xFF\xED\xFF\xFE\xFF\xFB\xFF\xF9\xFF\xFC\xFF\xDD\xFF\xE2\xFF\x1C\0\xF8\xFF\xF9\xFF\xF7\xFF\xF1\xFF\xEC\xFF\xF8\xFF\xF5\xFF\xF1\xFF\xF4\xFF\xF9\xFF\xF7\xFF\xFA\xFF\0\0\0\0\xF5\xFF\xFD\xFF\xF2\xFF\xE4\xFF\xF1\xFF\xEB\xFF\0\0\0\0\xEF\xFF\xD6\xFF\xEE\xFF\xF2\xFF\xED\xFF\xF9\xFF\xFC\xFF\xF8\xFF\xFB\xFF\xF8\xFF\0\0\0\0\0\0\0\0\xF8\xFF\xF8\xFF\xF7\xFF\xF8\xFF\0\0\0\0\xF5\xFF\xF8\xFF\xF4\xFF\xF8\xFF\xF3\xFF\xF8\xFF\xF2\xFF\xF8\xFF\xF1\xFF\xF8\xFF\xF0\xFF\xF1\xFF\xEF\xFF\xF8\xFF\xEE\xFF\xF8\xFF\xED\xFF\xF8\xFF\xEB\xFF\xE6\xFF\xEA\xFF\xF3\xFF\xE9\xFF\xBB\xFF\xE8\xFF\xCA\xFF\xE7\xFF\xD2\xFF\xE6\xFF\xDA\xFF\xFC\xFF\xDA\xFF\xFB\xFF\xF5\xFF\xE3\xFF\xC5\xFF\0\0\0\0\xF8\xFF\xF5\xFF\xF7\xFF\xE9\xFF\xFC\xFF+\0\xF5\xFF\xE9\xFF\xF4\xFF\xF5\xFF\0\0\0\0\xF2\xFF\xDA\xFF\xF1\xFF\xDA\xFF\xFC\xFF5\0\xEF\xFF\xDA\xFF\xEE\xFF\xDA\xFF\xED\xFF\xDA\xFF\xF2\xFF.\0\xF1\xFF1\0\0\0\0\0\xEF\xFF(\0\xEE\xFF4\0\xED\xFF7\0\xF2\xFF5\0\xF1\xFF5\0\xFA\xFF\xFC\xFF\xEF\xFF5\0\xEE\xFF5\0\xED\xFF5\0\xFB\xFF7\0\xF5\xFF\xEC\xFF\xFB\xFF\xFD\xFF\xF8\xFF1\0\0\0\0\0\xF8\xFF\xF7\xFF\0\0\0\0\xF4\xFF4\0\xFB\xFF\xF5\xFF\xF4\xFF\xFA\xFF\xFB\xFF\x13\0\xF8\xFF\xF5\xFF\0\0\0\0\xF8\xFF\r\0\0\0\0\0\xF4\xFF\xF5\xFF\0\0\0\0\xF4\xFF\x10\0\xFB\xFF\xF5\xFF\xE3\xFF\xF7\xFF\xE2\xFF\xF2\xFF\xF8\xFF\xF5\xFF\xF7\xFF\xE9\xFF\0\0\0\0\xF5\xFF\xE9\xFF\xF4\xFF\xF5\xFF\xF7\xFF\x19\0\xFB\xFF\x1E\0\xF5\xFF\x1C\0\xFC\xFF\xF1\xFF\xF8\xFF\x18\0\0\0\0\0\0\0\0\0\0\0\0\0\xF4\xFF\x1B\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\xF2\xFF\xF4\xFF\xF1\xFF\xF7\xFF\0\0\0\0\xEF\xFF\xEE\xFF\xEE\xFF\xFA\xFF\xED\xFF\xFD\xFF\xFC\xFF\xFB\xFF\xFB\xFF\xFB\xFF\0\0\0\0\0\0\0\0\xF8\xFF\xFB\xFF\xF7\xFF\xFB\xFF\0\0\0\0\xF5\xFF\xFB\xFF\xF4\xFF\xFB\xFF\xF3\xFF\xFB\xFF\xF2\xFF\xFB\xFF\xF1\xFF\xFB\xFF\xF0\xFF\xF3\xFF\xEF\xFF\xFB\xFF\xEE\xFF\xFB\xFF\xED\xFF\xFB\xFF",
-        ),
-        code: rt::Words::new(
-            b"\x10\0\0\0D\x02\0\0@\x05\0\0\x80\0\0\0\x10\0\0\0\x03\x01\0\0 \x01\0\0B\x0F\0\0!\x02\0\0\"\0\0\0#\0\0\0\x02\0\0\0\x02\0\0\0@W\0\0 \0\0\0\x01\0\0\0\x0C\0\0\0\x0C\0\0\0\x13\0\0\0\x03\x03\0\0@\x82\0\0\x80\x0C\0\0!\x08\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x16\0\0\x81\x1C\0\0\x80\x0F\0\0@\x82\0\0\x80\x0C\0\0!\x05\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x05\0\0\x81\x1C\0\0!\x06\0\0D\xA8\x01\0\x13\0\0\0\x03\x03\0\0\x80\x17\0\0@\x82\0\0\x80\x0C\0\0!\t\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x18\0\0@\x82\0\0\x80\x0C\0\0!\n\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x19\0\0@\x82\0\0Bs\0\0!\x0B\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x14\0\0\x81\x1C\0\0@y\x01\0Bs\0\0!\x0C\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x15\0\0@\x82\0\0@s\0\0 \r\0\0 \x0F\0\0Da\0\0\x01\n\0\0\x12\0\0\0%\0\0\0Bv\x01\0!\x12\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x80\x13\0\0Dp\0\0\x01\x07\0\0Z\0\0\0Z\0\0\0Bs\0\0 \x10\0\0!\x12\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x80\x15\0\0@\x82\0\0@s\0\0 \r\0\0 \x0E\0\0Da\0\0\x01\x06\0\0d\0\0\0d\0\0\0\x03\x08\0\0\x80\x1A\0\0 \x01\0\0@\x7F\0\0\x80\x1B\0\0!\x03\0\0\"\x01\0\0#\0\0\0\x02\0\0\0\x02\0\0\0AW\0\0 \0\0\0\x01\0\0\0|\0\0\0|\0\0\0\x13\x01\0\0\x03\n\0\0@\xC4\0\0B\xA1\0\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0@m\x01\0!\x13\0\0#\0\0\0@*\x01\0!\x14\0\0\"\x03\0\0@'\x01\0D\xA1\0\0\x03\0\0\0@!\x01\0!\x13\0\0#\0\0\0@\x02\x01\0!\x15\0\0\"\x03\0\0D\xA1\0\0\x03\0\0\0@\xFF\0\0!\x13\0\0#\0\0\0@\xA4\0\0!\x16\0\0\"\x03\0\0\x01!\0\0\x88\0\0\0\x88\0\0\0\x13\x01\0\0\x03\0\0\0@\xC4\0\0B\xAA\0\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\n\0\0\x80\n\0\0A\xA4\0\0!\x17\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x03\n\0\0\x81\x1D\0\0!\x18\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x03\n\0\0\x81\x1C\0\0!\x06\0\0D\xD0\0\0\x03\n\0\0\x80\x05\0\0A\x82\0\0\x80\x06\0\0!\x1B\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x01+\0\0\0\0\0\0\xB2\0\0\0!\x19\0\0\"\x03\0\0#\0\0\0\x02\0\0\0B\xD3\0\0!\x1A\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x01\x01\0\0\xC7\0\0\0\xC7\0\0\0\x03\x0C\0\0\x80\x05\0\0@\xE0\0\0\x80\x06\0\0!.\0\0\"\x07\0\0#\0\0\0\x02\0\0\0 -\0\0\x02\0\0\0A\x82\0\0 ,\0\0D\xE7\0\0\x01/\0\0\xDB\0\0\0\xDB\0\0\0\x02\0\0\0\x80\t\0\0A\x82\0\0 +\0\0\x01\x02\0\0\xE3\0\0\0\xE3\0\0\0\x13\x04\0\0\x03\x0E\0\0\x80\x07\0\0!$\0\0\"\x06\0\0#\0\0\0\x02\0\0\0\x13\x04\0\0\x03\x0E\0\0\x80\x0B\0\0!%\0\0\"\x06\0\0#\0\0\0\x02\0\0\0\x13\x04\0\0\x03\x0E\0\0\x80\x04\0\0!&\0\0\"\x06\0\0#\0\0\0\x02\0\0\0\x01\x05\0\0\0\0\0\0\xEA\0\0\0\x13\x01\0\0\x03\n\0\0@\xC4\0\0B\x10\x01\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0@\xFF\0\0!\x13\0\0#\0\0\0@\xA4\0\0!\x16\0\0\"\x03\0\0\x013\0\0\x08\x01\0\0\x08\x01\0\0\x13\x03\0\0\x03\x10\0\0\x80\x08\0\0!\"\0\0\"\x05\0\0#\0\0\0\x02\0\0\0\x13\x03\0\0\x03\x10\0\0\x80\n\0\0!#\0\0\"\x05\0\0#\0\0\0\x02\0\0\0\x01\t\0\0\0\0\0\0\x13\x01\0\0\x02\0\0\0\x10\0\0\0\x02\0\0\0\x01@\0\0$\x01\0\0$\x01\0\0\x13\x01\0\0\x03\n\0\0@\xC4\0\0B@\x01\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0@!\x01\0!\x13\0\0#\0\0\0@\x02\x01\0!\x15\0\0\"\x03\0\0D@\x01\0\x03\0\0\0@\xFF\0\0!\x13\0\0#\0\0\0@\xA4\0\0!\x16\0\0\"\x03\0\0\x01O\0\x000\x01\0\x000\x01\0\0\x13\x02\0\0\x03\x12\0\0\x80\x10\0\0!\x1C\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\x03\0\0!\x1D\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\r\0\0!\x1E\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\x0E\0\0!\x1F\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\x11\0\0! \0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\x12\0\0!!\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x01Q\0\0\0\0\0\0C\x01\0\0 \x11\0\0\x02\0\0\0\x80\x13\0\0Bs\0\0 \x10\0\0\x02\0\0\0\x01\x14\0\0p\x01\0\0p\x01\0\0\x03\x0C\0\0\x80\x05\0\0@\x86\x01\0\x80\x06\0\0!*\0\0\"\x07\0\0#\0\0\0\x02\0\0\0 )\0\0\x02\0\0\0\x81\x1C\0\0 (\0\0D\x8D\x01\0\x01\x0E\0\0\x81\x01\0\0\x81\x01\0\0\x02\0\0\0\x80\t\0\0\x81\x1C\0\0 '\0\0\x01\x02\0\0\x89\x01\0\0\x89\x01\0\0@\xD3\0\0!\x1A\0\0\"\x03\0\0@\xA1\0\0\x80\x0C\0\0!\x08\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x80\x0F\0\0@\x82\0\0\x80\x0C\0\0!\x07\0\0\"\x02\0\0#\0\0\0\x02\0\0\0!\x19\0\0\"\x03\0\0@\xA1\0\0\x80\x0C\0\0!\x08\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x01a\0\0\x90\x01\0\0\xA0\x01\0\0\x10\0\0\0D\xAD\x01\0@\xB0\x01\0\x80\0\0\0\x10\0\0\0 \x01\0\0B\xB7\x01\0 \x02\0\0\x02\0\0\0\x02\0\0\0@\x06\x02\0 \0\0\0\x01\0\0\0\xB4\x01\0\0\0\0\0\0\t\x10\0\0\xBC\x01\0\0@\xC3\x02\0@y\x02\0\x80\x0C\0\0 \x08\0\0\x02\0\0\0\x80\x16\0\0\x81\x1C\0\0\x80\x0F\0\0\t\x19\0\0\xC6\x01\0\0@\xC3\x02\0@y\x02\0\x80\x0C\0\0 \x05\0\0\x02\0\0\0\x03\0\0\0\x81\x1C\0\0!\x06\0\0#\0\0\0D\xA5\x03\0\x80\x17\0\0\t\x1B\0\0\xD3\x01\0\0@\xC3\x02\0@y\x02\0\x80\x0C\0\0 \t\0\0\x02\0\0\0\x80\x18\0\0\t\x1E\0\0\xDB\x01\0\0@\xC3\x02\0@y\x02\0\x80\x0C\0\0 \n\0\0\x02\0\0\0\x80\x19\0\0\t\x1F\0\0\xE3\x01\0\0@\xC3\x02\0@y\x02\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0 \x0B\0\0\x02\0\0\0\x80\x14\0\0\x81\x1C\0\0\x80\x05\0\0@\x85\x03\0\x80\x06\0\0 *\0\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0 \x0C\0\0\x02\0\0\0\x80\x15\0\0\t \0\0\xFC\x01\0\0@\xC3\x02\0@y\x02\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0 \r\0\0 \x0F\0\0D,\x02\0\x01`\0\0\xBA\x01\0\0\0\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xBD\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xC7\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xD4\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xDC\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xE4\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xFD\x01\0B}\x03\0 \x12\0\0\x02\0\0\0\x80\x13\0\0DD\x02\0\x01\x07\0\0'\x02\0\0\0\0\0\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0 \x10\0\0 \x12\0\0\x02\0\0\0\x80\x15\0\0\t#\0\0:\x02\0\0@\xC3\x02\0@y\x02\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0 \r\0\0 \x0E\0\0D,\x02\0\x01*\0\0/\x02\0\0\0\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D;\x02\0\x02\0\0\0A\x06\x02\0 \0\0\0\x01\0\0\0L\x02\0\0\0\0\0\0\x02\0\0\0\x03\0\0\0\t}\0\0V\x02\0\0@p\x03\0!\x13\0\0#\0\0\0\t$\0\0[\x02\0\0@\xC3\x02\0@B\x03\0 \x14\0\0\t\x83\0\0`\x02\0\0@'\x03\0Dy\x02\0\x03\0\0\0\t:\0\0e\x02\0\0@!\x03\0!\x13\0\0#\0\0\0\t(\0\0j\x02\0\0@\xC3\x02\0@\n\x03\0 \x15\0\0Dy\x02\0\x03\0\0\0\t\x92\0\0q\x02\0\0@\xFB\x02\0!\x13\0\0#\0\0\0\t$\0\0v\x02\0\0@\xC3\x02\0@\xAE\x02\0 \x16\0\0\x01w\0\0R\x02\0\0\0\0\0\0\x80\x10\0\0 \x1C\0\0DW\x02\0\x80\x03\0\0 \x1D\0\0DW\x02\0\x80\r\0\0 \x1E\0\0DW\x02\0\x80\x0E\0\0 \x1F\0\0DW\x02\0\x80\x11\0\0  \0\0DW\x02\0\x80\x12\0\0 !\0\0DW\x02\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\\\x02\0\x10\0\0\0Da\x02\0\x80\x08\0\0 \"\0\0Df\x02\0\x80\n\0\0 #\0\0Df\x02\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0Dk\x02\0\x80\x07\0\0 $\0\0Dr\x02\0\x80\x0B\0\0 %\0\0Dr\x02\0\x80\x04\0\0 &\0\0Dr\x02\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0Dw\x02\0\x02\0\0\0\x03\0\0\0\x80\n\0\0A\xE9\x02\0!\x17\0\0#\0\0\0\x02\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0\x02\0\0\0\x03\0\0\0\x81\x1C\0\0!\x06\0\0#\0\0\0D\xD7\x02\0\x80\x05\0\0A\xC6\x02\0\x80\x06\0\0\x02\0\0\0\x01\x8D\0\0\0\0\0\0\0\0\0\0\t)\0\0\xC8\x02\0\0@\xC3\x02\0Dy\x02\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xC9\x02\0 \x19\0\0\x02\0\0\0\x80\x05\0\0@\xDF\x02\0\x80\x06\0\0 .\0\0 \x1A\0\0\x02\0\0\0\x01D\0\0\xCF\x02\0\0\0\0\0\0 -\0\0\x02\0\0\0A\xC6\x02\0 ,\0\0D\xE6\x02\0\x01/\0\0\xDA\x02\0\0\0\0\0\0\x02\0\0\0\x80\t\0\0A\xC6\x02\0 +\0\0\x01\x02\0\0\xE2\x02\0\0\0\0\0\0\t)\0\0\xEB\x02\0\0@\xC3\x02\0D\xAE\x02\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xEC\x02\0\x80\x07\0\0 $\0\0\x02\0\0\0\x80\x0B\0\0 %\0\0\x02\0\0\0\x80\x04\0\0 &\0\0\x02\0\0\0\x01\x94\0\0\0\0\0\0\0\0\0\0\x02\0\0\0\x03\0\0\0\t\x9C\0\0\x02\x03\0\0@\xFB\x02\0!\x13\0\0#\0\0\0\t-\0\0\x07\x03\0\0@\xC3\x02\0@\xAE\x02\0 \x16\0\0\x01\x9A\0\0\xFE\x02\0\0\0\0\0\0\x80\x07\0\0 $\0\0D\x03\x03\0\x80\x0B\0\0 %\0\0D\x03\x03\0\x80\x04\0\0 &\0\0D\x03\x03\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x08\x03\0\x80\x08\0\0 \"\0\0\x02\0\0\0\x80\n\0\0 #\0\0\x02\0\0\0\x01S\0\0\0\0\0\0\0\0\0\0\x02\0\0\0\x10\0\0\0\x02\0\0\0\x01@\0\0$\x03\0\0\0\0\0\0\x02\0\0\0\x03\0\0\0\t\xA8\0\0.\x03\0\0@!\x03\0!\x13\0\0#\0\0\0\t2\0\x003\x03\0\0@\xC3\x02\0@\n\x03\0 \x15\0\0DB\x03\0\x03\0\0\0\t\xAD\0\0:\x03\0\0@\xFB\x02\0!\x13\0\0#\0\0\0\t8\0\0?\x03\0\0@\xC3\x02\0@\xAE\x02\0 \x16\0\0\x01\xA4\0\0*\x03\0\0\0\0\0\0\x80\x08\0\0 \"\0\0D/\x03\0\x80\n\0\0 #\0\0D/\x03\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D4\x03\0\x80\x07\0\0 $\0\0D;\x03\0\x80\x0B\0\0 %\0\0D;\x03\0\x80\x04\0\0 &\0\0D;\x03\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D@\x03\0\x80\x10\0\0 \x1C\0\0\x02\0\0\0\x80\x03\0\0 \x1D\0\0\x02\0\0\0\x80\r\0\0 \x1E\0\0\x02\0\0\0\x80\x0E\0\0 \x1F\0\0\x02\0\0\0\x80\x11\0\0  \0\0\x02\0\0\0\x80\x12\0\0 !\0\0\x02\0\0\0\x01\xB0\0\0\0\0\0\0\0\0\0\0 \x11\0\0\x02\0\0\0\x80\x13\0\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0 \x10\0\0\x02\0\0\0\x01E\0\0s\x03\0\0\0\0\0\0 )\0\0\x02\0\0\0\x81\x1C\0\0 (\0\0D\x8C\x03\0\x01\x0E\0\0\x80\x03\0\0\0\0\0\0\x02\0\0\0\x80\t\0\0\x81\x1C\0\0 '\0\0\x01\x02\0\0\x88\x03\0\0\0\0\0\0\x80\x05\0\0@\xDF\x02\0\x80\x06\0\0 .\0\0 \x1A\0\0@y\x02\0\x80\x0C\0\0 \x08\0\0\x02\0\0\0\x80\x0F\0\0\t#\0\0\x9B\x03\0\0@\xC3\x02\0@y\x02\0\x80\x0C\0\0 \x07\0\0\x02\0\0\0 \x19\0\0@y\x02\0\x80\x0C\0\0 \x08\0\0\x02\0\0\0\x01\xC0\0\0\x8F\x03\0\0\0\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x9C\x03\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0\x02\0\0\0\x80\x05\0\0@\x85\x03\0\x80\x06\0\0 *\0\0\x02\0\0\0\x80\x05\0\0@\xDF\x02\0\x80\x06\0\0 .\0\0\x02\0\0\0\t)\0\0\xBF\x03\0\0@\xC3\x02\0DB\x03\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xC0\x03\0\t)\0\0\xC8\x03\0\0@\xC3\x02\0D\n\x03\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xC9\x03\0\x02\0\0\0",
-        ),
-        value_program: 427,
-        functions: rt::Halves::new(
-            b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x1C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0$\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0,\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0,\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0$\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0,\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x1C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0$\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0,\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0,\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0$\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0,\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0",
-        ),
-        starts: rt::Halves::new(
-            b"\0\0\x01\0\0\0\x01\0\x02\0\x02\0\x02\0\x03\0\x01\0\x01\0\x01\0\x03\0\x01\0\x07\0\x01\0\x06\0\x01\0\x05\0\x01\0\x04\0",
-        ),
-        signatures: &[
-            rt::Signature {
-                inputs: &[5, 2],
-                output: Some(5),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[],
-                output: Some(5),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[5],
-                output: Some(1),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[5],
-                output: Some(1),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[],
-                output: Some(2),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[0, 3],
-                output: Some(2),
-                stand_in: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[0],
-                output: Some(6),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[6, 3],
-                output: Some(2),
-                stand_in: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[3],
-                output: Some(2),
-                stand_in: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[3],
-                output: Some(2),
-                stand_in: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[3],
-                output: Some(2),
-                stand_in: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[3, 1],
-                output: Some(2),
-                stand_in: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[0, 7, 1],
-                output: Some(2),
-                stand_in: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[3, 1],
-                output: Some(8),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[9, 8],
-                output: Some(9),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[8],
-                output: Some(9),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[1],
-                output: Some(10),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[],
-                output: Some(10),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[9, 10],
-                output: Some(2),
-                stand_in: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[4],
-                output: Some(11),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[3, 11, 3],
-                output: Some(3),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[3, 11, 3],
-                output: Some(3),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[3, 11, 3],
-                output: Some(3),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[3],
-                output: Some(3),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[0],
-                output: Some(3),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[6],
-                output: Some(3),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[6, 12],
-                output: Some(3),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[3],
-                output: Some(3),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[],
-                output: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[],
-                output: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[],
-                output: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[],
-                output: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[],
-                output: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[],
-                output: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[],
-                output: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[],
-                output: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[],
-                output: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[],
-                output: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[],
-                output: Some(4),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[13, 0],
-                output: Some(13),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[0],
-                output: Some(13),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[],
-                output: Some(13),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[13],
-                output: Some(7),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[14, 3],
-                output: Some(14),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[3],
-                output: Some(14),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[],
-                output: Some(14),
-                ..rt::Signature::EMPTY
-            },
-            rt::Signature {
-                inputs: &[14],
-                output: Some(12),
-                ..rt::Signature::EMPTY
-            },
-        ],
-        stand_ins: &[rt::Halves::new(b"\x1D\0\x0C\0")],
-        ..rt::Grammar::EMPTY
-    };
+	pub(super) static GRAMMAR: rt::Grammar<'static> = rt::Grammar {
+		tokens: &[
+			rt::TokenInfo {
+				name: "$",
+				label: Some("end of input"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "invalid",
+				label: Some("invalid text"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "skip",
+				label: Some("skipped text"),
+				skip: true,
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"!=\"",
+				literal: Some("!="),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"%\"",
+				literal: Some("%"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"(\"",
+				literal: Some("("),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\")\"",
+				literal: Some(")"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"*\"",
+				literal: Some("*"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"+\"",
+				literal: Some("+"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\",\"",
+				literal: Some(","),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"-\"",
+				literal: Some("-"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"/\"",
+				literal: Some("/"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\";\"",
+				literal: Some(";"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"<\"",
+				literal: Some("<"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"<=\"",
+				literal: Some("<="),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"=\"",
+				literal: Some("="),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"==\"",
+				literal: Some("=="),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\">\"",
+				literal: Some(">"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\">=\"",
+				literal: Some(">="),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"else\"",
+				literal: Some("else"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"fn\"",
+				literal: Some("fn"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"if\"",
+				literal: Some("if"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"let\"",
+				literal: Some("let"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"print\"",
+				literal: Some("print"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"return\"",
+				literal: Some("return"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"while\"",
+				literal: Some("while"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"{\"",
+				literal: Some("{"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "\"}\"",
+				literal: Some("}"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "NAME",
+				label: Some("a name"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "NUMBER",
+				label: Some("a number"),
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "skip",
+				label: Some("comment"),
+				skip: true,
+				..rt::TokenInfo::EMPTY
+			},
+			rt::TokenInfo {
+				name: "skip",
+				label: Some("comment"),
+				skip: true,
+				..rt::TokenInfo::EMPTY
+			},
+		],
+		rules: &[
+			"program",
+			"block",
+			"stmt",
+			"expr",
+			"comparison",
+			"addition",
+			"multiplication",
+			"list",
+		],
+		labels: &[
+			rt::Label {
+				text: "a statement",
+				first: rt::Halves::new(b"\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0"),
+				includes: Some(1),
+				..rt::Label::EMPTY
+			},
+			rt::Label {
+				text: "an expression",
+				first: rt::Halves::new(b"\x05\0\n\0\x1C\0\x1D\0"),
+				..rt::Label::EMPTY
+			},
+			rt::Label {
+				text: "an operator",
+				first: rt::Halves::new(b"\x03\0\r\0\x0E\0\x10\0\x11\0\x12\0"),
+				..rt::Label::EMPTY
+			},
+			rt::Label {
+				text: "an operator",
+				first: rt::Halves::new(b"\x08\0\n\0"),
+				..rt::Label::EMPTY
+			},
+			rt::Label {
+				text: "an operator",
+				first: rt::Halves::new(b"\x04\0\x07\0\x0B\0"),
+				..rt::Label::EMPTY
+			},
+		],
+		modes: scan::MODES,
+		scan: scan::SCAN,
+		max_depth: 1000,
+		cells: rt::Words::new(
+			b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\xFA\xFF\xFE\xFF\xFA\xFF\xFB\xFF\0\0\0\0\0\0\0\0\xFB\xFF\xF9\xFF\xF5\xFF\xFE\xFF\xF6\xFF\xFD\xFF\xF8\xFF\xEB\xFF\0\0\0\0\0\0\0\0\0\0\0\0\xF4\xFF\xF2\xFF\xF7\xFF\xF2\xFF\0\0\0\0\xF5\xFF\xF9\xFF\xEB\xFF\xFE\xFF\xEA\xFF\xFE\xFF\xE9\xFF\xFE\xFF\xE8\xFF\xFE\xFF\xE7\xFF\xFE\xFF\xE6\xFF\xFE\xFF\xEC\xFF\xFE\xFF\xEA\xFF\xFA\xFF\xE3\xFF\xFE\xFF\xE2\xFF\xFE\xFF\xEB\xFF\xEE\xFF\xEA\xFF\xF8\xFF\xE9\xFF\xC3\xFF\xE8\xFF\xD3\xFF\xE7\xFF\xDC\xFF\xE6\xFF\xE5\xFF\xFC\xFF\xE8\xFF\xFB\xFF\xF9\xFF\xE3\xFF\xCE\xFF\xEC\xFF\xFC\xFF\xF8\xFF\xF9\xFF\xF7\xFF\xF1\xFF\xE3\xFF\xFD\xFF\xF5\xFF\xF1\xFF\xF4\xFF\xF9\xFF\xE2\xFFO\0\xF2\xFF\xE8\xFF\xF1\xFF\xE8\xFF\xFA\xFF\xF8\xFF\xEF\xFF\xE8\xFF\xEE\xFF\xE8\xFF\xED\xFF\xE8\xFF\xFA\xFF\xFD\xFF\xF5\xFF\xE7\xFF\xE2\xFFJ\0\xFB\xFF\xF9\xFF\xE2\xFFB\0\xF5\xFF\xFD\xFF\xF8\xFF\xF9\xFF\xE2\xFF?\0\xE2\xFF<\0\xE2\xFF(\0\xF4\xFF\xF9\xFF\xEA\xFF\xF3\xFF\xE2\xFF\x0F\0\xE2\xFF5\0\xF7\xFF2\0\xFC\xFF\xFE\xFF\xF5\xFF5\0\xE2\xFF3\0\xE2\xFF\x04\0\xE3\xFF\xF4\xFF\xE2\xFF\xEE\xFF\xFA\xFF\xFA\xFF\xE2\xFF\x11\0\xE3\xFF\xFD\xFF\xE2\xFF\xFD\xFF\xF2\xFF\xFE\xFF\xF1\xFF\xFE\xFF\xE2\xFF\x1A\0\xEF\xFF\xFE\xFF\xEE\xFF\xFE\xFF\xED\xFF\xFE\xFF\xFB\xFF\xF9\xFF\xFC\xFF\xDD\xFF\xE2\xFF\x1C\0\xF8\xFF\xF9\xFF\xF7\xFF\xF1\xFF\xEC\xFF\xF8\xFF\xF5\xFF\xF1\xFF\xF4\xFF\xF9\xFF\xF7\xFF\xFA\xFF\0\0\0\0\xF5\xFF\xFD\xFF\xF2\xFF\xE4\xFF\xF1\xFF\xEB\xFF\0\0\0\0\xEF\xFF\xD6\xFF\xEE\xFF\xF2\xFF\xED\xFF\xF9\xFF\xFC\xFF\xF8\xFF\xFB\xFF\xF8\xFF\0\0\0\0\0\0\0\0\xF8\xFF\xF8\xFF\xF7\xFF\xF8\xFF\0\0\0\0\xF5\xFF\xF8\xFF\xF4\xFF\xF8\xFF\xF3\xFF\xF8\xFF\xF2\xFF\xF8\xFF\xF1\xFF\xF8\xFF\xF0\xFF\xF1\xFF\xEF\xFF\xF8\xFF\xEE\xFF\xF8\xFF\xED\xFF\xF8\xFF\xEB\xFF\xE6\xFF\xEA\xFF\xF3\xFF\xE9\xFF\xBB\xFF\xE8\xFF\xCA\xFF\xE7\xFF\xD2\xFF\xE6\xFF\xDA\xFF\xFC\xFF\xDA\xFF\xFB\xFF\xF5\xFF\xE3\xFF\xC5\xFF\0\0\0\0\xF8\xFF\xF5\xFF\xF7\xFF\xE9\xFF\xFC\xFF+\0\xF5\xFF\xE9\xFF\xF4\xFF\xF5\xFF\0\0\0\0\xF2\xFF\xDA\xFF\xF1\xFF\xDA\xFF\xFC\xFF5\0\xEF\xFF\xDA\xFF\xEE\xFF\xDA\xFF\xED\xFF\xDA\xFF\xF2\xFF.\0\xF1\xFF1\0\0\0\0\0\xEF\xFF(\0\xEE\xFF4\0\xED\xFF7\0\xF2\xFF5\0\xF1\xFF5\0\xFA\xFF\xFC\xFF\xEF\xFF5\0\xEE\xFF5\0\xED\xFF5\0\xFB\xFF7\0\xF5\xFF\xEC\xFF\xFB\xFF\xFD\xFF\xF8\xFF1\0\0\0\0\0\xF8\xFF\xF7\xFF\0\0\0\0\xF4\xFF4\0\xFB\xFF\xF5\xFF\xF4\xFF\xFA\xFF\xFB\xFF\x13\0\xF8\xFF\xF5\xFF\0\0\0\0\xF8\xFF\r\0\0\0\0\0\xF4\xFF\xF5\xFF\0\0\0\0\xF4\xFF\x10\0\xFB\xFF\xF5\xFF\xE3\xFF\xF7\xFF\xE2\xFF\xF2\xFF\xF8\xFF\xF5\xFF\xF7\xFF\xE9\xFF\0\0\0\0\xF5\xFF\xE9\xFF\xF4\xFF\xF5\xFF\xF7\xFF\x19\0\xFB\xFF\x1E\0\xF5\xFF\x1C\0\xFC\xFF\xF1\xFF\xF8\xFF\x18\0\0\0\0\0\0\0\0\0\0\0\0\0\xF4\xFF\x1B\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\xF2\xFF\xF4\xFF\xF1\xFF\xF7\xFF\0\0\0\0\xEF\xFF\xEE\xFF\xEE\xFF\xFA\xFF\xED\xFF\xFD\xFF\xFC\xFF\xFB\xFF\xFB\xFF\xFB\xFF\0\0\0\0\0\0\0\0\xF8\xFF\xFB\xFF\xF7\xFF\xFB\xFF\0\0\0\0\xF5\xFF\xFB\xFF\xF4\xFF\xFB\xFF\xF3\xFF\xFB\xFF\xF2\xFF\xFB\xFF\xF1\xFF\xFB\xFF\xF0\xFF\xF3\xFF\xEF\xFF\xFB\xFF\xEE\xFF\xFB\xFF\xED\xFF\xFB\xFF",
+		),
+		code: rt::Words::new(
+			b"\x10\0\0\0D\x02\0\0@\x05\0\0\x80\0\0\0\x10\0\0\0\x03\x01\0\0 \x01\0\0B\x0F\0\0!\x02\0\0\"\0\0\0#\0\0\0\x02\0\0\0\x02\0\0\0@W\0\0 \0\0\0\x01\0\0\0\x0C\0\0\0\x0C\0\0\0\x13\0\0\0\x03\x03\0\0@\x82\0\0\x80\x0C\0\0!\x08\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x16\0\0\x81\x1C\0\0\x80\x0F\0\0@\x82\0\0\x80\x0C\0\0!\x05\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x05\0\0\x81\x1C\0\0!\x06\0\0D\xA8\x01\0\x13\0\0\0\x03\x03\0\0\x80\x17\0\0@\x82\0\0\x80\x0C\0\0!\t\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x18\0\0@\x82\0\0\x80\x0C\0\0!\n\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x19\0\0@\x82\0\0Bs\0\0!\x0B\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x14\0\0\x81\x1C\0\0@y\x01\0Bs\0\0!\x0C\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x13\0\0\0\x03\x03\0\0\x80\x15\0\0@\x82\0\0@s\0\0 \r\0\0 \x0F\0\0Da\0\0\x01\n\0\0\x12\0\0\0%\0\0\0Bv\x01\0!\x12\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x80\x13\0\0Dp\0\0\x01\x07\0\0Z\0\0\0Z\0\0\0Bs\0\0 \x10\0\0!\x12\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x80\x15\0\0@\x82\0\0@s\0\0 \r\0\0 \x0E\0\0Da\0\0\x01\x06\0\0d\0\0\0d\0\0\0\x03\x08\0\0\x80\x1A\0\0 \x01\0\0@\x7F\0\0\x80\x1B\0\0!\x03\0\0\"\x01\0\0#\0\0\0\x02\0\0\0\x02\0\0\0AW\0\0 \0\0\0\x01\0\0\0|\0\0\0|\0\0\0\x13\x01\0\0\x03\n\0\0@\xC4\0\0B\xA1\0\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0@m\x01\0!\x13\0\0#\0\0\0@*\x01\0!\x14\0\0\"\x03\0\0@'\x01\0D\xA1\0\0\x03\0\0\0@!\x01\0!\x13\0\0#\0\0\0@\x02\x01\0!\x15\0\0\"\x03\0\0D\xA1\0\0\x03\0\0\0@\xFF\0\0!\x13\0\0#\0\0\0@\xA4\0\0!\x16\0\0\"\x03\0\0\x01!\0\0\x88\0\0\0\x88\0\0\0\x13\x01\0\0\x03\0\0\0@\xC4\0\0B\xAA\0\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\n\0\0\x80\n\0\0A\xA4\0\0!\x17\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x03\n\0\0\x81\x1D\0\0!\x18\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x03\n\0\0\x81\x1C\0\0!\x06\0\0D\xD0\0\0\x03\n\0\0\x80\x05\0\0A\x82\0\0\x80\x06\0\0!\x1B\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x01+\0\0\0\0\0\0\xB2\0\0\0!\x19\0\0\"\x03\0\0#\0\0\0\x02\0\0\0B\xD3\0\0!\x1A\0\0\"\x03\0\0#\0\0\0\x02\0\0\0\x01\x01\0\0\xC7\0\0\0\xC7\0\0\0\x03\x0C\0\0\x80\x05\0\0@\xE0\0\0\x80\x06\0\0!.\0\0\"\x07\0\0#\0\0\0\x02\0\0\0 -\0\0\x02\0\0\0A\x82\0\0 ,\0\0D\xE7\0\0\x01/\0\0\xDB\0\0\0\xDB\0\0\0\x02\0\0\0\x80\t\0\0A\x82\0\0 +\0\0\x01\x02\0\0\xE3\0\0\0\xE3\0\0\0\x13\x04\0\0\x03\x0E\0\0\x80\x07\0\0!$\0\0\"\x06\0\0#\0\0\0\x02\0\0\0\x13\x04\0\0\x03\x0E\0\0\x80\x0B\0\0!%\0\0\"\x06\0\0#\0\0\0\x02\0\0\0\x13\x04\0\0\x03\x0E\0\0\x80\x04\0\0!&\0\0\"\x06\0\0#\0\0\0\x02\0\0\0\x01\x05\0\0\0\0\0\0\xEA\0\0\0\x13\x01\0\0\x03\n\0\0@\xC4\0\0B\x10\x01\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0@\xFF\0\0!\x13\0\0#\0\0\0@\xA4\0\0!\x16\0\0\"\x03\0\0\x013\0\0\x08\x01\0\0\x08\x01\0\0\x13\x03\0\0\x03\x10\0\0\x80\x08\0\0!\"\0\0\"\x05\0\0#\0\0\0\x02\0\0\0\x13\x03\0\0\x03\x10\0\0\x80\n\0\0!#\0\0\"\x05\0\0#\0\0\0\x02\0\0\0\x01\t\0\0\0\0\0\0\x13\x01\0\0\x02\0\0\0\x10\0\0\0\x02\0\0\0\x01@\0\0$\x01\0\0$\x01\0\0\x13\x01\0\0\x03\n\0\0@\xC4\0\0B@\x01\0#\0\0\0\x02\0\0\0\x02\0\0\0\x03\0\0\0@!\x01\0!\x13\0\0#\0\0\0@\x02\x01\0!\x15\0\0\"\x03\0\0D@\x01\0\x03\0\0\0@\xFF\0\0!\x13\0\0#\0\0\0@\xA4\0\0!\x16\0\0\"\x03\0\0\x01O\0\x000\x01\0\x000\x01\0\0\x13\x02\0\0\x03\x12\0\0\x80\x10\0\0!\x1C\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\x03\0\0!\x1D\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\r\0\0!\x1E\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\x0E\0\0!\x1F\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\x11\0\0! \0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x13\x02\0\0\x03\x12\0\0\x80\x12\0\0!!\0\0\"\x04\0\0#\0\0\0\x02\0\0\0\x01Q\0\0\0\0\0\0C\x01\0\0 \x11\0\0\x02\0\0\0\x80\x13\0\0Bs\0\0 \x10\0\0\x02\0\0\0\x01\x14\0\0p\x01\0\0p\x01\0\0\x03\x0C\0\0\x80\x05\0\0@\x86\x01\0\x80\x06\0\0!*\0\0\"\x07\0\0#\0\0\0\x02\0\0\0 )\0\0\x02\0\0\0\x81\x1C\0\0 (\0\0D\x8D\x01\0\x01\x0E\0\0\x81\x01\0\0\x81\x01\0\0\x02\0\0\0\x80\t\0\0\x81\x1C\0\0 '\0\0\x01\x02\0\0\x89\x01\0\0\x89\x01\0\0@\xD3\0\0!\x1A\0\0\"\x03\0\0@\xA1\0\0\x80\x0C\0\0!\x08\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x80\x0F\0\0@\x82\0\0\x80\x0C\0\0!\x07\0\0\"\x02\0\0#\0\0\0\x02\0\0\0!\x19\0\0\"\x03\0\0@\xA1\0\0\x80\x0C\0\0!\x08\0\0\"\x02\0\0#\0\0\0\x02\0\0\0\x01a\0\0\x90\x01\0\0\xA0\x01\0\0\x10\0\0\0D\xAD\x01\0@\xB0\x01\0\x80\0\0\0\x10\0\0\0 \x01\0\0B\xB7\x01\0 \x02\0\0\x02\0\0\0\x02\0\0\0@\x06\x02\0 \0\0\0\x01\0\0\0\xB4\x01\0\0\0\0\0\0\t\x10\0\0\xBC\x01\0\0@\xC3\x02\0@y\x02\0\x80\x0C\0\0 \x08\0\0\x02\0\0\0\x80\x16\0\0\x81\x1C\0\0\x80\x0F\0\0\t\x19\0\0\xC6\x01\0\0@\xC3\x02\0@y\x02\0\x80\x0C\0\0 \x05\0\0\x02\0\0\0\x03\0\0\0\x81\x1C\0\0!\x06\0\0#\0\0\0D\xA5\x03\0\x80\x17\0\0\t\x1B\0\0\xD3\x01\0\0@\xC3\x02\0@y\x02\0\x80\x0C\0\0 \t\0\0\x02\0\0\0\x80\x18\0\0\t\x1E\0\0\xDB\x01\0\0@\xC3\x02\0@y\x02\0\x80\x0C\0\0 \n\0\0\x02\0\0\0\x80\x19\0\0\t\x1F\0\0\xE3\x01\0\0@\xC3\x02\0@y\x02\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0 \x0B\0\0\x02\0\0\0\x80\x14\0\0\x81\x1C\0\0\x80\x05\0\0@\x85\x03\0\x80\x06\0\0 *\0\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0 \x0C\0\0\x02\0\0\0\x80\x15\0\0\t \0\0\xFC\x01\0\0@\xC3\x02\0@y\x02\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0 \r\0\0 \x0F\0\0D,\x02\0\x01`\0\0\xBA\x01\0\0\0\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xBD\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xC7\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xD4\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xDC\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xE4\x01\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xFD\x01\0B}\x03\0 \x12\0\0\x02\0\0\0\x80\x13\0\0DD\x02\0\x01\x07\0\0'\x02\0\0\0\0\0\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0 \x10\0\0 \x12\0\0\x02\0\0\0\x80\x15\0\0\t#\0\0:\x02\0\0@\xC3\x02\0@y\x02\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0 \r\0\0 \x0E\0\0D,\x02\0\x01*\0\0/\x02\0\0\0\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D;\x02\0\x02\0\0\0A\x06\x02\0 \0\0\0\x01\0\0\0L\x02\0\0\0\0\0\0\x02\0\0\0\x03\0\0\0\t}\0\0V\x02\0\0@p\x03\0!\x13\0\0#\0\0\0\t$\0\0[\x02\0\0@\xC3\x02\0@B\x03\0 \x14\0\0\t\x83\0\0`\x02\0\0@'\x03\0Dy\x02\0\x03\0\0\0\t:\0\0e\x02\0\0@!\x03\0!\x13\0\0#\0\0\0\t(\0\0j\x02\0\0@\xC3\x02\0@\n\x03\0 \x15\0\0Dy\x02\0\x03\0\0\0\t\x92\0\0q\x02\0\0@\xFB\x02\0!\x13\0\0#\0\0\0\t$\0\0v\x02\0\0@\xC3\x02\0@\xAE\x02\0 \x16\0\0\x01w\0\0R\x02\0\0\0\0\0\0\x80\x10\0\0 \x1C\0\0DW\x02\0\x80\x03\0\0 \x1D\0\0DW\x02\0\x80\r\0\0 \x1E\0\0DW\x02\0\x80\x0E\0\0 \x1F\0\0DW\x02\0\x80\x11\0\0  \0\0DW\x02\0\x80\x12\0\0 !\0\0DW\x02\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\\\x02\0\x10\0\0\0Da\x02\0\x80\x08\0\0 \"\0\0Df\x02\0\x80\n\0\0 #\0\0Df\x02\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0Dk\x02\0\x80\x07\0\0 $\0\0Dr\x02\0\x80\x0B\0\0 %\0\0Dr\x02\0\x80\x04\0\0 &\0\0Dr\x02\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0Dw\x02\0\x02\0\0\0\x03\0\0\0\x80\n\0\0A\xE9\x02\0!\x17\0\0#\0\0\0\x02\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0\x02\0\0\0\x03\0\0\0\x81\x1C\0\0!\x06\0\0#\0\0\0D\xD7\x02\0\x80\x05\0\0A\xC6\x02\0\x80\x06\0\0\x02\0\0\0\x01\x8D\0\0\0\0\0\0\0\0\0\0\t)\0\0\xC8\x02\0\0@\xC3\x02\0Dy\x02\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xC9\x02\0 \x19\0\0\x02\0\0\0\x80\x05\0\0@\xDF\x02\0\x80\x06\0\0 .\0\0 \x1A\0\0\x02\0\0\0\x01D\0\0\xCF\x02\0\0\0\0\0\0 -\0\0\x02\0\0\0A\xC6\x02\0 ,\0\0D\xE6\x02\0\x01/\0\0\xDA\x02\0\0\0\0\0\0\x02\0\0\0\x80\t\0\0A\xC6\x02\0 +\0\0\x01\x02\0\0\xE2\x02\0\0\0\0\0\0\t)\0\0\xEB\x02\0\0@\xC3\x02\0D\xAE\x02\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xEC\x02\0\x80\x07\0\0 $\0\0\x02\0\0\0\x80\x0B\0\0 %\0\0\x02\0\0\0\x80\x04\0\0 &\0\0\x02\0\0\0\x01\x94\0\0\0\0\0\0\0\0\0\0\x02\0\0\0\x03\0\0\0\t\x9C\0\0\x02\x03\0\0@\xFB\x02\0!\x13\0\0#\0\0\0\t-\0\0\x07\x03\0\0@\xC3\x02\0@\xAE\x02\0 \x16\0\0\x01\x9A\0\0\xFE\x02\0\0\0\0\0\0\x80\x07\0\0 $\0\0D\x03\x03\0\x80\x0B\0\0 %\0\0D\x03\x03\0\x80\x04\0\0 &\0\0D\x03\x03\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x08\x03\0\x80\x08\0\0 \"\0\0\x02\0\0\0\x80\n\0\0 #\0\0\x02\0\0\0\x01S\0\0\0\0\0\0\0\0\0\0\x02\0\0\0\x10\0\0\0\x02\0\0\0\x01@\0\0$\x03\0\0\0\0\0\0\x02\0\0\0\x03\0\0\0\t\xA8\0\0.\x03\0\0@!\x03\0!\x13\0\0#\0\0\0\t2\0\x003\x03\0\0@\xC3\x02\0@\n\x03\0 \x15\0\0DB\x03\0\x03\0\0\0\t\xAD\0\0:\x03\0\0@\xFB\x02\0!\x13\0\0#\0\0\0\t8\0\0?\x03\0\0@\xC3\x02\0@\xAE\x02\0 \x16\0\0\x01\xA4\0\0*\x03\0\0\0\0\0\0\x80\x08\0\0 \"\0\0D/\x03\0\x80\n\0\0 #\0\0D/\x03\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D4\x03\0\x80\x07\0\0 $\0\0D;\x03\0\x80\x0B\0\0 %\0\0D;\x03\0\x80\x04\0\0 &\0\0D;\x03\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D@\x03\0\x80\x10\0\0 \x1C\0\0\x02\0\0\0\x80\x03\0\0 \x1D\0\0\x02\0\0\0\x80\r\0\0 \x1E\0\0\x02\0\0\0\x80\x0E\0\0 \x1F\0\0\x02\0\0\0\x80\x11\0\0  \0\0\x02\0\0\0\x80\x12\0\0 !\0\0\x02\0\0\0\x01\xB0\0\0\0\0\0\0\0\0\0\0 \x11\0\0\x02\0\0\0\x80\x13\0\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0 \x10\0\0\x02\0\0\0\x01E\0\0s\x03\0\0\0\0\0\0 )\0\0\x02\0\0\0\x81\x1C\0\0 (\0\0D\x8C\x03\0\x01\x0E\0\0\x80\x03\0\0\0\0\0\0\x02\0\0\0\x80\t\0\0\x81\x1C\0\0 '\0\0\x01\x02\0\0\x88\x03\0\0\0\0\0\0\x80\x05\0\0@\xDF\x02\0\x80\x06\0\0 .\0\0 \x1A\0\0@y\x02\0\x80\x0C\0\0 \x08\0\0\x02\0\0\0\x80\x0F\0\0\t#\0\0\x9B\x03\0\0@\xC3\x02\0@y\x02\0\x80\x0C\0\0 \x07\0\0\x02\0\0\0 \x19\0\0@y\x02\0\x80\x0C\0\0 \x08\0\0\x02\0\0\0\x01\xC0\0\0\x8F\x03\0\0\0\0\0\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\x9C\x03\0\x80\x1A\0\0 \x01\0\0@O\x02\0\x80\x1B\0\0 \x03\0\0\x02\0\0\0\x80\x05\0\0@\x85\x03\0\x80\x06\0\0 *\0\0\x02\0\0\0\x80\x05\0\0@\xDF\x02\0\x80\x06\0\0 .\0\0\x02\0\0\0\t)\0\0\xBF\x03\0\0@\xC3\x02\0DB\x03\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xC0\x03\0\t)\0\0\xC8\x03\0\0@\xC3\x02\0D\n\x03\0\x03\0\0\0\x81\x1D\0\0!\x18\0\0#\0\0\0D\xC9\x03\0\x02\0\0\0",
+		),
+		value_program: 427,
+		functions: rt::Halves::new(
+			b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x1C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0$\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0,\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0,\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0$\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0,\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x1C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0$\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0,\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0,\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0$\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0,\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0",
+		),
+		starts: rt::Halves::new(
+			b"\0\0\x01\0\0\0\x01\0\x02\0\x02\0\x02\0\x03\0\x01\0\x01\0\x01\0\x03\0\x01\0\x07\0\x01\0\x06\0\x01\0\x05\0\x01\0\x04\0",
+		),
+		signatures: &[
+			rt::Signature {
+				inputs: &[5, 2],
+				output: Some(5),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[],
+				output: Some(5),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[5],
+				output: Some(1),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[5],
+				output: Some(1),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[],
+				output: Some(2),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[0, 3],
+				output: Some(2),
+				stand_in: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[0],
+				output: Some(6),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[6, 3],
+				output: Some(2),
+				stand_in: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[3],
+				output: Some(2),
+				stand_in: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[3],
+				output: Some(2),
+				stand_in: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[3],
+				output: Some(2),
+				stand_in: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[3, 1],
+				output: Some(2),
+				stand_in: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[0, 7, 1],
+				output: Some(2),
+				stand_in: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[3, 1],
+				output: Some(8),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[9, 8],
+				output: Some(9),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[8],
+				output: Some(9),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[1],
+				output: Some(10),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[],
+				output: Some(10),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[9, 10],
+				output: Some(2),
+				stand_in: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[4],
+				output: Some(11),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[3, 11, 3],
+				output: Some(3),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[3, 11, 3],
+				output: Some(3),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[3, 11, 3],
+				output: Some(3),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[3],
+				output: Some(3),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[0],
+				output: Some(3),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[6],
+				output: Some(3),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[6, 12],
+				output: Some(3),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[3],
+				output: Some(3),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[],
+				output: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[],
+				output: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[],
+				output: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[],
+				output: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[],
+				output: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[],
+				output: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[],
+				output: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[],
+				output: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[],
+				output: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[],
+				output: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[],
+				output: Some(4),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[13, 0],
+				output: Some(13),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[0],
+				output: Some(13),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[],
+				output: Some(13),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[13],
+				output: Some(7),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[14, 3],
+				output: Some(14),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[3],
+				output: Some(14),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[],
+				output: Some(14),
+				..rt::Signature::EMPTY
+			},
+			rt::Signature {
+				inputs: &[14],
+				output: Some(12),
+				..rt::Signature::EMPTY
+			},
+		],
+		stand_ins: &[rt::Halves::new(b"\x1D\0\x0C\0")],
+		..rt::Grammar::EMPTY
+	};
 
-    pub(super) mod kind {
-        pub(crate) const END_OF_INPUT: super::rt::Kind = 0;
-        pub(crate) const INVALID_TEXT: super::rt::Kind = 1;
-        pub(crate) const SKIPPED_TEXT: super::rt::Kind = 2;
-        pub(crate) const BANG_EQUAL: super::rt::Kind = 3;
-        pub(crate) const PERCENT: super::rt::Kind = 4;
-        pub(crate) const LEFT_PAREN: super::rt::Kind = 5;
-        pub(crate) const RIGHT_PAREN: super::rt::Kind = 6;
-        pub(crate) const STAR: super::rt::Kind = 7;
-        pub(crate) const PLUS: super::rt::Kind = 8;
-        pub(crate) const COMMA: super::rt::Kind = 9;
-        pub(crate) const MINUS: super::rt::Kind = 10;
-        pub(crate) const SLASH: super::rt::Kind = 11;
-        pub(crate) const SEMICOLON: super::rt::Kind = 12;
-        pub(crate) const LESS: super::rt::Kind = 13;
-        pub(crate) const LESS_EQUAL: super::rt::Kind = 14;
-        pub(crate) const EQUAL: super::rt::Kind = 15;
-        pub(crate) const EQUAL_EQUAL: super::rt::Kind = 16;
-        pub(crate) const GREATER: super::rt::Kind = 17;
-        pub(crate) const GREATER_EQUAL: super::rt::Kind = 18;
-        pub(crate) const ELSE: super::rt::Kind = 19;
-        pub(crate) const FN: super::rt::Kind = 20;
-        pub(crate) const IF: super::rt::Kind = 21;
-        pub(crate) const LET: super::rt::Kind = 22;
-        pub(crate) const PRINT: super::rt::Kind = 23;
-        pub(crate) const RETURN: super::rt::Kind = 24;
-        pub(crate) const WHILE: super::rt::Kind = 25;
-        pub(crate) const LEFT_BRACE: super::rt::Kind = 26;
-        pub(crate) const RIGHT_BRACE: super::rt::Kind = 27;
-        pub(crate) const NAME: super::rt::Kind = 28;
-        pub(crate) const NUMBER: super::rt::Kind = 29;
-        pub(crate) const SKIP: super::rt::Kind = 30;
-        pub(crate) const SKIP2: super::rt::Kind = 31;
-    }
+	pub(super) mod kind {
+		pub(crate) const END_OF_INPUT: super::rt::Kind = 0;
+		pub(crate) const INVALID_TEXT: super::rt::Kind = 1;
+		pub(crate) const SKIPPED_TEXT: super::rt::Kind = 2;
+		pub(crate) const BANG_EQUAL: super::rt::Kind = 3;
+		pub(crate) const PERCENT: super::rt::Kind = 4;
+		pub(crate) const LEFT_PAREN: super::rt::Kind = 5;
+		pub(crate) const RIGHT_PAREN: super::rt::Kind = 6;
+		pub(crate) const STAR: super::rt::Kind = 7;
+		pub(crate) const PLUS: super::rt::Kind = 8;
+		pub(crate) const COMMA: super::rt::Kind = 9;
+		pub(crate) const MINUS: super::rt::Kind = 10;
+		pub(crate) const SLASH: super::rt::Kind = 11;
+		pub(crate) const SEMICOLON: super::rt::Kind = 12;
+		pub(crate) const LESS: super::rt::Kind = 13;
+		pub(crate) const LESS_EQUAL: super::rt::Kind = 14;
+		pub(crate) const EQUAL: super::rt::Kind = 15;
+		pub(crate) const EQUAL_EQUAL: super::rt::Kind = 16;
+		pub(crate) const GREATER: super::rt::Kind = 17;
+		pub(crate) const GREATER_EQUAL: super::rt::Kind = 18;
+		pub(crate) const ELSE: super::rt::Kind = 19;
+		pub(crate) const FN: super::rt::Kind = 20;
+		pub(crate) const IF: super::rt::Kind = 21;
+		pub(crate) const LET: super::rt::Kind = 22;
+		pub(crate) const PRINT: super::rt::Kind = 23;
+		pub(crate) const RETURN: super::rt::Kind = 24;
+		pub(crate) const WHILE: super::rt::Kind = 25;
+		pub(crate) const LEFT_BRACE: super::rt::Kind = 26;
+		pub(crate) const RIGHT_BRACE: super::rt::Kind = 27;
+		pub(crate) const NAME: super::rt::Kind = 28;
+		pub(crate) const NUMBER: super::rt::Kind = 29;
+		pub(crate) const SKIP: super::rt::Kind = 30;
+		pub(crate) const SKIP2: super::rt::Kind = 31;
+	}
 
-    pub(super) mod scan {
-        use super::rt::{self, None, Option, Some};
-        use super::kind;
-        pub(crate) const SCAN: Option<fn(u16, &[u8], usize) -> (rt::Kind, usize)> = Some(|
-            mode,
-            bytes,
-            at|
-        {
-            let first = rt::byte_at(bytes, at);
-            match mode {
-                _ => token_in_mode_main(bytes, at, first),
-            }
-        });
+	pub(super) mod scan {
+		use super::rt::{self, None, Option, Some};
+		use super::kind;
+		pub(crate) const SCAN: Option<fn(u16, &[u8], usize) -> (rt::Kind, usize)> = Some(|
+			mode,
+			bytes,
+			at|
+		{
+			let first = rt::byte_at(bytes, at);
+			match mode {
+				_ => token_in_mode_main(bytes, at, first),
+			}
+		});
 
-        #[inline(always)]
-        fn token_in_mode_main(bytes: &[u8], at: usize, first: u8) -> (rt::Kind, usize) {
-            match first {
-                b'\t' | b'\n' | b'\r' | b' ' => self::skipped(bytes, at, first),
-                b'!' => self::bang_equal(bytes, at, first),
-                b'%' => (kind::PERCENT, at + 1),
-                b'(' => (kind::LEFT_PAREN, at + 1),
-                b')' => (kind::RIGHT_PAREN, at + 1),
-                b'*' => (kind::STAR, at + 1),
-                b'+' => (kind::PLUS, at + 1),
-                b',' => (kind::COMMA, at + 1),
-                b'-' => (kind::MINUS, at + 1),
-                b'/' => self::slash_or_skipped(bytes, at, first),
-                b'0'..=b'9' => self::number(bytes, at, first),
-                b';' => (kind::SEMICOLON, at + 1),
-                b'<' => self::less_or_less_equal(bytes, at, first),
-                b'=' => self::equal_or_equal_equal(bytes, at, first),
-                b'>' => self::greater_or_greater_equal(bytes, at, first),
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => self::name(bytes, at, first),
-                b'{' => (kind::LEFT_BRACE, at + 1),
-                b'}' => (kind::RIGHT_BRACE, at + 1),
-                _ => (rt::UNKNOWN, at),
-            }
-        }
+		#[inline(always)]
+		fn token_in_mode_main(bytes: &[u8], at: usize, first: u8) -> (rt::Kind, usize) {
+			match first {
+				b'\t' | b'\n' | b'\r' | b' ' => self::skipped(bytes, at, first),
+				b'!' => self::bang_equal(bytes, at, first),
+				b'%' => (kind::PERCENT, at + 1),
+				b'(' => (kind::LEFT_PAREN, at + 1),
+				b')' => (kind::RIGHT_PAREN, at + 1),
+				b'*' => (kind::STAR, at + 1),
+				b'+' => (kind::PLUS, at + 1),
+				b',' => (kind::COMMA, at + 1),
+				b'-' => (kind::MINUS, at + 1),
+				b'/' => self::slash_or_skipped(bytes, at, first),
+				b'0'..=b'9' => self::number(bytes, at, first),
+				b';' => (kind::SEMICOLON, at + 1),
+				b'<' => self::less_or_less_equal(bytes, at, first),
+				b'=' => self::equal_or_equal_equal(bytes, at, first),
+				b'>' => self::greater_or_greater_equal(bytes, at, first),
+				b'A'..=b'Z' | b'_' | b'a'..=b'z' => self::name(bytes, at, first),
+				b'{' => (kind::LEFT_BRACE, at + 1),
+				b'}' => (kind::RIGHT_BRACE, at + 1),
+				_ => (rt::UNKNOWN, at),
+			}
+		}
 
-        pub(in super::super) struct Lexer;
+		pub(in super::super) struct Lexer;
 
-        impl rt::Scan for Lexer {
-            type Failure = super::Failure;
-            const GRAMMAR: Option<&'static rt::Grammar<'static>> = Some(&super::GRAMMAR);
-            const HAS_FUNCTIONS: bool = true;
+		impl rt::Scan for Lexer {
+			type Failure = super::Failure;
+			const GRAMMAR: Option<&'static rt::Grammar<'static>> = Some(&super::GRAMMAR);
+			const HAS_FUNCTIONS: bool = true;
 
-            #[inline]
-            fn recognise(
-                p: &mut rt::Parser<'_, '_, Self>,
-                function: u32,
-                site: rt::Site,
-            ) -> rt::Step<()> {
-                super::Nodes::try_by_number(p, function, site)
-            }
+			#[inline]
+			fn recognise(p: &mut rt::Parser<'_, '_, Self>, function: u32, site: rt::Site) -> rt::Step<()> {
+				super::Nodes::try_by_number(p, function, site)
+			}
 
-            #[inline]
-            fn build(
-                p: &mut rt::Parser<'_, '_, Self>,
-                tree: &mut rt::Builder,
-                function: u32,
-                site: rt::Site,
-            ) -> rt::Step<()> {
-                super::Nodes::build_by_number(p, tree, function, site)
-            }
+			#[inline]
+			fn build(
+				p: &mut rt::Parser<'_, '_, Self>,
+				tree: &mut rt::Builder,
+				function: u32,
+				site: rt::Site,
+			) -> rt::Step<()> {
+				super::Nodes::build_by_number(p, tree, function, site)
+			}
 
-            const OVERSHOOTS: bool = false;
-            const HAS_BLANKS: bool = true;
-            const JOINS_BLANKS: bool = true;
+			const OVERSHOOTS: bool = false;
+			const HAS_BLANKS: bool = true;
+			const JOINS_BLANKS: bool = true;
 
-            #[inline(always)]
-            fn blanks_end(bytes: &[u8], at: usize) -> usize {
-                rt::run_in_class(bytes, at, &CLASSES_0, 1, [*b"\t\n", *b"\r\r", *b"  "])
-            }
+			#[inline(always)]
+			fn blanks_end(bytes: &[u8], at: usize) -> usize {
+				rt::run_in_class(bytes, at, &CLASSES_0, 1, [*b"\t\n", *b"\r\r", *b"  "])
+			}
 
-            #[inline(always)]
-            fn may_skip(byte: u8) -> bool {
-                rt::is_in_class(byte, &CLASSES_0, 16)
-            }
+			#[inline(always)]
+			fn may_skip(byte: u8) -> bool {
+				rt::is_in_class(byte, &CLASSES_0, 16)
+			}
 
-            #[inline(never)]
-            fn skip(p: &mut rt::Parser<'_, '_, Self>) {
-                loop {
-                    let skipped = match p.byte() {
-                        b'\t' | b'\n' | b'\r' | b' ' => p.skip_sole(self::skipped),
-                        b'/' => p.skip_peeked(self::slash_or_skipped),
-                        _ => false,
-                    };
-                    if !skipped {
-                        return;
-                    }
-                }
-            }
+			#[inline(never)]
+			fn skip(p: &mut rt::Parser<'_, '_, Self>) {
+				loop {
+					let skipped = match p.byte() {
+						b'\t' | b'\n' | b'\r' | b' ' => p.skip_sole(self::skipped),
+						b'/' => p.skip_peeked(self::slash_or_skipped),
+						_ => false,
+					};
+					if !skipped {
+						return;
+					}
+				}
+			}
 
-            #[inline(always)]
-            fn scan(bytes: &[u8], at: usize, first: u8) -> (rt::Kind, usize) {
-                token_in_mode_main(bytes, at, first)
-            }
+			#[inline(always)]
+			fn scan(bytes: &[u8], at: usize, first: u8) -> (rt::Kind, usize) {
+				token_in_mode_main(bytes, at, first)
+			}
 
-            fn sole_token(first: u8) -> Option<rt::Kind> {
-                match first {
-                    b'!' => Some(kind::BANG_EQUAL),
-                    b'0'..=b'9' => Some(kind::NUMBER),
-                    _ => None,
-                }
-            }
-        }
+			fn sole_token(first: u8) -> Option<rt::Kind> {
+				match first {
+					b'!' => Some(kind::BANG_EQUAL),
+					b'0'..=b'9' => Some(kind::NUMBER),
+					_ => None,
+				}
+			}
+		}
 
-        /// Finds no token.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn nothing(
-            bytes: &[u8],
-            start: usize,
-            first: u8,
-        ) -> (rt::Kind, usize) {
-            let mut at = start;
-            return (rt::UNKNOWN, at);
-        }
+		/// Finds no token.
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		pub(crate) fn nothing(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+			let mut at = start;
+			return (rt::UNKNOWN, at);
+		}
 
-        /// Finds skip.
-        #[inline]
-        pub(crate) fn skipped(
-            bytes: &[u8],
-            start: usize,
-            first: u8,
-        ) -> (rt::Kind, usize) {
-            let mut at = start;
-            if !rt::is_in_class(first, &CLASSES_0, 1) {
-                return (rt::UNKNOWN, at);
-            }
-            at += 1;
-            at = rt::run_in_class(
-                bytes,
-                at,
-                &CLASSES_0,
-                1,
-                [*b"\t\n", *b"\r\r", *b"  "],
-            );
-            return (kind::SKIP, at);
-        }
+		/// Finds skip.
+		#[inline]
+		pub(crate) fn skipped(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+			let mut at = start;
+			if !rt::is_in_class(first, &CLASSES_0, 1) {
+				return (rt::UNKNOWN, at);
+			}
+			at += 1;
+			at = rt::run_in_class(bytes, at, &CLASSES_0, 1, [*b"\t\n", *b"\r\r", *b"  "]);
+			return (kind::SKIP, at);
+		}
 
-        /// Finds "!=".
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn bang_equal(
-            bytes: &[u8],
-            start: usize,
-            first: u8,
-        ) -> (rt::Kind, usize) {
-            let mut at = start;
-            match first {
-                b'!' => {
-                    at += 1;
-                }
-                _ => return (rt::UNKNOWN, at),
-            }
-            if !rt::has_text(bytes, at, b"=") {
-                return (rt::UNKNOWN, at);
-            }
-            at += 1;
-            return (kind::BANG_EQUAL, at);
-        }
+		/// Finds "!=".
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		pub(crate) fn bang_equal(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+			let mut at = start;
+			match first {
+				b'!' => {
+					at += 1;
+				}
+				_ => return (rt::UNKNOWN, at),
+			}
+			if !rt::has_text(bytes, at, b"=") {
+				return (rt::UNKNOWN, at);
+			}
+			at += 1;
+			return (kind::BANG_EQUAL, at);
+		}
 
-        /// Finds "/" or skip.
-        #[inline]
-        pub(crate) fn slash_or_skipped(
-            bytes: &[u8],
-            start: usize,
-            first: u8,
-        ) -> (rt::Kind, usize) {
-            let mut at = start;
-            match first {
-                b'/' => {
-                    at += 1;
-                }
-                _ => return (rt::UNKNOWN, at),
-            }
-            match rt::byte_at(bytes, at) {
-                b'/' => {
-                    at += 1;
-                }
-                _ => return (kind::SLASH, at),
-            }
-            at = rt::run_until(bytes, at, *b"\n", 0);
-            return (kind::SKIP2, at);
-        }
+		/// Finds "/" or skip.
+		#[inline]
+		pub(crate) fn slash_or_skipped(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+			let mut at = start;
+			match first {
+				b'/' => {
+					at += 1;
+				}
+				_ => return (rt::UNKNOWN, at),
+			}
+			match rt::byte_at(bytes, at) {
+				b'/' => {
+					at += 1;
+				}
+				_ => return (kind::SLASH, at),
+			}
+			at = rt::run_until(bytes, at, *b"\n", 0);
+			return (kind::SKIP2, at);
+		}
 
-        /// Finds NUMBER.
-        #[inline]
-        pub(crate) fn number(
-            bytes: &[u8],
-            start: usize,
-            first: u8,
-        ) -> (rt::Kind, usize) {
-            let mut at = start;
-            match first {
-                b'0'..=b'9' => {
-                    at += 1;
-                }
-                _ => return (rt::UNKNOWN, at),
-            }
-            at = rt::run_in_class(bytes, at, &CLASSES_0, 2, [*b"09"]);
-            return (kind::NUMBER, at);
-        }
+		/// Finds NUMBER.
+		#[inline]
+		pub(crate) fn number(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+			let mut at = start;
+			match first {
+				b'0'..=b'9' => {
+					at += 1;
+				}
+				_ => return (rt::UNKNOWN, at),
+			}
+			at = rt::run_in_class(bytes, at, &CLASSES_0, 2, [*b"09"]);
+			return (kind::NUMBER, at);
+		}
 
-        /// Finds "<" or "<=".
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn less_or_less_equal(
-            bytes: &[u8],
-            start: usize,
-            first: u8,
-        ) -> (rt::Kind, usize) {
-            let mut at = start;
-            match first {
-                b'<' => {
-                    at += 1;
-                }
-                _ => return (rt::UNKNOWN, at),
-            }
-            match rt::byte_at(bytes, at) {
-                b'=' => {
-                    at += 1;
-                }
-                _ => return (kind::LESS, at),
-            }
-            return (kind::LESS_EQUAL, at);
-        }
+		/// Finds "<" or "<=".
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		pub(crate) fn less_or_less_equal(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+			let mut at = start;
+			match first {
+				b'<' => {
+					at += 1;
+				}
+				_ => return (rt::UNKNOWN, at),
+			}
+			match rt::byte_at(bytes, at) {
+				b'=' => {
+					at += 1;
+				}
+				_ => return (kind::LESS, at),
+			}
+			return (kind::LESS_EQUAL, at);
+		}
 
-        /// Finds "=" or "==".
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn equal_or_equal_equal(
-            bytes: &[u8],
-            start: usize,
-            first: u8,
-        ) -> (rt::Kind, usize) {
-            let mut at = start;
-            match first {
-                b'=' => {
-                    at += 1;
-                }
-                _ => return (rt::UNKNOWN, at),
-            }
-            match rt::byte_at(bytes, at) {
-                b'=' => {
-                    at += 1;
-                }
-                _ => return (kind::EQUAL, at),
-            }
-            return (kind::EQUAL_EQUAL, at);
-        }
+		/// Finds "=" or "==".
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		pub(crate) fn equal_or_equal_equal(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+			let mut at = start;
+			match first {
+				b'=' => {
+					at += 1;
+				}
+				_ => return (rt::UNKNOWN, at),
+			}
+			match rt::byte_at(bytes, at) {
+				b'=' => {
+					at += 1;
+				}
+				_ => return (kind::EQUAL, at),
+			}
+			return (kind::EQUAL_EQUAL, at);
+		}
 
-        /// Finds ">" or ">=".
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn greater_or_greater_equal(
-            bytes: &[u8],
-            start: usize,
-            first: u8,
-        ) -> (rt::Kind, usize) {
-            let mut at = start;
-            match first {
-                b'>' => {
-                    at += 1;
-                }
-                _ => return (rt::UNKNOWN, at),
-            }
-            match rt::byte_at(bytes, at) {
-                b'=' => {
-                    at += 1;
-                }
-                _ => return (kind::GREATER, at),
-            }
-            return (kind::GREATER_EQUAL, at);
-        }
+		/// Finds ">" or ">=".
+		#[cfg_attr(not(debug_assertions), inline(always))]
+		pub(crate) fn greater_or_greater_equal(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+			let mut at = start;
+			match first {
+				b'>' => {
+					at += 1;
+				}
+				_ => return (rt::UNKNOWN, at),
+			}
+			match rt::byte_at(bytes, at) {
+				b'=' => {
+					at += 1;
+				}
+				_ => return (kind::GREATER, at),
+			}
+			return (kind::GREATER_EQUAL, at);
+		}
 
-        /// Finds "else", "fn", "if", "let", "print", "return", "while" or NAME.
-        #[inline]
-        pub(crate) fn name(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
-            let mut at = start;
-            if !rt::is_in_class(first, &CLASSES_0, 8) {
-                return (rt::UNKNOWN, at);
-            }
-            at += 1;
-            at = rt::run_in_class(
-                bytes,
-                at,
-                &CLASSES_0,
-                4,
-                [*b"09", *b"AZ", *b"__", *b"az"],
-            );
-            return (KEYWORDS_IN_MODE_MAIN.find(bytes, start, at, kind::NAME), at);
-        }
+		/// Finds "else", "fn", "if", "let", "print", "return", "while" or NAME.
+		#[inline]
+		pub(crate) fn name(bytes: &[u8], start: usize, first: u8) -> (rt::Kind, usize) {
+			let mut at = start;
+			if !rt::is_in_class(first, &CLASSES_0, 8) {
+				return (rt::UNKNOWN, at);
+			}
+			at += 1;
+			at = rt::run_in_class(bytes, at, &CLASSES_0, 4, [*b"09", *b"AZ", *b"__", *b"az"]);
+			return (KEYWORDS_IN_MODE_MAIN.find(bytes, start, at, kind::NAME), at);
+		}
 
-        static CLASSES_0: [u8; 256] = *b"\0\0\0\0\0\0\0\0\0\x11\x11\0\0\x11\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x11\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x10\x06\x06\x06\x06\x06\x06\x06\x06\x06\x06\0\0\0\0\0\0\0\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\0\0\0\0\x0C\0\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0";
-        static KEYWORDS_IN_MODE_MAIN: rt::Keywords<'static> = rt::Keywords {
-            entries: &[
-                rt::Keyword::NONE,
-                rt::Keyword::new("let", kind::LET),
-                rt::Keyword::new("print", kind::PRINT),
-                rt::Keyword::new("return", kind::RETURN),
-                rt::Keyword::new("while", kind::WHILE),
-                rt::Keyword::new("fn", kind::FN),
-                rt::Keyword::new("if", kind::IF),
-                rt::Keyword::new("else", kind::ELSE),
-            ],
-            slots: rt::Halves::new(
-                b"\0\0\0\0\0\0\0\0\0\0\x01\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x05\0\0\0\0\0\0\0\x07\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x03\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x06\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x04\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x02\0\0\0",
-            ),
-            multiplier: 11400714819323198485,
-            shift: 58,
-            probes: 1,
-            longest: 6,
-            fold_case: false,
-            ..rt::Keywords::EMPTY
-        };
+		static CLASSES_0: [u8; 256] = *b"\0\0\0\0\0\0\0\0\0\x11\x11\0\0\x11\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x11\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x10\x06\x06\x06\x06\x06\x06\x06\x06\x06\x06\0\0\0\0\0\0\0\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\0\0\0\0\x0C\0\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0";
+		static KEYWORDS_IN_MODE_MAIN: rt::Keywords<'static> = rt::Keywords {
+			entries: &[
+				rt::Keyword::NONE,
+				rt::Keyword::new("let", kind::LET),
+				rt::Keyword::new("print", kind::PRINT),
+				rt::Keyword::new("return", kind::RETURN),
+				rt::Keyword::new("while", kind::WHILE),
+				rt::Keyword::new("fn", kind::FN),
+				rt::Keyword::new("if", kind::IF),
+				rt::Keyword::new("else", kind::ELSE),
+			],
+			slots: rt::Halves::new(
+				b"\0\0\0\0\0\0\0\0\0\0\x01\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x05\0\0\0\0\0\0\0\x07\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x03\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x06\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x04\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x02\0\0\0",
+			),
+			multiplier: 11400714819323198485,
+			shift: 58,
+			probes: 1,
+			longest: 6,
+			fold_case: false,
+			..rt::Keywords::EMPTY
+		};
 
-        pub(crate) static MODES: &[rt::Mode<'static>] = &[
-            rt::Mode {
-                dfa: rt::Dfa {
-                    class_count: 20,
-                    ascii_classes: b"\0\0\0\0\0\0\0\0\0\x01\x02\0\0\x01\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x01\x03\0\0\0\x04\0\0\x05\x06\x07\x08\t\n\0\x0B\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\0\r\x0E\x0F\x10\0\0\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\0\0\0\0\x11\0\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x12\0\x13\0\0",
-                    range_starts: rt::Words::new(b"\x80\0\0\0"),
-                    range_classes: rt::Halves::new(b"\0\0"),
-                    edges: rt::Halves::new(
-                        b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x02\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\t\0\n\0\x0B\0\x0C\0\r\0\x0E\0\x0F\0\x10\0\x11\0\x12\0\x13\0\0\0\x02\0\x02\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x15\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x16\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x17\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x18\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x11\0\0\0\0\0\0\0\0\0\x11\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x15\0\x15\0\0\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0",
-                    ),
-                    tokens: rt::Halves::new(
-                        b"\x01\x80\x1E\x80\x1E\0\x03\x80\x04\0\x05\0\x06\0\x07\0\x08\0\t\0\n\0\x0B\0\x1D\0\x0C\0\r\0\x0F\0\x11\0\x1C\0\x1A\0\x1B\0\x03\0\x1F\0\x0E\0\x10\0\x12\0",
-                    ),
-                    ..rt::Dfa::EMPTY
-                },
-                keywords: &KEYWORDS_IN_MODE_MAIN,
-                ..rt::Mode::PLAIN
-            },
-        ];
-    }
+		pub(crate) static MODES: &[rt::Mode<'static>] = &[
+			rt::Mode {
+				dfa: rt::Dfa {
+					class_count: 20,
+					ascii_classes: b"\0\0\0\0\0\0\0\0\0\x01\x02\0\0\x01\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x01\x03\0\0\0\x04\0\0\x05\x06\x07\x08\t\n\0\x0B\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\x0C\0\r\x0E\x0F\x10\0\0\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\0\0\0\0\x11\0\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x11\x12\0\x13\0\0",
+					range_starts: rt::Words::new(b"\x80\0\0\0"),
+					range_classes: rt::Halves::new(b"\0\0"),
+					edges: rt::Halves::new(
+						b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x02\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\t\0\n\0\x0B\0\x0C\0\r\0\x0E\0\x0F\0\x10\0\x11\0\x12\0\x13\0\0\0\x02\0\x02\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x14\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x15\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x0C\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x16\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x17\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x18\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x11\0\0\0\0\0\0\0\0\0\x11\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x15\0\x15\0\0\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\x15\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0",
+					),
+					tokens: rt::Halves::new(
+						b"\x01\x80\x1E\x80\x1E\0\x03\x80\x04\0\x05\0\x06\0\x07\0\x08\0\t\0\n\0\x0B\0\x1D\0\x0C\0\r\0\x0F\0\x11\0\x1C\0\x1A\0\x1B\0\x03\0\x1F\0\x0E\0\x10\0\x12\0",
+					),
+					..rt::Dfa::EMPTY
+				},
+				keywords: &KEYWORDS_IN_MODE_MAIN,
+				..rt::Mode::PLAIN
+			},
+		];
+	}
 }

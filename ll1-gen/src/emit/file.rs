@@ -20,6 +20,7 @@ use quote::{format_ident, quote};
 use syn::parse::Parser;
 
 use super::docs::printable;
+use super::rejoin::rejoin;
 use crate::base::diagnostic::FileId;
 use crate::base::sources::Sources;
 use crate::syntax::rust::Rust;
@@ -158,7 +159,8 @@ impl Pieces {
     pub fn format(&self, items: TokenStream, sources: &Sources) -> String {
         let mut text = String::new();
         let mut previous = "";
-        for line in lay_out(&items.to_string()).lines() {
+        let lines = rejoin(&lay_out(&items.to_string()), &self.prefix);
+        for line in &lines {
             if starts_new_item(previous.trim(), line.trim()) {
                 text.push('\n');
             }
@@ -171,7 +173,10 @@ impl Pieces {
     /// Writes a line of the formatter's, with each placeholder replaced.
     fn write_line(&self, line: &str, sources: &Sources, text: &mut String) {
         let all = self.all.borrow();
-        let indent = &line[..line.len() - line.trim_start().len()];
+        // With spaces, a third of a large file would be indentation.
+        let indent = &"\t".repeat((line.len() - line.trim_start().len()) / 4);
+        let line = line.trim_start();
+        text.push_str(indent);
         let end_line = |text: &mut String, number: Option<LineNumber>| {
             text.extend(number.map(|LineNumber { file, line }| {
                 format!(" // {}:{line}", printable(&sources[file].short_name))

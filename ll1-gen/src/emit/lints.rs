@@ -109,7 +109,7 @@ fn filled<'a>(words: impl Iterator<Item = &'a str>) -> Vec<Line> {
     for word in words {
         match rows.last_mut() {
             Some(row) if row.len() + word.len() < WIDTH => *row += &format!(" {word},"),
-            _ => rows.push(format!("    {word},")),
+            _ => rows.push(format!("\t{word},")),
         }
     }
     let rows = [String::new()]

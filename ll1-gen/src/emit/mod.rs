@@ -18,6 +18,7 @@ mod lints;
 mod module;
 mod names;
 mod namings;
+mod rejoin;
 mod scanner;
 mod shared;
 mod stacks;

@@ -34,7 +34,7 @@ impl Callers {
 impl Site {
     #[cfg_attr(not(debug_assertions), inline(always))]
     #[must_use]
-    pub fn new(place: usize, depth: Depth, follow: u64, callers: Callers) -> Self {
+    pub(crate) fn new(place: usize, depth: Depth, follow: u64, callers: Callers) -> Self {
         Self {
             place: place as u32,
             depth,
@@ -42,6 +42,26 @@ impl Site {
             callers,
             is_consulted: false,
         }
+    }
+
+    /// The site before the instruction with this index.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[must_use]
+    pub fn at(instruction: usize, depth: Depth, callers: Callers) -> Self {
+        Self::new(instruction, depth, 0, callers)
+    }
+
+    /// That of a whole call, which has no instruction of its own.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[must_use]
+    pub fn of_call(depth: Depth, callers: Callers) -> Self {
+        Self::at(0, depth, callers)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[must_use]
+    pub fn with_follow(self, follow: u64) -> Self {
+        Self { follow, ..self }
     }
 
     #[inline(always)]

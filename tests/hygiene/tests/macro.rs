@@ -46,7 +46,7 @@ fn actions_keep_their_strings_and_comments() {
 
         // Even at the end.
     }";
-    assert!(file.contains(action), "{file}");
+    assert!(file.replace('\t', "    ").contains(action), "{file}");
 }
 
 #[test]

@@ -20,7 +20,6 @@ use crate::grammar::{Action, ReductionId, TokenId};
 use crate::plan::descent::{
     Arm, Block, Case, Choice, Descent, End, Expr, Function, Holds, Let, Site, VarId,
 };
-use crate::plan::encoding;
 
 /// Prints the inside of one function.
 pub struct Body<'a> {
@@ -136,10 +135,10 @@ impl<'a> Body<'a> {
     }
 
     /// Closes nodes of which each is the only child of the next.
-    fn close_all(&self, lets: &[Let]) -> TokenStream {
+    fn close_all(&mut self, lets: &[Let]) -> TokenStream {
         let (starts, kinds): (Vec<_>, Vec<_>) = lets.iter().filter_map(closed).unzip();
         let start = self.variable(starts[0]);
-        let kinds = kinds.into_iter().map(Literal::usize_unsuffixed);
+        let kinds = kinds.into_iter().map(|kind| self.node_kind(kind));
         quote!(tree.close_all(#start, &[#(#kinds),*]);)
     }
 
@@ -182,7 +181,7 @@ impl<'a> Body<'a> {
                 spares_single,
             } => {
                 let start = self.variable(*start);
-                let kind = Literal::usize_unsuffixed(*kind);
+                let kind = self.node_kind(*kind);
                 match spares_single {
                     true => quote!(tree.close_many(#start, #kind)),
                     false => quote!(tree.close(#start, #kind)),
@@ -191,7 +190,7 @@ impl<'a> Body<'a> {
             Expr::Mistake if self.descent.builds_tree => quote!(tree.mistake()?),
             Expr::Mistake => quote!(p.fail::<()>()?),
             Expr::Ask(question, answers) => {
-                let question = Literal::u8_unsuffixed(encoding::question(*question));
+                let question = self.question(*question);
                 let [yes, no] = answers.each_ref().map(|block| self.arm(block, then));
                 return quote!(match p.ask(#question) { true => #yes false => #no });
             }
@@ -263,39 +262,13 @@ impl<'a> Body<'a> {
                 let block = self.block(block, then);
                 return quote!({ #block });
             }
+            Expr::Loop(whole) if then == Then::Finish && self.descent.builds_tree => {
+                let (whole, done) = (self.whole_loop(whole), deliver(then, None));
+                return quote!(#whole #done);
+            }
             Expr::Loop(whole) => self.whole_loop(whole),
         };
         deliver(then, Some(value))
-    }
-
-    fn site(&self, site: &Site) -> TokenStream {
-        self.site_at(
-            &self.place(&site.places, site.minimum),
-            site.follow,
-            Some(site.callers),
-        )
-    }
-
-    /// The site at this place, with the parameters of the function.
-    pub(super) fn own_site(&self, place: &TokenStream) -> TokenStream {
-        let [follow, callers] =
-            [Holds::Follow, Holds::Callers].map(|it| self.function.parameter(it));
-        self.site_at(place, follow, callers)
-    }
-
-    fn site_at(
-        &self,
-        place: &TokenStream,
-        follow: Option<VarId>,
-        callers: Option<VarId>,
-    ) -> TokenStream {
-        let follow = follow.map_or(quote!(0), |id| self.variable(id));
-        let callers = callers.map_or(quote!(ll1::rt::Callers::NONE), |id| self.variable(id));
-        quote!(ll1::rt::Site::new(#place, depth, #follow, #callers))
-    }
-
-    fn place(&self, by_minimum: &[usize], minimum: Option<VarId>) -> TokenStream {
-        place(by_minimum, minimum.map(|id| self.variable(id)))
     }
 
     fn kept(&self, token: TokenId, keep: bool, taken: TokenStream) -> TokenStream {
@@ -364,7 +337,7 @@ impl<'a> Body<'a> {
         ways: &'a [Block],
         then: Then,
     ) -> TokenStream {
-        let prediction = Literal::usize_unsuffixed(prediction);
+        let prediction = self.prediction(prediction);
         let minimum = site.minimum.map(|id| self.variable(id)).into_iter();
         let prediction = quote!(#prediction #(+ #minimum as usize)*);
         let site = self.site(site);
@@ -404,15 +377,6 @@ impl<'a> Body<'a> {
         } else {
             quote!(#code,)
         }
-    }
-}
-
-/// A place in the machine's program. If there are several, the minimum precedence picks one.
-pub(super) fn place(by_minimum: &[usize], minimum: Option<TokenStream>) -> TokenStream {
-    let places = by_minimum.iter().copied().map(Literal::usize_unsuffixed);
-    match minimum {
-        Some(minimum) => quote!(ll1::rt::at_level(&[#(#places),*], #minimum)),
-        None => quote!(#(#places),*),
     }
 }
 

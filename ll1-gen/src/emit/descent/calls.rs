@@ -24,10 +24,11 @@ impl Body<'_> {
         let step = Literal::u32_unsuffixed(1 << encoding::Function::FLAG_BITS);
         let minimum = self.function.parameter(Holds::MinPrecedence);
         let minimum = minimum.map(|id| self.variable(id)).into_iter();
-        let site = self.own_site(&quote!(0));
+        let site = self.own_site(None);
         quote! {
-            let (function, site) = (#entry #(+ #step * #minimum)*, #site);
-            tree.call(p, function, site, |p, tree| { #statements })
+            let function = #entry #(+ #step * #minimum)*;
+            let body = |p: &mut ll1::Parser<'_, '_>, tree: &mut O| -> ll1::rt::Step<()> { #statements };
+            tree.call(p, function, #site, body)
         }
     }
 }

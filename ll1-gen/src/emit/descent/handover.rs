@@ -2,14 +2,15 @@
 //!
 //! ```text
 //! if p.is_deep(depth) {
-//!     return ll1::Tables::heap_sum(p, Site::new(87, depth, 0, Callers::NONE), &[start], left);
+//!     return ll1::Tables::heap_sum(p, Site::at(87, depth, Callers::NONE), &[start], left);
 //! }
 //! ```
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::blocks::{Body, place};
+use super::blocks::Body;
+use super::numbers::place;
 use crate::base::ids::Id;
 use crate::emit::Emitter;
 use crate::grammar::TypeId;
@@ -53,7 +54,7 @@ impl Body<'_> {
                 _ => values.push(argument),
             }
         }
-        let site = self.own_site(&place(&handover.places, minimum));
+        let site = self.own_site(Some(&place(&handover.places, minimum)));
         let Some(bridge) = handover.bridge else {
             return quote!(tree.hand_over(p, #site, &[#(#starts),*]));
         };

@@ -25,8 +25,9 @@ use crate::grammar::{Action, NodeId, Origin, Reduction, Symbol, TypeId};
 use crate::plan::descent::{Block, Case, End, Expr, Function, Holds, Loop, VarId};
 
 /// The variables that the printer brings in itself.
-pub const OWN: [&str; 10] = [
-    "deferred", "depth", "function", "p", "params", "result", "site", "tokens", "tree", "work",
+pub const OWN: [&str; 11] = [
+    "body", "deferred", "depth", "function", "p", "params", "result", "site", "tokens", "tree",
+    "work",
 ];
 
 #[derive(Clone, Default)]

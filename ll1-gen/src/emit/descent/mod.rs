@@ -6,6 +6,7 @@ mod context;
 mod handover;
 pub mod locals;
 mod loops;
+mod numbers;
 mod tokens;
 
 use std::collections::BTreeSet;
@@ -29,6 +30,8 @@ pub struct Needs {
     lookups: Shared,
     /// Long patterns, for which macros stand.
     patterns: Shared,
+    /// The type and the value of each constant of `ll1::Nodes`.
+    constants: Shared,
     /// The function that is being printed. What it is the first to need is named after it.
     function: String,
     /// They are worked out when a pattern needs a name.
@@ -56,6 +59,12 @@ impl Emitter<'_> {
         let patterns = needs.patterns.pieces.iter();
         let patterns =
             patterns.map(|(name, pattern)| quote!(macro_rules! #name { () => { #pattern }; }));
+        let constants = needs
+            .constants
+            .pieces
+            .iter()
+            .map(|(name, rest)| quote!(const #name: #rest;));
+        let legend = self.user.comment(numbers::LEGEND.lines().map(String::from));
         enums.extend(needs.enums.iter().copied());
         needs.locals.extend(locals::OWN.map(String::from));
         let shield = self.shield(&needs.locals);
@@ -65,6 +74,8 @@ impl Emitter<'_> {
             const _: () = {
                 #shield
                 #(#patterns)*
+                impl ll1::Nodes { #(#constants)* }
+                #legend
                 #rules
                 impl ll1::Nodes { #nodes #by_number }
                 #lookups
