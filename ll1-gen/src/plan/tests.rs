@@ -20,7 +20,7 @@ fn compile(text: &str) -> Compiled {
 /// How many arms of descent code there are for each of the operators `"o0"`, `"o1"`, and so on.
 fn arms_of_operators(grammar: &str, count: usize) -> Vec<usize> {
     let code = compile(grammar).source();
-    let (code, _for_trees) = code.split_once("impl ll1::Nodes").unwrap();
+    let (code, _for_trees) = code.split_once("<O: ll1::rt::Output>").unwrap();
     (0..count)
         .map(|level| {
             code.matches(&format!("ll1::kind::O{level} if min_precedence"))
@@ -292,4 +292,45 @@ fn a_broken_pass_is_named() {
         }
     }
     Automaton { states, entries }.verified(&grammar, "a careless pass");
+}
+
+/// Only its end tells a target from a value, and a list of either can be long.
+const ASSIGNMENTS: &str = r#"
+    skip " ";
+    token NAME = r"[a-z]+";
+    #[lookahead] pub statement = (targets "=")* values;
+    targets = target ++ ",";
+    values = e0 ++ ",";
+    target = NAME | primary "." NAME;
+    primary = NAME | primary "." NAME | primary "(" e0 ")";
+    e0 = e0 "o0" e1 | e1;
+    e1 = e1 "o1" e2 | e2;
+    e2 = e2 "o2" primary | primary;
+"#;
+
+#[test]
+fn a_fork_is_met_only_where_its_ways_part() {
+    compile(ASSIGNMENTS).interpret(|language| {
+        // No prediction counts so many brackets.
+        let deep = "(x".repeat(40) + &")".repeat(40);
+        let bytes_tried = |text: &str| {
+            let tree = language.tree::<()>(0, Input::Text(text), text);
+            assert!(tree.errors().is_empty(), "{text}");
+            tree.effort().bytes_tried
+        };
+        assert_eq!(
+            bytes_tried(&format!("a.b{deep}.e = f{deep}.h = i{deep}.k")),
+            0
+        );
+        assert!(bytes_tried(&format!("a, b{deep}.e = f")) > 0);
+    });
+}
+
+#[test]
+fn a_postponed_fork_leaves_the_levels_one_function() {
+    let grammar = ASSIGNMENTS.replace("pub statement =", "pub statement: u8 =");
+    let grammar = grammar.replace(")* values;", ")* values { 0 };");
+    let code = compile(&grammar).source();
+    let (code, _for_trees) = code.split_once("<O: ll1::rt::Output>").unwrap();
+    assert!(code.contains("ll1::kind::O2 if min_precedence"), "{code}");
 }

@@ -19,9 +19,9 @@
 //! call which is opened.
 
 mod classes;
-mod merge;
 mod outlook;
 mod threads;
+mod tidy;
 
 use std::collections::HashMap;
 
@@ -112,7 +112,8 @@ pub fn forks(grammar: &Grammar, shaded: Option<&Grammar>, automaton: &Automaton)
             product.replace(id);
         }
     }
-    merge::equivalent_states(grammar, &mut product.states, old.len());
+    tidy::merge_equivalent_states(grammar, &mut product.states, old.len());
+    tidy::copy_private_loops(old, &mut product.states);
     let automaton = Automaton {
         states: product.states,
         entries: automaton.entries.clone(),
@@ -258,12 +259,24 @@ impl Product<'_> {
         if let Some(index) = default {
             branches[index].on = TokenSet::default();
             branches.extend((!refused.is_empty()).then(|| Branch::new(refused, vec![Op::Fail])));
+        } else if matches!(&branches[..], [only] if self.refuses_others(only)) {
+            default = Some(0);
         } else if branches.len() < 2 {
             // A state with one branch would pass for one that has nothing to choose.
             default = Some(branches.len());
             branches.push(Branch::new(TokenSet::default(), vec![Op::Fail]));
         }
         (self.states[id].branches, self.states[id].default) = (branches, default);
+    }
+
+    /// Whether a branch fails by itself on every token but its own.
+    fn refuses_others(&self, branch: &Branch) -> bool {
+        match branch.ops.iter().find(|op| op.reads()) {
+            Some(&Op::Call(callee, _)) => {
+                self.states[callee].is_fork && self.states[callee].first() == branch.on
+            }
+            first => self.outlooks.of_ops(first, &self.outlooks.tokens).takes == branch.on,
+        }
     }
 
     fn branch(&mut self, class: Class) -> Branch {

@@ -1,4 +1,4 @@
-//! Merges new states that do the same. After `a.b` and after `a[b]` threads differ, but only in their past.
+//! Keeps the new states few, and the old ones as fast as they were.
 
 use std::collections::HashMap;
 
@@ -6,9 +6,45 @@ use crate::base::ids::{Id, IdVec};
 use crate::grammar::Grammar;
 use crate::transform::{Branch, Op, State, StateId, States};
 
-/// Has each call of a state from the index `first_new` on go to the first new one that is equivalent. Old states
-/// stay apart, since each has a place of its own in the generated code.
-pub fn equivalent_states(grammar: &Grammar, states: &mut States, first_new: usize) {
+/// A loop that has one call is written out there, and only then can be part of a cascade. So the new calls of such a
+/// loop get a copy of it.
+pub fn copy_private_loops(old: &States, states: &mut States) {
+    let mut calls = old.map(|_| 0);
+    let mut is_loop = old.map(|_| false);
+    for (id, state) in old.entries() {
+        for callee in state.branches.iter().flat_map(Branch::calls) {
+            calls[callee] += usize::from(callee != id);
+            is_loop[id] |= callee == id && state.borrows_start;
+        }
+    }
+    let mut copies = HashMap::new();
+    // That includes the forks which were replaced, and then the copies, so that each calls itself.
+    let mut next = 0;
+    while next < states.len() {
+        let id = StateId::new(next);
+        next += 1;
+        if id.index() < old.len() && !old[id].is_fork {
+            continue;
+        }
+        let mut state = states[id].clone();
+        for op in state.ops_mut() {
+            if let Op::Call(callee, _) = op
+                && callee.index() < old.len()
+                && (is_loop[*callee], calls[*callee]) == (true, 1)
+            {
+                *callee = *copies
+                    .entry(*callee)
+                    .or_insert_with(|| states.push(old[*callee].clone()));
+            }
+        }
+        states[id] = state;
+    }
+}
+
+/// After `a.b` and after `a[b]` threads differ, but only in their past. So each call of a state from the index
+/// `first_new` on goes to the first new one that is equivalent. Old states stay apart, since each has a place of its
+/// own in the generated code.
+pub fn merge_equivalent_states(grammar: &Grammar, states: &mut States, first_new: usize) {
     let blocks = blocks(grammar, states);
     let mut first = HashMap::new();
     for id in states.ids().skip(first_new) {
