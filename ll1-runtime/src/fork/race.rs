@@ -25,7 +25,7 @@ use core::cmp::Reverse;
 
 use super::history::History;
 use super::{Callers, Setback, Site, Trials};
-use crate::machine::{Cursor, Way};
+use crate::machine::{Cursor, Op, Way};
 use crate::parser::{Bookmark, Parser, Scan};
 
 /// Trials may read each byte so often, and so many bytes besides. Then readings take over, so time stays linear.
@@ -42,6 +42,8 @@ pub(super) struct Race {
     first_thread: usize,
     first_exit: usize,
     running: usize,
+    /// The progress at its first token.
+    start: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -111,7 +113,7 @@ impl<L: Scan> Parser<'_, '_, L> {
             }
             self.trials.watch_until = usize::MAX;
         }
-        let bookmark = self.bookmark();
+        let (bookmark, code) = (self.bookmark(), self.grammar().code);
         let trials = &mut self.trials;
         if is_outermost {
             trials.origin = Some((site, bookmark));
@@ -121,6 +123,7 @@ impl<L: Scan> Parser<'_, '_, L> {
             first_thread: trials.threads.len(),
             first_exit: trials.exits.len(),
             running: trials.threads.len(),
+            start: bookmark.position.progress(),
         });
         trials.threads.push(Thread {
             site,
@@ -129,7 +132,19 @@ impl<L: Scan> Parser<'_, '_, L> {
             exit: None,
             bookmark,
         });
-        self.branch_out(site, bookmark)
+        let first = self.branch_out(site, bookmark);
+        // A way that ends at once goes first. If no caller takes the token, the other may need no trial.
+        let trials = &mut self.trials;
+        let running = trials.threads.len() - 1;
+        let last = trials.threads[running];
+        if Cursor::new(code, last.site.place()).op() != Op::RETURN {
+            return first;
+        }
+        let race = trials.races.last_mut().expect("a race is on");
+        let waiting = &mut trials.threads[race.running];
+        (waiting.site, waiting.history) = (first, trials.history);
+        (race.running, trials.history) = (running, last.history);
+        last.site
     }
 
     /// Puts a thread for each way of the fork at a site in place of the running one. Returns where the first starts.
@@ -244,7 +259,10 @@ impl<L: Scan> Parser<'_, '_, L> {
         {
             return self.finish_race(race);
         }
-        let rearmost = (0..threads.len()).min_by_key(|&index| threads[index].rank());
+        let is_empty =
+            |it: &Thread| it.next == Next::Return && it.bookmark.position.progress() == race.start;
+        let rearmost = (0..threads.len())
+            .min_by_key(|&index| (!is_empty(&threads[index]), threads[index].rank()));
         let running = race.first_thread + rearmost.unwrap_or(0);
         trials.races.last_mut().expect("a race is on").running = running;
         let Thread {
