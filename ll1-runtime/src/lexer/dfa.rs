@@ -44,13 +44,14 @@ impl Dfa<'_> {
         self.edge(state, class)
     }
 
-    /// Whether it is plain from this first byte that nothing matches.
+    /// Whether a match starts with this byte, if that alone tells.
     #[inline]
-    pub(super) fn refuses(&self, first: u8) -> bool {
-        first.is_ascii()
-            && !self.accepts(START)
-            && self.guard(START).is_none()
-            && self.step(START, first.into()) == DEAD
+    pub(super) fn matches_by(&self, first: u8) -> Option<bool> {
+        if !first.is_ascii() || self.accepts(START) || self.guard(START).is_some() {
+            return None;
+        }
+        let state = self.step(START, first.into());
+        (state == DEAD || self.accepts(state)).then_some(state != DEAD)
     }
 
     #[inline]

@@ -34,6 +34,15 @@ pub fn run_in_class<const N: usize>(
     class: u8,
     ranges: [[u8; 2]; N],
 ) -> usize {
+    // Most numbers are short, and alike in one input. There the processor guesses the end sooner than a vector finds it.
+    if matches!(ranges[..], [[b'0', b'9']])
+        && let Some(first) = chunk_at::<3>(bytes, at)
+    {
+        match first.iter().position(|byte| !byte.is_ascii_digit()) {
+            Some(offset) => return at + offset,
+            None => at += first.len(),
+        }
+    }
     while let Some(chunk) = chunk_at(bytes, at) {
         match if N > 0 {
             find_other(chunk, ranges, table, class)

@@ -166,7 +166,7 @@ impl Scanner {
             (walk.state, walk.at, best) = (mark.state as u16, mark.at, mark.best);
         }
         loop {
-            let before = walk.at;
+            let (before, state) = (walk.at, walk.state);
             let has_moved = walk.step(&mut self.finder, context);
             // Another time the parser may answer otherwise, so the way to here is no dead end.
             if core::mem::take(&mut walk.has_asked_parser) {
@@ -182,6 +182,10 @@ impl Scanner {
             }
             if self.finder.growth.wants_mark() && walk.is_at_landmark(before) {
                 mark = Some(walk.mark(best));
+            }
+            if walk.state == state {
+                walk.stay();
+                best.1 = if walk.accepts() { walk.at } else { best.1 };
             }
         }
         self.finder.growth.has_hit_end |= walk.is_cut_off();

@@ -122,6 +122,28 @@ impl<'a> Walk<'a> {
         state != DEAD
     }
 
+    /// Reads on while the state stays as it is, but not into the next block. This is most of a name, a string or a
+    /// comment, and no step has to wait for the one before.
+    #[inline]
+    pub fn stay(&mut self) {
+        let (dfa, bytes) = (self.dfa, self.subject.text.as_bytes());
+        let limit = (self.at | (BLOCK - 1)).min(bytes.len());
+        while self.at < limit && bytes[self.at].is_ascii() {
+            let mut state = dfa.step(self.state, bytes[self.at].into());
+            if state != self.state
+                && let Some(Guard::Follows(condition)) =
+                    dfa.guard(state).map(|it| &self.subject.guards[it])
+                && let Some(answer) = condition.matches_by(byte_at(bytes, self.at + 1))
+            {
+                state = dfa.edge(state, answer.into());
+            }
+            if state != self.state {
+                return;
+            }
+            self.at += 1;
+        }
+    }
+
     #[inline]
     pub fn accepts(&self) -> bool {
         self.dfa.accepts(self.state)
@@ -183,8 +205,8 @@ pub(super) fn pass_guards(
     let subject = walk.subject;
     while let Some(guard) = walk.dfa.guard(state) {
         let answer = match subject.guards[guard] {
-            Guard::Follows(ref dfa) if dfa.refuses(byte_at(subject.text.as_bytes(), at)) => false,
-            Guard::Follows(ref dfa) => finder.first_end(dfa, subject, at).is_some(),
+            Guard::Follows(ref dfa) => (dfa.matches_by(byte_at(subject.text.as_bytes(), at)))
+                .unwrap_or_else(|| finder.first_end(dfa, subject, at).is_some()),
             Guard::Allowed(kind) => {
                 walk.has_asked_parser = true;
                 context(kind)
@@ -232,7 +254,7 @@ impl Finder {
             (walk.state, walk.at) = (mark.state as u16, mark.at);
         }
         while !walk.accepts() {
-            let before = walk.at;
+            let (before, state) = (walk.at, walk.state);
             if !walk.step(self, &mut |_| true)
                 || is_repeat && walk.is_at_landmark(before) && self.memo.jump(&mut walk)
             {
@@ -240,6 +262,9 @@ impl Finder {
             }
             if self.growth.wants_mark() && walk.is_at_landmark(before) {
                 mark = Some(walk.mark((START, start)));
+            }
+            if walk.state == state {
+                walk.stay();
             }
         }
         self.growth.has_hit_end |= !walk.accepts() && walk.is_cut_off();
