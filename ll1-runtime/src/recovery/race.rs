@@ -8,8 +8,8 @@
 //! insert `(`          f ( a ( b , c , d ) ;       is one bracket deeper, until the `;` is refused
 //! ```
 //!
-//! So most races end within a few tokens, and one about a bracket goes on until the input tells,
-//! however far away that is. Each runner lexes for itself, so distance is in bytes, not in tokens.
+//! So most races end within a few tokens. One about a bracket goes on until the input tells, or until a runner
+//! has gone far and has no bracket open. Each runner lexes for itself, so distance is in bytes, not in tokens.
 
 use alloc::vec::Vec;
 
@@ -21,6 +21,10 @@ use crate::machine::Probe;
 
 /// The proof that an edit needs as a rule.
 pub(crate) const CONVINCING: usize = 3;
+
+/// After so many tokens past the error, a runner wins if the input could end there. Else an edit that opens a block
+/// would have all the rest of the input read.
+const FAR: usize = 1000;
 
 pub(super) struct Race<'r, 'a, 'p> {
     pub tokens: &'r mut Tokens<'a>,
@@ -102,11 +106,22 @@ impl<'r, 'a, 'p> Race<'r, 'a, 'p> {
 
     /// Runs the race until one edit is left, or the input ends.
     pub fn winner(&mut self) -> Option<Edit> {
+        let error = self.site.at_error().place.progress();
+        let mut distance = 0;
         while self.runners.len() > 1
             && let Some(rear) = self.runners.iter().filter_map(Runner::progress).min()
         {
             self.step(rear);
             self.drop_duplicates();
+            distance += usize::from(rear > error);
+            let can_end =
+                |runner: &Runner<'_>| !runner.has_ended && runner.reader.probe.allows(END);
+            if distance > FAR
+                && let Some(rank) = self.runners.iter().position(can_end)
+            {
+                self.runners.drain(..rank);
+                break;
+            }
         }
         self.runners.drain(..).next().map(|runner| runner.edit)
     }
