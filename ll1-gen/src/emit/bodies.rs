@@ -6,6 +6,7 @@ use quote::{format_ident, quote};
 use super::entries::{functions, input_name, param_names};
 use super::forward::Items;
 use super::{Emitter, flags, stream};
+use crate::plan::purity::are_actions_pure;
 
 /// The bodies of an entry point's functions.
 pub struct Bodies {
@@ -140,7 +141,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// Code for `recover_x`. Where only syntax can fail, sound input takes the way of `parse_x`.
+    /// Code for `recover_x`. Sound input takes the way of `parse_x` if no action would then be seen to run twice: if all
+    /// are pure, or else if none can fail, and the input has been recognised first.
     fn recover(&self, index: usize, input: &TokenStream) -> TokenStream {
         let (entry, language) = (Literal::usize_unsuffixed(index), self.language());
         let read = format_ident!("read{}", self.names.public.entries[index]);
@@ -152,12 +154,20 @@ impl Emitter<'_> {
         };
         let mut actions = self.plan.machine.actions.iter();
         let may_fail = actions.any(|&action| self.grammar.reductions[action].may_fail());
-        if may_fail || self.plan.heights.has_any() {
-            return self.on_stacks("recover", index, &quote!((#input, #is_sound)));
-        }
         let parse = self.parse(index, input);
         let recover = self.on_stacks("recover", index, &quote!((#input, false)));
-        quote!(if #is_sound { ll1::rt::as_recovered({ #parse }) } else { #recover })
+        if are_actions_pure(self.grammar) && self.grammar.extern_type.is_none() {
+            quote! {
+                match { #parse } {
+                    ll1::rt::Ok(value) => ll1::rt::as_recovered(ll1::rt::Ok(value)),
+                    _ => #recover,
+                }
+            }
+        } else if may_fail {
+            self.on_stacks("recover", index, &quote!((#input, #is_sound)))
+        } else {
+            quote!(if #is_sound { ll1::rt::as_recovered({ #parse }) } else { #recover })
+        }
     }
 
     fn on_stacks(&self, verb: &str, index: usize, input: &TokenStream) -> TokenStream {

@@ -1,5 +1,5 @@
 //! Whether nobody can tell how often the actions have run. A stream then runs them on a record before it knows that to be
-//! whole, and so reads most records once instead of twice.
+//! whole, and so reads most records once instead of twice. `recover_x` does the same with its input.
 //!
 //! That holds for actions which only put values together, as `Value::Pair(Box::new(key), number.parse()?)` does. They
 //! must not panic either, since they may be run on a token that is cut short. In doubt, an action is not pure.

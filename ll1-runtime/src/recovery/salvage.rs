@@ -32,6 +32,8 @@ pub(crate) struct Salvage<'a, 'input, V, A, E> {
     values: Values<'a, 'input, V, A, E>,
     /// For each value stack, whether each value that should be on it is.
     present: Vec<Vec<bool>>,
+    /// Room for `claim_arguments`.
+    claimed: Vec<u16>,
     now: Counts,
     node_starts: Vec<NodeStart>,
     /// Those that no token has passed yet, the nearest last.
@@ -92,6 +94,7 @@ where
             grammar,
             values,
             present: Vec::new(),
+            claimed: Vec::new(),
             now: Counts::default(),
             node_starts: Vec::new(),
             gaps: Vec::new(),
@@ -102,8 +105,9 @@ where
     }
 
     fn presence(&mut self, stack: u16) -> &mut Vec<bool> {
-        self.present
-            .resize_with(self.present.len().max(usize::from(stack) + 1), Vec::new);
+        if self.present.len() <= usize::from(stack) {
+            self.present.resize_with(usize::from(stack) + 1, Vec::new);
+        }
         &mut self.present[usize::from(stack)]
     }
 
@@ -171,14 +175,17 @@ where
 
     /// Tells whether an action can run on the values of these stacks. If not, drops those that are there.
     fn claim_arguments(&mut self, stacks: &[u16], is_spoilt: bool) -> bool {
-        let is_present = |&stack: &u16| self.presence(stack).pop() == Some(true);
-        let present: Vec<u16> = stacks.iter().copied().filter(is_present).collect();
+        let mut present = core::mem::take(&mut self.claimed);
+        present.extend(
+            stacks
+                .iter()
+                .filter(|&&stack| self.presence(stack).pop() == Some(true)),
+        );
         let can_run = !is_spoilt && present.len() == stacks.len();
-        if !can_run {
-            for stack in present {
-                self.values.discard(stack, 0);
-            }
+        for stack in present.drain(..).filter(|_| !can_run) {
+            self.values.discard(stack, 0);
         }
+        self.claimed = present;
         can_run
     }
 
