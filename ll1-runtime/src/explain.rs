@@ -397,6 +397,12 @@ impl Brackets {
         brackets
     }
 
+    /// Whether such a token may open or close one.
+    pub fn heeds(grammar: &Grammar<'_>, kind: Kind) -> bool {
+        let literal = grammar.token(kind).literal;
+        literal.is_some_and(|text| text.contains(['(', ')', '[', ']', '{', '}']))
+    }
+
     pub fn pass(&mut self, grammar: &Grammar<'_>, token: Lexeme) {
         if closes(grammar, token.kind)
             .is_some_and(|closer| self.0.last().is_some_and(|open| open.0 == closer))

@@ -221,7 +221,14 @@ fn an_error_costs_only_its_neighbourhood() {
     let sound = include_str!("break_statements.py").repeat(20);
     let effort = descent::tree_file(&sound).effort();
     let slow_steps = effort.handovers + effort.tokens_followed + effort.tokens_repaired;
-    assert!(slow_steps < sound.len() / 500, "{effort:?}");
+    // The large frames of a debug build leave the deepest expressions to the machine.
+    assert!(slow_steps < sound.len() / 200, "{effort:?}");
+    assert!(effort.bytes_tried < sound.len() / 5, "{effort:?}");
+
+    // What generated code had built before the error is kept.
+    let broken = format!("{sound}x = = 1\n");
+    let effort = descent::tree_file(&broken).effort();
+    assert!(effort.bytes_reused > sound.len() / 2, "{effort:?}");
 
     // A choice that reads ahead is repaired as a whole, but only once.
     let items = "    1: 2,\n".repeat(2000);

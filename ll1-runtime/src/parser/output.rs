@@ -1,6 +1,7 @@
 //! The generated functions that run no action. One body builds a tree, or only recognises, as its
 //! [`Output`] has it.
 
+use super::items::LONG_ITEM;
 use super::{Depth, Parser, Scan, Taken};
 use crate::fork::Site;
 use crate::grammar::Function;
@@ -133,10 +134,12 @@ impl Output for Builder {
         _: Site,
         body: impl FnOnce(&mut Parser<'input, 'a, L>, &mut Self) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        let (function, at) = (Function(function as u16), p.position.at);
+        let (function, at, mark) = (Function(function as u16), p.position.at, self.mark());
         let result = body(p, self);
         if function.is_item() && result.is_err() {
             p.note_failure(at, function.number());
+        } else if function.is_item() && p.position.at - at >= LONG_ITEM {
+            p.note_finished((at, mark), function.number(), self);
         }
         result
     }

@@ -13,7 +13,7 @@
 //! Where the checkpoints are changes nothing: the planner looks a fixed number of tokens back from the error, or else
 //! all the way to where it last left off. So every engine, and every document, gives the same errors and the same tree.
 
-use alloc::vec::Vec;
+use alloc::{collections::VecDeque, vec::Vec};
 use core::mem::take;
 
 use super::checkpoint::Checkpoint;
@@ -24,10 +24,10 @@ use super::reuse::Old;
 use crate::ErrorKind;
 use crate::explain::{Brackets, Problem};
 use crate::grammar::Grammar;
-use crate::lexer::{END, Input, Lexeme, Snapshot};
+use crate::lexer::{END, Input, Kind, Lexeme, Snapshot};
 use crate::machine::{Halt, Sink, Way};
 use crate::parser::{Effort, Parser, Scan};
-use crate::tree::{Builder, Size};
+use crate::tree::{Builder, Finished, Size, Undone};
 
 /// How many bytes lie between two checkpoints at most, and close before an error.
 const SPACING: usize = 4096;
@@ -72,6 +72,9 @@ pub(crate) struct Run<'input, 'a, L: Scan> {
     planner: Option<Planner<'a>>,
     /// Where generated code has last failed.
     error_near: usize,
+    /// What it had built by then, and the long items in that which the machine has yet to come to.
+    undone: Undone,
+    finished: VecDeque<Finished>,
     /// Only for a document: what is left of its last parse.
     pub(super) old: Option<Old>,
 }
@@ -121,7 +124,12 @@ impl<'input, 'a, L: Scan> Run<'input, 'a, L> {
     ) -> Self {
         let (lexer, error_near) = (parser.first_lexer(), parser.furthest());
         parser.failures.sort_unstable();
-        tree.truncate(Size::default());
+        let finished: VecDeque<_> = take(&mut tree.finished).into();
+        // A document's builder has only its memory to give.
+        let undone = match finished.is_empty() {
+            true => Undone::default(),
+            false => tree.undo(Size::default()),
+        };
         tree.starts.clear();
         let mut run = Self {
             engine: Engine::new(parser, entry, tree),
@@ -129,8 +137,11 @@ impl<'input, 'a, L: Scan> Run<'input, 'a, L> {
             base: 0,
             planner: None,
             error_near,
+            undone,
+            finished,
             old,
         };
+        run.engine.sink.truncate(Size::default());
         run.add_checkpoint(lexer, 0, false);
         run.go_back_to(0);
         run
@@ -185,9 +196,9 @@ impl<'input, 'a, L: Scan> Run<'input, 'a, L> {
         self.reuse();
         let mut due = self.next_due();
         loop {
-            let parser = &self.engine.parser;
+            let at = self.engine.parser.position.at;
             let may_be_settled =
-                parser.position.at >= due && parser.trials.seen <= parser.position.at;
+                at >= due && self.engine.parser.trials.seen <= at && self.finished_item().is_none();
             let next = may_be_settled.then(|| {
                 (
                     self.engine.next_token(),
@@ -219,14 +230,42 @@ impl<'input, 'a, L: Scan> Run<'input, 'a, L> {
     fn build_item(&mut self) {
         let call = self.engine.driver.call();
         let (function, site) = self.engine.source().inside(call);
-        match self
-            .engine
-            .parser
-            .build_item(function, site, &mut self.engine.sink)
-        {
-            Ok(()) => self.engine.driver.pass_call(),
-            Err(error) => self.error_near = error,
+        let is_finished = self
+            .finished_item()
+            .is_some_and(|it| it.function == function);
+        let Engine {
+            parser,
+            driver,
+            sink: tree,
+            ..
+        } = &mut self.engine;
+        if is_finished && let Some(item) = self.finished.pop_front() {
+            tree.trivia.clear();
+            tree.restore(&self.undone, item.extent);
+            parser.effort.bytes_reused += item.end.position.at - item.start.0;
+            parser.pass_item(item);
+            return driver.pass_call();
         }
+        let size = tree.size();
+        match parser.build_item(function, site, tree) {
+            Ok(()) => driver.pass_call(),
+            Err(error) => {
+                (self.error_near, self.undone) = (error, tree.undo(size));
+                self.finished = take(&mut tree.finished).into();
+            }
+        }
+    }
+
+    /// The item that starts here and need not be read again. One that ends close to the error needs checkpoints.
+    fn finished_item(&mut self) -> Option<&Finished> {
+        let at = self.engine.parser.position.at;
+        while self.finished.front().is_some_and(|it| it.start.0 < at) {
+            self.finished.pop_front();
+        }
+        let item = self.finished.front()?;
+        (item.start == (at, self.engine.sink.mark())
+            && item.end.position.at + SPACING < self.error_near)
+            .then_some(item)
     }
 
     /// The offset from which a token is to get a checkpoint.
@@ -294,6 +333,7 @@ impl<'input, 'a, L: Scan> Run<'input, 'a, L> {
         self.go_back_to(from);
         self.engine.parser.trivia.clear();
         self.engine.parser.failures.clear();
+        self.finished.clear();
         follower.read_to(Some(self.checkpoints[from].size.end));
 
         let mut replay = Replay::new(
@@ -332,7 +372,9 @@ impl<'input, 'a, L: Scan> Run<'input, 'a, L> {
         let [base, from] = [self.base, near].map(|index| &self.checkpoints[index]);
 
         let at_base: Brackets = planner.brackets.clone();
-        tree.tokens(base.size, from.size)
+        let kinds = 0..grammar.tokens.len() as Kind;
+        let is_bracket: Vec<_> = kinds.map(|kind| Brackets::heeds(grammar, kind)).collect();
+        tree.tokens(base.size, from.size, &is_bracket)
             .for_each(|token| planner.brackets.pass(grammar, token));
         if planner.start(
             from,

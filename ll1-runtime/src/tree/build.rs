@@ -6,8 +6,8 @@
 
 use alloc::vec::Vec;
 
-use super::preorder;
 use super::store::{Chain, Class, Leaf, MAX_CHAIN, Role, Store};
+use super::{Finished, preorder};
 use crate::Span;
 use crate::grammar::Grammar;
 use crate::lexer::{BLANK, END, Kind, Lexeme, Status};
@@ -31,6 +31,8 @@ pub struct Builder {
     pub(crate) trivia: Vec<Lexeme>,
     /// The number of each `#[mistake]` that the machine has met, with its span if it counts.
     pub(crate) mistakes: Vec<(usize, Option<Span>)>,
+    /// In the order of the input.
+    pub(crate) finished: Vec<Finished>,
 }
 
 /// Where a node starts: the indices of its first leaf, and of the first chain inside it.

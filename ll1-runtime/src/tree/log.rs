@@ -1,9 +1,12 @@
 //! What recovery and documents ask of a tree that is being built: to go back, and to take over a part of an old one.
 
+use alloc::vec::Vec;
+
 use super::store::{Chain, Class, Leaf, Role};
 use super::{Builder, Mark};
 use crate::Span;
 use crate::lexer::Lexeme;
+use crate::parser::Bookmark;
 
 /// How far a builder has come.
 #[derive(Clone, Copy, Default)]
@@ -12,6 +15,33 @@ pub(crate) struct Size {
     /// Where its leaves end.
     pub end: usize,
     pub mistakes: usize,
+}
+
+/// A long item that generated code has built, and that lies in no other such. See `parser::items`.
+pub(crate) struct Finished {
+    /// In the text, and in the tree.
+    pub start: (usize, Mark),
+    pub function: u32,
+    pub extent: Extent,
+    /// The parser just after it.
+    pub end: Bookmark,
+    pub trivia: Vec<Lexeme>,
+    pub seen: usize,
+}
+
+/// How far a builder has come at the end of an item. Its last chain may yet get nodes that are not the item's.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    size: Size,
+    last_kinds: u64,
+}
+
+/// What a builder had past some size, when it had to go back to that.
+#[derive(Default)]
+pub(crate) struct Undone {
+    from: Mark,
+    leaves: Vec<Leaf>,
+    chains: Vec<Chain>,
 }
 
 /// Says where the elements of an old builder go in a new one, from a place on at which both are in the same state.
@@ -59,6 +89,38 @@ impl Builder {
         self.chains.truncate(size.mark.chain as usize);
         self.mistakes.truncate(size.mistakes);
         self.end = size.end;
+    }
+
+    pub(crate) fn extent(&self) -> Extent {
+        Extent {
+            size: self.size(),
+            last_kinds: self.chains.last().map_or(0, |last| last.kinds),
+        }
+    }
+
+    /// Like `truncate`, but what is cut off can be restored.
+    pub(crate) fn undo(&mut self, size: Size) -> Undone {
+        let undone = Undone {
+            from: size.mark,
+            leaves: self.leaves.split_off(size.mark.leaf as usize),
+            chains: self.chains.split_off(size.mark.chain as usize),
+        };
+        self.truncate(size);
+        undone
+    }
+
+    /// Appends an item that was undone. The builder must have come to its start again.
+    pub(crate) fn restore(&mut self, undone: &Undone, item: Extent) {
+        let [start, end] = [self.mark(), item.size.mark];
+        let (leaf, chain) = (undone.from.leaf, undone.from.chain);
+        let leaves = (start.leaf - leaf) as usize..(end.leaf - leaf) as usize;
+        let chains = (start.chain - chain) as usize..(end.chain - chain) as usize;
+        self.leaves.extend_from_slice(&undone.leaves[leaves]);
+        self.chains.extend_from_slice(&undone.chains[chains]);
+        if let Some(last) = self.chains.last_mut() {
+            last.kinds = item.last_kinds;
+        }
+        self.end = item.size.end;
     }
 
     /// Appends what an old builder has up to a size.
@@ -109,19 +171,22 @@ impl Builder {
         tokens.nth(count).unwrap_or(0) as u32
     }
 
-    /// The tokens between two sizes.
-    pub(crate) fn tokens(&self, from: Size, to: Size) -> impl Iterator<Item = Lexeme> {
+    /// The tokens between two sizes whose kinds are wanted.
+    pub(crate) fn tokens(
+        &self,
+        from: Size,
+        to: Size,
+        is_wanted: &[bool],
+    ) -> impl Iterator<Item = Lexeme> {
         let leaves = &self.leaves[from.mark.leaf as usize..to.mark.leaf as usize];
-        let ends = leaves
-            .iter()
-            .skip(1)
-            .map(|leaf| leaf.start as usize)
-            .chain([to.end]);
-        let tokens = leaves
-            .iter()
-            .zip(ends)
-            .filter(|(leaf, _)| leaf.role == Role::Token);
-        tokens.map(|(leaf, end)| Lexeme::new(leaf.kind, leaf.start as usize, end))
+        let wanted = (leaves.iter().enumerate())
+            .filter(|(_, leaf)| is_wanted[usize::from(leaf.kind)] && leaf.role == Role::Token);
+        wanted.map(move |(index, leaf)| {
+            let end = leaves
+                .get(index + 1)
+                .map_or(to.end, |next| next.start as usize);
+            Lexeme::new(leaf.kind, leaf.start as usize, end)
+        })
     }
 
     /// The span of a mistake from the mark to here. What matches only with the help of a repair is no more than a

@@ -20,7 +20,7 @@ use core::ops::Range;
 use bindings::Bindings;
 pub use build::{Builder, Mark};
 use descendants::Descendants;
-pub(crate) use log::{Move, Size};
+pub(crate) use log::{Finished, Move, Size, Undone};
 pub use navigate::{Walk, WalkEvent};
 pub use sexp::{Sexp, write_sexp};
 pub use store::MAX_KINDS;
