@@ -17,8 +17,8 @@ pub struct Grammar<'t> {
     pub guards: &'t [Guard<'t>],
     /// Whether any token is contextual.
     pub has_contextual: bool,
-    /// Whether any token has a gate.
-    pub has_gates: bool,
+    /// Whether any token has a precondition.
+    pub has_preconditions: bool,
     /// The `pub` flags that are on. Where the caller sets them, a parse has its own copy of the grammar.
     pub flags: u64,
     pub mistakes: Mistakes<'t>,
@@ -48,7 +48,7 @@ pub struct Grammar<'t> {
     /// With `#[recover]`: what each action takes and gives.
     pub signatures: &'t [Signature<'t>],
     /// With `#[recover]`: a shortest sentence of each such rule, to put in place of skipped text.
-    pub stand_ins: &'t [Halves<'t>],
+    pub fallbacks: &'t [Halves<'t>],
     /// The alternatives that are scopes, or that define or use names.
     pub names: &'t [crate::names::Naming<'t>],
 }
@@ -110,7 +110,7 @@ pub struct TokenInfo<'t> {
     pub captures: &'t [Capture<'t>],
     /// A contextual token's own bit in a set of them, else 0.
     pub contextual: u64,
-    pub gate: Option<&'t Gate<'t>>,
+    pub precondition: Option<&'t Precondition<'t>>,
     /// What this skip adds to the gap of the next token.
     pub gap: Gap,
     /// Whether this skip has `#[joins]`.
@@ -118,11 +118,11 @@ pub struct TokenInfo<'t> {
     /// The value stack that its value goes on.
     pub stack: u16,
     /// With `#[recover]`: the action that gives its value when it is missing.
-    pub stand_in: Option<u32>,
+    pub fallback: Option<u32>,
 }
 
 /// A token's `#[after]` and `#[when]`. Unless both hold, the lexer acts as if it were not declared.
-pub struct Gate<'t> {
+pub struct Precondition<'t> {
     /// The tokens that it can come after, sorted. Empty stands for all.
     pub after: &'t [Kind],
     /// The flags that matter, and those of them that have to be on.
@@ -144,7 +144,7 @@ pub struct Signature<'t> {
     pub inputs: &'t [u16],
     pub output: Option<u16>,
     /// The action that gives the value when this one cannot.
-    pub stand_in: Option<u32>,
+    pub fallback: Option<u32>,
 }
 
 impl Grammar<'_> {
@@ -155,7 +155,7 @@ impl Grammar<'_> {
         modes: &[],
         guards: &[],
         has_contextual: false,
-        has_gates: false,
+        has_preconditions: false,
         flags: 0,
         mistakes: Mistakes::NONE,
         layout: None,
@@ -172,7 +172,7 @@ impl Grammar<'_> {
         forks: Forks::NONE,
         starts: Halves::new(&[]),
         signatures: &[],
-        stand_ins: &[],
+        fallbacks: &[],
         names: &[],
     };
 
@@ -201,18 +201,22 @@ impl Grammar<'_> {
         &self.tokens[usize::from(kind)]
     }
 
-    /// Whether a token's gate, if it has one, is open after a token of the kind `previous`.
+    /// Whether a token's precondition, if it has one, holds after a token of the kind `previous`.
     #[inline]
     pub(crate) fn is_open(&self, kind: Kind, previous: Kind) -> bool {
-        self.token(kind).gate.is_none_or(|gate| {
-            self.flags & gate.flags == gate.on
-                && (gate.after.is_empty() || gate.after.binary_search(&previous).is_ok())
+        self.token(kind).precondition.is_none_or(|precondition| {
+            self.flags & precondition.flags == precondition.on
+                && (precondition.after.is_empty()
+                    || precondition.after.binary_search(&previous).is_ok())
         })
     }
 
     /// Whether `#[after]` allows a token after one that was taken as `last`, and so may be a soft keyword.
     pub(crate) fn may_come_after(&self, kind: Kind, last: Kind) -> bool {
-        let listed = self.token(kind).gate.map_or(&[][..], |gate| gate.after);
+        let listed = self
+            .token(kind)
+            .precondition
+            .map_or(&[][..], |precondition| precondition.after);
         listed.is_empty()
             || listed
                 .iter()
@@ -246,11 +250,11 @@ impl<'t> TokenInfo<'t> {
         closer: None,
         captures: &[],
         contextual: 0,
-        gate: None,
+        precondition: None,
         gap: 0,
         joins: false,
         stack: 0,
-        stand_in: None,
+        fallback: None,
     };
 
     pub(crate) fn wording(&self) -> &'t str {
@@ -270,6 +274,6 @@ impl Signature<'_> {
     pub const EMPTY: Self = Self {
         inputs: &[],
         output: None,
-        stand_in: None,
+        fallback: None,
     };
 }

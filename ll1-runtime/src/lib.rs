@@ -99,7 +99,7 @@ pub const fn check_version(generator: &str) {
 #[doc(hidden)]
 pub mod v1 {
     pub use crate::fork::{Callers, FINISHED, Site};
-    pub use crate::grammar::{Gate, Grammar, Label, Signature, TokenInfo};
+    pub use crate::grammar::{Grammar, Label, Precondition, Signature, TokenInfo};
     pub use crate::language::{Language, as_recovered};
     pub use crate::lexer::{
         Capture, Case, Closer, Dfa, Foreign, Guard, Input, Keyword, Keywords, Layout, Mode, Pulled,

@@ -92,7 +92,7 @@ fn a_name_is_one_leaf() {
     let printed = r#"(script (expression_statement (assignment "a" "=" (binary "b" "+" (member "c" "." "d")))))"#;
     let tree = tree_script("a = b + c.d");
     assert_eq!(tree.to_string(), printed);
-    assert_eq!(tree.effort().handovers, 0);
+    assert_eq!(tree.effort().bailouts, 0);
 }
 
 #[test]

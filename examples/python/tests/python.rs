@@ -220,7 +220,7 @@ fn documents_have_the_trees_of_their_texts() {
 fn an_error_costs_only_its_neighbourhood() {
     let sound = include_str!("break_statements.py").repeat(20);
     let effort = descent::tree_file(&sound).effort();
-    let slow_steps = effort.handovers + effort.tokens_followed + effort.tokens_repaired;
+    let slow_steps = effort.bailouts + effort.tokens_followed + effort.tokens_repaired;
     // The large frames of a debug build leave the deepest expressions to the machine.
     assert!(slow_steps < sound.len() / 200, "{effort:?}");
     assert!(effort.bytes_tried < sound.len() / 5, "{effort:?}");

@@ -141,7 +141,7 @@ impl ll1::Actions {
 	}
 
 	#[inline]
-	fn stmt_stand_in<'input>(
+	fn stmt_fallback<'input>(
 		#[allow(unused_variables)]
 		span: ll1::Span,
 	) -> Stmt<'input> { // tiny.ll1:19
@@ -932,7 +932,7 @@ const _: () = {
 			depth: ll1::rt::Depth,
 		) -> ll1::rt::Step<()> {
 			if p.is_deep(depth) {
-				return tree.hand_over(p, ll1::rt::Site::at(5, depth, ll1::rt::Callers::NONE), &[]);
+				return tree.bail_out(p, ll1::rt::Site::at(5, depth, ll1::rt::Callers::NONE), &[]);
 			}
 			let start = tree.start();
 			loop {
@@ -955,7 +955,7 @@ const _: () = {
 			let function = 20;
 			let body = |p: &mut ll1::Parser<'_, '_>, tree: &mut O| -> ll1::rt::Step<()> {
 				if p.is_deep(depth) {
-					return tree.hand_over(p, ll1::rt::Site::at(115, depth, ll1::rt::Callers::NONE), &[]);
+					return tree.bail_out(p, ll1::rt::Site::at(115, depth, ll1::rt::Callers::NONE), &[]);
 				}
 				let start = tree.start();
 				tree.token(ll1::kind::LEFT_BRACE, p.expect_byte(b'{')?, p);
@@ -982,7 +982,7 @@ const _: () = {
 			let function = 12;
 			let body = |p: &mut ll1::Parser<'_, '_>, tree: &mut O| -> ll1::rt::Step<()> {
 				if p.is_deep(depth) {
-					return tree.hand_over(p, ll1::rt::Site::at(87, depth, ll1::rt::Callers::NONE), &[]);
+					return tree.bail_out(p, ll1::rt::Site::at(87, depth, ll1::rt::Callers::NONE), &[]);
 				}
 				match ll1::Next::in_stmt(p) {
 					ll1::kind::LET => {
@@ -1115,7 +1115,7 @@ const _: () = {
 		) -> ll1::rt::Step<()> {
 			if p.is_deep(depth) {
 				return tree
-					.hand_over(
+					.bail_out(
 						p,
 						ll1::rt::Site::at(
 							ll1::rt::at_level(&[161, 320, 272, 170], min_precedence),
@@ -1164,7 +1164,7 @@ const _: () = {
 		) -> ll1::rt::Step<()> {
 			if p.is_deep(depth) {
 				return tree
-					.hand_over(
+					.bail_out(
 						p,
 						ll1::rt::Site::at(
 							ll1::rt::at_level(&[130, 298, 258, 164], min_precedence),
@@ -1356,7 +1356,7 @@ const _: () = {
 			depth: ll1::rt::Depth,
 		) -> ll1::rt::Step<()> {
 			if p.is_deep(depth) {
-				return tree.hand_over(p, ll1::rt::Site::at(211, depth, ll1::rt::Callers::NONE), &[]);
+				return tree.bail_out(p, ll1::rt::Site::at(211, depth, ll1::rt::Callers::NONE), &[]);
 			}
 			let start = tree.start();
 			tree.token(ll1::kind::LEFT_PAREN, p.expect_byte(b'(')?, p);
@@ -1440,9 +1440,9 @@ const _: () = {
 				b'-' => ll1::kind::MINUS,
 				b';' => ll1::kind::SEMICOLON,
 				b'/' => p.peek(ll1::scan::slash_or_skipped),
-				b'<' => p.glance(ll1::scan::less_or_less_equal),
-				b'=' => p.glance(ll1::scan::equal_or_equal_equal),
-				b'>' => p.glance(ll1::scan::greater_or_greater_equal),
+				b'<' => p.peek_uncached(ll1::scan::less_or_less_equal),
+				b'=' => p.peek_uncached(ll1::scan::equal_or_equal_equal),
+				b'>' => p.peek_uncached(ll1::scan::greater_or_greater_equal),
 				_ => ll1::rt::UNKNOWN,
 			}
 		}
@@ -1472,9 +1472,9 @@ const _: () = {
 				b'%' => ll1::kind::PERCENT,
 				b'*' => ll1::kind::STAR,
 				b'/' => p.peek(ll1::scan::slash_or_skipped),
-				b'<' => p.glance(ll1::scan::less_or_less_equal),
-				b'=' => p.glance(ll1::scan::equal_or_equal_equal),
-				b'>' => p.glance(ll1::scan::greater_or_greater_equal),
+				b'<' => p.peek_uncached(ll1::scan::less_or_less_equal),
+				b'=' => p.peek_uncached(ll1::scan::equal_or_equal_equal),
+				b'>' => p.peek_uncached(ll1::scan::greater_or_greater_equal),
 				_ => ll1::rt::UNKNOWN,
 			}
 		}
@@ -1483,9 +1483,9 @@ const _: () = {
 		fn in_expr_tail_2(p: &mut ll1::Parser<'_, '_>) -> ll1::rt::Kind {
 			match p.byte() {
 				b'!' => ll1::kind::BANG_EQUAL,
-				b'<' => p.glance(ll1::scan::less_or_less_equal),
-				b'=' => p.glance(ll1::scan::equal_or_equal_equal),
-				b'>' => p.glance(ll1::scan::greater_or_greater_equal),
+				b'<' => p.peek_uncached(ll1::scan::less_or_less_equal),
+				b'=' => p.peek_uncached(ll1::scan::equal_or_equal_equal),
+				b'>' => p.peek_uncached(ll1::scan::greater_or_greater_equal),
 				_ => ll1::rt::UNKNOWN,
 			}
 		}
@@ -1637,7 +1637,7 @@ const _: () = {
 				1 => self.run_program_empty_list(span, params),
 				2 => self.run_program(span, params),
 				3 => self.run_block(span, params),
-				4 => self.run_stmt_stand_in(span, params),
+				4 => self.run_stmt_fallback(span, params),
 				5 => self.run_stmt_let(span, params),
 				6 => self.run_stmt_spanned(span, params),
 				7 => self.run_stmt_name(span, params),
@@ -1690,7 +1690,7 @@ const _: () = {
 			node_starts: &[usize],
 			params: &mut (),
 		) -> ll1::rt::Step<()> {
-			p.hand_over(site, node_starts, self, |stacks, action, span| stacks.act(action, span, params))
+			p.bail_out(site, node_starts, self, |stacks, action, span| stacks.act(action, span, params))
 		}
 
 		#[inline]
@@ -1744,12 +1744,12 @@ const _: () = {
 		}
 
 		#[inline]
-		fn run_stmt_stand_in(
+		fn run_stmt_fallback(
 			&mut self,
 			span: ll1::Span,
 			params: &mut (),
 		) -> ll1::rt::Result<(), ll1::rt::Refusal<ll1::Failure>> {
-			let value = ll1::rt::Tall::new(0, ll1::Actions::stmt_stand_in(span));
+			let value = ll1::rt::Tall::new(0, ll1::Actions::stmt_fallback(span));
 			ll1::rt::push(&mut self.stmt_stack, value);
 			ll1::rt::Ok(())
 		}
@@ -2958,7 +2958,7 @@ pub mod ll1 {
 			rt::Signature {
 				inputs: &[0, 3],
 				output: Some(2),
-				stand_in: Some(4),
+				fallback: Some(4),
 				..rt::Signature::EMPTY
 			},
 			rt::Signature {
@@ -2969,37 +2969,37 @@ pub mod ll1 {
 			rt::Signature {
 				inputs: &[6, 3],
 				output: Some(2),
-				stand_in: Some(4),
+				fallback: Some(4),
 				..rt::Signature::EMPTY
 			},
 			rt::Signature {
 				inputs: &[3],
 				output: Some(2),
-				stand_in: Some(4),
+				fallback: Some(4),
 				..rt::Signature::EMPTY
 			},
 			rt::Signature {
 				inputs: &[3],
 				output: Some(2),
-				stand_in: Some(4),
+				fallback: Some(4),
 				..rt::Signature::EMPTY
 			},
 			rt::Signature {
 				inputs: &[3],
 				output: Some(2),
-				stand_in: Some(4),
+				fallback: Some(4),
 				..rt::Signature::EMPTY
 			},
 			rt::Signature {
 				inputs: &[3, 1],
 				output: Some(2),
-				stand_in: Some(4),
+				fallback: Some(4),
 				..rt::Signature::EMPTY
 			},
 			rt::Signature {
 				inputs: &[0, 7, 1],
 				output: Some(2),
-				stand_in: Some(4),
+				fallback: Some(4),
 				..rt::Signature::EMPTY
 			},
 			rt::Signature {
@@ -3030,7 +3030,7 @@ pub mod ll1 {
 			rt::Signature {
 				inputs: &[9, 10],
 				output: Some(2),
-				stand_in: Some(4),
+				fallback: Some(4),
 				..rt::Signature::EMPTY
 			},
 			rt::Signature {
@@ -3174,7 +3174,7 @@ pub mod ll1 {
 				..rt::Signature::EMPTY
 			},
 		],
-		stand_ins: &[rt::Halves::new(b"\x1D\0\x0C\0")],
+		fallbacks: &[rt::Halves::new(b"\x1D\0\x0C\0")],
 		..rt::Grammar::EMPTY
 	};
 

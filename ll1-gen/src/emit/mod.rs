@@ -37,8 +37,8 @@ pub use entries::stubs;
 use crate::base::sources::Sources;
 use crate::grammar::Grammar;
 use crate::lexer::Lexer;
+use crate::plan::byte_prediction::BytePrediction;
 use crate::plan::descent::Descent;
-use crate::plan::foresight::Foresight;
 use crate::plan::scanner::Scanner;
 use crate::plan::{Generated, Plan};
 use forward::Items;
@@ -62,7 +62,7 @@ pub struct Emitter<'a> {
     lexer: &'a Lexer,
     plan: &'a Plan,
     scanner: &'a Scanner,
-    foresights: &'a [Foresight],
+    byte_predictions: &'a [BytePrediction],
     descent: Option<&'a Descent>,
     tree_descent: Option<&'a Descent>,
     /// See [`Descent::is_huge`].
@@ -84,7 +84,7 @@ impl<'a> Emitter<'a> {
             lexer,
             plan,
             scanner: &generated.scanner,
-            foresights: &generated.foresights,
+            byte_predictions: &generated.byte_predictions,
             descent: generated.descent.as_ref(),
             tree_descent: generated.tree_descent.as_ref(),
             is_huge: generated
@@ -103,8 +103,8 @@ impl<'a> Emitter<'a> {
         let actions = self.actions();
         let mut enums = BTreeSet::new();
         let rules = self.descents(&mut enums);
-        let hands_over = self.descent.is_some_and(|it| !it.bridges.is_empty());
-        let has_stacks = self.plan.drives_values() || hands_over || self.grammar.recovers();
+        let bails_out = self.descent.is_some_and(|it| !it.bridges.is_empty());
+        let has_stacks = self.plan.drives_values() || bails_out || self.grammar.recovers();
         let stacks = has_stacks.then(|| self.stacks());
         let module = self.module(&enums, &inner);
         quote!(#uses #outer #actions #rules #stacks #module)

@@ -40,11 +40,11 @@ impl Emitter<'_> {
         });
         let recovery = grammar.recovers().then(|| {
             let signatures = machine.actions.iter().map(|&action| self.signature(action));
-            let stand_ins = machine
-                .stand_ins
+            let fallbacks = machine
+                .fallbacks
                 .iter()
                 .map(|sentence| Literal::byte_string(sentence));
-            quote!(signatures: &[#(#signatures),*], stand_ins: &[#(rt::Halves::new(#stand_ins)),*],)
+            quote!(signatures: &[#(#signatures),*], fallbacks: &[#(rt::Halves::new(#fallbacks)),*],)
         });
         let guards = (!self.lexer.guards.is_empty()).then(|| quote!(guards: scan::GUARDS,));
         let predictions = self.plan.has_forks().then(|| {
@@ -58,7 +58,9 @@ impl Emitter<'_> {
         // A probe may have to follow both answers to a question.
         let forks = (self.plan.has_forks() || self.plan.has_questions())
             .then(|| quote!(forks: rt::Forks::FOLLOWED,));
-        let gates = grammar.has_gates().then(|| quote!(has_gates: true,));
+        let preconditions = grammar
+            .has_preconditions()
+            .then(|| quote!(has_preconditions: true,));
         let flags = Some(grammar.default_flags())
             .filter(|&on| on != 0)
             .map(Literal::u64_unsuffixed)
@@ -100,7 +102,7 @@ impl Emitter<'_> {
                 modes: scan::MODES,
                 #guards
                 #context
-                #gates
+                #preconditions
                 #(flags: #flags,)*
                 #mistakes
                 #layout
@@ -139,14 +141,14 @@ impl Emitter<'_> {
             .contextual
             .map(|bit| Literal::u64_unsuffixed(1 << bit));
         let stack = Some(token.ty).filter(|&ty| ty != TypeId::UNIT && ty != TypeId::TEXT);
-        let gate = token.has_gate().then(|| {
+        let precondition = token.has_precondition().then(|| {
             let after = token
                 .after
                 .iter()
                 .flat_map(TokenSet::iter)
                 .map(|it| self.own_kind(it));
             let [flags, on] = [token.when.flags, token.when.on].map(Literal::u64_unsuffixed);
-            quote!(gate: Some(&rt::Gate { after: &[#(#after),*], flags: #flags, on: #on }),)
+            quote!(precondition: Some(&rt::Precondition { after: &[#(#after),*], flags: #flags, on: #on }),)
         });
         let gap = Some(self.grammar.gap_of(id))
             .filter(|&gap| gap != 0)
@@ -170,15 +172,15 @@ impl Emitter<'_> {
             closer.map(|closer| quote!(closer: Some(&scan::#closer),)),
             captures.map(|captures| quote!(captures: scan::#captures,)),
             contextual.map(|bit| quote!(contextual: #bit,)),
-            gate,
+            precondition,
             gap.map(|gap| quote!(gap: #gap,)),
             token.joins.then(|| quote!(joins: true,)),
             stack
                 .map(|ty| self.stack_number(ty))
                 .map(|stack| quote!(stack: #stack,)),
-            (token.stand_in)
+            (token.fallback)
                 .map(|action| Literal::usize_unsuffixed(self.plan.machine.action(action)))
-                .map(|action| quote!(stand_in: Some(#action),)),
+                .map(|action| quote!(fallback: Some(#action),)),
         ];
         let name = &token.name;
         quote!(rt::TokenInfo { name: #name, #(#fields)* ..rt::TokenInfo::EMPTY })
@@ -190,13 +192,13 @@ impl Emitter<'_> {
         let output = (action.output != TypeId::UNIT)
             .then(|| self.stack_number(action.output))
             .into_iter();
-        let stand_in = action
-            .stand_in
+        let fallback = action
+            .fallback
             .map(|id| Literal::usize_unsuffixed(self.plan.machine.action(id)))
             .into_iter();
         quote! {
             rt::Signature {
-                inputs: &[#(#inputs),*], #(output: Some(#output),)* #(stand_in: Some(#stand_in),)* ..rt::Signature::EMPTY
+                inputs: &[#(#inputs),*], #(output: Some(#output),)* #(fallback: Some(#fallback),)* ..rt::Signature::EMPTY
             }
         }
     }

@@ -36,8 +36,8 @@ pub fn with_parser<R>(
             includes: label.includes,
         })
         .collect();
-    let stand_ins: Vec<_> = machine
-        .stand_ins
+    let fallbacks: Vec<_> = machine
+        .fallbacks
         .iter()
         .map(|sentence| rt::Halves::new(sentence))
         .collect();
@@ -59,7 +59,7 @@ pub fn with_parser<R>(
                 function_places: rt::Words::new(&machine.function_places),
                 predictions: rt::Words::new(&predictions),
                 forks: rt::Forks::FOLLOWED,
-                stand_ins: &stand_ins,
+                fallbacks: &fallbacks,
                 mistakes: match mistakes.is_empty() {
                     true => rt::Mistakes::NONE,
                     false => rt::Mistakes::new(&mistakes),
@@ -92,18 +92,18 @@ fn lend_tokens<R>(grammar: &Grammar, lexer: &Lexer, f: impl FnOnce(rt::Grammar<'
         let after = token.after.iter().flat_map(TokenSet::iter);
         after.map(TokenId::kind).collect::<Vec<_>>()
     });
-    let gate = |(id, token): (TokenId, &Token)| rt::Gate {
+    let precondition = |(id, token): (TokenId, &Token)| rt::Precondition {
         after: &predecessors[id],
         flags: token.when.flags,
         on: token.when.on,
     };
-    let gates: IdVec<TokenId, _> = grammar.tokens.entries().map(gate).collect();
+    let preconditions: IdVec<TokenId, _> = grammar.tokens.entries().map(precondition).collect();
     lexer.with_runtime(|lexer| {
         let tokens: Vec<_> = grammar
             .tokens
             .entries()
             .map(|(id, token)| rt::TokenInfo {
-                gate: token.has_gate().then(|| &gates[id]),
+                precondition: token.has_precondition().then(|| &preconditions[id]),
                 gap: grammar.gap_of(id),
                 ..info(token, lexer.closers[id].as_ref(), &lexer.captures[id])
             })
@@ -114,7 +114,7 @@ fn lend_tokens<R>(grammar: &Grammar, lexer: &Lexer, f: impl FnOnce(rt::Grammar<'
             guards: lexer.guards,
             layout,
             has_contextual: grammar.has_contextual(),
-            has_gates: grammar.has_gates(),
+            has_preconditions: grammar.has_preconditions(),
             flags: grammar.default_flags(),
             max_depth: grammar.max_depth,
             ..rt::Grammar::EMPTY

@@ -1,7 +1,7 @@
 //! The plans that only generated code needs. Checking or interpreting a grammar never builds them.
 
+use super::byte_prediction::{self, BytePrediction};
 use super::descent::Descent;
-use super::foresight::{self, Foresight};
 use super::scanner::Scanner;
 use super::{Plan, nodes};
 use crate::grammar::{Backend, Grammar};
@@ -9,7 +9,7 @@ use crate::lexer::Lexer;
 
 pub struct Generated {
     pub scanner: Scanner,
-    pub foresights: Vec<Foresight>,
+    pub byte_predictions: Vec<BytePrediction>,
     /// The functions that run actions. `None` for the table back end, and where `parse_x` only recognises.
     pub descent: Option<Descent>,
     /// The functions that build trees, and recognise. `None` for the table back end.
@@ -26,10 +26,10 @@ impl Generated {
             let nodes = nodes::automaton(grammar, &plan.flow.automaton);
             Descent::of_trees(grammar, plan, &nodes, &scanner)
         });
-        let foresights = foresight::all(grammar, &plan.machine.predictions, &scanner);
+        let byte_predictions = byte_prediction::all(grammar, &plan.machine.predictions, &scanner);
         Self {
             scanner,
-            foresights,
+            byte_predictions,
             descent,
             tree_descent,
         }

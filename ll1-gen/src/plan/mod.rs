@@ -2,13 +2,13 @@
 
 #[cfg(any(test, feature = "workbench"))]
 mod borrowed;
+pub mod byte_prediction;
 pub mod calls;
 mod cascades;
 pub mod context;
 pub mod descent;
 pub mod encoding;
 mod flow;
-pub mod foresight;
 mod generated;
 pub mod heights;
 pub mod machine;

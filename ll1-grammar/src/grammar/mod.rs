@@ -248,8 +248,8 @@ impl Grammar {
         self.reductions.iter().filter_map(Reduction::mistake)
     }
 
-    pub fn has_gates(&self) -> bool {
-        self.tokens.iter().any(Token::has_gate)
+    pub fn has_preconditions(&self) -> bool {
+        self.tokens.iter().any(Token::has_precondition)
     }
 
     /// Whether a test names a skip.
@@ -270,7 +270,7 @@ impl Grammar {
     }
 
     pub fn recovers(&self) -> bool {
-        self.rules.iter().any(|rule| rule.stand_in.is_some())
-            || self.tokens.iter().any(|token| token.stand_in.is_some())
+        self.rules.iter().any(|rule| rule.fallback.is_some())
+            || self.tokens.iter().any(|token| token.fallback.is_some())
     }
 }

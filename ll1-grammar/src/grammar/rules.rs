@@ -17,7 +17,7 @@ pub struct Rule {
     pub inputs: Vec<TypeId>,
     pub output: TypeId,
     /// The action of `#[recover]`.
-    pub stand_in: Option<ReductionId>,
+    pub fallback: Option<ReductionId>,
     pub label: Option<LabelId>,
 }
 
@@ -191,7 +191,7 @@ impl Rule {
             origin,
             productions,
             inputs,
-            stand_in: None,
+            fallback: None,
             label: None,
             ..*self
         }

@@ -42,7 +42,7 @@ pub struct Token {
     pub pop: bool,
     pub ty: TypeId,
     /// The action of `#[recover]`.
-    pub stand_in: Option<super::ReductionId>,
+    pub fallback: Option<super::ReductionId>,
     /// How to recognise it among the user's own tokens.
     pub external: Option<ExternToken>,
     /// The tokens of its `#[after]`, with their soft keywords.
@@ -105,11 +105,11 @@ pub struct Layout {
 impl Token {
     /// Whether more than the text decides if it is there.
     pub fn is_guarded(&self) -> bool {
-        self.contextual.is_some() || self.has_gate()
+        self.contextual.is_some() || self.has_precondition()
     }
 
     /// Whether it has `#[after]`, or `#[when]` with a flag of the caller.
-    pub fn has_gate(&self) -> bool {
+    pub fn has_precondition(&self) -> bool {
         self.after.is_some() || self.when.flags != 0
     }
 

@@ -31,7 +31,7 @@ pub struct Reduction {
     pub inputs: Vec<TypeId>,
     pub output: TypeId,
     /// What gives the output if the action cannot run.
-    pub stand_in: Option<ReductionId>,
+    pub fallback: Option<ReductionId>,
     pub span: Span,
 }
 
@@ -83,9 +83,9 @@ impl Reduction {
         self.inputs.iter().copied().filter(|&ty| ty != TypeId::UNIT)
     }
 
-    /// Whether it needs the start of its node, for the tree, for a span, or to learn what a stand-in covers.
+    /// Whether it needs the start of its node, for the tree, for a span, or to learn what a fallback covers.
     pub fn uses_start(&self) -> bool {
-        self.node.is_some() || self.stand_in.is_some() || self.needs_span()
+        self.node.is_some() || self.fallback.is_some() || self.needs_span()
     }
 
     /// Whether its value, or its error, depends on where it stands.

@@ -15,7 +15,7 @@ use crate::syntax::rust::Rust;
 /// What the attributes of a written rule say of its alternatives.
 pub struct Header<'a> {
     /// The expression of its `#[recover]`.
-    pub stand_in: Option<&'a Rust>,
+    pub fallback: Option<&'a Rust>,
     pub marks: Marks,
 }
 
@@ -86,7 +86,7 @@ pub fn declare_rules<'a>(
                 .span_of("lookahead")
                 .filter(|_| grammar.is_strict);
             let greedy = attributes.many("greedy", "#[greedy(\"else\")]", attributes::symbol);
-            let stand_in =
+            let fallback =
                 attributes.one("recover", "#[recover(Stmt::Broken(span))]", |argument| {
                     match argument {
                         Argument::Rust(expression) => Some(expression),
@@ -127,7 +127,7 @@ pub fn declare_rules<'a>(
                 span: rule.name.span,
                 extent: rule.span,
             });
-            Header { stand_in, marks }
+            Header { fallback, marks }
         };
     file.rules.iter().map(declare).collect()
 }

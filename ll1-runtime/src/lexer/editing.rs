@@ -29,7 +29,7 @@ impl Lexer<'_> {
         if let Some(layout) = &self.grammar.layout {
             state.indentation.count_bracket(layout, kind);
         }
-        if self.grammar.has_gates {
+        if self.grammar.has_preconditions {
             state.previous = kind;
         }
         if self.grammar.modes.len() <= 1 {

@@ -27,7 +27,7 @@ impl Lexer<'_> {
     }
 
     /// A short way to a token that generated code finds, and that only changes the mode. The caller passes
-    /// the grammar as a constant, which must have no layout and no gates, and not overshoot.
+    /// the grammar as a constant, which must have no layout and no preconditions, and not overshoot.
     #[inline(always)]
     pub fn plain_token(&mut self, grammar: &Grammar<'_>, text: &str, at: usize) -> Option<Lexeme> {
         let (kind, end) = grammar.scan?(self.scope().mode, text.as_bytes(), at);

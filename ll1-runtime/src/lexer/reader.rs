@@ -49,7 +49,7 @@ pub(crate) struct State {
     pub(super) indentation: Indentation,
     /// Whether the token that is `Unclosed` has been given.
     pub(super) is_past_unclosed: bool,
-    /// The last token, for `#[after]`. It is `END` before the first, and in a grammar without gates.
+    /// The last token, for `#[after]`. It is `END` before the first, and in a grammar without preconditions.
     pub(super) previous: Kind,
 }
 
@@ -160,7 +160,7 @@ impl<'a> Lexer<'a> {
             return unclosed;
         }
         let (grammar, scope, previous) = (self.grammar, self.scope(), self.state.previous);
-        let context: Context<'_> = match grammar.has_gates {
+        let context: Context<'_> = match grammar.has_preconditions {
             true => &mut |kind| exists(grammar, kind, previous, context),
             false => context,
         };
@@ -177,7 +177,7 @@ impl<'a> Lexer<'a> {
     /// Tells the lexer of a lexeme that has been read, by it or by fused code.
     #[inline(always)]
     pub fn note_previous(&mut self, kind: Kind) {
-        if self.grammar.has_gates && !self.grammar.token(kind).skip {
+        if self.grammar.has_preconditions && !self.grammar.token(kind).skip {
             self.state.previous = kind;
         }
     }
@@ -203,7 +203,9 @@ impl<'a> Lexer<'a> {
             return layout.next(self, text, context);
         }
         let lexeme = self.scan_in(text, self.state.at, context);
-        if self.grammar.modes.len() == 1 && !self.grammar.has_contextual && !self.grammar.has_gates
+        if self.grammar.modes.len() == 1
+            && !self.grammar.has_contextual
+            && !self.grammar.has_preconditions
         {
             let scan = self.grammar.scan.filter(|_| !self.is_wary(lexeme.end));
             self.shortcut = scan.map(|scan| (scan, text.as_bytes()));
@@ -217,7 +219,7 @@ impl<'a> Lexer<'a> {
         self.scan_in(text, at, &mut |_| true)
     }
 
-    /// The same in a context. Generated code takes each contextual token to be allowed, and each gate to be open.
+    /// The same in a context. Generated code takes each contextual token to be allowed, and each precondition to hold.
     #[inline(always)]
     pub fn scan_in(&mut self, text: &str, at: usize, context: Context<'_>) -> Lexeme {
         if let Some(scan) = self.grammar.scan
@@ -283,7 +285,7 @@ impl<'a> Lexer<'a> {
     }
 }
 
-/// Whether a token's gate is open and, if it is contextual, the parser can take it.
+/// Whether a token's precondition holds and, if it is contextual, the parser can take it.
 #[inline(always)]
 fn exists(grammar: &Grammar<'_>, kind: Kind, previous: Kind, context: Context<'_>) -> bool {
     grammar.is_open(kind, previous) && (grammar.token(kind).contextual == 0 || context(kind))

@@ -49,7 +49,7 @@ impl Frame {
     const NESTS: u32 = 1;
     pub(super) const LOOPS: u32 = 2;
     /// Stands for the caller of a call that was handed over. It too returns to place 0.
-    const HANDOVER: Self = Self(Self::LOOPS);
+    const BAILOUT: Self = Self(Self::LOOPS);
 
     #[inline(always)]
     pub fn new(place: usize, nests: bool) -> Self {
@@ -128,7 +128,7 @@ impl<'g> Driver<'g> {
             flags: grammar.flags,
             ip: place,
             depth_left: depth.0.into(),
-            frames: vec![Frame::HANDOVER],
+            frames: vec![Frame::BAILOUT],
             held,
         }
     }

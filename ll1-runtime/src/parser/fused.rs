@@ -31,14 +31,14 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
         if self.position.peeked_at == self.position.at {
             return self.position.peeked_kind;
         }
-        let kind = self.glance(matcher);
+        let kind = self.peek_uncached(matcher);
         (self.position.peeked_kind, self.position.peeked_at) = (kind, self.position.at);
         kind
     }
 
     /// The same for a matcher that is cheaper to run again than to remember.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn glance(&mut self, matcher: Matcher) -> Kind {
+    pub fn peek_uncached(&mut self, matcher: Matcher) -> Kind {
         let kind;
         (kind, self.position.peeked_end) = self.scan(matcher);
         kind
@@ -60,7 +60,7 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
         self.peek(L::scan)
     }
 
-    /// Takes the token that `peek`, `glance` or `kind` found.
+    /// Takes the token that `peek`, `peek_uncached` or `kind` found.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn bump(&mut self) -> Taken<'input> {
         self.take(self.position.peeked_end)
@@ -160,7 +160,9 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
     pub(crate) fn predict_by_byte(&mut self, root: usize) -> Option<Way> {
         self.looked = self.looked.max(self.position.peeked_end);
         let position = &self.position;
-        if position.peeked_at != position.at || self.is_on_detour() || L::may_switch(position.byte)
+        if position.peeked_at != position.at
+            || self.is_on_slow_path()
+            || L::may_switch(position.byte)
         {
             return None;
         }
@@ -229,7 +231,7 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn scan_by_code(&mut self, matcher: Matcher) -> (Kind, usize) {
         let at = self.position.at;
-        if self.is_on_detour() {
+        if self.is_on_slow_path() {
             (self.position.peeked_kind, self.position.peeked_end)
         } else if L::OVERSHOOTS && self.is_wary() {
             (UNKNOWN, at)
@@ -252,7 +254,7 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
     #[cold]
     #[inline(never)]
     fn scan_by_table(&mut self, reached: usize) -> (Kind, usize) {
-        if self.is_on_detour() {
+        if self.is_on_slow_path() {
             return (self.position.peeked_kind, self.position.peeked_end);
         }
         let (text, at) = (self.text, self.position.at);
@@ -274,7 +276,7 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn take_any(&mut self, end: usize) -> Taken<'input> {
         let opened = L::brackets_opened(self.position.byte);
-        if opened != 0 && !self.is_on_detour() {
+        if opened != 0 && !self.is_on_slow_path() {
             let count = &mut self.position.open_brackets;
             *count = count.saturating_add_signed(opened);
         }
@@ -287,8 +289,8 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
             true => Lexeme::new(UNKNOWN, self.position.at, end),
             false => self.peeked(),
         };
-        if may_switch || self.is_on_detour() {
-            // On a detour the byte stands for a token of any length.
+        if may_switch || self.is_on_slow_path() {
+            // On the slow path the byte stands for a token of any length.
             let end = self.take_slowly();
             return Taken::new(self.text, Lexeme { end, ..token });
         }
@@ -322,8 +324,8 @@ impl<'input, L: Scan> Parser<'input, '_, L> {
             self.set_gap(L::GAP_OF_BLANKS);
             return (at, byte);
         }
-        if L::SKIPS_BY_DETOUR {
-            self.skip_by_detour(end, at);
+        if L::SKIPS_ON_SLOW_PATH {
+            self.skip_slowly(end, at);
         } else {
             // A tree needs the pieces as the lexer cuts them, and so does a gap.
             self.move_to(if self.keeps_trivia || L::HAS_GAPS {

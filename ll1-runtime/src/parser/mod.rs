@@ -1,14 +1,14 @@
 //! The state of one parse, through which every engine reads its tokens.
 //!
 //! Generated functions call the methods of [`Parser`] directly. The machine reaches the same methods
-//! through `source`. So the two can go on with each other's work: see `handover`.
+//! through `source`. So the two can go on with each other's work: see `bailout`.
 //!
 //! | Module | Adds |
 //! |---|---|
 //! | `scan` | What a generated scanner tells the parser |
 //! | `fused` | Tokens that are scanned only when a choice asks for them |
 //! | `outlined` | The same without inlining |
-//! | `detour` | Tokens that only the lexer can read |
+//! | `slow_path` | Tokens that only the lexer can read |
 //! | `context` | Contextual tokens |
 //! | `record` | A start and an end within the text, for streams |
 //! | `output` | The functions that build a tree, or only recognise |
@@ -16,10 +16,9 @@
 //!
 //! Nothing here is inlined in a debug build, where it would only add to the frames.
 
+mod bailout;
 mod context;
-mod detour;
 mod fused;
-mod handover;
 mod items;
 mod outlined;
 mod output;
@@ -27,6 +26,7 @@ mod pending;
 mod record;
 mod resume;
 mod scan;
+mod slow_path;
 mod source;
 mod stack;
 
@@ -104,8 +104,8 @@ pub(crate) struct Position {
     byte: u8,
     /// The skips before it, if any test asks.
     gap: Gap,
-    /// Whether the next token is the peeked one, whatever the text there. See `detour`.
-    is_on_detour: bool,
+    /// Whether the next token is the peeked one, whatever the text there. See `slow_path`.
+    is_on_slow_path: bool,
     /// How many brackets of `layout` are open.
     open_brackets: usize,
     /// How many empty tokens, such as dedents, have been taken.
@@ -118,7 +118,7 @@ pub(crate) struct Position {
 #[derive(Clone, Copy)]
 pub(crate) struct Bookmark {
     pub position: Position,
-    /// Only if tokens take detours.
+    /// Only if tokens take the slow path.
     lexer: Option<State>,
 }
 
@@ -126,7 +126,7 @@ pub(crate) struct Bookmark {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Effort {
     /// The calls that generated code left to the machine.
-    pub handovers: usize,
+    pub bailouts: usize,
     /// The bytes that trials read, beyond reading the input once.
     pub bytes_tried: usize,
     /// The tokens for which all readings were followed.
@@ -262,7 +262,7 @@ impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
             peeked_index: 0,
             byte: 0,
             gap: 0,
-            is_on_detour: false,
+            is_on_slow_path: false,
             open_brackets: 0,
             empties: 0,
             allowed: 0,
@@ -296,7 +296,7 @@ impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
     pub(crate) fn bookmark(&mut self) -> Bookmark {
         Bookmark {
             position: self.position,
-            lexer: L::HAS_DETOURS.then(|| self.lexer().save()),
+            lexer: L::HAS_SLOW_PATH.then(|| self.lexer().save()),
         }
     }
 
@@ -304,7 +304,7 @@ impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
     pub(crate) fn go_to(&mut self, bookmark: &Bookmark) {
         self.looked = self.looked.max(self.position.at);
         self.position = bookmark.position;
-        if let Some(state) = bookmark.lexer.filter(|_| L::HAS_DETOURS) {
+        if let Some(state) = bookmark.lexer.filter(|_| L::HAS_SLOW_PATH) {
             self.lexer().resume(state);
         }
     }

@@ -54,7 +54,7 @@ pub trait Output {
     ) -> Result<(), Stop>;
 
     /// Has the machine do a call that is deep in the stack.
-    fn hand_over<L: Scan>(
+    fn bail_out<L: Scan>(
         &mut self,
         p: &mut Parser<'_, '_, L>,
         site: Site,
@@ -93,7 +93,7 @@ impl Output for Builder {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn token<L: Scan>(&mut self, kind: Kind, token: Taken<'_>, p: &mut Parser<'_, '_, L>) {
-        if L::HAS_DETOURS && token.span.is_empty() {
+        if L::HAS_SLOW_PATH && token.span.is_empty() {
             self.add_empty(kind);
         } else {
             self.add_token(kind, token.span, &mut p.trivia);
@@ -146,7 +146,7 @@ impl Output for Builder {
 
     #[cold]
     #[inline(never)]
-    fn hand_over<L: Scan>(
+    fn bail_out<L: Scan>(
         &mut self,
         p: &mut Parser<'_, '_, L>,
         site: Site,
@@ -207,13 +207,13 @@ impl Output for Recogniser {
 
     #[cold]
     #[inline(never)]
-    fn hand_over<L: Scan>(
+    fn bail_out<L: Scan>(
         &mut self,
         p: &mut Parser<'_, '_, L>,
         site: Site,
         _: &[()],
     ) -> Result<(), Stop> {
-        p.effort.handovers += 1;
+        p.effort.bailouts += 1;
         p.keeping_callers(site, |p| p.recognise_call(site))
     }
 }

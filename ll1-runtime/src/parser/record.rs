@@ -14,7 +14,7 @@ impl<L: Scan> Parser<'_, '_, L> {
     pub(crate) fn begin_record(&mut self, entry: usize, start: usize, origin: usize) {
         (self.is_record, self.origin) = (true, origin);
         self.position.last_end = start;
-        if let (true, Input::Text(text)) = (L::HAS_DETOURS, self.input) {
+        if let (true, Input::Text(text)) = (L::HAS_SLOW_PATH, self.input) {
             self.lexer = Some(Lexer::starting_at(self.tables, text, start));
         }
         self.begin_at(entry, start);

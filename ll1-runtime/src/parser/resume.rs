@@ -18,7 +18,7 @@ impl<L: Scan> Parser<'_, '_, L> {
     /// The lexer just after the next token.
     pub(crate) fn lexer_after_next(&mut self) -> Snapshot {
         let here = self.bookmark();
-        let end = match self.is_on_detour() {
+        let end = match self.is_on_slow_path() {
             true => self.position.peeked_end,
             false => {
                 let keeps_trivia = take(&mut self.keeps_trivia);

@@ -18,7 +18,7 @@ pub trait Scan: Sized {
     /// `None` if the tables are known only at run time.
     const GRAMMAR: Option<&'static Grammar<'static>>;
 
-    /// Whether there is code for the tokens of the main mode. If not, each token takes a detour.
+    /// Whether there is code for the tokens of the main mode. If not, each token takes the slow path.
     const IS_FUSED: bool = true;
     /// Whether a search can run on without bound past the token that it ends up with.
     const OVERSHOOTS: bool = false;
@@ -32,16 +32,16 @@ pub trait Scan: Sized {
     const HAS_GAPS: bool = false;
     const GAP_OF_BLANKS: Gap = 0;
 
-    /// Whether some tokens take a detour.
-    const HAS_DETOURS: bool = !Self::IS_FUSED;
+    /// Whether some tokens take the slow path.
+    const HAS_SLOW_PATH: bool = !Self::IS_FUSED;
     /// Whether skipped text other than blanks can change the lexer's state.
-    const SKIPS_BY_DETOUR: bool = false;
+    const SKIPS_ON_SLOW_PATH: bool = false;
     /// Whether `may_switch` holds for the first byte of a token that is more than that byte.
     const HAS_LONG_SWITCHES: bool = false;
     /// For each kind, a byte that leads descent to it.
     const FIRST_BYTES: &'static [u8] = &[];
 
-    /// Whether some tokens are contextual. They need detours.
+    /// Whether some tokens are contextual. They need the slow path.
     const HAS_CONTEXT: bool = false;
 
     /// Whether the user's own lexer is to wait for the actions before its next token.

@@ -85,7 +85,7 @@ impl<L: Scan> Source for ForMachine<'_, '_, '_, L> {
         let token = self.parser.peeked();
         // Descent chooses by the first byte, and so runs the actions that come before a broken token.
         // To do the same, the machine gets the token that it was meant to be, and cannot take it.
-        if token.kind == INVALID && !self.parser.is_on_detour() {
+        if token.kind == INVALID && !self.parser.is_on_slow_path() {
             let kind = L::sole_token(self.parser.byte()).unwrap_or(INVALID);
             return Lexeme { kind, ..token }.with(Status::Malformed(kind));
         }

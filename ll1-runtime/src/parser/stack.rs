@@ -1,4 +1,4 @@
-//! How much of the thread's stack descent may use. Past that, `handover` takes the call.
+//! How much of the thread's stack descent may use. Past that, `bailout` takes the call.
 
 use core::mem::MaybeUninit;
 

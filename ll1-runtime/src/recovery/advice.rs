@@ -55,7 +55,7 @@ impl<'a> Adviser<'a> {
 
     /// Gives a problem its advice and its repair, unless nobody could follow them.
     pub fn advise(&mut self, problem: &mut Problem, mut change: Change<'_>) {
-        // Neither a stand-in nor the end of the input is for anyone to type.
+        // Neither a fallback nor the end of the input is for anyone to type.
         change.added = match change.edit.loss {
             Loss::Nothing => &[],
             _ => change.added.strip_suffix(&[END]).unwrap_or(change.added),

@@ -228,7 +228,7 @@ impl<'a> Planner<'a> {
                 next,
                 is_early: edit.at < error,
             };
-            // A closer in a stand-in, or one that a string has swallowed, is not missing.
+            // A closer in a fallback, or one that a string has swallowed, is not missing.
             if edit.loss != Loss::Nothing && problem.kind != ErrorKind::Unterminated {
                 let closed = |&kind: &Kind| self.brackets.closed_by(self.grammar, kind);
                 problem.unclosed = added.iter().find_map(closed).or(problem.unclosed);

@@ -2,7 +2,7 @@
 //!
 //! A *fault* (a missing value, skipped text, a failed action) spoils every node that is open at the
 //! time: their actions do not run. A `#[recover]` rule absorbs the faults inside it, by giving its
-//! stand-in. Faults are only counted, and each node start has the count of its time, so a node is
+//! fallback. Faults are only counted, and each node start has the count of its time, so a node is
 //! spoilt if the count has grown since. With `#[recover]` on `statement`:
 //!
 //! ```text
@@ -10,7 +10,7 @@
 //! x = 1 +                  0        `program`, `statement` and `sum` start
 //!         (NUMBER)         1        recovery puts in a token that has no value
 //!                          3        `atom` and `sum` are spoilt, and each lost value is a fault too
-//!         ;                0        `statement` gives its stand-in, and goes back to its own count
+//!         ;                0        `statement` gives its fallback, and goes back to its own count
 //!           y = 2 ;        0        so `program` is sound
 //! ```
 //!
@@ -51,7 +51,7 @@ struct Counts {
     read: usize,
     /// Tokens that recovery put in.
     missing: usize,
-    /// Those of them that have a stand-in, and so are no fault.
+    /// Those of them that have a fallback, and so are no fault.
     stood_in: usize,
 }
 
@@ -117,7 +117,7 @@ where
         match self.gaps.pop_if(|gap| gap.position == position) {
             Some(gap) if gap.is_absorbed => {}
             _ if token.status == Status::Replacing => {
-                self.now.faults += usize::from(self.grammar.token(token.kind).stand_in.is_none());
+                self.now.faults += usize::from(self.grammar.token(token.kind).fallback.is_none());
             }
             Some(gap) => {
                 self.now.faults += 1;
@@ -161,10 +161,10 @@ where
     }
 
     /// Whether the node that began at these counts has a fault, or is wholly made up. Otherwise a
-    /// missing literal does no harm. A node that only passes on the stand-in of a token is not made up,
+    /// missing literal does no harm. A node that only passes on the fallback of a token is not made up,
     /// unless it has one of its own.
-    fn is_spoilt_since(&self, start: Counts, has_stand_in: bool) -> bool {
-        let excused = if has_stand_in {
+    fn is_spoilt_since(&self, start: Counts, has_fallback: bool) -> bool {
+        let excused = if has_fallback {
             0
         } else {
             self.now.stood_in - start.stood_in
@@ -215,7 +215,7 @@ where
         let mut has_value = !is_missing;
         if is_missing {
             has_value = info
-                .stand_in
+                .fallback
                 .is_some_and(|action| !keep || self.run(action, token.span()));
             self.now.missing += 1;
             self.now.stood_in += usize::from(has_value);
@@ -259,22 +259,22 @@ where
     fn act(&mut self, action: u32, on_span: bool) -> Result<(), Halt> {
         let signature = &self.grammar.signatures[action as usize];
         let mut is_spoilt = false;
-        if signature.stand_in.is_some() {
+        if signature.fallback.is_some() {
             is_spoilt |= self.absorb_gap_before();
             is_spoilt |= self.absorb_gap_after();
         }
         let start = self.node_starts.last().filter(|_| on_span);
         let start = start.map(|start| start.counts);
         is_spoilt |=
-            start.is_some_and(|start| self.is_spoilt_since(start, signature.stand_in.is_some()));
+            start.is_some_and(|start| self.is_spoilt_since(start, signature.fallback.is_some()));
 
         let span = self.values.span();
         let mut has_value =
             self.claim_arguments(signature.inputs, is_spoilt) && self.run(action, span);
         if !has_value {
             has_value = signature
-                .stand_in
-                .is_some_and(|stand_in| self.run(stand_in, span));
+                .fallback
+                .is_some_and(|fallback| self.run(fallback, span));
             self.now.faults = match start {
                 Some(start) if has_value => start.faults,
                 _ => self.now.faults + 1,

@@ -148,7 +148,7 @@ impl<'a> Search<'a> {
                 ),
                 false => Some(Doubt::Unchecked),
             };
-            (attempt.with_stand_in(edit), doubt)
+            (attempt.with_fallback(edit), doubt)
         });
         self.spent += tokens.spent - spent_before;
         edit
@@ -240,33 +240,33 @@ impl Attempt<'_, '_, '_> {
 
     /// If an edit only deletes where a `#[recover]` rule could stand, and more than a stray literal,
     /// puts a sentence of that rule there, so that the result shows that something is lost.
-    fn with_stand_in(&mut self, edit: Edit) -> Edit {
+    fn with_fallback(&mut self, edit: Edit) -> Edit {
         let grammar = self.vocabulary.grammar;
         if !edit.insert.is_empty()
             || edit.invent > 0
             || edit.split.is_some()
-            || grammar.stand_ins.is_empty()
+            || grammar.fallbacks.is_empty()
         {
             return edit;
         }
         // The last token may be the separator that has to follow the rule.
         let cuts = [edit.skip, edit.skip.saturating_sub(1)].map(|skip| self.cut(edit.at, skip));
         for &cut in cuts.iter().flatten().filter(|cut| cut.length > 0) {
-            for sentence in grammar.stand_ins {
+            for sentence in grammar.fallbacks {
                 self.enter(cut, &sentence.iter().collect::<Vec<_>>());
             }
         }
-        // A stand-in must do no worse than the plain deletion.
+        // A fallback must do no worse than the plain deletion.
         if let Some(whole) = cuts[0].filter(|_| self.race.has_runners()) {
             self.enter(whole, &[]);
         }
-        let Some(stand_in) = self.race.winner().filter(|edit| !edit.insert.is_empty()) else {
+        let Some(fallback) = self.race.winner().filter(|edit| !edit.insert.is_empty()) else {
             return edit;
         };
         let is_stray = edit.skip == 1 && is_stray(grammar, &[self.site.tokens[edit.at]]);
         Edit {
             loss: Loss::Nothing,
-            ..if is_stray { edit } else { stand_in }
+            ..if is_stray { edit } else { fallback }
         }
     }
 

@@ -50,7 +50,7 @@ fn actions_keep_their_strings_and_comments() {
 }
 
 #[test]
-fn a_grammar_may_stand_in_a_function() {
+fn a_grammar_may_fallback_a_function() {
     ll1_macro::grammar!("tests/local.ll1");
     assert_eq!(parse_number("7", 3).unwrap(), "7  |007|1.000|(1+1)");
     assert!(parse_number("777", 3).is_err());
@@ -59,7 +59,7 @@ fn a_grammar_may_stand_in_a_function() {
 }
 
 #[test]
-fn an_inline_grammar_may_stand_in_a_function() {
+fn an_inline_grammar_may_fallback_a_function() {
     ll1_macro::grammar! {
         use std::num::{self, NonZeroU8};
         error num::ParseIntError;

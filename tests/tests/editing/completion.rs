@@ -108,7 +108,7 @@ mod fused {
         }
 
         #[test]
-        fn nothing_can_stand_in_a_comment() {
+        fn nothing_can_fallback_a_comment() {
             for marked in [
                 "// a|", "// a |\n", "/* | */", "/* a|", "let /*|", "1 1 // |",
             ] {

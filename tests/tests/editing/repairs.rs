@@ -220,7 +220,7 @@ fn a_diagnostic_shows_near_and_far_labels() {
 }
 
 #[test]
-fn a_token_with_a_stand_in_spoils_nothing() {
+fn a_token_with_a_fallback_spoils_nothing() {
     mod functions {
         ll1_macro::grammar! {
             param lost: &mut Vec<usize>;
@@ -265,7 +265,7 @@ pub enum Tok {
 }
 
 #[test]
-fn a_stand_in_of_a_token_is_enough_to_recover() {
+fn a_fallback_of_a_token_is_enough_to_recover() {
     mod pairs {
         ll1_macro::grammar! {
             #![backend(table)]

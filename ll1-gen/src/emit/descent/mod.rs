@@ -1,9 +1,9 @@
 //! The descent back end: a function for each rule, with the rule as its comment.
 
+mod bailout;
 mod blocks;
 mod calls;
 mod context;
-mod handover;
 pub mod locals;
 mod loops;
 mod numbers;
@@ -190,7 +190,7 @@ impl Emitter<'_> {
         let output = self.carried_type(function.output);
         let mut body = Body::new(self, descent, function, needs);
         let parameters = body.parameters();
-        let check = body.handover();
+        let check = body.bailout();
         let statements = (!function.is_tabled).then(|| body.statements());
         let statements = body.watched(quote!(#check #statements));
         quote! {

@@ -86,7 +86,7 @@ impl Emitter<'_> {
         for (bytes, lookup) in lookups {
             let wish = || match *lookup {
                 Lookup::Known(token) => self.names.public.token_word(token),
-                Lookup::Glance(id) | Lookup::Peek(id) => self.names.matchers[id].to_string(),
+                Lookup::PeekUncached(id) | Lookup::Peek(id) => self.names.matchers[id].to_string(),
             };
             let wish = || {
                 let name = wish().replace("r#", "");
@@ -154,7 +154,7 @@ impl Emitter<'_> {
     fn lookup(&self, lookup: Lookup) -> TokenStream {
         let (method, matcher) = match lookup {
             Lookup::Known(token) => return self.kind(token),
-            Lookup::Glance(matcher) => (quote!(glance), matcher),
+            Lookup::PeekUncached(matcher) => (quote!(peek_uncached), matcher),
             Lookup::Peek(matcher) => (quote!(peek), matcher),
         };
         let matcher = self.matcher(matcher);

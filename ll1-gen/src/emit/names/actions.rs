@@ -14,14 +14,14 @@ const MAX_NESTING: usize = 8;
 pub fn names(grammar: &Grammar, public: &Public, scope: &mut Scope) -> IdVec<ReductionId, Ident> {
     let mut names = grammar.reductions.map(|_| None);
     for token in grammar.tokens.iter() {
-        if let Some(action) = token.stand_in {
-            let wish = format!("{}_stand_in", snake(&word(&token.name)));
+        if let Some(action) = token.fallback {
+            let wish = format!("{}_fallback", snake(&word(&token.name)));
             names[action].get_or_insert_with(|| scope.take(&wish, "_"));
         }
     }
     for rule in grammar.rules.iter() {
-        if let Some(action) = rule.stand_in {
-            let wish = format!("{}_stand_in", rule_word(grammar, rule));
+        if let Some(action) = rule.fallback {
+            let wish = format!("{}_fallback", rule_word(grammar, rule));
             names[action].get_or_insert_with(|| scope.take(&wish, "_"));
         }
         for production in &rule.productions {

@@ -10,7 +10,7 @@ use quote::{format_ident, quote};
 pub use bytes::byte_pattern;
 
 use super::Emitter;
-use crate::plan::scanner::{Access, Detours, Start};
+use crate::plan::scanner::{Access, SlowPath, Start};
 
 impl Emitter<'_> {
     /// The items of the module `scan`. They name `rt`, `kind` and `super::GRAMMAR`. A matcher goes by
@@ -79,23 +79,23 @@ impl Emitter<'_> {
         }
     }
 
-    fn detours(&self, detours: &Detours) -> TokenStream {
-        let Detours {
+    fn slow_path(&self, slow_path: &SlowPath) -> TokenStream {
+        let SlowPath {
             on_skips,
             has_long_switches,
             ..
-        } = detours;
+        } = slow_path;
         let pattern = |bytes: &[u8]| (!bytes.is_empty()).then(|| byte_pattern(bytes)).into_iter();
-        let switches = pattern(&detours.switches);
-        let [openers, closers] = detours.brackets.each_ref().map(|bytes| pattern(bytes));
-        let first_bytes = Literal::byte_string(&detours.first_bytes);
+        let switches = pattern(&slow_path.switches);
+        let [openers, closers] = slow_path.brackets.each_ref().map(|bytes| pattern(bytes));
+        let first_bytes = Literal::byte_string(&slow_path.first_bytes);
         let context = self
             .grammar
             .has_contextual()
             .then(|| self.context_matchers());
         quote! {
-            const HAS_DETOURS: bool = true;
-            const SKIPS_BY_DETOUR: bool = #on_skips;
+            const HAS_SLOW_PATH: bool = true;
+            const SKIPS_ON_SLOW_PATH: bool = #on_skips;
             const HAS_LONG_SWITCHES: bool = #has_long_switches;
             const FIRST_BYTES: &'static [u8] = #first_bytes;
             #context
@@ -138,14 +138,17 @@ impl Emitter<'_> {
     }
 
     fn forks(&self) -> TokenStream {
-        let arms = self.foresights.iter().map(|foresight| {
-            let roots = foresight
+        let arms = self.byte_predictions.iter().map(|byte_prediction| {
+            let roots = byte_prediction
                 .roots
                 .iter()
                 .copied()
                 .map(Literal::usize_unsuffixed);
-            let kinds = foresight.first.iter().map(|token| self.own_kind(token));
-            let ways = foresight.ways.iter().map(|(way, bytes)| {
+            let kinds = byte_prediction
+                .first
+                .iter()
+                .map(|token| self.own_kind(token));
+            let ways = byte_prediction.ways.iter().map(|(way, bytes)| {
                 let way = Literal::u16_unsuffixed(*way);
                 let pattern = byte_pattern(bytes);
                 quote!(#pattern => Some(#way),)
@@ -153,7 +156,7 @@ impl Emitter<'_> {
             quote!((#(#roots)|*, #(#kinds)|*) => match next { #(#ways)* _ => None },)
         });
         let inline = super::inline_when_optimised();
-        let predict = (!self.foresights.is_empty()).then(|| {
+        let predict = (!self.byte_predictions.is_empty()).then(|| {
             quote! {
                 #inline
                 fn predict(root: usize, token: rt::Kind, next: u8) -> Option<rt::Way> {
@@ -260,12 +263,12 @@ impl Emitter<'_> {
         });
         let any_token = self.any_token_name(0);
         let overshoots = scanner.overshoots;
-        let detours = scanner.detours.as_ref().map(|it| self.detours(it));
+        let slow_path = scanner.slow_path.as_ref().map(|it| self.slow_path(it));
         quote! {
             const OVERSHOOTS: bool = #overshoots;
             #blanks
             #gaps
-            #detours
+            #slow_path
 
             #[inline(always)]
             fn may_skip(byte: u8) -> bool {

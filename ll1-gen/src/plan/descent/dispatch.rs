@@ -25,7 +25,7 @@ pub enum Lookup {
     /// Only this token starts so.
     Known(TokenId),
     /// Runs a short matcher. If the token is not taken now, it will be scanned again.
-    Glance(MatcherId),
+    PeekUncached(MatcherId),
     /// Runs a matcher, and remembers what it found.
     Peek(MatcherId),
 }
@@ -64,7 +64,7 @@ impl Dispatch {
         for (id, tokens) in shared {
             let matcher = &scanner.matchers[id];
             lookups.push(if matcher.is_short {
-                (scanner.first_bytes(tokens), Lookup::Glance(id))
+                (scanner.first_bytes(tokens), Lookup::PeekUncached(id))
             } else if tokens.len() == 1 {
                 (scanner.first_bytes(tokens), Lookup::Peek(id))
             } else {

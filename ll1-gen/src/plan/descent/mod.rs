@@ -36,21 +36,21 @@
 //! | [`build`] | The variables, blocks and loops of a function |
 //! | [`dispatch`] | How a choice looks at the next token, and how a token is taken |
 //! | [`inlining`] | Which functions rustc has to inline |
-//! | [`handover`] | How a function leaves its work to the machine |
+//! | [`bailout`] | How a function leaves its work to the machine |
 //! | [`frames`] | Which values may be too large for the stack |
 
+mod bailout;
 mod build;
 mod dispatch;
 mod display;
 pub mod frames;
-mod handover;
 mod inlining;
 #[cfg(test)]
 mod tests;
 mod verify;
 
+pub use bailout::{Bailout, Bridge, BridgeId};
 pub use dispatch::{Dispatch, Lookup, Take};
-pub use handover::{Bridge, BridgeId, Handover};
 
 use std::collections::BTreeMap;
 
@@ -96,7 +96,7 @@ pub struct Function {
     /// Whether rustc has to inline it. See [`inlining`].
     pub is_inlined: bool,
     /// One, or one for each head that its selector can pick. None if it need not look at the stack.
-    pub handovers: Vec<Handover>,
+    pub bailouts: Vec<Bailout>,
     /// If the machine may call it.
     pub numbered: Option<Numbered>,
     /// An entry for each call in it.

@@ -48,9 +48,9 @@ pub struct Machine {
     pub value_places: Places,
     pub predictions: Predictions,
     pub labels: Vec<Label>,
-    pub stand_ins: Vec<Vec<u8>>,
+    pub fallbacks: Vec<Vec<u8>>,
     pub starts: Vec<u8>,
-    /// The reductions that can fire, with their stand-ins. An action's number is its index here.
+    /// The reductions that can fire, with their fallbacks. An action's number is its index here.
     pub actions: Vec<ReductionId>,
     /// The types of values. A value stack's number is its index here.
     pub stacks: Vec<TypeId>,
@@ -151,7 +151,7 @@ impl Machine {
             value_places,
             predictions,
             labels: labels::all(grammar),
-            stand_ins: stand_ins(written),
+            fallbacks: fallbacks(written),
             starts,
             actions,
             stacks,
@@ -183,7 +183,7 @@ fn actions_and_stacks(grammar: &Grammar, states: &States) -> (Vec<ReductionId>, 
         if let Op::Reduce(reduction) = *op {
             actions.extend(
                 grammar.reductions[reduction]
-                    .stand_in
+                    .fallback
                     .into_iter()
                     .chain([reduction]),
             );
@@ -192,9 +192,9 @@ fn actions_and_stacks(grammar: &Grammar, states: &States) -> (Vec<ReductionId>, 
     for token in grammar
         .tokens
         .iter()
-        .filter(|token| token.stand_in.is_some())
+        .filter(|token| token.fallback.is_some())
     {
-        actions.extend(token.stand_in);
+        actions.extend(token.fallback);
         stacks.extend((token.ty != TypeId::UNIT).then_some(token.ty));
     }
     (
@@ -204,7 +204,7 @@ fn actions_and_stacks(grammar: &Grammar, states: &States) -> (Vec<ReductionId>, 
 }
 
 /// A shortest sentence of each `#[recover]` rule.
-fn stand_ins(written: &Grammar) -> Vec<Vec<u8>> {
+fn fallbacks(written: &Grammar) -> Vec<Vec<u8>> {
     if !written.recovers() {
         return Vec::new();
     }
@@ -212,7 +212,7 @@ fn stand_ins(written: &Grammar) -> Vec<Vec<u8>> {
     let rules = written
         .rules
         .entries()
-        .filter(|(_, rule)| rule.stand_in.is_some());
+        .filter(|(_, rule)| rule.fallback.is_some());
     rules
         .map(|(id, _)| halves(shortest.sentence(written, [Symbol::Rule(id)].into_iter())))
         .collect()

@@ -12,16 +12,16 @@
 //! is. So code is written only for what is common and cheap.
 
 mod bytes;
-mod detours;
 mod display;
 mod groups;
 mod shape;
+mod slow_path;
 #[cfg(test)]
 mod tests;
 mod verify;
 
-pub use detours::Detours;
 pub use shape::{Exit, Run, Step, VertexId, ranges};
+pub use slow_path::SlowPath;
 pub use verify::are_disjoint;
 
 use crate::base::graph::{Components, reachable};
@@ -60,13 +60,13 @@ pub struct Scanner {
     pub blanks_token: Option<TokenId>,
     /// What they add to the gap of the next token.
     pub gap_of_blanks: Gap,
-    /// The bytes at which fused code may have text to skip, or meet a token with a gate, unless there are none.
+    /// The bytes at which fused code may have text to skip, or meet a token with a precondition, unless there are none.
     pub skip_starts: Option<ClassId>,
     pub classes: IdVec<ClassId, Vec<u8>>,
     /// Whether a search can run on without bound past the token that it ends up with.
     pub overshoots: bool,
     /// If it is fused, though more than the offset can decide what a token is.
-    pub detours: Option<Detours>,
+    pub slow_path: Option<SlowPath>,
     is_fused: bool,
     /// The tokens of the main mode, with their first bytes.
     tokens: IdVec<TokenId, (Access, Vec<u8>)>,
@@ -123,7 +123,7 @@ impl Scanner {
             &lexer.modes[..]
         };
         let mut scanner = Self {
-            is_fused: detours::can_fuse(grammar),
+            is_fused: slow_path::can_fuse(grammar),
             overshoots: modes.iter().any(|mode| overshoots(&mode.dfa)),
             ..Self::default()
         };
@@ -140,7 +140,7 @@ impl Scanner {
         for (index, mode) in modes.iter().enumerate() {
             let dfa = ByteDfa::new(grammar, lexer, mode);
             if scanner.is_fused && index == 0 {
-                let blanks = detours::plain_blanks(grammar, dfa.blanks());
+                let blanks = slow_path::plain_blanks(grammar, dfa.blanks());
                 scanner.blanks_token = blanks.as_ref().and_then(|bytes| dfa.run_of(bytes));
                 let blank = blanks.as_ref().and_then(|_| dfa.run_of(&[]));
                 scanner.gap_of_blanks = blank.map_or(0, |token| grammar.tokens[token].gap);
@@ -167,8 +167,8 @@ impl Scanner {
             scanner.deferred_bytes.push(deferred_bytes);
             scanner.modes.push(starts);
         }
-        if scanner.is_fused && detours::are_needed(grammar, lexer) {
-            scanner.detours = Some(scanner.plan_detours(grammar));
+        if scanner.is_fused && slow_path::are_needed(grammar, lexer) {
+            scanner.slow_path = Some(scanner.plan_slow_path(grammar));
         }
         let skip_bytes = scanner.skip_bytes(grammar);
         if scanner.is_fused && !skip_bytes.is_empty() {
@@ -187,7 +187,7 @@ impl Scanner {
 
     /// Whether the offset alone decides what a token is.
     pub fn is_plain(&self) -> bool {
-        self.is_fused && self.detours.is_none()
+        self.is_fused && self.slow_path.is_none()
     }
 
     /// Sorted.
@@ -200,7 +200,7 @@ impl Scanner {
         let gated = grammar
             .tokens
             .ids()
-            .filter(|&id| grammar.tokens[id].has_gate());
+            .filter(|&id| grammar.tokens[id].has_precondition());
         bytes.extend(self.first_bytes(gated));
         if grammar.layout.is_some() {
             // Layout has a say at blanks, at line breaks, and at the end.

@@ -245,7 +245,7 @@ impl Lowering<'_> {
             action,
             inputs: inputs.iter().map(|&(_, ty)| ty).collect(),
             output,
-            stand_in: None,
+            fallback: None,
             span,
         }))
     }

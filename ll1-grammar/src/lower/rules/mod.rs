@@ -1,8 +1,8 @@
 //! Turns each written rule, and each instance of one with parameters, into productions.
 
 mod any_order;
+mod fallbacks;
 mod parts;
-mod stand_ins;
 mod test;
 mod typing;
 
@@ -97,7 +97,7 @@ pub fn expand(
         })
         .collect();
 
-    lowering.stand_ins_of_tokens();
+    lowering.fallbacks_of_tokens();
     let mut viewed = Vec::new();
     while let Some((rule, arguments)) = lowering.queue.pop_front() {
         let alternatives = lowering.fill(rule, &arguments, headers);
@@ -168,7 +168,7 @@ impl Lowering<'_> {
             productions,
             inputs,
             output,
-            stand_in: None,
+            fallback: None,
             label: None,
         };
         let rule = self.grammar.rules.push(rule);
@@ -187,7 +187,7 @@ impl Lowering<'_> {
         (self.owner, self.arguments) = (self.grammar.rules[rule].owner, arguments.to_vec());
         let written = &self.file.rules[self.owner.index()];
         let header = &headers[self.owner];
-        self.grammar.rules[rule].stand_in = header.stand_in.map(|body| {
+        self.grammar.rules[rule].fallback = header.fallback.map(|body| {
             let action = self.code(body, Vec::new());
             let output = self.grammar.rules[rule].output;
             self.grammar.reductions.push(Reduction {
@@ -196,7 +196,7 @@ impl Lowering<'_> {
                 action,
                 inputs: Vec::new(),
                 output,
-                stand_in: None,
+                fallback: None,
                 span: body.span,
             })
         });
@@ -236,7 +236,7 @@ impl Lowering<'_> {
         precedence: Option<Precedence>,
     ) -> Lowered<Production> {
         let Rule {
-            output, stand_in, ..
+            output, fallback, ..
         } = self.grammar.rules[rule];
         let is_used = match &alternative.action {
             Some(body) => alternative
@@ -278,7 +278,7 @@ impl Lowering<'_> {
             action,
             inputs,
             output,
-            stand_in,
+            fallback,
             span: alternative.span,
         };
         steps.extend([
@@ -307,7 +307,7 @@ impl Lowering<'_> {
             action: Action::Mistake(words.value.clone()),
             inputs: Vec::new(),
             output: TypeId::UNIT,
-            stand_in: None,
+            fallback: None,
             span: alternative.span,
         })))
     }

@@ -303,7 +303,7 @@ impl Lowering<'_> {
             productions,
             inputs,
             output,
-            stand_in: None,
+            fallback: None,
             label: None,
         }))
     }
@@ -336,7 +336,7 @@ impl Lowering<'_> {
             action,
             inputs: inputs.to_vec(),
             output,
-            stand_in: None,
+            fallback: None,
             span,
         };
         *self

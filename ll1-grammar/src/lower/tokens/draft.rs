@@ -61,7 +61,7 @@ pub fn unnamed(name: String, pattern: Pattern, span: Span) -> Token {
         push,
         pop: false,
         ty: TypeId::TEXT,
-        stand_in: None,
+        fallback: None,
         external,
         after: None,
         joins: false,

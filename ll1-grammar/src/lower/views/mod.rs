@@ -347,7 +347,7 @@ impl<'a> Declaring<'a> {
     }
 
     /// All that can stand where an `#[inline(single)]` rule is called: its node, or what it has as a child.
-    fn stand_ins(&self, call: &Expr) -> Vec<Child> {
+    fn substitutes(&self, call: &Expr) -> Vec<Child> {
         let mut children = Vec::new();
         let mut seen = HashSet::new();
         let mut open = vec![call];

@@ -206,7 +206,7 @@ impl Pattern<'_> {
     fn child(&mut self, expr: &Expr, names: &[Name]) -> Bindings {
         let texts: Vec<_> = names.iter().map(|name| name.text.clone()).collect();
         let children = match self.declaring.inlined.contains_key(&expr.to_string()[..]) {
-            true => self.declaring.stand_ins(expr),
+            true => self.declaring.substitutes(expr),
             false => Vec::from_iter(self.declaring.child(expr)),
         };
         let view = match children[..] {

@@ -1,4 +1,4 @@
-//! Chooses the states that get a function, and gives each its parameters and its handovers.
+//! Chooses the states that get a function, and gives each its parameters and its bailouts.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -8,7 +8,7 @@ use crate::base::ids::IdVec;
 use crate::grammar::Grammar;
 use crate::plan::Plan;
 use crate::plan::context::Verdicts;
-use crate::plan::descent::{Descent, Function, FunctionId, Handover, Holds, handover, inlining};
+use crate::plan::descent::{Bailout, Descent, Function, FunctionId, Holds, bailout, inlining};
 use crate::plan::scanner::Scanner;
 use crate::transform::{Automaton, StateId};
 
@@ -66,7 +66,7 @@ pub fn all<'a>(
     inlining::choose(&mut descent.functions);
     if plan.flow.can_be_deep() {
         for (id, &state) in states.entries() {
-            add_handovers(&mut descent, &context, id, state);
+            add_bailouts(&mut descent, &context, id, state);
         }
     }
     if cfg!(debug_assertions) {
@@ -75,7 +75,7 @@ pub fn all<'a>(
     descent
 }
 
-fn add_handovers(descent: &mut Descent, context: &Context<'_>, id: FunctionId, state: StateId) {
+fn add_bailouts(descent: &mut Descent, context: &Context<'_>, id: FunctionId, state: StateId) {
     let plan = context.plan;
     let function = &mut descent.functions[id];
     if !function.may_recurse() && !function.is_tabled {
@@ -87,11 +87,11 @@ fn add_handovers(descent: &mut Descent, context: &Context<'_>, id: FunctionId, s
     };
     for &start in starts {
         let state = &context.automaton.states[start];
-        function.handovers.push(Handover {
+        function.bailouts.push(Bailout {
             signature: stacks::signature(state),
             places: context.places.of_state(start),
             bridge: (!context.builds_tree).then(|| {
-                handover::bridge_for(&mut descent.bridges, &state.inputs, state.output, id)
+                bailout::bridge_for(&mut descent.bridges, &state.inputs, state.output, id)
             }),
         });
     }
@@ -155,7 +155,7 @@ fn function(context: &Context<'_>, id: StateId, is_tabled: bool) -> Function {
         is_tabled,
         variables: builder.variables,
         is_inlined: false,
-        handovers: Vec::new(),
+        bailouts: Vec::new(),
         numbered: (context.plan.calls.0.get(&id).copied()).filter(|_| context.builds_tree),
         calls: builder.calls,
         has_loop: builder.has_loop,

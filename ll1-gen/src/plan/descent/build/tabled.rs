@@ -39,8 +39,8 @@ impl Tabled {
             has_many[plan.values.states[id].rule] && is_alone && !plan.flow.roles[id].is_inlined
         };
         let states: IdVec<_, _> = plan.values.states.ids().map(is_tabled).collect();
-        let can_hand_over = plan.flow.can_be_deep();
-        let states = states.map(|&is_tabled| is_tabled && can_hand_over);
+        let can_bail_out = plan.flow.can_be_deep();
+        let states = states.map(|&is_tabled| is_tabled && can_bail_out);
 
         let mut calls = plan.values.calls();
         for (id, callees) in plan.flow.automaton.calls().entries() {

@@ -27,7 +27,7 @@ use crate::values::{Stacks, Values};
 
 impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
     /// Does a call on the machine, and leaves its value on its stack. The values that it takes are on theirs.
-    pub fn hand_over<V: Stacks<'input>>(
+    pub fn bail_out<V: Stacks<'input>>(
         &mut self,
         site: Site,
         node_starts: &[usize],
@@ -64,7 +64,7 @@ impl<'input, 'a, L: Scan> Parser<'input, 'a, L> {
         site: Site,
         run: impl FnOnce(Driver<'a>, &mut dyn Source) -> Result<(), Halt>,
     ) -> Result<(), Stop> {
-        self.effort.handovers += 1;
+        self.effort.bailouts += 1;
         let held = self.held[..take(&mut self.held_count)].iter();
         let held = held.map(|token| token.lexeme()).collect();
         let driver = Driver::in_call(self.grammar(), site.place(), site.depth, held);

@@ -14,13 +14,13 @@ use super::numbers::place;
 use crate::base::ids::Id;
 use crate::emit::Emitter;
 use crate::grammar::TypeId;
-use crate::plan::descent::{BridgeId, Descent, Handover, Holds};
+use crate::plan::descent::{Bailout, BridgeId, Descent, Holds};
 
 impl Body<'_> {
-    pub(super) fn handover(&mut self) -> Option<TokenStream> {
+    pub(super) fn bailout(&mut self) -> Option<TokenStream> {
         let function = self.function;
         let parameters = self.variables(&function.parameters);
-        let call = match &function.handovers[..] {
+        let call = match &function.bailouts[..] {
             [] => return None,
             [only] => self.bridge_call(only, parameters),
             heads => {
@@ -43,20 +43,20 @@ impl Body<'_> {
         })
     }
 
-    fn bridge_call(&self, handover: &Handover, arguments: Vec<TokenStream>) -> TokenStream {
+    fn bridge_call(&self, bailout: &Bailout, arguments: Vec<TokenStream>) -> TokenStream {
         let mut minimum = None;
         let mut starts = Vec::new();
         let mut values = Vec::new();
-        for (holds, argument) in handover.signature.iter().zip(arguments) {
+        for (holds, argument) in bailout.signature.iter().zip(arguments) {
             match holds {
                 Holds::NodeStart => starts.push(argument),
                 Holds::MinPrecedence => minimum = Some(argument),
                 _ => values.push(argument),
             }
         }
-        let site = self.own_site(Some(&place(&handover.places, minimum)));
-        let Some(bridge) = handover.bridge else {
-            return quote!(tree.hand_over(p, #site, &[#(#starts),*]));
+        let site = self.own_site(Some(&place(&bailout.places, minimum)));
+        let Some(bridge) = bailout.bridge else {
+            return quote!(tree.bail_out(p, #site, &[#(#starts),*]));
         };
         let name = self.emitter.bridge_name(self.descent, bridge);
         let context = self.emitter.context_names(self.descent);
@@ -134,7 +134,7 @@ impl Emitter<'_> {
             fn take_over(&mut self, p: &mut #parser, site: ll1::rt::Site, node_starts: &[usize], params: &mut #params)
                 -> ll1::rt::Step<()>
             {
-                p.hand_over(site, node_starts, self, |stacks, action, span| stacks.act(action, span, params))
+                p.bail_out(site, node_starts, self, |stacks, action, span| stacks.act(action, span, params))
             }
         }
     }

@@ -7,7 +7,7 @@ use crate::lower::names::{Meaning, report_repeats};
 use crate::syntax::ast::Argument;
 
 impl Lowering<'_> {
-    pub(super) fn stand_ins_of_tokens(&mut self) {
+    pub(super) fn fallbacks_of_tokens(&mut self) {
         let file = self.file;
         let own = file
             .tokens
@@ -43,10 +43,10 @@ impl Lowering<'_> {
                     action: self.code(body, Vec::new()),
                     inputs: Vec::new(),
                     output: self.grammar.tokens[token].ty,
-                    stand_in: None,
+                    fallback: None,
                     span: body.span,
                 };
-                self.grammar.tokens[token].stand_in = Some(self.grammar.reductions.push(reduction));
+                self.grammar.tokens[token].fallback = Some(self.grammar.reductions.push(reduction));
             }
         }
     }

@@ -12,10 +12,10 @@ use super::scanner::Scanner;
 use crate::grammar::{Grammar, TokenSet};
 use crate::transform::predict::{Predicted, Target};
 
-/// Equal foresights come from the levels of one fork, and so lie close together.
+/// Equal ones come from the levels of one fork, and so lie close together.
 const MAX_SEARCHED: usize = 16;
 
-pub struct Foresight {
+pub struct BytePrediction {
     /// The first states of the predictions that it is true of.
     pub roots: Vec<usize>,
     /// The fork's own token is one of these.
@@ -24,18 +24,18 @@ pub struct Foresight {
     pub ways: Vec<(Way, Vec<u8>)>,
 }
 
-pub fn all(grammar: &Grammar, predictions: &Predictions, scanner: &Scanner) -> Vec<Foresight> {
+pub fn all(grammar: &Grammar, predictions: &Predictions, scanner: &Scanner) -> Vec<BytePrediction> {
     // Nobody knows yet whether a contextual token exists at its first byte.
     let tokens = grammar.tokens.ids();
     let unsure = scanner.first_bytes(tokens.filter(|&id| grammar.tokens[id].contextual.is_some()));
-    let mut all = Vec::<Foresight>::new();
+    let mut all = Vec::<BytePrediction>::new();
     for second in predictions.seconds.iter().filter(|_| scanner.is_fused()) {
         let ways = ways_by_byte(scanner, &second.row, &unsure);
-        let is_same = |it: &&mut Foresight| it.first == second.after && it.ways == ways;
+        let is_same = |it: &&mut BytePrediction| it.first == second.after && it.ways == ways;
         match all.iter_mut().rev().take(MAX_SEARCHED).find(is_same) {
             Some(known) => known.roots.push(second.root),
             None if ways.is_empty() => {}
-            None => all.push(Foresight {
+            None => all.push(BytePrediction {
                 roots: vec![second.root],
                 first: second.after.clone(),
                 ways,

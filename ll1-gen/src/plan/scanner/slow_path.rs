@@ -1,4 +1,4 @@
-//! Where fused code has to let the runtime's lexer read. The runtime's `parser/detour.rs` shows how.
+//! Where fused code has to let the runtime's lexer read. The runtime's `parser/slow_path.rs` shows how.
 
 use super::{Access, Exit, Matcher, Scanner, Step};
 use crate::grammar::{Grammar, Token, TokenId};
@@ -8,10 +8,10 @@ use crate::lexer::{Guard, Lexer};
 const ELSEWHERE: u8 = 0xFD;
 const NOWHERE: u8 = 0xFC;
 
-pub struct Detours {
+pub struct SlowPath {
     /// For each token, a byte that leads descent to it.
     pub first_bytes: Vec<u8>,
-    /// Whether skipped text other than blanks can change the lexer's state, or a token with a gate can stand there.
+    /// Whether skipped text other than blanks can change the lexer's state, or a token with a precondition can stand there.
     pub on_skips: bool,
     /// The first bytes of the main mode's tokens that do, apart from `brackets`.
     pub switches: Vec<u8>,
@@ -21,7 +21,7 @@ pub struct Detours {
     pub brackets: [Vec<u8>; 2],
 }
 
-/// Whether descent can branch on bytes, given that some tokens take a detour.
+/// Whether descent can branch on bytes, given that some tokens take the slow path.
 pub fn can_fuse(grammar: &Grammar) -> bool {
     let is_in_main = |token: &Token| token.modes.contains(&0);
     // The first bytes of a host must stand for its keywords too.
@@ -33,7 +33,7 @@ pub fn can_fuse(grammar: &Grammar) -> bool {
     // The short ways through layout keep no gap and no last token. Nor can a contextual one be scanned again.
     let looks_back = grammar.tokens.iter().any(|token| token.after.is_some());
     let forgets = grammar.layout.is_some() && (looks_back || grammar.has_gaps())
-        || grammar.has_contextual() && grammar.has_gates();
+        || grammar.has_contextual() && grammar.has_preconditions();
     grammar.extern_type.is_none() && !has_both && !forgets && !grammar.tokens.iter().any(is_apart)
 }
 
@@ -44,7 +44,7 @@ pub fn are_needed(grammar: &Grammar, lexer: &Lexer) -> bool {
     grammar.modes.len() > 1
         || grammar.layout.is_some()
         || grammar.has_contextual()
-        || grammar.has_gates()
+        || grammar.has_preconditions()
         || guards.any(|guard| matches!(guard, Guard::Follows(_)))
 }
 
@@ -66,11 +66,11 @@ fn switches_mode(token: &Token) -> bool {
 
 impl Scanner {
     /// The main mode must have its matchers.
-    pub(super) fn plan_detours(&mut self, grammar: &Grammar) -> Detours {
-        let mut detours = Detours {
+    pub(super) fn plan_slow_path(&mut self, grammar: &Grammar) -> SlowPath {
+        let mut slow_path = SlowPath {
             first_bytes: Vec::new(),
             on_skips: grammar.layout.is_some()
-                || grammar.has_gates()
+                || grammar.has_preconditions()
                 || has_switching_skip(grammar),
             switches: Vec::new(),
             has_long_switches: false,
@@ -82,15 +82,19 @@ impl Scanner {
             let (access, first_bytes) = &self.tokens[id];
             match (side, access, switches_mode(token)) {
                 (None, _, false) => {}
-                (Some(side), &Access::Byte(byte), false) => detours.brackets[side].push(byte),
+                (Some(side), &Access::Byte(byte), false) => slow_path.brackets[side].push(byte),
                 _ => {
-                    detours.switches.extend(first_bytes);
-                    detours.has_long_switches |=
+                    slow_path.switches.extend(first_bytes);
+                    slow_path.has_long_switches |=
                         !first_bytes.is_empty() && !matches!(access, Access::Byte(_));
                 }
             }
         }
-        for bytes in detours.brackets.iter_mut().chain([&mut detours.switches]) {
+        for bytes in slow_path
+            .brackets
+            .iter_mut()
+            .chain([&mut slow_path.switches])
+        {
             bytes.sort();
             bytes.dedup();
         }
@@ -99,12 +103,12 @@ impl Scanner {
             .tokens
             .iter()
             .map(|(_, bytes)| bytes.first().copied().unwrap_or(NOWHERE));
-        detours.first_bytes = shown.collect();
-        detours
+        slow_path.first_bytes = shown.collect();
+        slow_path
     }
 
-    /// The tokens that only a detour can give share a first byte that no text has. Their matcher
-    /// never finds one: the detour has left it where a choice remembers what it has seen.
+    /// The tokens that only the slow path can give share a first byte that no text has. Their matcher
+    /// never finds one: the slow path has left it where a choice remembers what it has seen.
     fn admit_the_rest(&mut self, grammar: &Grammar) {
         let is_rest = |&id: &TokenId| {
             id > TokenId::BLANK && !grammar.tokens[id].is_skip && self.tokens[id].1.is_empty()

@@ -1,25 +1,25 @@
 //! Tokens that only the lexer can read.
 //!
 //! In the mode `main` and within a line, the offset decides what a token is, and fused code runs as it does
-//! without modes or layout. Anywhere else the token takes a *detour*: the [`Lexer`](crate::lexer::Lexer)
+//! without modes or layout. Anywhere else the token takes the *slow path*: the [`Lexer`](crate::lexer::Lexer)
 //! reads it, and descent is shown a first byte that leads to the arm for its kind.
 //!
 //! ```text
 //! f(`a ${b}`)
 //! ^^^            fused; the backquote pushes a mode, so the lexer is told of it
-//!    ^^^^        detours: TEXT and "${" are not in `main`, and both show a byte that UTF-8 never holds
+//!    ^^^^        slow: TEXT and "${" are not in `main`, and both show a byte that UTF-8 never holds
 //!        ^^      fused, as "${" has pushed `main`
-//!          ^     a detour
+//!          ^     the slow path
 //!           ^    fused
 //! ```
 //!
-//! A token with a gate is met like skipped text that may change the lexer's state. So whatever starts with one of
-//! its first bytes takes a detour.
+//! A token with a precondition is met like skipped text that may change the lexer's state. So whatever starts with one of
+//! its first bytes takes the slow path.
 //!
-//! During a detour the lexer's state is that after the token that is shown. At other times it knows
+//! On the slow path the lexer's state is that after the token that is shown. At other times it knows
 //! the modes and the blocks, and the parser knows the offset and the open brackets.
 //!
-//! Where nothing is fused, or the input is tokens, the detour never ends.
+//! Where nothing is fused, or the input is tokens, the slow path never ends.
 //!
 //! The user's own lexer may wait for a socket, or ask a table that actions fill. So its next token is *deferred*:
 //! it is pulled only when a choice, a take or a node start needs it.
@@ -47,10 +47,10 @@ impl<L: Scan> Parser<'_, '_, L> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn read_from(&mut self, start: usize) {
         if !self.is_fused() {
-            return self.detour_or_defer(start);
+            return self.lex_or_defer(start);
         }
         self.pass_skipped(BLANK, start.max(bom_length(self.text)));
-        if L::HAS_DETOURS {
+        if L::HAS_SLOW_PATH {
             self.go_on_from(self.position.at);
         } else if L::may_skip(self.position.byte) {
             L::skip(self);
@@ -58,19 +58,19 @@ impl<L: Scan> Parser<'_, '_, L> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn is_on_detour(&self) -> bool {
-        !L::IS_FUSED || L::HAS_DETOURS && self.position.is_on_detour
+    pub(super) fn is_on_slow_path(&self) -> bool {
+        !L::IS_FUSED || L::HAS_SLOW_PATH && self.position.is_on_slow_path
     }
 
     #[inline(always)]
     pub(super) fn is_fused(&self) -> bool {
-        L::IS_FUSED && (!L::HAS_DETOURS || matches!(self.input, Input::Text(_)))
+        L::IS_FUSED && (!L::HAS_SLOW_PATH || matches!(self.input, Input::Text(_)))
     }
 
-    /// Takes a token that came by a detour, or that may change the lexer's state. Returns its end.
+    /// Takes a token that came by the slow path, or that may change the lexer's state. Returns its end.
     #[inline(never)]
     pub(super) fn take_slowly(&mut self) -> usize {
-        let end = match self.is_on_detour() {
+        let end = match self.is_on_slow_path() {
             true => self.position.peeked_end,
             false => self.read_by_lexer(self.position.at).end,
         };
@@ -82,7 +82,7 @@ impl<L: Scan> Parser<'_, '_, L> {
         self.advance_context();
         match self.is_fused() {
             true => self.go_on_from(end),
-            false => self.detour_or_defer(end),
+            false => self.lex_or_defer(end),
         }
         end
     }
@@ -110,9 +110,9 @@ impl<L: Scan> Parser<'_, '_, L> {
             }
         }
         if !self.lexer().is_fusable() {
-            return self.detour_from(at);
+            return self.lex_from(at);
         }
-        self.position.is_on_detour = false;
+        self.position.is_on_slow_path = false;
         // An empty token of layout has the offset of the one after it.
         self.position.peeked_at = usize::MAX;
         self.move_to(at);
@@ -124,7 +124,7 @@ impl<L: Scan> Parser<'_, '_, L> {
 
     /// Moves past skipped text that may change the lexer's state. Only blanks lie between `end` and `at`.
     #[inline]
-    pub(super) fn skip_by_detour(&mut self, end: usize, at: usize) {
+    pub(super) fn skip_slowly(&mut self, end: usize, at: usize) {
         let bytes = self.text.as_bytes();
         if let Some(layout) = &self.grammar().layout
             && byte_at(bytes, at) == b'\n'
@@ -144,19 +144,19 @@ impl<L: Scan> Parser<'_, '_, L> {
             }
         }
         // The lexer has not seen the token that fused code is taking. Its kind is worked out only here.
-        if self.grammar().has_gates && self.position.at < end {
+        if self.grammar().has_preconditions && self.position.at < end {
             let taken = self.kind();
             self.lexer().note_previous(taken);
         }
-        self.detour_from(end);
+        self.lex_from(end);
     }
 
     /// Trials run no action, and tell their threads apart by where the next token starts. So they defer nothing.
     #[inline(always)]
-    fn detour_or_defer(&mut self, at: usize) {
+    fn lex_or_defer(&mut self, at: usize) {
         match L::DEFERS && matches!(self.input, Input::Pulled(_)) && !self.trials.is_racing() {
             true => self.show(Lexeme::new(UNKNOWN, at, at)),
-            false => self.detour_from(at),
+            false => self.lex_from(at),
         }
     }
 
@@ -169,13 +169,13 @@ impl<L: Scan> Parser<'_, '_, L> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn pull(&mut self) {
         if L::DEFERS && self.is_deferred() {
-            self.detour_from(self.position.at);
+            self.lex_from(self.position.at);
         }
     }
 
     /// Shows the first token at or after `at`.
     #[inline(never)]
-    fn detour_from(&mut self, at: usize) {
+    fn lex_from(&mut self, at: usize) {
         let token = self.read_by_lexer(at);
         self.show(token);
     }
@@ -183,7 +183,7 @@ impl<L: Scan> Parser<'_, '_, L> {
     #[inline]
     fn show(&mut self, token: Lexeme) {
         let position = &mut self.position;
-        position.is_on_detour = true;
+        position.is_on_slow_path = true;
         position.at = token.start;
         if L::IS_FUSED {
             position.byte = L::FIRST_BYTES[usize::from(token.kind)];
@@ -200,7 +200,7 @@ impl<L: Scan> Parser<'_, '_, L> {
         let (grammar, text, is_fused) = (self.grammar(), self.text, self.is_fused());
         if is_fused
             && grammar.layout.is_none()
-            && !grammar.has_gates
+            && !grammar.has_preconditions
             && !L::OVERSHOOTS
             && let Some(token) = self.lexer().plain_token(grammar, text, at)
         {

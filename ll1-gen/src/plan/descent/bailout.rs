@@ -1,5 +1,5 @@
 //! How a function that finds the stack deep has the machine do its work. The runtime's
-//! `parser/handover.rs` has an example.
+//! `parser/bailout.rs` has an example.
 
 use super::{FunctionId, Holds};
 use crate::base::ids::{IdVec, id};
@@ -8,7 +8,7 @@ use crate::grammar::TypeId;
 id!(BridgeId);
 
 /// For one state that a function can start in.
-pub struct Handover {
+pub struct Bailout {
     /// What the state takes. Only a function with a selector has variables of its own for these.
     pub signature: Vec<Holds>,
     /// Where the machine has the state, for each minimum precedence.
