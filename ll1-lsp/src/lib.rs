@@ -194,9 +194,10 @@ impl<R: Copy + PartialEq + 'static, T: Copy + PartialEq + 'static> Server<R, T> 
         self
     }
 
-    /// Talks to an editor over standard input and output, until it leaves.
+    /// Talks to an editor over standard input and output, until it leaves. An editor may name its process among the
+    /// program's arguments, as `--clientProcessId`, and the server then ends with that.
     pub fn serve(self) -> ExitCode {
-        match protocol::serve(Arc::new(self), None, &mut std::io::stdout()) {
+        match protocol::serve(Arc::new(self), client_process(), &mut std::io::stdout()) {
             Ok(true) => ExitCode::SUCCESS,
             Ok(false) => ExitCode::FAILURE,
             Err(error) => {
@@ -225,6 +226,13 @@ impl<R: Copy + PartialEq + 'static, T: Copy + PartialEq + 'static> Server<R, T> 
             paths.into_iter().map(|path| path.as_ref().into()).collect(),
         )
     }
+}
+
+fn client_process() -> Option<u32> {
+    let args: Vec<_> = std::env::args_os().collect();
+    let line = args.join(" ".as_ref()).into_string().ok()?;
+    let (_, rest) = line.split_once(" --clientProcessId")?;
+    rest.split(['=', ' ']).nth(1)?.parse().ok()
 }
 
 struct Generated<Tree, Open, Complete> {

@@ -78,3 +78,28 @@ fn all_of_it_fits_in_300_lines() {
         .sum();
     assert!(lines < 300, "{lines}");
 }
+
+#[test]
+fn the_server_leaves_with_the_process_that_its_option_names() {
+    use std::io::{Read, Write};
+    use std::process::{Command, Stdio};
+    let start = |options: &str| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_policy"));
+        command.arg("lsp").args(options.split(' '));
+        let piped = command.stdin(Stdio::piped()).stdout(Stdio::piped());
+        piped.spawn().unwrap()
+    };
+    for separator in ["=", " "] {
+        let mut editor = start("--stdio");
+        let mut server = start(&format!("--clientProcessId{separator}{}", editor.id()));
+        // Its input stays open, and its answer shows that it has seen the editor alive.
+        let mut input = server.stdin.take().unwrap();
+        let request = r#"{"jsonrpc":"2.0","id":1,"method":"initialize","params":{}}"#;
+        write!(input, "Content-Length: {}\r\n\r\n{request}", request.len()).unwrap();
+        let output = server.stdout.as_mut().unwrap();
+        output.read_exact(&mut [0]).unwrap();
+        editor.kill().unwrap();
+        editor.wait().unwrap();
+        assert_eq!(server.wait().unwrap().code(), Some(1));
+    }
+}
