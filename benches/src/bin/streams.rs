@@ -97,8 +97,12 @@ fn print_slow_arrivals() {
         let lengths = [short.len(), long.len()];
         let inputs = [short, long].map(|text| Input::single(name, text));
         let times = race(&inputs.each_ref().map(|input| (&contender, input)), 3);
-        let [short, long] = [0, 1].map(|at| times[at].median().as_secs_f64() * 1e9 / lengths[at] as f64);
-        println!("| {name} | {short:.0} ns | {long:.0} ns | {:.2} |", long / short);
+        let [short, long] =
+            [0, 1].map(|at| times[at].median().as_secs_f64() * 1e9 / lengths[at] as f64);
+        println!(
+            "| {name} | {short:.0} ns | {long:.0} ns | {:.2} |",
+            long / short
+        );
     }
     println!();
 }

@@ -39,12 +39,12 @@ fn main() -> Result<()> {
     fs::create_dir_all(&folder)?;
     let file = folder.join("text.ll1");
 
-    println!("| Text | Edit to diagnostics | The command | Ratio |\n|---|--:|--:|--:|");
+    println!("| Text | Processor time | Wall time | The command | Ratio |\n|---|--:|--:|--:|--:|");
     let cases = cases()?;
     for case in &cases {
-        let [edit, command, ratio] = race(&ll1, &file, case)?;
+        let [work, edit, command, ratio] = race(&ll1, &file, case)?;
         let title = format!("{} ({} kB)", case.title, case.text.len().div_ceil(1000));
-        println!("| {title} | {edit:.2} ms | {command:.2} ms | {ratio:.2} |");
+        println!("| {title} | {work:.1} ms | {edit:.1} ms | {command:.1} ms | {ratio:.2} |");
     }
     println!("\n| Resident memory | After 1,000 edits | After 10,000 |\n|---|--:|--:|");
     for case in cases.iter().filter(|case| case.text.len() < 2_000) {
@@ -98,8 +98,8 @@ fn cases() -> Result<Vec<Case>> {
     ])
 }
 
-/// The medians of the server's time and the command's, in milliseconds, and of their ratios.
-fn race(ll1: &Path, file: &Path, case: &Case) -> Result<[f64; 3]> {
+/// The medians of the server's processor time, of its wall time and the command's, and of the ratio of those two.
+fn race(ll1: &Path, file: &Path, case: &Case) -> Result<[f64; 4]> {
     let mut server = Server::open(ll1, file, case)?;
     let mut command = Command::new(ll1);
     match &case.grammar {
@@ -112,21 +112,23 @@ fn race(ll1: &Path, file: &Path, case: &Case) -> Result<[f64; 3]> {
         .stderr(Stdio::null());
     let mut rounds = Vec::new();
     for _ in 0..ROUNDS {
-        let start = Instant::now();
+        let (before, start) = (server.processor_time()?, Instant::now());
         let server_accepts = server.edit()? == 0;
         let edit = start.elapsed().as_secs_f64() * 1e3;
-        let accepts_again = server.edit()? == 0;
         let start = Instant::now();
         let command_accepts = command.status()?.success();
         let run = start.elapsed().as_secs_f64() * 1e3;
+        // By now its threads rest, so their figures are whole.
+        let work = server.processor_time()? - before;
+        let accepts_again = server.edit()? == 0;
         if accepts_again != command_accepts
             || server_accepts != (command_accepts && case.key == " ")
         {
             return Err(format!("{}: the server and the command disagree", case.title).into());
         }
-        rounds.push([edit, run, edit / run]);
+        rounds.push([work, edit, run, edit / run]);
     }
-    Ok([0, 1, 2].map(|column| {
+    Ok([0, 1, 2, 3].map(|column| {
         rounds.sort_by(|a, b| a[column].total_cmp(&b[column]));
         rounds[ROUNDS / 2][column]
     }))

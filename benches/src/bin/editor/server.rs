@@ -66,6 +66,16 @@ impl Server {
         self.count_diagnostics()
     }
 
+    /// Of all its threads, in milliseconds.
+    pub fn processor_time(&self) -> Result<f64> {
+        let mut nanoseconds = 0.0;
+        for thread in fs::read_dir(format!("/proc/{}/task", self.process.id()))? {
+            let figures = fs::read_to_string(thread?.path().join("schedstat"))?;
+            nanoseconds += figures.split(' ').next().unwrap_or("").parse::<f64>()?;
+        }
+        Ok(nanoseconds / 1e6)
+    }
+
     pub fn resident_kilobytes(&self) -> Result<u64> {
         let status = fs::read_to_string(format!("/proc/{}/status", self.process.id()))?;
         let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:"));
