@@ -5,6 +5,10 @@
 
 #![forbid(unsafe_code)]
 #![doc(hidden)]
+#![allow(
+    rustdoc::private_intra_doc_links,
+    reason = "only contributors read these docs"
+)]
 
 pub mod analysis;
 pub mod base;

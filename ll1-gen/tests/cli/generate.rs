@@ -236,3 +236,13 @@ fn a_closed_pipe_is_quiet_and_keeps_the_status() {
         );
     }
 }
+
+/// The manual's test for a committed parser relies on this.
+#[test]
+fn the_builder_writes_what_the_command_does() {
+    let grammar = ll1(r#"pub a: usize = x:"x"+ { x.len() };"#);
+    let folder = Folder::new();
+    let builder = ll1_gen::Builder::new(&grammar.path).out_dir(folder.path(""));
+    let built = std::fs::read_to_string(builder.try_build().unwrap()).unwrap();
+    assert_eq!(built, grammar.output("generate", ""));
+}

@@ -118,7 +118,7 @@ fn operators_are_listed_from_the_tightest() {
 #[test]
 fn items_in_any_order_are_drawn_once_each() {
     for items in [r#""x"* "y"*"#, r#""a" "b"? "c" "d" "e" "f" "g" "x"+ "y"*"#] {
-        let grammar = ll1(&format!("pub a = #[any_order] {items};"));
+        let grammar = ll1(format!("pub a = #[any_order] {items};"));
         let page = grammar.run_with(&["report"], "").stdout;
         let diagram = page.split("<svg").nth(1).unwrap().split("</svg>").next();
         let diagram = diagram.unwrap();
