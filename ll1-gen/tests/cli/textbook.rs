@@ -307,7 +307,7 @@ fn what_students_write_for_nothing_and_for_a_comment_is_no_terminal() {
     for text in endings
         .map(|it| format!("S -> a S | {it}"))
         .into_iter()
-        .chain(["S→aS|λ # compact form".into()])
+        .chain(["S→aS|λ # compact form", "S → a S ∣ ε", "S→aS｜ε"].map(String::from))
     {
         assert_eq!(sets(&text)["select"], clean["select"], "{text}");
     }

@@ -27,6 +27,8 @@ pub enum Spacing {
 }
 
 pub const ARROWS: [&str; 4] = ["->", "→", "::=", "⟶"];
+/// The others come from a typeset page, and from a Chinese or Japanese keyboard.
+const BARS: [char; 3] = ['|', '∣', '｜'];
 /// The letters come first.
 const EMPTY_WORDS: [&str; 7] = ["ε", "ϵ", "ɛ", "𝜀", "𝜖", "eps", "epsilon"];
 const PRIMES: [char; 3] = ['\'', '’', '′'];
@@ -129,7 +131,8 @@ fn definitions<'a>(source: &'a Source, diagnostics: &mut Diagnostics) -> Vec<Def
                 is_tight: !content.contains(char::is_whitespace),
             }),
             (None, Some(last))
-                if content.starts_with('|') || arrow.is_none() && line.starts_with([' ', '\t']) =>
+                if content.starts_with(BARS)
+                    || arrow.is_none() && line.starts_with([' ', '\t']) =>
             {
                 last.bodies.push((start, content))
             }
@@ -155,8 +158,8 @@ fn definitions<'a>(source: &'a Source, diagnostics: &mut Diagnostics) -> Vec<Def
 }
 
 fn is_name(text: &str) -> bool {
-    let is_word =
-        !text.is_empty() && !text.contains(|c: char| c.is_whitespace() || c == '|' || c == '"');
+    let is_word = !text.is_empty()
+        && !text.contains(|c: char| c.is_whitespace() || BARS.contains(&c) || c == '"');
     is_word && !EMPTY_WORDS[..2].contains(&text)
         || angle_name(text).is_some_and(|name| name == text)
 }
@@ -265,7 +268,9 @@ fn rules(definitions: &[Definition<'_>], names: &HashSet<&str>, spacing: Spacing
         let alternatives = &mut rules[index].alternatives;
         // `A ->` alone on its line, with each alternative after a bar, has no empty alternative.
         let bar_leads = bodies[0].1.trim().is_empty()
-            && bodies.get(1).is_some_and(|(_, line)| line.starts_with('|'));
+            && bodies
+                .get(1)
+                .is_some_and(|(_, line)| line.starts_with(BARS));
         alternatives.extend((!bar_leads).then(|| empty(name.span)));
         for &(offset, body) in bodies {
             let mut rest = body.trim_start();
@@ -273,7 +278,7 @@ fn rules(definitions: &[Definition<'_>], names: &HashSet<&str>, spacing: Spacing
                 let (length, kind) = symbol(rest, names, spacing);
                 let start = offset + body.len() - rest.len();
                 let span = name.span.file.span(start..start + length);
-                if rest.starts_with('|') {
+                if rest.starts_with(BARS) {
                     alternatives.push(empty(span));
                 } else if let Some(last) = alternatives.last_mut() {
                     last.span = if last.items.is_empty() {
@@ -303,8 +308,9 @@ fn symbol(rest: &str, names: &HashSet<&str>, spacing: Spacing) -> (usize, Option
             .map(str::len)
             .filter(|&length| names.contains(&rule_name(&text[..length])[..]))
     };
-    let is_end =
-        |&(at, c): &(usize, char)| c.is_whitespace() || c == '|' || defined(&rest[at..]).is_some();
+    let is_end = |&(at, c): &(usize, char)| {
+        c.is_whitespace() || BARS.contains(&c) || defined(&rest[at..]).is_some()
+    };
     let word = |limit| {
         &rest[..rest
             .char_indices()
@@ -314,7 +320,9 @@ fn symbol(rest: &str, names: &HashSet<&str>, spacing: Spacing) -> (usize, Option
             .map_or(rest.len(), |(at, _)| at)]
     };
     let length = match spacing {
-        _ if rest.starts_with('|') => return (1, None),
+        _ if rest.starts_with(BARS) => {
+            return (rest.chars().next().map_or(0, char::len_utf8), None);
+        }
         Spacing::Compact if !EMPTY_WORDS.contains(&word(8)) => {
             let mut chars = rest.chars();
             chars.next();
@@ -344,7 +352,7 @@ fn symbol(rest: &str, names: &HashSet<&str>, spacing: Spacing) -> (usize, Option
 fn quoted_terminal(rest: &str) -> Option<(usize, String)> {
     let is_empty = |rest: &&str| {
         rest.strip_prefix('"')
-            .is_some_and(|after| after.starts_with([' ', '\t', '|']))
+            .is_some_and(|after| after.starts_with([' ', '\t']) || after.starts_with(BARS))
     };
     let mut chars = rest
         .strip_prefix('"')
