@@ -41,15 +41,22 @@ impl Draft {
         } else if !first.is_refined {
             return attempt(&first.in_doubt, Care::Plain);
         }
-        let mut plain = attempt(&TokenSet::default(), Care::Plain)?;
+        let plain = attempt(&TokenSet::default(), Care::Plain)?;
         let in_doubt = plain.in_doubt.clone();
-        if !in_doubt.is_empty() {
-            plain = attempt(&in_doubt, Care::Plain)?;
+        let mut refined = match in_doubt.is_empty() {
+            true => first,
+            false => attempt(&in_doubt, Care::Refined)?,
+        };
+        if !(refined.is_refined && refined.has_errors()) {
+            return Some(refined);
         }
+        let plain = match in_doubt.is_empty() {
+            true => plain,
+            false => attempt(&in_doubt, Care::Plain)?,
+        };
         if plain.has_errors() {
             return Some(plain);
         }
-        let mut refined = attempt(&in_doubt, Care::Refined)?;
         let conflicts = refined.factored.conflicts.iter_mut();
         conflicts.for_each(|conflict| conflict.is_implied = true);
         Some(refined)

@@ -66,10 +66,7 @@ pub fn climb(
     let tables = operators::tables(grammar, sets, diagnostics)?;
     let mut levels = Levels::default();
     let mut steps = 0;
-    let outside = match prefixes_yield && !tables.is_empty() {
-        true => follow_outside(grammar, sets),
-        false => grammar.rules.map(|_| TokenSet::default()),
-    };
+    let outside = (prefixes_yield && !tables.is_empty()).then(|| follow_outside(grammar, sets));
     for table in &tables {
         let size: usize = table
             .operators
@@ -81,7 +78,8 @@ pub fn climb(
             diagnostics.push(too_many_operators(grammar, table.rule));
             return None;
         }
-        Climbing::new(grammar, sets, in_doubt, table).write(&outside[table.rule], &mut levels);
+        let outside = outside.as_ref().map(|all| &all[table.rule]);
+        Climbing::new(grammar, sets, in_doubt, table).write(outside, &mut levels);
         let node = grammar.rules[table.rule].owner;
         rewrites.push(Rewrite {
             node,
@@ -166,10 +164,10 @@ impl<'a> Climbing<'a> {
         }
     }
 
-    /// The operand of a prefix operator goes before the loop after it, but not before what follows the rule in
-    /// another: `s = e "+" ";"` must take `not a + ;`. So for the tokens `outside`, [`Step::OperandFirst`] stands
-    /// right before that loop, and not at the end of the operand's rule, where it would bar both.
-    fn write(mut self, outside: &TokenSet, levels: &mut Levels) {
+    /// The operand of a prefix operator goes before the loop after it, but not before what follows the whole rule:
+    /// `s = e "+" ";"` must take `not a + ;`. So for such tokens, those `outside` and those after a middle operand,
+    /// [`Step::OperandFirst`] stands right before that loop. At the end of the operand's rule it would bar both.
+    fn write(mut self, outside: Option<&TokenSet>, levels: &mut Levels) {
         let written = &self.grammar.rules[self.table.rule];
         let span = written.span;
         let start = Rule {
@@ -178,6 +176,10 @@ impl<'a> Climbing<'a> {
         };
         let start = self.grammar.rules.push(start);
         let table = self.table;
+        let middle = table
+            .after_middle_operands(self.sets)
+            .difference(self.in_doubt);
+        let outside = &outside.map_or(TokenSet::default(), |it| TokenSet::union([it, &middle]));
         let after = |operand: &_| {
             let taken = match operand {
                 Alternative::Prefix(prefix) => prefix.right.map(|it| table.taken_by_operand(it)),

@@ -185,6 +185,19 @@ impl Table {
             .collect()
     }
 
+    /// Those tokens, for all alternatives.
+    pub fn after_middle_operands(&self, sets: &Sets) -> TokenSet {
+        let operands = self.operands.iter().map(|operand| match operand {
+            Alternative::Primary(production) => &production.steps,
+            Alternative::Prefix(operator) => &operator.steps,
+        });
+        let all = operands.chain(self.operators.iter().map(|operator| &operator.steps));
+        let middle: Vec<_> = all
+            .flat_map(|steps| self.middle_operands(sets, steps))
+            .collect();
+        TokenSet::union(middle.iter().map(|(_, tokens)| tokens))
+    }
+
     /// The tokens that start operators on both sides of a minimum.
     fn split_at(&self, minimum: Level) -> TokenSet {
         let looser = self.first(|operator| operator.level < minimum);
