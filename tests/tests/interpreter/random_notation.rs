@@ -60,6 +60,19 @@ fn tests_beside_flags_of_the_caller() {
     });
 }
 
+#[test]
+fn a_test_may_leave_a_way_on_under_either_of_two_flags() {
+    let source = r#"pub flag f; pub flag g; pub flag h; token A = "a"; token E = "e";
+        pub s = A !"b" ("b" | #[when(f)] "c" | #[when(g)] "d") | E | #[when(h)] E "b";"#;
+    for (flag, wanted) in [("f", "ae"), ("g", "ae"), ("h", "e")] {
+        let result = &command::parse(source, &["--flag", flag], &[""])[0];
+        assert_eq!(
+            String::from_iter(tokens_of(&result["errors"][0]["expected"])),
+            wanted
+        );
+    }
+}
+
 /// The tree is that of the plain grammar, with each node that has one child replaced by that.
 #[test]
 fn single_children() {

@@ -51,29 +51,55 @@ pub fn no_input(grammar: &Grammar, entry: RuleId) -> Box<Diagnostic> {
     Box::new(Diagnostic::error(Code::Unproductive, node.span, message).help(help))
 }
 
-/// The same for each value of a flag that the caller sets. A production that gets nowhere under that value is
-/// there only under the other, as the first of `"a" !"b" ("b" | #[when(f)] "c") | "d"` needs `f`.
+/// The same for the flags that the caller sets. A production that gets nowhere under a setting is there only
+/// under others, as the first of `"a" !"b" ("b" | #[when(f)] "c") | "d"` needs `f`.
+///
+/// There are too many settings to try all. So it tries, for each value that a production needs, the opposite value:
+/// alone, and together with all others that leave the least.
 pub fn under_flags(grammar: &mut Grammar, levels: &mut Levels) {
     if grammar.tests.is_empty() {
         return;
     }
     let productions = grammar.rules.iter().flat_map(|rule| &rule.productions);
-    let settings = productions.flat_map(Production::settings);
-    let needed: BTreeSet<_> = settings.flat_map(Setting::values).collect();
-    for (flag, is_on) in needed {
-        let other = Setting::of(flag, !is_on);
-        while let stuck = stuck_under(grammar, other)
-            && !stuck.is_empty()
-        {
-            for (rule, index) in stuck {
-                set_apart(grammar, levels, rule);
-                let steps = &mut grammar.rules[rule].productions[index].steps;
-                let last_read = steps.iter().rposition(|step| step.symbol().is_some());
-                let at = last_read.map_or(0, |at| at + 1);
-                steps.insert(at, Step::When(Setting::of(flag, is_on)));
+    let needed = productions
+        .flat_map(Production::settings)
+        .flat_map(Setting::values);
+    let lacks: BTreeSet<_> = needed
+        .map(|(flag, is_on)| Setting::of(flag, !is_on))
+        .collect();
+    let poorest = (lacks.iter()).fold(Setting::default(), |all, &lack| all.then(lack));
+    let settings: BTreeSet<_> = lacks
+        .iter()
+        .flat_map(|&lack| [lack, poorest.then(lack)])
+        .collect();
+    for setting in settings {
+        while let Some(&stuck) = stuck_under(grammar, setting).first() {
+            let mut cause = setting;
+            for (flag, _) in setting.values() {
+                let fewer = cause.only(!Setting::of(flag, true).flags);
+                if stuck_under(grammar, fewer).contains(&stuck) {
+                    cause = fewer;
+                }
             }
+            set_apart(grammar, levels, stuck.0);
+            rule_out(&mut grammar.rules[stuck.0].productions, stuck.1, cause);
         }
     }
+}
+
+/// Replaces a production by a copy for each way not to be in a setting: for `!f, !g`, one with `f` and one with `!f, g`.
+fn rule_out(productions: &mut Vec<Production>, index: usize, setting: Setting) {
+    let old = productions[index].clone();
+    let last_read = old.steps.iter().rposition(|step| step.symbol().is_some());
+    let mut same = Setting::default();
+    let copy = |(flag, is_on): (_, bool)| {
+        let mut copy = old.clone();
+        let when = Step::When(same.then(Setting::of(flag, !is_on)));
+        copy.steps.insert(last_read.map_or(0, |at| at + 1), when);
+        same = same.then(Setting::of(flag, is_on));
+        copy
+    };
+    productions.splice(index..=index, setting.values().map(copy));
 }
 
 /// The productions that are there under a setting, and read something, but then get nowhere.
