@@ -1,7 +1,5 @@
 //! `layout`, plain and contextual, and `#[joins]`, against a naive lexer that feeds Earley's parser.
 
-use std::cmp::Ordering;
-
 use ll1_tests::command;
 use ll1_tests::model::{Features, Grammar, Item, Random, Token};
 use ll1_tests::oracle::{self, Bnf, Earley, Verdict};
@@ -125,16 +123,14 @@ fn lex(text: &str, mut parser: Earley<'_>, is_contextual: bool) -> Option<Vec<To
     for line in text.lines().filter(|line| !line.trim().is_empty()) {
         let first = tokens.len();
         let width = line.len() - line.trim_start().len();
-        while !goes_on {
-            match width.cmp(blocks.last()?) {
-                Ordering::Equal => break,
-                Ordering::Less => tokens.extend(blocks.pop().map(|_| DEDENT)),
-                Ordering::Greater if tokens.len() > first => return None,
-                Ordering::Greater => {
-                    blocks.push(width);
-                    tokens.push(INDENT);
-                }
+        if !goes_on && width > *blocks.last()? {
+            blocks.push(width);
+            tokens.push(INDENT);
+        } else if !goes_on {
+            while blocks.pop_if(|block| width < *block).is_some() {
+                tokens.push(DEDENT);
             }
+            (width == *blocks.last()?).then_some(())?;
         }
         tokens.extend(line.chars().filter(|&c| c != ' '));
         tokens[first..]
