@@ -252,6 +252,16 @@ fn an_error_costs_only_its_neighbourhood() {
     }
 }
 
+/// Edits that end the class early parse as well, and only its end tells them from the right one.
+#[test]
+fn a_long_block_gets_the_small_repair() {
+    let methods = "    def f(self):\n        return 1\n".repeat(500);
+    let text = format!("class A:\n    def g(self):\n        x = = 1\n{methods}");
+    let tree = descent::tree_file(&text);
+    assert!(tree.root().leaves().all(|leaf| !leaf.is_missing()));
+    assert!(tree.effort().tokens_repaired < 200, "{:?}", tree.effort());
+}
+
 #[test]
 fn a_document_completes_as_its_text_does() {
     let mut document = descent::ll1::document_file(include_str!("list_modules.py"));

@@ -8,12 +8,13 @@
 //! insert `(`          f ( a ( b , c , d ) ;       is one bracket deeper, until the `;` is refused
 //! ```
 //!
-//! So most races end within a few tokens. One about a bracket goes on until the input tells, or until a runner
-//! has gone far and has no bracket open. Each runner lexes for itself, so distance is in bytes, not in tokens.
+//! So most races end within a few tokens. One about a bracket goes on until the input tells, or until it has
+//! become unlikely. Each runner lexes for itself, so distance is in bytes, not in tokens.
 
 use alloc::vec::Vec;
 
 use super::Edit;
+use super::closers::owed;
 use super::site::Site;
 use super::tokens::{Cut, Place, Reader, Tokens};
 use crate::lexer::{END, Kind};
@@ -22,8 +23,8 @@ use crate::machine::Probe;
 /// The proof that an edit needs as a rule.
 pub(crate) const CONVINCING: usize = 3;
 
-/// After so many tokens past the error, a runner wins if the input could end there. Else an edit that opens a block
-/// would have all the rest of the input read.
+/// After so many tokens, the runners that are unlikely to win leave a race. Else an edit that opens a block would have
+/// all the rest of the input read.
 const FAR: usize = 1000;
 
 pub(super) struct Race<'r, 'a, 'p> {
@@ -114,13 +115,9 @@ impl<'r, 'a, 'p> Race<'r, 'a, 'p> {
             self.step(rear);
             self.drop_duplicates();
             distance += usize::from(rear > error);
-            let can_end =
-                |runner: &Runner<'_>| !runner.has_ended && runner.reader.probe.allows(END);
-            if distance > FAR
-                && let Some(rank) = self.runners.iter().position(can_end)
-            {
-                self.runners.drain(..rank);
-                break;
+            if distance == FAR {
+                distance = 0;
+                self.drop_unlikely();
             }
         }
         self.runners.drain(..).next().map(|runner| runner.edit)
@@ -168,6 +165,21 @@ impl<'r, 'a, 'p> Race<'r, 'a, 'p> {
         };
         let is_far_larger = |other: &Runner<'_>| other.edit.size() > 2;
         rank == 0 && first.has_ended && first.edit.size() <= 1 && others.iter().all(is_far_larger)
+    }
+
+    /// The first runner has gone far. A larger edit would now have to make up for a mistake that is far off, and one
+    /// with more left open for a closer that is. But the first may still be left with a block that nothing closes.
+    fn drop_unlikely(&mut self) {
+        let mut depth =
+            |runner: &Runner<'_>| owed(&runner.reader.probe, self.tokens).map(|it| it.len());
+        let first = self.runners.remove(0);
+        if let Some(open) = depth(&first) {
+            let is_shallower = |own: usize| own < open;
+            (self.runners).retain(|it| {
+                it.edit.size() <= first.edit.size() && depth(it).is_some_and(is_shallower)
+            });
+        }
+        self.runners.insert(0, first);
     }
 
     /// A runner that has met a likelier one would get exactly as far, and so cannot win.

@@ -30,7 +30,13 @@ const COMPARISONS_PER_STEP: u64 = 16;
 const LETTERS_PER_SLIP: usize = 8;
 
 /// The literals that are words, or end in one as `@import` does.
-pub(super) struct Keywords<'a>(Vec<(Kind, &'a [u8])>);
+pub(super) struct Keywords<'a>(Vec<Keyword<'a>>);
+
+struct Keyword<'a> {
+    kind: Kind,
+    text: &'a [u8],
+    letters: u32,
+}
 
 /// A word that may stand for a keyword.
 pub(super) struct Guess<'p> {
@@ -48,7 +54,11 @@ impl<'a> Keywords<'a> {
         let keyword = |(kind, token): (Kind, &'a TokenInfo<'a>)| {
             let text = token.literal.filter(|_| !token.skip)?;
             let letters = text.chars().filter(|&c| is_in_word(c)).count();
-            (letters > 1 && text.ends_with(is_in_word)).then_some((kind, text.as_bytes()))
+            (letters > 1 && text.ends_with(is_in_word)).then(|| Keyword {
+                kind,
+                text: text.as_bytes(),
+                letters: letters_of(text.as_bytes()),
+            })
         };
         Self((0..).zip(grammar.tokens).filter_map(keyword).collect())
     }
@@ -101,12 +111,22 @@ impl<'a> Keywords<'a> {
     /// The keywords that a word is a slip away from, each with the cost of that.
     fn near<'s>(&'s self, word: &'s str) -> impl Iterator<Item = (Kind, u8)> + 's {
         let word = word.as_bytes();
-        self.0.iter().filter_map(move |&(kind, keyword)| {
-            let slips = 1 + keyword.len() / LETTERS_PER_SLIP;
-            let cost = (word != keyword).then(|| cost(word, keyword, slips.min(2)))??;
-            // Any word of two letters is a wrong key away from too many others.
-            (cost != WRONG_KEY || keyword.len() > 2).then_some((kind, cost))
-        })
+        let own = letters_of(word);
+        self.0.iter().filter_map(
+            move |&Keyword {
+                      kind,
+                      text: keyword,
+                      letters,
+                  }| {
+                let slips = (1 + keyword.len() / LETTERS_PER_SLIP).min(2);
+                // A slip takes at most one letter away, and brings at most one.
+                let may_be_near = (own ^ letters).count_ones() as usize <= 2 * slips;
+                let cost =
+                    (may_be_near && word != keyword).then(|| cost(word, keyword, slips))??;
+                // Any word of two letters is a wrong key away from too many others.
+                (cost != WRONG_KEY || keyword.len() > 2).then_some((kind, cost))
+            },
+        )
     }
 }
 
@@ -160,6 +180,11 @@ fn word_at(text: &str, token: Lexeme) -> Option<Range<usize>> {
     }
     let rest = text[token.end..].trim_start_matches(is_in_word);
     Some(token.start..text.len() - rest.len())
+}
+
+/// A bit for each byte of a word. Case makes no difference, and some other bytes share a bit too.
+fn letters_of(word: &[u8]) -> u32 {
+    word.iter().fold(0, |bits, byte| bits | 1 << (byte % 32))
 }
 
 fn is_in_word(c: char) -> bool {
