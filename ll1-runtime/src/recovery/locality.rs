@@ -12,7 +12,7 @@ use alloc::vec::Vec;
 
 use super::closers::{indent_before, owed, returns_to};
 use super::site::Site;
-use super::tokens::Tokens;
+use super::tokens::{Tokens, completion};
 use super::{Edit, Guess};
 use crate::Span;
 use crate::explain::Brackets;
@@ -22,6 +22,8 @@ use crate::machine::{Halt, Probe};
 
 /// An edit that skips more tokens may only be making up for a mistake further back.
 const MAX_SKIPPED: usize = 4;
+/// How many tokens it may take to finish a statement.
+const MAX_FINISHING: usize = 16;
 
 /// `brackets` are those that are open at the error.
 pub(super) fn is_local(
@@ -46,7 +48,12 @@ pub(super) fn is_local(
 
     let is_in_doubt = |&kind: &Kind| may_end_block(grammar, kind);
     let refused = site.refused().kind;
-    if is_in_doubt(&refused) && (edit.end() > site.error || edit.insert.iter().any(is_in_doubt)) {
+    let is_let_in = || {
+        let finished = completion(&site.at_error().probe, MAX_FINISHING);
+        finished.iter().any(|(_, probe)| probe.allows(refused))
+    };
+    let makes_room = edit.end() > site.error || edit.insert.iter().any(is_in_doubt);
+    if is_in_doubt(&refused) && makes_room && !is_let_in() {
         return false;
     }
 
