@@ -6,8 +6,10 @@
 
 use alloc::vec::Vec;
 
-use super::layout::Indentation;
-use super::{Context, INVALID, Input, Lexeme, Lexer, bom_length};
+use super::layout::{Indentation, Lines};
+use super::scanner::{Scanner, Scope};
+use super::stacks::Stacks;
+use super::{Context, INVALID, Input, Lexeme, Lexer, State, bom_length};
 use crate::grammar::Grammar;
 use crate::stream::boundary_before;
 
@@ -94,6 +96,29 @@ impl Growth {
     }
 }
 
+/// A lexer while it waits for more text. Unlike one with an input, it can go to another thread.
+pub(crate) struct Parked {
+    state: State,
+    scanner: Scanner,
+    modes: Stacks<Scope>,
+    skipping_modes: Vec<bool>,
+    lines: Lines,
+}
+
+impl Parked {
+    /// The same lexer on another copy of its text, which may be longer.
+    pub fn with_text<'a>(self, grammar: &'a Grammar<'a>, text: &'a str) -> Lexer<'a> {
+        Lexer {
+            state: self.state,
+            scanner: self.scanner,
+            modes: self.modes,
+            skipping_modes: self.skipping_modes,
+            lines: self.lines,
+            ..Lexer::new(grammar, Input::Text(text))
+        }
+    }
+}
+
 impl<'a> Lexer<'a> {
     /// A lexer for an input that starts at an offset of a text. What comes before that matters only to anchors.
     #[inline]
@@ -104,15 +129,13 @@ impl<'a> Lexer<'a> {
         lexer
     }
 
-    /// The same lexer on another copy of its text, which may be longer.
-    pub fn with_text<'b>(self, grammar: &'b Grammar<'b>, text: &'b str) -> Lexer<'b> {
-        Lexer {
+    pub fn park(self) -> Parked {
+        Parked {
             state: self.state,
             scanner: self.scanner,
             modes: self.modes,
             skipping_modes: self.skipping_modes,
             lines: self.lines,
-            ..Lexer::new(grammar, Input::Text(text))
         }
     }
 

@@ -28,6 +28,7 @@ pub use delimited::{Capture, Closer};
 pub use dfa::{ASKS, Dfa, NOT_ACCEPTING};
 pub(crate) use editing::Checkpoint;
 pub use foreign::{Foreign, Pull, Pulled};
+pub(crate) use growing::Parked;
 pub use keywords::{Keyword, Keywords};
 pub use layout::Layout;
 pub(crate) use layout::odd_indentation;

@@ -16,7 +16,7 @@ use super::buffer::SUBSTITUTE;
 use crate::Span;
 use crate::explain::{Brackets, Problem};
 use crate::grammar::Grammar;
-use crate::lexer::{END, Kind, Lexeme, Lexer};
+use crate::lexer::{END, Kind, Lexeme, Lexer, Parked};
 use crate::machine::{Halt, Probe};
 use crate::question::{Gap, READ};
 
@@ -67,8 +67,7 @@ pub(super) enum Verdict {
 
 pub(super) struct Reader<'g> {
     rule: Rule<'g>,
-    /// Between two calls it has no text.
-    lexer: Option<Lexer<'g>>,
+    lexer: Option<Parked>,
     pub probe: Probe<'g>,
     pub brackets: Brackets,
     /// From the start of the first token to the end of the last, leaving out those that are empty.
@@ -79,8 +78,8 @@ pub(super) struct Reader<'g> {
     pub gap: Gap,
     /// The token that it could not take, while it is open whether that starts a record.
     refused: Option<Lexeme>,
-    /// Reads the text of that token as a new record would. It has no text between two calls either.
-    next_lexer: Option<Box<Lexer<'g>>>,
+    /// Reads the text of that token as a new record would.
+    next_lexer: Option<Box<Parked>>,
     /// Whether no token can follow those taken, once that has been asked.
     is_complete: Option<bool>,
     /// The last place before the first token from which a record can be read as well.
@@ -117,7 +116,7 @@ impl<'g> Reader<'g> {
         };
         let verdict = self.read_with(&mut lexer, window, pause);
         self.at = lexer.offset();
-        self.lexer = Some(lexer.with_text(self.rule.grammar, ""));
+        self.lexer = Some(lexer.park());
         verdict
     }
 
@@ -193,7 +192,7 @@ impl<'g> Reader<'g> {
                 Some(_) => return Verdict::Broken(next, Halt::Syntax),
             }
         }
-        self.next_lexer = Some(Box::new(lexer.with_text(self.rule.grammar, "")));
+        self.next_lexer = Some(Box::new(lexer.park()));
         Verdict::Open
     }
 

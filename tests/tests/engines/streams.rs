@@ -84,6 +84,18 @@ fn a_record_comes_as_soon_as_it_is_certain() {
 }
 
 #[test]
+fn a_stream_goes_to_another_thread_within_a_record() {
+    let mut stream = records::ll1::stream_open();
+    stream.push("a = 1");
+    assert!(stream.next().is_none());
+    let finish = move || {
+        stream.finish();
+        stream.next().unwrap().unwrap().to_owned()
+    };
+    assert_eq!(std::thread::spawn(finish).join().unwrap(), "a");
+}
+
+#[test]
 fn a_broken_record_is_one_error() {
     for (streamers, text, wanted) in [
         (SETTING, "a = = 1; b = 2;", "!1:5 (b,9)"),
