@@ -188,7 +188,7 @@ impl<'t, R: Copy, T: Copy> Language<'t, R, T> {
 
     pub(crate) fn errors<E>(&self, input: Input<'_>, problems: Vec<Problem>) -> Vec<Error<T, E>> {
         let errors = problems.into_iter().map(|problem| self.parts(problem));
-        locate_all(input, errors.collect())
+        locate_all(input, errors)
     }
 
     /// The first error of an input, if it has one.
@@ -310,15 +310,21 @@ fn locate<T, E>(input: Input<'_>, parts: Parts<T, E>) -> Error<T, E> {
     }
 }
 
-fn locate_all<T, E>(input: Input<'_>, mut errors: Vec<Parts<T, E>>) -> Vec<Error<T, E>> {
-    if let (Input::Text(text), false) = (input, errors.is_empty()) {
-        let index = LineIndex::new(text);
-        errors
-            .iter_mut()
-            .for_each(|error| error.locate(|offset| index.position(offset)));
-    }
-    errors
+fn locate_all<T, E>(
+    input: Input<'_>,
+    errors: impl IntoIterator<Item = Parts<T, E>>,
+) -> Vec<Error<T, E>> {
+    let mut errors: Vec<_> = errors
         .into_iter()
         .map(|parts| Error(Box::new(parts)))
-        .collect()
+        .collect();
+    if let (Input::Text(text), false) = (input, errors.is_empty()) {
+        let index = LineIndex::new(text);
+        for error in &mut errors {
+            error.0.locate(|offset| index.position(offset));
+        }
+    }
+    // The list may have taken over the far larger memory of the one that it was made from.
+    errors.shrink_to_fit();
+    errors
 }
