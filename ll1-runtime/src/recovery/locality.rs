@@ -25,11 +25,15 @@ const MAX_SKIPPED: usize = 4;
 /// How many tokens it may take to finish a statement.
 const MAX_FINISHING: usize = 16;
 
-/// `brackets` are those that are open at the error.
+/// A wider search over fewer bytes is cheap enough to be made on a weaker sign: any edit of a bracket or a keyword.
+const SHORT: usize = 8192;
+
+/// `brackets` are those that are open at the error, and `base` is where a wider search would start.
 pub(super) fn is_local(
     site: &Site<'_>,
     brackets: &Brackets,
     edit: &Edit,
+    base: usize,
     tokens: &mut Tokens<'_>,
 ) -> bool {
     let (grammar, text) = (tokens.grammar, tokens.text);
@@ -59,6 +63,13 @@ pub(super) fn is_local(
 
     let before = site.walker().before(edit.at, tokens).probe.clone();
     let (added, after) = apply(edit, before.clone());
+    let skipped = site.tokens.iter().skip(edit.at).take(edit.skip);
+    let mut touched = skipped.map(|token| token.kind).chain(added.iter().copied());
+    if site.refused().start < base + SHORT
+        && touched.any(|kind| is_in_doubt(&kind) || Brackets::heeds(grammar, kind))
+    {
+        return false;
+    }
     let mut brackets = brackets.clone();
     let mut closes_far_bracket = |kind| {
         let opener = brackets.closed_by(grammar, kind);

@@ -39,6 +39,8 @@ pub(super) struct Planner<'a> {
     /// The same for the last that has any text.
     last_seen_end: usize,
     pub has_ended: bool,
+    /// Where it last left off.
+    base: usize,
 }
 
 /// How many tokens before an error the search looks at first.
@@ -97,6 +99,7 @@ impl<'a> Planner<'a> {
             last_end: 0,
             last_seen_end: 0,
             has_ended: false,
+            base: 0,
         }
     }
 
@@ -141,6 +144,7 @@ impl<'a> Planner<'a> {
             Ahead::End => self.read(usize::MAX),
             Ahead::Calm(count, last) => {
                 self.read(count);
+                self.base = last.end;
                 return Some((last, self.tokens.snapshot(self.reader.place)));
             }
         }
@@ -188,7 +192,7 @@ impl<'a> Planner<'a> {
         };
         let (edit, doubt) = edit.unwrap_or_else(|| (give_up(site.error), None));
         let diagnosis = Diagnosis {
-            is_local: is_local(&site, &brackets, &edit, &mut self.tokens),
+            is_local: is_local(&site, &brackets, &edit, self.base, &mut self.tokens),
             problem,
             halt: site.halt,
             error: site.error,

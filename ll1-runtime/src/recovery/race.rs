@@ -8,8 +8,8 @@
 //! insert `(`          f ( a ( b , c , d ) ;       is one bracket deeper, until the `;` is refused
 //! ```
 //!
-//! So most races end within a few tokens. One about a bracket goes on until the input tells, or until it has
-//! become unlikely. Each runner lexes for itself, so distance is in bytes, not in tokens.
+//! So most races end within a few tokens. One about a bracket goes on until the input tells, or until the
+//! likeliest edit has gone far and closed all. Each runner lexes for itself, so distance is in bytes, not in tokens.
 
 use alloc::vec::Vec;
 
@@ -23,8 +23,8 @@ use crate::machine::Probe;
 /// The proof that an edit needs as a rule.
 pub(crate) const CONVINCING: usize = 3;
 
-/// After so many tokens, the runners that are unlikely to win leave a race. Else an edit that opens a block would have
-/// all the rest of the input read.
+/// Each time the first runner has gone so many tokens, it wins if it has nothing left to close. Else an edit that opens a
+/// block would have all the rest of the input read.
 const FAR: usize = 1000;
 
 pub(super) struct Race<'r, 'a, 'p> {
@@ -117,7 +117,10 @@ impl<'r, 'a, 'p> Race<'r, 'a, 'p> {
             distance += usize::from(rear > error);
             if distance == FAR {
                 distance = 0;
-                self.drop_unlikely();
+                let open = owed(&self.runners[0].reader.probe, self.tokens);
+                if open.is_some_and(|open| open.is_empty()) {
+                    break;
+                }
             }
         }
         self.runners.drain(..).next().map(|runner| runner.edit)
@@ -165,21 +168,6 @@ impl<'r, 'a, 'p> Race<'r, 'a, 'p> {
         };
         let is_far_larger = |other: &Runner<'_>| other.edit.size() > 2;
         rank == 0 && first.has_ended && first.edit.size() <= 1 && others.iter().all(is_far_larger)
-    }
-
-    /// The first runner has gone far. A larger edit would now have to make up for a mistake that is far off, and one
-    /// with more left open for a closer that is. But the first may still be left with a block that nothing closes.
-    fn drop_unlikely(&mut self) {
-        let mut depth =
-            |runner: &Runner<'_>| owed(&runner.reader.probe, self.tokens).map(|it| it.len());
-        let first = self.runners.remove(0);
-        if let Some(open) = depth(&first) {
-            let is_shallower = |own: usize| own < open;
-            (self.runners).retain(|it| {
-                it.edit.size() <= first.edit.size() && depth(it).is_some_and(is_shallower)
-            });
-        }
-        self.runners.insert(0, first);
     }
 
     /// A runner that has met a likelier one would get exactly as far, and so cannot win.
