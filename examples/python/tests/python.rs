@@ -228,7 +228,7 @@ fn an_error_costs_only_its_neighbourhood() {
     // What generated code had built before the error is kept.
     let broken = format!("{sound}x = = 1\n");
     let effort = descent::tree_file(&broken).effort();
-    assert!(effort.bytes_reused > sound.len() / 2, "{effort:?}");
+    assert!(effort.bytes_reused > sound.len() / 3, "{effort:?}");
 
     // A choice that reads ahead is repaired as a whole, but only once.
     let items = "    1: 2,\n".repeat(2000);

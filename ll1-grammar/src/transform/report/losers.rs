@@ -96,9 +96,11 @@ impl Deriver<'_> {
         let mut places = BTreeSet::from([start]);
         for step in &production.steps {
             match *step {
+                _ if places.is_empty() => break,
                 Step::Read(symbol, _) => {
-                    let ends = |at| self.symbol(symbol, at, depth);
-                    places = places.into_iter().flat_map(ends).collect();
+                    for at in std::mem::take(&mut places) {
+                        places.append(&mut self.symbol(symbol, at, depth));
+                    }
                 }
                 // These may refuse what the symbols allow.
                 Step::Test(_) | Step::When(_) => return BTreeSet::new(),
