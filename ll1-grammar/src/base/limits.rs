@@ -58,7 +58,7 @@ pub const FACTORING_WORK: usize = 60_000_000;
 pub const TRIAL_WORK: usize = 4 * RULE_WORK;
 pub const SEARCH_WORK: usize = 1_000_000;
 /// Ops copied while all forks are postponed, and ops that this may add beyond as many as there were.
-pub const POSTPONING_WORK: usize = 10_000_000;
+pub const POSTPONING_WORK: usize = 5_000_000;
 pub const POSTPONED_OPS: usize = 2_000;
 /// Steps of readings for one fork's prediction, when so many have gone into others.
 pub const fn prediction_work(so_far: usize) -> usize {

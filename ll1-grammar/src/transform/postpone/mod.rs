@@ -162,7 +162,7 @@ impl Product<'_> {
 
     /// A state that does what these threads do, unless it would gain nothing or cost too much.
     fn attempt(&mut self, threads: Threads, next: &TokenSet) -> Option<StateId> {
-        self.work_limit = (self.work + limits::POSTPONING_WORK / 20).min(limits::POSTPONING_WORK);
+        self.work_limit = (self.work + limits::POSTPONING_WORK / 10).min(limits::POSTPONING_WORK);
         self.known.clear();
         let first_new = self.states.len();
         let classes = self.classes(&threads, next);

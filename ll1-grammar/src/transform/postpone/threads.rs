@@ -113,7 +113,7 @@ impl Threads {
             thread.run_private_ops(here);
         }
         for index in (1..self.all.len()).rev() {
-            let reads = |index: usize| self.all[index].ops.iter().filter(|op| op.reads());
+            let reads = |index: usize| self.all[index].ops.iter().rev().filter(|op| op.reads());
             if (0..index).any(|earlier| reads(earlier).eq(reads(index))) {
                 self.all.remove(index);
             }
