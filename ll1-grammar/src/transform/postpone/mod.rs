@@ -39,6 +39,8 @@ use threads::Threads;
 
 /// A thread with more ops left shares them with other branches.
 const MAX_COPIED: usize = 4;
+/// With fewer new states for each new fork, most input would still meet one, and the forks would only have multiplied.
+const STATES_PER_FORK: usize = 4;
 
 /// Makes the states that take the place of one fork, or of the end of one branch.
 struct Product<'a> {
@@ -58,10 +60,14 @@ struct Product<'a> {
     known: HashMap<(Threads, TokenSet), Option<StateId>>,
     /// The new states that have no branches yet, with their tokens.
     queue: Vec<(StateId, Vec<Class>, TokenSet)>,
+    /// The same for those that choose nothing. See `rest`.
     rests: Vec<(StateId, Threads)>,
     /// The ops that have been looked at, and how many may be before the present attempt is given up.
     work: usize,
     work_limit: usize,
+    /// An attempt is also given up at a fork with more ways than it began with. Those come from forks in the calls that
+    /// it has opened, which would have been settled sooner there.
+    max_ways: usize,
     /// How many more ops the new states may have.
     room: usize,
 }
@@ -103,6 +109,7 @@ pub fn forks(grammar: &Grammar, shaded: Option<&Grammar>, automaton: &Automaton)
         soft_keywords: grammar.soft_keywords().iter().map(|it| it.0).collect(),
         work: 0,
         work_limit: 0,
+        max_ways: 0,
         room: limits::POSTPONED_OPS + size(old),
     };
     for (id, state) in old.entries() {
@@ -164,14 +171,16 @@ impl Product<'_> {
     fn attempt(&mut self, threads: Threads, next: &TokenSet) -> Option<StateId> {
         self.work_limit = (self.work + limits::POSTPONING_WORK / 10).min(limits::POSTPONING_WORK);
         self.known.clear();
+        self.max_ways = threads.all.len().max(2);
         let first_new = self.states.len();
         let classes = self.classes(&threads, next);
         let new = self
             .is_gain(&threads, &classes)
             .then(|| self.add_state(&threads, classes, next))?;
         self.finish_states();
-        let size = size(self.states.split_at(first_new).1);
-        if self.is_spent() || size > self.room {
+        let (_, added) = self.states.split_at(first_new);
+        let (size, forks) = (size(added), added.iter().filter(|it| it.is_fork).count());
+        if self.is_spent() || size > self.room || forks > 1 + added.len() / STATES_PER_FORK {
             self.states.truncate(first_new);
             return None;
         }
@@ -335,8 +344,12 @@ impl Product<'_> {
     }
 
     fn fork(&mut self, threads: &Threads, on: &TokenSet) -> StateId {
+        let ways = self.ways(threads, on);
+        if ways.len() > self.max_ways {
+            self.work_limit = 0;
+        }
         let mut branches = Vec::new();
-        for way in self.ways(threads, on) {
+        for way in ways {
             let mut ops = Vec::new();
             match way.all.len() {
                 1 => self.run(way, true, &mut ops),
