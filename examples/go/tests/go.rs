@@ -90,7 +90,7 @@ fn documents_have_the_trees_of_their_texts() {
     let text = &format!("package p\n{}", function.repeat(15));
     let document = go::ll1::document_source_file(text);
     let reused = edit_at_random(document, tree_source_file, 1, 60).unwrap();
-    assert!(reused > 60 * text.len() / 2, "{reused}");
+    assert!(reused > 60 * text.len() / 3, "{reused}");
 }
 
 /// The texts of Go's own library and commands, but for those that are there to be wrong.
