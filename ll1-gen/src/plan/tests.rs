@@ -334,3 +334,17 @@ fn a_postponed_fork_leaves_the_levels_one_function() {
     let (code, _for_trees) = code.split_once("<O: ll1::rt::Output>").unwrap();
     assert!(code.contains("ll1::kind::O2 if min_precedence"), "{code}");
 }
+
+#[test]
+fn a_repair_is_replayed_in_the_reading_that_it_was_made_for() {
+    let grammar = r#"#![lookahead]
+        skip " ";
+        pub s = s t "a" | "a" t | t ** "a" |;
+        t = u "a" "a" |;
+        u = "a" | u "b" | "b";"#;
+    compile(grammar).interpret(|language| {
+        let text = "a a a b b";
+        let tree = language.tree::<()>(0, Input::Text(text), text);
+        assert_eq!(tree.errors().len(), 1);
+    });
+}

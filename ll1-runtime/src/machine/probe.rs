@@ -28,6 +28,8 @@ pub struct Probe<'g> {
     machine: Recogniser<'g>,
     /// Made at the first fork.
     readings: Option<Box<Readings<'g>>>,
+    /// See [`Probe::with_histories`].
+    keeps_histories: bool,
 }
 
 /// What a probe does at a fork. It is called through pointers so that a parser without forks does not link it.
@@ -77,11 +79,19 @@ impl<'g> Probe<'g> {
         Self {
             machine: driver.with_frames(Overlay::default()),
             readings: None,
+            keeps_histories: false,
         }
     }
 
     pub(crate) fn with_flags(mut self, flags: u64) -> Self {
         self.machine.flags = flags;
+        self
+    }
+
+    /// Histories have a say in the order of the readings, and so in which of them goes on when a token is invented.
+    /// This probe and its copies keep them, and so choose as one that is asked for its ways.
+    pub(crate) fn with_histories(mut self) -> Self {
+        self.keeps_histories = true;
         self
     }
 
@@ -104,6 +114,7 @@ impl<'g> Probe<'g> {
                 .readings
                 .as_deref()
                 .map(self.machine.grammar.forks.share),
+            keeps_histories: self.keeps_histories,
         }
     }
 
@@ -275,7 +286,7 @@ impl<'g> Probe<'g> {
         if !readings.are_open() {
             readings.open(&self.machine);
         }
-        readings.note_ways(notes_ways);
+        readings.note_ways(notes_ways || self.keeps_histories);
         readings.take(&self.machine, token)?;
         Ok(readings)
     }
@@ -298,6 +309,7 @@ impl Clone for Probe<'_> {
         let mut copy = Self {
             machine: self.machine.with_frames(Overlay::default()),
             readings: None,
+            keeps_histories: false,
         };
         copy.clone_from(self);
         copy
@@ -306,6 +318,7 @@ impl Clone for Probe<'_> {
     /// For probes of one grammar. It seldom allocates.
     fn clone_from(&mut self, other: &Self) {
         debug_assert!(core::ptr::eq(self.machine.grammar, other.machine.grammar));
+        self.keeps_histories = other.keeps_histories;
         self.machine.ip = other.machine.ip;
         self.machine.depth_left = other.machine.depth_left;
         self.machine.frames.clone_from(&other.machine.frames);

@@ -107,7 +107,7 @@ impl<'a> Planner<'a> {
     /// was enough for that.
     pub fn start(&mut self, from: &Checkpoint, reach: Reach) -> bool {
         self.reader = Reader {
-            probe: from.machine.probe(self.grammar),
+            probe: from.machine.probe(self.grammar).with_histories(),
             place: self.tokens.place_at(&from.lexer),
         };
         (self.last_end, self.last_seen_end) = (from.size.end, from.size.end);

@@ -47,7 +47,7 @@ impl<'a> Replay<'a> {
             self.ways.clear();
         }
         for &step in &steps {
-            // Putting readings in order is work that the planner has not done, and must not run into its limit.
+            // The planner has kept within the limit of work, but began its count at another token.
             self.probe.forget_work();
             let ways = Some(&mut self.ways);
             let taken = match step {
