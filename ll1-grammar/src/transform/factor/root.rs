@@ -93,7 +93,8 @@ impl Factoring<'_> {
         let first_new = StateId::new(self.states.len());
         let root = self.state_of_one_branch(start)?;
         self.finish_choices()?;
-        if root.branches[0].ops != [Op::call(first_new)] {
+        // On scratch states, a call of another rule may have the id that the first new state would have had.
+        if self.states.len() == first_new.index() || root.branches[0].ops != [Op::call(first_new)] {
             return Ok(root);
         }
         // It starts with a choice. That is the root then, also for the loops that come back to it.
